@@ -1,0 +1,72 @@
+//! Connected components. Each algorithm labels a worker's vertices with their component's smallest.
+
+pub(crate) mod auto;
+mod gd;
+mod hash_min;
+mod single_pivot;
+pub(crate) mod sv;
+
+use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
+
+/// A way to find connected components. All give the same labels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// Union-find in each worker. The fastest, on any diameter.
+    #[default]
+    Auto,
+    /// Spreads the smallest id; a superstep for each hop of the diameter.
+    HashMin,
+    /// Floods the giant component from one random vertex, then runs Hash-Min on the rest.
+    SinglePivot,
+    /// Shiloach-Vishkin hooking and shortcutting, in O(log n) supersteps.
+    Sv,
+    /// Graph decomposition: searches from more and more seeds, whose colors are then merged.
+    Gd,
+}
+
+/// The choice of algorithm and its settings.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The algorithm.
+    pub algorithm: Algorithm,
+    /// For [`Algorithm::Gd`]: the factor, above 1, by which the seeds grow in each superstep.
+    pub beta: f64,
+    /// Fixes every random choice.
+    pub seed: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { algorithm: Algorithm::Auto, beta: 2.0, seed: 0 }
+    }
+}
+
+impl From<Algorithm> for Options {
+    fn from(algorithm: Algorithm) -> Self {
+        Self { algorithm, ..Self::default() }
+    }
+}
+
+/// For each of this worker's slots, the smallest vertex of its component. Direction is ignored.
+pub fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<VertexId> {
+    match options.algorithm {
+        Algorithm::Auto => auto::labels(mesh, edges),
+        _ => {
+            let mut graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
+            labels_of_partition(mesh, &mut graph, options)
+        }
+    }
+}
+
+/// As [`labels`], on an undirected partition, which stays as it is.
+pub fn labels_of_partition(mesh: &mut Mesh, graph: &mut Partition, options: &Options) -> Vec<VertexId> {
+    match options.algorithm {
+        Algorithm::Auto => auto::labels(mesh, graph.undirected_edges()),
+        Algorithm::HashMin => hash_min::labels(mesh, graph),
+        Algorithm::SinglePivot => single_pivot::labels(mesh, graph, options.seed),
+        Algorithm::Sv => sv::components(mesh, graph).labels,
+        Algorithm::Gd => gd::labels(mesh, graph, options.beta, options.seed),
+    }
+}

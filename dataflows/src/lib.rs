@@ -1,0 +1,12 @@
+//! The superstep engine and the graph dataflows behind `tidegraph`. Nothing here reads a file or prints.
+//!
+//! Depend on `tidegraph`, which re-exports the stable parts. The rest is public only so that `tidegraph`
+//! can reach it, and may change in any release.
+
+pub mod cc;
+pub mod local;
+pub mod pregel;
+pub mod relabel;
+mod vertex;
+
+pub use vertex::{Token, Vertex};

@@ -1,0 +1,97 @@
+//! Rows of items in one array: compressed sparse row form.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use super::prefetch;
+
+#[derive(Clone)]
+pub(crate) struct Csr<T> {
+    starts: Vec<usize>,
+    items: Vec<T>,
+}
+
+impl<T: Copy + Default> Csr<T> {
+    /// Sorts entries into `rows` rows, keeping their order in each. `split` gives an entry's row and item.
+    pub fn group<E>(rows: usize, entries: impl AsRef<[E]>, split: impl Fn(&E) -> (u32, T)) -> Self {
+        const AHEAD: usize = 16;
+        let entries = entries.as_ref();
+        let row_at = |at: usize| entries.get(at).map_or(0, |entry| split(entry).0 as usize);
+        // Shifted by one, so that the cursors end up as the starts.
+        let mut starts = vec![0; rows + 2];
+        for (at, entry) in entries.iter().enumerate() {
+            prefetch(&starts, row_at(at + 2 * AHEAD) + 2);
+            starts[split(entry).0 as usize + 2] += 1;
+        }
+        for row in 1..starts.len() {
+            starts[row] += starts[row - 1];
+        }
+        let mut items = vec![T::default(); entries.len()];
+        for (at, entry) in entries.iter().enumerate() {
+            prefetch(&starts, row_at(at + 2 * AHEAD) + 1);
+            prefetch(&items, starts[row_at(at + AHEAD) + 1]);
+            let (row, item) = split(entry);
+            let cursor = &mut starts[row as usize + 1];
+            items[*cursor] = item;
+            *cursor += 1;
+        }
+        starts.pop();
+        Self { starts, items }
+    }
+
+    /// Sorts each row, and keeps the first of each run of items with one key.
+    pub fn sort_and_dedup_rows<K: PartialEq>(
+        &mut self,
+        order: impl Fn(&T, &T) -> Ordering,
+        key: impl Fn(&T) -> K,
+    ) {
+        let mut kept = 0;
+        for row in 0..self.rows() {
+            let span = self.span(row);
+            self.items[span.clone()].sort_unstable_by(&order);
+            let start = kept;
+            self.starts[row as usize] = start;
+            for at in span {
+                if kept == start || key(&self.items[kept - 1]) != key(&self.items[at]) {
+                    self.items[kept] = self.items[at];
+                    kept += 1;
+                }
+            }
+        }
+        *self.starts.last_mut().expect("the end of the last row") = kept;
+        self.items.truncate(kept);
+        self.items.shrink_to_fit();
+    }
+}
+
+impl<T> Csr<T> {
+    pub fn rows(&self) -> u32 {
+        self.starts.len() as u32 - 1
+    }
+
+    /// Where a row lies among the items.
+    #[inline]
+    pub fn span(&self, row: u32) -> Range<usize> {
+        self.starts[row as usize]..self.starts[row as usize + 1]
+    }
+
+    #[inline]
+    pub fn row(&self, row: u32) -> &[T] {
+        &self.items[self.span(row)]
+    }
+
+    #[inline]
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
+    pub fn items_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+
+    pub fn map<U>(self, change: impl FnMut(T) -> U) -> Csr<U> {
+        let mut items: Vec<U> = self.items.into_iter().map(change).collect();
+        items.shrink_to_fit();
+        Csr { starts: self.starts, items }
+    }
+}

@@ -1,0 +1,62 @@
+//! Disjoint sets.
+
+use super::prefetch;
+
+/// Disjoint sets in which the smallest item stands for its set.
+#[derive(Default)]
+pub struct UnionFind {
+    parents: Vec<u32>,
+}
+
+impl UnionFind {
+    /// `items` sets of one.
+    pub fn new(items: usize) -> Self {
+        Self { parents: (0..items as u32).collect() }
+    }
+
+    /// Adds sets of one until there are `items` items.
+    pub fn grow(&mut self, items: usize) {
+        self.parents.extend(self.parents.len() as u32..items as u32);
+    }
+
+    /// The smallest item of an item's set.
+    #[inline]
+    pub fn find(&mut self, mut item: u32) -> u32 {
+        loop {
+            let parent = self.parents[item as usize];
+            let grandparent = self.parents[parent as usize];
+            if parent == grandparent {
+                return parent;
+            }
+            self.parents[item as usize] = grandparent;
+            item = grandparent;
+        }
+    }
+
+    /// Joins two items' sets, and tells whether they were apart.
+    #[inline]
+    pub fn union(&mut self, a: u32, b: u32) -> bool {
+        let (a, b) = (self.find(a), self.find(b));
+        // If they are one root, this writes what was there: cheaper than a branch that is hard to predict.
+        self.parents[a.max(b) as usize] = a.min(b);
+        a != b
+    }
+
+    /// Joins the sets of each pair.
+    pub fn union_all(&mut self, pairs: &[[u32; 2]]) {
+        for (at, &[a, b]) in pairs.iter().enumerate() {
+            if let Some(ahead) = pairs.get(at + 24) {
+                ahead.iter().for_each(|&item| prefetch(&self.parents, item as usize));
+            }
+            self.union(a, b);
+        }
+    }
+
+    /// For each item, the smallest item of its set.
+    pub fn into_roots(mut self) -> Vec<u32> {
+        for item in 0..self.parents.len() {
+            self.parents[item] = self.parents[self.parents[item] as usize];
+        }
+        self.parents
+    }
+}

@@ -1,0 +1,133 @@
+//! The vertices that have a turn in a superstep, and their messages. Nothing here visits any others.
+
+use super::{Layout, Program, Slot, VertexId};
+use crate::local::ones;
+
+/// A set of slots whose cost follows its size, not the worker's.
+pub(super) struct SlotSet {
+    words: Vec<u64>,
+    occupied: Vec<u32>,
+}
+
+impl SlotSet {
+    #[inline]
+    pub fn insert(&mut self, slot: Slot) {
+        let word = &mut self.words[slot.0 as usize / 64];
+        if *word == 0 {
+            self.occupied.push(slot.0 / 64);
+        }
+        *word |= 1 << (slot.0 % 64);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.occupied.is_empty()
+    }
+
+    /// Moves the members to `slots`, ascending.
+    fn drain_into(&mut self, slots: &mut Vec<Slot>) {
+        self.occupied.sort_unstable();
+        for at in self.occupied.drain(..) {
+            slots.extend(ones(std::mem::take(&mut self.words[at as usize])).map(|bit| Slot(at * 64 + bit)));
+        }
+    }
+}
+
+/// Collects the next superstep.
+pub(super) struct Inbox<P: Program> {
+    layout: Layout,
+    pub awake: SlotSet,
+    /// With a combiner: each slot's message.
+    combined: Vec<Option<P::Message>>,
+    /// Without one: the batches as they came, and how many messages each slot has in them.
+    batches: Vec<Vec<(VertexId, P::Message)>>,
+    counts: Vec<usize>,
+}
+
+/// One superstep's work: `slots[i]` has the messages up to `ends[i]`.
+pub(super) struct Turns<M> {
+    slots: Vec<Slot>,
+    ends: Vec<usize>,
+    messages: Vec<M>,
+}
+
+impl<M> Turns<M> {
+    pub fn new() -> Self {
+        Self { slots: Vec::new(), ends: Vec::new(), messages: Vec::new() }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Slot, &[M])> {
+        let mut start = 0;
+        let messages =
+            self.ends.iter().map(move |&end| &self.messages[std::mem::replace(&mut start, end)..end]);
+        self.slots.iter().copied().zip(messages)
+    }
+}
+
+impl<P: Program> Inbox<P> {
+    pub fn new(layout: Layout) -> Self {
+        let (combined, counted) =
+            if P::COMBINER.is_some() { (layout.owned(), 0) } else { (0, layout.owned()) };
+        Self {
+            layout,
+            awake: SlotSet { words: vec![0; layout.owned().div_ceil(64)], occupied: Vec::new() },
+            combined: vec![None; combined],
+            batches: Vec::new(),
+            counts: vec![0; counted],
+        }
+    }
+
+    pub fn wake_all(&mut self) {
+        self.layout.slots().for_each(|slot| self.awake.insert(slot));
+    }
+
+    pub fn receive(&mut self, batch: Vec<(VertexId, P::Message)>) {
+        let Some(combine) = P::COMBINER else {
+            for &(to, _) in &batch {
+                let slot = self.layout.slot(to);
+                self.counts[slot] += 1;
+                self.awake.insert(slot);
+            }
+            return self.batches.push(batch);
+        };
+        for (to, message) in batch {
+            let slot = self.layout.slot(to);
+            match &mut self.combined[slot] {
+                Some(kept) => combine(kept, message),
+                empty => {
+                    *empty = Some(message);
+                    self.awake.insert(slot);
+                }
+            }
+        }
+    }
+
+    /// Moves all that was collected to `turns`.
+    pub fn take(&mut self, Turns { slots, ends, messages }: &mut Turns<P::Message>) {
+        slots.clear();
+        ends.clear();
+        messages.clear();
+        self.awake.drain_into(slots);
+        if P::COMBINER.is_some() {
+            for &slot in slots.iter() {
+                messages.extend(self.combined[slot].take());
+                ends.push(messages.len());
+            }
+            return;
+        }
+        // A counting sort, in which each count becomes the place of its slot's next message.
+        let mut total = 0;
+        for &slot in slots.iter() {
+            total += std::mem::replace(&mut self.counts[slot], total);
+            ends.push(total);
+        }
+        if let Some((_, filler)) = self.batches.iter().flatten().next() {
+            messages.resize(total, filler.clone());
+        }
+        for (to, message) in self.batches.drain(..).flatten() {
+            let place = &mut self.counts[self.layout.slot(to)];
+            messages[*place] = message;
+            *place += 1;
+        }
+        slots.iter().for_each(|&slot| self.counts[slot] = 0);
+    }
+}

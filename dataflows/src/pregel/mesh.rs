@@ -1,0 +1,217 @@
+//! A worker's connection to all the others, and the barrier that ends a superstep.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use timely::worker::Worker;
+
+use super::circuit::Circuit;
+use super::meter::Meter;
+use super::wire::{Lane, Parcel};
+use super::{Data, Layout, Phase, Wire, WorkerIndex};
+
+/// Messages in a full batch: enough to hide timely's cost per batch, few enough to stay in cache.
+const BATCH: usize = 8192;
+
+/// The payload with which a worker unwinds when the run has been called off.
+#[doc(hidden)]
+pub struct CalledOff;
+
+type Observer = Box<dyn Fn(&Phase)>;
+
+/// One worker's handle on the group of workers.
+///
+/// All workers run the same code. Each method that takes `&mut self` and says that it takes supersteps
+/// must be called by every worker, in the same order and with the same types.
+pub struct Mesh {
+    worker: Worker,
+    circuit: Circuit,
+    wire: Wire,
+    me: WorkerIndex,
+    workers: usize,
+    meter: Meter,
+    called_off: Arc<AtomicBool>,
+    observer: Option<Observer>,
+}
+
+impl Mesh {
+    /// Installs the superstep loop on a timely worker. Every worker of the computation must do so.
+    pub fn new(worker: &mut Worker, wire: Wire) -> Self {
+        Self {
+            circuit: Circuit::new(worker),
+            wire,
+            me: WorkerIndex(worker.index() as u32),
+            workers: worker.peers(),
+            worker: worker.clone(),
+            meter: Meter::new(),
+            called_off: Arc::default(),
+            observer: None,
+        }
+    }
+
+    /// This worker.
+    pub fn me(&self) -> WorkerIndex {
+        self.me
+    }
+
+    /// Whether this worker is [`WorkerIndex::LEADER`].
+    pub fn is_leader(&self) -> bool {
+        self.me == WorkerIndex::LEADER
+    }
+
+    /// All workers, in order.
+    pub fn workers(&self) -> impl ExactSizeIterator<Item = WorkerIndex> + Clone + use<> {
+        (0..self.workers as u32).map(WorkerIndex)
+    }
+
+    /// The layout of a graph with this many vertices.
+    pub fn layout(&self, vertices: u32) -> Layout {
+        Layout::new(vertices, self.workers, self.me)
+    }
+
+    /// The timely worker underneath, for dataflows of your own.
+    pub fn worker(&mut self) -> &mut Worker {
+        &mut self.worker
+    }
+
+    /// Counts what follows towards the phase of this name. Every worker must name the same phases.
+    pub fn phase(&mut self, name: &str) {
+        self.meter.enter(name);
+    }
+
+    /// Counts what follows towards no phase.
+    pub fn unmetered(&mut self) {
+        self.meter.enter("");
+    }
+
+    /// Counts all of `body` towards one phase, whatever the programs inside call theirs.
+    pub fn task<R>(&mut self, name: &str, body: impl FnOnce(&mut Self) -> R) -> R {
+        self.phase(name);
+        let outer = std::mem::replace(&mut self.meter.pinned, true);
+        let result = body(self);
+        self.meter.pinned = outer;
+        result
+    }
+
+    /// The phases so far, added up over the workers; counting then starts afresh. Takes one superstep.
+    pub fn take_phases(&mut self) -> Vec<Phase> {
+        let own = self.meter.take();
+        self.all_reduce(own, |mut total, part| {
+            total.iter_mut().zip(&part).for_each(|(total, part)| total.absorb(part));
+            total
+        })
+    }
+
+    pub(crate) fn counts(&mut self) -> &mut Phase {
+        self.meter.current()
+    }
+
+    /// Makes every wait unwind once `flag` is set and the thread unparked.
+    #[doc(hidden)]
+    pub fn call_off_when(&mut self, flag: Arc<AtomicBool>) {
+        self.called_off = flag;
+    }
+
+    /// Calls `observer` after every superstep, with this worker's counts for the current phase.
+    #[doc(hidden)]
+    pub fn observe(&mut self, observer: impl Fn(&Phase) + 'static) {
+        self.observer = Some(Box::new(observer));
+    }
+
+    /// Runs this worker's dataflows, sleeping while they have nothing to do, until `done` says so.
+    pub fn wait_until(&mut self, mut done: impl FnMut() -> bool) {
+        while !done() {
+            self.step_or_park();
+        }
+    }
+
+    fn step_or_park(&mut self) {
+        if self.called_off.load(Ordering::Relaxed) {
+            std::panic::resume_unwind(Box::new(CalledOff));
+        }
+        self.worker.step_or_park(None);
+    }
+
+    pub(super) fn post<T: Data>(&mut self, to: WorkerIndex, lane: Lane, batch: Vec<T>) {
+        if !batch.is_empty() {
+            let parcel = Parcel::new(self.me, to, lane, batch, self.wire);
+            self.counts().bytes += parcel.size as u64;
+            self.circuit.send(parcel);
+        }
+    }
+
+    fn post_messages<T: Data>(&mut self, to: WorkerIndex, batch: Vec<T>) {
+        self.counts().messages += batch.len() as u64;
+        self.post(to, Lane::Messages, batch);
+    }
+
+    /// Sends the full batches and takes in what has come, so that neither side piles up.
+    pub(super) fn ship<T: Data>(&mut self, outbox: &mut Outbox<T>, mut receive: impl FnMut(Parcel)) {
+        for (to, batch) in outbox.full.drain(..) {
+            self.post_messages(to, batch);
+        }
+        if self.workers > 1 {
+            self.worker.step();
+        }
+        std::iter::from_fn(|| self.circuit.receive()).for_each(&mut receive);
+    }
+
+    /// Queues all that is in the outbox for the coming barrier.
+    pub(super) fn flush<T: Data>(&mut self, outbox: &mut Outbox<T>) {
+        let partial = self.workers().zip(outbox.filling.iter_mut().map(std::mem::take));
+        for (to, batch) in outbox.full.drain(..).chain(partial) {
+            self.post_messages(to, batch);
+        }
+    }
+
+    /// Ends the superstep: returns once every worker's parcels for this one have been received.
+    pub(super) fn barrier(&mut self, receive: &mut dyn FnMut(Parcel)) {
+        self.circuit.seal();
+        loop {
+            std::iter::from_fn(|| self.circuit.receive()).for_each(&mut *receive);
+            if self.circuit.advance() {
+                break;
+            }
+            self.step_or_park();
+        }
+        self.counts().supersteps += 1;
+        if let Some(observer) = &self.observer {
+            observer(self.meter.current());
+        }
+    }
+}
+
+/// Messages waiting to leave, in one batch for each worker.
+pub(crate) struct Outbox<T> {
+    filling: Vec<Vec<T>>,
+    full: Vec<(WorkerIndex, Vec<T>)>,
+}
+
+impl<T> Outbox<T> {
+    pub fn new(mesh: &Mesh) -> Self {
+        Self { filling: mesh.workers().map(|_| Vec::new()).collect(), full: Vec::new() }
+    }
+
+    #[inline]
+    pub fn push(&mut self, to: WorkerIndex, message: T) {
+        let batch = &mut self.filling[to];
+        batch.push(message);
+        if batch.len() == BATCH {
+            self.set_aside(to);
+        }
+    }
+
+    #[cold]
+    fn set_aside(&mut self, to: WorkerIndex) {
+        self.full.push((to, std::mem::replace(&mut self.filling[to], Vec::with_capacity(BATCH))));
+    }
+
+    #[inline]
+    pub fn has_full_batch(&self) -> bool {
+        !self.full.is_empty()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.full.is_empty() && self.filling.iter().all(Vec::is_empty)
+    }
+}

@@ -1,0 +1,74 @@
+//! Counts of supersteps, messages and bytes, by phase.
+
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+
+/// What one phase of an algorithm cost. A phase that recurs under one name is added up.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Phase {
+    /// The name that the algorithm gave it.
+    pub name: String,
+    /// Barriers between the workers.
+    pub supersteps: u64,
+    /// Messages sent, before combining.
+    pub messages: u64,
+    /// Bytes that went from one worker to another.
+    pub bytes: u64,
+    /// Edges that were gathered on a single worker and finished there.
+    pub serial_edges: u64,
+    /// The longest that any worker spent in it.
+    pub seconds: f64,
+}
+
+impl Phase {
+    /// Adds another worker's view of the same phase.
+    pub(super) fn absorb(&mut self, other: &Self) {
+        self.messages += other.messages;
+        self.bytes += other.bytes;
+        self.serial_edges += other.serial_edges;
+        self.seconds = self.seconds.max(other.seconds);
+    }
+}
+
+pub(super) struct Meter {
+    phases: Vec<Phase>,
+    /// The first phase has no name, and takes whatever happens outside an algorithm.
+    current: usize,
+    since: Instant,
+    /// While set, the phases of building blocks count towards the task that runs them.
+    pub pinned: bool,
+}
+
+impl Meter {
+    pub fn new() -> Self {
+        Self { phases: vec![Phase::default()], current: 0, since: Instant::now(), pinned: false }
+    }
+
+    pub fn current(&mut self) -> &mut Phase {
+        &mut self.phases[self.current]
+    }
+
+    pub fn enter(&mut self, name: &str) {
+        if self.pinned || self.current().name == name {
+            return;
+        }
+        self.charge_time();
+        self.current = self.phases.iter().rposition(|phase| phase.name == name).unwrap_or_else(|| {
+            self.phases.push(Phase { name: name.to_owned(), ..Phase::default() });
+            self.phases.len() - 1
+        });
+    }
+
+    /// Returns the named phases and starts afresh.
+    pub fn take(&mut self) -> Vec<Phase> {
+        self.charge_time();
+        std::mem::replace(self, Self::new()).phases.split_off(1)
+    }
+
+    fn charge_time(&mut self) {
+        let started = std::mem::replace(&mut self.since, Instant::now());
+        self.current().seconds += (self.since - started).as_secs_f64();
+    }
+}

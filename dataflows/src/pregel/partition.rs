@@ -1,0 +1,128 @@
+//! A worker's part of a graph: first as a list of edges, then as the adjacency of its own vertices.
+
+use super::{Layout, Mesh, Slot, VertexId};
+use crate::local::{Csr, drain_releasing};
+
+/// Some of a graph's edges. Any worker may hold any edge, and edges may repeat.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct EdgeList {
+    /// The vertices of the whole graph.
+    pub layout: Layout,
+    /// The source and target of each edge.
+    pub ends: Vec<[VertexId; 2]>,
+    /// The weight of each edge, or `None` on every worker if the graph has no weights.
+    pub weights: Option<Vec<f64>>,
+}
+
+impl EdgeList {
+    /// Edges without weights.
+    pub fn new(layout: Layout, ends: Vec<[VertexId; 2]>) -> Self {
+        Self { layout, ends, weights: None }
+    }
+
+    /// Gives each edge its weight.
+    pub fn with_weights(self, weights: Vec<f64>) -> Self {
+        assert_eq!(weights.len(), self.ends.len(), "one weight for each edge");
+        Self { weights: Some(weights), ..self }
+    }
+}
+
+/// The vertices that one worker owns, each with its edges in order of their targets.
+///
+/// Loops are dropped, and of repeated edges the lightest stays. Programs run on a partition one after
+/// another, and each sees the edges that the last one left.
+#[derive(Clone)]
+pub struct Partition {
+    layout: Layout,
+    targets: Csr<VertexId>,
+    /// Each vertex's edges that have not been removed; they come first in its row.
+    degrees: Vec<u32>,
+    weights: Option<Vec<f64>>,
+}
+
+impl Partition {
+    /// Gives each vertex its outgoing edges. Takes one superstep.
+    pub fn directed(mesh: &mut Mesh, edges: EdgeList) -> Self {
+        Self::build(mesh, edges, |ends| [ends])
+    }
+
+    /// Gives each vertex its edges in either direction. Takes one superstep.
+    pub fn undirected(mesh: &mut Mesh, edges: EdgeList) -> Self {
+        Self::build(mesh, edges, |[a, b]| [[a, b], [b, a]])
+    }
+
+    fn build<const N: usize>(
+        mesh: &mut Mesh,
+        EdgeList { layout, ends, weights }: EdgeList,
+        arcs: impl Fn([VertexId; 2]) -> [[VertexId; 2]; N],
+    ) -> Self {
+        let (targets, weights) = if let Some(weights) = weights {
+            let edges = drain_releasing(ends).zip(drain_releasing(weights)).filter(|([a, b], _)| a != b);
+            let arcs =
+                edges.flat_map(|(ends, weight)| arcs(ends).map(|arc| (layout.owner(arc[0]), (arc, weight))));
+            let own = mesh.route(arcs);
+            let mut rows =
+                Csr::group(layout.owned(), own, |&([from, to], weight)| (layout.slot(from).0, (to, weight)));
+            rows.sort_and_dedup_rows(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)), |edge| edge.0);
+            let weights = rows.items().iter().map(|edge| edge.1).collect();
+            (rows.map(|edge| edge.0), Some(weights))
+        } else {
+            let arcs = drain_releasing(ends).filter(|[a, b]| a != b).flat_map(arcs);
+            let own = mesh.route(arcs.map(|arc| (layout.owner(arc[0]), arc)));
+            let mut rows = Csr::group(layout.owned(), own, |&[from, to]| (layout.slot(from).0, to));
+            rows.sort_and_dedup_rows(Ord::cmp, |&to| to);
+            (rows, None)
+        };
+        let degrees = layout.slots().map(|slot| targets.row(slot.0).len() as u32).collect();
+        Self { layout, targets, degrees, weights }
+    }
+
+    /// Which vertices are here.
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    #[inline]
+    fn span(&self, slot: Slot) -> std::ops::Range<usize> {
+        let start = self.targets.span(slot.0).start;
+        start..start + self.degrees[slot] as usize
+    }
+
+    /// The targets of a vertex's edges, ascending.
+    #[inline]
+    pub fn neighbors(&self, slot: Slot) -> &[VertexId] {
+        &self.targets.items()[self.span(slot)]
+    }
+
+    /// The target and weight of each of a vertex's edges. Without weights, each weighs 1.
+    pub fn edges(&self, slot: Slot) -> impl Iterator<Item = (VertexId, f64)> + Clone {
+        self.span(slot).map(|at| (self.targets.items()[at], self.weights.as_ref().map_or(1.0, |all| all[at])))
+    }
+
+    /// Each edge of an undirected partition once, without weights.
+    pub(crate) fn undirected_edges(&self) -> EdgeList {
+        let arcs = self
+            .layout
+            .slots()
+            .flat_map(|slot| self.neighbors(slot).iter().map(move |&to| [self.layout.id(slot), to]));
+        EdgeList::new(self.layout, arcs.filter(|[from, to]| from > to).collect())
+    }
+
+    /// Removes the edges of a vertex whose target `keep` rejects. Their reverses are not touched.
+    pub fn retain_edges(&mut self, slot: Slot, mut keep: impl FnMut(VertexId) -> bool) {
+        let span = self.span(slot);
+        let targets = self.targets.items_mut();
+        let mut end = span.start;
+        for at in span.clone() {
+            if keep(targets[at]) {
+                targets[end] = targets[at];
+                if let Some(weights) = &mut self.weights {
+                    weights[end] = weights[at];
+                }
+                end += 1;
+            }
+        }
+        self.degrees[slot] = (end - span.start) as u32;
+    }
+}

@@ -1,0 +1,169 @@
+//! How a batch of messages travels: as it is between threads, as bytes between processes.
+
+use std::any::Any;
+use std::io::Write;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use timely::Accountable;
+use timely::bytes::arc::Bytes;
+use timely::communication::Push;
+use timely::dataflow::channels::pushers::exchange::Distributor;
+use timely::dataflow::channels::{ContainerBytes, Message, Stamp};
+
+use super::WorkerIndex;
+
+/// Anything that workers can send to each other.
+pub trait Data: Clone + Send + Serialize + DeserializeOwned + 'static {}
+impl<T: Clone + Send + Serialize + DeserializeOwned + 'static> Data for T {}
+
+/// The encoding of messages between processes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Wire {
+    /// Integers, ids and small tuples of them go through abomonation, if that feature is on, and
+    /// everything else through serde.
+    #[default]
+    Auto,
+    /// Everything goes through serde.
+    Serde,
+}
+
+/// Copies batches of one type to and from bytes without looking at them.
+pub(super) struct PlainCodec {
+    pub write: fn(&dyn Any, &mut dyn Write),
+    pub read: fn(&[u8]) -> Box<dyn Any>,
+}
+
+fn plain_codec<T: 'static>(wire: Wire) -> Option<PlainCodec> {
+    match wire {
+        #[cfg(feature = "abomonation")]
+        Wire::Auto => super::plain::codec(std::any::TypeId::of::<T>()),
+        _ => None,
+    }
+}
+
+/// What a parcel is for, so that one superstep can carry several types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Lane {
+    Messages,
+    Requests,
+    Reports,
+}
+
+trait Batch: Any + Send {
+    fn write(&self, writer: &mut dyn Write);
+}
+
+impl<T: Data> Batch for Vec<T> {
+    fn write(&self, writer: &mut dyn Write) {
+        bincode::serialize_into(writer, self).expect("a message could not be serialized");
+    }
+}
+
+enum Contents {
+    Typed(Box<dyn Batch>, Option<PlainCodec>),
+    Encoded { bytes: Bytes, plain: bool },
+}
+
+/// One batch on its way to one worker. Its type is erased, so that a single dataflow serves all programs.
+pub(super) struct Parcel {
+    pub from: WorkerIndex,
+    pub to: WorkerIndex,
+    pub lane: Lane,
+    /// The length of the contents once encoded.
+    pub size: usize,
+    contents: Contents,
+}
+
+impl Parcel {
+    pub fn new<T: Data>(from: WorkerIndex, to: WorkerIndex, lane: Lane, batch: Vec<T>, wire: Wire) -> Self {
+        let codec = plain_codec::<T>(wire);
+        let size = match codec {
+            _ if from == to => 0,
+            Some(_) => size_of_val(batch.as_slice()),
+            None => bincode::serialized_size(&batch).expect("a message could not be serialized") as usize,
+        };
+        Self { from, to, lane, size, contents: Contents::Typed(Box::new(batch), codec) }
+    }
+
+    pub fn open<T: Data>(self) -> Vec<T> {
+        const OUT_OF_STEP: &str = "the workers are not running the same steps";
+        let batch: Box<dyn Any> = match self.contents {
+            Contents::Typed(batch, _) => batch,
+            Contents::Encoded { bytes, plain: true } => {
+                (plain_codec::<T>(Wire::Auto).expect(OUT_OF_STEP).read)(&bytes[..self.size])
+            }
+            Contents::Encoded { bytes, plain: false } => {
+                return bincode::deserialize(&bytes[..self.size]).expect(OUT_OF_STEP);
+            }
+        };
+        *batch.downcast().expect(OUT_OF_STEP)
+    }
+}
+
+/// timely's container: one parcel, or none once it has been taken out.
+#[derive(Default)]
+pub(super) struct Envelope(pub Option<Parcel>);
+
+impl Accountable for Envelope {
+    fn record_count(&self) -> i64 {
+        self.0.is_some().into()
+    }
+}
+
+/// Sender, receiver, lane, whether plain, and size.
+type Header = (u32, u32, u32, u32, u64);
+const HEADER_BYTES: usize = 24;
+
+impl ContainerBytes for Envelope {
+    fn from_bytes(mut bytes: Bytes) -> Self {
+        let header = bytes.extract_to(HEADER_BYTES);
+        let (from, to, lane, plain, size): Header = bincode::deserialize(&header).expect("a whole header");
+        Self(Some(Parcel {
+            from: WorkerIndex(from),
+            to: WorkerIndex(to),
+            lane: [Lane::Messages, Lane::Requests, Lane::Reports][lane as usize],
+            size: size as usize,
+            contents: Contents::Encoded { bytes, plain: plain == 1 },
+        }))
+    }
+
+    fn length_in_bytes(&self) -> usize {
+        HEADER_BYTES + self.0.as_ref().map_or(0, |parcel| parcel.size.next_multiple_of(8))
+    }
+
+    fn into_bytes<W: Write>(&self, writer: &mut W) {
+        const RESERVED: &str = "timely reserved `length_in_bytes`";
+        let Some(Parcel { from, to, lane, size, contents: Contents::Typed(batch, codec) }) = &self.0 else {
+            unreachable!("only freshly packed parcels are sent");
+        };
+        let header: Header = (from.0, to.0, *lane as u32, codec.is_some().into(), *size as u64);
+        bincode::serialize_into(&mut *writer, &header).expect(RESERVED);
+        match codec {
+            Some(codec) => (codec.write)(batch.as_ref(), writer),
+            None => batch.write(writer),
+        }
+        writer.write_all(&[0; 8][..size.next_multiple_of(8) - size]).expect(RESERVED);
+    }
+}
+
+/// Routes each envelope whole, to the worker written on it.
+pub(super) struct ByAddress;
+
+impl Distributor<Envelope> for ByAddress {
+    fn partition<T: Clone, P: Push<Message<T, Envelope>>>(
+        &mut self,
+        envelope: &mut Envelope,
+        stamp: &Stamp<T>,
+        pushers: &mut [P],
+    ) {
+        if let Some(to) = envelope.0.as_ref().map(|parcel| parcel.to) {
+            Message::push_at(envelope, stamp.clone(), &mut pushers[to]);
+            // A serializing pusher hands the parcel back.
+            envelope.0 = None;
+        }
+    }
+
+    fn flush<T: Clone, P: Push<Message<T, Envelope>>>(&mut self, _: &Stamp<T>, _: &mut [P]) {}
+}

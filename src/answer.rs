@@ -1,0 +1,146 @@
+//! The library's questions about a [`Graph`], and their answers.
+
+use std::time::Instant;
+
+use tidegraph_dataflows::cc;
+use tidegraph_dataflows::local::concatenate;
+use tidegraph_dataflows::pregel::{self, Data, EdgeList, Mesh, Partition, Program, VertexId, WorkerIndex};
+
+use crate::input::{Names, Needs};
+use crate::output::Cell;
+use crate::problems::components::{Connected, View};
+use crate::problems::{self, Computed, Problem};
+use crate::report::Progress;
+use crate::{Graph, Result, Stats, Vertex};
+
+/// A result, as the rows that the command would print.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Answer<Row> {
+    /// The rows, sorted. With several processes, process 0 has them all and the others none.
+    pub rows: Vec<Row>,
+    /// What it cost.
+    pub stats: Stats,
+    /// What was guessed about the files, such as a header.
+    pub notes: Vec<String>,
+}
+
+impl<Value> Answer<(Vertex, Value)> {
+    /// The value in a vertex's row, found in O(log n).
+    pub fn get(&self, vertex: impl Into<Vertex>) -> Option<&Value> {
+        let vertex = vertex.into();
+        self.rows.binary_search_by(|row| row.0.cmp(&vertex)).ok().map(|at| &self.rows[at].1)
+    }
+}
+
+impl Cell<'_> {
+    fn vertex(self) -> Vertex {
+        match self {
+            Self::Vertex(token) => token.into(),
+            _ => unreachable!("this column holds vertices"),
+        }
+    }
+}
+
+impl Graph {
+    /// Rows of a vertex and the smallest vertex of its component. Direction is ignored.
+    ///
+    /// `options` is a [`cc::Algorithm`] or [`cc::Options`]. The default takes close to O(n + m) work.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, cc};
+    ///
+    /// // 1 ─ 2 ─ 3    8 ─ 9
+    /// let graph = Graph::from_edges([(3, 2), (2, 1), (9, 8)]);
+    /// let components = graph.connected_components(cc::Algorithm::Auto)?;
+    /// assert_eq!(components.get(3), Some(&1.into()));
+    /// assert_eq!(components.get(9), Some(&8.into()));
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn connected_components(&self, options: impl Into<cc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
+        self.answer(Connected { options: options.into(), view: View::default() }, |row| {
+            (row[0].vertex(), row[1].vertex())
+        })
+    }
+
+    /// Runs a vertex program, and gives rows of each vertex and its last state. The program follows the
+    /// edges' direction, unless the graph is [`undirected`](Self::undirected).
+    ///
+    /// The row of the vertex with a given [`VertexId`] is `rows[id.index()]`.
+    pub fn run_program<P>(
+        &self,
+        program: P,
+        initial: impl Fn(VertexId) -> P::State + Send + Sync + 'static,
+    ) -> Result<Answer<(Vertex, P::State)>>
+    where
+        P: Program<State: Data> + Clone + Send + Sync + 'static,
+    {
+        self.run(move |mesh, edges, _| {
+            let mut states: Vec<_> = edges.layout.ids().map(&initial).collect();
+            let mut graph = mesh.task("partition", |mesh| Partition::directed(mesh, edges));
+            pregel::run(mesh, &mut graph, &mut program.clone(), &mut states);
+            states
+        })
+    }
+
+    /// Runs `work` on every worker, with that worker's share of the weighted edges: the way to chain
+    /// programs. It returns a value for each of the worker's slots, and these become the rows.
+    pub fn run<T: Data>(
+        &self,
+        work: impl Fn(&mut Mesh, EdgeList, &Names) -> Vec<T> + Send + Sync + 'static,
+    ) -> Result<Answer<(Vertex, T)>> {
+        let input = self.input.clone();
+        self.cluster.execute(move |mesh| {
+            let needs = Needs { direction: true, weights: true, ..Needs::default() };
+            let computed = problems::load_and_compute(
+                mesh,
+                &input,
+                needs,
+                &Progress::default(),
+                |mesh, edges, names| Ok(work(mesh, edges, names)),
+            )?;
+            Ok(gather(mesh, computed, |_, values, names| {
+                assert_eq!(
+                    values.len(),
+                    names.layout().owned(),
+                    "one value for each of this worker's vertices"
+                );
+                names.layout().slots().map(|slot| names.vertex(slot)).zip(values).collect()
+            }))
+        })
+    }
+
+    fn answer<Row: Data>(
+        &self,
+        problem: impl Problem + 'static,
+        row: fn(&[Cell]) -> Row,
+    ) -> Result<Answer<Row>> {
+        let input = self.input.clone();
+        self.cluster.execute(move |mesh| {
+            let solved = problems::solve(mesh, &input, &problem, &Progress::default())?;
+            Ok(gather(mesh, solved, |mesh, solution, names| {
+                let mut rows = Vec::with_capacity(solution.table.len());
+                solution.table.try_for_each_row(&solution.table.resolve(mesh, names), |cells| {
+                    rows.push(row(cells));
+                    true
+                });
+                rows
+            }))
+        })
+    }
+}
+
+/// Makes each worker's rows and brings them to the leader.
+fn gather<T, Row: Data>(
+    mesh: &mut Mesh,
+    computed: Computed<T>,
+    rows: impl FnOnce(&mut Mesh, T, &Names) -> Vec<Row>,
+) -> Answer<Row> {
+    let Computed { result, names, mut stats, notes } = computed;
+    let started = Instant::now();
+    let mut outgoing = vec![Vec::new(); mesh.workers().len()];
+    outgoing[WorkerIndex::LEADER] = rows(mesh, result, &names);
+    let rows = concatenate(mesh.exchange(outgoing));
+    stats.seconds.write = started.elapsed().as_secs_f64();
+    Answer { rows, stats, notes }
+}

@@ -1,0 +1,129 @@
+//! Starts this process's workers and waits for them.
+
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use tidegraph_dataflows::pregel::{CalledOff, Mesh};
+use timely::communication::allocator::ProcessBuilder;
+use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
+use timely::communication::{Allocator, AllocatorBuilder, Hooks, initialize_from};
+use timely::worker::Worker;
+use timely::{CommunicationConfig, WorkerConfig};
+
+use super::alarm::Alarm;
+use super::link::Link;
+use super::{Cluster, connect, cores};
+use crate::{Error, Result};
+
+type Channels = (Vec<AllocatorBuilder>, Box<dyn Any + Send>);
+
+impl Cluster {
+    /// Runs `work` on every worker of this process, and returns what the first of them returned.
+    ///
+    /// `work` may fail only on all workers together. A panic, or a lost peer, ends the run with an error.
+    pub(crate) fn execute<T: Send + 'static>(
+        &self,
+        work: impl Fn(&mut Mesh) -> Result<T> + Send + Sync + 'static,
+    ) -> Result<T> {
+        let (sender, result) = mpsc::channel();
+        let threads = self.threads as u32;
+        self.run_workers(Box::new(move |mesh| {
+            let result = work(mesh);
+            if mesh.me().0.is_multiple_of(threads) {
+                let _ = sender.send(result);
+            }
+        }))?;
+        result.try_recv().map_err(|_| Error::other("the workers ended without a result"))?
+    }
+
+    fn run_workers(&self, work: Box<dyn Fn(&mut Mesh) + Send + Sync>) -> Result<()> {
+        let alarm = Arc::new(Alarm::default());
+        let (builders, network) = self.channels(&alarm)?;
+        // Polling spares a short superstep the cost of waking a thread, but only while cores are free.
+        let polls = self.process_count() == 1 && self.threads <= cores();
+        let config = WorkerConfig::default().idle_spin(Duration::from_micros(if polls { 200 } else { 0 }));
+        let wire = self.wire;
+
+        let shared = Arc::clone(&alarm);
+        let guards = initialize_from(builders, network, move |allocator: Allocator| {
+            shared.enlist();
+            let mut worker = Worker::new(config.clone(), allocator, None);
+            let run = catch_unwind(AssertUnwindSafe(|| {
+                let mut mesh = Mesh::new(&mut worker, wire);
+                mesh.call_off_when(Arc::clone(&shared.raised));
+                work(&mut mesh);
+                drop(mesh);
+                while worker.has_dataflows() && !shared.raised.load(Ordering::Relaxed) {
+                    worker.step_or_park(None);
+                }
+            }));
+            if let Err(panic) = run {
+                shared.raise(failure(worker.index(), panic.as_ref()));
+                // Dropped in a panic, timely's queues do not tell the peers that all went well.
+                std::panic::resume_unwind(Box::new(CalledOff));
+            }
+        });
+        let guards =
+            guards.map_err(|cause| Error::other(format!("cannot start the workers ({cause}); lower -w")))?;
+
+        let shared = Arc::clone(&alarm);
+        std::thread::spawn(move || {
+            // Joining also waits for the network threads, and panics if one of them did.
+            if catch_unwind(AssertUnwindSafe(|| guards.join())).is_err() {
+                shared.raise(Error::other("lost another process; see what it printed"));
+            }
+            shared.finish();
+        });
+        alarm.outcome()
+    }
+
+    fn channels(&self, alarm: &Arc<Alarm>) -> Result<Channels> {
+        if self.process_count() == 1 {
+            let config = match (self.threads, self.zerocopy) {
+                (1, _) => CommunicationConfig::Thread,
+                (threads, false) => CommunicationConfig::Process(threads),
+                (threads, true) => CommunicationConfig::ProcessBinary(threads),
+            };
+            return config.try_build().map_err(Error::other);
+        }
+        let mut cluster = Self { facts: Vec::new(), ..self.clone() }
+            .requiring("its build", build())
+            .requiring("the number of processes (-n)", self.process_count())
+            .requiring("the number of threads (-w)", self.threads);
+        cluster.facts.extend_from_slice(&self.facts);
+        let link = |(peer, stream): (usize, Option<_>)| {
+            stream
+                .map(|stream| Link::new(stream, format!("process {peer} at {}", self.addresses[peer]), alarm))
+                .transpose()
+        };
+        let links = connect::connect(&cluster)?.into_iter().enumerate().map(link).collect::<Result<_, _>>();
+        let hooks = Hooks::default();
+        let inner =
+            if self.zerocopy { ProcessBuilder::new_bytes_vector } else { ProcessBuilder::new_typed_vector };
+        let inner = inner(self.threads, hooks.refill.clone(), None);
+        let (builders, guard) = links
+            .and_then(|links| {
+                initialize_networking_from_sockets(inner, links, self.process, self.threads, hooks)
+            })
+            .map_err(|cause| Error::other(format!("cannot set up the connections ({cause})")))?;
+        Ok((builders.into_iter().map(AllocatorBuilder::Tcp).collect(), Box::new(guard)))
+    }
+}
+
+/// All that decides the form of messages.
+fn build() -> String {
+    let plain = if cfg!(feature = "abomonation") { "with" } else { "without" };
+    format!("{} for {}, {plain} abomonation", env!("CARGO_PKG_VERSION"), std::env::consts::ARCH)
+}
+
+fn failure(worker: usize, panic: &(dyn Any + Send)) -> Error {
+    let message =
+        panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref().copied());
+    match message {
+        Some("MergeQueue poisoned.") => Error::other("lost another process; see what it printed"),
+        message => Error::other(format!("worker {worker} failed: {}", message.unwrap_or("no reason given"))),
+    }
+}

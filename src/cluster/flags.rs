@@ -1,0 +1,102 @@
+//! timely's command-line flags, and ours that go with them.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, Parser, ValueEnum};
+use tidegraph_dataflows::pregel::Wire;
+
+use super::{Cluster, hostfile};
+use crate::{Error, Result};
+
+/// The port of process 0 when there is no hostfile, as in timely.
+const FIRST_PORT: usize = 2101;
+
+fn count() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=1024)
+}
+
+pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0 && seconds <= 1e9);
+    seconds.map(Duration::from_secs_f64).ok_or_else(|| "give a number of seconds above 0".to_owned())
+}
+
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "Workers")]
+pub(crate) struct ClusterFlags {
+    /// Worker threads in each process [default: every core, or 1 with several processes]
+    #[arg(short = 'w', long, value_name = "N", value_parser = count())]
+    threads: Option<usize>,
+    /// Number of processes
+    #[arg(short = 'n', long, value_name = "N", default_value_t = 1, value_parser = count())]
+    pub processes: usize,
+    /// Which of them this is, from 0
+    #[arg(short, long, value_name = "INDEX")]
+    process: Option<usize>,
+    /// A file with a host:port line for each process [default: ports from 2101 on this machine]
+    #[arg(short, long, value_name = "FILE")]
+    hostfile: Option<PathBuf>,
+    /// Report on connections as they are made
+    #[arg(short, long)]
+    report: bool,
+    /// Serialize messages between threads too, into shared buffers
+    #[arg(short, long)]
+    zerocopy: bool,
+    /// How long to wait for the other processes
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    connect_timeout: Duration,
+    /// How messages are encoded between processes
+    #[arg(long, value_enum, default_value_t = WireFlag::Auto)]
+    wire: WireFlag,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum WireFlag {
+    /// abomonation for plain numbers, serde for the rest
+    Auto,
+    /// serde for everything
+    Serde,
+}
+
+impl ClusterFlags {
+    pub fn cluster(&self) -> Result<Cluster> {
+        let (index, processes) = (self.process.unwrap_or(0), self.processes);
+        if index >= processes {
+            return Err(Error::input(format!(
+                "-p {index} is not among -n {processes}; processes count from 0"
+            )));
+        }
+        let addresses = match &self.hostfile {
+            Some(path) => hostfile::read(path, processes)?,
+            None => (0..processes).map(|index| format!("127.0.0.1:{}", FIRST_PORT + index)).collect(),
+        };
+        let threads = self.threads.unwrap_or_else(|| if processes > 1 { 1 } else { super::cores() });
+        let wire = match self.wire {
+            WireFlag::Auto => Wire::Auto,
+            WireFlag::Serde => Wire::Serde,
+        };
+        let cluster = Cluster { report: self.report, zerocopy: self.zerocopy, ..Cluster::threads(threads) };
+        Ok(cluster.processes(index, addresses).connect_timeout(self.connect_timeout).wire(wire))
+    }
+}
+
+#[derive(Parser)]
+#[command(disable_help_flag = true)]
+struct FlagsAndWords {
+    #[command(flatten)]
+    flags: ClusterFlags,
+    words: Vec<String>,
+}
+
+impl Cluster {
+    /// Reads timely's flags (`-w`, `-n`, `-p`, `-h`, `-r`, `-z`), `--connect-timeout` and `--wire` from a
+    /// command line that starts with the program's name. Returns the other words too.
+    pub fn from_args(
+        args: impl IntoIterator<Item = impl Into<OsString> + Clone>,
+    ) -> Result<(Self, Vec<String>)> {
+        let parsed = FlagsAndWords::try_parse_from(args).map_err(Error::input)?;
+        Ok((parsed.flags.cluster()?, parsed.words))
+    }
+}

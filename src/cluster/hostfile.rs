@@ -1,0 +1,41 @@
+//! The list of the processes' addresses.
+
+use std::path::Path;
+
+use crate::error::excerpt;
+use crate::{Error, Result};
+
+/// The first `processes` addresses in the file.
+pub(super) fn read(path: &Path, processes: usize) -> Result<Vec<String>> {
+    let name = path.display();
+    let bytes = std::fs::read(path).map_err(|cause| Error::reading(&name, &cause))?;
+    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
+    let mut addresses: Vec<String> = Vec::new();
+    for (line, number) in text.lines().zip(1..) {
+        let address = line.split('#').next().unwrap_or_default().trim();
+        if address.is_empty() || addresses.len() == processes {
+            continue;
+        }
+        let has_port =
+            |(host, port): (&str, &str)| !host.is_empty() && port.parse().is_ok_and(|port: u16| port > 0);
+        if !address.rsplit_once(':').is_some_and(has_port) {
+            let cause = format!("{} is no address; write host:port", excerpt(address));
+            return Err(Error::at_line(name, number, cause));
+        }
+        if addresses.iter().any(|earlier| earlier.eq_ignore_ascii_case(address)) {
+            return Err(Error::at_line(
+                name,
+                number,
+                format!("{address} is repeated; give each process its own port"),
+            ));
+        }
+        addresses.push(address.to_owned());
+    }
+    if addresses.len() < processes {
+        let found = addresses.len();
+        return Err(Error::input(format!(
+            "{name}: -n {processes} needs {processes} addresses, and it lists {found}; add a host:port line for each process"
+        )));
+    }
+    Ok(addresses)
+}

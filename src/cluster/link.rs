@@ -1,0 +1,80 @@
+//! A connection to another process that raises the alarm when it breaks.
+
+use std::io::{self, Read, Write};
+use std::net::{Shutdown, TcpStream};
+use std::sync::Arc;
+
+use tidegraph_dataflows::pregel::CalledOff;
+use timely::communication::allocator::zero_copy::stream::Stream;
+
+use super::alarm::Alarm;
+use crate::Error;
+
+/// timely ends a healthy connection with a message header of six zero words.
+const FAREWELL: usize = 48;
+
+pub(super) struct Link {
+    stream: TcpStream,
+    peer: String,
+    alarm: Arc<Alarm>,
+    trailing_zeros: usize,
+}
+
+impl Link {
+    pub fn new(stream: TcpStream, peer: String, alarm: &Arc<Alarm>) -> io::Result<Self> {
+        alarm.guard(stream.try_clone()?);
+        Ok(Self { stream, peer, alarm: Arc::clone(alarm), trailing_zeros: 0 })
+    }
+
+    /// Unwinds timely's network thread quietly; it would answer an error with a panic of its own.
+    fn check<T>(&self, result: io::Result<T>) -> io::Result<T> {
+        result.map_err(|cause| {
+            self.alarm.raise(Error::other(format!("lost {} ({cause}); see what it printed", self.peer)));
+            std::panic::resume_unwind(Box::new(CalledOff))
+        })
+    }
+}
+
+impl Read for Link {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = match self.stream.read(buffer) {
+            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => return self.read(buffer),
+            Ok(0) if self.trailing_zeros < FAREWELL => Err(io::Error::other("it closed the connection")),
+            read => read,
+        };
+        let length = self.check(read)?;
+        let zeros = buffer[..length].iter().rev().take(FAREWELL).take_while(|&&byte| byte == 0).count();
+        self.trailing_zeros = if zeros == length { self.trailing_zeros + zeros } else { zeros };
+        Ok(length)
+    }
+}
+
+impl Write for Link {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.stream.write_all(bytes);
+        if std::thread::panicking() { written } else { self.check(written) }.map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Stream for Link {
+    fn try_clone(&self) -> io::Result<Self> {
+        Ok(Self {
+            stream: self.stream.try_clone()?,
+            peer: self.peer.clone(),
+            alarm: Arc::clone(&self.alarm),
+            trailing_zeros: 0,
+        })
+    }
+
+    fn set_nonblocking(&self, nonblocking: bool) -> io::Result<()> {
+        self.stream.set_nonblocking(nonblocking)
+    }
+
+    fn shutdown(&self, how: Shutdown) -> io::Result<()> {
+        self.check(self.stream.shutdown(how))
+    }
+}

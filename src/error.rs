@@ -1,0 +1,82 @@
+//! What can go wrong, in words that say how to mend it.
+
+use std::fmt::Display;
+
+use serde::{Deserialize, Serialize};
+use tidegraph_dataflows::pregel::Mesh;
+
+/// The result of anything that reads a graph or runs on workers.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a run failed. Its message names the file, the line, the cause and the mend, where there are such.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+/// Whose fault an [`Error`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The arguments or the input are wrong. The command exits with status 2.
+    Input,
+    /// Whoever was reading the rows has gone.
+    ClosedPipe,
+    /// Anything else: a full disk, a lost peer, a panic in a program.
+    Other,
+}
+
+impl Error {
+    /// Whose fault it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub(crate) fn input(message: impl Display) -> Self {
+        Self { kind: ErrorKind::Input, message: message.to_string() }
+    }
+
+    pub(crate) fn other(message: impl Display) -> Self {
+        Self { kind: ErrorKind::Other, message: message.to_string() }
+    }
+
+    pub(crate) fn at_line(file: impl Display, line: u64, cause: impl Display) -> Self {
+        Self::input(format!("{file}, line {line}: {cause}"))
+    }
+
+    pub(crate) fn reading(file: impl Display, cause: &std::io::Error) -> Self {
+        let mend = match cause.kind() {
+            std::io::ErrorKind::NotFound => "check the path",
+            std::io::ErrorKind::PermissionDenied => "check its permissions",
+            _ => "it may be damaged or cut short; get a whole copy",
+        };
+        Self::input(format!("{file}: cannot read it ({cause}); {mend}"))
+    }
+
+    pub(crate) fn writing(file: impl Display, cause: &std::io::Error) -> Self {
+        let kind = match cause.kind() {
+            std::io::ErrorKind::BrokenPipe => ErrorKind::ClosedPipe,
+            _ => ErrorKind::Other,
+        };
+        Self { kind, message: format!("{file}: cannot write it ({cause})") }
+    }
+}
+
+/// Gives every worker the error of the first worker that has one, so that all leave together.
+/// Takes one superstep.
+pub(crate) fn agree<T>(mesh: &mut Mesh, result: Result<T>) -> Result<T> {
+    match mesh.all_reduce(result.as_ref().err().cloned(), Option::or) {
+        Some(error) => Err(error),
+        None => result,
+    }
+}
+
+/// A piece of the user's text, quoted and cut to a length that fits a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("{:?}…", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}

@@ -1,0 +1,112 @@
+//! From a file's bytes to its text: decompression, then the character encoding.
+
+use std::io::{self, Cursor, Read};
+
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+const CHUNK: usize = 1 << 18;
+
+#[derive(Clone, Copy)]
+pub(super) enum Compression {
+    Gzip,
+}
+
+impl Compression {
+    pub fn of(head: &[u8]) -> Option<Self> {
+        match head {
+            [0x1f, 0x8b, ..] => Some(Self::Gzip),
+            _ => None,
+        }
+    }
+}
+
+/// The reader's bytes, decompressed if they are compressed.
+pub(super) fn decompress(mut reader: Box<dyn Read>) -> io::Result<Box<dyn Read>> {
+    let mut head = Vec::new();
+    reader.by_ref().take(16).read_to_end(&mut head)?;
+    let compression = Compression::of(&head);
+    let whole = Cursor::new(head).chain(reader);
+    Ok(match compression {
+        Some(Compression::Gzip) => Box::new(flate2::read::MultiGzDecoder::new(whole)),
+        None => Box::new(whole),
+    })
+}
+
+/// The encoding that a file's first bytes give away, and the length of its byte-order mark.
+pub(super) fn marked_encoding(head: &[u8]) -> Option<(&'static Encoding, usize)> {
+    Encoding::for_bom(head).or(match head {
+        [1..=127, 0, 1..=255, 0, ..] => Some((UTF_16LE, 0)),
+        [0, 1..=127, 0, 1..=255, ..] => Some((UTF_16BE, 0)),
+        _ => None,
+    })
+}
+
+pub(super) enum DecodeError {
+    Io(io::Error),
+    /// The text read so far is followed by bytes that are not in this encoding.
+    Malformed(&'static Encoding),
+}
+
+/// Decodes a stream of bytes, never replacing any: two damaged names must not become one.
+pub(super) struct TextReader {
+    reader: Box<dyn Read>,
+    bytes: Vec<u8>,
+    /// Undecided for as long as everything is ASCII.
+    decoder: Option<Decoder>,
+    started: bool,
+    /// The encoding, if it was a guess that users should hear of.
+    pub guessed: Option<&'static Encoding>,
+}
+
+impl TextReader {
+    pub fn new(reader: Box<dyn Read>, encoding: Option<&'static Encoding>) -> Self {
+        let decoder = encoding.map(Encoding::new_decoder_with_bom_removal);
+        Self { reader, bytes: Vec::new(), decoder, started: false, guessed: None }
+    }
+
+    /// Appends more text, and tells whether any may follow.
+    pub fn read_into(&mut self, text: &mut String) -> Result<bool, DecodeError> {
+        self.bytes.clear();
+        let mut more = self.fill()?;
+        if !std::mem::replace(&mut self.started, true)
+            && self.decoder.is_none()
+            && let Some((encoding, _)) = marked_encoding(&self.bytes)
+        {
+            self.choose(encoding);
+        }
+        if self.decoder.is_none() && !self.bytes.is_ascii() {
+            more = more && self.fill()?;
+            self.choose(likelier_encoding(&self.bytes));
+        }
+        let mut ascii = UTF_8.new_decoder_without_bom_handling();
+        let decoder = self.decoder.as_mut().unwrap_or(&mut ascii);
+        text.reserve(decoder.max_utf8_buffer_length_without_replacement(self.bytes.len()).unwrap_or(0));
+        match decoder.decode_to_string_without_replacement(&self.bytes, text, !more).0 {
+            DecoderResult::InputEmpty => Ok(more),
+            _ => Err(DecodeError::Malformed(decoder.encoding())),
+        }
+    }
+
+    fn fill(&mut self) -> Result<bool, DecodeError> {
+        let read = self.reader.by_ref().take(CHUNK as u64).read_to_end(&mut self.bytes);
+        Ok(read.map_err(DecodeError::Io)? == CHUNK)
+    }
+
+    fn choose(&mut self, encoding: &'static Encoding) {
+        self.guessed = (encoding != UTF_8).then_some(encoding);
+        self.decoder = Some(match self.bytes.len() <= CHUNK && marked_encoding(&self.bytes).is_some() {
+            true => encoding.new_decoder_with_bom_removal(),
+            false => encoding.new_decoder_without_bom_handling(),
+        });
+    }
+}
+
+/// Windows-1252 is hardly ever valid UTF-8 by chance, so text with good UTF-8 in it is damaged UTF-8.
+fn likelier_encoding(bytes: &[u8]) -> &'static Encoding {
+    let (mut valid, mut invalid) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
+        invalid += usize::from(!chunk.invalid().is_empty());
+    }
+    if valid >= invalid { UTF_8 } else { WINDOWS_1252 }
+}

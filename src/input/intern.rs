@@ -1,0 +1,168 @@
+//! Gives each name that a worker meets a small number, its local id.
+
+use std::hash::BuildHasher;
+
+use compact_str::CompactString;
+use foldhash::fast::RandomState;
+use tidegraph_dataflows::local::{BitSet, prefetch};
+
+/// How many lookups ahead a table is prefetched.
+const AHEAD: usize = 16;
+
+pub(super) enum Interner {
+    /// Every name so far is a small integer, and is its own local id.
+    Direct {
+        seen: BitSet,
+        bound: usize,
+    },
+    Hashed(Hashed),
+}
+
+/// Numbers names in the order of their first appearance.
+#[derive(Default)]
+pub(super) struct Hashed {
+    integers: Table,
+    /// Keyed by hash; the values index `texts`.
+    text_places: Table,
+    texts: Vec<(CompactString, u32)>,
+    hasher: RandomState,
+    count: u32,
+}
+
+impl Hashed {
+    pub fn count(&self) -> usize {
+        self.count as usize
+    }
+
+    #[inline]
+    pub fn integer(&mut self, value: u64) -> u32 {
+        let id = self.integers.find_or_add(value, self.count, |_| true);
+        self.count = self.count.saturating_add(u32::from(id == self.count));
+        id
+    }
+
+    /// Fills in the ids that are still [`VACANT`].
+    pub fn integers(&mut self, values: &[u64], ids: &mut [u32]) {
+        for (at, id) in ids.iter_mut().enumerate().filter(|(_, id)| **id == VACANT) {
+            self.integers.prefetch(values.get(at + AHEAD).copied().unwrap_or(0));
+            *id = self.integer(values[at]);
+        }
+    }
+
+    /// Puts each text's id at the place that comes with it.
+    pub fn texts(&mut self, texts: &mut Vec<(usize, CompactString)>, ids: &mut [u32]) {
+        let hashes: Vec<u64> = texts.iter().map(|(_, text)| self.hasher.hash_one(text.as_bytes())).collect();
+        for (at, (place, text)) in texts.drain(..).enumerate() {
+            self.text_places.prefetch(hashes.get(at + AHEAD).copied().unwrap_or(0));
+            if let Some(&soon) = hashes.get(at + AHEAD / 2) {
+                prefetch(&self.texts, self.text_places.first_guess(soon) as usize);
+            }
+            let next = self.texts.len() as u32;
+            let found =
+                self.text_places.find_or_add(hashes[at], next, |known| self.texts[known as usize].0 == text);
+            if found == next {
+                self.texts.push((text, self.count));
+                self.count = self.count.saturating_add(1);
+            }
+            ids[place] = self.texts[found as usize].1;
+        }
+    }
+
+    /// The integers and the texts, each with its id, in no order.
+    pub fn into_names(self) -> (Vec<Entry>, Vec<(CompactString, u32)>) {
+        let mut integers = self.integers.entries;
+        // Without a branch, which would be mispredicted half of the time.
+        let mut kept = 0;
+        for at in 0..integers.len() {
+            integers[kept] = integers[at];
+            kept += usize::from(integers[kept].value != VACANT);
+        }
+        integers.truncate(kept);
+        integers.shrink_to_fit();
+        (integers, self.texts)
+    }
+}
+
+pub(super) const VACANT: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Default)]
+#[repr(C, packed(4))]
+pub(super) struct Entry {
+    pub key: u64,
+    pub value: u32,
+}
+
+/// Open addressing with linear probing. Unlike a standard map it can be prefetched, and a lookup costs one
+/// cache miss, not two.
+struct Table {
+    entries: Vec<Entry>,
+    /// The hash's high bits pick the place, so growing reads and writes in order.
+    shift: u32,
+    len: usize,
+    hasher: foldhash::quality::RandomState,
+}
+
+impl Default for Table {
+    fn default() -> Self {
+        Self {
+            entries: vec![Entry { key: 0, value: VACANT }; 256],
+            shift: 64 - 8,
+            len: 0,
+            hasher: Default::default(),
+        }
+    }
+}
+
+impl Table {
+    #[inline]
+    fn home(&self, key: u64) -> usize {
+        (self.hasher.hash_one(key) >> self.shift) as usize
+    }
+
+    #[inline]
+    fn prefetch(&self, key: u64) {
+        let home = self.home(key);
+        prefetch(&self.entries, home);
+        prefetch(&self.entries, home + 3);
+    }
+
+    fn first_guess(&self, key: u64) -> u32 {
+        self.entries[self.home(key)].value
+    }
+
+    /// The value under `key` that `matches`, or else `fresh`, which is added.
+    #[inline]
+    fn find_or_add(&mut self, key: u64, fresh: u32, matches: impl Fn(u32) -> bool) -> u32 {
+        let mut at = self.home(key);
+        loop {
+            let entry = self.entries[at];
+            if entry.value == VACANT {
+                self.entries[at] = Entry { key, value: fresh };
+                self.len += 1;
+                if self.len * 8 > self.entries.len() * 5 {
+                    self.grow();
+                }
+                return fresh;
+            }
+            if entry.key == key && matches(entry.value) {
+                return entry.value;
+            }
+            at = (at + 1) & (self.entries.len() - 1);
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let larger = vec![Entry { key: 0, value: VACANT }; self.entries.len() * 2];
+        self.shift -= 1;
+        for entry in
+            std::mem::replace(&mut self.entries, larger).into_iter().filter(|entry| entry.value != VACANT)
+        {
+            let mut at = self.home(entry.key);
+            while self.entries[at].value != VACANT {
+                at = (at + 1) & (self.entries.len() - 1);
+            }
+            self.entries[at] = entry;
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! From bytes to edges with internal ids.
+//!
+//! Each worker parses its share of the input and numbers the names that it meets; the workers then agree on
+//! one numbering, in vertex order.
+
+mod collect;
+mod decode;
+mod intern;
+mod names;
+mod numbering;
+mod plan;
+mod ranges;
+mod read;
+mod streams;
+pub(crate) mod text;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub(crate) use collect::Needs;
+pub use names::Names;
+pub(crate) use names::Resolver;
+pub(crate) use read::{Loaded, load};
+pub use text::Column;
+use tidegraph_dataflows::Vertex;
+
+/// Where a graph comes from and how to read it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Input {
+    pub paths: Vec<PathBuf>,
+    /// A file that declares vertices.
+    pub vertex_file: Option<PathBuf>,
+    /// Edges and vertices given in memory. Every process has the same.
+    pub edges: Arc<Vec<(Vertex, Vertex, f64)>>,
+    pub vertices: Arc<Vec<Vertex>>,
+    pub undirected: bool,
+    pub min_weight: Option<f64>,
+    pub encoding: Option<&'static encoding_rs::Encoding>,
+    pub hints: text::Hints,
+}

@@ -1,0 +1,108 @@
+//! From ids back to the names that users gave.
+
+use compact_str::CompactString;
+use tidegraph_dataflows::pregel::{Fetched, Layout, Mesh, Slot, VertexId};
+use tidegraph_dataflows::{Token, Vertex};
+
+/// The names of the vertices that one worker owns.
+pub struct Names {
+    layout: Layout,
+    /// If the names are consecutive integers, the first; nothing else is stored then.
+    consecutive_from: Option<u64>,
+    /// The ids below this are integers.
+    first_text: VertexId,
+    integers: Vec<u64>,
+    texts: Vec<CompactString>,
+}
+
+impl Names {
+    pub(super) fn consecutive(layout: Layout, first: u64) -> Self {
+        Self {
+            consecutive_from: Some(first),
+            ..Self::listed(layout, layout.vertices(), Vec::new(), Vec::new())
+        }
+    }
+
+    pub(super) fn listed(
+        layout: Layout,
+        first_text: u32,
+        integers: Vec<u64>,
+        texts: Vec<CompactString>,
+    ) -> Self {
+        Self { layout, consecutive_from: None, first_text: VertexId(first_text), integers, texts }
+    }
+
+    /// The name of one of this worker's vertices.
+    pub fn vertex(&self, slot: Slot) -> Vertex {
+        self.token(slot).into()
+    }
+
+    /// The id of a vertex, if the graph has it. Every worker asks for the same one. Takes one superstep.
+    pub fn find(&self, mesh: &mut Mesh, vertex: &Vertex) -> Option<VertexId> {
+        let slot = match (vertex.token(), self.consecutive_from) {
+            (Token::Integer(value), Some(first)) => {
+                let id = value.checked_sub(first).and_then(|id| u32::try_from(id).ok());
+                id.and_then(|id| self.layout.local(VertexId(id))).map(|slot| slot.0 as usize)
+            }
+            (Token::Integer(value), None) => self.integers.binary_search(&value).ok(),
+            (Token::Text(text), _) => self
+                .texts
+                .binary_search_by(|known| known.as_str().cmp(text))
+                .ok()
+                .map(|at| self.integers.len() + at),
+        };
+        mesh.all_reduce(slot.map(|slot| self.layout.id(Slot(slot as u32))), Option::or)
+    }
+
+    pub(crate) fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    #[inline]
+    fn token(&self, slot: Slot) -> Token<'_> {
+        match (self.consecutive_from, self.integers.get(slot.0 as usize)) {
+            (Some(first), _) => Token::Integer(first + u64::from(self.layout.id(slot).0)),
+            (None, Some(&value)) => Token::Integer(value),
+            (None, None) => Token::Text(&self.texts[slot.0 as usize - self.integers.len()]),
+        }
+    }
+
+    /// Fetches the names of those `ids` that other workers own. Takes four supersteps.
+    pub(crate) fn resolve(
+        &self,
+        mesh: &mut Mesh,
+        ids: impl Iterator<Item = VertexId> + Clone,
+    ) -> Resolver<'_> {
+        let elsewhere = |wanted: bool| {
+            let ids = (wanted && self.consecutive_from.is_none()).then(|| ids.clone());
+            ids.into_iter().flatten().filter(|&id| self.layout.local(id).is_none())
+        };
+        let integers = elsewhere(self.first_text.0 > 0).filter(|&id| id < self.first_text);
+        let texts = elsewhere(self.first_text.0 < self.layout.vertices()).filter(|&id| id >= self.first_text);
+        Resolver {
+            names: self,
+            integers: mesh.fetch(&self.layout, integers, |slot| self.integers[slot]),
+            texts: mesh
+                .fetch(&self.layout, texts, |slot| self.texts[slot.0 as usize - self.integers.len()].clone()),
+        }
+    }
+}
+
+/// The names of a worker's own vertices, and of the others that it asked for.
+pub(crate) struct Resolver<'a> {
+    names: &'a Names,
+    integers: Fetched<u64>,
+    texts: Fetched<CompactString>,
+}
+
+impl Resolver<'_> {
+    #[inline]
+    pub fn token(&self, id: VertexId) -> Token<'_> {
+        match (self.names.consecutive_from, self.names.layout.local(id)) {
+            (Some(first), _) => Token::Integer(first + u64::from(id.0)),
+            (None, Some(slot)) => self.names.token(slot),
+            (None, None) if id < self.names.first_text => Token::Integer(self.integers[id]),
+            (None, None) => Token::Text(&self.texts[id]),
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Weights, with a decimal point or a decimal comma.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::excerpt;
+
+/// What stands before a number's fraction. The other mark may group thousands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+pub(crate) enum DecimalMark {
+    #[value(alias = ".")]
+    Point,
+    #[value(alias = ",")]
+    Comma,
+}
+
+impl DecimalMark {
+    fn read(self, text: &str) -> Option<f64> {
+        let (mark, other) = if self == Self::Point { ('.', ',') } else { (',', '.') };
+        let (whole, fraction) = text.split_once(mark).unwrap_or((text, ""));
+        let mut groups = whole.split([other, ' ', '\u{a0}', '\u{202f}', '\'', '’']);
+        let first = groups.next()?;
+        let leading = first.trim_start_matches(['-', '+', '−']);
+        let mut plain = first.replace('−', "-");
+        for group in groups {
+            let is_grouped =
+                (1..=3).contains(&leading.len()) && !leading.starts_with('0') && group.len() == 3;
+            plain += is_grouped.then_some(group)?;
+        }
+        if whole.len() < text.len() {
+            plain = plain + "." + fraction;
+        }
+        plain.parse().ok().filter(|value: &f64| value.is_finite())
+    }
+
+    /// The only mark with which `text` is a number, if there is just one.
+    pub(super) fn shown_by(text: &str) -> Option<Self> {
+        match (Self::Point.read(text), Self::Comma.read(text)) {
+            (Some(_), None) => Some(Self::Point),
+            (None, Some(_)) => Some(Self::Comma),
+            _ => None,
+        }
+    }
+}
+
+pub(super) fn is_number(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'0'..=b'9' | b'-' | b'+' | b'.', ..])
+        && !text.contains(' ')
+        && DecimalMark::Point.read(text).or_else(|| DecimalMark::Comma.read(text)).is_some()
+}
+
+/// A finite weight, or the cause and the mend. Without a known mark, a point is taken as usual.
+#[inline]
+pub(crate) fn weight(text: &str, mark: Option<DecimalMark>) -> Result<f64, String> {
+    let value = match (text.parse::<f64>(), mark) {
+        (Ok(value), None | Some(DecimalMark::Point)) => Some(value),
+        (_, Some(mark)) => mark.read(text),
+        (Err(_), None) => match (DecimalMark::Point.read(text), DecimalMark::Comma.read(text)) {
+            (Some(one), Some(other)) if one != other => {
+                return Err(format!(
+                    "the weight {} could be {one} or {other}; say which with --decimal-mark point or comma",
+                    excerpt(text)
+                ));
+            }
+            (one, other) => one.or(other),
+        },
+    };
+    // Adding zero turns -0 into 0, so that equal weights tie.
+    value.filter(|value| value.is_finite()).map(|value| value + 0.0).ok_or_else(|| {
+        format!(
+            "the weight {} is not a finite number; correct it, or pick the weight column with --columns",
+            excerpt(text)
+        )
+    })
+}

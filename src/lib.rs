@@ -1,0 +1,33 @@
+//! Finds the structure of big graphs, on one thread or on many processes.
+//!
+//! Describe a [`Graph`], then ask it a question:
+//!
+//! ```
+//! use tidegraph::{Cluster, Graph, cc};
+//!
+//! let graph = Graph::from_edges([("ann", "bob"), ("bob", "cy"), ("di", "ed")]).on(Cluster::threads(2));
+//! let components = graph.connected_components(cc::Algorithm::Auto)?;
+//! assert_eq!(components.get("cy"), Some(&"ann".into()));
+//! # Ok::<(), tidegraph::Error>(())
+//! ```
+//!
+//! To write an algorithm of your own, see [`pregel`] and [`Graph::run_program`].
+
+mod answer;
+#[doc(hidden)]
+pub mod cli;
+mod cluster;
+mod error;
+mod graph;
+mod input;
+mod output;
+mod problems;
+mod report;
+
+pub use answer::Answer;
+pub use cluster::Cluster;
+pub use error::{Error, ErrorKind, Result};
+pub use graph::Graph;
+pub use input::{Column, Names};
+pub use report::{Seconds, Stats};
+pub use tidegraph_dataflows::{Vertex, cc, pregel};

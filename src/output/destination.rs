@@ -1,0 +1,107 @@
+//! Standard output, or a file that appears whole or not at all.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tempfile::TempPath;
+
+use crate::{Error, Result};
+
+/// The temporary files that are being written, for a process that must exit without unwinding.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes the files that are not yet whole. No more can be opened, so exit next.
+pub(crate) fn remove_unfinished_files() {
+    let paths = unfinished();
+    for path in paths.iter() {
+        let _ = std::fs::remove_file(path);
+    }
+    std::mem::forget(paths);
+}
+
+pub(crate) struct Destination {
+    name: String,
+    writer: Box<dyn Write + Send>,
+    /// The file being written, and the path that it will take.
+    pending: Option<(TempPath, PathBuf)>,
+}
+
+impl Destination {
+    /// With a `part`, `rows.csv` becomes `rows.part-00003.csv`.
+    pub fn open(path: Option<&Path>, part: Option<u32>) -> Result<Self> {
+        let Some(path) = path.filter(|&path| path != Path::new("-")) else {
+            return Ok(Self {
+                name: "standard output".to_owned(),
+                writer: Box::new(io::stdout()),
+                pending: None,
+            });
+        };
+        let is_device = path.exists() && !path.is_file() && !path.is_dir();
+        let path = match (part.filter(|_| !is_device), path.extension()) {
+            (None, _) => path.to_owned(),
+            (Some(part), None) => path.with_extension(format!("part-{part:05}")),
+            (Some(part), Some(extension)) => {
+                path.with_extension(format!("part-{part:05}.{}", extension.display()))
+            }
+        };
+        let name = path.display().to_string();
+        let opened = if is_device { File::create(&path).map(|file| (file, None)) } else { beside(&path) };
+        match opened {
+            Ok((file, pending)) => Ok(Self { name, writer: Box::new(file), pending }),
+            Err(cause) => Err(Error::input(format!(
+                "{name}: cannot write it ({cause}); name a file in a folder that exists and that you may write to"
+            ))),
+        }
+    }
+
+    /// Flushes, and turns the outcome of all writing into an error that names the file.
+    pub fn settle(&mut self, written: io::Result<()>) -> Result<()> {
+        written.and_then(|()| self.flush()).map_err(|cause| Error::writing(&self.name, &cause))
+    }
+
+    /// Gives the file its name.
+    pub fn commit(self) -> Result<()> {
+        let Some((temporary, path)) = self.pending else { return Ok(()) };
+        unfinished().retain(|other| *other != *temporary);
+        temporary.persist(path).map_err(|error| Error::writing(&self.name, &error.error))
+    }
+
+    /// Writes a small file in one go.
+    pub fn finish_with(mut self, contents: &[u8]) -> Result<()> {
+        let written = self.write_all(contents);
+        self.settle(written)?;
+        self.commit()
+    }
+}
+
+/// A new hidden file in the folder of `path`, or of the file that `path` links to.
+fn beside(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
+    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let folder = path.parent().filter(|_| !path.is_dir()).ok_or(io::ErrorKind::IsADirectory)?;
+    folder.metadata()?;
+    let mut unfinished = unfinished();
+    let created =
+        tempfile::Builder::new().prefix(".tidegraph-").make_in(folder, |path| File::create_new(path))?;
+    if let Ok(replaced) = path.metadata() {
+        created.as_file().set_permissions(replaced.permissions())?;
+    }
+    unfinished.push(created.path().to_owned());
+    let (file, temporary) = created.into_parts();
+    Ok((file, Some((temporary, path))))
+}
+
+impl Write for Destination {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}

@@ -1,0 +1,188 @@
+//! Rows as text.
+
+use std::path::Path;
+
+use tidegraph_dataflows::Token;
+
+use super::Cell;
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    /// Tab-separated, with backslash escapes and no header.
+    Rows,
+    /// With a header. If `guard_formulas`, a name that a spreadsheet would run gets an apostrophe.
+    Csv {
+        guard_formulas: bool,
+    },
+    JsonLines,
+}
+
+impl Format {
+    /// The format that a file's extension asks for.
+    pub fn of(path: Option<&Path>) -> Result<Self> {
+        let extension = path.and_then(Path::extension).map(|extension| extension.to_ascii_lowercase());
+        match extension.as_ref().and_then(|extension| extension.to_str()) {
+            Some("csv") => Ok(Self::Csv { guard_formulas: true }),
+            Some("jsonl" | "ndjson") => Ok(Self::JsonLines),
+            Some("parquet") => {
+                Err(Error::input("Parquet cannot be written; end the name in .csv, .jsonl or .tsv"))
+            }
+            _ => Ok(Self::Rows),
+        }
+    }
+}
+
+/// Formats rows into a buffer.
+pub(crate) struct RowWriter {
+    format: Format,
+    columns: Vec<&'static str>,
+    bytes: Vec<u8>,
+}
+
+impl RowWriter {
+    pub fn new(format: Format, columns: Vec<&'static str>) -> Self {
+        Self { format, columns, bytes: Vec::new() }
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+    }
+
+    pub fn take(&mut self) -> Vec<u8> {
+        let next = Vec::with_capacity(self.bytes.len() + 4096);
+        std::mem::replace(&mut self.bytes, next)
+    }
+
+    /// Writes the column names, if the format has a header.
+    pub fn header(&mut self) {
+        if let Format::Csv { .. } = self.format {
+            self.bytes.extend(self.columns.join(",").bytes().chain([b'\n']));
+        }
+    }
+
+    #[inline]
+    pub fn row(&mut self, cells: &[Cell]) {
+        let delimiter = match self.format {
+            Format::Rows => b'\t',
+            Format::Csv { .. } => b',',
+            Format::JsonLines => return self.json_row(cells),
+        };
+        for &cell in cells {
+            self.cell(cell);
+            self.bytes.push(delimiter);
+        }
+        self.bytes.pop();
+        self.bytes.push(b'\n');
+    }
+
+    fn json_row(&mut self, cells: &[Cell]) {
+        for (at, &cell) in cells.iter().enumerate() {
+            for part in [if at == 0 { "{\"" } else { ",\"" }, self.columns[at], "\":"] {
+                self.bytes.extend_from_slice(part.as_bytes());
+            }
+            self.cell(cell);
+        }
+        self.bytes.extend_from_slice(b"}\n");
+    }
+
+    #[inline(always)]
+    fn cell(&mut self, cell: Cell) {
+        match cell {
+            Cell::Vertex(Token::Integer(value)) | Cell::Count(value) => push_integer(&mut self.bytes, value),
+            Cell::Vertex(Token::Text(text)) => self.text(text),
+        }
+    }
+
+    fn text(&mut self, text: &str) {
+        let bytes = &mut self.bytes;
+        match self.format {
+            Format::Rows if !text.bytes().any(|byte| byte < b' ' || byte == b'\\') => {
+                bytes.extend_from_slice(text.as_bytes())
+            }
+            Format::Rows => text.bytes().for_each(|byte| match byte {
+                b'\t' => bytes.extend(b"\\t"),
+                b'\n' => bytes.extend(b"\\n"),
+                b'\r' => bytes.extend(b"\\r"),
+                b'\\' => bytes.extend(b"\\\\"),
+                _ => bytes.push(byte),
+            }),
+            Format::Csv { guard_formulas } => push_csv_text(bytes, text, guard_formulas),
+            Format::JsonLines => serde_json::to_writer(bytes, text).expect("a Vec takes any bytes"),
+        }
+    }
+}
+
+fn push_csv_text(bytes: &mut Vec<u8>, text: &str, guard_formulas: bool) {
+    let is_negative_number = text
+        .strip_prefix('-')
+        .is_some_and(|rest| !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit()));
+    let is_formula = text.starts_with(['\t', '\r'])
+        || text.trim_start().starts_with(['=', '+', '-', '@']) && !is_negative_number;
+    let guard = if guard_formulas && is_formula { "'" } else { "" };
+    // Also quoted: what readers, ours among them, would trim, skip as a comment or split otherwise.
+    if text.contains([',', ';', '"', '\t', '\n', '\r'])
+        || text.starts_with(['#', '%', '\u{feff}'])
+        || text.trim() != text
+        || text.is_empty()
+    {
+        bytes.extend(format!("\"{guard}{}\"", text.replace('"', "\"\"")).bytes());
+    } else {
+        bytes.extend(guard.bytes().chain(text.bytes()));
+    }
+}
+
+/// Eight decimal digits as the numbers 0 to 9, the leading one in the low byte.
+#[inline(always)]
+fn eight_digits(value: u64) -> u64 {
+    let fours = (value / 10_000) | ((value % 10_000) << 32);
+    let hundreds = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
+    let pairs = hundreds | ((fours - 100 * hundreds) << 16);
+    let tens = ((pairs * 103) >> 10) & 0x000f_000f_000f_000f;
+    tens | ((pairs - 10 * tens) << 8)
+}
+
+/// Writes whole words of digits, which spares the short copy of varying length that `itoa` ends with.
+#[inline(always)]
+fn push_integer(bytes: &mut Vec<u8>, value: u64) {
+    const EIGHT: u64 = 100_000_000;
+    const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
+    let mut push = |value: u64, is_leading: bool| {
+        let digits = eight_digits(value);
+        let skipped = if is_leading { (digits | 1 << 56).trailing_zeros() / 8 } else { 0 };
+        bytes.extend_from_slice(&((digits | ZEROS) >> (8 * skipped)).to_le_bytes());
+        bytes.truncate(bytes.len() - skipped as usize);
+    };
+    if value < EIGHT {
+        return push(value, true);
+    }
+    let (high, middle) = (value / EIGHT / EIGHT, value / EIGHT % EIGHT);
+    if high > 0 {
+        push(high, true);
+    }
+    push(middle, high == 0);
+    push(value % EIGHT, false);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integers_are_written_as_the_standard_library_writes_them() {
+        let near_powers =
+            (0..20).flat_map(|power| [10_u64.pow(power) - 1, 10_u64.pow(power), 10_u64.pow(power) + 1]);
+        let mut random = fastrand::Rng::with_seed(1);
+        let random = (0..20_000).map(|_| random.u64(..) >> random.u32(0..64));
+        for value in near_powers.chain(random).chain((0..10_000).map(|four| four * 10_001)).chain([u64::MAX])
+        {
+            let mut bytes = Vec::new();
+            push_integer(&mut bytes, value);
+            assert_eq!(bytes, value.to_string().as_bytes());
+        }
+    }
+}

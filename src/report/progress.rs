@@ -1,0 +1,74 @@
+//! The progress bar, shown on a terminal once a run has lasted long enough to need one.
+
+use std::io::IsTerminal;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use tidegraph_dataflows::pregel::Mesh;
+
+const DELAY: Duration = Duration::from_millis(500);
+
+/// The default shows nothing.
+#[derive(Clone, Default)]
+pub(crate) struct Progress(Option<ProgressBar>);
+
+fn style(template: &str) -> ProgressStyle {
+    ProgressStyle::with_template(template).expect("a valid template")
+}
+
+impl Progress {
+    pub fn on_terminal() -> Self {
+        if !std::io::stderr().is_terminal() {
+            return Self(None);
+        }
+        let bar = ProgressBar::hidden().with_style(style("{spinner} reading {bytes} {elapsed}"));
+        let shown = bar.downgrade();
+        std::thread::spawn(move || {
+            std::thread::sleep(DELAY);
+            if let Some(bar) = shown.upgrade().filter(|bar| !bar.is_finished()) {
+                bar.set_draw_target(ProgressDrawTarget::stderr());
+                bar.enable_steady_tick(Duration::from_millis(100));
+            }
+        });
+        Self(Some(bar))
+    }
+
+    /// Adds to the bytes that this process is known to have before it.
+    pub fn expect_bytes(&self, bytes: u64) {
+        if let Some(bar) = self.0.as_ref().filter(|_| bytes > 0) {
+            bar.update(|state| state.set_len(state.len().unwrap_or(0) + bytes));
+            bar.set_style(style("reading {wide_bar} {bytes}/{total_bytes} {elapsed}"));
+        }
+    }
+
+    pub fn read_bytes(&self, bytes: u64) {
+        if let Some(bar) = &self.0 {
+            bar.inc(bytes);
+        }
+    }
+
+    /// Moves on to work of unknown length.
+    pub fn stage(&self, name: &'static str) {
+        if let Some(bar) = &self.0 {
+            bar.set_style(style("{spinner} {msg} {elapsed}"));
+            bar.set_message(name);
+        }
+    }
+
+    /// Shows the phase and superstep from now on.
+    pub fn follow(&self, mesh: &mut Mesh) {
+        if let Some(bar) = self.0.clone().filter(|_| mesh.is_leader()) {
+            mesh.observe(move |phase| {
+                if !phase.name.is_empty() {
+                    bar.set_message(format!("{}, superstep {}", phase.name, phase.supersteps));
+                }
+            });
+        }
+    }
+
+    pub fn clear(&self) {
+        if let Some(bar) = &self.0 {
+            bar.finish_and_clear();
+        }
+    }
+}

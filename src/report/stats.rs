@@ -1,0 +1,54 @@
+//! The figures of a run.
+
+use serde::{Deserialize, Serialize};
+use tidegraph_dataflows::pregel::Phase;
+
+/// What a run cost: the contents of `--stats`. The counts leave out loading and writing.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The algorithm, as `--algorithm` spells it.
+    pub algorithm: String,
+    /// The workers of all processes.
+    pub workers: u64,
+    /// The graph's vertices.
+    pub vertices: u64,
+    /// The edges read, with repeats and loops, and without those under the minimum weight.
+    pub edges: u64,
+    /// Where the time went.
+    pub seconds: Seconds,
+    /// Barriers between the workers.
+    pub supersteps: u64,
+    /// Messages sent, before combining.
+    pub messages: u64,
+    /// Bytes that went from one worker to another.
+    pub bytes: u64,
+    /// Edges that were gathered on a single worker and finished there.
+    pub serial_edges: u64,
+    /// The same counts by phase, in order of first appearance.
+    pub phases: Vec<Phase>,
+}
+
+/// The time of each part of a run, on the first worker's clock.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// Reading the input and numbering its vertices.
+    pub load: f64,
+    /// The algorithm.
+    pub compute: f64,
+    /// Naming, formatting and writing the rows.
+    pub write: f64,
+}
+
+impl Stats {
+    pub(crate) fn add_phases(&mut self, phases: Vec<Phase>) {
+        for phase in &phases {
+            self.supersteps += phase.supersteps;
+            self.messages += phase.messages;
+            self.bytes += phase.bytes;
+            self.serial_edges += phase.serial_edges;
+        }
+        self.phases.extend(phases);
+    }
+}
