@@ -146,7 +146,7 @@ impl Collector {
             if self.pending_texts.is_empty() && largest < self.direct_limit {
                 *bound = (*bound).max(largest as usize + 1);
                 seen.grow(*bound);
-                self.batch.extend(self.pending.iter().map(|ends| ends.map(|end| end as u32)));
+                self.batch.extend(self.pending.iter().map(|&[a, b]| [a as u32, b as u32]));
                 self.batch.as_flattened().iter().for_each(|&end| seen.set(end));
                 return *bound;
             }

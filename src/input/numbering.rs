@@ -21,7 +21,7 @@ pub(super) enum Renumbering {
 impl Renumbering {
     pub fn apply(&self, ends: Vec<[u32; 2]>) -> Vec<[VertexId; 2]> {
         fn each(ends: Vec<[u32; 2]>, shared: impl Fn(u32) -> u32) -> Vec<[VertexId; 2]> {
-            ends.into_iter().map(|ends| ends.map(|end| VertexId(shared(end)))).collect()
+            ends.into_iter().map(|[a, b]| [VertexId(shared(a)), VertexId(shared(b))]).collect()
         }
         match self {
             Self::Subtract(first) => each(ends, |end| end - first),

@@ -31,6 +31,13 @@ pub(in crate::input) struct Remarks {
     pub commented_names: bool,
 }
 
+/// The integer that begins at `at`, and where it ends.
+#[inline(always)]
+fn integer_at(window: &[u8; 4 * REACH], at: usize) -> Option<(u64, usize)> {
+    let (value, length) = digits::integer(window[at..].first_chunk()?)?;
+    Some((value, at + length))
+}
+
 impl Dialect {
     /// Parses whole rows.
     pub fn parse(&self, bytes: &[u8], collector: &mut Collector) -> Result<Remarks, Fault> {
@@ -87,10 +94,6 @@ impl Dialect {
             Delimiter::Byte(byte) => (byte, byte),
         };
         let separates = |byte: u8| byte == one || byte == other;
-        let integer_at = |window: &[u8; 4 * REACH], at: usize| {
-            let (value, length) = digits::integer(window[at..].first_chunk()?)?;
-            Some((value, at + length))
-        };
         while let Some(window) = bytes[at..].first_chunk::<{ 4 * REACH }>() {
             let Some((source, gap)) = integer_at(window, 0).filter(|&(_, gap)| separates(window[gap])) else {
                 break;

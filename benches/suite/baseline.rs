@@ -1,0 +1,83 @@
+//! What tidegraph is measured against.
+
+use std::io::{BufRead, BufReader, BufWriter, Write};
+
+use foldhash::HashMap;
+
+pub fn run(words: &[String]) {
+    match words {
+        [name, file] if name == "union-find" => union_find(file),
+        [name, workload, scale, path] if name == "workload" => {
+            crate::workloads::write(workload, scale.parse().expect("a scale"), path.as_ref())
+                .expect("room for the workload")
+        }
+        _ => panic!("no such baseline: {words:?}"),
+    }
+}
+
+/// Calls `edge` for each line of two integers.
+pub fn read_edges(file: &str, mut edge: impl FnMut(u64, u64)) {
+    let mut reader = BufReader::with_capacity(1 << 18, std::fs::File::open(file).expect("the workload"));
+    let (mut source, mut number) = (0, 0);
+    while let bytes @ [_, ..] = reader.fill_buf().expect("a readable file") {
+        for &byte in bytes {
+            match byte {
+                b' ' => source = std::mem::take(&mut number),
+                b'\n' => edge(source, std::mem::take(&mut number)),
+                digit => number = number * 10 + u64::from(digit - b'0'),
+            }
+        }
+        let length = bytes.len();
+        reader.consume(length);
+    }
+}
+
+/// The whole job of `cc` on one thread, as a careful programmer would write it for these files alone:
+/// no edges stored, an array for small ids, a fast hash map for large ones.
+fn union_find(file: &str) {
+    const ABSENT: u32 = u32::MAX;
+    fn find(parents: &mut [u32], mut at: u32) -> u32 {
+        while parents[at as usize] != at {
+            parents[at as usize] = parents[parents[at as usize] as usize];
+            at = parents[at as usize];
+        }
+        at
+    }
+
+    let mut parents: Vec<u32> = Vec::new();
+    let mut places = HashMap::<u64, u32>::default();
+    let mut sparse = None;
+    read_edges(file, |source, target| {
+        let sparse = *sparse.get_or_insert(source.max(target) >= 1 << 32);
+        let [a, b] = [source, target].map(|id| {
+            let next = places.len() as u32;
+            let at = if sparse { *places.entry(id).or_insert(next) } else { id as u32 };
+            if parents.len() <= at as usize {
+                parents.resize(at as usize + 1, ABSENT);
+            }
+            parents[at as usize] = parents[at as usize].min(at);
+            find(&mut parents, at)
+        });
+        parents[a.max(b) as usize] = a.min(b);
+    });
+
+    let mut vertices: Vec<(u64, u32)> = places.into_iter().collect();
+    vertices.sort_unstable();
+    if sparse == Some(false) {
+        vertices.extend(
+            (0..parents.len() as u32).filter(|&at| parents[at as usize] != ABSENT).map(|at| (at.into(), at)),
+        );
+    }
+    let mut labels = vec![u64::MAX; parents.len()];
+    let mut rows = BufWriter::with_capacity(1 << 18, std::io::stdout().lock());
+    let mut digits = itoa::Buffer::new();
+    for (vertex, at) in vertices {
+        let label = &mut labels[find(&mut parents, at) as usize];
+        *label = vertex.min(*label);
+        for (number, end) in [(vertex, b"\t"), (*label, b"\n")] {
+            rows.write_all(digits.format(number).as_bytes())
+                .and_then(|()| rows.write_all(end))
+                .expect("room for the rows");
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! The benchmark: `cargo bench -- [PART...] [--scale F] [--data DIR]`. docs/performance.md has the method.
+
+mod baseline;
+mod components;
+mod measure;
+mod workloads;
+
+use std::path::PathBuf;
+
+use clap::Parser;
+
+#[derive(Parser)]
+struct Flags {
+    /// The parts to run [default: all]
+    #[arg(value_parser = PARTS.map(|part| part.0))]
+    parts: Vec<String>,
+    /// The workloads' size; 1 is up to 17 million edges
+    #[arg(long, default_value_t = 1.0)]
+    scale: f64,
+    /// A folder for the workloads. Files that are there already are used as they are
+    #[arg(long, default_value = concat!(env!("CARGO_TARGET_TMPDIR"), "/workloads"))]
+    data: PathBuf,
+    /// Runs of each command; the quickest counts
+    #[arg(long, default_value_t = 3)]
+    repeat: usize,
+    /// Passed by `cargo bench`
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+type Part = (&'static str, fn(&Flags));
+
+const PARTS: [Part; 3] =
+    [("cc", components::against_baseline), ("engine", components::engine), ("scaling", components::scaling)];
+
+fn main() {
+    // Baselines run as processes of their own, so that they are measured as tidegraph is.
+    let words: Vec<String> = std::env::args().skip(1).collect();
+    if words.first().is_some_and(|word| word == "baseline") {
+        return baseline::run(&words[1..]);
+    }
+    let flags = Flags::parse();
+    for (name, part) in PARTS {
+        if flags.bench && (flags.parts.is_empty() || flags.parts.iter().any(|wanted| wanted == name)) {
+            println!("\n## {name}\n");
+            part(&flags);
+        }
+    }
+}

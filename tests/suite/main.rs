@@ -1,0 +1,10 @@
+//! Whole-program tests of the library and the command. One binary, so that it is linked once.
+
+mod cc;
+mod engine;
+mod graphs;
+mod input;
+mod oracle;
+mod output;
+mod processes;
+mod sandbox;
