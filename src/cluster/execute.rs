@@ -4,7 +4,7 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use tidegraph_dataflows::pregel::{CalledOff, Mesh};
 use timely::communication::allocator::ProcessBuilder;
@@ -15,7 +15,7 @@ use timely::{CommunicationConfig, WorkerConfig};
 
 use super::alarm::Alarm;
 use super::link::Link;
-use super::{Cluster, connect, cores};
+use super::{Cluster, connect};
 use crate::{Error, Result};
 
 type Channels = (Vec<AllocatorBuilder>, Box<dyn Any + Send>);
@@ -42,15 +42,15 @@ impl Cluster {
     fn run_workers(&self, work: Box<dyn Fn(&mut Mesh) + Send + Sync>) -> Result<()> {
         let alarm = Arc::new(Alarm::default());
         let (builders, network) = self.channels(&alarm)?;
-        // Polling spares a short superstep the cost of waking a thread, but only while cores are free.
-        let polls = self.process_count() == 1 && self.threads <= cores();
-        let config = WorkerConfig::default().idle_spin(Duration::from_micros(if polls { 200 } else { 0 }));
+        // The mesh does its own polling.
+        let config = WorkerConfig::default().idle_spin(Duration::ZERO);
         let wire = self.wire;
 
         let shared = Arc::clone(&alarm);
         let guards = initialize_from(builders, network, move |allocator: Allocator| {
             shared.enlist();
-            let mut worker = Worker::new(config.clone(), allocator, None);
+            // Without a timer, a timely worker never parks.
+            let mut worker = Worker::new(config.clone(), allocator, Some(Instant::now()));
             let run = catch_unwind(AssertUnwindSafe(|| {
                 let mut mesh = Mesh::new(&mut worker, wire);
                 mesh.call_off_when(Arc::clone(&shared.raised));

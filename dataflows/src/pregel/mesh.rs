@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use timely::worker::Worker;
 
@@ -12,6 +13,10 @@ use super::{Data, Layout, Phase, Wire, WorkerIndex};
 
 /// Messages in a full batch: enough to hide timely's cost per batch, few enough to stay in cache.
 const BATCH: usize = 8192;
+
+/// How long a waiting worker polls before it sleeps. Polling spares a short superstep the cost of waking a
+/// thread, and the worker yields its core between polls, so it starves no other.
+const POLLING: Duration = Duration::from_micros(500);
 
 /// The payload with which a worker unwinds when the run has been called off.
 #[doc(hidden)]
@@ -120,16 +125,24 @@ impl Mesh {
 
     /// Runs this worker's dataflows, sleeping while they have nothing to do, until `done` says so.
     pub fn wait_until(&mut self, mut done: impl FnMut() -> bool) {
+        let since = Instant::now();
         while !done() {
-            self.step_or_park();
+            self.step_or_park(since);
         }
     }
 
-    fn step_or_park(&mut self) {
+    fn step_or_park(&mut self, waiting_since: Instant) {
         if self.called_off.load(Ordering::Relaxed) {
             std::panic::resume_unwind(Box::new(CalledOff));
         }
-        self.worker.step_or_park(None);
+        if waiting_since.elapsed() > POLLING {
+            self.worker.step_or_park(None);
+        } else {
+            self.worker.step();
+            if self.worker.activations().borrow().empty_for() != Some(Duration::ZERO) {
+                std::thread::yield_now();
+            }
+        }
     }
 
     pub(super) fn post<T: Data>(&mut self, to: WorkerIndex, lane: Lane, batch: Vec<T>) {
@@ -167,12 +180,13 @@ impl Mesh {
     /// Ends the superstep: returns once every worker's parcels for this one have been received.
     pub(super) fn barrier(&mut self, receive: &mut dyn FnMut(Parcel)) {
         self.circuit.seal();
+        let since = Instant::now();
         loop {
             std::iter::from_fn(|| self.circuit.receive()).for_each(&mut *receive);
             if self.circuit.advance() {
                 break;
             }
-            self.step_or_park();
+            self.step_or_park(since);
         }
         self.counts().supersteps += 1;
         if let Some(observer) = &self.observer {
