@@ -11,6 +11,13 @@ pub fn run(words: &[String]) {
             crate::workloads::write(workload, scale.parse().expect("a scale"), path.as_ref())
                 .expect("room for the workload")
         }
+        [name, vertices, threads] if name == "idle" => {
+            let microseconds = crate::components::idle_superstep(
+                vertices.parse().expect("a count"),
+                threads.parse().expect("a count"),
+            );
+            eprintln!("{}", serde_json::json!({ "microseconds": microseconds }));
+        }
         _ => panic!("no such baseline: {words:?}"),
     }
 }

@@ -41,11 +41,9 @@ pub fn engine(flags: &Flags) {
     }
     heading(&["vertices", "idle superstep, -w 1", "-w 2"]);
     for vertices in [1_000, 10_000_000] {
-        println!(
-            "| {vertices} | {:.1} µs | {:.1} µs |",
-            idle_superstep(vertices, 1),
-            idle_superstep(vertices, 2)
-        );
+        let [one, two] = ["1", "2"]
+            .map(|threads| flags.baseline(&["idle", &vertices.to_string(), threads]).count("/microseconds"));
+        println!("| {vertices} | {one:.1} µs | {two:.1} µs |");
     }
 }
 
@@ -75,7 +73,7 @@ impl Program for Idle {
     }
 }
 
-fn idle_superstep(vertices: u32, threads: usize) -> f64 {
+pub fn idle_superstep(vertices: u32, threads: usize) -> f64 {
     let answer = Graph::from_edges([(0, 0)]).on(Cluster::threads(threads)).run(move |mesh, edges, _| {
         let layout = mesh.layout(vertices);
         let mut graph = Partition::directed(mesh, EdgeList::new(layout, Vec::new()));
