@@ -3,15 +3,14 @@
 use std::time::Instant;
 
 use tidegraph_dataflows::cc;
-use tidegraph_dataflows::local::concatenate;
-use tidegraph_dataflows::pregel::{self, Data, EdgeList, Mesh, Partition, Program, VertexId, WorkerIndex};
+use tidegraph_dataflows::pregel::{self, Data, EdgeList, Mesh, Partition, Program, VertexId};
 
 use crate::input::{Names, Needs};
-use crate::output::Cell;
+use crate::output::{Cell, Rows};
 use crate::problems::components::{Connected, View};
 use crate::problems::{self, Computed, Problem};
 use crate::report::Progress;
-use crate::{Graph, Result, Stats, Vertex};
+use crate::{Graph, Live, Result, Stats, Vertex};
 
 /// A result, as the rows that the command would print.
 #[derive(Clone, Debug, PartialEq)]
@@ -60,6 +59,27 @@ impl Graph {
     pub fn connected_components(&self, options: impl Into<cc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
         self.answer(Connected { options: options.into(), view: View::default() }, |row| {
             (row[0].vertex(), row[1].vertex())
+        })
+    }
+
+    /// The same rows, kept current under updates. The algorithm is `Auto` or `Differential`.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, Update, cc};
+    ///
+    /// let mut live = Graph::from_edges([(1, 2), (2, 3)]).live_connected_components(cc::Algorithm::Auto)?;
+    /// let changes = live.apply([Update::remove(1, 2), Update::add(3, "new")])?;
+    /// assert_eq!(changes.removed.len(), 3);
+    /// assert_eq!(live.get("new")?, Some(2.into()));
+    /// assert_eq!(live.get(1)?, None);
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn live_connected_components(
+        &self,
+        options: impl Into<cc::Options>,
+    ) -> Result<Live<(Vertex, Vertex)>> {
+        Live::start(self, Connected { options: options.into(), view: View::default() }, |(vertex, label)| {
+            (vertex, label.into_vertex())
         })
     }
 
@@ -120,7 +140,7 @@ impl Graph {
             let solved = problems::solve(mesh, &input, &problem, &Progress::default())?;
             Ok(gather(mesh, solved, |mesh, solution, names| {
                 let mut rows = Vec::with_capacity(solution.table.len());
-                solution.table.try_for_each_row(&solution.table.resolve(mesh, names), |cells| {
+                solution.table.named(mesh, names).try_for_each(|cells| {
                     rows.push(row(cells));
                     true
                 });
@@ -138,9 +158,8 @@ fn gather<T, Row: Data>(
 ) -> Answer<Row> {
     let Computed { result, names, mut stats, notes } = computed;
     let started = Instant::now();
-    let mut outgoing = vec![Vec::new(); mesh.workers().len()];
-    outgoing[WorkerIndex::LEADER] = rows(mesh, result, &names);
-    let rows = concatenate(mesh.exchange(outgoing));
+    let own = rows(mesh, result, &names);
+    let rows = mesh.gather(own);
     stats.seconds.write = started.elapsed().as_secs_f64();
     Answer { rows, stats, notes }
 }

@@ -23,6 +23,7 @@ mod input;
 mod output;
 mod problems;
 mod report;
+mod updates;
 
 pub use answer::Answer;
 pub use cluster::Cluster;
@@ -30,4 +31,16 @@ pub use error::{Error, ErrorKind, Result};
 pub use graph::Graph;
 pub use input::{Column, Names};
 pub use report::{Seconds, Stats};
-pub use tidegraph_dataflows::{Vertex, cc, pregel};
+pub use tidegraph_dataflows::live::Update;
+pub use tidegraph_dataflows::{Vertex, pregel};
+pub use updates::{Changes, Live};
+
+/// Connected components.
+pub mod cc {
+    pub use tidegraph_dataflows::cc::{Algorithm, Options, labels, labels_of_partition};
+}
+
+/// Collection-to-collection functions for your own differential dataflows.
+pub mod differential {
+    pub use tidegraph_dataflows::cc::differential::components;
+}

@@ -18,6 +18,9 @@ pub fn run(words: &[String]) {
             );
             eprintln!("{}", serde_json::json!({ "microseconds": microseconds }));
         }
+        [name, file, updates] if name == "propagate" => {
+            crate::updates::differential_baseline(name.clone(), file.clone(), updates.clone())
+        }
         _ => panic!("no such baseline: {words:?}"),
     }
 }

@@ -3,13 +3,14 @@
 mod baseline;
 mod components;
 mod measure;
+mod updates;
 mod workloads;
 
 use std::path::PathBuf;
 
 use clap::Parser;
 
-#[derive(Parser)]
+#[derive(Clone, Parser)]
 struct Flags {
     /// The parts to run [default: all]
     #[arg(value_parser = PARTS.map(|part| part.0))]
@@ -30,8 +31,12 @@ struct Flags {
 
 type Part = (&'static str, fn(&Flags));
 
-const PARTS: [Part; 3] =
-    [("cc", components::against_baseline), ("engine", components::engine), ("scaling", components::scaling)];
+const PARTS: [Part; 4] = [
+    ("cc", components::against_baseline),
+    ("engine", components::engine),
+    ("scaling", components::scaling),
+    ("cc-updates", updates::components),
+];
 
 fn main() {
     // Baselines run as processes of their own, so that they are measured as tidegraph is.

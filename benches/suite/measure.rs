@@ -57,6 +57,11 @@ fn tidegraph(command: &str, file: &str, flags: &str) -> Command {
 }
 
 impl Flags {
+    /// For long runs.
+    pub fn once(&self) -> Self {
+        Self { repeat: 1, ..self.clone() }
+    }
+
     pub fn quickest(&self, command: impl Fn() -> Command) -> Run {
         let runs = (0..self.repeat.max(1)).map(|_| {
             let started = Instant::now();

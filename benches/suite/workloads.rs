@@ -39,6 +39,15 @@ pub fn write(name: &str, scale: f64, path: &std::path::Path) -> std::io::Result<
     };
     std::fs::create_dir_all(path.parent().expect("a folder"))?;
     let mut file = BufWriter::new(std::fs::File::create(path)?);
+    if path.extension().is_some_and(|extension| extension == "updates") {
+        // A thousand edges go, and each returns fifty batches later.
+        let picks: Vec<_> = (0..1000).map(|_| edges[random.usize(..edges.len())]).collect();
+        let events = (0..1025_usize)
+            .flat_map(|at| [("-", picks.get(at)), ("+", at.checked_sub(25).map(|at| &picks[at]))]);
+        return events
+            .filter_map(|(sign, edge)| Some((sign, edge?)))
+            .try_for_each(|(sign, (source, target))| writeln!(file, "{sign} {source} {target}\ncommit"));
+    }
     edges.iter().try_for_each(|(source, target)| writeln!(file, "{source} {target}"))
 }
 

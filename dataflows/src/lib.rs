@@ -4,9 +4,12 @@
 //! can reach it, and may change in any release.
 
 pub mod cc;
+pub mod live;
 pub mod local;
+mod operators;
 pub mod pregel;
 pub mod relabel;
+pub mod sorting;
 mod vertex;
 
 pub use vertex::{Token, Vertex};

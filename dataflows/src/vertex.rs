@@ -1,9 +1,13 @@
 //! A vertex as users name it.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+
+use crate::local::stable_hash;
+use crate::pregel::WorkerIndex;
 
 /// An integer from 0 to 2^64-1, or any other text.
 ///
@@ -12,10 +16,24 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Vertex(Name);
 
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 enum Name {
     Integer(u64),
     Text(Arc<str>),
+}
+
+/// Spelled out, because results that depend on [`stable_hash`] must not change with the compiler.
+impl Hash for Name {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Self::Integer(value) => state.write_u64(*value),
+            Self::Text(text) => {
+                state.write(text.as_bytes());
+                state.write_u64(text.len() as u64);
+            }
+        }
+    }
 }
 
 /// A borrowed [`Vertex`].
@@ -47,6 +65,10 @@ impl Vertex {
     /// The text, if it is not an integer.
     pub fn as_text(&self) -> Option<&str> {
         if let Name::Text(text) = &self.0 { Some(text) } else { None }
+    }
+
+    pub(crate) fn worker_by_hash(&self, workers: usize) -> WorkerIndex {
+        WorkerIndex((stable_hash(0, self) % workers as u64) as u32)
     }
 
     #[doc(hidden)]

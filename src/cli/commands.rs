@@ -38,7 +38,7 @@ pub(super) enum Command {
 impl Command {
     pub fn run(self, matches: &ArgMatches) -> Result<()> {
         match self {
-            Self::Cc(flags) => job::run(flags.problem()?, &flags.common, matches),
+            Self::Cc(flags) => job::run(Box::new(flags.problem()?), &flags.common, matches),
         }
     }
 }

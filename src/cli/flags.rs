@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use encoding_rs::Encoding;
 
+use super::live::LiveFlags;
 use crate::cluster::ClusterFlags;
 use crate::input::text::{DecimalMark, Delimiter, Hints};
 use crate::input::{Column, Input};
@@ -13,6 +14,8 @@ use crate::input::{Column, Input};
 pub(super) struct Common {
     #[command(flatten)]
     pub input: InputFlags,
+    #[command(flatten)]
+    pub live: LiveFlags,
     /// Write the rows here, whole or not at all; .csv and .jsonl choose that format
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     pub output: Option<PathBuf>,

@@ -1,31 +1,48 @@
 //! Runs one problem from the command line: starts the workers, writes the rows, reports.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::ArgMatches;
 use clap::parser::ValueSource;
+use tidegraph_dataflows::pregel::Mesh;
 
 use super::flags::Common;
+use super::live::{self, LiveFlags};
 use crate::cluster::spawn::{self, Children};
 use crate::error::agree;
 use crate::input::Input;
 use crate::output::{Destination, Format, Output};
 use crate::problems::{self, Computed, Problem};
 use crate::report::{Progress, counted, say};
-use crate::{Cluster, Error, Result};
+use crate::{Cluster, Error, Result, Stats};
 
 /// Notes beyond these are only counted: a folder may hold thousands of like files.
 const MOST_NOTES: usize = 8;
 
-pub(super) fn run(problem: impl Problem + 'static, flags: &Common, matches: &ArgMatches) -> Result<()> {
-    run_boxed(Box::new(problem), flags, matches)
+/// All that the workers need to know of a command.
+pub(super) struct Job {
+    pub problem: Box<dyn Problem>,
+    pub input: Input,
+    pub output: Output,
+    pub live: LiveFlags,
+    pub stats: Option<PathBuf>,
+    pub progress: Progress,
+    /// Whether this process prints the summary and notes.
+    speaks: bool,
 }
 
-fn run_boxed(problem: Box<dyn Problem>, flags: &Common, matches: &ArgMatches) -> Result<()> {
+/// What is said of a run when it has ended.
+pub(super) struct Report {
+    pub stats: Stats,
+    pub summary: String,
+}
+
+pub(super) fn run(problem: Box<dyn Problem>, flags: &Common, matches: &ArgMatches) -> Result<()> {
     let started = Instant::now();
     problem.check()?;
-    let input = flags.input.input();
+    let mut input = flags.input.input();
+    input.hints.time.clone_from(&flags.live.time_column);
     refuse_overwriting(&input, flags)?;
     let format = Format::of(flags.output.as_deref())?;
     let (cluster, _children) = join_cluster(flags, matches)?;
@@ -36,35 +53,23 @@ fn run_boxed(problem: Box<dyn Problem>, flags: &Common, matches: &ArgMatches) ->
     };
     let speaks = cluster.process == 0 && !flags.quiet;
     let progress = if speaks { Progress::on_terminal() } else { Progress::default() };
-
-    let (stats_path, shown) = (flags.stats.clone(), progress.clone());
-    let outcome = cluster.execute(move |mesh| {
-        let destination = output.open(mesh)?;
-        let stats_file = stats_path
-            .as_deref()
-            .filter(|_| mesh.is_leader())
-            .map(|path| Destination::open(Some(path), None));
-        let stats_file = agree(mesh, stats_file.transpose())?;
-        let Computed { result, names, mut stats, notes } = problems::solve(mesh, &input, &*problem, &shown)?;
-        if output.path.is_some() {
-            shown.stage("writing")
-        } else {
-            shown.clear()
-        }
-        let writing = Instant::now();
-        output.write(mesh, destination, &result.table, &names)?;
-        stats.seconds.write = writing.elapsed().as_secs_f64();
-        Ok((stats, stats_file, result.summary, notes))
-    });
-    progress.clear();
-    let (stats, stats_file, summary, notes) = outcome?;
-    if let Some(file) = stats_file {
-        file.finish_with(
-            format!("{}\n", serde_json::to_string_pretty(&stats).map_err(Error::other)?).as_bytes(),
-        )?;
+    let job = Job {
+        problem,
+        input,
+        output,
+        live: flags.live.clone(),
+        stats: flags.stats.clone(),
+        progress: progress.clone(),
+        speaks,
+    };
+    if job.live.is_live() {
+        job.live.check(&job)?;
     }
+
+    let outcome = cluster.execute(move |mesh| job.work(mesh));
+    progress.clear();
+    let Report { stats, summary } = outcome?;
     if speaks {
-        say_notes(&notes);
         let (vertices, edges) =
             (counted(stats.vertices, "vertex", "vertices"), counted(stats.edges, "edge", "edges"));
         say(format_args!("{vertices}, {edges}: {summary} ({:.2} s)", started.elapsed().as_secs_f64()));
@@ -72,17 +77,63 @@ fn run_boxed(problem: Box<dyn Problem>, flags: &Common, matches: &ArgMatches) ->
     Ok(())
 }
 
-fn say_notes(notes: &[String]) {
-    notes.iter().take(MOST_NOTES).for_each(|note| say(format_args!("note: {note}")));
-    if notes.len() > MOST_NOTES {
-        say(format_args!("note: and {} more notes on the files", notes.len() - MOST_NOTES));
+impl Job {
+    fn work(&self, mesh: &mut Mesh) -> Result<Report> {
+        let destination = self.output.open(mesh)?;
+        let stats_file = self
+            .stats
+            .as_deref()
+            .filter(|_| mesh.is_leader())
+            .map(|path| Destination::open(Some(path), None));
+        let stats_file = agree(mesh, stats_file.transpose())?;
+        let report = if self.live.is_live() {
+            live::run(mesh, self, destination)
+        } else {
+            self.solve_once(mesh, destination)
+        }?;
+        let json = || serde_json::to_string_pretty(&report.stats).expect("plain data") + "\n";
+        agree(mesh, stats_file.map_or(Ok(()), |file| file.finish_with(json().as_bytes())))?;
+        Ok(report)
+    }
+
+    fn solve_once(&self, mesh: &mut Mesh, mut destination: Option<Destination>) -> Result<Report> {
+        let Computed { result, names, mut stats, notes } =
+            problems::solve(mesh, &self.input, &*self.problem, &self.progress)?;
+        if self.output.path.is_some() {
+            self.progress.stage("writing")
+        } else {
+            self.progress.clear()
+        }
+        self.say_notes(mesh, &notes);
+        let writing = Instant::now();
+        let rows = result.table.named(mesh, &names);
+        self.output.write(mesh, &mut destination, self.problem.columns(), "", rows)?;
+        agree(mesh, destination.map_or(Ok(()), Destination::commit))?;
+        stats.seconds.write = writing.elapsed().as_secs_f64();
+        Ok(Report { stats, summary: result.summary })
+    }
+
+    pub fn say_notes(&self, mesh: &Mesh, notes: &[String]) {
+        if self.speaks && mesh.is_leader() {
+            self.progress.above(|| {
+                notes.iter().take(MOST_NOTES).for_each(|note| say(format_args!("note: {note}")));
+                if notes.len() > MOST_NOTES {
+                    say(format_args!("note: and {} more notes on the files", notes.len() - MOST_NOTES));
+                }
+            });
+        }
     }
 }
 
 fn refuse_overwriting(input: &Input, flags: &Common) -> Result<()> {
     let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let mut taken: Vec<_> =
-        input.paths.iter().chain(&input.vertex_file).filter_map(|path| real(path)).collect();
+    let mut taken: Vec<_> = input
+        .paths
+        .iter()
+        .chain(&input.vertex_file)
+        .chain(&flags.live.updates)
+        .filter_map(|path| real(path))
+        .collect();
     for path in [&flags.output, &flags.stats].into_iter().flatten() {
         let is_file = path.is_file() || !path.exists() && path != Path::new("-");
         if let Some(real) = real(path).filter(|_| is_file) {
@@ -112,6 +163,7 @@ fn join_cluster(flags: &Common, matches: &ArgMatches) -> Result<(Cluster, Childr
             "connect_timeout",
             "quiet",
             "graph",
+            "changes",
             "output",
             "stats",
         ];

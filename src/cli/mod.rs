@@ -3,6 +3,7 @@
 mod commands;
 mod flags;
 mod job;
+mod live;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

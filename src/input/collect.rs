@@ -5,6 +5,7 @@ use tidegraph_dataflows::Token;
 use tidegraph_dataflows::local::{BitSet, RankedSet, UnionFind};
 
 use super::intern::{Hashed, Interner, VACANT};
+use crate::updates::{Time, TimedEdge};
 
 /// Edges are interned this many at a time, so that the lookups can overlap.
 const BATCH: usize = 1024;
@@ -16,6 +17,8 @@ pub(crate) struct Needs {
     pub forest_only: bool,
     pub direction: bool,
     pub weights: bool,
+    /// For updates: light edges are kept too, and declared vertices are told from loops.
+    pub every_line: bool,
 }
 
 pub(super) struct Collector {
@@ -38,6 +41,10 @@ pub(super) struct Collected {
     pub interner: Interner,
     pub ends: Vec<[u32; 2]>,
     pub weights: Vec<f64>,
+    /// With `every_line`: where in `ends` a loop stands for a declared vertex.
+    pub declarations: Vec<usize>,
+    /// Edges with a time. They are not in the graph until a window reaches them.
+    pub timed: Vec<TimedEdge>,
     /// The edges read, with repeats and loops, and without those that were too light.
     pub edges: u64,
 }
@@ -48,7 +55,7 @@ impl Collector {
         let interner = Interner::Direct { seen: BitSet::default(), bound: 0 };
         Self {
             needs,
-            min_weight: min_weight.unwrap_or(f64::NEG_INFINITY),
+            min_weight: min_weight.filter(|_| !needs.every_line).unwrap_or(f64::NEG_INFINITY),
             mirrored: false,
             // Arrays over all integers up to this take no more room than the input.
             direct_limit: (size / 4).clamp(1 << 16, 1 << 31),
@@ -57,7 +64,14 @@ impl Collector {
             pending_weights: Vec::new(),
             batch: Vec::new(),
             forest: UnionFind::default(),
-            kept: Collected { interner, ends: Vec::new(), weights: Vec::new(), edges: 0 },
+            kept: Collected {
+                interner,
+                ends: Vec::new(),
+                weights: Vec::new(),
+                declarations: Vec::new(),
+                timed: Vec::new(),
+                edges: 0,
+            },
         }
     }
 
@@ -89,7 +103,15 @@ impl Collector {
         }
     }
 
+    pub fn timed_edge(&mut self, ends: [Token; 2], weight: f64, time: Time) {
+        self.kept.edges += 1;
+        self.kept.timed.push(TimedEdge { time, ends: ends.map(Into::into), weight });
+    }
+
     pub fn vertex(&mut self, vertex: Token) {
+        if self.needs.every_line {
+            self.kept.declarations.push(self.kept.ends.len() + self.pending.len());
+        }
         self.push_tokens([vertex, vertex], 1.0);
     }
 
@@ -124,9 +146,11 @@ impl Collector {
         } else {
             self.kept.ends.extend_from_slice(&self.batch);
             self.kept.weights.extend_from_slice(&self.pending_weights);
-            if self.mirrored {
-                self.kept.ends.extend(self.batch.iter().map(|&[source, target]| [target, source]));
-                self.kept.weights.extend_from_slice(&self.pending_weights);
+            for (at, &[source, target]) in
+                self.batch.iter().enumerate().filter(|(_, [a, b])| self.mirrored && a != b)
+            {
+                self.kept.ends.push([target, source]);
+                self.kept.weights.extend(self.pending_weights.get(at));
             }
         }
         self.pending.clear();

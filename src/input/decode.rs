@@ -1,8 +1,13 @@
 //! From a file's bytes to its text: decompression, then the character encoding.
 
 use std::io::{self, Cursor, Read};
+use std::path::Path;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::plan::{is_stdin, name_of, open};
+use super::text::Fault;
+use crate::{Error, Result};
 
 const CHUNK: usize = 1 << 18;
 
@@ -41,27 +46,61 @@ pub(super) fn marked_encoding(head: &[u8]) -> Option<(&'static Encoding, usize)>
     })
 }
 
-pub(super) enum DecodeError {
+pub(crate) enum DecodeError {
     Io(io::Error),
     /// The text read so far is followed by bytes that are not in this encoding.
     Malformed(&'static Encoding),
 }
 
+impl DecodeError {
+    /// The error to report, given the text that came before it and the line on which that starts.
+    pub fn at(self, file: &str, text: &str, first_line: u64) -> Error {
+        match self {
+            Self::Io(cause) => Error::reading(file, &cause),
+            Self::Malformed(encoding) => {
+                let cause =
+                    format!("this is not {} text; name the file's encoding with --encoding", encoding.name());
+                Fault::new(text.len(), cause).at(file, text.as_bytes(), first_line)
+            }
+        }
+    }
+}
+
 /// Decodes a stream of bytes, never replacing any: two damaged names must not become one.
-pub(super) struct TextReader {
+pub(crate) struct TextReader {
     reader: Box<dyn Read>,
     bytes: Vec<u8>,
     /// Undecided for as long as everything is ASCII.
     decoder: Option<Decoder>,
     started: bool,
+    /// Whether to return what has come, and not wait for a full chunk.
+    eager: bool,
     /// The encoding, if it was a guess that users should hear of.
     pub guessed: Option<&'static Encoding>,
 }
 
 impl TextReader {
-    pub fn new(reader: Box<dyn Read>, encoding: Option<&'static Encoding>) -> Self {
+    pub fn open(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self> {
+        let reader = decompress(open(path)?).map_err(|cause| Error::reading(name_of(path), &cause))?;
+        Ok(Self::new(reader, encoding))
+    }
+
+    /// As `open`, but never waits for a pipe to say more than it has. That rules out guessing: a pipe is
+    /// not compressed, and is UTF-8 unless it is marked or said to be otherwise.
+    pub fn open_live(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self> {
+        if path.is_file() && !is_stdin(path) {
+            return Self::open(path, encoding);
+        }
+        Ok(Self {
+            decoder: Some(encoding.unwrap_or(UTF_8).new_decoder()),
+            eager: true,
+            ..Self::new(open(path)?, None)
+        })
+    }
+
+    fn new(reader: Box<dyn Read>, encoding: Option<&'static Encoding>) -> Self {
         let decoder = encoding.map(Encoding::new_decoder_with_bom_removal);
-        Self { reader, bytes: Vec::new(), decoder, started: false, guessed: None }
+        Self { reader, bytes: Vec::new(), decoder, started: false, eager: false, guessed: None }
     }
 
     /// Appends more text, and tells whether any may follow.
@@ -88,6 +127,12 @@ impl TextReader {
     }
 
     fn fill(&mut self) -> Result<bool, DecodeError> {
+        if self.eager {
+            self.bytes.resize(1 << 13, 0);
+            let read = self.reader.read(&mut self.bytes).map_err(DecodeError::Io)?;
+            self.bytes.truncate(read);
+            return Ok(read > 0);
+        }
         let read = self.reader.by_ref().take(CHUNK as u64).read_to_end(&mut self.bytes);
         Ok(read.map_err(DecodeError::Io)? == CHUNK)
     }

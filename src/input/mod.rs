@@ -18,8 +18,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub(crate) use collect::Needs;
+pub(crate) use decode::TextReader;
 pub use names::Names;
 pub(crate) use names::Resolver;
+pub(crate) use plan::{is_stdin, name_of};
 pub(crate) use read::{Loaded, load};
 pub use text::Column;
 use tidegraph_dataflows::Vertex;

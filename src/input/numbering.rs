@@ -1,15 +1,13 @@
 //! Turns each worker's local ids into ids that all workers share: each vertex's rank in vertex order.
 
 use compact_str::CompactString;
-use tidegraph_dataflows::local::{RankedSet, concatenate};
-use tidegraph_dataflows::pregel::{Data, Layout, Mesh, VertexId};
+use tidegraph_dataflows::local::RankedSet;
+use tidegraph_dataflows::pregel::{Layout, Mesh, VertexId};
+use tidegraph_dataflows::sorting::{MOST_VERTICES, rank};
 
 use super::Names;
 use super::intern::{Entry, Interner};
 use crate::{Error, Result};
-
-/// Ids are 32 bits wide, and a few values serve as marks.
-pub(super) const MOST_VERTICES: u64 = 4_000_000_000;
 
 /// From one worker's local ids to shared ones.
 pub(super) enum Renumbering {
@@ -73,10 +71,12 @@ fn number_sparse(
     let places: Vec<u32> = integers.iter().map(|entry| entry.value).collect();
     let keys = integers.iter().map(|entry| entry.key).collect();
     drop(integers);
-    let integers = rank(mesh, keys, 0, |at, id| shared[places[at] as usize] = id)?;
+    let integers =
+        rank(mesh, keys, 0, |at, id| shared[places[at] as usize] = id).map_err(too_many_vertices)?;
     texts.sort_unstable_by(|a, b| a.0.cmp(&b.0));
     let (keys, places): (_, Vec<u32>) = texts.into_iter().unzip();
-    let texts = rank(mesh, keys, integers.end_of_all, |at, id| shared[places[at] as usize] = id)?;
+    let texts = rank(mesh, keys, integers.end_of_all, |at, id| shared[places[at] as usize] = id)
+        .map_err(too_many_vertices)?;
 
     let layout = mesh.layout(texts.end_of_all);
     let names = Names::listed(
@@ -119,95 +119,6 @@ fn spread(from: &[Entry], to: &mut [Entry]) -> impl Iterator<Item = std::ops::Ra
     cursors.into_iter().scan(0, |start, end| Some(std::mem::replace(start, end)..end))
 }
 
-/// A run of names with consecutive ids.
-struct Ranked<K> {
-    names: Vec<K>,
-    first: u32,
-    /// One past the last id of these names on any worker.
-    end_of_all: u32,
-}
-
-/// Numbers the keys of all workers in order, from `base`. `keys` are sorted and distinct; `found` is told
-/// the position and id of each.
-fn rank<K: Data + Ord>(
-    mesh: &mut Mesh,
-    mut keys: Vec<K>,
-    base: u32,
-    mut found: impl FnMut(usize, u32),
-) -> Result<Ranked<K>> {
-    let workers = mesh.workers().len();
-    let sample: Vec<K> = keys.iter().step_by(keys.len() / 256 + 1).cloned().collect();
-    let mut sample = concatenate(mesh.all_gather(sample));
-    sample.sort_unstable();
-    let mut outgoing = Vec::new();
-    for worker in (1..workers).rev() {
-        let splitter = sample.get(sample.len() * worker / workers);
-        outgoing.push(keys.split_off(keys.partition_point(|key| Some(key) < splitter)));
-    }
-    keys.shrink_to_fit();
-    outgoing.push(keys);
-    outgoing.reverse();
-
-    let (names, positions) = merge(mesh.exchange(outgoing));
-    let counts = mesh.all_gather(names.len() as u64);
-    let total = u64::from(base) + counts.iter().sum::<u64>();
-    if total > MOST_VERTICES {
-        return Err(Error::input(format!(
-            "the graph has {total} vertices; tidegraph takes up to {MOST_VERTICES}"
-        )));
-    }
-    let mut at = 0;
-    let mut start = base;
-    for (positions, count) in mesh.exchange(positions).into_iter().zip(&counts) {
-        for position in positions {
-            found(at, start + position);
-            at += 1;
-        }
-        start += *count as u32;
-    }
-    let first = base + counts[..mesh.me().0 as usize].iter().sum::<u64>() as u32;
-    Ok(Ranked { names, first, end_of_all: total as u32 })
-}
-
-/// The union of sorted, distinct runs, and where each run's keys stand in it.
-fn merge<K: Ord + Clone>(mut runs: Vec<Vec<K>>) -> (Vec<K>, Vec<Vec<u32>>) {
-    if runs.len() == 1 {
-        let run = runs.remove(0);
-        let positions = (0..run.len() as u32).collect();
-        return (run, vec![positions]);
-    }
-    let (right, right_positions) = merge(runs.split_off(runs.len() / 2));
-    let (left, left_positions) = merge(runs);
-    let mut union = Vec::with_capacity(left.len() + right.len());
-    let (mut left_moved, mut right_moved) = (vec![0; left.len()], vec![0; right.len()]);
-    let (mut l, mut r) = (0, 0);
-    while l < left.len() && r < right.len() {
-        let order = left[l].cmp(&right[r]);
-        (left_moved[l], right_moved[r]) = (union.len() as u32, union.len() as u32);
-        union.push(if order.is_le() { &left[l] } else { &right[r] }.clone());
-        l += usize::from(order.is_le());
-        r += usize::from(order.is_ge());
-    }
-    for (rest, moved) in [(&left[l..], &mut left_moved[l..]), (&right[r..], &mut right_moved[r..])] {
-        moved.iter_mut().zip(union.len() as u32..).for_each(|(moved, position)| *moved = position);
-        union.extend_from_slice(rest);
-    }
-    let follow = |runs: Vec<Vec<u32>>, moved: Vec<u32>| {
-        runs.into_iter().map(move |run| run.into_iter().map(|position| moved[position as usize]).collect())
-    };
-    (union, follow(left_positions, left_moved).chain(follow(right_positions, right_moved)).collect())
-}
-
-impl<K: Data> Ranked<K> {
-    fn move_to_owners(self, mesh: &mut Mesh, layout: Layout) -> Vec<K> {
-        let Self { mut names, first, .. } = self;
-        let mut outgoing = vec![Vec::new(); mesh.workers().len()];
-        for (part, worker) in outgoing.iter_mut().zip(mesh.workers().collect::<Vec<_>>()).rev() {
-            let start = (layout.range_of(worker).start.saturating_sub(first) as usize).min(names.len());
-            *part = if start == 0 { std::mem::take(&mut names) } else { names.split_off(start) };
-        }
-        let mut own = concatenate(mesh.exchange(outgoing));
-        own.shrink_to_fit();
-        own
-    }
+pub(super) fn too_many_vertices(count: u64) -> Error {
+    Error::input(format!("the graph has {count} vertices; tidegraph takes up to {MOST_VERTICES}"))
 }

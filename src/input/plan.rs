@@ -45,13 +45,13 @@ impl Source {
             Access::Pipe => 1 << 27,
         }
     }
+}
 
-    pub fn open(&self) -> Result<Box<dyn Read>> {
-        if is_stdin(&self.path) {
-            return Ok(Box::new(std::io::stdin()));
-        }
-        Ok(Box::new(File::open(&self.path).map_err(|cause| Error::reading(self.name(), &cause))?))
+pub(super) fn open(path: &Path) -> Result<Box<dyn Read>> {
+    if is_stdin(path) {
+        return Ok(Box::new(std::io::stdin()));
     }
+    Ok(Box::new(File::open(path).map_err(|cause| Error::reading(path.display(), &cause))?))
 }
 
 pub(crate) fn is_stdin(path: &Path) -> bool {

@@ -1,20 +1,26 @@
 //! Loads a graph onto the workers.
 
-use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_dataflows::pregel::{EdgeList, Mesh, VertexId};
 
 use super::collect::Collector;
 use super::plan::{Access, Source, plan};
 use super::ranges::{self, Stop};
-use super::text::{Dialect, Fault, Hints};
+use super::text::{Delimiter, Dialect, Fault, Hints};
 use super::{Input, Names, Needs, numbering, streams};
 use crate::error::agree;
 use crate::report::Progress;
+use crate::updates::TimedEdge;
 use crate::{Error, Result};
 
 /// One worker's share of a loaded graph.
 pub(crate) struct Loaded {
     pub edges: EdgeList,
     pub names: Names,
+    /// Only with [`Needs::every_line`].
+    pub declared: Vec<VertexId>,
+    pub timed: Vec<TimedEdge>,
+    /// What separates the cells of the edge lists, if there are any.
+    pub delimiter: Option<Delimiter>,
     /// The edges that all workers read.
     pub edge_count: u64,
     /// What was guessed about the files.
@@ -27,6 +33,7 @@ pub(super) struct Reading<'a> {
     pub hints: Hints,
     pub progress: &'a Progress,
     collector: Collector,
+    delimiter: Option<Delimiter>,
     notes: Vec<String>,
 }
 
@@ -34,6 +41,7 @@ impl Reading<'_> {
     /// Parses whole rows.
     pub fn parse(&mut self, source: &Source, dialect: &Dialect, rows: &[u8]) -> Result<(), Fault> {
         self.collector.set_undirected(self.input.undirected);
+        self.delimiter = self.delimiter.or(dialect.edge_delimiter());
         if dialect.parse(rows, &mut self.collector)?.commented_names {
             self.note(
                 source,
@@ -81,6 +89,7 @@ pub(crate) fn load(mesh: &mut Mesh, input: &Input, needs: Needs, progress: &Prog
         hints: hints.clone(),
         progress,
         collector: Collector::new(needs, input.min_weight, size),
+        delimiter: None,
         notes: Vec::new(),
     };
 
@@ -108,12 +117,20 @@ pub(crate) fn load(mesh: &mut Mesh, input: &Input, needs: Needs, progress: &Prog
     let mut notes = mesh.all_gather(reading.notes).concat();
     notes.sort();
     notes.dedup();
-    let collected = reading.collector.finish();
+    let delimiter = mesh.all_reduce(reading.delimiter, Option::or);
+    let mut collected = reading.collector.finish();
     let edge_count = mesh.sum(collected.edges);
     let (names, renumbering) = numbering::number(mesh, collected.interner)?;
     let mut edges = EdgeList::new(names.layout(), renumbering.apply(collected.ends));
+    let mut declared = Vec::new();
+    for &at in collected.declarations.iter().rev() {
+        declared.push(edges.ends.swap_remove(at)[0]);
+        if needs.weights {
+            collected.weights.swap_remove(at);
+        }
+    }
     if needs.weights {
         edges = edges.with_weights(collected.weights);
     }
-    Ok(Loaded { edges, names, edge_count, notes })
+    Ok(Loaded { edges, names, declared, timed: collected.timed, delimiter, edge_count, notes })
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::pregel::Mesh;
 
-use super::decode::{DecodeError, TextReader, decompress};
+use super::decode::TextReader;
 use super::plan::{Access, Source};
 use super::read::Reading;
 use super::text::{self, Dialect, Fault, LONGEST_ROW};
@@ -112,26 +112,15 @@ impl Stream {
     }
 
     fn decode_more(&mut self, source: &Source, reading: &mut Reading) -> Result<()> {
-        let unreadable = |cause| Error::reading(source.name(), &cause);
         let reader = match &mut self.reader {
             Some(reader) => reader,
-            none => none.insert(TextReader::new(
-                decompress(source.open()?).map_err(unreadable)?,
-                reading.input.encoding,
-            )),
+            none => none.insert(TextReader::open(&source.path, reading.input.encoding)?),
         };
         let decoded = reader.read_into(&mut self.text);
         if let Some(encoding) = reader.guessed.take() {
             reading.note(source, &format!("read as {}; --encoding overrules that", encoding.name()));
         }
-        self.more = decoded.map_err(|error| match error {
-            DecodeError::Io(cause) => unreadable(cause),
-            DecodeError::Malformed(encoding) => {
-                let cause =
-                    format!("this is not {} text; name the file's encoding with --encoding", encoding.name());
-                self.error(source, Fault::new(self.text.len(), cause))
-            }
-        })?;
+        self.more = decoded.map_err(|error| error.at(&source.name(), &self.text, self.line))?;
         Ok(())
     }
 

@@ -58,6 +58,11 @@ impl RowWriter {
         std::mem::replace(&mut self.bytes, next)
     }
 
+    /// Writes text that is no cell.
+    pub fn raw(&mut self, text: &str) {
+        self.bytes.extend_from_slice(text.as_bytes());
+    }
+
     /// Writes the column names, if the format has a header.
     pub fn header(&mut self) {
         if let Format::Csv { .. } = self.format {

@@ -9,17 +9,16 @@ use std::path::PathBuf;
 
 pub(crate) use destination::{Destination, remove_unfinished_files};
 pub(crate) use format::{Format, RowWriter};
-pub(crate) use table::{Cell, Table};
+pub(crate) use table::{Cell, Rows, Table, cells_of};
 use tidegraph_dataflows::pregel::{Mesh, WorkerIndex};
 
 use crate::Result;
 use crate::error::agree;
-use crate::input::Names;
 
 /// Bytes that are formatted before they are written or sent.
 const CHUNK: usize = 1 << 18;
 /// The same for a worker that must hold its rows until its turn.
-const HELD_CHUNK: usize = 4 << 20;
+const HELD_CHUNK: usize = 1 << 19;
 
 /// Where the rows go.
 #[derive(Clone, Debug)]
@@ -44,23 +43,26 @@ impl Output {
         agree(mesh, writes.then(|| Destination::open(self.path.as_deref(), part)).transpose())
     }
 
-    /// Writes every worker's table, in worker order.
+    /// Writes every worker's rows in worker order, each after `prefix`, and flushes.
     pub fn write(
         &self,
         mesh: &mut Mesh,
-        mut destination: Option<Destination>,
-        table: &Table,
-        names: &Names,
+        mut destination: &mut Option<Destination>,
+        columns: &[&'static str],
+        prefix: &str,
+        rows: impl Rows,
     ) -> Result<()> {
-        let resolver = table.resolve(mesh, names);
-        let mut writer = RowWriter::new(self.format, table.column_names());
+        let mut writer = RowWriter::new(self.format, columns.to_vec());
         let mut held = Vec::new();
         let mut written = Ok(());
         if destination.is_some() {
             writer.header();
         }
         let limit = if destination.is_some() { CHUNK } else { HELD_CHUNK };
-        table.try_for_each_row(&resolver, |row| {
+        rows.try_for_each(|row| {
+            if !prefix.is_empty() {
+                writer.raw(prefix);
+            }
             writer.row(row);
             if writer.bytes().len() >= limit {
                 match &mut destination {
@@ -81,9 +83,7 @@ impl Output {
                 written = destination.write_all(&chunk);
             }
         });
-        // No part appears under its name until every part is whole.
-        agree(mesh, destination.as_mut().map_or(Ok(()), |destination| destination.settle(written)))?;
-        agree(mesh, destination.map_or(Ok(()), Destination::commit))
+        agree(mesh, destination.as_mut().map_or(Ok(()), |destination| destination.settle(written)))
     }
 
     /// Sends the held chunks to their writer, in order and one in each superstep, so that it holds few.

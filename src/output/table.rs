@@ -1,6 +1,7 @@
 //! One worker's rows, by column.
 
 use tidegraph_dataflows::Token;
+use tidegraph_dataflows::live::{Row, Value};
 use tidegraph_dataflows::pregel::{Mesh, VertexId};
 
 use crate::input::{Names, Resolver};
@@ -32,45 +33,54 @@ impl From<Vec<u32>> for Values {
 /// Sorted rows that come after those of all lower workers.
 #[derive(Default)]
 pub(crate) struct Table {
-    columns: Vec<(&'static str, Values)>,
+    columns: Vec<Values>,
 }
 
 impl Table {
-    pub fn with(mut self, name: &'static str, values: impl Into<Values>) -> Self {
-        self.columns.push((name, values.into()));
+    pub fn with(mut self, values: impl Into<Values>) -> Self {
+        self.columns.push(values.into());
         self
     }
 
-    pub fn column_names(&self) -> Vec<&'static str> {
-        self.columns.iter().map(|column| column.0).collect()
-    }
-
     pub fn len(&self) -> usize {
-        self.columns.first().map_or(0, |(_, values)| match values {
+        self.columns.first().map_or(0, |values| match values {
             Values::Vertices(ids) => ids.len(),
             Values::Counts(counts) => counts.len(),
         })
     }
 
     /// Fetches the names that the rows need. Takes four supersteps.
-    pub fn resolve<'a>(&self, mesh: &mut Mesh, names: &'a Names) -> Resolver<'a> {
-        let ids = self.columns.iter().flat_map(|(_, values)| match values {
+    pub fn named<'a>(&'a self, mesh: &mut Mesh, names: &'a Names) -> NamedTable<'a> {
+        let ids = self.columns.iter().flat_map(|values| match values {
             Values::Vertices(ids) => ids.as_slice(),
             _ => &[],
         });
-        names.resolve(mesh, ids.copied())
+        NamedTable { table: self, resolver: names.resolve(mesh, ids.copied()) }
     }
+}
 
+/// One worker's rows, ready to be written.
+pub(crate) trait Rows {
     /// Visits the rows in order, for as long as `visit` returns true.
+    fn try_for_each(self, visit: impl FnMut(&[Cell]) -> bool);
+}
+
+pub(crate) struct NamedTable<'a> {
+    table: &'a Table,
+    resolver: Resolver<'a>,
+}
+
+impl Rows for NamedTable<'_> {
     #[inline]
-    pub fn try_for_each_row(&self, resolver: &Resolver, mut visit: impl FnMut(&[Cell]) -> bool) {
+    fn try_for_each(self, mut visit: impl FnMut(&[Cell]) -> bool) {
+        let Self { table, resolver } = self;
         // Names are looked up a run at a time, so that the cache misses overlap.
         const RUN: usize = 256;
-        let width = self.columns.len().max(1);
+        let width = table.columns.len().max(1);
         let mut cells = vec![Cell::Count(0); RUN * width];
-        for start in (0..self.len()).step_by(RUN) {
-            let cells = &mut cells[..RUN.min(self.len() - start) * width];
-            for (column, (_, values)) in self.columns.iter().enumerate() {
+        for start in (0..table.len()).step_by(RUN) {
+            let cells = &mut cells[..RUN.min(table.len() - start) * width];
+            for (column, values) in table.columns.iter().enumerate() {
                 let places = cells.chunks_exact_mut(width).map(|row| &mut row[column]);
                 match values {
                     Values::Vertices(ids) => places
@@ -85,5 +95,20 @@ impl Table {
                 return;
             }
         }
+    }
+}
+
+impl Rows for &[Row] {
+    fn try_for_each(self, mut visit: impl FnMut(&[Cell]) -> bool) {
+        self.iter().all(|row| cells_of(row, &mut visit));
+    }
+}
+
+/// Calls `visit` with the cells of a live result's row.
+pub(crate) fn cells_of<T>((first, value): &Row, visit: impl FnOnce(&[Cell]) -> T) -> T {
+    let first = Cell::Vertex(first.token());
+    match value {
+        Value::Nothing => visit(&[first]),
+        Value::Vertex(vertex) => visit(&[first, Cell::Vertex(vertex.token())]),
     }
 }

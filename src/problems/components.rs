@@ -1,10 +1,11 @@
 //! Connected components, and the ways to show any labeling of the vertices.
 
 use tidegraph_dataflows::cc;
+use tidegraph_dataflows::live::{LiveGraph, Maintainer};
 use tidegraph_dataflows::pregel::{EdgeList, Layout, Mesh, VertexId};
 use tidegraph_dataflows::relabel::{look_up, ranks_by_size, sizes};
 
-use super::{Named, Problem, Solution};
+use super::{Named, Problem, Solution, check_live_algorithm};
 use crate::input::{Names, Needs};
 use crate::output::Table;
 use crate::report::counted;
@@ -17,6 +18,7 @@ impl Named for cc::Algorithm {
         (Self::SinglePivot, "single-pivot", "floods the giant component, then hash-min"),
         (Self::Sv, "sv", "Shiloach-Vishkin; O(log n) supersteps"),
         (Self::Gd, "gd", "graph decomposition; O(m) messages in all"),
+        (Self::Differential, "differential", "a purely differential dataflow; O(log n) rounds"),
     ];
 }
 
@@ -41,6 +43,18 @@ impl Problem for Connected {
                 "a beta of {beta} cannot work; give a number from 1.001 to a billion, such as 2"
             ))),
         }
+    }
+
+    fn columns(&self) -> &'static [&'static str] {
+        self.view.columns()
+    }
+
+    fn check_live(&self) -> Result<()> {
+        self.view.check_live().and(check_live_algorithm(self.options.algorithm))
+    }
+
+    fn maintainer(&self, mesh: &mut Mesh, graph: &LiveGraph) -> Box<dyn Maintainer> {
+        cc::maintainer(mesh, graph, &self.options)
     }
 
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
@@ -69,6 +83,19 @@ pub(crate) struct View {
 }
 
 impl View {
+    pub fn columns(&self) -> &'static [&'static str] {
+        if self.sizes { &["label", "size"] } else { &["vertex", "label"] }
+    }
+
+    pub fn check_live(&self) -> Result<()> {
+        match *self == Self::default() {
+            true => Ok(()),
+            false => Err(Error::input(
+                "--sizes, --min-size, --largest and --consecutive do not apply to updates; drop them",
+            )),
+        }
+    }
+
     /// The rows for these labels, each its component's smallest vertex.
     pub fn show(&self, mesh: &mut Mesh, layout: Layout, labels: Vec<VertexId>) -> Solution {
         mesh.unmetered();
@@ -83,8 +110,7 @@ impl View {
             counted(largest.into(), "vertex", "vertices")
         );
         if *self == Self::default() {
-            let table =
-                Table::default().with("vertex", layout.ids().collect::<Vec<_>>()).with("label", labels);
+            let table = Table::default().with(layout.ids().collect::<Vec<_>>()).with(labels);
             return Solution { table, summary };
         }
 
@@ -101,15 +127,15 @@ impl View {
         let shown = layout.slots().filter(|&slot| ranks[slot] != HIDDEN);
         let ids: Vec<_> = shown.clone().map(|slot| layout.id(slot)).collect();
         let table = match (self.sizes, self.consecutive) {
-            (false, false) => Table::default()
-                .with("vertex", ids)
-                .with("label", shown.map(|slot| labels[slot]).collect::<Vec<_>>()),
-            (false, true) => Table::default()
-                .with("vertex", ids)
-                .with("label", shown.map(|slot| ranks[slot]).collect::<Vec<_>>()),
-            (true, false) => Table::default()
-                .with("label", ids)
-                .with("size", shown.map(|slot| sizes[slot]).collect::<Vec<_>>()),
+            (false, false) => {
+                Table::default().with(ids).with(shown.map(|slot| labels[slot]).collect::<Vec<_>>())
+            }
+            (false, true) => {
+                Table::default().with(ids).with(shown.map(|slot| ranks[slot]).collect::<Vec<_>>())
+            }
+            (true, false) => {
+                Table::default().with(ids).with(shown.map(|slot| sizes[slot]).collect::<Vec<_>>())
+            }
             (true, true) => {
                 let by_rank = mesh.layout(count as u32);
                 let mut rows = mesh.route(
@@ -117,7 +143,7 @@ impl View {
                 );
                 rows.sort_unstable();
                 let (ranks, sizes): (Vec<u32>, Vec<u32>) = rows.into_iter().map(<(u32, u32)>::from).unzip();
-                Table::default().with("label", ranks).with("size", sizes)
+                Table::default().with(ranks).with(sizes)
             }
         };
         Solution { table, summary }

@@ -4,12 +4,13 @@ pub(crate) mod components;
 
 use std::time::Instant;
 
+use tidegraph_dataflows::live::{LiveGraph, Maintainer, Repeats};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 
 use crate::input::{Input, Loaded, Names, Needs, load};
 use crate::output::Table;
 use crate::report::Progress;
-use crate::{Result, Stats};
+use crate::{Error, Result, Stats};
 
 /// A question about a graph, and how to answer it.
 pub(crate) trait Problem: Send + Sync {
@@ -25,6 +26,24 @@ pub(crate) trait Problem: Send + Sync {
 
     /// Runs on every worker. It may fail only on all of them together.
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, names: &Names) -> Result<Solution>;
+
+    /// The names of the rows' columns.
+    fn columns(&self) -> &'static [&'static str];
+
+    /// Which of an edge's repeated lines counts, if weights matter.
+    fn repeats(&self) -> Option<Repeats> {
+        None
+    }
+
+    /// Refuses settings that cannot work with updates.
+    fn check_live(&self) -> Result<()> {
+        Err(Error::input("this result cannot be kept current; drop --updates and --window"))
+    }
+
+    /// Called on every worker, and only if `check_live` has passed.
+    fn maintainer(&self, _: &mut Mesh, _: &LiveGraph) -> Box<dyn Maintainer> {
+        unreachable!("refused by check_live")
+    }
 }
 
 /// One worker's rows, and a few words on the whole result.
@@ -50,14 +69,9 @@ pub(crate) fn load_and_compute<T>(
     compute: impl FnOnce(&mut Mesh, EdgeList, &Names) -> Result<T>,
 ) -> Result<Computed<T>> {
     let started = Instant::now();
-    let Loaded { edges, names, edge_count, notes } = load(mesh, input, needs, progress)?;
-    let mut stats = Stats {
-        workers: mesh.workers().len() as u64,
-        vertices: edges.layout.vertices().into(),
-        edges: edge_count,
-        ..Stats::default()
-    };
-    stats.seconds.load = started.elapsed().as_secs_f64();
+    let loaded = load(mesh, input, needs, progress)?;
+    let mut stats = Stats::of_loaded(mesh, &loaded, started);
+    let Loaded { edges, names, notes, .. } = loaded;
 
     progress.follow(mesh);
     let result = compute(mesh, edges, &names)?;
@@ -88,5 +102,14 @@ pub(crate) trait Named: Copy + PartialEq + Send + Sync + 'static {
 
     fn name(self) -> &'static str {
         Self::ALL.iter().find(|entry| entry.0 == self).expect("every algorithm is listed").1
+    }
+}
+
+fn check_live_algorithm(algorithm: impl Named) -> Result<()> {
+    match algorithm.name() {
+        "auto" | "differential" => Ok(()),
+        name => {
+            Err(Error::input(format!("{name} cannot follow updates; use the algorithm auto or differential")))
+        }
     }
 }

@@ -66,6 +66,14 @@ impl Progress {
         }
     }
 
+    /// Lets `print` write to the terminal without tangling with the bar.
+    pub fn above(&self, print: impl FnOnce()) {
+        match &self.0 {
+            Some(bar) => bar.suspend(print),
+            None => print(),
+        }
+    }
+
     pub fn clear(&self) {
         if let Some(bar) = &self.0 {
             bar.finish_and_clear();

@@ -1,7 +1,11 @@
 //! The figures of a run.
 
+use std::time::Instant;
+
 use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::pregel::Phase;
+use tidegraph_dataflows::pregel::{Mesh, Phase};
+
+use crate::input::Loaded;
 
 /// What a run cost: the contents of `--stats`. The counts leave out loading and writing.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -27,6 +31,10 @@ pub struct Stats {
     pub serial_edges: u64,
     /// The same counts by phase, in order of first appearance.
     pub phases: Vec<Phase>,
+    /// With updates: each batch's time from its last line to its printed changes. The first is the time
+    /// from the start to the first result.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub batch_seconds: Vec<f64>,
 }
 
 /// The time of each part of a run, on the first worker's clock.
@@ -42,6 +50,16 @@ pub struct Seconds {
 }
 
 impl Stats {
+    pub(crate) fn of_loaded(mesh: &Mesh, loaded: &Loaded, started: Instant) -> Self {
+        Self {
+            workers: mesh.workers().len() as u64,
+            vertices: loaded.edges.layout.vertices().into(),
+            edges: loaded.edge_count,
+            seconds: Seconds { load: started.elapsed().as_secs_f64(), ..Seconds::default() },
+            ..Self::default()
+        }
+    }
+
     pub(crate) fn add_phases(&mut self, phases: Vec<Phase>) {
         for phase in &phases {
             self.supersteps += phase.supersteps;

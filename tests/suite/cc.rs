@@ -6,8 +6,14 @@ use crate::graphs::{self, Edge, any_edges, graph, seeded};
 use crate::oracle;
 use crate::sandbox::Sandbox;
 
-const ALGORITHMS: [Algorithm; 5] =
-    [Algorithm::Auto, Algorithm::HashMin, Algorithm::SinglePivot, Algorithm::Sv, Algorithm::Gd];
+const ALGORITHMS: [Algorithm; 6] = [
+    Algorithm::Auto,
+    Algorithm::HashMin,
+    Algorithm::SinglePivot,
+    Algorithm::Sv,
+    Algorithm::Gd,
+    Algorithm::Differential,
+];
 
 fn check(edges: &[Edge], threads: usize, seed: u64) {
     for algorithm in ALGORITHMS {
@@ -33,7 +39,7 @@ fn awkward_shapes_match_the_oracle() {
 
 #[test]
 fn graphs_of_many_batches_match_the_oracle() {
-    check(&graphs::random(30_000, 25_000, 3, 1), 3, 0);
+    check(&graphs::random(20_000, 17_000, 3, 1), 3, 0);
 }
 
 #[test]

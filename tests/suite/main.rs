@@ -1,6 +1,7 @@
 //! Whole-program tests of the library and the command. One binary, so that it is linked once.
 
 mod cc;
+mod churn;
 mod engine;
 mod graphs;
 mod input;
@@ -8,3 +9,4 @@ mod oracle;
 mod output;
 mod processes;
 mod sandbox;
+mod updates;

@@ -9,12 +9,21 @@ use crate::local::{drain_releasing, prefetch, scramble};
 use crate::pregel::{EdgeList, Layout, Mesh, Outbox, VertexId};
 
 /// For each of this worker's slots, the smallest vertex of its component.
-pub(crate) fn labels(mesh: &mut Mesh, EdgeList { layout, ends, .. }: EdgeList) -> Vec<VertexId> {
+pub(crate) fn labels(mesh: &mut Mesh, edges: EdgeList) -> Vec<VertexId> {
+    labels_of(mesh, edges.layout, drain_releasing(edges.ends))
+}
+
+/// As [`labels`], for edges that need not be stored.
+pub(crate) fn labels_of(
+    mesh: &mut Mesh,
+    layout: Layout,
+    ends: impl Iterator<Item = [VertexId; 2]>,
+) -> Vec<VertexId> {
     mesh.phase("link");
     let mut forest =
         Forest { layout, parents: layout.ids().collect(), sent: vec![[VertexId::NONE; 2]; 4096] };
     let mut onward = Outbox::new(mesh);
-    let edges = drain_releasing(ends).map(|[a, b]| (layout.owner(a.max(b)), [a, b]));
+    let edges = ends.map(|[a, b]| (layout.owner(a.max(b)), [a, b]));
     mesh.scatter(edges, |batch| forest.link(&batch, &mut onward));
     loop {
         let pairs = std::mem::replace(&mut onward, Outbox::new(mesh));

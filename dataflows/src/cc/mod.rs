@@ -1,11 +1,16 @@
 //! Connected components. Each algorithm labels a worker's vertices with their component's smallest.
 
 pub(crate) mod auto;
+pub mod differential;
 mod gd;
 mod hash_min;
+mod live;
+mod pieces;
 mod single_pivot;
 pub(crate) mod sv;
 
+use crate::live::differential::{Differential, Edges, Rows, id, once};
+use crate::live::{LiveGraph, Maintainer, Value};
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
 
 /// A way to find connected components. All give the same labels.
@@ -23,6 +28,8 @@ pub enum Algorithm {
     Sv,
     /// Graph decomposition: searches from more and more seeds, whose colors are then merged.
     Gd,
+    /// A purely differential dataflow, in O(log n) rounds.
+    Differential,
 }
 
 /// The choice of algorithm and its settings.
@@ -64,9 +71,27 @@ pub fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<Vertex
 pub fn labels_of_partition(mesh: &mut Mesh, graph: &mut Partition, options: &Options) -> Vec<VertexId> {
     match options.algorithm {
         Algorithm::Auto => auto::labels(mesh, graph.undirected_edges()),
+        Algorithm::Differential => once(mesh, graph.undirected_edges(), query)
+            .into_iter()
+            .map(|(_, label)| id(&label.into_vertex()))
+            .collect(),
         Algorithm::HashMin => hash_min::labels(mesh, graph),
         Algorithm::SinglePivot => single_pivot::labels(mesh, graph, options.seed),
         Algorithm::Sv => sv::components(mesh, graph).labels,
         Algorithm::Gd => gd::labels(mesh, graph, options.beta, options.seed),
     }
+}
+
+/// Keeps the labels current: purely differentially if that is the algorithm, else as `Auto` does.
+pub fn maintainer(mesh: &mut Mesh, graph: &LiveGraph, options: &Options) -> Box<dyn Maintainer> {
+    match options.algorithm {
+        Algorithm::Differential => Differential::start(mesh, graph, query),
+        _ => live::Components::start(mesh, graph),
+    }
+}
+
+fn query<'scope>(edges: Edges<'scope>, vertices: Rows<'scope>) -> Rows<'scope> {
+    let own_names = vertices.map(|(vertex, _)| (vertex.clone(), vertex));
+    differential::least_labels(edges.map(|(a, b, _)| (a, b)), own_names)
+        .map(|(vertex, label)| (vertex, Value::Vertex(label)))
 }

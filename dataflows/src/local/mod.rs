@@ -4,6 +4,8 @@ mod bits;
 mod csr;
 mod union_find;
 
+use std::hash::{Hash, Hasher};
+
 pub(crate) use bits::ones;
 pub use bits::{BitSet, RankedSet};
 pub(crate) use csr::Csr;
@@ -17,6 +19,31 @@ pub fn scramble(seed: u64, value: u64) -> u64 {
     bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     bits ^ (bits >> 31)
+}
+
+/// A hash that is the same on every worker, machine and release, unlike that of a hash map.
+pub fn stable_hash(seed: u64, value: &impl Hash) -> u64 {
+    struct Stable(u64);
+    impl Hasher for Stable {
+        fn write(&mut self, bytes: &[u8]) {
+            for chunk in bytes.chunks(8) {
+                self.write_u64(
+                    chunk
+                        .iter()
+                        .fold(chunk.len() as u64, |word, &byte| word.rotate_left(8) ^ u64::from(byte)),
+                );
+            }
+        }
+        fn write_u64(&mut self, word: u64) {
+            self.0 = scramble(self.0, word);
+        }
+        fn finish(&self) -> u64 {
+            self.0
+        }
+    }
+    let mut hasher = Stable(seed);
+    value.hash(&mut hasher);
+    hasher.finish()
 }
 
 /// Joins vectors end to end, in the first one's memory.

@@ -62,6 +62,12 @@ impl Mesh {
         received
     }
 
+    /// Gives the leader the items of all workers, in worker order, and the others none.
+    /// Takes one superstep.
+    pub fn gather<T: Data>(&mut self, items: Vec<T>) -> Vec<T> {
+        crate::local::concatenate(self.exchange(vec![items]))
+    }
+
     /// Delivers an outbox, and tells whether any worker had something in its own. Takes one superstep.
     pub(crate) fn deliver<T: Data>(
         &mut self,

@@ -54,6 +54,11 @@ impl<T> Fetched<T> {
         Self { ids: IdSet::Sorted(Vec::new()), values: Vec::new() }
     }
 
+    /// The values, in order of their vertices.
+    pub(crate) fn into_values(self) -> Vec<T> {
+        self.values
+    }
+
     /// The value of a vertex, if it was asked for.
     #[inline]
     pub fn get(&self, id: VertexId) -> Option<&T> {

@@ -21,7 +21,7 @@ impl VertexId {
 }
 
 /// A vertex's place in the arrays of the worker that owns it. Slices and vectors can be indexed by it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Slot(pub u32);
 
 /// A worker's number, counted across all processes. Slices and vectors can be indexed by it.

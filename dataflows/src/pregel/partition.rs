@@ -21,6 +21,12 @@ impl EdgeList {
         Self { layout, ends, weights: None }
     }
 
+    /// The edges with their weights, in no fixed order. Their memory is released on the way.
+    pub(crate) fn into_weighted(self) -> impl Iterator<Item = ([VertexId; 2], f64)> {
+        drain_releasing(self.ends)
+            .zip(drain_releasing(self.weights.unwrap_or_default()).chain(std::iter::repeat(1.0)))
+    }
+
     /// Gives each edge its weight.
     pub fn with_weights(self, weights: Vec<f64>) -> Self {
         assert_eq!(weights.len(), self.ends.len(), "one weight for each edge");

@@ -85,18 +85,32 @@ impl<'a> Row<'a> {
 
     /// Becomes the row that begins at `start`. Comments and empty rows have no cells.
     pub fn read(&mut self, text: &'a str, start: usize, delimiter: Delimiter) -> Result<(), Fault> {
+        self.split(text, start, delimiter, true)
+    }
+
+    /// The cells from `start` to the end of the row, where no comment can begin.
+    pub fn of_cells(text: &'a str, start: usize, delimiter: Delimiter) -> Result<Self, Fault> {
+        let mut row = Self::default();
+        row.split(text, start, delimiter, false).map(|()| row)
+    }
+
+    #[inline]
+    fn split(
+        &mut self,
+        text: &'a str,
+        start: usize,
+        delimiter: Delimiter,
+        comments: bool,
+    ) -> Result<(), Fault> {
         let bytes = text.as_bytes();
-        let skip = |from: usize, skipped: &dyn Fn(u8) -> bool| {
-            from + bytes[from..].iter().take_while(|&&byte| skipped(byte)).count()
-        };
         let skip_padding =
             |from: usize| from + bytes[from..].iter().take_while(|&&byte| delimiter.is_padding(byte)).count();
         self.cells.clear();
         self.start = start;
         let mut at = skip_padding(start);
-        self.is_comment = matches!(bytes.get(at), Some(b'#' | b'%'));
+        self.is_comment = comments && matches!(bytes.get(at), Some(b'#' | b'%'));
         if self.is_comment {
-            at = skip(at, &|byte| byte != b'\n' && byte != b'\r');
+            at += line(text, at).len();
         }
         while !matches!(bytes.get(at), None | Some(b'\n' | b'\r')) {
             if bytes[at] == b'"' {
@@ -138,7 +152,7 @@ fn trim(cell: &str) -> &str {
 }
 
 /// The line that begins at `start`.
-pub(super) fn line(text: &str, start: usize) -> &str {
+pub(crate) fn line(text: &str, start: usize) -> &str {
     text[start..].split(['\n', '\r']).next().unwrap_or_default()
 }
 

@@ -8,6 +8,7 @@ use super::digits::{self, REACH};
 use super::{DecimalMark, Delimiter, Fault, Role, number};
 use crate::error::excerpt;
 use crate::input::collect::Collector;
+use crate::updates::Time;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::input) struct Dialect {
@@ -20,6 +21,8 @@ pub(in crate::input) struct Dialect {
     /// Whether a row may leave its weight out, and then weighs 1.
     pub(super) weight_is_optional: bool,
     pub(super) decimal_mark: Option<DecimalMark>,
+    /// The column of the times, for a window.
+    pub(super) time: Option<usize>,
     /// The header's cells, if there is one.
     pub(super) header: Vec<String>,
 }
@@ -59,6 +62,10 @@ impl Dialect {
         Ok(remarks)
     }
 
+    pub fn edge_delimiter(&self) -> Option<Delimiter> {
+        (self.role == Role::Edges).then_some(self.delimiter)
+    }
+
     /// The length of the whole rows at the start of whole lines.
     pub fn end_of_last_row(&self, lines: &str) -> usize {
         let mut row = Row::default();
@@ -76,6 +83,7 @@ impl Dialect {
     /// The fast route: takes rows for as long as they begin with two integers, and returns where it stopped.
     fn parse_integer_rows(&self, bytes: &[u8], at: usize, collector: &mut Collector) -> usize {
         match (self.role, self.ends, self.weight) {
+            _ if self.time.is_some() => at,
             (Role::Edges, [0, 1], None) => self.integer_rows::<false>(bytes, at, collector),
             (Role::Edges, [0, 1], Some(2)) => self.integer_rows::<true>(bytes, at, collector),
             _ => at,
@@ -209,9 +217,15 @@ impl Dialect {
             }
             _ => 1.0,
         };
-        match self.role {
-            Role::Edges => collector.edge(Token::parse(source), Token::parse(target), weight),
-            Role::Vertices => collector.vertex(Token::parse(source)),
+        let ends = [source, target].map(Token::parse);
+        match (self.role, self.time) {
+            (Role::Edges, None) => collector.edge(ends[0], ends[1], weight),
+            (Role::Edges, Some(column)) => collector.timed_edge(
+                ends,
+                weight,
+                Time::parse(row.cell(column).unwrap_or("")).map_err(fault)?,
+            ),
+            (Role::Vertices, _) => collector.vertex(ends[0]),
         }
         Ok(())
     }

@@ -71,7 +71,7 @@ pub(super) fn has_index_column(header: &Row) -> bool {
 
 impl Hints {
     pub(super) fn columns(&self) -> impl Iterator<Item = &Column> {
-        self.ends.iter().flatten().chain(&self.weight)
+        self.ends.iter().flatten().chain(&self.weight).chain(&self.time)
     }
 }
 

@@ -9,16 +9,16 @@ mod sniff;
 
 use std::fmt::Display;
 
-pub(crate) use cells::Delimiter;
+pub(crate) use cells::{Delimiter, Row, line};
 pub(super) use dialect::Dialect;
-pub(crate) use number::DecimalMark;
+pub(crate) use number::{DecimalMark, weight};
 use serde::{Deserialize, Serialize};
 pub(super) use sniff::sniff;
 
 use crate::Error;
 
 /// The longest row that is read, in bytes.
-pub(super) const LONGEST_ROW: usize = 16 << 20;
+pub(crate) const LONGEST_ROW: usize = 16 << 20;
 
 /// A column of an edge list. It converts from a name in the header, and from a position counted from 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,6 +44,7 @@ pub(crate) struct Hints {
     pub decimal_mark: Option<DecimalMark>,
     pub ends: Option<[Column; 2]>,
     pub weight: Option<Column>,
+    pub time: Option<Column>,
     /// Whether weights are read at all.
     pub weights: bool,
 }
@@ -87,7 +88,7 @@ impl Fault {
 }
 
 /// LF, CRLF and a bare CR each end a line.
-pub(super) fn count_line_ends(text: &[u8]) -> u64 {
+pub(crate) fn count_line_ends(text: &[u8]) -> u64 {
     let bare_returns = memchr::memchr_iter(b'\r', text).filter(|&at| text.get(at + 1) != Some(&b'\n'));
     (memchr::memchr_iter(b'\n', text).count() + bare_returns.count()) as u64
 }

@@ -130,10 +130,11 @@ pub(in crate::input) fn sniff(text: &str, role: Role, hints: &Hints) -> Result<O
     let header = header_at.map(|at| &sample.rows[at]);
     let fault = |cause| Fault::new(header.unwrap_or(first).start, cause);
     let ends = end_columns(header, role, hints).map_err(fault)?;
+    let time = hints.time.as_ref().map(|column| column.find(header)).transpose().map_err(fault)?;
     let weight = match (&hints.weight, header) {
         (Some(column), _) => Some(column.find(header).map_err(fault)?),
         (None, Some(header)) => Column::from("weight").find_name(header),
-        (None, None) => Some(2).filter(|column| !ends.contains(column)),
+        (None, None) => Some(2).filter(|column| !ends.contains(column) && time != Some(*column)),
     };
     let weight = weight.filter(|_| hints.weights);
     let data = &sample.rows[header_at.map_or(0, |at| at + 1)..];
@@ -174,6 +175,7 @@ pub(in crate::input) fn sniff(text: &str, role: Role, hints: &Hints) -> Result<O
         weight,
         weight_is_optional: header.is_none() && hints.weight.is_none(),
         decimal_mark,
+        time,
         header: header.iter().flat_map(|header| &header.cells).map(ToString::to_string).collect(),
     };
     Ok(Some(Sniffed { dialect, body: header.map_or(first.start, |header| header.end), notes }))
@@ -225,10 +227,19 @@ fn end_columns(header: Option<&Row>, role: Role, hints: &Hints) -> Result<[usize
             Ok(ends)
         };
     }
-    let Some(header) = header else { return Ok(if role == Role::Edges { [0, 1] } else { [0, 0] }) };
+    let Some(header) = header else {
+        let time = hints.time.as_ref().and_then(Column::position);
+        return Ok(match (role, time) {
+            (Role::Vertices, _) => [0, 0],
+            (_, Some(1)) => [1, 2],
+            (_, Some(2)) => [0, 2],
+            _ => [0, 1],
+        });
+    };
     let weight = Column::from("weight").find_name(header);
     let is_index = |column| column == 0 && (has_index_column(header) || header.cell(0).is_none());
-    let mut others = (0..).filter(|&column| Some(column) != weight && !is_index(column));
+    let time = hints.time.as_ref().and_then(|column| column.find(Some(header)).ok());
+    let mut others = (0..).filter(|&column| ![weight, time].contains(&Some(column)) && !is_index(column));
     let mut next = || others.next().expect("endless");
     Ok(usual_ends(header, role)
         .unwrap_or_else(|| if role == Role::Edges { [next(), next()] } else { [next(); 2] }))

@@ -1,0 +1,33 @@
+//! Results that are kept current: the path that all problems share.
+//!
+//! A [`LiveGraph`] turns a batch of [`Update`]s into true set changes. A [`Maintainer`] turns those into
+//! changes of [`Row`]s.
+
+mod batch;
+mod build;
+pub(crate) mod differential;
+mod graph;
+mod row;
+
+pub use batch::{EdgeChange, NetChange, Update};
+pub use build::Start;
+pub use graph::{Link, LiveGraph, Repeats, Rules};
+pub use row::{Row, RowChange, Value, Weight};
+
+use crate::pregel::Mesh;
+
+/// Keeps one problem's rows current. Every worker has one, and calls its methods in step with the others.
+pub trait Maintainer {
+    /// Applies each of the change's edges to the graph, and adds this worker's row changes to `rows`.
+    /// They need not be net changes, and may cancel those of other workers.
+    fn update(
+        &mut self,
+        mesh: &mut Mesh,
+        graph: &mut LiveGraph,
+        change: &NetChange,
+        rows: &mut Vec<RowChange>,
+    );
+
+    /// This worker's share of the rows, in any order: all, or those that begin with one vertex.
+    fn rows(&self, graph: &LiveGraph, of: Option<&crate::Vertex>) -> Vec<Row>;
+}

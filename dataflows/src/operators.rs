@@ -1,0 +1,32 @@
+//! Short forms of differential's operators.
+
+use differential_dataflow::ExchangeData;
+use differential_dataflow::lattice::Lattice;
+use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
+use differential_dataflow::trace::implementations::{ValBuilder, ValSpine};
+use timely::progress::Timestamp;
+
+/// Pairs, indexed by their first half.
+pub(crate) type Indexed<'scope, T, K, V> = Arranged<'scope, TraceAgent<ValSpine<K, V, T, isize>>>;
+
+/// At most one value for each key, made from the key's sorted values and their counts. Input and output
+/// are both indexes that joins can share.
+pub(crate) fn reduce_arranged<'scope, T, K, V, W>(
+    input: Indexed<'scope, T, K, V>,
+    mut logic: impl FnMut(&K, &[(&V, isize)]) -> Option<W> + 'static,
+) -> Indexed<'scope, T, K, W>
+where
+    T: Timestamp + Lattice,
+    K: ExchangeData,
+    V: ExchangeData,
+    W: ExchangeData,
+{
+    input.reduce_abelian::<_, ValBuilder<K, W, T, isize>, ValSpine<K, W, T, isize>, _, _>(
+        "Reduce",
+        move |key, values, output| output.extend(logic(key, values).map(|value| (value, 1))),
+        |batch, key, updates| {
+            batch.clear();
+            batch.extend(updates.drain(..).map(|(value, time, change)| ((key.clone(), value), time, change)));
+        },
+    )
+}

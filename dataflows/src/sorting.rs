@@ -1,0 +1,120 @@
+//! Sample sorts across the workers.
+
+use crate::local::concatenate;
+use crate::pregel::{Data, Layout, Mesh};
+
+/// Ids are 32 bits wide, and a few values serve as marks.
+pub const MOST_VERTICES: u64 = 4_000_000_000;
+
+/// Returns this worker's run of all workers' items in sorted order. Takes two supersteps.
+pub fn sort_across<T: Data + Ord>(mesh: &mut Mesh, mut items: Vec<T>) -> Vec<T> {
+    // The stable sort makes use of runs, and what is sorted here mostly has long ones.
+    items.sort();
+    let outgoing = split_by_sample(mesh, items);
+    let mut own = concatenate(mesh.exchange(outgoing));
+    own.sort();
+    own
+}
+
+/// Cuts sorted items into a run for each worker, at the same values on all. Takes one superstep.
+fn split_by_sample<T: Data + Ord>(mesh: &mut Mesh, mut items: Vec<T>) -> Vec<Vec<T>> {
+    let workers = mesh.workers().len();
+    let stride = items.len() / 256 + 1;
+    let sample: Vec<(T, usize)> = items.iter().step_by(stride).map(|item| (item.clone(), stride)).collect();
+    let mut sample = concatenate(mesh.all_gather(sample));
+    sample.sort_unstable();
+    let total = sample.iter_mut().fold(0, |before, (_, stride)| before + std::mem::replace(stride, before));
+    let mut runs = Vec::new();
+    for worker in (1..workers).rev() {
+        let splitter = sample.iter().find(|(_, before)| *before >= total * worker / workers);
+        runs.push(
+            items.split_off(
+                items.partition_point(|item| splitter.is_none_or(|(splitter, _)| item < splitter)),
+            ),
+        );
+    }
+    items.shrink_to_fit();
+    runs.push(items);
+    runs.reverse();
+    runs
+}
+
+/// A run of names with consecutive ids.
+pub struct Ranked<K> {
+    names: Vec<K>,
+    first: u32,
+    /// One past the last id of these names on any worker.
+    pub end_of_all: u32,
+}
+
+/// Numbers the keys of all workers in order, from `base`. `keys` are sorted and distinct; `found` is told
+/// the position and id of each. Fails with their number if there are too many. Takes four supersteps.
+pub fn rank<K: Data + Ord>(
+    mesh: &mut Mesh,
+    keys: Vec<K>,
+    base: u32,
+    mut found: impl FnMut(usize, u32),
+) -> Result<Ranked<K>, u64> {
+    let outgoing = split_by_sample(mesh, keys);
+    let (names, positions) = merge(mesh.exchange(outgoing));
+    let counts = mesh.all_gather(names.len() as u64);
+    let total = u64::from(base) + counts.iter().sum::<u64>();
+    if total > MOST_VERTICES {
+        return Err(total);
+    }
+    let mut at = 0;
+    let mut start = base;
+    for (positions, count) in mesh.exchange(positions).into_iter().zip(&counts) {
+        for position in positions {
+            found(at, start + position);
+            at += 1;
+        }
+        start += *count as u32;
+    }
+    let first = base + counts[..mesh.me().0 as usize].iter().sum::<u64>() as u32;
+    Ok(Ranked { names, first, end_of_all: total as u32 })
+}
+
+/// The union of sorted, distinct runs, and where each run's keys stand in it.
+fn merge<K: Ord + Clone>(mut runs: Vec<Vec<K>>) -> (Vec<K>, Vec<Vec<u32>>) {
+    if runs.len() == 1 {
+        let run = runs.remove(0);
+        let positions = (0..run.len() as u32).collect();
+        return (run, vec![positions]);
+    }
+    let (right, right_positions) = merge(runs.split_off(runs.len() / 2));
+    let (left, left_positions) = merge(runs);
+    let mut union = Vec::with_capacity(left.len() + right.len());
+    let (mut left_moved, mut right_moved) = (vec![0; left.len()], vec![0; right.len()]);
+    let (mut l, mut r) = (0, 0);
+    while l < left.len() && r < right.len() {
+        let order = left[l].cmp(&right[r]);
+        (left_moved[l], right_moved[r]) = (union.len() as u32, union.len() as u32);
+        union.push(if order.is_le() { &left[l] } else { &right[r] }.clone());
+        l += usize::from(order.is_le());
+        r += usize::from(order.is_ge());
+    }
+    for (rest, moved) in [(&left[l..], &mut left_moved[l..]), (&right[r..], &mut right_moved[r..])] {
+        moved.iter_mut().zip(union.len() as u32..).for_each(|(moved, position)| *moved = position);
+        union.extend_from_slice(rest);
+    }
+    let follow = |runs: Vec<Vec<u32>>, moved: Vec<u32>| {
+        runs.into_iter().map(move |run| run.into_iter().map(|position| moved[position as usize]).collect())
+    };
+    (union, follow(left_positions, left_moved).chain(follow(right_positions, right_moved)).collect())
+}
+
+impl<K: Data> Ranked<K> {
+    /// The names that `layout` gives to this worker. Takes one superstep.
+    pub fn move_to_owners(self, mesh: &mut Mesh, layout: Layout) -> Vec<K> {
+        let Self { mut names, first, .. } = self;
+        let mut outgoing = vec![Vec::new(); mesh.workers().len()];
+        for (part, worker) in outgoing.iter_mut().zip(mesh.workers().collect::<Vec<_>>()).rev() {
+            let start = (layout.range_of(worker).start.saturating_sub(first) as usize).min(names.len());
+            *part = if start == 0 { std::mem::take(&mut names) } else { names.split_off(start) };
+        }
+        let mut own = concatenate(mesh.exchange(outgoing));
+        own.shrink_to_fit();
+        own
+    }
+}
