@@ -100,8 +100,12 @@ impl Session {
 
     /// The vertices and the active edges that the graph has now. Takes one superstep.
     pub fn size(&self, mesh: &mut Mesh) -> (u64, u64) {
-        let own = (self.graph.own_slots().count() as u64, self.graph.own_edges().count() as u64);
-        mesh.all_reduce(own, |a, b| (a.0 + b.0, a.1 + b.1))
+        let own = (
+            self.graph.own_slots().count() as u64,
+            self.graph.own_slots().map(|slot| self.graph.links(slot).len() as u64).sum::<u64>(),
+        );
+        let (vertices, arcs) = mesh.all_reduce(own, |a, b| (a.0 + b.0, a.1 + b.1));
+        (vertices, if self.graph.rules().directed { arcs } else { arcs / 2 })
     }
 }
 

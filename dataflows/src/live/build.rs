@@ -1,6 +1,6 @@
 //! Spreads a loaded graph over the workers, ready for updates.
 
-use super::{EdgeChange, Link, LiveGraph, Repeats, Rules};
+use super::{Link, LiveGraph, Repeats, Rules};
 use crate::Vertex;
 use crate::local::{drain_releasing, prefetch, scramble};
 use crate::pregel::{EdgeList, IdSet, Layout, Mesh, Slot, VertexId, WorkerIndex};
@@ -24,8 +24,8 @@ impl LiveGraph {
         let ends = edges.ends.as_flattened().iter().chain(&declared).copied();
         let owner = mesh.fetch(&layout, ends, |slot| owners[slot]);
         let holders = |[a, b]: [VertexId; 2]| {
-            let (first, second) = (owner[a], owner[b]);
-            std::iter::once(first).chain((second != first).then_some(second))
+            let both = [owner[a], owner[b]];
+            (0..1 + usize::from(both[0] != both[1])).map(move |side| both[side])
         };
         let (mut ends, mut weights) = (Vec::new(), Vec::new());
         if let Some(all) = edges.weights {
@@ -64,6 +64,7 @@ impl LiveGraph {
         let mut graph = Self {
             rules,
             me: mesh.me(),
+            workers: mesh.workers().len(),
             nodes: Vec::with_capacity(nodes.len()),
             incoming: Vec::new(),
             weights: Vec::new(),
@@ -94,7 +95,11 @@ impl LiveGraph {
             self.weights.get_mut(slot).into_iter().for_each(|all| all.reserve_exact(outgoing as usize));
         }
         for (at, &[a, b]) in lines.iter().enumerate() {
-            lines.get(at + 16).into_iter().flatten().for_each(|end| prefetch(&self.nodes, end.0 as usize));
+            for side in 0..2 {
+                prefetch(&self.nodes, lines.get(at + 24).map_or(0, |ends| ends[side].0 as usize));
+                let soon = self.links(lines.get(at + 12).map_or(a, |ends| ends[side]));
+                prefetch(soon, soon.len());
+            }
             let Link::Active(weight) = link(at) else { continue };
             self.nodes[a].links.push(b);
             if rules.directed { &mut self.incoming[b] } else { &mut self.nodes[b].links }.push(a);
@@ -106,12 +111,15 @@ impl LiveGraph {
         (0..self.nodes.len() as u32).for_each(|slot| self.drop_repeats(Slot(slot)));
         self.held_edges /= 2;
 
-        for (_, &[a, b]) in lines.iter().enumerate().filter(|&(at, _)| link(at) == Link::Dormant) {
-            let ends = self.oriented(a, b);
-            if self.link(ends) == Link::Absent {
-                self.apply(&EdgeChange { ends, before: Link::Absent, after: Link::Dormant });
-            }
-        }
+        let dormant = (0..lines.len())
+            .filter(|&at| link(at) == Link::Dormant)
+            .map(|at| self.oriented(lines[at][0], lines[at][1]));
+        let mut dormant: Vec<_> = dormant.collect();
+        dormant.sort_unstable();
+        dormant.dedup();
+        dormant.retain(|&ends| self.link(ends) == Link::Absent);
+        dormant.as_flattened().iter().for_each(|&end| self.nodes[end].edges += 1);
+        self.dormant = dormant.into_iter().flat_map(|[a, b]| [(a, b, true), (b, a, false)]).collect();
     }
 
     fn drop_repeats(&mut self, slot: Slot) {

@@ -80,6 +80,7 @@ pub(super) struct Node {
 pub struct LiveGraph {
     pub(super) rules: Rules,
     pub(super) me: WorkerIndex,
+    pub(super) workers: usize,
     pub(super) nodes: Vec<Node>,
     /// By slot, if edges are directed.
     pub(super) incoming: Vec<Slots>,
@@ -206,6 +207,9 @@ impl LiveGraph {
     pub(crate) fn mirrors(&self, slot: Slot) -> SmallVec<[WorkerIndex; 4]> {
         let mut workers = SmallVec::new();
         for owner in self.links(slot).iter().chain(self.incoming(slot)).map(|&other| self.owner(other)) {
+            if workers.len() + 1 == self.workers {
+                break;
+            }
             if owner != self.me && !workers.contains(&owner) {
                 workers.push(owner);
             }
