@@ -1,16 +1,14 @@
-//! The library's questions about a [`Graph`], and their answers.
+//! Runs a problem or a user's program for the library, and gathers its rows.
 
 use std::time::Instant;
 
-use tidegraph_dataflows::cc;
 use tidegraph_dataflows::pregel::{self, Data, EdgeList, Mesh, Partition, Program, VertexId};
 
 use crate::input::{Names, Needs};
 use crate::output::{Cell, Rows};
-use crate::problems::components::{Connected, View};
 use crate::problems::{self, Computed, Problem};
 use crate::report::Progress;
-use crate::{Graph, Live, Result, Stats, Vertex};
+use crate::{Graph, Result, Stats, Vertex};
 
 /// A result, as the rows that the command would print.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,57 +30,7 @@ impl<Value> Answer<(Vertex, Value)> {
     }
 }
 
-impl Cell<'_> {
-    fn vertex(self) -> Vertex {
-        match self {
-            Self::Vertex(token) => token.into(),
-            _ => unreachable!("this column holds vertices"),
-        }
-    }
-}
-
 impl Graph {
-    /// Rows of a vertex and the smallest vertex of its component. Direction is ignored.
-    ///
-    /// `options` is a [`cc::Algorithm`] or [`cc::Options`]. The default takes close to O(n + m) work.
-    ///
-    /// ```
-    /// use tidegraph::{Graph, cc};
-    ///
-    /// // 1 ─ 2 ─ 3    8 ─ 9
-    /// let graph = Graph::from_edges([(3, 2), (2, 1), (9, 8)]);
-    /// let components = graph.connected_components(cc::Algorithm::Auto)?;
-    /// assert_eq!(components.get(3), Some(&1.into()));
-    /// assert_eq!(components.get(9), Some(&8.into()));
-    /// # Ok::<(), tidegraph::Error>(())
-    /// ```
-    pub fn connected_components(&self, options: impl Into<cc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
-        self.answer(Connected { options: options.into(), view: View::default() }, |row| {
-            (row[0].vertex(), row[1].vertex())
-        })
-    }
-
-    /// The same rows, kept current under updates. The algorithm is `Auto` or `Differential`.
-    ///
-    /// ```
-    /// use tidegraph::{Graph, Update, cc};
-    ///
-    /// let mut live = Graph::from_edges([(1, 2), (2, 3)]).live_connected_components(cc::Algorithm::Auto)?;
-    /// let changes = live.apply([Update::remove(1, 2), Update::add(3, "new")])?;
-    /// assert_eq!(changes.removed.len(), 3);
-    /// assert_eq!(live.get("new")?, Some(2.into()));
-    /// assert_eq!(live.get(1)?, None);
-    /// # Ok::<(), tidegraph::Error>(())
-    /// ```
-    pub fn live_connected_components(
-        &self,
-        options: impl Into<cc::Options>,
-    ) -> Result<Live<(Vertex, Vertex)>> {
-        Live::start(self, Connected { options: options.into(), view: View::default() }, |(vertex, label)| {
-            (vertex, label.into_vertex())
-        })
-    }
-
     /// Runs a vertex program, and gives rows of each vertex and its last state. The program follows the
     /// edges' direction, unless the graph is [`undirected`](Self::undirected).
     ///
@@ -130,7 +78,7 @@ impl Graph {
         })
     }
 
-    fn answer<Row: Data>(
+    pub(crate) fn answer<Row: Data>(
         &self,
         problem: impl Problem + 'static,
         row: fn(&[Cell]) -> Row,

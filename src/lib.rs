@@ -22,6 +22,7 @@ mod graph;
 mod input;
 mod output;
 mod problems;
+mod questions;
 mod report;
 mod updates;
 
@@ -38,6 +39,11 @@ pub use updates::{Changes, Live};
 /// Connected components.
 pub mod cc {
     pub use tidegraph_dataflows::cc::{Algorithm, Options, labels, labels_of_partition};
+}
+
+/// Strongly connected components.
+pub mod scc {
+    pub use tidegraph_dataflows::scc::{Algorithm, Options, labels};
 }
 
 /// Collection-to-collection functions for your own differential dataflows.

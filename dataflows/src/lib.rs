@@ -4,12 +4,16 @@
 //! can reach it, and may change in any release.
 
 pub mod cc;
+mod homes;
 pub mod live;
 pub mod local;
 mod operators;
 pub mod pregel;
 pub mod relabel;
+pub mod scc;
+mod serial;
 pub mod sorting;
+mod subgraph;
 mod vertex;
 
 pub use vertex::{Token, Vertex};

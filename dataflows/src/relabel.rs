@@ -2,8 +2,13 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
+use std::hash::Hash;
 
-use crate::pregel::{Data, IdSet, Layout, Mesh, VertexId};
+use foldhash::HashMap;
+
+use crate::local::stable_hash;
+use crate::pregel::{Data, EdgeList, IdSet, Layout, Mesh, VertexId, WorkerIndex};
 
 /// Folds the values offered for each vertex into `totals`, by slot, on its owner. Each worker first folds
 /// its own offers, so a popular vertex gets one message from each. Takes one superstep.
@@ -32,6 +37,38 @@ pub(crate) fn fold_at_owners<T: Data + Copy>(
         }
     });
     totals
+}
+
+/// For each key that this worker offers a value for, the fold of all workers' offers. The cost follows the
+/// offers, not the graph. Takes two supersteps.
+pub(crate) fn fold_by_key<K: Data + Hash + Eq, T: Data>(
+    mesh: &mut Mesh,
+    offers: impl Iterator<Item = (K, T)>,
+    fold: impl Fn(&mut T, T),
+) -> HashMap<K, T> {
+    let add = |totals: &mut HashMap<K, T>, (key, value): (K, T)| match totals.entry(key) {
+        Entry::Occupied(total) => fold(total.into_mut(), value),
+        Entry::Vacant(place) => _ = place.insert(value),
+    };
+    let (mut own, mut totals) = (HashMap::default(), HashMap::default());
+    offers.for_each(|offer| add(&mut own, offer));
+    let keys: Vec<K> = own.keys().cloned().collect();
+    let workers = mesh.workers().len();
+    let (asked, way_back) = mesh.ask(own.into_iter().map(|offer| (worker_by_hash(&offer.0, workers), offer)));
+    asked.iter().for_each(|offer| add(&mut totals, offer.clone()));
+    keys.into_iter().zip(way_back.answer(mesh, asked.iter().map(|(key, _)| totals[key].clone()))).collect()
+}
+
+#[inline]
+pub(crate) fn worker_by_hash(key: &impl Hash, workers: usize) -> WorkerIndex {
+    WorkerIndex((((stable_hash(0, key) >> 32) * workers as u64) >> 32) as u32)
+}
+
+/// Replaces both ends of each edge with their value, among `values` by slot on its owner.
+/// Takes two supersteps.
+pub(crate) fn relabel_ends(mesh: &mut Mesh, edges: &mut EdgeList, values: &[VertexId]) {
+    let labels = look_up(mesh, edges.layout, edges.ends.as_flattened(), values);
+    edges.ends.as_flattened_mut().copy_from_slice(&labels);
 }
 
 /// The value, among `values` by slot on its owner, of each of `ids`. Takes two supersteps.

@@ -6,9 +6,6 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::local::stable_hash;
-use crate::pregel::WorkerIndex;
-
 /// An integer from 0 to 2^64-1, or any other text.
 ///
 /// Vertices are ordered integers first, by value, then texts by their UTF-8 bytes. Text that spells an
@@ -22,7 +19,7 @@ enum Name {
     Text(Arc<str>),
 }
 
-/// Spelled out, because results that depend on [`stable_hash`] must not change with the compiler.
+/// Spelled out, because results that depend on a stable hash must not change with the compiler.
 impl Hash for Name {
     #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
@@ -65,10 +62,6 @@ impl Vertex {
     /// The text, if it is not an integer.
     pub fn as_text(&self) -> Option<&str> {
         if let Name::Text(text) = &self.0 { Some(text) } else { None }
-    }
-
-    pub(crate) fn worker_by_hash(&self, workers: usize) -> WorkerIndex {
-        WorkerIndex((stable_hash(0, self) % workers as u64) as u32)
     }
 
     #[doc(hidden)]

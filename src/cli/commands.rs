@@ -1,14 +1,10 @@
-//! The commands, each with the flags that are its own.
+//! The commands.
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{ArgAction, ArgMatches, Args, Parser, Subcommand};
-use tidegraph_dataflows::cc;
+use clap::{ArgAction, ArgMatches, Parser, Subcommand};
 
-use super::flags::Common;
 use super::job;
-use crate::problems::Named;
-use crate::problems::components::{Connected, View};
-use crate::{Error, Result};
+use super::problems::{CcFlags, ProblemFlags, SccFlags, Solving};
+use crate::Result;
 
 /// Finds the structure of big graphs, on one thread or on many processes.
 #[derive(Parser)]
@@ -32,55 +28,24 @@ pub(super) enum Command {
   tidegraph cc pairs.csv --columns left,right,score --min-weight 0.9 -o clusters.csv
   tidegraph cc edges.txt.gz --sizes --consecutive --min-size 10
   tidegraph cc edges.txt --algorithm gd --stats stats.json -n 4 --spawn")]
-    Cc(CcFlags),
+    Cc(Solving<CcFlags>),
+    /// Strongly connected components: rows of a vertex and the smallest vertex of its component
+    #[command(after_help = "Examples:
+  tidegraph scc links.txt --sizes --min-size 2
+  tidegraph scc imports.csv --topological
+  tidegraph scc links.txt --algorithm min-label --trim --subgraph-threshold 50000")]
+    Scc(Solving<SccFlags>),
 }
 
 impl Command {
     pub fn run(self, matches: &ArgMatches) -> Result<()> {
         match self {
-            Self::Cc(flags) => job::run(Box::new(flags.problem()?), &flags.common, matches),
+            Self::Cc(flags) => solve(flags, matches),
+            Self::Scc(flags) => solve(flags, matches),
         }
     }
 }
 
-fn algorithm<A: Named>() -> impl TypedValueParser<Value = A> {
-    PossibleValuesParser::new(A::ALL.iter().map(|&(_, name, help)| PossibleValue::new(name).help(help)))
-        .map(|name| A::ALL.iter().find(|entry| entry.1 == name).expect("one of the possible values").0)
-}
-
-/// Refuses a flag that was given to an algorithm that would ignore it.
-fn only_for<A: Named>(flag: &str, given: bool, chosen: A, takers: &[A]) -> Result<()> {
-    if !given || takers.contains(&chosen) {
-        return Ok(());
-    }
-    let takers: Vec<_> = takers.iter().map(|taker| taker.name()).collect();
-    Err(Error::input(format!(
-        "{flag} does not apply to {}; drop it, or use it with {}",
-        chosen.name(),
-        takers.join(" or ")
-    )))
-}
-
-#[derive(Args)]
-pub(super) struct CcFlags {
-    /// How to find them
-    #[arg(long, default_value = "auto", value_parser = algorithm::<cc::Algorithm>())]
-    algorithm: cc::Algorithm,
-    /// For gd: the factor by which the seeds grow in each superstep [default: 2]
-    #[arg(long)]
-    beta: Option<f64>,
-    #[command(flatten)]
-    view: View,
-    #[command(flatten)]
-    common: Common,
-}
-
-impl CcFlags {
-    fn problem(&self) -> Result<Connected> {
-        only_for("--beta", self.beta.is_some(), self.algorithm, &[cc::Algorithm::Gd])?;
-        let mut options = cc::Options::from(self.algorithm);
-        options.beta = self.beta.unwrap_or(options.beta);
-        options.seed = self.common.seed;
-        Ok(Connected { options, view: self.view })
-    }
+fn solve(Solving { own, common }: Solving<impl ProblemFlags>, matches: &ArgMatches) -> Result<()> {
+    job::run(Box::new(own.problem(common.seed)?), &common, matches)
 }

@@ -4,6 +4,7 @@ mod commands;
 mod flags;
 mod job;
 mod live;
+mod problems;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

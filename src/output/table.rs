@@ -37,6 +37,12 @@ pub(crate) struct Table {
 }
 
 impl Table {
+    /// A column for each place of the rows.
+    pub fn of_vertices<const N: usize>(rows: impl Iterator<Item = [VertexId; N]> + Clone) -> Self {
+        let column = |at: usize| Values::Vertices(rows.clone().map(|row| row[at]).collect());
+        Self { columns: (0..N).map(column).collect() }
+    }
+
     pub fn with(mut self, values: impl Into<Values>) -> Self {
         self.columns.push(values.into());
         self

@@ -1,6 +1,7 @@
 //! Each problem: what it needs of the graph, which dataflow solves it, and what its rows are.
 
 pub(crate) mod components;
+pub(crate) mod strong;
 
 use std::time::Instant;
 

@@ -70,6 +70,40 @@ pub fn rings(count: u64) -> Vec<Edge> {
     )
 }
 
+/// The same graph under names that have no locality.
+pub fn shuffled(edges: &[Edge]) -> Vec<Edge> {
+    let rename = |vertex: &Vertex| name(vertex.as_integer().unwrap(), 2);
+    edges.iter().map(|(a, b, weight)| (rename(a), rename(b), *weight)).collect()
+}
+
+/// A grid with links missing, and with one-way and two-way ones.
+pub fn roads(side: u64, seed: u64) -> Vec<Edge> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let ways = |(a, b, _): Edge| {
+        let (draw, weight) = (random.u8(..10), f64::from(random.u8(1..9)));
+        [(draw < 6).then(|| (a.clone(), b.clone(), weight)), (2..7).contains(&draw).then_some((b, a, weight))]
+    };
+    grid(side).into_iter().flat_map(ways).flatten().collect()
+}
+
+/// Graphs that take every route of `auto`: local ids, clusters, small components, no cuts, and dense.
+pub fn medium() -> Vec<Vec<Edge>> {
+    let ring = unweighted((0..900).map(|at| (at, (at + 1) % 900)));
+    let dense_path =
+        unweighted((0..400).flat_map(|at| (1..4).flat_map(move |step| [(at, at + step), (at + step, at)])));
+    vec![
+        roads(30, 1),
+        shuffled(&roads(30, 2)),
+        shuffled(&rings(150)),
+        shuffled(&ring),
+        ring,
+        random(900, 400, 2, 3),
+        random(500, 900, 3, 4),
+        random(200, 1500, 0, 5),
+        shuffled(&dense_path),
+    ]
+}
+
 pub fn shapes() -> Vec<Vec<Edge>> {
     vec![
         Vec::new(),

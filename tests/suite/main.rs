@@ -9,4 +9,5 @@ mod oracle;
 mod output;
 mod processes;
 mod sandbox;
+mod scc;
 mod updates;

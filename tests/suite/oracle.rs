@@ -51,6 +51,25 @@ pub fn components(edges: &[Edge]) -> Vec<(Vertex, Vertex)> {
     labels.into_iter().collect()
 }
 
+pub fn strong_components(edges: &[Edge]) -> Vec<(Vertex, Vertex)> {
+    let (forward, mut backward) = (directed(edges), directed(&reversed(edges)));
+    let mut labels = BTreeMap::new();
+    for vertex in forward.keys() {
+        if !labels.contains_key(vertex) {
+            let reached = distances(&forward, vertex);
+            let members: Vec<_> = distances(&backward, vertex)
+                .into_keys()
+                .filter(|other| reached.contains_key(other))
+                .collect();
+            for member in members {
+                backward.insert(member.clone(), BTreeSet::new());
+                labels.insert(member, vertex.clone());
+            }
+        }
+    }
+    labels.into_iter().collect()
+}
+
 /// Pairs as the command prints them.
 pub fn as_rows(rows: &[(impl Display, impl Display)]) -> String {
     rows.iter().map(|(a, b)| format!("{a}\t{b}\n")).collect()

@@ -17,6 +17,23 @@ use crate::pregel::{Block, Context, Mesh, Next, Partition, Program, Slot, Vertex
 use crate::relabel::name_by_smallest;
 
 pub(super) fn labels(mesh: &mut Mesh, graph: &mut Partition, beta: f64, seed: u64) -> Vec<VertexId> {
+    let (mut colors, met) = decompose(mesh, graph, beta, seed);
+    mesh.phase("merge colors");
+    let mut merged = ColorSets::default();
+    merged.absorb(mesh, &met);
+    colors.iter_mut().for_each(|color| *color = merged.find(*color));
+    mesh.phase("name colors");
+    name_by_smallest(mesh, graph.layout(), &mut colors);
+    colors
+}
+
+/// For each slot the seed whose search reached it, and the colors that met on this worker.
+pub(crate) fn decompose(
+    mesh: &mut Mesh,
+    graph: &mut Partition,
+    beta: f64,
+    seed: u64,
+) -> (Vec<VertexId>, ColorSets) {
     assert!(beta > 1.0, "beta must be above 1");
     let layout = graph.layout();
     mesh.phase("decompose");
@@ -32,16 +49,7 @@ pub(super) fn labels(mesh: &mut Mesh, graph: &mut Partition, beta: f64, seed: u6
     let mut program = Decompose { waiting, merged: ColorSets::default() };
     let mut colors = vec![VertexId::NONE; layout.owned()];
     run(mesh, graph, &mut program, &mut colors);
-
-    mesh.phase("merge colors");
-    let mut merged = ColorSets::default();
-    for [a, b] in mesh.all_gather(program.merged.links()).into_iter().flatten() {
-        merged.union(a, b);
-    }
-    colors.iter_mut().for_each(|color| *color = merged.find(*color));
-    mesh.phase("name colors");
-    name_by_smallest(mesh, layout, &mut colors);
-    colors
+    (colors, program.merged)
 }
 
 /// Disjoint sets of colors, which are few among the vertices.
@@ -65,9 +73,10 @@ impl ColorSets {
         }
     }
 
-    /// The fewest pairs that make up these sets.
-    pub fn links(&self) -> Vec<[VertexId; 2]> {
-        self.0.iter().map(|(&color, &parent)| [color, parent]).collect()
+    /// Merges what any worker has merged in its `own` sets. Takes one superstep.
+    pub fn absorb(&mut self, mesh: &mut Mesh, own: &Self) {
+        let links: Vec<_> = own.0.iter().map(|(&color, &parent)| [color, parent]).collect();
+        mesh.all_gather(links).into_iter().flatten().for_each(|[a, b]| self.union(a, b));
     }
 }
 

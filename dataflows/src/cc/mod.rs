@@ -2,11 +2,11 @@
 
 pub(crate) mod auto;
 pub mod differential;
-mod gd;
+pub(crate) mod gd;
 mod hash_min;
 mod live;
 mod pieces;
-mod single_pivot;
+pub(crate) mod single_pivot;
 pub(crate) mod sv;
 
 use crate::live::differential::{Differential, Edges, Rows, id, once};

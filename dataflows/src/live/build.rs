@@ -2,9 +2,9 @@
 
 use super::{Link, LiveGraph, Repeats, Rules};
 use crate::Vertex;
-use crate::local::{drain_releasing, prefetch, scramble};
+use crate::homes::of_small_groups;
+use crate::local::{drain_releasing, prefetch};
 use crate::pregel::{EdgeList, IdSet, Layout, Mesh, Slot, VertexId, WorkerIndex};
-use crate::relabel::{look_up, sizes};
 
 /// One worker's share of the graph before the first batch.
 pub struct Start {
@@ -148,17 +148,10 @@ impl LiveGraph {
 /// An owner for each of this worker's vertices. A small component goes whole to one worker, so that its
 /// updates stay there; a large one is split by ranges of ids.
 fn place(mesh: &mut Mesh, edges: &EdgeList) -> Vec<WorkerIndex> {
-    let (layout, workers) = (edges.layout, mesh.workers().len() as u64);
-    if workers == 1 {
-        return vec![mesh.me(); layout.owned()];
+    let (layout, me) = (edges.layout, mesh.me());
+    if mesh.workers().len() == 1 {
+        return vec![me; layout.owned()];
     }
     let labels = crate::cc::auto::labels_of(mesh, layout, edges.ends.iter().copied());
-    let sizes = sizes(mesh, layout, &labels);
-    let sizes = look_up(mesh, layout, &labels, &sizes);
-    let is_small = |size: u32| u64::from(size) * 16 * workers <= u64::from(layout.vertices());
-    let owner = |(label, size): (VertexId, u32)| match is_small(size) {
-        true => WorkerIndex((scramble(0, label.0.into()) % workers) as u32),
-        false => mesh.me(),
-    };
-    labels.into_iter().zip(sizes).map(owner).collect()
+    of_small_groups(mesh, layout, &labels).into_iter().map(|home| home.unwrap_or(me)).collect()
 }

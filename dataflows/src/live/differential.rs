@@ -12,6 +12,7 @@ use timely::dataflow::ProbeHandle;
 use super::{LiveGraph, Maintainer, NetChange, Row, RowChange, Value, Weight};
 use crate::Vertex;
 use crate::pregel::{EdgeList, Mesh, Slot, VertexId};
+use crate::relabel::worker_by_hash;
 
 /// Rows, by batch. Every dataflow takes and gives these types, so that each is compiled once.
 pub(crate) type Rows<'scope> = VecCollection<'scope, u64, Row>;
@@ -87,7 +88,7 @@ impl Differential {
         let changes = self.dataflow.commit(mesh);
         let workers = mesh.workers().len();
         let mut changes =
-            mesh.route(changes.into_iter().map(|change| (change.0.0.worker_by_hash(workers), change)));
+            mesh.route(changes.into_iter().map(|change| (worker_by_hash(&change.0.0, workers), change)));
         consolidate(&mut changes);
         for (row, change) in &changes {
             _ = if *change > 0 { self.rows.insert(row.clone()) } else { self.rows.remove(row) };

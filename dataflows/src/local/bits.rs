@@ -14,7 +14,7 @@ pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = u32> + Clone {
 
 /// A set of integers below a bound.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct BitSet(Vec<u64>);
+pub struct BitSet(pub(crate) Vec<u64>);
 
 impl BitSet {
     /// An empty set for integers below `bound`.
@@ -31,6 +31,17 @@ impl BitSet {
     #[inline]
     pub fn set(&mut self, item: u32) {
         self.0[item as usize / 64] |= 1 << (item % 64);
+    }
+
+    /// Adds an item if `wanted`, without a branch.
+    #[inline]
+    pub fn set_if(&mut self, item: u32, wanted: bool) {
+        self.0[item as usize / 64] |= u64::from(wanted) << (item % 64);
+    }
+
+    /// The number of items.
+    pub fn count(&self) -> u64 {
+        self.0.iter().map(|word| u64::from(word.count_ones())).sum()
     }
 
     /// Whether the item is in the set.

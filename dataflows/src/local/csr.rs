@@ -12,30 +12,36 @@ pub(crate) struct Csr<T> {
 }
 
 impl<T: Copy + Default> Csr<T> {
-    /// Sorts entries into `rows` rows, keeping their order in each. `split` gives an entry's row and item.
-    pub fn group<E>(rows: usize, entries: impl AsRef<[E]>, split: impl Fn(&E) -> (u32, T)) -> Self {
+    /// Sorts entries into `rows` rows, keeping their order in each. `split` gives an entry's rows and the
+    /// item for each; a row that is out of range gets nothing.
+    pub fn group<E, const N: usize>(rows: usize, entries: &[E], split: impl Fn(&E) -> [(u32, T); N]) -> Self {
         const AHEAD: usize = 16;
-        let entries = entries.as_ref();
-        let row_at = |at: usize| entries.get(at).map_or(0, |entry| split(entry).0 as usize);
+        let rows_at = |at: usize| {
+            let rows_of = |entry| split(entry).map(|(row, _)| (row as usize).min(rows));
+            entries.get(at).map_or([0; N], rows_of)
+        };
         // Shifted by one, so that the cursors end up as the starts.
-        let mut starts = vec![0; rows + 2];
-        for (at, entry) in entries.iter().enumerate() {
-            prefetch(&starts, row_at(at + 2 * AHEAD) + 2);
-            starts[split(entry).0 as usize + 2] += 1;
+        let mut starts = vec![0; rows + 3];
+        for at in 0..entries.len() {
+            rows_at(at + 2 * AHEAD).into_iter().for_each(|row| prefetch(&starts, row + 2));
+            rows_at(at).into_iter().for_each(|row| starts[row + 2] += 1);
         }
         for row in 1..starts.len() {
             starts[row] += starts[row - 1];
         }
-        let mut items = vec![T::default(); entries.len()];
+        // One item more, for those without a row to overwrite: cheaper than a branch.
+        let mut items = vec![T::default(); starts[rows + 1] + 1];
         for (at, entry) in entries.iter().enumerate() {
-            prefetch(&starts, row_at(at + 2 * AHEAD) + 1);
-            prefetch(&items, starts[row_at(at + AHEAD) + 1]);
-            let (row, item) = split(entry);
-            let cursor = &mut starts[row as usize + 1];
-            items[*cursor] = item;
-            *cursor += 1;
+            rows_at(at + 2 * AHEAD).into_iter().for_each(|row| prefetch(&starts, row + 1));
+            rows_at(at + AHEAD).into_iter().for_each(|row| prefetch(&items, starts[row + 1]));
+            for (row, item) in split(entry) {
+                let cursor = &mut starts[(row as usize).min(rows) + 1];
+                items[*cursor] = item;
+                *cursor += usize::from((row as usize) < rows);
+            }
         }
-        starts.pop();
+        items.pop();
+        starts.truncate(rows + 1);
         Self { starts, items }
     }
 
@@ -87,6 +93,15 @@ impl<T> Csr<T> {
 
     pub fn items_mut(&mut self) -> &mut [T] {
         &mut self.items
+    }
+
+    pub fn row_mut(&mut self, row: u32) -> &mut [T] {
+        let span = self.span(row);
+        &mut self.items[span]
+    }
+
+    pub fn into_items(self) -> Vec<T> {
+        self.items
     }
 
     pub fn map<U>(self, change: impl FnMut(T) -> U) -> Csr<U> {

@@ -2,6 +2,7 @@
 
 mod bits;
 mod csr;
+mod tarjan;
 mod union_find;
 
 use std::hash::{Hash, Hasher};
@@ -9,6 +10,7 @@ use std::hash::{Hash, Hasher};
 pub(crate) use bits::ones;
 pub use bits::{BitSet, RankedSet};
 pub(crate) use csr::Csr;
+pub use tarjan::StrongComponents;
 pub use union_find::UnionFind;
 
 /// Scrambles `value`: a different permutation of the 64-bit integers for each seed.
@@ -33,6 +35,9 @@ pub fn stable_hash(seed: u64, value: &impl Hash) -> u64 {
                         .fold(chunk.len() as u64, |word, &byte| word.rotate_left(8) ^ u64::from(byte)),
                 );
             }
+        }
+        fn write_u32(&mut self, word: u32) {
+            self.write_u64(word.into());
         }
         fn write_u64(&mut self, word: u64) {
             self.0 = scramble(self.0, word);

@@ -3,6 +3,23 @@
 use super::mesh::Outbox;
 use super::wire::Lane;
 use super::{Data, Mesh, WorkerIndex};
+use crate::local::BitSet;
+
+/// Where the items of [`Mesh::ask`] went, and where those here came from.
+pub(crate) struct WayBack {
+    asked: Vec<WorkerIndex>,
+    counts: Vec<usize>,
+}
+
+impl WayBack {
+    /// Takes an answer to each item that came here, and returns the answers to this worker's own items, both
+    /// in order. Takes one superstep.
+    pub fn answer<T: Data>(self, mesh: &mut Mesh, mut answers: impl Iterator<Item = T>) -> Vec<T> {
+        let outgoing = self.counts.iter().map(|&count| answers.by_ref().take(count).collect()).collect();
+        let mut incoming: Vec<_> = mesh.exchange(outgoing).into_iter().map(Vec::into_iter).collect();
+        self.asked.into_iter().map(|worker| incoming[worker].next().expect("an answer to each")).collect()
+    }
+}
 
 impl Mesh {
     /// Gives every worker the values of all workers, in worker order. Takes one superstep.
@@ -66,6 +83,35 @@ impl Mesh {
     /// Takes one superstep.
     pub fn gather<T: Data>(&mut self, items: Vec<T>) -> Vec<T> {
         crate::local::concatenate(self.exchange(vec![items]))
+    }
+
+    /// Sends each item to its worker, and returns those that came here with the way to answer them.
+    /// Takes one superstep.
+    pub(crate) fn ask<T: Data>(
+        &mut self,
+        items: impl Iterator<Item = (WorkerIndex, T)>,
+    ) -> (Vec<T>, WayBack) {
+        let mut outgoing = vec![Vec::new(); self.workers().len()];
+        let asked = items.map(|(to, item)| (outgoing[to].push(item), to).1).collect();
+        let incoming = self.exchange(outgoing);
+        let counts = incoming.iter().map(Vec::len).collect();
+        (crate::local::concatenate(incoming), WayBack { asked, counts })
+    }
+
+    /// The items that are in any worker's set, and those that are in several. The sets have one bound.
+    /// Takes two supersteps.
+    pub(crate) fn tally(&mut self, set: &BitSet) -> [BitSet; 2] {
+        let share = set.0.len().div_ceil(self.workers().len()).max(1);
+        let parts = self.exchange(set.0.chunks(share).map(<[u64]>::to_vec).collect());
+        let (mut any, mut several) = (vec![0; parts[0].len()], vec![0; parts[0].len()]);
+        for part in parts {
+            for (at, word) in part.into_iter().enumerate() {
+                several[at] |= any[at] & word;
+                any[at] |= word;
+            }
+        }
+        let (any, several): (Vec<_>, Vec<_>) = self.all_gather((any, several)).into_iter().unzip();
+        [BitSet(any.concat()), BitSet(several.concat())]
     }
 
     /// Delivers an outbox, and tells whether any worker had something in its own. Takes one superstep.

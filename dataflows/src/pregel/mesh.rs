@@ -84,6 +84,11 @@ impl Mesh {
         self.meter.enter(name);
     }
 
+    /// Keeps the phases that follow apart from those of other rounds, or with `None` no longer does.
+    pub fn round(&mut self, round: Option<u64>) {
+        self.meter.round = round;
+    }
+
     /// Counts what follows towards no phase.
     pub fn unmetered(&mut self) {
         self.meter.enter("");

@@ -10,6 +10,12 @@ use serde::{Deserialize, Serialize};
 pub struct Phase {
     /// The name that the algorithm gave it.
     pub name: String,
+    /// The round, from 1, in an algorithm that counts its rounds apart.
+    #[serde(default)]
+    pub round: Option<u64>,
+    /// In an algorithm that splits the graph, the vertices of the largest part that this phase left open.
+    #[serde(default)]
+    pub largest_subgraph: Option<u64>,
     /// Barriers between the workers.
     pub supersteps: u64,
     /// Messages sent, before combining.
@@ -39,11 +45,12 @@ pub(super) struct Meter {
     since: Instant,
     /// While set, the phases of building blocks count towards the task that runs them.
     pub pinned: bool,
+    pub round: Option<u64>,
 }
 
 impl Meter {
     pub fn new() -> Self {
-        Self { phases: vec![Phase::default()], current: 0, since: Instant::now(), pinned: false }
+        Self { phases: vec![Phase::default()], current: 0, since: Instant::now(), pinned: false, round: None }
     }
 
     pub fn current(&mut self) -> &mut Phase {
@@ -51,12 +58,14 @@ impl Meter {
     }
 
     pub fn enter(&mut self, name: &str) {
-        if self.pinned || self.current().name == name {
+        let round = self.round.filter(|_| !name.is_empty());
+        let is_wanted = |phase: &Phase| phase.name == name && phase.round == round;
+        if self.pinned || is_wanted(self.current()) {
             return;
         }
         self.charge_time();
-        self.current = self.phases.iter().rposition(|phase| phase.name == name).unwrap_or_else(|| {
-            self.phases.push(Phase { name: name.to_owned(), ..Phase::default() });
+        self.current = self.phases.iter().rposition(is_wanted).unwrap_or_else(|| {
+            self.phases.push(Phase { name: name.to_owned(), round, ..Phase::default() });
             self.phases.len() - 1
         });
     }

@@ -60,6 +60,7 @@ pub use ids::{Layout, Slot, VertexId, WorkerIndex};
 pub(crate) use mesh::Outbox;
 pub use mesh::{CalledOff, Mesh};
 pub use meter::Phase;
+pub(crate) use partition::{Edge, adjacency, both_ways};
 pub use partition::{EdgeList, Partition};
 pub use program::{Block, Combiner, Context, Next, Program, keep_least};
 pub use wire::{Data, Wire};

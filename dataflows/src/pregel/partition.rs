@@ -1,6 +1,6 @@
 //! A worker's part of a graph: first as a list of edges, then as the adjacency of its own vertices.
 
-use super::{Layout, Mesh, Slot, VertexId};
+use super::{Data, Layout, Mesh, Slot, VertexId};
 use crate::local::{Csr, drain_releasing};
 
 /// Some of a graph's edges. Any worker may hold any edge, and edges may repeat.
@@ -34,6 +34,50 @@ impl EdgeList {
     }
 }
 
+/// An edge, with whatever travels with it.
+pub(crate) trait Edge: Data + Copy {
+    fn ends(&self) -> [VertexId; 2];
+}
+
+impl Edge for [VertexId; 2] {
+    #[inline]
+    fn ends(&self) -> [VertexId; 2] {
+        *self
+    }
+}
+
+impl<T: Data + Copy> Edge for ([VertexId; 2], T) {
+    #[inline]
+    fn ends(&self) -> [VertexId; 2] {
+        self.0
+    }
+}
+
+#[inline]
+pub(crate) fn both_ways([a, b]: [VertexId; 2]) -> [[VertexId; 2]; 2] {
+    [[a, b], [b, a]]
+}
+
+/// A row for each of this worker's vertices, with an item for each arc from it that is no loop.
+/// Takes one superstep.
+pub(crate) fn adjacency<E: Edge, T: Copy + Default, const N: usize>(
+    mesh: &mut Mesh,
+    layout: Layout,
+    edges: impl Iterator<Item = E>,
+    arcs: impl Fn([VertexId; 2]) -> [[VertexId; 2]; N],
+    item: impl Fn(VertexId, &E) -> T,
+) -> Csr<T> {
+    let copies = edges.filter(|edge| edge.ends()[0] != edge.ends()[1]).flat_map(|edge| {
+        let owners = arcs(edge.ends()).map(|[from, _]| layout.owner(from));
+        (0..1 + usize::from(owners[0] != owners[N - 1])).map(move |at| (owners[at], edge))
+    });
+    let own = mesh.route(copies);
+    let first = layout.id(Slot(0)).0;
+    Csr::group(layout.owned(), &own, |edge| {
+        arcs(edge.ends()).map(|[from, to]| (from.0.wrapping_sub(first), item(to, edge)))
+    })
+}
+
 /// The vertices that one worker owns, each with its edges in order of their targets.
 ///
 /// Loops are dropped, and of repeated edges the lightest stays. Programs run on a partition one after
@@ -55,28 +99,23 @@ impl Partition {
 
     /// Gives each vertex its edges in either direction. Takes one superstep.
     pub fn undirected(mesh: &mut Mesh, edges: EdgeList) -> Self {
-        Self::build(mesh, edges, |[a, b]| [[a, b], [b, a]])
+        Self::build(mesh, edges, both_ways)
     }
 
     fn build<const N: usize>(
         mesh: &mut Mesh,
-        EdgeList { layout, ends, weights }: EdgeList,
-        arcs: impl Fn([VertexId; 2]) -> [[VertexId; 2]; N],
+        edges: EdgeList,
+        arcs: impl Fn([VertexId; 2]) -> [[VertexId; 2]; N] + Copy,
     ) -> Self {
-        let (targets, weights) = if let Some(weights) = weights {
-            let edges = drain_releasing(ends).zip(drain_releasing(weights)).filter(|([a, b], _)| a != b);
-            let arcs =
-                edges.flat_map(|(ends, weight)| arcs(ends).map(|arc| (layout.owner(arc[0]), (arc, weight))));
-            let own = mesh.route(arcs);
-            let mut rows =
-                Csr::group(layout.owned(), own, |&([from, to], weight)| (layout.slot(from).0, (to, weight)));
+        let layout = edges.layout;
+        let (targets, weights) = if edges.weights.is_some() {
+            let edges = edges.into_weighted();
+            let mut rows = adjacency(mesh, layout, edges, arcs, |to, edge| (to, edge.1));
             rows.sort_and_dedup_rows(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)), |edge| edge.0);
             let weights = rows.items().iter().map(|edge| edge.1).collect();
             (rows.map(|edge| edge.0), Some(weights))
         } else {
-            let arcs = drain_releasing(ends).filter(|[a, b]| a != b).flat_map(arcs);
-            let own = mesh.route(arcs.map(|arc| (layout.owner(arc[0]), arc)));
-            let mut rows = Csr::group(layout.owned(), own, |&[from, to]| (layout.slot(from).0, to));
+            let mut rows = adjacency(mesh, layout, drain_releasing(edges.ends), arcs, |to, _| to);
             rows.sort_and_dedup_rows(Ord::cmp, |&to| to);
             (rows, None)
         };
@@ -106,13 +145,16 @@ impl Partition {
         self.span(slot).map(|at| (self.targets.items()[at], self.weights.as_ref().map_or(1.0, |all| all[at])))
     }
 
+    /// The source and target of each edge that this worker holds, sorted.
+    pub fn arcs(&self) -> impl Iterator<Item = [VertexId; 2]> + Clone {
+        self.layout
+            .slots()
+            .flat_map(move |slot| self.neighbors(slot).iter().map(move |&to| [self.layout.id(slot), to]))
+    }
+
     /// Each edge of an undirected partition once, without weights.
     pub(crate) fn undirected_edges(&self) -> EdgeList {
-        let arcs = self
-            .layout
-            .slots()
-            .flat_map(|slot| self.neighbors(slot).iter().map(move |&to| [self.layout.id(slot), to]));
-        EdgeList::new(self.layout, arcs.filter(|[from, to]| from > to).collect())
+        EdgeList::new(self.layout, self.arcs().filter(|[from, to]| from > to).collect())
     }
 
     /// Removes the edges of a vertex whose target `keep` rejects. Their reverses are not touched.

@@ -33,10 +33,10 @@ macro_rules! plain_types {
 plain_types! {
     u8 = 1, u32 = 4, u64 = 8, f64 = 8, VertexId = 4,
     [u32; 2] = 8, [u32; 3] = 12, [u32; 4] = 16,
-    [VertexId; 2] = 8, [VertexId; 3] = 12,
+    [VertexId; 2] = 8, [VertexId; 3] = 12, [VertexId; 4] = 16,
     (VertexId, ()) = 4, (VertexId, u32) = 8, (VertexId, VertexId) = 8,
     (VertexId, [u32; 2]) = 12, (VertexId, [VertexId; 2]) = 12, (VertexId, [VertexId; 3]) = 16,
-    ([VertexId; 2], f64) = 16,
+    ([VertexId; 2], f64) = 16, ([VertexId; 2], [VertexId; 3]) = 20,
 }
 
 /// Items go as fixed arrays and not as a `Vec`, whose pointer and length would have to be trusted.

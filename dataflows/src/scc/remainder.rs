@@ -1,0 +1,165 @@
+//! The part of a graph whose components are yet to be found, and the steps that the named algorithms share.
+
+use std::hash::Hash;
+
+use super::local_stage;
+use crate::pregel::{
+    Combiner, Context, Data, EdgeList, Layout, Mesh, Partition, Program, Slot, VertexId, WorkerIndex,
+    keep_least, run,
+};
+use crate::relabel::{fold_by_key, worker_by_hash};
+
+pub(super) struct Remainder {
+    pub layout: Layout,
+    pub forward: Partition,
+    pub backward: Partition,
+    /// By slot: a member of its component, once that is found.
+    pub labels: Vec<VertexId>,
+    /// The slots that were without a component at the last decomposition.
+    pub open: Vec<Slot>,
+    /// By slot: the smallest vertex of its subgraph.
+    pub subgraphs: Vec<VertexId>,
+    /// The edges of small subgraphs, each with the worker that will solve it.
+    set_aside: Vec<(WorkerIndex, [VertexId; 2])>,
+    round: u64,
+}
+
+impl Remainder {
+    pub fn new(mesh: &mut Mesh, edges: EdgeList) -> Self {
+        let layout = edges.layout;
+        let forward = mesh.task("partition", |mesh| Partition::directed(mesh, edges));
+        let reversed = EdgeList::new(layout, forward.arcs().map(|[from, to]| [to, from]).collect());
+        Self {
+            layout,
+            backward: mesh.task("transpose", |mesh| Partition::directed(mesh, reversed)),
+            forward,
+            labels: vec![VertexId::NONE; layout.owned()],
+            open: layout.slots().collect(),
+            subgraphs: vec![VertexId(0); layout.owned()],
+            set_aside: Vec::new(),
+            round: 0,
+        }
+    }
+
+    /// Begins a round, and returns its number.
+    pub fn next_round(&mut self, mesh: &mut Mesh) -> u64 {
+        self.round += 1;
+        mesh.round(Some(self.round));
+        self.round
+    }
+
+    /// The open vertices of all workers. Takes one superstep.
+    pub fn size(&self, mesh: &mut Mesh) -> u64 {
+        mesh.sum(self.open.len() as u64)
+    }
+
+    pub fn is_open(&self, slot: Slot) -> bool {
+        self.labels[slot] == VertexId::NONE
+    }
+
+    /// Makes a component of one vertex.
+    pub fn close_alone(&mut self, slot: Slot) {
+        self.labels[slot] = self.layout.id(slot);
+    }
+
+    /// For each open slot, what `start` makes of its vertex; for the others, no label.
+    pub fn starting_labels(&self, start: impl Fn(Slot, VertexId) -> Option<VertexId>) -> Vec<VertexId> {
+        let mut labels = vec![VertexId::NONE; self.layout.owned()];
+        for &slot in &self.open {
+            labels[slot] = start(slot, self.layout.id(slot)).unwrap_or(VertexId::NONE);
+        }
+        labels
+    }
+
+    /// Removes the edges at vertices that have their component, and those between subgraphs.
+    /// Takes two supersteps.
+    pub fn decompose(&mut self, mesh: &mut Mesh) {
+        let Self { layout, forward, backward, labels, open, subgraphs, .. } = self;
+        open.iter().filter(|&&slot| labels[slot] != VertexId::NONE).for_each(|&slot| {
+            subgraphs[slot] = VertexId::NONE;
+            forward.retain_edges(slot, |_| false);
+            backward.retain_edges(slot, |_| false);
+        });
+        open.retain(|&slot| labels[slot] == VertexId::NONE);
+        let neighbors =
+            open.iter().flat_map(|&slot| forward.neighbors(slot).iter().chain(backward.neighbors(slot)));
+        let theirs = mesh.fetch(layout, neighbors.copied(), |slot| subgraphs[slot]);
+        for &slot in open.iter() {
+            forward.retain_edges(slot, |other| theirs[other] == subgraphs[slot]);
+            backward.retain_edges(slot, |other| theirs[other] == subgraphs[slot]);
+        }
+    }
+
+    /// Splits each subgraph by the vertices' `class`, and sets those under the threshold aside.
+    pub fn refine<K: Data + Hash + Eq>(
+        &mut self,
+        mesh: &mut Mesh,
+        class: impl Fn(Slot) -> K,
+        threshold: Option<u64>,
+    ) {
+        mesh.phase("decompose");
+        let open: Vec<Slot> = self.open.iter().copied().filter(|&slot| self.is_open(slot)).collect();
+        let members =
+            open.iter().map(|&slot| ((self.subgraphs[slot], class(slot)), (self.layout.id(slot), 1_u64)));
+        let parts = fold_by_key(mesh, members, |part, other| *part = (part.0.min(other.0), part.1 + other.1));
+        let mut small = Vec::new();
+        for slot in open {
+            let (least, size) = parts[&(self.subgraphs[slot], class(slot))];
+            self.subgraphs[slot] = least;
+            small.extend(threshold.is_some_and(|threshold| size < threshold).then_some(slot));
+        }
+        let largest = mesh.all_reduce(parts.values().map(|part| part.1).max().unwrap_or(0), Ord::max);
+        mesh.counts().largest_subgraph = Some(largest);
+        self.decompose(mesh);
+        for slot in small {
+            let home = worker_by_hash(&self.subgraphs[slot], mesh.workers().len());
+            self.set_aside
+                .extend(self.forward.neighbors(slot).iter().map(|&to| (home, [self.layout.id(slot), to])));
+            self.close_alone(slot);
+        }
+        self.open.retain(|&slot| self.labels[slot] == VertexId::NONE);
+    }
+
+    /// Sets all that is open aside for the leader.
+    pub fn leave_to_leader(&mut self) {
+        self.set_aside.extend(self.forward.arcs().map(|arc| (WorkerIndex::LEADER, arc)));
+        std::mem::take(&mut self.open).into_iter().for_each(|slot| self.close_alone(slot));
+    }
+
+    /// Solves what was set aside, and returns a member of each slot's component.
+    pub fn finish(self, mesh: &mut Mesh) -> Vec<VertexId> {
+        let Self { layout, mut labels, set_aside, .. } = self;
+        mesh.round(None);
+        if mesh.any(!set_aside.is_empty()) {
+            mesh.phase("finish serially");
+            mesh.counts().serial_edges += set_aside.len() as u64;
+            let edges = mesh.route(set_aside);
+            local_stage::solve_closed(mesh, layout, edges, &mut labels);
+        }
+        labels
+    }
+}
+
+/// Gives each vertex the smallest label among those that reach it.
+pub(super) fn spread_least(mesh: &mut Mesh, task: &str, graph: &mut Partition, labels: &mut [VertexId]) {
+    mesh.task(task, |mesh| run(mesh, graph, &mut SpreadLeast, labels));
+}
+
+struct SpreadLeast;
+
+impl Program for SpreadLeast {
+    type State = VertexId;
+    type Message = VertexId;
+    type Aggregate = ();
+    const COMBINER: Option<Combiner<VertexId>> = Some(keep_least);
+
+    fn compute(&mut self, vertex: &mut Context<Self>, label: &mut VertexId, messages: &[VertexId]) {
+        let offer = messages.first().copied().filter(|offer| offer < label);
+        if let Some(least) = offer.or((vertex.superstep() == 0 && *label != VertexId::NONE).then_some(*label))
+        {
+            *label = least;
+            vertex.send_to_neighbors(least);
+        }
+        vertex.vote_to_halt();
+    }
+}

@@ -1,0 +1,84 @@
+//! Connected and strongly connected components.
+
+use tidegraph_dataflows::{cc, scc};
+
+use super::{two_vertices, vertex_and_count};
+use crate::problems::components::{Connected, View};
+use crate::problems::strong::{Strong, StrongRows};
+use crate::{Answer, Graph, Live, Result, Vertex};
+
+impl Graph {
+    /// Rows of a vertex and the smallest vertex of its component. Direction is ignored.
+    ///
+    /// `options` is a [`cc::Algorithm`] or [`cc::Options`]. The default takes close to O(n + m) work.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, cc};
+    ///
+    /// // 1 ─ 2 ─ 3    8 ─ 9
+    /// let graph = Graph::from_edges([(3, 2), (2, 1), (9, 8)]);
+    /// let components = graph.connected_components(cc::Algorithm::Auto)?;
+    /// assert_eq!(components.get(3), Some(&1.into()));
+    /// assert_eq!(components.get(9), Some(&8.into()));
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn connected_components(&self, options: impl Into<cc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
+        self.answer(Connected { options: options.into(), view: View::default() }, two_vertices)
+    }
+
+    /// The same rows, kept current under updates. The algorithm is `Auto` or `Differential`.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, Update, cc};
+    ///
+    /// let mut live = Graph::from_edges([(1, 2), (2, 3)]).live_connected_components(cc::Algorithm::Auto)?;
+    /// let changes = live.apply([Update::remove(1, 2), Update::add(3, "new")])?;
+    /// assert_eq!(changes.removed.len(), 3);
+    /// assert_eq!(live.get("new")?, Some(2.into()));
+    /// assert_eq!(live.get(1)?, None);
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn live_connected_components(
+        &self,
+        options: impl Into<cc::Options>,
+    ) -> Result<Live<(Vertex, Vertex)>> {
+        Live::start(self, Connected { options: options.into(), view: View::default() }, |(vertex, label)| {
+            (vertex, label.into_vertex())
+        })
+    }
+
+    /// Rows of a vertex and the smallest vertex of its strongly connected component.
+    ///
+    /// `options` is an [`scc::Algorithm`] or [`scc::Options`]. The default takes close to O(n + m) work.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, scc};
+    ///
+    /// // 1 ⇄ 2 → 3 → 4, and 1 → 4
+    /// let graph = Graph::from_edges([(1, 2), (2, 1), (2, 3), (3, 4), (1, 4)]);
+    /// assert_eq!(graph.strongly_connected_components(scc::Algorithm::Auto)?.get(2), Some(&1.into()));
+    /// assert_eq!(graph.condensation(scc::Algorithm::Auto)?.rows.len(), 3);
+    /// assert_eq!(graph.topological_layers(scc::Algorithm::Auto)?.get(4), Some(&2));
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn strongly_connected_components(
+        &self,
+        options: impl Into<scc::Options>,
+    ) -> Result<Answer<(Vertex, Vertex)>> {
+        self.answer(
+            Strong { options: options.into(), rows: StrongRows::Labels(View::default()) },
+            two_vertices,
+        )
+    }
+
+    /// The edges between strongly connected components, as rows of two labels.
+    pub fn condensation(&self, options: impl Into<scc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
+        self.answer(Strong { options: options.into(), rows: StrongRows::Condensation }, two_vertices)
+    }
+
+    /// Rows of a strongly connected component's label and its layer: the number of edges on the longest path
+    /// to it in the [`condensation`](Self::condensation).
+    pub fn topological_layers(&self, options: impl Into<scc::Options>) -> Result<Answer<(Vertex, u64)>> {
+        self.answer(Strong { options: options.into(), rows: StrongRows::Layers }, vertex_and_count)
+    }
+}

@@ -1,0 +1,30 @@
+//! The library's questions about a [`Graph`](crate::Graph), by topic.
+
+mod components;
+
+use crate::Vertex;
+use crate::output::Cell;
+
+impl Cell<'_> {
+    fn vertex(self) -> Vertex {
+        match self {
+            Self::Vertex(token) => token.into(),
+            _ => unreachable!("this column holds vertices"),
+        }
+    }
+
+    fn count(self) -> u64 {
+        match self {
+            Self::Count(count) => count,
+            _ => unreachable!("this column holds counts"),
+        }
+    }
+}
+
+fn two_vertices(row: &[Cell]) -> (Vertex, Vertex) {
+    (row[0].vertex(), row[1].vertex())
+}
+
+fn vertex_and_count(row: &[Cell]) -> (Vertex, u64) {
+    (row[0].vertex(), row[1].count())
+}
