@@ -31,9 +31,10 @@ pub use cluster::Cluster;
 pub use error::{Error, ErrorKind, Result};
 pub use graph::Graph;
 pub use input::{Column, Names};
+pub use questions::{Block, TreeNode};
 pub use report::{Seconds, Stats};
 pub use tidegraph_dataflows::live::Update;
-pub use tidegraph_dataflows::{Vertex, pregel};
+pub use tidegraph_dataflows::{Vertex, pregel, tree};
 pub use updates::{Changes, Live};
 
 /// Connected components.
@@ -44,6 +45,26 @@ pub mod cc {
 /// Strongly connected components.
 pub mod scc {
     pub use tidegraph_dataflows::scc::{Algorithm, Options, labels};
+}
+
+/// Biconnected components.
+pub mod bcc {
+    pub use tidegraph_dataflows::bcc::{Algorithm, Blocks, Options, blocks};
+}
+
+/// Minimum spanning forests.
+pub mod msf {
+    pub use tidegraph_dataflows::msf::{Algorithm, Options, WeightedEdge, forest};
+}
+
+/// The greedy matching.
+pub mod matching {
+    pub use tidegraph_dataflows::matching::{Algorithm, Options, pairs};
+}
+
+/// Colorings and maximal independent sets.
+pub mod coloring {
+    pub use tidegraph_dataflows::coloring::{Algorithm, Options, colors, independent_set};
 }
 
 /// Collection-to-collection functions for your own differential dataflows.

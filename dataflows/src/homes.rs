@@ -79,8 +79,8 @@ impl Homes {
         }
         let ends = edges.iter().map(Edge::ends);
         let cut = ends.clone().filter(|&[a, b]| layout.owner(a) != layout.owner(b)).count();
-        // A fifth of what random ids would cut.
-        if 5 * workers * mesh.sum(cut as u64) <= size.edges * (workers - 1) {
+        // Two fifths of what random ids would cut.
+        if 5 * workers * mesh.sum(cut as u64) <= 2 * size.edges * (workers - 1) {
             return Self::Ranges;
         }
         let components = cc::auto::labels_of(mesh, layout, ends.clone());

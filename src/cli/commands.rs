@@ -2,9 +2,15 @@
 
 use clap::{ArgAction, ArgMatches, Parser, Subcommand};
 
+use super::flags::Common;
 use super::job;
-use super::problems::{CcFlags, ProblemFlags, SccFlags, Solving};
+use super::problems::{
+    BccFlags, BfsFlags, BlockFlags, CcFlags, ColorFlags, MatchFlags, MsfFlags, SccFlags, Solving, TreeFlags,
+};
 use crate::Result;
+use crate::problems::Problem;
+use crate::problems::blocks::BlockRows;
+use crate::problems::coloring::{Coloring, IndependentSet};
 
 /// Finds the structure of big graphs, on one thread or on many processes.
 #[derive(Parser)]
@@ -35,17 +41,64 @@ pub(super) enum Command {
   tidegraph scc imports.csv --topological
   tidegraph scc links.txt --algorithm min-label --trim --subgraph-threshold 50000")]
     Scc(Solving<SccFlags>),
+    /// Biconnected components: rows of a vertex and the two smallest vertices of a block that it is in
+    #[command(after_help = "Examples:
+  tidegraph bcc network.txt
+  tidegraph bcc network.txt --edges -o blocks.csv
+  tidegraph bcc roads.txt --algorithm tv --cc-algorithm sv --stats stats.json")]
+    Bcc(Solving<BccFlags>),
+    /// The edges whose removal splits a component
+    Bridges(Solving<BlockFlags>),
+    /// The vertices whose removal splits a component
+    CutVertices(Solving<BlockFlags>),
+    /// A spanning forest: rows of a vertex, its parent, its pre- and post-order numbers and its subtree's size
+    Tree(Solving<TreeFlags>),
+    /// Breadth-first search: rows of each vertex that is reached and its distance
+    #[command(after_help = "Example:
+  tidegraph bfs links.txt --source 17 --undirected")]
+    Bfs(Solving<BfsFlags>),
+    /// The minimum spanning forest: rows of an edge's ends and its weight
+    #[command(after_help = "Examples:
+  tidegraph msf distances.csv
+  tidegraph msf scores.csv --columns left,right,score --maximum")]
+    Msf(Solving<MsfFlags>),
+    /// The greedy matching, with at least half the best weight: rows of an edge's ends and its weight
+    #[command(
+        after_help = "Edges are taken from the heaviest down. That guarantees half the weight of the best \
+matching, and no more: of the path `a b 2`, `b c 3`, `c d 2` it takes only `b c 3`, where the best weighs 4."
+    )]
+    Match(Solving<MatchFlags>),
+    /// A greedy coloring: rows of a vertex and a color that none of its neighbors has
+    Color(Solving<ColorFlags>),
+    /// A maximal independent set: vertices of which no two are neighbors, and to which none can be added
+    Mis(Solving<ColorFlags>),
 }
 
 impl Command {
-    pub fn run(self, matches: &ArgMatches) -> Result<()> {
-        match self {
-            Self::Cc(flags) => solve(flags, matches),
-            Self::Scc(flags) => solve(flags, matches),
-        }
+    pub fn run(&self, matches: &ArgMatches) -> Result<()> {
+        let (problem, common) = self.problem()?;
+        job::run(problem, common, matches)
     }
-}
 
-fn solve(Solving { own, common }: Solving<impl ProblemFlags>, matches: &ArgMatches) -> Result<()> {
-    job::run(Box::new(own.problem(common.seed)?), &common, matches)
+    fn problem(&self) -> Result<(Box<dyn Problem>, &Common)> {
+        Ok(match self {
+            Self::Cc(Solving { own, common }) => (Box::new(own.problem(common.seed)?), common),
+            Self::Scc(Solving { own, common }) => (Box::new(own.problem(common.seed)?), common),
+            Self::Bcc(Solving { own, common }) => (Box::new(own.problem(common.seed)?), common),
+            Self::Bridges(Solving { own, common }) => {
+                (Box::new(own.problem(common.seed, BlockRows::Bridges)?), common)
+            }
+            Self::CutVertices(Solving { own, common }) => {
+                (Box::new(own.problem(common.seed, BlockRows::CutVertices)?), common)
+            }
+            Self::Tree(Solving { own, common }) => (Box::new(own.problem()), common),
+            Self::Bfs(Solving { own, common }) => (Box::new(own.problem()), common),
+            Self::Msf(Solving { own, common }) => (Box::new(own.problem()?), common),
+            Self::Match(Solving { own, common }) => (Box::new(own.problem()?), common),
+            Self::Color(Solving { own, common }) => (Box::new(Coloring(own.options(common.seed)?)), common),
+            Self::Mis(Solving { own, common }) => {
+                (Box::new(IndependentSet(own.options(common.seed)?)), common)
+            }
+        })
+    }
 }

@@ -100,6 +100,7 @@ impl RowWriter {
         match cell {
             Cell::Vertex(Token::Integer(value)) | Cell::Count(value) => push_integer(&mut self.bytes, value),
             Cell::Vertex(Token::Text(text)) => self.text(text),
+            Cell::Weight(weight) => push_weight(&mut self.bytes, weight),
         }
     }
 
@@ -138,6 +139,18 @@ fn push_csv_text(bytes: &mut Vec<u8>, text: &str, guard_formulas: bool) {
         bytes.extend(format!("\"{guard}{}\"", text.replace('"', "\"\"")).bytes());
     } else {
         bytes.extend(guard.bytes().chain(text.bytes()));
+    }
+}
+
+/// A whole number without a fraction; any other in the fewest digits that read back as the same float.
+#[inline]
+fn push_weight(bytes: &mut Vec<u8>, weight: f64) {
+    let whole = weight as i64;
+    if whole as f64 == weight && whole.unsigned_abs() < 1 << 53 {
+        bytes.extend((whole < 0).then_some(b'-'));
+        push_integer(bytes, whole.unsigned_abs());
+    } else {
+        serde_json::to_writer(bytes, &weight).expect("a Vec takes any bytes");
     }
 }
 

@@ -11,11 +11,13 @@ use crate::input::{Names, Resolver};
 pub(crate) enum Cell<'a> {
     Vertex(Token<'a>),
     Count(u64),
+    Weight(f64),
 }
 
 pub(crate) enum Values {
     Vertices(Vec<VertexId>),
     Counts(Vec<u32>),
+    Weights(Vec<f64>),
 }
 
 impl From<Vec<VertexId>> for Values {
@@ -27,6 +29,12 @@ impl From<Vec<VertexId>> for Values {
 impl From<Vec<u32>> for Values {
     fn from(counts: Vec<u32>) -> Self {
         Self::Counts(counts)
+    }
+}
+
+impl From<Vec<f64>> for Values {
+    fn from(weights: Vec<f64>) -> Self {
+        Self::Weights(weights)
     }
 }
 
@@ -43,8 +51,11 @@ impl Table {
         Self { columns: (0..N).map(column).collect() }
     }
 
-    pub fn with(mut self, values: impl Into<Values>) -> Self {
-        self.columns.push(values.into());
+    pub fn with<T>(mut self, values: impl IntoIterator<Item = T>) -> Self
+    where
+        Vec<T>: Into<Values>,
+    {
+        self.columns.push(Vec::from_iter(values).into());
         self
     }
 
@@ -52,6 +63,7 @@ impl Table {
         self.columns.first().map_or(0, |values| match values {
             Values::Vertices(ids) => ids.len(),
             Values::Counts(counts) => counts.len(),
+            Values::Weights(weights) => weights.len(),
         })
     }
 
@@ -95,6 +107,9 @@ impl Rows for NamedTable<'_> {
                     Values::Counts(counts) => places
                         .zip(&counts[start..])
                         .for_each(|(place, &count)| *place = Cell::Count(count.into())),
+                    Values::Weights(weights) => places
+                        .zip(&weights[start..])
+                        .for_each(|(place, &weight)| *place = Cell::Weight(weight)),
                 }
             }
             if !cells.chunks_exact(width).all(&mut visit) {

@@ -110,7 +110,7 @@ impl View {
             counted(largest.into(), "vertex", "vertices")
         );
         if *self == Self::default() {
-            let table = Table::default().with(layout.ids().collect::<Vec<_>>()).with(labels);
+            let table = Table::default().with(layout.ids()).with(labels);
             return Solution { table, summary };
         }
 
@@ -127,15 +127,9 @@ impl View {
         let shown = layout.slots().filter(|&slot| ranks[slot] != HIDDEN);
         let ids: Vec<_> = shown.clone().map(|slot| layout.id(slot)).collect();
         let table = match (self.sizes, self.consecutive) {
-            (false, false) => {
-                Table::default().with(ids).with(shown.map(|slot| labels[slot]).collect::<Vec<_>>())
-            }
-            (false, true) => {
-                Table::default().with(ids).with(shown.map(|slot| ranks[slot]).collect::<Vec<_>>())
-            }
-            (true, false) => {
-                Table::default().with(ids).with(shown.map(|slot| sizes[slot]).collect::<Vec<_>>())
-            }
+            (false, false) => Table::default().with(ids).with(shown.map(|slot| labels[slot])),
+            (false, true) => Table::default().with(ids).with(shown.map(|slot| ranks[slot])),
+            (true, false) => Table::default().with(ids).with(shown.map(|slot| sizes[slot])),
             (true, true) => {
                 let by_rank = mesh.layout(count as u32);
                 let mut rows = mesh.route(

@@ -1,7 +1,11 @@
 //! Each problem: what it needs of the graph, which dataflow solves it, and what its rows are.
 
+pub(crate) mod blocks;
+pub(crate) mod coloring;
 pub(crate) mod components;
 pub(crate) mod strong;
+pub(crate) mod trees;
+pub(crate) mod weighted;
 
 use std::time::Instant;
 

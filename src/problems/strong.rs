@@ -65,8 +65,7 @@ impl Problem for Strong {
         let table = if let StrongRows::Layers = self.rows {
             let layers = scc::layers(mesh, &graph);
             let own = layout.slots().filter(|&slot| labels[slot] == layout.id(slot));
-            Table::of_vertices(own.clone().map(|slot| [labels[slot]]))
-                .with(own.map(|slot| layers[slot]).collect::<Vec<_>>())
+            Table::of_vertices(own.clone().map(|slot| [labels[slot]])).with(own.map(|slot| layers[slot]))
         } else {
             Table::of_vertices(graph.arcs())
         };

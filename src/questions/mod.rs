@@ -1,6 +1,10 @@
 //! The library's questions about a [`Graph`](crate::Graph), by topic.
 
+mod blocks;
 mod components;
+mod greedy;
+
+pub use blocks::{Block, TreeNode};
 
 use crate::Vertex;
 use crate::output::Cell;
@@ -10,6 +14,13 @@ impl Cell<'_> {
         match self {
             Self::Vertex(token) => token.into(),
             _ => unreachable!("this column holds vertices"),
+        }
+    }
+
+    fn weight(self) -> f64 {
+        match self {
+            Self::Weight(weight) => weight,
+            _ => unreachable!("this column holds weights"),
         }
     }
 

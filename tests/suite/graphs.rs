@@ -126,3 +126,9 @@ pub fn graph(edges: &[Edge], threads: usize) -> Graph {
 pub fn as_text(edges: &[Edge]) -> String {
     edges.iter().map(|(a, b, weight)| format!("{a} {b} {weight}\n")).collect()
 }
+
+/// Options that cannot be built in one expression from outside their crate.
+pub fn changed<O>(mut options: O, change: impl FnOnce(&mut O)) -> O {
+    change(&mut options);
+    options
+}

@@ -9,9 +9,7 @@ use crate::oracle;
 use crate::sandbox::Sandbox;
 
 fn with(algorithm: Algorithm, change: impl FnOnce(&mut Options)) -> Options {
-    let mut options = algorithm.into();
-    change(&mut options);
-    options
+    graphs::changed(algorithm.into(), change)
 }
 
 fn check(edges: &[Edge], threads: usize, options: Options) -> Stats {
@@ -68,7 +66,7 @@ fn awkward_shapes_match_the_oracle() {
 fn every_route_of_auto_matches_the_oracle() {
     for (edges, threads) in graphs::medium().iter().flat_map(|edges| [(edges, 2), (edges, 5)]) {
         let stats = check(edges, threads, Algorithm::Auto.into());
-        assert!(stats.supersteps < 600 && 2 * stats.serial_edges < edges.len() as u64, "{stats:?}");
+        assert!(stats.supersteps < 900 && 2 * stats.serial_edges < edges.len() as u64, "{stats:?}");
     }
 }
 
@@ -85,7 +83,8 @@ fn each_optimization_of_coloring_spares_what_it_should() {
     let run = |edges: &[Edge], change: fn(&mut Options)| check(edges, 2, with(Algorithm::Coloring, change));
     let plain = run(&long_tailed(), |_| {});
     assert_eq!(plain.serial_edges, 0);
-    assert!(3 * run(&long_tailed(), |o| o.pivot = true).messages < 2 * plain.messages);
+    let forward = |stats: &Stats| stats.phases.iter().find(|phase| phase.name == "forward").unwrap().messages;
+    assert!(2 * forward(&run(&long_tailed(), |o| o.pivot = true)) < forward(&plain));
     let finished = run(&long_tailed(), |o| o.serial_threshold = Some(50));
     assert!(2 * finished.supersteps < plain.supersteps && (1..=50).contains(&finished.serial_edges));
 

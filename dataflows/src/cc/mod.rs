@@ -32,6 +32,19 @@ pub enum Algorithm {
     Differential,
 }
 
+impl Algorithm {
+    /// What Yan et al. call its first and second run within a larger algorithm.
+    pub(crate) fn task_names(self) -> [&'static str; 2] {
+        match self {
+            Self::HashMin => ["HashMin", "HashMin2"],
+            Self::Sv => ["S-V", "S-V2"],
+            Self::SinglePivot => ["SinglePivot", "SinglePivot2"],
+            Self::Gd => ["GD", "GD2"],
+            Self::Auto | Self::Differential => ["CC", "CC2"],
+        }
+    }
+}
+
 /// The choice of algorithm and its settings.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

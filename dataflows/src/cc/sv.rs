@@ -13,7 +13,6 @@ use crate::pregel::{Combiner, Context, Mesh, Next, Partition, Program, VertexId,
 pub(crate) struct Components {
     pub labels: Vec<VertexId>,
     /// This worker's share of the edges of a spanning forest.
-    #[allow(dead_code)]
     pub forest: Vec<[VertexId; 2]>,
 }
 

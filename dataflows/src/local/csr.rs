@@ -71,6 +71,15 @@ impl<T: Copy + Default> Csr<T> {
 }
 
 impl<T> Csr<T> {
+    pub fn empty() -> Self {
+        Self { starts: vec![0], items: Vec::new() }
+    }
+
+    pub fn push_row(&mut self, items: impl Iterator<Item = T>) {
+        self.items.extend(items);
+        self.starts.push(self.items.len());
+    }
+
     pub fn rows(&self) -> u32 {
         self.starts.len() as u32 - 1
     }
@@ -98,10 +107,6 @@ impl<T> Csr<T> {
     pub fn row_mut(&mut self, row: u32) -> &mut [T] {
         let span = self.span(row);
         &mut self.items[span]
-    }
-
-    pub fn into_items(self) -> Vec<T> {
-        self.items
     }
 
     pub fn map<U>(self, change: impl FnMut(T) -> U) -> Csr<U> {

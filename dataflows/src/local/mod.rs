@@ -2,6 +2,7 @@
 
 mod bits;
 mod csr;
+mod hopcroft;
 mod tarjan;
 mod union_find;
 
@@ -10,6 +11,7 @@ use std::hash::{Hash, Hasher};
 pub(crate) use bits::ones;
 pub use bits::{BitSet, RankedSet};
 pub(crate) use csr::Csr;
+pub(crate) use hopcroft::LocalBlocks;
 pub use tarjan::StrongComponents;
 pub use union_find::UnionFind;
 

@@ -42,21 +42,31 @@ impl UnionFind {
         a != b
     }
 
+    /// Hints that these items will be looked up soon.
+    #[inline]
+    pub fn prefetch(&self, items: [u32; 2]) {
+        items.into_iter().for_each(|item| prefetch(&self.parents, item as usize));
+    }
+
     /// Joins the sets of each pair.
     pub fn union_all(&mut self, pairs: &[[u32; 2]]) {
         for (at, &[a, b]) in pairs.iter().enumerate() {
-            if let Some(ahead) = pairs.get(at + 24) {
-                ahead.iter().for_each(|&item| prefetch(&self.parents, item as usize));
-            }
+            pairs.get(at + 24).into_iter().for_each(|&ahead| self.prefetch(ahead));
             self.union(a, b);
         }
     }
 
     /// For each item, the smallest item of its set.
-    pub fn into_roots(mut self) -> Vec<u32> {
+    pub fn roots(&mut self) -> &[u32] {
         for item in 0..self.parents.len() {
             self.parents[item] = self.parents[self.parents[item] as usize];
         }
+        &self.parents
+    }
+
+    /// As [`roots`](Self::roots).
+    pub fn into_roots(mut self) -> Vec<u32> {
+        self.roots();
         self.parents
     }
 }

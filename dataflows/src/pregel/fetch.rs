@@ -33,15 +33,6 @@ impl IdSet {
         }
     }
 
-    /// The rank of a vertex that is known to be a member.
-    #[inline]
-    pub fn rank(&self, id: VertexId) -> u32 {
-        match self {
-            Self::Sorted(ids) => ids.partition_point(|&known| known < id) as u32,
-            Self::Ranked(set) => set.rank(id.0),
-        }
-    }
-
     /// The rank of a member, or `None` for any other vertex.
     #[inline]
     pub fn position(&self, id: VertexId) -> Option<usize> {

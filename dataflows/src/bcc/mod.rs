@@ -1,0 +1,63 @@
+//! Biconnected components, here called blocks, and with them bridges and cut vertices.
+
+mod auto;
+mod blocks;
+mod gd;
+mod local_stage;
+mod tv;
+
+pub use blocks::Blocks;
+
+use crate::cc;
+use crate::pregel::{EdgeList, Mesh, Partition};
+
+/// A way to find the blocks. All give the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// Depth-first search inside each worker. The fastest, on any diameter.
+    #[default]
+    Auto,
+    /// Tarjan-Vishkin: the connected components of a graph of the tree edges.
+    Tv,
+    /// Vertex labeling, level by level up a breadth-first tree.
+    Gd,
+}
+
+/// The choice of algorithm and its settings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The algorithm.
+    pub algorithm: Algorithm,
+    /// For [`Algorithm::Tv`]: how it finds connected components. The default is Hash-Min.
+    pub cc_algorithm: cc::Algorithm,
+    /// Fixes every random choice.
+    pub seed: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Algorithm::Auto.into()
+    }
+}
+
+impl From<Algorithm> for Options {
+    fn from(algorithm: Algorithm) -> Self {
+        Self { algorithm, cc_algorithm: cc::Algorithm::HashMin, seed: 0 }
+    }
+}
+
+/// The blocks of this worker's vertices. Direction is ignored.
+pub fn blocks(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Blocks {
+    let edges = EdgeList::new(edges.layout, edges.ends);
+    if options.algorithm == Algorithm::Auto {
+        return auto::blocks(mesh, edges);
+    }
+    let graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
+    let components = |algorithm| cc::Options { seed: options.seed, algorithm, ..cc::Options::default() };
+    match options.algorithm {
+        Algorithm::Gd => gd::blocks(mesh, graph, &components(cc::Algorithm::Gd)),
+        _ => tv::blocks(mesh, graph, &components(options.cc_algorithm)),
+    }
+}

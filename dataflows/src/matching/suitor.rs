@@ -1,0 +1,115 @@
+//! The tuned path for the greedy matching.
+//!
+//! Manne and Halappanavar, "New Effective Multithreaded Matching Algorithms". Each vertex proposes to its
+//! neighbors in order until one has no better suitor, and goes on when it is displaced. A worker follows each
+//! chain of displacements for as long as it stays among its own vertices. Each arc carries at most one
+//! proposal.
+
+use std::cmp::Reverse;
+
+use crate::local::{Csr, prefetch};
+use crate::msf::WeightedEdge;
+use crate::pregel::{Layout, Mesh, Outbox, Slot, VertexId, adjacency, both_ways};
+
+/// Most vertices stop within so many proposals, so their edges are never sorted.
+const UNSORTED_TRIES: u32 = 3;
+
+/// An edge as one of its ends sees it.
+#[derive(Clone, Copy, Default)]
+#[repr(C, packed(4))]
+struct Choice {
+    weight: f64,
+    other: VertexId,
+}
+
+impl Choice {
+    /// The bits of positive floats sort as the floats do.
+    #[inline]
+    fn rank(&self) -> u128 {
+        u128::from(self.weight.to_bits()) << 32 | u128::from(!self.other.0)
+    }
+}
+
+/// To the first vertex from the second: a proposal of this weight, or with none a refusal.
+type Letter = WeightedEdge;
+
+struct Courtship {
+    layout: Layout,
+    choices: Csr<Choice>,
+    tried: Vec<u32>,
+    suitors: Vec<Choice>,
+}
+
+pub(super) fn pairs(
+    mesh: &mut Mesh,
+    layout: Layout,
+    edges: impl Iterator<Item = WeightedEdge>,
+) -> Vec<WeightedEdge> {
+    mesh.phase("partition");
+    let choices = adjacency(mesh, layout, edges, both_ways, |other, edge| Choice { weight: edge.1, other });
+    mesh.phase("propose");
+    let nobody = Choice { weight: 0.0, other: VertexId::NONE };
+    let mut court =
+        Courtship { layout, choices, tried: vec![0; layout.owned()], suitors: vec![nobody; layout.owned()] };
+    let mut outbox = Outbox::new(mesh);
+    layout.ids().for_each(|id| court.go_on(id, &mut outbox));
+    loop {
+        let letters = std::mem::replace(&mut outbox, Outbox::new(mesh));
+        if !mesh.deliver(letters, |batch| court.read(&batch, &mut outbox)) {
+            break;
+        }
+    }
+    let pairs =
+        layout.ids().zip(court.suitors).filter(|&(id, suitor)| suitor.weight > 0.0 && id < { suitor.other });
+    pairs.map(|(id, suitor)| ([id, suitor.other], suitor.weight)).collect()
+}
+
+impl Courtship {
+    fn read(&mut self, letters: &[Letter], outbox: &mut Outbox<Letter>) {
+        for (at, &([to, from], weight)) in letters.iter().enumerate() {
+            prefetch(
+                &self.suitors,
+                letters.get(at + 8).map_or(0, |ahead| self.layout.slot(ahead.0[0]).0 as usize),
+            );
+            let loser = if weight > 0.0 {
+                self.receive(self.layout.slot(to), Choice { weight, other: from })
+            } else {
+                to
+            };
+            self.go_on(loser, outbox);
+        }
+    }
+
+    /// Keeps the better suitor, and returns the other, who may be nobody.
+    #[inline]
+    fn receive(&mut self, slot: Slot, proposal: Choice) -> VertexId {
+        let suitor = &mut self.suitors[slot];
+        if proposal.rank() > suitor.rank() { std::mem::replace(suitor, proposal) } else { proposal }.other
+    }
+
+    /// Lets a vertex without a standing proposal make its next, and then whoever loses by that.
+    fn go_on(&mut self, mut id: VertexId, outbox: &mut Outbox<Letter>) {
+        while id != VertexId::NONE {
+            let Some(slot) = self.layout.local(id) else {
+                return outbox.push(self.layout.owner(id), ([id, id], 0.0));
+            };
+            let Some(Choice { weight, other }) = self.next_choice(slot) else { return };
+            let Some(wooed) = self.layout.local(other) else {
+                return outbox.push(self.layout.owner(other), ([other, id], weight));
+            };
+            id = self.receive(wooed, Choice { weight, other: id });
+        }
+    }
+
+    #[inline]
+    fn next_choice(&mut self, slot: Slot) -> Option<Choice> {
+        let tried = self.tried[slot];
+        let rest = &mut self.choices.row_mut(slot.0)[tried as usize..];
+        if tried < UNSORTED_TRIES {
+            rest.swap(0, (0..rest.len()).max_by_key(|&at| rest[at].rank())?);
+        } else if tried == UNSORTED_TRIES {
+            rest.sort_unstable_by_key(|choice| Reverse(choice.rank()));
+        }
+        rest.first().copied().inspect(|_| self.tried[slot] += 1)
+    }
+}

@@ -1,0 +1,256 @@
+//! Borůvka: the minimum spanning forest.
+//!
+//! Salihoglu and Widom, "Optimizing Graph Algorithms on Pregel-like Systems", section 3.2, with edges stored
+//! at subvertices (5), edge cleaning on demand (6.4) and serial finishing (4). Each round picks every
+//! supervertex's lightest edge, finds the root of each conjoined tree by pointer jumping, cleans and relabels
+//! the edges, and merges them. O(log n) rounds of O(log n) supersteps and O(m) messages.
+//!
+//! Departures: ties go by the original edge, because relabeled ids could pick another forest. Cleaning on
+//! demand also works without edges at subvertices, which are then notified all the same. The serial finish is
+//! Kruskal's.
+
+use std::cmp::Reverse;
+
+use serde::{Deserialize, Serialize};
+
+use super::kruskal::{Key, finish_serially};
+use super::{Options, WeightedEdge};
+use crate::pregel::{Context, EdgeList, Mesh, Next, Partition, Program, VertexId, run};
+use crate::relabel::look_up;
+
+/// How often a vertex asks about only its lightest edge, before it asks about all.
+const PROBES: u8 = 2;
+
+pub(super) fn forest(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<WeightedEdge> {
+    let layout = edges.layout;
+    let graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
+    let node = |slot| {
+        let id = layout.id(slot);
+        let arc = |(to, weight): (VertexId, f64)| Arc { key: Key::new([id.0, to.0], weight), to, label: to };
+        let mut arcs: Vec<_> = graph.edges(slot).map(arc).collect();
+        arcs.sort_unstable_by_key(|arc| Reverse(arc.key));
+        Node { arcs, pointer: id, pick: None, is_subvertex: false, is_sure: true }
+    };
+    let mut nodes: Vec<_> = layout.slots().map(node).collect();
+    drop(graph);
+    let mut no_edges =
+        mesh.task("partition", |mesh| Partition::directed(mesh, EdgeList::new(layout, Vec::new())));
+    let mut program = Boruvka { options: *options, step: Step::Count, forest: Vec::new() };
+    run(mesh, &mut no_edges, &mut program, &mut nodes);
+
+    if options.serial_threshold.is_some() {
+        mesh.phase("finish serially");
+        let arcs = nodes.iter().flat_map(|node| node.arcs.iter().map(|arc| (node.pointer, arc)));
+        let pointers: Vec<_> = nodes.iter().map(|node| node.pointer).collect();
+        let labels =
+            look_up(mesh, layout, &arcs.clone().map(|(_, arc)| arc.to).collect::<Vec<_>>(), &pointers);
+        let rest = arcs
+            .zip(labels)
+            .filter(|&((own, _), other)| own < other)
+            .map(|((own, arc), other)| ([own, other], arc.key));
+        program.forest.extend(finish_serially(mesh, layout, rest.collect()));
+    }
+    program.forest
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Arc {
+    key: Key,
+    /// The vertex that answers for the other end, and its supervertex when it last did.
+    to: VertexId,
+    label: VertexId,
+}
+
+struct Node {
+    /// The lightest is last.
+    arcs: Vec<Arc>,
+    /// Its supervertex; while that is being found, a vertex on the way there.
+    pointer: VertexId,
+    pick: Option<Key>,
+    /// Whether it became one in an earlier round.
+    is_subvertex: bool,
+    /// Whether the pointer is final; while edges are probed, whether the lightest is not stale.
+    is_sure: bool,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+enum Message {
+    Question(VertexId),
+    Answer { from: VertexId, pointer: VertexId, is_sure: bool },
+    Arc(Arc),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Step {
+    Count,
+    Probe(u8),
+    AnswerProbe(u8),
+    Offer,
+    Pick,
+    FindCycles,
+    Jump,
+    AnswerJump,
+    AskSupervertex,
+    Notify,
+    Adopt,
+    Announce,
+    Relabel,
+    SendArcs,
+    MergeArcs,
+}
+
+struct Boruvka {
+    options: Options,
+    step: Step,
+    forest: Vec<WeightedEdge>,
+}
+
+impl Node {
+    /// Removes the arcs into its own supervertex and relabels the others, as far as the messages tell.
+    fn clean(&mut self, messages: &[Message]) {
+        let mut told: Vec<_> = answers(messages).map(|(from, pointer, _)| (from, pointer)).collect();
+        told.sort_unstable();
+        let label_of =
+            |arc: &Arc| told.binary_search_by_key(&arc.to, |told| told.0).ok().map(|at| told[at].1);
+        if !told.is_empty() {
+            self.arcs.retain_mut(|arc| {
+                label_of(arc).is_none_or(|label| (arc.label = label, label != self.pointer).1)
+            });
+            self.is_sure = self.arcs.last().is_none_or(|arc| label_of(arc).is_some());
+        }
+    }
+}
+
+fn answers(messages: &[Message]) -> impl Iterator<Item = (VertexId, VertexId, bool)> {
+    messages.iter().filter_map(|message| match *message {
+        Message::Answer { from, pointer, is_sure } => Some((from, pointer, is_sure)),
+        _ => None,
+    })
+}
+
+fn askers(messages: &[Message]) -> impl Iterator<Item = VertexId> {
+    messages
+        .iter()
+        .filter_map(|message| if let Message::Question(from) = *message { Some(from) } else { None })
+}
+
+fn arcs(messages: &[Message]) -> impl Iterator<Item = Arc> {
+    messages.iter().filter_map(|message| if let Message::Arc(arc) = *message { Some(arc) } else { None })
+}
+
+impl Program for Boruvka {
+    type State = Node;
+    type Message = Message;
+    /// The arcs that are left.
+    type Aggregate = u64;
+
+    fn phase(&self) -> &str {
+        match self.step {
+            Step::Probe(_) | Step::AnswerProbe(_) => "stale-edge discovery",
+            Step::Count | Step::Offer | Step::Pick => "min-edge picking",
+            Step::FindCycles | Step::Jump | Step::AnswerJump => "supervertex finding",
+            Step::AskSupervertex | Step::Notify | Step::Adopt => "new-supervertex notification",
+            Step::Announce | Step::Relabel => "edge cleaning and relabeling",
+            Step::SendArcs | Step::MergeArcs => "supervertex formation",
+        }
+    }
+
+    fn compute(&mut self, vertex: &mut Context<Self>, node: &mut Node, messages: &[Message]) {
+        let id = vertex.id();
+        let answer = |node: &Node| Message::Answer { from: id, pointer: node.pointer, is_sure: node.is_sure };
+        match self.step {
+            Step::Count => {
+                *vertex.aggregate() += node.arcs.len() as u64;
+                (node.is_subvertex, node.is_sure) = (node.pointer != id, !self.options.ecod);
+            }
+            Step::Probe(done) => {
+                node.clean(messages);
+                let asked = node.arcs.iter().rev().take(if done < PROBES { 1 } else { usize::MAX });
+                asked.filter(|_| !node.is_sure).for_each(|arc| vertex.send(arc.to, Message::Question(id)));
+            }
+            Step::Offer => {
+                node.clean(messages);
+                if let Some(&lightest) = node.arcs.last().filter(|_| node.is_subvertex) {
+                    vertex.send(node.pointer, Message::Arc(lightest));
+                }
+            }
+            Step::Pick => {
+                node.clean(messages);
+                let own = node.arcs.last().copied().filter(|_| !node.is_subvertex);
+                if let Some(lightest) = arcs(messages).chain(own).min_by_key(|arc| arc.key) {
+                    (node.pointer, node.pick, node.is_sure) = (lightest.label, Some(lightest.key), false);
+                    vertex.send(node.pointer, Message::Question(id));
+                }
+            }
+            Step::FindCycles => {
+                node.is_sure |= askers(messages).any(|asker| asker == node.pointer);
+                match node.pick.take() {
+                    Some(_) if node.is_sure && id < node.pointer => node.pointer = id,
+                    pick => self.forest.extend(pick.map(Key::edge)),
+                }
+            }
+            Step::Jump | Step::Adopt => {
+                if let Some((_, pointer, is_sure)) =
+                    answers(messages).next().filter(|_| !node.is_sure || self.step == Step::Adopt)
+                {
+                    (node.pointer, node.is_sure) = (pointer, is_sure);
+                    if !is_sure && self.step == Step::Jump {
+                        vertex.send(pointer, Message::Question(id));
+                    }
+                }
+            }
+            Step::AskSupervertex if node.is_subvertex => vertex.send(node.pointer, Message::Question(id)),
+            Step::Announce => node.arcs.iter().for_each(|arc| vertex.send(arc.to, answer(node))),
+            Step::Relabel => node.clean(messages),
+            Step::SendArcs if node.pointer != id => {
+                std::mem::take(&mut node.arcs)
+                    .into_iter()
+                    .for_each(|arc| vertex.send(node.pointer, Message::Arc(arc)));
+            }
+            Step::MergeArcs => {
+                node.arcs.extend(arcs(messages));
+                if !self.options.ecod {
+                    node.arcs.iter_mut().for_each(|arc| arc.to = arc.label);
+                }
+                node.arcs.sort_unstable_by_key(|arc| (arc.to, arc.key));
+                node.arcs.dedup_by_key(|arc| arc.to);
+                node.arcs.sort_unstable_by_key(|arc| Reverse(arc.key));
+            }
+            Step::AskSupervertex
+            | Step::SendArcs
+            | Step::AnswerProbe(_)
+            | Step::AnswerJump
+            | Step::Notify => {}
+        }
+        askers(messages).for_each(|asker| vertex.send(asker, answer(node)));
+        vertex.vote_to_halt();
+    }
+
+    fn coordinate(&mut self, arcs: u64, quiet: bool) -> Next {
+        let Options { seas, ecod, serial_threshold, .. } = self.options;
+        let picking = if seas { Step::Offer } else { Step::Pick };
+        let forming = if seas { Step::Count } else { Step::SendArcs };
+        let (step, next) = match self.step {
+            Step::Count if arcs.div_ceil(2) <= serial_threshold.unwrap_or(0) => return Next::Stop,
+            Step::Count => (if ecod { Step::Probe(0) } else { picking }, Next::WakeAll),
+            Step::Probe(done) => (Step::AnswerProbe(done), Next::Continue),
+            Step::AnswerProbe(done) => {
+                (if done < PROBES { Step::Probe(done + 1) } else { picking }, Next::WakeAll)
+            }
+            Step::Offer => (Step::Pick, Next::WakeAll),
+            Step::Pick => (Step::FindCycles, Next::WakeAll),
+            Step::FindCycles | Step::AnswerJump => (Step::Jump, Next::Continue),
+            Step::Jump if !quiet => (Step::AnswerJump, Next::Continue),
+            Step::Jump => (if seas || ecod { Step::AskSupervertex } else { Step::Announce }, Next::WakeAll),
+            Step::AskSupervertex => (Step::Notify, Next::Continue),
+            Step::Notify => (Step::Adopt, Next::Continue),
+            Step::Adopt => (if ecod { forming } else { Step::Announce }, Next::WakeAll),
+            Step::Announce => (Step::Relabel, Next::Continue),
+            Step::Relabel => (forming, Next::WakeAll),
+            Step::SendArcs => (Step::MergeArcs, Next::WakeAll),
+            Step::MergeArcs => (Step::Count, Next::WakeAll),
+        };
+        self.step = step;
+        next
+    }
+}

@@ -1,0 +1,78 @@
+//! Parents, pre-order and post-order numbers, subtree sizes and the ancestor test.
+//!
+//! Yan, Cheng, Xing, Lu, Ng and Bu, "Pregel Algorithms for Graph Connectivity Problems with Performance
+//! Guarantees", sections 5.2.2 and 5.2.3. One list ranking of the Euler tour tells forward arcs from backward
+//! ones, and a second counts the forward arcs. O(log n) supersteps.
+//!
+//! Departures: post-order numbers count from 0, the root's being the last; as written they would start at 1.
+//! They follow from the two rankings, without a third.
+
+use serde::{Deserialize, Serialize};
+
+use super::{EulerTour, Forest, rank_list};
+use crate::pregel::{Mesh, VertexId};
+use crate::relabel::look_up;
+use crate::serial::hand_back;
+
+/// A vertex's place in a rooted forest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Numbers {
+    /// A root is its own parent.
+    pub parent: VertexId,
+    /// Its pre-order number, from 0 in each tree.
+    pub pre: u32,
+    /// Its post-order number, from 0 in each tree.
+    pub post: u32,
+    /// The vertex and its descendants.
+    pub size: u32,
+    /// Its pre-order number in the whole forest, whose trees are taken in order of their roots.
+    pub position: u32,
+}
+
+impl Numbers {
+    /// Whether `other` is this vertex or lies below it. O(1).
+    pub fn is_ancestor_of(&self, other: &Self) -> bool {
+        other.position.wrapping_sub(self.position) < self.size
+    }
+}
+
+impl Forest {
+    /// Numbers each slot's vertex. Takes O(log n) supersteps.
+    pub fn number(&self, mesh: &mut Mesh) -> Vec<Numbers> {
+        let (layout, tour) = (self.edges.layout(), EulerTour::new(mesh, self));
+        mesh.phase("ListRank1");
+        let ranks = rank_list(mesh, tour.layout, &tour.predecessors, &vec![1; tour.layout.owned()]);
+        let [away, back] = [&tour.arcs, &tour.reverses].map(|arcs| look_up(mesh, tour.layout, arcs, &ranks));
+
+        mesh.phase("ListRank2");
+        let mut is_forward = vec![0; tour.layout.owned()];
+        let forward = (0..away.len()).filter(|&at| away[at] < back[at]).map(|at| (tour.arcs[at], ()));
+        hand_back(mesh, tour.layout, forward, |slot, ()| is_forward[slot] = 1);
+        let forward_so_far = rank_list(mesh, tour.layout, &tour.predecessors, &is_forward);
+        let on_arrival = look_up(mesh, tour.layout, &tour.reverses, &forward_so_far);
+
+        let alone = |id| Numbers { parent: id, pre: 0, post: 0, size: 1, position: 0 };
+        let mut numbers: Vec<_> = layout.ids().map(alone).collect();
+        for (at, [from, to]) in self.edges.arcs().enumerate() {
+            let own = &mut numbers[layout.slot(from)];
+            if self.roots[layout.slot(from)] == from {
+                // The tour ends with the return along the root's last arc.
+                (own.size, own.post) = (back[at] / 2 + 1, back[at] / 2);
+            } else if back[at] < away[at] {
+                let (pre, size) = (on_arrival[at], (away[at] - back[at]).div_ceil(2));
+                *own = Numbers { parent: to, pre, post: away[at] - pre - size, size, position: 0 };
+            }
+        }
+
+        let mut before = 0;
+        let tree_size = |slot| if self.roots[slot] == layout.id(slot) { numbers[slot].size } else { 0 };
+        let mut starts: Vec<u32> = layout.slots().map(|slot| (before, before += tree_size(slot)).0).collect();
+        let on_lower_workers: u32 = mesh.all_gather(before)[..mesh.me().0 as usize].iter().sum();
+        starts.iter_mut().for_each(|start| *start += on_lower_workers);
+        for (own, start) in numbers.iter_mut().zip(look_up(mesh, layout, &self.roots, &starts)) {
+            own.position = start + own.pre;
+        }
+        numbers
+    }
+}

@@ -1,0 +1,68 @@
+//! Colorings and maximal independent sets.
+
+use tidegraph_dataflows::coloring::{self, Algorithm, Options};
+use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
+
+use super::{Named, Problem, Solution};
+use crate::Result;
+use crate::input::{Names, Needs};
+use crate::output::Table;
+use crate::report::counted;
+
+impl Named for Algorithm {
+    const ALL: &'static [(Self, &'static str, &'static str)] = &[
+        (Self::Auto, "auto", "greedy in order of degree; the fastest"),
+        (Self::Luby, "luby", "Luby's randomized independent sets"),
+    ];
+}
+
+pub(crate) struct Coloring(pub Options);
+
+impl Problem for Coloring {
+    fn algorithm(&self) -> &'static str {
+        self.0.algorithm.name()
+    }
+
+    fn needs(&self) -> Needs {
+        Needs::default()
+    }
+
+    fn columns(&self) -> &'static [&'static str] {
+        &["vertex", "color"]
+    }
+
+    fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
+        let layout = edges.layout;
+        let colors = coloring::colors(mesh, edges, &self.0);
+        mesh.unmetered();
+        let used = mesh.all_reduce(colors.iter().max().map_or(0, |most| most + 1), Ord::max);
+        let table = Table::default().with(layout.ids()).with(colors);
+        Ok(Solution { table, summary: counted(used.into(), "color", "colors") })
+    }
+}
+
+pub(crate) struct IndependentSet(pub Options);
+
+impl Problem for IndependentSet {
+    fn algorithm(&self) -> &'static str {
+        self.0.algorithm.name()
+    }
+
+    fn needs(&self) -> Needs {
+        Needs::default()
+    }
+
+    fn columns(&self) -> &'static [&'static str] {
+        &["vertex"]
+    }
+
+    fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
+        let layout = edges.layout;
+        let mut graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
+        let is_member = coloring::independent_set(mesh, &mut graph, &self.0);
+        mesh.unmetered();
+        let table = Table::default().with(layout.ids().filter(|&id| is_member[layout.slot(id)]));
+        let size = counted(mesh.sum(table.len() as u64), "vertex", "vertices");
+        Ok(Solution { table, summary: format!("an independent set of {size}") })
+    }
+}

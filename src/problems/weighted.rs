@@ -1,0 +1,91 @@
+//! The minimum spanning forest and the greedy matching: results that are weighted edges.
+
+use tidegraph_dataflows::live::Repeats;
+use tidegraph_dataflows::msf::WeightedEdge;
+use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_dataflows::{matching, msf};
+
+use super::{Named, Problem, Solution};
+use crate::Result;
+use crate::input::{Names, Needs};
+use crate::output::Table;
+use crate::report::counted;
+
+const COLUMNS: &[&str] = &["u", "v", "weight"];
+
+impl Named for msf::Algorithm {
+    const ALL: &'static [(Self, &'static str, &'static str)] = &[
+        (Self::Auto, "auto", "filter-Kruskal in each worker, then Borůvka; the fastest"),
+        (Self::Boruvka, "boruvka", "contracts each vertex along its lightest edge; O(log n) rounds"),
+    ];
+}
+
+impl Named for matching::Algorithm {
+    const ALL: &'static [(Self, &'static str, &'static str)] = &[
+        (Self::Auto, "auto", "proposals, followed inside each worker; the fastest"),
+        (Self::Dominant, "dominant", "matches vertices that are each other's heaviest neighbor"),
+    ];
+}
+
+/// `count` puts the number of all workers' edges into words.
+fn show(mesh: &mut Mesh, edges: Vec<WeightedEdge>, count: impl FnOnce(u64) -> String) -> Solution {
+    mesh.unmetered();
+    let own = (edges.len() as u64, edges.iter().fold(0.0, |total, edge| total + edge.1));
+    let (all, weight) = mesh.all_reduce(own, |a, b| (a.0 + b.0, a.1 + b.1));
+    let table = Table::of_vertices(edges.iter().map(|edge| edge.0)).with(edges.iter().map(|edge| edge.1));
+    // Twelve digits hide the rounding of the sum, which depends on its order.
+    let weight: f64 =
+        format!("{weight:.11e}").parse().ok().filter(|_| weight.fract() != 0.0).unwrap_or(weight);
+    Solution { table, summary: format!("{}, total weight {weight}", count(all)) }
+}
+
+pub(crate) struct LightestForest(pub msf::Options);
+
+impl Problem for LightestForest {
+    fn algorithm(&self) -> &'static str {
+        self.0.algorithm.name()
+    }
+
+    fn needs(&self) -> Needs {
+        Needs { weights: true, ..Needs::default() }
+    }
+
+    fn columns(&self) -> &'static [&'static str] {
+        COLUMNS
+    }
+
+    fn repeats(&self) -> Option<Repeats> {
+        Some(if self.0.maximum { Repeats::Heaviest } else { Repeats::Lightest })
+    }
+
+    fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
+        let vertices = u64::from(edges.layout.vertices());
+        let forest = msf::forest(mesh, edges, &self.0);
+        Ok(show(mesh, forest, |edges| counted(vertices - edges, "tree", "trees")))
+    }
+}
+
+pub(crate) struct Matching(pub matching::Options);
+
+impl Problem for Matching {
+    fn algorithm(&self) -> &'static str {
+        self.0.algorithm.name()
+    }
+
+    fn needs(&self) -> Needs {
+        Needs { weights: true, ..Needs::default() }
+    }
+
+    fn columns(&self) -> &'static [&'static str] {
+        COLUMNS
+    }
+
+    fn repeats(&self) -> Option<Repeats> {
+        Some(Repeats::Heaviest)
+    }
+
+    fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
+        let pairs = matching::pairs(mesh, edges, &self.0);
+        Ok(show(mesh, pairs, |pairs| counted(pairs, "pair", "pairs")))
+    }
+}
