@@ -69,5 +69,11 @@ pub mod coloring {
 
 /// Collection-to-collection functions for your own differential dataflows.
 pub mod differential {
+    pub use tidegraph_dataflows::bcc::differential::{blocks, bridges, cut_vertices};
     pub use tidegraph_dataflows::cc::differential::components;
+    pub use tidegraph_dataflows::coloring::differential::greedy_coloring;
+    pub use tidegraph_dataflows::live::Weight;
+    pub use tidegraph_dataflows::matching::differential::greedy_matching;
+    pub use tidegraph_dataflows::msf::differential::minimum_spanning_forest;
+    pub use tidegraph_dataflows::scc::differential::strong_components;
 }

@@ -2,12 +2,38 @@
 //! most of its part alone.
 
 use crate::cc;
-use crate::local::drain_releasing;
+use crate::local::{drain_releasing, scramble};
 use crate::pregel::{Edge, EdgeList, Layout, Mesh, Partition, VertexId, WorkerIndex};
-use crate::relabel::{look_up, sizes, worker_by_hash};
+use crate::relabel::{look_up, worker_by_hash};
 
-/// Clusters then have a radius of about 20, and one edge in 20 runs between two.
-const CLUSTER_GROWTH: f64 = 1.05;
+/// Ways to split a large component, the quicker first.
+enum Clusters {
+    /// The components that are left without a random vertex in 128. A thin graph falls apart like that.
+    BetweenCuts,
+    /// Searches from more and more seeds. They get a radius of about 20, and cut one edge in 20.
+    Grown,
+}
+
+impl Clusters {
+    fn find(
+        self,
+        mesh: &mut Mesh,
+        layout: Layout,
+        ends: impl Iterator<Item = [VertexId; 2]>,
+    ) -> Vec<VertexId> {
+        match self {
+            Self::BetweenCuts => {
+                let is_kept =
+                    |id: &VertexId| !scramble(layout.vertices().into(), id.0.into()).is_multiple_of(128);
+                cc::auto::labels_of(mesh, layout, ends.filter(|ends| ends.iter().all(is_kept)))
+            }
+            Self::Grown => {
+                let mut graph = Partition::undirected(mesh, EdgeList::new(layout, ends.collect()));
+                cc::gd::decompose(mesh, &mut graph, 1.05, 0).0
+            }
+        }
+    }
+}
 
 /// Where edges go.
 pub(crate) enum Homes {
@@ -85,12 +111,15 @@ impl Homes {
         }
         let components = cc::auto::labels_of(mesh, layout, ends.clone());
         let mut homes = of_small_groups(mesh, layout, &components);
-        let homeless = homes.iter().filter(|home| home.is_none()).count() as u64;
-        if 8 * mesh.sum(homeless) > size.edges {
-            let mut graph = Partition::undirected(mesh, EdgeList::new(layout, ends.clone().collect()));
-            let (clusters, _) = cc::gd::decompose(mesh, &mut graph, CLUSTER_GROWTH, 0);
-            let by_cluster = of_small_groups(mesh, layout, &clusters);
-            homes.iter_mut().zip(by_cluster).for_each(|(home, other)| *home = home.or(other));
+        for method in [Clusters::BetweenCuts, Clusters::Grown] {
+            if 8 * mesh.sum(homes.iter().filter(|home| home.is_none()).count() as u64) <= size.edges {
+                break;
+            }
+            let clusters = method.find(mesh, layout, ends.clone());
+            homes
+                .iter_mut()
+                .zip(of_small_groups(mesh, layout, &clusters))
+                .for_each(|(home, other)| *home = home.or(other));
         }
         let homes: Vec<u32> = homes.into_iter().map(|home| home.map_or(u32::MAX, |home| home.0)).collect();
         let homes = look_up(mesh, layout, &ends.map(|[a, b]| a.max(b)).collect::<Vec<_>>(), &homes);
@@ -128,19 +157,25 @@ impl Homes {
     }
 }
 
-/// For each slot, a worker for its whole group, unless that is too large for one. Takes three supersteps.
+/// For each slot, a worker for its whole group, unless a sample shows that to be over a sixteenth of a worker's
+/// share. Takes one superstep.
 pub(crate) fn of_small_groups(
     mesh: &mut Mesh,
     layout: Layout,
     labels: &[VertexId],
 ) -> Vec<Option<WorkerIndex>> {
     let workers = mesh.workers().len();
-    let is_small = |size: u32| u64::from(size) * 16 * workers as u64 <= u64::from(layout.vertices());
-    let small: Vec<u8> = sizes(mesh, layout, labels).into_iter().map(|size| is_small(size).into()).collect();
-    let small = look_up(mesh, layout, labels, &small);
+    let stride = layout.vertices() as usize / workers / 4096 + 1;
+    let draws = (0..labels.len().div_ceil(stride) as u64).map(|draw| match stride {
+        1 => labels[draw as usize],
+        _ => labels[(scramble(0, draw) % labels.len() as u64) as usize],
+    });
+    let mut sample = mesh.all_gather(draws.collect::<Vec<_>>()).concat();
+    sample.sort_unstable();
+    let large = sample.chunk_by(|a, b| a == b).filter(|run| run.len() * 16 * workers > sample.len());
+    let large: Vec<_> = large.map(|run| run[0]).collect();
     labels
         .iter()
-        .zip(small)
-        .map(|(label, small)| (small == 1).then(|| worker_by_hash(label, workers)))
+        .map(|label| large.binary_search(label).is_err().then(|| worker_by_hash(label, workers)))
         .collect()
 }

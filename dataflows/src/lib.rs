@@ -6,6 +6,7 @@
 pub mod bcc;
 pub mod cc;
 pub mod coloring;
+mod contraction;
 mod homes;
 pub mod live;
 pub mod local;

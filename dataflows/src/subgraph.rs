@@ -1,12 +1,17 @@
 //! The edges that one worker holds, as a graph of their own for sequential methods.
 
-use crate::local::{BitSet, Csr, RankedSet};
+use crate::local::{BitSet, Csr, RankedSet, UnionFind};
 use crate::pregel::{Layout, Mesh, VertexId};
 
-/// Its vertices are numbered from 0, in the order of their ids.
+/// Numbers this close are likely to be in cache together.
+const NEAR: u32 = 1 << 12;
+
+/// Its vertices are numbered from 0. Within a component, they are in the order of their ids.
 pub(crate) struct Subgraph {
     pub ids: Vec<VertexId>,
     numbers: RankedSet,
+    /// From a rank among the ids to a number, if they differ.
+    regrouped: Option<Vec<u32>>,
     /// The vertices at which another worker holds an edge too.
     shared: BitSet,
 }
@@ -18,7 +23,7 @@ impl Subgraph {
         ends.for_each(|ends| ends.into_iter().for_each(|end| here.set(end.0)));
         let mut ids = Vec::with_capacity(here.count() as usize);
         ids.extend(here.iter().map(VertexId));
-        Self { ids, numbers: RankedSet::new(here), shared: BitSet::default() }
+        Self { ids, numbers: RankedSet::new(here), regrouped: None, shared: BitSet::default() }
     }
 
     /// Of any edges. Takes two supersteps.
@@ -34,7 +39,8 @@ impl Subgraph {
 
     #[inline]
     pub fn number(&self, id: VertexId) -> u32 {
-        self.numbers.rank(id.0)
+        let rank = self.numbers.rank(id.0);
+        self.regrouped.as_ref().map_or(rank, |numbers| numbers[rank as usize])
     }
 
     #[inline]
@@ -48,15 +54,40 @@ impl Subgraph {
     }
 
     /// The same edges between numbers, in the same memory.
-    pub fn numbered(&self, ends: Vec<[VertexId; 2]>) -> Vec<[u32; 2]> {
+    fn numbered(&self, ends: Vec<[VertexId; 2]>) -> Vec<[u32; 2]> {
         ends.into_iter().map(|[a, b]| [self.number(a), self.number(b)]).collect()
     }
 
-    pub fn directed(&self, ends: Vec<[VertexId; 2]>) -> Csr<u32> {
-        Csr::group(self.len(), &self.numbered(ends), |&[from, to]| [(from, to)])
+    pub fn directed(&mut self, ends: Vec<[VertexId; 2]>) -> Csr<u32> {
+        Csr::group(self.len(), &self.regroup(ends), |&[from, to]| [(from, to)])
     }
 
-    pub fn undirected(&self, ends: Vec<[VertexId; 2]>) -> Csr<u32> {
-        Csr::group(self.len(), &self.numbered(ends), |&[a, b]| [(a, b), (b, a)])
+    pub fn undirected(&mut self, ends: Vec<[VertexId; 2]>) -> Csr<u32> {
+        Csr::group(self.len(), &self.regroup(ends), |&[a, b]| [(a, b), (b, a)])
+    }
+
+    /// Numbers the edges. Where neighbors are far apart, each component first gets consecutive numbers: a
+    /// search waits for every cache miss in turn, and these passes do not.
+    fn regroup(&mut self, ends: Vec<[VertexId; 2]>) -> Vec<[u32; 2]> {
+        let mut edges = self.numbered(ends);
+        let far = edges.iter().step_by(64).filter(|[a, b]| a.abs_diff(*b) > NEAR).count();
+        if 128 * far < edges.len() || edges.len() > 4 * self.len() {
+            return edges;
+        }
+        let mut components = UnionFind::new(self.len());
+        components.union_all(&edges);
+        let mut numbers = components.into_roots();
+        let mut next = vec![0; self.len()];
+        numbers.iter().for_each(|&root| next[root as usize] += 1);
+        next.iter_mut().fold(0, |start, size| start + std::mem::replace(size, start));
+        let mut ids = vec![VertexId::NONE; self.len()];
+        for (number, &id) in numbers.iter_mut().zip(&self.ids) {
+            let place = &mut next[*number as usize];
+            (*number, *place) = (*place, *place + 1);
+            ids[*number as usize] = id;
+        }
+        edges.as_flattened_mut().iter_mut().for_each(|end| *end = numbers[*end as usize]);
+        (self.ids, self.regrouped) = (ids, Some(numbers));
+        edges
     }
 }

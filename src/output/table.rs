@@ -131,5 +131,8 @@ pub(crate) fn cells_of<T>((first, value): &Row, visit: impl FnOnce(&[Cell]) -> T
     match value {
         Value::Nothing => visit(&[first]),
         Value::Vertex(vertex) => visit(&[first, Cell::Vertex(vertex.token())]),
+        Value::Count(count) => visit(&[first, Cell::Count((*count).into())]),
+        Value::Pair(pair) => visit(&[first, Cell::Vertex(pair.0.token()), Cell::Vertex(pair.1.token())]),
+        Value::Edge(other, weight) => visit(&[first, Cell::Vertex(other.token()), Cell::Weight(weight.0)]),
     }
 }

@@ -1,20 +1,22 @@
 //! Biconnected components, bridges and cut vertices.
 
 use tidegraph_dataflows::bcc::{self, Algorithm};
+use tidegraph_dataflows::live::{LiveGraph, Maintainer};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
 
 use super::trees::check_tour_fits;
-use super::{Named, Problem, Solution};
-use crate::Result;
+use super::{Named, Problem, Solution, check_live_algorithm};
 use crate::input::{Names, Needs};
 use crate::output::Table;
 use crate::report::counted;
+use crate::{Error, Result};
 
 impl Named for Algorithm {
     const ALL: &'static [(Self, &'static str, &'static str)] = &[
         (Self::Auto, "auto", "depth-first search in each worker; the fastest"),
         (Self::Tv, "tv", "Tarjan-Vishkin: Euler tour, list ranking and an auxiliary graph"),
         (Self::Gd, "gd", "vertex labeling up the levels of a breadth-first tree; O(m) messages in all"),
+        (Self::Differential, "differential", "a purely differential dataflow"),
     ];
 }
 
@@ -49,6 +51,22 @@ impl Problem for Biconnected {
             BlockRows::Bridges => &["u", "v"],
             BlockRows::CutVertices => &["vertex"],
         }
+    }
+
+    fn check_live(&self) -> Result<()> {
+        if matches!(self.rows, BlockRows::Edges | BlockRows::Sizes) {
+            return Err(Error::input("--edges and --sizes do not apply to updates; drop them"));
+        }
+        check_live_algorithm(self.options.algorithm)
+    }
+
+    fn maintainer(&self, mesh: &mut Mesh, graph: &LiveGraph) -> Box<dyn Maintainer> {
+        let shown = match self.rows {
+            BlockRows::Bridges => bcc::Shown::Bridges,
+            BlockRows::CutVertices => bcc::Shown::CutVertices,
+            _ => bcc::Shown::Members,
+        };
+        bcc::maintainer(mesh, graph, &self.options, shown)
     }
 
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {

@@ -1,9 +1,10 @@
 //! Colorings and maximal independent sets.
 
 use tidegraph_dataflows::coloring::{self, Algorithm, Options};
+use tidegraph_dataflows::live::{LiveGraph, Maintainer};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
 
-use super::{Named, Problem, Solution};
+use super::{Named, Problem, Solution, check_live_algorithm};
 use crate::Result;
 use crate::input::{Names, Needs};
 use crate::output::Table;
@@ -13,6 +14,7 @@ impl Named for Algorithm {
     const ALL: &'static [(Self, &'static str, &'static str)] = &[
         (Self::Auto, "auto", "greedy in order of degree; the fastest"),
         (Self::Luby, "luby", "Luby's randomized independent sets"),
+        (Self::Differential, "differential", "a purely differential dataflow"),
     ];
 }
 
@@ -29,6 +31,14 @@ impl Problem for Coloring {
 
     fn columns(&self) -> &'static [&'static str] {
         &["vertex", "color"]
+    }
+
+    fn check_live(&self) -> Result<()> {
+        check_live_algorithm(self.0.algorithm)
+    }
+
+    fn maintainer(&self, mesh: &mut Mesh, graph: &LiveGraph) -> Box<dyn Maintainer> {
+        coloring::maintainer(mesh, graph, &self.0)
     }
 
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {

@@ -1,10 +1,11 @@
 //! Strongly connected components, and the acyclic graph between them.
 
+use tidegraph_dataflows::live::{LiveGraph, Maintainer};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::scc::{self, Algorithm};
 
 use super::components::View;
-use super::{Named, Problem, Solution};
+use super::{Named, Problem, Solution, check_live_algorithm};
 use crate::input::{Names, Needs};
 use crate::output::Table;
 use crate::{Error, Result};
@@ -15,6 +16,7 @@ impl Named for Algorithm {
         (Self::Coloring, "coloring", "trim, color forward, search backward"),
         (Self::MinLabel, "min-label", "smallest labels both ways, which split the graph"),
         (Self::MultiLabel, "multi-label", "searches from several vertices at once, then min-label"),
+        (Self::Differential, "differential", "a purely differential dataflow"),
     ];
 }
 
@@ -52,6 +54,17 @@ impl Problem for Strong {
             StrongRows::Condensation => &["source", "target"],
             StrongRows::Layers => &["label", "layer"],
         }
+    }
+
+    fn check_live(&self) -> Result<()> {
+        let StrongRows::Labels(view) = self.rows else {
+            return Err(Error::input("--condensation and --topological do not apply to updates; drop them"));
+        };
+        view.check_live().and(check_live_algorithm(self.options.algorithm))
+    }
+
+    fn maintainer(&self, mesh: &mut Mesh, graph: &LiveGraph) -> Box<dyn Maintainer> {
+        scc::maintainer(mesh, graph, &self.options)
     }
 
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {

@@ -1,11 +1,11 @@
 //! The minimum spanning forest and the greedy matching: results that are weighted edges.
 
-use tidegraph_dataflows::live::Repeats;
+use tidegraph_dataflows::live::{LiveGraph, Maintainer, Repeats};
 use tidegraph_dataflows::msf::WeightedEdge;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::{matching, msf};
 
-use super::{Named, Problem, Solution};
+use super::{Named, Problem, Solution, check_live_algorithm};
 use crate::Result;
 use crate::input::{Names, Needs};
 use crate::output::Table;
@@ -17,6 +17,7 @@ impl Named for msf::Algorithm {
     const ALL: &'static [(Self, &'static str, &'static str)] = &[
         (Self::Auto, "auto", "filter-Kruskal in each worker, then Borůvka; the fastest"),
         (Self::Boruvka, "boruvka", "contracts each vertex along its lightest edge; O(log n) rounds"),
+        (Self::Differential, "differential", "a purely differential dataflow"),
     ];
 }
 
@@ -24,6 +25,7 @@ impl Named for matching::Algorithm {
     const ALL: &'static [(Self, &'static str, &'static str)] = &[
         (Self::Auto, "auto", "proposals, followed inside each worker; the fastest"),
         (Self::Dominant, "dominant", "matches vertices that are each other's heaviest neighbor"),
+        (Self::Differential, "differential", "a purely differential dataflow"),
     ];
 }
 
@@ -58,6 +60,14 @@ impl Problem for LightestForest {
         Some(if self.0.maximum { Repeats::Heaviest } else { Repeats::Lightest })
     }
 
+    fn check_live(&self) -> Result<()> {
+        check_live_algorithm(self.0.algorithm)
+    }
+
+    fn maintainer(&self, mesh: &mut Mesh, graph: &LiveGraph) -> Box<dyn Maintainer> {
+        msf::maintainer(mesh, graph, &self.0)
+    }
+
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
         let vertices = u64::from(edges.layout.vertices());
         let forest = msf::forest(mesh, edges, &self.0);
@@ -82,6 +92,14 @@ impl Problem for Matching {
 
     fn repeats(&self) -> Option<Repeats> {
         Some(Repeats::Heaviest)
+    }
+
+    fn check_live(&self) -> Result<()> {
+        check_live_algorithm(self.0.algorithm)
+    }
+
+    fn maintainer(&self, mesh: &mut Mesh, graph: &LiveGraph) -> Box<dyn Maintainer> {
+        matching::maintainer(mesh, graph, &self.0)
     }
 
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {

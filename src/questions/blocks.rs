@@ -25,7 +25,7 @@ pub struct TreeNode {
     pub size: u64,
 }
 
-fn problem(options: impl Into<bcc::Options>, rows: BlockRows) -> Biconnected {
+pub(super) fn problem(options: impl Into<bcc::Options>, rows: BlockRows) -> Biconnected {
     Biconnected { options: options.into(), rows }
 }
 

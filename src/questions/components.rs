@@ -5,7 +5,7 @@ use tidegraph_dataflows::{cc, scc};
 use super::{two_vertices, vertex_and_count};
 use crate::problems::components::{Connected, View};
 use crate::problems::strong::{Strong, StrongRows};
-use crate::{Answer, Graph, Live, Result, Vertex};
+use crate::{Answer, Graph, Result, Vertex};
 
 impl Graph {
     /// Rows of a vertex and the smallest vertex of its component. Direction is ignored.
@@ -24,27 +24,6 @@ impl Graph {
     /// ```
     pub fn connected_components(&self, options: impl Into<cc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
         self.answer(Connected { options: options.into(), view: View::default() }, two_vertices)
-    }
-
-    /// The same rows, kept current under updates. The algorithm is `Auto` or `Differential`.
-    ///
-    /// ```
-    /// use tidegraph::{Graph, Update, cc};
-    ///
-    /// let mut live = Graph::from_edges([(1, 2), (2, 3)]).live_connected_components(cc::Algorithm::Auto)?;
-    /// let changes = live.apply([Update::remove(1, 2), Update::add(3, "new")])?;
-    /// assert_eq!(changes.removed.len(), 3);
-    /// assert_eq!(live.get("new")?, Some(2.into()));
-    /// assert_eq!(live.get(1)?, None);
-    /// # Ok::<(), tidegraph::Error>(())
-    /// ```
-    pub fn live_connected_components(
-        &self,
-        options: impl Into<cc::Options>,
-    ) -> Result<Live<(Vertex, Vertex)>> {
-        Live::start(self, Connected { options: options.into(), view: View::default() }, |(vertex, label)| {
-            (vertex, label.into_vertex())
-        })
     }
 
     /// Rows of a vertex and the smallest vertex of its strongly connected component.

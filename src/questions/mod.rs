@@ -3,6 +3,7 @@
 mod blocks;
 mod components;
 mod greedy;
+mod live;
 
 pub use blocks::{Block, TreeNode};
 

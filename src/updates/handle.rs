@@ -129,7 +129,7 @@ impl<R> Live<R> {
         Ok(self.ask(Request::Rows(None))?.added)
     }
 
-    /// The rows that begin with this vertex, at a cost that does not depend on the graph's size.
+    /// The rows that begin with this vertex, at a cost that follows its degree, not the graph's size.
     pub fn rows_of(&mut self, vertex: impl Into<Vertex>) -> Result<Vec<R>> {
         Ok(self.ask(Request::Rows(Some(vertex.into())))?.added)
     }

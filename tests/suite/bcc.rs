@@ -13,7 +13,11 @@ fn tv(cc_algorithm: cc::Algorithm) -> Options {
 fn all_options() -> Vec<Options> {
     let by_tv =
         [cc::Algorithm::HashMin, cc::Algorithm::SinglePivot, cc::Algorithm::Sv, cc::Algorithm::Gd].map(tv);
-    [Algorithm::Auto, Algorithm::Gd].map(Options::from).into_iter().chain(by_tv).collect()
+    [Algorithm::Auto, Algorithm::Gd, Algorithm::Differential]
+        .map(Options::from)
+        .into_iter()
+        .chain(by_tv)
+        .collect()
 }
 
 fn check(edges: &[Edge], threads: usize) {
@@ -35,7 +39,7 @@ proptest! {
     }
 
     #[test]
-    fn edges_bridges_and_cut_vertices_match_the_oracle(edges in any_edges(), threads in 1..5_usize, pick in 0..3_usize) {
+    fn edges_bridges_and_cut_vertices_match_the_oracle(edges in any_edges(), threads in 1..5_usize, pick in 0..4_usize) {
         let (graph, options) = (graph(&edges, threads), all_options()[pick]);
         assert_eq!(graph.edge_blocks(options).unwrap().rows, oracle::edge_blocks(&edges));
         assert_eq!(graph.bridges(options).unwrap().rows, oracle::bridges(&edges));

@@ -48,14 +48,23 @@ fn check(edges: &[Edge], threads: usize, seed: u64) {
     let threshold = (seed % 3 == 1).then_some(seed);
     let by_boruvka = [(false, false), (false, true), (true, false), (true, true)]
         .map(|(seas, ecod)| boruvka(seas, ecod, threshold));
-    for options in by_boruvka.into_iter().chain([msf::Options::default()]) {
+    for options in
+        by_boruvka.into_iter().chain([msf::Options::default(), msf::Algorithm::Differential.into()])
+    {
         forest(edges, threads, changed(options, |options| options.maximum = seed % 4 == 3));
     }
-    for options in [dominant(false, threshold), dominant(true, threshold), matching::Options::default()] {
+    for options in [
+        dominant(false, threshold),
+        dominant(true, threshold),
+        matching::Options::default(),
+        matching::Algorithm::Differential.into(),
+    ] {
         pairs(edges, threads, options);
     }
     let adjacency = oracle::undirected(edges);
-    for options in [luby(seed, threshold), coloring::Options::default()] {
+    for options in
+        [luby(seed, threshold), coloring::Options::default(), coloring::Algorithm::Differential.into()]
+    {
         colors(edges, threads, options);
         let set = graph(edges, threads).maximal_independent_set(options).unwrap().rows;
         assert!(

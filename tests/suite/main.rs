@@ -7,6 +7,7 @@ mod engine;
 mod graphs;
 mod greedy;
 mod input;
+mod live;
 mod oracle;
 mod output;
 mod processes;

@@ -22,6 +22,7 @@ fn check_all(edges: &[Edge], threads: usize, seed: u64) {
     for mut options in [
         Algorithm::Auto.into(),
         Algorithm::Coloring.into(),
+        Algorithm::Differential.into(),
         with(Algorithm::Coloring, |o| o.serial_backward = true),
         with(Algorithm::Coloring, |o| {
             (o.pivot, o.serial_backward, o.serial_threshold) = (true, true, Some(15))
@@ -136,4 +137,27 @@ fn the_command_runs_on_processes_and_refuses_idle_flags() {
     sandbox.run("scc small.txt --trim").refuses(&["--trim", "min-label"]);
     sandbox.run("scc small.txt --topological --largest").refuses(&["--topological"]);
     sandbox.run("scc small.txt --algorithm multi-label --labels 0").refuses(&["from 1 to 64"]);
+}
+
+#[test]
+fn components_that_are_scattered_over_many_ids_are_found() {
+    let edges = graphs::shuffled(&unweighted((0..30_000).map(|at| (at, at / 5 * 5 + (at + 1) % 5))));
+    let mut labels = Vec::new();
+    for ring in edges.chunks(5) {
+        labels.extend(
+            ring.iter().map(|edge| (edge.0.clone(), ring.iter().map(|edge| edge.0.clone()).min().unwrap())),
+        );
+    }
+    labels.sort();
+    assert!(graph(&edges, 2).strongly_connected_components(Algorithm::Auto).unwrap().rows == labels);
+    assert_eq!(
+        graph(&edges, 1)
+            .biconnected_components(tidegraph::bcc::Algorithm::Auto)
+            .unwrap()
+            .rows
+            .into_iter()
+            .map(|(vertex, block)| (vertex, block.0))
+            .collect::<Vec<_>>(),
+        labels
+    );
 }

@@ -1,7 +1,7 @@
 //! The result of every algorithm for blocks, and what follows from it.
 
 use crate::local::Csr;
-use crate::pregel::{Layout, Mesh, VertexId};
+use crate::pregel::{Layout, Mesh, Slot, VertexId};
 use crate::relabel::{fold_at_owners, look_up};
 
 /// The three smallest vertices of a block, ascending. Two name it, and a bridge lacks the third.
@@ -55,6 +55,10 @@ impl Blocks {
         let least = fold_at_owners(mesh, layout, offers, NOBODY, united);
         let least = look_up(mesh, layout, colors, &least);
         Self::new(mesh, layout, children.flat_map(|slot| ends(slot).map(|end| (end, least[slot]))))
+    }
+
+    pub(super) fn at(&self, slot: Slot) -> &[Least] {
+        self.rows.row(slot.0)
     }
 
     fn all(&self) -> impl Iterator<Item = (VertexId, Least)> + Clone {

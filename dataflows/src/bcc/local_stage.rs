@@ -40,7 +40,7 @@ impl Witnesses {
 }
 
 impl Stage {
-    pub fn new(local: Subgraph, ends: Vec<[VertexId; 2]>) -> Self {
+    pub fn new(mut local: Subgraph, ends: Vec<[VertexId; 2]>) -> Self {
         let graph = local.undirected(ends);
         let shared = (0..graph.rows()).filter(|&vertex| local.is_shared(vertex));
         Self { blocks: LocalBlocks::new(&graph, shared), local }

@@ -14,10 +14,7 @@ use differential_dataflow::{ExchangeData, VecCollection};
 use timely::order::Product;
 use timely::progress::Timestamp;
 
-use crate::local::stable_hash;
-
-/// A vertex of a contracted graph: the level, and the name there.
-pub(crate) type Leveled<N> = (u32, N);
+use crate::contraction::{Leveled, first_by_hash, hooks};
 
 /// Each vertex with the smallest vertex of its component. Direction is ignored.
 ///
@@ -57,45 +54,15 @@ where
     N: ExchangeData + Hash,
     L: ExchangeData + Hash,
 {
-    least_over_hooks(hooks(edges), labels)
-}
-
-/// For each vertex that has an edge on its level, its name on the next.
-fn hooks<'scope, T, N>(edges: VecCollection<'scope, T, (N, N)>) -> VecCollection<'scope, T, (Leveled<N>, N)>
-where
-    T: Timestamp + Lattice + Hash,
-    N: ExchangeData + Hash,
-{
-    let outer = edges.scope();
-    let ground = edges.filter(|(a, b)| a != b).map(|(a, b)| ((0, a), b));
-    outer.iterative::<u64, _, _>(|scope| {
-        // All levels are one collection. Round i adds level i, and takes nothing back.
-        let (variable, higher) = Variable::new(scope, Product::new(Default::default(), 1));
-        let edges = ground.enter(scope).concat(higher);
-        let arcs = edges
-            .flat_map(|((level, a), b): (Leveled<N>, N)| [((level, a.clone()), b.clone()), ((level, b), a)])
-            .arrange_by_key();
-        // hook(v) = the one of smallest hash among v and its neighbors
-        let hooks =
-            crate::operators::reduce_arranged(arcs.clone(), |(level, own): &Leveled<N>, neighbors| {
-                let candidates = neighbors.iter().map(|(neighbor, _)| *neighbor).chain([own]);
-                candidates.min_by_key(|&name| (stable_hash(u64::from(*level), name), name)).cloned()
-            });
-        // edge(level + 1, hook(a), hook(b)) = edge(level, a, b), unless that is a loop
-        let contracted = arcs
-            .join_core(hooks.clone(), |(level, a), b, hook| {
-                (a < b).then(|| ((*level, b.clone()), hook.clone()))
-            })
-            .join_core(hooks.clone(), |(level, _), a, b| {
-                (a != b).then(|| ((level + 1, a.min(b).clone()), a.max(b).clone()))
-            });
-        variable.set(contracted.distinct());
-        hooks.as_collection(|vertex, hook| (vertex.clone(), hook.clone())).leave(outer)
-    })
+    // hook(v) = the one of smallest hash among v and its neighbors
+    let hooks = hooks(edges.map(|(a, b)| (a, b, ())), |level, own, neighbors| {
+        (first_by_hash(level, neighbors.iter().map(|((_, neighbor), _)| neighbor).chain([own])), ())
+    });
+    least_over_hooks(hooks.map(|(vertex, (hook, ()))| (vertex, hook)), labels)
 }
 
 /// Each labeled vertex with the smallest label among those that the hooks join it to.
-pub(crate) fn least_over_hooks<'scope, T, N, L>(
+fn least_over_hooks<'scope, T, N, L>(
     hooks: VecCollection<'scope, T, (Leveled<N>, N)>,
     labels: VecCollection<'scope, T, (N, L)>,
 ) -> VecCollection<'scope, T, (N, L)>

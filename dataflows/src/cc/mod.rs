@@ -9,6 +9,9 @@ mod pieces;
 pub(crate) mod single_pivot;
 pub(crate) mod sv;
 
+use differential_dataflow::VecCollection;
+
+use crate::Vertex;
 use crate::live::differential::{Differential, Edges, Rows, id, once};
 use crate::live::{LiveGraph, Maintainer, Value};
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
@@ -104,7 +107,13 @@ pub fn maintainer(mesh: &mut Mesh, graph: &LiveGraph, options: &Options) -> Box<
 }
 
 fn query<'scope>(edges: Edges<'scope>, vertices: Rows<'scope>) -> Rows<'scope> {
+    label_rows(edges.map(|(a, b, _)| (a, b)), vertices)
+}
+
+pub(crate) fn label_rows<'scope>(
+    edges: VecCollection<'scope, u64, (Vertex, Vertex)>,
+    vertices: Rows<'scope>,
+) -> Rows<'scope> {
     let own_names = vertices.map(|(vertex, _)| (vertex.clone(), vertex));
-    differential::least_labels(edges.map(|(a, b, _)| (a, b)), own_names)
-        .map(|(vertex, label)| (vertex, Value::Vertex(label)))
+    differential::least_labels(edges, own_names).map(|(vertex, label)| (vertex, Value::Vertex(label)))
 }

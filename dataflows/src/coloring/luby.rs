@@ -34,7 +34,7 @@ fn finish_serially(mesh: &mut Mesh, graph: &Partition, colors: &mut [u32], first
     let arcs = graph.arcs().filter(|&[from, to]| to < from && colors[layout.slot(from)] == UNCOLORED);
     let theirs = mesh.fetch(&layout, arcs.clone().map(|[_, to]| to), |slot| colors[slot]);
     let edges = serial::gather(mesh, arcs.filter(|&[_, to]| theirs[to] == UNCOLORED).collect());
-    let local = Subgraph::closed(layout, edges.iter().copied());
+    let mut local = Subgraph::closed(layout, edges.iter().copied());
     let (earlier, mut palette, mut found) = (local.directed(edges), Palette::default(), Vec::<u32>::new());
     for row in (0..earlier.rows()).map(|vertex| earlier.row(vertex)) {
         found.push(palette.first_free(row.len(), row.iter().map(|&other| found[other as usize])));

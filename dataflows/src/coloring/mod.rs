@@ -3,10 +3,17 @@
 //! A vertex of color c has no neighbor of that color, and one of every smaller color. Random choices depend
 //! on the seed and the vertex, so the result does not depend on the workers.
 
+pub mod differential;
 mod greedy;
+mod live;
 mod luby;
 
-use crate::local::scramble;
+use std::hash::Hash;
+
+use crate::live::differential::{Differential, Query, once};
+use crate::live::repair::Repairing;
+use crate::live::{LiveGraph, Maintainer, Value};
+use crate::local::{scramble, stable_hash};
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
 
 /// A way to color a graph, or to find an independent set. Each gives its own.
@@ -18,6 +25,8 @@ pub enum Algorithm {
     Auto,
     /// Luby's randomized independent set, once for each color.
     Luby,
+    /// A purely differential dataflow, greedy in a hashed order.
+    Differential,
 }
 
 /// The choice of algorithm and its settings.
@@ -45,6 +54,7 @@ pub fn colors(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<u32> {
     match options.algorithm {
         Algorithm::Auto => greedy::colors(mesh, &graph, |degree, id| priority(degree, id, options.seed)),
         Algorithm::Luby => luby::colors(mesh, &mut graph, options, u32::MAX),
+        Algorithm::Differential => by_dataflow(mesh, &graph, options.seed),
     }
 }
 
@@ -54,8 +64,38 @@ pub fn independent_set(mesh: &mut Mesh, graph: &mut Partition, options: &Options
     let colors = match options.algorithm {
         Algorithm::Auto => greedy::colors(mesh, graph, |degree, id| priority(!degree, id, options.seed)),
         Algorithm::Luby => luby::colors(mesh, graph, options, 1),
+        Algorithm::Differential => by_dataflow(mesh, graph, options.seed),
     };
     colors.into_iter().map(|color| color == 0).collect()
+}
+
+/// Keeps a coloring current: purely differentially if that is the algorithm, else by repairs. Both are greedy
+/// in the same hashed order.
+pub fn maintainer(mesh: &mut Mesh, graph: &LiveGraph, options: &Options) -> Box<dyn Maintainer> {
+    match options.algorithm {
+        Algorithm::Differential => Differential::start(mesh, graph, query(options.seed)),
+        _ => Repairing::start(mesh, graph, live::Colors { seed: options.seed }),
+    }
+}
+
+fn query(seed: u64) -> impl Query {
+    crate::live::differential::query(move |edges, vertices| {
+        differential::greedy_coloring(edges.map(|(a, b, _)| (a, b)), vertices.map(|(vertex, _)| vertex), seed)
+            .map(|(vertex, color)| (vertex, Value::Count(color)))
+    })
+}
+
+fn by_dataflow(mesh: &mut Mesh, graph: &Partition, seed: u64) -> Vec<u32> {
+    once(mesh, graph.undirected_edges(), query(seed))
+        .into_iter()
+        .map(|(_, color)| color.into_count())
+        .collect()
+}
+
+/// Of two equal ones, the larger name's is the higher.
+#[inline]
+fn hashed_priority(seed: u64, name: &impl Hash) -> u32 {
+    stable_hash(seed, name) as u32
 }
 
 /// Distinct for distinct vertices: each step permutes the 32-bit integers.

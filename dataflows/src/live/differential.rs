@@ -23,6 +23,13 @@ pub(crate) type Edges<'scope> = VecCollection<'scope, u64, Edge>;
 pub(crate) trait Query: for<'scope> FnOnce(Edges<'scope>, Rows<'scope>) -> Rows<'scope> {}
 impl<F: for<'scope> FnOnce(Edges<'scope>, Rows<'scope>) -> Rows<'scope>> Query for F {}
 
+/// Tells the compiler that a closure works in any scope.
+pub(crate) fn query(
+    query: impl for<'scope> FnOnce(Edges<'scope>, Rows<'scope>) -> Rows<'scope>,
+) -> impl Query {
+    query
+}
+
 /// A running dataflow. Its inputs must be given true set changes.
 pub(crate) struct Dataflow {
     pub edges: InputSession<u64, Edge, isize>,
@@ -136,8 +143,14 @@ pub(crate) fn id(vertex: &Vertex) -> VertexId {
     VertexId(vertex.as_integer().expect("an id") as u32)
 }
 
-/// Runs a query on a graph that does not change, with ids for names. Its edges must be distinct and no
-/// loops. Returns the sorted rows of this worker's vertices.
+/// The edge that one of [`once`]'s rows stands for.
+pub(crate) fn edge_of((first, value): Row) -> ([VertexId; 2], f64) {
+    let (second, weight) = value.into_edge();
+    ([id(&first), id(&second)], weight)
+}
+
+/// Runs a query on a graph that does not change, with ids for names. Its edges may repeat and be loops.
+/// Returns the sorted rows of this worker's vertices.
 pub(crate) fn once(mesh: &mut Mesh, edges: EdgeList, query: impl Query) -> Vec<Row> {
     mesh.phase("differential");
     let mut dataflow = Dataflow::new(mesh, query);

@@ -7,7 +7,11 @@ mod batch;
 mod build;
 pub(crate) mod differential;
 mod graph;
+pub(crate) mod region;
+pub(crate) mod repair;
 mod row;
+pub(crate) mod search;
+pub(crate) mod view;
 
 pub use batch::{EdgeChange, NetChange, Update};
 pub use build::Start;

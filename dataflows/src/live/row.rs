@@ -53,14 +53,36 @@ pub enum Value {
     Nothing,
     /// A label, or an edge's other end.
     Vertex(Vertex),
+    /// A color.
+    Count(u32),
+    /// A block's name.
+    Pair(Box<(Vertex, Vertex)>),
+    /// An edge's other end, and its weight.
+    Edge(Vertex, Weight),
 }
 
 impl Value {
     /// The vertex, of a value that is known to be one.
     pub fn into_vertex(self) -> Vertex {
-        match self {
-            Self::Vertex(vertex) => vertex,
-            other => unreachable!("{other:?} is no vertex"),
-        }
+        let Self::Vertex(vertex) = self else { unreachable!("{self:?} is no vertex") };
+        vertex
+    }
+
+    /// The count, of a value that is known to be one.
+    pub fn into_count(self) -> u32 {
+        let Self::Count(count) = self else { unreachable!("{self:?} is no count") };
+        count
+    }
+
+    /// The pair, of a value that is known to be one.
+    pub fn into_pair(self) -> (Vertex, Vertex) {
+        let Self::Pair(pair) = self else { unreachable!("{self:?} is no pair") };
+        *pair
+    }
+
+    /// The other end and the weight, of a value that is known to be an edge.
+    pub fn into_edge(self) -> (Vertex, f64) {
+        let Self::Edge(other, weight) = self else { unreachable!("{self:?} is no edge") };
+        (other, weight.0)
     }
 }

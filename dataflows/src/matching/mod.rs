@@ -3,9 +3,14 @@
 //! It has at least half the weight of the best matching, and may have no more: on a path with weights 2, 3
 //! and 2 it takes the middle edge alone.
 
+pub mod differential;
 mod dominant;
+mod live;
 mod suitor;
 
+use crate::live::differential::{Differential, Edges, Rows, edge_of, once};
+use crate::live::repair::Repairing;
+use crate::live::{LiveGraph, Maintainer, Value};
 use crate::msf::WeightedEdge;
 use crate::pregel::{EdgeList, Mesh};
 
@@ -18,6 +23,8 @@ pub enum Algorithm {
     Auto,
     /// In each round, vertices that pick each other as their heaviest neighbor are matched.
     Dominant,
+    /// A purely differential dataflow.
+    Differential,
 }
 
 /// The choice of algorithm and its optimizations. An algorithm ignores those that are not its own.
@@ -41,9 +48,23 @@ impl From<Algorithm> for Options {
 /// The matched edges whose smaller end this worker owns, sorted. Direction is ignored.
 pub fn pairs(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<WeightedEdge> {
     let layout = edges.layout;
-    let edges = edges.into_weighted().filter(|edge| edge.1 > 0.0);
+    let positive = |edges: EdgeList| edges.into_weighted().filter(|edge| edge.1 > 0.0);
     match options.algorithm {
-        Algorithm::Auto => suitor::pairs(mesh, layout, edges),
-        Algorithm::Dominant => dominant::pairs(mesh, layout, edges, options),
+        Algorithm::Auto => suitor::pairs(mesh, layout, positive(edges)),
+        Algorithm::Dominant => dominant::pairs(mesh, layout, positive(edges), options),
+        Algorithm::Differential => once(mesh, edges, query).into_iter().map(edge_of).collect(),
     }
+}
+
+/// Keeps the matching current: purely differentially if that is the algorithm, else by repairs.
+pub fn maintainer(mesh: &mut Mesh, graph: &LiveGraph, options: &Options) -> Box<dyn Maintainer> {
+    match options.algorithm {
+        Algorithm::Differential => Differential::start(mesh, graph, query),
+        _ => Repairing::start(mesh, graph, live::Partners(*options)),
+    }
+}
+
+fn query<'scope>(edges: Edges<'scope>, _: Rows<'scope>) -> Rows<'scope> {
+    differential::greedy_matching(edges.filter(|edge| edge.2.0 > 0.0))
+        .map(|(a, b, weight)| (a, Value::Edge(b, weight)))
 }

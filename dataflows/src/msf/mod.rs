@@ -2,8 +2,14 @@
 
 mod auto;
 mod boruvka;
+pub mod differential;
 mod kruskal;
+mod live;
+mod orient;
 
+use crate::live::differential::{Differential, Query, edge_of, once};
+use crate::live::repair::Repairing;
+use crate::live::{LiveGraph, Maintainer, Value, Weight};
 use crate::pregel::{EdgeList, Layout, Mesh, VertexId};
 
 /// An edge's ends, the smaller first, and its weight.
@@ -18,6 +24,8 @@ pub enum Algorithm {
     Auto,
     /// Each vertex picks its lightest edge, and each tree of picks becomes one vertex; O(log n) rounds.
     Boruvka,
+    /// A purely differential dataflow, in O(log n) rounds.
+    Differential,
 }
 
 /// The choice of algorithm and its optimizations. An algorithm ignores those that are not its own.
@@ -42,12 +50,18 @@ impl From<Algorithm> for Options {
     }
 }
 
+impl Options {
+    /// Turns a weight into one by which the lightest edge is the best, and back.
+    fn signed(&self, weight: f64) -> f64 {
+        // Adding zero turns -0 into 0, so that equal weights tie.
+        0.0 + if self.maximum { -weight } else { weight }
+    }
+}
+
 /// The forest's edges whose smaller end this worker owns, sorted. Direction is ignored.
 pub fn forest(mesh: &mut Mesh, mut edges: EdgeList, options: &Options) -> Vec<WeightedEdge> {
     let layout = edges.layout;
-    let sign = if options.maximum { -1.0 } else { 1.0 };
-    // Adding zero turns -0 into 0, so that equal weights tie.
-    let signed = |weight: f64| sign * weight + 0.0;
+    let signed = |weight| options.signed(weight);
     if options.maximum {
         edges.weights.get_or_insert_with(|| vec![1.0; edges.ends.len()]);
     }
@@ -55,6 +69,9 @@ pub fn forest(mesh: &mut Mesh, mut edges: EdgeList, options: &Options) -> Vec<We
     let found = match options.algorithm {
         Algorithm::Auto => auto::forest(mesh, edges),
         Algorithm::Boruvka => boruvka::forest(mesh, edges, options),
+        Algorithm::Differential => {
+            once(mesh, edges, query(Options::default())).into_iter().map(edge_of).collect()
+        }
     };
     mesh.phase("sort");
     sorted_at_owners(mesh, layout, found.into_iter().map(|(ends, weight)| (ends, signed(weight))))
@@ -69,4 +86,20 @@ pub(crate) fn sorted_at_owners(
     let mut own = mesh.route(edges.map(|edge| (layout.owner(edge.0[0]), edge)));
     own.sort_unstable_by_key(|&([a, b], _)| u64::from(a.0) << 32 | u64::from(b.0));
     own
+}
+
+/// Keeps the forest current: purely differentially if that is the algorithm, else by repairs.
+pub fn maintainer(mesh: &mut Mesh, graph: &LiveGraph, options: &Options) -> Box<dyn Maintainer> {
+    match options.algorithm {
+        Algorithm::Differential => Differential::start(mesh, graph, query(*options)),
+        _ => Repairing::start(mesh, graph, live::Parents(*options)),
+    }
+}
+
+fn query(options: Options) -> impl Query {
+    let signed = move |weight: Weight| Weight(options.signed(weight.0));
+    crate::live::differential::query(move |edges, _| {
+        differential::minimum_spanning_forest(edges.map(move |(a, b, weight)| (a, b, signed(weight))))
+            .map(move |(a, b, weight)| (a, Value::Edge(b, signed(weight))))
+    })
 }

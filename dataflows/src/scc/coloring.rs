@@ -138,7 +138,7 @@ fn finish_backward(
     });
     let reversed = serial::gather(mesh, reversed.collect());
 
-    let local = Subgraph::closed(*layout, reversed.iter().map(|edge| edge.0));
+    let mut local = Subgraph::closed(*layout, reversed.iter().map(|edge| edge.0));
     let rows = local.directed(reversed.iter().map(|edge| edge.0).collect());
     let mut queue: Vec<u32> =
         reversed.iter().filter(|edge| edge.1).map(|edge| local.number(edge.0[0])).collect();

@@ -43,7 +43,7 @@ impl Stage {
         Self::of(layout, Subgraph::new(mesh, layout, ends.iter().copied()), ends)
     }
 
-    fn of(layout: Layout, local: Subgraph, ends: Vec<[VertexId; 2]>) -> (Self, Vec<[VertexId; 2]>) {
+    fn of(layout: Layout, mut local: Subgraph, ends: Vec<[VertexId; 2]>) -> (Self, Vec<[VertexId; 2]>) {
         let graph = local.directed(ends);
         let StrongComponents { of: component_of, count } = StrongComponents::new(&graph);
         let mut names = vec![VertexId::NONE; count as usize];

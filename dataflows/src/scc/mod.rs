@@ -3,7 +3,9 @@
 mod auto;
 mod coloring;
 mod condensation;
+pub mod differential;
 mod giant;
+mod live;
 mod local_stage;
 mod min_label;
 mod multi_label;
@@ -12,6 +14,10 @@ mod trim;
 
 pub use condensation::{condensation, layers};
 
+use crate::cc;
+use crate::live::differential::{Differential, Edges, Rows, id, once};
+use crate::live::repair::Repairing;
+use crate::live::{LiveGraph, Maintainer};
 use crate::pregel::{EdgeList, Mesh, VertexId};
 use crate::relabel::name_by_smallest;
 
@@ -28,6 +34,8 @@ pub enum Algorithm {
     MinLabel,
     /// Searches both ways from several random vertices of each subgraph, then `MinLabel`.
     MultiLabel,
+    /// A purely differential dataflow.
+    Differential,
 }
 
 /// The choice of algorithm and its optimizations. An algorithm ignores those that are not its own.
@@ -84,8 +92,23 @@ pub fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<Vertex
         Algorithm::Coloring => coloring::labels(mesh, edges, options),
         Algorithm::MinLabel => min_label::labels(mesh, edges, options),
         Algorithm::MultiLabel => multi_label::labels(mesh, edges, options),
+        Algorithm::Differential => {
+            once(mesh, edges, query).into_iter().map(|(_, label)| id(&label.into_vertex())).collect()
+        }
     };
     mesh.phase("name components");
     name_by_smallest(mesh, layout, &mut labels);
     labels
+}
+
+/// Keeps the labels current: purely differentially if that is the algorithm, else by repairs.
+pub fn maintainer(mesh: &mut Mesh, graph: &LiveGraph, options: &Options) -> Box<dyn Maintainer> {
+    match options.algorithm {
+        Algorithm::Differential => Differential::start(mesh, graph, query),
+        _ => Repairing::start(mesh, graph, live::Labels(*options)),
+    }
+}
+
+fn query<'scope>(edges: Edges<'scope>, vertices: Rows<'scope>) -> Rows<'scope> {
+    cc::label_rows(differential::cyclic_edges(edges.map(|(a, b, _)| (a, b))), vertices)
 }

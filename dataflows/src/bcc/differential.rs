@@ -1,0 +1,160 @@
+//! Blocks, bridges and cut vertices as differential dataflows.
+//!
+//! Feng, Chang, Lin, Qin and Zhang, "Computing Connected Components with Linear Communication Cost in
+//! Pregel-like Systems", lemmas 4.2 to 4.4. A breadth-first forest is kept current, and each vertex stands for
+//! the edge to its parent. Every other edge ties together the tree edges on its cycle, and the blocks are the
+//! components of those ties. The rounds follow the diameter.
+
+use std::hash::Hash;
+
+use differential_dataflow::lattice::Lattice;
+use differential_dataflow::operators::iterate::Variable;
+use differential_dataflow::{ExchangeData, VecCollection};
+use timely::order::Product;
+use timely::progress::Timestamp;
+
+use crate::cc::differential::least_labels;
+use crate::local::stable_hash;
+use crate::operators::reduce_arranged;
+
+/// A block's two smallest vertices, and its third if it is no bridge.
+pub(super) type Least<N> = (N, N, Option<N>);
+
+/// Each vertex with each block that it is in. A block is named by its two smallest vertices.
+///
+/// Direction is ignored. Edges may repeat, but no count may be negative.
+///
+/// ```
+/// use differential_dataflow::input::Input;
+/// use tidegraph_dataflows::bcc::differential::{blocks, bridges, cut_vertices};
+///
+/// timely::example(|scope| {
+///     // A triangle, and 3 ─ 4
+///     let edges = scope.new_collection_from([(1, 2), (2, 3), (3, 1), (3, 4)]).1;
+///     let members = [(1, (1, 2)), (2, (1, 2)), (3, (1, 2)), (3, (3, 4)), (4, (3, 4))];
+///     blocks(edges.clone()).assert_eq(scope.new_collection_from(members).1);
+///     bridges(edges.clone()).assert_eq(scope.new_collection_from([(3, 4)]).1);
+///     cut_vertices(edges).assert_eq(scope.new_collection_from([3]).1);
+/// });
+/// ```
+pub fn blocks<'scope, T, N>(edges: VecCollection<'scope, T, (N, N)>) -> VecCollection<'scope, T, (N, (N, N))>
+where
+    T: Timestamp + Lattice + Hash,
+    N: ExchangeData + Hash,
+{
+    members(edges).map(|(vertex, (a, b, _))| (vertex, (a, b)))
+}
+
+/// The edges whose removal splits a component, each with its smaller end first. See [`blocks`].
+pub fn bridges<'scope, T, N>(edges: VecCollection<'scope, T, (N, N)>) -> VecCollection<'scope, T, (N, N)>
+where
+    T: Timestamp + Lattice + Hash,
+    N: ExchangeData + Hash,
+{
+    members(edges).flat_map(|(vertex, (a, b, third))| (vertex == a && third.is_none()).then_some((a, b)))
+}
+
+/// The vertices whose removal splits a component. See [`blocks`].
+pub fn cut_vertices<'scope, T, N>(edges: VecCollection<'scope, T, (N, N)>) -> VecCollection<'scope, T, N>
+where
+    T: Timestamp + Lattice + Hash,
+    N: ExchangeData + Hash,
+{
+    members(edges).map(|(vertex, _)| vertex).threshold(|_, blocks| isize::from(*blocks > 1))
+}
+
+pub(super) fn members<'scope, T, N>(
+    edges: VecCollection<'scope, T, (N, N)>,
+) -> VecCollection<'scope, T, (N, Least<N>)>
+where
+    T: Timestamp + Lattice + Hash,
+    N: ExchangeData + Hash,
+{
+    let edges = edges.filter(|(a, b)| a != b);
+    let places = breadth_first(edges.clone());
+    let tree = places.clone().flat_map(|(vertex, (level, parent))| (level > 0).then_some((vertex, parent)));
+    let colors = least_labels(ties(edges, places), tree.clone().map(|(vertex, _)| (vertex.clone(), vertex)));
+    let members = colors
+        .join(tree)
+        .flat_map(|(vertex, (color, parent))| [(color.clone(), vertex), (color, parent)])
+        .distinct();
+
+    // In two stages, so that a change in a large block does not read all of it.
+    let three_smallest = |vertices: &[(&N, isize)], kept: &mut Vec<(N, isize)>| {
+        kept.extend(vertices.iter().take(3).map(|(vertex, _)| ((*vertex).clone(), 1)));
+    };
+    let least = members
+        .clone()
+        .map(|(color, vertex)| ((color, stable_hash(0, &vertex) as u8), vertex))
+        .reduce(move |_, vertices, kept| three_smallest(vertices, kept))
+        .map(|((color, _), vertex)| (color, vertex));
+    let least = reduce_arranged(least.arrange_by_key(), |_, vertices| {
+        let nth = |at: usize| vertices.get(at).map(|vertex| vertex.0.clone());
+        Some((nth(0)?, nth(1)?, nth(2)))
+    });
+    members.join_core(least, |_, vertex, least| Some((vertex.clone(), least.clone())))
+}
+
+/// Each end of an edge with its distance from its component's smallest vertex, and its smallest parent.
+fn breadth_first<'scope, T, N>(
+    edges: VecCollection<'scope, T, (N, N)>,
+) -> VecCollection<'scope, T, (N, (u32, N))>
+where
+    T: Timestamp + Lattice + Hash,
+    N: ExchangeData + Hash,
+{
+    let outer = edges.scope();
+    let arcs = edges.clone().flat_map(|(a, b)| [(a.clone(), b.clone()), (b, a)]);
+    let labels = least_labels(edges, arcs.clone().map(|(a, _)| (a.clone(), a)));
+    let roots = labels.flat_map(|(vertex, label)| (vertex == label).then_some((vertex, (0, label))));
+    let arcs = arcs.arrange_by_key();
+    outer.iterative::<u64, _, _>(|scope| {
+        let (variable, offers) = Variable::new(scope, Product::new(Default::default(), 1));
+        let places = reduce_arranged(roots.enter(scope).concat(offers).arrange_by_key(), |_, offers| {
+            Some(offers[0].0.clone())
+        });
+        // level(to) ≤ level(from) + 1
+        variable.set(places.clone().join_core(arcs.enter(scope), |from, (level, _): &(u32, N), to| {
+            Some((to.clone(), (level + 1, from.clone())))
+        }));
+        places.as_collection(|vertex, place| (vertex.clone(), place.clone())).leave(outer)
+    })
+}
+
+/// Pairs of vertices whose edges to their parents lie on one cycle.
+fn ties<'scope, T, N>(
+    edges: VecCollection<'scope, T, (N, N)>,
+    places: VecCollection<'scope, T, (N, (u32, N))>,
+) -> VecCollection<'scope, T, (N, N)>
+where
+    T: Timestamp + Lattice + Hash,
+    N: ExchangeData + Hash,
+{
+    let outer = edges.scope();
+    let places = places.arrange_by_key();
+    outer.iterative::<u64, _, _>(|scope| {
+        // A cycle is followed upwards as a pair of vertices, one on each side.
+        let (variable, higher) = Variable::new(scope, Product::new(Default::default(), 1));
+        let placed = edges
+            .enter(scope)
+            .concat(higher)
+            .join_core(places.clone().enter(scope), |a, b, place| {
+                Some((b.clone(), (place.clone(), a.clone())))
+            })
+            .join_core(places.enter(scope), |b, first, place| {
+                let second = (place.clone(), b.clone());
+                Some((first.clone().min(second.clone()), first.clone().max(second)))
+            });
+        // A tree edge closes no cycle. Otherwise the two are tied, and the pair moves up unless it is at the top.
+        let on_cycle = placed.filter(|((_, upper), ((_, parent), _))| upper != parent);
+        let moved = on_cycle.clone().flat_map(|(((level, above), upper), ((lower_level, parent), lower))| {
+            let other = if level < lower_level { upper } else { above };
+            (other != parent).then_some((lower, parent, other))
+        });
+        let next_pairs =
+            moved.clone().map(|(_, parent, other)| (parent.clone().min(other.clone()), parent.max(other)));
+        variable.set(next_pairs.distinct());
+        let across = on_cycle.map(|((_, upper), (_, lower))| (upper, lower));
+        across.concat(moved.map(|(lower, parent, _)| (lower, parent))).leave(outer)
+    })
+}

@@ -1,0 +1,66 @@
+//! A greedy coloring, repaired round each change. A vertex's state is its color.
+//!
+//! The order is a hash of the names, not the degree, so that a change moves nobody in it and the colors do not
+//! depend on the graph's history. A vertex whose color changes has those later neighbors look again that it
+//! now clashes with, or that may want its old color.
+
+use std::collections::BTreeSet;
+
+use super::{Palette, greedy, hashed_priority};
+use crate::Vertex;
+use crate::live::region::Region;
+use crate::live::repair::Repair;
+use crate::live::view::{Attempt, Node, View, Way};
+use crate::live::{Row, Value};
+use crate::pregel::{EdgeList, Mesh, Partition};
+
+pub(super) struct Colors {
+    pub seed: u64,
+}
+
+impl Colors {
+    /// The highest goes first.
+    fn priority<'a>(&self, view: &'a View<u32>, node: Node) -> (u32, &'a Vertex) {
+        (hashed_priority(self.seed, view.name(node)), view.name(node))
+    }
+}
+
+impl Repair for Colors {
+    type State = u32;
+
+    fn alone(&self, _: &Vertex) -> u32 {
+        0
+    }
+
+    fn rows(&self, name: &Vertex, &color: &u32) -> impl Iterator<Item = Row> {
+        std::iter::once((name.clone(), Value::Count(color)))
+    }
+
+    fn solve(&self, mesh: &mut Mesh, region: &Region, edges: EdgeList) -> Vec<u32> {
+        let graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
+        let hash = |id| hashed_priority(self.seed, &region.names[region.layout.slot(id)]);
+        greedy::colors(mesh, &graph, |_, id| u64::from(hash(id)) << 32 | u64::from(id.0))
+    }
+
+    fn repair(&self, view: &mut View<u32>, mut ends: [Node; 2], [_, after]: [Option<f64>; 2]) -> Attempt {
+        ends.sort_by_key(|&end| self.priority(view, end));
+        let [later, earlier] = ends.map(|end| *view.state(end));
+        let entry = |view: &View<u32>, node| (self.priority(view, node).0, view.name(node).clone(), node);
+        let is_affected = if after.is_some() { earlier == later } else { earlier < later };
+        let mut waiting = BTreeSet::from_iter(is_affected.then(|| entry(view, ends[0])));
+        let mut palette = Palette::default();
+        while let Some((hash, name, node)) = waiting.pop_last() {
+            let neighbors = view.links(node, Way::Forward)?.into_iter().map(|link| link.0);
+            let (earlier, later): (Vec<Node>, Vec<Node>) =
+                neighbors.partition(|&other| self.priority(view, other) > (hash, &name));
+            let new = palette.first_free(earlier.len(), earlier.iter().map(|&other| *view.state(other)));
+            if new != *view.state(node) {
+                let old = view.set(node, new);
+                let affected =
+                    later.into_iter().filter(|&other| *view.state(other) == new || *view.state(other) > old);
+                waiting.extend(affected.map(|other| entry(view, other)));
+            }
+        }
+        Ok(())
+    }
+}

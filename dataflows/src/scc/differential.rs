@@ -1,0 +1,94 @@
+//! Strongly connected components as a differential dataflow.
+//!
+//! Two vertices of one component are reached by the same vertices, so an edge whose ends differ in the first
+//! vertex that reaches them lies on no cycle. Such edges are removed, forward and backward in turn, until only
+//! those inside components are left. Vertices are let in by a hashed priority, the few of highest priority
+//! first, so that most of the others never get to spread.
+
+use std::hash::Hash;
+
+use differential_dataflow::lattice::Lattice;
+use differential_dataflow::operators::iterate::{Iterate, Variable};
+use differential_dataflow::{ExchangeData, VecCollection};
+use timely::order::Product;
+use timely::progress::Timestamp;
+
+use crate::cc::differential::least_labels;
+use crate::local::stable_hash;
+use crate::operators::reduce_arranged;
+
+/// Each vertex with the smallest vertex of its strongly connected component.
+///
+/// Edges may repeat, but no count may be negative. `vertices` need only list those without an edge. The
+/// rounds follow the diameter.
+///
+/// ```
+/// use differential_dataflow::input::Input;
+/// use tidegraph_dataflows::scc::differential::strong_components;
+///
+/// timely::example(|scope| {
+///     // 1 ⇄ 2 → 3    7
+///     let edges = scope.new_collection_from([(1, 2), (2, 1), (2, 3)]).1;
+///     let vertices = scope.new_collection_from([7]).1;
+///     let expected = scope.new_collection_from([(1, 1), (2, 1), (3, 3), (7, 7)]).1;
+///     strong_components(edges, vertices).assert_eq(expected);
+/// });
+/// ```
+pub fn strong_components<'scope, T, N>(
+    edges: VecCollection<'scope, T, (N, N)>,
+    vertices: VecCollection<'scope, T, N>,
+) -> VecCollection<'scope, T, (N, N)>
+where
+    T: Timestamp + Lattice + Hash,
+    N: ExchangeData + Hash,
+{
+    let ends = edges.clone().flat_map(|(a, b)| [a, b]);
+    least_labels(cyclic_edges(edges), vertices.concat(ends).map(|vertex| (vertex.clone(), vertex)))
+}
+
+pub(super) fn cyclic_edges<'scope, T, N>(
+    edges: VecCollection<'scope, T, (N, N)>,
+) -> VecCollection<'scope, T, (N, N)>
+where
+    T: Timestamp + Lattice + Hash,
+    N: ExchangeData + Hash,
+{
+    let trimmed = edges.filter(|(a, b)| a != b).iterate(|_, edges| {
+        // An edge stays if an edge leads to its source, and one from its target.
+        (0..2).fold(edges, |edges, _| {
+            edges.clone().semijoin(edges.map(|(_, to)| to).distinct()).map(|(from, to)| (to, from))
+        })
+    });
+    trimmed.iterate(|_, edges| reversed_within_colors(reversed_within_colors(edges)))
+}
+
+/// The reverse of each edge whose ends have one color: the first, by priority, of the vertices that reach them.
+fn reversed_within_colors<'scope, T, N>(
+    edges: VecCollection<'scope, T, (N, N)>,
+) -> VecCollection<'scope, T, (N, N)>
+where
+    T: Timestamp + Lattice + Hash,
+    N: ExchangeData + Hash,
+{
+    let outer = edges.scope();
+    let by_source = edges.clone().arrange_by_key();
+    // Each class has twice the vertices of the one before.
+    let class = |vertex: &N| u64::BITS - stable_hash(0, vertex).leading_zeros();
+    let own_colors = edges.map(move |(_, to)| (to.clone(), (class(&to), to)));
+    let colors = outer.iterative::<u64, _, _>(|scope| {
+        let (variable, offers) = Variable::new(scope, Product::new(Default::default(), 1));
+        let own_colors = own_colors.enter_at(scope, |(_, (class, _))| u64::from(*class) << 32);
+        let colors = reduce_arranged(own_colors.concat(offers).arrange_by_key(), |_, offers| {
+            Some(offers[0].0.clone())
+        });
+        // color(to) ≤ color(from)
+        variable.set(colors.clone().join_core(by_source.clone().enter(scope), |_, color: &(u32, N), to| {
+            Some((to.clone(), color.clone()))
+        }));
+        colors.as_collection(|vertex, (_, color)| (vertex.clone(), color.clone())).leave(outer)
+    });
+    let colors = colors.arrange_by_key();
+    by_source
+        .join_core(colors.clone(), |from, to, color| Some((to.clone(), (from.clone(), color.clone()))))
+        .join_core(colors, |to, (from, color), other| (color == other).then(|| (to.clone(), from.clone())))
+}

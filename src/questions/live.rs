@@ -1,0 +1,95 @@
+//! The same questions, with answers that are kept current. The algorithm is `Auto` or `Differential`.
+
+use tidegraph_dataflows::live::Row;
+use tidegraph_dataflows::{bcc, cc, coloring, matching, msf, scc};
+
+use super::blocks::problem;
+use crate::problems::blocks::BlockRows;
+use crate::problems::coloring::Coloring;
+use crate::problems::components::{Connected, View};
+use crate::problems::strong::{Strong, StrongRows};
+use crate::problems::weighted::{LightestForest, Matching};
+use crate::{Block, Graph, Live, Result, Vertex};
+
+fn two_vertices((first, second): Row) -> (Vertex, Vertex) {
+    (first, second.into_vertex())
+}
+
+fn weighted_edge((first, rest): Row) -> (Vertex, Vertex, f64) {
+    let (second, weight) = rest.into_edge();
+    (first, second, weight)
+}
+
+impl Graph {
+    /// The rows of [`connected_components`](Self::connected_components), kept current under updates. Here and
+    /// in the other live results, the algorithm is `Auto` or `Differential`.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, Update, cc};
+    ///
+    /// let mut live = Graph::from_edges([(1, 2), (2, 3)]).live_connected_components(cc::Algorithm::Auto)?;
+    /// let changes = live.apply([Update::remove(1, 2), Update::add(3, "new")])?;
+    /// assert_eq!(changes.removed.len(), 3);
+    /// assert_eq!(live.get("new")?, Some(2.into()));
+    /// assert_eq!(live.get(1)?, None);
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn live_connected_components(
+        &self,
+        options: impl Into<cc::Options>,
+    ) -> Result<Live<(Vertex, Vertex)>> {
+        Live::start(self, Connected { options: options.into(), view: View::default() }, two_vertices)
+    }
+
+    /// The rows of [`strongly_connected_components`](Self::strongly_connected_components), kept current.
+    pub fn live_strongly_connected_components(
+        &self,
+        options: impl Into<scc::Options>,
+    ) -> Result<Live<(Vertex, Vertex)>> {
+        Live::start(
+            self,
+            Strong { options: options.into(), rows: StrongRows::Labels(View::default()) },
+            two_vertices,
+        )
+    }
+
+    /// The rows of [`biconnected_components`](Self::biconnected_components), kept current.
+    pub fn live_biconnected_components(
+        &self,
+        options: impl Into<bcc::Options>,
+    ) -> Result<Live<(Vertex, Block)>> {
+        Live::start(self, problem(options, BlockRows::Members), |(vertex, block)| (vertex, block.into_pair()))
+    }
+
+    /// The rows of [`bridges`](Self::bridges), kept current.
+    pub fn live_bridges(&self, options: impl Into<bcc::Options>) -> Result<Live<(Vertex, Vertex)>> {
+        Live::start(self, problem(options, BlockRows::Bridges), two_vertices)
+    }
+
+    /// The rows of [`cut_vertices`](Self::cut_vertices), kept current.
+    pub fn live_cut_vertices(&self, options: impl Into<bcc::Options>) -> Result<Live<Vertex>> {
+        Live::start(self, problem(options, BlockRows::CutVertices), |(vertex, _)| vertex)
+    }
+
+    /// The rows of [`minimum_spanning_forest`](Self::minimum_spanning_forest), kept current.
+    pub fn live_minimum_spanning_forest(
+        &self,
+        options: impl Into<msf::Options>,
+    ) -> Result<Live<(Vertex, Vertex, f64)>> {
+        Live::start(self, LightestForest(options.into()), weighted_edge)
+    }
+
+    /// The rows of [`greedy_matching`](Self::greedy_matching), kept current.
+    pub fn live_greedy_matching(
+        &self,
+        options: impl Into<matching::Options>,
+    ) -> Result<Live<(Vertex, Vertex, f64)>> {
+        Live::start(self, Matching(options.into()), weighted_edge)
+    }
+
+    /// The rows of [`coloring`](Self::coloring), kept current. The order is a hash of the names, not the
+    /// degree, so that a change stays local; that takes more colors.
+    pub fn live_coloring(&self, options: impl Into<coloring::Options>) -> Result<Live<(Vertex, u64)>> {
+        Live::start(self, Coloring(options.into()), |(vertex, color)| (vertex, color.into_count().into()))
+    }
+}
