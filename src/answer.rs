@@ -6,7 +6,7 @@ use tidegraph_dataflows::pregel::{self, Data, EdgeList, Mesh, Partition, Program
 
 use crate::input::{Names, Needs};
 use crate::output::{Cell, Rows};
-use crate::problems::{self, Computed, Problem};
+use crate::problems::{self, Computed, Question};
 use crate::report::Progress;
 use crate::{Graph, Result, Stats, Vertex};
 
@@ -80,12 +80,12 @@ impl Graph {
 
     pub(crate) fn answer<Row: Data>(
         &self,
-        problem: impl Problem + 'static,
+        question: impl Question + 'static,
         row: fn(&[Cell]) -> Row,
     ) -> Result<Answer<Row>> {
         let input = self.input.clone();
-        self.cluster.execute(move |mesh| {
-            let solved = problems::solve(mesh, &input, &problem, &Progress::default())?;
+        <dyn Question>::workers(&question, &self.cluster)?.execute(move |mesh| {
+            let solved = question.answer(mesh, &input, &Progress::default())?;
             Ok(gather(mesh, solved, |mesh, solution, names| {
                 let mut rows = Vec::with_capacity(solution.table.len());
                 solution.table.named(mesh, names).try_for_each(|cells| {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::input::{Column, Input};
+use crate::input::{Column, Format, Input};
 use crate::{Cluster, Vertex};
 
 /// Where a graph comes from, how to read it, and which workers work on it.
@@ -59,6 +59,18 @@ impl Graph {
     /// Drops lighter edges and keeps their vertices.
     pub fn min_weight(mut self, weight: f64) -> Self {
         self.input.min_weight = Some(weight);
+        self
+    }
+
+    /// Reads the files in this format, which is otherwise told by their content and names.
+    pub fn format(mut self, format: Format) -> Self {
+        self.input.format = Some(format);
+        self
+    }
+
+    /// Skips bad lines of the files, and counts them in the statistics.
+    pub fn skip_bad_lines(mut self) -> Self {
+        self.input.skip_bad_lines = true;
         self
     }
 

@@ -17,6 +17,8 @@ mod answer;
 #[doc(hidden)]
 pub mod cli;
 mod cluster;
+mod compression;
+mod convert;
 mod error;
 mod graph;
 mod input;
@@ -24,13 +26,14 @@ mod output;
 mod problems;
 mod questions;
 mod report;
+mod store;
 mod updates;
 
 pub use answer::Answer;
 pub use cluster::Cluster;
 pub use error::{Error, ErrorKind, Result};
 pub use graph::Graph;
-pub use input::{Column, Names};
+pub use input::{Column, Format, Names};
 pub use questions::{Block, TreeNode};
 pub use report::{Seconds, Stats};
 pub use tidegraph_dataflows::live::Update;
@@ -45,6 +48,11 @@ pub mod cc {
 /// Strongly connected components.
 pub mod scc {
     pub use tidegraph_dataflows::scc::{Algorithm, Options, labels};
+
+    /// With the edges on disk.
+    pub mod disk {
+        pub use tidegraph_dataflows::scc::disk::{Algorithm, Options, Scan};
+    }
 }
 
 /// Biconnected components.

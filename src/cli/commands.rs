@@ -2,13 +2,14 @@
 
 use clap::{ArgAction, ArgMatches, Parser, Subcommand};
 
-use super::flags::Common;
+use super::files::{ConvertFlags, InfoFlags};
 use super::job;
 use super::problems::{
-    BccFlags, BfsFlags, BlockFlags, CcFlags, ColorFlags, MatchFlags, MsfFlags, SccFlags, Solving, TreeFlags,
+    BccFlags, BfsFlags, BlockFlags, CcFlags, ColorFlags, MatchFlags, MsfFlags, Solving, TreeFlags,
 };
+use super::strong::SccFlags;
 use crate::Result;
-use crate::problems::Problem;
+use crate::problems::Question;
 use crate::problems::blocks::BlockRows;
 use crate::problems::coloring::{Coloring, IndependentSet};
 
@@ -39,7 +40,8 @@ pub(super) enum Command {
     #[command(after_help = "Examples:
   tidegraph scc links.txt --sizes --min-size 2
   tidegraph scc imports.csv --topological
-  tidegraph scc links.txt --algorithm min-label --trim --subgraph-threshold 50000")]
+  tidegraph scc links.txt --algorithm min-label --trim --subgraph-threshold 50000
+  tidegraph scc huge.txt.zst --memory 2G --temp-dir /scratch")]
     Scc(Solving<SccFlags>),
     /// Biconnected components: rows of a vertex and the two smallest vertices of a block that it is in
     #[command(after_help = "Examples:
@@ -72,18 +74,21 @@ matching, and no more: of the path `a b 2`, `b c 3`, `c d 2` it takes only `b c 
     Color(Solving<ColorFlags>),
     /// A maximal independent set: vertices of which no two are neighbors, and to which none can be added
     Mis(Solving<ColorFlags>),
+    /// Write the graph in another format
+    #[command(after_help = "Examples:
+  tidegraph convert edges.txt -o edges.tide     the binary form, which loads with no parsing
+  tidegraph convert roads.gr.xz -o roads.parquet
+  tidegraph convert pairs.csv --undirected --no-weights -o pairs.graph")]
+    Convert(ConvertFlags),
+    /// The graph's format, and its counts of vertices, edges, loops, repeats and degrees
+    Info(InfoFlags),
 }
 
 impl Command {
     pub fn run(&self, matches: &ArgMatches) -> Result<()> {
-        let (problem, common) = self.problem()?;
-        job::run(problem, common, matches)
-    }
-
-    fn problem(&self) -> Result<(Box<dyn Problem>, &Common)> {
-        Ok(match self {
+        let (question, common): (Box<dyn Question>, _) = match self {
             Self::Cc(Solving { own, common }) => (Box::new(own.problem(common.seed)?), common),
-            Self::Scc(Solving { own, common }) => (Box::new(own.problem(common.seed)?), common),
+            Self::Scc(Solving { own, common }) => (own.question(common)?, common),
             Self::Bcc(Solving { own, common }) => (Box::new(own.problem(common.seed)?), common),
             Self::Bridges(Solving { own, common }) => {
                 (Box::new(own.problem(common.seed, BlockRows::Bridges)?), common)
@@ -99,6 +104,9 @@ impl Command {
             Self::Mis(Solving { own, common }) => {
                 (Box::new(IndependentSet(own.options(common.seed)?)), common)
             }
-        })
+            Self::Convert(flags) => return flags.run(matches),
+            Self::Info(flags) => return flags.run(matches),
+        };
+        job::run(question, common, matches)
     }
 }

@@ -6,9 +6,9 @@ use clap::Args;
 use encoding_rs::Encoding;
 
 use super::live::LiveFlags;
-use crate::cluster::ClusterFlags;
+use super::workers::WorkerFlags;
 use crate::input::text::{DecimalMark, Delimiter, Hints};
-use crate::input::{Column, Input};
+use crate::input::{Column, Format, Input};
 
 #[derive(Args)]
 pub(super) struct Common {
@@ -16,9 +16,12 @@ pub(super) struct Common {
     pub input: InputFlags,
     #[command(flatten)]
     pub live: LiveFlags,
-    /// Write the rows here, whole or not at all; .csv and .jsonl choose that format
+    /// Write the rows here, whole or not at all; .csv, .jsonl and .parquet choose that format, and .gz, .zst, .xz or .bz2 after it compress
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     pub output: Option<PathBuf>,
+    /// In CSV, put no apostrophe before a name that a spreadsheet would run as a formula
+    #[arg(long, help_heading = "Output")]
+    pub no_formula_guard: bool,
     /// Let each process write its own rows; with -o rows.csv, to rows.part-00000.csv and so on
     #[arg(long, help_heading = "Output")]
     pub shard_output: bool,
@@ -32,10 +35,7 @@ pub(super) struct Common {
     #[arg(long, value_name = "N", default_value_t = 0, help_heading = None)]
     pub seed: u64,
     #[command(flatten)]
-    pub cluster: ClusterFlags,
-    /// Start all -n processes on this machine
-    #[arg(long, conflicts_with_all = ["process", "hostfile"], help_heading = "Workers")]
-    pub spawn: bool,
+    pub workers: WorkerFlags,
 }
 
 #[derive(Args)]
@@ -44,6 +44,9 @@ pub(super) struct InputFlags {
     /// Files, a folder of part files, or - for standard input
     #[arg(value_name = "GRAPH", required = true)]
     graph: Vec<PathBuf>,
+    /// The files' format [default: told by content and name]
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    format: Option<Format>,
     /// A file with a vertex on each line; they exist even without an edge
     #[arg(long, value_name = "FILE")]
     vertices: Option<PathBuf>,
@@ -56,6 +59,9 @@ pub(super) struct InputFlags {
     /// Add the reverse of each edge
     #[arg(long)]
     undirected: bool,
+    /// Skip the graph's bad lines, and report them
+    #[arg(long)]
+    skip_bad_lines: bool,
     /// The first row is a header
     #[arg(long, conflicts_with = "no_header")]
     header: bool,
@@ -99,6 +105,8 @@ impl InputFlags {
             paths: self.graph.clone(),
             vertex_file: self.vertices.clone(),
             undirected: self.undirected,
+            format: self.format,
+            skip_bad_lines: self.skip_bad_lines,
             min_weight: self.min_weight,
             encoding: self.encoding,
             hints: Hints {

@@ -1,28 +1,23 @@
 //! Runs one problem from the command line: starts the workers, writes the rows, reports.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::ArgMatches;
-use clap::parser::ValueSource;
 use tidegraph_dataflows::pregel::Mesh;
 
 use super::flags::Common;
 use super::live::{self, LiveFlags};
-use crate::cluster::spawn::{self, Children};
 use crate::error::agree;
 use crate::input::Input;
-use crate::output::{Destination, Format, Output};
-use crate::problems::{self, Computed, Problem};
+use crate::output::{Destination, Output, RowFormat, commit, refuse_overwriting};
+use crate::problems::{Computed, Question};
 use crate::report::{Progress, counted, say};
-use crate::{Cluster, Error, Result, Stats};
-
-/// Notes beyond these are only counted: a folder may hold thousands of like files.
-const MOST_NOTES: usize = 8;
+use crate::{Error, Result, Stats};
 
 /// All that the workers need to know of a command.
 pub(super) struct Job {
-    pub problem: Box<dyn Problem>,
+    pub question: Box<dyn Question>,
     pub input: Input,
     pub output: Output,
     pub live: LiveFlags,
@@ -38,23 +33,30 @@ pub(super) struct Report {
     pub summary: String,
 }
 
-pub(super) fn run(problem: Box<dyn Problem>, flags: &Common, matches: &ArgMatches) -> Result<()> {
+pub(super) fn run(question: Box<dyn Question>, flags: &Common, matches: &ArgMatches) -> Result<()> {
     let started = Instant::now();
-    problem.check()?;
     let mut input = flags.input.input();
     input.hints.time.clone_from(&flags.live.time_column);
-    refuse_overwriting(&input, flags)?;
-    let format = Format::of(flags.output.as_deref())?;
-    let (cluster, _children) = join_cluster(flags, matches)?;
+    refuse_overwriting(
+        input.files().iter().chain(&flags.live.updates),
+        flags.output.iter().chain(&flags.stats),
+    )?;
+    if flags.workers.spawn && flags.shard_output && flags.output.is_none() {
+        return Err(Error::input(
+            "with --spawn, --shard-output would mix the parts on one standard output; add -o FILE",
+        ));
+    }
+    let cluster = question.workers(&flags.workers.cluster.cluster()?)?;
+    let (cluster, _children) = flags.workers.join(cluster, &input, matches)?;
     let output = Output {
         path: flags.output.clone(),
-        format,
+        format: RowFormat::of(flags.output.as_deref(), !flags.no_formula_guard),
         shard_size: flags.shard_output.then_some(cluster.threads as u32),
     };
     let speaks = cluster.process == 0 && !flags.quiet;
     let progress = if speaks { Progress::on_terminal() } else { Progress::default() };
     let job = Job {
-        problem,
+        question,
         input,
         output,
         live: flags.live.clone(),
@@ -98,7 +100,7 @@ impl Job {
 
     fn solve_once(&self, mesh: &mut Mesh, mut destination: Option<Destination>) -> Result<Report> {
         let Computed { result, names, mut stats, notes } =
-            problems::solve(mesh, &self.input, &*self.problem, &self.progress)?;
+            self.question.answer(mesh, &self.input, &self.progress)?;
         if self.output.path.is_some() {
             self.progress.stage("writing")
         } else {
@@ -107,88 +109,15 @@ impl Job {
         self.say_notes(mesh, &notes);
         let writing = Instant::now();
         let rows = result.table.named(mesh, &names);
-        self.output.write(mesh, &mut destination, self.problem.columns(), "", rows)?;
-        agree(mesh, destination.map_or(Ok(()), Destination::commit))?;
+        self.output.write(mesh, &mut destination, self.question.column_names(), "", rows)?;
+        commit(mesh, destination)?;
         stats.seconds.write = writing.elapsed().as_secs_f64();
         Ok(Report { stats, summary: result.summary })
     }
 
     pub fn say_notes(&self, mesh: &Mesh, notes: &[String]) {
         if self.speaks && mesh.is_leader() {
-            self.progress.above(|| {
-                notes.iter().take(MOST_NOTES).for_each(|note| say(format_args!("note: {note}")));
-                if notes.len() > MOST_NOTES {
-                    say(format_args!("note: and {} more notes on the files", notes.len() - MOST_NOTES));
-                }
-            });
+            self.progress.say_notes(notes);
         }
     }
-}
-
-fn refuse_overwriting(input: &Input, flags: &Common) -> Result<()> {
-    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let mut taken: Vec<_> = input
-        .paths
-        .iter()
-        .chain(&input.vertex_file)
-        .chain(&flags.live.updates)
-        .filter_map(|path| real(path))
-        .collect();
-    for path in [&flags.output, &flags.stats].into_iter().flatten() {
-        let is_file = path.is_file() || !path.exists() && path != Path::new("-");
-        if let Some(real) = real(path).filter(|_| is_file) {
-            if taken.contains(&real) {
-                return Err(Error::input(format!(
-                    "{} is already read or written by this run; name another file",
-                    path.display()
-                )));
-            }
-            taken.push(real);
-        }
-    }
-    Ok(())
-}
-
-fn join_cluster(flags: &Common, matches: &ArgMatches) -> Result<(Cluster, Children)> {
-    let mut cluster = flags.cluster.cluster()?;
-    if let Some((command, matches)) = matches.subcommand() {
-        cluster = cluster.requiring("the command", command);
-        // These may differ between processes, or are compared in another way.
-        let own = [
-            "process",
-            "hostfile",
-            "report",
-            "threads",
-            "processes",
-            "connect_timeout",
-            "quiet",
-            "graph",
-            "changes",
-            "output",
-            "stats",
-        ];
-        for id in matches
-            .ids()
-            .map(clap::Id::as_str)
-            .filter(|id| !own.contains(id) && !id.starts_with(char::is_uppercase))
-        {
-            if matches.value_source(id) == Some(ValueSource::CommandLine) {
-                let values: Vec<_> =
-                    matches.get_raw(id).into_iter().flatten().map(|value| value.to_string_lossy()).collect();
-                cluster = cluster.requiring(format!("--{}", id.replace('_', "-")), values.join(" "));
-            }
-        }
-    }
-    if !flags.spawn {
-        return Ok((cluster, Children::default()));
-    }
-    if flags.shard_output && flags.output.is_none() {
-        return Err(Error::input(
-            "with --spawn, --shard-output would mix the parts on one standard output; add -o FILE",
-        ));
-    }
-    spawn::join(cluster, || {
-        crate::output::remove_unfinished_files();
-        std::process::exit(1)
-    })
 }

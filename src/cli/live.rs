@@ -11,7 +11,7 @@ use tidegraph_dataflows::pregel::Mesh;
 use super::job::{Job, Report};
 use crate::error::agree;
 use crate::input::{Column, is_stdin, name_of};
-use crate::output::{Destination, Format, RowWriter, cells_of};
+use crate::output::{Destination, RowFormat, RowWriter, cells_of, commit};
 use crate::report::{counted, say};
 use crate::updates::{Batch, Batches, Session, Time, UpdateLines, Window, WindowShape, from_leader};
 use crate::{Error, Result, Stats};
@@ -43,11 +43,12 @@ impl LiveFlags {
 
     /// Refuses what cannot go with updates.
     pub fn check(&self, job: &Job) -> Result<()> {
-        job.problem.check_live()?;
+        let problem = job.question.as_problem().filter(|problem| problem.needs().budget.is_none());
+        problem.ok_or_else(|| Error::input("a result that is kept current needs its graph in memory; drop --memory and use the algorithm auto"))?.check_live()?;
         let graph_is_piped = job.input.paths.iter().chain(&job.input.vertex_file).any(|path| is_stdin(path));
         let refusal = if graph_is_piped && self.updates.as_deref().is_some_and(is_stdin) {
             "standard input cannot carry both the graph and its updates; give a file for one"
-        } else if !self.only_final && job.output.format != Format::Rows {
+        } else if !self.only_final && job.output.format != RowFormat::Rows {
             "changes are written only as tab-separated rows; add --final, or end the name in .tsv"
         } else if !self.only_final && job.output.shard_size.is_some() {
             "changes are written only by process 0; add --final, or drop --shard-output"
@@ -60,7 +61,7 @@ impl LiveFlags {
 
 /// One worker's part in a run with updates.
 pub(super) fn run(mesh: &mut Mesh, job: &Job, mut destination: Option<Destination>) -> Result<Report> {
-    let (flags, problem, started) = (&job.live, &*job.problem, Instant::now());
+    let (flags, problem, started) = (&job.live, job.question.as_problem().expect("checked"), Instant::now());
     let reads_weights = problem.needs().weights || job.input.min_weight.is_some();
     let lines = flags
         .updates
@@ -71,14 +72,15 @@ pub(super) fn run(mesh: &mut Mesh, job: &Job, mut destination: Option<Destinatio
     let mut loaded = Session::load(mesh, &job.input, problem, &job.progress)?;
     let mut stats = Stats::of_loaded(mesh, &loaded, started);
     problem.algorithm().clone_into(&mut stats.algorithm);
-    lines.iter_mut().for_each(|lines| lines.follow(loaded.delimiter));
-    let (notes, timed) = (std::mem::take(&mut loaded.notes), std::mem::take(&mut loaded.timed));
+    lines.iter_mut().for_each(|lines| lines.follow(loaded.facts.delimiter));
+    let (notes, timed) = (std::mem::take(&mut loaded.facts.notes), std::mem::take(&mut loaded.timed));
 
+    let undirected = loaded.facts.undirected;
     job.progress.follow(mesh);
     let mut session = Session::start(mesh, &job.input, problem, loaded);
     let mut batches = lines.map(|lines| Box::new(lines) as Box<dyn Batches>);
     if let Some((span, step)) = flags.window.zip(flags.step) {
-        let directed = problem.needs().direction && !job.input.undirected;
+        let directed = problem.needs().direction && !undirected;
         let mut window = Window::new(
             WindowShape { span, step },
             mesh.gather(timed),
@@ -95,7 +97,7 @@ pub(super) fn run(mesh: &mut Mesh, job: &Job, mut destination: Option<Destinatio
     job.progress.clear();
     job.say_notes(mesh, &notes);
 
-    let mut writer = RowWriter::new(Format::Rows, Vec::new());
+    let mut writer = RowWriter::new(RowFormat::Rows, Vec::new());
     let mut print =
         |destination: &mut Option<Destination>, changes: &[RowChange], number: u64| match destination {
             Some(destination) if !flags.only_final => print_batch(destination, &mut writer, changes, number),
@@ -146,7 +148,7 @@ pub(super) fn run(mesh: &mut Mesh, job: &Job, mut destination: Option<Destinatio
         job.output.write(mesh, &mut destination, problem.columns(), "", rows.as_slice())?;
         stats.seconds.write += writing.elapsed().as_secs_f64();
     }
-    agree(mesh, destination.map_or(Ok(()), Destination::commit))?;
+    commit(mesh, destination)?;
     let (vertices, edges) = session.size(mesh);
     let summary = format!(
         "{} later, {} and {}",
@@ -165,15 +167,15 @@ fn print_batch(
 ) -> Result<()> {
     let mut written = Ok(());
     for chunk in changes.chunks(4096) {
-        written = written.and_then(|()| destination.write_all(writer.bytes()));
-        writer.clear();
+        written = written.and_then(|()| destination.write_all(&writer.bytes));
+        writer.bytes.clear();
         for (row, sign) in chunk {
             writer.raw(if *sign > 0 { "+\t" } else { "-\t" });
             cells_of(row, |cells| writer.row(cells));
         }
     }
     writer.raw(&format!("commit\t{number}\n"));
-    written = written.and_then(|()| destination.write_all(writer.bytes()));
-    writer.clear();
+    written = written.and_then(|()| destination.write_all(&writer.bytes));
+    writer.bytes.clear();
     destination.settle(written)
 }

@@ -1,10 +1,13 @@
 //! The command line.
 
 mod commands;
+mod files;
 mod flags;
 mod job;
 mod live;
 mod problems;
+mod strong;
+mod workers;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

@@ -2,10 +2,15 @@
 
 use compact_str::CompactString;
 use tidegraph_dataflows::Token;
-use tidegraph_dataflows::local::{BitSet, RankedSet, UnionFind};
+use tidegraph_dataflows::local::{RankedSet, UnionFind};
+use tidegraph_dataflows::scc::disk::{BLOCK, MOST_VERTICES};
 
+use super::Input;
+use super::budget::{Budget, Census, cost_of};
 use super::intern::{Hashed, Interner, VACANT};
+use super::spill::Spill;
 use crate::updates::{Time, TimedEdge};
+use crate::{Error, Result};
 
 /// Edges are interned this many at a time, so that the lookups can overlap.
 const BATCH: usize = 1024;
@@ -19,20 +24,29 @@ pub(crate) struct Needs {
     pub weights: bool,
     /// For updates: light edges are kept too, and declared vertices are told from loops.
     pub every_line: bool,
+    /// For a single worker: the names must fit in this.
+    pub budget: Option<Budget>,
 }
 
-pub(super) struct Collector {
+pub(crate) struct Collector {
     needs: Needs,
     min_weight: f64,
     /// Whether each edge also stands for its reverse.
     mirrored: bool,
-    direct_limit: u64,
+    always_mirrored: bool,
+    /// Arrays over all integers below this take no more room than the input.
+    small_limit: u64,
     /// Edges that wait to be interned. A text end is 0 here, and listed with its place in `pending_texts`.
     pending: Vec<[u64; 2]>,
     pending_texts: Vec<(usize, CompactString)>,
     pending_weights: Vec<f64>,
     batch: Vec<[u32; 2]>,
     forest: UnionFind,
+    /// The edges that were too light.
+    light: u64,
+    /// Once the budget is spent, names are only counted.
+    census: Option<Census>,
+    failure: Option<Error>,
     kept: Collected,
 }
 
@@ -40,6 +54,8 @@ pub(super) struct Collector {
 pub(super) struct Collected {
     pub interner: Interner,
     pub ends: Vec<[u32; 2]>,
+    /// If there is one, it takes the edges in place of `ends`.
+    pub spill: Option<Spill>,
     pub weights: Vec<f64>,
     /// With `every_line`: where in `ends` a loop stands for a declared vertex.
     pub declarations: Vec<usize>,
@@ -47,25 +63,31 @@ pub(super) struct Collected {
     pub timed: Vec<TimedEdge>,
     /// The edges read, with repeats and loops, and without those that were too light.
     pub edges: u64,
+    /// Whether any part of the input was directed, and whether any was undirected.
+    pub directions: [bool; 2],
 }
 
 impl Collector {
     /// `size` is a rough length of the whole input in bytes.
-    pub fn new(needs: Needs, min_weight: Option<f64>, size: u64) -> Self {
-        let interner = Interner::Direct { seen: BitSet::default(), bound: 0 };
+    pub(super) fn new(needs: Needs, input: &Input, size: u64, spill: Option<Spill>) -> Self {
         Self {
             needs,
-            min_weight: min_weight.filter(|_| !needs.every_line).unwrap_or(f64::NEG_INFINITY),
+            min_weight: input.min_weight.filter(|_| !needs.every_line).unwrap_or(f64::NEG_INFINITY),
             mirrored: false,
-            // Arrays over all integers up to this take no more room than the input.
-            direct_limit: (size / 4).clamp(1 << 16, 1 << 31),
+            always_mirrored: input.undirected,
+            small_limit: (size / 4).clamp(1 << 16, MOST_VERTICES),
             pending: Vec::with_capacity(BATCH),
             pending_texts: Vec::new(),
             pending_weights: Vec::new(),
             batch: Vec::new(),
             forest: UnionFind::default(),
+            light: 0,
+            census: None,
+            failure: None,
             kept: Collected {
-                interner,
+                interner: Interner::direct(),
+                spill,
+                directions: [false; 2],
                 ends: Vec::new(),
                 weights: Vec::new(),
                 declarations: Vec::new(),
@@ -76,8 +98,10 @@ impl Collector {
     }
 
     /// Says whether the edges that follow go both ways.
+    #[inline]
     pub fn set_undirected(&mut self, undirected: bool) {
-        if self.mirrored != (undirected && self.needs.direction) {
+        self.kept.directions[usize::from(undirected)] = true;
+        if self.mirrored != ((undirected || self.always_mirrored) && self.needs.direction) {
             self.flush();
             self.mirrored = !self.mirrored;
         }
@@ -95,6 +119,7 @@ impl Collector {
     #[inline(never)]
     pub fn edge(&mut self, source: Token, target: Token, weight: f64) {
         if weight < self.min_weight {
+            self.light += 1;
             self.vertex(source);
             self.vertex(target);
         } else {
@@ -113,6 +138,45 @@ impl Collector {
             self.kept.declarations.push(self.kept.ends.len() + self.pending.len());
         }
         self.push_tokens([vertex, vertex], 1.0);
+    }
+
+    /// The edges that it has been given, light ones too.
+    pub(super) fn offered(&self) -> u64 {
+        self.kept.edges + self.light
+    }
+
+    /// Fails once there is no point in reading on.
+    pub(super) fn check(&self) -> Result<()> {
+        self.failure.clone().map_or(Ok(()), Err)
+    }
+
+    /// Takes edges between ids below `vertices` that all workers share already. It must be given no others.
+    pub(super) fn numbered(
+        &mut self,
+        vertices: usize,
+        ends: &[[u32; 2]],
+        weights: impl Iterator<Item = f64>,
+    ) {
+        self.batch.clear();
+        if self.needs.weights || self.min_weight.is_finite() {
+            for (&ends, weight) in ends.iter().zip(weights).filter(|&(_, weight)| weight >= self.min_weight) {
+                self.batch.push(ends);
+                self.pending_weights.extend(self.needs.weights.then_some(weight));
+            }
+        } else {
+            self.batch.extend_from_slice(ends);
+        }
+        self.kept.edges += self.batch.len() as u64;
+        self.keep_batch(vertices);
+    }
+
+    /// As `vertex`, beside `numbered`.
+    pub(super) fn numbered_vertex(&mut self, id: u32) {
+        if self.needs.every_line {
+            self.kept.declarations.push(self.kept.ends.len());
+            self.kept.ends.push([id; 2]);
+            self.kept.weights.extend(self.needs.weights.then_some(1.0));
+        }
     }
 
     fn push_tokens(&mut self, tokens: [Token; 2], weight: f64) {
@@ -139,7 +203,19 @@ impl Collector {
 
     #[inline(never)]
     fn flush(&mut self) {
-        let local_ids = self.intern();
+        if self.census.is_none() {
+            self.intern();
+        }
+        if let Some(census) = &mut self.census {
+            self.pending.as_flattened().iter().for_each(|&value| census.add(Token::Integer(value)));
+            self.pending_texts.drain(..).for_each(|(_, text)| census.add(Token::Text(&text)));
+            self.batch.clear();
+        }
+        self.pending.clear();
+        self.keep_batch(self.kept.interner.ids());
+    }
+
+    fn keep_batch(&mut self, local_ids: usize) {
         if self.needs.forest_only {
             self.forest.grow(local_ids);
             self.forest.union_all(&self.batch);
@@ -153,12 +229,24 @@ impl Collector {
                 self.kept.weights.extend(self.pending_weights.get(at));
             }
         }
-        self.pending.clear();
         self.pending_weights.clear();
+        if self.kept.ends.len() >= BLOCK {
+            self.spill();
+        }
     }
 
-    /// Turns `pending` into `batch`, and returns a bound on the local ids so far.
-    fn intern(&mut self) -> usize {
+    fn spill(&mut self) {
+        if let Some(spill) = &mut self.kept.spill {
+            self.kept.ends.retain(|[from, to]| from != to);
+            self.failure = self.failure.take().or_else(|| spill.append(&self.kept.ends).err());
+            self.kept.ends.clear();
+        }
+    }
+
+    /// Turns `pending` into `batch`, unless that would break the budget.
+    fn intern(&mut self) {
+        let direct_limit = self.needs.budget.map_or(u64::MAX, Budget::direct_limit).min(self.small_limit);
+        let usable = self.needs.budget.map_or(u64::MAX, Budget::usable);
         self.batch.clear();
         if let Interner::Direct { seen, bound } = &mut self.kept.interner {
             // At most twice the largest id, and quicker to find.
@@ -167,12 +255,19 @@ impl Collector {
                 true => all_bits,
                 false => self.pending.as_flattened().iter().copied().max().unwrap_or(0),
             };
-            if self.pending_texts.is_empty() && largest < self.direct_limit {
+            if self.pending.is_empty() {
+                return;
+            }
+            if self.pending_texts.is_empty() && largest < direct_limit {
                 *bound = (*bound).max(largest as usize + 1);
                 seen.grow(*bound);
                 self.batch.extend(self.pending.iter().map(|&[a, b]| [a as u32, b as u32]));
                 self.batch.as_flattened().iter().for_each(|&end| seen.set(end));
-                return *bound;
+                return;
+            }
+            if seen.count() * cost_of(Token::Integer(0)) > usable {
+                let census = self.census.insert(Census::default());
+                return seen.iter().for_each(|value| census.add(Token::Integer(value.into())));
             }
             self.switch_to_hashing();
         }
@@ -180,7 +275,10 @@ impl Collector {
         self.batch.resize(self.pending.len(), [VACANT; 2]);
         names.texts(&mut self.pending_texts, self.batch.as_flattened_mut());
         names.integers(self.pending.as_flattened(), self.batch.as_flattened_mut());
-        names.count()
+        if names.cost() > usable || self.needs.budget.is_some() && names.count() as u64 > MOST_VERTICES {
+            let census = self.census.insert(Census::default());
+            names.names().for_each(|name| census.add(name));
+        }
     }
 
     /// Renumbers what has been collected with direct ids.
@@ -198,12 +296,20 @@ impl Collector {
             }
         }
         self.kept.ends.as_flattened_mut().iter_mut().for_each(|end| *end = seen.rank(*end));
+        if let Some(spill) = &self.kept.spill {
+            self.failure = self.failure.take().or_else(|| spill.renumber(|end| seen.rank(end)).err());
+        }
         self.forest = forest;
         self.kept.interner = Interner::Hashed(names);
     }
 
-    pub fn finish(mut self) -> Collected {
+    pub(super) fn finish(mut self) -> Result<Collected> {
         self.flush();
+        self.spill();
+        self.check()?;
+        if let Some((census, budget)) = self.census.zip(self.needs.budget) {
+            return Err(census.refusal(budget, self.small_limit));
+        }
         if self.needs.forest_only {
             let roots = self.forest.into_roots();
             self.kept.ends.reserve_exact(roots.len());
@@ -211,6 +317,6 @@ impl Collector {
                 .ends
                 .extend(roots.into_iter().zip(0..).filter(|(root, id)| root != id).map(<[u32; 2]>::from));
         }
-        self.kept
+        Ok(self.kept)
     }
 }

@@ -5,36 +5,25 @@ use std::path::Path;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::plan::{is_stdin, name_of, open};
+use super::files::{is_stdin, name_of, open};
 use super::text::Fault;
+use crate::compression::Compression;
 use crate::{Error, Result};
 
 const CHUNK: usize = 1 << 18;
 
-#[derive(Clone, Copy)]
-pub(super) enum Compression {
-    Gzip,
-}
-
-impl Compression {
-    pub fn of(head: &[u8]) -> Option<Self> {
-        match head {
-            [0x1f, 0x8b, ..] => Some(Self::Gzip),
-            _ => None,
-        }
+/// A file's bytes, decompressed if they are compressed, and a copy of the first few.
+pub(super) fn open_bytes(path: &Path) -> Result<(Box<dyn Read>, Vec<u8>)> {
+    fn peek(mut reader: Box<dyn Read>) -> io::Result<(Box<dyn Read>, Vec<u8>)> {
+        let mut head = Vec::new();
+        reader.by_ref().take(16).read_to_end(&mut head)?;
+        Ok((Box::new(Cursor::new(head.clone()).chain(reader)), head))
     }
-}
-
-/// The reader's bytes, decompressed if they are compressed.
-pub(super) fn decompress(mut reader: Box<dyn Read>) -> io::Result<Box<dyn Read>> {
-    let mut head = Vec::new();
-    reader.by_ref().take(16).read_to_end(&mut head)?;
-    let compression = Compression::of(&head);
-    let whole = Cursor::new(head).chain(reader);
-    Ok(match compression {
-        Some(Compression::Gzip) => Box::new(flate2::read::MultiGzDecoder::new(whole)),
-        None => Box::new(whole),
-    })
+    let opened = peek(open(path)?).and_then(|(reader, head)| match Compression::of(&head) {
+        Some(compression) => peek(compression.reader(reader)?),
+        None => Ok((reader, head)),
+    });
+    opened.map_err(|cause| Error::reading(name_of(path), &cause))
 }
 
 /// The encoding that a file's first bytes give away, and the length of its byte-order mark.
@@ -80,16 +69,11 @@ pub(crate) struct TextReader {
 }
 
 impl TextReader {
-    pub fn open(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self> {
-        let reader = decompress(open(path)?).map_err(|cause| Error::reading(name_of(path), &cause))?;
-        Ok(Self::new(reader, encoding))
-    }
-
-    /// As `open`, but never waits for a pipe to say more than it has. That rules out guessing: a pipe is
+    /// Never waits for a pipe to say more than it has. That rules out guessing: a pipe is
     /// not compressed, and is UTF-8 unless it is marked or said to be otherwise.
     pub fn open_live(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self> {
         if path.is_file() && !is_stdin(path) {
-            return Self::open(path, encoding);
+            return Ok(Self::new(open_bytes(path)?.0, encoding));
         }
         Ok(Self {
             decoder: Some(encoding.unwrap_or(UTF_8).new_decoder()),
@@ -98,7 +82,7 @@ impl TextReader {
         })
     }
 
-    fn new(reader: Box<dyn Read>, encoding: Option<&'static Encoding>) -> Self {
+    pub(super) fn new(reader: Box<dyn Read>, encoding: Option<&'static Encoding>) -> Self {
         let decoder = encoding.map(Encoding::new_decoder_with_bom_removal);
         Self { reader, bytes: Vec::new(), decoder, started: false, eager: false, guessed: None }
     }

@@ -4,7 +4,10 @@ use std::hash::BuildHasher;
 
 use compact_str::CompactString;
 use foldhash::fast::RandomState;
+use tidegraph_dataflows::Token;
 use tidegraph_dataflows::local::{BitSet, prefetch};
+
+use super::budget::cost_of;
 
 /// How many lookups ahead a table is prefetched.
 const AHEAD: usize = 16;
@@ -18,6 +21,20 @@ pub(super) enum Interner {
     Hashed(Hashed),
 }
 
+impl Interner {
+    pub fn direct() -> Self {
+        Self::Direct { seen: BitSet::default(), bound: 0 }
+    }
+
+    /// A bound on the local ids.
+    pub fn ids(&self) -> usize {
+        match self {
+            Self::Direct { bound, .. } => *bound,
+            Self::Hashed(names) => names.count(),
+        }
+    }
+}
+
 /// Numbers names in the order of their first appearance.
 #[derive(Default)]
 pub(super) struct Hashed {
@@ -27,9 +44,21 @@ pub(super) struct Hashed {
     texts: Vec<(CompactString, u32)>,
     hasher: RandomState,
     count: u32,
+    text_cost: u64,
 }
 
 impl Hashed {
+    /// The memory that these names need under a budget.
+    pub fn cost(&self) -> u64 {
+        self.integers.len as u64 * cost_of(Token::Integer(0)) + self.text_cost
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = Token<'_>> {
+        let integers = self.integers.entries.iter().filter(|entry| entry.value != VACANT);
+        let texts = self.texts.iter().map(|(text, _)| Token::Text(text));
+        integers.map(|entry| Token::Integer(entry.key)).chain(texts)
+    }
+
     pub fn count(&self) -> usize {
         self.count as usize
     }
@@ -61,6 +90,7 @@ impl Hashed {
             let found =
                 self.text_places.find_or_add(hashes[at], next, |known| self.texts[known as usize].0 == text);
             if found == next {
+                self.text_cost += cost_of(Token::Text(&text));
                 self.texts.push((text, self.count));
                 self.count = self.count.saturating_add(1);
             }

@@ -54,12 +54,46 @@ impl Names {
         mesh.all_reduce(slot.map(|slot| self.layout.id(Slot(slot as u32))), Option::or)
     }
 
+    /// Forgets the names if all workers' together are consecutive integers. Takes one superstep.
+    pub(super) fn compacted(self, mesh: &mut Mesh) -> Self {
+        // The integers ascend, so the first and the last tell.
+        let ends = self.integers.first().zip(self.integers.last()).map(|(&first, &last)| [first, last]);
+        let all = mesh.all_gather(ends).into_iter().flatten().reduce(|[first, _], [_, last]| [first, last]);
+        match all {
+            Some([first, last])
+                if last.checked_sub(first) == Some(u64::from(self.layout.vertices()) - 1)
+                    && self.first_text.0 == self.layout.vertices() =>
+            {
+                Self::consecutive(self.layout, first)
+            }
+            _ => self,
+        }
+    }
+
+    /// The memory that they take.
+    pub(super) fn bytes(&self) -> usize {
+        let text = |text: &CompactString| {
+            size_of_val(text) + if text.is_heap_allocated() { text.len() + 24 } else { 0 }
+        };
+        size_of_val(&self.integers[..]) + self.texts.iter().map(text).sum::<usize>()
+    }
+
+    /// The vertices of all workers that are integers.
+    pub(crate) fn integer_count(&self) -> u32 {
+        self.first_text.0
+    }
+
+    /// Whether the names are 1, 2, 3 and so on.
+    pub(crate) fn count_from_one(&self) -> bool {
+        self.consecutive_from == Some(1) || self.layout.vertices() == 0
+    }
+
     pub(crate) fn layout(&self) -> Layout {
         self.layout
     }
 
     #[inline]
-    fn token(&self, slot: Slot) -> Token<'_> {
+    pub(crate) fn token(&self, slot: Slot) -> Token<'_> {
         match (self.consecutive_from, self.integers.get(slot.0 as usize)) {
             (Some(first), _) => Token::Integer(first + u64::from(self.layout.id(slot).0)),
             (None, Some(&value)) => Token::Integer(value),

@@ -17,6 +17,15 @@ pub(super) enum Renumbering {
 }
 
 impl Renumbering {
+    /// The local and the shared id of each of a single worker's vertices.
+    pub fn pairs(&self, vertices: u32) -> Box<dyn Iterator<Item = (usize, u32)> + '_> {
+        match self {
+            Self::Subtract(first) => Box::new((*first as usize..).zip(0..vertices)),
+            Self::Rank(seen) => Box::new(seen.bits().iter().map(|id| id as usize).zip(0..)),
+            Self::Listed(ids) => Box::new(ids.iter().copied().enumerate()),
+        }
+    }
+
     pub fn apply(&self, ends: Vec<[u32; 2]>) -> Vec<[VertexId; 2]> {
         fn each(ends: Vec<[u32; 2]>, shared: impl Fn(u32) -> u32) -> Vec<[VertexId; 2]> {
             ends.into_iter().map(|[a, b]| [VertexId(shared(a)), VertexId(shared(b))]).collect()

@@ -7,9 +7,10 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::pregel::Mesh;
 
+use super::grammar::Grammar;
 use super::plan::{Access, Source};
-use super::read::Reading;
-use super::text::{self, Dialect, Fault, LONGEST_ROW};
+use super::reading::Reading;
+use super::text::{self, Fault, LONGEST_ROW};
 use crate::Error;
 
 const BUFFER: usize = 1 << 18;
@@ -25,7 +26,7 @@ pub(super) enum Stop {
 /// fault; those after it may have begun inside a quoted name. Takes one superstep.
 pub(super) fn read(mesh: &mut Mesh, sources: &[Source], reading: &mut Reading) -> Result<(), Stop> {
     let files = sources.iter().filter_map(|source| match &source.access {
-        Access::Ranges { body, dialect, .. } => Some((source, body, dialect)),
+        Access::Ranges(opening) => Some((source, opening.body as u64..source.size, opening)),
         _ => None,
     });
     let total: u64 = files.clone().map(|(_, body, _)| body.end - body.start).sum();
@@ -33,15 +34,16 @@ pub(super) fn read(mesh: &mut Mesh, sources: &[Source], reading: &mut Reading) -
     let own = share * u64::from(mesh.me().0)..share * u64::from(mesh.me().0 + 1);
     reading.progress.expect_bytes(own.end.min(total).saturating_sub(own.start));
     let mut before = 0;
-    let outcome = files.into_iter().try_for_each(|(source, body, dialect)| {
+    let outcome = files.into_iter().try_for_each(|(source, body, opening)| {
+        reading.begin(source, opening, mesh.is_leader());
         let place = |position: u64| (body.start + position.saturating_sub(before)).min(body.end);
         let range = place(own.start)..place(own.end);
         before += body.end - body.start;
         if range.is_empty() {
             return Ok(());
         }
-        let outcome = read_range(source, body, range, dialect, reading);
-        outcome.unwrap_or_else(|cause| Err(Stop::Failed(Error::reading(source.name(), &cause))))
+        let outcome = read_range(source, &body, range, opening.grammar.clone(), reading);
+        outcome.unwrap_or_else(|cause| Err(Stop::Failed(Error::reading(source.file.name(), &cause))))
     });
     mesh.all_reduce(outcome, Result::and)
 }
@@ -50,10 +52,10 @@ fn read_range(
     source: &Source,
     body: &Range<u64>,
     range: Range<u64>,
-    dialect: &Dialect,
+    mut grammar: Grammar,
     reading: &mut Reading,
 ) -> io::Result<Result<(), Stop>> {
-    let mut file = File::open(&source.path)?;
+    let mut file = File::open(source.file.path())?;
     let end = next_line_start(&mut file, body, range.end)?;
     let mut position = next_line_start(&mut file, body, range.start)?;
     file.seek(SeekFrom::Start(position))?;
@@ -66,16 +68,21 @@ fn read_range(
         let whole = if is_last { filled } else { text::end_of_last_line(&buffer[..filled]) };
         let parsed = match whole {
             0 if filled >= LONGEST_ROW => Err(Fault::too_long()),
-            _ => reading.parse(source, dialect, &buffer[..whole]),
+            _ => reading.parse(source, &mut grammar, &buffer[..whole], false, |offset| {
+                line_at(source, position + offset as u64).unwrap_or(0)
+            }),
         };
         match parsed {
             Ok(()) if whole == 0 => buffer.resize(2 * filled, 0),
             Ok(()) => buffer.copy_within(whole..filled, 0),
             Err(fault) if fault.may_be_split => return Ok(Err(Stop::NeedsStream)),
             Err(fault) => {
-                let line = line_at(&mut file, position + fault.offset as u64)?;
-                return Ok(Err(Stop::Failed(Error::at_line(source.name(), line, fault.cause))));
+                let line = line_at(source, position + fault.offset as u64)?;
+                return Ok(Err(Stop::Failed(Error::at_line(source.file.name(), line, fault.cause))));
             }
+        }
+        if let Err(error) = reading.collector.check() {
+            return Ok(Err(Stop::Failed(error)));
         }
         carried = filled - whole;
         position += whole as u64;
@@ -101,9 +108,8 @@ fn next_line_start(file: &mut File, body: &Range<u64>, position: u64) -> io::Res
 }
 
 /// The number of the line that holds a byte. Lines are counted only when there is a fault to report.
-fn line_at(file: &mut File, position: u64) -> io::Result<u64> {
-    file.rewind()?;
-    let mut before = file.take(position);
+fn line_at(source: &Source, position: u64) -> io::Result<u64> {
+    let mut before = File::open(source.file.path())?.take(position);
     let mut buffer = vec![0; BUFFER];
     let (mut line, mut last) = (1, 0);
     while let read @ 1.. = before.read(&mut buffer)? {

@@ -1,12 +1,19 @@
 //! Loads a graph onto the workers.
 
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::path::Path;
+
 use tidegraph_dataflows::pregel::{EdgeList, Mesh, VertexId};
 
-use super::collect::Collector;
+use super::collect::{Collected, Collector};
+use super::numbering::{self, Renumbering};
 use super::plan::{Access, Source, plan};
 use super::ranges::{self, Stop};
-use super::text::{Delimiter, Dialect, Fault, Hints};
-use super::{Input, Names, Needs, numbering, streams};
+use super::reading::Reading;
+use super::spill::Spill;
+use super::text::Delimiter;
+use super::{Format, Input, Names, Needs, streams, tide};
 use crate::error::agree;
 use crate::report::Progress;
 use crate::updates::TimedEdge;
@@ -19,108 +26,126 @@ pub(crate) struct Loaded {
     /// Only with [`Needs::every_line`].
     pub declared: Vec<VertexId>,
     pub timed: Vec<TimedEdge>,
+    pub facts: Facts,
+}
+
+/// What all workers know of the input once it is read.
+#[derive(Default)]
+pub(crate) struct Facts {
+    pub edges: u64,
+    pub bytes: u64,
+    pub skipped_lines: u64,
+    /// Whether every edge stands for its reverse too.
+    pub undirected: bool,
     /// What separates the cells of the edge lists, if there are any.
     pub delimiter: Option<Delimiter>,
-    /// The edges that all workers read.
-    pub edge_count: u64,
+    pub formats: BTreeSet<Format>,
     /// What was guessed about the files.
     pub notes: Vec<String>,
 }
 
-/// A worker in the middle of reading.
-pub(super) struct Reading<'a> {
-    pub input: &'a Input,
-    pub hints: Hints,
-    pub progress: &'a Progress,
-    collector: Collector,
-    delimiter: Option<Delimiter>,
-    notes: Vec<String>,
-}
-
-impl Reading<'_> {
-    /// Parses whole rows.
-    pub fn parse(&mut self, source: &Source, dialect: &Dialect, rows: &[u8]) -> Result<(), Fault> {
-        self.collector.set_undirected(self.input.undirected);
-        self.delimiter = self.delimiter.or(dialect.edge_delimiter());
-        if dialect.parse(rows, &mut self.collector)?.commented_names {
-            self.note(
-                source,
-                "rows that begin with # or % are comments; put such a name in quotes to keep it",
-            );
-        }
-        Ok(())
-    }
-
-    pub fn note(&mut self, source: &Source, note: &str) {
-        let note = format!("{}: {note}", source.name());
-        if self.notes.last() != Some(&note) {
-            self.notes.push(note);
-        }
-    }
-
-    fn take_from_memory(&mut self, mesh: &Mesh) -> Result<()> {
-        fn share<'a, T>(items: &'a [T], mesh: &Mesh) -> &'a [T] {
-            items
-                .chunks(items.len().div_ceil(mesh.workers().len()).max(1))
-                .nth(mesh.me().0 as usize)
-                .unwrap_or(&[])
-        }
-        self.collector.set_undirected(self.input.undirected);
-        share(&self.input.vertices, mesh).iter().for_each(|vertex| self.collector.vertex(vertex.token()));
-        for (source, target, weight) in share(&self.input.edges, mesh) {
-            if self.hints.weights && !weight.is_finite() {
-                return Err(Error::input(format!(
-                    "the edge from {source} to {target} has weight {weight}; give it a finite one"
-                )));
-            }
-            self.collector.edge(source.token(), target.token(), *weight);
-        }
-        Ok(())
-    }
-}
-
 /// Reads the input. Every worker calls this, and all get the same error if any meets one.
 pub(crate) fn load(mesh: &mut Mesh, input: &Input, needs: Needs, progress: &Progress) -> Result<Loaded> {
-    let hints = Hints { weights: needs.weights || input.min_weight.is_some(), ..input.hints.clone() };
-    let mut sources = plan(mesh, input, &hints)?;
-    let size = sources.iter().map(Source::size).fold(16 * input.edges.len() as u64, u64::saturating_add);
-    let start = || Reading {
-        input,
-        hints: hints.clone(),
-        progress,
-        collector: Collector::new(needs, input.min_weight, size),
-        delimiter: None,
-        notes: Vec::new(),
+    let (collected, names, facts) = read(mesh, input, needs, None, progress)?;
+    assemble(mesh, collected, names, needs, facts)
+}
+
+/// As [`load`], with edges that `feed` gives each worker's collector. `size` is a rough length of them as text.
+pub(crate) fn load_from(
+    mesh: &mut Mesh,
+    needs: Needs,
+    size: u64,
+    feed: impl FnOnce(&mut Mesh, &mut Collector) -> Result<Facts>,
+) -> Result<Loaded> {
+    let mut collector = Collector::new(needs, &Input::default(), size, None);
+    let mut facts = feed(mesh, &mut collector)?;
+    let collected = finish(mesh, collector, &mut facts)?;
+    assemble(mesh, collected, None, needs, facts)
+}
+
+/// Reads every file. The names come with it if the edges are between shared ids already.
+pub(super) fn read(
+    mesh: &mut Mesh,
+    input: &Input,
+    needs: Needs,
+    spill_to: Option<&Path>,
+    progress: &Progress,
+) -> Result<(Collected, Option<Names>, Facts)> {
+    let mut input = input.clone();
+    input.hints.weights = needs.weights || input.min_weight.is_some();
+    let input = &input;
+    let mut sources = plan(mesh, input)?;
+    let size = sources.iter().map(Source::text_size).fold(16 * input.edges.len() as u64, u64::saturating_add);
+    let start = || {
+        let spill = spill_to.map(Spill::create).transpose()?;
+        Ok(Reading::new(input, progress, Collector::new(needs, input, size, spill)))
     };
 
-    let mut reading = start();
-    match ranges::read(mesh, &sources, &mut reading) {
-        Ok(()) => {}
-        Err(Stop::Failed(error)) => return Err(error),
-        Err(Stop::NeedsStream) => {
-            reading = start();
-            for source in sources.iter_mut().filter(|source| matches!(source.access, Access::Ranges { .. })) {
-                source.access = Access::Stream { size: source.size() };
+    let mut reading = start()?;
+    let mut names = None;
+    match &sources[..] {
+        [source @ Source { access: Access::Parts(Format::Tide), .. }]
+            if needs.budget.is_none() && input.edges.is_empty() && input.vertices.is_empty() =>
+        {
+            names = Some(tide::read_by_id(mesh, source, &mut reading)?);
+        }
+        _ => {
+            match ranges::read(mesh, &sources, &mut reading) {
+                Ok(()) => {}
+                Err(Stop::Failed(error)) => return Err(error),
+                Err(Stop::NeedsStream) => {
+                    drop(reading);
+                    reading = start()?;
+                    for source in
+                        sources.iter_mut().filter(|source| matches!(source.access, Access::Ranges(_)))
+                    {
+                        source.access = Access::Stream;
+                    }
+                }
             }
+            streams::read(mesh, &sources, &mut reading)?;
+            let rest = read_parts(mesh, &sources, &mut reading).and_then(|()| reading.take_from_memory(mesh));
+            agree(mesh, rest)?;
         }
     }
-    for source in sources.iter().filter(|_| mesh.is_leader()) {
-        if let Access::Ranges { notes, .. } = &source.access {
-            notes.iter().for_each(|note| reading.note(source, note));
-        }
-    }
-    streams::read(mesh, &sources, &mut reading)?;
-    let from_memory = reading.take_from_memory(mesh);
-    agree(mesh, from_memory)?;
-
+    let mut facts = reading.conclude(mesh, &sources)?;
     progress.stage("numbering the vertices");
-    let mut notes = mesh.all_gather(reading.notes).concat();
-    notes.sort();
-    notes.dedup();
-    let delimiter = mesh.all_reduce(reading.delimiter, Option::or);
-    let mut collected = reading.collector.finish();
-    let edge_count = mesh.sum(collected.edges);
-    let (names, renumbering) = numbering::number(mesh, collected.interner)?;
+    let collected = finish(mesh, reading.collector, &mut facts)?;
+    facts.undirected |= input.undirected;
+    Ok((collected, names, facts))
+}
+
+fn read_parts(mesh: &Mesh, sources: &[Source], reading: &mut Reading) -> Result<()> {
+    let workers = mesh.workers().len();
+    sources.iter().try_for_each(|source| {
+        let Access::Parts(format) = source.access else { return Ok(()) };
+        let file =
+            File::open(source.file.path()).map_err(|cause| Error::reading(source.file.name(), &cause))?;
+        // Files of one part each then go round the workers.
+        reading.binary(source, format, file, [(mesh.me().0 as usize + source.index) % workers, workers])
+    })
+}
+
+fn finish(mesh: &mut Mesh, collector: Collector, facts: &mut Facts) -> Result<Collected> {
+    let collected = agree(mesh, collector.finish())?;
+    let merge = |a: (u64, [bool; 2]), b: (u64, [bool; 2])| (a.0 + b.0, [a.1[0] | b.1[0], a.1[1] | b.1[1]]);
+    let (edges, directions) = mesh.all_reduce((collected.edges, collected.directions), merge);
+    facts.edges = edges;
+    facts.undirected |= directions == [false, true];
+    Ok(collected)
+}
+
+fn assemble(
+    mesh: &mut Mesh,
+    mut collected: Collected,
+    names: Option<Names>,
+    needs: Needs,
+    facts: Facts,
+) -> Result<Loaded> {
+    let (names, renumbering) = match names {
+        Some(names) => (names, Renumbering::Subtract(0)),
+        None => numbering::number(mesh, collected.interner)?,
+    };
     let mut edges = EdgeList::new(names.layout(), renumbering.apply(collected.ends));
     let mut declared = Vec::new();
     for &at in collected.declarations.iter().rev() {
@@ -132,5 +157,5 @@ pub(crate) fn load(mesh: &mut Mesh, input: &Input, needs: Needs, progress: &Prog
     if needs.weights {
         edges = edges.with_weights(collected.weights);
     }
-    Ok(Loaded { edges, names, declared, timed: collected.timed, delimiter, edge_count, notes })
+    Ok(Loaded { edges, names, declared, timed: collected.timed, facts })
 }

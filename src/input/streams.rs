@@ -1,12 +1,16 @@
 //! Pipes and encoded files: one worker decodes each, and deals its text out in blocks for all to parse.
 
+use std::io::Read;
+
 use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::pregel::Mesh;
 
-use super::decode::TextReader;
+use super::Format;
+use super::decode::{TextReader, open_bytes};
+use super::grammar::{self, Grammar, Opening};
 use super::plan::{Access, Source};
-use super::read::Reading;
-use super::text::{self, Dialect, Fault, LONGEST_ROW};
+use super::reading::Reading;
+use super::text::{self, Fault, LONGEST_ROW};
 use crate::{Error, Result};
 
 /// Whole rows of one source.
@@ -14,14 +18,16 @@ use crate::{Error, Result};
 struct Block {
     source: usize,
     first_line: u64,
-    dialect: Dialect,
+    /// With the grammar as it stands at the first of them.
+    opening: Opening,
     text: String,
 }
 
 /// Reads every source that is not read by ranges, in rounds of two supersteps.
 pub(super) fn read(mesh: &mut Mesh, sources: &[Source], reading: &mut Reading) -> Result<()> {
     let (me, workers) = (mesh.me().0 as usize, mesh.workers().len());
-    let streams = (0..sources.len()).filter(|&at| !matches!(sources[at].access, Access::Ranges { .. }));
+    let streams =
+        (0..sources.len()).filter(|&at| matches!(sources[at].access, Access::Stream | Access::Pipe));
     let reader_of =
         |turn: usize, at: usize| if matches!(sources[at].access, Access::Pipe) { 0 } else { turn % workers };
     let mut own = streams.enumerate().filter(|&(turn, at)| reader_of(turn, at) == me).map(|(_, at)| at);
@@ -45,14 +51,15 @@ pub(super) fn read(mesh: &mut Mesh, sources: &[Source], reading: &mut Reading) -
                 Err(error) => faults.push((stream.source, u64::MAX, error)),
             }
         }
-        for Block { source, first_line, dialect, text } in mesh.exchange(outgoing).into_iter().flatten() {
-            if let Err(fault) = reading.parse(&sources[source], &dialect, text.as_bytes()) {
-                faults.push((
-                    source,
-                    first_line,
-                    fault.at(sources[source].name(), text.as_bytes(), first_line),
-                ));
-            }
+        for Block { source, first_line, mut opening, text } in mesh.exchange(outgoing).into_iter().flatten() {
+            let (source, text) = (&sources[source], text.as_bytes());
+            let line_at = |offset| first_line + text::count_line_ends(&text[..offset]);
+            reading.begin(source, &opening, false);
+            let parsed = reading.parse(source, &mut opening.grammar, text, true, line_at);
+            let parsed = parsed.map_err(|fault| fault.at(source.file.name(), text, first_line));
+            faults.extend(
+                parsed.and(reading.collector.check()).err().map(|error| (source.index, first_line, error)),
+            );
             reading.progress.read_bytes(text.len() as u64);
         }
         let reports = mesh.all_gather((current.is_some(), faults));
@@ -70,7 +77,7 @@ struct Stream {
     source: usize,
     reader: Option<TextReader>,
     more: bool,
-    dialect: Option<Dialect>,
+    opening: Option<Opening>,
     /// Decoded and not yet dealt; it starts on `line`.
     text: String,
     line: u64,
@@ -78,34 +85,44 @@ struct Stream {
 
 impl Stream {
     fn new(source: usize) -> Self {
-        Self { source, reader: None, more: true, dialect: None, text: String::new(), line: 1 }
+        Self { source, reader: None, more: true, opening: None, text: String::new(), line: 1 }
     }
 
     fn next_block(&mut self, source: &Source, reading: &mut Reading) -> Result<Option<Block>> {
         while self.more {
+            // Text that held no whole row is looked at again only when it has doubled.
+            let wanted = (2 * self.text.len()).min(LONGEST_ROW);
             self.decode_more(source, reading)?;
-            let lines =
+            while self.more && self.text.len() < wanted {
+                self.decode_more(source, reading)?;
+            }
+            let mut whole =
                 if self.more { text::end_of_last_line(self.text.as_bytes()) } else { self.text.len() };
-            let mut whole = lines;
-            if self.dialect.is_none() {
-                let found = text::sniff(&self.text[..lines], source.role, &reading.hints)
-                    .map_err(|fault| self.error(source, fault))?;
-                if let Some(found) = found {
-                    found.notes.iter().for_each(|note| reading.note(source, note));
-                    self.dialect = Some(found.dialect);
-                    self.take(found.body);
-                    whole -= found.body;
+            if self.opening.is_none() && self.reader.is_some() {
+                let found = grammar::open(&self.text[..whole], !self.more, &source.file, reading.input);
+                if let Some(mut opening) = found.map_err(|fault| self.error(source, fault))? {
+                    reading.begin(source, &opening, true);
+                    opening.notes.clear();
+                    self.take(opening.body);
+                    whole -= opening.body;
+                    self.opening = Some(opening);
                 }
             }
-            if let Some(dialect) = self.dialect.as_ref().filter(|_| self.more) {
-                whole = dialect.end_of_last_row(&self.text[..whole]);
+            match self.opening.as_ref().map(|opening| &opening.grammar) {
+                Some(Grammar::Table(dialect)) if self.more => {
+                    whole = dialect.end_of_last_row(&self.text[..whole])
+                }
+                Some(_) => {}
+                None => whole = 0,
             }
             if whole == 0 && self.text.len() >= LONGEST_ROW {
                 return Err(self.error(source, Fault::too_long()));
             }
             let (first_line, text) = (self.line, self.take(whole));
-            if let Some(dialect) = self.dialect.clone().filter(|_| whole > 0) {
-                return Ok(Some(Block { source: self.source, first_line, dialect, text }));
+            if let Some(opening) = self.opening.as_mut().filter(|_| whole > 0) {
+                let block = Block { source: self.source, first_line, opening: opening.clone(), text };
+                opening.grammar.skip(&block.text);
+                return Ok(Some(block));
             }
         }
         Ok(None)
@@ -114,13 +131,20 @@ impl Stream {
     fn decode_more(&mut self, source: &Source, reading: &mut Reading) -> Result<()> {
         let reader = match &mut self.reader {
             Some(reader) => reader,
-            none => none.insert(TextReader::open(&source.path, reading.input.encoding)?),
+            none => {
+                let (bytes, head) = open_bytes(source.file.path())?;
+                if let Some(format) = Format::binary(source.file.asked_format(reading.input), &head) {
+                    self.more = false;
+                    return reading.binary(source, format, copy_to_disk(bytes, source)?, [0, 1]);
+                }
+                none.insert(TextReader::new(bytes, reading.input.encoding))
+            }
         };
         let decoded = reader.read_into(&mut self.text);
         if let Some(encoding) = reader.guessed.take() {
             reading.note(source, &format!("read as {}; --encoding overrules that", encoding.name()));
         }
-        self.more = decoded.map_err(|error| error.at(&source.name(), &self.text, self.line))?;
+        self.more = decoded.map_err(|error| error.at(&source.file.name(), &self.text, self.line))?;
         Ok(())
     }
 
@@ -135,6 +159,18 @@ impl Stream {
     }
 
     fn error(&self, source: &Source, fault: Fault) -> Error {
-        fault.at(source.name(), self.text.as_bytes(), self.line)
+        fault.at(source.file.name(), self.text.as_bytes(), self.line)
     }
+}
+
+/// The binary formats are not read from start to end.
+fn copy_to_disk(mut bytes: Box<dyn Read>, source: &Source) -> Result<std::fs::File> {
+    let no_room = |cause| Error::writing(format!("a temporary copy of {}", source.file.name()), &cause);
+    let (mut copy, mut buffer) = (tempfile::tempfile().map_err(no_room)?, vec![0; 1 << 16]);
+    while let read @ 1.. =
+        bytes.read(&mut buffer).map_err(|cause| Error::reading(source.file.name(), &cause))?
+    {
+        std::io::Write::write_all(&mut copy, &buffer[..read]).map_err(no_room)?;
+    }
+    Ok(copy)
 }

@@ -7,7 +7,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
+use crate::compression::Compression;
 use crate::{Error, Result};
+
+/// The bytes that are compressed at a time.
+const MEMBER: usize = 4 << 20;
 
 /// The temporary files that are being written, for a process that must exit without unwinding.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -25,11 +29,41 @@ pub(crate) fn remove_unfinished_files() {
     std::mem::forget(paths);
 }
 
+/// Ends the process at once, and leaves no unfinished file.
+pub(crate) fn abandon(status: i32) -> ! {
+    remove_unfinished_files();
+    std::process::exit(status)
+}
+
+/// Refuses to write a file that the run reads, or to write one twice.
+pub(crate) fn refuse_overwriting<'a>(
+    read: impl Iterator<Item = &'a PathBuf>,
+    written: impl Iterator<Item = &'a PathBuf>,
+) -> Result<()> {
+    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let mut taken: Vec<_> = read.filter_map(|path| real(path)).collect();
+    for path in written {
+        let is_file = path.is_file() || !path.exists() && path != Path::new("-");
+        if let Some(real) = real(path).filter(|_| is_file) {
+            if taken.contains(&real) {
+                return Err(Error::input(format!(
+                    "{} is already read or written by this run; name another file",
+                    path.display()
+                )));
+            }
+            taken.push(real);
+        }
+    }
+    Ok(())
+}
+
 pub(crate) struct Destination {
     name: String,
     writer: Box<dyn Write + Send>,
     /// The file being written, and the path that it will take.
     pending: Option<(TempPath, PathBuf)>,
+    /// If the name asks for compression, the bytes of the next member.
+    packing: Option<(Compression, Vec<u8>)>,
 }
 
 impl Destination {
@@ -40,20 +74,25 @@ impl Destination {
                 name: "standard output".to_owned(),
                 writer: Box::new(io::stdout()),
                 pending: None,
+                packing: None,
             });
         };
         let is_device = path.exists() && !path.is_file() && !path.is_dir();
-        let path = match (part.filter(|_| !is_device), path.extension()) {
-            (None, _) => path.to_owned(),
-            (Some(part), None) => path.with_extension(format!("part-{part:05}")),
-            (Some(part), Some(extension)) => {
-                path.with_extension(format!("part-{part:05}.{}", extension.display()))
+        let (compression, inner) = Compression::split_name(path);
+        let path = match part.filter(|_| !is_device) {
+            None => path.to_owned(),
+            Some(part) => {
+                let endings = inner.extension().into_iter().chain(compression.and(path.extension()));
+                let ending = endings
+                    .fold(format!("part-{part:05}"), |all, ending| format!("{all}.{}", ending.display()));
+                inner.with_extension(ending)
             }
         };
+        let packing = compression.map(|compression| (compression, Vec::new()));
         let name = path.display().to_string();
         let opened = if is_device { File::create(&path).map(|file| (file, None)) } else { beside(&path) };
         match opened {
-            Ok((file, pending)) => Ok(Self { name, writer: Box::new(file), pending }),
+            Ok((file, pending)) => Ok(Self { name, writer: Box::new(file), pending, packing }),
             Err(cause) => Err(Error::input(format!(
                 "{name}: cannot write it ({cause}); name a file in a folder that exists and that you may write to"
             ))),
@@ -98,10 +137,19 @@ fn beside(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
 
 impl Write for Destination {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer.write(bytes)
+        let Some((_, member)) = &mut self.packing else { return self.writer.write(bytes) };
+        member.extend_from_slice(bytes);
+        if member.len() >= MEMBER {
+            self.flush()?;
+        }
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
+        if let Some((compression, member)) = &mut self.packing {
+            compression.write(member, &mut self.writer)?;
+            member.clear();
+        }
         self.writer.flush()
     }
 }

@@ -5,57 +5,49 @@ use std::path::Path;
 use tidegraph_dataflows::Token;
 
 use super::Cell;
-use crate::{Error, Result};
+use crate::compression::inner_ending;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+pub(crate) enum RowFormat {
     /// Tab-separated, with backslash escapes and no header.
     Rows,
-    /// With a header. If `guard_formulas`, a name that a spreadsheet would run gets an apostrophe.
-    Csv {
+    /// With quotes as in CSV. If `guard_formulas`, a name that a spreadsheet would run gets an apostrophe.
+    Quoted {
+        delimiter: u8,
+        header: bool,
         guard_formulas: bool,
     },
     JsonLines,
+    Parquet,
 }
 
-impl Format {
-    /// The format that a file's extension asks for.
-    pub fn of(path: Option<&Path>) -> Result<Self> {
-        let extension = path.and_then(Path::extension).map(|extension| extension.to_ascii_lowercase());
-        match extension.as_ref().and_then(|extension| extension.to_str()) {
-            Some("csv") => Ok(Self::Csv { guard_formulas: true }),
-            Some("jsonl" | "ndjson") => Ok(Self::JsonLines),
-            Some("parquet") => {
-                Err(Error::input("Parquet cannot be written; end the name in .csv, .jsonl or .tsv"))
-            }
-            _ => Ok(Self::Rows),
+impl RowFormat {
+    /// The format that a file's name asks for.
+    pub fn of(path: Option<&Path>, guard_formulas: bool) -> Self {
+        match path.map(inner_ending).as_deref() {
+            Some("csv") => Self::Quoted { delimiter: b',', header: true, guard_formulas },
+            Some("jsonl" | "ndjson") => Self::JsonLines,
+            Some("parquet" | "pq") => Self::Parquet,
+            _ => Self::Rows,
         }
+    }
+
+    /// Quoted cells with no header.
+    pub fn bare(delimiter: u8) -> Self {
+        Self::Quoted { delimiter, header: false, guard_formulas: false }
     }
 }
 
 /// Formats rows into a buffer.
 pub(crate) struct RowWriter {
-    format: Format,
+    format: RowFormat,
     columns: Vec<&'static str>,
-    bytes: Vec<u8>,
+    pub bytes: Vec<u8>,
 }
 
 impl RowWriter {
-    pub fn new(format: Format, columns: Vec<&'static str>) -> Self {
+    pub fn new(format: RowFormat, columns: Vec<&'static str>) -> Self {
         Self { format, columns, bytes: Vec::new() }
-    }
-
-    pub fn bytes(&self) -> &[u8] {
-        &self.bytes
-    }
-
-    pub fn clear(&mut self) {
-        self.bytes.clear();
-    }
-
-    pub fn take(&mut self) -> Vec<u8> {
-        let next = Vec::with_capacity(self.bytes.len() + 4096);
-        std::mem::replace(&mut self.bytes, next)
     }
 
     /// Writes text that is no cell.
@@ -65,23 +57,24 @@ impl RowWriter {
 
     /// Writes the column names, if the format has a header.
     pub fn header(&mut self) {
-        if let Format::Csv { .. } = self.format {
-            self.bytes.extend(self.columns.join(",").bytes().chain([b'\n']));
+        if let RowFormat::Quoted { delimiter, header: true, .. } = self.format {
+            self.bytes.extend(self.columns.join(&char::from(delimiter).to_string()).bytes().chain([b'\n']));
         }
     }
 
     #[inline]
     pub fn row(&mut self, cells: &[Cell]) {
         let delimiter = match self.format {
-            Format::Rows => b'\t',
-            Format::Csv { .. } => b',',
-            Format::JsonLines => return self.json_row(cells),
+            RowFormat::Rows => b'\t',
+            RowFormat::Quoted { delimiter, .. } => delimiter,
+            RowFormat::JsonLines => return self.json_row(cells),
+            RowFormat::Parquet => unreachable!("it is not text"),
         };
         for &cell in cells {
             self.cell(cell);
             self.bytes.push(delimiter);
         }
-        self.bytes.pop();
+        self.bytes.truncate(self.bytes.len() - cells.len().min(1));
         self.bytes.push(b'\n');
     }
 
@@ -107,18 +100,18 @@ impl RowWriter {
     fn text(&mut self, text: &str) {
         let bytes = &mut self.bytes;
         match self.format {
-            Format::Rows if !text.bytes().any(|byte| byte < b' ' || byte == b'\\') => {
+            RowFormat::Rows if !text.bytes().any(|byte| byte < b' ' || byte == b'\\') => {
                 bytes.extend_from_slice(text.as_bytes())
             }
-            Format::Rows => text.bytes().for_each(|byte| match byte {
+            RowFormat::Rows => text.bytes().for_each(|byte| match byte {
                 b'\t' => bytes.extend(b"\\t"),
                 b'\n' => bytes.extend(b"\\n"),
                 b'\r' => bytes.extend(b"\\r"),
                 b'\\' => bytes.extend(b"\\\\"),
                 _ => bytes.push(byte),
             }),
-            Format::Csv { guard_formulas } => push_csv_text(bytes, text, guard_formulas),
-            Format::JsonLines => serde_json::to_writer(bytes, text).expect("a Vec takes any bytes"),
+            RowFormat::Quoted { guard_formulas, .. } => push_csv_text(bytes, text, guard_formulas),
+            _ => serde_json::to_writer(bytes, text).expect("a Vec takes any bytes"),
         }
     }
 }

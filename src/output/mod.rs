@@ -2,30 +2,28 @@
 
 mod destination;
 mod format;
+mod parquet;
+mod relay;
 mod table;
 
-use std::io::Write;
 use std::path::PathBuf;
 
-pub(crate) use destination::{Destination, remove_unfinished_files};
-pub(crate) use format::{Format, RowWriter};
-pub(crate) use table::{Cell, Rows, Table, cells_of};
+pub(crate) use destination::{Destination, abandon, refuse_overwriting, remove_unfinished_files};
+pub(crate) use format::{RowFormat, RowWriter};
+pub(crate) use table::{Cell, Made, Rows, Table, cells_of};
 use tidegraph_dataflows::pregel::{Mesh, WorkerIndex};
 
 use crate::Result;
 use crate::error::agree;
 
-/// Bytes that are formatted before they are written or sent.
-const CHUNK: usize = 1 << 18;
-/// The same for a worker that must hold its rows until its turn.
-const HELD_CHUNK: usize = 1 << 19;
+use self::relay::Relay;
 
 /// Where the rows go.
 #[derive(Clone, Debug)]
 pub(crate) struct Output {
     /// A file, or else standard output.
     pub path: Option<PathBuf>,
-    pub format: Format,
+    pub format: RowFormat,
     /// If each process writes its own part, its number of workers.
     pub shard_size: Option<u32>,
 }
@@ -47,57 +45,57 @@ impl Output {
     pub fn write(
         &self,
         mesh: &mut Mesh,
-        mut destination: &mut Option<Destination>,
+        destination: &mut Option<Destination>,
         columns: &[&'static str],
         prefix: &str,
         rows: impl Rows,
     ) -> Result<()> {
+        if self.format == RowFormat::Parquet {
+            let written = parquet::write(self, mesh, destination.as_mut(), columns, &rows);
+            return settle(mesh, destination, written);
+        }
         let mut writer = RowWriter::new(self.format, columns.to_vec());
-        let mut held = Vec::new();
-        let mut written = Ok(());
         if destination.is_some() {
             writer.header();
         }
-        let limit = if destination.is_some() { CHUNK } else { HELD_CHUNK };
+        let mut relay = Relay::new(destination.as_mut());
         rows.try_for_each(|row| {
             if !prefix.is_empty() {
                 writer.raw(prefix);
             }
             writer.row(row);
-            if writer.bytes().len() >= limit {
-                match &mut destination {
-                    Some(destination) => written = destination.write_all(writer.bytes()),
-                    None => held.push(writer.take()),
-                }
-                writer.clear();
-            }
-            written.is_ok()
+            relay.pass_if_full(&mut writer.bytes)
         });
-        match &mut destination {
-            Some(destination) => written = written.and_then(|()| destination.write_all(writer.bytes())),
-            None => held.push(writer.take()),
-        }
-
-        self.hand_over(mesh, held, |chunk| {
-            if let (Some(destination), Ok(())) = (&mut destination, &written) {
-                written = destination.write_all(&chunk);
-            }
-        });
-        agree(mesh, destination.as_mut().map_or(Ok(()), |destination| destination.settle(written)))
+        let written = relay.finish(self, mesh, writer.bytes);
+        settle(mesh, destination, written)
     }
 
-    /// Sends the held chunks to their writer, in order and one in each superstep, so that it holds few.
-    fn hand_over(&self, mesh: &mut Mesh, held: Vec<Vec<u8>>, mut receive: impl FnMut(Vec<u8>)) {
-        let counts = mesh.all_gather(held.len());
-        let first_turn = |worker: WorkerIndex| {
-            counts[self.writer_for(worker).0 as usize..worker.0 as usize].iter().sum::<usize>()
-        };
-        let turns = mesh.workers().map(|worker| first_turn(worker) + counts[worker]).max().unwrap_or(0);
-        let mut chunks = std::iter::repeat_n(Vec::new(), first_turn(mesh.me())).chain(held);
-        for _ in 0..turns {
-            let mut outgoing = vec![Vec::new(); counts.len()];
-            outgoing[self.writer_for(mesh.me())] = chunks.next().unwrap_or_default();
-            mesh.exchange(outgoing).into_iter().filter(|chunk| !chunk.is_empty()).for_each(&mut receive);
-        }
+    /// Writes every worker's pieces in worker order, and flushes.
+    pub fn write_bytes(
+        &self,
+        mesh: &mut Mesh,
+        destination: &mut Option<Destination>,
+        pieces: impl IntoIterator<Item = Vec<u8>>,
+    ) -> Result<()> {
+        let (mut relay, mut bytes) = (Relay::new(destination.as_mut()), Vec::new());
+        pieces.into_iter().all(|mut piece| {
+            bytes.append(&mut piece);
+            relay.pass_if_full(&mut bytes)
+        });
+        let written = relay.finish(self, mesh, bytes);
+        settle(mesh, destination, written)
     }
+}
+
+fn settle(
+    mesh: &mut Mesh,
+    destination: &mut Option<Destination>,
+    written: std::io::Result<()>,
+) -> Result<()> {
+    agree(mesh, destination.as_mut().map_or(Ok(()), |destination| destination.settle(written)))
+}
+
+/// Gives the file its name. Every worker calls this. Takes one superstep.
+pub(crate) fn commit(mesh: &mut Mesh, destination: Option<Destination>) -> Result<()> {
+    agree(mesh, destination.map_or(Ok(()), Destination::commit))
 }

@@ -80,7 +80,16 @@ impl Table {
 /// One worker's rows, ready to be written.
 pub(crate) trait Rows {
     /// Visits the rows in order, for as long as `visit` returns true.
-    fn try_for_each(self, visit: impl FnMut(&[Cell]) -> bool);
+    fn try_for_each(&self, visit: impl FnMut(&[Cell]) -> bool);
+}
+
+/// Rows that a function makes as they are visited.
+pub(crate) struct Made<F: Fn(&mut dyn FnMut(&[Cell]) -> bool)>(pub F);
+
+impl<F: Fn(&mut dyn FnMut(&[Cell]) -> bool)> Rows for Made<F> {
+    fn try_for_each(&self, mut visit: impl FnMut(&[Cell]) -> bool) {
+        (self.0)(&mut visit);
+    }
 }
 
 pub(crate) struct NamedTable<'a> {
@@ -90,7 +99,7 @@ pub(crate) struct NamedTable<'a> {
 
 impl Rows for NamedTable<'_> {
     #[inline]
-    fn try_for_each(self, mut visit: impl FnMut(&[Cell]) -> bool) {
+    fn try_for_each(&self, mut visit: impl FnMut(&[Cell]) -> bool) {
         let Self { table, resolver } = self;
         // Names are looked up a run at a time, so that the cache misses overlap.
         const RUN: usize = 256;
@@ -120,7 +129,7 @@ impl Rows for NamedTable<'_> {
 }
 
 impl Rows for &[Row] {
-    fn try_for_each(self, mut visit: impl FnMut(&[Cell]) -> bool) {
+    fn try_for_each(&self, mut visit: impl FnMut(&[Cell]) -> bool) {
         self.iter().all(|row| cells_of(row, &mut visit));
     }
 }

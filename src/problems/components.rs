@@ -6,7 +6,7 @@ use tidegraph_dataflows::pregel::{EdgeList, Layout, Mesh, VertexId};
 use tidegraph_dataflows::relabel::{look_up, ranks_by_size, sizes};
 
 use super::{Named, Problem, Solution, check_live_algorithm};
-use crate::input::{Names, Needs};
+use crate::input::{Budget, Names, Needs};
 use crate::output::Table;
 use crate::report::counted;
 use crate::{Error, Result};
@@ -25,6 +25,8 @@ impl Named for cc::Algorithm {
 pub(crate) struct Connected {
     pub options: cc::Options,
     pub view: View,
+    /// Only for `Auto`, which stores no edges.
+    pub budget: Option<Budget>,
 }
 
 impl Problem for Connected {
@@ -33,7 +35,11 @@ impl Problem for Connected {
     }
 
     fn needs(&self) -> Needs {
-        Needs { forest_only: self.options.algorithm == cc::Algorithm::Auto, ..Needs::default() }
+        Needs {
+            forest_only: self.options.algorithm == cc::Algorithm::Auto,
+            budget: self.budget,
+            ..Needs::default()
+        }
     }
 
     fn check(&self) -> Result<()> {

@@ -3,6 +3,7 @@
 pub(crate) mod blocks;
 pub(crate) mod coloring;
 pub(crate) mod components;
+pub(crate) mod on_disk;
 pub(crate) mod strong;
 pub(crate) mod trees;
 pub(crate) mod weighted;
@@ -15,9 +16,58 @@ use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use crate::input::{Input, Loaded, Names, Needs, load};
 use crate::output::Table;
 use crate::report::Progress;
-use crate::{Error, Result, Stats};
+use crate::{Cluster, Error, Result, Stats};
 
-/// A question about a graph, and how to answer it.
+/// Anything that turns an input into rows.
+pub(crate) trait Question: Send + Sync {
+    /// The names of the rows' columns.
+    fn column_names(&self) -> &'static [&'static str];
+
+    /// Runs on every worker. It may fail only on all of them together.
+    fn answer(&self, mesh: &mut Mesh, input: &Input, progress: &Progress) -> Result<Computed<Solution>>;
+
+    /// `None` if the edges are not held in memory.
+    fn as_problem(&self) -> Option<&dyn Problem> {
+        None
+    }
+}
+
+impl dyn Question {
+    /// The workers to use, of those on offer. A memory budget holds for a single one.
+    pub fn workers(&self, cluster: &Cluster) -> Result<Cluster> {
+        match self.as_problem().filter(|problem| problem.needs().budget.is_none()) {
+            Some(problem) => problem.check().map(|()| cluster.clone()),
+            None if cluster.process_count() == 1 => Ok(Cluster::threads(1)),
+            None => Err(one_machine_only()),
+        }
+    }
+}
+
+pub(crate) fn one_machine_only() -> Error {
+    Error::input(
+        "--memory and the algorithms on disk keep all vertices in one process; drop -n, or drop them to spread the graph over the processes' memory",
+    )
+}
+
+impl<P: Problem> Question for P {
+    fn column_names(&self) -> &'static [&'static str] {
+        self.columns()
+    }
+
+    fn answer(&self, mesh: &mut Mesh, input: &Input, progress: &Progress) -> Result<Computed<Solution>> {
+        let mut solved = load_and_compute(mesh, input, self.needs(), progress, |mesh, edges, names| {
+            self.solve(mesh, edges, names)
+        })?;
+        self.algorithm().clone_into(&mut solved.stats.algorithm);
+        Ok(solved)
+    }
+
+    fn as_problem(&self) -> Option<&dyn Problem> {
+        Some(self)
+    }
+}
+
+/// A question about a graph in memory, and how to answer it.
 pub(crate) trait Problem: Send + Sync {
     /// The algorithm's name, for the statistics.
     fn algorithm(&self) -> &'static str;
@@ -76,28 +126,16 @@ pub(crate) fn load_and_compute<T>(
     let started = Instant::now();
     let loaded = load(mesh, input, needs, progress)?;
     let mut stats = Stats::of_loaded(mesh, &loaded, started);
-    let Loaded { edges, names, notes, .. } = loaded;
+    let Loaded { edges, names, facts, .. } = loaded;
+    if needs.budget.is_some() {
+        (stats.scans, stats.blocks) = (Some(1), Some(facts.bytes.div_ceil(1 << 16)));
+    }
 
     progress.follow(mesh);
     let result = compute(mesh, edges, &names)?;
     stats.add_phases(mesh.take_phases());
     stats.seconds.compute = started.elapsed().as_secs_f64() - stats.seconds.load;
-    Ok(Computed { result, names, stats, notes })
-}
-
-/// Loads the graph and solves a problem on it.
-pub(crate) fn solve(
-    mesh: &mut Mesh,
-    input: &Input,
-    problem: &dyn Problem,
-    progress: &Progress,
-) -> Result<Computed<Solution>> {
-    problem.check()?;
-    let mut solved = load_and_compute(mesh, input, problem.needs(), progress, |mesh, edges, names| {
-        problem.solve(mesh, edges, names)
-    })?;
-    problem.algorithm().clone_into(&mut solved.stats.algorithm);
-    Ok(solved)
+    Ok(Computed { result, names, stats, notes: facts.notes })
 }
 
 /// The names of a problem's algorithms, as the command line and the statistics spell them.

@@ -1,9 +1,13 @@
 //! Connected and strongly connected components.
 
+use std::path::PathBuf;
+
 use tidegraph_dataflows::{cc, scc};
 
 use super::{two_vertices, vertex_and_count};
+use crate::input::Budget;
 use crate::problems::components::{Connected, View};
+use crate::problems::on_disk::StrongOnDisk;
 use crate::problems::strong::{Strong, StrongRows};
 use crate::{Answer, Graph, Result, Vertex};
 
@@ -23,7 +27,7 @@ impl Graph {
     /// # Ok::<(), tidegraph::Error>(())
     /// ```
     pub fn connected_components(&self, options: impl Into<cc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
-        self.answer(Connected { options: options.into(), view: View::default() }, two_vertices)
+        self.answer(Connected { options: options.into(), view: View::default(), budget: None }, two_vertices)
     }
 
     /// Rows of a vertex and the smallest vertex of its strongly connected component.
@@ -48,6 +52,30 @@ impl Graph {
             Strong { options: options.into(), rows: StrongRows::Labels(View::default()) },
             two_vertices,
         )
+    }
+
+    /// The rows of [`strongly_connected_components`](Self::strongly_connected_components), for a graph whose
+    /// edges do not fit in memory. They go to a temporary file in `temp_dir`, and one thread scans them.
+    ///
+    /// `memory` is in bytes, and covers all but the returned rows. `options` is an [`scc::disk::Algorithm`] or
+    /// [`scc::disk::Options`].
+    ///
+    /// ```
+    /// use tidegraph::{Graph, scc::disk};
+    ///
+    /// let graph = Graph::from_edges([(1, 2), (2, 1), (2, 3)]);
+    /// let components = graph.strongly_connected_components_on_disk(disk::Options::default(), 64 << 20, std::env::temp_dir())?;
+    /// assert_eq!((components.get(2), components.stats.scans), (Some(&1.into()), Some(1)));
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn strongly_connected_components_on_disk(
+        &self,
+        options: impl Into<scc::disk::Options>,
+        memory: u64,
+        temp_dir: impl Into<PathBuf>,
+    ) -> Result<Answer<(Vertex, Vertex)>> {
+        let (options, budget, folder) = (options.into(), Budget(memory), temp_dir.into());
+        self.answer(StrongOnDisk { options, view: View::default(), budget, folder }, two_vertices)
     }
 
     /// The edges between strongly connected components, as rows of two labels.

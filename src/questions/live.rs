@@ -38,7 +38,11 @@ impl Graph {
         &self,
         options: impl Into<cc::Options>,
     ) -> Result<Live<(Vertex, Vertex)>> {
-        Live::start(self, Connected { options: options.into(), view: View::default() }, two_vertices)
+        Live::start(
+            self,
+            Connected { options: options.into(), view: View::default(), budget: None },
+            two_vertices,
+        )
     }
 
     /// The rows of [`strongly_connected_components`](Self::strongly_connected_components), kept current.

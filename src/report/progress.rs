@@ -6,6 +6,10 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use tidegraph_dataflows::pregel::Mesh;
 
+use super::say;
+
+/// Notes beyond these are only counted: a folder may hold thousands of like files.
+const MOST_NOTES: usize = 8;
 const DELAY: Duration = Duration::from_millis(500);
 
 /// The default shows nothing.
@@ -55,6 +59,19 @@ impl Progress {
         }
     }
 
+    /// Shows how far a scan of the edges on disk has come.
+    pub fn scan(&self, number: usize, read: u64, edges: u64) {
+        if let Some(bar) = &self.0 {
+            if read == 0 {
+                bar.set_style(style(&format!(
+                    "scan {number} {{wide_bar}} {{human_pos}}/{{human_len}} edges {{elapsed}}"
+                )));
+                bar.set_length(edges);
+            }
+            bar.set_position(read);
+        }
+    }
+
     /// Shows the phase and superstep from now on.
     pub fn follow(&self, mesh: &mut Mesh) {
         if let Some(bar) = self.0.clone().filter(|_| mesh.is_leader()) {
@@ -66,8 +83,14 @@ impl Progress {
         }
     }
 
-    /// Lets `print` write to the terminal without tangling with the bar.
-    pub fn above(&self, print: impl FnOnce()) {
+    /// Prints notes on the input, without tangling with the bar.
+    pub fn say_notes(&self, notes: &[String]) {
+        let print = || {
+            notes.iter().take(MOST_NOTES).for_each(|note| say(format_args!("note: {note}")));
+            if notes.len() > MOST_NOTES {
+                say(format_args!("note: and {} more notes on the files", notes.len() - MOST_NOTES));
+            }
+        };
         match &self.0 {
             Some(bar) => bar.suspend(print),
             None => print(),

@@ -5,7 +5,9 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::pregel::{Mesh, Phase};
 
-use crate::input::Loaded;
+use tidegraph_dataflows::scc::disk::Scan;
+
+use crate::input::{Facts, Loaded};
 
 /// What a run cost: the contents of `--stats`. The counts leave out loading and writing.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -35,6 +37,17 @@ pub struct Stats {
     /// from the start to the first result.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub batch_seconds: Vec<f64>,
+    /// The bad lines of the input that were skipped.
+    pub skipped_lines: u64,
+    /// Under a memory budget: the sequential scans of the edges.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scans: Option<u64>,
+    /// Under a memory budget: the blocks of 64 KB that were read and written.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub blocks: Option<u64>,
+    /// With edges on disk: each scan's own figures.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub by_scan: Vec<Scan>,
 }
 
 /// The time of each part of a run, on the first worker's clock.
@@ -52,9 +65,16 @@ pub struct Seconds {
 impl Stats {
     pub(crate) fn of_loaded(mesh: &Mesh, loaded: &Loaded, started: Instant) -> Self {
         Self {
-            workers: mesh.workers().len() as u64,
             vertices: loaded.edges.layout.vertices().into(),
-            edges: loaded.edge_count,
+            ..Self::of_input(mesh, &loaded.facts, started)
+        }
+    }
+
+    pub(crate) fn of_input(mesh: &Mesh, facts: &Facts, started: Instant) -> Self {
+        Self {
+            workers: mesh.workers().len() as u64,
+            edges: facts.edges,
+            skipped_lines: facts.skipped_lines,
             seconds: Seconds { load: started.elapsed().as_secs_f64(), ..Seconds::default() },
             ..Self::default()
         }

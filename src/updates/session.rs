@@ -48,7 +48,7 @@ impl Session {
     }
 
     pub fn start(mesh: &mut Mesh, input: &Input, problem: &dyn Problem, loaded: Loaded) -> Self {
-        let Loaded { edges, declared, names, .. } = loaded;
+        let Loaded { edges, declared, names, facts, .. } = loaded;
         let names = edges.layout.slots().map(move |slot| names.vertex(slot)).collect();
         let directed = problem.needs().direction;
         let rules = Rules {
@@ -58,7 +58,7 @@ impl Session {
         };
         let graph = mesh.task("spread", |mesh| LiveGraph::new(mesh, Start { edges, declared, names }, rules));
         let maintainer = problem.maintainer(mesh, &graph);
-        Self { graph, maintainer, mirrored: directed && input.undirected }
+        Self { graph, maintainer, mirrored: directed && facts.undirected }
     }
 
     /// Every worker passes the whole batch.

@@ -39,6 +39,11 @@ impl BitSet {
         self.0[item as usize / 64] |= u64::from(wanted) << (item % 64);
     }
 
+    /// Adds an item that is absent, or removes one that is there.
+    pub(crate) fn flip(&mut self, item: u32) {
+        self.0[item as usize / 64] ^= 1 << (item % 64);
+    }
+
     /// The number of items.
     pub fn count(&self) -> u64 {
         self.0.iter().map(|word| u64::from(word.count_ones())).sum()

@@ -71,6 +71,20 @@ impl Mesh {
         self.barrier(&mut |parcel| receive(parcel.open()));
     }
 
+    /// Passes batches from this worker to itself, in order and one at a time. Takes one superstep.
+    pub(crate) fn stream<T: Data>(
+        &mut self,
+        batches: impl Iterator<Item = Vec<T>>,
+        mut receive: impl FnMut(Vec<T>),
+    ) {
+        let mut nothing = Outbox::<T>::new(self);
+        for batch in batches {
+            self.post(self.me(), Lane::Messages, batch);
+            self.ship(&mut nothing, |parcel| receive(parcel.open()));
+        }
+        self.barrier(&mut |parcel| receive(parcel.open()));
+    }
+
     /// Sends each item to its worker and returns those that came here, in no fixed order.
     /// Takes one superstep.
     pub fn route<T: Data>(&mut self, items: impl IntoIterator<Item = (WorkerIndex, T)>) -> Vec<T> {

@@ -4,6 +4,7 @@ mod auto;
 mod coloring;
 mod condensation;
 pub mod differential;
+pub mod disk;
 mod giant;
 mod live;
 mod local_stage;

@@ -13,6 +13,8 @@ use crate::updates::Time;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::input) struct Dialect {
     pub(super) role: Role,
+    /// Whether sources and targets are numbered apart.
+    pub is_two_sided: bool,
     pub(super) delimiter: Delimiter,
     /// The columns of the source and the target, from 0.
     pub(super) ends: [usize; 2],
@@ -27,13 +29,6 @@ pub(in crate::input) struct Dialect {
     pub(super) header: Vec<String>,
 }
 
-/// What parsing noticed that is no fault.
-#[derive(Default)]
-pub(in crate::input) struct Remarks {
-    /// A comment looked like a row whose first name begins with `#` or `%`.
-    pub commented_names: bool,
-}
-
 /// The integer that begins at `at`, and where it ends.
 #[inline(always)]
 fn integer_at(window: &[u8; 4 * REACH], at: usize) -> Option<(u64, usize)> {
@@ -42,24 +37,26 @@ fn integer_at(window: &[u8; 4 * REACH], at: usize) -> Option<(u64, usize)> {
 }
 
 impl Dialect {
-    /// Parses whole rows.
-    pub fn parse(&self, bytes: &[u8], collector: &mut Collector) -> Result<Remarks, Fault> {
-        let mut remarks = Remarks::default();
+    /// Parses whole rows. Sets `commented_names` if a comment looks like a row whose first name begins with its mark.
+    pub fn parse(
+        &self,
+        bytes: &[u8],
+        collector: &mut Collector,
+        commented_names: &mut bool,
+    ) -> Result<(), Fault> {
         let mut at = self.parse_integer_rows(bytes, 0, collector);
         // Clean integer files are spared this check, but for the last rows of each block.
         let checked = at;
-        let text = std::str::from_utf8(&bytes[checked..]).map_err(|error| Fault {
-            may_be_split: true,
-            ..Fault::new(checked + error.valid_up_to(), "not UTF-8")
-        })?;
+        let shifted = |fault: Fault| Fault { offset: checked + fault.offset, ..fault };
+        let text = std::str::from_utf8(&bytes[checked..]).map_err(Fault::not_utf8).map_err(shifted)?;
         let mut row = Row::default();
         while at < bytes.len() {
             row.read(text, at - checked, self.delimiter)
-                .and_then(|()| self.take_row(text, &mut row, collector, &mut remarks))
-                .map_err(|fault| Fault { offset: checked + fault.offset, ..fault })?;
+                .and_then(|()| self.take_row(text, &mut row, collector, commented_names))
+                .map_err(shifted)?;
             at = self.parse_integer_rows(bytes, checked + row.end, collector);
         }
-        Ok(remarks)
+        Ok(())
     }
 
     pub fn edge_delimiter(&self) -> Option<Delimiter> {
@@ -83,7 +80,7 @@ impl Dialect {
     /// The fast route: takes rows for as long as they begin with two integers, and returns where it stopped.
     fn parse_integer_rows(&self, bytes: &[u8], at: usize, collector: &mut Collector) -> usize {
         match (self.role, self.ends, self.weight) {
-            _ if self.time.is_some() => at,
+            _ if self.time.is_some() || self.is_two_sided => at,
             (Role::Edges, [0, 1], None) => self.integer_rows::<false>(bytes, at, collector),
             (Role::Edges, [0, 1], Some(2)) => self.integer_rows::<true>(bytes, at, collector),
             _ => at,
@@ -152,7 +149,7 @@ impl Dialect {
         text: &'a str,
         row: &mut Row<'a>,
         collector: &mut Collector,
-        remarks: &mut Remarks,
+        commented_names: &mut bool,
     ) -> Result<(), Fault> {
         let start = row.start;
         let fault = |cause: String| Fault::new(start, cause);
@@ -160,7 +157,7 @@ impl Dialect {
         if row.cells.is_empty() {
             if let (true, Delimiter::Byte(delimiter)) = (row.is_comment, self.delimiter) {
                 let comment = line(text, start).trim_start().as_bytes();
-                remarks.commented_names |=
+                *commented_names |=
                     comment.contains(&delimiter) && comment.get(1).is_some_and(|&next| next > b'#');
             }
             return Ok(());
@@ -217,7 +214,8 @@ impl Dialect {
             }
             _ => 1.0,
         };
-        let ends = [source, target].map(Token::parse);
+        let sides = self.is_two_sided.then(|| [format!("r{source}"), format!("c{target}")]);
+        let ends = sides.as_ref().map_or([source, target], |[row, column]| [row, column]).map(Token::parse);
         match (self.role, self.time) {
             (Role::Edges, None) => collector.edge(ends[0], ends[1], weight),
             (Role::Edges, Some(column)) => collector.timed_edge(

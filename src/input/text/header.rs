@@ -3,6 +3,7 @@
 use super::cells::Row;
 use super::number::is_number;
 use super::{Column, Hints, Role};
+use crate::input::Format;
 
 const END_NAMES: &[[&str; 2]] = &[
     ["source", "target"],
@@ -70,6 +71,23 @@ pub(super) fn has_index_column(header: &Row) -> bool {
 }
 
 impl Hints {
+    /// Refuses to be used on a format that has no columns.
+    pub(in crate::input) fn refuse_for(&self, format: Format) -> Result<(), String> {
+        let flags = [
+            ("--columns", self.ends.is_some() || self.weight.is_some()),
+            ("--time-column", self.time.is_some()),
+            ("--header or --no-header", self.header.is_some()),
+            ("--delimiter", self.delimiter.is_some()),
+            ("--decimal-mark", self.decimal_mark.is_some()),
+        ];
+        flags.iter().find(|flag| flag.1).map_or(Ok(()), |(flag, _)| {
+            Err(format!(
+                "{flag} does not apply to the format {}; drop it, or say --format edges",
+                format.name()
+            ))
+        })
+    }
+
     pub(super) fn columns(&self) -> impl Iterator<Item = &Column> {
         self.ends.iter().flatten().chain(&self.weight).chain(&self.time)
     }
@@ -88,7 +106,7 @@ impl Column {
     }
 
     /// The column's index from 0, or the cause and the mend.
-    pub(super) fn find(&self, header: Option<&Row>) -> Result<usize, String> {
+    pub(in crate::input) fn find(&self, header: Option<&Row>) -> Result<usize, String> {
         match (self.position(), header) {
             (Some(position), _) => {
                 position.checked_sub(1).ok_or_else(|| "columns count from 1, not 0".to_owned())

@@ -13,12 +13,12 @@ pub(crate) use cells::{Delimiter, Row, line};
 pub(super) use dialect::Dialect;
 pub(crate) use number::{DecimalMark, weight};
 use serde::{Deserialize, Serialize};
-pub(super) use sniff::sniff;
+pub(super) use sniff::{NO_WEIGHT, end_columns, sniff, weight_column};
 
 use crate::Error;
 
 /// The longest row that is read, in bytes.
-pub(crate) const LONGEST_ROW: usize = 16 << 20;
+pub(crate) const LONGEST_ROW: usize = 64 << 20;
 
 /// A column of an edge list. It converts from a name in the header, and from a position counted from 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,6 +69,10 @@ pub(crate) struct Fault {
 impl Fault {
     pub fn new(offset: usize, cause: impl Into<String>) -> Self {
         Self { offset, cause: cause.into(), may_be_split: false }
+    }
+
+    pub fn not_utf8(error: std::str::Utf8Error) -> Self {
+        Self { may_be_split: true, ..Self::new(error.valid_up_to(), "not UTF-8") }
     }
 
     pub fn too_long() -> Self {

@@ -10,6 +10,9 @@ use crate::error::excerpt;
 const SAMPLE: usize = 200;
 const MOST_TITLES: usize = 8;
 
+pub(in crate::input) const NO_WEIGHT: &str =
+    "no column is headed \"weight\", so every edge weighs 1; --columns SRC,DST,WEIGHT picks one";
+
 /// In order of preference: a tab is hardly ever part of a name, and a blank often is.
 const DELIMITERS: [Delimiter; 5] =
     [Delimiter::TAB, Delimiter::SEMICOLON, Delimiter::COMMA, Delimiter::Byte(b'|'), Delimiter::Blanks];
@@ -101,12 +104,6 @@ fn is_missing_value(cell: &str) -> bool {
 
 /// The dialect of a file that begins with these whole lines, or `None` if they hold no row yet.
 pub(in crate::input) fn sniff(text: &str, role: Role, hints: &Hints) -> Result<Option<Sniffed>, Fault> {
-    if let Some(at) = text.find('\0') {
-        return Err(Fault::new(
-            at,
-            "this is not text, nor a format that tidegraph reads; save it as an edge list",
-        ));
-    }
     // What is said about the edges' columns does not hold for a list of vertices.
     let hints = if role == Role::Edges { hints } else { &Hints::default() };
     let first_line = line(text, 0);
@@ -131,12 +128,7 @@ pub(in crate::input) fn sniff(text: &str, role: Role, hints: &Hints) -> Result<O
     let fault = |cause| Fault::new(header.unwrap_or(first).start, cause);
     let ends = end_columns(header, role, hints).map_err(fault)?;
     let time = hints.time.as_ref().map(|column| column.find(header)).transpose().map_err(fault)?;
-    let weight = match (&hints.weight, header) {
-        (Some(column), _) => Some(column.find(header).map_err(fault)?),
-        (None, Some(header)) => Column::from("weight").find_name(header),
-        (None, None) => Some(2).filter(|column| !ends.contains(column) && time != Some(*column)),
-    };
-    let weight = weight.filter(|_| hints.weights);
+    let weight = weight_column(header, hints, ends, time).map_err(fault)?;
     let data = &sample.rows[header_at.map_or(0, |at| at + 1)..];
     let decimal_mark = hints.decimal_mark.or_else(|| guess_decimal_mark(data, weight?, sample.delimiter));
 
@@ -152,10 +144,7 @@ pub(in crate::input) fn sniff(text: &str, role: Role, hints: &Hints) -> Result<O
         notes.push(format!("took {} for a header{titles}; {columns}", excerpt(line(text, header.start))));
     }
     if hints.weights && weight.is_none() {
-        notes.push(
-            "no column is headed \"weight\", so every edge weighs 1; --columns SRC,DST,WEIGHT picks one"
-                .to_owned(),
-        );
+        notes.push(NO_WEIGHT.to_owned());
     }
     let is_usual =
         [Delimiter::TAB, Delimiter::COMMA, Delimiter::Blanks, Delimiter::NONE].contains(&sample.delimiter);
@@ -170,6 +159,7 @@ pub(in crate::input) fn sniff(text: &str, role: Role, hints: &Hints) -> Result<O
     }
     let dialect = Dialect {
         role,
+        is_two_sided: false,
         delimiter: sample.delimiter,
         ends,
         weight,
@@ -218,7 +208,11 @@ fn guess_delimiter<'a>(text: &'a str, role: Role, hints: &Hints) -> Sample<'a> {
     }
 }
 
-fn end_columns(header: Option<&Row>, role: Role, hints: &Hints) -> Result<[usize; 2], String> {
+pub(in crate::input) fn end_columns(
+    header: Option<&Row>,
+    role: Role,
+    hints: &Hints,
+) -> Result<[usize; 2], String> {
     if let Some([source, target]) = &hints.ends {
         let ends = [source.find(header)?, target.find(header)?];
         return if ends[0] == ends[1] {
@@ -243,6 +237,21 @@ fn end_columns(header: Option<&Row>, role: Role, hints: &Hints) -> Result<[usize
     let mut next = || others.next().expect("endless");
     Ok(usual_ends(header, role)
         .unwrap_or_else(|| if role == Role::Edges { [next(), next()] } else { [next(); 2] }))
+}
+
+/// `None` if there is none, or if weights are not read.
+pub(in crate::input) fn weight_column(
+    header: Option<&Row>,
+    hints: &Hints,
+    ends: [usize; 2],
+    time: Option<usize>,
+) -> Result<Option<usize>, String> {
+    let weight = match (&hints.weight, header) {
+        (Some(column), _) => Some(column.find(header)?),
+        (None, Some(header)) => Column::from("weight").find_name(header),
+        (None, None) => Some(2).filter(|column| !ends.contains(column) && time != Some(*column)),
+    };
+    Ok(weight.filter(|_| hints.weights))
 }
 
 fn guess_decimal_mark(rows: &[Row], column: usize, delimiter: Delimiter) -> Option<DecimalMark> {

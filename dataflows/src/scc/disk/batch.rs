@@ -1,0 +1,168 @@
+//! A batch of edges in memory, with a tree over all nodes: the in-memory step of the algorithms on disk.
+
+use super::NONE;
+use super::sets::Sets;
+use crate::local::prefetch;
+
+/// Rows of neighbors, with positions of 32 bits.
+pub(super) struct Adjacency {
+    pub starts: Vec<u32>,
+    pub neighbors: Vec<u32>,
+}
+
+impl Adjacency {
+    /// From pairs of a row and a neighbor. In each row those of `first` come first, and order is kept.
+    pub fn new(rows: usize, first: impl Iterator<Item = [u32; 2]> + Clone, rest: &[[u32; 2]]) -> Self {
+        let row_at = |at: usize| rest.get(at).map_or(0, |pair| pair[0] as usize);
+        // Shifted by one, so that the cursors end up as the starts.
+        let mut starts = vec![0_u32; rows + 2];
+        first.clone().for_each(|[row, _]| starts[row as usize + 2] += 1);
+        for at in 0..rest.len() {
+            prefetch(&starts, row_at(at + 32) + 2);
+            starts[row_at(at) + 2] += 1;
+        }
+        (1..starts.len()).for_each(|row| starts[row] += starts[row - 1]);
+        let mut neighbors = vec![0; starts[rows + 1] as usize];
+        let mut place = |[row, neighbor]: [u32; 2], ahead: [usize; 2]| {
+            prefetch(&starts, ahead[1] + 1);
+            prefetch(&neighbors, starts[ahead[0] + 1] as usize);
+            neighbors[starts[row as usize + 1] as usize] = neighbor;
+            starts[row as usize + 1] += 1;
+        };
+        first.for_each(|pair| place(pair, [0; 2]));
+        rest.iter().enumerate().for_each(|(at, &pair)| place(pair, [row_at(at + 16), row_at(at + 32)]));
+        Self { starts, neighbors }
+    }
+}
+
+/// Marks a node whose component is complete; the other bits are its depth.
+const CLOSED: u32 = 1 << 31;
+
+pub(super) struct Batch {
+    /// Each edge as its target and its source.
+    reversed: Vec<[u32; 2]>,
+    room: usize,
+    memory: u64,
+    parents: Vec<u32>,
+    /// Between searches `CLOSED` and the depth. In one, 0 for the unseen and low-link numbers for the open.
+    marks: Vec<u32>,
+}
+
+impl Batch {
+    /// `memory` is for the batch, the sets, and two more bytes a vertex.
+    pub fn new(sets: &Sets, memory: u64) -> Self {
+        let (parents, marks) = (vec![NONE; sets.vertices()], vec![CLOSED; sets.vertices()]);
+        let mut batch = Self { reversed: Vec::new(), room: 0, memory, parents, marks };
+        batch.discard(sets);
+        batch
+    }
+
+    /// Starts an empty batch, as large as memory allows now.
+    pub fn discard(&mut self, sets: &Sets) {
+        let (vertices, open) = (sets.vertices() as u64, sets.open as u64);
+        // Beside four arrays and the rows' starts: first the edges twice, then once with the search's stack.
+        let free = self.memory.saturating_sub(vertices * 73 / 4 + 4 * open);
+        let edges = (free / 12).min(free.saturating_sub(8 * open) / 4);
+        self.room = edges.clamp((vertices / 8).max(16), 1 << 30) as usize;
+        self.reversed = Vec::new();
+    }
+
+    #[inline]
+    pub fn push(&mut self, [from, to]: [u32; 2]) {
+        self.reversed.push([to, from]);
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.reversed.len() >= self.room
+    }
+
+    #[inline]
+    pub fn depth(&self, node: u32) -> u32 {
+        self.marks[node as usize] & !CLOSED
+    }
+
+    #[inline]
+    pub fn prefetch(&self, node: u32) {
+        prefetch(&self.marks, node as usize);
+    }
+
+    pub fn forget_tree(&mut self) {
+        self.parents.fill(NONE);
+    }
+
+    /// Contracts the cycles of the tree and the batch together, and hangs each node below its deepest
+    /// predecessor. Tarjan's search runs against the edges, so components close in topological order.
+    pub fn solve(&mut self, sets: &mut Sets) {
+        for (parent, node) in self.parents.iter_mut().zip(0..).filter(|(parent, _)| **parent != NONE) {
+            let above = sets.node(*parent);
+            *parent = if sets.is_open(node) && sets.is_open(above) { above } else { NONE };
+        }
+        let tree = self.parents.iter().zip(0..).filter(|(parent, _)| **parent != NONE);
+        let graph = Adjacency::new(
+            sets.vertices(),
+            tree.map(|(&parent, node)| [node, parent]),
+            &std::mem::take(&mut self.reversed),
+        );
+        self.forget_tree();
+        self.marks.fill(0);
+        let mut stack = vec![0; 2 * sets.open];
+        for root in 0..sets.vertices() as u32 {
+            if self.marks[root as usize] == 0 && sets.is_open(root) {
+                self.search(&graph, root, &mut stack, sets);
+            }
+        }
+        self.discard(sets);
+    }
+
+    /// The depth that a node has under the best parent found so far.
+    #[inline]
+    fn offer(&self, node: u32) -> u32 {
+        self.marks.get(self.parents[node as usize] as usize).map_or(CLOSED, |mark| mark + 1)
+    }
+
+    /// `stack` holds the path from its start, as pairs of a node and its next edge, and from its end the nodes
+    /// that wait for their component to close. `CLOSED` on a node of the path says that it reaches higher.
+    fn search(&mut self, graph: &Adjacency, root: u32, stack: &mut [u32], sets: &mut Sets) {
+        let (mut path, mut waiting, mut clock) = (2, stack.len(), 1);
+        (stack[0], stack[1], self.marks[root as usize]) = (root, graph.starts[root as usize], clock);
+        'path: while path > 0 {
+            let node = stack[path - 2] & !CLOSED;
+            let (mut low, mut depth) = (self.marks[node as usize], self.offer(node));
+            for at in stack[path - 1]..graph.starts[node as usize + 1] {
+                let source = graph.neighbors[at as usize];
+                graph.neighbors.get(at as usize + 4).into_iter().for_each(|&soon| self.prefetch(soon));
+                let mark = self.marks[source as usize];
+                if mark == 0 {
+                    clock += 1;
+                    (self.marks[node as usize], self.marks[source as usize]) = (low, clock);
+                    stack[path - 1..path + 2].copy_from_slice(&[at, source, graph.starts[source as usize]]);
+                    path += 2;
+                    continue 'path;
+                } else if mark >= depth {
+                    (depth, self.parents[node as usize]) = (mark + 1, source);
+                } else if mark < low {
+                    (low, stack[path - 2]) = (mark, node | CLOSED);
+                }
+            }
+            path -= 2;
+            if stack[path] != node {
+                waiting -= 1;
+                (stack[waiting], self.marks[node as usize]) = (node, low);
+                continue;
+            }
+            let count =
+                stack[waiting..].iter().take_while(|&&other| self.marks[other as usize] >= low).count();
+            let members = &stack[waiting..waiting + count];
+            for &member in members {
+                if self.offer(member) > depth {
+                    (depth, self.parents[node as usize]) =
+                        (self.offer(member), self.parents[member as usize]);
+                }
+                sets.merge(member, node);
+            }
+            members.iter().chain([&node]).for_each(|&member| self.marks[member as usize] = depth);
+            (waiting, clock) = (waiting + count, low - 1);
+        }
+    }
+}

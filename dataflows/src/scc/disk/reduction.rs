@@ -1,0 +1,97 @@
+//! Early acceptance and early rejection (sections 7.1 and 7.2), which make the file smaller between scans.
+//!
+//! A cycle has an edge that does not go down at its shallowest node, and one at its deepest. So a node outside
+//! the depths of all such edges is on no cycle. That holds for any one numbering of the nodes, but not for
+//! depths that change during the scan, so the bounds are gathered on the depths as they were before it. They
+//! cost no extra scan, and are used after each one, not after every fifth.
+
+use std::io;
+
+use super::sets::Sets;
+use super::{Options, Scanner};
+use crate::local::prefetch;
+
+/// What a single-phase algorithm keeps beside the sets.
+pub(super) trait Reshaper {
+    /// Takes an edge between two open nodes.
+    fn edge(&mut self, sets: &mut Sets, ends: [u32; 2]);
+
+    fn end_of_scan(&mut self, _: &mut Sets) {}
+
+    fn depth(&self, node: u32) -> u32;
+
+    fn prefetch(&self, _vertex: u32) {}
+}
+
+pub(super) struct Reduction {
+    accepts: bool,
+    /// The depths before the scan, cut off to save room. Empty without early rejection.
+    frozen: Vec<u16>,
+    /// The open nodes when the file was last written.
+    written_with: usize,
+    has_rejected: bool,
+}
+
+impl Reduction {
+    pub fn new(sets: &Sets, options: &Options) -> Self {
+        let frozen = vec![0; if options.early_rejection { sets.vertices() } else { 0 }];
+        Self { accepts: options.early_acceptance, frozen, written_with: sets.vertices(), has_rejected: false }
+    }
+
+    /// One iteration: shows the tree every edge that still matters, then rejects what it can.
+    pub fn scan(&mut self, edges: &mut Scanner, sets: &mut Sets, tree: &mut impl Reshaper) -> io::Result<()> {
+        const AHEAD: usize = 12;
+        let has_large_component = u64::from(sets.largest) * 200 >= sets.vertices() as u64;
+        let accept = self.accepts && has_large_component && sets.open < self.written_with;
+        let rewrite = std::mem::take(&mut self.has_rejected) || accept;
+        if accept {
+            self.written_with = sets.open;
+        }
+        let mut were_open = crate::local::BitSet::new(self.frozen.len());
+        for (depth, node) in self.frozen.iter_mut().zip(0..).filter(|&(_, node)| sets.is_open(node)) {
+            *depth = tree.depth(node).min(u16::MAX.into()) as u16;
+            were_open.set(node);
+        }
+        let (mut least, mut most) = (u16::MAX, 0);
+        edges.scan(rewrite, |block| {
+            let mut kept = 0;
+            for at in 0..block.len() {
+                for &end in block.get(at + AHEAD).into_iter().flatten() {
+                    sets.prefetch(end);
+                    tree.prefetch(end);
+                    prefetch(&self.frozen, end as usize);
+                }
+                let [from, to] = block[at].map(|end| sets.node(end));
+                let is_open = sets.is_open(from) && sets.is_open(to);
+                block[kept] = if accept { [from, to] } else { block[at] };
+                kept += usize::from(is_open && (from != to || !accept));
+                if is_open && from != to {
+                    if !self.frozen.is_empty() && self.frozen[from as usize] >= self.frozen[to as usize] {
+                        (least, most) =
+                            (least.min(self.frozen[to as usize]), most.max(self.frozen[from as usize]));
+                    }
+                    tree.edge(sets, [from, to]);
+                }
+            }
+            block.truncate(kept);
+        })?;
+        tree.end_of_scan(sets);
+
+        // A node that grew during the scan has stood at the depths of all its parts.
+        for part in were_open.iter() {
+            let node = sets.node(part);
+            if node != part {
+                let depths = [part, node].map(|vertex| self.frozen[vertex as usize]);
+                (least, most) = (least.min(depths[0].min(depths[1])), most.max(depths[0].max(depths[1])));
+            }
+        }
+        for node in were_open.iter() {
+            if sets.is_open(node) && !(least..=most).contains(&self.frozen[node as usize]) {
+                sets.reject(node);
+                self.has_rejected = true;
+            }
+        }
+        edges.left(sets.open);
+        Ok(())
+    }
+}

@@ -1,0 +1,83 @@
+//! gzip, zstd, xz and bzip2. Each may hold several members end to end.
+
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Compression {
+    Gzip,
+    Zstd,
+    Xz,
+    Bzip2,
+}
+
+impl Compression {
+    /// By a file's first ten bytes.
+    pub fn of(head: &[u8]) -> Option<Self> {
+        match head {
+            [0x1f, 0x8b, ..] => Some(Self::Gzip),
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
+            [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..]
+                if rest.starts_with(b"1AY&SY") || rest.starts_with(b"\x17rE8") =>
+            {
+                Some(Self::Bzip2)
+            }
+            _ => None,
+        }
+    }
+
+    /// The compression that a name's ending asks for, and the name without that ending.
+    pub fn split_name(path: &Path) -> (Option<Self>, PathBuf) {
+        let compression = match ending(path).as_str() {
+            "gz" => Self::Gzip,
+            "zst" => Self::Zstd,
+            "xz" => Self::Xz,
+            "bz2" => Self::Bzip2,
+            _ => return (None, path.to_owned()),
+        };
+        (Some(compression), path.with_extension(""))
+    }
+
+    pub fn reader(self, compressed: impl Read + 'static) -> io::Result<Box<dyn Read>> {
+        Ok(match self {
+            Self::Gzip => Box::new(flate2::read::MultiGzDecoder::new(compressed)),
+            Self::Zstd => {
+                let mut decoder = zstd::Decoder::new(compressed)?;
+                // As `zstd --long=31` writes.
+                decoder.window_log_max(31)?;
+                Box::new(decoder)
+            }
+            Self::Xz => Box::new(liblzma::read::XzDecoder::new_multi_decoder(compressed)),
+            Self::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(compressed)),
+        })
+    }
+
+    /// Writes one whole member.
+    pub fn write(self, bytes: &[u8], to: &mut dyn Write) -> io::Result<()> {
+        match self {
+            Self::Gzip => {
+                io::copy(&mut flate2::read::GzEncoder::new(bytes, Default::default()), to).map(drop)
+            }
+            Self::Zstd => {
+                let mut encoder = zstd::Encoder::new(to, 0)?;
+                encoder.include_checksum(true)?;
+                encoder.write_all(bytes).and_then(|()| encoder.finish()).map(drop)
+            }
+            Self::Xz => io::copy(&mut liblzma::read::XzEncoder::new(bytes, 2), to).map(drop),
+            Self::Bzip2 => {
+                io::copy(&mut bzip2::read::BzEncoder::new(bytes, Default::default()), to).map(drop)
+            }
+        }
+    }
+}
+
+/// A name's extension in lower case, or nothing.
+pub(crate) fn ending(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// The same, before any ending that names a compression.
+pub(crate) fn inner_ending(path: &Path) -> String {
+    ending(&Compression::split_name(path).1)
+}

@@ -1,0 +1,192 @@
+//! `convert` and `info`: the graph itself, not an answer about it.
+
+mod describe;
+mod numbered;
+mod tide;
+
+use std::path::PathBuf;
+
+pub(crate) use describe::describe;
+use tidegraph_dataflows::Token;
+use tidegraph_dataflows::pregel::{Mesh, VertexId};
+
+use crate::Result;
+use crate::input::{Facts, Format, Input, Loaded, Names, Needs, load};
+use crate::output::{Cell, Destination, Made, Output, RowFormat, commit};
+use crate::report::Progress;
+
+type Line = ([VertexId; 2], f64);
+
+/// One worker's vertices, and the edges from them.
+pub(crate) struct Listing {
+    pub names: Names,
+    /// Sorted, each pair once for each of its weights. If undirected, the smaller end comes first.
+    lines: Vec<Line>,
+    /// Whether any weight is other than 1.
+    weighted: bool,
+    /// Those that exist without an edge too, ascending.
+    declared: Vec<VertexId>,
+    /// Those that have no edge, not even a loop.
+    isolated: Vec<VertexId>,
+    pub facts: Facts,
+}
+
+impl Listing {
+    pub fn load(mesh: &mut Mesh, input: &Input, weights: bool, progress: &Progress) -> Result<Self> {
+        let needs = Needs {
+            direction: true,
+            weights: weights || input.min_weight.is_some(),
+            every_line: true,
+            ..Needs::default()
+        };
+        let Loaded { edges, names, mut declared, mut facts, .. } = load(mesh, input, needs, progress)?;
+        progress.stage("sorting");
+        let layout = edges.layout;
+        let all =
+            edges.ends.into_iter().zip(edges.weights.into_iter().flatten().chain(std::iter::repeat(1.0)));
+        let kept = all.filter(|&([from, to], weight)| {
+            let is_light = input.min_weight.is_some_and(|least| weight < least);
+            declared.extend([from, to].into_iter().filter(|_| is_light));
+            !is_light && (from <= to || !facts.undirected)
+        });
+        let mut lines = mesh.route(
+            kept.map(|(ends, weight)| (layout.owner(ends[0]), (ends, if weights { weight } else { 1.0 }))),
+        );
+        facts.edges = mesh.sum(lines.len() as u64);
+        lines.sort_unstable_by(|a: &Line, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        lines.dedup();
+        let mut declared = mesh.route(declared.into_iter().map(|id| (layout.owner(id), id)));
+        declared.sort_unstable();
+        declared.dedup();
+        let degrees = degrees(mesh, &names, lines.iter().map(|line| line.0));
+        let isolated = declared.iter().copied().filter(|&id| degrees[layout.slot(id)] == [0, 0]).collect();
+        let weighted = mesh.any(lines.iter().any(|line| line.1 != 1.0));
+        Ok(Self { names, lines, weighted, declared, isolated, facts })
+    }
+
+    /// The lines, then a loop for each isolated vertex: all that a format of edges alone can do for them.
+    fn with_loops(&self) -> impl Iterator<Item = Line> + Clone {
+        self.lines.iter().copied().chain(self.isolated.iter().map(|&id| ([id; 2], 1.0)))
+    }
+
+    fn width(&self) -> usize {
+        2 + usize::from(self.weighted)
+    }
+
+    fn has_texts(&self) -> bool {
+        self.names.integer_count() < self.names.layout().vertices()
+    }
+
+    /// Writes lines under the vertices' own names.
+    fn write_named(
+        &self,
+        mesh: &mut Mesh,
+        output: &Output,
+        file: &mut Option<Destination>,
+        lines: impl Iterator<Item = Line> + Clone,
+    ) -> Result<()> {
+        let names = self.names.resolve(mesh, lines.clone().flat_map(|line| line.0));
+        let rows = Made(|visit| {
+            lines.clone().all(|([from, to], weight)| {
+                visit(
+                    &[Cell::Vertex(names.token(from)), Cell::Vertex(names.token(to)), Cell::Weight(weight)]
+                        [..self.width()],
+                )
+            });
+        });
+        output.write(mesh, file, &["source", "target", "weight"][..self.width()], "", rows)
+    }
+}
+
+/// For each slot, its edges out and in. Each worker gives the edges from its own vertices.
+fn degrees(
+    mesh: &mut Mesh,
+    names: &Names,
+    edges: impl Iterator<Item = [VertexId; 2]> + Clone,
+) -> Vec<[u64; 2]> {
+    let layout = names.layout();
+    let mut degrees = vec![[0; 2]; layout.owned()];
+    edges.clone().for_each(|[from, _]| degrees[layout.slot(from)][0] += 1);
+    mesh.scatter(edges.map(|[_, to]| (layout.owner(to), to)), |batch| {
+        batch.into_iter().for_each(|to| degrees[layout.slot(to)][1] += 1);
+    });
+    degrees
+}
+
+/// What to write, and where.
+#[derive(Clone)]
+pub(crate) struct Target {
+    pub path: Option<PathBuf>,
+    pub format: Format,
+    pub guard_formulas: bool,
+}
+
+impl Target {
+    pub fn output(&self) -> Output {
+        Output { path: self.path.clone(), format: RowFormat::bare(b' '), shard_size: None }
+    }
+
+    /// The files that may be written beside the graph.
+    pub fn companions(&self) -> Vec<PathBuf> {
+        let endings: &[&str] = match self.format {
+            Format::EdgeList | Format::Parquet | Format::Tide => &[],
+            Format::Graphalytics => &[numbered::NAMES, "v", "properties"],
+            _ => &[numbered::NAMES],
+        };
+        endings.iter().filter_map(|ending| self.beside(ending)).collect()
+    }
+
+    fn beside(&self, ending: &str) -> Option<PathBuf> {
+        let path = self
+            .path
+            .as_deref()
+            .filter(|path| path.is_file() || !path.exists() && !crate::input::is_stdin(path))?;
+        let inner = crate::compression::Compression::split_name(path).1;
+        Some(if ending == numbered::NAMES {
+            inner.with_added_extension(ending)
+        } else {
+            inner.with_extension(ending)
+        })
+    }
+
+    /// Every worker calls this, with the file that it has opened. Returns what users should know.
+    pub fn write(
+        &self,
+        mesh: &mut Mesh,
+        graph: &Listing,
+        mut file: Option<Destination>,
+    ) -> Result<Vec<String>> {
+        let mut notes = Vec::new();
+        match self.format {
+            Format::Tide => tide::write(mesh, graph, &self.output(), &mut file)?,
+            Format::EdgeList | Format::Parquet => {
+                let format = match RowFormat::of(self.path.as_deref(), self.guard_formulas) {
+                    _ if self.format == Format::Parquet => RowFormat::Parquet,
+                    // With a header, a first edge between names cannot be taken for one.
+                    RowFormat::Rows | RowFormat::Parquet => RowFormat::Quoted {
+                        delimiter: b'\t',
+                        header: graph.has_texts(),
+                        guard_formulas: false,
+                    },
+                    format => format,
+                };
+                graph.write_named(
+                    mesh,
+                    &Output { format, ..self.output() },
+                    &mut file,
+                    graph.with_loops(),
+                )?;
+                if graph.facts.undirected {
+                    notes.push("each edge is written once, so read the file with --undirected".to_owned());
+                }
+            }
+            _ => notes = numbered::write(mesh, graph, self, &mut file)?,
+        }
+        commit(mesh, file).map(|()| notes)
+    }
+}
+
+/// A vertex's number in the formats that count from 1.
+fn number(id: VertexId) -> Cell<'static> {
+    Cell::Vertex(Token::Integer(u64::from(id.0) + 1))
+}

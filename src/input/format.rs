@@ -1,0 +1,69 @@
+//! The kinds of graph file.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::tide;
+use crate::compression::{Compression, inner_ending};
+
+/// The format of a graph file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Format {
+    /// A row of cells for each edge, as in SNAP, CSV and TSV files
+    #[value(name = "edges", aliases = ["csv", "tsv", "snap"])]
+    EdgeList,
+    /// Matrix Market
+    #[value(name = "mtx", alias = "matrix-market")]
+    MatrixMarket,
+    /// DIMACS shortest-path and coloring files, and those of PACE
+    Dimacs,
+    /// METIS
+    Metis,
+    /// KONECT
+    Konect,
+    /// LDBC Graphalytics: NAME.e, with NAME.v and NAME.properties beside it
+    Graphalytics,
+    /// Pajek
+    Pajek,
+    /// Apache Parquet, with a row for each edge
+    Parquet,
+    /// tidegraph's own binary form
+    Tide,
+}
+
+impl Format {
+    /// As `--format` spells it.
+    pub(crate) fn name(self) -> String {
+        clap::ValueEnum::to_possible_value(&self).expect("none is hidden").get_name().to_owned()
+    }
+
+    /// The format that a file's name suggests.
+    pub(crate) fn by_name(path: &Path) -> Option<Self> {
+        let inner = Compression::split_name(path).1;
+        Some(match inner_ending(path).as_str() {
+            "txt" | "csv" | "tsv" | "jsonl" | "ndjson" => Self::EdgeList,
+            "mtx" | "mm" => Self::MatrixMarket,
+            "gr" | "col" | "clq" | "dimacs" => Self::Dimacs,
+            "graph" | "metis" => Self::Metis,
+            "e" => Self::Graphalytics,
+            "net" | "paj" => Self::Pajek,
+            "parquet" | "pq" => Self::Parquet,
+            "tide" => Self::Tide,
+            "konect" => Self::Konect,
+            _ if inner.file_name()?.as_encoded_bytes().starts_with(b"out.") => Self::Konect,
+            _ => return None,
+        })
+    }
+
+    /// The binary format, if any, that has been asked for or that a file's first bytes show.
+    pub(super) fn binary(asked: Option<Self>, head: &[u8]) -> Option<Self> {
+        match asked {
+            Some(format) => matches!(format, Self::Parquet | Self::Tide).then_some(format),
+            // The fifth byte tells it from a list that begins with the gene of that name.
+            None if head.starts_with(b"PAR1\x15") => Some(Self::Parquet),
+            None => head.starts_with(&tide::MAGIC[..5]).then_some(Self::Tide),
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Matrix Market: the entry in row i and column j is an edge from i to j.
+
+use serde::{Deserialize, Serialize};
+
+use super::entries::{Entries, count, value, vertex, vertex_count};
+use super::{Grammar, Opening, Promise, content, no_header};
+use crate::error::excerpt;
+use crate::input::Format;
+use crate::input::text::Fault;
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+enum Field {
+    Pattern,
+    Real,
+    Complex,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+enum Symmetry {
+    General,
+    Symmetric,
+    Skew,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(in crate::input) struct Matrix {
+    field: Field,
+    symmetry: Symmetry,
+    size: [u64; 2],
+    /// In array form, the row and the column of the next value.
+    next: Option<[u64; 2]>,
+    weights: bool,
+}
+
+pub(super) fn has_banner(first_line: &str) -> bool {
+    let words = first_line.trim_start_matches('%').to_lowercase();
+    first_line.starts_with('%') && words.trim_start().starts_with("matrixmarket ")
+        || first_line.starts_with("%%") && words.starts_with("matrix")
+}
+
+/// Whether it is an array, its field and its symmetry.
+fn read_banner(line: &str) -> Result<(bool, Field, Symmetry), String> {
+    fn pick<T: Copy>(word: Option<&str>, what: &str, choices: &[(&str, T)]) -> Result<T, String> {
+        choices.iter().find(|choice| Some(choice.0) == word).map(|choice| choice.1).ok_or_else(|| {
+            let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
+            format!(
+                "the banner has {} for its {what}; write {}",
+                excerpt(word.unwrap_or("")),
+                names.join(" or ")
+            )
+        })
+    }
+    let lower = line.trim_start_matches('%').to_lowercase();
+    let mut words = lower.split_whitespace();
+    if !line.starts_with('%') || words.next() != Some("matrixmarket") {
+        return Err(format!(
+            "{} is no banner; begin the file with %%MatrixMarket, or name another --format",
+            excerpt(line)
+        ));
+    }
+    match words.next() {
+        Some("vector") => return Err("this holds a vector, which is no graph; give a matrix".to_owned()),
+        object => pick(object, "object", &[("matrix", ())])?,
+    }
+    let is_array = pick(words.next(), "form", &[("coordinate", false), ("array", true)])?;
+    let (real, symmetric) = (Field::Real, Symmetry::Symmetric);
+    let fields = [
+        ("pattern", Field::Pattern),
+        ("real", real),
+        ("double", real),
+        ("integer", real),
+        ("unsigned-integer", real),
+        ("complex", Field::Complex),
+    ];
+    let field = pick(words.next(), "field", &fields[usize::from(is_array)..])?;
+    let symmetries = [
+        ("general", Symmetry::General),
+        ("symmetric", symmetric),
+        ("skew-symmetric", Symmetry::Skew),
+        ("hermitian", symmetric),
+    ];
+    Ok((is_array, field, pick(words.next(), "symmetry", &symmetries)?))
+}
+
+pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<Opening>, Fault> {
+    let missing = || no_header(text, is_whole, Format::MatrixMarket, "the line of sizes");
+    let Some((start, banner)) = content(text, &[]).next() else { return missing() };
+    let (is_array, field, symmetry) = read_banner(banner).map_err(|cause| Fault::new(start, cause))?;
+    let Some((start, sizes)) = content(text, &['%']).next() else { return missing() };
+    let read_sizes = || {
+        let mut words = sizes.split_ascii_whitespace();
+        let [rows, columns] = [vertex_count(words.next())?, vertex_count(words.next())?];
+        let entries = match symmetry {
+            Symmetry::Symmetric | Symmetry::Skew if rows != columns => {
+                return Err(
+                    "a matrix with a symmetry must be square; correct the sizes or the banner".to_owned()
+                );
+            }
+            _ if !is_array => count(words.next(), "entries")?,
+            Symmetry::General => rows * columns,
+            Symmetry::Symmetric => rows * (rows + 1) / 2,
+            Symmetry::Skew => rows * rows.saturating_sub(1) / 2,
+        };
+        Ok(([rows, columns], entries))
+    };
+    let (size, entries) = read_sizes().map_err(|cause| Fault::new(start, cause))?;
+    let mut matrix = Matrix { field, symmetry, size, next: None, weights };
+    matrix.next = is_array.then(|| matrix.top_of(1));
+    let promise = Promise {
+        format: Format::MatrixMarket,
+        undirected: Some(symmetry == Symmetry::Symmetric),
+        vertices: Some(if size[0] == size[1] { [size[0], 0] } else { size }),
+        entries: Some(entries),
+    };
+    Ok(Some(Opening::below(text, start, Grammar::Matrix(matrix), promise)))
+}
+
+impl Matrix {
+    pub fn is_coordinate(&self) -> bool {
+        self.next.is_none()
+    }
+
+    /// The first place in a column that an array stores.
+    fn top_of(&self, column: u64) -> [u64; 2] {
+        match self.symmetry {
+            Symmetry::General => [1, column],
+            Symmetry::Symmetric => [column, column],
+            Symmetry::Skew => [column + 1, column],
+        }
+    }
+
+    pub(super) fn line(&mut self, line: &str, entries: &mut Entries) -> Result<(), String> {
+        let mut words = line.split_ascii_whitespace().take_while(|word| !word.starts_with('%')).peekable();
+        while words.peek().is_some() {
+            let place = match self.next {
+                Some([row, column]) => {
+                    self.next =
+                        Some(if row < self.size[0] { [row + 1, column] } else { self.top_of(column + 1) });
+                    [row, column]
+                }
+                None => [vertex(words.next(), self.size[0])?, vertex(words.next(), self.size[1])?],
+            };
+            let weight = match self.field {
+                Field::Pattern => 1.0,
+                Field::Real => value(words.next(), self.weights)?,
+                Field::Complex => {
+                    value(words.next(), self.weights)?.hypot(value(words.next(), self.weights)?).min(f64::MAX)
+                }
+            };
+            if self.is_coordinate() && words.by_ref().count() > 0 && self.weights {
+                return Err(format!(
+                    "{} has more values than the banner says; correct the banner's field",
+                    excerpt(line)
+                ));
+            }
+            entries.tally.entries += 1;
+            if weight == 0.0 && !self.is_coordinate() {
+            } else if self.size[0] != self.size[1] {
+                entries.two_sided_edge(place, weight);
+            } else {
+                entries.edge(place, weight, self.symmetry == Symmetry::Symmetric);
+                if self.symmetry == Symmetry::Skew {
+                    let is_signed = self.field == Field::Real;
+                    entries.edge([place[1], place[0]], if is_signed { 0.0 - weight } else { weight }, false);
+                }
+            }
+        }
+        Ok(())
+    }
+}

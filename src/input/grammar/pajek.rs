@@ -1,0 +1,135 @@
+//! Pajek: numbered vertices, then sections of arcs and edges.
+
+use serde::{Deserialize, Serialize};
+
+use super::entries::{Entries, value, vertex, vertex_count};
+use super::{Grammar, Opening, Promise, content, no_header};
+use crate::error::excerpt;
+use crate::input::Format;
+use crate::input::text::Fault;
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+enum Section {
+    Labels,
+    Pairs {
+        undirected: bool,
+    },
+    Lists {
+        undirected: bool,
+    },
+    /// With the number of values read.
+    Matrix(u64),
+    /// A partition, a vector or the like, in a project file.
+    Other,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(in crate::input) struct Pajek {
+    vertices: u64,
+    /// In a two-mode network, the vertices of the first mode: the rows of its matrix.
+    first_mode: Option<u64>,
+    section: Section,
+    weights: bool,
+}
+
+fn keyword(line: &str) -> Option<String> {
+    Some(line.strip_prefix('*')?.split_ascii_whitespace().next()?.to_lowercase())
+}
+
+/// The `*Vertices` line, which a title and `*Network` may stand above.
+pub(super) fn header(text: &str) -> Option<(usize, &str)> {
+    content(text, &['%', '#']).take(4).find(|(_, line)| keyword(line).is_some_and(|word| word == "vertices"))
+}
+
+pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<Opening>, Fault> {
+    let Some((start, line)) = header(text) else {
+        return no_header(text, is_whole, Format::Pajek, "a *Vertices line at its top");
+    };
+    let mut words = line.split_ascii_whitespace().skip(1);
+    let vertices = vertex_count(words.next()).map_err(|cause| Fault::new(start, cause))?;
+    let first_mode =
+        words.next().and_then(|word| word.parse().ok()).filter(|count| (1..vertices).contains(count));
+    let pajek = Pajek { vertices, first_mode, section: Section::Labels, weights };
+    let promise = Promise { vertices: Some([vertices, 0]), ..Promise::of(Format::Pajek) };
+    Ok(Some(Opening::below(text, start, Grammar::Pajek(pajek), promise)))
+}
+
+impl Pajek {
+    /// A matrix's rows, its columns, and the vertex before that of its first column.
+    fn matrix_shape(&self) -> (u64, u64, u64) {
+        self.first_mode.map_or((self.vertices, self.vertices, 0), |rows| (rows, self.vertices - rows, rows))
+    }
+
+    fn enter(&mut self, keyword: &str, entries: &mut Entries) -> Result<(), String> {
+        self.section = match (keyword, std::mem::replace(&mut self.section, Section::Other)) {
+            ("partition" | "vector" | "permutation" | "cluster" | "hierarchy", _)
+            | ("vertices", Section::Other) => Section::Other,
+            ("arcs" | "edges", _) => Section::Pairs { undirected: keyword == "edges" },
+            ("arcslist" | "edgeslist", _) => Section::Lists { undirected: keyword == "edgeslist" },
+            ("matrix", _) => {
+                let (rows, columns, _) = self.matrix_shape();
+                entries.tally.balance = entries.tally.balance.wrapping_add(rows * columns);
+                Section::Matrix(0)
+            }
+            ("network" | "vertices", _) => {
+                return Err("a second network begins here; save each in its own file".to_owned());
+            }
+            _ => {
+                return Err(format!(
+                    "{} is no section of a Pajek network; use *Arcs or *Edges",
+                    excerpt(keyword)
+                ));
+            }
+        };
+        Ok(())
+    }
+
+    pub(super) fn line(&mut self, line: &str, entries: &mut Entries) -> Result<(), String> {
+        if line.is_empty() || line.starts_with(['%', '#']) {
+            return Ok(());
+        }
+        if let Some(keyword) = keyword(line) {
+            return self.enter(&keyword, entries);
+        }
+        // A number and a colon name the relation that the line belongs to.
+        let mut words = line.split_ascii_whitespace().skip_while(|word| word.ends_with(':'));
+        match self.section {
+            Section::Other => {}
+            Section::Labels => _ = vertex(words.next(), self.vertices)?,
+            Section::Pairs { undirected } => {
+                let ends = [vertex(words.next(), self.vertices)?, vertex(words.next(), self.vertices)?];
+                let is_attribute = |word: &&str| {
+                    word.parse::<f64>().is_err()
+                        && word.starts_with(|first: char| first.is_alphabetic() || first == '[')
+                };
+                let weight = words.next().filter(|word| !is_attribute(word));
+                entries.edge(ends, value(weight.or(Some("1")), self.weights)?, undirected);
+                entries.tally.entries += 1;
+            }
+            Section::Lists { undirected } => {
+                let ends = words.map(|word| vertex(Some(word.trim_start_matches('-')), self.vertices));
+                let ends: Vec<u64> = ends.collect::<Result<_, _>>()?;
+                ends.iter().skip(1).for_each(|&other| entries.edge([ends[0], other], 1.0, undirected));
+                entries.tally.entries += ends.len() as u64;
+            }
+            Section::Matrix(before) => {
+                let (rows, columns, offset) = self.matrix_shape();
+                self.section = Section::Matrix(before + words.clone().count() as u64);
+                for (at, word) in (before..).zip(words) {
+                    if at >= rows * columns {
+                        return Err(format!(
+                            "the matrix has more than its {rows} by {columns} values; correct it"
+                        ));
+                    }
+                    let weight = value(Some(word), self.weights)?;
+                    entries.tally.balance = entries.tally.balance.wrapping_sub(1);
+                    entries.tally.entries += 1;
+                    if weight != 0.0 {
+                        entries.edge([at / columns + 1, offset + at % columns + 1], weight, offset > 0);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,262 @@
+//! Reads the edges of a Parquet file. Its columns are chosen as in an edge list with a header.
+
+use std::fs::File;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
+use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
+use parquet::data_type::{ByteArray, DataType};
+use parquet::errors::ParquetError;
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::schema::types::ColumnDescriptor;
+use tidegraph_dataflows::Token;
+
+use super::plan::Source;
+use super::reading::Reading;
+use super::text::{self, Hints, NO_WEIGHT, Role, Row, end_columns, weight_column};
+use crate::updates::Time;
+use crate::{Error, Result};
+
+const ROWS: usize = 8192;
+
+#[derive(Debug)]
+enum Value {
+    Null,
+    Integer(i128),
+    Float(f64),
+    Text(ByteArray),
+    Time(Time),
+}
+
+impl Value {
+    fn text(&self) -> Option<&str> {
+        if let Self::Text(bytes) = self { std::str::from_utf8(bytes.data()).ok() } else { None }
+    }
+
+    /// `spelled` holds the name of a negative number.
+    fn vertex<'a>(&'a self, spelled: &'a mut String) -> Result<Token<'a>, String> {
+        let integer = match *self {
+            Self::Integer(value) => value,
+            // pandas turns a column of integers into floats once it has had a gap.
+            Self::Float(value) if value.fract() == 0.0 && value.abs() < 2_f64.powi(53) => value as i128,
+            Self::Null => {
+                return Err("an end of the edge is missing; drop the row, or see --columns".to_owned());
+            }
+            _ => {
+                let text = self.text().filter(|text| !text.is_empty() && !text.contains('\0'));
+                return text.map(Token::parse).ok_or_else(|| {
+                    "an end of the edge is neither an integer nor a name; see --columns".to_owned()
+                });
+            }
+        };
+        Ok(u64::try_from(integer).map(Token::Integer).unwrap_or_else(|_| {
+            *spelled = integer.to_string();
+            Token::Text(spelled)
+        }))
+    }
+
+    fn weight(&self, hints: &Hints) -> Result<f64, String> {
+        match (self, self.text()) {
+            (Self::Integer(value), _) => Ok(*value as f64),
+            (Self::Float(value), _) if value.is_finite() => Ok(value + 0.0),
+            (_, Some(cell)) => text::weight(cell, hints.decimal_mark),
+            _ => Err("the weight is missing or not a finite number; correct it, or see --columns".to_owned()),
+        }
+    }
+
+    fn time(&self) -> Result<Time, String> {
+        match self {
+            Self::Time(time) => Ok(*time),
+            Self::Integer(value) => Time::parse(&value.to_string()),
+            Self::Float(value) => Time::parse(&value.to_string()),
+            _ => Time::parse(self.text().unwrap_or("")),
+        }
+    }
+}
+
+/// What a stored integer means in its column.
+fn meaning(column: &ColumnDescriptor, signed: i128, unsigned: u64) -> Value {
+    use ConvertedType::{DATE, DECIMAL, UINT_8, UINT_16, UINT_32, UINT_64};
+    match (column.logical_type_ref(), column.converted_type()) {
+        (Some(LogicalType::Timestamp(stamp)), _) => Value::Time(Time(match stamp.unit {
+            TimeUnit::MILLIS => signed * 1_000_000,
+            TimeUnit::MICROS => signed * 1_000,
+            TimeUnit::NANOS => signed,
+        })),
+        (_, DATE) => Value::Time(Time(signed * 86_400_000_000_000)),
+        (_, UINT_8 | UINT_16 | UINT_32 | UINT_64) => Value::Integer(unsigned.into()),
+        (_, DECIMAL) if column.type_scale() != 0 => {
+            format!("{signed}e{}", -column.type_scale()).parse().map_or(Value::Null, Value::Float)
+        }
+        _ => Value::Integer(signed),
+    }
+}
+
+fn of_bytes(column: &ColumnDescriptor, bytes: ByteArray) -> Value {
+    let number = || {
+        let sign = -i128::from(bytes.data().first().is_some_and(|&byte| byte >= 0x80));
+        bytes.data().iter().fold(sign, |value, &byte| value << 8 | i128::from(byte))
+    };
+    match (column.logical_type_ref(), column.converted_type()) {
+        (_, ConvertedType::DECIMAL) if bytes.len() <= 16 => meaning(column, number(), 0),
+        (Some(LogicalType::Uuid), _) => {
+            let hex = format!("{:032x}", number());
+            Value::Text(
+                [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-").as_str().into(),
+            )
+        }
+        (Some(LogicalType::Float16), _) | (_, ConvertedType::DECIMAL) => Value::Null,
+        _ => Value::Text(bytes),
+    }
+}
+
+/// The column's next values.
+fn next_values(reader: &mut ColumnReader, column: &ColumnDescriptor) -> Result<Vec<Value>, ParquetError> {
+    fn read<T: DataType>(
+        reader: &mut ColumnReaderImpl<T>,
+        present: i16,
+        convert: impl Fn(T::T) -> Value,
+    ) -> Result<Vec<Value>, ParquetError> {
+        let (mut levels, mut values) = (Vec::new(), Vec::new());
+        let (rows, ..) = reader.read_records(ROWS, Some(&mut levels), None, &mut values)?;
+        let mut values = values.into_iter().map(convert);
+        let is_there = |row: usize| levels.get(row).is_none_or(|&level| level == present);
+        Ok((0..rows)
+            .map(|row| is_there(row).then(|| values.next()).flatten().unwrap_or(Value::Null))
+            .collect())
+    }
+    let present = column.max_def_level();
+    match reader {
+        ColumnReader::BoolColumnReader(reader) => read(reader, present, |value| Value::Integer(value.into())),
+        ColumnReader::Int32ColumnReader(reader) => {
+            read(reader, present, |value| meaning(column, value.into(), (value as u32).into()))
+        }
+        ColumnReader::Int64ColumnReader(reader) => {
+            read(reader, present, |value| meaning(column, value.into(), value as u64))
+        }
+        ColumnReader::Int96ColumnReader(reader) => {
+            read(reader, present, |value| Value::Time(Time(value.to_nanos().into())))
+        }
+        ColumnReader::FloatColumnReader(reader) => read(reader, present, |value| Value::Float(value.into())),
+        ColumnReader::DoubleColumnReader(reader) => read(reader, present, Value::Float),
+        ColumnReader::ByteArrayColumnReader(reader) => read(reader, present, |bytes| of_bytes(column, bytes)),
+        ColumnReader::FixedLenByteArrayColumnReader(reader) => {
+            read(reader, present, |bytes| of_bytes(column, bytes.into()))
+        }
+    }
+}
+
+/// The columns of the source, the target, the weight and the time.
+fn choose_columns(
+    all: &[&ColumnDescriptor],
+    source: &Source,
+    reading: &mut Reading,
+) -> Result<[Option<usize>; 4], String> {
+    let (role, none) = (source.file.role, Hints::default());
+    let hints = if role == Role::Edges { &reading.input.hints } else { &none };
+    if hints.header.is_some() || hints.delimiter.is_some() {
+        return Err("--header, --no-header and --delimiter do not apply to Parquet; drop them".to_owned());
+    }
+    let header =
+        Row { cells: all.iter().map(|column| column.path().string().into()).collect(), ..Row::default() };
+    let ends = end_columns(Some(&header), role, hints)?;
+    let time = hints.time.as_ref().map(|column| column.find(Some(&header))).transpose()?;
+    let chosen = [Some(ends[0]), Some(ends[1]), weight_column(Some(&header), hints, ends, time)?, time];
+    if let Some(at) =
+        chosen.into_iter().flatten().find(|&at| all.get(at).is_none_or(|column| column.max_rep_level() > 0))
+    {
+        return Err(format!(
+            "column {} is missing or holds lists; pick from {} with --columns",
+            at + 1,
+            header.cells.join(", ")
+        ));
+    }
+    if role == Role::Edges && hints.ends.is_none() {
+        let [from, to] = ends.map(|at| &header.cells[at]);
+        reading.note(source, &format!("edges run from {from:?} to {to:?}; --columns overrules that"));
+    }
+    if hints.weights && chosen[2].is_none() {
+        reading.note(source, NO_WEIGHT);
+    }
+    Ok(chosen)
+}
+
+/// Reads the row groups of part `part` of `parts`.
+pub(super) fn read(
+    source: &Source,
+    file: File,
+    [part, parts]: [usize; 2],
+    reading: &mut Reading,
+) -> Result<()> {
+    let name = source.file.name();
+    let damaged = |cause: &dyn std::fmt::Display| {
+        Error::input(format!(
+            "{name}: cannot read it as Parquet ({cause}); it may be damaged or cut short, so get a whole copy"
+        ))
+    };
+    let read = || {
+        let file = SerializedFileReader::new(file).map_err(|cause| damaged(&cause))?;
+        let schema = file.metadata().file_metadata().schema_descr();
+        let columns: Vec<&ColumnDescriptor> = schema.columns().iter().map(|column| &**column).collect();
+        let chosen = choose_columns(&columns, source, reading)
+            .map_err(|cause| Error::input(format!("{name}: {cause}")))?;
+        let mut first_row = 0;
+        for (index, group) in file.metadata().row_groups().iter().enumerate() {
+            let rows = first_row..first_row + group.num_rows().max(0) as u64;
+            first_row = rows.end;
+            if index % parts != part {
+                continue;
+            }
+            let group = file.get_row_group(index).map_err(|cause| damaged(&cause))?;
+            let mut readers = Vec::new();
+            for at in chosen.into_iter().flatten() {
+                readers.push((group.get_column_reader(at).map_err(|cause| damaged(&cause))?, columns[at]));
+            }
+            for start in rows.clone().step_by(ROWS) {
+                let values = readers.iter_mut().map(|(reader, column)| next_values(reader, column));
+                let values: Vec<Vec<Value>> =
+                    values.collect::<Result<_, _>>().map_err(|cause| damaged(&cause))?;
+                if values.iter().any(|column| column.len() as u64 != (rows.end - start).min(ROWS as u64)) {
+                    return Err(damaged(&"a column has too few or too many rows"));
+                }
+                take_rows(source, &values, chosen, start, reading)?;
+            }
+        }
+        Ok(())
+    };
+    // The parquet crate panics on some damaged files.
+    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged(&"its pages are malformed")))
+}
+
+fn take_rows(
+    source: &Source,
+    values: &[Vec<Value>],
+    chosen: [Option<usize>; 4],
+    first: u64,
+    reading: &mut Reading,
+) -> Result<()> {
+    let (input, [mut one, mut other]) = (reading.input, [String::new(), String::new()]);
+    if source.file.role == Role::Edges {
+        reading.collector.set_undirected(false);
+    }
+    for (at, row) in (0..values[0].len()).zip(first + 1..) {
+        let mut take = || {
+            let ends = [values[0][at].vertex(&mut one)?, values[1][at].vertex(&mut other)?];
+            let weight = chosen[2].map_or(Ok(1.0), |_| values[2][at].weight(&input.hints))?;
+            match (source.file.role, chosen[3]) {
+                (Role::Vertices, _) => reading.collector.vertex(ends[0]),
+                (_, None) => reading.collector.edge(ends[0], ends[1], weight),
+                (_, Some(_)) => {
+                    reading.collector.timed_edge(ends, weight, values[values.len() - 1][at].time()?)
+                }
+            }
+            Ok(())
+        };
+        match take() {
+            Ok(()) => {}
+            Err(cause) if input.skip_bad_lines => reading.tally(source).skip(|| (row, cause)),
+            Err(cause) => return Err(Error::input(format!("{}, row {row}: {cause}", source.file.name()))),
+        }
+    }
+    reading.collector.check()
+}

@@ -1,0 +1,64 @@
+//! Brings each worker's bytes to the worker that writes them, in order.
+
+use std::io::{self, Write};
+
+use tidegraph_dataflows::pregel::{Mesh, WorkerIndex};
+
+use super::Output;
+
+/// Bytes that are gathered before they are written.
+const CHUNK: usize = 1 << 18;
+/// The same for a worker that must hold its bytes until its turn.
+const HELD_CHUNK: usize = 1 << 19;
+
+/// Chunks reach the writer whole, each in one call.
+pub(super) struct Relay<'a, W> {
+    writer: Option<&'a mut W>,
+    held: Vec<Vec<u8>>,
+    limit: usize,
+    written: io::Result<()>,
+}
+
+impl<'a, W: Write> Relay<'a, W> {
+    pub fn new(writer: Option<&'a mut W>) -> Self {
+        let limit = if writer.is_some() { CHUNK } else { HELD_CHUNK };
+        Self { writer, held: Vec::new(), limit, written: Ok(()) }
+    }
+
+    /// Takes the bytes if they make a chunk, and tells whether there is a point in making more.
+    #[inline]
+    pub fn pass_if_full(&mut self, bytes: &mut Vec<u8>) -> bool {
+        bytes.len() < self.limit || self.pass(bytes)
+    }
+
+    fn pass(&mut self, bytes: &mut Vec<u8>) -> bool {
+        match &mut self.writer {
+            Some(writer) if self.written.is_ok() => self.written = writer.write_all(bytes),
+            Some(_) => {}
+            None if bytes.is_empty() => {}
+            None => self.held.push(std::mem::replace(bytes, Vec::with_capacity(bytes.len() + 4096))),
+        }
+        bytes.clear();
+        self.written.is_ok()
+    }
+
+    /// Sends the held chunks to their writer, one in each superstep, so that it holds few.
+    pub fn finish(mut self, output: &Output, mesh: &mut Mesh, mut rest: Vec<u8>) -> io::Result<()> {
+        self.pass(&mut rest);
+        let counts = mesh.all_gather(self.held.len());
+        let first_turn = |worker: WorkerIndex| {
+            counts[output.writer_for(worker).0 as usize..worker.0 as usize].iter().sum::<usize>()
+        };
+        let turns = mesh.workers().map(|worker| first_turn(worker) + counts[worker]).max().unwrap_or(0);
+        let mut chunks =
+            std::iter::repeat_n(Vec::new(), first_turn(mesh.me())).chain(std::mem::take(&mut self.held));
+        for _ in 0..turns {
+            let mut outgoing = vec![Vec::new(); counts.len()];
+            outgoing[output.writer_for(mesh.me())] = chunks.next().unwrap_or_default();
+            for mut chunk in mesh.exchange(outgoing) {
+                self.pass(&mut chunk);
+            }
+        }
+        self.written
+    }
+}
