@@ -14,6 +14,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    /// Whether the other processes cannot know the cause.
+    pub(crate) is_local: bool,
 }
 
 /// Whose fault an [`Error`] is.
@@ -35,11 +37,15 @@ impl Error {
     }
 
     pub(crate) fn input(message: impl Display) -> Self {
-        Self { kind: ErrorKind::Input, message: message.to_string() }
+        Self { kind: ErrorKind::Input, message: message.to_string(), is_local: false }
     }
 
     pub(crate) fn other(message: impl Display) -> Self {
-        Self { kind: ErrorKind::Other, message: message.to_string() }
+        Self { kind: ErrorKind::Other, message: message.to_string(), is_local: false }
+    }
+
+    pub(crate) fn local(message: impl Display) -> Self {
+        Self { is_local: true, ..Self::other(message) }
     }
 
     pub(crate) fn at_line(file: impl Display, line: u64, cause: impl Display) -> Self {
@@ -60,7 +66,10 @@ impl Error {
             std::io::ErrorKind::BrokenPipe => ErrorKind::ClosedPipe,
             _ => ErrorKind::Other,
         };
-        Self { kind, message: format!("{file}: cannot write it ({cause})") }
+        Self {
+            kind,
+            ..Self::other(format!("{file}: cannot write it ({cause}); check that there is room for it"))
+        }
     }
 }
 

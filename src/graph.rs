@@ -41,7 +41,13 @@ impl Graph {
 
     /// Runs on these workers, and not on every core of this machine.
     pub fn on(self, cluster: Cluster) -> Self {
-        Self { cluster, ..self }
+        Self { cluster: cluster.traced(self.cluster.traced), ..self }
+    }
+
+    /// Measures each run, your own programs' too, against the bounds of a practical Pregel algorithm. The result
+    /// is in [`Stats::audit`](crate::Stats::audit).
+    pub fn audited(self) -> Self {
+        Self { cluster: self.cluster.traced(true), ..self }
     }
 
     /// Declares vertices, which then exist even without an edge.

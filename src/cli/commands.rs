@@ -1,14 +1,17 @@
 //! The commands.
 
-use clap::{ArgAction, ArgMatches, Parser, Subcommand};
+use clap::{ArgAction, ArgMatches, CommandFactory, Parser, Subcommand};
 
+use super::compare::CompareFlags;
 use super::files::{ConvertFlags, InfoFlags};
+use super::generate::GenerateFlags;
 use super::job;
 use super::problems::{
     BccFlags, BfsFlags, BlockFlags, CcFlags, ColorFlags, MatchFlags, MsfFlags, Solving, TreeFlags,
 };
 use super::strong::SccFlags;
 use crate::Result;
+use crate::output::Destination;
 use crate::problems::Question;
 use crate::problems::blocks::BlockRows;
 use crate::problems::coloring::{Coloring, IndependentSet};
@@ -82,6 +85,27 @@ matching, and no more: of the path `a b 2`, `b c 3`, `c d 2` it takes only `b c 
     Convert(ConvertFlags),
     /// The graph's format, and its counts of vertices, edges, loops, repeats and degrees
     Info(InfoFlags),
+    /// Run a command's algorithms side by side, check that they agree, and print what each cost
+    #[command(after_help = "Examples:
+  tidegraph compare cc edges.txt
+  tidegraph compare scc links.txt --workers 1,2,4x1 --repeat 3 --time-limit 30 --csv
+  tidegraph compare msf roads.gr --algorithms 'boruvka,boruvka --seas' --report msf.html
+  tidegraph compare bfs links.txt -- --source 17")]
+    Compare(CompareFlags),
+    /// Write a synthetic graph, and on request a stream of updates to it
+    #[command(after_help = "Examples:
+  tidegraph generate rmat --vertices 1M -o social.txt
+  tidegraph generate grid --vertices 4M --keep 0.65 --one-way 0.3 --weights 1000 -o road.txt
+  tidegraph generate planted --vertices 30M --degree 5 --scc-size 400K -o planted.txt.zst
+  tidegraph generate uniform --vertices 100K -o graph.txt --updates graph.updates")]
+    Generate(GenerateFlags),
+    /// Print a script with which a shell completes tidegraph's commands and flags
+    #[command(after_help = "Example:
+  tidegraph completions bash > ~/.local/share/bash-completion/completions/tidegraph")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 impl Command {
@@ -106,6 +130,13 @@ impl Command {
             }
             Self::Convert(flags) => return flags.run(matches),
             Self::Info(flags) => return flags.run(matches),
+            Self::Compare(flags) => return flags.run(matches),
+            Self::Generate(flags) => return flags.run(),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(*shell, &mut Cli::command(), "tidegraph", &mut script);
+                return Destination::open(None, None)?.finish_with(&script);
+            }
         };
         job::run(question, common, matches)
     }

@@ -11,6 +11,7 @@ use crate::input::text::{DecimalMark, Delimiter, Hints};
 use crate::input::{Column, Format, Input};
 
 #[derive(Args)]
+#[command(mut_arg("graph", |graph| graph.required(false).required_unless_present("state")))]
 pub(super) struct Common {
     #[command(flatten)]
     pub input: InputFlags,
@@ -28,6 +29,15 @@ pub(super) struct Common {
     /// Write the run's times and counts here, as JSON
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub stats: Option<PathBuf>,
+    /// Write one page with plots of the run; the name must end in .html
+    #[arg(long, value_name = "FILE.html", help_heading = "Output")]
+    pub report: Option<PathBuf>,
+    /// Measure the run against the bounds of a practical Pregel algorithm
+    #[arg(long, conflicts_with = "changes", help_heading = "Checks")]
+    pub audit: bool,
+    /// Check the result by an independent sequential method on process 0, and exit 1 if it is wrong
+    #[arg(long, help_heading = "Checks")]
+    pub verify: bool,
     /// Print no summary, progress or notes
     #[arg(short, long, help_heading = "Output")]
     pub quiet: bool,
@@ -45,13 +55,13 @@ pub(super) struct InputFlags {
     #[arg(value_name = "GRAPH", required = true)]
     graph: Vec<PathBuf>,
     /// The files' format [default: told by content and name]
-    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, requires = "graph")]
     format: Option<Format>,
     /// A file with a vertex on each line; they exist even without an edge
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", requires = "graph")]
     vertices: Option<PathBuf>,
     /// The columns to read, by header name or by position from 1
-    #[arg(long, value_name = "SRC,DST[,WEIGHT]", value_parser = columns)]
+    #[arg(long, value_name = "SRC,DST[,WEIGHT]", value_parser = columns, requires = "graph")]
     columns: Option<([Column; 2], Option<Column>)>,
     /// Drop lighter edges, and keep their vertices
     #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = finite)]
@@ -60,13 +70,13 @@ pub(super) struct InputFlags {
     #[arg(long)]
     undirected: bool,
     /// Skip the graph's bad lines, and report them
-    #[arg(long)]
+    #[arg(long, requires = "graph")]
     skip_bad_lines: bool,
     /// The first row is a header
-    #[arg(long, conflicts_with = "no_header")]
+    #[arg(long, conflicts_with = "no_header", requires = "graph")]
     header: bool,
     /// The first row is an edge
-    #[arg(long)]
+    #[arg(long, requires = "graph")]
     no_header: bool,
     /// What separates the cells: tab, space or one character [default: guessed]
     #[arg(long, value_name = "CHAR")]

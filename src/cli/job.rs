@@ -7,21 +7,25 @@ use clap::ArgMatches;
 use tidegraph_dataflows::pregel::Mesh;
 
 use super::flags::Common;
-use super::live::{self, LiveFlags};
+use super::follow;
+use super::live::LiveFlags;
 use crate::error::agree;
 use crate::input::Input;
 use crate::output::{Destination, Output, RowFormat, commit, refuse_overwriting};
 use crate::problems::{Computed, Question};
-use crate::report::{Progress, counted, say};
-use crate::{Error, Result, Stats};
+use crate::report::{Page, Progress, counted, say};
+use crate::{Error, Result, Stats, state};
 
 /// All that the workers need to know of a command.
 pub(super) struct Job {
+    pub command: String,
     pub question: Box<dyn Question>,
     pub input: Input,
     pub output: Output,
     pub live: LiveFlags,
     pub stats: Option<PathBuf>,
+    pub page: Option<PathBuf>,
+    audit: bool,
     pub progress: Progress,
     /// Whether this process prints the summary and notes.
     speaks: bool,
@@ -31,36 +35,43 @@ pub(super) struct Job {
 pub(super) struct Report {
     pub stats: Stats,
     pub summary: String,
+    /// How many components there are of each size, if that is known.
+    pub sizes: Vec<(u64, u64)>,
 }
 
 pub(super) fn run(question: Box<dyn Question>, flags: &Common, matches: &ArgMatches) -> Result<()> {
     let started = Instant::now();
-    let mut input = flags.input.input();
+    let mut input = Input { verify: flags.verify, ..flags.input.input() };
     input.hints.time.clone_from(&flags.live.time_column);
+    let kept: Vec<_> =
+        flags.live.state.iter().flat_map(|folder| state::files(folder)).chain(input.files()).collect();
     refuse_overwriting(
-        input.files().iter().chain(&flags.live.updates),
-        flags.output.iter().chain(&flags.stats),
+        kept.iter().chain(&flags.live.updates),
+        [&flags.output, &flags.stats, &flags.report].into_iter().flatten(),
     )?;
     if flags.workers.spawn && flags.shard_output && flags.output.is_none() {
         return Err(Error::input(
             "with --spawn, --shard-output would mix the parts on one standard output; add -o FILE",
         ));
     }
-    let cluster = question.workers(&flags.workers.cluster.cluster()?)?;
+    let cluster =
+        question.workers(&flags.workers.cluster.cluster()?.traced(flags.audit || flags.report.is_some()))?;
     let (cluster, _children) = flags.workers.join(cluster, &input, matches)?;
-    let output = Output {
-        path: flags.output.clone(),
-        format: RowFormat::of(flags.output.as_deref(), !flags.no_formula_guard),
-        shard_size: flags.shard_output.then_some(cluster.threads as u32),
-    };
     let speaks = cluster.process == 0 && !flags.quiet;
     let progress = if speaks { Progress::on_terminal() } else { Progress::default() };
     let job = Job {
+        command: matches.subcommand_name().unwrap_or_default().to_owned(),
         question,
         input,
-        output,
+        output: Output {
+            path: flags.output.clone(),
+            format: RowFormat::of(flags.output.as_deref(), !flags.no_formula_guard),
+            shard_size: flags.shard_output.then_some(cluster.threads as u32),
+        },
         live: flags.live.clone(),
         stats: flags.stats.clone(),
+        page: flags.report.clone(),
+        audit: flags.audit,
         progress: progress.clone(),
         speaks,
     };
@@ -70,31 +81,44 @@ pub(super) fn run(question: Box<dyn Question>, flags: &Common, matches: &ArgMatc
 
     let outcome = cluster.execute(move |mesh| job.work(mesh));
     progress.clear();
-    let Report { stats, summary } = outcome?;
+    let Report { stats, summary, .. } = outcome?;
     if speaks {
         let (vertices, edges) =
             (counted(stats.vertices, "vertex", "vertices"), counted(stats.edges, "edge", "edges"));
-        say(format_args!("{vertices}, {edges}: {summary} ({:.2} s)", started.elapsed().as_secs_f64()));
+        let verified = if flags.verify { "; verified" } else { "" };
+        say(format_args!(
+            "{vertices}, {edges}: {summary}{verified} ({:.2} s)",
+            started.elapsed().as_secs_f64()
+        ));
     }
+    stats.audit.iter().filter(|_| cluster.process == 0).for_each(say);
     Ok(())
 }
 
 impl Job {
     fn work(&self, mesh: &mut Mesh) -> Result<Report> {
         let destination = self.output.open(mesh)?;
-        let stats_file = self
-            .stats
-            .as_deref()
-            .filter(|_| mesh.is_leader())
-            .map(|path| Destination::open(Some(path), None));
-        let stats_file = agree(mesh, stats_file.transpose())?;
-        let report = if self.live.is_live() {
-            live::run(mesh, self, destination)
+        let [stats_file, page_file] = [&self.stats, &self.page].map(|path| {
+            let opened =
+                path.as_deref().filter(|_| mesh.is_leader()).map(|path| Destination::open(Some(path), None));
+            agree(mesh, opened.transpose())
+        });
+        let (stats_file, page_file) = (stats_file?, page_file?);
+        let mut report = if self.live.is_live() {
+            follow::run(mesh, self, destination)
         } else {
             self.solve_once(mesh, destination)
         }?;
+        report.stats.take_peak_memory(mesh);
+        report.stats.audit.take_if(|_| !self.audit);
         let json = || serde_json::to_string_pretty(&report.stats).expect("plain data") + "\n";
         agree(mesh, stats_file.map_or(Ok(()), |file| file.finish_with(json().as_bytes())))?;
+        let html = || {
+            let mut page = Page::new(&format!("tidegraph {}", self.command));
+            page.run(&report.stats, &report.summary, &report.sizes);
+            page.into_html()
+        };
+        agree(mesh, page_file.map_or(Ok(()), |file| file.finish_with(html().as_bytes())))?;
         Ok(report)
     }
 
@@ -112,7 +136,7 @@ impl Job {
         self.output.write(mesh, &mut destination, self.question.column_names(), "", rows)?;
         commit(mesh, destination)?;
         stats.seconds.write = writing.elapsed().as_secs_f64();
-        Ok(Report { stats, summary: result.summary })
+        Ok(Report { stats, summary: result.summary, sizes: result.sizes })
     }
 
     pub fn say_notes(&self, mesh: &Mesh, notes: &[String]) {

@@ -1,23 +1,30 @@
 //! The command line.
 
 mod commands;
+mod compare;
 mod files;
 mod flags;
+mod follow;
+mod generate;
 mod job;
 mod live;
 mod problems;
+#[cfg(unix)]
+mod signals;
 mod strong;
 mod workers;
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches};
 
 use self::commands::Cli;
 use crate::cluster::spawn;
+use crate::compression::ending;
 use crate::report::say;
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, Result};
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
@@ -25,30 +32,38 @@ pub fn main() -> ExitCode {
     if std::env::var_os("RUST_BACKTRACE").is_none() {
         std::panic::set_hook(Box::new(|_| {}));
     }
-    let matches = Cli::command().get_matches_from(arguments());
-    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| cli.command.run(&matches)));
+    #[cfg(unix)]
+    signals::install();
+    let outcome = std::panic::catch_unwind(|| run(std::env::args_os().collect()));
     let Err(error) =
-        outcome.unwrap_or_else(|_| Err(Error::other("an internal error; RUST_BACKTRACE=1 shows where")))
+        outcome.unwrap_or_else(|_| Err(Error::local("an internal error; RUST_BACKTRACE=1 shows where")))
     else {
         return ExitCode::SUCCESS;
     };
     crate::output::remove_unfinished_files();
-    // Spawned processes share a terminal with their parent, which reports the same error.
-    if error.kind() != ErrorKind::ClosedPipe && spawn::child_index().is_none() {
+    // Spawned processes share a terminal with their parent, which reports the errors that it can know.
+    if error.kind() != ErrorKind::ClosedPipe && (error.is_local || spawn::child_index().is_none()) {
         say(format_args!("tidegraph: error: {error}"));
     }
     ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
 }
 
-/// timely's `-h` takes a hostfile; with nothing after it, it asks for help.
-fn arguments() -> Vec<OsString> {
-    let mut arguments: Vec<_> = std::env::args_os().collect();
+/// Runs a command line, which begins with the program's name. Bad arguments end the process.
+pub fn run(arguments: Vec<OsString>) -> Result<()> {
+    let matches = Cli::command().get_matches_from(tell_apart(arguments));
+    Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command.run(&matches)
+}
+
+/// Two of timely's flags have a second meaning: `-h` with no hostfile asks for help, and `--report` is timely's
+/// own unless a page follows it.
+fn tell_apart(mut arguments: Vec<OsString>) -> Vec<OsString> {
     for at in 1..arguments.len() {
-        let has_value =
-            at > 1 && arguments.get(at + 1).is_some_and(|next| !next.as_encoded_bytes().starts_with(b"-"));
-        if arguments[at] == "-h" && !has_value {
+        let value = arguments.get(at + 1).filter(|next| at > 1 && !next.as_encoded_bytes().starts_with(b"-"));
+        let is_page = value.is_some_and(|next| ["html", "htm"].contains(&ending(Path::new(next)).as_str()));
+        if arguments[at] == "-h" && value.is_none() {
             arguments[at] = "--help".into();
+        } else if arguments[at] == "--report" && !is_page {
+            arguments[at] = "-r".into();
         }
     }
     arguments

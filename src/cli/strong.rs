@@ -38,6 +38,10 @@ impl Named for Choice {
     };
 }
 
+pub(super) fn is_on_disk(algorithm: &str) -> bool {
+    disk::Algorithm::ALL.iter().any(|entry| entry.1 == algorithm)
+}
+
 #[derive(Args)]
 pub(super) struct SccFlags {
     /// How to find them

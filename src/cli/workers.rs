@@ -1,5 +1,7 @@
 //! Joins the other processes of a command, or starts them.
 
+use std::ffi::OsStr;
+
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args};
 
@@ -48,18 +50,26 @@ impl WorkerFlags {
         }
         if let Some((command, matches)) = matches.subcommand().filter(|_| cluster.process_count() > 1) {
             cluster = cluster.requiring("the command", command);
-            let is_compared = |id: &&str| {
-                !OWN_ARGUMENTS.contains(id)
-                    && !id.starts_with(char::is_uppercase)
-                    && matches.value_source(id) == Some(ValueSource::CommandLine)
-            };
-            for id in matches.ids().map(clap::Id::as_str).filter(is_compared) {
-                let values: Vec<_> =
-                    matches.get_raw(id).into_iter().flatten().map(|value| value.to_string_lossy()).collect();
-                cluster = cluster.requiring(format!("--{}", id.replace('_', "-")), values.join(" "));
+            for (flag, values) in typed(matches, |id| !OWN_ARGUMENTS.contains(&id)) {
+                let values: Vec<_> = values.iter().map(|value| value.to_string_lossy()).collect();
+                cluster = cluster.requiring(flag, values.join(" "));
             }
             cluster = cluster.requiring("the input", input.fingerprint());
         }
         Ok((cluster, Children::default()))
     }
+}
+
+/// The flags that were typed and whose ids are `wanted`, each with its values.
+pub(super) fn typed(
+    matches: &ArgMatches,
+    wanted: impl Fn(&str) -> bool,
+) -> impl Iterator<Item = (String, Vec<&OsStr>)> {
+    let ids = matches
+        .ids()
+        .map(clap::Id::as_str)
+        .filter(move |id| wanted(id) && !id.starts_with(char::is_uppercase));
+    ids.filter(|id| matches.value_source(id) == Some(ValueSource::CommandLine)).map(|id| {
+        (format!("--{}", id.replace('_', "-")), matches.get_raw(id).into_iter().flatten().collect())
+    })
 }

@@ -4,6 +4,7 @@ use std::net::{Shutdown, TcpStream};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::Thread;
+use std::time::Duration;
 
 use crate::Error;
 
@@ -21,6 +22,12 @@ struct State {
     finished: bool,
     workers: Vec<Thread>,
     sockets: Vec<TcpStream>,
+}
+
+impl State {
+    fn is_running(&self) -> bool {
+        !self.finished && self.cause.is_none()
+    }
 }
 
 impl Alarm {
@@ -55,10 +62,16 @@ impl Alarm {
         self.changed.notify_all();
     }
 
+    /// Waits this long at most, and tells whether the run has ended.
+    pub fn ends_within(&self, time: Duration) -> bool {
+        let waited = self.changed.wait_timeout_while(self.state(), time, |state| state.is_running());
+        !waited.unwrap_or_else(PoisonError::into_inner).0.is_running()
+    }
+
     /// Waits for the run to end. After a failure, a worker deep in a computation is left behind; it
     /// unwinds at its next barrier.
     pub fn outcome(&self) -> Result<(), Error> {
-        let running = |state: &mut State| !state.finished && state.cause.is_none();
+        let running = |state: &mut State| state.is_running();
         let state = self.changed.wait_while(self.state(), running).unwrap_or_else(PoisonError::into_inner);
         state.cause.clone().map_or(Ok(()), Err)
     }

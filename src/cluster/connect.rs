@@ -1,69 +1,144 @@
-//! Opens a connection to every other process, in whatever order they start.
+//! Opens the connections to every other process, in whatever order they start.
 //!
 //! timely's own set-up prints to standard output, sleeps whole seconds and waits forever, hence this one.
 
+use std::io::ErrorKind;
 use std::net::{TcpListener, TcpStream, ToSocketAddrs};
 use std::sync::{Arc, Weak, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use super::Cluster;
-use super::handshake::{Hello, shake};
+use super::handshake::{Hello, Purpose, Role, SECRET, secret, shake};
+use crate::report::say;
 use crate::{Error, Result};
 
 /// After a mismatch, how long to stay so that the remaining processes hear of it too.
 const LINGER: Duration = Duration::from_secs(2);
+/// How often the processes that have joined are looked at, to see whether they are still there.
+const ROLL_CALL: Duration = Duration::from_millis(100);
 
-type Met = (Hello, TcpStream);
+/// A connection for each purpose. A process has none with itself.
+pub(super) type Connections = [Option<TcpStream>; 2];
 
-/// A connection for each process, and `None` in this one's place. Each process dials the lower ones.
-pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Option<TcpStream>>> {
-    let Cluster { process: me, ref addresses, .. } = *cluster;
+enum Event {
+    Met(Hello, TcpStream),
+    /// The process that was dialed at this address has another secret.
+    RefusedBy(String),
+    /// Someone with another secret dialed from this address. It may be a stranger, so the wait goes on.
+    Refused(String),
+}
+
+struct Joining<'a> {
+    cluster: &'a Cluster,
+    hello: Arc<Hello>,
+    peers: Vec<Connections>,
+    deadline: Instant,
+    failure: Option<Error>,
+    refused: Option<String>,
+}
+
+/// Each process dials the lower ones.
+pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Connections>> {
     let listener = listen(cluster)?;
-    let hello = Arc::new(Hello { process: me, facts: cluster.facts.clone() });
-    let (met, meetings) = mpsc::channel::<Met>();
-    for address in &addresses[..me] {
-        let (address, hello, met) = (address.clone(), Arc::downgrade(&hello), met.clone());
-        thread::spawn(move || dial(&address, &hello).map(|peer| met.send(peer)));
+    let hello =
+        Arc::new(Hello { process: cluster.process, purpose: Purpose::Data, facts: cluster.facts.clone() });
+    let (report, events) = mpsc::channel();
+    for address in &cluster.addresses[..cluster.process] {
+        let (address, hello, report) = (address.clone(), Arc::downgrade(&hello), report.clone());
+        thread::spawn(move || {
+            [Purpose::Data, Purpose::Heartbeat]
+                .into_iter()
+                .try_for_each(|purpose| report.send(dial(&address, purpose, &hello)?).ok())
+        });
     }
 
-    let mut streams: Vec<Option<TcpStream>> = addresses.iter().map(|_| None).collect();
-    let absent = |streams: &[Option<TcpStream>]| {
-        (0..streams.len()).find(|&peer| peer != me && streams[peer].is_none())
-    };
-    let mut deadline = Instant::now() + cluster.connect_timeout;
-    let mut mismatch = None;
-    while let Some(peer) = absent(&streams) {
-        if Instant::now() > deadline {
-            let (address, waited) = (&addresses[peer], cluster.connect_timeout.as_secs_f64());
-            return Err(mismatch.unwrap_or_else(|| {
-                Error::other(format!(
-                    "process {peer} at {address} did not join within {waited} s; start it, or raise --connect-timeout"
-                ))
-            }));
+    let (peers, deadline) =
+        (cluster.addresses.iter().map(|_| [None, None]).collect(), Instant::now() + cluster.connect_timeout);
+    let mut joining = Joining { cluster, hello, peers, deadline, failure: None, refused: None };
+    let mut last_call = Instant::now();
+    while let Some(absent) = joining.absent() {
+        if Instant::now() > joining.deadline {
+            return Err(joining.give_up(absent));
         }
-        if let Ok((mut stream, _)) = listener.accept() {
+        if last_call.elapsed() > ROLL_CALL {
+            joining.call_the_roll()?;
+            last_call = Instant::now();
+        }
+        if let Ok((stream, from)) = listener.accept() {
             // On a thread of its own, a silent stranger holds up nobody.
-            let (hello, met) = (Hello::clone(&hello), met.clone());
-            let _ = thread::Builder::new()
-                .spawn(move || shake(&mut stream, &hello).map(|peer| met.send((peer, stream))));
+            let (hello, report) = (Hello::clone(&joining.hello), report.clone());
+            let _ = thread::Builder::new().spawn(move || {
+                answer(stream, from.ip().to_string(), &hello).map(|event| report.send(event).is_ok())
+            });
         }
-        let Ok((peer, stream)) = meetings.recv_timeout(Duration::from_millis(1)) else { continue };
-        let taken = peer.process == me || streams.get(peer.process).is_some_and(Option::is_some);
+        events.recv_timeout(Duration::from_millis(1)).into_iter().for_each(|event| joining.take(event));
+    }
+    joining.failure.map_or(Ok(joining.peers), Err)
+}
+
+impl Joining<'_> {
+    fn absent(&self) -> Option<usize> {
+        (0..self.peers.len())
+            .find(|&peer| peer != self.cluster.process && self.peers[peer].iter().any(Option::is_none))
+    }
+
+    fn fail(&mut self, cause: String) {
+        self.failure.get_or_insert(Error::input(cause));
+        self.deadline = self.deadline.min(Instant::now() + LINGER);
+    }
+
+    fn take(&mut self, event: Event) {
+        let (peer, stream) = match event {
+            Event::Met(peer, stream) => (peer, stream),
+            Event::Refused(from) => return self.refused = Some(from),
+            Event::RefusedBy(address) => {
+                return self.fail(format!(
+                    "the process at {address} has another {SECRET}; give every process the same"
+                ));
+            }
+        };
+        let (me, kind) = (self.cluster.process, peer.purpose as usize);
+        let taken =
+            peer.process == me || self.peers.get(peer.process).is_some_and(|known| known[kind].is_some());
         let twice =
             || format!("two processes were started with -p {}; give each its own index", peer.process);
-        if let Some(difference) = hello.difference(&peer).or_else(|| taken.then(twice)) {
-            mismatch.get_or_insert(Error::input(difference));
-            deadline = deadline.min(Instant::now() + LINGER);
-        }
-        if let Some(place) = streams.get_mut(peer.process).filter(|_| !taken) {
-            *place = Some(stream);
-            if cluster.report {
-                crate::report::say(format_args!("process {me}: connected to process {}", peer.process));
+        self.hello
+            .difference(&peer)
+            .or_else(|| taken.then(twice))
+            .into_iter()
+            .for_each(|cause| self.fail(cause));
+        if let Some(connections) = self.peers.get_mut(peer.process).filter(|_| !taken) {
+            connections[kind] = Some(stream);
+            if self.cluster.report && connections.iter().all(Option::is_some) {
+                say(format_args!("process {me}: connected to process {}", peer.process));
             }
         }
     }
-    mismatch.map_or(Ok(streams), Err)
+
+    fn call_the_roll(&self) -> Result<()> {
+        let has_left = |stream: &TcpStream| {
+            let peeked = stream.set_nonblocking(true).and_then(|()| stream.peek(&mut [0]));
+            let _ = stream.set_nonblocking(false);
+            peeked.map_or_else(|cause| cause.kind() != ErrorKind::WouldBlock, |bytes| bytes == 0)
+        };
+        match self.peers.iter().position(|connections| connections.iter().flatten().any(has_left)) {
+            Some(peer) if self.failure.is_none() => Err(Error::other(format!(
+                "lost {} before all had joined; see what it printed",
+                self.cluster.name_of(peer)
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    fn give_up(self, absent: usize) -> Error {
+        let (name, waited) = (self.cluster.name_of(absent), self.cluster.connect_timeout.as_secs_f64());
+        let mend = match self.refused {
+            Some(from) => format!("a process on {from} had another {SECRET}, so give every process the same"),
+            None => "start it, or raise --connect-timeout".to_owned(),
+        };
+        self.failure.unwrap_or_else(|| Error::other(format!("{name} did not join within {waited} s; {mend}")))
+    }
 }
 
 fn listen(cluster: &Cluster) -> Result<Arc<TcpListener>> {
@@ -71,23 +146,41 @@ fn listen(cluster: &Cluster) -> Result<Arc<TcpListener>> {
         Error::input(format!("process {} has no address; processes count from 0", cluster.process))
     })?;
     let listener = cluster.listener.clone().map_or_else(|| TcpListener::bind(address).map(Arc::new), Ok);
-    listener.and_then(|listener| listener.set_nonblocking(true).map(|()| listener)).map_err(|cause| {
+    let listener = listener.and_then(|listener| listener.set_nonblocking(true).map(|()| listener)).map_err(|cause| {
         Error::other(format!("cannot listen on {address} ({cause}); give this process a free port of this machine with --hostfile"))
-    })
+    })?;
+    if secret().is_empty() && listener.local_addr().is_ok_and(|own| !own.ip().is_loopback()) {
+        say(format_args!(
+            "warning: anyone who can reach {address} can join this run; set {SECRET} on every process"
+        ));
+    }
+    Ok(listener)
 }
 
-/// Tries until it succeeds, or until `connect` has returned and dropped the hello.
-fn dial(address: &str, hello: &Weak<Hello>) -> Option<Met> {
+fn answer(mut stream: TcpStream, from: String, hello: &Hello) -> Option<Event> {
+    match shake(&mut stream, Role::Listener, hello) {
+        Ok(peer) => Some(Event::Met(peer, stream)),
+        Err(cause) => (cause.kind() == ErrorKind::PermissionDenied).then_some(Event::Refused(from)),
+    }
+}
+
+/// Tries until it is answered, or until `connect` has returned and dropped the hello.
+fn dial(address: &str, purpose: Purpose, hello: &Weak<Hello>) -> Option<Event> {
     let mut pause = Duration::from_millis(1);
     loop {
-        let hello = Hello::clone(&*hello.upgrade()?);
+        let hello = Hello { purpose, ..Hello::clone(&*hello.upgrade()?) };
         for target in address.to_socket_addrs().into_iter().flatten() {
-            if let Ok(mut stream) = TcpStream::connect_timeout(&target, Duration::from_secs(2))
-                // Dialing an unused local port can connect a socket to itself.
-                && stream.local_addr().ok() != Some(target)
-                && let Ok(peer) = shake(&mut stream, &hello)
-            {
-                return Some((peer, stream));
+            let stream = TcpStream::connect_timeout(&target, Duration::from_secs(2)).ok();
+            // Dialing an unused local port can connect a socket to itself.
+            let Some(mut stream) = stream.filter(|stream| stream.local_addr().ok() != Some(target)) else {
+                continue;
+            };
+            match shake(&mut stream, Role::Dialer, &hello) {
+                Ok(peer) => return Some(Event::Met(Hello { purpose, ..peer }, stream)),
+                Err(cause) if cause.kind() == ErrorKind::PermissionDenied => {
+                    return Some(Event::RefusedBy(address.to_owned()));
+                }
+                Err(_) => {}
             }
         }
         thread::sleep(pause);

@@ -15,7 +15,7 @@ use timely::{CommunicationConfig, WorkerConfig};
 
 use super::alarm::Alarm;
 use super::link::Link;
-use super::{Cluster, connect};
+use super::{Cluster, connect, heartbeat};
 use crate::{Error, Result};
 
 type Channels = (Vec<AllocatorBuilder>, Box<dyn Any + Send>);
@@ -41,10 +41,10 @@ impl Cluster {
 
     fn run_workers(&self, work: Box<dyn Fn(&mut Mesh) + Send + Sync>) -> Result<()> {
         let alarm = Arc::new(Alarm::default());
-        let (builders, network) = self.channels(&alarm)?;
+        let (builders, network) = self.channels(&alarm).inspect_err(|_| alarm.finish())?;
         // The mesh does its own polling.
         let config = WorkerConfig::default().idle_spin(Duration::ZERO);
-        let wire = self.wire;
+        let (wire, traced) = (self.wire, self.traced);
 
         let shared = Arc::clone(&alarm);
         let guards = initialize_from(builders, network, move |allocator: Allocator| {
@@ -54,6 +54,9 @@ impl Cluster {
             let run = catch_unwind(AssertUnwindSafe(|| {
                 let mut mesh = Mesh::new(&mut worker, wire);
                 mesh.call_off_when(Arc::clone(&shared.raised));
+                if traced {
+                    mesh.start_trace();
+                }
                 work(&mut mesh);
                 drop(mesh);
                 while worker.has_dataflows() && !shared.raised.load(Ordering::Relaxed) {
@@ -92,14 +95,18 @@ impl Cluster {
         let mut cluster = Self { facts: Vec::new(), ..self.clone() }
             .requiring("its build", build())
             .requiring("the number of processes (-n)", self.process_count())
-            .requiring("the number of threads (-w)", self.threads);
+            .requiring("the number of threads (-w)", self.threads)
+            .requiring("whether it is audited or writes a report", self.traced)
+            .requiring("--peer-timeout", self.peer_timeout.as_secs_f64());
         cluster.facts.extend_from_slice(&self.facts);
-        let link = |(peer, stream): (usize, Option<_>)| {
-            stream
-                .map(|stream| Link::new(stream, format!("process {peer} at {}", self.addresses[peer]), alarm))
-                .transpose()
-        };
-        let links = connect::connect(&cluster)?.into_iter().enumerate().map(link).collect::<Result<_, _>>();
+        let (mut links, mut hearts) = (Vec::new(), Vec::new());
+        for (peer, [data, heartbeat]) in connect::connect(&cluster)?.into_iter().enumerate() {
+            links.push(data.map(|stream| Link::new(stream, self.name_of(peer), alarm)).transpose());
+            hearts.extend(heartbeat.map(|stream| (self.name_of(peer), stream)));
+        }
+        let links = links.into_iter().collect::<Result<_, _>>();
+        let (timeout, shared) = (self.peer_timeout, Arc::clone(alarm));
+        std::thread::spawn(move || heartbeat::keep(hearts, timeout, &shared));
         let hooks = Hooks::default();
         let inner =
             if self.zerocopy { ProcessBuilder::new_bytes_vector } else { ProcessBuilder::new_typed_vector };
@@ -124,6 +131,6 @@ fn failure(worker: usize, panic: &(dyn Any + Send)) -> Error {
         panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref().copied());
     match message {
         Some("MergeQueue poisoned.") => Error::other("lost another process; see what it printed"),
-        message => Error::other(format!("worker {worker} failed: {}", message.unwrap_or("no reason given"))),
+        message => Error::local(format!("worker {worker} failed: {}", message.unwrap_or("no reason given"))),
     }
 }

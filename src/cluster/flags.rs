@@ -38,15 +38,18 @@ pub(crate) struct ClusterFlags {
     /// A file with a host:port line for each process [default: ports from 2101 on this machine]
     #[arg(short, long, value_name = "FILE")]
     hostfile: Option<PathBuf>,
-    /// Report on connections as they are made
-    #[arg(short, long)]
-    report: bool,
+    /// Report on connections as they are made; --report without a page does the same
+    #[arg(short = 'r')]
+    timely_report: bool,
     /// Serialize messages between threads too, into shared buffers
     #[arg(short, long)]
     zerocopy: bool,
     /// How long to wait for the other processes
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     connect_timeout: Duration,
+    /// How long another process may be frozen or cut off before the run fails
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    peer_timeout: Duration,
     /// How messages are encoded between processes
     #[arg(long, value_enum, default_value_t = WireFlag::Auto)]
     wire: WireFlag,
@@ -77,8 +80,13 @@ impl ClusterFlags {
             WireFlag::Auto => Wire::Auto,
             WireFlag::Serde => Wire::Serde,
         };
-        let cluster = Cluster { report: self.report, zerocopy: self.zerocopy, ..Cluster::threads(threads) };
-        Ok(cluster.processes(index, addresses).connect_timeout(self.connect_timeout).wire(wire))
+        let cluster =
+            Cluster { report: self.timely_report, zerocopy: self.zerocopy, ..Cluster::threads(threads) };
+        Ok(cluster
+            .processes(index, addresses)
+            .connect_timeout(self.connect_timeout)
+            .peer_timeout(self.peer_timeout)
+            .wire(wire))
     }
 }
 
@@ -91,11 +99,16 @@ struct FlagsAndWords {
 }
 
 impl Cluster {
-    /// Reads timely's flags (`-w`, `-n`, `-p`, `-h`, `-r`, `-z`), `--connect-timeout` and `--wire` from a
+    /// Reads timely's flags (`-w`, `-n`, `-p`, `-h`, `-r`, `-z`), `--connect-timeout`, `--peer-timeout` and
+    /// `--wire` from a
     /// command line that starts with the program's name. Returns the other words too.
     pub fn from_args(
         args: impl IntoIterator<Item = impl Into<OsString> + Clone>,
     ) -> Result<(Self, Vec<String>)> {
+        let args = args
+            .into_iter()
+            .map(Into::into)
+            .map(|word: OsString| if word == "--report" { "-r".into() } else { word });
         let parsed = FlagsAndWords::try_parse_from(args).map_err(Error::input)?;
         Ok((parsed.flags.cluster()?, parsed.words))
     }

@@ -1,19 +1,40 @@
 //! What two processes tell each other before they trust a connection.
+//!
+//! Each sends a random challenge, and proves that it knows the secret by an HMAC of its role and both challenges.
+//! The dialer goes first, so a stranger who dials learns nothing to guess from. Only then is anything decoded.
 
 use std::io::{self, Read, Write};
 use std::net::TcpStream;
 use std::time::Duration;
 
+use hmac::{Hmac, KeyInit, Mac};
 use serde::{Deserialize, Serialize};
+use sha2::Sha256;
 
+pub(super) const SECRET: &str = "TIDEGRAPH_CLUSTER_SECRET";
 const GREETING: &[u8; 16] = b"tidegraph peer 1";
 const LONGEST_HELLO: usize = 1 << 20;
 /// How long a connection may stay silent before it is taken for a stray.
 const PATIENCE: Duration = Duration::from_secs(5);
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Dialer,
+    Listener,
+}
+
+/// Two processes have one connection of each kind.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) enum Purpose {
+    Data,
+    Heartbeat,
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Hello {
     pub process: usize,
+    /// Only the dialer's counts.
+    pub purpose: Purpose,
     pub facts: Vec<(String, String)>,
 }
 
@@ -40,8 +61,14 @@ impl Hello {
     }
 }
 
-/// Swaps hellos. An error means that the other end is not a tidegraph process.
-pub(super) fn shake(stream: &mut TcpStream, own: &Hello) -> io::Result<Hello> {
+/// Empty if none is set.
+pub(super) fn secret() -> Vec<u8> {
+    std::env::var_os(SECRET).unwrap_or_default().into_encoded_bytes()
+}
+
+/// Swaps hellos. `PermissionDenied` means that the secrets differ, and any other error that the other end is
+/// not a tidegraph process.
+pub(super) fn shake(stream: &mut TcpStream, role: Role, own: &Hello) -> io::Result<Hello> {
     stream.set_nonblocking(false)?;
     stream.set_nodelay(true)?;
     stream.set_read_timeout(Some(PATIENCE))?;
@@ -49,6 +76,7 @@ pub(super) fn shake(stream: &mut TcpStream, own: &Hello) -> io::Result<Hello> {
     if read_array(stream)? != *GREETING {
         return Err(io::Error::other("it is not a tidegraph process"));
     }
+    authenticate(stream, role)?;
     let hello = serde_json::to_vec(own)?;
     stream.write_all(&[&(hello.len() as u32).to_le_bytes(), hello.as_slice()].concat())?;
     let length = u32::from_le_bytes(read_array(stream)?) as usize;
@@ -56,6 +84,31 @@ pub(super) fn shake(stream: &mut TcpStream, own: &Hello) -> io::Result<Hello> {
     stream.read_exact(&mut hello)?;
     stream.set_read_timeout(None)?;
     Ok(serde_json::from_slice(&hello)?)
+}
+
+fn authenticate(stream: &mut TcpStream, role: Role) -> io::Result<()> {
+    let mut own = [0; 32];
+    getrandom::fill(&mut own).map_err(io::Error::other)?;
+    stream.write_all(&own)?;
+    let other: [u8; 32] = read_array(stream)?;
+    let challenges = if role == Role::Dialer { [own, other] } else { [other, own] };
+    let proof = |of: Role| {
+        let mac = Hmac::<Sha256>::new_from_slice(&secret()).expect("a key of any length");
+        mac.chain_update([of as u8]).chain_update(challenges.as_flattened())
+    };
+    let is_known = if role == Role::Dialer {
+        stream.write_all(&proof(Role::Dialer).finalize().into_bytes())?;
+        proof(Role::Listener).verify_slice(&read_array::<32>(stream)?).is_ok()
+    } else {
+        let is_known = proof(Role::Dialer).verify_slice(&read_array::<32>(stream)?).is_ok();
+        stream.write_all(&if is_known {
+            proof(Role::Listener).finalize().into_bytes().into()
+        } else {
+            [0; 32]
+        })?;
+        is_known
+    };
+    if is_known { Ok(()) } else { Err(io::ErrorKind::PermissionDenied.into()) }
 }
 
 fn read_array<const N: usize>(stream: &mut TcpStream) -> io::Result<[u8; N]> {

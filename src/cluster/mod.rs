@@ -5,6 +5,7 @@ mod connect;
 mod execute;
 mod flags;
 mod handshake;
+mod heartbeat;
 mod hostfile;
 mod link;
 pub(crate) mod spawn;
@@ -13,12 +14,13 @@ use std::net::TcpListener;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub(crate) use flags::ClusterFlags;
+pub(crate) use flags::{ClusterFlags, seconds};
 use tidegraph_dataflows::pregel::Wire;
 
 /// The workers of a run. The default is one thread for each core of this machine.
 ///
-/// With several processes, each runs the same program with its own index.
+/// With several processes, each runs the same program with its own index. If the environment variable
+/// `TIDEGRAPH_CLUSTER_SECRET` is set, they prove to each other that they know it. Traffic is not encrypted.
 #[derive(Clone, Debug)]
 pub struct Cluster {
     pub(crate) threads: usize,
@@ -28,9 +30,12 @@ pub struct Cluster {
     /// This process's address, where it is bound already.
     listener: Option<Arc<TcpListener>>,
     connect_timeout: Duration,
+    peer_timeout: Duration,
     report: bool,
     zerocopy: bool,
     wire: Wire,
+    /// Whether the workers record every superstep.
+    pub(crate) traced: bool,
     /// What all processes must have in common, as pairs of subject and value.
     facts: Vec<(String, String)>,
 }
@@ -54,9 +59,11 @@ impl Cluster {
             addresses: Vec::new(),
             listener: None,
             connect_timeout: Duration::from_secs(60),
+            peer_timeout: Duration::from_secs(30),
             report: false,
             zerocopy: false,
             wire: Wire::Auto,
+            traced: false,
             facts: Vec::new(),
         }
     }
@@ -73,14 +80,28 @@ impl Cluster {
         Self { connect_timeout, ..self }
     }
 
+    /// How long another process may be frozen or cut off before the run fails. The default is 30 seconds.
+    #[must_use]
+    pub fn peer_timeout(self, peer_timeout: Duration) -> Self {
+        Self { peer_timeout, ..self }
+    }
+
     /// How messages are encoded between processes.
     #[must_use]
     pub fn wire(self, wire: Wire) -> Self {
         Self { wire, ..self }
     }
 
+    pub(crate) fn traced(self, traced: bool) -> Self {
+        Self { traced, ..self }
+    }
+
     pub(crate) fn process_count(&self) -> usize {
         self.addresses.len().max(1)
+    }
+
+    fn name_of(&self, process: usize) -> String {
+        format!("process {process} at {}", self.addresses[process])
     }
 
     /// Refuses to join a process whose `subject` has another value.

@@ -7,12 +7,16 @@ use std::io::{self, BufRead, BufReader, Write};
 use std::net::TcpListener;
 use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use super::Cluster;
 use crate::{Error, Result};
 
 /// Holds a child's process index.
 const CHILD: &str = "TIDEGRAPH_SPAWNED_AS";
+
+/// How long children have to leave by themselves. A frozen one never would.
+const GRACE: Duration = Duration::from_secs(3);
 
 /// The children of this process. Dropping it tells them to go, and waits until they have.
 #[derive(Default)]
@@ -76,8 +80,12 @@ impl Children {
 impl Drop for Children {
     fn drop(&mut self) {
         self.0.iter_mut().for_each(|child| drop(child.stdin.take()));
+        let deadline = Instant::now() + GRACE;
         for child in &mut self.0 {
-            let _ = child.wait();
+            while matches!(child.try_wait(), Ok(None)) && Instant::now() < deadline {
+                std::thread::sleep(Duration::from_micros(200));
+            }
+            let _ = child.kill().and_then(|()| child.wait());
         }
     }
 }

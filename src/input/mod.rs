@@ -50,6 +50,8 @@ pub(crate) struct Input {
     pub undirected: bool,
     pub format: Option<Format>,
     pub skip_bad_lines: bool,
+    /// Whether a result is checked against the edges before it is given out.
+    pub verify: bool,
     pub min_weight: Option<f64>,
     pub encoding: Option<&'static encoding_rs::Encoding>,
     pub hints: text::Hints,

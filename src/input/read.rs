@@ -30,7 +30,7 @@ pub(crate) struct Loaded {
 }
 
 /// What all workers know of the input once it is read.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Facts {
     pub edges: u64,
     pub bytes: u64,

@@ -10,6 +10,8 @@ use tempfile::TempPath;
 use crate::compression::Compression;
 use crate::{Error, Result};
 
+/// How the name of an unfinished file begins.
+const PREFIX: &str = ".tidegraph-";
 /// The bytes that are compressed at a time.
 const MEMBER: usize = 4 << 20;
 
@@ -33,6 +35,34 @@ pub(crate) fn remove_unfinished_files() {
 pub(crate) fn abandon(status: i32) -> ! {
     remove_unfinished_files();
     std::process::exit(status)
+}
+
+/// Removes the unfinished files of processes that were killed, from a folder that nothing else writes to.
+pub(crate) fn remove_leftovers(folder: &Path) {
+    let own = unfinished();
+    for path in folder
+        .canonicalize()
+        .and_then(|folder| folder.read_dir())
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+    {
+        let is_own = own.iter().any(|other| other.file_name() == path.file_name());
+        if !is_own
+            && path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(PREFIX.as_bytes()))
+        {
+            let _ = std::fs::remove_file(path);
+        }
+    }
+}
+
+/// Makes a new name survive a power cut. Only Unix can, or needs to.
+pub(crate) fn sync_folder_of(path: &Path) -> io::Result<()> {
+    match std::path::absolute(path)?.parent() {
+        Some(folder) if cfg!(unix) => File::open(folder)?.sync_all(),
+        _ => Ok(()),
+    }
 }
 
 /// Refuses to write a file that the run reads, or to write one twice.
@@ -64,6 +94,7 @@ pub(crate) struct Destination {
     pending: Option<(TempPath, PathBuf)>,
     /// If the name asks for compression, the bytes of the next member.
     packing: Option<(Compression, Vec<u8>)>,
+    is_durable: bool,
 }
 
 impl Destination {
@@ -75,6 +106,7 @@ impl Destination {
                 writer: Box::new(io::stdout()),
                 pending: None,
                 packing: None,
+                is_durable: false,
             });
         };
         let is_device = path.exists() && !path.is_file() && !path.is_dir();
@@ -92,7 +124,9 @@ impl Destination {
         let name = path.display().to_string();
         let opened = if is_device { File::create(&path).map(|file| (file, None)) } else { beside(&path) };
         match opened {
-            Ok((file, pending)) => Ok(Self { name, writer: Box::new(file), pending, packing }),
+            Ok((file, pending)) => {
+                Ok(Self { name, writer: Box::new(file), pending, packing, is_durable: false })
+            }
             Err(cause) => Err(Error::input(format!(
                 "{name}: cannot write it ({cause}); name a file in a folder that exists and that you may write to"
             ))),
@@ -104,11 +138,25 @@ impl Destination {
         written.and_then(|()| self.flush()).map_err(|cause| Error::writing(&self.name, &cause))
     }
 
+    /// Makes `commit` wait until the file would survive a power cut.
+    pub fn durable(self) -> Self {
+        Self { is_durable: true, ..self }
+    }
+
     /// Gives the file its name.
     pub fn commit(self) -> Result<()> {
         let Some((temporary, path)) = self.pending else { return Ok(()) };
-        unfinished().retain(|other| *other != *temporary);
-        temporary.persist(path).map_err(|error| Error::writing(&self.name, &error.error))
+        let old_name = temporary.to_path_buf();
+        let rename = || {
+            if self.is_durable {
+                File::options().append(true).open(&temporary)?.sync_all()?;
+            }
+            temporary.persist(&path)?;
+            if self.is_durable { sync_folder_of(&path) } else { Ok(()) }
+        };
+        let renamed = rename();
+        unfinished().retain(|other| *other != old_name);
+        renamed.map_err(|cause| Error::writing(&self.name, &cause))
     }
 
     /// Writes a small file in one go.
@@ -125,8 +173,7 @@ fn beside(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
     let folder = path.parent().filter(|_| !path.is_dir()).ok_or(io::ErrorKind::IsADirectory)?;
     folder.metadata()?;
     let mut unfinished = unfinished();
-    let created =
-        tempfile::Builder::new().prefix(".tidegraph-").make_in(folder, |path| File::create_new(path))?;
+    let created = tempfile::Builder::new().prefix(PREFIX).make_in(folder, |path| File::create_new(path))?;
     if let Ok(replaced) = path.metadata() {
         created.as_file().set_permissions(replaced.permissions())?;
     }

@@ -8,9 +8,11 @@ mod table;
 
 use std::path::PathBuf;
 
-pub(crate) use destination::{Destination, abandon, refuse_overwriting, remove_unfinished_files};
+pub(crate) use destination::{
+    Destination, abandon, refuse_overwriting, remove_leftovers, remove_unfinished_files, sync_folder_of,
+};
 pub(crate) use format::{RowFormat, RowWriter};
-pub(crate) use table::{Cell, Made, Rows, Table, cells_of};
+pub(crate) use table::{Cell, Made, Rows, Table, Values, cells_of};
 use tidegraph_dataflows::pregel::{Mesh, WorkerIndex};
 
 use crate::Result;

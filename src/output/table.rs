@@ -41,7 +41,7 @@ impl From<Vec<f64>> for Values {
 /// Sorted rows that come after those of all lower workers.
 #[derive(Default)]
 pub(crate) struct Table {
-    columns: Vec<Values>,
+    pub columns: Vec<Values>,
 }
 
 impl Table {

@@ -5,10 +5,11 @@ use tidegraph_dataflows::live::{LiveGraph, Maintainer};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
 
 use super::trees::check_tour_fits;
-use super::{Named, Problem, Solution, check_live_algorithm};
+use super::{Named, Problem, Solution, check_live_algorithm, histogram};
 use crate::input::{Names, Needs};
 use crate::output::Table;
 use crate::report::counted;
+use crate::verify::Claim;
 use crate::{Error, Result};
 
 impl Named for Algorithm {
@@ -35,6 +36,10 @@ pub(crate) enum BlockRows {
 }
 
 impl Problem for Biconnected {
+    fn rows_are(&self) -> Claim {
+        Claim::Blocks(self.rows)
+    }
+
     fn algorithm(&self) -> &'static str {
         self.options.algorithm.name()
     }
@@ -92,6 +97,7 @@ impl Problem for Biconnected {
             counted(mesh.sum(blocks.bridges().count() as u64), "bridge", "bridges"),
             counted(mesh.sum(blocks.cut_vertices().count() as u64), "cut vertex", "cut vertices"),
         ];
-        Ok(Solution { table, summary: summary.join(", ") })
+        let sizes = if mesh.is_traced() { blocks.sizes(mesh) } else { Vec::new() };
+        Ok(Solution { table, summary: summary.join(", "), sizes: histogram(mesh, &sizes) })
     }
 }

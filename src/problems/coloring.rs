@@ -9,6 +9,7 @@ use crate::Result;
 use crate::input::{Names, Needs};
 use crate::output::Table;
 use crate::report::counted;
+use crate::verify::Claim;
 
 impl Named for Algorithm {
     const ALL: &'static [(Self, &'static str, &'static str)] = &[
@@ -21,6 +22,10 @@ impl Named for Algorithm {
 pub(crate) struct Coloring(pub Options);
 
 impl Problem for Coloring {
+    fn rows_are(&self) -> Claim {
+        Claim::Coloring
+    }
+
     fn algorithm(&self) -> &'static str {
         self.0.algorithm.name()
     }
@@ -31,6 +36,10 @@ impl Problem for Coloring {
 
     fn columns(&self) -> &'static [&'static str] {
         &["vertex", "color"]
+    }
+
+    fn live_flags(&self) -> String {
+        format!("--seed {}", self.0.seed)
     }
 
     fn check_live(&self) -> Result<()> {
@@ -47,13 +56,17 @@ impl Problem for Coloring {
         mesh.unmetered();
         let used = mesh.all_reduce(colors.iter().max().map_or(0, |most| most + 1), Ord::max);
         let table = Table::default().with(layout.ids()).with(colors);
-        Ok(Solution { table, summary: counted(used.into(), "color", "colors") })
+        Ok(Solution::new(table, counted(used.into(), "color", "colors")))
     }
 }
 
 pub(crate) struct IndependentSet(pub Options);
 
 impl Problem for IndependentSet {
+    fn rows_are(&self) -> Claim {
+        Claim::IndependentSet
+    }
+
     fn algorithm(&self) -> &'static str {
         self.0.algorithm.name()
     }
@@ -73,6 +86,6 @@ impl Problem for IndependentSet {
         mesh.unmetered();
         let table = Table::default().with(layout.ids().filter(|&id| is_member[layout.slot(id)]));
         let size = counted(mesh.sum(table.len() as u64), "vertex", "vertices");
-        Ok(Solution { table, summary: format!("an independent set of {size}") })
+        Ok(Solution::new(table, format!("an independent set of {size}")))
     }
 }

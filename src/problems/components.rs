@@ -5,10 +5,11 @@ use tidegraph_dataflows::live::{LiveGraph, Maintainer};
 use tidegraph_dataflows::pregel::{EdgeList, Layout, Mesh, VertexId};
 use tidegraph_dataflows::relabel::{look_up, ranks_by_size, sizes};
 
-use super::{Named, Problem, Solution, check_live_algorithm};
+use super::{Named, Problem, Solution, check_live_algorithm, histogram};
 use crate::input::{Budget, Names, Needs};
 use crate::output::Table;
 use crate::report::counted;
+use crate::verify::Claim;
 use crate::{Error, Result};
 
 impl Named for cc::Algorithm {
@@ -30,6 +31,10 @@ pub(crate) struct Connected {
 }
 
 impl Problem for Connected {
+    fn rows_are(&self) -> Claim {
+        Claim::Components(self.view)
+    }
+
     fn algorithm(&self) -> &'static str {
         self.options.algorithm.name()
     }
@@ -117,7 +122,7 @@ impl View {
         );
         if *self == Self::default() {
             let table = Table::default().with(layout.ids()).with(labels);
-            return Solution { table, summary };
+            return Solution { table, summary, sizes: histogram(mesh, &sizes) };
         }
 
         const HIDDEN: u32 = u32::MAX;
@@ -146,6 +151,6 @@ impl View {
                 Table::default().with(ranks).with(sizes)
             }
         };
-        Solution { table, summary }
+        Solution { table, summary, sizes: histogram(mesh, &sizes) }
     }
 }

@@ -8,6 +8,7 @@ pub(crate) mod strong;
 pub(crate) mod trees;
 pub(crate) mod weighted;
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use tidegraph_dataflows::live::{LiveGraph, Maintainer, Repeats};
@@ -16,6 +17,7 @@ use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use crate::input::{Input, Loaded, Names, Needs, load};
 use crate::output::Table;
 use crate::report::Progress;
+use crate::verify::{self, Claim};
 use crate::{Cluster, Error, Result, Stats};
 
 /// Anything that turns an input into rows.
@@ -25,6 +27,9 @@ pub(crate) trait Question: Send + Sync {
 
     /// Runs on every worker. It may fail only on all of them together.
     fn answer(&self, mesh: &mut Mesh, input: &Input, progress: &Progress) -> Result<Computed<Solution>>;
+
+    /// What the rows are, for `--verify`.
+    fn claim(&self) -> Claim;
 
     /// `None` if the edges are not held in memory.
     fn as_problem(&self) -> Option<&dyn Problem> {
@@ -37,7 +42,7 @@ impl dyn Question {
     pub fn workers(&self, cluster: &Cluster) -> Result<Cluster> {
         match self.as_problem().filter(|problem| problem.needs().budget.is_none()) {
             Some(problem) => problem.check().map(|()| cluster.clone()),
-            None if cluster.process_count() == 1 => Ok(Cluster::threads(1)),
+            None if cluster.process_count() == 1 => Ok(Cluster::threads(1).traced(cluster.traced)),
             None => Err(one_machine_only()),
         }
     }
@@ -55,11 +60,22 @@ impl<P: Problem> Question for P {
     }
 
     fn answer(&self, mesh: &mut Mesh, input: &Input, progress: &Progress) -> Result<Computed<Solution>> {
-        let mut solved = load_and_compute(mesh, input, self.needs(), progress, |mesh, edges, names| {
+        let (mut needs, mut copy) = (self.needs(), None);
+        needs.forest_only &= !input.verify;
+        let mut solved = load_and_compute(mesh, input, needs, progress, |mesh, edges, names| {
+            copy = input.verify.then(|| edges.clone());
             self.solve(mesh, edges, names)
         })?;
         self.algorithm().clone_into(&mut solved.stats.algorithm);
+        if let Some(edges) = copy {
+            progress.stage("verifying");
+            verify::table(mesh, &self.rows_are(), edges, &solved.names, &solved.result.table)?;
+        }
         Ok(solved)
+    }
+
+    fn claim(&self) -> Claim {
+        self.rows_are()
     }
 
     fn as_problem(&self) -> Option<&dyn Problem> {
@@ -85,9 +101,16 @@ pub(crate) trait Problem: Send + Sync {
     /// The names of the rows' columns.
     fn columns(&self) -> &'static [&'static str];
 
+    fn rows_are(&self) -> Claim;
+
     /// Which of an edge's repeated lines counts, if weights matter.
     fn repeats(&self) -> Option<Repeats> {
         None
+    }
+
+    /// The flags that change the rows of a live result, as they are typed.
+    fn live_flags(&self) -> String {
+        String::new()
     }
 
     /// Refuses settings that cannot work with updates.
@@ -105,6 +128,26 @@ pub(crate) trait Problem: Send + Sync {
 pub(crate) struct Solution {
     pub table: Table,
     pub summary: String,
+    /// In a traced run that finds components, how many there are of each size.
+    pub sizes: Vec<(u64, u64)>,
+}
+
+impl Solution {
+    fn new(table: Table, summary: String) -> Self {
+        Self { table, summary, sizes: Vec::new() }
+    }
+}
+
+/// How many of all workers' sizes there are of each, if the run is traced. Zeros do not count.
+fn histogram(mesh: &mut Mesh, sizes: &[u32]) -> Vec<(u64, u64)> {
+    let mut counts = BTreeMap::<u64, u64>::new();
+    if mesh.is_traced() {
+        sizes.iter().filter(|&&size| size > 0).for_each(|&size| *counts.entry(size.into()).or_default() += 1);
+        for (size, count) in mesh.all_gather(std::mem::take(&mut counts)).into_iter().flatten() {
+            *counts.entry(size).or_default() += count;
+        }
+    }
+    counts.into_iter().collect()
 }
 
 /// What loading and computing leave on one worker.
@@ -133,7 +176,7 @@ pub(crate) fn load_and_compute<T>(
 
     progress.follow(mesh);
     let result = compute(mesh, edges, &names)?;
-    stats.add_phases(mesh.take_phases());
+    stats.take_counts(mesh);
     stats.seconds.compute = started.elapsed().as_secs_f64() - stats.seconds.load;
     Ok(Computed { result, names, stats, notes: facts.notes })
 }

@@ -7,10 +7,12 @@ use tidegraph_dataflows::pregel::Mesh;
 use tidegraph_dataflows::scc::disk::{self, Algorithm, BLOCK, EdgeFile, Scanner};
 
 use super::components::View;
+use super::strong::StrongRows;
 use super::{Computed, Named, Question, Solution};
-use crate::input::{Budget, Input, OnDisk};
+use crate::input::{Budget, Input, Needs, OnDisk, load};
 use crate::report::Progress;
-use crate::{Result, Stats};
+use crate::verify::{self, Claim};
+use crate::{Error, Result, Stats};
 
 impl Named for Algorithm {
     const ALL: &'static [(Self, &'static str, &'static str)] = &[
@@ -34,7 +36,16 @@ impl Question for StrongOnDisk {
         self.view.columns()
     }
 
+    fn claim(&self) -> Claim {
+        Claim::Strong(StrongRows::Labels(self.view))
+    }
+
     fn answer(&self, mesh: &mut Mesh, input: &Input, progress: &Progress) -> Result<Computed<Solution>> {
+        if input.verify && input.files().iter().any(|path| !path.is_file()) {
+            return Err(Error::input(
+                "with the edges on disk, --verify reads the graph twice; give files, not a pipe",
+            ));
+        }
         let started = Instant::now();
         let OnDisk { mut edges, ids, memory, naming, mut facts } =
             OnDisk::load(mesh, input, self.budget, &self.folder, progress)?;
@@ -47,13 +58,15 @@ impl Question for StrongOnDisk {
         stats.by_scan = scanner.scans;
         let found = found.map_err(|cause| edges.error(&cause))?;
         drop(edges);
-        stats.add_phases(mesh.take_phases());
+
         if found.handed_over {
             facts.notes.insert(0, "em made no more progress, so 1pb finished the graph".to_owned());
         }
 
+        mesh.unmetered();
         let (names, labels) = naming.labels(mesh, found.roots)?;
         stats.vertices = labels.len() as u64;
+        stats.take_counts(mesh);
         for scan in &mut stats.by_scan {
             // Unused ids count as vertices until they are rejected.
             scan.vertices_left = scan.vertices_left.min(stats.vertices);
@@ -64,6 +77,10 @@ impl Question for StrongOnDisk {
         self.options.algorithm.name().clone_into(&mut stats.algorithm);
         let result = self.view.show(mesh, names.layout(), labels);
         stats.seconds.compute = started.elapsed().as_secs_f64() - stats.seconds.load;
+        if input.verify {
+            let edges = load(mesh, input, Needs { direction: true, ..Needs::default() }, progress)?.edges;
+            verify::table(mesh, &self.claim(), edges, &names, &result.table)?;
+        }
         Ok(Computed { result, names, stats, notes: facts.notes })
     }
 }

@@ -8,6 +8,7 @@ use super::components::View;
 use super::{Named, Problem, Solution, check_live_algorithm};
 use crate::input::{Names, Needs};
 use crate::output::Table;
+use crate::verify::Claim;
 use crate::{Error, Result};
 
 impl Named for Algorithm {
@@ -33,6 +34,10 @@ pub(crate) enum StrongRows {
 }
 
 impl Problem for Strong {
+    fn rows_are(&self) -> Claim {
+        Claim::Strong(self.rows)
+    }
+
     fn algorithm(&self) -> &'static str {
         self.options.algorithm.name()
     }

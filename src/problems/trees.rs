@@ -8,6 +8,7 @@ use crate::error::excerpt;
 use crate::input::{Names, Needs};
 use crate::output::Table;
 use crate::report::counted;
+use crate::verify::Claim;
 use crate::{Error, Result, Vertex};
 
 impl Named for Algorithm {
@@ -30,6 +31,10 @@ pub(super) fn check_tour_fits(layout: Layout) -> Result<()> {
 pub(crate) struct Spanning(pub Algorithm);
 
 impl Problem for Spanning {
+    fn rows_are(&self) -> Claim {
+        Claim::SpanningForest
+    }
+
     fn algorithm(&self) -> &'static str {
         self.0.name()
     }
@@ -54,7 +59,7 @@ impl Problem for Spanning {
             .with(numbers.iter().map(|own| own.pre))
             .with(numbers.iter().map(|own| own.post))
             .with(numbers.iter().map(|own| own.size));
-        Ok(Solution { table, summary: counted(trees, "tree", "trees") })
+        Ok(Solution::new(table, counted(trees, "tree", "trees")))
     }
 }
 
@@ -63,6 +68,10 @@ pub(crate) struct Distances {
 }
 
 impl Problem for Distances {
+    fn rows_are(&self) -> Claim {
+        Claim::Distances(self.sources.clone())
+    }
+
     fn algorithm(&self) -> &'static str {
         "auto"
     }
@@ -94,6 +103,6 @@ impl Problem for Distances {
         mesh.unmetered();
         let farthest = mesh.all_reduce(rows.map(|row| row.1).max().unwrap_or(0), Ord::max);
         let count = counted(mesh.sum(table.len() as u64), "vertex", "vertices");
-        Ok(Solution { table, summary: format!("{count} reached, the farthest at distance {farthest}") })
+        Ok(Solution::new(table, format!("{count} reached, the farthest at distance {farthest}")))
     }
 }

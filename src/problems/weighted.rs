@@ -10,6 +10,7 @@ use crate::Result;
 use crate::input::{Names, Needs};
 use crate::output::Table;
 use crate::report::counted;
+use crate::verify::Claim;
 
 const COLUMNS: &[&str] = &["u", "v", "weight"];
 
@@ -38,12 +39,16 @@ fn show(mesh: &mut Mesh, edges: Vec<WeightedEdge>, count: impl FnOnce(u64) -> St
     // Twelve digits hide the rounding of the sum, which depends on its order.
     let weight: f64 =
         format!("{weight:.11e}").parse().ok().filter(|_| weight.fract() != 0.0).unwrap_or(weight);
-    Solution { table, summary: format!("{}, total weight {weight}", count(all)) }
+    Solution::new(table, format!("{}, total weight {weight}", count(all)))
 }
 
 pub(crate) struct LightestForest(pub msf::Options);
 
 impl Problem for LightestForest {
+    fn rows_are(&self) -> Claim {
+        Claim::Forest { maximum: self.0.maximum }
+    }
+
     fn algorithm(&self) -> &'static str {
         self.0.algorithm.name()
     }
@@ -54,6 +59,10 @@ impl Problem for LightestForest {
 
     fn columns(&self) -> &'static [&'static str] {
         COLUMNS
+    }
+
+    fn live_flags(&self) -> String {
+        if self.0.maximum { "--maximum" } else { "" }.to_owned()
     }
 
     fn repeats(&self) -> Option<Repeats> {
@@ -78,6 +87,10 @@ impl Problem for LightestForest {
 pub(crate) struct Matching(pub matching::Options);
 
 impl Problem for Matching {
+    fn rows_are(&self) -> Claim {
+        Claim::Matching
+    }
+
     fn algorithm(&self) -> &'static str {
         self.0.algorithm.name()
     }

@@ -1,11 +1,16 @@
 //! What a run tells people and scripts, apart from its rows.
 
+mod audit;
+mod page;
+mod plots;
 mod progress;
 mod stats;
 
 use std::fmt::Display;
 use std::io::Write;
 
+pub use audit::Audit;
+pub(crate) use page::Page;
 pub(crate) use progress::Progress;
 pub use stats::{Seconds, Stats};
 

@@ -52,7 +52,7 @@ impl Progress {
     }
 
     /// Moves on to work of unknown length.
-    pub fn stage(&self, name: &'static str) {
+    pub fn stage(&self, name: impl Into<std::borrow::Cow<'static, str>>) {
         if let Some(bar) = &self.0 {
             bar.set_style(style("{spinner} {msg} {elapsed}"));
             bar.set_message(name);

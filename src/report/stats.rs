@@ -3,10 +3,11 @@
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::pregel::{Mesh, Phase};
+use tidegraph_dataflows::pregel::{Mesh, Phase, Trace};
 
 use tidegraph_dataflows::scc::disk::Scan;
 
+use super::Audit;
 use crate::input::{Facts, Loaded};
 
 /// What a run cost: the contents of `--stats`. The counts leave out loading and writing.
@@ -48,6 +49,14 @@ pub struct Stats {
     /// With edges on disk: each scan's own figures.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub by_scan: Vec<Scan>,
+    /// The peak resident memory of the largest process. Only the command knows it, and only on Linux.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub peak_memory: Option<u64>,
+    /// If the run was audited.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub audit: Option<Audit>,
+    #[serde(skip)]
+    pub(crate) trace: Trace,
 }
 
 /// The time of each part of a run, on the first worker's clock.
@@ -80,7 +89,9 @@ impl Stats {
         }
     }
 
-    pub(crate) fn add_phases(&mut self, phases: Vec<Phase>) {
+    /// Takes what the mesh has counted. Every worker calls this.
+    pub(crate) fn take_counts(&mut self, mesh: &mut Mesh) {
+        let (trace, phases) = (mesh.take_trace(), mesh.take_phases());
         for phase in &phases {
             self.supersteps += phase.supersteps;
             self.messages += phase.messages;
@@ -88,5 +99,16 @@ impl Stats {
             self.serial_edges += phase.serial_edges;
         }
         self.phases.extend(phases);
+        self.audit = trace.as_ref().map(|trace| Audit::new(self, trace));
+        self.trace = trace.unwrap_or_default();
+    }
+
+    /// Every worker calls this.
+    pub(crate) fn take_peak_memory(&mut self, mesh: &mut Mesh) {
+        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let kilobytes = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<u64>().ok());
+        self.peak_memory = mesh.all_reduce(kilobytes.map(|count| count << 10), Ord::max);
     }
 }

@@ -47,6 +47,7 @@ enum Request {
 
 impl<R> Live<R> {
     pub(crate) fn start(graph: &Graph, problem: impl Problem + 'static, typed: fn(Row) -> R) -> Result<Self> {
+        problem.check().and(problem.check_live())?;
         let Graph { input, cluster } = graph.clone();
         let is_first = cluster.process == 0;
         let (requests, incoming) = mpsc::channel();

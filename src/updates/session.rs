@@ -12,7 +12,7 @@ use crate::problems::Problem;
 use crate::report::Progress;
 
 pub(crate) struct Session {
-    graph: LiveGraph,
+    pub graph: LiveGraph,
     maintainer: Box<dyn Maintainer>,
     /// Whether each update of an edge stands for its reverse too.
     mirrored: bool,
@@ -40,11 +40,13 @@ impl Session {
         problem: &dyn Problem,
         progress: &Progress,
     ) -> Result<Loaded> {
-        problem.check()?;
-        problem.check_live()?;
+        load(mesh, input, Self::needs(input, problem), progress)
+    }
+
+    pub fn needs(input: &Input, problem: &dyn Problem) -> Needs {
         let Needs { direction, weights, .. } = problem.needs();
         let weights = weights || input.min_weight.is_some();
-        load(mesh, input, Needs { direction, weights, every_line: true, ..Needs::default() }, progress)
+        Needs { direction, weights, every_line: true, ..Needs::default() }
     }
 
     pub fn start(mesh: &mut Mesh, input: &Input, problem: &dyn Problem, loaded: Loaded) -> Self {

@@ -98,6 +98,22 @@ impl Sandbox {
         command
     }
 
+    /// As `command`, with writes failing beyond this many blocks of 512 bytes, as on a full disk.
+    pub fn with_little_room(&self, blocks: u32, line: &str) -> Command {
+        let mut command = Command::new("sh");
+        command.args([
+            "-c",
+            &format!("ulimit -f {blocks}; exec \"$0\" {line}"),
+            env!("CARGO_BIN_EXE_tidegraph"),
+        ]);
+        command
+            .current_dir(self.0.path())
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        command
+    }
+
     pub fn start(&self, line: &str) -> Child {
         self.command(line).spawn().unwrap()
     }

@@ -6,6 +6,7 @@ use super::fetch::IdSet;
 use super::inbox::{Inbox, Turns};
 use super::mesh::Outbox;
 use super::program::Outgoing;
+use super::trace::VertexCounts;
 use super::wire::{Lane, Parcel};
 use super::{Aggregate, Block, Context, Fetched, Mesh, Next, Partition, Program, VertexId};
 
@@ -22,14 +23,24 @@ struct Mail<'a, P: Program> {
     inbox: &'a mut Inbox<P>,
     reports: Vec<Vec<Report<P::Aggregate>>>,
     requests: Vec<Vec<VertexId>>,
+    counts: Option<&'a mut VertexCounts>,
 }
 
 impl<P: Program> Mail<'_, P> {
     fn receive(&mut self, parcel: Parcel) {
         let from = parcel.from;
         match parcel.lane {
-            Lane::Messages => self.inbox.receive(parcel.open()),
-            Lane::Requests => self.requests[from] = parcel.open(),
+            Lane::Messages => {
+                let batch: Vec<(VertexId, P::Message)> = parcel.open();
+                self.counts
+                    .iter_mut()
+                    .for_each(|counts| counts.receive(batch.iter().map(|message| message.0)));
+                self.inbox.receive(batch);
+            }
+            Lane::Requests => {
+                self.requests[from] = parcel.open();
+                self.counts.iter_mut().for_each(|counts| counts.receive(self.requests[from].iter().copied()));
+            }
             Lane::Reports => self.reports[from] = parcel.open(),
         }
     }
@@ -50,6 +61,7 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
     let mut inbox = Inbox::<P>::new(layout);
     let mut turns = Turns::new();
     let mut responses = Fetched::nothing();
+    let mut counts = mesh.is_traced().then(|| VertexCounts::new(mesh, graph));
     inbox.wake_all();
 
     for superstep in 0.. {
@@ -66,9 +78,12 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
             inbox: &mut inbox,
             reports: vec![Vec::new(); workers],
             requests: vec![Vec::new(); workers],
+            counts: counts.as_mut(),
         };
+        mesh.tracer().into_iter().for_each(|tracer| tracer.active = turns.iter().count() as u64);
         let mut sent = false;
         for (slot, messages) in turns.iter() {
+            let before = mail.counts.is_some().then(|| outgoing.waiting());
             let mut vertex = Context {
                 slot,
                 superstep,
@@ -80,6 +95,9 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
             program.compute(&mut vertex, &mut states[slot], messages);
             if !vertex.halted {
                 mail.inbox.awake.insert(slot);
+            }
+            if let Some((counts, before)) = mail.counts.as_mut().zip(before) {
+                counts.count(slot, outgoing.waiting() - before);
             }
             if outgoing.messages.has_full_batch() {
                 sent = true;
@@ -95,6 +113,7 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
         mesh.post_to_all(Report { aggregate: std::mem::take(&mut outgoing.aggregate), busy, requested });
         mesh.barrier(&mut |parcel| mail.receive(parcel));
 
+        mail.counts.into_iter().for_each(|counts| counts.end_superstep(mesh));
         let mut total = Report::<P::Aggregate>::default();
         for report in mail.reports.into_iter().flatten() {
             total.aggregate.merge(report.aggregate);

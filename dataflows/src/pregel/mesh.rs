@@ -8,6 +8,7 @@ use timely::worker::Worker;
 
 use super::circuit::Circuit;
 use super::meter::Meter;
+use super::trace::{Trace, Tracer};
 use super::wire::{Lane, Parcel};
 use super::{Data, Layout, Phase, Wire, WorkerIndex};
 
@@ -37,6 +38,7 @@ pub struct Mesh {
     meter: Meter,
     called_off: Arc<AtomicBool>,
     observer: Option<Observer>,
+    tracer: Option<Tracer>,
 }
 
 impl Mesh {
@@ -51,6 +53,7 @@ impl Mesh {
             meter: Meter::new(),
             called_off: Arc::default(),
             observer: None,
+            tracer: None,
         }
     }
 
@@ -114,6 +117,41 @@ impl Mesh {
 
     pub(crate) fn counts(&mut self) -> &mut Phase {
         self.meter.current()
+    }
+
+    /// Records every superstep from now on. Every worker must do so.
+    #[doc(hidden)]
+    pub fn start_trace(&mut self) {
+        self.tracer = Some(Tracer::default());
+    }
+
+    #[doc(hidden)]
+    pub fn is_traced(&self) -> bool {
+        self.tracer.is_some()
+    }
+
+    /// The record so far, if one is kept; take it before the phases. Takes one superstep, which is not counted.
+    #[doc(hidden)]
+    pub fn take_trace(&mut self) -> Option<Trace> {
+        let Tracer { mut trace, waited, .. } = std::mem::take(self.tracer.as_mut()?);
+        let (messages, seconds) = self.meter.totals();
+        trace.workers = vec![(messages, (seconds - waited).max(0.0))];
+        Some(self.off_the_record(|mesh| mesh.all_reduce(trace, Trace::merge)))
+    }
+
+    /// `None` outside the named phases too.
+    pub(super) fn tracer(&mut self) -> Option<&mut Tracer> {
+        self.tracer.as_mut().filter(|_| self.meter.current > 0)
+    }
+
+    /// Counts `body` towards no phase, even inside a task. It must name none.
+    pub(super) fn off_the_record<R>(&mut self, body: impl FnOnce(&mut Self) -> R) -> R {
+        self.meter.charge_time();
+        let phase = std::mem::take(&mut self.meter.current);
+        let result = body(self);
+        self.meter.charge_time();
+        self.meter.current = phase;
+        result
     }
 
     /// Makes every wait unwind once `flag` is set and the thread unparked.
@@ -191,8 +229,15 @@ impl Mesh {
             if self.circuit.advance() {
                 break;
             }
+            let waiting = self.tracer.as_ref().map(|_| Instant::now());
             self.step_or_park(since);
+            waiting
+                .zip(self.tracer())
+                .into_iter()
+                .for_each(|(since, tracer)| tracer.waited += since.elapsed().as_secs_f64());
         }
+        let (phase, messages) = (self.meter.current, self.counts().messages);
+        self.tracer().into_iter().for_each(|tracer| tracer.end_superstep(phase, messages));
         self.counts().supersteps += 1;
         if let Some(observer) = &self.observer {
             observer(self.meter.current());
@@ -228,6 +273,10 @@ impl<T> Outbox<T> {
     #[inline]
     pub fn has_full_batch(&self) -> bool {
         !self.full.is_empty()
+    }
+
+    pub fn len(&self) -> usize {
+        self.full.len() * BATCH + self.filling.iter().map(Vec::len).sum::<usize>()
     }
 
     pub fn is_empty(&self) -> bool {

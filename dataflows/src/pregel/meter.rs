@@ -41,7 +41,7 @@ impl Phase {
 pub(super) struct Meter {
     phases: Vec<Phase>,
     /// The first phase has no name, and takes whatever happens outside an algorithm.
-    current: usize,
+    pub current: usize,
     since: Instant,
     /// While set, the phases of building blocks count towards the task that runs them.
     pub pinned: bool,
@@ -76,7 +76,15 @@ impl Meter {
         std::mem::replace(self, Self::new()).phases.split_off(1)
     }
 
-    fn charge_time(&mut self) {
+    /// The messages and the seconds of the named phases.
+    pub fn totals(&mut self) -> (u64, f64) {
+        self.charge_time();
+        self.phases[1..]
+            .iter()
+            .fold((0, 0.0), |totals, phase| (totals.0 + phase.messages, totals.1 + phase.seconds))
+    }
+
+    pub fn charge_time(&mut self) {
         let started = std::mem::replace(&mut self.since, Instant::now());
         self.current().seconds += (self.since - started).as_secs_f64();
     }

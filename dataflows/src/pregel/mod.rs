@@ -50,6 +50,7 @@ mod partition;
 #[cfg(feature = "abomonation")]
 mod plain;
 mod program;
+mod trace;
 mod wire;
 
 pub use aggregate::{Aggregate, Least};
@@ -63,4 +64,5 @@ pub use meter::Phase;
 pub(crate) use partition::{Edge, adjacency, both_ways};
 pub use partition::{EdgeList, Partition};
 pub use program::{Block, Combiner, Context, Next, Program, keep_least};
+pub use trace::{Trace, WorstVertex};
 pub use wire::{Data, Wire};

@@ -79,6 +79,12 @@ pub(super) struct Outgoing<P: Program> {
 }
 
 impl<P: Program> Outgoing<P> {
+    /// The messages and requests that have not left yet.
+    #[cold]
+    pub fn waiting(&self) -> u64 {
+        (self.messages.len() + self.requests.len()) as u64
+    }
+
     #[inline]
     fn send(&mut self, to: VertexId, message: P::Message) {
         self.messages.push(self.layout.owner(to), (to, message));

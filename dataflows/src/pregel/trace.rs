@@ -1,0 +1,115 @@
+//! A record of every superstep and of the busiest vertex, kept only on request.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Layout, Mesh, Partition, Slot, VertexId};
+
+/// What happened in the named phases, added up over the workers.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Trace {
+    /// For each superstep, the messages sent and the vertices that had a turn.
+    pub supersteps: Vec<[u64; 2]>,
+    /// For each worker, the messages that it sent and the seconds in which it was not waiting.
+    pub workers: Vec<(u64, f64)>,
+    pub worst_vertex: Option<WorstVertex>,
+}
+
+/// The vertex that sent or received the most messages for its degree, in one superstep of a vertex program.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct WorstVertex {
+    /// Its messages and requests, sent or received, before combining.
+    pub messages: u64,
+    /// The larger of its degrees in and out when the program began, and at least 1.
+    pub degree: u64,
+    /// The phase in which it happened.
+    pub phase: String,
+}
+
+fn worse(a: Option<WorstVertex>, b: Option<WorstVertex>) -> Option<WorstVertex> {
+    let ratio = |vertex: &WorstVertex| (vertex.messages as f64 / vertex.degree as f64, vertex.messages);
+    [a, b].into_iter().flatten().reduce(|a, b| if ratio(&b) > ratio(&a) { b } else { a })
+}
+
+#[derive(Default)]
+pub(super) struct Tracer {
+    pub trace: Trace,
+    /// By phase, the messages that are in the trace already.
+    recorded: Vec<u64>,
+    pub active: u64,
+    pub waited: f64,
+}
+
+impl Tracer {
+    pub fn end_superstep(&mut self, phase: usize, messages: u64) {
+        self.recorded.resize(self.recorded.len().max(phase + 1), 0);
+        let sent = messages - std::mem::replace(&mut self.recorded[phase], messages);
+        self.trace.supersteps.push([sent, std::mem::take(&mut self.active)]);
+    }
+}
+
+impl Trace {
+    pub(super) fn merge(mut self, other: Self) -> Self {
+        for (total, part) in self.supersteps.iter_mut().zip(other.supersteps) {
+            *total = [total[0] + part[0], total[1] + part[1]];
+        }
+        self.workers.extend(other.workers);
+        Self { worst_vertex: worse(self.worst_vertex, other.worst_vertex), ..self }
+    }
+}
+
+/// Counts each vertex's messages during one program.
+pub(super) struct VertexCounts {
+    layout: Layout,
+    degrees: Vec<u32>,
+    received: Vec<u64>,
+    receivers: Vec<Slot>,
+    /// The messages and the degree of this superstep's worst.
+    worst: (u64, u64),
+}
+
+impl VertexCounts {
+    /// Takes one superstep, which is not counted.
+    pub fn new(mesh: &mut Mesh, graph: &Partition) -> Self {
+        let layout = graph.layout();
+        let mut degrees = vec![0; layout.owned()];
+        let targets = graph.arcs().map(|[_, to]| (layout.owner(to), to));
+        mesh.off_the_record(|mesh| {
+            mesh.scatter(targets, |batch| batch.into_iter().for_each(|to| degrees[layout.slot(to)] += 1))
+        });
+        layout
+            .slots()
+            .for_each(|slot| degrees[slot] = (graph.neighbors(slot).len() as u32).max(degrees[slot]).max(1));
+        Self { layout, degrees, received: vec![0; layout.owned()], receivers: Vec::new(), worst: (0, 1) }
+    }
+
+    pub fn count(&mut self, slot: Slot, messages: u64) {
+        let degree = u64::from(self.degrees[slot]);
+        if (u128::from(messages) * u128::from(self.worst.1), messages)
+            > (u128::from(self.worst.0) * u128::from(degree), self.worst.0)
+        {
+            self.worst = (messages, degree);
+        }
+    }
+
+    pub fn receive(&mut self, targets: impl Iterator<Item = VertexId>) {
+        for slot in targets.map(|to| self.layout.slot(to)) {
+            self.receivers.extend((self.received[slot] == 0).then_some(slot));
+            self.received[slot] += 1;
+        }
+    }
+
+    pub fn end_superstep(&mut self, mesh: &mut Mesh) {
+        while let Some(slot) = self.receivers.pop() {
+            let messages = std::mem::take(&mut self.received[slot]);
+            self.count(slot, messages);
+        }
+        let ((messages, degree), phase) =
+            (std::mem::replace(&mut self.worst, (0, 1)), mesh.counts().name.clone());
+        if let Some(Tracer { trace, .. }) = mesh.tracer() {
+            trace.worst_vertex =
+                worse(trace.worst_vertex.take(), Some(WorstVertex { messages, degree, phase }));
+        }
+    }
+}

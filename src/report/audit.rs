@@ -1,0 +1,62 @@
+//! Holds a run against the definition of a practical Pregel algorithm.
+//!
+//! Yan, Cheng, Xing, Lu, Ng and Bu, "Pregel Algorithms for Graph Connectivity Problems with Performance
+//! Guarantees", section 3: O(m) messages in a superstep and O(log n) supersteps, and to be balanced too, O(degree)
+//! messages at each vertex. One run gives ratios; whether they stay bounded shows on graphs of growing size.
+
+use std::fmt;
+
+use indicatif::HumanCount;
+use serde::{Deserialize, Serialize};
+use tidegraph_dataflows::pregel::{Trace, WorstVertex};
+
+use super::Stats;
+
+/// A run's costs against the bounds of a practical Pregel algorithm.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Audit {
+    /// The most messages in one superstep.
+    pub peak_messages: u64,
+    /// The same, divided by the edges read.
+    pub peak_messages_per_edge: f64,
+    /// The supersteps, divided by log₂ of the vertices.
+    pub supersteps_per_log_vertices: f64,
+    /// `None` if no vertex program ran, and only whole workers sent messages.
+    pub worst_vertex: Option<WorstVertex>,
+}
+
+impl Audit {
+    pub(super) fn new(stats: &Stats, trace: &Trace) -> Self {
+        let peak_messages = trace.supersteps.iter().map(|[messages, _]| *messages).max().unwrap_or(0);
+        Self {
+            peak_messages,
+            peak_messages_per_edge: peak_messages as f64 / stats.edges.max(1) as f64,
+            supersteps_per_log_vertices: stats.supersteps as f64 / (stats.vertices.max(2) as f64).log2(),
+            worst_vertex: trace.worst_vertex.clone(),
+        }
+    }
+}
+
+/// Three lines.
+impl fmt::Display for Audit {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let (peak, per_edge) = (HumanCount(self.peak_messages), self.peak_messages_per_edge);
+        writeln!(formatter, "messages: at most {peak} in a superstep, {per_edge:.2} for each edge")?;
+        writeln!(
+            formatter,
+            "supersteps: {:.1} times log₂ of the vertices",
+            self.supersteps_per_log_vertices
+        )?;
+        match &self.worst_vertex {
+            None => write!(formatter, "worst vertex: no vertex program ran"),
+            Some(WorstVertex { messages, degree, phase, .. }) => write!(
+                formatter,
+                "worst vertex: {} messages at degree {}, {:.1} times as many, in the phase {phase:?}",
+                HumanCount(*messages),
+                HumanCount(*degree),
+                *messages as f64 / *degree as f64
+            ),
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! `--report`: one page that needs no other file, and runs no script.
+
+use indicatif::HumanCount;
+
+use super::{Stats, plots};
+
+const STYLE: &str = "body{font:15px/1.5 system-ui,sans-serif;color:#1c2430;background:#fff;max-width:900px;margin:2em auto;padding:0 1em}\
+h1{font-size:1.5em}h2{font-size:1.1em;margin:1.8em 0 .3em}svg{max-width:100%;height:auto}\
+pre{white-space:pre-wrap;overflow-wrap:anywhere;background:#f3f5f7;padding:.6em}div{overflow-x:auto}table{border-collapse:collapse}\
+th,td{padding:.2em .7em;border-bottom:1px solid #e2e6ea;text-align:right}th:first-child,td:first-child{text-align:left}";
+
+/// Phases and workers beyond these are left out of a plot, the smallest first.
+const MOST_BARS: usize = 32;
+
+pub(crate) struct Page(String);
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
+impl Page {
+    /// It begins with the command line of this process.
+    pub fn new(title: &str) -> Self {
+        let words: Vec<_> =
+            std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
+        let title = escaped(title);
+        let mut page = Self(format!(
+            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+             <title>{title}</title>\n<style>{STYLE}</style>\n<h1>{title}</h1>\n"
+        ));
+        page.element("pre", &format!("tidegraph {}", words.join(" ")));
+        page
+    }
+
+    fn element(&mut self, tag: &str, text: &str) {
+        self.0 += &format!("<{tag}>{}</{tag}>\n", escaped(text));
+    }
+
+    /// The first row is the header.
+    pub fn table(&mut self, rows: &[Vec<String>]) {
+        self.0 += "<div><table>\n";
+        for (at, row) in rows.iter().enumerate() {
+            self.0 += "<tr>";
+            row.iter().for_each(|cell| self.element(if at == 0 { "th" } else { "td" }, cell));
+        }
+        self.0 += "</table></div>\n";
+    }
+
+    fn plot(&mut self, heading: &str, svg: &str) {
+        self.element("h2", heading);
+        self.0 += svg;
+    }
+
+    pub fn bars(&mut self, heading: &str, rows: &[(String, f64)], unit: &str) {
+        if !rows.is_empty() {
+            self.plot(heading, &plots::bars(rows, unit));
+        }
+    }
+
+    fn largest_bars(&mut self, heading: &str, mut rows: Vec<(String, f64)>, unit: &str) {
+        let mut heading = heading.to_owned();
+        if rows.len() > MOST_BARS {
+            heading += &format!(": the largest {MOST_BARS} of {}", rows.len());
+            rows.sort_by(|a, b| b.1.total_cmp(&a.1));
+            rows.truncate(MOST_BARS);
+        }
+        self.bars(&heading, &rows, unit);
+    }
+
+    /// All that is known of one run. `sizes` counts the components of each size.
+    pub fn run(&mut self, stats: &Stats, summary: &str, sizes: &[(u64, u64)]) {
+        self.element("p", summary);
+        let counts =
+            [stats.workers, stats.vertices, stats.edges, stats.supersteps, stats.messages, stats.bytes];
+        let header = ["algorithm", "workers", "vertices", "edges", "supersteps", "messages", "bytes"]
+            .map(String::from);
+        let values =
+            [stats.algorithm.clone()].into_iter().chain(counts.map(|count| HumanCount(count).to_string()));
+        self.table(&[header.into(), values.collect()]);
+        for (side, heading, unit) in
+            [(0, "Messages by superstep", "messages"), (1, "Active vertices by superstep", "vertices")]
+        {
+            let values: Vec<f64> = stats.trace.supersteps.iter().map(|step| step[side] as f64).collect();
+            if values.iter().any(|&value| value > 0.0) {
+                self.plot(heading, &plots::series(&values, 1, ["superstep", unit]));
+            } else if side == 1 {
+                self.element("p", "No vertex program ran, so there are no active vertices to plot.");
+            }
+        }
+        self.phases("Time by phase", stats);
+        let workers = stats.trace.workers.iter().enumerate().map(|(at, load)| (format!("worker {at}"), load));
+        self.largest_bars(
+            "Balance: time at work",
+            workers.clone().map(|(name, load)| (name, load.1 * 1e3)).collect(),
+            "ms",
+        );
+        self.largest_bars(
+            "Balance: messages sent",
+            workers.map(|(name, load)| (name, load.0 as f64)).collect(),
+            "",
+        );
+        if !stats.by_scan.is_empty() {
+            let left: Vec<f64> = stats.by_scan.iter().map(|scan| scan.edges_left as f64).collect();
+            self.plot("Edges on disk after each scan", &plots::series(&left, 1, ["scan", "edges"]));
+        }
+        if !sizes.is_empty() {
+            self.plot("Component sizes", &plots::histogram(sizes, ["vertices", "components"]));
+        }
+        self.latencies(stats.batch_seconds.get(1..).unwrap_or_default());
+        if let Some(audit) = &stats.audit {
+            self.element("h2", "Audit");
+            self.element("pre", &audit.to_string());
+        }
+    }
+
+    pub fn phases(&mut self, heading: &str, stats: &Stats) {
+        let mut rows = vec![("load".to_owned(), stats.seconds.load * 1e3)];
+        for phase in &stats.phases {
+            match rows.iter_mut().find(|row| row.0 == phase.name) {
+                Some(row) => row.1 += phase.seconds * 1e3,
+                None => rows.push((phase.name.clone(), phase.seconds * 1e3)),
+            }
+        }
+        rows.push(("write".to_owned(), stats.seconds.write * 1e3));
+        self.largest_bars(heading, rows, "ms");
+    }
+
+    fn latencies(&mut self, seconds: &[f64]) {
+        let mut times: Vec<f64> = seconds.iter().map(|time| time * 1e3).collect();
+        if !times.is_empty() {
+            self.plot("Update latency", &plots::series(&times, 1, ["batch", "milliseconds"]));
+            times.sort_by(f64::total_cmp);
+            let [median, p99, most] =
+                [50, 99, 100].map(|percent| plots::short(times[(times.len() - 1) * percent / 100]));
+            self.element("p", &format!("Median {median} ms, 99th percentile {p99} ms, maximum {most} ms."));
+        }
+    }
+
+    pub fn into_html(self) -> String {
+        self.0 + "</html>\n"
+    }
+}

@@ -1,0 +1,113 @@
+//! Plots as SVG text.
+
+use plotters::coord::Shift;
+use plotters::prelude::*;
+
+const WIDTH: u32 = 880;
+const FONT: (&str, u32) = ("sans-serif", 16);
+const INK: RGBColor = RGBColor(31, 104, 168);
+const GRID: RGBColor = RGBColor(226, 230, 234);
+/// Longer series are thinned to the largest value of each stretch.
+const MOST_POINTS: usize = 1200;
+
+type Drawn = Result<(), Box<dyn std::error::Error>>;
+
+fn svg(height: u32, draw: impl FnOnce(&DrawingArea<SVGBackend, Shift>) -> Drawn) -> String {
+    let mut text = String::new();
+    {
+        let area = SVGBackend::with_string(&mut text, (WIDTH, height)).into_drawing_area();
+        draw(&area).and_then(|()| Ok(area.present()?)).expect("drawing into a string cannot fail");
+    }
+    text
+}
+
+/// Three digits, and a letter for the thousands.
+pub(super) fn short(value: f64) -> String {
+    let (scale, suffix) =
+        [(1e9, "G"), (1e6, "M"), (1e3, "k")].into_iter().find(|unit| value >= unit.0).unwrap_or((1.0, ""));
+    format!("{}{suffix}", format!("{:.2e}", value / scale).parse::<f64>().unwrap_or(value))
+}
+
+/// Values against their position, from `first`.
+pub(super) fn series(values: &[f64], first: usize, [across, up]: [&str; 2]) -> String {
+    let stride = values.len().div_ceil(MOST_POINTS).max(1);
+    let points = values
+        .chunks(stride)
+        .zip((first..).step_by(stride))
+        .map(|(stretch, at)| (at, largest(stretch.iter().copied())));
+    svg(280, |area| {
+        let mut chart = ChartBuilder::on(area)
+            .margin(16)
+            .x_label_area_size(46)
+            .y_label_area_size(74)
+            .build_cartesian_2d(
+                first..first + values.len().max(2) - 1,
+                0.0..room_for(values.iter().copied()),
+            )?;
+        let mut mesh = chart.configure_mesh();
+        mesh.max_light_lines(0)
+            .bold_line_style(GRID)
+            .label_style(FONT)
+            .y_labels(6)
+            .y_label_formatter(&|value| short(*value));
+        mesh.x_desc(across).y_desc(up).draw()?;
+        chart.draw_series(
+            LineSeries::new(points, INK.filled().stroke_width(2)).point_size(if values.len() < 80 {
+                3
+            } else {
+                0
+            }),
+        )?;
+        Ok(())
+    })
+}
+
+/// A bar for each name, from the top down, with its value beside it.
+pub(super) fn bars(rows: &[(String, f64)], unit: &str) -> String {
+    const ROW: i32 = 24;
+    let names = rows.iter().map(|row| row.0.chars().count()).max().unwrap_or(0);
+    let left = (names as i32 * 7 + 24).clamp(90, 480);
+    let scale = f64::from(WIDTH as i32 - left - 90) / room_for(rows.iter().map(|row| row.1));
+    svg((rows.len() as i32 * ROW + 12) as u32, |area| {
+        for ((name, value), top) in rows.iter().zip((6..).step_by(ROW as usize)) {
+            let right = left + (value * scale) as i32;
+            area.draw(&Text::new(name.as_str(), (8, top + 4), FONT))?;
+            area.draw(&Rectangle::new([(left, top), (right + 1, top + ROW - 6)], INK.filled()))?;
+            area.draw(&Text::new(format!("{} {unit}", short(*value)), (right + 8, top + 4), FONT))?;
+        }
+        Ok(())
+    })
+}
+
+/// Counts against sizes, both on a logarithmic scale.
+pub(super) fn histogram(counts: &[(u64, u64)], [across, up]: [&str; 2]) -> String {
+    let points = counts.iter().map(|&(size, count)| (size as f64, count as f64));
+    let axis = |most: f64| (0.8..(most * 1.5).max(10.0)).log_scale();
+    svg(320, |area| {
+        let mut chart = ChartBuilder::on(area)
+            .margin(16)
+            .x_label_area_size(46)
+            .y_label_area_size(74)
+            .build_cartesian_2d(
+                axis(largest(points.clone().map(|point| point.0))),
+                axis(largest(points.clone().map(|point| point.1))),
+            )?;
+        let (mut mesh, label) = (chart.configure_mesh(), |value: &f64| short(*value));
+        mesh.max_light_lines(0)
+            .bold_line_style(GRID)
+            .label_style(FONT)
+            .x_label_formatter(&label)
+            .y_label_formatter(&label);
+        mesh.x_desc(across).y_desc(up).draw()?;
+        chart.draw_series(points.map(|point| Circle::new(point, 3, INK.filled())))?;
+        Ok(())
+    })
+}
+
+fn largest(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(0.0, f64::max)
+}
+
+fn room_for(values: impl Iterator<Item = f64>) -> f64 {
+    Some(largest(values) * 1.05).filter(|&most| most > 0.0).unwrap_or(1.0)
+}

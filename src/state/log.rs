@@ -1,0 +1,128 @@
+//! The log of batches. Each is one or more frames that begin with its number, and counts once its last is whole.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use tidegraph_dataflows::live::Update;
+
+use super::record::{FRAME_BYTES, Record};
+use super::{VERSION, damaged};
+use crate::output::Destination;
+use crate::store::{Damage, Encoder, Frames, HEAD, head};
+use crate::{Error, Result};
+
+const MAGIC: &[u8; 12] = b"\x89TIDE log\r\n\n";
+const PART: u32 = 1;
+const LAST_PART: u32 = 2;
+
+pub(super) struct Log {
+    path: PathBuf,
+    file: File,
+    length: u64,
+}
+
+/// The whole batches that follow a snapshot.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Tail {
+    pub updates: Vec<Update>,
+    /// The number of the last, or of the snapshot's.
+    pub batch: u64,
+    pub was_torn: bool,
+}
+
+impl Log {
+    /// Whether the file holds more than an empty log does.
+    pub fn has_batches(path: &Path) -> bool {
+        std::fs::File::open(path)
+            .is_ok_and(|file| !Frames::open(file, MAGIC, VERSION).is_ok_and(|frames| frames.size == HEAD))
+    }
+
+    pub fn create(path: &Path) -> Result<Self> {
+        Destination::open(Some(path), None)?.durable().finish_with(&head(MAGIC, VERSION))?;
+        Self::at(path, HEAD)
+    }
+
+    /// Reads the batches after `batch`, and cuts off a torn one.
+    pub fn open(path: &Path, batch: u64) -> Result<(Self, Tail)> {
+        let (tail, length) = read(path, batch).map_err(|damage| damaged(path, damage))?;
+        Ok((Self::at(path, length)?, tail))
+    }
+
+    /// Syncs too: the last batch may have been written and never synced, and it is about to be acknowledged.
+    fn at(path: &Path, length: u64) -> Result<Self> {
+        let opened = File::options().append(true).open(path).and_then(|file| {
+            file.set_len(length)?;
+            file.sync_all().map(|()| file)
+        });
+        Ok(Self {
+            path: path.into(),
+            file: opened.map_err(|cause| Error::writing(path.display(), &cause))?,
+            length,
+        })
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.length - HEAD
+    }
+
+    pub fn append(&mut self, batch: u64, updates: &[Update]) -> Result<()> {
+        let (mut encoder, mut bytes) = (Encoder::default(), Vec::new());
+        encoder.u64(batch);
+        for update in updates {
+            if encoder.0.len() >= FRAME_BYTES {
+                bytes.extend(encoder.frame(PART));
+                encoder.u64(batch);
+            }
+            Record::of(update).encode(&mut encoder);
+        }
+        bytes.extend(encoder.frame(LAST_PART));
+        self.length += bytes.len() as u64;
+        let written = self.file.write_all(&bytes).and_then(|()| self.file.sync_data());
+        written.map_err(|cause| Error::writing(self.path.display(), &cause))
+    }
+}
+
+/// The tail, and the length of the log up to its end.
+fn read(path: &Path, batch: u64) -> Result<(Tail, u64), Damage> {
+    let mut frames = Frames::open(File::open(path)?, MAGIC, VERSION)?;
+    let (mut tail, mut length) = (Tail { updates: Vec::new(), batch, was_torn: false }, HEAD);
+    let mut pending = Vec::new();
+    loop {
+        let frame = match frames.next() {
+            Ok(Some(frame)) => frame,
+            Ok(None) | Err(Damage::CutShort) => break,
+            Err(Damage::At(start)) if is_zero_from(path, start)? => break,
+            Err(damage) => return Err(damage),
+        };
+        // A power cut can leave a file longer than what reached the disk.
+        if frame.end() == frames.size && matches!(frames.payload(&frame), Err(Damage::At(_))) {
+            break;
+        }
+        let number = frames.decode(&frame, |bytes| {
+            let number = bytes.u64()?;
+            Record::decode_all(bytes, |record| {
+                pending.push(record.into_update());
+                Some(())
+            })?;
+            Some(number)
+        })?;
+        let is_old = number <= batch && tail.batch == batch;
+        if !is_old && Some(number) != tail.batch.checked_add(1) || ![PART, LAST_PART].contains(&frame.kind) {
+            return Err(frame.damage());
+        }
+        if frame.kind == LAST_PART {
+            tail.updates.extend(pending.drain(..).filter(|_| !is_old));
+            (tail.batch, length) = (number.max(batch), frame.end());
+        }
+    }
+    tail.was_torn = length < frames.size;
+    Ok((tail, length))
+}
+
+fn is_zero_from(path: &Path, start: u64) -> std::io::Result<bool> {
+    let (mut file, mut rest) = (File::open(path)?, Vec::new());
+    file.seek(SeekFrom::Start(start))?;
+    file.read_to_end(&mut rest).map(|_| rest.iter().all(|&byte| byte == 0))
+}

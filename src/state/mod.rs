@@ -1,0 +1,208 @@
+//! `--state`: a snapshot of the graph, and a log of the batches since. Only process 0 touches the folder.
+//!
+//! A new snapshot replaces the old one by a rename, and only then an empty log replaces the old log. After a
+//! crash between the two, the log's batches are known by their numbers to be in the snapshot already.
+
+mod log;
+mod record;
+mod snapshot;
+
+use std::fs::{File, TryLockError};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use tidegraph_dataflows::live::{LiveGraph, Update};
+use tidegraph_dataflows::pregel::Mesh;
+
+use self::log::Log;
+use crate::error::agree;
+use crate::input::text::Delimiter;
+use crate::input::{Loaded, Needs};
+use crate::output::remove_leftovers;
+use crate::store::Damage;
+use crate::updates::from_leader;
+use crate::{Error, Result};
+
+const SNAPSHOT: &str = "graph.snapshot";
+const LOG: &str = "updates.log";
+const VERSION: u32 = 1;
+
+/// All that decides what the stored graph means. It is stored as JSON, so a new field needs a default.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Settings {
+    pub command: String,
+    /// The command's own flags that change its rows, as they are typed.
+    pub flags: String,
+    /// The bits of the float, which JSON might round.
+    pub min_weight: Option<u64>,
+    pub undirected: bool,
+    /// The byte between the cells of the graph's rows, which updates may use too.
+    pub delimiter: Option<u8>,
+}
+
+impl Settings {
+    pub fn delimiter(&self) -> Option<Delimiter> {
+        self.delimiter.map(Delimiter::Byte)
+    }
+
+    /// What is not asked for is taken from the state, where it can be.
+    fn admit(&self, asked: &Self) -> Result<(), String> {
+        let or_none =
+            |flags: &str| if flags.is_empty() { "no such flag".to_owned() } else { flags.to_owned() };
+        let min_weight = self.min_weight.map(|bits| format!("--min-weight {}", f64::from_bits(bits)));
+        if asked.command != self.command {
+            Err(format!("it was made by {}, not by {}", self.command, asked.command))
+        } else if asked.flags != self.flags {
+            Err(format!(
+                "it was made with {}, and this run has {}",
+                or_none(&self.flags),
+                or_none(&asked.flags)
+            ))
+        } else if asked.min_weight.is_some() && asked.min_weight != self.min_weight {
+            Err(format!("it was made with {}", min_weight.as_deref().unwrap_or("no --min-weight")))
+        } else if asked.undirected && !self.undirected {
+            Err("it was made without --undirected".to_owned())
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// Every worker has one, and calls the methods that take the mesh in step with the others.
+pub(crate) struct State {
+    folder: PathBuf,
+    pub settings: Settings,
+    /// The log's length at which a snapshot is due, if users have set it.
+    log_limit: Option<u64>,
+    snapshot_bytes: u64,
+    /// The leader's. The lock lasts while the file is open.
+    lock: Option<File>,
+    log: Option<Log>,
+}
+
+/// What a state held.
+pub(crate) struct Resumed {
+    pub loaded: Loaded,
+    /// The updates since the snapshot, on every worker.
+    pub updates: Vec<Update>,
+    pub batch: u64,
+}
+
+/// The files that hold a state.
+pub(crate) fn files(folder: &Path) -> [PathBuf; 2] {
+    [SNAPSHOT, LOG].map(|name| folder.join(name))
+}
+
+fn damaged(path: &Path, damage: Damage) -> Error {
+    let mend = match damage {
+        Damage::Version(_) => "upgrade tidegraph",
+        _ => "restore the folder from a copy, or start a new one from the graph",
+    };
+    Error::input(format!("{}: {damage}; nothing was changed, so {mend}", path.display()))
+}
+
+impl State {
+    /// Locks the folder. It must hold a state if and only if the run is to `resume`.
+    pub fn open(
+        mesh: &mut Mesh,
+        folder: &Path,
+        asked: Settings,
+        resume: bool,
+        log_limit: Option<u64>,
+    ) -> Result<Self> {
+        let lock = agree(mesh, mesh.is_leader().then(|| lock(folder, resume)).transpose())?;
+        let mut state =
+            Self { folder: folder.into(), settings: asked, log_limit, snapshot_bytes: 0, lock, log: None };
+        if resume {
+            let saved = mesh.is_leader().then(|| snapshot::settings(&folder.join(SNAPSHOT)));
+            let saved = from_leader(mesh, saved)?;
+            saved.admit(&state.settings).map_err(|difference| {
+                Error::input(format!(
+                    "{}: {difference}; resume it as it was made, or name another folder",
+                    folder.display()
+                ))
+            })?;
+            state.settings = saved;
+        }
+        Ok(state)
+    }
+
+    /// Reads all of it before it changes anything.
+    pub fn resume(&mut self, mesh: &mut Mesh, needs: Needs) -> Result<Resumed> {
+        let (mut loaded, batch) = snapshot::read(mesh, &self.folder.join(SNAPSHOT), needs)?;
+        let mut tail = None;
+        let opened = self.lock.is_some().then(|| Log::open(&self.folder.join(LOG), batch)).transpose();
+        if let Some((log, found)) = agree(mesh, opened)? {
+            remove_leftovers(&self.folder);
+            (self.log, self.snapshot_bytes, tail) = (Some(log), loaded.facts.bytes, Some(found));
+        }
+        let log::Tail { updates, batch, was_torn } = from_leader(mesh, tail);
+        if was_torn {
+            let path = self.folder.join(LOG);
+            loaded
+                .facts
+                .notes
+                .push(format!("{}: dropped a batch that was not written whole", path.display()));
+        }
+        (loaded.facts.undirected, loaded.facts.delimiter) =
+            (self.settings.undirected, self.settings.delimiter());
+        Ok(Resumed { loaded, updates, batch })
+    }
+
+    /// Makes the graph as it is after this batch the whole state.
+    pub fn snapshot(&mut self, mesh: &mut Mesh, graph: &LiveGraph, batch: u64) -> Result<()> {
+        let (path, log_path) = (self.folder.join(SNAPSHOT), self.folder.join(LOG));
+        // A snapshot never stands without a log, so a missing log is known to be damage.
+        let is_first = self.lock.is_some() && self.log.is_none();
+        agree(mesh, is_first.then(|| Log::create(&log_path)).transpose())?;
+        snapshot::write(mesh, &path, &self.settings, graph, batch)?;
+        self.log = agree(mesh, self.lock.is_some().then(|| Log::create(&log_path)).transpose())?;
+        self.snapshot_bytes = path.metadata().map_or(0, |metadata| metadata.len());
+        Ok(())
+    }
+
+    /// Returns once the batch would survive a crash. Only the leader does anything.
+    pub fn append(&mut self, batch: u64, updates: &[Update]) -> Result<()> {
+        self.log.as_mut().map_or(Ok(()), |log| log.append(batch, updates))
+    }
+
+    /// Only the leader knows.
+    pub fn is_snapshot_due(&self) -> bool {
+        let limit = self.log_limit.unwrap_or((self.snapshot_bytes / 8).max(1 << 20));
+        self.log.as_ref().is_some_and(|log| log.bytes() >= limit)
+    }
+}
+
+fn lock(folder: &Path, resume: bool) -> Result<File> {
+    let refusal = |cause: &str| Error::input(format!("{}: {cause}", folder.display()));
+    let exists = || folder.join(SNAPSHOT).exists() || Log::has_batches(&folder.join(LOG));
+    let absent = || refusal("there is no state to resume; give a GRAPH to start one, or check the path");
+    if resume && !folder.is_dir() {
+        return Err(absent());
+    }
+    let unusable =
+        |cause| refusal(&format!("cannot keep a state there ({cause}); name a folder that you may write to"));
+    let file = std::fs::create_dir_all(folder)
+        .and_then(|()| File::options().create(true).append(true).open(folder.join("lock")))
+        .map_err(unusable)?;
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => {
+            Err(refusal("another tidegraph is using this state; stop it, or name another folder"))
+        }
+        Err(TryLockError::Error(cause)) => Err(unusable(cause)),
+        Ok(()) if resume => {
+            if exists() {
+                Ok(file)
+            } else {
+                Err(absent())
+            }
+        }
+        Ok(()) if exists() => {
+            Err(refusal("it holds a state already; leave GRAPH out to resume it, or name another folder"))
+        }
+        Ok(()) => {
+            remove_leftovers(folder);
+            crate::output::sync_folder_of(folder).map(|()| file).map_err(unusable)
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Blocks by chain decomposition, after Schmidt, "A Simple Test on 2-Vertex- and 2-Edge-Connectivity".
+//!
+//! Each back edge, taken from its upper end in preorder, starts a chain that climbs the tree until it meets a
+//! vertex that has been visited. A chain that returns to its start opens a block, and any other extends the
+//! block of the tree edge above its end. A tree edge in no chain is a bridge.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::components::search;
+use super::{Entry, Row, Whole, vertices};
+use crate::problems::blocks::BlockRows;
+
+/// Each edge, its smaller end first, with a number for its block.
+fn edge_blocks(neighbors: &[Vec<u32>]) -> Vec<([u32; 2], u32)> {
+    let tree = search(neighbors);
+    let mut ranks = vec![0; neighbors.len()];
+    tree.preorder.iter().zip(0..).for_each(|(&vertex, rank)| ranks[vertex as usize] = rank);
+    // A block goes by one of its tree edges, and a tree edge by its lower end.
+    let mut above: Vec<u32> = (0..neighbors.len() as u32).collect();
+    let (mut visited, mut edges) = (vec![false; neighbors.len()], Vec::new());
+    for &top in &tree.preorder {
+        visited[top as usize] = true;
+        for &bottom in
+            neighbors[top as usize].iter().filter(|&&other| ranks[other as usize] > ranks[top as usize])
+        {
+            let (mut chain, mut end) = (Vec::new(), bottom);
+            while tree.parents[bottom as usize] != top && !std::mem::replace(&mut visited[end as usize], true)
+            {
+                chain.push(end);
+                end = tree.parents[end as usize];
+            }
+            let block = if end == top { bottom } else { above[end as usize] };
+            chain.into_iter().for_each(|vertex| above[vertex as usize] = block);
+            edges.push(([top.min(bottom), top.max(bottom)], bottom));
+        }
+    }
+    edges.iter_mut().for_each(|edge| edge.1 = above[edge.1 as usize]);
+    edges.sort_unstable();
+    edges
+}
+
+pub(super) fn rows(graph: &Whole, shown: BlockRows) -> Vec<Row> {
+    let edges = edge_blocks(&graph.neighbors(true, true));
+    let mut members = BTreeMap::<u32, BTreeSet<u32>>::new();
+    edges.iter().for_each(|&(ends, block)| members.entry(block).or_default().extend(ends));
+    let name = |block: &BTreeSet<u32>| -> [u32; 2] {
+        std::array::from_fn(|at| *block.iter().nth(at).expect("two ends"))
+    };
+    let sizes = BTreeMap::from_iter(members.values().map(|block| (name(block), block.len() as u32)));
+    let memberships = members.values().flat_map(|block| block.iter().zip(std::iter::repeat(name(block))));
+    let mut memberships: Vec<[u32; 3]> = memberships.map(|(&vertex, [a, b])| [vertex, a, b]).collect();
+    memberships.sort_unstable();
+    match shown {
+        BlockRows::Members => memberships.into_iter().map(vertices).collect(),
+        BlockRows::Edges => {
+            edges.iter().map(|(ends, block)| vertices([*ends, name(&members[block])].concat())).collect()
+        }
+        BlockRows::Sizes => sizes
+            .into_iter()
+            .map(|(name, size)| [vertices(name), vec![Entry::Count(size)]].concat())
+            .collect(),
+        BlockRows::Bridges => {
+            sizes.into_iter().filter(|block| block.1 == 2).map(|block| vertices(block.0)).collect()
+        }
+        BlockRows::CutVertices => memberships
+            .chunk_by(|a, b| a[0] == b[0])
+            .filter(|own| own.len() > 1)
+            .map(|own| vertices([own[0][0]]))
+            .collect(),
+    }
+}

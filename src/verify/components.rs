@@ -1,0 +1,115 @@
+//! Components by plain searches, and strong ones by Kosaraju's two.
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use super::{Entry, Row, Whole, vertices};
+use crate::problems::components::View;
+use crate::problems::strong::StrongRows;
+
+/// Labels all that each start reaches first with the smallest of it.
+fn flood(neighbors: &[Vec<u32>], starts: impl Iterator<Item = u32>) -> Vec<u32> {
+    let mut labels = vec![u32::MAX; neighbors.len()];
+    for start in starts {
+        let (mut stack, mut members) = (vec![start], Vec::new());
+        while let Some(vertex) = stack.pop() {
+            if labels[vertex as usize] == u32::MAX {
+                labels[vertex as usize] = start;
+                members.push(vertex);
+                stack.extend(&neighbors[vertex as usize]);
+            }
+        }
+        let smallest = members.iter().copied().min().unwrap_or(start);
+        members.into_iter().for_each(|member| labels[member as usize] = smallest);
+    }
+    labels
+}
+
+pub(super) fn connected(graph: &Whole) -> Vec<u32> {
+    flood(&graph.neighbors(true, true), 0..graph.names.len() as u32)
+}
+
+/// A depth-first forest. Its roots are their own parents.
+pub(super) struct Search {
+    pub parents: Vec<u32>,
+    pub preorder: Vec<u32>,
+    pub postorder: Vec<u32>,
+}
+
+pub(super) fn search(neighbors: &[Vec<u32>]) -> Search {
+    let mut found =
+        Search { parents: vec![u32::MAX; neighbors.len()], preorder: Vec::new(), postorder: Vec::new() };
+    let mut path = Vec::new();
+    for root in 0..neighbors.len() as u32 {
+        let mut next = Some((root, root));
+        loop {
+            if let Some((vertex, parent)) =
+                next.filter(|&(vertex, _)| found.parents[vertex as usize] == u32::MAX)
+            {
+                found.parents[vertex as usize] = parent;
+                found.preorder.push(vertex);
+                path.push((vertex, neighbors[vertex as usize].iter()));
+            }
+            let Some((vertex, rest)) = path.last_mut() else { break };
+            next = rest.next().map(|&other| (other, *vertex));
+            if next.is_none() {
+                found.postorder.extend(path.pop().map(|visit| visit.0));
+            }
+        }
+    }
+    found
+}
+
+pub(super) fn strong_rows(graph: &Whole, rows: StrongRows) -> Vec<Row> {
+    let order = search(&graph.neighbors(true, false)).postorder;
+    let labels = flood(&graph.neighbors(false, true), order.iter().rev().copied());
+    let between = graph
+        .edges
+        .iter()
+        .map(|(ends, _)| ends.map(|end| labels[end as usize]))
+        .filter(|[from, to]| from != to);
+    let between = BTreeSet::from_iter(between);
+    match rows {
+        StrongRows::Labels(view) => shown(&labels, view),
+        StrongRows::Condensation => between.into_iter().map(vertices).collect(),
+        StrongRows::Layers => {
+            // Components first appear in the reversed postorder in a topological order.
+            let (mut layers, mut is_done) = (vec![0; labels.len()], vec![false; labels.len()]);
+            for label in order.iter().rev().map(|&vertex| labels[vertex as usize]) {
+                if !std::mem::replace(&mut is_done[label as usize], true) {
+                    for &[_, to] in between.range([label, 0]..=[label, u32::MAX]) {
+                        layers[to as usize] = layers[to as usize].max(layers[label as usize] + 1);
+                    }
+                }
+            }
+            let own = (0..).zip(layers).filter(|&(label, _)| is_done[label as usize]);
+            own.map(|(label, layer)| vec![Entry::Vertex(label), Entry::Count(layer)]).collect()
+        }
+    }
+}
+
+pub(super) fn shown(labels: &[u32], view: View) -> Vec<Row> {
+    let mut sizes = vec![0; labels.len()];
+    labels.iter().for_each(|&label| sizes[label as usize] += 1);
+    let mut kept: Vec<u32> = (0..labels.len() as u32).collect();
+    kept.retain(|&label| u64::from(sizes[label as usize]) >= view.min_size.unwrap_or(1).max(1));
+    kept.sort_by_key(|&label| Reverse(sizes[label as usize]));
+    kept.truncate(if view.largest { 1 } else { usize::MAX });
+    let mut names = vec![None; labels.len()];
+    for (&label, rank) in kept.iter().zip(0..) {
+        names[label as usize] =
+            Some(if view.consecutive { Entry::Count(rank) } else { Entry::Vertex(label) });
+    }
+    if !view.sizes {
+        return (0..)
+            .zip(labels)
+            .filter_map(|(vertex, &label)| Some(vec![Entry::Vertex(vertex), names[label as usize]?]))
+            .collect();
+    }
+    if !view.consecutive {
+        kept.sort_unstable();
+    }
+    kept.into_iter()
+        .filter_map(|label| Some(vec![names[label as usize]?, Entry::Count(sizes[label as usize])]))
+        .collect()
+}

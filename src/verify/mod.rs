@@ -1,0 +1,224 @@
+//! `--verify`: the leader gathers the graph and the rows, and checks them by plain sequential methods that share
+//! no code with the algorithms.
+
+mod blocks;
+mod components;
+mod greedy;
+mod trees;
+
+use serde::{Deserialize, Serialize};
+use tidegraph_dataflows::Vertex;
+use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+
+use crate::error::agree;
+use crate::input::Names;
+use crate::output::{Cell, Table, Values, cells_of};
+use crate::problems::blocks::BlockRows;
+use crate::problems::components::View;
+use crate::problems::strong::StrongRows;
+use crate::updates::Session;
+use crate::{Error, Result};
+
+/// What some rows are said to be.
+pub(crate) enum Claim {
+    Components(View),
+    Strong(StrongRows),
+    Blocks(BlockRows),
+    Forest { maximum: bool },
+    Matching,
+    Coloring,
+    IndependentSet,
+    SpanningForest,
+    Distances(Vec<Vertex>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+enum Entry {
+    Vertex(u32),
+    Count(u32),
+    Weight(f64),
+}
+
+type Row = Vec<Entry>;
+
+fn vertices(ids: impl IntoIterator<Item = u32>) -> Row {
+    ids.into_iter().map(Entry::Vertex).collect()
+}
+
+/// The whole graph, between the ranks of its names.
+struct Whole {
+    names: Vec<Vertex>,
+    edges: Vec<([u32; 2], f64)>,
+}
+
+impl Whole {
+    /// Each vertex's neighbors, ascending, along the edges and against them as asked. Loops are left out.
+    fn neighbors(&self, along: bool, against: bool) -> Vec<Vec<u32>> {
+        let mut neighbors = vec![Vec::new(); self.names.len()];
+        for &([from, to], _) in self.edges.iter().filter(|([from, to], _)| from != to) {
+            neighbors[from as usize].extend(along.then_some(to));
+            neighbors[to as usize].extend(against.then_some(from));
+        }
+        for row in &mut neighbors {
+            row.sort_unstable();
+            row.dedup();
+        }
+        neighbors
+    }
+
+    fn id(&self, name: &Vertex) -> u32 {
+        self.names.binary_search(name).map_or(u32::MAX, |at| at as u32)
+    }
+
+    fn spell(&self, row: Option<&Row>) -> String {
+        let cell = |entry: &Entry| match *entry {
+            Entry::Vertex(id) => self.names.get(id as usize).map_or("?".to_owned(), Vertex::to_string),
+            Entry::Count(count) => count.to_string(),
+            Entry::Weight(weight) => weight.to_string(),
+        };
+        row.map_or("absent".to_owned(), |row| {
+            format!("{:?}", row.iter().map(cell).collect::<Vec<_>>().join(" "))
+        })
+    }
+
+    /// What is wrong with the rows, if anything.
+    fn check(&self, claim: &Claim, rows: &[Row]) -> Result<(), String> {
+        let expected = match claim {
+            Claim::Components(view) => components::shown(&components::connected(self), *view),
+            Claim::Strong(shown) => components::strong_rows(self, *shown),
+            Claim::Blocks(shown) => blocks::rows(self, *shown),
+            Claim::Forest { maximum } => greedy::forest(self, *maximum),
+            Claim::Matching => greedy::matching(self),
+            Claim::Coloring => greedy::coloring_like(self, rows),
+            Claim::IndependentSet => greedy::independent_set_like(self, rows),
+            Claim::SpanningForest => trees::forest_like(self, rows)?,
+            Claim::Distances(sources) => trees::distances(self, sources),
+        };
+        match (0..rows.len().max(expected.len())).find(|&at| rows.get(at) != expected.get(at)) {
+            Some(at) => Err(format!(
+                "row {} is {}, and should be {}",
+                at + 1,
+                self.spell(rows.get(at)),
+                self.spell(expected.get(at))
+            )),
+            None => Ok(()),
+        }
+    }
+
+    fn judge(&self, mesh: &mut Mesh, claim: &Claim, rows: &[Row]) -> Result<()> {
+        let verdict = if mesh.is_leader() { self.check(claim, rows) } else { Ok(()) };
+        let wrong = |fault| {
+            Error::other(format!(
+                "the result is wrong: {fault}; that is a fault in tidegraph, so please report it"
+            ))
+        };
+        agree(mesh, verdict.map_err(wrong))
+    }
+}
+
+/// Checks a result against the edges that it was computed from. Every worker calls this.
+pub(crate) fn table(
+    mesh: &mut Mesh,
+    claim: &Claim,
+    edges: EdgeList,
+    names: &Names,
+    table: &Table,
+) -> Result<()> {
+    let weights = edges.weights.into_iter().flatten().chain(std::iter::repeat(1.0));
+    let graph = Whole {
+        names: mesh.gather(names.layout().slots().map(|slot| names.vertex(slot)).collect()),
+        edges: mesh.gather(edges.ends.into_iter().map(|ends| ends.map(|end| end.0)).zip(weights).collect()),
+    };
+    let row = |at: usize| {
+        let entry = |values: &Values| match values {
+            Values::Vertices(ids) => Entry::Vertex(ids[at].0),
+            Values::Counts(counts) => Entry::Count(counts[at]),
+            Values::Weights(weights) => Entry::Weight(weights[at]),
+        };
+        table.columns.iter().map(entry).collect()
+    };
+    let rows = mesh.gather((0..table.len()).map(row).collect());
+    graph.judge(mesh, claim, &rows)
+}
+
+/// Checks a live result against the graph as it stands. Every worker calls this.
+pub(crate) fn live(mesh: &mut Mesh, claim: &Claim, session: &Session) -> Result<()> {
+    let (rows, live) = (session.rows(mesh, None), &session.graph);
+    let mut graph = Whole {
+        names: mesh.gather(live.own_slots().map(|slot| live.name(slot).clone()).collect()),
+        edges: Vec::new(),
+    };
+    graph.names.sort();
+    let edges = mesh.gather(
+        live.own_edges().map(|(ends, weight)| (ends.map(|end| live.name(end).clone()), weight)).collect(),
+    );
+    graph.edges = edges.into_iter().map(|(ends, weight)| (ends.map(|end| graph.id(&end)), weight)).collect();
+    let entry = |cell: &Cell| match *cell {
+        Cell::Vertex(name) => Entry::Vertex(graph.id(&name.into())),
+        Cell::Count(count) => Entry::Count(count as u32),
+        Cell::Weight(weight) => Entry::Weight(weight),
+    };
+    let rows: Vec<Row> = mesh
+        .gather(rows)
+        .iter()
+        .map(|row| cells_of(row, |cells| cells.iter().map(entry).collect()))
+        .collect();
+    graph.judge(mesh, claim, &rows)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// 0 → 1 → 2 → 0, then 2 → 3, and 4 alone.
+    fn graph() -> Whole {
+        let edges = vec![([0, 1], 1.0), ([1, 2], 2.0), ([2, 0], 3.0), ([2, 3], 4.0)];
+        Whole { names: (0..5).map(Vertex::from).collect(), edges }
+    }
+
+    /// Rows apart by commas, whose cells are of the kinds `v`, `c` and `w`.
+    fn rows(kinds: &str, text: &str) -> Vec<Row> {
+        let entry = |(kind, cell): (char, &str)| match kind {
+            'v' => Entry::Vertex(cell.parse().unwrap()),
+            'c' => Entry::Count(cell.parse().unwrap()),
+            _ => Entry::Weight(cell.parse().unwrap()),
+        };
+        text.split(", ").map(|row| kinds.chars().zip(row.split(' ')).map(entry).collect()).collect()
+    }
+
+    #[test]
+    fn right_rows_pass_and_any_change_to_them_is_caught() {
+        let view = View::default();
+        for (claim, kinds, text) in [
+            (Claim::Components(view), "vv", "0 0, 1 0, 2 0, 3 0, 4 4"),
+            (Claim::Strong(StrongRows::Labels(view)), "vv", "0 0, 1 0, 2 0, 3 3, 4 4"),
+            (Claim::Strong(StrongRows::Layers), "vc", "0 0, 3 1, 4 0"),
+            (Claim::Blocks(BlockRows::Members), "vvv", "0 0 1, 1 0 1, 2 0 1, 2 2 3, 3 2 3"),
+            (Claim::Blocks(BlockRows::Bridges), "vv", "2 3"),
+            (Claim::Forest { maximum: false }, "vvw", "0 1 1, 1 2 2, 2 3 4"),
+            (Claim::Matching, "vvw", "0 1 1, 2 3 4"),
+            (Claim::Coloring, "vc", "0 0, 1 1, 2 2, 3 0, 4 0"),
+            (Claim::IndependentSet, "v", "2, 4"),
+            (Claim::SpanningForest, "vvccc", "0 0 0 3 4, 1 0 1 2 3, 2 1 2 1 2, 3 2 3 0 1, 4 4 0 0 1"),
+            (Claim::Distances(vec![1.into()]), "vc", "0 2, 1 0, 2 1, 3 2"),
+        ] {
+            let right = rows(kinds, text);
+            assert_eq!(graph().check(&claim, &right), Ok(()), "{text}");
+            for row in 0..right.len() {
+                assert!(
+                    graph().check(&claim, &[&right[..row], &right[row + 1..]].concat()).is_err(),
+                    "{text}"
+                );
+                for column in 0..kinds.len() {
+                    let mut wrong = right.clone();
+                    wrong[row][column] = match wrong[row][column] {
+                        Entry::Vertex(id) => Entry::Vertex((id + 1) % 5),
+                        Entry::Count(count) => Entry::Count(count + 1),
+                        Entry::Weight(weight) => Entry::Weight(weight + 1.0),
+                    };
+                    assert!(graph().check(&claim, &wrong).is_err(), "{text}: {row}, {column}");
+                }
+            }
+        }
+    }
+}
