@@ -115,7 +115,7 @@ pub(crate) trait Problem: Send + Sync {
 
     /// Refuses settings that cannot work with updates.
     fn check_live(&self) -> Result<()> {
-        Err(Error::input("this result cannot be kept current; drop --updates and --window"))
+        Err(Error::input("this result cannot be kept current; drop --updates, --window and --state"))
     }
 
     /// Called on every worker, and only if `check_live` has passed.

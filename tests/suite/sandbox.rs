@@ -1,6 +1,6 @@
 //! Runs the command in a folder of its own.
 
-use std::io::Write;
+use std::io::{BufRead, Write};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 
@@ -155,4 +155,18 @@ pub fn gzip(text: &str) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(text.as_bytes()).unwrap();
     encoder.finish().unwrap()
+}
+
+/// Reads a running command's output up to and including a line.
+pub fn read_through(output: &mut impl BufRead, last: &str) -> String {
+    let mut text = String::new();
+    while !text.ends_with(&format!("{last}\n")) {
+        assert!(output.read_line(&mut text).unwrap() > 0, "it ended before {last:?}: {text}");
+    }
+    text
+}
+
+/// Sends a signal, such as `TERM`, to a process of this test.
+pub fn signal(process: u32, name: &str) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -{name} {process}")]).status().unwrap().success());
 }
