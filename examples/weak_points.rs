@@ -4,7 +4,13 @@ use tidegraph::bcc::Algorithm::Auto;
 use tidegraph::{Graph, Update};
 
 fn main() -> tidegraph::Result<()> {
-    let network = Graph::from_edges([("oslo", "bergen"), ("bergen", "molde"), ("molde", "oslo"), ("molde", "bodø"), ("bodø", "alta")]);
+    let network = Graph::from_edges([
+        ("oslo", "bergen"),
+        ("bergen", "molde"),
+        ("molde", "oslo"),
+        ("molde", "bodø"),
+        ("bodø", "alta"),
+    ]);
     for router in network.cut_vertices(Auto)?.rows {
         println!("losing {router} would split the network");
     }

@@ -20,7 +20,11 @@ fn cluster(processes: usize) -> Sandbox {
 /// A connection to process 0, once it listens.
 fn stranger(sandbox: &Sandbox) -> TcpStream {
     let hosts = sandbox.read("hosts");
-    let attempt = |_| TcpStream::connect(hosts.lines().next().unwrap()).inspect_err(|_| std::thread::sleep(Duration::from_millis(10))).ok();
+    let attempt = |_| {
+        TcpStream::connect(hosts.lines().next().unwrap())
+            .inspect_err(|_| std::thread::sleep(Duration::from_millis(10)))
+            .ok()
+    };
     (0..3000).find_map(attempt).unwrap()
 }
 
@@ -32,7 +36,8 @@ fn fails_in_one_line(child: Child, status: i32, words: &[&str]) {
 
 /// Three processes that have printed their first result and wait for updates.
 fn idle(sandbox: &Sandbox, flags: &str) -> ([Child; 3], ChildStdin) {
-    let mut all = [0, 1, 2].map(|index| sandbox.start(&format!("cc g.txt --updates - -n 3 -p {index} -h hosts {flags}")));
+    let mut all = [0, 1, 2]
+        .map(|index| sandbox.start(&format!("cc g.txt --updates - -n 3 -p {index} -h hosts {flags}")));
     read_through(&mut BufReader::new(all[0].stdout.as_mut().unwrap()), "commit\t0");
     let input = all[0].stdin.take().unwrap();
     (all, input)
@@ -48,7 +53,8 @@ fn a_difference_between_processes_is_named_by_both() {
         ("cc absent.txt", "absent.txt"),
     ] {
         let sandbox = cluster(2).with("other.txt", "1 2\n3 5\n");
-        let both = [(other, 1), ("cc g.txt", 0)].map(|(line, index)| sandbox.start(&format!("{line} -n 2 -p {index} -h hosts")));
+        let both = [(other, 1), ("cc g.txt", 0)]
+            .map(|(line, index)| sandbox.start(&format!("{line} -n 2 -p {index} -h hosts")));
         both.into_iter().for_each(|child| fails_in_one_line(child, 2, &["differs", word]));
     }
 }
@@ -56,14 +62,23 @@ fn a_difference_between_processes_is_named_by_both() {
 #[test]
 fn an_absent_process_is_named() {
     let sandbox = cluster(2);
-    fails_in_one_line(sandbox.start("cc g.txt -n 2 -p 0 -h hosts --connect-timeout 0.2"), 1, &["process 1 at 127.0.0.1", "--connect-timeout"]);
-    fails_in_one_line(sandbox.start("cc g.txt -n 2 -p 1 -h hosts --connect-timeout 0.2"), 1, &["process 0 at 127.0.0.1"]);
+    fails_in_one_line(
+        sandbox.start("cc g.txt -n 2 -p 0 -h hosts --connect-timeout 0.2"),
+        1,
+        &["process 1 at 127.0.0.1", "--connect-timeout"],
+    );
+    fails_in_one_line(
+        sandbox.start("cc g.txt -n 2 -p 1 -h hosts --connect-timeout 0.2"),
+        1,
+        &["process 0 at 127.0.0.1"],
+    );
 }
 
 #[test]
 fn a_process_that_dies_before_all_have_joined_is_missed() {
     let sandbox = cluster(3);
-    let [mut first, mut second] = [0, 1].map(|index| sandbox.start(&format!("cc g.txt -n 3 -p {index} -h hosts -r")));
+    let [mut first, mut second] =
+        [0, 1].map(|index| sandbox.start(&format!("cc g.txt -n 3 -p {index} -h hosts -r")));
     read_through(&mut BufReader::new(first.stderr.as_mut().unwrap()), "connected to process 1");
     second.kill().and_then(|()| second.wait()).unwrap();
     fails_in_one_line(first, 1, &["lost process 1"]);
@@ -72,7 +87,9 @@ fn a_process_that_dies_before_all_have_joined_is_missed() {
 #[test]
 fn hostfiles_may_be_untidy_but_not_short_or_repeated() {
     let [a, b] = <[String; 2]>::try_from(free_addresses(2)).unwrap();
-    let sandbox = cluster(0).with("hosts", format!("# two\r\n\r\n {a} # first\r\n{b}\r\n")).with("twice", format!("{a}\n{a}\n"));
+    let sandbox = cluster(0)
+        .with("hosts", format!("# two\r\n\r\n {a} # first\r\n{b}\r\n"))
+        .with("twice", format!("{a}\n{a}\n"));
     let both = [0, 1].map(|index| sandbox.start(&format!("cc g.txt -n 2 -p {index} -h hosts")));
     assert_eq!(both.map(|child| Outcome::of(child).brief()), ["1|1 2|1 3|3 4|3", ""]);
     sandbox.run("cc g.txt -n 3 -h hosts").refuses(&["hosts", "lists 2"]);
@@ -82,7 +99,9 @@ fn hostfiles_may_be_untidy_but_not_short_or_repeated() {
 #[test]
 fn strangers_and_wrong_secrets_disturb_nothing() {
     let sandbox = cluster(2);
-    let start = |index, secret| sandbox.command(&format!("cc g.txt -n 2 -p {index} -h hosts")).env(SECRET, secret).spawn().unwrap();
+    let start = |index, secret| {
+        sandbox.command(&format!("cc g.txt -n 2 -p {index} -h hosts")).env(SECRET, secret).spawn().unwrap()
+    };
     let first = start(0, "right");
     let _silent = stranger(&sandbox);
     stranger(&sandbox).write_all(b"GET / HTTP/1.1\r\nHost: localhost\r\n\r\n").unwrap();
@@ -159,5 +178,8 @@ fn a_panic_in_a_users_program_ends_the_other_process_too() {
         })
     });
     let [bystander, culprit] = both.map(|thread| thread.join().unwrap().unwrap_err().to_string());
-    assert!(bystander.contains("lost") && culprit.contains("a fault in the program"), "{bystander}; {culprit}");
+    assert!(
+        bystander.contains("lost") && culprit.contains("a fault in the program"),
+        "{bystander}; {culprit}"
+    );
 }

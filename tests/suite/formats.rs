@@ -145,10 +145,18 @@ fn info_counts_what_is_in_the_file() {
 #[test]
 fn parquet_from_another_writer() {
     // Written by pyarrow, in three row groups: `id` holds lists, `score` decimals and a null, and `seen` timestamps.
-    let sandbox = Sandbox::new().with("parts/part-0", include_bytes!("../fixtures/pyarrow.parquet")).with("parts/_SUCCESS", "");
+    let sandbox = Sandbox::new()
+        .with("parts/part-0", include_bytes!("../fixtures/pyarrow.parquet"))
+        .with("parts/_SUCCESS", "");
     assert_eq!(sandbox.run("cc parts -w 2").brief(), "1|1 7|1 18446744073709551615|1 Zoë|1");
     sandbox.run("msf parts --columns src,dst,score").refuses(&["part-0, row 3", "weight"]);
     sandbox.run("cc parts --columns 1,2").refuses(&["column 1", "lists"]);
-    assert_eq!(sandbox.run("msf parts --columns src,dst,score --skip-bad-lines").brief(), "1|7|-1.25 1|Zoë|0.1");
-    assert_eq!(sandbox.run("cc parts --window 1d --step 1d --time-column seen --final").brief(), "7|7 18446744073709551615|7");
+    assert_eq!(
+        sandbox.run("msf parts --columns src,dst,score --skip-bad-lines").brief(),
+        "1|7|-1.25 1|Zoë|0.1"
+    );
+    assert_eq!(
+        sandbox.run("cc parts --window 1d --step 1d --time-column seen --final").brief(),
+        "7|7 18446744073709551615|7"
+    );
 }

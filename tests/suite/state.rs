@@ -21,12 +21,15 @@ fn every_command_resumes_on_other_workers_as_if_it_had_never_stopped() {
         .with("all", as_lines(&steps[1..]))
         .with("early", as_lines(&steps[1..20]))
         .with("late", as_lines(&steps[20..]));
-    let commands = ["cc", "scc", "bcc", "bridges", "cut-vertices", "msf", "msf --maximum", "match", "color --seed 4"];
+    let commands =
+        ["cc", "scc", "bcc", "bridges", "cut-vertices", "msf", "msf --maximum", "match", "color --seed 4"];
     let readings = ["--min-weight 2", "--undirected", ""];
     for (at, (command, reading)) in commands.into_iter().zip(readings.into_iter().cycle()).enumerate() {
         let whole = replay(&sandbox.run(&format!("{command} g.txt {reading} --updates all")).rows());
         let limit = ["1", "300", "1M"][at / 3];
-        sandbox.run(&format!("{command} g.txt {reading} --updates early --state s{at} --log-limit {limit} -w 3")).rows();
+        sandbox
+            .run(&format!("{command} g.txt {reading} --updates early --state s{at} --log-limit {limit} -w 3"))
+            .rows();
         let resumed = sandbox.run(&format!("{command} --updates late --state s{at} -n 2 --spawn")).rows();
         assert_eq!((replay(&resumed), last_commit(&resumed)), (whole[19..].to_vec(), Some(40)), "{command}");
         let last = sandbox.run(&format!("{command} --state s{at} --final -w 1 --verify")).rows();
@@ -40,18 +43,23 @@ fn kills_at_seeded_moments_lose_no_acknowledged_batch() {
     let kills = std::env::var("TIDEGRAPH_KILLS").map_or(16, |count| count.parse().unwrap());
     for seed in 0..kills / 8 {
         let steps = Churn { vertices: 60, edges: 70, batches: 900, directed: false, seed }.steps();
-        let (sandbox, mut random) = (Sandbox::with_graph(as_text(&steps[0].graph)), fastrand::Rng::with_seed(seed));
+        let (sandbox, mut random) =
+            (Sandbox::with_graph(as_text(&steps[0].graph)), fastrand::Rng::with_seed(seed));
         let mut saved = None;
         for kill in 0..8 {
             let (graph, next) = saved.map_or(("g.txt", 0), |batch| ("", batch));
             std::fs::write(sandbox.path("u"), as_lines(&steps[next + 1..])).unwrap();
             // With a limit of 1, most of the time goes to snapshots.
             let (limit, threads) = (["1", "400"][kill % 2], random.usize(1..4));
-            let mut child = sandbox.start(&format!("cc {graph} --updates u --state s --log-limit {limit} -w {threads}"));
+            let mut child =
+                sandbox.start(&format!("cc {graph} --updates u --state s --log-limit {limit} -w {threads}"));
             let mut output = BufReader::new(child.stdout.take().unwrap());
             let awaited = (kill % 4 > 0).then(|| (next + random.usize(..12)).min(900));
-            let mut printed = awaited.map_or(String::new(), |batch| read_through(&mut output, &format!("commit\t{batch}")));
-            std::thread::sleep(Duration::from_micros(random.u64(..if awaited.is_some() { 3_000 } else { 30_000 })));
+            let mut printed =
+                awaited.map_or(String::new(), |batch| read_through(&mut output, &format!("commit\t{batch}")));
+            std::thread::sleep(Duration::from_micros(
+                random.u64(..if awaited.is_some() { 3_000 } else { 30_000 }),
+            ));
             child.kill().and_then(|()| child.wait()).unwrap();
             output.read_to_string(&mut printed).unwrap();
             let acknowledged = last_commit(&printed).or(saved);
@@ -62,9 +70,16 @@ fn kills_at_seeded_moments_lose_no_acknowledged_batch() {
             }
             let resumed = resumed.rows();
             let batch = last_commit(&resumed).unwrap();
-            assert!(batch == acknowledged.unwrap_or(0) || Some(batch - 1) == acknowledged, "{batch} after {acknowledged:?}");
+            assert!(
+                batch == acknowledged.unwrap_or(0) || Some(batch - 1) == acknowledged,
+                "{batch} after {acknowledged:?}"
+            );
             let expected = oracle::as_rows(&oracle::components(&steps[batch].graph));
-            assert_eq!(replay(&resumed), [expected.lines().map(String::from).collect()], "seed {seed}, kill {kill}");
+            assert_eq!(
+                replay(&resumed),
+                [expected.lines().map(String::from).collect()],
+                "seed {seed}, kill {kill}"
+            );
             assert_eq!(sandbox.path("s").read_dir().unwrap().count(), 3);
             saved = Some(batch);
         }
@@ -98,7 +113,9 @@ fn any_other_damage_is_refused_and_nothing_is_overwritten() {
     let sandbox = with_two_batches();
     for (name, spared) in [("s/graph.snapshot", 0), ("s/updates.log", 30)] {
         let whole = std::fs::read(sandbox.path(name)).unwrap();
-        let flipped = (0..whole.len() - spared).step_by(5).map(|at| [&whole[..at], &[whole[at] ^ 16], &whole[at + 1..]].concat());
+        let flipped = (0..whole.len() - spared)
+            .step_by(5)
+            .map(|at| [&whole[..at], &[whole[at] ^ 16], &whole[at + 1..]].concat());
         for bytes in flipped.chain([whole[..if spared == 0 { whole.len() - 24 } else { 9 }].to_vec()]) {
             std::fs::write(sandbox.path(name), &bytes).unwrap();
             sandbox.run("cc --state s -w 2").refuses(&[name, "nothing was changed"]);
@@ -153,9 +170,11 @@ fn a_signal_leaves_no_partial_file_and_frees_the_lock() {
 fn a_full_disk_or_a_closed_pipe_leaves_a_state_that_resumes() {
     let lines: String = (3..400).map(|vertex| format!("+ 1 {vertex}\ncommit\n")).collect();
     let sandbox = Sandbox::with_graph("1 2\n").with("u", lines).with("big.txt", as_text(&graphs::path(2000)));
-    let full = |line: &str| Outcome::of(sandbox.with_little_room(2, line).spawn().unwrap()).fails(1, &["room"]);
+    let full =
+        |line: &str| Outcome::of(sandbox.with_little_room(2, line).spawn().unwrap()).fails(1, &["room"]);
     for (state, limit) in [("log", "1M"), ("snapshot", "1")] {
-        let acknowledged = last_commit(&full(&format!("cc g.txt --updates u --state {state} --log-limit {limit}")).stdout);
+        let acknowledged =
+            last_commit(&full(&format!("cc g.txt --updates u --state {state} --log-limit {limit}")).stdout);
         let resumed = sandbox.run(&format!("cc --state {state}")).rows();
         assert_eq!((last_commit(&resumed), Some(resumed.lines().count() - 3)), (acknowledged, acknowledged));
     }
@@ -177,9 +196,14 @@ fn what_format_version_1_stored_still_opens() {
         .with("s/graph.snapshot", include_bytes!("../fixtures/version-1/state/graph.snapshot"))
         .with("s/updates.log", include_bytes!("../fixtures/version-1/state/updates.log"));
     assert_eq!(sandbox.run("msf g.tide -w 2").brief(), "1|2|2.5 2|Zoë|3 7|18446744073709551615|-1");
-    assert_eq!(sandbox.run("scc g.tide").brief(), "1|1 2|1 5|5 7|7 18446744073709551615|18446744073709551615 Zoë|Zoë alone|alone");
     assert_eq!(
-        sandbox.pipe("msf --state s --updates -", "- 7 18446744073709551615\n+ 1,a b,0.5\n+ 5 alone 4\n").brief(),
+        sandbox.run("scc g.tide").brief(),
+        "1|1 2|1 5|5 7|7 18446744073709551615|18446744073709551615 Zoë|Zoë alone|alone"
+    );
+    assert_eq!(
+        sandbox
+            .pipe("msf --state s --updates -", "- 7 18446744073709551615\n+ 1,a b,0.5\n+ 5 alone 4\n")
+            .brief(),
         "+|1|new|6 +|2|Zoë|3 commit|2 +|5|alone|4 commit|3"
     );
     sandbox.run("msf --state s").says(&["later, 7 vertices"]);
