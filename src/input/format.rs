@@ -59,10 +59,11 @@ impl Format {
 
     /// The binary format, if any, that has been asked for or that a file's first bytes show.
     pub(super) fn binary(asked: Option<Self>, head: &[u8]) -> Option<Self> {
+        let is_binary = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
         match asked {
             Some(format) => matches!(format, Self::Parquet | Self::Tide).then_some(format),
-            // The fifth byte tells it from a list that begins with the gene of that name.
-            None if head.starts_with(b"PAR1\x15") => Some(Self::Parquet),
+            // A control byte tells it from a list that begins with the gene of that name.
+            None if head.starts_with(b"PAR1") && head.iter().take(64).any(is_binary) => Some(Self::Parquet),
             None => head.starts_with(&tide::MAGIC[..5]).then_some(Self::Tide),
         }
     }

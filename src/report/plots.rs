@@ -45,7 +45,9 @@ pub(super) fn series(values: &[f64], first: usize, [across, up]: [&str; 2]) -> S
                 0.0..room_for(values.iter().copied()),
             )?;
         let mut mesh = chart.configure_mesh();
-        mesh.max_light_lines(0)
+        // Asked for no light lines at all, an integer axis overflows.
+        mesh.max_light_lines(1)
+            .light_line_style(TRANSPARENT)
             .bold_line_style(GRID)
             .label_style(FONT)
             .y_labels(6)
@@ -93,7 +95,8 @@ pub(super) fn histogram(counts: &[(u64, u64)], [across, up]: [&str; 2]) -> Strin
                 axis(largest(points.clone().map(|point| point.1))),
             )?;
         let (mut mesh, label) = (chart.configure_mesh(), |value: &f64| short(*value));
-        mesh.max_light_lines(0)
+        mesh.max_light_lines(1)
+            .light_line_style(TRANSPARENT)
             .bold_line_style(GRID)
             .label_style(FONT)
             .x_label_formatter(&label)

@@ -82,19 +82,12 @@ fn each_optimization_reads_fewer_blocks() {
         assert_eq!(stats.scans, Some(stats.by_scan.len() as u64));
         stats.by_scan.iter().map(|scan| scan.blocks_read).sum::<u64>()
     };
-    // A path that is listed from its end needs many scans, and beside it lies much that is settled early.
-    let path: Vec<_> =
-        graphs::unweighted((1000..1100).rev().flat_map(|at| [(at, at + 2), (at, at + 1), (at + 2000, at)]));
-    let beside = |edges: Vec<Edge>| {
-        edges
-            .chunks(100)
-            .zip(&path)
-            .flat_map(|(part, step)| [part, std::slice::from_ref(step)].concat())
-            .collect::<Vec<_>>()
-    };
-    let giant = beside(graphs::random(300, 30_000, 0, 1));
+    // A road network needs many scans, and beside it lies much that is settled early.
+    let roads = graphs::roads(30, 3);
+    let beside = |edges: Vec<Edge>| [edges, roads.clone()].concat();
+    let giant = beside(graphs::unweighted((0..30_000).map(|at| (1000 + at % 173, 1000 + at / 174))));
     assert!(blocks(&giant, true, false) < blocks(&giant, false, false));
-    let shallow = beside(graphs::unweighted((0..30_000).map(|at| (at % 170, 200 + at / 170))));
+    let shallow = beside(graphs::unweighted((0..30_000).map(|at| (1000 + at % 170, 1200 + at / 170))));
     assert!(blocks(&shallow, false, true) < blocks(&shallow, false, false));
 }
 
