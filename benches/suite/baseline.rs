@@ -7,10 +7,6 @@ use foldhash::HashMap;
 pub fn run(words: &[String]) {
     match words {
         [name, file] if name == "union-find" => union_find(file),
-        [name, workload, scale, path] if name == "workload" => {
-            crate::workloads::write(workload, scale.parse().expect("a scale"), path.as_ref())
-                .expect("room for the workload")
-        }
         [name, vertices, threads] if name == "idle" => {
             let microseconds = crate::components::idle_superstep(
                 vertices.parse().expect("a count"),
@@ -18,9 +14,7 @@ pub fn run(words: &[String]) {
             );
             eprintln!("{}", serde_json::json!({ "microseconds": microseconds }));
         }
-        [name, file, updates] if name == "propagate" => {
-            crate::updates::differential_baseline(name.clone(), file.clone(), updates.clone())
-        }
+        [name, file, updates] => crate::differential::follow(name == "strong", file.clone(), updates.clone()),
         _ => panic!("no such baseline: {words:?}"),
     }
 }

@@ -10,12 +10,19 @@ use crate::measure::{four_processes, heading};
 use crate::workloads::NAMES;
 
 pub fn against_baseline(flags: &Flags) {
-    heading(&["workload", "one-thread union-find", "-w 1", "-w 2", "-n 2", "-n 4, largest / mean memory"]);
+    heading(&[
+        "workload",
+        "one-thread union-find",
+        "`-w 1`",
+        "`-w 2`",
+        "`-n 2`",
+        "`-n 4`: largest / mean memory",
+    ]);
     for name in NAMES {
-        let file = flags.workload(name, 1.0, "txt");
+        let file = flags.workload("cc", name, 1.0).graph;
         let baseline = flags.baseline(&["union-find", &file]).cell();
-        let runs =
-            ["-w 1", "-w 2", "-n 2 --spawn"].map(|workers| flags.tidegraph("cc", &file, workers).cell());
+        let runs = ["-w 1", "-w 2", "-n 2 --spawn"]
+            .map(|workers| flags.tidegraph(&format!("cc {workers}"), &[&file]).cell());
         let (largest, mean) = four_processes("cc", &file);
         println!("| {name} | {baseline} | {} | {:.2} |", runs.join(" | "), largest / mean);
     }
@@ -25,11 +32,8 @@ pub fn engine(flags: &Flags) {
     heading(&["workload", "algorithm", "compute", "supersteps", "messages an edge", "messages a second"]);
     for (name, scale) in [("social", 1.0), ("road", 0.125)] {
         for algorithm in ["hash-min", "single-pivot", "sv", "gd"] {
-            let run = flags.tidegraph(
-                "cc",
-                &flags.workload(name, scale, "txt"),
-                &format!("-w 2 --algorithm {algorithm}"),
-            );
+            let graph = flags.workload("cc", name, scale).graph;
+            let run = flags.tidegraph(&format!("cc -w 2 --algorithm {algorithm}"), &[&graph]);
             let [seconds, supersteps, messages, edges] =
                 ["/seconds/compute", "/supersteps", "/messages", "/edges"].map(|field| run.count(field));
             println!(
@@ -39,7 +43,7 @@ pub fn engine(flags: &Flags) {
             );
         }
     }
-    heading(&["vertices", "idle superstep, -w 1", "-w 2"]);
+    heading(&["vertices", "idle superstep, `-w 1`", "`-w 2`"]);
     for vertices in [1_000, 10_000_000] {
         let [one, two] = ["1", "2"]
             .map(|threads| flags.baseline(&["idle", &vertices.to_string(), threads]).count("/microseconds"));
@@ -88,7 +92,7 @@ pub fn scaling(flags: &Flags) {
     heading(&["workload", "an edge at × 0.5", "an edge at × 4"]);
     for name in NAMES {
         let cells = [0.5, 4.0].map(|scale| {
-            let run = flags.tidegraph("cc", &flags.workload(name, scale, "txt"), "-w 2");
+            let run = flags.tidegraph("cc -w 2", &[&flags.workload("cc", name, scale).graph]);
             format!(
                 "{:.0} ns, {:.1} bytes",
                 run.seconds * 1e9 / run.count("/edges"),

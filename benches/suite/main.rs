@@ -2,7 +2,9 @@
 
 mod baseline;
 mod components;
+mod differential;
 mod measure;
+mod solving;
 mod updates;
 mod workloads;
 
@@ -24,18 +26,37 @@ struct Flags {
     /// Runs of each command; the quickest counts
     #[arg(long, default_value_t = 3)]
     repeat: usize,
+    /// Only these commands, in the parts that have several
+    #[arg(long, value_delimiter = ',')]
+    only: Vec<String>,
+    /// A Python with the packages that benches/peers.py names; without it no library is run
+    #[arg(long)]
+    python: Option<String>,
     /// Passed by `cargo bench`
     #[arg(long, hide = true)]
     bench: bool,
 }
 
+impl Flags {
+    fn wants(&self, command: &str) -> bool {
+        self.only.is_empty() || self.only.iter().any(|wanted| wanted == command)
+    }
+}
+
 type Part = (&'static str, fn(&Flags));
 
-const PARTS: [Part; 4] = [
+const PARTS: [Part; 11] = [
+    ("libraries", solving::against_libraries),
     ("cc", components::against_baseline),
-    ("engine", components::engine),
+    ("workers", solving::on_workers),
     ("scaling", components::scaling),
+    ("engine", components::engine),
+    ("binary", solving::from_binary_form),
+    ("disk", solving::on_disk),
     ("cc-updates", updates::components),
+    ("updates", updates::every_problem),
+    ("churn", updates::churn),
+    ("state", updates::state),
 ];
 
 fn main() {

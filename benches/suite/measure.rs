@@ -50,9 +50,16 @@ fn finish(mut child: Child, started: Instant) -> Run {
     Run { seconds: started.elapsed().as_secs_f64(), megabytes: usage.ru_maxrss as f64 / unit, stats }
 }
 
-fn tidegraph(command: &str, file: &str, flags: &str) -> Command {
+/// `words` are split at blanks, and `paths` are not.
+pub fn binary(words: &str, paths: &[&str]) -> Command {
     let mut line = Command::new(env!("CARGO_BIN_EXE_tidegraph"));
-    line.args([command, file, "--quiet", "--stats", "/dev/stderr"]).args(flags.split_whitespace());
+    line.args(words.split_whitespace()).args(paths);
+    line
+}
+
+fn tidegraph(words: &str, paths: &[&str]) -> Command {
+    let mut line = binary(words, paths);
+    line.args(["--quiet", "--stats", "/dev/stderr"]);
     line
 }
 
@@ -70,8 +77,8 @@ impl Flags {
         runs.min_by(|a, b| a.seconds.total_cmp(&b.seconds)).expect("at least one run")
     }
 
-    pub fn tidegraph(&self, command: &str, file: &str, flags: &str) -> Run {
-        self.quickest(|| tidegraph(command, file, flags))
+    pub fn tidegraph(&self, words: &str, paths: &[&str]) -> Run {
+        self.quickest(|| tidegraph(words, paths))
     }
 
     pub fn baseline(&self, words: &[&str]) -> Run {
@@ -86,7 +93,7 @@ impl Flags {
 /// The largest and the mean peak memory of four processes.
 pub fn four_processes(command: &str, file: &str) -> (f64, f64) {
     let started = Instant::now();
-    let children = [0, 1, 2, 3].map(|index| start(tidegraph(command, file, &format!("-n 4 -p {index}"))));
+    let children = [0, 1, 2, 3].map(|index| start(tidegraph(&format!("{command} -n 4 -p {index}"), &[file])));
     let peaks = children.map(|child| finish(child, started).megabytes);
     (peaks.into_iter().fold(0.0, f64::max), peaks.iter().sum::<f64>() / 4.0)
 }

@@ -1,17 +1,13 @@
 //! Results under updates.
 
-use std::io::{BufWriter, Write};
 use std::time::Instant;
 
-use differential_dataflow::algorithms::graphs::propagate::propagate_at;
-use differential_dataflow::input::Input;
-
 use crate::Flags;
-use crate::baseline::read_edges;
-use crate::measure::{Run, heading};
-use crate::workloads::NAMES;
+use crate::measure::{Run, binary, heading};
+use crate::workloads::{NAMES, Workload};
 
-pub const COLUMNS: [&str; 5] = ["first answer", "median", "p99", "maximum", "memory"];
+const COLUMNS: [&str; 5] = ["first answer", "median", "p99", "maximum", "memory"];
+const COMMANDS: [&str; 8] = ["cc", "scc", "bcc", "bridges", "cut-vertices", "msf", "match", "color"];
 
 impl Run {
     /// The first answer's time, and the other batches' times in ascending order.
@@ -23,137 +19,134 @@ impl Run {
         (first, times)
     }
 
-    pub fn median(&self) -> f64 {
+    fn percentile(&self, percent: usize) -> f64 {
         let times = self.batches().1;
-        times[times.len() / 2]
+        times[(times.len() - 1) * percent / 100]
     }
 
     /// The cells under [`COLUMNS`].
-    pub fn latency_cells(&self) -> String {
-        let (first, times) = self.batches();
-        let [median, p99, most] = [50, 99, 100].map(|percent| times[(times.len() - 1) * percent / 100] * 1e3);
-        format!("{first:.2} s | {median:.3} ms | {p99:.2} ms | {most:.1} ms | {:.0} MB", self.megabytes)
+    fn latency_cells(&self) -> String {
+        let [median, p99, most] = [50, 99, 100].map(|percent| self.percentile(percent) * 1e3);
+        format!(
+            "{:.2} s | {median:.3} ms | {p99:.2} ms | {most:.1} ms | {:.0} MB",
+            self.batches().0,
+            self.megabytes
+        )
     }
 }
 
 impl Flags {
-    /// One run over a workload's 2,000 single-edge batches, and how much quicker the median is than a fresh run.
-    pub fn follow(&self, command: &str, name: &str, scale: f64, extension: &str) -> (Run, f64) {
-        let (file, updates) = (self.workload(name, scale, extension), self.workload(name, scale, "updates"));
-        let run = self.once().tidegraph(command, &file, &format!("-w 2 --updates {updates}"));
-        let gain = self.tidegraph(command, &file, "-w 2").seconds / run.median();
-        (run, gain)
+    fn follow(&self, command: &str, Workload { graph, updates }: &Workload) -> Run {
+        self.once().tidegraph(&format!("{command} -w 2"), &[graph, "--updates", updates])
+    }
+
+    /// The cells under [`COLUMNS`], and how much quicker the median is than a fresh run.
+    fn against_fresh_run(&self, command: &str, workload: &Workload) -> String {
+        let run = self.follow(command, workload);
+        let fresh = self.tidegraph(&format!("{command} -w 2"), &[&workload.graph]);
+        format!("{} | {:.0}", run.latency_cells(), fresh.seconds / run.percentile(50))
+    }
+
+    fn differential(&self, function: &str, Workload { graph, updates }: &Workload) -> String {
+        self.once().baseline(&[function, graph, updates]).latency_cells()
+    }
+
+    /// The same graph, with a stream that removes a thousand edges in one batch and returns them in the next.
+    fn in_thousands(&self, workload: &Workload) -> Workload {
+        let text = std::fs::read_to_string(&workload.updates).expect("the updates");
+        let batch = |sign| {
+            text.lines().filter(|line| line.starts_with(sign)).collect::<Vec<_>>().join("\n") + "\ncommit\n"
+        };
+        let updates = self.scratch("bulk.updates", [(batch('-') + &batch('+')).repeat(10)]);
+        Workload { graph: workload.graph.clone(), updates }
     }
 }
 
 pub fn components(flags: &Flags) {
-    heading(
-        &[
-            &["workload", "system"],
-            &COLUMNS[..],
-            &["median against a fresh run", "updates a second, 1,000 a batch"],
-        ]
-        .concat(),
-    );
+    let more = ["fresh run / median", "updates a second, 1,000 a batch"];
+    heading(&[&["workload", "system"], &COLUMNS[..], &more].concat());
     for name in NAMES {
         let scale = if name == "chain" { 0.125 } else { 1.0 };
-        let (run, gain) = flags.follow("cc", name, scale, "txt");
-        let (file, updates) = (flags.workload(name, scale, "txt"), flags.workload(name, scale, "updates"));
-        let bulk = flags.once().tidegraph("cc", &file, &format!("-w 2 --updates {}", in_thousands(&updates)));
-        let times = bulk.batches().1;
-        println!(
-            "| {name} × {scale} | auto | {} | {gain:.0}× | {:.0} |",
-            run.latency_cells(),
-            1e3 * times.len() as f64 / times.iter().sum::<f64>()
-        );
+        let workload = flags.workload("cc", name, scale);
+        let times = flags.follow("cc", &flags.in_thousands(&workload)).batches().1;
+        let rate = 1e3 * times.len() as f64 / times.iter().sum::<f64>();
+        println!("| {name} × {scale} | `auto` | {} | {rate:.0} |", flags.against_fresh_run("cc", &workload));
         if ["social", "road"].contains(&name) {
             println!(
                 "| {name} × {scale} | `propagate_at` | {} | | |",
-                flags.once().baseline(&["propagate", &file, &updates]).latency_cells()
+                flags.differential("propagate", &workload)
             );
         }
     }
-    heading(&["batches that toggle an edge and swap a name", "memory"]);
-    for batches in [100_000, 1_000_000] {
-        let path = flags.data.join("churn.updates");
-        let mut file = BufWriter::new(std::fs::File::create(&path).expect("room"));
-        for batch in 0..batches {
+}
+
+pub fn every_problem(flags: &Flags) {
+    heading(&[&["command", "workload × 0.125"], &COLUMNS[..], &["fresh run / median"]].concat());
+    for command in COMMANDS.into_iter().filter(|command| flags.wants(command)) {
+        for name in NAMES {
+            let workload = flags.workload(command, name, 0.125);
+            println!("| `{command}` | {name} | {} |", flags.against_fresh_run(command, &workload));
+            if command == "scc" && ["social", "road"].contains(&name) {
+                println!(
+                    "| `strongly_connected_at` | {name} | {} | |",
+                    flags.differential("strong", &workload)
+                );
+            }
+        }
+    }
+}
+
+/// Each batch toggles an edge of a ring, brings a new name and drops an old one.
+pub fn churn(flags: &Flags) {
+    heading(&["memory after", "100,000 batches", "1,000,000 batches"]);
+    let ring = flags.scratch("ring.txt", (0..64).map(|at| format!("{at} {}\nn0 0\n", (at + 1) % 64)));
+    let streams = [100_000, 1_000_000].map(|batches| {
+        let batch = |batch: usize| {
             let (sign, edge) = (["-", "+"][batch % 2], batch / 2 * 7 % 64);
-            writeln!(
-                file,
-                "{sign} {edge} {}\n+ n{} {}\n- n{batch}\ncommit",
+            format!(
+                "{sign} {edge} {}\n+ n{} {}\n- n{batch}\ncommit\n",
                 (edge + 1) % 64,
                 batch + 1,
                 batch % 64
             )
-            .expect("room");
-        }
-        drop(file);
-        let ring = flags.data.join("ring.txt");
-        std::fs::write(
-            &ring,
-            (0..64).map(|at| format!("{at} {}\nn0 0\n", (at + 1) % 64)).collect::<String>(),
-        )
-        .expect("room");
+        };
+        flags.scratch(&format!("churn-{batches}.updates"), (0..batches).map(batch))
+    });
+    for command in
+        ["cc", "scc", "bcc", "msf", "match", "color"].into_iter().filter(|command| flags.wants(command))
+    {
         // Without --stats, whose list of times would grow.
-        let run = flags.once().quickest(|| {
-            let mut line = std::process::Command::new(env!("CARGO_BIN_EXE_tidegraph"));
-            line.args(["cc", "-q", "-w", "2"]).arg(&ring).arg("--updates").arg(&path);
-            line
+        let [short, long] = streams.each_ref().map(|updates| {
+            flags
+                .once()
+                .quickest(|| binary(&format!("{command} -q -w 2"), &[&ring, "--updates", updates]))
+                .megabytes
         });
-        println!("| {batches} | {:.1} MB |", run.megabytes);
+        println!("| `{command}` | {short:.1} MB | {long:.1} MB |");
     }
 }
 
-/// A stream that removes a workload's thousand edges in one batch and returns them in the next, ten times.
-fn in_thousands(updates: &str) -> String {
-    let text = std::fs::read_to_string(updates).expect("the updates");
-    let batch = |sign| {
-        text.lines().filter(|line| line.starts_with(sign)).collect::<Vec<_>>().join("\n") + "\ncommit\n"
-    };
-    let path = format!("{updates}.bulk");
-    std::fs::write(&path, (batch('-') + &batch('+')).repeat(10)).expect("room");
-    path
+pub fn state(flags: &Flags) {
+    let workload = flags.workload("cc", "social", 1.0);
+    let folder = tempfile::tempdir_in(&flags.data).expect("room");
+    let state = folder.path().join("state").display().to_string();
+    heading(&[&["`cc -w 2` on social"], &COLUMNS[..]].concat());
+    println!("| without `--state` | {} |", flags.follow("cc", &workload).latency_cells());
+    let paths = [&workload.graph[..], "--updates", &workload.updates, "--state", &state];
+    println!("| with `--state` | {} |", flags.once().tidegraph("cc -w 2", &paths).latency_cells());
+    let resumed = flags.tidegraph("cc -w 2", &["--state", &state]);
+    println!("| resumed | {:.2} s | | | | {:.0} MB |", resumed.batches().0, resumed.megabytes);
+    println!("| the disk's own append and sync | | {:.3} ms | | | |", median_sync(folder.path()) * 1e3);
 }
 
-/// differential's own algorithm on two threads, given only true set changes and asked to print nothing.
-pub fn differential_baseline(algorithm: String, file: String, updates: String) {
-    let started = Instant::now();
-    let guards = timely::execute(timely::Config::process(2), move |worker| {
-        let (mut input, probe) = worker.dataflow::<u32, _, _>(|scope| {
-            let (input, edges) = scope.new_collection::<(u32, u32), isize>();
-            let nodes = edges.clone().flat_map(|(a, b)| [(a.min(b), a.min(b))]);
-            let both_ways = edges.flat_map(|(a, b)| [(a, b), (b, a)]);
-            (input, propagate_at(both_ways, nodes, |&label| label.into()).probe().0)
-        });
-        let directed = algorithm != "propagate";
-        let key =
-            |a: u64, b: u64| if directed { (a as u32, b as u32) } else { (a.min(b) as u32, a.max(b) as u32) };
-        let (index, mut own) = (worker.index() as u32, Vec::new());
-        read_edges(&file, |a, b| own.extend(Some(key(a, b)).filter(|edge| edge.0 % 2 == index)));
-        own.sort_unstable();
-        own.dedup();
-        own.into_iter().for_each(|edge| input.insert(edge));
-
-        let text = std::fs::read_to_string(&updates).expect("the updates");
-        let (mut times, mut since, mut removed) = (Vec::new(), started, std::collections::HashSet::new());
-        for line in ["commit"].into_iter().chain(text.lines()) {
-            if let [sign, a, b] = line.split(' ').collect::<Vec<_>>()[..] {
-                let edge = key(a.parse().expect("an id"), b.parse().expect("an id"));
-                if edge.0 % 2 == index
-                    && if sign == "-" { removed.insert(edge) } else { removed.remove(&edge) }
-                {
-                    input.update(edge, if sign == "-" { -1 } else { 1 });
-                }
-                continue;
-            }
-            input.advance_to(input.time() + 1);
-            input.flush();
-            worker.step_while(|| probe.less_than(input.time()));
-            times.push(std::mem::replace(&mut since, Instant::now()).elapsed().as_secs_f64());
-        }
-        times
+fn median_sync(folder: &std::path::Path) -> f64 {
+    use std::io::Write;
+    let mut file = std::fs::File::create(folder.join("synced")).expect("room");
+    let mut times = [(); 501].map(|()| {
+        let started = Instant::now();
+        file.write_all(&[1; 32]).and_then(|()| file.sync_data()).expect("room");
+        started.elapsed().as_secs_f64()
     });
-    let times = guards.expect("two threads").join().remove(0).expect("no panic");
-    eprintln!("{}", serde_json::json!({ "batch_seconds": times }));
+    times.sort_by(f64::total_cmp);
+    times[times.len() / 2]
 }

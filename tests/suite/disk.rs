@@ -75,7 +75,7 @@ fn the_order_of_the_edges_does_not_matter() {
 #[test]
 fn each_optimization_reads_fewer_blocks() {
     let blocks = |edges: &[Edge], early_acceptance, early_rejection| {
-        let options = changed(Options::default(), |options| {
+        let options = changed(Algorithm::SinglePhase.into(), |options: &mut Options| {
             (options.early_acceptance, options.early_rejection) = (early_acceptance, early_rejection)
         });
         let stats = solve(edges, options).stats;

@@ -1,0 +1,95 @@
+//! Each problem from a file to its rows.
+
+use std::process::Command;
+
+use crate::Flags;
+use crate::measure::{Run, binary, four_processes, heading};
+use crate::workloads::NAMES;
+
+/// The commands, and the libraries that `benches/peers.py` has for each.
+const PEERS: [(&str, &[&str]); 6] = [
+    ("cc", &["scipy", "NetworKit"]),
+    ("scc", &["scipy"]),
+    ("bcc", &["igraph"]),
+    ("msf", &["scipy"]),
+    ("match", &["NetworKit"]),
+    ("color", &["igraph"]),
+];
+
+impl Flags {
+    /// With the time that the script reports, which leaves out Python's start and imports.
+    fn peer(&self, python: &str, words: [&str; 3]) -> Run {
+        let run = self.once().quickest(|| {
+            let mut line = Command::new(python);
+            line.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers.py")).args(words);
+            line
+        });
+        Run { seconds: run.count("/seconds"), ..run }
+    }
+}
+
+pub fn against_libraries(flags: &Flags) {
+    heading(&["command", "workload", "`-w 2`", "library", "its run", "times faster"]);
+    for (command, libraries) in PEERS.into_iter().filter(|peers| flags.wants(peers.0)) {
+        for name in NAMES {
+            let graph = flags.workload(command, name, 1.0).graph;
+            let ours = flags.tidegraph(&format!("{command} -w 2"), &[&graph]);
+            let start = format!("| `{command}` | {name} | {}", ours.cell());
+            let Some(python) = &flags.python else {
+                println!("{start} | | | |");
+                continue;
+            };
+            for library in libraries {
+                let theirs = flags.peer(python, [command, library, &graph]);
+                println!("{start} | {library} | {} | {:.1} |", theirs.cell(), theirs.seconds / ours.seconds);
+            }
+        }
+    }
+}
+
+pub fn on_workers(flags: &Flags) {
+    heading(&[
+        "on social",
+        "`-w 1`",
+        "`-w 2`",
+        "`-n 2`",
+        "`-n 4`: largest process",
+        "mean",
+        "sent at `-n 4`",
+    ]);
+    for (command, _) in PEERS.into_iter().filter(|peers| flags.wants(peers.0)) {
+        let graph = flags.workload(command, "social", 1.0).graph;
+        let [one, two, processes, four] = ["-w 1", "-w 2", "-n 2 --spawn", "-n 4 --spawn"]
+            .map(|workers| flags.tidegraph(&format!("{command} {workers}"), &[&graph]));
+        let (largest, mean) = four_processes(command, &graph);
+        println!(
+            "| `{command}` | {} | {} | {:.2} s | {largest:.0} MB | {mean:.0} MB | {:.1} bytes an edge |",
+            one.cell(),
+            two.cell(),
+            processes.seconds,
+            four.count("/bytes") / four.count("/edges")
+        );
+    }
+}
+
+pub fn from_binary_form(flags: &Flags) {
+    heading(&["`cc -w 2`", "from text", "from `.tide`"]);
+    for name in NAMES {
+        let text = flags.workload("cc", name, 1.0).graph;
+        let converted = format!("{text}.tide");
+        flags.once().quickest(|| binary("convert -q", &[&text, "-o", &converted]));
+        let [before, after] = [text, converted].map(|file| flags.tidegraph("cc -w 2", &[&file]).cell());
+        println!("| {name} | {before} | {after} |");
+    }
+}
+
+pub fn on_disk(flags: &Flags) {
+    heading(&["`scc -w 2`", "in memory", "`--memory`", "on disk", "scans", "blocks"]);
+    for (name, megabytes) in [("social", 64.0), ("road", 160.0)] {
+        let (graph, memory) = (flags.workload("scc", name, 1.0).graph, megabytes * flags.scale);
+        let in_memory = flags.tidegraph("scc -w 2", &[&graph]).cell();
+        let run = flags.tidegraph(&format!("scc -w 2 --memory {memory}M"), &[&graph]);
+        let [scans, blocks] = ["/scans", "/blocks"].map(|field| run.count(field));
+        println!("| {name} | {in_memory} | {memory}M | {} | {scans} | {blocks} |", run.cell());
+    }
+}

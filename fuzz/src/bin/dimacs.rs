@@ -1,0 +1,5 @@
+#![no_main]
+
+use tidegraph_fuzz::counted;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| counted("dimacs", bytes));
