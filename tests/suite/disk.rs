@@ -87,8 +87,8 @@ fn each_optimization_reads_fewer_blocks() {
     let beside = |edges: Vec<Edge>| [edges, roads.clone()].concat();
     let giant = beside(graphs::unweighted((0..30_000).map(|at| (1000 + at % 173, 1000 + at / 174))));
     assert!(blocks(&giant, true, false) < blocks(&giant, false, false));
-    let shallow = beside(graphs::unweighted((0..30_000).map(|at| (1000 + at % 170, 1200 + at / 170))));
-    assert!(blocks(&shallow, false, true) < blocks(&shallow, false, false));
+    let deep = beside(graphs::unweighted((0..30_000).map(|at| (1000 + at / 10, 1001 + at / 10 + at % 10))));
+    assert!(blocks(&deep, false, true) < blocks(&deep, false, false));
 }
 
 #[test]
