@@ -98,9 +98,9 @@ pub fn every_problem(flags: &Flags) {
 
 /// Each batch toggles an edge of a ring, brings a new name and drops an old one.
 pub fn churn(flags: &Flags) {
-    heading(&["memory after", "100,000 batches", "1,000,000 batches"]);
+    heading(&["memory after", "20,000 batches", "200,000 batches"]);
     let ring = flags.scratch("ring.txt", (0..64).map(|at| format!("{at} {}\nn0 0\n", (at + 1) % 64)));
-    let streams = [100_000, 1_000_000].map(|batches| {
+    let streams = [20_000, 200_000].map(|batches| {
         let batch = |batch: usize| {
             let (sign, edge) = (["-", "+"][batch % 2], batch / 2 * 7 % 64);
             format!(

@@ -43,7 +43,7 @@ pub(super) fn run(mesh: &mut Mesh, job: &Job, mut destination: Option<Destinatio
     let mut run = Following::start(mesh, job, job.question.as_problem().expect("checked"))?;
     let first = run.number;
     if !job.live.only_final {
-        run.write_rows(mesh, &mut destination, "+\t")?;
+        run.write_rows(mesh, &mut destination)?;
     }
     let mut changes_to = destination.as_mut().filter(|_| !job.live.only_final);
     let printed = print_batch(&mut changes_to, &[], first);
@@ -55,7 +55,7 @@ pub(super) fn run(mesh: &mut Mesh, job: &Job, mut destination: Option<Destinatio
         run.verify(mesh)?;
     }
     if job.live.only_final {
-        run.write_rows(mesh, &mut destination, "")?;
+        run.write_rows(mesh, &mut destination)?;
     }
     commit(mesh, destination)?;
     let (vertices, edges) = run.session.size(mesh);
@@ -138,20 +138,16 @@ impl<'a> Following<'a> {
         claim.map_or(Ok(()), |claim| crate::verify::live(mesh, &claim, &self.session))
     }
 
-    fn write_rows(
-        &mut self,
-        mesh: &mut Mesh,
-        destination: &mut Option<Destination>,
-        prefix: &str,
-    ) -> Result<()> {
-        let (started, rows) = (Instant::now(), self.session.rows(mesh, None));
-        self.job.output.write(
-            mesh,
-            destination,
-            self.job.question.column_names(),
-            prefix,
-            rows.as_slice(),
-        )?;
+    /// As plain rows with `--final`, and else as rows that come.
+    fn write_rows(&mut self, mesh: &mut Mesh, destination: &mut Option<Destination>) -> Result<()> {
+        let (started, output, columns) = (Instant::now(), &self.job.output, self.job.question.column_names());
+        if self.job.live.only_final {
+            let rows = self.session.rows(mesh, None);
+            output.write(mesh, destination, columns, "", rows.as_slice())?;
+        } else {
+            self.session
+                .rows_in_quarters(mesh, |mesh, rows| output.write(mesh, destination, columns, "+\t", rows))?;
+        }
         self.stats.seconds.write += started.elapsed().as_secs_f64();
         Ok(())
     }

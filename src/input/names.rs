@@ -70,6 +70,19 @@ impl Names {
         }
     }
 
+    /// The first text that looks like an integer which a spreadsheet has respelled. Takes one superstep.
+    pub(super) fn respelled_integer(&self, mesh: &mut Mesh) -> Option<CompactString> {
+        let is_respelled = |text: &&CompactString| {
+            let is_numeric = |mark: char| mark.is_ascii_digit() || ".,+E \u{a0}".contains(mark);
+            let is_whole =
+                text.split_once('.').is_some_and(|(_, fraction)| fraction.bytes().all(|digit| digit == b'0'));
+            text.starts_with(|first| ('1'..='9').contains(&first))
+                && text.chars().all(is_numeric)
+                && (is_whole || self.first_text.0 > 0 && !text.bytes().all(|digit| digit.is_ascii_digit()))
+        };
+        mesh.all_reduce(self.texts.iter().find(is_respelled).cloned(), Option::or)
+    }
+
     /// The memory that they take.
     pub(super) fn bytes(&self) -> usize {
         let text = |text: &CompactString| {

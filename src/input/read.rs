@@ -14,7 +14,7 @@ use super::reading::Reading;
 use super::spill::Spill;
 use super::text::Delimiter;
 use super::{Format, Input, Names, Needs, streams, tide};
-use crate::error::agree;
+use crate::error::{agree, excerpt};
 use crate::report::Progress;
 use crate::updates::TimedEdge;
 use crate::{Error, Result};
@@ -140,12 +140,18 @@ fn assemble(
     mut collected: Collected,
     names: Option<Names>,
     needs: Needs,
-    facts: Facts,
+    mut facts: Facts,
 ) -> Result<Loaded> {
     let (names, renumbering) = match names {
         Some(names) => (names, Renumbering::Subtract(0)),
         None => numbering::number(mesh, collected.interner)?,
     };
+    facts.notes.extend(names.respelled_integer(mesh).map(|name| {
+        format!(
+            "the vertex {} is a text, not an integer; if it should be one, save its column as plain integers",
+            excerpt(&name)
+        )
+    }));
     let mut edges = EdgeList::new(names.layout(), renumbering.apply(collected.ends));
     let mut declared = Vec::new();
     for &at in collected.declarations.iter().rev() {

@@ -97,7 +97,27 @@ impl Session {
     /// This worker's run of the sorted rows: of all, or of those that begin with one vertex.
     pub fn rows(&self, mesh: &mut Mesh, of: Option<&Vertex>) -> Vec<Row> {
         mesh.unmetered();
-        sort_across(mesh, self.maintainer.rows(&self.graph, of))
+        sort_across(mesh, self.maintainer.rows(&self.graph, of).collect())
+    }
+
+    /// Visits this worker's run of each quarter of the sorted rows. All at once would take nearly as much
+    /// memory as a sparse graph does.
+    pub fn rows_in_quarters(
+        &self,
+        mesh: &mut Mesh,
+        mut visit: impl FnMut(&mut Mesh, &[Row]) -> Result<()>,
+    ) -> Result<()> {
+        mesh.unmetered();
+        let sample = self.graph.own_slots().step_by(self.graph.capacity() / 256 + 1);
+        let mut sample =
+            mesh.all_gather(sample.map(|slot| self.graph.name(slot).clone()).collect::<Vec<_>>()).concat();
+        sample.sort_unstable();
+        let bounds: Vec<_> = (1..4).filter_map(|quarter| sample.get(sample.len() * quarter / 4)).collect();
+        (0..=bounds.len()).try_for_each(|quarter| {
+            let is_inside = |row: &Row| bounds.partition_point(|&bound| *bound <= row.0) == quarter;
+            let rows = sort_across(mesh, self.maintainer.rows(&self.graph, None).filter(is_inside).collect());
+            visit(mesh, &rows)
+        })
     }
 
     /// The vertices and the active edges that the graph has now. Takes one superstep.

@@ -12,7 +12,7 @@ use super::differential::least_labels;
 use super::pieces::{PieceId, Pieces};
 use crate::Vertex;
 use crate::live::differential::{Dataflow, Edges, Rows};
-use crate::live::{LiveGraph, Maintainer, NetChange, Row, RowChange, Value, Weight};
+use crate::live::{Listing, LiveGraph, Maintainer, NetChange, RowChange, Value, Weight};
 use crate::pregel::{Mesh, Outbox, Slot, WorkerIndex};
 
 /// A piece of any worker: the worker in the high half, the piece's number in the low.
@@ -40,8 +40,8 @@ pub(super) struct Components {
     me: WorkerIndex,
     pieces: Pieces,
     labels: Vec<Label>,
-    /// By slot.
-    ties: Vec<Option<Tie>>,
+    /// By ghost.
+    ties: HashMap<Slot, Tie>,
     /// The ghosts that make each tie.
     tie_counts: HashMap<Tie, u32>,
     dataflow: Dataflow,
@@ -66,7 +66,7 @@ impl Components {
             labels: Vec::new(),
             changed_pieces: (0..pieces.capacity() as PieceId).collect(),
             pieces,
-            ties: Vec::new(),
+            ties: HashMap::default(),
             tie_counts: HashMap::default(),
             dataflow: Dataflow::new(mesh, quotient),
             dataflow_has_input: false,
@@ -100,9 +100,9 @@ impl Components {
         ghosts: Vec<Slot>,
     ) {
         self.labels.resize(self.pieces.capacity(), Label::default());
-        self.ties.resize(graph.capacity(), None);
+
         for ghost in ghosts {
-            let home = self.ties[ghost].map(|tie| tie.1).filter(|_| !graph.links(ghost).is_empty());
+            let home = self.ties.get(&ghost).map(|tie| tie.1).filter(|_| !graph.links(ghost).is_empty());
             self.retie(ghost, home);
         }
         mesh.deliver(notices, |batch| {
@@ -139,7 +139,10 @@ impl Components {
 
     fn retie(&mut self, ghost: Slot, home: Option<PieceName>) {
         let new = home.map(|home| (self.pieces.piece_of(ghost), home));
-        let old = std::mem::replace(&mut self.ties[ghost], new);
+        let old = match new {
+            Some(tie) => self.ties.insert(ghost, tie),
+            None => self.ties.remove(&ghost),
+        };
         if old == new {
             return;
         }
@@ -240,9 +243,9 @@ impl Maintainer for Components {
         }
     }
 
-    fn rows(&self, graph: &LiveGraph, of: Option<&Vertex>) -> Vec<Row> {
+    fn rows<'a>(&'a self, graph: &'a LiveGraph, of: Option<&'a Vertex>) -> Listing<'a> {
         let row =
             |slot| Some((graph.name(slot).clone(), Value::Vertex(self.shown(self.pieces.piece_of(slot))?)));
-        graph.own_slots_of(of).filter_map(row).collect()
+        Box::new(graph.own_slots_of(of).filter_map(row))
     }
 }

@@ -4,7 +4,7 @@
 //! depend on the graph's history. A vertex whose color changes has those later neighbors look again that it
 //! now clashes with, or that may want its old color.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use super::{Palette, greedy, hashed_priority};
 use crate::Vertex;
@@ -22,6 +22,20 @@ impl Colors {
     /// The highest goes first.
     fn priority<'a>(&self, view: &'a View<u32>, node: Node) -> (u32, &'a Vertex) {
         (hashed_priority(self.seed, view.name(node)), view.name(node))
+    }
+
+    /// Whether none of these colors is the node's own, and an earlier neighbor on this worker still has each.
+    /// A hub mostly finds one among its first links, and nothing need be fetched.
+    fn keeps_its_color(&self, view: &mut View<u32>, node: Node, doubts: &[u32]) -> Attempt<bool> {
+        for &color in doubts {
+            let holds_it = |(other, _)| {
+                *view.state(other) == color && self.priority(view, other) > self.priority(view, node)
+            };
+            let found = (0..).map_while(|at| view.link(node, Way::Forward, false, at)).position(holds_it);
+            let Some(looks) = found.filter(|_| color != *view.state(node)) else { return Ok(false) };
+            view.spend(1 + looks / 4)?;
+        }
+        Ok(true)
     }
 }
 
@@ -47,18 +61,29 @@ impl Repair for Colors {
         let [later, earlier] = ends.map(|end| *view.state(end));
         let entry = |view: &View<u32>, node| (self.priority(view, node).0, view.name(node).clone(), node);
         let is_affected = if after.is_some() { earlier == later } else { earlier < later };
-        let mut waiting = BTreeSet::from_iter(is_affected.then(|| entry(view, ends[0])));
+        // With each vertex, the colors that its earlier neighbors have taken or left.
+        let mut waiting = BTreeMap::from_iter(is_affected.then(|| (entry(view, ends[0]), vec![earlier])));
         let mut palette = Palette::default();
-        while let Some((hash, name, node)) = waiting.pop_last() {
+        while let Some(((hash, name, node), doubts)) = waiting.pop_last() {
+            if self.keeps_its_color(view, node, &doubts)? {
+                continue;
+            }
             let neighbors = view.links(node, Way::Forward)?.into_iter().map(|link| link.0);
             let (earlier, later): (Vec<Node>, Vec<Node>) =
                 neighbors.partition(|&other| self.priority(view, other) > (hash, &name));
             let new = palette.first_free(earlier.len(), earlier.iter().map(|&other| *view.state(other)));
             if new != *view.state(node) {
                 let old = view.set(node, new);
-                let affected =
-                    later.into_iter().filter(|&other| *view.state(other) == new || *view.state(other) > old);
-                waiting.extend(affected.map(|other| entry(view, other)));
+                for other in later {
+                    let color = *view.state(other);
+                    if color == new || color > old {
+                        waiting.entry(entry(view, other)).or_default().push(if color == new {
+                            new
+                        } else {
+                            old
+                        });
+                    }
+                }
             }
         }
         Ok(())

@@ -140,14 +140,14 @@ impl LiveGraph {
                 }
                 Update::AddVertex(_) => {
                     overlay.vertex(self, a);
-                    self.nodes[a].declared = true;
+                    self.declared[a] = true;
                     true
                 }
                 Update::RemoveVertex(_) => {
                     let draft = overlay.vertex(self, a);
                     let (had_edges, added) = (draft.edges > 0, std::mem::take(&mut draft.added));
                     self.edges_at(a).chain(added).for_each(|ends| _ = overlay.set(self, ends, Link::Absent));
-                    std::mem::take(&mut self.nodes[a].declared) || had_edges
+                    std::mem::take(&mut self.declared[a]) || had_edges
                 }
             };
             change.absent.extend((!was_there && owners[0] == self.me).then_some(position));
@@ -157,7 +157,7 @@ impl LiveGraph {
         // Additions first: they may spare a removal its search.
         change.edges.sort_unstable_by_key(|edge| (edge.after.weight().is_none(), edge.ends));
         for (slot, draft) in overlay.vertices {
-            let exists = draft.edges > 0 || self.nodes[slot].declared;
+            let exists = draft.edges > 0 || self.declared[slot];
             change.unused.extend((!exists).then_some(slot));
             if exists != draft.existed && self.is_own(slot) {
                 if exists { &mut change.appeared } else { &mut change.vanished }.push(slot);

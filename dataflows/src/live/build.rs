@@ -1,9 +1,10 @@
 //! Spreads a loaded graph over the workers, ready for updates.
 
+use super::graph::Slots;
 use super::{Link, LiveGraph, Repeats, Rules};
 use crate::Vertex;
 use crate::homes::of_small_groups;
-use crate::local::{drain_releasing, prefetch};
+use crate::local::{Csr, drain_releasing};
 use crate::pregel::{EdgeList, IdSet, Layout, Mesh, Slot, VertexId, WorkerIndex};
 
 /// One worker's share of the graph before the first batch.
@@ -45,7 +46,7 @@ impl LiveGraph {
         let here = IdSet::new(&layout, ends.as_flattened().iter().chain(&declared).copied());
         let mut graph = Self::of_vertices(mesh, layout, &here, (names, owners), rules);
         let slot = |id| Slot(here.position(id).expect("collected above") as u32);
-        declared.into_iter().for_each(|id| graph.nodes[slot(id)].declared = true);
+        declared.into_iter().for_each(|id| graph.declared[slot(id)] = true);
         graph.add_lines(ends.into_iter().map(|[a, b]| [slot(a), slot(b)]).collect(), weights);
         graph
     }
@@ -66,6 +67,7 @@ impl LiveGraph {
             me: mesh.me(),
             workers: mesh.workers().len(),
             nodes: Vec::with_capacity(nodes.len()),
+            declared: Vec::with_capacity(nodes.len()),
             incoming: Vec::new(),
             weights: Vec::new(),
             dormant: Default::default(),
@@ -79,42 +81,34 @@ impl LiveGraph {
         graph
     }
 
-    fn add_lines(&mut self, lines: Vec<[Slot; 2]>, weights: Vec<f64>) {
-        let rules = self.rules;
-        let link = |at: usize| {
-            rules.link(lines[at][0] == lines[at][1], weights.get(at).copied().unwrap_or(f64::MAX))
-        };
-        let mut counts = vec![[0_u32; 2]; self.nodes.len()];
-        for &[a, b] in &lines {
-            counts[a][0] += 1;
-            counts[b][usize::from(rules.directed)] += 1;
-        }
-        for (slot, [outgoing, incoming]) in counts.into_iter().enumerate() {
-            self.nodes[slot].links.reserve_exact(outgoing as usize);
-            self.incoming.get_mut(slot).into_iter().for_each(|slots| slots.reserve_exact(incoming as usize));
-            self.weights.get_mut(slot).into_iter().for_each(|all| all.reserve_exact(outgoing as usize));
-        }
-        for (at, &[a, b]) in lines.iter().enumerate() {
-            for side in 0..2 {
-                prefetch(&self.nodes, lines.get(at + 24).map_or(0, |ends| ends[side].0 as usize));
-                let soon = self.links(lines.get(at + 12).map_or(a, |ends| ends[side]));
-                prefetch(soon, soon.len());
+    fn add_lines(&mut self, mut lines: Vec<[Slot; 2]>, mut weights: Vec<f64>) {
+        let (rules, mut dormant, mut kept) = (self.rules, Vec::new(), 0);
+        for at in 0..lines.len() {
+            let [a, b] = lines[at];
+            if rules.link(a == b, weights.get(at).copied().unwrap_or(f64::MAX)) == Link::Dormant {
+                dormant.push(self.oriented(a, b));
+                continue;
             }
-            let Link::Active(weight) = link(at) else { continue };
-            self.nodes[a].links.push(b);
-            if rules.directed { &mut self.incoming[b] } else { &mut self.nodes[b].links }.push(a);
+            lines[kept] = [a, b];
             if rules.weights.is_some() {
-                self.weights[a].push(weight);
-                self.weights[b].push(weight);
+                weights[kept] = weights[at];
             }
+            kept += 1;
         }
-        (0..self.nodes.len() as u32).for_each(|slot| self.drop_repeats(Slot(slot)));
-        self.held_edges /= 2;
+        lines.truncate(kept);
+        weights.truncate(kept);
+        match rules.weights {
+            Some(repeats) => {
+                let weighted = drain_releasing(lines).zip(drain_releasing(weights));
+                self.add_weighted_links(weighted.collect(), repeats);
+            }
+            None => self.add_links(lines),
+        }
+        for (slot, node) in self.nodes.iter_mut().enumerate() {
+            node.edges = (node.links.len() + self.incoming.get(slot).map_or(0, Slots::len)) as u32;
+        }
+        self.held_edges = self.nodes.iter().map(|node| u64::from(node.edges)).sum::<u64>() / 2;
 
-        let dormant = (0..lines.len())
-            .filter(|&at| link(at) == Link::Dormant)
-            .map(|at| self.oriented(lines[at][0], lines[at][1]));
-        let mut dormant: Vec<_> = dormant.collect();
         dormant.sort_unstable();
         dormant.dedup();
         dormant.retain(|&ends| self.link(ends) == Link::Absent);
@@ -122,27 +116,44 @@ impl LiveGraph {
         self.dormant = dormant.into_iter().flat_map(|[a, b]| [(a, b, true), (b, a, false)]).collect();
     }
 
-    fn drop_repeats(&mut self, slot: Slot) {
-        let node = &mut self.nodes[slot];
-        if let Some(repeats) = self.rules.weights {
-            let sign = if repeats == Repeats::Lightest { 1.0 } else { -1.0 };
-            let mut edges: Vec<(Slot, f64)> =
-                node.links.drain(..).zip(self.weights[slot].drain(..)).collect();
-            edges.sort_unstable_by(|a, b| a.0.cmp(&b.0).then((sign * a.1).total_cmp(&(sign * b.1))));
-            edges.dedup_by_key(|edge| edge.0);
-            node.links.extend(edges.iter().map(|edge| edge.0));
-            self.weights[slot].extend(edges.iter().map(|edge| edge.1));
+    fn add_links(&mut self, lines: Vec<[Slot; 2]>) {
+        fn lists(mut rows: Csr<u32>) -> impl Iterator<Item = Slots> {
+            rows.sort_and_dedup_rows(Ord::cmp, |&other| other);
+            (0..rows.rows()).map(move |row| exactly(rows.row(row).iter().map(|&other| Slot(other))))
         }
-        for slots in std::iter::once(&mut node.links).chain(self.incoming.get_mut(slot.0 as usize)) {
-            slots.sort_unstable();
-            slots.dedup();
-            if slots.len() <= slots.inline_size() {
-                slots.shrink_to_fit();
-            }
-            node.edges += slots.len() as u32;
-        }
-        self.held_edges += u64::from(node.edges);
+        let count = self.nodes.len();
+        let links = if self.rules.directed {
+            let incoming = lists(Csr::group(count, &lines, |&[a, b]| [(b.0, a.0)]));
+            self.incoming.iter_mut().zip(incoming).for_each(|(place, list)| *place = list);
+            Csr::group(count, &lines, |&[a, b]| [(a.0, b.0)])
+        } else {
+            Csr::group(count, &lines, |&[a, b]| [(a.0, b.0), (b.0, a.0)])
+        };
+        drop(lines);
+        self.nodes.iter_mut().zip(lists(links)).for_each(|(node, list)| node.links = list);
     }
+
+    fn add_weighted_links(&mut self, lines: Vec<([Slot; 2], f64)>, repeats: Repeats) {
+        let both_ways = |&([a, b], weight): &([Slot; 2], f64)| [(a.0, (b.0, weight)), (b.0, (a.0, weight))];
+        let mut rows = Csr::group(self.nodes.len(), &lines, both_ways);
+        drop(lines);
+        let sign = if repeats == Repeats::Lightest { 1.0 } else { -1.0 };
+        rows.sort_and_dedup_rows(
+            |a, b| a.0.cmp(&b.0).then((sign * a.1).total_cmp(&(sign * b.1))),
+            |link| link.0,
+        );
+        for slot in (0..rows.rows()).map(Slot) {
+            self.nodes[slot].links = exactly(rows.row(slot.0).iter().map(|link| Slot(link.0)));
+            self.weights[slot] = rows.row(slot.0).iter().map(|link| link.1).collect();
+        }
+    }
+}
+
+/// `collect` would round the room up to a power of two.
+fn exactly(slots: impl ExactSizeIterator<Item = Slot>) -> Slots {
+    let mut list = Slots::with_capacity(slots.len());
+    list.extend(slots);
+    list
 }
 
 /// An owner for each of this worker's vertices. A small component goes whole to one worker, so that its

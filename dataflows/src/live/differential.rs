@@ -9,7 +9,7 @@ use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::input::{Input, InputSession};
 use timely::dataflow::ProbeHandle;
 
-use super::{LiveGraph, Maintainer, NetChange, Row, RowChange, Value, Weight};
+use super::{Listing, LiveGraph, Maintainer, NetChange, Row, RowChange, Value, Weight};
 use crate::Vertex;
 use crate::pregel::{EdgeList, Mesh, Slot, VertexId};
 use crate::relabel::worker_by_hash;
@@ -125,16 +125,10 @@ impl Maintainer for Differential {
         rows.extend(self.commit(mesh));
     }
 
-    fn rows(&self, _: &LiveGraph, of: Option<&Vertex>) -> Vec<Row> {
-        match of {
-            Some(vertex) => self
-                .rows
-                .range((vertex.clone(), Value::Nothing)..)
-                .take_while(|row| row.0 == *vertex)
-                .cloned()
-                .collect(),
-            None => self.rows.iter().cloned().collect(),
-        }
+    fn rows<'a>(&'a self, _: &'a LiveGraph, of: Option<&'a Vertex>) -> Listing<'a> {
+        let Some(vertex) = of else { return Box::new(self.rows.iter().cloned()) };
+        let from_it = self.rows.range((vertex.clone(), Value::Nothing)..);
+        Box::new(from_it.take_while(move |row| row.0 == *vertex).cloned())
     }
 }
 

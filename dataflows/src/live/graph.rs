@@ -69,7 +69,7 @@ pub(super) struct Node {
     pub owner: WorkerIndex,
     /// Its edges that this worker holds, dormant ones too.
     pub edges: u32,
-    pub declared: bool,
+
     /// Its neighbors over active edges: outgoing ones, if edges are directed.
     pub links: Slots,
 }
@@ -82,6 +82,8 @@ pub struct LiveGraph {
     pub(super) me: WorkerIndex,
     pub(super) workers: usize,
     pub(super) nodes: Vec<Node>,
+    /// By slot. In the nodes it would take eight bytes.
+    pub(super) declared: Vec<bool>,
     /// By slot, if edges are directed.
     pub(super) incoming: Vec<Slots>,
     /// By slot and then as `links`, if weights are kept.
@@ -125,12 +127,12 @@ impl LiveGraph {
 
     /// Whether the vertex has an edge or is declared.
     pub fn exists(&self, slot: Slot) -> bool {
-        self.nodes[slot].edges > 0 || self.nodes[slot].declared
+        self.nodes[slot].edges > 0 || self.declared[slot]
     }
 
     /// Whether the vertex was declared.
     pub fn is_declared(&self, slot: Slot) -> bool {
-        self.nodes[slot].declared
+        self.declared[slot]
     }
 
     /// The vertex in a slot.
@@ -264,12 +266,13 @@ impl LiveGraph {
     /// Gives a slot to a vertex that is not here.
     pub(super) fn add_node(&mut self, name: Vertex, owner: WorkerIndex) -> Slot {
         let hash = self.hasher.hash_one(&name);
-        let node = Node { name, owner, edges: 0, declared: false, links: Slots::new() };
+        let node = Node { name, owner, edges: 0, links: Slots::new() };
         let slot = self.free.pop().unwrap_or(Slot(self.nodes.len() as u32));
         match self.nodes.get_mut(slot.0 as usize) {
             Some(place) => *place = node,
             None => {
                 self.nodes.push(node);
+                self.declared.push(false);
                 self.incoming.extend(self.rules.directed.then(Slots::new));
                 self.weights.extend(self.rules.weights.map(|_| Vec::new()));
             }

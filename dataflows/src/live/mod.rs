@@ -20,6 +20,9 @@ pub use row::{Row, RowChange, Value, Weight};
 
 use crate::pregel::Mesh;
 
+/// Rows that are made as they are read.
+pub type Listing<'a> = Box<dyn Iterator<Item = Row> + 'a>;
+
 /// Keeps one problem's rows current. Every worker has one, and calls its methods in step with the others.
 pub trait Maintainer {
     /// Applies each of the change's edges to the graph, and adds this worker's row changes to `rows`.
@@ -33,5 +36,5 @@ pub trait Maintainer {
     );
 
     /// This worker's share of the rows, in any order: all, or those that begin with one vertex.
-    fn rows(&self, graph: &LiveGraph, of: Option<&crate::Vertex>) -> Vec<Row>;
+    fn rows<'a>(&'a self, graph: &'a LiveGraph, of: Option<&'a crate::Vertex>) -> Listing<'a>;
 }

@@ -7,7 +7,7 @@
 
 use super::region::Region;
 use super::view::{Attempt, Node, Outcome, View, serve};
-use super::{EdgeChange, LiveGraph, Maintainer, NetChange, Row, RowChange};
+use super::{EdgeChange, Listing, LiveGraph, Maintainer, NetChange, Row, RowChange};
 use crate::Vertex;
 use crate::pregel::{Data, EdgeList, Mesh, Slot, WorkerIndex};
 
@@ -166,11 +166,11 @@ impl<R: Repair> Maintainer for Repairing<R> {
         change.vanished.iter().for_each(|&slot| self.report(graph, slot, -1, rows));
     }
 
-    fn rows(&self, graph: &LiveGraph, of: Option<&Vertex>) -> Vec<Row> {
+    fn rows<'a>(&'a self, graph: &'a LiveGraph, of: Option<&'a Vertex>) -> Listing<'a> {
         let speakers = of.filter(|_| R::SPEAKS_FOR_NEIGHBORS).and_then(|vertex| graph.find_own(vertex));
         let slots =
             graph.own_slots_of(of).chain(speakers.into_iter().flat_map(|slot| graph.links(slot)).copied());
         let rows = slots.flat_map(|slot| self.problem.rows(graph.name(slot), &self.states[slot]));
-        rows.filter(|row| of.is_none_or(|vertex| row.0 == *vertex)).collect()
+        Box::new(rows.filter(move |row| of.is_none_or(|vertex| row.0 == *vertex)))
     }
 }
