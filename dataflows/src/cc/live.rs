@@ -5,7 +5,7 @@
 //! far smaller graph. A batch that changes no piece does not wake the dataflow at all.
 
 use differential_dataflow::AsCollection;
-use foldhash::{HashMap, HashSet};
+use foldhash::{HashMap, HashMapExt, HashSet};
 use timely::dataflow::operators::Exchange;
 
 use super::differential::least_labels;
@@ -66,7 +66,7 @@ impl Components {
             labels: Vec::new(),
             changed_pieces: (0..pieces.capacity() as PieceId).collect(),
             pieces,
-            ties: HashMap::default(),
+            ties: HashMap::with_capacity(graph.slots().filter(|&slot| !graph.is_own(slot)).count()),
             tie_counts: HashMap::default(),
             dataflow: Dataflow::new(mesh, quotient),
             dataflow_has_input: false,

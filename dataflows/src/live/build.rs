@@ -4,7 +4,7 @@ use super::graph::Slots;
 use super::{Link, LiveGraph, Repeats, Rules};
 use crate::Vertex;
 use crate::homes::of_small_groups;
-use crate::local::{Csr, drain_releasing};
+use crate::local::{BitSet, Csr, drain_releasing};
 use crate::pregel::{EdgeList, IdSet, Layout, Mesh, Slot, VertexId, WorkerIndex};
 
 /// One worker's share of the graph before the first batch.
@@ -22,10 +22,18 @@ impl LiveGraph {
     pub fn new(mesh: &mut Mesh, Start { edges, declared, names }: Start, rules: Rules) -> Self {
         let layout = edges.layout;
         let owners = place(mesh, &edges);
+        // A bit says that most vertices stay with their range, which spares the table a cache miss.
+        let mut moved = BitSet::new(layout.vertices() as usize);
+        layout
+            .slots()
+            .filter(|&slot| owners[slot] != mesh.me())
+            .for_each(|slot| moved.set(layout.id(slot).0));
+        let moved = mesh.all_reduce(moved, |all, moved| all.union(moved));
         let ends = edges.ends.as_flattened().iter().chain(&declared).copied();
-        let owner = mesh.fetch(&layout, ends, |slot| owners[slot]);
+        let homes = mesh.fetch(&layout, ends.filter(|id| moved.contains(id.0)), |slot| owners[slot]);
+        let owner = |id: VertexId| if moved.contains(id.0) { homes[id] } else { layout.owner(id) };
         let holders = |[a, b]: [VertexId; 2]| {
-            let both = [owner[a], owner[b]];
+            let both = [owner(a), owner(b)];
             (0..1 + usize::from(both[0] != both[1])).map(move |side| both[side])
         };
         let (mut ends, mut weights) = (Vec::new(), Vec::new());
@@ -40,8 +48,8 @@ impl LiveGraph {
                 drain_releasing(edges.ends).flat_map(|line| holders(line).map(move |worker| (worker, line))),
             );
         }
-        let declared = mesh.route(declared.into_iter().map(|id| (owner[id], id)));
-        drop(owner);
+        let declared = mesh.route(declared.into_iter().map(|id| (owner(id), id)));
+        drop(homes);
 
         let here = IdSet::new(&layout, ends.as_flattened().iter().chain(&declared).copied());
         let mut graph = Self::of_vertices(mesh, layout, &here, (names, owners), rules);
