@@ -6,8 +6,8 @@ use super::{Stats, plots};
 
 const STYLE: &str = "body{font:15px/1.5 system-ui,sans-serif;color:#1c2430;background:#fff;max-width:900px;margin:2em auto;padding:0 1em}\
 h1{font-size:1.5em}h2{font-size:1.1em;margin:1.8em 0 .3em}svg{max-width:100%;height:auto}\
-pre{white-space:pre-wrap;overflow-wrap:anywhere;background:#f3f5f7;padding:.6em}div{overflow-x:auto}table{border-collapse:collapse}\
-th,td{padding:.2em .7em;border-bottom:1px solid #e2e6ea;text-align:right}th:first-child,td:first-child{text-align:left}";
+pre{white-space:pre-wrap;overflow-wrap:anywhere;background:#f3f5f7;padding:.6em}div{overflow-x:auto}table{border-collapse:collapse;font-size:13px;white-space:nowrap}\
+th,td{padding:.2em .5em;border-bottom:1px solid #e2e6ea;text-align:right}th:first-child,td:first-child{text-align:left}";
 
 /// Phases and workers beyond these are left out of a plot, the smallest first.
 const MOST_BARS: usize = 32;

@@ -99,6 +99,7 @@ pub(super) fn histogram(counts: &[(u64, u64)], [across, up]: [&str; 2]) -> Strin
             .light_line_style(TRANSPARENT)
             .bold_line_style(GRID)
             .label_style(FONT)
+            .y_labels(6)
             .x_label_formatter(&label)
             .y_label_formatter(&label);
         mesh.x_desc(across).y_desc(up).draw()?;
