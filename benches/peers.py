@@ -66,9 +66,14 @@ def for_igraph(path: str) -> Any:
     return igraph.Graph(edges.vertices, np.column_stack((edges.sources, edges.targets)))
 
 
-def for_networkit(edges: Edges) -> Any:
+def run_networkit(algorithm: Callable[[Any], Any], edges: Edges) -> None:
     cells = tuple(ends.astype(np.uint64) for ends in (edges.sources, edges.targets))
-    return networkit.GraphFromCoo((edges.weights, cells), edges.vertices, weighted=True)
+    # It has a name because an algorithm does not keep its graph alive.
+    graph = networkit.GraphFromCoo(
+        (edges.weights, cells), edges.vertices, weighted=True
+    )
+    graph.removeSelfLoops()
+    algorithm(graph).run()
 
 
 def simple(edges: Edges) -> Edges:
@@ -82,17 +87,17 @@ def simple(edges: Edges) -> Edges:
 
 JOBS: dict[tuple[str, str], Callable[[str], object]] = {
     ("cc", "scipy"): lambda path: csgraph.connected_components(for_scipy(path)),
-    ("cc", "NetworKit"): lambda path: networkit.components.ParallelConnectedComponents(
-        for_networkit(load(path))
-    ).run(),
+    ("cc", "NetworKit"): lambda path: run_networkit(
+        networkit.components.ParallelConnectedComponents, load(path)
+    ),
     ("scc", "scipy"): lambda path: csgraph.connected_components(
         for_scipy(path), connection="strong"
     ),
     ("bcc", "igraph"): lambda path: for_igraph(path).articulation_points(),
     ("msf", "scipy"): lambda path: csgraph.minimum_spanning_tree(for_scipy(path)),
-    ("match", "NetworKit"): lambda path: networkit.matching.SuitorMatcher(
-        for_networkit(simple(load(path))), False
-    ).run(),
+    ("match", "NetworKit"): lambda path: run_networkit(
+        lambda graph: networkit.matching.SuitorMatcher(graph, False), simple(load(path))
+    ),
     ("color", "igraph"): lambda path: for_igraph(path).vertex_coloring_greedy(),
 }
 
