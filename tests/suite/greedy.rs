@@ -138,6 +138,9 @@ fn each_optimization_of_dominant_shows_in_the_counters() {
     let path = graphs::path(400);
     let plain = pairs(&path, 2, dominant(false, None));
     assert!(pairs(&path, 2, dominant(true, None)).supersteps < plain.supersteps + 9);
+    // Giving it up does not go back to the edges between matched vertices: only the path's are cleaned.
+    let both = [paired, graphs::unweighted((1000..1399).map(|at| (at, at + 1)))].concat();
+    assert!(cleaning(&pairs(&both, 2, dominant(true, None))) < 2 * 400);
     assert!(3 * pairs(&path, 2, dominant(false, Some(300))).supersteps < plain.supersteps);
 }
 

@@ -5,7 +5,8 @@
 //! neighbor, two that pick each other are matched, and their neighbors remove them. A round matches at least
 //! one pair, and on an ordered path no more.
 //!
-//! Departure: the paper has no serial finish for matching; this one sorts the edges and takes them greedily.
+//! Departures: the paper has no serial finish for matching; this one sorts the edges and takes them greedily.
+//! It does not say how the switch to ordinary cleaning finds the stale edges; here the free vertices ask.
 
 use super::Options;
 use crate::live::Weight;
@@ -70,7 +71,8 @@ enum Step {
 #[derive(Clone, Copy, PartialEq)]
 enum Cleaning {
     OnDemand,
-    /// For one round, in which all that were matched so far tell all their neighbors.
+    /// For one round without picks, in which the free vertices ask all their neighbors. If the matched ones
+    /// told all theirs, that would cost what cleaning on demand has saved.
     CatchingUp,
     Ordinary,
 }
@@ -102,8 +104,13 @@ impl Program for Dominant {
         let id = vertex.id();
         match self.step {
             Step::Pick if !node.is_matched => {
-                node.pick = vertex.edges().map(|(other, cost)| (Weight(cost), other)).min();
-                node.pick.into_iter().for_each(|(_, other)| vertex.send(other, id));
+                if self.cleaning == Cleaning::CatchingUp {
+                    node.pick = None;
+                    vertex.send_to_neighbors(id);
+                } else {
+                    node.pick = vertex.edges().map(|(other, cost)| (Weight(cost), other)).min();
+                    node.pick.into_iter().for_each(|(_, other)| vertex.send(other, id));
+                }
                 *vertex.aggregate() += vertex.neighbors().len() as u64;
             }
             Step::Discover => {
@@ -112,7 +119,7 @@ impl Program for Dominant {
                     node.is_matched = true;
                     *vertex.aggregate() += 1;
                 }
-                if node.is_matched && self.cleaning == Cleaning::OnDemand {
+                if node.is_matched && self.cleaning != Cleaning::Ordinary {
                     messages
                         .iter()
                         .filter(|&&asker| Some(asker) != partner)
@@ -150,10 +157,6 @@ impl Program for Dominant {
                 self.step = Step::Pick;
             }
         }
-        if matches!((self.step, self.cleaning), (Step::Discover, Cleaning::CatchingUp)) {
-            Next::WakeAll
-        } else {
-            Next::Continue
-        }
+        Next::Continue
     }
 }
