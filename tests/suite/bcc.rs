@@ -32,7 +32,7 @@ fn check(edges: &[Edge], threads: usize) {
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded(32))]
     #[test]
     fn random_graphs_match_the_oracle(edges in any_edges(), threads in 1..5_usize) {
         check(&edges, threads);

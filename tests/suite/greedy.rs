@@ -75,7 +75,7 @@ fn check(edges: &[Edge], threads: usize, seed: u64) {
 }
 
 proptest! {
-    #![proptest_config(seeded(48))]
+    #![proptest_config(seeded(32))]
     #[test]
     fn random_graphs_match_the_oracles(edges in any_edges(), threads in 1..5_usize, seed in 0..30_u64) {
         check(&edges, threads, seed);

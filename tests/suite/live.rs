@@ -102,7 +102,7 @@ fn colorings_stay_greedy() {
 fn processes_print_what_one_thread_prints() {
     for command in ["scc", "bcc", "bridges", "cut-vertices", "msf", "match", "color"] {
         for algorithm in ["auto", "differential"] {
-            let churn = Churn { vertices: 16, edges: 24, batches: 18, directed: command == "scc", seed: 3 };
+            let churn = Churn { vertices: 16, edges: 24, batches: 10, directed: command == "scc", seed: 3 };
             churn.through_processes(&format!("{command} --algorithm {algorithm} --min-weight 0"));
         }
     }

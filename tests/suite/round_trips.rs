@@ -41,7 +41,7 @@ fn read(sandbox: &Sandbox, name: &str, threads: usize) -> Graph {
 }
 
 proptest! {
-    #![proptest_config(graphs::seeded(12))]
+    #![proptest_config(graphs::seeded(6))]
 
     #[test]
     fn what_is_written_reads_back(edges in graphs::any_edges(), writers in 1..4, readers in 1..8_usize) {

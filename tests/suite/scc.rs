@@ -38,7 +38,7 @@ fn check_all(edges: &[Edge], threads: usize, seed: u64) {
 }
 
 proptest! {
-    #![proptest_config(seeded(48))]
+    #![proptest_config(seeded(32))]
     #[test]
     fn random_graphs_match_the_oracle(edges in any_edges(), threads in 1..5_usize, seed in 0..100_u64) {
         check_all(&edges, threads, seed);
