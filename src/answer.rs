@@ -109,5 +109,6 @@ fn gather<T, Row: Data>(
     let own = rows(mesh, result, &names);
     let rows = mesh.gather(own);
     stats.seconds.write = started.elapsed().as_secs_f64();
+    stats.span = mesh.span();
     Answer { rows, stats, notes }
 }

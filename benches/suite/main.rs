@@ -45,10 +45,11 @@ impl Flags {
 
 type Part = (&'static str, fn(&Flags));
 
-const PARTS: [Part; 11] = [
+const PARTS: [Part; 12] = [
     ("libraries", solving::against_libraries),
     ("cc", components::against_baseline),
     ("workers", solving::on_workers),
+    ("span", solving::span_speedup),
     ("scaling", components::scaling),
     ("engine", components::engine),
     ("binary", solving::from_binary_form),

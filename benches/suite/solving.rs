@@ -72,6 +72,25 @@ pub fn on_workers(flags: &Flags) {
     }
 }
 
+/// The span at `-w 1` over that on more workers, and the span at `-w 2` over the time that it really took.
+pub fn span_speedup(flags: &Flags) {
+    heading(&["command", "2", "4", "16", "64", "at 16: social, road, records, chain", "span / time at 2"]);
+    let geometric_mean = |values: [f64; 4]| values.iter().product::<f64>().powf(0.25);
+    for (command, _) in PEERS.into_iter().filter(|peers| flags.wants(peers.0)) {
+        let rows = flags.scratch("rows.tsv", []);
+        let runs = NAMES.map(|name| {
+            let graph = flags.workload(command, name, 1.0).graph;
+            [1, 2, 4, 16, 64].map(|workers| flags.tidegraph(&format!("{command} -w {workers}"), &[&graph, "-o", &rows]))
+        });
+        let speedups = |at: usize| runs.each_ref().map(|runs| runs[0].count("/span") / runs[at].count("/span"));
+        let means = [1, 2, 3, 4].map(|at| format!("{:.1}", geometric_mean(speedups(at)))).join(" | ");
+        let each = speedups(3).map(|speedup| format!("{speedup:.1}")).join(", ");
+        let shares = runs.each_ref().map(|runs| runs[1].count("/span") / runs[1].seconds);
+        let (least, most) = (shares.into_iter().fold(f64::MAX, f64::min), shares.into_iter().fold(0.0, f64::max));
+        println!("| `{command}` | {means} | {each} | {least:.2} to {most:.2} |");
+    }
+}
+
 pub fn from_binary_form(flags: &Flags) {
     heading(&["`cc -w 2`", "from text", "from `.tide`"]);
     for name in NAMES {

@@ -1,132 +1,182 @@
-//! Chooses a worker for each edge so that few vertices have edges on several, which lets each worker solve
+//! Chooses a home for each edge, so that few vertices have edges on several workers and each worker can solve
 //! most of its part alone.
 
 use crate::cc;
-use crate::local::{drain_releasing, scramble};
-use crate::pregel::{Edge, EdgeList, Layout, Mesh, Partition, VertexId, WorkerIndex};
+use crate::local::{BitSet, drain_releasing, scramble};
+use crate::pregel::{Edge, Layout, Mesh, VertexId, WorkerIndex};
 use crate::relabel::{look_up, worker_by_hash};
+use crate::serial::Allowance;
 
-/// Ways to split a large component, the quicker first.
-enum Clusters {
-    /// The components that are left without a random vertex in 128. A thin graph falls apart like that.
-    BetweenCuts,
-    /// Searches from more and more seeds. They get a radius of about 20, and cut one edge in 20.
-    Grown,
-}
-
-impl Clusters {
-    fn find(
-        self,
-        mesh: &mut Mesh,
-        layout: Layout,
-        ends: impl Iterator<Item = [VertexId; 2]>,
-    ) -> Vec<VertexId> {
-        match self {
-            Self::BetweenCuts => {
-                let is_kept =
-                    |id: &VertexId| !scramble(layout.vertices().into(), id.0.into()).is_multiple_of(128);
-                cc::auto::labels_of(mesh, layout, ends.filter(|ends| ends.iter().all(is_kept)))
-            }
-            Self::Grown => {
-                let mut graph = Partition::undirected(mesh, EdgeList::new(layout, ends.collect()));
-                cc::gd::decompose(mesh, &mut graph, 1.05, 0).0
-            }
-        }
-    }
-}
+/// What the leader needs for an edge of a remainder that it searches, with that edge's share of the vertices.
+const LEADER_BYTES_PER_EDGE: u64 = 128;
+/// So few edges take the leader less time than the supersteps of one more level.
+const ALWAYS_FEW: u64 = 4096;
+/// The edges that each worker draws, to find hubs and large pieces.
+const SAMPLE: u64 = 256;
+/// One vertex in so many is left out when pieces are looked for. A thin graph falls apart like that.
+const CUT_SPACING: u64 = 128;
 
 /// Where edges go.
 pub(crate) enum Homes {
-    /// Nowhere: with one worker, or with so many edges at each vertex that no cut is small.
+    /// Nowhere: there is one worker, or each worker's share has many cycles of its own.
     Stay,
-    /// To the leader: there are few.
+    /// To the leader, who finishes them.
     Leader,
     /// To the owner of their first end: ids are local, as in most road and web graphs.
     Ranges,
-    /// With their component or cluster, if that is small.
+    /// With their piece, if that is small.
     Listed(Vec<WorkerIndex>),
 }
 
-/// Whether a graph has so many edges at a vertex that each worker's share holds most of its structure.
-pub(crate) fn is_dense(edges: u64, layout: Layout) -> bool {
-    edges > 4 * u64::from(layout.vertices())
+/// What a worker can drop from a share of the edges that was not placed.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Unplaced {
+    /// All but about one edge for each vertex, as for blocks and forests.
+    Shrinks,
+    /// Too little to count on, as for strong components.
+    Remains,
 }
 
-/// How the size of a remainder compares with what it remains of.
+/// The size of a remainder, and of what it remains of.
 #[derive(Clone, Copy)]
 pub(crate) struct Shrinking {
     /// The edges of all workers.
     pub edges: u64,
-    before: u64,
-    /// So many are an eighth of a worker's share of the whole graph.
+    before: Option<u64>,
+    /// So many are a quarter of a worker's share of the whole graph.
     few: u64,
+    /// Whether this remains of edges that stayed where they were.
+    stayed: bool,
 }
 
 impl Shrinking {
     /// Takes one superstep.
     pub fn start(mesh: &mut Mesh, own_edges: usize) -> Self {
         let edges = mesh.sum(own_edges as u64);
-        Self { edges, before: 0, few: edges / 8 / mesh.workers().len() as u64 }.afresh()
+        let few = (edges / 4 / mesh.workers().len() as u64).max(ALWAYS_FEW);
+        Self { edges, before: None, few, stayed: false }
     }
 
-    /// Takes one superstep.
+    /// The size of what remains. Takes one superstep.
     pub fn to(self, mesh: &mut Mesh, own_edges: usize) -> Self {
-        Self { edges: mesh.sum(own_edges as u64), before: self.edges, ..self }
+        Self { edges: mesh.sum(own_edges as u64), before: Some(self.edges), ..self }
     }
 
     /// The same size, with nothing to compare it with.
     pub fn afresh(self) -> Self {
-        Self { before: u64::MAX / 4, ..self }
+        Self { before: None, ..self }
     }
 
-    /// Whether one worker may finish them.
+    /// Whether the leader would be quicker than one more level.
     pub fn is_small(self) -> bool {
         self.edges <= self.few
     }
 
-    /// Whether working locally has stopped paying.
+    /// Whether working locally has stopped paying. While it has not, the levels add up to twice the first.
     pub fn has_stalled(self) -> bool {
-        !self.is_small() && 4 * self.edges > 3 * self.before
+        self.before.is_some_and(|before| 2 * self.edges > before)
     }
 }
 
 impl Homes {
-    pub fn choose<E: Edge>(mesh: &mut Mesh, layout: Layout, edges: &[E], size: Shrinking) -> Self {
-        let workers = mesh.workers().len() as u64;
-        if workers == 1 {
-            return Self::Stay;
+    /// `None` if no placement is worth its cost and the leader may not take the edges.
+    pub fn choose<E: Edge>(
+        mesh: &mut Mesh,
+        layout: Layout,
+        edges: &[E],
+        unplaced: Unplaced,
+        size: &mut Shrinking,
+        allowance: &mut Allowance,
+    ) -> Option<Self> {
+        if mesh.workers().len() == 1 {
+            return Some(Self::Stay);
         }
-        if size.is_small() {
-            mesh.counts().serial_edges += edges.len() as u64;
-            return Self::Leader;
-        }
-        if is_dense(size.edges, layout) {
-            return Self::Stay;
-        }
-        let ends = edges.iter().map(Edge::ends);
-        let cut = ends.clone().filter(|&[a, b]| layout.owner(a) != layout.owner(b)).count();
-        // Two fifths of what random ids would cut.
-        if 5 * workers * mesh.sum(cut as u64) <= 2 * size.edges * (workers - 1) {
-            return Self::Ranges;
-        }
-        let components = cc::auto::labels_of(mesh, layout, ends.clone());
-        let mut homes = of_small_groups(mesh, layout, &components);
-        for method in [Clusters::BetweenCuts, Clusters::Grown] {
-            if 8 * mesh.sum(homes.iter().filter(|home| home.is_none()).count() as u64) <= size.edges {
-                break;
+        if !size.is_small() {
+            let homes = Self::spread(mesh, layout, edges, unplaced, *size);
+            size.stayed = matches!(homes, Some(Self::Stay));
+            if homes.is_some() {
+                return homes;
             }
-            let clusters = method.find(mesh, layout, ends.clone());
-            homes
-                .iter_mut()
-                .zip(of_small_groups(mesh, layout, &clusters))
-                .for_each(|(home, other)| *home = home.or(other));
         }
-        let homes: Vec<u32> = homes.into_iter().map(|home| home.map_or(u32::MAX, |home| home.0)).collect();
-        let homes = look_up(mesh, layout, &ends.map(|[a, b]| a.max(b)).collect::<Vec<_>>(), &homes);
-        let me = mesh.me();
-        Self::Listed(
-            homes.into_iter().map(|home| if home == u32::MAX { me } else { WorkerIndex(home) }).collect(),
-        )
+        if !allowance.take(size.edges, LEADER_BYTES_PER_EDGE) {
+            return None;
+        }
+        mesh.counts().serial_edges += edges.len() as u64;
+        Some(Self::Leader)
+    }
+
+    /// The cheapest placement over all workers that promises to shrink the edges.
+    fn spread<E: Edge>(
+        mesh: &mut Mesh,
+        layout: Layout,
+        edges: &[E],
+        unplaced: Unplaced,
+        size: Shrinking,
+    ) -> Option<Self> {
+        // What remains of edges that stayed is mostly rings in order of ids. Ranges collapse those, however
+        // little the level before has dropped.
+        if size.stayed && cut_by_ranges(mesh, layout, edges) <= 0.85 {
+            return Some(Self::Ranges);
+        }
+        if size.has_stalled() {
+            return None;
+        }
+        let may_stay = unplaced == Unplaced::Shrinks && size.before.is_none();
+        Self::without_search(mesh, layout, edges, may_stay.then_some(size.edges))
+            .or_else(|| Self::by_pieces(mesh, layout, edges))
+    }
+
+    /// The placements that cost no search. With the number of all edges, staying is one of them.
+    pub fn without_search<E: Edge>(
+        mesh: &mut Mesh,
+        layout: Layout,
+        edges: &[E],
+        all_edges: Option<u64>,
+    ) -> Option<Self> {
+        if cut_by_ranges(mesh, layout, edges) <= 0.4 {
+            return Some(Self::Ranges);
+        }
+        let all_edges = all_edges.filter(|&count| is_dense(count, layout))?;
+        let mut ends = BitSet::new(layout.vertices() as usize);
+        for edge in edges {
+            let [a, b] = edge.ends();
+            ends.set(a.0);
+            ends.set(b.0);
+        }
+        (5 * mesh.sum(ends.count()) <= 4 * all_edges).then_some(Self::Stay)
+    }
+
+    /// Deals out the components that are left without the hubs and some random vertices, unless most edges
+    /// are in large ones.
+    fn by_pieces<E: Edge>(mesh: &mut Mesh, layout: Layout, edges: &[E]) -> Option<Self> {
+        let hubs = hubs(mesh, edges);
+        // New cuts on each level, since the ends of a remainder's edges are the cuts of the level before.
+        let seed = mesh.sum(edges.len() as u64);
+        let is_kept = |id: VertexId| {
+            !scramble(seed, id.0.into()).is_multiple_of(CUT_SPACING) && hubs.binary_search(&id).is_err()
+        };
+        let anchor = |edge: &E| {
+            let [a, b] = edge.ends();
+            if is_kept(a) || hubs.binary_search(&b).is_ok() { a } else { b }
+        };
+        let kept = edges.iter().map(Edge::ends).filter(|&[a, b]| is_kept(a) && is_kept(b));
+        let pieces = cc::auto::labels_of(mesh, layout, kept);
+
+        let drawn: Vec<VertexId> = sample(edges).map(anchor).collect();
+        let drawn = look_up(mesh, layout, &drawn, &pieces);
+        let large = LargeGroups::new(mesh, drawn);
+        if large.share > 0.5 {
+            return None;
+        }
+        let (me, workers) = (mesh.me(), mesh.workers().len());
+        let anchors: Vec<VertexId> = edges.iter().map(anchor).collect();
+        let home = |piece| if large.contains(piece) { me } else { worker_by_hash(&piece, workers) };
+        Some(Self::Listed(look_up(mesh, layout, &anchors, &pieces).into_iter().map(home).collect()))
+    }
+
+    /// Whether one worker gets all the edges.
+    pub fn is_one_worker(&self, mesh: &Mesh) -> bool {
+        matches!(self, Self::Leader) || mesh.workers().len() == 1
     }
 
     /// The home of the edge at a position of this worker's list.
@@ -142,12 +192,16 @@ impl Homes {
 
     /// Takes one superstep.
     pub fn send<E: Edge>(self, mesh: &mut Mesh, layout: Layout, mut edges: Vec<E>) -> Vec<E> {
-        let (me, mut leaving, mut at) = (mesh.me(), Vec::new(), 0);
+        let me = mesh.me();
+        let mut leaving = Vec::new();
         if !matches!(self, Self::Stay) {
+            let mut at = 0;
             edges.retain(|edge| {
                 let home = self.of(me, layout, at, edge);
                 at += 1;
-                leaving.extend((home != me).then_some((home, *edge)));
+                if home != me {
+                    leaving.push((home, *edge));
+                }
                 home == me
             });
         }
@@ -157,25 +211,64 @@ impl Homes {
     }
 }
 
-/// For each slot, a worker for its whole group, unless a sample shows that to be over a sixteenth of a worker's
-/// share. Takes one superstep.
-pub(crate) fn of_small_groups(
-    mesh: &mut Mesh,
-    layout: Layout,
-    labels: &[VertexId],
-) -> Vec<Option<WorkerIndex>> {
-    let workers = mesh.workers().len();
-    let stride = layout.vertices() as usize / workers / 4096 + 1;
-    let draws = (0..labels.len().div_ceil(stride) as u64).map(|draw| match stride {
-        1 => labels[draw as usize],
-        _ => labels[(scramble(0, draw) % labels.len() as u64) as usize],
-    });
-    let mut sample = mesh.all_gather(draws.collect::<Vec<_>>()).concat();
-    sample.sort_unstable();
-    let large = sample.chunk_by(|a, b| a == b).filter(|run| run.len() * 16 * workers > sample.len());
-    let large: Vec<_> = large.map(|run| run[0]).collect();
-    labels
-        .iter()
-        .map(|label| large.binary_search(label).is_err().then(|| worker_by_hash(label, workers)))
-        .collect()
+/// Whether the vertices have more than four edges each. That says nothing of the diameter.
+pub(crate) fn is_dense(edges: u64, layout: Layout) -> bool {
+    edges > 4 * u64::from(layout.vertices())
+}
+
+fn sample<T>(items: &[T]) -> impl Iterator<Item = &T> {
+    let count = items.len() as u64;
+    (0..count.min(SAMPLE)).map(move |draw| &items[(scramble(count, draw) % count) as usize])
+}
+
+/// The edges between different owners, as a share of what random ids would give. Takes one superstep.
+pub(crate) fn cut_by_ranges<E: Edge>(mesh: &mut Mesh, layout: Layout, edges: &[E]) -> f64 {
+    let is_cut = |edge: &&E| layout.owner(edge.ends()[0]) != layout.owner(edge.ends()[1]);
+    let count = edges.len() as f64;
+    let cut = sample(edges).filter(is_cut).count() as f64 * (count / SAMPLE as f64).max(1.0);
+    let [cut, count] = mesh.all_reduce([cut, count], |a, b| [a[0] + b[0], a[1] + b[1]]);
+    let workers = mesh.workers().len() as f64;
+    cut * workers / (count * (workers - 1.0)).max(1.0)
+}
+
+/// The vertices that are an end of more than about one edge in a hundred, ascending. Takes one superstep.
+pub(crate) fn hubs<E: Edge>(mesh: &mut Mesh, edges: &[E]) -> Vec<VertexId> {
+    let own: Vec<VertexId> = sample(edges).flat_map(Edge::ends).collect();
+    let mut ends = mesh.all_gather(own).concat();
+    ends.sort_unstable();
+    let least = (ends.len() / 200).max(6);
+    ends.chunk_by(|a, b| a == b).filter(|run| run.len() >= least).map(|run| run[0]).collect()
+}
+
+/// The groups that a sample shows to be over a sixteenth of a worker's share.
+pub(crate) struct LargeGroups {
+    labels: Vec<VertexId>,
+    /// Their share of the sample.
+    share: f64,
+}
+
+impl LargeGroups {
+    /// From the labels that this worker drew. Takes one superstep.
+    fn new(mesh: &mut Mesh, drawn: Vec<VertexId>) -> Self {
+        let mut drawn = mesh.all_gather(drawn).concat();
+        drawn.sort_unstable();
+        let mut large = Self { labels: Vec::new(), share: 0.0 };
+        for run in drawn.chunk_by(|a, b| a == b) {
+            if run.len() * 16 * mesh.workers().len() > drawn.len() {
+                large.labels.push(run[0]);
+                large.share += run.len() as f64 / drawn.len() as f64;
+            }
+        }
+        large
+    }
+
+    /// From the label of each slot. Takes one superstep.
+    pub fn among(mesh: &mut Mesh, labels: &[VertexId]) -> Self {
+        Self::new(mesh, sample(labels).copied().collect())
+    }
+
+    #[inline]
+    pub fn contains(&self, label: VertexId) -> bool {
+        self.labels.binary_search(&label).is_ok()
+    }
 }

@@ -1,7 +1,7 @@
 //! Sample sorts across the workers.
 
-use crate::local::concatenate;
-use crate::pregel::{Data, Layout, Mesh};
+use crate::local::{concatenate, drain_releasing};
+use crate::pregel::{Data, Layout, Mesh, WorkerIndex};
 
 /// Ids are 32 bits wide, and a few values serve as marks.
 pub const MOST_VERTICES: u64 = 4_000_000_000;
@@ -16,22 +16,46 @@ pub fn sort_across<T: Data + Ord>(mesh: &mut Mesh, mut items: Vec<T>) -> Vec<T> 
     own
 }
 
+/// As [`sort_across`], by a key, for items that come in no order. Takes two supersteps.
+pub(crate) fn sort_across_by<T: Data + Copy>(
+    mesh: &mut Mesh,
+    items: Vec<T>,
+    key: impl Fn(&T) -> u128,
+) -> Vec<T> {
+    let stride = items.len() / 128 + 1;
+    let sample: Vec<_> = items.iter().step_by(stride).map(|item| (key(item), stride)).collect();
+    let splitters = splitters(mesh, sample);
+    let worker = |item: &T| WorkerIndex(splitters.partition_point(|&splitter| splitter <= key(item)) as u32);
+    let mut own = mesh.route(drain_releasing(items).map(|item| (worker(&item), item)));
+    own.sort_unstable_by_key(key);
+    own
+}
+
+/// The least value of each worker's run but the first, from values that each stand for so many items. There are
+/// fewer if the last runs are empty. Takes one superstep.
+fn splitters<T: Data + Ord>(mesh: &mut Mesh, sample: Vec<(T, usize)>) -> Vec<T> {
+    let workers = mesh.workers().len();
+    let mut sample = concatenate(mesh.all_gather(sample));
+    sample.sort();
+    let total: usize = sample.iter().map(|&(_, items)| items).sum();
+    let (mut splitters, mut before) = (Vec::new(), 0);
+    for (value, items) in sample {
+        while splitters.len() + 1 < workers && before >= total * (splitters.len() + 1) / workers {
+            splitters.push(value.clone());
+        }
+        before += items;
+    }
+    splitters
+}
+
 /// Cuts sorted items into a run for each worker, at the same values on all. Takes one superstep.
 fn split_by_sample<T: Data + Ord>(mesh: &mut Mesh, mut items: Vec<T>) -> Vec<Vec<T>> {
-    let workers = mesh.workers().len();
     let stride = items.len() / 256 + 1;
-    let sample: Vec<(T, usize)> = items.iter().step_by(stride).map(|item| (item.clone(), stride)).collect();
-    let mut sample = concatenate(mesh.all_gather(sample));
-    sample.sort_unstable();
-    let total = sample.iter_mut().fold(0, |before, (_, stride)| before + std::mem::replace(stride, before));
-    let mut runs = Vec::new();
-    for worker in (1..workers).rev() {
-        let splitter = sample.iter().find(|(_, before)| *before >= total * worker / workers);
-        runs.push(
-            items.split_off(
-                items.partition_point(|item| splitter.is_none_or(|(splitter, _)| item < splitter)),
-            ),
-        );
+    let sample = items.iter().step_by(stride).map(|item| (item.clone(), stride)).collect();
+    let splitters = splitters(mesh, sample);
+    let mut runs = vec![Vec::new(); mesh.workers().len() - 1 - splitters.len()];
+    for splitter in splitters.iter().rev() {
+        runs.push(items.split_off(items.partition_point(|item| item < splitter)));
     }
     items.shrink_to_fit();
     runs.push(items);

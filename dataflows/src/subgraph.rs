@@ -33,6 +33,16 @@ impl Subgraph {
         Self { shared, ..closed }
     }
 
+    /// Of edges that were placed; `is_whole` says that one worker has them all.
+    pub fn placed(
+        mesh: &mut Mesh,
+        layout: Layout,
+        ends: impl Iterator<Item = [VertexId; 2]>,
+        is_whole: bool,
+    ) -> Self {
+        if is_whole { Self::closed(layout, ends) } else { Self::new(mesh, layout, ends) }
+    }
+
     pub fn len(&self) -> usize {
         self.ids.len()
     }

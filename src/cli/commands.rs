@@ -111,23 +111,21 @@ matching, and no more: of the path `a b 2`, `b c 3`, `c d 2` it takes only `b c 
 impl Command {
     pub fn run(&self, matches: &ArgMatches) -> Result<()> {
         let (question, common): (Box<dyn Question>, _) = match self {
-            Self::Cc(Solving { own, common }) => (Box::new(own.problem(common.seed)?), common),
+            Self::Cc(Solving { own, common }) => (Box::new(own.problem(common)?), common),
             Self::Scc(Solving { own, common }) => (own.question(common)?, common),
-            Self::Bcc(Solving { own, common }) => (Box::new(own.problem(common.seed)?), common),
+            Self::Bcc(Solving { own, common }) => (Box::new(own.problem(common)?), common),
             Self::Bridges(Solving { own, common }) => {
-                (Box::new(own.problem(common.seed, BlockRows::Bridges)?), common)
+                (Box::new(own.problem(common, BlockRows::Bridges)?), common)
             }
             Self::CutVertices(Solving { own, common }) => {
-                (Box::new(own.problem(common.seed, BlockRows::CutVertices)?), common)
+                (Box::new(own.problem(common, BlockRows::CutVertices)?), common)
             }
-            Self::Tree(Solving { own, common }) => (Box::new(own.problem()), common),
+            Self::Tree(Solving { own, common }) => (Box::new(own.problem(common)?), common),
             Self::Bfs(Solving { own, common }) => (Box::new(own.problem()), common),
-            Self::Msf(Solving { own, common }) => (Box::new(own.problem()?), common),
-            Self::Match(Solving { own, common }) => (Box::new(own.problem()?), common),
-            Self::Color(Solving { own, common }) => (Box::new(Coloring(own.options(common.seed)?)), common),
-            Self::Mis(Solving { own, common }) => {
-                (Box::new(IndependentSet(own.options(common.seed)?)), common)
-            }
+            Self::Msf(Solving { own, common }) => (Box::new(own.problem(common)?), common),
+            Self::Match(Solving { own, common }) => (Box::new(own.problem(common)?), common),
+            Self::Color(Solving { own, common }) => (Box::new(Coloring(own.options(common)?)), common),
+            Self::Mis(Solving { own, common }) => (Box::new(IndependentSet(own.options(common)?)), common),
             Self::Convert(flags) => return flags.run(matches),
             Self::Info(flags) => return flags.run(matches),
             Self::Compare(flags) => return flags.run(matches),

@@ -41,6 +41,9 @@ pub(super) struct Common {
     /// Print no summary, progress or notes
     #[arg(short, long, help_heading = "Output")]
     pub quiet: bool,
+    /// The most edges that are finished on one worker. auto goes up to a quarter of the free memory unless this is lower; coloring, boruvka, dominant and luby finish serially only with it
+    #[arg(long, value_name = "EDGES", help_heading = None)]
+    pub serial_threshold: Option<u64>,
     /// Fixes every random choice
     #[arg(long, value_name = "N", default_value_t = 0, help_heading = None)]
     pub seed: u64,

@@ -146,6 +146,7 @@ impl GenerateFlags {
             path: self.output.clone(),
             format: format.unwrap_or(RowFormat::bare(b' ')),
             shard_size: None,
+            shared: None,
         };
         let updates = self.updates.clone().map(|path| Output { path: Some(path), ..graph.clone() });
         Cluster::threads(1).execute(move |mesh| {

@@ -11,7 +11,7 @@ use super::follow;
 use super::live::LiveFlags;
 use crate::error::agree;
 use crate::input::Input;
-use crate::output::{Destination, Output, RowFormat, commit, refuse_overwriting};
+use crate::output::{Destination, Output, RowFormat, SharedFile, commit, refuse_overwriting};
 use crate::problems::{Computed, Question};
 use crate::report::{Page, Progress, counted, say};
 use crate::{Error, Result, Stats, state};
@@ -56,6 +56,7 @@ pub(super) fn run(question: Box<dyn Question>, flags: &Common, matches: &ArgMatc
     }
     let cluster =
         question.workers(&flags.workers.cluster.cluster()?.traced(flags.audit || flags.report.is_some()))?;
+    let cluster = cluster.serial_threshold(flags.serial_threshold.unwrap_or(u64::MAX));
     let (cluster, _children) = flags.workers.join(cluster, &input, matches)?;
     let speaks = cluster.process == 0 && !flags.quiet;
     let progress = if speaks { Progress::on_terminal() } else { Progress::default() };
@@ -67,6 +68,7 @@ pub(super) fn run(question: Box<dyn Question>, flags: &Common, matches: &ArgMatc
             path: flags.output.clone(),
             format: RowFormat::of(flags.output.as_deref(), !flags.no_formula_guard),
             shard_size: flags.shard_output.then_some(cluster.threads as u32),
+            shared: Some(SharedFile::among(cluster.threads)),
         },
         live: flags.live.clone(),
         stats: flags.stats.clone(),
@@ -109,6 +111,7 @@ impl Job {
         } else {
             self.solve_once(mesh, destination)
         }?;
+        report.stats.span = mesh.span();
         report.stats.take_peak_memory(mesh);
         report.stats.audit.take_if(|_| !self.audit);
         let json = || serde_json::to_string_pretty(&report.stats).expect("plain data") + "\n";

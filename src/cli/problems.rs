@@ -40,6 +40,10 @@ pub(super) fn only_for<A: Named>(flag: &str, given: bool, chosen: A, takers: &[A
     )))
 }
 
+fn serial_for<A: Named>(common: &Common, chosen: A, takers: &[A]) -> Result<()> {
+    only_for("--serial-threshold", common.serial_threshold.is_some(), chosen, takers)
+}
+
 #[derive(Args)]
 pub(super) struct CcFlags {
     /// How to find them
@@ -56,12 +60,13 @@ pub(super) struct CcFlags {
 }
 
 impl CcFlags {
-    pub fn problem(&self, seed: u64) -> Result<Connected> {
+    pub fn problem(&self, common: &Common) -> Result<Connected> {
         only_for("--beta", self.beta.is_some(), self.algorithm, &[cc::Algorithm::Gd])?;
         only_for("--memory", self.memory.is_some(), self.algorithm, &[cc::Algorithm::Auto])?;
+        serial_for(common, self.algorithm, &[cc::Algorithm::Auto])?;
         let mut options = cc::Options::from(self.algorithm);
         options.beta = self.beta.unwrap_or(options.beta);
-        options.seed = seed;
+        options.seed = common.seed;
         Ok(Connected { options, view: self.view, budget: self.memory })
     }
 }
@@ -77,10 +82,12 @@ pub(super) struct BlockFlags {
 }
 
 impl BlockFlags {
-    pub fn problem(&self, seed: u64, rows: BlockRows) -> Result<Biconnected> {
+    pub fn problem(&self, common: &Common, rows: BlockRows) -> Result<Biconnected> {
         only_for("--cc-algorithm", self.cc_algorithm.is_some(), self.algorithm, &[bcc::Algorithm::Tv])?;
+        serial_for(common, self.algorithm, &[bcc::Algorithm::Auto])?;
         let mut options = bcc::Options::from(self.algorithm);
-        (options.cc_algorithm, options.seed) = (self.cc_algorithm.unwrap_or(options.cc_algorithm), seed);
+        (options.cc_algorithm, options.seed) =
+            (self.cc_algorithm.unwrap_or(options.cc_algorithm), common.seed);
         Ok(Biconnected { options, rows })
     }
 }
@@ -98,13 +105,13 @@ pub(super) struct BccFlags {
 }
 
 impl BccFlags {
-    pub fn problem(&self, seed: u64) -> Result<Biconnected> {
+    pub fn problem(&self, common: &Common) -> Result<Biconnected> {
         let rows = match (self.edges, self.sizes) {
             (true, _) => BlockRows::Edges,
             (_, true) => BlockRows::Sizes,
             _ => BlockRows::Members,
         };
-        self.blocks.problem(seed, rows)
+        self.blocks.problem(common, rows)
     }
 }
 
@@ -116,8 +123,9 @@ pub(super) struct TreeFlags {
 }
 
 impl TreeFlags {
-    pub fn problem(&self) -> Spanning {
-        Spanning(self.algorithm)
+    pub fn problem(&self, common: &Common) -> Result<Spanning> {
+        serial_for(common, self.algorithm, &[tree::Algorithm::Auto])?;
+        Ok(Spanning(self.algorithm))
     }
 }
 
@@ -151,22 +159,16 @@ pub(super) struct MsfFlags {
     /// For boruvka: clean an edge only when it is about to be picked
     #[arg(long)]
     ecod: bool,
-    /// For boruvka: finish on one worker once at most this many edges are left
-    #[arg(long, value_name = "EDGES")]
-    serial_threshold: Option<u64>,
 }
 
 impl MsfFlags {
-    pub fn problem(&self) -> Result<LightestForest> {
-        for (flag, given) in [
-            ("--seas", self.seas),
-            ("--ecod", self.ecod),
-            ("--serial-threshold", self.serial_threshold.is_some()),
-        ] {
+    pub fn problem(&self, common: &Common) -> Result<LightestForest> {
+        for (flag, given) in [("--seas", self.seas), ("--ecod", self.ecod)] {
             only_for(flag, given, self.algorithm, &[msf::Algorithm::Boruvka])?;
         }
+        serial_for(common, self.algorithm, &[msf::Algorithm::Auto, msf::Algorithm::Boruvka])?;
         let mut options = msf::Options::from(self.algorithm);
-        (options.maximum, options.serial_threshold) = (self.maximum, self.serial_threshold);
+        (options.maximum, options.serial_threshold) = (self.maximum, common.serial_threshold);
         (options.seas, options.ecod) = (self.seas, self.ecod);
         Ok(LightestForest(options))
     }
@@ -180,19 +182,14 @@ pub(super) struct MatchFlags {
     /// For dominant: remove an edge to a matched vertex only when it is picked
     #[arg(long)]
     ecod: bool,
-    /// For dominant: finish on one worker once at most this many edges are left
-    #[arg(long, value_name = "EDGES")]
-    serial_threshold: Option<u64>,
 }
 
 impl MatchFlags {
-    pub fn problem(&self) -> Result<Matching> {
-        for (flag, given) in [("--ecod", self.ecod), ("--serial-threshold", self.serial_threshold.is_some())]
-        {
-            only_for(flag, given, self.algorithm, &[matching::Algorithm::Dominant])?;
-        }
+    pub fn problem(&self, common: &Common) -> Result<Matching> {
+        only_for("--ecod", self.ecod, self.algorithm, &[matching::Algorithm::Dominant])?;
+        serial_for(common, self.algorithm, &[matching::Algorithm::Auto, matching::Algorithm::Dominant])?;
         let mut options = matching::Options::from(self.algorithm);
-        (options.ecod, options.serial_threshold) = (self.ecod, self.serial_threshold);
+        (options.ecod, options.serial_threshold) = (self.ecod, common.serial_threshold);
         Ok(Matching(options))
     }
 }
@@ -202,21 +199,13 @@ pub(super) struct ColorFlags {
     /// How to choose
     #[arg(long, default_value = "auto", value_parser = algorithm::<coloring::Algorithm>())]
     algorithm: coloring::Algorithm,
-    /// For luby: before each set, finish on one worker if at most this many edges are left
-    #[arg(long, value_name = "EDGES")]
-    serial_threshold: Option<u64>,
 }
 
 impl ColorFlags {
-    pub fn options(&self, seed: u64) -> Result<coloring::Options> {
-        only_for(
-            "--serial-threshold",
-            self.serial_threshold.is_some(),
-            self.algorithm,
-            &[coloring::Algorithm::Luby],
-        )?;
+    pub fn options(&self, common: &Common) -> Result<coloring::Options> {
+        serial_for(common, self.algorithm, &[coloring::Algorithm::Auto, coloring::Algorithm::Luby])?;
         let mut options = coloring::Options::from(self.algorithm);
-        (options.serial_threshold, options.seed) = (self.serial_threshold, seed);
+        (options.serial_threshold, options.seed) = (common.serial_threshold, common.seed);
         Ok(options)
     }
 }

@@ -62,9 +62,6 @@ pub(super) struct SccFlags {
     /// For coloring: finish a backward search on one worker, within --serial-threshold or 5,000,000 edges
     #[arg(long)]
     serial_backward: bool,
-    /// For coloring: finish on one worker once at most this many edges are left
-    #[arg(long, value_name = "EDGES")]
-    serial_threshold: Option<u64>,
     #[command(flatten)]
     view: View,
     /// Print the edges between components, as rows of two labels
@@ -88,7 +85,7 @@ pub(super) struct SccFlags {
 }
 
 impl SccFlags {
-    fn check(&self) -> Result<()> {
+    fn check(&self, common: &Common) -> Result<()> {
         use disk::Algorithm::{SinglePhase, SinglePhaseBatched};
         use scc::Algorithm::{Coloring, MinLabel, MultiLabel};
         let (labeling, coloring) =
@@ -104,7 +101,7 @@ impl SccFlags {
             ("--labels", self.labels.is_some(), &labeling[1..]),
             ("--pivot", self.pivot, &coloring),
             ("--serial-backward", self.serial_backward, &coloring),
-            ("--serial-threshold", self.serial_threshold.is_some(), &coloring),
+            ("--serial-threshold", common.serial_threshold.is_some(), &[AUTO, coloring[0]]),
             ("--memory", self.memory.is_some(), &on_disk),
             ("--temp-dir", self.temp_dir.is_some(), &on_disk),
             ("--no-early-acceptance", self.no_early_acceptance, &single_phase),
@@ -127,11 +124,11 @@ impl SccFlags {
     }
 
     pub fn question(&self, common: &Common) -> Result<Box<dyn Question>> {
-        self.check()?;
+        self.check(common)?;
         match self.algorithm {
             AUTO if self.needs_disk(common)? => self.on_disk(disk::Algorithm::SinglePhaseBatched),
             Choice::OnDisk(algorithm) => self.on_disk(algorithm),
-            Choice::InMemory(algorithm) => Ok(self.in_memory(algorithm, common.seed)),
+            Choice::InMemory(algorithm) => Ok(self.in_memory(algorithm, common)),
         }
     }
 
@@ -149,13 +146,13 @@ impl SccFlags {
         Ok(Box::new(StrongOnDisk { options, view: self.view, budget, folder }))
     }
 
-    fn in_memory(&self, algorithm: scc::Algorithm, seed: u64) -> Box<dyn Question> {
+    fn in_memory(&self, algorithm: scc::Algorithm, common: &Common) -> Box<dyn Question> {
         let mut options = scc::Options::from(algorithm);
         (options.trim, options.pivot, options.serial_backward) =
             (self.trim, self.pivot, self.serial_backward);
         (options.subgraph_threshold, options.serial_threshold) =
-            (self.subgraph_threshold, self.serial_threshold);
-        (options.labels, options.seed) = (self.labels.unwrap_or(options.labels), seed);
+            (self.subgraph_threshold, common.serial_threshold);
+        (options.labels, options.seed) = (self.labels.unwrap_or(options.labels), common.seed);
         let rows = match (self.condensation, self.topological) {
             (true, _) => StrongRows::Condensation,
             (_, true) => StrongRows::Layers,

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-use tidegraph_dataflows::pregel::{CalledOff, Mesh};
+use tidegraph_dataflows::pregel::{CalledOff, Mesh, SerialLimit};
 use timely::communication::allocator::ProcessBuilder;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::{Allocator, AllocatorBuilder, Hooks, initialize_from};
@@ -45,6 +45,10 @@ impl Cluster {
         // The mesh does its own polling.
         let config = WorkerConfig::default().idle_spin(Duration::ZERO);
         let (wire, traced) = (self.wire, self.traced);
+        let serial_limit = SerialLimit {
+            edges: self.serial_threshold.unwrap_or(u64::MAX),
+            bytes: crate::input::free_memory().map_or(SerialLimit::default().bytes, |free| free / 4),
+        };
 
         let shared = Arc::clone(&alarm);
         let guards = initialize_from(builders, network, move |allocator: Allocator| {
@@ -54,6 +58,7 @@ impl Cluster {
             let run = catch_unwind(AssertUnwindSafe(|| {
                 let mut mesh = Mesh::new(&mut worker, wire);
                 mesh.call_off_when(Arc::clone(&shared.raised));
+                mesh.limit_serial_work(serial_limit);
                 if traced {
                     mesh.start_trace();
                 }

@@ -34,6 +34,8 @@ pub struct Cluster {
     report: bool,
     zerocopy: bool,
     wire: Wire,
+    /// The most edges that `auto` may finish on one worker.
+    serial_threshold: Option<u64>,
     /// Whether the workers record every superstep.
     pub(crate) traced: bool,
     /// What all processes must have in common, as pairs of subject and value.
@@ -63,6 +65,7 @@ impl Cluster {
             report: false,
             zerocopy: false,
             wire: Wire::Auto,
+            serial_threshold: None,
             traced: false,
             facts: Vec::new(),
         }
@@ -90,6 +93,13 @@ impl Cluster {
     #[must_use]
     pub fn wire(self, wire: Wire) -> Self {
         Self { wire, ..self }
+    }
+
+    /// The most edges that an `Auto` algorithm may finish on a single worker. Whatever this says, they must fit in
+    /// a quarter of the memory that is free for process 0.
+    #[must_use]
+    pub fn serial_threshold(self, edges: u64) -> Self {
+        Self { serial_threshold: Some(edges), ..self }
     }
 
     pub(crate) fn traced(self, traced: bool) -> Self {

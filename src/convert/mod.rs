@@ -123,7 +123,7 @@ pub(crate) struct Target {
 
 impl Target {
     pub fn output(&self) -> Output {
-        Output { path: self.path.clone(), format: RowFormat::bare(b' '), shard_size: None }
+        Output { path: self.path.clone(), format: RowFormat::bare(b' '), shard_size: None, shared: None }
     }
 
     /// The files that may be written beside the graph.

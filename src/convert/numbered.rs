@@ -96,7 +96,7 @@ impl Writing<'_> {
                 self.target.format.name()
             ))
         })?;
-        let output = Output { path: Some(path), format, shard_size: None };
+        let output = Output { path: Some(path), format, shard_size: None, shared: None };
         output.open(self.mesh).map(|file| (output, file))
     }
 

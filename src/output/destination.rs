@@ -89,7 +89,8 @@ pub(crate) fn refuse_overwriting<'a>(
 
 pub(crate) struct Destination {
     name: String,
-    writer: Box<dyn Write + Send>,
+    /// `None` is standard output.
+    file: Option<File>,
     /// The file being written, and the path that it will take.
     pending: Option<(TempPath, PathBuf)>,
     /// If the name asks for compression, the bytes of the next member.
@@ -103,7 +104,7 @@ impl Destination {
         let Some(path) = path.filter(|&path| path != Path::new("-")) else {
             return Ok(Self {
                 name: "standard output".to_owned(),
-                writer: Box::new(io::stdout()),
+                file: None,
                 pending: None,
                 packing: None,
                 is_durable: false,
@@ -124,9 +125,7 @@ impl Destination {
         let name = path.display().to_string();
         let opened = if is_device { File::create(&path).map(|file| (file, None)) } else { beside(&path) };
         match opened {
-            Ok((file, pending)) => {
-                Ok(Self { name, writer: Box::new(file), pending, packing, is_durable: false })
-            }
+            Ok((file, pending)) => Ok(Self { name, file: Some(file), pending, packing, is_durable: false }),
             Err(cause) => Err(Error::input(format!(
                 "{name}: cannot write it ({cause}); name a file in a folder that exists and that you may write to"
             ))),
@@ -136,6 +135,26 @@ impl Destination {
     /// Flushes, and turns the outcome of all writing into an error that names the file.
     pub fn settle(&mut self, written: io::Result<()>) -> Result<()> {
         written.and_then(|()| self.flush()).map_err(|cause| Error::writing(&self.name, &cause))
+    }
+
+    /// A second handle on it, if it takes the bytes as they are and at any place.
+    #[cfg(unix)]
+    pub fn plain_file(&mut self) -> Option<File> {
+        use std::os::fd::AsFd;
+        if self.packing.is_some() {
+            return None;
+        }
+        self.flush().ok()?;
+        let stdout = io::stdout();
+        let file =
+            File::from(self.file.as_ref().map_or(stdout.as_fd(), File::as_fd).try_clone_to_owned().ok()?);
+        let appends = rustix::fs::fcntl_getfl(&file).ok()?.contains(rustix::fs::OFlags::APPEND);
+        (file.metadata().ok()?.is_file() && !appends).then_some(file)
+    }
+
+    #[cfg(not(unix))]
+    pub fn plain_file(&mut self) -> Option<File> {
+        None
     }
 
     /// Makes `commit` wait until the file would survive a power cut.
@@ -182,9 +201,18 @@ fn beside(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
     Ok((file, Some((temporary, path))))
 }
 
+fn with_writer<T>(file: &mut Option<File>, write: impl FnOnce(&mut dyn Write) -> T) -> T {
+    match file {
+        Some(file) => write(file),
+        None => write(&mut io::stdout()),
+    }
+}
+
 impl Write for Destination {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let Some((_, member)) = &mut self.packing else { return self.writer.write(bytes) };
+        let Some((_, member)) = &mut self.packing else {
+            return with_writer(&mut self.file, |writer| writer.write(bytes));
+        };
         member.extend_from_slice(bytes);
         if member.len() >= MEMBER {
             self.flush()?;
@@ -193,10 +221,12 @@ impl Write for Destination {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        if let Some((compression, member)) = &mut self.packing {
-            compression.write(member, &mut self.writer)?;
-            member.clear();
-        }
-        self.writer.flush()
+        with_writer(&mut self.file, |writer| {
+            if let Some((compression, member)) = &mut self.packing {
+                compression.write(member, writer)?;
+                member.clear();
+            }
+            writer.flush()
+        })
     }
 }

@@ -4,6 +4,7 @@ mod destination;
 mod format;
 mod parquet;
 mod relay;
+mod shared;
 mod table;
 
 use std::path::PathBuf;
@@ -12,6 +13,7 @@ pub(crate) use destination::{
     Destination, abandon, refuse_overwriting, remove_leftovers, remove_unfinished_files, sync_folder_of,
 };
 pub(crate) use format::{RowFormat, RowWriter};
+pub(crate) use shared::SharedFile;
 pub(crate) use table::{Cell, Made, Rows, Table, Values, cells_of};
 use tidegraph_dataflows::pregel::{Mesh, WorkerIndex};
 
@@ -28,6 +30,8 @@ pub(crate) struct Output {
     pub format: RowFormat,
     /// If each process writes its own part, its number of workers.
     pub shard_size: Option<u32>,
+    /// With this, the workers of the writer's process write their own rows where they can.
+    pub shared: Option<SharedFile>,
 }
 
 impl Output {
@@ -68,7 +72,11 @@ impl Output {
             writer.row(row);
             relay.pass_if_full(&mut writer.bytes)
         });
-        let written = relay.finish(self, mesh, writer.bytes);
+        relay.pass(&mut writer.bytes);
+        if let Some(shared) = &self.shared {
+            relay.write_in_place(self, shared, mesh);
+        }
+        let written = relay.finish(self, mesh, Vec::new());
         settle(mesh, destination, written)
     }
 

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use tidegraph_dataflows::pregel::{Mesh, WorkerIndex};
 
-use super::Output;
+use super::{Destination, Output, SharedFile};
 
 /// Bytes that are gathered before they are written.
 const CHUNK: usize = 1 << 18;
@@ -19,6 +19,36 @@ pub(super) struct Relay<'a, W> {
     written: io::Result<()>,
 }
 
+impl Relay<'_, Destination> {
+    /// Lets the workers of a writer's own process write their chunks themselves, if the destination is a plain
+    /// file. Takes two supersteps.
+    pub fn write_in_place(&mut self, output: &Output, shared: &SharedFile, mesh: &mut Mesh) {
+        let start = self.writer.as_mut().and_then(|destination| shared.offer(destination.plain_file()?));
+        let own: u64 = self.held.iter().map(|chunk| chunk.len() as u64).sum();
+        let all = mesh.all_gather((start, own));
+        let (me, writer) = (mesh.me().0 as usize, output.writer_for(mesh.me()).0 as usize);
+        let place_of = |worker: usize| {
+            Some(all[writer].0? + all[writer..worker].iter().map(|&(_, bytes)| bytes).sum::<u64>())
+        };
+        let mut written = Ok(());
+        if let Some(place) = place_of(me).filter(|_| me < writer + shared.threads) {
+            written = shared.write_at(place, std::mem::take(&mut self.held));
+        }
+        // An `io::Error` cannot be sent, but the system's code for it can.
+        let failure = written.err().map(|cause| cause.raw_os_error());
+        let failure = mesh.all_gather(failure).into_iter().skip(writer).take(shared.threads).flatten().next();
+        if let Some(end) = place_of(writer + shared.threads).filter(|_| me == writer) {
+            let cause = |code: Option<i32>| {
+                code.map_or(io::ErrorKind::WriteZero.into(), io::Error::from_raw_os_error)
+            };
+            let written = shared.withdraw(end).and(failure.map(cause).map_or(Ok(()), Err));
+            if self.written.is_ok() {
+                self.written = written;
+            }
+        }
+    }
+}
+
 impl<'a, W: Write> Relay<'a, W> {
     pub fn new(writer: Option<&'a mut W>) -> Self {
         let limit = if writer.is_some() { CHUNK } else { HELD_CHUNK };
@@ -31,7 +61,7 @@ impl<'a, W: Write> Relay<'a, W> {
         bytes.len() < self.limit || self.pass(bytes)
     }
 
-    fn pass(&mut self, bytes: &mut Vec<u8>) -> bool {
+    pub fn pass(&mut self, bytes: &mut Vec<u8>) -> bool {
         match &mut self.writer {
             Some(writer) if self.written.is_ok() => self.written = writer.write_all(bytes),
             Some(_) => {}

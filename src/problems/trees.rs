@@ -1,7 +1,7 @@
 //! Numbered spanning forests, and breadth-first search.
 
 use tidegraph_dataflows::pregel::{EdgeList, Layout, Mesh, Partition};
-use tidegraph_dataflows::tree::{self, Algorithm, Forest, MOST_VERTICES};
+use tidegraph_dataflows::tree::{self, Algorithm, MOST_VERTICES};
 
 use super::{Named, Problem, Solution};
 use crate::error::excerpt;
@@ -50,7 +50,7 @@ impl Problem for Spanning {
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
         let layout = edges.layout;
         check_tour_fits(layout)?;
-        let numbers = Forest::new(mesh, edges, self.0).number(mesh);
+        let numbers = tree::numbers(mesh, edges, self.0);
         mesh.unmetered();
         let trees = mesh.sum(numbers.iter().filter(|own| own.pre == 0).count() as u64);
         let table = Table::default()

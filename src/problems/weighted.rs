@@ -16,7 +16,7 @@ const COLUMNS: &[&str] = &["u", "v", "weight"];
 
 impl Named for msf::Algorithm {
     const ALL: &'static [(Self, &'static str, &'static str)] = &[
-        (Self::Auto, "auto", "filter-Kruskal in each worker, then Borůvka; the fastest"),
+        (Self::Auto, "auto", "filter-Kruskal in each worker, then one scan of the rest; the fastest"),
         (Self::Boruvka, "boruvka", "contracts each vertex along its lightest edge; O(log n) rounds"),
         (Self::Differential, "differential", "a purely differential dataflow"),
     ];

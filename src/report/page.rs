@@ -74,10 +74,12 @@ impl Page {
         self.element("p", summary);
         let counts =
             [stats.workers, stats.vertices, stats.edges, stats.supersteps, stats.messages, stats.bytes];
-        let header = ["algorithm", "workers", "vertices", "edges", "supersteps", "messages", "bytes"]
+        let header = ["algorithm", "workers", "vertices", "edges", "supersteps", "messages", "bytes", "span"]
             .map(String::from);
-        let values =
-            [stats.algorithm.clone()].into_iter().chain(counts.map(|count| HumanCount(count).to_string()));
+        let values = [stats.algorithm.clone()]
+            .into_iter()
+            .chain(counts.map(|count| HumanCount(count).to_string()))
+            .chain([format!("{:.3} s", stats.span)]);
         self.table(&[header.into(), values.collect()]);
         for (side, heading, unit) in
             [(0, "Messages by superstep", "messages"), (1, "Active vertices by superstep", "vertices")]

@@ -24,6 +24,10 @@ pub struct Stats {
     pub edges: u64,
     /// Where the time went.
     pub seconds: Seconds,
+    /// The seconds that the whole run would take with a core for each worker: the sum, over the stretches
+    /// between barriers, of the busiest worker's CPU time.
+    #[serde(default)]
+    pub span: f64,
     /// Barriers between the workers.
     pub supersteps: u64,
     /// Messages sent, before combining.

@@ -27,7 +27,7 @@ pub(super) fn write(
     graph: &LiveGraph,
     batch: u64,
 ) -> Result<()> {
-    let output = Output { path: Some(path.into()), format: RowFormat::Rows, shard_size: None };
+    let output = Output { path: Some(path.into()), format: RowFormat::Rows, shard_size: None, shared: None };
     let mut file = output.open(mesh)?.map(Destination::durable);
     let mut encoder = Encoder::default();
     encoder.u64(batch);

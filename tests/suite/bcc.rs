@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use tidegraph::bcc::{Algorithm, Options};
 use tidegraph::{Stats, cc};
 
-use crate::graphs::{self, Edge, any_edges, changed, graph, seeded};
+use crate::graphs::{self, Edge, any_edges, changed, graph, seeded, without_leader};
 use crate::oracle;
 use crate::sandbox::Sandbox;
 
@@ -22,6 +22,7 @@ fn all_options() -> Vec<Options> {
 
 fn check(edges: &[Edge], threads: usize) {
     let blocks = oracle::blocks(edges);
+    assert_eq!(without_leader(edges, threads).biconnected_components(Algorithm::Auto).unwrap().rows, blocks);
     for options in all_options() {
         assert_eq!(
             graph(edges, threads).biconnected_components(options).unwrap().rows,
@@ -57,8 +58,9 @@ fn every_route_of_auto_matches_the_oracle() {
     for edges in graphs::medium() {
         let blocks = oracle::blocks(&edges);
         for threads in [2, 5] {
-            let answer = graph(&edges, threads).biconnected_components(Algorithm::Auto).unwrap();
-            assert!(answer.rows == blocks && 2 * answer.stats.serial_edges < edges.len() as u64);
+            assert!(graph(&edges, threads).biconnected_components(Algorithm::Auto).unwrap().rows == blocks);
+            let answer = without_leader(&edges, threads).biconnected_components(Algorithm::Auto).unwrap();
+            assert!(answer.rows == blocks && answer.stats.serial_edges == 0);
         }
     }
 }

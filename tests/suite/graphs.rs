@@ -123,6 +123,11 @@ pub fn graph(edges: &[Edge], threads: usize) -> Graph {
     Graph::from_weighted_edges(edges.iter().cloned()).on(Cluster::threads(threads))
 }
 
+/// On workers that may leave nothing to the leader.
+pub fn without_leader(edges: &[Edge], threads: usize) -> Graph {
+    graph(edges, threads).on(Cluster::threads(threads).serial_threshold(0))
+}
+
 pub fn as_text(edges: &[Edge]) -> String {
     edges.iter().map(|(a, b, weight)| format!("{a} {b} {weight}\n")).collect()
 }

@@ -90,7 +90,10 @@ fn awkward_shapes_match_the_oracles() {
 #[test]
 fn every_route_of_auto_matches_the_oracles() {
     for (edges, threads) in graphs::medium().iter().flat_map(|edges| [(edges, 2), (edges, 5)]) {
-        assert!(2 * forest(edges, threads, msf::Options::default()).serial_edges < edges.len() as u64);
+        forest(edges, threads, msf::Options::default());
+        let most = edges.len() as u64 / 3;
+        let options = graphs::changed(msf::Options::default(), |o| o.serial_threshold = Some(most));
+        assert!(forest(edges, threads, options).serial_edges <= most);
         pairs(edges, threads, matching::Options::default());
         colors(edges, threads, coloring::Options::default());
     }

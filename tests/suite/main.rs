@@ -16,6 +16,7 @@ mod output;
 mod processes;
 mod round_trips;
 mod sandbox;
+mod scaling;
 mod scc;
 mod spreadsheets;
 mod state;

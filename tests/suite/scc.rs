@@ -21,6 +21,7 @@ fn check(edges: &[Edge], threads: usize, options: Options) -> Stats {
 fn check_all(edges: &[Edge], threads: usize, seed: u64) {
     for mut options in [
         Algorithm::Auto.into(),
+        with(Algorithm::Auto, |o| o.serial_threshold = Some(0)),
         Algorithm::Coloring.into(),
         Algorithm::Differential.into(),
         with(Algorithm::Coloring, |o| o.serial_backward = true),
@@ -66,8 +67,9 @@ fn awkward_shapes_match_the_oracle() {
 #[test]
 fn every_route_of_auto_matches_the_oracle() {
     for (edges, threads) in graphs::medium().iter().flat_map(|edges| [(edges, 2), (edges, 5)]) {
-        let stats = check(edges, threads, Algorithm::Auto.into());
-        assert!(stats.supersteps < 900 && 2 * stats.serial_edges < edges.len() as u64, "{stats:?}");
+        check(edges, threads, Algorithm::Auto.into());
+        let stats = check(edges, threads, with(Algorithm::Auto, |o| o.serial_threshold = Some(0)));
+        assert!(stats.supersteps < 900 && stats.serial_edges == 0, "{stats:?}");
     }
 }
 

@@ -20,6 +20,7 @@ fn ancestors<'a>(nodes: &'a BTreeMap<Vertex, TreeNode>, vertex: &'a Vertex) -> V
 fn check_forest(edges: &[Edge], threads: usize, algorithm: Algorithm) {
     let rows = graph(edges, threads).spanning_forest(algorithm).unwrap().rows;
     assert_eq!(rows, graph(edges, 1).spanning_forest(algorithm).unwrap().rows);
+    assert_eq!(rows, graphs::without_leader(edges, threads).spanning_forest(algorithm).unwrap().rows);
     let (nodes, adjacency) = (BTreeMap::from_iter(rows), oracle::undirected(edges));
     for (vertex, root) in oracle::components(edges) {
         let (node, above) = (&nodes[&vertex], ancestors(&nodes, &vertex));
@@ -48,6 +49,15 @@ proptest! {
     #[test]
     fn forests_span_and_are_numbered_depth_first(edges in any_edges(), threads in 2..5_usize) {
         [Algorithm::Auto, Algorithm::Bfs, Algorithm::Sv].into_iter().for_each(|algorithm| check_forest(&edges, threads, algorithm));
+    }
+
+    #[test]
+    fn auto_numbers_its_forest_as_the_papers_ranking_does(edges in any_edges(), threads in 1..5_usize) {
+        let graph = graph(&edges, threads);
+        let ranked = graph.run(|mesh, edges, _| Forest::new(mesh, edges, Algorithm::Auto).number(mesh)).unwrap().rows;
+        for ((_, walked), (_, ranked)) in graph.spanning_forest(Algorithm::Auto).unwrap().rows.iter().zip(ranked) {
+            assert_eq!([walked.pre, walked.post, walked.size], [ranked.pre, ranked.post, ranked.size].map(u64::from));
+        }
     }
 
     #[test]

@@ -6,6 +6,7 @@ pub mod differential;
 mod gd;
 mod live;
 mod local_stage;
+mod skeleton;
 mod tv;
 
 pub use blocks::Blocks;

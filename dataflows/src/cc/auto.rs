@@ -6,7 +6,7 @@
 //! most w supersteps of linking and O(log w) of pointer jumping, whatever the diameter.
 
 use crate::local::{drain_releasing, prefetch, scramble};
-use crate::pregel::{EdgeList, Layout, Mesh, Outbox, VertexId};
+use crate::pregel::{Data, EdgeList, Layout, Mesh, Outbox, Slot, VertexId};
 
 /// For each of this worker's slots, the smallest vertex of its component.
 pub(crate) fn labels(mesh: &mut Mesh, edges: EdgeList) -> Vec<VertexId> {
@@ -19,15 +19,41 @@ pub(crate) fn labels_of(
     layout: Layout,
     ends: impl Iterator<Item = [VertexId; 2]>,
 ) -> Vec<VertexId> {
+    link_all(mesh, layout, ends, |_| {})
+}
+
+/// As [`labels_of`], with this worker's share of the edges of a spanning forest. Which forest it is depends on
+/// the order in which messages arrive.
+pub(crate) fn labels_and_forest(
+    mesh: &mut Mesh,
+    layout: Layout,
+    ends: impl Iterator<Item = [VertexId; 2]>,
+) -> (Vec<VertexId>, Vec<[VertexId; 2]>) {
+    let mut forest = Vec::new();
+    let labels = link_all(mesh, layout, ends.map(|[a, b]| [a, b, a, b]), |[_, _, a, b]| forest.push([a, b]));
+    (labels, forest)
+}
+
+/// The first two places of a pair are the vertices to unite, and any others travel with them. `linked` gets
+/// each pair that joins two trees.
+fn link_all<const N: usize>(
+    mesh: &mut Mesh,
+    layout: Layout,
+    pairs: impl Iterator<Item = [VertexId; N]>,
+    mut linked: impl FnMut([VertexId; N]),
+) -> Vec<VertexId>
+where
+    [VertexId; N]: Data,
+{
     mesh.phase("link");
     let mut forest =
         Forest { layout, parents: layout.ids().collect(), sent: vec![[VertexId::NONE; 2]; 4096] };
     let mut onward = Outbox::new(mesh);
-    let edges = ends.map(|[a, b]| (layout.owner(a.max(b)), [a, b]));
-    mesh.scatter(edges, |batch| forest.link(&batch, &mut onward));
+    let addressed = pairs.map(|pair| (layout.owner(pair[0].max(pair[1])), pair));
+    mesh.scatter(addressed, |batch| forest.link(&batch, &mut onward, &mut linked));
     loop {
         let pairs = std::mem::replace(&mut onward, Outbox::new(mesh));
-        if !mesh.deliver(pairs, |batch| forest.link(&batch, &mut onward)) {
+        if !mesh.deliver(pairs, |batch| forest.link(&batch, &mut onward, &mut linked)) {
             break;
         }
     }
@@ -43,19 +69,33 @@ struct Forest {
 }
 
 impl Forest {
-    fn link(&mut self, pairs: &[[VertexId; 2]], onward: &mut Outbox<[VertexId; 2]>) {
-        for (at, &[a, b]) in pairs.iter().enumerate() {
-            for slot in pairs.get(at + 16).into_iter().flatten().filter_map(|&end| self.layout.local(end)) {
-                prefetch(&self.parents, slot.0 as usize);
+    fn link<const N: usize>(
+        &mut self,
+        pairs: &[[VertexId; N]],
+        onward: &mut Outbox<[VertexId; N]>,
+        linked: &mut impl FnMut([VertexId; N]),
+    ) {
+        for (at, &pair) in pairs.iter().enumerate() {
+            if let Some(ahead) = pairs.get(at + 16) {
+                for slot in ahead[..2].iter().filter_map(|&end| self.layout.local(end)) {
+                    prefetch(&self.parents, slot.0 as usize);
+                }
             }
-            let (a, b) = (self.trail_end(a), self.trail_end(b));
+            let (a, b) = (self.trail_end(pair[0]), self.trail_end(pair[1]));
             let (high, low) = (a.max(b), a.min(b));
+            // A trail that ends on this worker ends at a root, which is the smallest of its tree. A smaller
+            // vertex is therefore in another tree, wherever it lives.
             if let Some(slot) = self.layout.local(high) {
                 self.parents[slot] = low;
+                if high != low {
+                    linked(pair);
+                }
             } else if high != low {
                 let place = scramble(high.0.into(), low.0.into()) as usize % self.sent.len();
                 if std::mem::replace(&mut self.sent[place], [high, low]) != [high, low] {
-                    onward.push(self.layout.owner(high), [high, low]);
+                    let mut moved = pair;
+                    moved[..2].copy_from_slice(&[high, low]);
+                    onward.push(self.layout.owner(high), moved);
                 }
             }
         }
@@ -85,13 +125,18 @@ fn resolve(mesh: &mut Mesh, layout: Layout, mut parents: Vec<VertexId>) -> Vec<V
         }
     }
     // Each pointer is now a root or leads to a lower worker, and each jump doubles its reach.
+    let mut is_final: Vec<bool> = parents.iter().map(|&parent| layout.local(parent).is_some()).collect();
+    let mut jumping: Vec<Slot> = layout.slots().filter(|&slot| !is_final[slot]).collect();
     let mut reach = 1;
     while reach < mesh.workers().len() {
-        let elsewhere = parents.iter().copied().filter(|&parent| layout.local(parent).is_none());
-        let grandparents = mesh.fetch(&layout, elsewhere, |slot| parents[slot]);
-        for parent in &mut parents {
-            *parent = grandparents.get(*parent).copied().unwrap_or(*parent);
-        }
+        let wanted = jumping.iter().map(|&slot| parents[slot]);
+        let above = mesh.fetch(&layout, wanted, |slot| (parents[slot], u32::from(is_final[slot])));
+        jumping.retain(|&slot| {
+            let (grandparent, is_root) = above[parents[slot]];
+            parents[slot] = grandparent;
+            is_final[slot] = is_root == 1;
+            !is_final[slot]
+        });
         reach *= 2;
     }
     parents

@@ -53,7 +53,9 @@ impl Repair for Colors {
     fn solve(&self, mesh: &mut Mesh, region: &Region, edges: EdgeList) -> Vec<u32> {
         let graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
         let hash = |id| hashed_priority(self.seed, &region.names[region.layout.slot(id)]);
-        greedy::colors(mesh, &graph, |_, id| u64::from(hash(id)) << 32 | u64::from(id.0))
+        greedy::colors(mesh, &graph, crate::serial::Allowance::new(mesh, None), |_, id| {
+            u64::from(hash(id)) << 32 | u64::from(id.0)
+        })
     }
 
     fn repair(&self, view: &mut View<u32>, mut ends: [Node; 2], [_, after]: [Option<f64>; 2]) -> Attempt {

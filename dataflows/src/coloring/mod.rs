@@ -15,6 +15,7 @@ use crate::live::repair::Repairing;
 use crate::live::{LiveGraph, Maintainer, Value};
 use crate::local::{scramble, stable_hash};
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
+use crate::serial::Allowance;
 
 /// A way to color a graph, or to find an independent set. Each gives its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,7 +36,8 @@ pub enum Algorithm {
 pub struct Options {
     /// The algorithm.
     pub algorithm: Algorithm,
-    /// For `Luby`: one worker finds the remaining sets once at most this many edges are left.
+    /// For `Luby`: one worker finds the remaining sets once at most this many edges are left. For `Auto`: the
+    /// most edges that one worker may finish.
     pub serial_threshold: Option<u64>,
     /// Fixes every random choice.
     pub seed: u64,
@@ -52,7 +54,11 @@ pub fn colors(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<u32> {
     let mut graph =
         mesh.task("partition", |mesh| Partition::undirected(mesh, EdgeList::new(edges.layout, edges.ends)));
     match options.algorithm {
-        Algorithm::Auto => greedy::colors(mesh, &graph, |degree, id| priority(degree, id, options.seed)),
+        Algorithm::Auto => {
+            greedy::colors(mesh, &graph, Allowance::new(mesh, options.serial_threshold), |degree, id| {
+                priority(degree, id, options.seed)
+            })
+        }
         Algorithm::Luby => luby::colors(mesh, &mut graph, options, u32::MAX),
         Algorithm::Differential => by_dataflow(mesh, &graph, options.seed),
     }
@@ -62,7 +68,11 @@ pub fn colors(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<u32> {
 /// members are neighbors, and every other vertex has a neighbor among them.
 pub fn independent_set(mesh: &mut Mesh, graph: &mut Partition, options: &Options) -> Vec<bool> {
     let colors = match options.algorithm {
-        Algorithm::Auto => greedy::colors(mesh, graph, |degree, id| priority(!degree, id, options.seed)),
+        Algorithm::Auto => {
+            greedy::colors(mesh, graph, Allowance::new(mesh, options.serial_threshold), |degree, id| {
+                priority(!degree, id, options.seed)
+            })
+        }
         Algorithm::Luby => luby::colors(mesh, graph, options, 1),
         Algorithm::Differential => by_dataflow(mesh, graph, options.seed),
     };

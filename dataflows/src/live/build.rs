@@ -3,7 +3,7 @@
 use super::graph::Slots;
 use super::{Link, LiveGraph, Repeats, Rules};
 use crate::Vertex;
-use crate::homes::of_small_groups;
+use crate::homes::LargeGroups;
 use crate::local::{BitSet, Csr, drain_releasing};
 use crate::pregel::{EdgeList, IdSet, Layout, Mesh, Slot, VertexId, WorkerIndex};
 
@@ -172,5 +172,8 @@ fn place(mesh: &mut Mesh, edges: &EdgeList) -> Vec<WorkerIndex> {
         return vec![me; layout.owned()];
     }
     let labels = crate::cc::auto::labels_of(mesh, layout, edges.ends.iter().copied());
-    of_small_groups(mesh, layout, &labels).into_iter().map(|home| home.unwrap_or(me)).collect()
+    let (large, workers) = (LargeGroups::among(mesh, &labels), mesh.workers().len());
+    let home =
+        |label| if large.contains(label) { me } else { crate::relabel::worker_by_hash(&label, workers) };
+    labels.into_iter().map(home).collect()
 }

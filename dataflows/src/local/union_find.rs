@@ -1,6 +1,6 @@
 //! Disjoint sets.
 
-use super::prefetch;
+use super::{BitSet, prefetch};
 
 /// Disjoint sets in which the smallest item stands for its set.
 #[derive(Default)]
@@ -54,6 +54,18 @@ impl UnionFind {
             pairs.get(at + 24).into_iter().for_each(|&ahead| self.prefetch(ahead));
             self.union(a, b);
         }
+    }
+
+    /// Joins the sets of each pair, and returns the positions of the pairs that were apart.
+    pub(crate) fn union_each(&mut self, pairs: &[[u32; 2]]) -> BitSet {
+        let mut joined = BitSet::new(pairs.len());
+        for (at, &[a, b]) in pairs.iter().enumerate() {
+            if let Some(&ahead) = pairs.get(at + 24) {
+                self.prefetch(ahead);
+            }
+            joined.set_if(at as u32, self.union(a, b));
+        }
+        joined
     }
 
     /// For each item, the smallest item of its set.

@@ -6,6 +6,7 @@
 pub mod differential;
 mod dominant;
 mod live;
+mod relay;
 mod suitor;
 
 use crate::live::differential::{Differential, Edges, Rows, edge_of, once};

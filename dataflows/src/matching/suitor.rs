@@ -4,15 +4,21 @@
 //! neighbors in order until one has no better suitor, and goes on when it is displaced. A worker follows each
 //! chain of displacements for as long as it stays among its own vertices. Each arc carries at most one
 //! proposal.
+//!
+//! Departure: a chain can be as long as the graph, so a [`relay`] takes what is open after a fixed number of rounds.
 
 use std::cmp::Reverse;
 
-use crate::local::{Csr, prefetch};
-use crate::msf::WeightedEdge;
+use super::relay;
+use crate::local::{BitSet, Csr, prefetch};
+use crate::msf::{WeightedEdge, sorted_at_owners};
 use crate::pregel::{Layout, Mesh, Outbox, Slot, VertexId, adjacency, both_ways};
 
 /// Most vertices stop within so many proposals, so their edges are never sorted.
 const UNSORTED_TRIES: u32 = 3;
+
+/// Random weights leave next to nothing open after so many rounds.
+const ROUNDS: u32 = 48;
 
 /// An edge as one of its ends sees it.
 #[derive(Clone, Copy, Default)]
@@ -52,19 +58,56 @@ pub(super) fn pairs(
     let mut court =
         Courtship { layout, choices, tried: vec![0; layout.owned()], suitors: vec![nobody; layout.owned()] };
     let mut outbox = Outbox::new(mesh);
-    layout.ids().for_each(|id| court.go_on(id, &mut outbox));
-    loop {
+    for id in layout.ids() {
+        court.go_on(id, &mut outbox);
+    }
+    for _ in 0..ROUNDS {
         let letters = std::mem::replace(&mut outbox, Outbox::new(mesh));
         if !mesh.deliver(letters, |batch| court.read(&batch, &mut outbox)) {
-            break;
+            return court.suitor_edges().filter(|([own, suitor], _)| own < suitor).collect();
         }
     }
-    let pairs =
-        layout.ids().zip(court.suitors).filter(|&(id, suitor)| suitor.weight > 0.0 && id < { suitor.other });
-    pairs.map(|(id, suitor)| ([id, suitor.other], suitor.weight)).collect()
+    mesh.phase("relay");
+    court.finish_by_relay(mesh)
 }
 
 impl Courtship {
+    /// Each vertex that has a suitor, with that suitor.
+    fn suitor_edges(&self) -> impl Iterator<Item = WeightedEdge> + Clone {
+        let edges =
+            self.layout.ids().zip(&self.suitors).map(|(id, suitor)| ([id, suitor.other], suitor.weight));
+        edges.filter(|edge| edge.1 > 0.0)
+    }
+
+    /// Ends a courtship that still has letters in flight.
+    fn finish_by_relay(self, mesh: &mut Mesh) -> Vec<WeightedEdge> {
+        let layout = self.layout;
+        // Suitors only get better, and a vertex proposes to a neighbor only when all better ones have better
+        // suitors. Two that are each other's suitors thus stay so.
+        let suitors = self.suitor_edges().map(|edge| edge.0[1]);
+        let theirs = mesh.fetch(&layout, suitors, |slot| self.suitors[slot].other);
+        let mut matched = BitSet::new(layout.vertices() as usize);
+        let mut pairs = Vec::new();
+        for ([id, suitor], weight) in self.suitor_edges().filter(|&([id, suitor], _)| theirs[suitor] == id) {
+            matched.set(id.0);
+            if id < suitor {
+                pairs.push(([id, suitor], weight));
+            }
+        }
+        let [matched, _] = mesh.tally(&matched);
+        let mut open = Vec::new();
+        for id in layout.ids().filter(|id| !matched.contains(id.0)) {
+            for &Choice { weight, other } in self.choices.row(layout.slot(id).0) {
+                if id < other && !matched.contains(other.0) {
+                    open.push(([id, other], weight));
+                }
+            }
+        }
+        drop(self);
+        pairs.extend(relay::pairs(mesh, layout, open));
+        sorted_at_owners(mesh, layout, pairs.into_iter())
+    }
+
     fn read(&mut self, letters: &[Letter], outbox: &mut Outbox<Letter>) {
         for (at, &([to, from], weight)) in letters.iter().enumerate() {
             prefetch(

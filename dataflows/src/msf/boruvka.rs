@@ -48,7 +48,7 @@ pub(super) fn forest(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec
             .zip(labels)
             .filter(|&((own, _), other)| own < other)
             .map(|((own, arc), other)| ([own, other], arc.key));
-        program.forest.extend(finish_serially(mesh, layout, rest.collect()));
+        program.forest.extend(finish_serially(mesh, layout, rest.collect::<Vec<_>>()));
     }
     program.forest
 }

@@ -6,9 +6,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::WeightedEdge;
-use crate::local::UnionFind;
-use crate::pregel::{Layout, Mesh, VertexId};
-use crate::serial;
+use crate::local::{BitSet, UnionFind};
+use crate::pregel::{Data, Edge, Layout, Mesh, VertexId};
+use crate::sorting::sort_across_by;
 use crate::subgraph::Subgraph;
 
 /// An edge as two integers, which sort as edges are taken.
@@ -25,8 +25,14 @@ impl Key {
     }
 
     #[inline]
-    pub fn ends(self) -> [u32; 2] {
+    pub fn pair(self) -> [u32; 2] {
         [(self.1 >> 32) as u32, self.1 as u32]
+    }
+
+    /// The same weight between other ends, which are in order.
+    #[inline]
+    pub fn with_ends(self, [a, b]: [u32; 2]) -> Self {
+        Self(self.0, u64::from(a) << 32 | u64::from(b))
     }
 
     pub fn weight(self) -> f64 {
@@ -34,18 +40,56 @@ impl Key {
     }
 
     pub fn edge(self) -> WeightedEdge {
-        (self.ends().map(VertexId), self.weight())
+        (self.pair().map(VertexId), self.weight())
     }
 
     /// Compares without a branch, which sorting would mispredict.
     #[inline]
-    fn wide(&self) -> u128 {
+    pub fn wide(&self) -> u128 {
         u128::from(self.0) << 64 | u128::from(self.1)
     }
 }
 
 /// An edge between two contracted vertices, and the original edge that it stands for.
 pub(super) type Contracted = ([VertexId; 2], Key);
+
+/// An edge that may be in the forest.
+pub(super) trait Candidate: Data + Copy {
+    /// The vertices that it joins now.
+    fn between(&self) -> [VertexId; 2];
+    fn key(&self) -> Key;
+}
+
+impl Candidate for Key {
+    #[inline]
+    fn between(&self) -> [VertexId; 2] {
+        self.pair().map(VertexId)
+    }
+
+    #[inline]
+    fn key(&self) -> Key {
+        *self
+    }
+}
+
+impl Candidate for Contracted {
+    #[inline]
+    fn between(&self) -> [VertexId; 2] {
+        self.0
+    }
+
+    #[inline]
+    fn key(&self) -> Key {
+        self.1
+    }
+}
+
+impl Edge for Key {
+    #[inline]
+    fn ends(&self) -> [VertexId; 2] {
+        self.between()
+    }
+}
 
 /// Calls `take` for each edge of the forest in order, with the smallest vertices of the trees that it joins.
 pub(super) fn kruskal(vertices: usize, mut edges: Vec<Key>, mut take: impl FnMut(Key, [u32; 2])) {
@@ -57,32 +101,40 @@ pub(super) fn kruskal(vertices: usize, mut edges: Vec<Key>, mut take: impl FnMut
         let light = &mut edges[heavy..];
         light.sort_unstable_by_key(Key::wide);
         for (at, &key) in light.iter().enumerate() {
-            light.get(at + 16).into_iter().for_each(|ahead| trees.prefetch(ahead.ends()));
-            let [a, b] = key.ends().map(|end| trees.find(end));
+            light.get(at + 16).into_iter().for_each(|ahead| trees.prefetch(ahead.pair()));
+            let [a, b] = key.pair().map(|end| trees.find(end));
             if trees.union(a, b) {
                 take(key, [a, b]);
             }
         }
         edges.truncate(heavy);
         let roots = trees.roots();
-        edges.retain(|key| matches!(key.ends(), [a, b] if roots[a as usize] != roots[b as usize]));
+        edges.retain(|key| matches!(key.pair(), [a, b] if roots[a as usize] != roots[b as usize]));
         batch *= 2;
     }
 }
 
-/// The forest of all workers' edges, found by the leader. Takes one superstep.
-pub(super) fn finish_serially(
+/// This worker's share of the forest of all workers' edges. They sort the edges together, and the leader sees
+/// only the ends. Takes four supersteps.
+pub(super) fn finish_serially<C: Candidate>(
     mesh: &mut Mesh,
     layout: Layout,
-    edges: Vec<Contracted>,
-) -> impl Iterator<Item = WeightedEdge> + use<> {
+    edges: Vec<C>,
+) -> Vec<WeightedEdge> {
     mesh.phase("finish serially");
-    let mut edges = serial::gather(mesh, edges);
-    edges.sort_unstable_by_key(|edge| edge.1.wide());
-    let local = Subgraph::closed(layout, edges.iter().map(|edge| edge.0));
-    let mut trees = UnionFind::new(local.len());
-    edges
-        .into_iter()
-        .filter(move |&([a, b], _)| trees.union(local.number(a), local.number(b)))
-        .map(|edge| edge.1.edge())
+    mesh.counts().serial_edges += edges.len() as u64;
+    let edges = sort_across_by(mesh, edges, |edge| edge.key().wide());
+    let mut runs = mesh.exchange(vec![edges.iter().map(|edge| edge.between().map(|end| end.0)).collect()]);
+    let mut vertices = layout.vertices() as usize;
+    if runs.iter().map(Vec::len).sum::<usize>() < vertices / 4 {
+        let local = Subgraph::closed(layout, runs.iter().flatten().map(|ends| ends.map(VertexId)));
+        for end in runs.iter_mut().flatten().flatten() {
+            *end = local.number(VertexId(*end));
+        }
+        vertices = local.len();
+    }
+    let mut trees = UnionFind::new(vertices);
+    let verdicts = runs.into_iter().map(|run| trees.union_each(&run).0).collect();
+    let taken = BitSet(mesh.exchange(verdicts).swap_remove(0));
+    taken.iter().map(|at| edges[at as usize].key().edge()).collect()
 }

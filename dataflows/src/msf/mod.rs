@@ -1,9 +1,9 @@
 //! Minimum spanning forests. Ties fall as if the edges were taken in order of weight and then of their ends.
 
-mod auto;
+pub(crate) mod auto;
 mod boruvka;
 pub mod differential;
-mod kruskal;
+pub(crate) mod kruskal;
 mod live;
 mod orient;
 
@@ -11,6 +11,7 @@ use crate::live::differential::{Differential, Query, edge_of, once};
 use crate::live::repair::Repairing;
 use crate::live::{LiveGraph, Maintainer, Value, Weight};
 use crate::pregel::{EdgeList, Layout, Mesh, VertexId};
+use crate::serial::Allowance;
 
 /// An edge's ends, the smaller first, and its weight.
 pub type WeightedEdge = ([VertexId; 2], f64);
@@ -19,7 +20,7 @@ pub type WeightedEdge = ([VertexId; 2], f64);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// Filter-Kruskal inside each worker, and Borůvka over what survives. The fastest.
+    /// Filter-Kruskal inside each worker, and one scan of what survives. The fastest.
     #[default]
     Auto,
     /// Each vertex picks its lightest edge, and each tree of picks becomes one vertex; O(log n) rounds.
@@ -40,7 +41,8 @@ pub struct Options {
     pub seas: bool,
     /// For `Boruvka`: clean an edge only when it is about to be picked.
     pub ecod: bool,
-    /// For `Boruvka`: one worker finishes once at most this many edges are left.
+    /// For `Boruvka`: one worker finishes once at most this many edges are left. For `Auto`: the most edges that
+    /// one worker may finish.
     pub serial_threshold: Option<u64>,
 }
 
@@ -67,7 +69,7 @@ pub fn forest(mesh: &mut Mesh, mut edges: EdgeList, options: &Options) -> Vec<We
     }
     edges.weights.iter_mut().flatten().for_each(|weight| *weight = signed(*weight));
     let found = match options.algorithm {
-        Algorithm::Auto => auto::forest(mesh, edges),
+        Algorithm::Auto => auto::forest(mesh, edges, &mut Allowance::new(mesh, options.serial_threshold)),
         Algorithm::Boruvka => boruvka::forest(mesh, edges, options),
         Algorithm::Differential => {
             once(mesh, edges, query(Options::default())).into_iter().map(edge_of).collect()

@@ -8,6 +8,7 @@ use timely::worker::Worker;
 
 use super::circuit::Circuit;
 use super::meter::Meter;
+use super::span::SpanClock;
 use super::trace::{Trace, Tracer};
 use super::wire::{Lane, Parcel};
 use super::{Data, Layout, Phase, Wire, WorkerIndex};
@@ -23,6 +24,22 @@ const POLLING: Duration = Duration::from_micros(500);
 #[doc(hidden)]
 pub struct CalledOff;
 
+/// How much of a graph `auto` may finish on the leader alone.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+pub struct SerialLimit {
+    /// In all, during one algorithm.
+    pub edges: u64,
+    /// At one time.
+    pub bytes: u64,
+}
+
+impl Default for SerialLimit {
+    fn default() -> Self {
+        Self { edges: u64::MAX, bytes: 1 << 30 }
+    }
+}
+
 type Observer = Box<dyn Fn(&Phase)>;
 
 /// One worker's handle on the group of workers.
@@ -36,6 +53,8 @@ pub struct Mesh {
     me: WorkerIndex,
     workers: usize,
     meter: Meter,
+    span: SpanClock,
+    serial_limit: SerialLimit,
     called_off: Arc<AtomicBool>,
     observer: Option<Observer>,
     tracer: Option<Tracer>,
@@ -51,6 +70,8 @@ impl Mesh {
             workers: worker.peers(),
             worker: worker.clone(),
             meter: Meter::new(),
+            span: SpanClock::new(),
+            serial_limit: SerialLimit::default(),
             called_off: Arc::default(),
             observer: None,
             tracer: None,
@@ -113,6 +134,33 @@ impl Mesh {
             total.iter_mut().zip(&part).for_each(|(total, part)| total.absorb(part));
             total
         })
+    }
+
+    /// The seconds that the run so far would have taken with a core for each worker. Takes two supersteps, which
+    /// are not counted.
+    #[doc(hidden)]
+    pub fn span(&mut self) -> f64 {
+        self.off_the_record(|mesh| mesh.sum(0));
+        self.fold_span();
+        self.span.folded
+    }
+
+    fn fold_span(&mut self) {
+        let own = self.span.take_stretches();
+        let busiest = self.off_the_record(|mesh| {
+            mesh.all_reduce(own, |all, more| all.into_iter().zip(more).map(|(a, b)| f64::max(a, b)).collect())
+        });
+        self.span.folded += busiest.iter().sum::<f64>();
+    }
+
+    /// Sets the leader's limit on every worker. Takes one superstep.
+    #[doc(hidden)]
+    pub fn limit_serial_work(&mut self, limit: SerialLimit) {
+        self.serial_limit = self.all_reduce(limit, |leaders, _| leaders);
+    }
+
+    pub(crate) fn serial_limit(&self) -> SerialLimit {
+        self.serial_limit
     }
 
     pub(crate) fn counts(&mut self) -> &mut Phase {
@@ -222,25 +270,37 @@ impl Mesh {
 
     /// Ends the superstep: returns once every worker's parcels for this one have been received.
     pub(super) fn barrier(&mut self, receive: &mut dyn FnMut(Parcel)) {
+        if self.called_off.load(Ordering::Relaxed) {
+            std::panic::resume_unwind(Box::new(CalledOff));
+        }
         self.circuit.seal();
         let since = Instant::now();
+        // The first step sends this worker's parcels, which is work; the others wait for those of its peers.
+        self.worker.step();
         loop {
-            std::iter::from_fn(|| self.circuit.receive()).for_each(&mut *receive);
+            while let Some(parcel) = self.circuit.receive() {
+                self.span.resume();
+                receive(parcel);
+            }
             if self.circuit.advance() {
                 break;
             }
+            self.span.pause();
             let waiting = self.tracer.as_ref().map(|_| Instant::now());
             self.step_or_park(since);
-            waiting
-                .zip(self.tracer())
-                .into_iter()
-                .for_each(|(since, tracer)| tracer.waited += since.elapsed().as_secs_f64());
+            if let Some((since, tracer)) = waiting.zip(self.tracer()) {
+                tracer.waited += since.elapsed().as_secs_f64();
+            }
         }
+        self.span.end_stretch();
         let (phase, messages) = (self.meter.current, self.counts().messages);
         self.tracer().into_iter().for_each(|tracer| tracer.end_superstep(phase, messages));
         self.counts().supersteps += 1;
         if let Some(observer) = &self.observer {
             observer(self.meter.current());
+        }
+        if self.span.is_full() {
+            self.fold_span();
         }
     }
 }

@@ -50,6 +50,7 @@ mod partition;
 #[cfg(feature = "abomonation")]
 mod plain;
 mod program;
+mod span;
 mod trace;
 mod wire;
 
@@ -59,7 +60,7 @@ pub use fetch::Fetched;
 pub(crate) use fetch::IdSet;
 pub use ids::{Layout, Slot, VertexId, WorkerIndex};
 pub(crate) use mesh::Outbox;
-pub use mesh::{CalledOff, Mesh};
+pub use mesh::{CalledOff, Mesh, SerialLimit};
 pub use meter::Phase;
 pub(crate) use partition::{Edge, adjacency, both_ways};
 pub use partition::{EdgeList, Partition};

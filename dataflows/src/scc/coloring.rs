@@ -52,11 +52,7 @@ pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec
 
 fn trim_once(mesh: &mut Mesh, graph: &mut Remainder) {
     mesh.phase("trim");
-    for &slot in &graph.open {
-        if graph.forward.neighbors(slot).is_empty() || graph.backward.neighbors(slot).is_empty() {
-            graph.labels[slot] = graph.layout.id(slot);
-        }
-    }
+    graph.close_dead_ends();
     graph.decompose(mesh);
 }
 

@@ -24,7 +24,7 @@ impl Core {
         let mut reached = [(); 2].map(|()| BitSet::new(edges.layout.vertices() as usize));
         reached.iter_mut().for_each(|set| set.set(pivot.0));
         let mut is_whole = false;
-        for _ in 0..MOST_SWEEPS {
+        for sweep in 1..=MOST_SWEEPS {
             let before = reached.each_ref().map(BitSet::count);
             let [forward, backward] = &mut reached;
             let mut kept = 0;
@@ -40,8 +40,12 @@ impl Core {
             }
             edges.ends.truncate(kept);
             reached = reached.each_ref().map(|set| std::mem::take(&mut mesh.tally(set)[0]));
-            is_whole = reached.each_ref().map(BitSet::count) == before;
-            if is_whole {
+            let after = reached.each_ref().map(BitSet::count);
+            is_whole = after == before;
+            // In a small world the sets multiply until they hold much of it. A band is dense too, and only creeps.
+            let (was, is) = (before[0] + before[1], after[0] + after[1]);
+            let is_creeping = sweep > 2 && is < 2 * was && is < u64::from(edges.layout.vertices()) / 64;
+            if is_whole || is_creeping {
                 break;
             }
         }

@@ -10,6 +10,7 @@ mod live;
 mod local_stage;
 mod min_label;
 mod multi_label;
+mod pivots;
 mod remainder;
 mod trim;
 
@@ -57,7 +58,8 @@ pub struct Options {
     /// For `Coloring`: one worker finishes a backward traversal once it is within `serial_threshold`, or
     /// without that within five million edges.
     pub serial_backward: bool,
-    /// For `Coloring`: one worker finishes the graph once at most this many edges are left.
+    /// For `Coloring`: one worker finishes the graph once at most this many edges are left. For `Auto`: the most
+    /// edges that one worker may finish.
     pub serial_threshold: Option<u64>,
     /// Fixes every random choice.
     pub seed: u64,
@@ -89,7 +91,7 @@ pub fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<Vertex
     let layout = edges.layout;
     let edges = EdgeList::new(layout, edges.ends);
     let mut labels = match options.algorithm {
-        Algorithm::Auto => auto::labels(mesh, edges, options.seed),
+        Algorithm::Auto => auto::labels(mesh, edges, options),
         Algorithm::Coloring => coloring::labels(mesh, edges, options),
         Algorithm::MinLabel => min_label::labels(mesh, edges, options),
         Algorithm::MultiLabel => multi_label::labels(mesh, edges, options),

@@ -62,6 +62,17 @@ impl Remainder {
         self.labels[slot] = self.layout.id(slot);
     }
 
+    /// Makes a component of each vertex that has no edge in, or none out.
+    pub fn close_dead_ends(&mut self) {
+        for &slot in &self.open {
+            let is_dead_end =
+                self.forward.neighbors(slot).is_empty() || self.backward.neighbors(slot).is_empty();
+            if is_dead_end && self.labels[slot] == VertexId::NONE {
+                self.labels[slot] = self.layout.id(slot);
+            }
+        }
+    }
+
     /// For each open slot, what `start` makes of its vertex; for the others, no label.
     pub fn starting_labels(&self, start: impl Fn(Slot, VertexId) -> Option<VertexId>) -> Vec<VertexId> {
         let mut labels = vec![VertexId::NONE; self.layout.owned()];
@@ -90,6 +101,26 @@ impl Remainder {
         }
     }
 
+    /// Splits each subgraph by the vertices' `class`. Returns each open slot with the size of its subgraph.
+    pub fn split<K: Data + Hash + Eq>(
+        &mut self,
+        mesh: &mut Mesh,
+        class: impl Fn(Slot) -> K,
+    ) -> Vec<(Slot, u64)> {
+        let open: Vec<Slot> = self.open.iter().copied().filter(|&slot| self.is_open(slot)).collect();
+        let members =
+            open.iter().map(|&slot| ((self.subgraphs[slot], class(slot)), (self.layout.id(slot), 1_u64)));
+        let parts = fold_by_key(mesh, members, |part, other| *part = (part.0.min(other.0), part.1 + other.1));
+        let mut sizes = Vec::with_capacity(open.len());
+        for slot in open {
+            let (least, size) = parts[&(self.subgraphs[slot], class(slot))];
+            self.subgraphs[slot] = least;
+            sizes.push((slot, size));
+        }
+        self.decompose(mesh);
+        sizes
+    }
+
     /// Splits each subgraph by the vertices' `class`, and sets those under the threshold aside.
     pub fn refine<K: Data + Hash + Eq>(
         &mut self,
@@ -98,20 +129,11 @@ impl Remainder {
         threshold: Option<u64>,
     ) {
         mesh.phase("decompose");
-        let open: Vec<Slot> = self.open.iter().copied().filter(|&slot| self.is_open(slot)).collect();
-        let members =
-            open.iter().map(|&slot| ((self.subgraphs[slot], class(slot)), (self.layout.id(slot), 1_u64)));
-        let parts = fold_by_key(mesh, members, |part, other| *part = (part.0.min(other.0), part.1 + other.1));
-        let mut small = Vec::new();
-        for slot in open {
-            let (least, size) = parts[&(self.subgraphs[slot], class(slot))];
-            self.subgraphs[slot] = least;
-            small.extend(threshold.is_some_and(|threshold| size < threshold).then_some(slot));
-        }
-        let largest = mesh.all_reduce(parts.values().map(|part| part.1).max().unwrap_or(0), Ord::max);
+        let sizes = self.split(mesh, class);
+        let largest = mesh.all_reduce(sizes.iter().map(|&(_, size)| size).max().unwrap_or(0), Ord::max);
         mesh.counts().largest_subgraph = Some(largest);
-        self.decompose(mesh);
-        for slot in small {
+        let small = sizes.into_iter().filter(|&(_, size)| size < threshold.unwrap_or(0));
+        for (slot, _) in small {
             let home = worker_by_hash(&self.subgraphs[slot], mesh.workers().len());
             self.set_aside
                 .extend(self.forward.neighbors(slot).iter().map(|&to| (home, [self.layout.id(slot), to])));

@@ -6,14 +6,9 @@
 //! O(log n) rounds of three supersteps and O(n) messages.
 
 use super::Numbers;
+use super::auto::{NO_EXTREMES, widen};
 use crate::pregel::{Layout, Mesh, VertexId};
 use crate::serial::hand_back;
-
-const NEUTRAL: [u32; 2] = [u32::MAX, 0];
-
-fn widen(a: [u32; 2], b: [u32; 2]) -> [u32; 2] {
-    [a[0].min(b[0]), a[1].max(b[1])]
-}
 
 /// For each slot, the least first value and the greatest second value among its vertex and the descendants.
 /// `numbers` and `values` are by slot.
@@ -24,11 +19,11 @@ pub fn subtree_extremes(
     values: &[[u32; 2]],
 ) -> Vec<[u32; 2]> {
     mesh.phase("MinMax");
-    let mut blocks = vec![NEUTRAL; layout.owned()];
+    let mut blocks = vec![NO_EXTREMES; layout.owned()];
     let by_position = numbers.iter().zip(values).map(|(own, &value)| (VertexId(own.position), value));
     hand_back(mesh, layout, by_position, |slot, value| blocks[slot] = value);
 
-    let mut extremes = vec![NEUTRAL; layout.owned()];
+    let mut extremes = vec![NO_EXTREMES; layout.owned()];
     let mut ranges: Vec<_> = layout
         .slots()
         .zip(numbers)

@@ -3,9 +3,10 @@
 //! Yan, Cheng, Xing, Lu, Ng and Bu, "Pregel Algorithms for Graph Connectivity Problems with Performance
 //! Guarantees", section 5.2.1 and appendix A.
 
-use super::bfs;
+use super::{auto, bfs};
+use crate::cc;
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
-use crate::{cc, msf};
+use crate::serial::Allowance;
 
 /// A way to find a spanning forest. Each finds its own, whatever the workers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,14 +35,11 @@ impl Forest {
     pub fn new(mesh: &mut Mesh, edges: EdgeList, algorithm: Algorithm) -> Self {
         let layout = edges.layout;
         let edges = EdgeList::new(layout, edges.ends);
-        let partition =
-            |mesh: &mut Mesh, edges| mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
         if algorithm == Algorithm::Auto {
-            let ends = msf::forest(mesh, edges, &msf::Options::default()).into_iter().map(|edge| edge.0);
-            let edges = EdgeList::new(layout, ends.collect());
-            return Self { roots: cc::auto::labels(mesh, edges.clone()), edges: partition(mesh, edges) };
+            let ends = auto::forest_edges(mesh, edges, &mut Allowance::new(mesh, None));
+            return Self::of_edges(mesh, EdgeList::new(layout, ends));
         }
-        let mut graph = partition(mesh, edges);
+        let mut graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
         match algorithm {
             Algorithm::Sv => Self::by_sv(mesh, &mut graph),
             _ => Self::by_bfs(mesh, &mut graph, &cc::Algorithm::HashMin.into()),

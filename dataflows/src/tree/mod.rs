@@ -22,11 +22,13 @@
 //! });
 //! ```
 
+pub(crate) mod auto;
 mod extremes;
 mod forest;
 mod numbering;
 mod ranking;
 mod search;
+mod splitters;
 mod tour;
 
 pub use extremes::subtree_extremes;
@@ -36,5 +38,16 @@ pub use ranking::rank_list;
 pub use search::{Reached, bfs};
 pub use tour::EulerTour;
 
+use crate::pregel::{EdgeList, Mesh};
+
 /// The most vertices that a [`Forest`] may have: both arcs of each edge need an id.
 pub const MOST_VERTICES: u32 = 2_000_000_000;
+
+/// The numbers of [`Forest::new`]'s forest. `Auto` finds them by a quicker way than [`Forest::number`].
+#[doc(hidden)]
+pub fn numbers(mesh: &mut Mesh, edges: EdgeList, algorithm: Algorithm) -> Vec<Numbers> {
+    match algorithm {
+        Algorithm::Auto => auto::numbers(mesh, edges),
+        _ => Forest::new(mesh, edges, algorithm).number(mesh),
+    }
+}

@@ -31,6 +31,11 @@ pub struct Numbers {
 }
 
 impl Numbers {
+    /// Those of a tree of one vertex, if that is `parent`.
+    pub(super) fn alone(parent: VertexId) -> Self {
+        Self { parent, pre: 0, post: 0, size: 1, position: 0 }
+    }
+
     /// Whether `other` is this vertex or lies below it. O(1).
     pub fn is_ancestor_of(&self, other: &Self) -> bool {
         other.position.wrapping_sub(self.position) < self.size
@@ -52,8 +57,7 @@ impl Forest {
         let forward_so_far = rank_list(mesh, tour.layout, &tour.predecessors, &is_forward);
         let on_arrival = look_up(mesh, tour.layout, &tour.reverses, &forward_so_far);
 
-        let alone = |id| Numbers { parent: id, pre: 0, post: 0, size: 1, position: 0 };
-        let mut numbers: Vec<_> = layout.ids().map(alone).collect();
+        let mut numbers: Vec<_> = layout.ids().map(Numbers::alone).collect();
         for (at, [from, to]) in self.edges.arcs().enumerate() {
             let own = &mut numbers[layout.slot(from)];
             if self.roots[layout.slot(from)] == from {
@@ -65,14 +69,28 @@ impl Forest {
             }
         }
 
-        let mut before = 0;
-        let tree_size = |slot| if self.roots[slot] == layout.id(slot) { numbers[slot].size } else { 0 };
-        let mut starts: Vec<u32> = layout.slots().map(|slot| (before, before += tree_size(slot)).0).collect();
-        let on_lower_workers: u32 = mesh.all_gather(before)[..mesh.me().0 as usize].iter().sum();
-        starts.iter_mut().for_each(|start| *start += on_lower_workers);
-        for (own, start) in numbers.iter_mut().zip(look_up(mesh, layout, &self.roots, &starts)) {
+        let starts = self.tree_starts(mesh, &numbers);
+        for (own, start) in numbers.iter_mut().zip(starts) {
             own.position = start + own.pre;
         }
         numbers
+    }
+
+    /// For each slot, the vertices in the trees before its own, from the roots' sizes. Takes three supersteps.
+    pub(super) fn tree_starts(&self, mesh: &mut Mesh, numbers: &[Numbers]) -> Vec<u32> {
+        let layout = self.edges.layout();
+        let mut starts = Vec::with_capacity(layout.owned());
+        let mut before = 0;
+        for slot in layout.slots() {
+            starts.push(before);
+            if self.roots[slot] == layout.id(slot) {
+                before += numbers[slot].size;
+            }
+        }
+        let on_lower_workers: u32 = mesh.all_gather(before)[..mesh.me().0 as usize].iter().sum();
+        for start in &mut starts {
+            *start += on_lower_workers;
+        }
+        look_up(mesh, layout, &self.roots, &starts)
     }
 }

@@ -8,7 +8,7 @@ use super::trial::{Run, Workers};
 use crate::output::{Cell, RowFormat, RowWriter};
 use crate::report::Page;
 
-const COLUMNS: [&str; 10] = [
+const COLUMNS: [&str; 11] = [
     "algorithm",
     "workers",
     "seconds",
@@ -19,6 +19,7 @@ const COLUMNS: [&str; 10] = [
     "peak_memory",
     "blocks",
     "result",
+    "span",
 ];
 
 pub(super) struct Line {
@@ -58,7 +59,7 @@ impl Verdict {
 
 impl Line {
     /// Under `COLUMNS`.
-    fn values(&self) -> [Value; 10] {
+    fn values(&self) -> [Value; 11] {
         let (seconds, stats) = self.best.as_ref().map(|run| (run.seconds, &run.stats)).unzip();
         [
             json!(self.algorithm),
@@ -71,6 +72,7 @@ impl Line {
             json!(stats.and_then(|stats| stats.peak_memory)),
             json!(stats.and_then(|stats| stats.blocks)),
             json!(self.verdict.word()),
+            json!(stats.map(|stats| stats.span)),
         ]
     }
 }
@@ -129,6 +131,7 @@ pub(super) fn page(command: &str, lines: &[Line]) -> String {
     let name = |line: &Line| format!("{}, workers {}", line.algorithm, line.workers);
     for (column, heading, scale, unit) in [
         (2, "Time", 1.0, "s"),
+        (10, "Span: the time with a core for each worker", 1.0, "s"),
         (4, "Supersteps", 1.0, ""),
         (5, "Messages", 1.0, ""),
         (6, "Bytes between workers", 1e6, "MB"),

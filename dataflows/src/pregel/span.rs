@@ -1,0 +1,62 @@
+//! The span of a run: the time that it would take with a core for each worker.
+//!
+//! Each worker notes the CPU time that it spends between two barriers. The span is the sum, over those
+//! stretches, of the busiest worker's time.
+
+/// The stretches that a worker keeps before all fold theirs into the total.
+const MOST_STRETCHES: usize = 1 << 12;
+
+/// The seconds for which this thread has run.
+#[cfg(unix)]
+fn thread_seconds() -> f64 {
+    let time = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
+    time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
+}
+
+/// Without a clock for each thread, the wall clock stands in. That holds while no two workers share a core.
+#[cfg(not(unix))]
+fn thread_seconds() -> f64 {
+    static START: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now);
+    START.elapsed().as_secs_f64()
+}
+
+pub(super) struct SpanClock {
+    /// When the worker last stopped waiting; `None` while it waits.
+    busy_since: Option<f64>,
+    stretch: f64,
+    stretches: Vec<f64>,
+    /// The span of the stretches that were folded.
+    pub folded: f64,
+}
+
+impl SpanClock {
+    pub fn new() -> Self {
+        Self { busy_since: Some(thread_seconds()), stretch: 0.0, stretches: Vec::new(), folded: 0.0 }
+    }
+
+    /// Stops counting: polling for other workers is no work.
+    pub fn pause(&mut self) {
+        if let Some(since) = self.busy_since.take() {
+            self.stretch += thread_seconds() - since;
+        }
+    }
+
+    pub fn resume(&mut self) {
+        self.busy_since.get_or_insert_with(thread_seconds);
+    }
+
+    pub fn end_stretch(&mut self) {
+        let now = thread_seconds();
+        let running = self.busy_since.replace(now).map_or(0.0, |since| now - since);
+        self.stretches.push(std::mem::take(&mut self.stretch) + running);
+    }
+
+    /// The same on all workers, since all pass the same barriers.
+    pub fn is_full(&self) -> bool {
+        self.stretches.len() >= MOST_STRETCHES
+    }
+
+    pub fn take_stretches(&mut self) -> Vec<f64> {
+        std::mem::take(&mut self.stretches)
+    }
+}
