@@ -80,13 +80,16 @@ pub fn span_speedup(flags: &Flags) {
         let rows = flags.scratch("rows.tsv", []);
         let runs = NAMES.map(|name| {
             let graph = flags.workload(command, name, 1.0).graph;
-            [1, 2, 4, 16, 64].map(|workers| flags.tidegraph(&format!("{command} -w {workers}"), &[&graph, "-o", &rows]))
+            [1, 2, 4, 16, 64]
+                .map(|workers| flags.tidegraph(&format!("{command} -w {workers}"), &[&graph, "-o", &rows]))
         });
-        let speedups = |at: usize| runs.each_ref().map(|runs| runs[0].count("/span") / runs[at].count("/span"));
+        let speedups =
+            |at: usize| runs.each_ref().map(|runs| runs[0].count("/span") / runs[at].count("/span"));
         let means = [1, 2, 3, 4].map(|at| format!("{:.1}", geometric_mean(speedups(at)))).join(" | ");
         let each = speedups(3).map(|speedup| format!("{speedup:.1}")).join(", ");
         let shares = runs.each_ref().map(|runs| runs[1].count("/span") / runs[1].seconds);
-        let (least, most) = (shares.into_iter().fold(f64::MAX, f64::min), shares.into_iter().fold(0.0, f64::max));
+        let (least, most) =
+            (shares.into_iter().fold(f64::MAX, f64::min), shares.into_iter().fold(0.0, f64::max));
         println!("| `{command}` | {means} | {each} | {least:.2} to {most:.2} |");
     }
 }

@@ -45,8 +45,8 @@ pub(crate) struct Shrinking {
     before: Option<u64>,
     /// So many are a quarter of a worker's share of the whole graph.
     few: u64,
-    /// Whether this remains of edges that stayed where they were.
-    stayed: bool,
+    /// The levels that were placed since the edges stayed where they were, if they did.
+    since_staying: Option<u32>,
 }
 
 impl Shrinking {
@@ -54,7 +54,7 @@ impl Shrinking {
     pub fn start(mesh: &mut Mesh, own_edges: usize) -> Self {
         let edges = mesh.sum(own_edges as u64);
         let few = (edges / 4 / mesh.workers().len() as u64).max(ALWAYS_FEW);
-        Self { edges, before: None, few, stayed: false }
+        Self { edges, before: None, few, since_staying: None }
     }
 
     /// The size of what remains. Takes one superstep.
@@ -93,7 +93,10 @@ impl Homes {
         }
         if !size.is_small() {
             let homes = Self::spread(mesh, layout, edges, unplaced, *size);
-            size.stayed = matches!(homes, Some(Self::Stay));
+            size.since_staying = match homes {
+                Some(Self::Stay) => Some(0),
+                _ => size.since_staying.map(|levels| levels + 1),
+            };
             if homes.is_some() {
                 return homes;
             }
@@ -115,7 +118,10 @@ impl Homes {
     ) -> Option<Self> {
         // What remains of edges that stayed is mostly rings in order of ids. Ranges collapse those, however
         // little the level before has dropped.
-        if size.stayed && cut_by_ranges(mesh, layout, edges) <= 0.85 {
+        if size.has_stalled() && size.since_staying != Some(0) {
+            return None;
+        }
+        if size.since_staying.is_some() && cut_by_ranges(mesh, layout, edges) <= 0.85 {
             return Some(Self::Ranges);
         }
         if size.has_stalled() {

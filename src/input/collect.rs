@@ -18,7 +18,7 @@ const BATCH: usize = 1024;
 /// What a problem needs of the graph.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Needs {
-    /// Only what is connected to what: each worker keeps a forest, and no edges.
+    /// Only what is connected to what: a worker may keep a forest in place of its edges.
     pub forest_only: bool,
     pub direction: bool,
     pub weights: bool,
@@ -41,7 +41,8 @@ pub(crate) struct Collector {
     pending_texts: Vec<(usize, CompactString)>,
     pending_weights: Vec<f64>,
     batch: Vec<[u32; 2]>,
-    forest: UnionFind,
+    /// Takes the edges in place of `kept`, once it is the smaller.
+    forest: Option<UnionFind>,
     /// The edges that were too light.
     light: u64,
     /// Once the budget is spent, names are only counted.
@@ -80,7 +81,7 @@ impl Collector {
             pending_texts: Vec::new(),
             pending_weights: Vec::new(),
             batch: Vec::new(),
-            forest: UnionFind::default(),
+            forest: (needs.forest_only && needs.budget.is_some()).then(UnionFind::default),
             light: 0,
             census: None,
             failure: None,
@@ -216,9 +217,14 @@ impl Collector {
     }
 
     fn keep_batch(&mut self, local_ids: usize) {
-        if self.needs.forest_only {
-            self.forest.grow(local_ids);
-            self.forest.union_all(&self.batch);
+        // One of many workers may see fewer edges than vertices. A forest would then cost more than it drops.
+        if self.needs.forest_only && self.forest.is_none() && 2 * self.kept.ends.len() > local_ids {
+            let forest = self.forest.insert(UnionFind::new(local_ids));
+            forest.union_all(&std::mem::take(&mut self.kept.ends));
+        }
+        if let Some(forest) = &mut self.forest {
+            forest.grow(local_ids);
+            forest.union_all(&self.batch);
         } else {
             self.kept.ends.extend_from_slice(&self.batch);
             self.kept.weights.extend_from_slice(&self.pending_weights);
@@ -290,16 +296,16 @@ impl Collector {
         let mut forest = UnionFind::default();
         for value in seen.bits().iter() {
             let id = names.integer(value.into());
-            if self.needs.forest_only {
+            if let Some(old) = &mut self.forest {
                 forest.grow(names.count());
-                forest.union(id, seen.rank(self.forest.find(value)));
+                forest.union(id, seen.rank(old.find(value)));
             }
         }
         self.kept.ends.as_flattened_mut().iter_mut().for_each(|end| *end = seen.rank(*end));
         if let Some(spill) = &self.kept.spill {
             self.failure = self.failure.take().or_else(|| spill.renumber(|end| seen.rank(end)).err());
         }
-        self.forest = forest;
+        self.forest = self.forest.is_some().then_some(forest);
         self.kept.interner = Interner::Hashed(names);
     }
 
@@ -310,8 +316,8 @@ impl Collector {
         if let Some((census, budget)) = self.census.zip(self.needs.budget) {
             return Err(census.refusal(budget, self.small_limit));
         }
-        if self.needs.forest_only {
-            let roots = self.forest.into_roots();
+        if let Some(forest) = self.forest {
+            let roots = forest.into_roots();
             self.kept.ends.reserve_exact(roots.len());
             self.kept
                 .ends

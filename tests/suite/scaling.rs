@@ -59,7 +59,10 @@ fn as_text(pairs: &Pairs, shuffle: bool) -> String {
         fastrand::Rng::with_seed(3).shuffle(&mut names);
         fastrand::Rng::with_seed(4).shuffle(&mut lines);
     }
-    lines.iter().map(|&(&(a, b), weight)| format!("{} {} {weight}\n", names[a as usize], names[b as usize])).collect()
+    lines
+        .iter()
+        .map(|&(&(a, b), weight)| format!("{} {} {weight}\n", names[a as usize], names[b as usize]))
+        .collect()
 }
 
 #[derive(Debug)]
@@ -87,7 +90,10 @@ fn has_no_cliff(pairs: &Pairs, shuffle: bool) {
         let rows = sandbox.run(&format!("{command} g.txt -w 1 --verify")).rows();
         for workers in [4, 16] {
             let cost = cost(&sandbox, &format!("{command} -w {workers}"), &rows);
-            assert!(cost.messages_per_edge <= 15.0 && cost.supersteps <= 200, "{command} -w {workers}: {cost:?}");
+            assert!(
+                cost.messages_per_edge <= 15.0 && cost.supersteps <= 200,
+                "{command} -w {workers}: {cost:?}"
+            );
         }
         let workers = if ["bcc", "msf"].contains(&command) { 16 } else { 4 };
         let cost = cost(&sandbox, &format!("{command} -w {workers} --serial-threshold 0"), &rows);
@@ -179,7 +185,8 @@ fn workers_that_write_a_file_together_keep_its_order_and_what_is_round_it() {
     for workers in ["-w 5", "-n 2 -w 3 --spawn"] {
         for append in [false, true] {
             std::fs::write(sandbox.path("log"), "").unwrap();
-            let mut log = std::fs::File::options().write(true).append(append).open(sandbox.path("log")).unwrap();
+            let mut log =
+                std::fs::File::options().write(true).append(append).open(sandbox.path("log")).unwrap();
             log.write_all(b"before\n").unwrap();
             let mut command = sandbox.command(&format!("cc g.txt {workers}"));
             assert!(command.stdout(log.try_clone().unwrap()).output().unwrap().status.success());

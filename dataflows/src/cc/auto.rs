@@ -6,7 +6,7 @@
 //! most w supersteps of linking and O(log w) of pointer jumping, whatever the diameter.
 
 use crate::local::{drain_releasing, prefetch, scramble};
-use crate::pregel::{Data, EdgeList, Layout, Mesh, Outbox, Slot, VertexId};
+use crate::pregel::{Data, EdgeList, IdSet, Layout, Mesh, Outbox, VertexId};
 
 /// For each of this worker's slots, the smallest vertex of its component.
 pub(crate) fn labels(mesh: &mut Mesh, edges: EdgeList) -> Vec<VertexId> {
@@ -124,20 +124,29 @@ fn resolve(mesh: &mut Mesh, layout: Layout, mut parents: Vec<VertexId>) -> Vec<V
             parents[slot] = parents[above];
         }
     }
-    // Each pointer is now a root or leads to a lower worker, and each jump doubles its reach.
-    let mut is_final: Vec<bool> = parents.iter().map(|&parent| layout.local(parent).is_some()).collect();
-    let mut jumping: Vec<Slot> = layout.slots().filter(|&slot| !is_final[slot]).collect();
-    let mut reach = 1;
-    while reach < mesh.workers().len() {
-        let wanted = jumping.iter().map(|&slot| parents[slot]);
-        let above = mesh.fetch(&layout, wanted, |slot| (parents[slot], u32::from(is_final[slot])));
-        jumping.retain(|&slot| {
-            let (grandparent, is_root) = above[parents[slot]];
-            parents[slot] = grandparent;
-            is_final[slot] = is_root == 1;
-            !is_final[slot]
-        });
-        reach *= 2;
+    // Each pointer is now a root or leads to a lower worker. Many lead to one vertex there, so it is the distinct
+    // exits that jump, and each jump doubles their reach.
+    let exits = IdSet::new(&layout, parents.iter().copied().filter(|&parent| layout.local(parent).is_none()));
+    let mut reached: Vec<Reach> = exits.to_vec().into_iter().map(|exit| (exit, UNSURE)).collect();
+    let reach_of = |reached: &[Reach], parent: VertexId| match layout.local(parent) {
+        Some(_) => (parent, ROOT),
+        None => reached[exits.position(parent).expect("an exit")],
+    };
+    for _ in 0..mesh.workers().len().next_power_of_two().ilog2() {
+        let wanted = reached.iter().filter(|reach| reach.1 == UNSURE).map(|reach| reach.0);
+        let above = mesh.fetch(&layout, wanted, |slot| reach_of(&reached, parents[slot]));
+        for reach in reached.iter_mut().filter(|reach| reach.1 == UNSURE) {
+            *reach = above[reach.0];
+        }
+    }
+    for parent in &mut parents {
+        *parent = reach_of(&reached, *parent).0;
     }
     parents
 }
+
+/// An ancestor, and whether it is known to be the root. A `bool` would keep it off the plain wire.
+type Reach = (VertexId, u32);
+
+const UNSURE: u32 = 0;
+const ROOT: u32 = 1;
