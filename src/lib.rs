@@ -13,35 +13,29 @@
 //!
 //! To write an algorithm of your own, see [`pregel`] and [`Graph::run_program`].
 
-mod answer;
+mod api;
 #[doc(hidden)]
 pub mod cli;
 mod cluster;
-mod compression;
-mod convert;
-mod error;
-mod generate;
-mod graph;
+mod common;
+mod durable;
+mod files;
 mod input;
 mod output;
 mod problems;
-mod questions;
 mod report;
-mod state;
-mod store;
+mod run;
+mod tools;
 mod updates;
 mod verify;
 
-pub use answer::Answer;
+pub use api::{Answer, Block, Changes, Graph, Live, TreeNode};
 pub use cluster::Cluster;
-pub use error::{Error, ErrorKind, Result};
-pub use graph::Graph;
+pub use common::{Error, ErrorKind, Result};
 pub use input::{Column, Format, Names};
-pub use questions::{Block, TreeNode};
 pub use report::{Audit, Seconds, Stats};
-pub use tidegraph_dataflows::live::Update;
+pub use tidegraph_dataflows::incremental::Update;
 pub use tidegraph_dataflows::{Vertex, pregel, tree};
-pub use updates::{Changes, Live};
 
 /// Connected components.
 pub mod cc {
@@ -83,7 +77,7 @@ pub mod differential {
     pub use tidegraph_dataflows::bcc::differential::{blocks, bridges, cut_vertices};
     pub use tidegraph_dataflows::cc::differential::components;
     pub use tidegraph_dataflows::coloring::differential::greedy_coloring;
-    pub use tidegraph_dataflows::live::Weight;
+    pub use tidegraph_dataflows::incremental::Weight;
     pub use tidegraph_dataflows::matching::differential::greedy_matching;
     pub use tidegraph_dataflows::msf::differential::minimum_spanning_forest;
     pub use tidegraph_dataflows::scc::differential::strong_components;

@@ -1,6 +1,7 @@
 //! The `tidegraph` command.
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[path = "cli/allocator.rs"]
 mod allocator;
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]

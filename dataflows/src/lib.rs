@@ -3,23 +3,13 @@
 //! Depend on `tidegraph`, which re-exports the stable parts. The rest is public only so that `tidegraph`
 //! can reach it, and may change in any release.
 
-pub mod bcc;
-pub mod cc;
-pub mod coloring;
-mod contraction;
-mod homes;
-pub mod live;
+mod algorithms;
+mod differential;
+pub mod distributed;
+pub mod incremental;
 pub mod local;
-pub mod matching;
-pub mod msf;
-mod operators;
 pub mod pregel;
-pub mod relabel;
-pub mod scc;
-mod serial;
-pub mod sorting;
-mod subgraph;
-pub mod tree;
-mod vertex;
+pub mod rows;
 
-pub use vertex::{Token, Vertex};
+pub use algorithms::{bcc, cc, coloring, matching, msf, scc, tree};
+pub use rows::{Token, Vertex};

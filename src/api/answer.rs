@@ -4,10 +4,10 @@ use std::time::Instant;
 
 use tidegraph_dataflows::pregel::{self, Data, EdgeList, Mesh, Partition, Program, VertexId};
 
+use crate::common::Progress;
 use crate::input::{Names, Needs};
 use crate::output::{Cell, Rows};
 use crate::problems::{self, Computed, Question};
-use crate::report::Progress;
 use crate::{Graph, Result, Stats, Vertex};
 
 /// A result, as the rows that the command would print.

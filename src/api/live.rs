@@ -5,13 +5,12 @@ use std::thread::JoinHandle;
 
 use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::Vertex;
-use tidegraph_dataflows::live::{Row, Update};
+use tidegraph_dataflows::incremental::{Row, Update};
 use tidegraph_dataflows::pregel::Mesh;
 
-use super::session::Applied;
-use super::{Session, from_leader};
+use crate::common::Progress;
 use crate::problems::Problem;
-use crate::report::Progress;
+use crate::run::session::{Applied, Session, from_leader};
 use crate::{Error, Graph, Result};
 
 /// A result that is kept current. Its workers sleep between calls, and end when it is dropped.

@@ -2,10 +2,8 @@
 
 use clap::{ArgAction, ArgMatches, CommandFactory, Parser, Subcommand};
 
-use super::compare::CompareFlags;
 use super::files::{ConvertFlags, InfoFlags};
 use super::generate::GenerateFlags;
-use super::job;
 use super::problems::{
     BccFlags, BfsFlags, BlockFlags, CcFlags, ColorFlags, MatchFlags, MsfFlags, Solving, TreeFlags,
 };
@@ -15,6 +13,8 @@ use crate::output::Destination;
 use crate::problems::Question;
 use crate::problems::blocks::BlockRows;
 use crate::problems::coloring::{Coloring, IndependentSet};
+use crate::run::once as job;
+use crate::tools::compare::CompareFlags;
 
 /// Finds the structure of big graphs, on one thread or on many processes.
 #[derive(Parser)]
@@ -22,7 +22,7 @@ use crate::problems::coloring::{Coloring, IndependentSet};
 #[command(after_help = "Examples:
   tidegraph cc edges.txt              each vertex with its component
   tidegraph cc --help                 the options of one command")]
-pub(super) struct Cli {
+pub(crate) struct Cli {
     #[command(subcommand)]
     pub command: Command,
     /// Print help
@@ -31,7 +31,7 @@ pub(super) struct Cli {
 }
 
 #[derive(Subcommand)]
-pub(super) enum Command {
+pub(crate) enum Command {
     /// Connected components: rows of a vertex and the smallest vertex of its component
     #[command(after_help = "Examples:
   tidegraph cc edges.txt

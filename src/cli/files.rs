@@ -8,10 +8,10 @@ use tidegraph_dataflows::pregel::Mesh;
 use super::flags::InputFlags;
 use super::workers::WorkerFlags;
 use crate::Result;
-use crate::convert::{Listing, Target, describe};
+use crate::common::{Progress, counted, say};
 use crate::input::{Format, Input};
 use crate::output::{Destination, refuse_overwriting};
-use crate::report::{Progress, counted, say};
+use crate::tools::convert::{Listing, Target, describe};
 
 #[derive(Args)]
 struct Reading {
@@ -47,7 +47,7 @@ impl Reading {
 }
 
 #[derive(Args)]
-pub(super) struct ConvertFlags {
+pub(crate) struct ConvertFlags {
     /// Write the graph here, whole or not at all; a last .gz, .zst, .xz or .bz2 compresses it
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -94,7 +94,7 @@ impl ConvertFlags {
 }
 
 #[derive(Args)]
-pub(super) struct InfoFlags {
+pub(crate) struct InfoFlags {
     /// Print one JSON object
     #[arg(long)]
     json: bool,

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use clap::Args;
 use encoding_rs::Encoding;
 
-use super::live::LiveFlags;
+use super::updates::LiveFlags;
 use super::workers::WorkerFlags;
 use crate::input::text::{DecimalMark, Delimiter, Hints};
 use crate::input::{Column, Format, Input};
 
 #[derive(Args)]
 #[command(mut_arg("graph", |graph| graph.required(false).required_unless_present("state")))]
-pub(super) struct Common {
+pub(crate) struct Common {
     #[command(flatten)]
     pub input: InputFlags,
     #[command(flatten)]
@@ -53,7 +53,7 @@ pub(super) struct Common {
 
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
-pub(super) struct InputFlags {
+pub(crate) struct InputFlags {
     /// Files, a folder of part files, or - for standard input
     #[arg(value_name = "GRAPH", required = true)]
     graph: Vec<PathBuf>,

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use tidegraph_dataflows::Token;
 
-use crate::generate::{Generator, Shape};
 use crate::input::Format;
 use crate::output::{Cell, Made, Output, RowFormat, commit, refuse_overwriting};
+use crate::tools::generate::{Generator, Shape};
 use crate::{Cluster, Error, Result};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -48,7 +48,7 @@ fn within(most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
 }
 
 #[derive(Args, Clone)]
-pub(super) struct GenerateFlags {
+pub(crate) struct GenerateFlags {
     /// The kind of graph
     kind: Kind,
     /// The vertices to draw from, such as 5000, 400K or 30M; those that get no edge do not appear

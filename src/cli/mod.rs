@@ -1,18 +1,15 @@
 //! The command line.
 
 mod commands;
-mod compare;
 mod files;
-mod flags;
-mod follow;
+pub(crate) mod flags;
 mod generate;
-mod job;
-mod live;
 mod problems;
 #[cfg(unix)]
 mod signals;
-mod strong;
-mod workers;
+pub(crate) mod strong;
+pub(crate) mod updates;
+pub(crate) mod workers;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -22,8 +19,8 @@ use clap::{CommandFactory, FromArgMatches};
 
 use self::commands::Cli;
 use crate::cluster::spawn;
-use crate::compression::ending;
-use crate::report::say;
+use crate::common::say;
+use crate::files::ending;
 use crate::{Error, ErrorKind, Result};
 
 /// Runs the command that the process's arguments name.

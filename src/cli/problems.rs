@@ -15,20 +15,20 @@ use crate::{Error, Result};
 
 /// A problem's flags, and those that all share.
 #[derive(Args)]
-pub(super) struct Solving<F: Args> {
+pub(crate) struct Solving<F: Args> {
     #[command(flatten)]
     pub own: F,
     #[command(flatten)]
     pub common: Common,
 }
 
-pub(super) fn algorithm<A: Named>() -> impl TypedValueParser<Value = A> {
+pub(crate) fn algorithm<A: Named>() -> impl TypedValueParser<Value = A> {
     PossibleValuesParser::new(A::ALL.iter().map(|&(_, name, help)| PossibleValue::new(name).help(help)))
         .map(|name| A::ALL.iter().find(|entry| entry.1 == name).expect("one of the possible values").0)
 }
 
 /// Refuses a flag that was given to an algorithm that would ignore it.
-pub(super) fn only_for<A: Named>(flag: &str, given: bool, chosen: A, takers: &[A]) -> Result<()> {
+pub(crate) fn only_for<A: Named>(flag: &str, given: bool, chosen: A, takers: &[A]) -> Result<()> {
     if !given || takers.contains(&chosen) {
         return Ok(());
     }
@@ -45,7 +45,7 @@ fn serial_for<A: Named>(common: &Common, chosen: A, takers: &[A]) -> Result<()> 
 }
 
 #[derive(Args)]
-pub(super) struct CcFlags {
+pub(crate) struct CcFlags {
     /// How to find them
     #[arg(long, default_value = "auto", value_parser = algorithm::<cc::Algorithm>())]
     algorithm: cc::Algorithm,
@@ -72,7 +72,7 @@ impl CcFlags {
 }
 
 #[derive(Args)]
-pub(super) struct BlockFlags {
+pub(crate) struct BlockFlags {
     /// How to find them
     #[arg(long, default_value = "auto", value_parser = algorithm::<bcc::Algorithm>())]
     algorithm: bcc::Algorithm,
@@ -93,7 +93,7 @@ impl BlockFlags {
 }
 
 #[derive(Args)]
-pub(super) struct BccFlags {
+pub(crate) struct BccFlags {
     #[command(flatten)]
     blocks: BlockFlags,
     /// Print a row for each edge: its ends, then its block
@@ -116,7 +116,7 @@ impl BccFlags {
 }
 
 #[derive(Args)]
-pub(super) struct TreeFlags {
+pub(crate) struct TreeFlags {
     /// Which forest to find
     #[arg(long, default_value = "auto", value_parser = algorithm::<tree::Algorithm>())]
     algorithm: tree::Algorithm,
@@ -130,7 +130,7 @@ impl TreeFlags {
 }
 
 #[derive(Args)]
-pub(super) struct BfsFlags {
+pub(crate) struct BfsFlags {
     /// The vertex to start from; with several, a distance is from the nearest
     #[arg(long, value_name = "VERTEX", required = true, allow_hyphen_values = true)]
     source: Vec<String>,
@@ -146,7 +146,7 @@ impl BfsFlags {
 }
 
 #[derive(Args)]
-pub(super) struct MsfFlags {
+pub(crate) struct MsfFlags {
     /// How to find it
     #[arg(long, default_value = "auto", value_parser = algorithm::<msf::Algorithm>())]
     algorithm: msf::Algorithm,
@@ -175,7 +175,7 @@ impl MsfFlags {
 }
 
 #[derive(Args)]
-pub(super) struct MatchFlags {
+pub(crate) struct MatchFlags {
     /// How to find it
     #[arg(long, default_value = "auto", value_parser = algorithm::<matching::Algorithm>())]
     algorithm: matching::Algorithm,
@@ -195,7 +195,7 @@ impl MatchFlags {
 }
 
 #[derive(Args)]
-pub(super) struct ColorFlags {
+pub(crate) struct ColorFlags {
     /// How to choose
     #[arg(long, default_value = "auto", value_parser = algorithm::<coloring::Algorithm>())]
     algorithm: coloring::Algorithm,

@@ -38,12 +38,12 @@ impl Named for Choice {
     };
 }
 
-pub(super) fn is_on_disk(algorithm: &str) -> bool {
+pub(crate) fn is_on_disk(algorithm: &str) -> bool {
     disk::Algorithm::ALL.iter().any(|entry| entry.1 == algorithm)
 }
 
 #[derive(Args)]
-pub(super) struct SccFlags {
+pub(crate) struct SccFlags {
     /// How to find them
     #[arg(long, default_value = "auto", value_parser = algorithm::<Choice>())]
     algorithm: Choice,

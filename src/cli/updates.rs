@@ -4,15 +4,15 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 
-use super::job::Job;
+use crate::input::Time;
 use crate::input::{Budget, Column, is_stdin};
 use crate::output::RowFormat;
-use crate::updates::Time;
+use crate::run::once::Job;
 use crate::{Error, Result};
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Updates", group = ArgGroup::new("changes").multiple(true))]
-pub(super) struct LiveFlags {
+pub(crate) struct LiveFlags {
     /// Keep the result current under the batches in this file, or - for standard input
     #[arg(long, value_name = "FILE", group = "changes")]
     pub updates: Option<PathBuf>,

@@ -29,7 +29,7 @@ const OWN_ARGUMENTS: [&str; 14] = [
 ];
 
 #[derive(Args)]
-pub(super) struct WorkerFlags {
+pub(crate) struct WorkerFlags {
     #[command(flatten)]
     pub cluster: ClusterFlags,
     /// Start all -n processes on this machine
@@ -61,7 +61,7 @@ impl WorkerFlags {
 }
 
 /// The flags that were typed and whose ids are `wanted`, each with its values.
-pub(super) fn typed(
+pub(crate) fn typed(
     matches: &ArgMatches,
     wanted: impl Fn(&str) -> bool,
 ) -> impl Iterator<Item = (String, Vec<&OsStr>)> {

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::Cluster;
 use super::handshake::{Hello, Purpose, Role, SECRET, secret, shake};
-use crate::report::say;
+use crate::common::say;
 use crate::{Error, Result};
 
 /// After a mismatch, how long to stay so that the remaining processes hear of it too.

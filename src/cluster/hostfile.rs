@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::error::excerpt;
+use crate::common::excerpt;
 use crate::{Error, Result};
 
 /// The first `processes` addresses in the file.

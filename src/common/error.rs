@@ -81,11 +81,3 @@ pub(crate) fn agree<T>(mesh: &mut Mesh, result: Result<T>) -> Result<T> {
         None => result,
     }
 }
-
-/// A piece of the user's text, quoted and cut to a length that fits a message.
-pub(crate) fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((end, _)) => format!("{:?}…", &text[..end]),
-        None => format!("{text:?}"),
-    }
-}

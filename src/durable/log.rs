@@ -5,12 +5,12 @@ use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::live::Update;
+use tidegraph_dataflows::incremental::Update;
 
 use super::record::{FRAME_BYTES, Record};
 use super::{VERSION, damaged};
+use crate::files::{Damage, Encoder, Frames, HEAD, head};
 use crate::output::Destination;
-use crate::store::{Damage, Encoder, Frames, HEAD, head};
 use crate::{Error, Result};
 
 const MAGIC: &[u8; 12] = b"\x89TIDE log\r\n\n";

@@ -11,15 +11,15 @@ use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::live::{LiveGraph, Update};
+use tidegraph_dataflows::incremental::{LiveGraph, Update};
 use tidegraph_dataflows::pregel::Mesh;
 
 use self::log::Log;
-use crate::error::agree;
+use crate::common::agree;
+use crate::files::Damage;
 use crate::input::text::Delimiter;
 use crate::input::{Loaded, Needs};
 use crate::output::remove_leftovers;
-use crate::store::Damage;
 use crate::updates::from_leader;
 use crate::{Error, Result};
 

@@ -1,9 +1,9 @@
 //! Updates as bytes. A snapshot is the updates that build its graph from nothing.
 
 use tidegraph_dataflows::Token;
-use tidegraph_dataflows::live::Update;
+use tidegraph_dataflows::incremental::Update;
 
-use crate::store::{Decoder, Encoder};
+use crate::files::{Decoder, Encoder};
 
 /// The bytes after which a frame of records ends.
 pub(super) const FRAME_BYTES: usize = 1 << 20;

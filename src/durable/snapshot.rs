@@ -3,16 +3,16 @@
 use std::fs::File;
 use std::path::Path;
 
-use tidegraph_dataflows::live::LiveGraph;
+use tidegraph_dataflows::incremental::LiveGraph;
 use tidegraph_dataflows::pregel::{Mesh, Slot};
 
 use super::record::{FRAME_BYTES, Record};
 use super::{Settings, VERSION, damaged};
 use crate::Result;
-use crate::error::agree;
+use crate::common::agree;
+use crate::files::{Damage, Decoder, Encoder, Frames, head};
 use crate::input::{Collector, Facts, Loaded, Needs, load_from};
 use crate::output::{Destination, Output, RowFormat, commit};
-use crate::store::{Damage, Decoder, Encoder, Frames, head};
 use crate::updates::from_leader;
 
 const MAGIC: &[u8; 12] = b"\x89TIDE state\n";

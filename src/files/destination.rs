@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
-use crate::compression::Compression;
+use crate::files::Compression;
 use crate::{Error, Result};
 
 /// How the name of an unfinished file begins.

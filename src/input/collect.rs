@@ -7,9 +7,9 @@ use tidegraph_dataflows::scc::disk::{BLOCK, MOST_VERTICES};
 
 use super::Input;
 use super::budget::{Budget, Census, cost_of};
-use super::intern::{Hashed, Interner, VACANT};
+use super::ids::intern::{Hashed, Interner, VACANT};
 use super::spill::Spill;
-use crate::updates::{Time, TimedEdge};
+use crate::input::{Time, TimedEdge};
 use crate::{Error, Result};
 
 /// Edges are interned this many at a time, so that the lookups can overlap.

@@ -7,7 +7,7 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, W
 
 use super::files::{is_stdin, name_of, open};
 use super::text::Fault;
-use crate::compression::Compression;
+use crate::files::Compression;
 use crate::{Error, Result};
 
 const CHUNK: usize = 1 << 18;

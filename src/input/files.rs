@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::text::Role;
 use super::{Format, Input};
-use crate::compression::{Compression, inner_ending};
+use crate::files::{Compression, inner_ending};
 use crate::{Error, Result};
 
 /// One file of the input.

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::tide;
-use crate::compression::{Compression, inner_ending};
+use crate::files::{Compression, inner_ending};
 
 /// The format of a graph file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]

@@ -7,16 +7,16 @@ use std::path::Path;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh, VertexId};
 
 use super::collect::{Collected, Collector};
-use super::numbering::{self, Renumbering};
+use super::ids::numbering::{self, Renumbering};
+use super::parser::Parser;
 use super::plan::{Access, Source, plan};
 use super::ranges::{self, Stop};
-use super::reading::Reading;
 use super::spill::Spill;
 use super::text::Delimiter;
 use super::{Format, Input, Names, Needs, streams, tide};
-use crate::error::{agree, excerpt};
-use crate::report::Progress;
-use crate::updates::TimedEdge;
+use crate::common::Progress;
+use crate::common::{agree, excerpt};
+use crate::input::TimedEdge;
 use crate::{Error, Result};
 
 /// One worker's share of a loaded graph.
@@ -78,24 +78,24 @@ pub(super) fn read(
     let size = sources.iter().map(Source::text_size).fold(16 * input.edges.len() as u64, u64::saturating_add);
     let start = || {
         let spill = spill_to.map(Spill::create).transpose()?;
-        Ok(Reading::new(input, progress, Collector::new(needs, input, size, spill)))
+        Ok(Parser::new(input, progress, Collector::new(needs, input, size, spill)))
     };
 
-    let mut reading = start()?;
+    let mut parser = start()?;
     let mut names = None;
     match &sources[..] {
         [source @ Source { access: Access::Parts(Format::Tide), .. }]
             if needs.budget.is_none() && input.edges.is_empty() && input.vertices.is_empty() =>
         {
-            names = Some(tide::read_by_id(mesh, source, &mut reading)?);
+            names = Some(tide::read_by_id(mesh, source, &mut parser)?);
         }
         _ => {
-            match ranges::read(mesh, &sources, &mut reading) {
+            match ranges::read(mesh, &sources, &mut parser) {
                 Ok(()) => {}
                 Err(Stop::Failed(error)) => return Err(error),
                 Err(Stop::NeedsStream) => {
-                    drop(reading);
-                    reading = start()?;
+                    drop(parser);
+                    parser = start()?;
                     for source in
                         sources.iter_mut().filter(|source| matches!(source.access, Access::Ranges(_)))
                     {
@@ -103,26 +103,26 @@ pub(super) fn read(
                     }
                 }
             }
-            streams::read(mesh, &sources, &mut reading)?;
-            let rest = read_parts(mesh, &sources, &mut reading).and_then(|()| reading.take_from_memory(mesh));
+            streams::read(mesh, &sources, &mut parser)?;
+            let rest = read_parts(mesh, &sources, &mut parser).and_then(|()| parser.take_from_memory(mesh));
             agree(mesh, rest)?;
         }
     }
-    let mut facts = reading.conclude(mesh, &sources)?;
+    let mut facts = parser.conclude(mesh, &sources)?;
     progress.stage("numbering the vertices");
-    let collected = finish(mesh, reading.collector, &mut facts)?;
+    let collected = finish(mesh, parser.collector, &mut facts)?;
     facts.undirected |= input.undirected;
     Ok((collected, names, facts))
 }
 
-fn read_parts(mesh: &Mesh, sources: &[Source], reading: &mut Reading) -> Result<()> {
+fn read_parts(mesh: &Mesh, sources: &[Source], parser: &mut Parser) -> Result<()> {
     let workers = mesh.workers().len();
     sources.iter().try_for_each(|source| {
         let Access::Parts(format) = source.access else { return Ok(()) };
         let file =
             File::open(source.file.path()).map_err(|cause| Error::reading(source.file.name(), &cause))?;
         // Files of one part each then go round the workers.
-        reading.binary(source, format, file, [(mesh.me().0 as usize + source.index) % workers, workers])
+        parser.binary(source, format, file, [(mesh.me().0 as usize + source.index) % workers, workers])
     })
 }
 

@@ -8,20 +8,17 @@ mod collect;
 mod decode;
 mod files;
 mod format;
-mod grammar;
-mod intern;
-mod names;
-mod numbering;
+mod formats;
+mod ids;
+mod load;
 mod on_disk;
-mod parquet;
+mod parser;
 mod plan;
 mod ranges;
-mod read;
-mod reading;
 mod spill;
 mod streams;
 pub(crate) mod text;
-pub(crate) mod tide;
+mod time;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -31,12 +28,14 @@ pub(crate) use collect::{Collector, Needs};
 pub(crate) use decode::TextReader;
 pub(crate) use files::{is_stdin, name_of};
 pub use format::Format;
-pub use names::Names;
-pub(crate) use names::Resolver;
+pub(crate) use formats::tide;
+pub use ids::Names;
+pub(crate) use ids::Resolver;
+pub(crate) use load::{Facts, Loaded, load, load_from};
 pub(crate) use on_disk::OnDisk;
-pub(crate) use read::{Facts, Loaded, load, load_from};
 pub use text::Column;
 use tidegraph_dataflows::Vertex;
+pub(crate) use time::{Time, TimedEdge};
 
 /// Where a graph comes from and how to read it.
 #[derive(Clone, Debug, Default)]

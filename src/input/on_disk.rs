@@ -4,13 +4,13 @@ use std::path::Path;
 
 use tidegraph_dataflows::pregel::{Mesh, VertexId};
 
-use super::intern::Interner;
-use super::numbering::{Renumbering, number};
-use super::read::{Facts, read};
+use super::ids::intern::Interner;
+use super::ids::numbering::{Renumbering, number};
+use super::load::{Facts, read};
 use super::spill::Spill;
 use super::{Budget, Input, Names, Needs};
 use crate::Result;
-use crate::report::Progress;
+use crate::common::Progress;
 
 pub(crate) struct OnDisk {
     /// Between ids below `ids`, not all of which need be vertices.

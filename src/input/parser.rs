@@ -6,14 +6,15 @@ use std::fs::File;
 use tidegraph_dataflows::pregel::Mesh;
 
 use super::collect::Collector;
-use super::grammar::{Grammar, Opening, Promise, Tally, lines};
+use super::formats::{Grammar, Opening, Promise, Tally, lines};
+use super::formats::{parquet, tide};
 use super::plan::Source;
 use super::text::{Delimiter, Fault};
-use super::{Facts, Format, Input, parquet, tide};
-use crate::report::{Progress, counted};
+use super::{Facts, Format, Input};
+use crate::common::{Progress, counted};
 use crate::{Error, Result};
 
-pub(super) struct Reading<'a> {
+pub(super) struct Parser<'a> {
     pub input: &'a Input,
     pub progress: &'a Progress,
     pub collector: Collector,
@@ -22,7 +23,7 @@ pub(super) struct Reading<'a> {
     notes: Vec<String>,
 }
 
-impl<'a> Reading<'a> {
+impl<'a> Parser<'a> {
     pub fn new(input: &'a Input, progress: &'a Progress, collector: Collector) -> Self {
         Self { input, progress, collector, tallies: BTreeMap::new(), delimiter: None, notes: Vec::new() }
     }

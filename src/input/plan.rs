@@ -8,10 +8,10 @@ use tidegraph_dataflows::pregel::Mesh;
 
 use super::decode::marked_encoding;
 use super::files::{Listed, list};
-use super::grammar::{self, Opening};
+use super::formats::{self, Opening};
 use super::text::{self, Fault};
 use super::{Format, Input};
-use crate::compression::Compression;
+use crate::files::Compression;
 use crate::{Error, Result};
 
 /// How much of a file is read to work out its grammar.
@@ -85,7 +85,7 @@ fn inspect(file: &Listed, input: &Input) -> Result<(Access, u64)> {
         return Ok((Access::Stream, size));
     };
     let at_line = |fault: Fault| fault.at(file.name(), lines.as_bytes(), 1);
-    let access = match grammar::open(lines, is_whole, file, input).map_err(at_line)? {
+    let access = match formats::open(lines, is_whole, file, input).map_err(at_line)? {
         Some(found) if found.grammar.has_independent_lines() => {
             Access::Ranges(Box::new(Opening { body: mark + found.body, ..found }))
         }

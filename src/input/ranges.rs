@@ -7,9 +7,9 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::pregel::Mesh;
 
-use super::grammar::Grammar;
+use super::formats::Grammar;
+use super::parser::Parser;
 use super::plan::{Access, Source};
-use super::reading::Reading;
 use super::text::{self, Fault, LONGEST_ROW};
 use crate::Error;
 
@@ -24,7 +24,7 @@ pub(super) enum Stop {
 
 /// Reads this worker's ranges. Workers hold the ranges in order, so the first worker to stop met the first
 /// fault; those after it may have begun inside a quoted name. Takes one superstep.
-pub(super) fn read(mesh: &mut Mesh, sources: &[Source], reading: &mut Reading) -> Result<(), Stop> {
+pub(super) fn read(mesh: &mut Mesh, sources: &[Source], parser: &mut Parser) -> Result<(), Stop> {
     let files = sources.iter().filter_map(|source| match &source.access {
         Access::Ranges(opening) => Some((source, opening.body as u64..source.size, opening)),
         _ => None,
@@ -32,17 +32,17 @@ pub(super) fn read(mesh: &mut Mesh, sources: &[Source], reading: &mut Reading) -
     let total: u64 = files.clone().map(|(_, body, _)| body.end - body.start).sum();
     let share = total.div_ceil(mesh.workers().len() as u64);
     let own = share * u64::from(mesh.me().0)..share * u64::from(mesh.me().0 + 1);
-    reading.progress.expect_bytes(own.end.min(total).saturating_sub(own.start));
+    parser.progress.expect_bytes(own.end.min(total).saturating_sub(own.start));
     let mut before = 0;
     let outcome = files.into_iter().try_for_each(|(source, body, opening)| {
-        reading.begin(source, opening, mesh.is_leader());
+        parser.begin(source, opening, mesh.is_leader());
         let place = |position: u64| (body.start + position.saturating_sub(before)).min(body.end);
         let range = place(own.start)..place(own.end);
         before += body.end - body.start;
         if range.is_empty() {
             return Ok(());
         }
-        let outcome = read_range(source, &body, range, opening.grammar.clone(), reading);
+        let outcome = read_range(source, &body, range, opening.grammar.clone(), parser);
         outcome.unwrap_or_else(|cause| Err(Stop::Failed(Error::reading(source.file.name(), &cause))))
     });
     mesh.all_reduce(outcome, Result::and)
@@ -53,7 +53,7 @@ fn read_range(
     body: &Range<u64>,
     range: Range<u64>,
     mut grammar: Grammar,
-    reading: &mut Reading,
+    parser: &mut Parser,
 ) -> io::Result<Result<(), Stop>> {
     let mut file = File::open(source.file.path())?;
     let end = next_line_start(&mut file, body, range.end)?;
@@ -68,7 +68,7 @@ fn read_range(
         let whole = if is_last { filled } else { text::end_of_last_line(&buffer[..filled]) };
         let parsed = match whole {
             0 if filled >= LONGEST_ROW => Err(Fault::too_long()),
-            _ => reading.parse(source, &mut grammar, &buffer[..whole], false, |offset| {
+            _ => parser.parse(source, &mut grammar, &buffer[..whole], false, |offset| {
                 line_at(source, position + offset as u64).unwrap_or(0)
             }),
         };
@@ -81,12 +81,12 @@ fn read_range(
                 return Ok(Err(Stop::Failed(Error::at_line(source.file.name(), line, fault.cause))));
             }
         }
-        if let Err(error) = reading.collector.check() {
+        if let Err(error) = parser.collector.check() {
             return Ok(Err(Stop::Failed(error)));
         }
         carried = filled - whole;
         position += whole as u64;
-        reading.progress.read_bytes(whole as u64);
+        parser.progress.read_bytes(whole as u64);
     }
     Ok(Ok(()))
 }

@@ -7,9 +7,9 @@ use tidegraph_dataflows::pregel::Mesh;
 
 use super::Format;
 use super::decode::{TextReader, open_bytes};
-use super::grammar::{self, Grammar, Opening};
+use super::formats::{self, Grammar, Opening};
+use super::parser::Parser;
 use super::plan::{Access, Source};
-use super::reading::Reading;
 use super::text::{self, Fault, LONGEST_ROW};
 use crate::{Error, Result};
 
@@ -24,7 +24,7 @@ struct Block {
 }
 
 /// Reads every source that is not read by ranges, in rounds of two supersteps.
-pub(super) fn read(mesh: &mut Mesh, sources: &[Source], reading: &mut Reading) -> Result<()> {
+pub(super) fn read(mesh: &mut Mesh, sources: &[Source], parser: &mut Parser) -> Result<()> {
     let (me, workers) = (mesh.me().0 as usize, mesh.workers().len());
     let streams =
         (0..sources.len()).filter(|&at| matches!(sources[at].access, Access::Stream | Access::Pipe));
@@ -42,7 +42,7 @@ pub(super) fn read(mesh: &mut Mesh, sources: &[Source], reading: &mut Reading) -
                 current = own.next().map(Stream::new);
             }
             let Some(stream) = &mut current else { break };
-            match stream.next_block(&sources[stream.source], reading) {
+            match stream.next_block(&sources[stream.source], parser) {
                 Ok(Some(block)) => {
                     outgoing[(me + dealt) % workers].push(block);
                     dealt += 1;
@@ -54,13 +54,13 @@ pub(super) fn read(mesh: &mut Mesh, sources: &[Source], reading: &mut Reading) -
         for Block { source, first_line, mut opening, text } in mesh.exchange(outgoing).into_iter().flatten() {
             let (source, text) = (&sources[source], text.as_bytes());
             let line_at = |offset| first_line + text::count_line_ends(&text[..offset]);
-            reading.begin(source, &opening, false);
-            let parsed = reading.parse(source, &mut opening.grammar, text, true, line_at);
+            parser.begin(source, &opening, false);
+            let parsed = parser.parse(source, &mut opening.grammar, text, true, line_at);
             let parsed = parsed.map_err(|fault| fault.at(source.file.name(), text, first_line));
             faults.extend(
-                parsed.and(reading.collector.check()).err().map(|error| (source.index, first_line, error)),
+                parsed.and(parser.collector.check()).err().map(|error| (source.index, first_line, error)),
             );
-            reading.progress.read_bytes(text.len() as u64);
+            parser.progress.read_bytes(text.len() as u64);
         }
         let reports = mesh.all_gather((current.is_some(), faults));
         let more = reports.iter().any(|report| report.0);
@@ -88,20 +88,20 @@ impl Stream {
         Self { source, reader: None, more: true, opening: None, text: String::new(), line: 1 }
     }
 
-    fn next_block(&mut self, source: &Source, reading: &mut Reading) -> Result<Option<Block>> {
+    fn next_block(&mut self, source: &Source, parser: &mut Parser) -> Result<Option<Block>> {
         while self.more {
             // Text that held no whole row is looked at again only when it has doubled.
             let wanted = (2 * self.text.len()).min(LONGEST_ROW);
-            self.decode_more(source, reading)?;
+            self.decode_more(source, parser)?;
             while self.more && self.text.len() < wanted {
-                self.decode_more(source, reading)?;
+                self.decode_more(source, parser)?;
             }
             let mut whole =
                 if self.more { text::end_of_last_line(self.text.as_bytes()) } else { self.text.len() };
             if self.opening.is_none() && self.reader.is_some() {
-                let found = grammar::open(&self.text[..whole], !self.more, &source.file, reading.input);
+                let found = formats::open(&self.text[..whole], !self.more, &source.file, parser.input);
                 if let Some(mut opening) = found.map_err(|fault| self.error(source, fault))? {
-                    reading.begin(source, &opening, true);
+                    parser.begin(source, &opening, true);
                     opening.notes.clear();
                     self.take(opening.body);
                     whole -= opening.body;
@@ -128,21 +128,21 @@ impl Stream {
         Ok(None)
     }
 
-    fn decode_more(&mut self, source: &Source, reading: &mut Reading) -> Result<()> {
+    fn decode_more(&mut self, source: &Source, parser: &mut Parser) -> Result<()> {
         let reader = match &mut self.reader {
             Some(reader) => reader,
             none => {
                 let (bytes, head) = open_bytes(source.file.path())?;
-                if let Some(format) = Format::binary(source.file.asked_format(reading.input), &head) {
+                if let Some(format) = Format::binary(source.file.asked_format(parser.input), &head) {
                     self.more = false;
-                    return reading.binary(source, format, copy_to_disk(bytes, source)?, [0, 1]);
+                    return parser.binary(source, format, copy_to_disk(bytes, source)?, [0, 1]);
                 }
-                none.insert(TextReader::new(bytes, reading.input.encoding))
+                none.insert(TextReader::new(bytes, parser.input.encoding))
             }
         };
         let decoded = reader.read_into(&mut self.text);
         if let Some(encoding) = reader.guessed.take() {
-            reading.note(source, &format!("read as {}; --encoding overrules that", encoding.name()));
+            parser.note(source, &format!("read as {}; --encoding overrules that", encoding.name()));
         }
         self.more = decoded.map_err(|error| error.at(&source.file.name(), &self.text, self.line))?;
         Ok(())

@@ -1,14 +1,23 @@
 //! Times and spans of time.
 
 use serde::{Deserialize, Serialize};
+use tidegraph_dataflows::Vertex;
 
-use crate::error::excerpt;
+use crate::common::excerpt;
 
 const UNIT: i128 = 1_000_000_000;
 
 /// Billionths of the time column's unit. For dates and for spans with a suffix, that unit is the second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Time(pub i128);
+
+/// One line of a temporal edge list.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct TimedEdge {
+    pub time: Time,
+    pub ends: [Vertex; 2],
+    pub weight: f64,
+}
 
 /// Exact, because a float cannot hold a count of nanoseconds since 1970.
 fn decimal(text: &str) -> Option<i128> {

@@ -5,7 +5,7 @@ use std::path::Path;
 use tidegraph_dataflows::Token;
 
 use super::Cell;
-use crate::compression::inner_ending;
+use crate::files::inner_ending;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum RowFormat {

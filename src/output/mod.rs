@@ -1,6 +1,5 @@
 //! From rows to bytes. Every worker formats its own rows, and one writes them in order.
 
-mod destination;
 mod format;
 mod parquet;
 mod relay;
@@ -9,7 +8,7 @@ mod table;
 
 use std::path::PathBuf;
 
-pub(crate) use destination::{
+pub(crate) use crate::files::{
     Destination, abandon, refuse_overwriting, remove_leftovers, remove_unfinished_files, sync_folder_of,
 };
 pub(crate) use format::{RowFormat, RowWriter};
@@ -18,7 +17,7 @@ pub(crate) use table::{Cell, Made, Rows, Table, Values, cells_of};
 use tidegraph_dataflows::pregel::{Mesh, WorkerIndex};
 
 use crate::Result;
-use crate::error::agree;
+use crate::common::agree;
 
 use self::relay::Relay;
 

@@ -17,7 +17,7 @@ use tidegraph_dataflows::pregel::Mesh;
 
 use super::relay::Relay;
 use super::{Cell, Destination, Output, Rows};
-use crate::store::{Decoder, Encoder};
+use crate::files::{Decoder, Encoder};
 
 const GROUP_ROWS: usize = 1 << 17;
 

@@ -1,7 +1,7 @@
 //! One worker's rows, by column.
 
 use tidegraph_dataflows::Token;
-use tidegraph_dataflows::live::{Row, Value};
+use tidegraph_dataflows::incremental::{Row, Value};
 use tidegraph_dataflows::pregel::{Mesh, VertexId};
 
 use crate::input::{Names, Resolver};

@@ -1,14 +1,14 @@
 //! Biconnected components, bridges and cut vertices.
 
 use tidegraph_dataflows::bcc::{self, Algorithm};
-use tidegraph_dataflows::live::{LiveGraph, Maintainer};
+use tidegraph_dataflows::incremental::{LiveGraph, Maintainer};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
 
 use super::trees::check_tour_fits;
 use super::{Named, Problem, Solution, check_live_algorithm, histogram};
+use crate::common::counted;
 use crate::input::{Names, Needs};
 use crate::output::Table;
-use crate::report::counted;
 use crate::verify::Claim;
 use crate::{Error, Result};
 

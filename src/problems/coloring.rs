@@ -1,14 +1,14 @@
 //! Colorings and maximal independent sets.
 
 use tidegraph_dataflows::coloring::{self, Algorithm, Options};
-use tidegraph_dataflows::live::{LiveGraph, Maintainer};
+use tidegraph_dataflows::incremental::{LiveGraph, Maintainer};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
 
 use super::{Named, Problem, Solution, check_live_algorithm};
 use crate::Result;
+use crate::common::counted;
 use crate::input::{Names, Needs};
 use crate::output::Table;
-use crate::report::counted;
 use crate::verify::Claim;
 
 impl Named for Algorithm {

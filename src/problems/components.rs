@@ -1,14 +1,14 @@
 //! Connected components, and the ways to show any labeling of the vertices.
 
 use tidegraph_dataflows::cc;
-use tidegraph_dataflows::live::{LiveGraph, Maintainer};
+use tidegraph_dataflows::distributed::relabel::{look_up, ranks_by_size, sizes};
+use tidegraph_dataflows::incremental::{LiveGraph, Maintainer};
 use tidegraph_dataflows::pregel::{EdgeList, Layout, Mesh, VertexId};
-use tidegraph_dataflows::relabel::{look_up, ranks_by_size, sizes};
 
 use super::{Named, Problem, Solution, check_live_algorithm, histogram};
+use crate::common::counted;
 use crate::input::{Budget, Names, Needs};
 use crate::output::Table;
-use crate::report::counted;
 use crate::verify::Claim;
 use crate::{Error, Result};
 

@@ -11,12 +11,12 @@ pub(crate) mod weighted;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use tidegraph_dataflows::live::{LiveGraph, Maintainer, Repeats};
+use tidegraph_dataflows::incremental::{LiveGraph, Maintainer, Repeats};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 
+use crate::common::Progress;
 use crate::input::{Input, Loaded, Names, Needs, load};
 use crate::output::Table;
-use crate::report::Progress;
 use crate::verify::{self, Claim};
 use crate::{Cluster, Error, Result, Stats};
 

@@ -9,8 +9,8 @@ use tidegraph_dataflows::scc::disk::{self, Algorithm, BLOCK, EdgeFile, Scanner};
 use super::components::View;
 use super::strong::StrongRows;
 use super::{Computed, Named, Question, Solution};
+use crate::common::Progress;
 use crate::input::{Budget, Input, Needs, OnDisk, load};
-use crate::report::Progress;
 use crate::verify::{self, Claim};
 use crate::{Error, Result, Stats};
 

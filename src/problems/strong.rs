@@ -1,6 +1,6 @@
 //! Strongly connected components, and the acyclic graph between them.
 
-use tidegraph_dataflows::live::{LiveGraph, Maintainer};
+use tidegraph_dataflows::incremental::{LiveGraph, Maintainer};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::scc::{self, Algorithm};
 

@@ -4,10 +4,10 @@ use tidegraph_dataflows::pregel::{EdgeList, Layout, Mesh, Partition};
 use tidegraph_dataflows::tree::{self, Algorithm, MOST_VERTICES};
 
 use super::{Named, Problem, Solution};
-use crate::error::excerpt;
+use crate::common::counted;
+use crate::common::excerpt;
 use crate::input::{Names, Needs};
 use crate::output::Table;
-use crate::report::counted;
 use crate::verify::Claim;
 use crate::{Error, Result, Vertex};
 

@@ -1,15 +1,15 @@
 //! The minimum spanning forest and the greedy matching: results that are weighted edges.
 
-use tidegraph_dataflows::live::{LiveGraph, Maintainer, Repeats};
+use tidegraph_dataflows::incremental::{LiveGraph, Maintainer, Repeats};
 use tidegraph_dataflows::msf::WeightedEdge;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::{matching, msf};
 
 use super::{Named, Problem, Solution, check_live_algorithm};
 use crate::Result;
+use crate::common::counted;
 use crate::input::{Names, Needs};
 use crate::output::Table;
-use crate::report::counted;
 use crate::verify::Claim;
 
 const COLUMNS: &[&str] = &["u", "v", "weight"];

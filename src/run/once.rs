@@ -6,18 +6,19 @@ use std::time::Instant;
 use clap::ArgMatches;
 use tidegraph_dataflows::pregel::Mesh;
 
-use super::flags::Common;
-use super::follow;
-use super::live::LiveFlags;
-use crate::error::agree;
+use super::stream as follow;
+use crate::cli::flags::Common;
+use crate::cli::updates::LiveFlags;
+use crate::common::agree;
+use crate::common::{Progress, counted, say};
 use crate::input::Input;
 use crate::output::{Destination, Output, RowFormat, SharedFile, commit, refuse_overwriting};
 use crate::problems::{Computed, Question};
-use crate::report::{Page, Progress, counted, say};
-use crate::{Error, Result, Stats, state};
+use crate::report::Page;
+use crate::{Error, Result, Stats, durable as state};
 
 /// All that the workers need to know of a command.
-pub(super) struct Job {
+pub(crate) struct Job {
     pub command: String,
     pub question: Box<dyn Question>,
     pub input: Input,
@@ -32,14 +33,14 @@ pub(super) struct Job {
 }
 
 /// What is said of a run when it has ended.
-pub(super) struct Report {
+pub(crate) struct Report {
     pub stats: Stats,
     pub summary: String,
     /// How many components there are of each size, if that is known.
     pub sizes: Vec<(u64, u64)>,
 }
 
-pub(super) fn run(question: Box<dyn Question>, flags: &Common, matches: &ArgMatches) -> Result<()> {
+pub(crate) fn run(question: Box<dyn Question>, flags: &Common, matches: &ArgMatches) -> Result<()> {
     let started = Instant::now();
     let mut input = Input { verify: flags.verify, ..flags.input.input() };
     input.hints.time.clone_from(&flags.live.time_column);

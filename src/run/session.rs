@@ -2,14 +2,14 @@
 
 use differential_dataflow::consolidation::consolidate;
 use tidegraph_dataflows::Vertex;
-use tidegraph_dataflows::live::{LiveGraph, Maintainer, Row, RowChange, Rules, Start, Update};
+use tidegraph_dataflows::distributed::sorting::sort_across;
+use tidegraph_dataflows::incremental::{LiveGraph, Maintainer, Row, RowChange, Rules, Start, Update};
 use tidegraph_dataflows::pregel::{Data, Mesh, WorkerIndex};
-use tidegraph_dataflows::sorting::sort_across;
 
 use crate::Result;
+use crate::common::Progress;
 use crate::input::{Input, Loaded, Needs, load};
 use crate::problems::Problem;
-use crate::report::Progress;
 
 pub(crate) struct Session {
     pub graph: LiveGraph,

@@ -4,17 +4,17 @@ use std::io::Write;
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::live::{RowChange, Update};
+use tidegraph_dataflows::incremental::{RowChange, Update};
 use tidegraph_dataflows::pregel::Mesh;
 
-use super::job::{Job, Report};
-use crate::error::agree;
+use super::once::{Job, Report};
+use crate::common::agree;
+use crate::common::{counted, say};
+use crate::durable::{Resumed, Settings, State};
 use crate::input::text::Delimiter;
 use crate::input::{Input, name_of};
 use crate::output::{Destination, RowFormat, RowWriter, cells_of, commit};
 use crate::problems::Problem;
-use crate::report::{counted, say};
-use crate::state::{Resumed, Settings, State};
 use crate::updates::{Batches, Session, UpdateLines, Window, WindowShape, from_leader};
 use crate::{Result, Stats};
 
@@ -38,7 +38,7 @@ enum Order {
     End,
 }
 
-pub(super) fn run(mesh: &mut Mesh, job: &Job, mut destination: Option<Destination>) -> Result<Report> {
+pub(crate) fn run(mesh: &mut Mesh, job: &Job, mut destination: Option<Destination>) -> Result<Report> {
     let started = Instant::now();
     let mut run = Following::start(mesh, job, job.question.as_problem().expect("checked"))?;
     let first = run.number;

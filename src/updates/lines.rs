@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use tidegraph_dataflows::live::Update;
+use tidegraph_dataflows::incremental::Update;
 
 use super::{Batch, Batches};
-use crate::error::excerpt;
+use crate::common::excerpt;
 use crate::input::text::{self, DecimalMark, Delimiter, Fault, LONGEST_ROW, Row};
 use crate::input::{Input, TextReader, name_of};
 use crate::{Error, Result};

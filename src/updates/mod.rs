@@ -1,17 +1,12 @@
 //! Keeps a result current: where batches come from, and what the workers do with them.
 
-mod handle;
 mod lines;
-mod session;
-mod time;
 mod window;
 
-pub use handle::{Changes, Live};
+pub(crate) use crate::run::session::{Session, from_leader};
 pub(crate) use lines::UpdateLines;
-pub(crate) use session::{Session, from_leader};
-use tidegraph_dataflows::live::Update;
-pub(crate) use time::Time;
-pub(crate) use window::{TimedEdge, Window, WindowShape};
+use tidegraph_dataflows::incremental::Update;
+pub(crate) use window::{Window, WindowShape};
 
 use crate::Result;
 

@@ -3,20 +3,12 @@
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
-use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::Vertex;
-use tidegraph_dataflows::live::{Repeats, Update, Weight};
+use tidegraph_dataflows::incremental::{Repeats, Update, Weight};
 
-use super::{Batch, Batches, Time};
+use super::{Batch, Batches};
 use crate::Result;
-
-/// One line of a temporal edge list.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct TimedEdge {
-    pub time: Time,
-    pub ends: [Vertex; 2],
-    pub weight: f64,
-}
+use crate::input::{Time, TimedEdge};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct WindowShape {

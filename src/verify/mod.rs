@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::Vertex;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 
-use crate::error::agree;
+use crate::common::agree;
 use crate::input::Names;
 use crate::output::{Cell, Table, Values, cells_of};
 use crate::problems::blocks::BlockRows;

@@ -8,8 +8,8 @@ use differential_dataflow::{ExchangeData, VecCollection};
 use timely::order::Product;
 use timely::progress::Timestamp;
 
+use crate::differential::operators::reduce_arranged;
 use crate::local::stable_hash;
-use crate::operators::reduce_arranged;
 
 /// A vertex of a contracted graph: the level, and the name there.
 pub(crate) type Leveled<N> = (u32, N);

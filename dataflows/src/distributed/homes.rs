@@ -1,11 +1,11 @@
 //! Chooses a home for each edge, so that few vertices have edges on several workers and each worker can solve
 //! most of its part alone.
 
-use crate::cc;
+use crate::distributed::components;
+use crate::distributed::relabel::{look_up, worker_by_hash};
+use crate::distributed::serial::Allowance;
 use crate::local::{BitSet, drain_releasing, scramble};
 use crate::pregel::{Edge, Layout, Mesh, VertexId, WorkerIndex};
-use crate::relabel::{look_up, worker_by_hash};
-use crate::serial::Allowance;
 
 /// What the leader needs for an edge of a remainder that it searches, with that edge's share of the vertices.
 const LEADER_BYTES_PER_EDGE: u64 = 128;
@@ -166,7 +166,7 @@ impl Homes {
             if is_kept(a) || hubs.binary_search(&b).is_ok() { a } else { b }
         };
         let kept = edges.iter().map(Edge::ends).filter(|&[a, b]| is_kept(a) && is_kept(b));
-        let pieces = cc::auto::labels_of(mesh, layout, kept);
+        let pieces = components::labels_of(mesh, layout, kept);
 
         let drawn: Vec<VertexId> = sample(edges).map(anchor).collect();
         let drawn = look_up(mesh, layout, &drawn, &pieces);

@@ -3,7 +3,8 @@
 use super::graph::Slots;
 use super::{Link, LiveGraph, Repeats, Rules};
 use crate::Vertex;
-use crate::homes::LargeGroups;
+use crate::distributed::components;
+use crate::distributed::homes::LargeGroups;
 use crate::local::{BitSet, Csr, drain_releasing};
 use crate::pregel::{EdgeList, IdSet, Layout, Mesh, Slot, VertexId, WorkerIndex};
 
@@ -171,9 +172,10 @@ fn place(mesh: &mut Mesh, edges: &EdgeList) -> Vec<WorkerIndex> {
     if mesh.workers().len() == 1 {
         return vec![me; layout.owned()];
     }
-    let labels = crate::cc::auto::labels_of(mesh, layout, edges.ends.iter().copied());
+    let labels = components::labels_of(mesh, layout, edges.ends.iter().copied());
     let (large, workers) = (LargeGroups::among(mesh, &labels), mesh.workers().len());
-    let home =
-        |label| if large.contains(label) { me } else { crate::relabel::worker_by_hash(&label, workers) };
+    let home = |label| {
+        if large.contains(label) { me } else { crate::distributed::relabel::worker_by_hash(&label, workers) }
+    };
     labels.into_iter().map(home).collect()
 }

@@ -5,18 +5,17 @@
 
 mod batch;
 mod build;
-pub(crate) mod differential;
 mod graph;
+pub(crate) mod pure;
 pub(crate) mod region;
 pub(crate) mod repair;
-mod row;
 pub(crate) mod search;
 pub(crate) mod view;
 
+pub use crate::rows::{Row, RowChange, Value, Weight};
 pub use batch::{EdgeChange, NetChange, Update};
 pub use build::Start;
 pub use graph::{Link, LiveGraph, Repeats, Rules};
-pub use row::{Row, RowChange, Value, Weight};
 
 use crate::pregel::Mesh;
 

@@ -2,10 +2,10 @@
 
 use super::{LiveGraph, Rules};
 use crate::Vertex;
-use crate::cc;
+use crate::distributed::components;
+use crate::distributed::relabel::look_up;
+use crate::distributed::sorting::rank;
 use crate::pregel::{Data, EdgeList, Fetched, Layout, Mesh, Outbox, Slot, VertexId};
-use crate::relabel::look_up;
-use crate::sorting::rank;
 
 /// The exchanges that a search for the affected components may take, before they are found in bulk.
 const MOST_EXCHANGES: usize = 24;
@@ -52,7 +52,7 @@ impl Region {
         }
         // Long components that cross between workers all along.
         let (whole, edges) = Self::whole(mesh, graph);
-        let labels = cc::auto::labels(mesh, edges);
+        let labels = components::labels(mesh, edges);
         let labels = look_up(
             mesh,
             whole.layout,
@@ -60,7 +60,7 @@ impl Region {
             &labels,
         );
         let members = whole.members.iter().map(|member| member.0).zip(labels);
-        let hit = crate::relabel::fold_by_key(
+        let hit = crate::distributed::relabel::fold_by_key(
             mesh,
             members.clone().map(|(slot, label)| (label, seen[slot])),
             |a, b| *a |= b,

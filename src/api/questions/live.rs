@@ -1,6 +1,6 @@
 //! The same questions, with answers that are kept current. The algorithm is `Auto` or `Differential`.
 
-use tidegraph_dataflows::live::Row;
+use tidegraph_dataflows::incremental::Row;
 use tidegraph_dataflows::{bcc, cc, coloring, matching, msf, scc};
 
 use super::blocks::problem;

@@ -1,10 +1,10 @@
 //! What the formats with numbered vertices share: reading numbers, and passing edges on.
 
 use tidegraph_dataflows::Token;
-use tidegraph_dataflows::sorting::MOST_VERTICES;
+use tidegraph_dataflows::distributed::sorting::MOST_VERTICES;
 
 use super::Tally;
-use crate::error::excerpt;
+use crate::common::excerpt;
 use crate::input::collect::Collector;
 use crate::input::text;
 

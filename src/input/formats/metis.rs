@@ -5,7 +5,7 @@ use tidegraph_dataflows::local::stable_hash;
 
 use super::entries::{Entries, count, value, vertex, vertex_count};
 use super::{Grammar, Opening, Promise, Tally, content, lines, no_header};
-use crate::error::excerpt;
+use crate::common::excerpt;
 use crate::input::Format;
 use crate::input::text::Fault;
 

@@ -6,7 +6,9 @@ mod entries;
 mod matrix;
 mod metis;
 mod pajek;
+pub(super) mod parquet;
 mod promise;
+pub(crate) mod tide;
 
 pub(super) use detect::open;
 pub(super) use promise::{Promise, Tally};

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::entries::{Entries, value, vertex, vertex_count};
 use super::{Grammar, Opening, Promise, content, no_header};
-use crate::error::excerpt;
+use crate::common::excerpt;
 use crate::input::Format;
 use crate::input::text::Fault;
 

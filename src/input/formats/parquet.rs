@@ -11,10 +11,10 @@ use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 use tidegraph_dataflows::Token;
 
-use super::plan::Source;
-use super::reading::Reading;
-use super::text::{self, Hints, NO_WEIGHT, Role, Row, end_columns, weight_column};
-use crate::updates::Time;
+use crate::input::Time;
+use crate::input::parser::Parser;
+use crate::input::plan::Source;
+use crate::input::text::{self, Hints, NO_WEIGHT, Role, Row, end_columns, weight_column};
 use crate::{Error, Result};
 
 const ROWS: usize = 8192;
@@ -150,10 +150,10 @@ fn next_values(reader: &mut ColumnReader, column: &ColumnDescriptor) -> Result<V
 fn choose_columns(
     all: &[&ColumnDescriptor],
     source: &Source,
-    reading: &mut Reading,
+    parser: &mut Parser,
 ) -> Result<[Option<usize>; 4], String> {
     let (role, none) = (source.file.role, Hints::default());
-    let hints = if role == Role::Edges { &reading.input.hints } else { &none };
+    let hints = if role == Role::Edges { &parser.input.hints } else { &none };
     if hints.header.is_some() || hints.delimiter.is_some() {
         return Err("--header, --no-header and --delimiter do not apply to Parquet; drop them".to_owned());
     }
@@ -173,20 +173,20 @@ fn choose_columns(
     }
     if role == Role::Edges && hints.ends.is_none() {
         let [from, to] = ends.map(|at| &header.cells[at]);
-        reading.note(source, &format!("edges run from {from:?} to {to:?}; --columns overrules that"));
+        parser.note(source, &format!("edges run from {from:?} to {to:?}; --columns overrules that"));
     }
     if hints.weights && chosen[2].is_none() {
-        reading.note(source, NO_WEIGHT);
+        parser.note(source, NO_WEIGHT);
     }
     Ok(chosen)
 }
 
 /// Reads the row groups of part `part` of `parts`.
-pub(super) fn read(
+pub(in crate::input) fn read(
     source: &Source,
     file: File,
     [part, parts]: [usize; 2],
-    reading: &mut Reading,
+    parser: &mut Parser,
 ) -> Result<()> {
     let name = source.file.name();
     let damaged = |cause: &dyn std::fmt::Display| {
@@ -198,7 +198,7 @@ pub(super) fn read(
         let file = SerializedFileReader::new(file).map_err(|cause| damaged(&cause))?;
         let schema = file.metadata().file_metadata().schema_descr();
         let columns: Vec<&ColumnDescriptor> = schema.columns().iter().map(|column| &**column).collect();
-        let chosen = choose_columns(&columns, source, reading)
+        let chosen = choose_columns(&columns, source, parser)
             .map_err(|cause| Error::input(format!("{name}: {cause}")))?;
         let mut first_row = 0;
         for (index, group) in file.metadata().row_groups().iter().enumerate() {
@@ -219,7 +219,7 @@ pub(super) fn read(
                 if values.iter().any(|column| column.len() as u64 != (rows.end - start).min(ROWS as u64)) {
                     return Err(damaged(&"a column has too few or too many rows"));
                 }
-                take_rows(source, &values, chosen, start, reading)?;
+                take_rows(source, &values, chosen, start, parser)?;
             }
         }
         Ok(())
@@ -233,30 +233,30 @@ fn take_rows(
     values: &[Vec<Value>],
     chosen: [Option<usize>; 4],
     first: u64,
-    reading: &mut Reading,
+    parser: &mut Parser,
 ) -> Result<()> {
-    let (input, [mut one, mut other]) = (reading.input, [String::new(), String::new()]);
+    let (input, [mut one, mut other]) = (parser.input, [String::new(), String::new()]);
     if source.file.role == Role::Edges {
-        reading.collector.set_undirected(false);
+        parser.collector.set_undirected(false);
     }
     for (at, row) in (0..values[0].len()).zip(first + 1..) {
         let mut take = || {
             let ends = [values[0][at].vertex(&mut one)?, values[1][at].vertex(&mut other)?];
             let weight = chosen[2].map_or(Ok(1.0), |_| values[2][at].weight(&input.hints))?;
             match (source.file.role, chosen[3]) {
-                (Role::Vertices, _) => reading.collector.vertex(ends[0]),
-                (_, None) => reading.collector.edge(ends[0], ends[1], weight),
+                (Role::Vertices, _) => parser.collector.vertex(ends[0]),
+                (_, None) => parser.collector.edge(ends[0], ends[1], weight),
                 (_, Some(_)) => {
-                    reading.collector.timed_edge(ends, weight, values[values.len() - 1][at].time()?)
+                    parser.collector.timed_edge(ends, weight, values[values.len() - 1][at].time()?)
                 }
             }
             Ok(())
         };
         match take() {
             Ok(()) => {}
-            Err(cause) if input.skip_bad_lines => reading.tally(source).skip(|| (row, cause)),
+            Err(cause) if input.skip_bad_lines => parser.tally(source).skip(|| (row, cause)),
             Err(cause) => return Err(Error::input(format!("{}, row {row}: {cause}", source.file.name()))),
         }
     }
-    reading.collector.check()
+    parser.collector.check()
 }

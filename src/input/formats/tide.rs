@@ -5,16 +5,16 @@ use std::ops::Range;
 
 use compact_str::CompactString;
 use tidegraph_dataflows::Token;
+use tidegraph_dataflows::distributed::sorting::MOST_VERTICES;
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_dataflows::sorting::MOST_VERTICES;
 
-use super::collect::Collector;
-use super::grammar::Promise;
-use super::plan::Source;
-use super::reading::Reading;
-use super::{Format, Names};
-use crate::error::agree;
-use crate::store::{Damage, Decoder, Frame, Frames, HEAD};
+use crate::common::agree;
+use crate::files::{Damage, Decoder, Frame, Frames, HEAD};
+use crate::input::collect::Collector;
+use crate::input::formats::Promise;
+use crate::input::parser::Parser;
+use crate::input::plan::Source;
+use crate::input::{Format, Names};
 use crate::{Error, Result};
 
 pub(crate) const MAGIC: &[u8; 12] = b"\x89TIDE graph\n";
@@ -163,15 +163,15 @@ fn or_ones(weights: &[f64]) -> impl Iterator<Item = f64> {
 fn with_file<T>(
     source: &Source,
     file: std::io::Result<File>,
-    reading: &mut Reading,
+    parser: &mut Parser,
     read: impl FnOnce(&mut TideFile, &mut Collector, bool) -> Result<T, Damage>,
 ) -> Result<T> {
     let name = source.file.name();
-    reading.input.hints.refuse_for(Format::Tide).map_err(|cause| Error::input(format!("{name}: {cause}")))?;
-    reading.tally(source).promise = Some(Promise::of(Format::Tide));
+    parser.input.hints.refuse_for(Format::Tide).map_err(|cause| Error::input(format!("{name}: {cause}")))?;
+    parser.tally(source).promise = Some(Promise::of(Format::Tide));
     let outcome = file.map_err(Damage::from).and_then(TideFile::open).and_then(|mut file| {
-        reading.collector.set_undirected(file.undirected);
-        read(&mut file, &mut reading.collector, reading.input.hints.weights)
+        parser.collector.set_undirected(file.undirected);
+        read(&mut file, &mut parser.collector, parser.input.hints.weights)
     });
     outcome.map_err(|damage| {
         Error::input(format!("{name}: {damage}; get a whole copy, or convert the graph again"))
@@ -179,32 +179,27 @@ fn with_file<T>(
 }
 
 /// The quick way, for a file that is the whole input: its ids are used as they are. Takes two supersteps.
-pub(super) fn read_by_id(mesh: &mut Mesh, source: &Source, reading: &mut Reading) -> Result<Names> {
-    let read =
-        with_file(source, File::open(source.file.path()), reading, |file, collector, wants_weights| {
-            let (layout, vertices) = (mesh.layout(file.vertices), file.vertices as usize);
-            let (integers, texts) = file.names(layout.range_of(mesh.me()))?;
-            file.read(
-                [mesh.me().0 as usize, mesh.workers().len()],
-                wants_weights,
-                |content| match content {
-                    Content::Edges(ends, weights) => collector.numbered(vertices, ends, or_ones(weights)),
-                    Content::Declared(id) => collector.numbered_vertex(id),
-                },
-            )?;
-            Ok(Names::listed(layout, file.integers, integers, texts))
-        });
+pub(in crate::input) fn read_by_id(mesh: &mut Mesh, source: &Source, parser: &mut Parser) -> Result<Names> {
+    let read = with_file(source, File::open(source.file.path()), parser, |file, collector, wants_weights| {
+        let (layout, vertices) = (mesh.layout(file.vertices), file.vertices as usize);
+        let (integers, texts) = file.names(layout.range_of(mesh.me()))?;
+        file.read([mesh.me().0 as usize, mesh.workers().len()], wants_weights, |content| match content {
+            Content::Edges(ends, weights) => collector.numbered(vertices, ends, or_ones(weights)),
+            Content::Declared(id) => collector.numbered_vertex(id),
+        })?;
+        Ok(Names::listed(layout, file.integers, integers, texts))
+    });
     Ok(agree(mesh, read)?.compacted(mesh))
 }
 
 /// Beside other input, each edge goes by its names.
-pub(super) fn read_by_name(
+pub(in crate::input) fn read_by_name(
     source: &Source,
     file: File,
     part: [usize; 2],
-    reading: &mut Reading,
+    parser: &mut Parser,
 ) -> Result<()> {
-    with_file(source, Ok(file), reading, |file, collector, wants_weights| {
+    with_file(source, Ok(file), parser, |file, collector, wants_weights| {
         let (integers, texts) = file.names(0..file.vertices)?;
         let name = |id: u32| match integers.get(id as usize) {
             Some(&value) => Token::Integer(value),

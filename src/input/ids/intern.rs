@@ -7,12 +7,12 @@ use foldhash::fast::RandomState;
 use tidegraph_dataflows::Token;
 use tidegraph_dataflows::local::{BitSet, prefetch};
 
-use super::budget::cost_of;
+use crate::input::budget::cost_of;
 
 /// How many lookups ahead a table is prefetched.
 const AHEAD: usize = 16;
 
-pub(super) enum Interner {
+pub(in crate::input) enum Interner {
     /// Every name so far is a small integer, and is its own local id.
     Direct {
         seen: BitSet,
@@ -37,7 +37,7 @@ impl Interner {
 
 /// Numbers names in the order of their first appearance.
 #[derive(Default)]
-pub(super) struct Hashed {
+pub(in crate::input) struct Hashed {
     integers: Table,
     /// Keyed by hash; the values index `texts`.
     text_places: Table,
@@ -113,11 +113,11 @@ impl Hashed {
     }
 }
 
-pub(super) const VACANT: u32 = u32::MAX;
+pub(in crate::input) const VACANT: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
-pub(super) struct Entry {
+pub(in crate::input) struct Entry {
     pub key: u64,
     pub value: u32,
 }

@@ -16,14 +16,14 @@ pub struct Names {
 }
 
 impl Names {
-    pub(super) fn consecutive(layout: Layout, first: u64) -> Self {
+    pub(in crate::input) fn consecutive(layout: Layout, first: u64) -> Self {
         Self {
             consecutive_from: Some(first),
             ..Self::listed(layout, layout.vertices(), Vec::new(), Vec::new())
         }
     }
 
-    pub(super) fn listed(
+    pub(in crate::input) fn listed(
         layout: Layout,
         first_text: u32,
         integers: Vec<u64>,
@@ -55,7 +55,7 @@ impl Names {
     }
 
     /// Forgets the names if all workers' together are consecutive integers. Takes one superstep.
-    pub(super) fn compacted(self, mesh: &mut Mesh) -> Self {
+    pub(in crate::input) fn compacted(self, mesh: &mut Mesh) -> Self {
         // The integers ascend, so the first and the last tell.
         let ends = self.integers.first().zip(self.integers.last()).map(|(&first, &last)| [first, last]);
         let all = mesh.all_gather(ends).into_iter().flatten().reduce(|[first, _], [_, last]| [first, last]);
@@ -71,7 +71,7 @@ impl Names {
     }
 
     /// The first text that looks like an integer which a spreadsheet has respelled. Takes one superstep.
-    pub(super) fn respelled_integer(&self, mesh: &mut Mesh) -> Option<CompactString> {
+    pub(in crate::input) fn respelled_integer(&self, mesh: &mut Mesh) -> Option<CompactString> {
         let is_respelled = |text: &&CompactString| {
             let is_numeric = |mark: char| mark.is_ascii_digit() || ".,+E \u{a0}".contains(mark);
             let is_whole =
@@ -84,7 +84,7 @@ impl Names {
     }
 
     /// The memory that they take.
-    pub(super) fn bytes(&self) -> usize {
+    pub(in crate::input) fn bytes(&self) -> usize {
         let text = |text: &CompactString| {
             size_of_val(text) + if text.is_heap_allocated() { text.len() + 24 } else { 0 }
         };

@@ -1,16 +1,16 @@
 //! Turns each worker's local ids into ids that all workers share: each vertex's rank in vertex order.
 
 use compact_str::CompactString;
+use tidegraph_dataflows::distributed::sorting::{MOST_VERTICES, rank};
 use tidegraph_dataflows::local::RankedSet;
 use tidegraph_dataflows::pregel::{Layout, Mesh, VertexId};
-use tidegraph_dataflows::sorting::{MOST_VERTICES, rank};
 
-use super::Names;
-use super::intern::{Entry, Interner};
+use crate::input::Names;
+use crate::input::ids::intern::{Entry, Interner};
 use crate::{Error, Result};
 
 /// From one worker's local ids to shared ones.
-pub(super) enum Renumbering {
+pub(in crate::input) enum Renumbering {
     Subtract(u32),
     Rank(RankedSet),
     Listed(Vec<u32>),
@@ -38,7 +38,7 @@ impl Renumbering {
     }
 }
 
-pub(super) fn number(mesh: &mut Mesh, interner: Interner) -> Result<(Names, Renumbering)> {
+pub(in crate::input) fn number(mesh: &mut Mesh, interner: Interner) -> Result<(Names, Renumbering)> {
     let any_hashed = mesh.any(matches!(interner, Interner::Hashed(_)));
     match interner {
         Interner::Direct { seen, .. } if !any_hashed => {
@@ -128,6 +128,6 @@ fn spread(from: &[Entry], to: &mut [Entry]) -> impl Iterator<Item = std::ops::Ra
     cursors.into_iter().scan(0, |start, end| Some(std::mem::replace(start, end)..end))
 }
 
-pub(super) fn too_many_vertices(count: u64) -> Error {
+pub(in crate::input) fn too_many_vertices(count: u64) -> Error {
     Error::input(format!("the graph has {count} vertices; tidegraph takes up to {MOST_VERTICES}"))
 }

@@ -6,9 +6,9 @@ use tidegraph_dataflows::Token;
 use super::cells::{Row, line};
 use super::digits::{self, REACH};
 use super::{DecimalMark, Delimiter, Fault, Role, number};
-use crate::error::excerpt;
+use crate::common::excerpt;
+use crate::input::Time;
 use crate::input::collect::Collector;
-use crate::updates::Time;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::input) struct Dialect {

@@ -115,7 +115,7 @@ impl Column {
                 Err(format!("with no header there is no column {:?}; give its position from 1", self.0))
             }
             (None, Some(header)) => self.find_name(header).ok_or_else(|| {
-                let names = crate::error::excerpt(&header.cells.join(", "));
+                let names = crate::common::excerpt(&header.cells.join(", "));
                 format!("the header has no column {:?}; pick from {names}, or give a position from 1", self.0)
             }),
         }

@@ -4,7 +4,7 @@ use super::cells::{Row, line};
 use super::header::{has_index_column, has_no_number, is_named_header, usual_ends};
 use super::number::is_number;
 use super::{Column, DecimalMark, Delimiter, Dialect, Fault, Hints, Role};
-use crate::error::excerpt;
+use crate::common::excerpt;
 
 /// How many rows are looked at, and how many of them may be titles above the header.
 const SAMPLE: usize = 200;

@@ -12,11 +12,11 @@ use clap::{ArgMatches, Args, Command};
 
 use self::table::{Line, Verdict};
 use self::trial::{Stop, Trial, Workers};
-use super::flags::InputFlags;
-use super::workers::typed;
+use crate::cli::flags::InputFlags;
+use crate::cli::workers::typed;
 use crate::cluster::seconds;
+use crate::common::Progress;
 use crate::output::{Destination, refuse_overwriting};
-use crate::report::Progress;
 use crate::{Cluster, Error, Result};
 
 const BLOCKS: &str =
@@ -47,7 +47,7 @@ const VARIANTS: [(&str, bool, &str); 11] = [
 ];
 
 #[derive(Args)]
-pub(super) struct CompareFlags {
+pub(crate) struct CompareFlags {
     /// The command whose algorithms are compared
     #[arg(value_name = "COMMAND", value_parser = PossibleValuesParser::new(VARIANTS.map(|entry| entry.0)))]
     problem: String,
@@ -142,7 +142,7 @@ impl CompareFlags {
         let every_core = [Workers { processes: 1, threads: Cluster::default().threads }];
         let (mut lines, mut first_rows) = (Vec::new(), None);
         for algorithm in algorithms {
-            let is_on_disk = super::strong::is_on_disk(algorithm.split(' ').next().unwrap_or_default());
+            let is_on_disk = crate::cli::strong::is_on_disk(algorithm.split(' ').next().unwrap_or_default());
             let counts = match &self.workers[..] {
                 _ if is_on_disk => &[Workers { processes: 1, threads: 1 }],
                 [] => &every_core,

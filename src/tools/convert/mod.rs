@@ -11,9 +11,9 @@ use tidegraph_dataflows::Token;
 use tidegraph_dataflows::pregel::{Mesh, VertexId};
 
 use crate::Result;
+use crate::common::Progress;
 use crate::input::{Facts, Format, Input, Loaded, Names, Needs, load};
 use crate::output::{Cell, Destination, Made, Output, RowFormat, commit};
-use crate::report::Progress;
 
 type Line = ([VertexId; 2], f64);
 
@@ -141,7 +141,7 @@ impl Target {
             .path
             .as_deref()
             .filter(|path| path.is_file() || !path.exists() && !crate::input::is_stdin(path))?;
-        let inner = crate::compression::Compression::split_name(path).1;
+        let inner = crate::files::Compression::split_name(path).1;
         Some(if ending == numbered::NAMES {
             inner.with_added_extension(ending)
         } else {

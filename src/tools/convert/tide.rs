@@ -5,9 +5,9 @@ use tidegraph_dataflows::pregel::Mesh;
 
 use super::{Line, Listing};
 use crate::Result;
+use crate::files::{Encoder, head};
 use crate::input::tide::{MAGIC, VERSION, kind};
 use crate::output::{Destination, Output};
-use crate::store::{Encoder, head};
 
 /// The edges in a frame: few enough to stay in cache between being read, checked and used.
 const EDGES: usize = 1 << 14;

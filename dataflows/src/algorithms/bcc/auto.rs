@@ -7,11 +7,11 @@
 use super::blocks::{Blocks, Least, NOBODY, united, with_vertex};
 use super::local_stage::{Stage, StandIn};
 use super::skeleton::Skeleton;
-use crate::homes::{Homes, Shrinking, Unplaced};
+use crate::distributed::homes::{Homes, Shrinking, Unplaced};
+use crate::distributed::relabel::{fold_at_owners, look_up};
+use crate::distributed::serial::Allowance;
+use crate::distributed::subgraph::Subgraph;
 use crate::pregel::{Edge, EdgeList, Layout, Mesh};
-use crate::relabel::{fold_at_owners, look_up};
-use crate::serial::Allowance;
-use crate::subgraph::Subgraph;
 
 pub(super) fn blocks(mesh: &mut Mesh, EdgeList { layout, mut ends, .. }: EdgeList) -> Blocks {
     mesh.phase("place");

@@ -1,8 +1,8 @@
 //! The result of every algorithm for blocks, and what follows from it.
 
+use crate::distributed::relabel::{fold_at_owners, look_up};
 use crate::local::Csr;
 use crate::pregel::{Layout, Mesh, Slot, VertexId};
-use crate::relabel::{fold_at_owners, look_up};
 
 /// The three smallest vertices of a block, ascending. Two name it, and a bridge lacks the third.
 pub(super) type Least = [VertexId; 3];

@@ -13,9 +13,9 @@ use differential_dataflow::{ExchangeData, VecCollection};
 use timely::order::Product;
 use timely::progress::Timestamp;
 
-use crate::cc::differential::least_labels;
+use crate::algorithms::cc::differential::least_labels;
+use crate::differential::operators::reduce_arranged;
 use crate::local::stable_hash;
-use crate::operators::reduce_arranged;
 
 /// A block's two smallest vertices, and its third if it is no bridge.
 pub(super) type Least<N> = (N, N, Option<N>);

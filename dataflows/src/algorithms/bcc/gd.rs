@@ -9,11 +9,11 @@
 //! worker that its color hashes to, and every worker keeps the merged colors, where the paper has a master.
 
 use super::Blocks;
-use crate::cc::{self, gd::ColorSets};
+use crate::algorithms::cc::{self, gd::ColorSets};
+use crate::algorithms::tree::bfs;
+use crate::distributed::relabel::fold_by_key;
 use crate::local::Csr;
 use crate::pregel::{Mesh, Partition, Slot, VertexId};
-use crate::relabel::fold_by_key;
-use crate::tree::bfs;
 
 pub(super) fn blocks(mesh: &mut Mesh, mut graph: Partition, components: &cc::Options) -> Blocks {
     let layout = graph.layout();

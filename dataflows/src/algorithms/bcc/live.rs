@@ -11,11 +11,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{Options, Shown};
 use crate::Vertex;
-use crate::live::region::Region;
-use crate::live::repair::Repair;
-use crate::live::search::{Numbering, Race, Search, flood, race};
-use crate::live::view::{Attempt, Node, View, Way};
-use crate::live::{Row, Value};
+use crate::incremental::region::Region;
+use crate::incremental::repair::Repair;
+use crate::incremental::search::{Numbering, Race, Search, flood, race};
+use crate::incremental::view::{Attempt, Node, View, Way};
+use crate::incremental::{Row, Value};
 use crate::local::{Csr, LocalBlocks};
 use crate::pregel::{EdgeList, Mesh, VertexId};
 

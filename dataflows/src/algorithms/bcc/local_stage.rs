@@ -5,9 +5,9 @@
 //! edges merges whole or not at all, and two edges can stand for it.
 
 use super::blocks::{Least, NOBODY, united};
+use crate::distributed::subgraph::Subgraph;
 use crate::local::{Csr, LocalBlocks};
 use crate::pregel::VertexId;
-use crate::subgraph::Subgraph;
 
 /// An edge, and the smallest vertices of what it stands for.
 pub(super) type StandIn = ([VertexId; 2], Least);

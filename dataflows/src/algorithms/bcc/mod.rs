@@ -11,10 +11,11 @@ mod tv;
 
 pub use blocks::Blocks;
 
-use crate::cc;
-use crate::live::differential::{Differential, id, once, query};
-use crate::live::repair::Repairing;
-use crate::live::{LiveGraph, Maintainer, Value};
+use crate::algorithms::cc;
+use crate::differential::driver::{id, once, query};
+use crate::incremental::pure::Differential;
+use crate::incremental::repair::Repairing;
+use crate::incremental::{LiveGraph, Maintainer, Value};
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
 
 /// A way to find the blocks. All give the same.

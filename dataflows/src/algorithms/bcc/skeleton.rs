@@ -5,10 +5,10 @@
 //! `auto`'s components, in O(workers + log n) supersteps.
 
 use super::Blocks;
-use crate::cc;
+use crate::algorithms::tree::{self, Forest};
+use crate::distributed::components;
+use crate::distributed::relabel::{fold_at_owners, look_up};
 use crate::pregel::{EdgeList, Layout, Mesh, Partition, VertexId};
-use crate::relabel::{fold_at_owners, look_up};
-use crate::tree::{self, Forest};
 
 pub(super) struct Skeleton {
     layout: Layout,
@@ -23,7 +23,7 @@ impl Skeleton {
     /// `ends` has no loops.
     pub fn new(mesh: &mut Mesh, layout: Layout, ends: &[[VertexId; 2]]) -> Self {
         let forest = mesh.task("spanning forest", |mesh| {
-            let (roots, edges) = cc::auto::labels_and_forest(mesh, layout, ends.iter().copied());
+            let (roots, edges) = components::labels_and_forest(mesh, layout, ends.iter().copied());
             Forest { edges: Partition::undirected(mesh, EdgeList::new(layout, edges)), roots }
         });
         let numbers = mesh.task("number", |mesh| tree::auto::number_by_sampling(mesh, &forest));
@@ -59,7 +59,7 @@ impl Skeleton {
             }
         }
         drop(subtrees);
-        let colors = mesh.task("skeleton", |mesh| cc::auto::labels(mesh, EdgeList::new(layout, links)));
+        let colors = mesh.task("skeleton", |mesh| components::labels(mesh, EdgeList::new(layout, links)));
         mesh.phase("name blocks");
         Self { layout, parents, colors, later_ends }
     }

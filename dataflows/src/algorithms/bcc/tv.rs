@@ -9,9 +9,9 @@
 //! case 1.
 
 use super::Blocks;
-use crate::cc;
+use crate::algorithms::cc;
+use crate::algorithms::tree::{Forest, subtree_extremes};
 use crate::pregel::{EdgeList, Mesh, Partition};
-use crate::tree::{Forest, subtree_extremes};
 
 pub(super) fn blocks(mesh: &mut Mesh, mut graph: Partition, components: &cc::Options) -> Blocks {
     let layout = graph.layout();

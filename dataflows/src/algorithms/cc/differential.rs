@@ -14,7 +14,7 @@ use differential_dataflow::{ExchangeData, VecCollection};
 use timely::order::Product;
 use timely::progress::Timestamp;
 
-use crate::contraction::{Leveled, first_by_hash, hooks};
+use crate::differential::contraction::{Leveled, first_by_hash, hooks};
 
 /// Each vertex with the smallest vertex of its component. Direction is ignored.
 ///
@@ -77,8 +77,9 @@ where
     let tops = outer.iterative::<u64, _, _>(|scope| {
         let (variable, carried) = Variable::new(scope, Product::new(Default::default(), 1));
         let offers = labels.map(|(vertex, label)| ((0, vertex), label)).enter(scope).concat(carried);
-        let least =
-            crate::operators::reduce_arranged(offers.arrange_by_key(), |_, labels| Some(labels[0].0.clone()));
+        let least = crate::differential::operators::reduce_arranged(offers.arrange_by_key(), |_, labels| {
+            Some(labels[0].0.clone())
+        });
         // least(level + 1, hook(v)) ≤ least(level, v)
         let hooked =
             least.clone().join_core(by_child.enter(scope), |vertex: &Leveled<N>, label: &L, hook| {

@@ -12,9 +12,9 @@ use std::cmp::Reverse;
 
 use foldhash::HashMap;
 
+use crate::distributed::relabel::name_by_smallest;
 use crate::local::scramble;
 use crate::pregel::{Block, Context, Mesh, Next, Partition, Program, Slot, VertexId, run};
-use crate::relabel::name_by_smallest;
 
 pub(super) fn labels(mesh: &mut Mesh, graph: &mut Partition, beta: f64, seed: u64) -> Vec<VertexId> {
     let (mut colors, met) = decompose(mesh, graph, beta, seed);

@@ -11,8 +11,8 @@ use timely::dataflow::operators::Exchange;
 use super::differential::least_labels;
 use super::pieces::{PieceId, Pieces};
 use crate::Vertex;
-use crate::live::differential::{Dataflow, Edges, Rows};
-use crate::live::{Listing, LiveGraph, Maintainer, NetChange, RowChange, Value, Weight};
+use crate::differential::driver::{Dataflow, Edges, Rows};
+use crate::incremental::{Listing, LiveGraph, Maintainer, NetChange, RowChange, Value, Weight};
 use crate::pregel::{Mesh, Outbox, Slot, WorkerIndex};
 
 /// A piece of any worker: the worker in the high half, the piece's number in the low.

@@ -1,6 +1,6 @@
 //! Connected components. Each algorithm labels a worker's vertices with their component's smallest.
 
-pub(crate) mod auto;
+mod auto;
 pub mod differential;
 pub(crate) mod gd;
 mod hash_min;
@@ -12,8 +12,9 @@ pub(crate) mod sv;
 use differential_dataflow::VecCollection;
 
 use crate::Vertex;
-use crate::live::differential::{Differential, Edges, Rows, id, once};
-use crate::live::{LiveGraph, Maintainer, Value};
+use crate::differential::driver::{Edges, Rows, id, once};
+use crate::incremental::pure::Differential;
+use crate::incremental::{LiveGraph, Maintainer, Value};
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
 
 /// A way to find connected components. All give the same labels.

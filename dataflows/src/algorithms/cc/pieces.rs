@@ -3,7 +3,7 @@
 //! Adding an edge inside a piece, or removing one that is not in the forest, costs O(1). Otherwise the cost
 //! follows the smaller of the two pieces that are joined, or of the two sides that the removal leaves.
 
-use crate::live::LiveGraph;
+use crate::incremental::LiveGraph;
 use crate::pregel::Slot;
 
 /// A piece's number on its worker.

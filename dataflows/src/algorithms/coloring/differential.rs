@@ -12,7 +12,7 @@ use timely::order::Product;
 use timely::progress::Timestamp;
 
 use super::hashed_priority;
-use crate::operators::reduce_arranged;
+use crate::differential::operators::reduce_arranged;
 
 /// Each vertex with its color, from 0: the smallest that none of its neighbors has. `seed` picks the order.
 ///

@@ -8,9 +8,9 @@
 //! therefore colors the first of the waiting vertices, and more of them each time.
 
 use super::Palette;
+use crate::distributed::serial::{Allowance, hand_back};
 use crate::local::Csr;
 use crate::pregel::{IdSet, Layout, Mesh, Outbox, Partition, Slot, VertexId};
-use crate::serial::{Allowance, hand_back};
 
 const NONE: u32 = u32::MAX;
 /// The rounds after which the leader helps. A graph of small degrees needs fewer.

@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 
 use super::{Palette, greedy, hashed_priority};
 use crate::Vertex;
-use crate::live::region::Region;
-use crate::live::repair::Repair;
-use crate::live::view::{Attempt, Node, View, Way};
-use crate::live::{Row, Value};
+use crate::incremental::region::Region;
+use crate::incremental::repair::Repair;
+use crate::incremental::view::{Attempt, Node, View, Way};
+use crate::incremental::{Row, Value};
 use crate::pregel::{EdgeList, Mesh, Partition};
 
 pub(super) struct Colors {
@@ -53,7 +53,7 @@ impl Repair for Colors {
     fn solve(&self, mesh: &mut Mesh, region: &Region, edges: EdgeList) -> Vec<u32> {
         let graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
         let hash = |id| hashed_priority(self.seed, &region.names[region.layout.slot(id)]);
-        greedy::colors(mesh, &graph, crate::serial::Allowance::new(mesh, None), |_, id| {
+        greedy::colors(mesh, &graph, crate::distributed::serial::Allowance::new(mesh, None), |_, id| {
             u64::from(hash(id)) << 32 | u64::from(id.0)
         })
     }

@@ -7,10 +7,10 @@
 //! Departure: a vertex of degree 0 joins for certain; the paper would divide by zero.
 
 use super::{Options, Palette};
+use crate::distributed::serial;
+use crate::distributed::subgraph::Subgraph;
 use crate::local::scramble;
 use crate::pregel::{Combiner, Context, Mesh, Next, Partition, Program, VertexId, run};
-use crate::serial;
-use crate::subgraph::Subgraph;
 
 const UNCOLORED: u32 = u32::MAX;
 

@@ -10,12 +10,13 @@ mod luby;
 
 use std::hash::Hash;
 
-use crate::live::differential::{Differential, Query, once};
-use crate::live::repair::Repairing;
-use crate::live::{LiveGraph, Maintainer, Value};
+use crate::differential::driver::{Query, once};
+use crate::distributed::serial::Allowance;
+use crate::incremental::pure::Differential;
+use crate::incremental::repair::Repairing;
+use crate::incremental::{LiveGraph, Maintainer, Value};
 use crate::local::{scramble, stable_hash};
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
-use crate::serial::Allowance;
 
 /// A way to color a graph, or to find an independent set. Each gives its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -89,7 +90,7 @@ pub fn maintainer(mesh: &mut Mesh, graph: &LiveGraph, options: &Options) -> Box<
 }
 
 fn query(seed: u64) -> impl Query {
-    crate::live::differential::query(move |edges, vertices| {
+    crate::differential::driver::query(move |edges, vertices| {
         differential::greedy_coloring(edges.map(|(a, b, _)| (a, b)), vertices.map(|(vertex, _)| vertex), seed)
             .map(|(vertex, color)| (vertex, Value::Count(color)))
     })

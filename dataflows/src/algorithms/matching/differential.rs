@@ -11,7 +11,7 @@ use differential_dataflow::operators::iterate::Iterate;
 use differential_dataflow::{ExchangeData, VecCollection};
 use timely::progress::Timestamp;
 
-use crate::operators::reduce_arranged;
+use crate::differential::operators::reduce_arranged;
 
 /// The matching that takes edges in order of falling weight and then of their ends, each with its smaller end
 /// first. It has at least half the best weight, if no weight is negative.

@@ -9,10 +9,10 @@
 //! It does not say how the switch to ordinary cleaning finds the stale edges; here the free vertices ask.
 
 use super::Options;
-use crate::live::Weight;
-use crate::msf::{WeightedEdge, sorted_at_owners};
+use crate::algorithms::msf::{WeightedEdge, sorted_at_owners};
+use crate::distributed::serial;
 use crate::pregel::{Context, EdgeList, Layout, Mesh, Next, Partition, Program, VertexId, run};
-use crate::serial;
+use crate::rows::Weight;
 
 pub(super) fn pairs(
     mesh: &mut Mesh,

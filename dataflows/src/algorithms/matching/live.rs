@@ -7,12 +7,12 @@ use std::cmp::Reverse;
 
 use super::Options;
 use crate::Vertex;
-use crate::live::region::Region;
-use crate::live::repair::Repair;
-use crate::live::view::{Attempt, Node, View, Way};
-use crate::live::{Row, Value, Weight};
+use crate::distributed::serial::hand_back;
+use crate::incremental::region::Region;
+use crate::incremental::repair::Repair;
+use crate::incremental::view::{Attempt, Node, View, Way};
+use crate::incremental::{Row, Value, Weight};
 use crate::pregel::{EdgeList, Mesh};
-use crate::serial::hand_back;
 
 type Partner = Option<(Vertex, f64)>;
 

@@ -9,10 +9,11 @@ mod live;
 mod relay;
 mod suitor;
 
-use crate::live::differential::{Differential, Edges, Rows, edge_of, once};
-use crate::live::repair::Repairing;
-use crate::live::{LiveGraph, Maintainer, Value};
-use crate::msf::WeightedEdge;
+use crate::algorithms::msf::WeightedEdge;
+use crate::differential::driver::{Edges, Rows, edge_of, once};
+use crate::incremental::pure::Differential;
+use crate::incremental::repair::Repairing;
+use crate::incremental::{LiveGraph, Maintainer, Value};
 use crate::pregel::{EdgeList, Mesh};
 
 /// A way to find the matching. All give the same.

@@ -3,11 +3,11 @@
 //! The workers sort the edges together, so that the first has the heaviest. Each in turn takes its edges
 //! greedily, and passes the set of matched vertices on. No worker ever holds more than its share of the edges.
 
+use crate::algorithms::msf::WeightedEdge;
+use crate::algorithms::msf::kruskal::Key;
+use crate::distributed::sorting::sort_across_by;
 use crate::local::BitSet;
-use crate::msf::WeightedEdge;
-use crate::msf::kruskal::Key;
 use crate::pregel::{Layout, Mesh};
-use crate::sorting::sort_across_by;
 
 /// This worker's share of the matched edges.
 pub(super) fn pairs(mesh: &mut Mesh, layout: Layout, edges: Vec<WeightedEdge>) -> Vec<WeightedEdge> {

@@ -10,8 +10,8 @@
 use std::cmp::Reverse;
 
 use super::relay;
+use crate::algorithms::msf::{WeightedEdge, sorted_at_owners};
 use crate::local::{BitSet, Csr, prefetch};
-use crate::msf::{WeightedEdge, sorted_at_owners};
 use crate::pregel::{Layout, Mesh, Outbox, Slot, VertexId, adjacency, both_ways};
 
 /// Most vertices stop within so many proposals, so their edges are never sorted.

@@ -7,13 +7,13 @@
 
 use super::WeightedEdge;
 use super::kruskal::{Candidate, Contracted, Key, finish_serially, kruskal};
-use crate::cc;
-use crate::homes::Homes;
+use crate::distributed::components;
+use crate::distributed::homes::Homes;
+use crate::distributed::relabel::{fold_at_owners, look_up};
+use crate::distributed::serial::Allowance;
+use crate::distributed::subgraph::Subgraph;
 use crate::local::UnionFind;
 use crate::pregel::{EdgeList, Layout, Mesh, VertexId};
-use crate::relabel::{fold_at_owners, look_up};
-use crate::serial::Allowance;
-use crate::subgraph::Subgraph;
 
 /// What the leader needs for an edge that it scans: the ends, and at worst two vertices of the union-find.
 const LEADER_BYTES_PER_EDGE: u64 = 24;
@@ -118,7 +118,7 @@ fn contract(mesh: &mut Mesh, layout: Layout, edges: &mut Vec<Contracted>, found:
         hooks.push([id, other]);
     }
 
-    let labels = cc::auto::labels(mesh, EdgeList::new(layout, hooks));
+    let labels = components::labels(mesh, EdgeList::new(layout, hooks));
     let ends = look_up(mesh, layout, &edges.iter().flat_map(|edge| edge.0).collect::<Vec<_>>(), &labels);
     for (edge, &ends) in edges.iter_mut().zip(ends.as_chunks().0) {
         edge.0 = ends;

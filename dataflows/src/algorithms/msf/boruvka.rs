@@ -15,8 +15,8 @@ use serde::{Deserialize, Serialize};
 
 use super::kruskal::{Key, finish_serially};
 use super::{Options, WeightedEdge};
+use crate::distributed::relabel::look_up;
 use crate::pregel::{Context, EdgeList, Mesh, Next, Partition, Program, VertexId, run};
-use crate::relabel::look_up;
 
 /// How often a vertex asks about only its lightest edge, before it asks about all.
 const PROBES: u8 = 2;

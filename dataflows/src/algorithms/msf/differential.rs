@@ -10,7 +10,7 @@ use differential_dataflow::lattice::Lattice;
 use differential_dataflow::{ExchangeData, VecCollection};
 use timely::progress::Timestamp;
 
-use crate::contraction::{first_by_hash, hooks};
+use crate::differential::contraction::{first_by_hash, hooks};
 
 /// The edges of the minimum spanning forest, each with its smaller end first. Ties fall as if the edges were
 /// taken in order of weight and then of their ends.

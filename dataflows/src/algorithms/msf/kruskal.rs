@@ -6,10 +6,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::WeightedEdge;
+use crate::distributed::sorting::sort_across_by;
+use crate::distributed::subgraph::Subgraph;
 use crate::local::{BitSet, UnionFind};
 use crate::pregel::{Data, Edge, Layout, Mesh, VertexId};
-use crate::sorting::sort_across_by;
-use crate::subgraph::Subgraph;
 
 /// An edge as two integers, which sort as edges are taken.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

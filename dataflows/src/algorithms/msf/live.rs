@@ -8,11 +8,11 @@ use foldhash::HashMap;
 
 use super::{Options, orient};
 use crate::Vertex;
-use crate::live::region::Region;
-use crate::live::repair::Repair;
-use crate::live::search::{Race, Search, Sighting, race};
-use crate::live::view::{Attempt, Node, View, Way};
-use crate::live::{Row, Value, Weight};
+use crate::incremental::region::Region;
+use crate::incremental::repair::Repair;
+use crate::incremental::search::{Race, Search, Sighting, race};
+use crate::incremental::view::{Attempt, Node, View, Way};
+use crate::incremental::{Row, Value, Weight};
 use crate::pregel::{EdgeList, Mesh, Partition};
 
 type Parent = Option<(Vertex, f64)>;

@@ -7,11 +7,12 @@ pub(crate) mod kruskal;
 mod live;
 mod orient;
 
-use crate::live::differential::{Differential, Query, edge_of, once};
-use crate::live::repair::Repairing;
-use crate::live::{LiveGraph, Maintainer, Value, Weight};
+use crate::differential::driver::{Query, edge_of, once};
+use crate::distributed::serial::Allowance;
+use crate::incremental::pure::Differential;
+use crate::incremental::repair::Repairing;
+use crate::incremental::{LiveGraph, Maintainer, Value, Weight};
 use crate::pregel::{EdgeList, Layout, Mesh, VertexId};
-use crate::serial::Allowance;
 
 /// An edge's ends, the smaller first, and its weight.
 pub type WeightedEdge = ([VertexId; 2], f64);
@@ -100,7 +101,7 @@ pub fn maintainer(mesh: &mut Mesh, graph: &LiveGraph, options: &Options) -> Box<
 
 fn query(options: Options) -> impl Query {
     let signed = move |weight: Weight| Weight(options.signed(weight.0));
-    crate::live::differential::query(move |edges, _| {
+    crate::differential::driver::query(move |edges, _| {
         differential::minimum_spanning_forest(edges.map(move |(a, b, weight)| (a, b, signed(weight))))
             .map(move |(a, b, weight)| (a, Value::Edge(b, signed(weight))))
     })

@@ -3,10 +3,10 @@
 //! Floods from a sample of the vertices cut the trees into clusters. The leader roots the far smaller forest
 //! of the clusters, and a second flood enters each cluster by the edge to its parent.
 
-use crate::cc;
+use crate::distributed::components;
+use crate::distributed::subgraph::Subgraph;
 use crate::local::{Csr, scramble};
 use crate::pregel::{Layout, Mesh, Outbox, Partition, VertexId};
-use crate::subgraph::Subgraph;
 
 /// The vertices in a cluster, on average.
 const CLUSTER: u64 = 64;
@@ -17,7 +17,7 @@ type Arrival = [VertexId; 3];
 /// For each slot of an undirected forest, its parent. A tree's smallest vertex is its own.
 pub(super) fn parents(mesh: &mut Mesh, forest: &Partition) -> Vec<VertexId> {
     let layout = forest.layout();
-    let labels = cc::auto::labels(mesh, forest.undirected_edges());
+    let labels = components::labels(mesh, forest.undirected_edges());
     let mut entries: Vec<Arrival> =
         layout.ids().filter(|&id| labels[layout.slot(id)] == id).map(|id| [id; 3]).collect();
     if mesh.workers().len() > 1 {

@@ -8,10 +8,10 @@
 use super::giant::Core;
 use super::local_stage::{Stage, solve_closed};
 use super::{Options, pivots};
-use crate::homes::{Homes, Shrinking, Unplaced, is_dense};
+use crate::distributed::homes::{Homes, Shrinking, Unplaced, is_dense};
+use crate::distributed::relabel::look_up;
+use crate::distributed::serial::Allowance;
 use crate::pregel::{EdgeList, Mesh, VertexId};
-use crate::relabel::look_up;
-use crate::serial::Allowance;
 
 pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<VertexId> {
     mesh.phase("place");

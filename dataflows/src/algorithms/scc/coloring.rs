@@ -12,11 +12,11 @@ use foldhash::{HashMap, HashSet};
 
 use super::Options;
 use super::remainder::{Remainder, spread_least};
-use crate::cc::single_pivot::{ATTEMPTS, is_large, pick_pivot};
+use crate::algorithms::cc::single_pivot::{ATTEMPTS, is_large, pick_pivot};
+use crate::distributed::serial;
+use crate::distributed::subgraph::Subgraph;
 use crate::local::scramble;
 use crate::pregel::{Block, Context, EdgeList, Mesh, Next, Program, VertexId, run};
-use crate::serial;
-use crate::subgraph::Subgraph;
 
 pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<VertexId> {
     let mut graph = Remainder::new(mesh, edges);

@@ -1,7 +1,7 @@
 //! The acyclic graph of the components.
 
+use crate::distributed::relabel::{fold_at_owners, relabel_ends};
 use crate::pregel::{EdgeList, Mesh, Outbox, Partition, VertexId};
-use crate::relabel::{fold_at_owners, relabel_ends};
 
 /// The edges between different components, each named by its label. `labels` are by slot.
 pub fn condensation(mesh: &mut Mesh, edges: EdgeList, labels: &[VertexId]) -> Partition {

@@ -13,9 +13,9 @@ use differential_dataflow::{ExchangeData, VecCollection};
 use timely::order::Product;
 use timely::progress::Timestamp;
 
-use crate::cc::differential::least_labels;
+use crate::algorithms::cc::differential::least_labels;
+use crate::differential::operators::reduce_arranged;
 use crate::local::stable_hash;
-use crate::operators::reduce_arranged;
 
 /// Each vertex with the smallest vertex of its strongly connected component.
 ///

@@ -5,11 +5,11 @@
 //! through the same earlier component is left out too: it joins that component exactly if one of its
 //! successors does.
 
+use crate::distributed::relabel::look_up;
+use crate::distributed::serial::hand_back;
+use crate::distributed::subgraph::Subgraph;
 use crate::local::{Csr, StrongComponents};
 use crate::pregel::{Layout, Mesh, VertexId};
-use crate::relabel::look_up;
-use crate::serial::hand_back;
-use crate::subgraph::Subgraph;
 
 const NONE: u32 = u32::MAX;
 

@@ -16,12 +16,13 @@ mod trim;
 
 pub use condensation::{condensation, layers};
 
-use crate::cc;
-use crate::live::differential::{Differential, Edges, Rows, id, once};
-use crate::live::repair::Repairing;
-use crate::live::{LiveGraph, Maintainer};
+use crate::algorithms::cc;
+use crate::differential::driver::{Edges, Rows, id, once};
+use crate::distributed::relabel::name_by_smallest;
+use crate::incremental::pure::Differential;
+use crate::incremental::repair::Repairing;
+use crate::incremental::{LiveGraph, Maintainer};
 use crate::pregel::{EdgeList, Mesh, VertexId};
-use crate::relabel::name_by_smallest;
 
 /// A way to find strongly connected components. All give the same labels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -11,10 +11,10 @@
 use super::remainder::Remainder;
 use super::trim::trim;
 use super::{Options, min_label};
-use crate::cc::single_pivot::is_large;
+use crate::algorithms::cc::single_pivot::is_large;
+use crate::distributed::relabel::fold_by_key;
 use crate::local::scramble;
 use crate::pregel::{Combiner, Context, EdgeList, Mesh, Partition, Program, VertexId, run};
-use crate::relabel::fold_by_key;
 
 pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<VertexId> {
     assert!((1..=64).contains(&options.labels), "there must be from 1 to 64 labels");

@@ -7,12 +7,12 @@
 //! superstep only where it passes to another worker. O(log n) rounds in expectation.
 
 use super::remainder::Remainder;
-use crate::cc;
-use crate::homes::{cut_by_ranges, hubs};
+use crate::algorithms::cc;
+use crate::distributed::homes::{cut_by_ranges, hubs};
+use crate::distributed::relabel::{look_up, name_by_smallest, relabel_ends};
+use crate::distributed::sorting::rank;
 use crate::local::scramble;
 use crate::pregel::{EdgeList, Mesh, Outbox, Partition, VertexId};
-use crate::relabel::{look_up, name_by_smallest, relabel_ends};
-use crate::sorting::rank;
 
 const GROWTH: u64 = 8;
 /// Seeds that grow this slowly give clusters a radius of about 20.

@@ -3,11 +3,11 @@
 use std::hash::Hash;
 
 use super::local_stage;
+use crate::distributed::relabel::{fold_by_key, worker_by_hash};
 use crate::pregel::{
     Combiner, Context, Data, EdgeList, Layout, Mesh, Partition, Program, Slot, VertexId, WorkerIndex,
     keep_least, run,
 };
-use crate::relabel::{fold_by_key, worker_by_hash};
 
 pub(super) struct Remainder {
     pub layout: Layout,

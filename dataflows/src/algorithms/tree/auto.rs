@@ -4,11 +4,12 @@
 
 use super::splitters::Lists;
 use super::{EulerTour, Forest, Numbers};
+use crate::algorithms::msf;
+use crate::distributed::components;
+use crate::distributed::relabel::look_up;
+use crate::distributed::serial::{self, Allowance, hand_back};
 use crate::local::{BitSet, Csr, RankedSet};
-use crate::msf;
 use crate::pregel::{EdgeList, Layout, Mesh, Partition, VertexId};
-use crate::relabel::look_up;
-use crate::serial::{self, Allowance, hand_back};
 
 /// What the leader needs for each vertex of a forest that it numbers.
 const LEADER_BYTES_PER_VERTEX: u64 = 64;
@@ -58,7 +59,7 @@ pub(super) fn numbers(mesh: &mut Mesh, edges: EdgeList) -> Vec<Numbers> {
 impl Forest {
     /// Of edges that have no cycle.
     pub(super) fn of_edges(mesh: &mut Mesh, edges: EdgeList) -> Self {
-        let roots = crate::cc::auto::labels(mesh, edges.clone());
+        let roots = components::labels(mesh, edges.clone());
         Self { roots, edges: mesh.task("partition", |mesh| Partition::undirected(mesh, edges)) }
     }
 }

@@ -7,8 +7,8 @@
 
 use super::Numbers;
 use super::auto::{NO_EXTREMES, widen};
+use crate::distributed::serial::hand_back;
 use crate::pregel::{Layout, Mesh, VertexId};
-use crate::serial::hand_back;
 
 /// For each slot, the least first value and the greatest second value among its vertex and the descendants.
 /// `numbers` and `values` are by slot.

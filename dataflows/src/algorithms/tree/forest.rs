@@ -4,9 +4,9 @@
 //! Guarantees", section 5.2.1 and appendix A.
 
 use super::{auto, bfs};
-use crate::cc;
+use crate::algorithms::cc;
+use crate::distributed::serial::Allowance;
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
-use crate::serial::Allowance;
 
 /// A way to find a spanning forest. Each finds its own, whatever the workers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -10,9 +10,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::{EulerTour, Forest, rank_list};
+use crate::distributed::relabel::look_up;
+use crate::distributed::serial::hand_back;
 use crate::pregel::{Mesh, VertexId};
-use crate::relabel::look_up;
-use crate::serial::hand_back;
 
 /// A vertex's place in a rooted forest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,10 +4,10 @@
 //! ranked in the same way, and at last by pointer jumping. O(log n) supersteps.
 
 use super::rank_list;
+use crate::distributed::relabel::look_up;
+use crate::distributed::serial::hand_back;
 use crate::local::scramble;
 use crate::pregel::{Layout, Mesh, Outbox, Slot, VertexId};
-use crate::relabel::look_up;
-use crate::serial::hand_back;
 
 /// One element in so many is a splitter. The longest walk takes about this times ln n supersteps.
 const SPACING: u64 = 8;

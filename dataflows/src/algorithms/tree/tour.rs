@@ -5,8 +5,8 @@
 //! supersteps and O(n) messages.
 
 use super::{Forest, MOST_VERTICES};
+use crate::distributed::serial::hand_back;
 use crate::pregel::{Layout, Mesh, VertexId};
-use crate::serial::hand_back;
 
 /// The tours of a forest. Arcs are numbered in order of source and then target, and are spread over the
 /// workers as the vertices of a graph of their own.

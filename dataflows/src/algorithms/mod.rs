@@ -1,0 +1,9 @@
+//! A folder for each problem, and in it a file for each algorithm.
+
+pub mod bcc;
+pub mod cc;
+pub mod coloring;
+pub mod matching;
+pub mod msf;
+pub mod scc;
+pub mod tree;

@@ -1,0 +1,5 @@
+//! The operators that the differential forms share, and their driver.
+
+pub(crate) mod contraction;
+pub(crate) mod driver;
+pub(crate) mod operators;

@@ -1,0 +1,8 @@
+//! From names to ids and back.
+
+pub(super) mod intern;
+mod names;
+pub(super) mod numbering;
+
+pub use names::Names;
+pub(crate) use names::Resolver;

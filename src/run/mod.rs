@@ -1,0 +1,5 @@
+//! Drivers.
+
+pub(crate) mod once;
+pub(crate) mod session;
+pub(crate) mod stream;
