@@ -11,6 +11,10 @@
 //! # Ok::<(), tidegraph::Error>(())
 //! ```
 //!
+//! The library does all that the command does. A [`Question`] holds a command's own flags; [`Graph::ask`] answers
+//! it by column, and [`Graph::write`] into a file. [`Graph::load`] reads once for several questions, and the
+//! `live_` methods keep an answer current.
+//!
 //! To write an algorithm of your own, see [`pregel`] and [`Graph::run_program`].
 
 mod api;
@@ -29,13 +33,19 @@ mod tools;
 mod updates;
 mod verify;
 
-pub use api::{Answer, Block, Changes, Graph, Live, TreeNode};
+pub use api::{Answer, Block, Changes, Columns, Graph, Live, LoadedGraph, TreeNode, Values};
 pub use cluster::Cluster;
-pub use common::{Error, ErrorKind, Result};
-pub use input::{Column, Format, Names};
+pub use common::{Cancel, Error, ErrorKind, Event, Result};
+pub use input::{Column, DecimalMark, Delimiter, Encoding, Format, Names};
+pub use output::View;
+pub use problems::Question;
 pub use report::{Audit, Seconds, Stats};
+pub use run::write::{Outcome, Output};
 pub use tidegraph_dataflows::incremental::Update;
 pub use tidegraph_dataflows::{Vertex, pregel, tree};
+pub use tools::convert::{Converted, Info};
+pub use tools::synthetic::{Kind, Synthetic};
+pub use updates::{Span, Window};
 
 /// Connected components.
 pub mod cc {

@@ -1,13 +1,11 @@
-//! Runs a problem or a user's program for the library, and gathers its rows.
+//! A result as rows, and the running of users' own programs.
 
 use std::time::Instant;
 
 use tidegraph_dataflows::pregel::{self, Data, EdgeList, Mesh, Partition, Program, VertexId};
 
-use crate::common::Progress;
 use crate::input::{Names, Needs};
-use crate::output::{Cell, Rows};
-use crate::problems::{self, Computed, Question};
+use crate::run::once::{Computed, load_and_compute};
 use crate::{Graph, Result, Stats, Vertex};
 
 /// A result, as the rows that the command would print.
@@ -57,58 +55,19 @@ impl Graph {
         &self,
         work: impl Fn(&mut Mesh, EdgeList, &Names) -> Vec<T> + Send + Sync + 'static,
     ) -> Result<Answer<(Vertex, T)>> {
-        let input = self.input.clone();
-        self.cluster.execute(move |mesh| {
+        self.refuse_resuming()?;
+        let setup = self.0.begin();
+        setup.cluster.clone().execute(move |mesh| {
             let needs = Needs { direction: true, weights: true, ..Needs::default() };
-            let computed = problems::load_and_compute(
-                mesh,
-                &input,
-                needs,
-                &Progress::default(),
-                |mesh, edges, names| Ok(work(mesh, edges, names)),
-            )?;
-            Ok(gather(mesh, computed, |_, values, names| {
-                assert_eq!(
-                    values.len(),
-                    names.layout().owned(),
-                    "one value for each of this worker's vertices"
-                );
-                names.layout().slots().map(|slot| names.vertex(slot)).zip(values).collect()
-            }))
+            let Computed { result, names, mut stats, notes } =
+                load_and_compute(mesh, &setup, needs, |mesh, edges, names| Ok(work(mesh, edges, names)))?;
+            assert_eq!(result.len(), names.layout().owned(), "one value for each of this worker's vertices");
+            let started = Instant::now();
+            let rows =
+                mesh.gather(names.layout().slots().map(|slot| names.vertex(slot)).zip(result).collect());
+            stats.seconds.write = started.elapsed().as_secs_f64();
+            stats.span = mesh.span();
+            Ok(Answer { rows, stats, notes })
         })
     }
-
-    pub(crate) fn answer<Row: Data>(
-        &self,
-        question: impl Question + 'static,
-        row: fn(&[Cell]) -> Row,
-    ) -> Result<Answer<Row>> {
-        let input = self.input.clone();
-        <dyn Question>::workers(&question, &self.cluster)?.execute(move |mesh| {
-            let solved = question.answer(mesh, &input, &Progress::default())?;
-            Ok(gather(mesh, solved, |mesh, solution, names| {
-                let mut rows = Vec::with_capacity(solution.table.len());
-                solution.table.named(mesh, names).try_for_each(|cells| {
-                    rows.push(row(cells));
-                    true
-                });
-                rows
-            }))
-        })
-    }
-}
-
-/// Makes each worker's rows and brings them to the leader.
-fn gather<T, Row: Data>(
-    mesh: &mut Mesh,
-    computed: Computed<T>,
-    rows: impl FnOnce(&mut Mesh, T, &Names) -> Vec<Row>,
-) -> Answer<Row> {
-    let Computed { result, names, mut stats, notes } = computed;
-    let started = Instant::now();
-    let own = rows(mesh, result, &names);
-    let rows = mesh.gather(own);
-    stats.seconds.write = started.elapsed().as_secs_f64();
-    stats.span = mesh.span();
-    Answer { rows, stats, notes }
 }

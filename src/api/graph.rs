@@ -1,22 +1,41 @@
 //! A graph to be read, and the workers that will read it.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::input::{Column, Format, Input};
-use crate::{Cluster, Vertex};
+use crate::input::{Input, Needs, Shares, load};
+use crate::run::Setup;
+use crate::updates::Feed;
+use crate::{
+    Cancel, Cluster, Column, DecimalMark, Delimiter, Encoding, Error, Event, Format, Result, Vertex, Window,
+};
 
 /// Where a graph comes from, how to read it, and which workers work on it.
 ///
-/// Nothing is read until a question is asked, and each question reads the input afresh.
+/// Nothing is read until a question is asked, and each question reads the input afresh. To ask several,
+/// [`load`](Self::load) it first.
 #[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct Graph {
-    pub(crate) input: Input,
-    pub(crate) cluster: Cluster,
+pub struct Graph(pub(crate) Setup);
+
+/// A graph that has been read. It takes every question of a [`Graph`], and reads no file for it unless the
+/// question has a memory budget.
+#[derive(Clone, Debug)]
+pub struct LoadedGraph(Graph);
+
+impl std::ops::Deref for LoadedGraph {
+    type Target = Graph;
+
+    fn deref(&self) -> &Graph {
+        &self.0
+    }
 }
 
 impl Graph {
+    fn of(input: Input) -> Self {
+        Self(Setup { input, ..Setup::default() })
+    }
+
     /// A graph of these edges, each of weight 1. With several processes, give each the whole list.
     pub fn from_edges(edges: impl IntoIterator<Item = (impl Into<Vertex>, impl Into<Vertex>)>) -> Self {
         Self::from_weighted_edges(edges.into_iter().map(|(source, target)| (source, target, 1.0)))
@@ -28,73 +47,199 @@ impl Graph {
     ) -> Self {
         let edges =
             edges.into_iter().map(|(source, target, weight)| (source.into(), target.into(), weight + 0.0));
-        Self { input: Input { edges: Arc::new(edges.collect()), ..Input::default() }, ..Self::default() }
+        Self::of(Input { edges: Arc::new(edges.collect()), ..Input::default() })
     }
 
     /// The graph in these files and folders, read as the command reads them. `-` is standard input.
     pub fn from_files(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
-        Self {
-            input: Input { paths: paths.into_iter().map(Into::into).collect(), ..Input::default() },
-            ..Self::default()
+        Self::of(Input { paths: paths.into_iter().map(Into::into).collect(), ..Input::default() })
+    }
+
+    /// The graph that a [`state`](Self::state) folder holds. It takes only the live question that made the
+    /// folder, and that goes on from the last durable batch.
+    pub fn from_state(folder: impl Into<PathBuf>) -> Self {
+        Self::of(Input { resumes: true, ..Input::default() }).state(folder)
+    }
+
+    /// Reads the input now, and keeps it in this process's memory, at 16 bytes an edge.
+    ///
+    /// The weights are read too, so a third column that holds none needs [`without_weights`](Self::without_weights).
+    ///
+    /// ```
+    /// use tidegraph::{Graph, bcc, cc};
+    ///
+    /// let graph = Graph::from_files(["examples/friends.txt"]).load()?;
+    /// let components = graph.connected_components(cc::Algorithm::Auto)?;
+    /// assert!(graph.bridges(bcc::Algorithm::Auto)?.rows.len() < components.rows.len());
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn load(&self) -> Result<LoadedGraph> {
+        self.refuse_resuming()?;
+        if matches!(self.0.feed, Some(Feed::Window(_))) {
+            return Err(Error::input(
+                "a window reads its lines as it moves, so it cannot be loaded; drop one of them",
+            ));
         }
+        let setup = self.0.begin();
+        let weights = !setup.input.ignores_weights || setup.input.min_weight.is_some();
+        let needs = Needs { direction: true, weights, every_line: true, ..Needs::default() };
+        let shares = Arc::new(Mutex::new(Vec::new()));
+        let kept = Arc::clone(&shares);
+        setup.cluster.clone().execute(move |mesh| {
+            let loaded = load(mesh, &setup.input, needs, &setup.progress)?;
+            kept.lock().unwrap_or_else(PoisonError::into_inner).push((mesh.me(), loaded));
+            Ok(())
+        })?;
+        let mut graph = self.clone();
+        graph.0.input.shares =
+            Some(Shares::new(std::mem::take(&mut shares.lock().unwrap_or_else(PoisonError::into_inner))));
+        Ok(LoadedGraph(graph))
+    }
+
+    pub(super) fn refuse_resuming(&self) -> Result<()> {
+        if self.0.input.resumes {
+            return Err(Error::input("a state can only be resumed; ask for the live result that made it"));
+        }
+        Ok(())
+    }
+
+    /// For a setting that changes what is read, or by whom.
+    fn reading(mut self, change: impl FnOnce(&mut Input)) -> Self {
+        self.0.input.shares = None;
+        change(&mut self.0.input);
+        self
     }
 
     /// Runs on these workers, and not on every core of this machine.
-    pub fn on(self, cluster: Cluster) -> Self {
-        Self { cluster: cluster.traced(self.cluster.traced), ..self }
+    pub fn on(mut self, cluster: Cluster) -> Self {
+        self.0.cluster = cluster;
+        self.reading(|_| {})
     }
 
     /// Measures each run, your own programs' too, against the bounds of a practical Pregel algorithm. The result
     /// is in [`Stats::audit`](crate::Stats::audit).
-    pub fn audited(self) -> Self {
-        Self { cluster: self.cluster.traced(true), ..self }
+    pub fn audited(mut self) -> Self {
+        self.0.audit = true;
+        self
+    }
+
+    /// Checks each result by an independent sequential method, and fails if it is wrong. Process 0 holds the
+    /// whole graph for that. Of a live result it checks the first and the last.
+    pub fn verified(mut self) -> Self {
+        self.0.input.verify = true;
+        self
+    }
+
+    /// Tells `listener` how each run is going. It is called on the workers' threads, and they wait for it.
+    pub fn on_progress(mut self, listener: impl Fn(Event) + Send + Sync + 'static) -> Self {
+        self.0.progress.listener = Some(Arc::new(listener));
+        self
+    }
+
+    /// Lets another thread end the runs.
+    ///
+    /// ```
+    /// use tidegraph::{Cancel, ErrorKind, Graph, cc};
+    ///
+    /// let cancel = Cancel::default();
+    /// let graph = Graph::from_edges([(1, 2)]).cancelled_by(cancel.clone());
+    /// cancel.cancel();
+    /// assert_eq!(graph.connected_components(cc::Algorithm::Auto).unwrap_err().kind(), ErrorKind::Cancelled);
+    /// ```
+    pub fn cancelled_by(mut self, cancel: Cancel) -> Self {
+        self.0.progress.cancel = Some(cancel);
+        self
+    }
+
+    /// Takes batches from the update lines in a file, or with `-` from standard input. See
+    /// [`write`](Self::write) and [`Live::advance`](crate::Live::advance).
+    pub fn updates_from(mut self, path: impl Into<PathBuf>) -> Self {
+        self.0.feed = Some(Feed::Lines(path.into()));
+        self
+    }
+
+    /// Takes the files for a temporal edge list, and replays it as batches, in place of any update lines.
+    pub fn window(mut self, window: Window) -> Self {
+        self.0.feed = Some(Feed::Window(window));
+        self.reading(|_| {})
+    }
+
+    /// Makes a live result durable in a new folder: a batch whose changes were given out survives a crash.
+    /// [`from_state`](Self::from_state) resumes it.
+    pub fn state(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.0.state = Some(folder.into());
+        self
+    }
+
+    /// Takes a snapshot whenever the state's log has so many bytes. The default is an eighth of the last
+    /// snapshot, and at least 1 MiB.
+    pub fn log_limit(mut self, bytes: u64) -> Self {
+        self.0.log_limit = Some(bytes);
+        self
     }
 
     /// Declares vertices, which then exist even without an edge.
-    pub fn with_vertices(mut self, vertices: impl IntoIterator<Item = impl Into<Vertex>>) -> Self {
-        Arc::make_mut(&mut self.input.vertices).extend(vertices.into_iter().map(Into::into));
-        self
+    pub fn with_vertices(self, vertices: impl IntoIterator<Item = impl Into<Vertex>>) -> Self {
+        self.reading(|input| Arc::make_mut(&mut input.vertices).extend(vertices.into_iter().map(Into::into)))
+    }
+
+    /// Declares the vertices in a file, one on each line.
+    pub fn vertex_file(self, path: impl Into<PathBuf>) -> Self {
+        self.reading(|input| input.vertex_file = Some(path.into()))
     }
 
     /// Adds the reverse of each edge.
-    pub fn undirected(mut self) -> Self {
-        self.input.undirected = true;
-        self
+    pub fn undirected(self) -> Self {
+        self.reading(|input| input.undirected = true)
     }
 
     /// Drops lighter edges and keeps their vertices.
-    pub fn min_weight(mut self, weight: f64) -> Self {
-        self.input.min_weight = Some(weight);
-        self
+    pub fn min_weight(self, weight: f64) -> Self {
+        self.reading(|input| input.min_weight = Some(weight))
+    }
+
+    /// Makes [`load`](Self::load) and [`convert`](Self::convert) leave the weights out.
+    pub fn without_weights(self) -> Self {
+        self.reading(|input| input.ignores_weights = true)
     }
 
     /// Reads the files in this format, which is otherwise told by their content and names.
-    pub fn format(mut self, format: Format) -> Self {
-        self.input.format = Some(format);
-        self
+    pub fn format(self, format: Format) -> Self {
+        self.reading(|input| input.format = Some(format))
     }
 
     /// Skips bad lines of the files, and counts them in the statistics.
-    pub fn skip_bad_lines(mut self) -> Self {
-        self.input.skip_bad_lines = true;
-        self
+    pub fn skip_bad_lines(self) -> Self {
+        self.reading(|input| input.skip_bad_lines = true)
     }
 
     /// Says whether the files begin with a header, which is otherwise guessed.
-    pub fn header(mut self, header: bool) -> Self {
-        self.input.hints.header = Some(header);
-        self
+    pub fn header(self, header: bool) -> Self {
+        self.reading(|input| input.hints.header = Some(header))
     }
 
     /// Picks the files' columns of sources and targets.
-    pub fn columns(mut self, source: impl Into<Column>, target: impl Into<Column>) -> Self {
-        self.input.hints.ends = Some([source.into(), target.into()]);
-        self
+    pub fn columns(self, source: impl Into<Column>, target: impl Into<Column>) -> Self {
+        self.reading(|input| input.hints.ends = Some([source.into(), target.into()]))
     }
 
     /// Picks the files' column of weights.
-    pub fn weight_column(mut self, weight: impl Into<Column>) -> Self {
-        self.input.hints.weight = Some(weight.into());
-        self
+    pub fn weight_column(self, weight: impl Into<Column>) -> Self {
+        self.reading(|input| input.hints.weight = Some(weight.into()))
+    }
+
+    /// Says what separates the cells, which is otherwise guessed.
+    pub fn delimiter(self, delimiter: Delimiter) -> Self {
+        self.reading(|input| input.hints.delimiter = Some(delimiter.0))
+    }
+
+    /// Says what stands before a weight's fraction, which is otherwise guessed.
+    pub fn decimal_mark(self, mark: DecimalMark) -> Self {
+        self.reading(|input| input.hints.decimal_mark = Some(mark))
+    }
+
+    /// Says how the text is encoded, which is otherwise guessed.
+    pub fn encoding(self, encoding: Encoding) -> Self {
+        self.reading(|input| input.encoding = Some(encoding.0))
     }
 }

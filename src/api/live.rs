@@ -1,17 +1,18 @@
-//! The library's handle on a live result.
+//! The handle on a live result.
 
-use std::sync::{Mutex, mpsc};
+use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::Vertex;
-use tidegraph_dataflows::incremental::{Row, Update};
+use tidegraph_dataflows::incremental::Update;
 use tidegraph_dataflows::pregel::Mesh;
+use tidegraph_dataflows::rows::Row;
 
-use crate::common::Progress;
-use crate::problems::Problem;
-use crate::run::session::{Applied, Session, from_leader};
-use crate::{Error, Graph, Result};
+use crate::run::stream::{self, Client, Reply, Request, Stream};
+use crate::{Error, Graph, Question, Result, Vertex};
+
+/// How long either side polls for the other before it sleeps. Waking a thread takes longer than most batches.
+const POLLING: Duration = Duration::from_micros(200);
 
 /// A result that is kept current. Its workers sleep between calls, and end when it is dropped.
 ///
@@ -20,9 +21,10 @@ use crate::{Error, Graph, Result};
 pub struct Live<R> {
     /// `None` on other processes, and once closed.
     requests: Option<mpsc::Sender<Request>>,
-    replies: mpsc::Receiver<Result<Applied>>,
+    replies: mpsc::Receiver<Result<Reply>>,
     workers: Option<JoinHandle<Result<()>>>,
     typed: fn(Row) -> R,
+    batch: u64,
 }
 
 /// What one batch changed. No row is in both lists.
@@ -37,78 +39,105 @@ pub struct Changes<R> {
     pub absent: Vec<usize>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-enum Request {
-    Apply(Vec<Update>),
-    Rows(Option<Vertex>),
-    Close,
+/// The leader's end of a handle.
+struct Caller {
+    requests: mpsc::Receiver<Request>,
+    replies: mpsc::Sender<Result<Reply>>,
+}
+
+impl Client for Caller {
+    fn request(&mut self) -> Request {
+        receive(&self.requests).unwrap_or(Request::End)
+    }
+
+    fn reply(&mut self, reply: Reply) -> Result<()> {
+        // A handle that has gone ends the stream at the next request.
+        let _ = self.replies.send(Ok(reply));
+        Ok(())
+    }
+}
+
+fn receive<T>(channel: &mpsc::Receiver<T>) -> Option<T> {
+    let since = Instant::now();
+    loop {
+        match channel.try_recv() {
+            Err(mpsc::TryRecvError::Empty) if since.elapsed() < POLLING => std::thread::yield_now(),
+            Err(_) => return channel.recv().ok(),
+            Ok(message) => return Some(message),
+        }
+    }
 }
 
 impl<R> Live<R> {
-    pub(crate) fn start(graph: &Graph, problem: impl Problem + 'static, typed: fn(Row) -> R) -> Result<Self> {
-        problem.check().and(problem.check_live())?;
-        let Graph { input, cluster } = graph.clone();
-        let is_first = cluster.process == 0;
+    pub(super) fn start(graph: &Graph, question: Question, typed: fn(Row) -> R) -> Result<Self> {
+        stream::check(&graph.0, &question)?;
+        let setup = graph.0.begin_for(&question);
+        let (cluster, is_first) = (setup.cluster.clone(), setup.cluster.process == 0);
         let (requests, incoming) = mpsc::channel();
         let (outgoing, replies) = mpsc::channel();
-        let (incoming, failures, threads) = (Mutex::new(incoming), outgoing.clone(), cluster.threads as u32);
+        let failures = outgoing.clone();
+        let caller = Mutex::new(Some(Caller { requests: incoming, replies: outgoing }));
         let work = move |mesh: &mut Mesh| {
-            let loaded = Session::load(mesh, &input, &problem, &Progress::default())?;
-            let mut session = Session::start(mesh, &input, &problem, loaded);
-            let mut reply = Applied::default();
-            loop {
-                if mesh.me().0.is_multiple_of(threads) {
-                    let _ = outgoing.send(Ok(reply));
-                }
-                let next = || {
-                    incoming.lock().ok().and_then(|incoming| incoming.recv().ok()).unwrap_or(Request::Close)
-                };
-                let request = mesh.is_leader().then(next);
-                reply = match from_leader(mesh, request) {
-                    Request::Apply(batch) => session.apply(mesh, &batch),
-                    Request::Rows(of) => {
-                        let rows = session.rows(mesh, of.as_ref());
-                        Applied {
-                            changes: mesh.gather(rows).into_iter().map(|row| (row, 1)).collect(),
-                            absent: Vec::new(),
-                        }
-                    }
-                    Request::Close => return Ok(()),
-                };
+            let mut stream = Stream::start(mesh, &setup, &question)?;
+            if !mesh.me().0.is_multiple_of(setup.cluster.threads as u32) {
+                return stream
+                    .serve(mesh, &mut Caller { requests: mpsc::channel().1, replies: mpsc::channel().0 });
             }
+            let mut caller =
+                caller.lock().unwrap_or_else(PoisonError::into_inner).take().expect("one first worker");
+            // The leader's first reply comes from the stream; the other processes wait for one too.
+            if !mesh.is_leader() {
+                caller.reply(Reply::Exhausted)?;
+            }
+            stream.serve(mesh, &mut caller)
         };
         let workers = std::thread::spawn(move || {
-            cluster.execute(work).inspect_err(|error| _ = failures.send(Err(error.clone())))
+            let outcome = cluster.execute(work);
+            if let Err(error) = &outcome {
+                let _ = failures.send(Err(error.clone()));
+            }
+            outcome
         });
         let mut live =
-            Self { requests: is_first.then_some(requests), replies, workers: Some(workers), typed };
+            Self { requests: is_first.then_some(requests), replies, workers: Some(workers), typed, batch: 0 };
         live.reply()?;
-        if !is_first {
-            // Nobody reads further replies here, so none may pile up.
-            live.replies = mpsc::channel().1;
-        }
         Ok(live)
     }
 
-    fn reply(&mut self) -> Result<Applied> {
-        self.replies
-            .recv()
-            .unwrap_or_else(|_| Err(Error::other("the workers have ended")))
-            .inspect_err(|_| self.requests = None)
+    fn reply(&mut self) -> Result<Reply> {
+        let reply = receive(&self.replies).unwrap_or_else(|| Err(Error::other("the workers have ended")));
+        match reply {
+            Ok(Reply::Changed { batch, .. }) => self.batch = batch,
+            Ok(_) => {}
+            Err(_) => self.requests = None,
+        }
+        reply
     }
 
-    fn ask(&mut self, request: Request) -> Result<Changes<R>> {
-        let requests = self
-            .requests
-            .as_ref()
-            .ok_or_else(|| Error::other("only process 0 can use a live result, and only until it fails"))?;
+    /// A listing comes as rows that are added.
+    fn ask(&mut self, request: Request) -> Result<Option<Changes<R>>> {
+        let Some(requests) = &self.requests else {
+            return Err(Error::other("only process 0 can use a live result, and only until it fails"));
+        };
+        // If the workers have ended, their error is the reply.
         let _ = requests.send(request);
-        let Applied { changes, absent } = self.reply()?;
-        let mut typed = Changes { removed: Vec::new(), added: Vec::new(), absent };
-        for (row, sign) in changes {
-            if sign > 0 { &mut typed.added } else { &mut typed.removed }.push((self.typed)(row));
-        }
-        Ok(typed)
+        let convert = self.typed;
+        let typed = |rows: Vec<Row>| rows.into_iter().map(convert).collect();
+        Ok(match self.reply()? {
+            Reply::Changed { applied, .. } => Some(Changes {
+                removed: typed(applied.removed),
+                added: typed(applied.added),
+                absent: applied.absent,
+            }),
+            Reply::Rows(rows) => {
+                Some(Changes { removed: Vec::new(), added: typed(rows), absent: Vec::new() })
+            }
+            Reply::Exhausted => None,
+        })
+    }
+
+    fn answer_to(&mut self, request: Request) -> Result<Changes<R>> {
+        self.ask(request)?.ok_or_else(|| Error::other("the workers gave no answer"))
     }
 
     /// Applies the updates in order, as one batch. A weight that is not finite refuses the whole batch.
@@ -121,17 +150,28 @@ impl<R> Live<R> {
                 "{update:?} has a weight that is not finite; give it a finite one"
             )));
         }
-        self.ask(Request::Apply(batch))
+        self.answer_to(Request::Apply(batch))
+    }
+
+    /// Waits for the next batch of the graph's [update lines](Graph::updates_from) or [window](Graph::window), and
+    /// applies it. `None` if there are no more.
+    pub fn advance(&mut self) -> Result<Option<Changes<R>>> {
+        self.ask(Request::Advance)
+    }
+
+    /// The number of the last batch: 0 at first, or that of the last durable one of a resumed state.
+    pub fn batch(&self) -> u64 {
+        self.batch
     }
 
     /// All rows, sorted.
     pub fn rows(&mut self) -> Result<Vec<R>> {
-        Ok(self.ask(Request::Rows(None))?.added)
+        Ok(self.answer_to(Request::AllRows)?.added)
     }
 
     /// The rows that begin with this vertex, at a cost that follows its degree, not the graph's size.
     pub fn rows_of(&mut self, vertex: impl Into<Vertex>) -> Result<Vec<R>> {
-        Ok(self.ask(Request::Rows(Some(vertex.into())))?.added)
+        Ok(self.answer_to(Request::RowsOf(vertex.into()))?.added)
     }
 
     /// Ends the workers, and tells whether they had failed.

@@ -1,20 +1,14 @@
 //! The commands.
 
-use clap::{ArgAction, ArgMatches, CommandFactory, Parser, Subcommand};
+use clap::{ArgAction, ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use super::compare::CompareFlags;
 use super::files::{ConvertFlags, InfoFlags};
 use super::generate::GenerateFlags;
-use super::problems::{
-    BccFlags, BfsFlags, BlockFlags, CcFlags, ColorFlags, MatchFlags, MsfFlags, Solving, TreeFlags,
-};
-use super::strong::SccFlags;
+use super::print;
+use super::solve::SolveFlags;
 use crate::Result;
-use crate::output::Destination;
-use crate::problems::Question;
-use crate::problems::blocks::BlockRows;
-use crate::problems::coloring::{Coloring, IndependentSet};
-use crate::run::once as job;
-use crate::tools::compare::CompareFlags;
+use crate::problems::catalog::{self, COMMANDS};
 
 /// Finds the structure of big graphs, on one thread or on many processes.
 #[derive(Parser)]
@@ -22,61 +16,14 @@ use crate::tools::compare::CompareFlags;
 #[command(after_help = "Examples:
   tidegraph cc edges.txt              each vertex with its component
   tidegraph cc --help                 the options of one command")]
-pub(crate) struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
+struct Cli {
     /// Print help
     #[arg(long, global = true, action = ArgAction::Help, display_order = 1000)]
     help: Option<bool>,
 }
 
 #[derive(Subcommand)]
-pub(crate) enum Command {
-    /// Connected components: rows of a vertex and the smallest vertex of its component
-    #[command(after_help = "Examples:
-  tidegraph cc edges.txt
-  tidegraph cc pairs.csv --columns left,right,score --min-weight 0.9 -o clusters.csv
-  tidegraph cc edges.txt.gz --sizes --consecutive --min-size 10
-  tidegraph cc edges.txt --algorithm gd --stats stats.json -n 4 --spawn")]
-    Cc(Solving<CcFlags>),
-    /// Strongly connected components: rows of a vertex and the smallest vertex of its component
-    #[command(after_help = "Examples:
-  tidegraph scc links.txt --sizes --min-size 2
-  tidegraph scc imports.csv --topological
-  tidegraph scc links.txt --algorithm min-label --trim --subgraph-threshold 50000
-  tidegraph scc huge.txt.zst --memory 2G --temp-dir /scratch")]
-    Scc(Solving<SccFlags>),
-    /// Biconnected components: rows of a vertex and the two smallest vertices of a block that it is in
-    #[command(after_help = "Examples:
-  tidegraph bcc network.txt
-  tidegraph bcc network.txt --edges -o blocks.csv
-  tidegraph bcc roads.txt --algorithm tv --cc-algorithm sv --stats stats.json")]
-    Bcc(Solving<BccFlags>),
-    /// The edges whose removal splits a component
-    Bridges(Solving<BlockFlags>),
-    /// The vertices whose removal splits a component
-    CutVertices(Solving<BlockFlags>),
-    /// A spanning forest: rows of a vertex, its parent, its pre- and post-order numbers and its subtree's size
-    Tree(Solving<TreeFlags>),
-    /// Breadth-first search: rows of each vertex that is reached and its distance
-    #[command(after_help = "Example:
-  tidegraph bfs links.txt --source 17 --undirected")]
-    Bfs(Solving<BfsFlags>),
-    /// The minimum spanning forest: rows of an edge's ends and its weight
-    #[command(after_help = "Examples:
-  tidegraph msf distances.csv
-  tidegraph msf scores.csv --columns left,right,score --maximum")]
-    Msf(Solving<MsfFlags>),
-    /// The greedy matching, with at least half the best weight: rows of an edge's ends and its weight
-    #[command(
-        after_help = "Edges are taken from the heaviest down. That guarantees half the weight of the best \
-matching, and no more: of the path `a b 2`, `b c 3`, `c d 2` it takes only `b c 3`, where the best weighs 4."
-    )]
-    Match(Solving<MatchFlags>),
-    /// A greedy coloring: rows of a vertex and a color that none of its neighbors has
-    Color(Solving<ColorFlags>),
-    /// A maximal independent set: vertices of which no two are neighbors, and to which none can be added
-    Mis(Solving<ColorFlags>),
+enum Tool {
     /// Write the graph in another format
     #[command(after_help = "Examples:
   tidegraph convert edges.txt -o edges.tide     the binary form, which loads with no parsing
@@ -108,34 +55,30 @@ matching, and no more: of the path `a b 2`, `b c 3`, `c d 2` it takes only `b c 
     },
 }
 
-impl Command {
-    pub fn run(&self, matches: &ArgMatches) -> Result<()> {
-        let (question, common): (Box<dyn Question>, _) = match self {
-            Self::Cc(Solving { own, common }) => (Box::new(own.problem(common)?), common),
-            Self::Scc(Solving { own, common }) => (own.question(common)?, common),
-            Self::Bcc(Solving { own, common }) => (Box::new(own.problem(common)?), common),
-            Self::Bridges(Solving { own, common }) => {
-                (Box::new(own.problem(common, BlockRows::Bridges)?), common)
-            }
-            Self::CutVertices(Solving { own, common }) => {
-                (Box::new(own.problem(common, BlockRows::CutVertices)?), common)
-            }
-            Self::Tree(Solving { own, common }) => (Box::new(own.problem(common)?), common),
-            Self::Bfs(Solving { own, common }) => (Box::new(own.problem()), common),
-            Self::Msf(Solving { own, common }) => (Box::new(own.problem(common)?), common),
-            Self::Match(Solving { own, common }) => (Box::new(own.problem(common)?), common),
-            Self::Color(Solving { own, common }) => (Box::new(Coloring(own.options(common)?)), common),
-            Self::Mis(Solving { own, common }) => (Box::new(IndependentSet(own.options(common)?)), common),
-            Self::Convert(flags) => return flags.run(matches),
-            Self::Info(flags) => return flags.run(matches),
-            Self::Compare(flags) => return flags.run(matches),
-            Self::Generate(flags) => return flags.run(),
-            Self::Completions { shell } => {
-                let mut script = Vec::new();
-                clap_complete::generate(*shell, &mut Cli::command(), "tidegraph", &mut script);
-                return Destination::open(None, None)?.finish_with(&script);
-            }
-        };
-        job::run(question, common, matches)
+/// A command for each problem, and then the tools.
+pub(super) fn definition() -> clap::Command {
+    let problems = COMMANDS.iter().map(|command| SolveFlags::augment_args((command.definition)()));
+    Tool::augment_subcommands(Cli::command().subcommands(problems))
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+}
+
+pub(super) fn run(matches: &ArgMatches) -> Result<()> {
+    if let Some((name, own)) = matches.subcommand()
+        && let Some(command) = catalog::Command::named(name)
+    {
+        let flags = SolveFlags::from_arg_matches(own).unwrap_or_else(|error| error.exit());
+        return flags.run(&(command.question)(own)?, matches);
+    }
+    match Tool::from_arg_matches(matches).unwrap_or_else(|error| error.exit()) {
+        Tool::Convert(flags) => flags.run(matches),
+        Tool::Info(flags) => flags.run(matches),
+        Tool::Compare(flags) => flags.run(matches),
+        Tool::Generate(flags) => flags.run(),
+        Tool::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut definition(), "tidegraph", &mut script);
+            print(script)
+        }
     }
 }

@@ -3,51 +3,15 @@
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
-use tidegraph_dataflows::pregel::Mesh;
 
-use super::flags::InputFlags;
+use super::flags::{Building, InputFlags};
+use super::print;
 use super::workers::WorkerFlags;
-use crate::Result;
-use crate::common::{Progress, counted, say};
-use crate::input::{Format, Input};
-use crate::output::{Destination, refuse_overwriting};
-use crate::tools::convert::{Listing, Target, describe};
+use crate::common::{counted, say};
+use crate::{Converted, Format, Graph, Output, Result};
 
 #[derive(Args)]
-struct Reading {
-    #[command(flatten)]
-    input: InputFlags,
-    /// Print no summary, progress or notes
-    #[arg(short, long, help_heading = "Output")]
-    quiet: bool,
-    #[command(flatten)]
-    workers: WorkerFlags,
-}
-
-impl Reading {
-    /// `work` returns a result and its notes. The result comes back on the process that speaks for all.
-    fn run<T: Send + 'static>(
-        &self,
-        matches: &ArgMatches,
-        work: impl Fn(&mut Mesh, &Input, &Progress) -> Result<(T, Vec<String>)> + Send + Sync + 'static,
-    ) -> Result<Option<T>> {
-        let input = self.input.input();
-        let (cluster, _children) = self.workers.join(self.workers.cluster.cluster()?, &input, matches)?;
-        let speaks = cluster.process == 0 && !self.quiet;
-        let progress = if speaks { Progress::on_terminal() } else { Progress::default() };
-        let shown = progress.clone();
-        let outcome = cluster.execute(move |mesh| work(mesh, &input, &shown));
-        progress.clear();
-        let (result, notes) = outcome?;
-        if speaks {
-            progress.say_notes(&notes);
-        }
-        Ok((cluster.process == 0).then_some(result))
-    }
-}
-
-#[derive(Args)]
-pub(crate) struct ConvertFlags {
+pub(super) struct ConvertFlags {
     /// Write the graph here, whole or not at all; a last .gz, .zst, .xz or .bz2 compresses it
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -61,30 +25,18 @@ pub(crate) struct ConvertFlags {
     #[arg(long)]
     no_formula_guard: bool,
     #[command(flatten)]
-    reading: Reading,
+    input: InputFlags,
+    #[command(flatten)]
+    workers: WorkerFlags,
 }
 
 impl ConvertFlags {
     pub fn run(&self, matches: &ArgMatches) -> Result<()> {
-        let format = self.to.or_else(|| Format::by_name(self.output.as_ref()?)).unwrap_or(Format::EdgeList);
-        let target = Target { path: self.output.clone(), format, guard_formulas: !self.no_formula_guard };
-        refuse_overwriting(
-            self.reading.input.input().files().iter(),
-            self.output.iter().chain(&target.companions()),
-        )?;
-        let weights = !self.no_weights;
-        let counts = self.reading.run(matches, move |mesh, input, progress| {
-            let file = target.output().open(mesh)?;
-            let graph = Listing::load(mesh, input, weights, progress)?;
-            if target.path.is_some() {
-                progress.stage("writing")
-            } else {
-                progress.clear()
-            }
-            let notes = [target.write(mesh, &graph, file)?, graph.facts.notes].concat();
-            Ok(((graph.names.layout().vertices().into(), graph.facts.edges), notes))
-        })?;
-        if let Some((vertices, edges)) = counts.filter(|_| !self.reading.quiet) {
+        let graph = Building(self.input.graph()).when(self.no_weights, Graph::without_weights).0;
+        let output = self.output.as_ref().map_or_else(Output::stdout, Output::file);
+        let output = Building(output).when(self.no_formula_guard, Output::without_formula_guard).0;
+        let converted = self.workers.run(graph, matches, |graph| graph.convert(&output, self.to))?;
+        if let Some(Converted { format, vertices, edges, .. }) = converted.filter(|_| !self.workers.quiet) {
             let (vertices, edges) =
                 (counted(vertices, "vertex", "vertices"), counted(edges, "edge", "edges"));
             say(format_args!("{vertices}, {edges}: written as {}", format.name()));
@@ -94,29 +46,22 @@ impl ConvertFlags {
 }
 
 #[derive(Args)]
-pub(crate) struct InfoFlags {
+pub(super) struct InfoFlags {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    reading: Reading,
+    input: InputFlags,
+    #[command(flatten)]
+    workers: WorkerFlags,
 }
 
 impl InfoFlags {
     pub fn run(&self, matches: &ArgMatches) -> Result<()> {
-        let figures = self.reading.run(matches, |mesh, input, progress| {
-            let graph = Listing::load(mesh, input, false, progress)?;
-            Ok((describe(mesh, &graph), graph.facts.notes))
-        })?;
-        let Some(figures) = figures else { return Ok(()) };
-        let text = if self.json {
-            format!("{:#}\n", serde_json::Value::from_iter(figures))
-        } else {
-            let row = |(name, value): (&str, serde_json::Value)| {
-                format!("{name}\t{}\n", value.to_string().trim_matches('"'))
-            };
-            figures.into_iter().map(row).collect()
-        };
-        Destination::open(None, None)?.finish_with(text.as_bytes())
+        match self.workers.run(self.input.graph(), matches, Graph::describe)? {
+            Some(info) if self.json => print(format!("{:#}\n", serde_json::json!(info))),
+            Some(info) => print(info.to_string()),
+            None => Ok(()),
+        }
     }
 }

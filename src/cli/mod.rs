@@ -1,26 +1,24 @@
-//! The command line.
+//! The command line: flags in, calls on the library, words out.
 
 mod commands;
+mod compare;
 mod files;
-pub(crate) mod flags;
+mod flags;
 mod generate;
-mod problems;
+mod progress;
 #[cfg(unix)]
 mod signals;
-pub(crate) mod strong;
-pub(crate) mod updates;
-pub(crate) mod workers;
+mod solve;
+mod updates;
+mod workers;
 
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, FromArgMatches};
-
-use self::commands::Cli;
 use crate::cluster::spawn;
 use crate::common::say;
-use crate::files::ending;
+use crate::files::{Destination, ending};
 use crate::{Error, ErrorKind, Result};
 
 /// Runs the command that the process's arguments name.
@@ -37,7 +35,7 @@ pub fn main() -> ExitCode {
     else {
         return ExitCode::SUCCESS;
     };
-    crate::output::remove_unfinished_files();
+    crate::files::remove_unfinished_files();
     // Spawned processes share a terminal with their parent, which reports the errors that it can know.
     if error.kind() != ErrorKind::ClosedPipe && (error.is_local || spawn::child_index().is_none()) {
         say(format_args!("tidegraph: error: {error}"));
@@ -47,8 +45,11 @@ pub fn main() -> ExitCode {
 
 /// Runs a command line, which begins with the program's name. Bad arguments end the process.
 pub fn run(arguments: Vec<OsString>) -> Result<()> {
-    let matches = Cli::command().get_matches_from(tell_apart(arguments));
-    Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command.run(&matches)
+    commands::run(&commands::definition().get_matches_from(tell_apart(arguments)))
+}
+
+fn print(text: impl AsRef<[u8]>) -> Result<()> {
+    Destination::open(None, None)?.finish_with(text.as_ref())
 }
 
 /// Two of timely's flags have a second meaning: `-h` with no hostfile asks for help, and `--report` is timely's

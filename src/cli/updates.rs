@@ -4,15 +4,13 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 
-use crate::input::Time;
-use crate::input::{Budget, Column, is_stdin};
-use crate::output::RowFormat;
-use crate::run::once::Job;
-use crate::{Error, Result};
+use super::flags::{Building, InputFlags};
+use crate::input::Budget;
+use crate::{Column, Graph, Span, Window};
 
-#[derive(Args, Clone, Default)]
+#[derive(Args)]
 #[command(next_help_heading = "Updates", group = ArgGroup::new("changes").multiple(true))]
-pub(crate) struct LiveFlags {
+pub(super) struct LiveFlags {
     /// Keep the result current under the batches in this file, or - for standard input
     #[arg(long, value_name = "FILE", group = "changes")]
     pub updates: Option<PathBuf>,
@@ -23,11 +21,11 @@ pub(crate) struct LiveFlags {
     #[arg(long, value_name = "SIZE", requires = "state")]
     pub log_limit: Option<Budget>,
     /// Replay a temporal edge list through a window this long: a number, or 90s, 15m, 12h, 7d, 2w
-    #[arg(long, value_name = "SPAN", value_parser = Time::parse_span, group = "changes", conflicts_with_all = ["updates", "state"], requires_all = ["step", "time_column"])]
-    pub window: Option<Time>,
+    #[arg(long, value_name = "SPAN", group = "changes", conflicts_with_all = ["updates", "state"], requires_all = ["step", "time_column"])]
+    pub window: Option<Span>,
     /// How far the window moves in each batch
-    #[arg(long, value_name = "SPAN", value_parser = Time::parse_span, requires = "window")]
-    pub step: Option<Time>,
+    #[arg(long, value_name = "SPAN", requires = "window")]
+    pub step: Option<Span>,
     /// The column of the times, by header name or by position from 1
     #[arg(long, value_name = "COLUMN", requires = "window")]
     pub time_column: Option<Column>,
@@ -37,24 +35,19 @@ pub(crate) struct LiveFlags {
 }
 
 impl LiveFlags {
-    pub fn is_live(&self) -> bool {
-        self.updates.is_some() || self.window.is_some() || self.state.is_some()
+    pub fn graph(&self, input: &InputFlags) -> Graph {
+        let graph = match &self.state {
+            Some(folder) if input.paths.is_empty() => input.applied_to(Graph::from_state(folder)),
+            folder => Building(input.graph()).with(folder.as_ref(), Graph::state).0,
+        };
+        Building(graph)
+            .with(self.updates.as_ref(), Graph::updates_from)
+            .with(self.window(), Graph::window)
+            .with(self.log_limit.map(|limit| limit.0), Graph::log_limit)
+            .0
     }
 
-    /// Refuses what cannot go with updates.
-    pub fn check(&self, job: &Job) -> Result<()> {
-        let problem = job.question.as_problem().filter(|problem| problem.needs().budget.is_none());
-        problem.ok_or_else(|| Error::input("a result that is kept current needs its graph in memory; drop --memory and use the algorithm auto"))?.check_live()?;
-        let graph_is_piped = job.input.paths.iter().chain(&job.input.vertex_file).any(|path| is_stdin(path));
-        let refusal = if graph_is_piped && self.updates.as_deref().is_some_and(is_stdin) {
-            "standard input cannot carry both the graph and its updates; give a file for one"
-        } else if !self.only_final && job.output.format != RowFormat::Rows {
-            "changes are written only as tab-separated rows; add --final, or end the name in .tsv"
-        } else if !self.only_final && job.output.shard_size.is_some() {
-            "changes are written only by process 0; add --final, or drop --shard-output"
-        } else {
-            return Ok(());
-        };
-        Err(Error::input(refusal))
+    fn window(&self) -> Option<Window> {
+        Some(Window::new(self.window?, self.step?, self.time_column.clone()?))
     }
 }

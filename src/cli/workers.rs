@@ -5,10 +5,10 @@ use std::ffi::OsStr;
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args};
 
+use super::progress::Display;
 use crate::cluster::ClusterFlags;
 use crate::cluster::spawn::{self, Children};
-use crate::input::Input;
-use crate::{Cluster, Result};
+use crate::{Cluster, Graph, Result};
 
 /// Arguments that may differ between processes, or that are compared in another way.
 const OWN_ARGUMENTS: [&str; 14] = [
@@ -29,24 +29,39 @@ const OWN_ARGUMENTS: [&str; 14] = [
 ];
 
 #[derive(Args)]
-pub(crate) struct WorkerFlags {
+pub(super) struct WorkerFlags {
+    /// Print no summary, progress or notes
+    #[arg(short, long, help_heading = "Output")]
+    pub quiet: bool,
     #[command(flatten)]
-    pub cluster: ClusterFlags,
+    cluster: ClusterFlags,
     /// Start all -n processes on this machine
     #[arg(long, conflicts_with_all = ["process", "hostfile"], help_heading = "Workers")]
     pub spawn: bool,
 }
 
 impl WorkerFlags {
-    /// Makes `cluster` refuse peers with another command, other options or another input.
-    pub fn join(
+    /// Has `work` use the graph on these workers. Its result comes back on the process that speaks for all.
+    pub fn run<T>(
         &self,
-        mut cluster: Cluster,
-        input: &Input,
+        graph: Graph,
         matches: &ArgMatches,
-    ) -> Result<(Cluster, Children)> {
+        work: impl FnOnce(&Graph) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let (cluster, _children) = self.join(matches)?;
+        let is_first = cluster.process == 0;
+        let display = Display::new(is_first && !self.quiet);
+        let shown = display.clone();
+        let outcome = work(&graph.on(cluster).on_progress(move |event| shown.show(event)));
+        display.clear();
+        Ok(is_first.then_some(outcome?))
+    }
+
+    /// Starts the other processes, or makes ready to refuse those with another command or other options.
+    fn join(&self, matches: &ArgMatches) -> Result<(Cluster, Children)> {
+        let mut cluster = self.cluster.cluster()?;
         if self.spawn {
-            return spawn::join(cluster, || crate::output::abandon(1));
+            return spawn::join(cluster, || crate::files::abandon(1));
         }
         if let Some((command, matches)) = matches.subcommand().filter(|_| cluster.process_count() > 1) {
             cluster = cluster.requiring("the command", command);
@@ -54,14 +69,13 @@ impl WorkerFlags {
                 let values: Vec<_> = values.iter().map(|value| value.to_string_lossy()).collect();
                 cluster = cluster.requiring(flag, values.join(" "));
             }
-            cluster = cluster.requiring("the input", input.fingerprint());
         }
         Ok((cluster, Children::default()))
     }
 }
 
 /// The flags that were typed and whose ids are `wanted`, each with its values.
-pub(crate) fn typed(
+pub(super) fn typed(
     matches: &ArgMatches,
     wanted: impl Fn(&str) -> bool,
 ) -> impl Iterator<Item = (String, Vec<&OsStr>)> {

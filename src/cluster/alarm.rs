@@ -49,7 +49,9 @@ impl Alarm {
         let mut state = self.state();
         state.cause.get_or_insert(cause);
         self.raised.store(true, Ordering::SeqCst);
-        state.workers.iter().for_each(Thread::unpark);
+        for worker in &state.workers {
+            worker.unpark();
+        }
         for socket in state.sockets.drain(..) {
             let _ = socket.shutdown(Shutdown::Both);
         }

@@ -16,6 +16,7 @@ use timely::{CommunicationConfig, WorkerConfig};
 use super::alarm::Alarm;
 use super::link::Link;
 use super::{Cluster, connect, heartbeat};
+use crate::common::{Hook, free_memory};
 use crate::{Error, Result};
 
 type Channels = (Vec<AllocatorBuilder>, Box<dyn Any + Send>);
@@ -41,13 +42,18 @@ impl Cluster {
 
     fn run_workers(&self, work: Box<dyn Fn(&mut Mesh) + Send + Sync>) -> Result<()> {
         let alarm = Arc::new(Alarm::default());
+        let cancelled = Arc::clone(&alarm);
+        let hook: Arc<Hook> = Arc::new(move || cancelled.raise(Error::cancelled()));
+        if let Some(cancel) = &self.cancel {
+            cancel.watch(&hook);
+        }
         let (builders, network) = self.channels(&alarm).inspect_err(|_| alarm.finish())?;
         // The mesh does its own polling.
         let config = WorkerConfig::default().idle_spin(Duration::ZERO);
         let (wire, traced) = (self.wire, self.traced);
         let serial_limit = SerialLimit {
             edges: self.serial_threshold.unwrap_or(u64::MAX),
-            bytes: crate::input::free_memory().map_or(SerialLimit::default().bytes, |free| free / 4),
+            bytes: free_memory().map_or(SerialLimit::default().bytes, |free| free / 4),
         };
 
         let shared = Arc::clone(&alarm);

@@ -17,6 +17,8 @@ use std::time::Duration;
 pub(crate) use flags::{ClusterFlags, seconds};
 use tidegraph_dataflows::pregel::Wire;
 
+use crate::common::Cancel;
+
 /// The workers of a run. The default is one thread for each core of this machine.
 ///
 /// With several processes, each runs the same program with its own index. If the environment variable
@@ -35,7 +37,8 @@ pub struct Cluster {
     zerocopy: bool,
     wire: Wire,
     /// The most edges that `auto` may finish on one worker.
-    serial_threshold: Option<u64>,
+    pub(crate) serial_threshold: Option<u64>,
+    pub(crate) cancel: Option<Cancel>,
     /// Whether the workers record every superstep.
     pub(crate) traced: bool,
     /// What all processes must have in common, as pairs of subject and value.
@@ -66,6 +69,7 @@ impl Cluster {
             zerocopy: false,
             wire: Wire::Auto,
             serial_threshold: None,
+            cancel: None,
             traced: false,
             facts: Vec::new(),
         }
@@ -102,8 +106,9 @@ impl Cluster {
         Self { serial_threshold: Some(edges), ..self }
     }
 
-    pub(crate) fn traced(self, traced: bool) -> Self {
-        Self { traced, ..self }
+    /// Whether some processes were started apart from this one, and so may see other files at the same paths.
+    pub(crate) fn may_read_other_files(&self) -> bool {
+        self.process_count() > 1 && self.listener.is_none()
     }
 
     pub(crate) fn process_count(&self) -> usize {

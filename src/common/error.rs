@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::pregel::Mesh;
+use tidegraph_dataflows::pregel::{Data, Mesh};
 
 /// The result of anything that reads a graph or runs on workers.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -28,6 +28,8 @@ pub enum ErrorKind {
     ClosedPipe,
     /// Anything else: a full disk, a lost peer, a panic in a program.
     Other,
+    /// The program asked for it, with [`Cancel`](crate::Cancel).
+    Cancelled,
 }
 
 impl Error {
@@ -42,6 +44,10 @@ impl Error {
 
     pub(crate) fn other(message: impl Display) -> Self {
         Self { kind: ErrorKind::Other, message: message.to_string(), is_local: false }
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self { kind: ErrorKind::Cancelled, ..Self::other("the run was cancelled") }
     }
 
     pub(crate) fn local(message: impl Display) -> Self {
@@ -80,4 +86,9 @@ pub(crate) fn agree<T>(mesh: &mut Mesh, result: Result<T>) -> Result<T> {
         Some(error) => Err(error),
         None => result,
     }
+}
+
+/// Gives every worker what the leader, and only the leader, has. Takes one superstep.
+pub(crate) fn from_leader<T: Data>(mesh: &mut Mesh, value: Option<T>) -> T {
+    mesh.all_reduce(value, Option::or).expect("the leader's value")
 }

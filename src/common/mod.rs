@@ -1,10 +1,16 @@
-//! What every layer uses: errors, progress and wording.
+//! What every layer uses: errors, progress, cancelling and wording.
 
+mod cancel;
 mod error;
 mod progress;
 mod words;
 
-pub(crate) use error::agree;
+pub(crate) use error::{agree, from_leader};
+mod memory;
+pub use cancel::Cancel;
+pub(crate) use cancel::Hook;
 pub use error::{Error, ErrorKind, Result};
+pub(crate) use memory::free_memory;
+pub use progress::Event;
 pub(crate) use progress::Progress;
 pub(crate) use words::{counted, excerpt, say};

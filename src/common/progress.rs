@@ -1,105 +1,114 @@
-//! The progress bar, shown on a terminal once a run has lasted long enough to need one.
+//! Tells a program how its run is going.
 
-use std::io::IsTerminal;
-use std::time::Duration;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use tidegraph_dataflows::pregel::Mesh;
+use tidegraph_dataflows::pregel::{CalledOff, Mesh};
 
-use super::say;
+use super::Cancel;
 
-/// Notes beyond these are only counted: a folder may hold thousands of like files.
-const MOST_NOTES: usize = 8;
-const DELAY: Duration = Duration::from_millis(500);
+/// Something that a run has to tell while it works. See [`Graph::on_progress`](crate::Graph::on_progress).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// This process has read more of the input.
+    #[non_exhaustive]
+    Reading {
+        /// So far.
+        bytes: u64,
+        /// What it is known to have before it, or 0 for a pipe or a compressed file.
+        total: u64,
+    },
+    /// Work of unknown length has begun, such as `numbering the vertices`.
+    Stage(&'a str),
+    /// A superstep has ended. Only process 0 is told.
+    #[non_exhaustive]
+    Superstep {
+        /// The algorithm's name for what it is doing.
+        phase: &'a str,
+        /// Its supersteps so far.
+        number: u64,
+    },
+    /// A scan of the edges on disk has got further.
+    #[non_exhaustive]
+    Scan {
+        /// From 1.
+        number: usize,
+        /// The edges that it has read.
+        read: u64,
+        /// Those in the file.
+        edges: u64,
+    },
+    /// What was guessed about the files, such as a header.
+    Notes(&'a [String]),
+    /// An update removed what was absent.
+    Warning(&'a str),
+    /// Rows are about to be printed, and a progress bar would be in their way.
+    Printing,
+}
 
-/// The default shows nothing.
+type Listener = Arc<dyn Fn(Event) + Send + Sync>;
+
+/// The default tells nobody.
 #[derive(Clone, Default)]
-pub(crate) struct Progress(Option<ProgressBar>);
+pub(crate) struct Progress {
+    pub listener: Option<Listener>,
+    pub cancel: Option<Cancel>,
+    bytes: Arc<AtomicU64>,
+    total: Arc<AtomicU64>,
+}
 
-fn style(template: &str) -> ProgressStyle {
-    ProgressStyle::with_template(template).expect("a valid template")
+impl std::fmt::Debug for Progress {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("Progress").finish_non_exhaustive()
+    }
 }
 
 impl Progress {
-    pub fn on_terminal() -> Self {
-        if !std::io::stderr().is_terminal() {
-            return Self(None);
+    /// For a new run, which counts its bytes from 0.
+    pub fn afresh(&self) -> Self {
+        Self { bytes: Arc::default(), total: Arc::default(), ..self.clone() }
+    }
+
+    pub fn tell(&self, event: Event) {
+        if let Some(listener) = &self.listener {
+            listener(event);
         }
-        let bar = ProgressBar::hidden().with_style(style("{spinner} reading {bytes} {elapsed}"));
-        let shown = bar.downgrade();
-        std::thread::spawn(move || {
-            std::thread::sleep(DELAY);
-            if let Some(bar) = shown.upgrade().filter(|bar| !bar.is_finished()) {
-                bar.set_draw_target(ProgressDrawTarget::stderr());
-                bar.enable_steady_tick(Duration::from_millis(100));
-            }
-        });
-        Self(Some(bar))
     }
 
     /// Adds to the bytes that this process is known to have before it.
     pub fn expect_bytes(&self, bytes: u64) {
-        if let Some(bar) = self.0.as_ref().filter(|_| bytes > 0) {
-            bar.update(|state| state.set_len(state.len().unwrap_or(0) + bytes));
-            bar.set_style(style("reading {wide_bar} {bytes}/{total_bytes} {elapsed}"));
-        }
+        self.total.fetch_add(bytes, Ordering::Relaxed);
     }
 
+    /// Reading passes no barrier, so this is where a worker learns that its run was cancelled.
     pub fn read_bytes(&self, bytes: u64) {
-        if let Some(bar) = &self.0 {
-            bar.inc(bytes);
+        if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
+            std::panic::resume_unwind(Box::new(CalledOff));
         }
+        let bytes = self.bytes.fetch_add(bytes, Ordering::Relaxed) + bytes;
+        self.tell(Event::Reading { bytes, total: self.total.load(Ordering::Relaxed) });
     }
 
-    /// Moves on to work of unknown length.
-    pub fn stage(&self, name: impl Into<std::borrow::Cow<'static, str>>) {
-        if let Some(bar) = &self.0 {
-            bar.set_style(style("{spinner} {msg} {elapsed}"));
-            bar.set_message(name);
-        }
+    pub fn stage(&self, name: &str) {
+        self.tell(Event::Stage(name));
     }
 
-    /// Shows how far a scan of the edges on disk has come.
-    pub fn scan(&self, number: usize, read: u64, edges: u64) {
-        if let Some(bar) = &self.0 {
-            if read == 0 {
-                bar.set_style(style(&format!(
-                    "scan {number} {{wide_bar}} {{human_pos}}/{{human_len}} edges {{elapsed}}"
-                )));
-                bar.set_length(edges);
-            }
-            bar.set_position(read);
-        }
-    }
-
-    /// Shows the phase and superstep from now on.
+    /// Tells of every superstep from now on.
     pub fn follow(&self, mesh: &mut Mesh) {
-        if let Some(bar) = self.0.clone().filter(|_| mesh.is_leader()) {
+        if let Some(listener) = self.listener.clone().filter(|_| mesh.is_leader()) {
             mesh.observe(move |phase| {
                 if !phase.name.is_empty() {
-                    bar.set_message(format!("{}, superstep {}", phase.name, phase.supersteps));
+                    listener(Event::Superstep { phase: &phase.name, number: phase.supersteps });
                 }
             });
         }
     }
 
-    /// Prints notes on the input, without tangling with the bar.
-    pub fn say_notes(&self, notes: &[String]) {
-        let print = || {
-            notes.iter().take(MOST_NOTES).for_each(|note| say(format_args!("note: {note}")));
-            if notes.len() > MOST_NOTES {
-                say(format_args!("note: and {} more notes on the files", notes.len() - MOST_NOTES));
-            }
-        };
-        match &self.0 {
-            Some(bar) => bar.suspend(print),
-            None => print(),
-        }
-    }
-
-    pub fn clear(&self) {
-        if let Some(bar) = &self.0 {
-            bar.finish_and_clear();
+    /// Only the leader's count.
+    pub fn notes(&self, mesh: &Mesh, notes: &[String]) {
+        if mesh.is_leader() && !notes.is_empty() {
+            self.tell(Event::Notes(notes));
         }
     }
 }

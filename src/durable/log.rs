@@ -9,8 +9,8 @@ use tidegraph_dataflows::incremental::Update;
 
 use super::record::{FRAME_BYTES, Record};
 use super::{VERSION, damaged};
+use crate::files::Destination;
 use crate::files::{Damage, Encoder, Frames, HEAD, head};
-use crate::output::Destination;
 use crate::{Error, Result};
 
 const MAGIC: &[u8; 12] = b"\x89TIDE log\r\n\n";

@@ -16,11 +16,11 @@ use tidegraph_dataflows::pregel::Mesh;
 
 use self::log::Log;
 use crate::common::agree;
+use crate::common::from_leader;
 use crate::files::Damage;
+use crate::files::remove_leftovers;
 use crate::input::text::Delimiter;
 use crate::input::{Loaded, Needs};
-use crate::output::remove_leftovers;
-use crate::updates::from_leader;
 use crate::{Error, Result};
 
 const SNAPSHOT: &str = "graph.snapshot";
@@ -83,7 +83,7 @@ pub(crate) struct State {
 /// What a state held.
 pub(crate) struct Resumed {
     pub loaded: Loaded,
-    /// The updates since the snapshot, on every worker.
+    /// The updates since the snapshot. Only the leader has them.
     pub updates: Vec<Update>,
     pub batch: u64,
 }
@@ -130,13 +130,17 @@ impl State {
     /// Reads all of it before it changes anything.
     pub fn resume(&mut self, mesh: &mut Mesh, needs: Needs) -> Result<Resumed> {
         let (mut loaded, batch) = snapshot::read(mesh, &self.folder.join(SNAPSHOT), needs)?;
-        let mut tail = None;
         let opened = self.lock.is_some().then(|| Log::open(&self.folder.join(LOG), batch)).transpose();
-        if let Some((log, found)) = agree(mesh, opened)? {
+        let mut updates = Vec::new();
+        let mut end = None;
+        if let Some((log, tail)) = agree(mesh, opened)? {
             remove_leftovers(&self.folder);
-            (self.log, self.snapshot_bytes, tail) = (Some(log), loaded.facts.bytes, Some(found));
+            self.log = Some(log);
+            self.snapshot_bytes = loaded.facts.bytes;
+            updates = tail.updates;
+            end = Some((tail.batch, tail.was_torn));
         }
-        let log::Tail { updates, batch, was_torn } = from_leader(mesh, tail);
+        let (batch, was_torn) = from_leader(mesh, end);
         if was_torn {
             let path = self.folder.join(LOG);
             loaded
@@ -144,8 +148,8 @@ impl State {
                 .notes
                 .push(format!("{}: dropped a batch that was not written whole", path.display()));
         }
-        (loaded.facts.undirected, loaded.facts.delimiter) =
-            (self.settings.undirected, self.settings.delimiter());
+        loaded.facts.undirected = self.settings.undirected;
+        loaded.facts.delimiter = self.settings.delimiter();
         Ok(Resumed { loaded, updates, batch })
     }
 
@@ -190,19 +194,14 @@ fn lock(folder: &Path, resume: bool) -> Result<File> {
             Err(refusal("another tidegraph is using this state; stop it, or name another folder"))
         }
         Err(TryLockError::Error(cause)) => Err(unusable(cause)),
-        Ok(()) if resume => {
-            if exists() {
-                Ok(file)
-            } else {
-                Err(absent())
-            }
-        }
+        Ok(()) if resume && exists() => Ok(file),
+        Ok(()) if resume => Err(absent()),
         Ok(()) if exists() => {
             Err(refusal("it holds a state already; leave GRAPH out to resume it, or name another folder"))
         }
         Ok(()) => {
             remove_leftovers(folder);
-            crate::output::sync_folder_of(folder).map(|()| file).map_err(unusable)
+            crate::files::sync_folder_of(folder).map(|()| file).map_err(unusable)
         }
     }
 }

@@ -10,10 +10,11 @@ use super::record::{FRAME_BYTES, Record};
 use super::{Settings, VERSION, damaged};
 use crate::Result;
 use crate::common::agree;
+use crate::common::from_leader;
+use crate::files::Destination;
 use crate::files::{Damage, Decoder, Encoder, Frames, head};
 use crate::input::{Collector, Facts, Loaded, Needs, load_from};
-use crate::output::{Destination, Output, RowFormat, commit};
-use crate::updates::from_leader;
+use crate::output::{RowFormat, Sink, commit};
 
 const MAGIC: &[u8; 12] = b"\x89TIDE state\n";
 const SETTINGS: u32 = 1;
@@ -27,7 +28,7 @@ pub(super) fn write(
     graph: &LiveGraph,
     batch: u64,
 ) -> Result<()> {
-    let output = Output { path: Some(path.into()), format: RowFormat::Rows, shard_size: None, shared: None };
+    let output = Sink::new(Some(path.into()), RowFormat::Rows);
     let mut file = output.open(mesh)?.map(Destination::durable);
     let mut encoder = Encoder::default();
     encoder.u64(batch);

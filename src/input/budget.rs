@@ -7,6 +7,7 @@ use tidegraph_dataflows::local::{scramble, stable_hash};
 use tidegraph_dataflows::scc::disk::{BYTES_PER_VERTEX, MOST_VERTICES};
 
 use crate::Error;
+use crate::common::free_memory;
 
 /// The bytes that a whole run may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,16 +38,6 @@ impl Budget {
     pub(super) fn direct_limit(self) -> u64 {
         self.usable() / BYTES_PER_VERTEX
     }
-}
-
-/// The memory that this process could still take, within its control group's limit. Known only on Linux.
-pub(crate) fn free_memory() -> Option<u64> {
-    let read = |path| std::fs::read_to_string(path).ok();
-    let info = read("/proc/meminfo")?;
-    let kilobytes = info.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?;
-    let free = kilobytes.split_whitespace().next()?.parse::<u64>().ok()? << 10;
-    let limits = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
-    Some(limits.into_iter().filter_map(|path| read(path)?.trim().parse().ok()).fold(free, u64::min))
 }
 
 const UNITS: [char; 4] = ['K', 'M', 'G', 'T'];

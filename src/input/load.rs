@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::path::Path;
+use std::sync::Arc;
 
 use tidegraph_dataflows::pregel::{EdgeList, Mesh, VertexId};
 
@@ -22,7 +23,7 @@ use crate::{Error, Result};
 /// One worker's share of a loaded graph.
 pub(crate) struct Loaded {
     pub edges: EdgeList,
-    pub names: Names,
+    pub names: Arc<Names>,
     /// Only with [`Needs::every_line`].
     pub declared: Vec<VertexId>,
     pub timed: Vec<TimedEdge>,
@@ -46,6 +47,9 @@ pub(crate) struct Facts {
 
 /// Reads the input. Every worker calls this, and all get the same error if any meets one.
 pub(crate) fn load(mesh: &mut Mesh, input: &Input, needs: Needs, progress: &Progress) -> Result<Loaded> {
+    if let Some(shares) = &input.shares {
+        return shares.copy(mesh, input, needs);
+    }
     let (collected, names, facts) = read(mesh, input, needs, None, progress)?;
     assemble(mesh, collected, names, needs, facts)
 }
@@ -117,13 +121,14 @@ pub(super) fn read(
 
 fn read_parts(mesh: &Mesh, sources: &[Source], parser: &mut Parser) -> Result<()> {
     let workers = mesh.workers().len();
-    sources.iter().try_for_each(|source| {
-        let Access::Parts(format) = source.access else { return Ok(()) };
+    for source in sources {
+        let Access::Parts(format) = source.access else { continue };
         let file =
             File::open(source.file.path()).map_err(|cause| Error::reading(source.file.name(), &cause))?;
         // Files of one part each then go round the workers.
-        parser.binary(source, format, file, [(mesh.me().0 as usize + source.index) % workers, workers])
-    })
+        parser.binary(source, format, file, [(mesh.me().0 as usize + source.index) % workers, workers])?;
+    }
+    Ok(())
 }
 
 fn finish(mesh: &mut Mesh, collector: Collector, facts: &mut Facts) -> Result<Collected> {
@@ -146,12 +151,12 @@ fn assemble(
         Some(names) => (names, Renumbering::Subtract(0)),
         None => numbering::number(mesh, collected.interner)?,
     };
-    facts.notes.extend(names.respelled_integer(mesh).map(|name| {
-        format!(
+    if let Some(name) = names.respelled_integer(mesh) {
+        facts.notes.push(format!(
             "the vertex {} is a text, not an integer; if it should be one, save its column as plain integers",
             excerpt(&name)
-        )
-    }));
+        ));
+    }
     let mut edges = EdgeList::new(names.layout(), renumbering.apply(collected.ends));
     let mut declared = Vec::new();
     for &at in collected.declarations.iter().rev() {
@@ -163,5 +168,5 @@ fn assemble(
     if needs.weights {
         edges = edges.with_weights(collected.weights);
     }
-    Ok(Loaded { edges, names, declared, timed: collected.timed, facts })
+    Ok(Loaded { edges, names: Arc::new(names), declared, timed: collected.timed, facts })
 }

@@ -15,6 +15,8 @@ mod on_disk;
 mod parser;
 mod plan;
 mod ranges;
+mod shares;
+mod spelling;
 mod spill;
 mod streams;
 pub(crate) mod text;
@@ -23,17 +25,19 @@ mod time;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub(crate) use budget::{Budget, free_memory};
+pub(crate) use budget::Budget;
 pub(crate) use collect::{Collector, Needs};
 pub(crate) use decode::TextReader;
 pub(crate) use files::{is_stdin, name_of};
 pub use format::Format;
 pub(crate) use formats::tide;
 pub use ids::Names;
-pub(crate) use ids::Resolver;
+pub(crate) use ids::{Dictionary, Resolver};
 pub(crate) use load::{Facts, Loaded, load, load_from};
 pub(crate) use on_disk::OnDisk;
-pub use text::Column;
+pub(crate) use shares::Shares;
+pub use spelling::{Delimiter, Encoding};
+pub use text::{Column, DecimalMark};
 use tidegraph_dataflows::Vertex;
 pub(crate) use time::{Time, TimedEdge};
 
@@ -46,6 +50,11 @@ pub(crate) struct Input {
     /// Edges and vertices given in memory. Every process has the same.
     pub edges: Arc<Vec<(Vertex, Vertex, f64)>>,
     pub vertices: Arc<Vec<Vertex>>,
+    /// Whether the graph is that of a state folder.
+    pub resumes: bool,
+    /// The graph as it was loaded, if it was.
+    pub shares: Option<Shares>,
+    pub ignores_weights: bool,
     pub undirected: bool,
     pub format: Option<Format>,
     pub skip_bad_lines: bool,

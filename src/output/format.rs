@@ -103,13 +103,17 @@ impl RowWriter {
             RowFormat::Rows if !text.bytes().any(|byte| byte < b' ' || byte == b'\\') => {
                 bytes.extend_from_slice(text.as_bytes())
             }
-            RowFormat::Rows => text.bytes().for_each(|byte| match byte {
-                b'\t' => bytes.extend(b"\\t"),
-                b'\n' => bytes.extend(b"\\n"),
-                b'\r' => bytes.extend(b"\\r"),
-                b'\\' => bytes.extend(b"\\\\"),
-                _ => bytes.push(byte),
-            }),
+            RowFormat::Rows => {
+                for byte in text.bytes() {
+                    match byte {
+                        b'\t' => bytes.extend(b"\\t"),
+                        b'\n' => bytes.extend(b"\\n"),
+                        b'\r' => bytes.extend(b"\\r"),
+                        b'\\' => bytes.extend(b"\\\\"),
+                        _ => bytes.push(byte),
+                    }
+                }
+            }
             RowFormat::Quoted { guard_formulas, .. } => push_csv_text(bytes, text, guard_formulas),
             _ => serde_json::to_writer(bytes, text).expect("a Vec takes any bytes"),
         }
@@ -140,7 +144,9 @@ fn push_csv_text(bytes: &mut Vec<u8>, text: &str, guard_formulas: bool) {
 fn push_weight(bytes: &mut Vec<u8>, weight: f64) {
     let whole = weight as i64;
     if whole as f64 == weight && whole.unsigned_abs() < 1 << 53 {
-        bytes.extend((whole < 0).then_some(b'-'));
+        if whole < 0 {
+            bytes.push(b'-');
+        }
         push_integer(bytes, whole.unsigned_abs());
     } else {
         serde_json::to_writer(bytes, &weight).expect("a Vec takes any bytes");

@@ -5,25 +5,26 @@ mod parquet;
 mod relay;
 mod shared;
 mod table;
+mod view;
 
 use std::path::PathBuf;
 
-pub(crate) use crate::files::{
-    Destination, abandon, refuse_overwriting, remove_leftovers, remove_unfinished_files, sync_folder_of,
-};
 pub(crate) use format::{RowFormat, RowWriter};
 pub(crate) use shared::SharedFile;
-pub(crate) use table::{Cell, Made, Rows, Table, Values, cells_of};
+pub(crate) use table::{Cell, Made, Rows, Table, cells_of};
 use tidegraph_dataflows::pregel::{Mesh, WorkerIndex};
+pub use view::View;
+pub(crate) use view::{BlockRows, StrongRows};
 
 use crate::Result;
 use crate::common::agree;
+use crate::files::Destination;
 
 use self::relay::Relay;
 
 /// Where the rows go.
 #[derive(Clone, Debug)]
-pub(crate) struct Output {
+pub(crate) struct Sink {
     /// A file, or else standard output.
     pub path: Option<PathBuf>,
     pub format: RowFormat,
@@ -33,7 +34,12 @@ pub(crate) struct Output {
     pub shared: Option<SharedFile>,
 }
 
-impl Output {
+impl Sink {
+    /// One that the leader alone writes.
+    pub fn new(path: Option<PathBuf>, format: RowFormat) -> Self {
+        Self { path, format, shard_size: None, shared: None }
+    }
+
     /// The worker that writes a worker's rows.
     fn writer_for(&self, worker: WorkerIndex) -> WorkerIndex {
         self.shard_size.map_or(WorkerIndex::LEADER, |size| WorkerIndex(worker.0 / size * size))
@@ -64,7 +70,7 @@ impl Output {
             writer.header();
         }
         let mut relay = Relay::new(destination.as_mut());
-        rows.try_for_each(|row| {
+        rows.visit_while(|row| {
             if !prefix.is_empty() {
                 writer.raw(prefix);
             }
@@ -87,10 +93,12 @@ impl Output {
         pieces: impl IntoIterator<Item = Vec<u8>>,
     ) -> Result<()> {
         let (mut relay, mut bytes) = (Relay::new(destination.as_mut()), Vec::new());
-        pieces.into_iter().all(|mut piece| {
+        for mut piece in pieces {
             bytes.append(&mut piece);
-            relay.pass_if_full(&mut bytes)
-        });
+            if !relay.pass_if_full(&mut bytes) {
+                break;
+            }
+        }
         let written = relay.finish(self, mesh, bytes);
         settle(mesh, destination, written)
     }

@@ -16,8 +16,8 @@ use tidegraph_dataflows::Token;
 use tidegraph_dataflows::pregel::Mesh;
 
 use super::relay::Relay;
-use super::{Cell, Destination, Output, Rows};
-use crate::files::{Decoder, Encoder};
+use super::{Cell, Rows, Sink};
+use crate::files::{Decoder, Destination, Encoder};
 
 const GROUP_ROWS: usize = 1 << 17;
 
@@ -34,7 +34,7 @@ enum Kind {
 fn kinds(mesh: &mut Mesh, columns: &[&str], rows: &impl Rows) -> Vec<Kind> {
     let mut kinds: Vec<_> =
         columns.iter().map(|&name| if name == "weight" { Kind::Weight } else { Kind::Count }).collect();
-    rows.try_for_each(|row| {
+    rows.visit_while(|row| {
         for (kind, cell) in kinds.iter_mut().zip(row) {
             *kind = (*kind).max(match *cell {
                 Cell::Vertex(Token::Text(_)) => Kind::Text,
@@ -53,7 +53,7 @@ fn kinds(mesh: &mut Mesh, columns: &[&str], rows: &impl Rows) -> Vec<Kind> {
 }
 
 pub(super) fn write(
-    output: &Output,
+    output: &Sink,
     mesh: &mut Mesh,
     destination: Option<&mut Destination>,
     columns: &[&str],
@@ -66,7 +66,7 @@ pub(super) fn write(
             Err(cause) => (None, Err(as_io(cause))),
         };
     let (mut relay, mut encoder) = (Relay::new(file.as_mut()), Encoder::default());
-    rows.try_for_each(|row| {
+    rows.visit_while(|row| {
         for (&cell, &kind) in row.iter().zip(&kinds) {
             match cell {
                 Cell::Vertex(Token::Text(text)) => encoder.text(text),

@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use tidegraph_dataflows::pregel::{Mesh, WorkerIndex};
 
-use super::{Destination, Output, SharedFile};
+use super::{SharedFile, Sink};
+use crate::files::Destination;
 
 /// Bytes that are gathered before they are written.
 const CHUNK: usize = 1 << 18;
@@ -22,7 +23,7 @@ pub(super) struct Relay<'a, W> {
 impl Relay<'_, Destination> {
     /// Lets the workers of a writer's own process write their chunks themselves, if the destination is a plain
     /// file. Takes two supersteps.
-    pub fn write_in_place(&mut self, output: &Output, shared: &SharedFile, mesh: &mut Mesh) {
+    pub fn write_in_place(&mut self, output: &Sink, shared: &SharedFile, mesh: &mut Mesh) {
         let start = self.writer.as_mut().and_then(|destination| shared.offer(destination.plain_file()?));
         let own: u64 = self.held.iter().map(|chunk| chunk.len() as u64).sum();
         let all = mesh.all_gather((start, own));
@@ -73,7 +74,7 @@ impl<'a, W: Write> Relay<'a, W> {
     }
 
     /// Sends the held chunks to their writer, one in each superstep, so that it holds few.
-    pub fn finish(mut self, output: &Output, mesh: &mut Mesh, mut rest: Vec<u8>) -> io::Result<()> {
+    pub fn finish(mut self, output: &Sink, mesh: &mut Mesh, mut rest: Vec<u8>) -> io::Result<()> {
         self.pass(&mut rest);
         let counts = mesh.all_gather(self.held.len());
         let first_turn = |worker: WorkerIndex| {

@@ -1,93 +1,81 @@
-//! One worker's rows, by column.
+//! One worker's rows, by column, and the way to visit any rows cell by cell.
 
 use tidegraph_dataflows::Token;
-use tidegraph_dataflows::incremental::{Row, Value};
 use tidegraph_dataflows::pregel::{Mesh, VertexId};
+use tidegraph_dataflows::rows::{self, Row, Value};
 
 use crate::input::{Names, Resolver};
 
-/// One value of a row.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Cell<'a> {
-    Vertex(Token<'a>),
-    Count(u64),
-    Weight(f64),
-}
+/// One value of a row that is ready to be written.
+pub(crate) type Cell<'a> = rows::Cell<Token<'a>>;
 
-pub(crate) enum Values {
-    Vertices(Vec<VertexId>),
-    Counts(Vec<u32>),
-    Weights(Vec<f64>),
-}
-
-impl From<Vec<VertexId>> for Values {
-    fn from(ids: Vec<VertexId>) -> Self {
-        Self::Vertices(ids)
-    }
-}
-
-impl From<Vec<u32>> for Values {
-    fn from(counts: Vec<u32>) -> Self {
-        Self::Counts(counts)
-    }
-}
-
-impl From<Vec<f64>> for Values {
-    fn from(weights: Vec<f64>) -> Self {
-        Self::Weights(weights)
-    }
-}
-
-/// Sorted rows that come after those of all lower workers.
-#[derive(Default)]
+/// Sorted rows that come after those of all lower workers. In every result the columns of vertices come first,
+/// then those of counts, then any weight.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Table {
-    pub columns: Vec<Values>,
+    pub vertices: Vec<Vec<VertexId>>,
+    pub counts: Vec<Vec<u32>>,
+    pub weights: Vec<Vec<f64>>,
 }
 
 impl Table {
     /// A column for each place of the rows.
     pub fn of_vertices<const N: usize>(rows: impl Iterator<Item = [VertexId; N]> + Clone) -> Self {
-        let column = |at: usize| Values::Vertices(rows.clone().map(|row| row[at]).collect());
-        Self { columns: (0..N).map(column).collect() }
+        let column = |at: usize| rows.clone().map(|row| row[at]).collect();
+        Self { vertices: (0..N).map(column).collect(), ..Self::default() }
     }
 
-    pub fn with<T>(mut self, values: impl IntoIterator<Item = T>) -> Self
-    where
-        Vec<T>: Into<Values>,
-    {
-        self.columns.push(Vec::from_iter(values).into());
+    pub fn vertices(mut self, column: impl IntoIterator<Item = VertexId>) -> Self {
+        self.vertices.push(Vec::from_iter(column));
+        self
+    }
+
+    pub fn counts(mut self, column: impl IntoIterator<Item = u32>) -> Self {
+        self.counts.push(Vec::from_iter(column));
+        self
+    }
+
+    pub fn weights(mut self, column: impl IntoIterator<Item = f64>) -> Self {
+        self.weights.push(Vec::from_iter(column));
         self
     }
 
     pub fn len(&self) -> usize {
-        self.columns.first().map_or(0, |values| match values {
-            Values::Vertices(ids) => ids.len(),
-            Values::Counts(counts) => counts.len(),
-            Values::Weights(weights) => weights.len(),
-        })
+        self.vertices.first().map(Vec::len).or(self.counts.first().map(Vec::len)).unwrap_or(0)
+    }
+
+    pub fn row(&self, at: usize) -> impl Iterator<Item = rows::Cell<u32>> {
+        let vertices = self.vertices.iter().map(move |column| rows::Cell::Vertex(column[at].0));
+        let counts = self.counts.iter().map(move |column| rows::Cell::Count(column[at].into()));
+        vertices.chain(counts).chain(self.weights.iter().map(move |column| rows::Cell::Weight(column[at])))
+    }
+
+    /// Gives the leader the rows of all workers. Takes a superstep for each column.
+    pub fn gather(self, mesh: &mut Mesh) -> Self {
+        Self {
+            vertices: self.vertices.into_iter().map(|column| mesh.gather(column)).collect(),
+            counts: self.counts.into_iter().map(|column| mesh.gather(column)).collect(),
+            weights: self.weights.into_iter().map(|column| mesh.gather(column)).collect(),
+        }
     }
 
     /// Fetches the names that the rows need. Takes four supersteps.
     pub fn named<'a>(&'a self, mesh: &mut Mesh, names: &'a Names) -> NamedTable<'a> {
-        let ids = self.columns.iter().flat_map(|values| match values {
-            Values::Vertices(ids) => ids.as_slice(),
-            _ => &[],
-        });
-        NamedTable { table: self, resolver: names.resolve(mesh, ids.copied()) }
+        NamedTable { table: self, resolver: names.resolve(mesh, self.vertices.iter().flatten().copied()) }
     }
 }
 
 /// One worker's rows, ready to be written.
 pub(crate) trait Rows {
     /// Visits the rows in order, for as long as `visit` returns true.
-    fn try_for_each(&self, visit: impl FnMut(&[Cell]) -> bool);
+    fn visit_while(&self, visit: impl FnMut(&[Cell]) -> bool);
 }
 
 /// Rows that a function makes as they are visited.
 pub(crate) struct Made<F: Fn(&mut dyn FnMut(&[Cell]) -> bool)>(pub F);
 
 impl<F: Fn(&mut dyn FnMut(&[Cell]) -> bool)> Rows for Made<F> {
-    fn try_for_each(&self, mut visit: impl FnMut(&[Cell]) -> bool) {
+    fn visit_while(&self, mut visit: impl FnMut(&[Cell]) -> bool) {
         (self.0)(&mut visit);
     }
 }
@@ -99,26 +87,29 @@ pub(crate) struct NamedTable<'a> {
 
 impl Rows for NamedTable<'_> {
     #[inline]
-    fn try_for_each(&self, mut visit: impl FnMut(&[Cell]) -> bool) {
+    fn visit_while(&self, mut visit: impl FnMut(&[Cell]) -> bool) {
         let Self { table, resolver } = self;
         // Names are looked up a run at a time, so that the cache misses overlap.
         const RUN: usize = 256;
-        let width = table.columns.len().max(1);
+        let first_count = table.vertices.len();
+        let first_weight = first_count + table.counts.len();
+        let width = (first_weight + table.weights.len()).max(1);
         let mut cells = vec![Cell::Count(0); RUN * width];
         for start in (0..table.len()).step_by(RUN) {
             let cells = &mut cells[..RUN.min(table.len() - start) * width];
-            for (column, values) in table.columns.iter().enumerate() {
-                let places = cells.chunks_exact_mut(width).map(|row| &mut row[column]);
-                match values {
-                    Values::Vertices(ids) => places
-                        .zip(&ids[start..])
-                        .for_each(|(place, &id)| *place = Cell::Vertex(resolver.token(id))),
-                    Values::Counts(counts) => places
-                        .zip(&counts[start..])
-                        .for_each(|(place, &count)| *place = Cell::Count(count.into())),
-                    Values::Weights(weights) => places
-                        .zip(&weights[start..])
-                        .for_each(|(place, &weight)| *place = Cell::Weight(weight)),
+            for (column, ids) in table.vertices.iter().enumerate() {
+                for (row, &id) in cells.chunks_exact_mut(width).zip(&ids[start..]) {
+                    row[column] = Cell::Vertex(resolver.token(id));
+                }
+            }
+            for (counts, column) in table.counts.iter().zip(first_count..) {
+                for (row, &count) in cells.chunks_exact_mut(width).zip(&counts[start..]) {
+                    row[column] = Cell::Count(count.into());
+                }
+            }
+            for (weights, column) in table.weights.iter().zip(first_weight..) {
+                for (row, &weight) in cells.chunks_exact_mut(width).zip(&weights[start..]) {
+                    row[column] = Cell::Weight(weight);
                 }
             }
             if !cells.chunks_exact(width).all(&mut visit) {
@@ -129,8 +120,12 @@ impl Rows for NamedTable<'_> {
 }
 
 impl Rows for &[Row] {
-    fn try_for_each(&self, mut visit: impl FnMut(&[Cell]) -> bool) {
-        self.iter().all(|row| cells_of(row, &mut visit));
+    fn visit_while(&self, mut visit: impl FnMut(&[Cell]) -> bool) {
+        for row in *self {
+            if !cells_of(row, &mut visit) {
+                return;
+            }
+        }
     }
 }
 

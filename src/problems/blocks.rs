@@ -1,24 +1,115 @@
 //! Biconnected components, bridges and cut vertices.
 
-use tidegraph_dataflows::bcc::{self, Algorithm};
-use tidegraph_dataflows::incremental::{LiveGraph, Maintainer};
+use clap::Args;
+use tidegraph_dataflows::bcc::{self, Algorithm, Blocks};
+use tidegraph_dataflows::cc;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
 
+use super::catalog::{Flags, Listed, Named, Shared, listed, only_for};
 use super::trees::check_tour_fits;
-use super::{Named, Problem, Solution, check_live_algorithm, histogram};
+use super::{Problem, Question, Solution, Upkeep, histogram};
 use crate::common::counted;
-use crate::input::{Names, Needs};
-use crate::output::Table;
+use crate::input::Names;
+use crate::output::{BlockRows, Table};
 use crate::verify::Claim;
 use crate::{Error, Result};
 
 impl Named for Algorithm {
-    const ALL: &'static [(Self, &'static str, &'static str)] = &[
-        (Self::Auto, "auto", "depth-first search in each worker; the fastest"),
-        (Self::Tv, "tv", "Tarjan-Vishkin: Euler tour, list ranking and an auxiliary graph"),
-        (Self::Gd, "gd", "vertex labeling up the levels of a breadth-first tree; O(m) messages in all"),
-        (Self::Differential, "differential", "a purely differential dataflow"),
+    const ALL: &'static [Listed<Self>] = &[
+        listed(Self::Auto, "auto", "depth-first search in each worker; the fastest"),
+        listed(Self::Tv, "tv", "Tarjan-Vishkin: Euler tour, list ranking and an auxiliary graph").also(&[
+            "--cc-algorithm single-pivot",
+            "--cc-algorithm sv",
+            "--cc-algorithm gd",
+        ]),
+        listed(Self::Gd, "gd", "vertex labeling up the levels of a breadth-first tree; O(m) messages in all"),
+        listed(Self::Differential, "differential", "a purely differential dataflow"),
     ];
+}
+
+#[derive(Args)]
+struct BlockFlags {
+    /// How to find them
+    #[arg(long, default_value = "auto", value_parser = Algorithm::parser())]
+    algorithm: Algorithm,
+    /// For tv: how it finds connected components [default: hash-min]
+    #[arg(long, value_name = "ALGORITHM", value_parser = cc::Algorithm::parser())]
+    cc_algorithm: Option<cc::Algorithm>,
+}
+
+impl BlockFlags {
+    fn question(&self, shared: &Shared, rows: BlockRows) -> Result<Question> {
+        only_for("--cc-algorithm", self.cc_algorithm.is_some(), self.algorithm, &[Algorithm::Tv])?;
+        shared.threshold_for(self.algorithm, &[Algorithm::Auto])?;
+        let mut options = bcc::Options::from(self.algorithm);
+        options.cc_algorithm = self.cc_algorithm.unwrap_or(options.cc_algorithm);
+        options.seed = shared.seed;
+        Ok(Question::of(Biconnected { options, rows }))
+    }
+}
+
+#[derive(Args)]
+pub(super) struct BccFlags {
+    #[command(flatten)]
+    blocks: BlockFlags,
+    /// Print a row for each edge: its ends, then its block
+    #[arg(long, help_heading = "Rows")]
+    edges: bool,
+    /// Print a row for each block: its name, then its number of vertices
+    #[arg(long, conflicts_with = "edges", help_heading = "Rows")]
+    sizes: bool,
+}
+
+impl Flags for BccFlags {
+    type Algorithm = Algorithm;
+    const NAME: &str = "bcc";
+    const ABOUT: &str =
+        "Biconnected components: rows of a vertex and the two smallest vertices of a block that it is in";
+    const EXAMPLES: &str = "Examples:
+  tidegraph bcc network.txt
+  tidegraph bcc network.txt --edges -o blocks.csv
+  tidegraph bcc roads.txt --algorithm tv --cc-algorithm sv --stats stats.json";
+
+    fn question(self, shared: &Shared) -> Result<Question> {
+        let rows = match (self.edges, self.sizes) {
+            (true, _) => BlockRows::Edges,
+            (_, true) => BlockRows::Sizes,
+            _ => BlockRows::Members,
+        };
+        self.blocks.question(shared, rows)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct BridgeFlags {
+    #[command(flatten)]
+    blocks: BlockFlags,
+}
+
+impl Flags for BridgeFlags {
+    type Algorithm = Algorithm;
+    const NAME: &str = "bridges";
+    const ABOUT: &str = "The edges whose removal splits a component";
+
+    fn question(self, shared: &Shared) -> Result<Question> {
+        self.blocks.question(shared, BlockRows::Bridges)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct CutFlags {
+    #[command(flatten)]
+    blocks: BlockFlags,
+}
+
+impl Flags for CutFlags {
+    type Algorithm = Algorithm;
+    const NAME: &str = "cut-vertices";
+    const ABOUT: &str = "The vertices whose removal splits a component";
+
+    fn question(self, shared: &Shared) -> Result<Question> {
+        self.blocks.question(shared, BlockRows::CutVertices)
+    }
 }
 
 pub(crate) struct Biconnected {
@@ -26,26 +117,17 @@ pub(crate) struct Biconnected {
     pub rows: BlockRows,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum BlockRows {
-    Members,
-    Edges,
-    Sizes,
-    Bridges,
-    CutVertices,
-}
-
 impl Problem for Biconnected {
-    fn rows_are(&self) -> Claim {
-        Claim::Blocks(self.rows)
+    fn command(&self) -> &'static str {
+        match self.rows {
+            BlockRows::Bridges => BridgeFlags::NAME,
+            BlockRows::CutVertices => CutFlags::NAME,
+            _ => BccFlags::NAME,
+        }
     }
 
     fn algorithm(&self) -> &'static str {
         self.options.algorithm.name()
-    }
-
-    fn needs(&self) -> Needs {
-        Needs::default()
     }
 
     fn columns(&self) -> &'static [&'static str] {
@@ -58,20 +140,8 @@ impl Problem for Biconnected {
         }
     }
 
-    fn check_live(&self) -> Result<()> {
-        if matches!(self.rows, BlockRows::Edges | BlockRows::Sizes) {
-            return Err(Error::input("--edges and --sizes do not apply to updates; drop them"));
-        }
-        check_live_algorithm(self.options.algorithm)
-    }
-
-    fn maintainer(&self, mesh: &mut Mesh, graph: &LiveGraph) -> Box<dyn Maintainer> {
-        let shown = match self.rows {
-            BlockRows::Bridges => bcc::Shown::Bridges,
-            BlockRows::CutVertices => bcc::Shown::CutVertices,
-            _ => bcc::Shown::Members,
-        };
-        bcc::maintainer(mesh, graph, &self.options, shown)
+    fn claim(&self) -> Claim {
+        Claim::Blocks(self.rows)
     }
 
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
@@ -86,18 +156,35 @@ impl Problem for Biconnected {
                 let names = mesh.task("mark edges", |mesh| blocks.of_edges(mesh, graph.arcs()));
                 Table::of_vertices(graph.arcs().zip(&names).map(|([u, v], &[a, b])| [u, v, a, b]))
             }
-            (BlockRows::Sizes, _) => Table::of_vertices(blocks.names()).with(blocks.sizes(mesh)),
+            (BlockRows::Sizes, _) => Table::of_vertices(blocks.names()).counts(blocks.sizes(mesh)),
             (BlockRows::Bridges, _) => Table::of_vertices(blocks.bridges()),
-            (BlockRows::CutVertices, _) => Table::default().with(blocks.cut_vertices()),
+            (BlockRows::CutVertices, _) => Table::default().vertices(blocks.cut_vertices()),
             _ => Table::of_vertices(blocks.members()),
         };
         mesh.unmetered();
-        let summary = [
-            counted(mesh.sum(blocks.names().count() as u64), "block", "blocks"),
-            counted(mesh.sum(blocks.bridges().count() as u64), "bridge", "bridges"),
-            counted(mesh.sum(blocks.cut_vertices().count() as u64), "cut vertex", "cut vertices"),
-        ];
         let sizes = if mesh.is_traced() { blocks.sizes(mesh) } else { Vec::new() };
-        Ok(Solution { table, summary: summary.join(", "), sizes: histogram(mesh, &sizes) })
+        Ok(Solution { table, summary: summary(mesh, &blocks), sizes: histogram(mesh, &sizes) })
     }
+
+    fn upkeep(&self) -> Result<Upkeep> {
+        let shown = match self.rows {
+            BlockRows::Members => bcc::Shown::Members,
+            BlockRows::Bridges => bcc::Shown::Bridges,
+            BlockRows::CutVertices => bcc::Shown::CutVertices,
+            BlockRows::Edges | BlockRows::Sizes => {
+                return Err(Error::input("--edges and --sizes do not apply to updates; drop them"));
+            }
+        };
+        let options = self.options;
+        Upkeep::new(self.algorithm(), move |mesh, graph| bcc::maintainer(mesh, graph, &options, shown))
+    }
+}
+
+fn summary(mesh: &mut Mesh, blocks: &Blocks) -> String {
+    let counts = [
+        counted(mesh.sum(blocks.names().count() as u64), "block", "blocks"),
+        counted(mesh.sum(blocks.bridges().count() as u64), "bridge", "bridges"),
+        counted(mesh.sum(blocks.cut_vertices().count() as u64), "cut vertex", "cut vertices"),
+    ];
+    counts.join(", ")
 }

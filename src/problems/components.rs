@@ -1,50 +1,92 @@
-//! Connected components, and the ways to show any labeling of the vertices.
+//! Connected components.
 
-use tidegraph_dataflows::cc;
-use tidegraph_dataflows::distributed::relabel::{look_up, ranks_by_size, sizes};
-use tidegraph_dataflows::incremental::{LiveGraph, Maintainer};
-use tidegraph_dataflows::pregel::{EdgeList, Layout, Mesh, VertexId};
+use clap::Args;
+use tidegraph_dataflows::cc::{self, Algorithm};
+use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 
-use super::{Named, Problem, Solution, check_live_algorithm, histogram};
-use crate::common::counted;
+use super::catalog::{Flags, Listed, Named, Shared, listed, only_for};
+use super::labels::{self, ViewFlags};
+use super::{Problem, Question, Solution, Storage, Upkeep};
 use crate::input::{Budget, Names, Needs};
-use crate::output::Table;
+use crate::output::View;
 use crate::verify::Claim;
 use crate::{Error, Result};
 
-impl Named for cc::Algorithm {
-    const ALL: &'static [(Self, &'static str, &'static str)] = &[
-        (Self::Auto, "auto", "union-find in each worker; the fastest"),
-        (Self::HashMin, "hash-min", "spreads the smallest id; a superstep for each hop"),
-        (Self::SinglePivot, "single-pivot", "floods the giant component, then hash-min"),
-        (Self::Sv, "sv", "Shiloach-Vishkin; O(log n) supersteps"),
-        (Self::Gd, "gd", "graph decomposition; O(m) messages in all"),
-        (Self::Differential, "differential", "a purely differential dataflow; O(log n) rounds"),
+impl Named for Algorithm {
+    const ALL: &'static [Listed<Self>] = &[
+        listed(Self::Auto, "auto", "union-find in each worker; the fastest"),
+        listed(Self::HashMin, "hash-min", "spreads the smallest id; a superstep for each hop"),
+        listed(Self::SinglePivot, "single-pivot", "floods the giant component, then hash-min"),
+        listed(Self::Sv, "sv", "Shiloach-Vishkin; O(log n) supersteps"),
+        listed(Self::Gd, "gd", "graph decomposition; O(m) messages in all"),
+        listed(Self::Differential, "differential", "a purely differential dataflow; O(log n) rounds"),
     ];
+}
+
+#[derive(Args)]
+pub(super) struct CcFlags {
+    /// How to find them
+    #[arg(long, default_value = "auto", value_parser = Algorithm::parser())]
+    algorithm: Algorithm,
+    /// For gd: the factor by which the seeds grow in each superstep [default: 2]
+    #[arg(long)]
+    beta: Option<f64>,
+    /// For auto: keep the whole run within this much memory, such as 512M, on one thread
+    #[arg(long, value_name = "SIZE")]
+    memory: Option<Budget>,
+    #[command(flatten)]
+    view: ViewFlags,
+}
+
+impl Flags for CcFlags {
+    type Algorithm = Algorithm;
+    const NAME: &str = "cc";
+    const ABOUT: &str = "Connected components: rows of a vertex and the smallest vertex of its component";
+    const EXAMPLES: &str = "Examples:
+  tidegraph cc edges.txt
+  tidegraph cc pairs.csv --columns left,right,score --min-weight 0.9 -o clusters.csv
+  tidegraph cc edges.txt.gz --sizes --consecutive --min-size 10
+  tidegraph cc edges.txt --algorithm gd --stats stats.json -n 4 --spawn";
+
+    fn question(self, shared: &Shared) -> Result<Question> {
+        only_for("--beta", self.beta.is_some(), self.algorithm, &[Algorithm::Gd])?;
+        only_for("--memory", self.memory.is_some(), self.algorithm, &[Algorithm::Auto])?;
+        shared.threshold_for(self.algorithm, &[Algorithm::Auto])?;
+        let mut options = cc::Options::from(self.algorithm);
+        options.beta = self.beta.unwrap_or(options.beta);
+        options.seed = shared.seed;
+        Ok(Question { memory: self.memory, ..Question::of(Connected { options, view: self.view.view() }) })
+    }
 }
 
 pub(crate) struct Connected {
     pub options: cc::Options,
     pub view: View,
-    /// Only for `Auto`, which stores no edges.
-    pub budget: Option<Budget>,
 }
 
 impl Problem for Connected {
-    fn rows_are(&self) -> Claim {
-        Claim::Components(self.view)
+    fn command(&self) -> &'static str {
+        CcFlags::NAME
     }
 
     fn algorithm(&self) -> &'static str {
         self.options.algorithm.name()
     }
 
+    fn columns(&self) -> &'static [&'static str] {
+        labels::columns(self.view)
+    }
+
+    fn claim(&self) -> Claim {
+        Claim::Components(self.view)
+    }
+
     fn needs(&self) -> Needs {
-        Needs {
-            forest_only: self.options.algorithm == cc::Algorithm::Auto,
-            budget: self.budget,
-            ..Needs::default()
-        }
+        Needs { forest_only: self.options.algorithm == Algorithm::Auto, ..Needs::default() }
+    }
+
+    fn storage(&self) -> Storage {
+        if self.needs().forest_only { Storage::None } else { Storage::Memory }
     }
 
     fn check(&self) -> Result<()> {
@@ -56,101 +98,15 @@ impl Problem for Connected {
         }
     }
 
-    fn columns(&self) -> &'static [&'static str] {
-        self.view.columns()
-    }
-
-    fn check_live(&self) -> Result<()> {
-        self.view.check_live().and(check_live_algorithm(self.options.algorithm))
-    }
-
-    fn maintainer(&self, mesh: &mut Mesh, graph: &LiveGraph) -> Box<dyn Maintainer> {
-        cc::maintainer(mesh, graph, &self.options)
-    }
-
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
         let layout = edges.layout;
         let labels = cc::labels(mesh, edges, &self.options);
-        Ok(self.view.show(mesh, layout, labels))
-    }
-}
-
-/// Which components are shown, and how.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::Args)]
-#[command(next_help_heading = "Rows")]
-pub(crate) struct View {
-    /// Print a row of label and size for each component
-    #[arg(long)]
-    pub sizes: bool,
-    /// Leave out components of fewer than N vertices
-    #[arg(long, value_name = "N")]
-    pub min_size: Option<u64>,
-    /// Print only the largest component; of equals, the one with the smallest label
-    #[arg(long)]
-    pub largest: bool,
-    /// Label the components 0, 1, … by falling size
-    #[arg(long)]
-    pub consecutive: bool,
-}
-
-impl View {
-    pub fn columns(&self) -> &'static [&'static str] {
-        if self.sizes { &["label", "size"] } else { &["vertex", "label"] }
+        Ok(labels::show(mesh, self.view, layout, labels))
     }
 
-    pub fn check_live(&self) -> Result<()> {
-        match *self == Self::default() {
-            true => Ok(()),
-            false => Err(Error::input(
-                "--sizes, --min-size, --largest and --consecutive do not apply to updates; drop them",
-            )),
-        }
-    }
-
-    /// The rows for these labels, each its component's smallest vertex.
-    pub fn show(&self, mesh: &mut Mesh, layout: Layout, labels: Vec<VertexId>) -> Solution {
-        mesh.unmetered();
-        let sizes = sizes(mesh, layout, &labels);
-        let own = sizes
-            .iter()
-            .fold((0, 0), |(count, largest), &size| (count + u64::from(size > 0), size.max(largest)));
-        let (count, largest) = mesh.all_reduce(own, |a, b| (a.0 + b.0, a.1.max(b.1)));
-        let summary = format!(
-            "{}, the largest with {}",
-            counted(count, "component", "components"),
-            counted(largest.into(), "vertex", "vertices")
-        );
-        if *self == Self::default() {
-            let table = Table::default().with(layout.ids()).with(labels);
-            return Solution { table, summary, sizes: histogram(mesh, &sizes) };
-        }
-
-        const HIDDEN: u32 = u32::MAX;
-        let mut ranks = ranks_by_size(mesh, &sizes);
-        for (rank, &size) in ranks.iter_mut().zip(&sizes) {
-            if u64::from(size) < self.min_size.unwrap_or(0) || self.largest && *rank > 0 {
-                *rank = HIDDEN;
-            }
-        }
-        if !self.sizes {
-            ranks = look_up(mesh, layout, &labels, &ranks);
-        }
-        let shown = layout.slots().filter(|&slot| ranks[slot] != HIDDEN);
-        let ids: Vec<_> = shown.clone().map(|slot| layout.id(slot)).collect();
-        let table = match (self.sizes, self.consecutive) {
-            (false, false) => Table::default().with(ids).with(shown.map(|slot| labels[slot])),
-            (false, true) => Table::default().with(ids).with(shown.map(|slot| ranks[slot])),
-            (true, false) => Table::default().with(ids).with(shown.map(|slot| sizes[slot])),
-            (true, true) => {
-                let by_rank = mesh.layout(count as u32);
-                let mut rows = mesh.route(
-                    shown.map(|slot| (by_rank.owner(VertexId(ranks[slot])), [ranks[slot], sizes[slot]])),
-                );
-                rows.sort_unstable();
-                let (ranks, sizes): (Vec<u32>, Vec<u32>) = rows.into_iter().map(<(u32, u32)>::from).unzip();
-                Table::default().with(ranks).with(sizes)
-            }
-        };
-        Solution { table, summary, sizes: histogram(mesh, &sizes) }
+    fn upkeep(&self) -> Result<Upkeep> {
+        labels::check_live(self.view)?;
+        let options = self.options;
+        Upkeep::new(self.algorithm(), move |mesh, graph| cc::maintainer(mesh, graph, &options))
     }
 }

@@ -1,122 +1,118 @@
-//! The minimum spanning forest and the greedy matching: results that are weighted edges.
+//! The minimum spanning forest.
 
-use tidegraph_dataflows::incremental::{LiveGraph, Maintainer, Repeats};
-use tidegraph_dataflows::msf::WeightedEdge;
+use clap::Args;
+use tidegraph_dataflows::incremental::Repeats;
+use tidegraph_dataflows::msf::{self, Algorithm, WeightedEdge};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_dataflows::{matching, msf};
 
-use super::{Named, Problem, Solution, check_live_algorithm};
+use super::catalog::{Flags, Listed, Named, Shared, listed, only_for};
+use super::{Problem, Question, Solution, Upkeep};
 use crate::Result;
 use crate::common::counted;
 use crate::input::{Names, Needs};
 use crate::output::Table;
 use crate::verify::Claim;
 
-const COLUMNS: &[&str] = &["u", "v", "weight"];
+pub(super) const WEIGHTED_COLUMNS: &[&str] = &["u", "v", "weight"];
 
-impl Named for msf::Algorithm {
-    const ALL: &'static [(Self, &'static str, &'static str)] = &[
-        (Self::Auto, "auto", "filter-Kruskal in each worker, then one scan of the rest; the fastest"),
-        (Self::Boruvka, "boruvka", "contracts each vertex along its lightest edge; O(log n) rounds"),
-        (Self::Differential, "differential", "a purely differential dataflow"),
+impl Named for Algorithm {
+    const ALL: &'static [Listed<Self>] = &[
+        listed(Self::Auto, "auto", "filter-Kruskal in each worker, then one scan of the rest; the fastest"),
+        listed(Self::Boruvka, "boruvka", "contracts each vertex along its lightest edge; O(log n) rounds")
+            .also(&["--seas", "--seas --ecod", "--serial-threshold 100000"]),
+        listed(Self::Differential, "differential", "a purely differential dataflow"),
     ];
 }
 
-impl Named for matching::Algorithm {
-    const ALL: &'static [(Self, &'static str, &'static str)] = &[
-        (Self::Auto, "auto", "proposals, followed inside each worker; the fastest"),
-        (Self::Dominant, "dominant", "matches vertices that are each other's heaviest neighbor"),
-        (Self::Differential, "differential", "a purely differential dataflow"),
-    ];
+#[derive(Args)]
+pub(super) struct MsfFlags {
+    /// How to find it
+    #[arg(long, default_value = "auto", value_parser = Algorithm::parser())]
+    algorithm: Algorithm,
+    /// Find the heaviest forest
+    #[arg(long)]
+    maximum: bool,
+    /// For boruvka: store edges at subvertices, and do not move them to their supervertex
+    #[arg(long)]
+    seas: bool,
+    /// For boruvka: clean an edge only when it is about to be picked
+    #[arg(long)]
+    ecod: bool,
 }
 
-/// `count` puts the number of all workers' edges into words.
-fn show(mesh: &mut Mesh, edges: Vec<WeightedEdge>, count: impl FnOnce(u64) -> String) -> Solution {
-    mesh.unmetered();
-    let own = (edges.len() as u64, edges.iter().fold(0.0, |total, edge| total + edge.1));
-    let (all, weight) = mesh.all_reduce(own, |a, b| (a.0 + b.0, a.1 + b.1));
-    let table = Table::of_vertices(edges.iter().map(|edge| edge.0)).with(edges.iter().map(|edge| edge.1));
-    // Twelve digits hide the rounding of the sum, which depends on its order.
-    let weight: f64 =
-        format!("{weight:.11e}").parse().ok().filter(|_| weight.fract() != 0.0).unwrap_or(weight);
-    Solution::new(table, format!("{}, total weight {weight}", count(all)))
+impl Flags for MsfFlags {
+    type Algorithm = Algorithm;
+    const NAME: &str = "msf";
+    const ABOUT: &str = "The minimum spanning forest: rows of an edge's ends and its weight";
+    const EXAMPLES: &str = "Examples:
+  tidegraph msf distances.csv
+  tidegraph msf scores.csv --columns left,right,score --maximum";
+
+    fn question(self, shared: &Shared) -> Result<Question> {
+        only_for("--seas", self.seas, self.algorithm, &[Algorithm::Boruvka])?;
+        only_for("--ecod", self.ecod, self.algorithm, &[Algorithm::Boruvka])?;
+        let mut options = msf::Options::from(self.algorithm);
+        options.maximum = self.maximum;
+        options.seas = self.seas;
+        options.ecod = self.ecod;
+        options.serial_threshold =
+            shared.threshold_for(self.algorithm, &[Algorithm::Auto, Algorithm::Boruvka])?;
+        Ok(Question::of(LightestForest(options)))
+    }
 }
 
 pub(crate) struct LightestForest(pub msf::Options);
 
 impl Problem for LightestForest {
-    fn rows_are(&self) -> Claim {
-        Claim::Forest { maximum: self.0.maximum }
+    fn command(&self) -> &'static str {
+        MsfFlags::NAME
     }
 
     fn algorithm(&self) -> &'static str {
         self.0.algorithm.name()
     }
 
+    fn columns(&self) -> &'static [&'static str] {
+        WEIGHTED_COLUMNS
+    }
+
+    fn claim(&self) -> Claim {
+        Claim::Forest { maximum: self.0.maximum }
+    }
+
     fn needs(&self) -> Needs {
         Needs { weights: true, ..Needs::default() }
-    }
-
-    fn columns(&self) -> &'static [&'static str] {
-        COLUMNS
-    }
-
-    fn live_flags(&self) -> String {
-        if self.0.maximum { "--maximum" } else { "" }.to_owned()
-    }
-
-    fn repeats(&self) -> Option<Repeats> {
-        Some(if self.0.maximum { Repeats::Heaviest } else { Repeats::Lightest })
-    }
-
-    fn check_live(&self) -> Result<()> {
-        check_live_algorithm(self.0.algorithm)
-    }
-
-    fn maintainer(&self, mesh: &mut Mesh, graph: &LiveGraph) -> Box<dyn Maintainer> {
-        msf::maintainer(mesh, graph, &self.0)
     }
 
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
         let vertices = u64::from(edges.layout.vertices());
         let forest = msf::forest(mesh, edges, &self.0);
-        Ok(show(mesh, forest, |edges| counted(vertices - edges, "tree", "trees")))
+        Ok(show_weighted(mesh, forest, |edges| counted(vertices - edges, "tree", "trees")))
+    }
+
+    fn upkeep(&self) -> Result<Upkeep> {
+        let options = self.0;
+        let upkeep =
+            Upkeep::new(self.algorithm(), move |mesh, graph| msf::maintainer(mesh, graph, &options))?;
+        let (repeats, flags) =
+            if options.maximum { (Repeats::Heaviest, "--maximum") } else { (Repeats::Lightest, "") };
+        Ok(Upkeep { repeats: Some(repeats), flags: flags.to_owned(), ..upkeep })
     }
 }
 
-pub(crate) struct Matching(pub matching::Options);
-
-impl Problem for Matching {
-    fn rows_are(&self) -> Claim {
-        Claim::Matching
+/// `count` puts the number of all workers' edges into words.
+pub(super) fn show_weighted(
+    mesh: &mut Mesh,
+    edges: Vec<WeightedEdge>,
+    count: impl FnOnce(u64) -> String,
+) -> Solution {
+    mesh.unmetered();
+    let own = (edges.len() as u64, edges.iter().fold(0.0, |total, edge| total + edge.1));
+    let (all, mut weight) = mesh.all_reduce(own, |a, b| (a.0 + b.0, a.1 + b.1));
+    let table = Table::of_vertices(edges.iter().map(|edge| edge.0)).weights(edges.iter().map(|edge| edge.1));
+    // Twelve digits hide the rounding of the sum, which depends on its order.
+    if weight.fract() != 0.0 {
+        weight = format!("{weight:.11e}").parse().unwrap_or(weight);
     }
-
-    fn algorithm(&self) -> &'static str {
-        self.0.algorithm.name()
-    }
-
-    fn needs(&self) -> Needs {
-        Needs { weights: true, ..Needs::default() }
-    }
-
-    fn columns(&self) -> &'static [&'static str] {
-        COLUMNS
-    }
-
-    fn repeats(&self) -> Option<Repeats> {
-        Some(Repeats::Heaviest)
-    }
-
-    fn check_live(&self) -> Result<()> {
-        check_live_algorithm(self.0.algorithm)
-    }
-
-    fn maintainer(&self, mesh: &mut Mesh, graph: &LiveGraph) -> Box<dyn Maintainer> {
-        matching::maintainer(mesh, graph, &self.0)
-    }
-
-    fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
-        let pairs = matching::pairs(mesh, edges, &self.0);
-        Ok(show(mesh, pairs, |pairs| counted(pairs, "pair", "pairs")))
-    }
+    Solution::new(table, format!("{}, total weight {weight}", count(all)))
 }

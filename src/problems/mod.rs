@@ -1,94 +1,83 @@
-//! Each problem: what it needs of the graph, which dataflow solves it, and what its rows are.
+//! For each problem: its flags, what it needs of the graph, which dataflow solves it, and what its rows are.
 
 pub(crate) mod blocks;
+pub(crate) mod catalog;
 pub(crate) mod coloring;
 pub(crate) mod components;
-pub(crate) mod on_disk;
+pub(crate) mod forest;
+pub(crate) mod labels;
+pub(crate) mod matching;
 pub(crate) mod strong;
 pub(crate) mod trees;
-pub(crate) mod weighted;
 
 use std::collections::BTreeMap;
-use std::time::Instant;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use tidegraph_dataflows::incremental::{LiveGraph, Maintainer, Repeats};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_dataflows::scc::disk;
 
-use crate::common::Progress;
-use crate::input::{Input, Loaded, Names, Needs, load};
-use crate::output::Table;
-use crate::verify::{self, Claim};
-use crate::{Cluster, Error, Result, Stats};
+use crate::input::{Budget, Names, Needs};
+use crate::output::{Table, View};
+use crate::verify::Claim;
+use crate::{Error, Result};
 
-/// Anything that turns an input into rows.
-pub(crate) trait Question: Send + Sync {
+/// A problem, an algorithm for it, and the rows that are wanted: all that a command's own flags say.
+///
+/// Give it to [`Graph::ask`](crate::Graph::ask) or [`Graph::write`](crate::Graph::write).
+#[derive(Clone)]
+#[must_use]
+pub struct Question {
+    pub(crate) problem: Arc<dyn Problem>,
+    pub(crate) memory: Option<Budget>,
+    pub(crate) temp_dir: Option<PathBuf>,
+    pub(crate) serial_threshold: Option<u64>,
+}
+
+impl Question {
+    pub(crate) fn of(problem: impl Problem + 'static) -> Self {
+        Self { problem: Arc::new(problem), memory: None, temp_dir: None, serial_threshold: None }
+    }
+}
+
+impl std::fmt::Debug for Question {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{} --algorithm {}", self.problem.command(), self.problem.algorithm())
+    }
+}
+
+/// Where a problem can keep its edges.
+#[derive(Clone, Copy)]
+pub(crate) enum Storage {
+    Memory,
+    /// Nowhere, so a memory budget need only cover the vertices.
+    None,
+    /// In memory if they fit, and else on disk. The labels that come from there allow only some rows.
+    Either(Option<View>),
+    Disk(disk::Options, View),
+}
+
+pub(crate) trait Problem: Send + Sync {
+    /// The command's name. A state folder keeps it.
+    fn command(&self) -> &'static str;
+
+    /// The algorithm's name, for the statistics.
+    fn algorithm(&self) -> &'static str;
+
     /// The names of the rows' columns.
-    fn column_names(&self) -> &'static [&'static str];
-
-    /// Runs on every worker. It may fail only on all of them together.
-    fn answer(&self, mesh: &mut Mesh, input: &Input, progress: &Progress) -> Result<Computed<Solution>>;
+    fn columns(&self) -> &'static [&'static str];
 
     /// What the rows are, for `--verify`.
     fn claim(&self) -> Claim;
 
-    /// `None` if the edges are not held in memory.
-    fn as_problem(&self) -> Option<&dyn Problem> {
-        None
-    }
-}
-
-impl dyn Question {
-    /// The workers to use, of those on offer. A memory budget holds for a single one.
-    pub fn workers(&self, cluster: &Cluster) -> Result<Cluster> {
-        match self.as_problem().filter(|problem| problem.needs().budget.is_none()) {
-            Some(problem) => problem.check().map(|()| cluster.clone()),
-            None if cluster.process_count() == 1 => Ok(Cluster::threads(1).traced(cluster.traced)),
-            None => Err(one_machine_only()),
-        }
-    }
-}
-
-pub(crate) fn one_machine_only() -> Error {
-    Error::input(
-        "--memory and the algorithms on disk keep all vertices in one process; drop -n, or drop them to spread the graph over the processes' memory",
-    )
-}
-
-impl<P: Problem> Question for P {
-    fn column_names(&self) -> &'static [&'static str] {
-        self.columns()
+    fn needs(&self) -> Needs {
+        Needs::default()
     }
 
-    fn answer(&self, mesh: &mut Mesh, input: &Input, progress: &Progress) -> Result<Computed<Solution>> {
-        let (mut needs, mut copy) = (self.needs(), None);
-        needs.forest_only &= !input.verify;
-        let mut solved = load_and_compute(mesh, input, needs, progress, |mesh, edges, names| {
-            copy = input.verify.then(|| edges.clone());
-            self.solve(mesh, edges, names)
-        })?;
-        self.algorithm().clone_into(&mut solved.stats.algorithm);
-        if let Some(edges) = copy {
-            progress.stage("verifying");
-            verify::table(mesh, &self.rows_are(), edges, &solved.names, &solved.result.table)?;
-        }
-        Ok(solved)
+    fn storage(&self) -> Storage {
+        Storage::Memory
     }
-
-    fn claim(&self) -> Claim {
-        self.rows_are()
-    }
-
-    fn as_problem(&self) -> Option<&dyn Problem> {
-        Some(self)
-    }
-}
-
-/// A question about a graph in memory, and how to answer it.
-pub(crate) trait Problem: Send + Sync {
-    /// The algorithm's name, for the statistics.
-    fn algorithm(&self) -> &'static str;
-
-    fn needs(&self) -> Needs;
 
     /// Refuses settings that cannot work.
     fn check(&self) -> Result<()> {
@@ -98,29 +87,32 @@ pub(crate) trait Problem: Send + Sync {
     /// Runs on every worker. It may fail only on all of them together.
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, names: &Names) -> Result<Solution>;
 
-    /// The names of the rows' columns.
-    fn columns(&self) -> &'static [&'static str];
-
-    fn rows_are(&self) -> Claim;
-
-    /// Which of an edge's repeated lines counts, if weights matter.
-    fn repeats(&self) -> Option<Repeats> {
-        None
-    }
-
-    /// The flags that change the rows of a live result, as they are typed.
-    fn live_flags(&self) -> String {
-        String::new()
-    }
-
-    /// Refuses settings that cannot work with updates.
-    fn check_live(&self) -> Result<()> {
+    /// The way to keep the rows current, or why there is none.
+    fn upkeep(&self) -> Result<Upkeep> {
         Err(Error::input("this result cannot be kept current; drop --updates, --window and --state"))
     }
+}
 
-    /// Called on every worker, and only if `check_live` has passed.
-    fn maintainer(&self, _: &mut Mesh, _: &LiveGraph) -> Box<dyn Maintainer> {
-        unreachable!("refused by check_live")
+/// How a problem follows updates.
+pub(crate) struct Upkeep {
+    /// Which of an edge's repeated lines counts, if weights matter.
+    pub repeats: Option<Repeats>,
+    /// The flags that change the rows, as they are typed. A state folder keeps them.
+    pub flags: String,
+    /// Called on every worker.
+    pub start: Box<dyn Fn(&mut Mesh, &LiveGraph) -> Box<dyn Maintainer>>,
+}
+
+impl Upkeep {
+    fn new(
+        algorithm: &str,
+        start: impl Fn(&mut Mesh, &LiveGraph) -> Box<dyn Maintainer> + 'static,
+    ) -> Result<Self> {
+        if !["auto", "differential"].contains(&algorithm) {
+            let cause = format!("{algorithm} cannot follow updates; use the algorithm auto or differential");
+            return Err(Error::input(cause));
+        }
+        Ok(Self { repeats: None, flags: String::new(), start: Box::new(start) })
     }
 }
 
@@ -140,62 +132,16 @@ impl Solution {
 
 /// How many of all workers' sizes there are of each, if the run is traced. Zeros do not count.
 fn histogram(mesh: &mut Mesh, sizes: &[u32]) -> Vec<(u64, u64)> {
-    let mut counts = BTreeMap::<u64, u64>::new();
-    if mesh.is_traced() {
-        sizes.iter().filter(|&&size| size > 0).for_each(|&size| *counts.entry(size.into()).or_default() += 1);
-        for (size, count) in mesh.all_gather(std::mem::take(&mut counts)).into_iter().flatten() {
-            *counts.entry(size).or_default() += count;
-        }
+    if !mesh.is_traced() {
+        return Vec::new();
+    }
+    let mut own = BTreeMap::<u64, u64>::new();
+    for &size in sizes.iter().filter(|&&size| size > 0) {
+        *own.entry(size.into()).or_default() += 1;
+    }
+    let mut counts = BTreeMap::new();
+    for (size, count) in mesh.all_gather(own).into_iter().flatten() {
+        *counts.entry(size).or_default() += count;
     }
     counts.into_iter().collect()
-}
-
-/// What loading and computing leave on one worker.
-pub(crate) struct Computed<T> {
-    pub result: T,
-    pub names: Names,
-    pub stats: Stats,
-    pub notes: Vec<String>,
-}
-
-/// Loads the graph and runs `compute` on it, measuring both.
-pub(crate) fn load_and_compute<T>(
-    mesh: &mut Mesh,
-    input: &Input,
-    needs: Needs,
-    progress: &Progress,
-    compute: impl FnOnce(&mut Mesh, EdgeList, &Names) -> Result<T>,
-) -> Result<Computed<T>> {
-    let started = Instant::now();
-    let loaded = load(mesh, input, needs, progress)?;
-    let mut stats = Stats::of_loaded(mesh, &loaded, started);
-    let Loaded { edges, names, facts, .. } = loaded;
-    if needs.budget.is_some() {
-        (stats.scans, stats.blocks) = (Some(1), Some(facts.bytes.div_ceil(1 << 16)));
-    }
-
-    progress.follow(mesh);
-    let result = compute(mesh, edges, &names)?;
-    stats.take_counts(mesh);
-    stats.seconds.compute = started.elapsed().as_secs_f64() - stats.seconds.load;
-    Ok(Computed { result, names, stats, notes: facts.notes })
-}
-
-/// The names of a problem's algorithms, as the command line and the statistics spell them.
-pub(crate) trait Named: Copy + PartialEq + Send + Sync + 'static {
-    /// Each algorithm with its name and a line of help; the default comes first.
-    const ALL: &'static [(Self, &'static str, &'static str)];
-
-    fn name(self) -> &'static str {
-        Self::ALL.iter().find(|entry| entry.0 == self).expect("every algorithm is listed").1
-    }
-}
-
-fn check_live_algorithm(algorithm: impl Named) -> Result<()> {
-    match algorithm.name() {
-        "auto" | "differential" => Ok(()),
-        name => {
-            Err(Error::input(format!("{name} cannot follow updates; use the algorithm auto or differential")))
-        }
-    }
 }

@@ -1,49 +1,233 @@
-//! Strongly connected components, and the acyclic graph between them.
+//! Strongly connected components, in memory or with the edges on disk, and the acyclic graph between them.
 
-use tidegraph_dataflows::incremental::{LiveGraph, Maintainer};
+use std::path::PathBuf;
+
+use clap::Args;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_dataflows::scc::{self, Algorithm};
+use tidegraph_dataflows::scc::{self, Algorithm, disk};
 
-use super::components::View;
-use super::{Named, Problem, Solution, check_live_algorithm};
-use crate::input::{Names, Needs};
-use crate::output::Table;
+use self::Choice::{InMemory, OnDisk};
+use super::catalog::{Flags, Listed, Named, Shared, listed, only_for};
+use super::labels::{self, ViewFlags};
+use super::{Problem, Question, Solution, Storage, Upkeep};
+use crate::input::{Budget, Names, Needs};
+use crate::output::{StrongRows, Table, View};
 use crate::verify::Claim;
 use crate::{Error, Result};
 
-impl Named for Algorithm {
-    const ALL: &'static [(Self, &'static str, &'static str)] = &[
-        (Self::Auto, "auto", "one pivot, and Tarjan's search in each worker; the fastest"),
-        (Self::Coloring, "coloring", "trim, color forward, search backward"),
-        (Self::MinLabel, "min-label", "smallest labels both ways, which split the graph"),
-        (Self::MultiLabel, "multi-label", "searches from several vertices at once, then min-label"),
-        (Self::Differential, "differential", "a purely differential dataflow"),
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Choice {
+    InMemory(Algorithm),
+    OnDisk(disk::Algorithm),
+}
+
+const AUTO: Choice = InMemory(Algorithm::Auto);
+const COLORING: Choice = InMemory(Algorithm::Coloring);
+const MIN_LABEL: Choice = InMemory(Algorithm::MinLabel);
+const MULTI_LABEL: Choice = InMemory(Algorithm::MultiLabel);
+const BATCHED: Choice = OnDisk(disk::Algorithm::SinglePhaseBatched);
+const SINGLE_PHASE: Choice = OnDisk(disk::Algorithm::SinglePhase);
+
+impl Named for Choice {
+    const ALL: &'static [Listed<Self>] = &[
+        listed(AUTO, "auto", "one pivot, and Tarjan's search in each worker; the fastest"),
+        listed(COLORING, "coloring", "trim, color forward, search backward").also(&[
+            "--pivot",
+            "--serial-backward",
+            "--serial-threshold 100000",
+        ]),
+        listed(MIN_LABEL, "min-label", "smallest labels both ways, which split the graph")
+            .also(&["--trim", "--trim --subgraph-threshold 50000"]),
+        listed(MULTI_LABEL, "multi-label", "searches from several vertices at once, then min-label")
+            .also(&["--trim"]),
+        listed(InMemory(Algorithm::Differential), "differential", "a purely differential dataflow"),
+        listed(BATCHED, "1pb", "on disk: one tree, and the edges in batches; the fastest there"),
+        listed(SINGLE_PHASE, "1p", "on disk: one tree, reshaped and contracted edge by edge"),
+        listed(OnDisk(disk::Algorithm::TwoPhase), "2p", "on disk: builds a tree, then searches it"),
+        listed(OnDisk(disk::Algorithm::DepthFirst), "dfs", "on disk: two depth-first searches"),
+        listed(
+            OnDisk(disk::Algorithm::Contraction),
+            "em",
+            "on disk: contracts each part of the file; 1pb takes over if it stalls",
+        ),
     ];
 }
 
-pub(crate) struct Strong {
-    pub options: scc::Options,
-    pub rows: StrongRows,
+fn on_disk() -> impl Iterator<Item = Choice> {
+    Choice::ALL.iter().map(|entry| entry.algorithm).filter(|choice| matches!(choice, OnDisk(_)))
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum StrongRows {
-    Labels(View),
-    Condensation,
-    Layers,
+pub(crate) fn is_on_disk(algorithm: &str) -> bool {
+    on_disk().any(|choice| choice.name() == algorithm)
+}
+
+pub(crate) fn needs_edges_in_memory() -> Error {
+    Error::input(
+        "--condensation and --topological need the edges in memory; drop --memory and use the algorithm auto",
+    )
+}
+
+#[derive(Args)]
+pub(super) struct SccFlags {
+    /// How to find them
+    #[arg(long, default_value = "auto", value_parser = Choice::parser())]
+    algorithm: Choice,
+    /// For min-label and multi-label: remove vertices without edges in or out before each round
+    #[arg(long)]
+    trim: bool,
+    /// For coloring: look for the giant component from one random vertex first
+    #[arg(long)]
+    pivot: bool,
+    /// For multi-label: the sources in each subgraph, up to 64 [default: 10]
+    #[arg(long, value_name = "K")]
+    labels: Option<u32>,
+    /// For min-label and multi-label: give each smaller subgraph to one worker
+    #[arg(long, value_name = "VERTICES")]
+    subgraph_threshold: Option<u64>,
+    /// For coloring: finish a backward search on one worker, within --serial-threshold or 5,000,000 edges
+    #[arg(long)]
+    serial_backward: bool,
+    #[command(flatten)]
+    view: ViewFlags,
+    /// Print the edges between components, as rows of two labels
+    #[arg(long, conflicts_with_all = ["ViewFlags", "topological"])]
+    condensation: bool,
+    /// Print each component's label and its layer: the length of the longest path of components to it
+    #[arg(long, conflicts_with = "ViewFlags")]
+    topological: bool,
+    /// Keep the whole run within this much memory, such as 512M; auto then picks 1pb unless the graph surely fits [default for the algorithms on disk: half of what is free]
+    #[arg(long, value_name = "SIZE", help_heading = "Edges on disk")]
+    memory: Option<Budget>,
+    /// The folder for the edges, at 8 bytes each [default: the system's]
+    #[arg(long, value_name = "DIR", help_heading = "Edges on disk")]
+    temp_dir: Option<PathBuf>,
+    /// For 1pb and 1p: never rewrite the file without the edges inside components
+    #[arg(long, help_heading = "Edges on disk")]
+    no_early_acceptance: bool,
+    /// For 1pb and 1p: keep the vertices that are known to be on no cycle
+    #[arg(long, help_heading = "Edges on disk")]
+    no_early_rejection: bool,
+}
+
+impl SccFlags {
+    fn check(&self, shared: &Shared) -> Result<()> {
+        let only = |flag, given, takers: &[Choice]| only_for(flag, given, self.algorithm, takers);
+        let may_use_disk: Vec<_> = std::iter::once(AUTO).chain(on_disk()).collect();
+        only("--trim", self.trim, &[MIN_LABEL, MULTI_LABEL])?;
+        only("--subgraph-threshold", self.subgraph_threshold.is_some(), &[MIN_LABEL, MULTI_LABEL])?;
+        only("--labels", self.labels.is_some(), &[MULTI_LABEL])?;
+        only("--pivot", self.pivot, &[COLORING])?;
+        only("--serial-backward", self.serial_backward, &[COLORING])?;
+        shared.threshold_for(self.algorithm, &[AUTO, COLORING])?;
+        only("--memory", self.memory.is_some(), &may_use_disk)?;
+        only("--temp-dir", self.temp_dir.is_some(), &may_use_disk)?;
+        only("--no-early-acceptance", self.no_early_acceptance, &[BATCHED, SINGLE_PHASE])?;
+        only("--no-early-rejection", self.no_early_rejection, &[BATCHED, SINGLE_PHASE])
+    }
+
+    fn rows(&self) -> StrongRows {
+        if self.condensation {
+            StrongRows::Condensation
+        } else if self.topological {
+            StrongRows::Layers
+        } else {
+            StrongRows::Labels(self.view.view())
+        }
+    }
+}
+
+impl Flags for SccFlags {
+    type Algorithm = Choice;
+    const NAME: &str = "scc";
+    const ABOUT: &str =
+        "Strongly connected components: rows of a vertex and the smallest vertex of its component";
+    const EXAMPLES: &str = "Examples:
+  tidegraph scc links.txt --sizes --min-size 2
+  tidegraph scc imports.csv --topological
+  tidegraph scc links.txt --algorithm min-label --trim --subgraph-threshold 50000
+  tidegraph scc huge.txt.zst --memory 2G --temp-dir /scratch";
+
+    fn question(self, shared: &Shared) -> Result<Question> {
+        self.check(shared)?;
+        let problem = match (self.algorithm, self.rows()) {
+            (InMemory(algorithm), rows) => {
+                let mut options = scc::Options::from(algorithm);
+                options.trim = self.trim;
+                options.pivot = self.pivot;
+                options.labels = self.labels.unwrap_or(options.labels);
+                options.subgraph_threshold = self.subgraph_threshold;
+                options.serial_backward = self.serial_backward;
+                options.serial_threshold = shared.serial_threshold;
+                options.seed = shared.seed;
+                Strong::in_memory(options, rows)
+            }
+            (OnDisk(algorithm), StrongRows::Labels(view)) => {
+                let mut options = disk::Options::from(algorithm);
+                options.early_acceptance = !self.no_early_acceptance;
+                options.early_rejection = !self.no_early_rejection;
+                Strong::on_disk(options, view)
+            }
+            (OnDisk(_), _) => return Err(needs_edges_in_memory()),
+        };
+        Ok(Question { memory: self.memory, temp_dir: self.temp_dir, ..Question::of(problem) })
+    }
+}
+
+pub(crate) struct Strong {
+    options: scc::Options,
+    rows: StrongRows,
+    storage: Storage,
+}
+
+impl Strong {
+    pub fn in_memory(options: scc::Options, rows: StrongRows) -> Self {
+        let storage = match (options.algorithm, rows) {
+            (Algorithm::Auto, StrongRows::Labels(view)) => Storage::Either(Some(view)),
+            (Algorithm::Auto, _) => Storage::Either(None),
+            _ => Storage::Memory,
+        };
+        Self { options, rows, storage }
+    }
+
+    pub fn on_disk(options: disk::Options, view: View) -> Self {
+        Self {
+            options: Default::default(),
+            rows: StrongRows::Labels(view),
+            storage: Storage::Disk(options, view),
+        }
+    }
 }
 
 impl Problem for Strong {
-    fn rows_are(&self) -> Claim {
-        Claim::Strong(self.rows)
+    fn command(&self) -> &'static str {
+        SccFlags::NAME
     }
 
     fn algorithm(&self) -> &'static str {
-        self.options.algorithm.name()
+        match self.storage {
+            Storage::Disk(options, _) => OnDisk(options.algorithm).name(),
+            _ => InMemory(self.options.algorithm).name(),
+        }
+    }
+
+    fn columns(&self) -> &'static [&'static str] {
+        match self.rows {
+            StrongRows::Labels(view) => labels::columns(view),
+            StrongRows::Condensation => &["source", "target"],
+            StrongRows::Layers => &["label", "layer"],
+        }
+    }
+
+    fn claim(&self) -> Claim {
+        Claim::Strong(self.rows)
     }
 
     fn needs(&self) -> Needs {
         Needs { direction: true, ..Needs::default() }
+    }
+
+    fn storage(&self) -> Storage {
+        self.storage
     }
 
     fn check(&self) -> Result<()> {
@@ -53,40 +237,30 @@ impl Problem for Strong {
         }
     }
 
-    fn columns(&self) -> &'static [&'static str] {
-        match self.rows {
-            StrongRows::Labels(view) => view.columns(),
-            StrongRows::Condensation => &["source", "target"],
-            StrongRows::Layers => &["label", "layer"],
-        }
-    }
-
-    fn check_live(&self) -> Result<()> {
-        let StrongRows::Labels(view) = self.rows else {
-            return Err(Error::input("--condensation and --topological do not apply to updates; drop them"));
-        };
-        view.check_live().and(check_live_algorithm(self.options.algorithm))
-    }
-
-    fn maintainer(&self, mesh: &mut Mesh, graph: &LiveGraph) -> Box<dyn Maintainer> {
-        scc::maintainer(mesh, graph, &self.options)
-    }
-
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
         let layout = edges.layout;
         if let StrongRows::Labels(view) = self.rows {
             let labels = scc::labels(mesh, edges, &self.options);
-            return Ok(view.show(mesh, layout, labels));
+            return Ok(labels::show(mesh, view, layout, labels));
         }
         let labels = scc::labels(mesh, edges.clone(), &self.options);
         let graph = scc::condensation(mesh, edges, &labels);
         let table = if let StrongRows::Layers = self.rows {
             let layers = scc::layers(mesh, &graph);
             let own = layout.slots().filter(|&slot| labels[slot] == layout.id(slot));
-            Table::of_vertices(own.clone().map(|slot| [labels[slot]])).with(own.map(|slot| layers[slot]))
+            Table::of_vertices(own.clone().map(|slot| [labels[slot]])).counts(own.map(|slot| layers[slot]))
         } else {
             Table::of_vertices(graph.arcs())
         };
-        Ok(Solution { table, ..View::default().show(mesh, layout, labels) })
+        Ok(Solution { table, ..labels::show(mesh, View::default(), layout, labels) })
+    }
+
+    fn upkeep(&self) -> Result<Upkeep> {
+        let StrongRows::Labels(view) = self.rows else {
+            return Err(Error::input("--condensation and --topological do not apply to updates; drop them"));
+        };
+        labels::check_live(view)?;
+        let options = self.options;
+        Upkeep::new(self.algorithm(), move |mesh, graph| scc::maintainer(mesh, graph, &options))
     }
 }

@@ -1,151 +1,146 @@
-//! Runs one problem from the command line: starts the workers, writes the rows, reports.
+//! Takes one question from the input to each worker's rows.
 
-use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
-use clap::ArgMatches;
-use tidegraph_dataflows::pregel::Mesh;
+use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_dataflows::scc::disk;
 
-use super::stream as follow;
-use crate::cli::flags::Common;
-use crate::cli::updates::LiveFlags;
-use crate::common::agree;
-use crate::common::{Progress, counted, say};
-use crate::input::Input;
-use crate::output::{Destination, Output, RowFormat, SharedFile, commit, refuse_overwriting};
-use crate::problems::{Computed, Question};
-use crate::report::Page;
-use crate::{Error, Result, Stats, durable as state};
+use super::Setup;
+use super::on_disk::OnDisk;
+use crate::cluster::Cluster;
+use crate::common::free_memory;
+use crate::input::{Budget, Loaded, Names, Needs, load};
+use crate::problems::{Question, Solution, Storage, strong};
+use crate::report::Stats;
+use crate::{Error, Result, verify};
 
-/// All that the workers need to know of a command.
-pub(crate) struct Job {
-    pub command: String,
-    pub question: Box<dyn Question>,
-    pub input: Input,
-    pub output: Output,
-    pub live: LiveFlags,
-    pub stats: Option<PathBuf>,
-    pub page: Option<PathBuf>,
-    audit: bool,
-    pub progress: Progress,
-    /// Whether this process prints the summary and notes.
-    speaks: bool,
-}
-
-/// What is said of a run when it has ended.
-pub(crate) struct Report {
+/// What loading and computing leave on one worker.
+pub(crate) struct Computed<T> {
+    pub result: T,
+    pub names: Arc<Names>,
     pub stats: Stats,
-    pub summary: String,
-    /// How many components there are of each size, if that is known.
-    pub sizes: Vec<(u64, u64)>,
+    pub notes: Vec<String>,
 }
 
-pub(crate) fn run(question: Box<dyn Question>, flags: &Common, matches: &ArgMatches) -> Result<()> {
-    let started = Instant::now();
-    let mut input = Input { verify: flags.verify, ..flags.input.input() };
-    input.hints.time.clone_from(&flags.live.time_column);
-    let kept: Vec<_> =
-        flags.live.state.iter().flat_map(|folder| state::files(folder)).chain(input.files()).collect();
-    refuse_overwriting(
-        kept.iter().chain(&flags.live.updates),
-        [&flags.output, &flags.stats, &flags.report].into_iter().flatten(),
-    )?;
-    if flags.workers.spawn && flags.shard_output && flags.output.is_none() {
-        return Err(Error::input(
-            "with --spawn, --shard-output would mix the parts on one standard output; add -o FILE",
-        ));
-    }
-    let cluster =
-        question.workers(&flags.workers.cluster.cluster()?.traced(flags.audit || flags.report.is_some()))?;
-    let cluster = cluster.serial_threshold(flags.serial_threshold.unwrap_or(u64::MAX));
-    let (cluster, _children) = flags.workers.join(cluster, &input, matches)?;
-    let speaks = cluster.process == 0 && !flags.quiet;
-    let progress = if speaks { Progress::on_terminal() } else { Progress::default() };
-    let job = Job {
-        command: matches.subcommand_name().unwrap_or_default().to_owned(),
-        question,
-        input,
-        output: Output {
-            path: flags.output.clone(),
-            format: RowFormat::of(flags.output.as_deref(), !flags.no_formula_guard),
-            shard_size: flags.shard_output.then_some(cluster.threads as u32),
-            shared: Some(SharedFile::among(cluster.threads)),
-        },
-        live: flags.live.clone(),
-        stats: flags.stats.clone(),
-        page: flags.report.clone(),
-        audit: flags.audit,
-        progress: progress.clone(),
-        speaks,
-    };
-    if job.live.is_live() {
-        job.live.check(&job)?;
+/// A question, and the way to answer it.
+pub(crate) struct Plan {
+    pub setup: Setup,
+    pub question: Question,
+    method: Method,
+}
+
+enum Method {
+    InMemory(Needs),
+    OnDisk(OnDisk),
+}
+
+impl Plan {
+    /// Refuses what cannot work, and chooses between memory and disk.
+    pub fn new(setup: &Setup, question: &Question) -> Result<Self> {
+        question.problem.check()?;
+        let method = choose(setup, question)?;
+        let mut setup = setup.begin_for(question);
+        // A memory budget holds for a single worker.
+        if !matches!(method, Method::InMemory(Needs { budget: None, .. })) {
+            setup.cluster.threads = 1;
+            setup.input.shares = None;
+        }
+        Ok(Self { setup, question: question.clone(), method })
     }
 
-    let outcome = cluster.execute(move |mesh| job.work(mesh));
-    progress.clear();
-    let Report { stats, summary, .. } = outcome?;
-    if speaks {
-        let (vertices, edges) =
-            (counted(stats.vertices, "vertex", "vertices"), counted(stats.edges, "edge", "edges"));
-        let verified = if flags.verify { "; verified" } else { "" };
-        say(format_args!(
-            "{vertices}, {edges}: {summary}{verified} ({:.2} s)",
-            started.elapsed().as_secs_f64()
+    /// Runs `work` on every worker, and returns what it gave on this process's first.
+    pub fn execute<T: Send + 'static>(
+        self,
+        work: impl Fn(&mut Mesh, &Self) -> Result<T> + Send + Sync + 'static,
+    ) -> Result<T> {
+        self.setup.cluster.clone().execute(move |mesh| work(mesh, &self))
+    }
+
+    /// Runs on every worker. It may fail only on all of them together.
+    pub fn solve(&self, mesh: &mut Mesh) -> Result<Computed<Solution>> {
+        let (Setup { input, progress, .. }, problem) = (&self.setup, &self.question.problem);
+        let mut needs = match &self.method {
+            Method::OnDisk(on_disk) => return on_disk.solve(mesh, &self.setup),
+            Method::InMemory(needs) => *needs,
+        };
+        needs.forest_only &= !input.verify;
+        let mut copy = None;
+        let mut solved = load_and_compute(mesh, &self.setup, needs, |mesh, edges, names| {
+            copy = input.verify.then(|| edges.clone());
+            problem.solve(mesh, edges, names)
+        })?;
+        problem.algorithm().clone_into(&mut solved.stats.algorithm);
+        if let Some(edges) = copy {
+            progress.stage("verifying");
+            verify::table(mesh, &problem.claim(), edges, &solved.names, &solved.result.table)?;
+        }
+        Ok(solved)
+    }
+}
+
+fn choose(setup: &Setup, question: &Question) -> Result<Method> {
+    let (storage, needs) = (question.problem.storage(), question.problem.needs());
+    if question.memory.is_some() || matches!(storage, Storage::Disk(..)) {
+        refuse_processes(&setup.cluster)?;
+    }
+    let on_disk = |options, view| {
+        let budget = question.memory.unwrap_or_else(Budget::sensible);
+        let folder = question.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
+        Ok(Method::OnDisk(OnDisk { options, view, budget, folder }))
+    };
+    let footprint = || setup.input.footprint().ok();
+    match (storage, question.memory) {
+        (Storage::Disk(options, view), _) => on_disk(options, view),
+        (Storage::None, budget) => Ok(Method::InMemory(Needs { budget, ..needs })),
+        (Storage::Memory, Some(_)) => Err(Error::input(
+            "a memory budget applies only to cc and scc by the algorithm auto, and to the algorithms on disk; drop it",
+        )),
+        // With a budget the edges go to disk unless they surely fit, and without one if they surely do not.
+        (Storage::Either(view), Some(budget))
+            if footprint().and_then(|sizes| sizes.1).is_none_or(|most| most > budget.0) =>
+        {
+            on_disk(disk::Options::default(), view.ok_or_else(strong::needs_edges_in_memory)?)
+        }
+        (Storage::Either(Some(view)), None)
+            if setup.cluster.process_count() == 1
+                && setup.input.shares.is_none()
+                && footprint().zip(free_memory()).is_some_and(|((bytes, _), free)| bytes > free) =>
+        {
+            on_disk(disk::Options::default(), view)
+        }
+        _ => Ok(Method::InMemory(needs)),
+    }
+}
+
+fn refuse_processes(cluster: &Cluster) -> Result<()> {
+    if cluster.process_count() > 1 {
+        return Err(Error::input(
+            "--memory and the algorithms on disk keep all vertices in one process; drop -n, or drop them to spread the graph over the processes' memory",
         ));
     }
-    stats.audit.iter().filter(|_| cluster.process == 0).for_each(say);
     Ok(())
 }
 
-impl Job {
-    fn work(&self, mesh: &mut Mesh) -> Result<Report> {
-        let destination = self.output.open(mesh)?;
-        let [stats_file, page_file] = [&self.stats, &self.page].map(|path| {
-            let opened =
-                path.as_deref().filter(|_| mesh.is_leader()).map(|path| Destination::open(Some(path), None));
-            agree(mesh, opened.transpose())
-        });
-        let (stats_file, page_file) = (stats_file?, page_file?);
-        let mut report = if self.live.is_live() {
-            follow::run(mesh, self, destination)
-        } else {
-            self.solve_once(mesh, destination)
-        }?;
-        report.stats.span = mesh.span();
-        report.stats.take_peak_memory(mesh);
-        report.stats.audit.take_if(|_| !self.audit);
-        let json = || serde_json::to_string_pretty(&report.stats).expect("plain data") + "\n";
-        agree(mesh, stats_file.map_or(Ok(()), |file| file.finish_with(json().as_bytes())))?;
-        let html = || {
-            let mut page = Page::new(&format!("tidegraph {}", self.command));
-            page.run(&report.stats, &report.summary, &report.sizes);
-            page.into_html()
-        };
-        agree(mesh, page_file.map_or(Ok(()), |file| file.finish_with(html().as_bytes())))?;
-        Ok(report)
+/// Loads the graph and runs `compute` on it, measuring both.
+pub(crate) fn load_and_compute<T>(
+    mesh: &mut Mesh,
+    setup: &Setup,
+    needs: Needs,
+    compute: impl FnOnce(&mut Mesh, EdgeList, &Names) -> Result<T>,
+) -> Result<Computed<T>> {
+    let started = Instant::now();
+    let loaded = load(mesh, &setup.input, needs, &setup.progress)?;
+    let mut stats = Stats::of_loaded(mesh, &loaded, started);
+    let Loaded { edges, names, facts, .. } = loaded;
+    if needs.budget.is_some() {
+        stats.scans = Some(1);
+        stats.blocks = Some(facts.bytes.div_ceil(1 << 16));
     }
 
-    fn solve_once(&self, mesh: &mut Mesh, mut destination: Option<Destination>) -> Result<Report> {
-        let Computed { result, names, mut stats, notes } =
-            self.question.answer(mesh, &self.input, &self.progress)?;
-        if self.output.path.is_some() {
-            self.progress.stage("writing")
-        } else {
-            self.progress.clear()
-        }
-        self.say_notes(mesh, &notes);
-        let writing = Instant::now();
-        let rows = result.table.named(mesh, &names);
-        self.output.write(mesh, &mut destination, self.question.column_names(), "", rows)?;
-        commit(mesh, destination)?;
-        stats.seconds.write = writing.elapsed().as_secs_f64();
-        Ok(Report { stats, summary: result.summary, sizes: result.sizes })
-    }
-
-    pub fn say_notes(&self, mesh: &Mesh, notes: &[String]) {
-        if self.speaks && mesh.is_leader() {
-            self.progress.say_notes(notes);
-        }
-    }
+    setup.progress.follow(mesh);
+    let result = compute(mesh, edges, &names)?;
+    stats.take_counts(mesh);
+    stats.seconds.compute = started.elapsed().as_secs_f64() - stats.seconds.load;
+    Ok(Computed { result, names, stats, notes: facts.notes })
 }

@@ -1,222 +1,279 @@
-//! A run with updates: prints a result, then its changes batch by batch.
+//! Keeps a result current: the one loop that takes batches, whether from a file, a window or a program.
+//!
+//! The leader talks to the client. The other workers serve the leader until it summons them for something that
+//! takes them all.
 
-use std::io::Write;
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::incremental::{RowChange, Update};
+use tidegraph_dataflows::Vertex;
+use tidegraph_dataflows::incremental::Update;
 use tidegraph_dataflows::pregel::Mesh;
+use tidegraph_dataflows::rows::Row;
 
-use super::once::{Job, Report};
-use crate::common::agree;
-use crate::common::{counted, say};
+use super::Setup;
+use super::session::{Applied, Session};
+use crate::common::{Event, agree};
 use crate::durable::{Resumed, Settings, State};
 use crate::input::text::Delimiter;
-use crate::input::{Input, name_of};
-use crate::output::{Destination, RowFormat, RowWriter, cells_of, commit};
-use crate::problems::Problem;
-use crate::updates::{Batches, Session, UpdateLines, Window, WindowShape, from_leader};
-use crate::{Result, Stats};
+use crate::input::{Input, is_stdin, load, name_of};
+use crate::problems::{Question, Storage, Upkeep};
+use crate::report::Stats;
+use crate::updates::{Batch, Batches, Feed, UpdateLines, WindowBatches};
+use crate::{Error, Result};
 
-/// One worker's part in the run.
-struct Following<'a> {
-    job: &'a Job,
-    session: Session,
+/// What a client asks for.
+pub(crate) enum Request {
+    Apply(Vec<Update>),
+    /// The feed's next batch.
+    Advance,
+    AllRows,
+    RowsOf(Vertex),
+    End,
+}
+
+pub(crate) enum Reply {
+    /// The first reply has the number of the first result, and no changes.
+    Changed {
+        batch: u64,
+        applied: Applied,
+    },
+    Rows(Vec<Row>),
+    /// The feed has no more batches.
+    Exhausted,
+}
+
+/// Whoever wants the result. Only the leader's client is asked anything.
+pub(crate) trait Client {
+    fn request(&mut self) -> Request;
+    fn reply(&mut self, reply: Reply) -> Result<()>;
+}
+
+/// What the leader summons the others for.
+#[derive(Clone, Serialize, Deserialize)]
+enum Summons {
+    Snapshot { batch: u64 },
+    AllRows,
+    End { batch: u64, outcome: Result<()> },
+}
+
+/// One worker's part in a live result.
+pub(crate) struct Stream<'a> {
+    setup: &'a Setup,
+    question: &'a Question,
+    pub session: Session,
     state: Option<State>,
     /// Only the leader has any.
     batches: Option<Box<dyn Batches>>,
     /// The number of the last batch.
-    number: u64,
-    stats: Stats,
+    pub batch: u64,
+    pub stats: Stats,
+    pub notes: Vec<String>,
+    /// The list of times would grow without end in a run that nobody asked it of.
+    keeps_times: bool,
 }
 
-/// What the leader tells the others to do next.
-#[derive(Clone, Serialize, Deserialize)]
-enum Order {
-    Apply(Vec<Update>),
-    Snapshot,
-    End,
-}
-
-pub(crate) fn run(mesh: &mut Mesh, job: &Job, mut destination: Option<Destination>) -> Result<Report> {
-    let started = Instant::now();
-    let mut run = Following::start(mesh, job, job.question.as_problem().expect("checked"))?;
-    let first = run.number;
-    if !job.live.only_final {
-        run.write_rows(mesh, &mut destination)?;
+/// Refuses what cannot go with updates.
+pub(crate) fn check(setup: &Setup, question: &Question) -> Result<()> {
+    if question.memory.is_some() || matches!(question.problem.storage(), Storage::Disk(..)) {
+        return Err(Error::input(
+            "a result that is kept current needs its graph in memory; drop --memory and use the algorithm auto",
+        ));
     }
-    let mut changes_to = destination.as_mut().filter(|_| !job.live.only_final);
-    let printed = print_batch(&mut changes_to, &[], first);
-    run.stats.batch_seconds.push(started.elapsed().as_secs_f64());
-    run.follow(mesh, changes_to, printed)?;
-
-    run.stats.take_counts(mesh);
-    if run.number > first {
-        run.verify(mesh)?;
+    question.problem.check()?;
+    question.problem.upkeep()?;
+    let graph_is_piped = setup.input.paths.iter().chain(&setup.input.vertex_file).any(|path| is_stdin(path));
+    match &setup.feed {
+        Some(Feed::Lines(path)) if graph_is_piped && is_stdin(path) => Err(Error::input(
+            "standard input cannot carry both the graph and its updates; give a file for one",
+        )),
+        Some(Feed::Window(_)) if setup.state.is_some() => {
+            Err(Error::input("a window cannot be resumed, so it keeps no state; drop one of them"))
+        }
+        _ => Ok(()),
     }
-    if job.live.only_final {
-        run.write_rows(mesh, &mut destination)?;
-    }
-    commit(mesh, destination)?;
-    let (vertices, edges) = run.session.size(mesh);
-    let summary = format!(
-        "{} later, {} and {}",
-        counted(run.number - first, "batch", "batches"),
-        counted(vertices, "vertex", "vertices"),
-        counted(edges, "edge", "edges")
-    );
-    Ok(Report { stats: run.stats, summary, sizes: Vec::new() })
 }
 
 /// Opens the state, if there is to be one, and takes what it says into `input`.
-fn open_state(mesh: &mut Mesh, job: &Job, problem: &dyn Problem, input: &mut Input) -> Result<Option<State>> {
-    let Some(folder) = &job.live.state else { return Ok(None) };
+fn open_state(
+    mesh: &mut Mesh,
+    setup: &Setup,
+    command: &str,
+    upkeep: &Upkeep,
+    input: &mut Input,
+) -> Result<Option<State>> {
+    let Some(folder) = &setup.state else { return Ok(None) };
     let asked = Settings {
-        command: job.command.clone(),
-        flags: problem.live_flags(),
+        command: command.to_owned(),
+        flags: upkeep.flags.clone(),
         min_weight: input.min_weight.map(|weight| (weight + 0.0).to_bits()),
         undirected: input.undirected,
         delimiter: None,
     };
-    let state =
-        State::open(mesh, folder, asked, input.paths.is_empty(), job.live.log_limit.map(|limit| limit.0))?;
+    let state = State::open(mesh, folder, asked, input.resumes, setup.log_limit)?;
     input.min_weight = state.settings.min_weight.map(f64::from_bits);
     Ok(Some(state))
 }
 
-impl<'a> Following<'a> {
-    /// Reaches the first result.
-    fn start(mesh: &mut Mesh, job: &'a Job, problem: &dyn Problem) -> Result<Self> {
-        let (flags, mut input, started) = (&job.live, job.input.clone(), Instant::now());
-        let mut state = open_state(mesh, job, problem, &mut input)?;
+impl<'a> Stream<'a> {
+    /// Reaches the first result. Every worker calls this.
+    pub fn start(mesh: &mut Mesh, setup: &'a Setup, question: &'a Question) -> Result<Self> {
+        let started = Instant::now();
+        let (problem, upkeep) = (&*question.problem, question.problem.upkeep()?);
+        let mut input = setup.input.clone();
+        let mut state = open_state(mesh, setup, problem.command(), &upkeep, &mut input)?;
         let needs = Session::needs(&input, problem);
-        let path = flags.updates.as_deref().filter(|_| mesh.is_leader());
-        let mut lines =
-            agree(mesh, path.map(|path| UpdateLines::open(path, &input, needs.weights)).transpose())?;
+        let mut lines = match &setup.feed {
+            Some(Feed::Lines(path)) if mesh.is_leader() => {
+                agree(mesh, UpdateLines::open(path, &input, needs.weights).map(Some))
+            }
+            _ => agree(mesh, Ok(None)),
+        }?;
+        if let Some(Feed::Window(window)) = &setup.feed {
+            input.hints.time = Some(window.time_column.clone());
+        }
         let Resumed { mut loaded, mut updates, batch } = match &mut state {
-            Some(state) if input.paths.is_empty() => state.resume(mesh, needs)?,
-            _ => Resumed {
-                loaded: Session::load(mesh, &input, problem, &job.progress)?,
-                updates: Vec::new(),
-                batch: 0,
-            },
+            Some(state) if input.resumes => state.resume(mesh, needs)?,
+            _ => {
+                Resumed { loaded: load(mesh, &input, needs, &setup.progress)?, updates: Vec::new(), batch: 0 }
+            }
         };
         let mut stats = Stats::of_loaded(mesh, &loaded, started);
         problem.algorithm().clone_into(&mut stats.algorithm);
-        let (facts, timed) = (loaded.facts.clone(), std::mem::take(&mut loaded.timed));
-        lines.iter_mut().for_each(|lines| lines.follow(facts.delimiter));
+        let facts = loaded.facts.clone();
+        let timed = std::mem::take(&mut loaded.timed);
+        if let Some(lines) = &mut lines {
+            lines.follow(facts.delimiter);
+        }
 
-        job.progress.follow(mesh);
-        let mut session = Session::start(mesh, &input, problem, loaded);
+        setup.progress.follow(mesh);
+        let session = Session::start(mesh, &input, needs, &upkeep, loaded);
         let mut batches = lines.map(|lines| Box::new(lines) as Box<dyn Batches>);
-        if let Some((span, step)) = flags.window.zip(flags.step) {
-            let (shape, directed) = (WindowShape { span, step }, needs.direction && !facts.undirected);
+        if let Some(Feed::Window(window)) = &setup.feed {
+            let directed = needs.direction && !facts.undirected;
             let mut window =
-                Window::new(shape, mesh.gather(timed), directed, problem.repeats(), input.min_weight);
-            let first = window.next_batch()?.filter(|_| mesh.is_leader()).map(|batch| batch.updates);
-            updates = from_leader(mesh, first);
-            batches = mesh.is_leader().then(|| Box::new(window) as _);
+                WindowBatches::new(window, mesh.gather(timed), directed, upkeep.repeats, input.min_weight);
+            updates = window.next_batch()?.unwrap_or_default().updates;
+            batches = Some(Box::new(window));
         }
-        if !updates.is_empty() {
-            session.apply(mesh, &updates);
-        }
-        if let Some(state) = state.as_mut().filter(|_| !input.paths.is_empty()) {
+        let notes = facts.notes.clone();
+        let mut stream =
+            Self { setup, question, session, state, batches, batch, stats, notes, keeps_times: false };
+        stream.lead(mesh, |stream, mesh| {
+            if !updates.is_empty() {
+                stream.session.apply(mesh, &updates);
+            }
+            Ok(())
+        })?;
+        if let Some(state) = stream.state.as_mut().filter(|_| !input.resumes) {
             state.settings.undirected = facts.undirected;
-            state.settings.delimiter =
-                if let Some(Delimiter::Byte(byte)) = facts.delimiter { Some(byte) } else { None };
-            mesh.task("snapshot", |mesh| state.snapshot(mesh, &session.graph, 0))?;
+            if let Some(Delimiter::Byte(byte)) = facts.delimiter {
+                state.settings.delimiter = Some(byte);
+            }
+            stream.snapshot(mesh)?;
         }
-        stats.seconds.compute = started.elapsed().as_secs_f64() - stats.seconds.load;
-        job.progress.clear();
-        job.say_notes(mesh, &facts.notes);
-        let run = Self { job, session, state, batches, number: batch, stats };
-        run.verify(mesh).map(|()| run)
+        stream.stats.seconds.compute = started.elapsed().as_secs_f64() - stream.stats.seconds.load;
+        setup.progress.tell(Event::Printing);
+        setup.progress.notes(mesh, &stream.notes);
+        stream.verify(mesh)?;
+        Ok(stream)
     }
 
-    fn verify(&self, mesh: &mut Mesh) -> Result<()> {
-        let claim = self.job.input.verify.then(|| self.job.question.claim());
-        claim.map_or(Ok(()), |claim| crate::verify::live(mesh, &claim, &self.session))
+    /// Notes the time to the first result, and says whether the batches' times are to follow it.
+    pub fn first_answer_took(&mut self, started: Instant, keeps_times: bool) {
+        self.stats.batch_seconds.push(started.elapsed().as_secs_f64());
+        self.keeps_times = keeps_times;
     }
 
-    /// As plain rows with `--final`, and else as rows that come.
-    fn write_rows(&mut self, mesh: &mut Mesh, destination: &mut Option<Destination>) -> Result<()> {
-        let (started, output, columns) = (Instant::now(), &self.job.output, self.job.question.column_names());
-        if self.job.live.only_final {
-            let rows = self.session.rows(mesh, None);
-            output.write(mesh, destination, columns, "", rows.as_slice())?;
-        } else {
-            self.session
-                .rows_in_quarters(mesh, |mesh, rows| output.write(mesh, destination, columns, "+\t", rows))?;
+    /// Does what the client asks until it ends. Every worker calls this.
+    pub fn serve(&mut self, mesh: &mut Mesh, client: &mut dyn Client) -> Result<()> {
+        let first = self.batch;
+        self.lead(mesh, |stream, mesh| stream.answer(mesh, client))?;
+        if self.batch > first { self.verify(mesh) } else { Ok(()) }
+    }
+
+    /// Runs `work` on the leader, while the others serve it. All get its outcome.
+    fn lead(&mut self, mesh: &mut Mesh, work: impl FnOnce(&mut Self, &mut Mesh) -> Result<()>) -> Result<()> {
+        if mesh.is_leader() {
+            let outcome = work(self, mesh);
+            self.session.summon(mesh, Summons::End { batch: self.batch, outcome: outcome.clone() });
+            return outcome;
         }
-        self.stats.seconds.write += started.elapsed().as_secs_f64();
+        loop {
+            match self.session.serve(mesh) {
+                Summons::Snapshot { batch } => {
+                    self.batch = batch;
+                    // The leader gets the same error, and ends the stream with it.
+                    let _ = self.snapshot(mesh);
+                }
+                Summons::AllRows => drop(self.session.gather_rows(mesh)),
+                Summons::End { batch, outcome } => {
+                    self.batch = batch;
+                    return outcome;
+                }
+            }
+        }
+    }
+
+    fn answer(&mut self, mesh: &mut Mesh, client: &mut dyn Client) -> Result<()> {
+        client.reply(Reply::Changed { batch: self.batch, applied: Applied::default() })?;
+        loop {
+            if self.state.as_ref().is_some_and(State::is_snapshot_due) {
+                self.session.summon(mesh, Summons::Snapshot { batch: self.batch });
+                self.snapshot(mesh)?;
+            }
+            match client.request() {
+                Request::Apply(updates) => self.apply(mesh, Batch { updates, lines: Vec::new() }, client)?,
+                Request::Advance => {
+                    match self.batches.as_mut().map_or(Ok(None), |batches| batches.next_batch())? {
+                        Some(batch) => self.apply(mesh, batch, client)?,
+                        None => client.reply(Reply::Exhausted)?,
+                    }
+                }
+                Request::AllRows => {
+                    self.session.summon(mesh, Summons::AllRows);
+                    client.reply(Reply::Rows(self.session.gather_rows(mesh)))?;
+                }
+                Request::RowsOf(vertex) => client.reply(Reply::Rows(self.session.rows_of(mesh, vertex)))?,
+                Request::End => return Ok(()),
+            }
+        }
+    }
+
+    fn apply(&mut self, mesh: &mut Mesh, batch: Batch, client: &mut dyn Client) -> Result<()> {
+        let received = Instant::now();
+        let applied = self.session.apply(mesh, &batch.updates);
+        self.batch += 1;
+        if let Some(path) = self.setup.feed.as_ref().and_then(Feed::path) {
+            for line in applied.absent.iter().filter_map(|&at| batch.lines.get(at)) {
+                let warning =
+                    format!("{}, line {line}: what this removes is not in the graph", name_of(path));
+                self.setup.progress.tell(Event::Warning(&warning));
+            }
+        }
+        // Durable first: the reply acknowledges the batch.
+        if let Some(state) = &mut self.state {
+            state.append(self.batch, &batch.updates)?;
+        }
+        client.reply(Reply::Changed { batch: self.batch, applied })?;
+        let seconds = received.elapsed().as_secs_f64();
+        self.stats.seconds.compute += seconds;
+        if self.keeps_times {
+            self.stats.batch_seconds.push(seconds);
+        }
         Ok(())
     }
 
-    /// Applies batches until there are no more. `printed` is how the leader fared with the last one.
-    fn follow(
-        &mut self,
-        mesh: &mut Mesh,
-        mut destination: Option<&mut Destination>,
-        mut printed: Result<()>,
-    ) -> Result<()> {
-        loop {
-            let mut lines = Vec::new();
-            let order = mesh.is_leader().then(|| printed.clone().and_then(|()| self.next_order(&mut lines)));
-            let received = Instant::now();
-            let updates = match from_leader(mesh, order)? {
-                Order::End => return Ok(()),
-                Order::Apply(updates) => updates,
-                Order::Snapshot => {
-                    let state = self.state.as_mut().expect("only a state asks for it");
-                    mesh.task("snapshot", |mesh| state.snapshot(mesh, &self.session.graph, self.number))?;
-                    continue;
-                }
-            };
-            let applied = self.session.apply(mesh, &updates);
-            self.number += 1;
-            for (path, line) in
-                applied.absent.iter().filter_map(|&at| self.job.live.updates.as_deref().zip(lines.get(at)))
-            {
-                say(format_args!(
-                    "warning: {}, line {line}: what this removes is not in the graph",
-                    name_of(path)
-                ));
-            }
-            let logged = self.state.as_mut().map_or(Ok(()), |state| state.append(self.number, &updates));
-            printed = logged.and_then(|()| print_batch(&mut destination, &applied.changes, self.number));
-            let seconds = received.elapsed().as_secs_f64();
-            self.stats.seconds.compute += seconds;
-            // The list would grow without end in a run that nobody asked it of.
-            let is_wanted = self.job.stats.is_some() || self.job.page.is_some();
-            self.stats.batch_seconds.extend((is_wanted && mesh.is_leader()).then_some(seconds));
-        }
+    fn snapshot(&mut self, mesh: &mut Mesh) -> Result<()> {
+        let Some(state) = &mut self.state else { return Ok(()) };
+        mesh.task("snapshot", |mesh| state.snapshot(mesh, &self.session.graph, self.batch))
     }
 
-    /// Waits for the next batch, and gives the number of each of its `lines`.
-    fn next_order(&mut self, lines: &mut Vec<u64>) -> Result<Order> {
-        if self.state.as_ref().is_some_and(State::is_snapshot_due) {
-            return Ok(Order::Snapshot);
-        }
-        let batch = self.batches.as_mut().map(|batches| batches.next_batch()).transpose()?.flatten();
-        Ok(batch.map_or(Order::End, |batch| {
-            *lines = batch.lines;
-            Order::Apply(batch.updates)
-        }))
-    }
-}
-
-fn print_batch(destination: &mut Option<&mut Destination>, changes: &[RowChange], number: u64) -> Result<()> {
-    let Some(destination) = destination else { return Ok(()) };
-    let (mut writer, mut written) = (RowWriter::new(RowFormat::Rows, Vec::new()), Ok(()));
-    for chunk in changes.chunks(4096) {
-        written = written.and_then(|()| destination.write_all(&writer.bytes));
-        writer.bytes.clear();
-        for (row, sign) in chunk {
-            writer.raw(if *sign > 0 { "+\t" } else { "-\t" });
-            cells_of(row, |cells| writer.row(cells));
+    fn verify(&mut self, mesh: &mut Mesh) -> Result<()> {
+        if self.setup.input.verify {
+            self.session.verify(mesh, &self.question.problem.claim())
+        } else {
+            Ok(())
         }
     }
-    writer.raw(&format!("commit\t{number}\n"));
-    written = written.and_then(|()| destination.write_all(&writer.bytes));
-    destination.settle(written)
 }

@@ -1,5 +1,6 @@
-//! What answers no question.
+//! What answers no question: generating, converting and comparing.
 
 pub(crate) mod compare;
 pub(crate) mod convert;
-pub(crate) mod generate;
+mod generate;
+pub(crate) mod synthetic;

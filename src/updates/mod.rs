@@ -1,14 +1,32 @@
-//! Keeps a result current: where batches come from, and what the workers do with them.
+//! Where batches come from: update lines, or a sliding window.
 
 mod lines;
 mod window;
 
-pub(crate) use crate::run::session::{Session, from_leader};
 pub(crate) use lines::UpdateLines;
 use tidegraph_dataflows::incremental::Update;
-pub(crate) use window::{Window, WindowShape};
+pub(crate) use window::WindowBatches;
+pub use window::{Span, Window};
 
 use crate::Result;
+use std::path::{Path, PathBuf};
+
+/// A source of batches, before it is opened.
+#[derive(Clone, Debug)]
+pub(crate) enum Feed {
+    Lines(PathBuf),
+    Window(Window),
+}
+
+impl Feed {
+    /// The file of update lines, if it is one.
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::Lines(path) => Some(path),
+            Self::Window(_) => None,
+        }
+    }
+}
 
 /// Updates that take effect together.
 #[derive(Default)]

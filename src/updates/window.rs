@@ -7,19 +7,41 @@ use tidegraph_dataflows::Vertex;
 use tidegraph_dataflows::incremental::{Repeats, Update, Weight};
 
 use super::{Batch, Batches};
-use crate::Result;
-use crate::input::{Time, TimedEdge};
+use crate::input::{Column, Time, TimedEdge};
+use crate::{Error, Result};
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct WindowShape {
-    pub span: Time,
-    pub step: Time,
+/// A length of time. It is parsed from a number in the time column's unit, or from one such as `90s`, `15m`,
+/// `12h`, `7d` or `2w`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Span(Time);
+
+impl std::str::FromStr for Span {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Time::parse_span(text).map(Self).map_err(Error::input)
+    }
+}
+
+/// A window that slides over a temporal edge list. See [`Graph::window`](crate::Graph::window).
+#[derive(Clone, Debug)]
+pub struct Window {
+    span: Time,
+    step: Time,
+    pub(crate) time_column: Column,
+}
+
+impl Window {
+    /// With T the earliest time, batch k holds the lines from T + k × `step` up to, not including, one `span` later.
+    pub fn new(span: Span, step: Span, time_column: impl Into<Column>) -> Self {
+        Self { span: span.0, step: step.0, time_column: time_column.into() }
+    }
 }
 
 /// Batch k holds the lines from k steps after the earliest time up to, not including, one span later.
 /// The last batch is the first whose window reaches past the latest time.
-pub(crate) struct Window {
-    shape: WindowShape,
+pub(crate) struct WindowBatches {
+    shape: Window,
     /// By time. Those in `left..entered` are inside.
     lines: Vec<TimedEdge>,
     left: usize,
@@ -32,9 +54,9 @@ pub(crate) struct Window {
     min_weight: Weight,
 }
 
-impl Window {
+impl WindowBatches {
     pub fn new(
-        shape: WindowShape,
+        shape: &Window,
         mut lines: Vec<TimedEdge>,
         directed: bool,
         repeats: Option<Repeats>,
@@ -44,7 +66,16 @@ impl Window {
         lines.iter_mut().filter(|_| !directed).for_each(|line| line.ends.sort());
         let start = Some(lines.first().map_or(0, |line| line.time.0));
         let min_weight = Weight(min_weight.unwrap_or(f64::NEG_INFINITY));
-        Self { shape, lines, left: 0, entered: 0, start, inside: HashMap::default(), repeats, min_weight }
+        Self {
+            shape: shape.clone(),
+            lines,
+            left: 0,
+            entered: 0,
+            start,
+            inside: HashMap::default(),
+            repeats,
+            min_weight,
+        }
     }
 
     /// The weight that the edge has as its lines stand, if any is inside.
@@ -67,7 +98,7 @@ impl Window {
     }
 }
 
-impl Batches for Window {
+impl Batches for WindowBatches {
     fn next_batch(&mut self) -> Result<Option<Batch>> {
         let Some(start) = self.start else { return Ok(None) };
         let mut before = BTreeMap::new();

@@ -6,17 +6,13 @@ mod components;
 mod greedy;
 mod trees;
 
-use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::Vertex;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_dataflows::rows::Cell;
 
 use crate::common::agree;
 use crate::input::Names;
-use crate::output::{Cell, Table, Values, cells_of};
-use crate::problems::blocks::BlockRows;
-use crate::problems::components::View;
-use crate::problems::strong::StrongRows;
-use crate::updates::Session;
+use crate::output::{BlockRows, StrongRows, Table, View};
 use crate::{Error, Result};
 
 /// What some rows are said to be.
@@ -32,17 +28,11 @@ pub(crate) enum Claim {
     Distances(Vec<Vertex>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-enum Entry {
-    Vertex(u32),
-    Count(u32),
-    Weight(f64),
-}
-
-type Row = Vec<Entry>;
+/// Its vertices are the ranks of their names.
+type Row = Vec<Cell<u32>>;
 
 fn vertices(ids: impl IntoIterator<Item = u32>) -> Row {
-    ids.into_iter().map(Entry::Vertex).collect()
+    ids.into_iter().map(Cell::Vertex).collect()
 }
 
 /// The whole graph, between the ranks of its names.
@@ -56,8 +46,12 @@ impl Whole {
     fn neighbors(&self, along: bool, against: bool) -> Vec<Vec<u32>> {
         let mut neighbors = vec![Vec::new(); self.names.len()];
         for &([from, to], _) in self.edges.iter().filter(|([from, to], _)| from != to) {
-            neighbors[from as usize].extend(along.then_some(to));
-            neighbors[to as usize].extend(against.then_some(from));
+            if along {
+                neighbors[from as usize].push(to);
+            }
+            if against {
+                neighbors[to as usize].push(from);
+            }
         }
         for row in &mut neighbors {
             row.sort_unstable();
@@ -71,10 +65,10 @@ impl Whole {
     }
 
     fn spell(&self, row: Option<&Row>) -> String {
-        let cell = |entry: &Entry| match *entry {
-            Entry::Vertex(id) => self.names.get(id as usize).map_or("?".to_owned(), Vertex::to_string),
-            Entry::Count(count) => count.to_string(),
-            Entry::Weight(weight) => weight.to_string(),
+        let cell = |entry: &Cell<u32>| match *entry {
+            Cell::Vertex(id) => self.names.get(id as usize).map_or("?".to_owned(), Vertex::to_string),
+            Cell::Count(count) => count.to_string(),
+            Cell::Weight(weight) => weight.to_string(),
         };
         row.map_or("absent".to_owned(), |row| {
             format!("{:?}", row.iter().map(cell).collect::<Vec<_>>().join(" "))
@@ -129,40 +123,26 @@ pub(crate) fn table(
         names: mesh.gather(names.layout().slots().map(|slot| names.vertex(slot)).collect()),
         edges: mesh.gather(edges.ends.into_iter().map(|ends| ends.map(|end| end.0)).zip(weights).collect()),
     };
-    let row = |at: usize| {
-        let entry = |values: &Values| match values {
-            Values::Vertices(ids) => Entry::Vertex(ids[at].0),
-            Values::Counts(counts) => Entry::Count(counts[at]),
-            Values::Weights(weights) => Entry::Weight(weights[at]),
-        };
-        table.columns.iter().map(entry).collect()
-    };
-    let rows = mesh.gather((0..table.len()).map(row).collect());
+    let rows = mesh.gather((0..table.len()).map(|at| table.row(at).collect()).collect());
     graph.judge(mesh, claim, &rows)
 }
 
-/// Checks a live result against the graph as it stands. Every worker calls this.
-pub(crate) fn live(mesh: &mut Mesh, claim: &Claim, session: &Session) -> Result<()> {
-    let (rows, live) = (session.rows(mesh, None), &session.graph);
-    let mut graph = Whole {
-        names: mesh.gather(live.own_slots().map(|slot| live.name(slot).clone()).collect()),
-        edges: Vec::new(),
-    };
+/// Checks rows against a graph, both by name. Every worker calls this with its share of each, and the shares of
+/// the rows are in order.
+pub(crate) fn named(
+    mesh: &mut Mesh,
+    claim: &Claim,
+    vertices: Vec<Vertex>,
+    edges: Vec<([Vertex; 2], f64)>,
+    rows: Vec<Vec<Cell<Vertex>>>,
+) -> Result<()> {
+    let mut graph = Whole { names: mesh.gather(vertices), edges: Vec::new() };
     graph.names.sort();
-    let edges = mesh.gather(
-        live.own_edges().map(|(ends, weight)| (ends.map(|end| live.name(end).clone()), weight)).collect(),
-    );
-    graph.edges = edges.into_iter().map(|(ends, weight)| (ends.map(|end| graph.id(&end)), weight)).collect();
-    let entry = |cell: &Cell| match *cell {
-        Cell::Vertex(name) => Entry::Vertex(graph.id(&name.into())),
-        Cell::Count(count) => Entry::Count(count as u32),
-        Cell::Weight(weight) => Entry::Weight(weight),
-    };
-    let rows: Vec<Row> = mesh
-        .gather(rows)
-        .iter()
-        .map(|row| cells_of(row, |cells| cells.iter().map(entry).collect()))
-        .collect();
+    let numbered = |(ends, weight): ([Vertex; 2], f64)| (ends.map(|end| graph.id(&end)), weight);
+    graph.edges = mesh.gather(edges).into_iter().map(numbered).collect();
+    let numbered =
+        |row: Vec<Cell<Vertex>>| row.into_iter().map(|cell| cell.map(|name| graph.id(&name))).collect();
+    let rows: Vec<Row> = mesh.gather(rows).into_iter().map(numbered).collect();
     graph.judge(mesh, claim, &rows)
 }
 
@@ -179,9 +159,9 @@ mod tests {
     /// Rows apart by commas, whose cells are of the kinds `v`, `c` and `w`.
     fn rows(kinds: &str, text: &str) -> Vec<Row> {
         let entry = |(kind, cell): (char, &str)| match kind {
-            'v' => Entry::Vertex(cell.parse().unwrap()),
-            'c' => Entry::Count(cell.parse().unwrap()),
-            _ => Entry::Weight(cell.parse().unwrap()),
+            'v' => Cell::Vertex(cell.parse().unwrap()),
+            'c' => Cell::Count(cell.parse().unwrap()),
+            _ => Cell::Weight(cell.parse().unwrap()),
         };
         text.split(", ").map(|row| kinds.chars().zip(row.split(' ')).map(entry).collect()).collect()
     }
@@ -212,9 +192,9 @@ mod tests {
                 for column in 0..kinds.len() {
                     let mut wrong = right.clone();
                     wrong[row][column] = match wrong[row][column] {
-                        Entry::Vertex(id) => Entry::Vertex((id + 1) % 5),
-                        Entry::Count(count) => Entry::Count(count + 1),
-                        Entry::Weight(weight) => Entry::Weight(weight + 1.0),
+                        Cell::Vertex(id) => Cell::Vertex((id + 1) % 5),
+                        Cell::Count(count) => Cell::Count(count + 1),
+                        Cell::Weight(weight) => Cell::Weight(weight + 1.0),
                     };
                     assert!(graph().check(&claim, &wrong).is_err(), "{text}: {row}, {column}");
                 }

@@ -4,9 +4,7 @@ use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::{bcc, tree};
 
 use super::{two_vertices, vertex_and_count};
-use crate::problems::blocks::{Biconnected, BlockRows};
-use crate::problems::trees::{Distances, Spanning};
-use crate::{Answer, Graph, Result, Vertex};
+use crate::{Answer, Graph, Question, Result, Vertex};
 
 /// A biconnected component's name: its two smallest vertices, the smaller first.
 pub type Block = (Vertex, Vertex);
@@ -23,10 +21,6 @@ pub struct TreeNode {
     pub post: u64,
     /// The vertex and its descendants.
     pub size: u64,
-}
-
-pub(super) fn problem(options: impl Into<bcc::Options>, rows: BlockRows) -> Biconnected {
-    Biconnected { options: options.into(), rows }
 }
 
 impl Graph {
@@ -51,24 +45,31 @@ impl Graph {
         &self,
         options: impl Into<bcc::Options>,
     ) -> Result<Answer<(Vertex, Block)>> {
-        self.answer(problem(options, BlockRows::Members), |row| (row[0].vertex(), two_vertices(&row[1..])))
+        self.answer(Question::biconnected_components(options), |row| {
+            (row.vertex(0), (row.vertex(1), row.vertex(2)))
+        })
     }
 
     /// Rows of an edge's ends, the smaller first, and its block.
     pub fn edge_blocks(&self, options: impl Into<bcc::Options>) -> Result<Answer<(Vertex, Vertex, Block)>> {
-        self.answer(problem(options, BlockRows::Edges), |row| {
-            (row[0].vertex(), row[1].vertex(), two_vertices(&row[2..]))
+        self.answer(Question::edge_blocks(options), |row| {
+            (row.vertex(0), row.vertex(1), (row.vertex(2), row.vertex(3)))
         })
+    }
+
+    /// Rows of a block and its number of vertices.
+    pub fn block_sizes(&self, options: impl Into<bcc::Options>) -> Result<Answer<(Block, u64)>> {
+        self.answer(Question::block_sizes(options), |row| (two_vertices(row), row.count(0)))
     }
 
     /// The edges whose removal splits a component, each with its smaller end first.
     pub fn bridges(&self, options: impl Into<bcc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
-        self.answer(problem(options, BlockRows::Bridges), two_vertices)
+        self.answer(Question::bridges(options), two_vertices)
     }
 
     /// The vertices whose removal splits a component.
     pub fn cut_vertices(&self, options: impl Into<bcc::Options>) -> Result<Answer<Vertex>> {
-        self.answer(problem(options, BlockRows::CutVertices), |row| row[0].vertex())
+        self.answer(Question::cut_vertices(options), |row| row.vertex(0))
     }
 
     /// Rows of a vertex and its place in a spanning forest. Direction is ignored. O(m + n log n) work.
@@ -83,16 +84,9 @@ impl Graph {
     /// # Ok::<(), tidegraph::Error>(())
     /// ```
     pub fn spanning_forest(&self, algorithm: tree::Algorithm) -> Result<Answer<(Vertex, TreeNode)>> {
-        self.answer(Spanning(algorithm), |row| {
-            (
-                row[0].vertex(),
-                TreeNode {
-                    parent: row[1].vertex(),
-                    pre: row[2].count(),
-                    post: row[3].count(),
-                    size: row[4].count(),
-                },
-            )
+        self.answer(Question::spanning_forest(algorithm), |row| {
+            let [pre, post, size] = [0, 1, 2].map(|column| row.count(column));
+            (row.vertex(0), TreeNode { parent: row.vertex(1), pre, post, size })
         })
     }
 
@@ -109,6 +103,6 @@ impl Graph {
         &self,
         sources: impl IntoIterator<Item = impl Into<Vertex>>,
     ) -> Result<Answer<(Vertex, u64)>> {
-        self.answer(Distances { sources: sources.into_iter().map(Into::into).collect() }, vertex_and_count)
+        self.answer(Question::distances_from(sources), vertex_and_count)
     }
 }

@@ -5,11 +5,7 @@ use std::path::PathBuf;
 use tidegraph_dataflows::{cc, scc};
 
 use super::{two_vertices, vertex_and_count};
-use crate::input::Budget;
-use crate::problems::components::{Connected, View};
-use crate::problems::on_disk::StrongOnDisk;
-use crate::problems::strong::{Strong, StrongRows};
-use crate::{Answer, Graph, Result, Vertex};
+use crate::{Answer, Graph, Question, Result, Vertex, View};
 
 impl Graph {
     /// Rows of a vertex and the smallest vertex of its component. Direction is ignored.
@@ -27,7 +23,7 @@ impl Graph {
     /// # Ok::<(), tidegraph::Error>(())
     /// ```
     pub fn connected_components(&self, options: impl Into<cc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
-        self.answer(Connected { options: options.into(), view: View::default(), budget: None }, two_vertices)
+        self.answer(Question::connected_components(options, View::default()), two_vertices)
     }
 
     /// Rows of a vertex and the smallest vertex of its strongly connected component.
@@ -48,10 +44,7 @@ impl Graph {
         &self,
         options: impl Into<scc::Options>,
     ) -> Result<Answer<(Vertex, Vertex)>> {
-        self.answer(
-            Strong { options: options.into(), rows: StrongRows::Labels(View::default()) },
-            two_vertices,
-        )
+        self.answer(Question::strongly_connected_components(options, View::default()), two_vertices)
     }
 
     /// The rows of [`strongly_connected_components`](Self::strongly_connected_components), for a graph whose
@@ -74,18 +67,18 @@ impl Graph {
         memory: u64,
         temp_dir: impl Into<PathBuf>,
     ) -> Result<Answer<(Vertex, Vertex)>> {
-        let (options, budget, folder) = (options.into(), Budget(memory), temp_dir.into());
-        self.answer(StrongOnDisk { options, view: View::default(), budget, folder }, two_vertices)
+        let question = Question::strongly_connected_components_on_disk(options, View::default());
+        self.answer(question.within_memory(memory).temp_dir(temp_dir), two_vertices)
     }
 
     /// The edges between strongly connected components, as rows of two labels.
     pub fn condensation(&self, options: impl Into<scc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
-        self.answer(Strong { options: options.into(), rows: StrongRows::Condensation }, two_vertices)
+        self.answer(Question::condensation(options), two_vertices)
     }
 
     /// Rows of a strongly connected component's label and its layer: the number of edges on the longest path
     /// to it in the [`condensation`](Self::condensation).
     pub fn topological_layers(&self, options: impl Into<scc::Options>) -> Result<Answer<(Vertex, u64)>> {
-        self.answer(Strong { options: options.into(), rows: StrongRows::Layers }, vertex_and_count)
+        self.answer(Question::topological_layers(options), vertex_and_count)
     }
 }

@@ -2,14 +2,11 @@
 
 use tidegraph_dataflows::{coloring, matching, msf};
 
-use super::vertex_and_count;
-use crate::output::Cell;
-use crate::problems::coloring::{Coloring, IndependentSet};
-use crate::problems::weighted::{LightestForest, Matching};
-use crate::{Answer, Graph, Result, Vertex};
+use super::{RowAt, vertex_and_count};
+use crate::{Answer, Graph, Question, Result, Vertex};
 
-fn weighted_edge(row: &[Cell]) -> (Vertex, Vertex, f64) {
-    (row[0].vertex(), row[1].vertex(), row[2].weight())
+fn weighted_edge(row: RowAt) -> (Vertex, Vertex, f64) {
+    (row.vertex(0), row.vertex(1), row.weight())
 }
 
 impl Graph {
@@ -30,7 +27,7 @@ impl Graph {
         &self,
         options: impl Into<msf::Options>,
     ) -> Result<Answer<(Vertex, Vertex, f64)>> {
-        self.answer(LightestForest(options.into()), weighted_edge)
+        self.answer(Question::minimum_spanning_forest(options), weighted_edge)
     }
 
     /// The matching that takes the edges of positive weight in order of falling weight, and then of their
@@ -48,7 +45,7 @@ impl Graph {
         &self,
         options: impl Into<matching::Options>,
     ) -> Result<Answer<(Vertex, Vertex, f64)>> {
-        self.answer(Matching(options.into()), weighted_edge)
+        self.answer(Question::greedy_matching(options), weighted_edge)
     }
 
     /// Rows of a vertex and its color, from 0. A vertex has no neighbor of its own color, and one of every
@@ -64,11 +61,11 @@ impl Graph {
     /// # Ok::<(), tidegraph::Error>(())
     /// ```
     pub fn coloring(&self, options: impl Into<coloring::Options>) -> Result<Answer<(Vertex, u64)>> {
-        self.answer(Coloring(options.into()), vertex_and_count)
+        self.answer(Question::coloring(options), vertex_and_count)
     }
 
     /// Vertices of which no two are neighbors, and to which no other can be added.
     pub fn maximal_independent_set(&self, options: impl Into<coloring::Options>) -> Result<Answer<Vertex>> {
-        self.answer(IndependentSet(options.into()), |row| row[0].vertex())
+        self.answer(Question::maximal_independent_set(options), |row| row.vertex(0))
     }
 }

@@ -3,13 +3,7 @@
 use tidegraph_dataflows::incremental::Row;
 use tidegraph_dataflows::{bcc, cc, coloring, matching, msf, scc};
 
-use super::blocks::problem;
-use crate::problems::blocks::BlockRows;
-use crate::problems::coloring::Coloring;
-use crate::problems::components::{Connected, View};
-use crate::problems::strong::{Strong, StrongRows};
-use crate::problems::weighted::{LightestForest, Matching};
-use crate::{Block, Graph, Live, Result, Vertex};
+use crate::{Block, Graph, Live, Question, Result, Vertex, View};
 
 fn two_vertices((first, second): Row) -> (Vertex, Vertex) {
     (first, second.into_vertex())
@@ -38,11 +32,7 @@ impl Graph {
         &self,
         options: impl Into<cc::Options>,
     ) -> Result<Live<(Vertex, Vertex)>> {
-        Live::start(
-            self,
-            Connected { options: options.into(), view: View::default(), budget: None },
-            two_vertices,
-        )
+        Live::start(self, Question::connected_components(options, View::default()), two_vertices)
     }
 
     /// The rows of [`strongly_connected_components`](Self::strongly_connected_components), kept current.
@@ -50,11 +40,7 @@ impl Graph {
         &self,
         options: impl Into<scc::Options>,
     ) -> Result<Live<(Vertex, Vertex)>> {
-        Live::start(
-            self,
-            Strong { options: options.into(), rows: StrongRows::Labels(View::default()) },
-            two_vertices,
-        )
+        Live::start(self, Question::strongly_connected_components(options, View::default()), two_vertices)
     }
 
     /// The rows of [`biconnected_components`](Self::biconnected_components), kept current.
@@ -62,17 +48,19 @@ impl Graph {
         &self,
         options: impl Into<bcc::Options>,
     ) -> Result<Live<(Vertex, Block)>> {
-        Live::start(self, problem(options, BlockRows::Members), |(vertex, block)| (vertex, block.into_pair()))
+        Live::start(self, Question::biconnected_components(options), |(vertex, block)| {
+            (vertex, block.into_pair())
+        })
     }
 
     /// The rows of [`bridges`](Self::bridges), kept current.
     pub fn live_bridges(&self, options: impl Into<bcc::Options>) -> Result<Live<(Vertex, Vertex)>> {
-        Live::start(self, problem(options, BlockRows::Bridges), two_vertices)
+        Live::start(self, Question::bridges(options), two_vertices)
     }
 
     /// The rows of [`cut_vertices`](Self::cut_vertices), kept current.
     pub fn live_cut_vertices(&self, options: impl Into<bcc::Options>) -> Result<Live<Vertex>> {
-        Live::start(self, problem(options, BlockRows::CutVertices), |(vertex, _)| vertex)
+        Live::start(self, Question::cut_vertices(options), |(vertex, _)| vertex)
     }
 
     /// The rows of [`minimum_spanning_forest`](Self::minimum_spanning_forest), kept current.
@@ -80,7 +68,7 @@ impl Graph {
         &self,
         options: impl Into<msf::Options>,
     ) -> Result<Live<(Vertex, Vertex, f64)>> {
-        Live::start(self, LightestForest(options.into()), weighted_edge)
+        Live::start(self, Question::minimum_spanning_forest(options), weighted_edge)
     }
 
     /// The rows of [`greedy_matching`](Self::greedy_matching), kept current.
@@ -88,12 +76,12 @@ impl Graph {
         &self,
         options: impl Into<matching::Options>,
     ) -> Result<Live<(Vertex, Vertex, f64)>> {
-        Live::start(self, Matching(options.into()), weighted_edge)
+        Live::start(self, Question::greedy_matching(options), weighted_edge)
     }
 
     /// The rows of [`coloring`](Self::coloring), kept current. The order is a hash of the names, not the
     /// degree, so that a change stays local; that takes more colors.
     pub fn live_coloring(&self, options: impl Into<coloring::Options>) -> Result<Live<(Vertex, u64)>> {
-        Live::start(self, Coloring(options.into()), |(vertex, color)| (vertex, color.into_count().into()))
+        Live::start(self, Question::coloring(options), |(vertex, color)| (vertex, color.into_count().into()))
     }
 }

@@ -1,5 +1,6 @@
-//! The library's questions about a [`Graph`](crate::Graph), by topic.
+//! The questions about a [`Graph`], by topic, with rows of plain Rust types.
 
+mod any;
 mod blocks;
 mod components;
 mod greedy;
@@ -7,36 +8,19 @@ mod live;
 
 pub use blocks::{Block, TreeNode};
 
-use crate::Vertex;
-use crate::output::Cell;
+use super::columns::RowAt;
+use crate::{Answer, Graph, Question, Result, Vertex};
 
-impl Cell<'_> {
-    fn vertex(self) -> Vertex {
-        match self {
-            Self::Vertex(token) => token.into(),
-            _ => unreachable!("this column holds vertices"),
-        }
-    }
-
-    fn weight(self) -> f64 {
-        match self {
-            Self::Weight(weight) => weight,
-            _ => unreachable!("this column holds weights"),
-        }
-    }
-
-    fn count(self) -> u64 {
-        match self {
-            Self::Count(count) => count,
-            _ => unreachable!("this column holds counts"),
-        }
+impl Graph {
+    fn answer<Row>(&self, question: Question, row: impl Fn(RowAt) -> Row) -> Result<Answer<Row>> {
+        Ok(self.ask(&question)?.into_answer(row))
     }
 }
 
-fn two_vertices(row: &[Cell]) -> (Vertex, Vertex) {
-    (row[0].vertex(), row[1].vertex())
+fn two_vertices(row: RowAt) -> (Vertex, Vertex) {
+    (row.vertex(0), row.vertex(1))
 }
 
-fn vertex_and_count(row: &[Cell]) -> (Vertex, u64) {
-    (row[0].vertex(), row[1].count())
+fn vertex_and_count(row: RowAt) -> (Vertex, u64) {
+    (row.vertex(0), row.count(0))
 }

@@ -5,4 +5,4 @@ mod names;
 pub(super) mod numbering;
 
 pub use names::Names;
-pub(crate) use names::Resolver;
+pub(crate) use names::{Dictionary, Resolver};

@@ -5,6 +5,7 @@ use tidegraph_dataflows::pregel::{Fetched, Layout, Mesh, Slot, VertexId};
 use tidegraph_dataflows::{Token, Vertex};
 
 /// The names of the vertices that one worker owns.
+#[derive(Clone)]
 pub struct Names {
     layout: Layout,
     /// If the names are consecutive integers, the first; nothing else is stored then.
@@ -114,6 +115,16 @@ impl Names {
         }
     }
 
+    /// Gives the leader the names of all vertices. Takes two supersteps.
+    pub(crate) fn gather(self, mesh: &mut Mesh) -> Dictionary {
+        Dictionary {
+            consecutive_from: self.consecutive_from,
+            integer_count: if mesh.is_leader() { self.first_text.0 } else { 0 },
+            integers: mesh.gather(self.integers),
+            texts: mesh.gather(self.texts),
+        }
+    }
+
     /// Fetches the names of those `ids` that other workers own. Takes four supersteps.
     pub(crate) fn resolve(
         &self,
@@ -151,5 +162,35 @@ impl Resolver<'_> {
             (None, None) if id < self.names.first_text => Token::Integer(self.integers[id]),
             (None, None) => Token::Text(&self.texts[id]),
         }
+    }
+}
+
+/// The names of all vertices, by id.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Dictionary {
+    consecutive_from: Option<u64>,
+    integer_count: u32,
+    integers: Vec<u64>,
+    texts: Vec<CompactString>,
+}
+
+impl Dictionary {
+    fn integer(&self, id: u32) -> u64 {
+        self.consecutive_from.map_or_else(|| self.integers[id as usize], |first| first + u64::from(id))
+    }
+
+    pub fn token(&self, id: VertexId) -> Token<'_> {
+        match id.0.checked_sub(self.integer_count) {
+            Some(at) => Token::Text(&self.texts[at as usize]),
+            None => Token::Integer(self.integer(id.0)),
+        }
+    }
+
+    pub fn integers(&self) -> impl ExactSizeIterator<Item = u64> {
+        (0..self.integer_count).map(|id| self.integer(id))
+    }
+
+    pub fn texts(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.texts.iter().map(CompactString::as_str)
     }
 }

@@ -7,6 +7,7 @@ use tidegraph_dataflows::Token;
 use super::trial::{Run, Workers};
 use crate::output::{Cell, RowFormat, RowWriter};
 use crate::report::Page;
+use crate::{Error, Result};
 
 const COLUMNS: [&str; 11] = [
     "algorithm",
@@ -22,14 +23,14 @@ const COLUMNS: [&str; 11] = [
     "span",
 ];
 
-pub(super) struct Line {
+pub(crate) struct Line {
     pub algorithm: String,
     pub workers: Workers,
     pub best: Option<Run>,
     pub verdict: Verdict,
 }
 
-pub(super) enum Verdict {
+pub(crate) enum Verdict {
     /// The same rows as the first run that finished.
     Agrees,
     Valid,
@@ -77,6 +78,20 @@ impl Line {
     }
 }
 
+/// An error if any run failed, or gave other rows than the first.
+pub(crate) fn first_failure(lines: &[Line]) -> Result<()> {
+    let Some(line) = lines.iter().find(|line| matches!(line.verdict, Verdict::Differs | Verdict::Failed(_)))
+    else {
+        return Ok(());
+    };
+    Err(Error::other(format!(
+        "{} with workers {}: {}",
+        line.algorithm,
+        line.workers,
+        line.verdict.explained()
+    )))
+}
+
 /// The header and the rows, for people. The column of blocks is left out unless something ran on disk.
 fn cells(lines: &[Line]) -> Vec<Vec<String>> {
     let cell = |(column, value): (&str, Value)| match (value.as_u64(), value.as_f64()) {
@@ -89,12 +104,14 @@ fn cells(lines: &[Line]) -> Vec<Vec<String>> {
     let rows = lines.iter().map(|line| COLUMNS.into_iter().zip(line.values()).map(cell).collect());
     let mut rows: Vec<Vec<String>> = std::iter::once(header).chain(rows).collect();
     if rows[1..].iter().all(|row| row[8] == "-") {
-        rows.iter_mut().for_each(|row| _ = row.remove(8));
+        for row in &mut rows {
+            row.remove(8);
+        }
     }
     rows
 }
 
-pub(super) fn aligned(lines: &[Line]) -> String {
+pub(crate) fn aligned(lines: &[Line]) -> String {
     let rows = cells(lines);
     let pad = |(column, cell): (usize, &String)| {
         let width = rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
@@ -103,7 +120,7 @@ pub(super) fn aligned(lines: &[Line]) -> String {
     rows.iter().map(|row| row.iter().enumerate().map(pad).collect::<String>() + "\n").collect()
 }
 
-pub(super) fn csv(lines: &[Line]) -> String {
+pub(crate) fn csv(lines: &[Line]) -> String {
     let mut writer = RowWriter::new(
         RowFormat::Quoted { delimiter: b',', header: true, guard_formulas: true },
         COLUMNS.into(),
@@ -118,7 +135,7 @@ pub(super) fn csv(lines: &[Line]) -> String {
     String::from_utf8_lossy(&writer.bytes).into_owned()
 }
 
-pub(super) fn json(lines: &[Line]) -> String {
+pub(crate) fn json(lines: &[Line]) -> String {
     format!(
         "{:#}\n",
         Value::from_iter(lines.iter().map(|line| Value::from_iter(COLUMNS.into_iter().zip(line.values()))))

@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 use crate::{Error, Stats};
 
 #[derive(Clone, Copy)]
-pub(super) struct Workers {
+pub(crate) struct Workers {
     pub processes: usize,
     pub threads: usize,
 }
@@ -44,7 +44,7 @@ pub(super) struct Trial<'a> {
     pub limit: Duration,
 }
 
-pub(super) struct Run {
+pub(crate) struct Run {
     pub seconds: f64,
     pub stats: Stats,
     /// A digest of them.

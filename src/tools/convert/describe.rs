@@ -1,41 +1,100 @@
 //! The figures that `info` prints.
 
-use serde_json::{Value, json};
+use std::fmt;
+
+use serde::Serialize;
 use tidegraph_dataflows::pregel::Mesh;
 
 use super::{Listing, degrees};
 
-/// Each figure with its name. The listing has no weights.
-pub(crate) fn describe(mesh: &mut Mesh, graph: &Listing) -> Vec<(&'static str, Value)> {
-    let (facts, vertices) = (&graph.facts, u64::from(graph.names.layout().vertices()));
+/// A graph's format and counts. As text it is a line of name and value for each.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Info {
+    /// The files' formats as `--format` spells them, with commas between.
+    pub format: String,
+    /// Whether any edge differs from its reverse.
+    pub directed: bool,
+    /// All vertices.
+    pub vertices: u64,
+    /// The vertices that are no integers.
+    pub text_vertices: u64,
+    /// The vertices that have no edge but loops.
+    pub isolated: u64,
+    /// The distinct edges that are no loops.
+    pub edges: u64,
+    /// The distinct loops.
+    pub loops: u64,
+    /// The lines that repeat an earlier one's ends.
+    pub repeats: u64,
+    /// The bad lines that were skipped.
+    pub skipped_lines: u64,
+    /// The fewest edges at a vertex, in and out together.
+    pub min_degree: u64,
+    /// Their mean, to three places.
+    pub mean_degree: f64,
+    /// The most.
+    pub max_degree: u64,
+    /// In a directed graph, the most edges out of a vertex.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_out_degree: Option<u64>,
+    /// In a directed graph, the most edges into one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_in_degree: Option<u64>,
+}
+
+impl fmt::Display for Info {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(formatter, "format\t{}\ndirected\t{}", self.format, self.directed)?;
+        for (name, count) in [
+            ("vertices", self.vertices),
+            ("text_vertices", self.text_vertices),
+            ("isolated", self.isolated),
+            ("edges", self.edges),
+            ("loops", self.loops),
+            ("repeats", self.repeats),
+            ("skipped_lines", self.skipped_lines),
+            ("min_degree", self.min_degree),
+        ] {
+            writeln!(formatter, "{name}\t{count}")?;
+        }
+        writeln!(formatter, "mean_degree\t{:?}\nmax_degree\t{}", self.mean_degree, self.max_degree)?;
+        if let Some((out, into)) = self.max_out_degree.zip(self.max_in_degree) {
+            writeln!(formatter, "max_out_degree\t{out}\nmax_in_degree\t{into}")?;
+        }
+        Ok(())
+    }
+}
+
+/// The listing has no weights.
+pub(crate) fn describe(mesh: &mut Mesh, graph: &Listing) -> Info {
+    let facts = &graph.facts;
+    let vertices = u64::from(graph.names.layout().vertices());
     let edges = graph.lines.iter().map(|line| line.0).filter(|[from, to]| from != to);
     let degrees = degrees(mesh, &graph.names, edges.clone());
     let distinct = mesh.sum(graph.lines.len() as u64);
     let edges = mesh.sum(edges.count() as u64);
     let isolated = mesh.sum(degrees.iter().filter(|&&both| both == [0, 0]).count() as u64);
-    let totals = degrees.iter().map(|[out, into]| out + into);
-    let least = mesh.all_reduce(totals.clone().min().unwrap_or(u64::MAX), Ord::min);
-    let mut most =
-        |degrees: &mut dyn Iterator<Item = u64>| mesh.all_reduce(degrees.max().unwrap_or(0), Ord::max);
+    let least =
+        mesh.all_reduce(degrees.iter().map(|[out, into]| out + into).min().unwrap_or(u64::MAX), Ord::min);
+    let mut most = |degree: fn(&[u64; 2]) -> u64| {
+        mesh.all_reduce(degrees.iter().map(degree).max().unwrap_or(0), Ord::max)
+    };
     let formats: Vec<_> = facts.formats.iter().map(|format| format.name()).collect();
-    let mut figures = vec![
-        ("format", json!(formats.join(","))),
-        ("directed", json!(!facts.undirected)),
-        ("vertices", json!(vertices)),
-        ("text_vertices", json!(vertices - u64::from(graph.names.integer_count()))),
-        ("isolated", json!(isolated)),
-        ("edges", json!(edges)),
-        ("loops", json!(distinct - edges)),
-        ("repeats", json!(facts.edges - distinct)),
-        ("skipped_lines", json!(facts.skipped_lines)),
-        ("min_degree", json!(if vertices == 0 { 0 } else { least })),
-        ("mean_degree", json!((2e3 * edges as f64 / vertices.max(1) as f64).round() / 1e3)),
-        ("max_degree", json!(most(&mut totals.into_iter()))),
-    ];
-    for (side, name) in
-        ["max_out_degree", "max_in_degree"].into_iter().enumerate().filter(|_| !facts.undirected)
-    {
-        figures.push((name, json!(most(&mut degrees.iter().map(|both| both[side])))));
+    Info {
+        format: formats.join(","),
+        directed: !facts.undirected,
+        vertices,
+        text_vertices: vertices - u64::from(graph.names.integer_count()),
+        isolated,
+        edges,
+        loops: distinct - edges,
+        repeats: facts.edges - distinct,
+        skipped_lines: facts.skipped_lines,
+        min_degree: if vertices == 0 { 0 } else { least },
+        mean_degree: (2e3 * edges as f64 / vertices.max(1) as f64).round() / 1e3,
+        max_degree: most(|[out, into]| out + into),
+        max_out_degree: (!facts.undirected).then(|| most(|[out, _]| *out)),
+        max_in_degree: (!facts.undirected).then(|| most(|[_, into]| *into)),
     }
-    figures
 }

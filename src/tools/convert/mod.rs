@@ -5,21 +5,38 @@ mod numbered;
 mod tide;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
+pub use describe::Info;
 pub(crate) use describe::describe;
 use tidegraph_dataflows::Token;
 use tidegraph_dataflows::pregel::{Mesh, VertexId};
 
 use crate::Result;
 use crate::common::Progress;
+use crate::files::Destination;
 use crate::input::{Facts, Format, Input, Loaded, Names, Needs, load};
-use crate::output::{Cell, Destination, Made, Output, RowFormat, commit};
+use crate::output::{Cell, Made, RowFormat, Sink, commit};
+
+/// What [`Graph::convert`](crate::Graph::convert) wrote.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Converted {
+    /// The format.
+    pub format: Format,
+    /// The graph's vertices.
+    pub vertices: u64,
+    /// Its edges, with repeats.
+    pub edges: u64,
+    /// What was guessed about the input, and what a reader of the output should know.
+    pub notes: Vec<String>,
+}
 
 type Line = ([VertexId; 2], f64);
 
 /// One worker's vertices, and the edges from them.
 pub(crate) struct Listing {
-    pub names: Names,
+    pub names: Arc<Names>,
     /// Sorted, each pair once for each of its weights. If undirected, the smaller end comes first.
     lines: Vec<Line>,
     /// Whether any weight is other than 1.
@@ -46,7 +63,9 @@ impl Listing {
             edges.ends.into_iter().zip(edges.weights.into_iter().flatten().chain(std::iter::repeat(1.0)));
         let kept = all.filter(|&([from, to], weight)| {
             let is_light = input.min_weight.is_some_and(|least| weight < least);
-            declared.extend([from, to].into_iter().filter(|_| is_light));
+            if is_light {
+                declared.extend([from, to]);
+            }
             !is_light && (from <= to || !facts.undirected)
         });
         let mut lines = mesh.route(
@@ -81,18 +100,18 @@ impl Listing {
     fn write_named(
         &self,
         mesh: &mut Mesh,
-        output: &Output,
+        output: &Sink,
         file: &mut Option<Destination>,
         lines: impl Iterator<Item = Line> + Clone,
     ) -> Result<()> {
         let names = self.names.resolve(mesh, lines.clone().flat_map(|line| line.0));
         let rows = Made(|visit| {
-            lines.clone().all(|([from, to], weight)| {
-                visit(
-                    &[Cell::Vertex(names.token(from)), Cell::Vertex(names.token(to)), Cell::Weight(weight)]
-                        [..self.width()],
-                )
-            });
+            for (ends, weight) in lines.clone() {
+                let [from, to] = ends.map(|end| Cell::Vertex(names.token(end)));
+                if !visit(&[from, to, Cell::Weight(weight)][..self.width()]) {
+                    return;
+                }
+            }
         });
         output.write(mesh, file, &["source", "target", "weight"][..self.width()], "", rows)
     }
@@ -106,9 +125,13 @@ fn degrees(
 ) -> Vec<[u64; 2]> {
     let layout = names.layout();
     let mut degrees = vec![[0; 2]; layout.owned()];
-    edges.clone().for_each(|[from, _]| degrees[layout.slot(from)][0] += 1);
+    for [from, _] in edges.clone() {
+        degrees[layout.slot(from)][0] += 1;
+    }
     mesh.scatter(edges.map(|[_, to]| (layout.owner(to), to)), |batch| {
-        batch.into_iter().for_each(|to| degrees[layout.slot(to)][1] += 1);
+        for to in batch {
+            degrees[layout.slot(to)][1] += 1;
+        }
     });
     degrees
 }
@@ -122,8 +145,8 @@ pub(crate) struct Target {
 }
 
 impl Target {
-    pub fn output(&self) -> Output {
-        Output { path: self.path.clone(), format: RowFormat::bare(b' '), shard_size: None, shared: None }
+    pub fn output(&self) -> Sink {
+        Sink::new(self.path.clone(), RowFormat::bare(b' '))
     }
 
     /// The files that may be written beside the graph.
@@ -170,12 +193,7 @@ impl Target {
                     },
                     format => format,
                 };
-                graph.write_named(
-                    mesh,
-                    &Output { format, ..self.output() },
-                    &mut file,
-                    graph.with_loops(),
-                )?;
+                graph.write_named(mesh, &Sink { format, ..self.output() }, &mut file, graph.with_loops())?;
                 if graph.facts.undirected {
                     notes.push("each edge is written once, so read the file with --undirected".to_owned());
                 }

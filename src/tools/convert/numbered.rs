@@ -4,8 +4,9 @@ use tidegraph_dataflows::Token;
 use tidegraph_dataflows::pregel::{Mesh, VertexId};
 
 use super::{Line, Listing, Target, number};
+use crate::files::Destination;
 use crate::input::Format;
-use crate::output::{Cell, Destination, Made, Output, RowFormat, commit};
+use crate::output::{Cell, Made, RowFormat, Sink, commit};
 use crate::{Error, Result};
 
 /// The ending that is added for the file of names.
@@ -71,7 +72,10 @@ pub(super) fn write(
         Format::Metis => writing.metis()?,
         _ => writing.graphalytics(keeps_names, edges)?,
     }
-    writing.companions.into_iter().try_for_each(|file| commit(writing.mesh, file)).map(|()| notes)
+    for file in writing.companions {
+        commit(writing.mesh, file)?;
+    }
+    Ok(notes)
 }
 
 impl Writing<'_> {
@@ -82,21 +86,23 @@ impl Writing<'_> {
 
     fn lines(&mut self, tag: &str, lines: impl Iterator<Item = Line> + Clone, width: usize) -> Result<()> {
         let rows = Made(|visit| {
-            lines.clone().all(|([from, to], weight)| {
-                visit(&[number(from), number(to), Cell::Weight(weight)][..width])
-            });
+            for ([from, to], weight) in lines.clone() {
+                if !visit(&[number(from), number(to), Cell::Weight(weight)][..width]) {
+                    return;
+                }
+            }
         });
         self.target.output().write(self.mesh, self.file, &[], tag, rows)
     }
 
-    fn companion(&mut self, ending: &str, format: RowFormat) -> Result<(Output, Option<Destination>)> {
+    fn companion(&mut self, ending: &str, format: RowFormat) -> Result<(Sink, Option<Destination>)> {
         let path = self.target.beside(ending).ok_or_else(|| {
             Error::input(format!(
                 "in the format {} this graph needs a .{ending} file beside it; give -o FILE",
                 self.target.format.name()
             ))
         })?;
-        let output = Output { path: Some(path), format, shard_size: None, shared: None };
+        let output = Sink::new(Some(path), format);
         output.open(self.mesh).map(|file| (output, file))
     }
 
@@ -109,8 +115,13 @@ impl Writing<'_> {
     ) -> Result<String> {
         let (output, mut file) = self.companion(ending, RowFormat::bare(delimiter))?;
         let (names, layout) = (&self.graph.names, self.graph.names.layout());
-        let rows =
-            Made(|visit| _ = layout.slots().all(|slot| visit(&row(layout.id(slot), names.token(slot)))));
+        let rows = Made(|visit| {
+            for slot in layout.slots() {
+                if !visit(&row(layout.id(slot), names.token(slot))) {
+                    return;
+                }
+            }
+        });
         output.write(self.mesh, &mut file, &[], "", rows)?;
         self.companions.push(file);
         Ok(output.path.unwrap_or_default().display().to_string())
@@ -149,15 +160,18 @@ impl Writing<'_> {
         self.text(format!("{} {edges}{}\n", layout.vertices(), if graph.weighted { " 001" } else { "" }))?;
         let rows = Made(|visit| {
             let mut arcs = arcs.iter().peekable();
-            layout.ids().all(|id| {
-                let own = std::iter::from_fn(|| arcs.next_if(|arc| arc.0[0] == id));
-                visit(
-                    &own.flat_map(|arc| {
-                        [number(arc.0[1]), Cell::Weight(arc.1)].into_iter().take(graph.width() - 1)
-                    })
-                    .collect::<Vec<_>>(),
-                )
-            });
+            for id in layout.ids() {
+                let mut cells = Vec::new();
+                while let Some(&([_, to], weight)) = arcs.next_if(|arc| arc.0[0] == id) {
+                    cells.push(number(to));
+                    if graph.weighted {
+                        cells.push(Cell::Weight(weight));
+                    }
+                }
+                if !visit(&cells) {
+                    return;
+                }
+            }
         });
         self.target.output().write(self.mesh, self.file, &[], "", rows)
     }
@@ -187,9 +201,10 @@ impl Writing<'_> {
             settings.iter().map(|line| format!("graph.{name}.{line}\n").into_bytes()),
         )?;
         self.companions.push(file);
-        match keeps_names {
-            true => graph.write_named(self.mesh, &self.target.output(), self.file, lines),
-            false => self.lines("", lines, graph.width()),
+        if keeps_names {
+            graph.write_named(self.mesh, &self.target.output(), self.file, lines)
+        } else {
+            self.lines("", lines, graph.width())
         }
     }
 }

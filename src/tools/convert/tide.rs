@@ -5,9 +5,10 @@ use tidegraph_dataflows::pregel::Mesh;
 
 use super::{Line, Listing};
 use crate::Result;
+use crate::files::Destination;
 use crate::files::{Encoder, head};
 use crate::input::tide::{MAGIC, VERSION, kind};
-use crate::output::{Destination, Output};
+use crate::output::Sink;
 
 /// The edges in a frame: few enough to stay in cache between being read, checked and used.
 const EDGES: usize = 1 << 14;
@@ -17,16 +18,16 @@ const VERTEX_BYTES: usize = 1 << 18;
 pub(super) fn write(
     mesh: &mut Mesh,
     graph: &Listing,
-    output: &Output,
+    output: &Sink,
     file: &mut Option<Destination>,
 ) -> Result<()> {
     let (names, layout) = (&graph.names, graph.names.layout());
     let mut frames = Vec::new();
     let mut encoder = Encoder::default();
     if mesh.is_leader() {
-        [layout.vertices(), names.integer_count(), graph.facts.undirected.into()]
-            .into_iter()
-            .for_each(|word| encoder.u32(word));
+        for word in [layout.vertices(), names.integer_count(), graph.facts.undirected.into()] {
+            encoder.u32(word);
+        }
         frames.push(encoder.frame(kind::SUMMARY));
     }
     let tokens = layout.slots().map(|slot| names.token(slot));
@@ -71,11 +72,15 @@ fn edge_frames(lines: &[Line], weighted: bool) -> Vec<u8> {
     for run in lines.chunk_by(|a, b| a.0[0] == b.0[0]) {
         encoder.u32(run[0].0[0].0);
         encoder.u32(run.len() as u32);
-        run.iter().for_each(|([_, to], _)| encoder.u32(to.0));
+        for ([_, to], _) in run {
+            encoder.u32(to.0);
+        }
     }
     let mut bytes = encoder.frame(kind::EDGES);
     if weighted {
-        lines.iter().for_each(|line| encoder.u64(line.1.to_bits()));
+        for (_, weight) in lines {
+            encoder.u64(weight.to_bits());
+        }
         bytes.extend(encoder.frame(kind::WEIGHTS));
     }
     bytes

@@ -1,0 +1,151 @@
+//! A result by column, with nothing allocated for a row.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use tidegraph_dataflows::pregel::VertexId;
+
+use crate::input::Dictionary;
+use crate::output::Table;
+use crate::run::once::{Computed, Plan};
+use crate::{Answer, Graph, Outcome, Output, Question, Result, Stats, Vertex, run};
+
+/// A result, as the columns of the rows that the command would print.
+///
+/// With several processes, process 0 has all rows and the others none.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Columns {
+    /// The result in a few words, such as `3 components, the largest with 7 vertices`.
+    pub summary: String,
+    /// What it cost.
+    pub stats: Stats,
+    /// What was guessed about the files, such as a header.
+    pub notes: Vec<String>,
+    headings: &'static [&'static str],
+    table: Table,
+    dictionary: Dictionary,
+}
+
+/// One of the [`Columns`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Values<'a> {
+    /// Vertices, by their rank in vertex order. [`Columns::vertex`] gives their names.
+    Vertices(&'a [VertexId]),
+    /// Sizes, colors, distances and the like.
+    Counts(&'a [u32]),
+    /// Edges' weights.
+    Weights(&'a [f64]),
+}
+
+impl Columns {
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.table.len()
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Each column with its heading, from left to right.
+    pub fn iter(&self) -> impl Iterator<Item = (&'static str, Values<'_>)> {
+        let vertices = self.table.vertices.iter().map(|column| Values::Vertices(column));
+        let counts = self.table.counts.iter().map(|column| Values::Counts(column));
+        let weights = self.table.weights.iter().map(|column| Values::Weights(column));
+        self.headings.iter().copied().zip(vertices.chain(counts).chain(weights))
+    }
+
+    /// The column under a heading, such as `label`.
+    pub fn get(&self, heading: &str) -> Option<Values<'_>> {
+        self.iter().find(|column| column.0 == heading).map(|column| column.1)
+    }
+
+    /// The vertex that an id in these columns stands for.
+    pub fn vertex(&self, id: VertexId) -> Vertex {
+        self.dictionary.token(id).into()
+    }
+
+    /// The graph's vertices that are integers, by id. They have the first ids.
+    pub fn integers(&self) -> impl ExactSizeIterator<Item = u64> {
+        self.dictionary.integers()
+    }
+
+    /// The graph's other vertices, by id.
+    pub fn texts(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.dictionary.texts()
+    }
+
+    pub(super) fn into_answer<Row>(self, row: impl Fn(RowAt) -> Row) -> Answer<Row> {
+        let rows = (0..self.len()).map(|at| row(RowAt { columns: &self, at })).collect();
+        Answer { rows, stats: self.stats, notes: self.notes }
+    }
+}
+
+/// One row of some columns. Those of each kind count from 0.
+#[derive(Clone, Copy)]
+pub(super) struct RowAt<'a> {
+    columns: &'a Columns,
+    at: usize,
+}
+
+impl RowAt<'_> {
+    pub fn vertex(self, column: usize) -> Vertex {
+        self.columns.vertex(self.columns.table.vertices[column][self.at])
+    }
+
+    pub fn count(self, column: usize) -> u64 {
+        self.columns.table.counts[column][self.at].into()
+    }
+
+    pub fn weight(self) -> f64 {
+        self.columns.table.weights[0][self.at]
+    }
+}
+
+impl Graph {
+    /// Answers any question, by column. Updates and state are left out; they are for [`write`](Self::write) and
+    /// the live results.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, Question, Values, View, cc};
+    ///
+    /// let sizes = Question::connected_components(cc::Algorithm::Auto, View::default().sizes());
+    /// let columns = Graph::from_edges([(1, 2), (2, 3), (8, 9)]).ask(&sizes)?;
+    /// assert_eq!(columns.get("size"), Some(Values::Counts(&[3, 2])));
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn ask(&self, question: &Question) -> Result<Columns> {
+        self.refuse_resuming()?;
+        Plan::new(&self.0, question)?.execute(|mesh, plan| {
+            let Computed { result, names, mut stats, notes } = plan.solve(mesh)?;
+            plan.setup.progress.notes(mesh, &notes);
+            let started = Instant::now();
+            let table = result.table.gather(mesh);
+            let dictionary = Arc::unwrap_or_clone(names).gather(mesh);
+            stats.seconds.write = started.elapsed().as_secs_f64();
+            stats.span = mesh.span();
+            let headings = plan.question.problem.columns();
+            Ok(Columns { summary: result.summary, stats, notes, headings, table, dictionary })
+        })
+    }
+
+    /// Answers a question as the command does, with no copy of all rows in one place. If the graph has
+    /// [updates](Self::updates_from), a [window](Self::window) or a [state](Self::state), it writes each
+    /// batch's changes until there are no more.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, Output, Question, bcc};
+    ///
+    /// let file = std::env::temp_dir().join(format!("bridges-{}.csv", std::process::id()));
+    /// Graph::from_edges([(1, 2)]).write(&Question::bridges(bcc::Algorithm::Auto), &Output::file(&file))?;
+    /// assert_eq!(std::fs::read_to_string(&file).unwrap(), "u,v\n1,2\n");
+    /// # std::fs::remove_file(file).unwrap();
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn write(&self, question: &Question, output: &Output) -> Result<Outcome> {
+        run::write::write(&self.0, question, output)
+    }
+}

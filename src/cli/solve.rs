@@ -1,0 +1,84 @@
+//! The flags and the summary of every command that solves a problem.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::{ArgMatches, Args};
+
+use super::flags::{Building, InputFlags};
+use super::updates::LiveFlags;
+use super::workers::WorkerFlags;
+use crate::common::{counted, say};
+use crate::{Error, Graph, Outcome, Output, Question, Result};
+
+#[derive(Args)]
+#[command(mut_arg("graph", |graph| graph.required(false).required_unless_present("state")))]
+pub(super) struct SolveFlags {
+    #[command(flatten)]
+    input: InputFlags,
+    #[command(flatten)]
+    live: LiveFlags,
+    /// Write the rows here, whole or not at all; .csv, .jsonl and .parquet choose that format, and .gz, .zst, .xz or .bz2 after it compress
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Option<PathBuf>,
+    /// In CSV, put no apostrophe before a name that a spreadsheet would run as a formula
+    #[arg(long, help_heading = "Output")]
+    no_formula_guard: bool,
+    /// Let each process write its own rows; with -o rows.csv, to rows.part-00000.csv and so on
+    #[arg(long, help_heading = "Output")]
+    shard_output: bool,
+    /// Write the run's times and counts here, as JSON
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    stats: Option<PathBuf>,
+    /// Write one page with plots of the run; the name must end in .html
+    #[arg(long, value_name = "FILE.html", help_heading = "Output")]
+    report: Option<PathBuf>,
+    /// Measure the run against the bounds of a practical Pregel algorithm
+    #[arg(long, conflicts_with = "changes", help_heading = "Checks")]
+    audit: bool,
+    /// Check the result by an independent sequential method on process 0, and exit 1 if it is wrong
+    #[arg(long, help_heading = "Checks")]
+    verify: bool,
+    #[command(flatten)]
+    workers: WorkerFlags,
+}
+
+impl SolveFlags {
+    fn output(&self) -> Output {
+        Building(self.output.as_ref().map_or_else(Output::stdout, Output::file))
+            .when(self.no_formula_guard, Output::without_formula_guard)
+            .when(self.shard_output, Output::sharded)
+            .when(self.live.only_final, Output::only_final)
+            .with(self.stats.as_ref(), Output::stats)
+            .with(self.report.as_ref(), Output::report)
+            .0
+    }
+
+    pub fn run(&self, question: &Question, matches: &ArgMatches) -> Result<()> {
+        let started = Instant::now();
+        if self.workers.spawn && self.shard_output && self.output.is_none() {
+            return Err(Error::input(
+                "with --spawn, --shard-output would mix the parts on one standard output; add -o FILE",
+            ));
+        }
+        let graph = Building(self.live.graph(&self.input))
+            .when(self.verify, Graph::verified)
+            .when(self.audit, Graph::audited)
+            .0;
+        let outcome = self.workers.run(graph, matches, |graph| graph.write(question, &self.output()))?;
+        let Some(Outcome { stats, summary, .. }) = outcome else { return Ok(()) };
+        if !self.workers.quiet {
+            say(format_args!(
+                "{}, {}: {summary}{} ({:.2} s)",
+                counted(stats.vertices, "vertex", "vertices"),
+                counted(stats.edges, "edge", "edges"),
+                if self.verify { "; verified" } else { "" },
+                started.elapsed().as_secs_f64()
+            ));
+        }
+        if let Some(audit) = stats.audit {
+            say(audit);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,269 @@
+//! A run whose rows, statistics and report go to files or to standard output.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use tidegraph_dataflows::pregel::Mesh;
+
+use super::Setup;
+use super::once::{Computed, Plan};
+use super::stream::{self, Client, Reply, Request, Stream};
+use crate::common::{Event, agree, counted};
+use crate::files::{Destination, refuse_overwriting};
+use crate::output::{RowFormat, RowWriter, SharedFile, Sink, cells_of, commit};
+use crate::problems::Question;
+use crate::report::{Page, Stats};
+use crate::{Error, Result, durable};
+
+/// Where the rows of a run go, and what else it writes. Each file appears whole or not at all.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Output {
+    pub(crate) path: Option<PathBuf>,
+    pub(crate) is_unguarded: bool,
+    is_sharded: bool,
+    is_final: bool,
+    stats: Option<PathBuf>,
+    report: Option<PathBuf>,
+}
+
+impl Output {
+    /// Tab-separated rows on standard output.
+    pub fn stdout() -> Self {
+        Self::default()
+    }
+
+    /// `.csv`, `.jsonl` and `.parquet` choose that format, and `.gz`, `.zst`, `.xz` or `.bz2` after it compress.
+    pub fn file(path: impl Into<PathBuf>) -> Self {
+        Self { path: Some(path.into()), ..Self::default() }
+    }
+
+    /// In CSV, puts no apostrophe before a name that a spreadsheet would run as a formula.
+    pub fn without_formula_guard(self) -> Self {
+        Self { is_unguarded: true, ..self }
+    }
+
+    /// Lets each process write its own rows: for `rows.csv`, to `rows.part-00000.csv` and so on.
+    pub fn sharded(self) -> Self {
+        Self { is_sharded: true, ..self }
+    }
+
+    /// With updates, writes only the last result, as plain rows.
+    pub fn only_final(self) -> Self {
+        Self { is_final: true, ..self }
+    }
+
+    /// Also writes the [`Stats`] there, as JSON.
+    pub fn stats(self, path: impl Into<PathBuf>) -> Self {
+        Self { stats: Some(path.into()), ..self }
+    }
+
+    /// Also writes one HTML page with plots of the run there.
+    pub fn report(self, path: impl Into<PathBuf>) -> Self {
+        Self { report: Some(path.into()), ..self }
+    }
+
+    fn sink(&self, threads: usize) -> Sink {
+        Sink {
+            path: self.path.clone(),
+            format: RowFormat::of(self.path.as_deref(), !self.is_unguarded),
+            shard_size: self.is_sharded.then_some(threads as u32),
+            shared: Some(SharedFile::among(threads)),
+        }
+    }
+
+    fn refuse_clashes(&self, setup: &Setup) -> Result<()> {
+        let mut read = setup.input.files();
+        read.extend(setup.state.iter().flat_map(|folder| durable::files(folder)));
+        read.extend(setup.feed.as_ref().and_then(|feed| feed.path()).map(Path::to_owned));
+        refuse_overwriting(read.iter(), [&self.path, &self.stats, &self.report].into_iter().flatten())
+    }
+
+    fn refuse_for_changes(&self) -> Result<()> {
+        if self.is_final {
+            Ok(())
+        } else if RowFormat::of(self.path.as_deref(), true) != RowFormat::Rows {
+            Err(Error::input(
+                "changes are written only as tab-separated rows; add --final, or end the name in .tsv",
+            ))
+        } else if self.is_sharded {
+            Err(Error::input("changes are written only by process 0; add --final, or drop --shard-output"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// What there is to say of a run whose rows have been written.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The result in a few words, such as `3 components, the largest with 7 vertices`.
+    pub summary: String,
+    /// What it cost.
+    pub stats: Stats,
+    /// What was guessed about the files, such as a header.
+    pub notes: Vec<String>,
+    /// How many components there are of each size, if that is known.
+    pub(crate) sizes: Vec<(u64, u64)>,
+}
+
+pub(crate) fn write(setup: &Setup, question: &Question, output: &Output) -> Result<Outcome> {
+    output.refuse_clashes(setup)?;
+    let mut setup = setup.clone();
+    setup.cluster.traced |= output.report.is_some();
+    if setup.is_live() {
+        stream::check(&setup, question)?;
+        output.refuse_for_changes()?;
+    }
+    let plan = Plan::new(&setup, question)?;
+    let (output, sink) = (output.clone(), output.sink(plan.setup.cluster.threads));
+    plan.execute(move |mesh, plan| Writing { plan, output: &output, sink: &sink }.run(mesh))
+}
+
+struct Writing<'a> {
+    plan: &'a Plan,
+    output: &'a Output,
+    sink: &'a Sink,
+}
+
+impl Writing<'_> {
+    fn run(&self, mesh: &mut Mesh) -> Result<Outcome> {
+        // Every file is opened before any work is spent.
+        let destination = self.sink.open(mesh)?;
+        let stats_file = open_on_leader(mesh, self.output.stats.as_deref())?;
+        let page_file = open_on_leader(mesh, self.output.report.as_deref())?;
+        let mut outcome = if self.plan.setup.is_live() {
+            self.follow(mesh, destination)
+        } else {
+            self.once(mesh, destination)
+        }?;
+        outcome.stats.span = mesh.span();
+        outcome.stats.take_peak_memory(mesh);
+        if !self.plan.setup.audit {
+            outcome.stats.audit = None;
+        }
+        finish_on_leader(mesh, stats_file, || {
+            serde_json::to_string_pretty(&outcome.stats).expect("plain data") + "\n"
+        })?;
+        finish_on_leader(mesh, page_file, || {
+            let mut page = Page::new(&format!("tidegraph {}", self.plan.question.problem.command()));
+            page.run(&outcome.stats, &outcome.summary, &outcome.sizes);
+            page.into_html()
+        })?;
+        Ok(outcome)
+    }
+
+    fn once(&self, mesh: &mut Mesh, mut destination: Option<Destination>) -> Result<Outcome> {
+        let Computed { result, names, mut stats, notes } = self.plan.solve(mesh)?;
+        let progress = &self.plan.setup.progress;
+        progress.tell(if self.sink.path.is_some() { Event::Stage("writing") } else { Event::Printing });
+        progress.notes(mesh, &notes);
+        let started = Instant::now();
+        let rows = result.table.named(mesh, &names);
+        self.sink.write(mesh, &mut destination, self.plan.question.problem.columns(), "", rows)?;
+        commit(mesh, destination)?;
+        stats.seconds.write = started.elapsed().as_secs_f64();
+        Ok(Outcome { summary: result.summary, stats, notes, sizes: result.sizes })
+    }
+
+    /// Prints a result, then its changes batch by batch.
+    fn follow(&self, mesh: &mut Mesh, mut destination: Option<Destination>) -> Result<Outcome> {
+        let started = Instant::now();
+        let mut stream = Stream::start(mesh, &self.plan.setup, &self.plan.question)?;
+        let first = stream.batch;
+        let is_final = self.output.is_final;
+        if !is_final {
+            self.write_rows(mesh, &mut stream, &mut destination, "+\t")?;
+        }
+        let mut printer = Printer {
+            destination: destination.as_mut().filter(|_| !is_final),
+            writer: RowWriter::new(RowFormat::Rows, Vec::new()),
+            is_exhausted: false,
+        };
+        stream.first_answer_took(started, self.output.stats.is_some() || self.output.report.is_some());
+        stream.serve(mesh, &mut printer)?;
+
+        stream.stats.take_counts(mesh);
+        if is_final {
+            self.write_rows(mesh, &mut stream, &mut destination, "")?;
+        }
+        commit(mesh, destination)?;
+        let (vertices, edges) = stream.session.size(mesh);
+        let summary = format!(
+            "{} later, {} and {}",
+            counted(stream.batch - first, "batch", "batches"),
+            counted(vertices, "vertex", "vertices"),
+            counted(edges, "edge", "edges")
+        );
+        Ok(Outcome { summary, stats: stream.stats, notes: stream.notes, sizes: Vec::new() })
+    }
+
+    fn write_rows(
+        &self,
+        mesh: &mut Mesh,
+        stream: &mut Stream,
+        destination: &mut Option<Destination>,
+        prefix: &str,
+    ) -> Result<()> {
+        let (started, columns) = (Instant::now(), self.plan.question.problem.columns());
+        // A header, a footer or a part must be written in one go.
+        let slices = if self.output.is_final { 1 } else { 8 };
+        stream.session.rows_in_slices(mesh, slices, |mesh, rows| {
+            self.sink.write(mesh, destination, columns, prefix, rows)
+        })?;
+        stream.stats.seconds.write += started.elapsed().as_secs_f64();
+        Ok(())
+    }
+}
+
+fn open_on_leader(mesh: &mut Mesh, path: Option<&Path>) -> Result<Option<Destination>> {
+    let Some(path) = path.filter(|_| mesh.is_leader()) else { return agree(mesh, Ok(None)) };
+    agree(mesh, Destination::open(Some(path), None).map(Some))
+}
+
+fn finish_on_leader(
+    mesh: &mut Mesh,
+    file: Option<Destination>,
+    contents: impl FnOnce() -> String,
+) -> Result<()> {
+    agree(mesh, file.map_or(Ok(()), |file| file.finish_with(contents().as_bytes())))
+}
+
+/// Takes batches until the feed has no more, and prints their changes.
+struct Printer<'a> {
+    destination: Option<&'a mut Destination>,
+    writer: RowWriter,
+    is_exhausted: bool,
+}
+
+impl Client for Printer<'_> {
+    fn request(&mut self) -> Request {
+        if self.is_exhausted { Request::End } else { Request::Advance }
+    }
+
+    fn reply(&mut self, reply: Reply) -> Result<()> {
+        let Reply::Changed { batch, applied } = reply else {
+            self.is_exhausted = true;
+            return Ok(());
+        };
+        let Some(destination) = &mut self.destination else { return Ok(()) };
+        let writer = &mut self.writer;
+        let mut written = Ok(());
+        for (sign, rows) in [("-\t", &applied.removed), ("+\t", &applied.added)] {
+            for row in rows {
+                writer.raw(sign);
+                cells_of(row, |cells| writer.row(cells));
+                if writer.bytes.len() >= 1 << 16 {
+                    written = written.and_then(|()| destination.write_all(&writer.bytes));
+                    writer.bytes.clear();
+                }
+            }
+        }
+        written = written.and_then(|()| writeln!(writer.bytes, "commit\t{batch}"));
+        written = written.and_then(|()| destination.write_all(&writer.bytes));
+        writer.bytes.clear();
+        destination.settle(written)
+    }
+}
