@@ -23,7 +23,11 @@ where
 {
     input.reduce_abelian::<_, ValBuilder<K, W, T, isize>, ValSpine<K, W, T, isize>, _, _>(
         "Reduce",
-        move |key, values, output| output.extend(logic(key, values).map(|value| (value, 1))),
+        move |key, values, output| {
+            if let Some(value) = logic(key, values) {
+                output.push((value, 1));
+            }
+        },
         |batch, key, updates| {
             batch.clear();
             batch.extend(updates.drain(..).map(|(value, time, change)| ((key.clone(), value), time, change)));

@@ -92,7 +92,8 @@ impl Forest {
                 }
             } else if high != low {
                 let place = scramble(high.0.into(), low.0.into()) as usize % self.sent.len();
-                if std::mem::replace(&mut self.sent[place], [high, low]) != [high, low] {
+                if self.sent[place] != [high, low] {
+                    self.sent[place] = [high, low];
                     let mut moved = pair;
                     moved[..2].copy_from_slice(&[high, low]);
                     onward.push(self.layout.owner(high), moved);
@@ -119,6 +120,7 @@ impl Forest {
 
 /// Turns pointers to smaller vertices into pointers to roots.
 fn resolve(mesh: &mut Mesh, layout: Layout, mut parents: Vec<VertexId>) -> Vec<VertexId> {
+    // Parents are smaller, so in this order a parent on this worker has been shortened already.
     for slot in layout.slots() {
         if let Some(above) = layout.local(parents[slot]) {
             parents[slot] = parents[above];

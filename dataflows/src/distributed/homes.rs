@@ -161,6 +161,7 @@ impl Homes {
         let is_kept = |id: VertexId| {
             !scramble(seed, id.0.into()).is_multiple_of(CUT_SPACING) && hubs.binary_search(&id).is_err()
         };
+        // An edge goes with the piece of an end that is kept, or failing that of one that is no hub.
         let anchor = |edge: &E| {
             let [a, b] = edge.ends();
             if is_kept(a) || hubs.binary_search(&b).is_ok() { a } else { b }
@@ -174,7 +175,8 @@ impl Homes {
         if large.share > 0.5 {
             return None;
         }
-        let (me, workers) = (mesh.me(), mesh.workers().len());
+        let me = mesh.me();
+        let workers = mesh.workers().len();
         let anchors: Vec<VertexId> = edges.iter().map(anchor).collect();
         let home = |piece| if large.contains(piece) { me } else { worker_by_hash(&piece, workers) };
         Some(Self::Listed(look_up(mesh, layout, &anchors, &pieces).into_iter().map(home).collect()))

@@ -23,6 +23,7 @@ pub(crate) fn fold_at_owners<T: Data + Copy>(
         IdSet::new(&layout, offers.clone().map(|(id, _)| id).filter(|&id| layout.local(id).is_none()));
     let mut partial: Vec<_> = elsewhere.to_vec().into_iter().map(|id| (id, neutral)).collect();
     let mut totals = vec![neutral; layout.owned()];
+    // `offers` is often a `flat_map`, over which `for_each` is faster than `for`.
     offers.for_each(|(id, value)| {
         let total = match layout.local(id) {
             Some(slot) => &mut totals[slot],
@@ -48,14 +49,22 @@ pub(crate) fn fold_by_key<K: Data + Hash + Eq, T: Data>(
 ) -> HashMap<K, T> {
     let add = |totals: &mut HashMap<K, T>, (key, value): (K, T)| match totals.entry(key) {
         Entry::Occupied(total) => fold(total.into_mut(), value),
-        Entry::Vacant(place) => _ = place.insert(value),
+        Entry::Vacant(place) => {
+            place.insert(value);
+        }
     };
-    let (mut own, mut totals) = (HashMap::default(), HashMap::default());
-    offers.for_each(|offer| add(&mut own, offer));
+    let mut own = HashMap::default();
+    for offer in offers {
+        add(&mut own, offer);
+    }
     let keys: Vec<K> = own.keys().cloned().collect();
     let workers = mesh.workers().len();
     let (asked, way_back) = mesh.ask(own.into_iter().map(|offer| (worker_by_hash(&offer.0, workers), offer)));
-    asked.iter().for_each(|offer| add(&mut totals, offer.clone()));
+    let mut totals = HashMap::default();
+    for offer in &asked {
+        add(&mut totals, offer.clone());
+    }
+    // The answers come in the order asked, which is that of `keys`.
     keys.into_iter().zip(way_back.answer(mesh, asked.iter().map(|(key, _)| totals[key].clone()))).collect()
 }
 
@@ -95,11 +104,16 @@ pub fn sizes(mesh: &mut Mesh, layout: Layout, labels: &[VertexId]) -> Vec<u32> {
 pub fn ranks_by_size(mesh: &mut Mesh, sizes: &[u32]) -> Vec<u32> {
     // There are only O(√n) distinct sizes, so every worker can have every histogram.
     let mut histogram = BTreeMap::<u32, u32>::new();
-    sizes.iter().filter(|&&size| size > 0).for_each(|&size| *histogram.entry(size).or_default() += 1);
+    for &size in sizes {
+        if size > 0 {
+            *histogram.entry(size).or_default() += 1;
+        }
+    }
     let mut runs = Vec::new();
     for (worker, histogram) in mesh.workers().zip(mesh.all_gather(histogram)) {
         runs.extend(histogram.into_iter().map(|(size, count)| (Reverse(size), worker, count)));
     }
+    // Lower workers own smaller labels, so among groups of one size theirs come first.
     runs.sort_unstable();
     let mut next_rank = BTreeMap::new();
     let mut before = 0;
@@ -109,6 +123,12 @@ pub fn ranks_by_size(mesh: &mut Mesh, sizes: &[u32]) -> Vec<u32> {
         }
         before += count;
     }
-    let take = |rank: &mut u32| std::mem::replace(rank, *rank + 1);
-    sizes.iter().map(|size| next_rank.get_mut(size).map_or(u32::MAX, take)).collect()
+    let mut ranks = vec![u32::MAX; sizes.len()];
+    for (rank, size) in ranks.iter_mut().zip(sizes) {
+        if let Some(next) = next_rank.get_mut(size) {
+            *rank = *next;
+            *next += 1;
+        }
+    }
+    ranks
 }

@@ -38,7 +38,8 @@ fn splitters<T: Data + Ord>(mesh: &mut Mesh, sample: Vec<(T, usize)>) -> Vec<T> 
     let mut sample = concatenate(mesh.all_gather(sample));
     sample.sort();
     let total: usize = sample.iter().map(|&(_, items)| items).sum();
-    let (mut splitters, mut before) = (Vec::new(), 0);
+    let mut splitters = Vec::new();
+    let mut before = 0;
     for (value, items) in sample {
         while splitters.len() + 1 < workers && before >= total * (splitters.len() + 1) / workers {
             splitters.push(value.clone());
@@ -86,6 +87,8 @@ pub fn rank<K: Data + Ord>(
     if total > MOST_VERTICES {
         return Err(total);
     }
+    // The keys went out as consecutive runs in worker order, so their positions come back in key order.
+    // A position counts from the first name of the worker that merged it.
     let mut at = 0;
     let mut start = base;
     for (positions, count) in mesh.exchange(positions).into_iter().zip(&counts) {
@@ -109,17 +112,25 @@ fn merge<K: Ord + Clone>(mut runs: Vec<Vec<K>>) -> (Vec<K>, Vec<Vec<u32>>) {
     let (right, right_positions) = merge(runs.split_off(runs.len() / 2));
     let (left, left_positions) = merge(runs);
     let mut union = Vec::with_capacity(left.len() + right.len());
-    let (mut left_moved, mut right_moved) = (vec![0; left.len()], vec![0; right.len()]);
+    // Where each key of the two halves stands in the union.
+    let mut left_moved = vec![0; left.len()];
+    let mut right_moved = vec![0; right.len()];
     let (mut l, mut r) = (0, 0);
     while l < left.len() && r < right.len() {
         let order = left[l].cmp(&right[r]);
-        (left_moved[l], right_moved[r]) = (union.len() as u32, union.len() as u32);
-        union.push(if order.is_le() { &left[l] } else { &right[r] }.clone());
+        // Both are written, to spare a branch. The key that is not taken is written again when it is.
+        left_moved[l] = union.len() as u32;
+        right_moved[r] = union.len() as u32;
+        let least = if order.is_le() { &left[l] } else { &right[r] };
+        union.push(least.clone());
         l += usize::from(order.is_le());
         r += usize::from(order.is_ge());
     }
+    // At most one half has keys left.
     for (rest, moved) in [(&left[l..], &mut left_moved[l..]), (&right[r..], &mut right_moved[r..])] {
-        moved.iter_mut().zip(union.len() as u32..).for_each(|(moved, position)| *moved = position);
+        for (moved, position) in moved.iter_mut().zip(union.len() as u32..) {
+            *moved = position;
+        }
         union.extend_from_slice(rest);
     }
     let follow = |runs: Vec<Vec<u32>>, moved: Vec<u32>| {

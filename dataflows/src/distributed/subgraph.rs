@@ -20,7 +20,11 @@ impl Subgraph {
     /// Of edges that have no end in common with another worker's.
     pub fn closed(layout: Layout, ends: impl Iterator<Item = [VertexId; 2]>) -> Self {
         let mut here = BitSet::new(layout.vertices() as usize);
-        ends.for_each(|ends| ends.into_iter().for_each(|end| here.set(end.0)));
+        // `ends` may be flattened, and then `for_each` is faster than `for`.
+        ends.for_each(|[a, b]| {
+            here.set(a.0);
+            here.set(b.0);
+        });
         let mut ids = Vec::with_capacity(here.count() as usize);
         ids.extend(here.iter().map(VertexId));
         Self { ids, numbers: RankedSet::new(here), regrouped: None, shared: BitSet::default() }
@@ -87,17 +91,29 @@ impl Subgraph {
         let mut components = UnionFind::new(self.len());
         components.union_all(&edges);
         let mut numbers = components.into_roots();
+        // A counting sort by root. It is stable, so each component stays in the order of its ids.
         let mut next = vec![0; self.len()];
-        numbers.iter().for_each(|&root| next[root as usize] += 1);
-        next.iter_mut().fold(0, |start, size| start + std::mem::replace(size, start));
+        for &root in &numbers {
+            next[root as usize] += 1;
+        }
+        let mut start = 0;
+        for place in &mut next {
+            let size = *place;
+            *place = start;
+            start += size;
+        }
         let mut ids = vec![VertexId::NONE; self.len()];
         for (number, &id) in numbers.iter_mut().zip(&self.ids) {
             let place = &mut next[*number as usize];
-            (*number, *place) = (*place, *place + 1);
+            *number = *place;
+            *place += 1;
             ids[*number as usize] = id;
         }
-        edges.as_flattened_mut().iter_mut().for_each(|end| *end = numbers[*end as usize]);
-        (self.ids, self.regrouped) = (ids, Some(numbers));
+        for end in edges.as_flattened_mut() {
+            *end = numbers[*end as usize];
+        }
+        self.ids = ids;
+        self.regrouped = Some(numbers);
         edges
     }
 }

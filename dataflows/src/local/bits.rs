@@ -58,7 +58,9 @@ impl BitSet {
     /// The items of both sets.
     pub fn union(mut self, other: Self) -> Self {
         self.grow(other.0.len() * 64);
-        self.0.iter_mut().zip(other.0).for_each(|(word, other)| *word |= other);
+        for (word, other) in self.0.iter_mut().zip(other.0) {
+            *word |= other;
+        }
         self
     }
 
@@ -86,10 +88,11 @@ impl RankedSet {
     /// Numbers the items of `bits`.
     pub fn new(bits: BitSet) -> Self {
         let mut before = Vec::with_capacity(bits.0.len() + 1);
-        let total = bits.0.iter().fold(0, |total, word| {
+        let mut total = 0;
+        for word in &bits.0 {
             before.push(total);
-            total + word.count_ones()
-        });
+            total += word.count_ones();
+        }
         before.push(total);
         Self { bits, before }
     }

@@ -20,11 +20,16 @@ impl<T: Copy + Default> Csr<T> {
             let rows_of = |entry| split(entry).map(|(row, _)| (row as usize).min(rows));
             entries.get(at).map_or([0; N], rows_of)
         };
-        // Shifted by one, so that the cursors end up as the starts.
+        // A counting sort. A row is counted at `row + 2`, so the sums leave its start at `row + 1`. That is
+        // its cursor, which stops at the start of the next row: just what belongs there in the end.
         let mut starts = vec![0; rows + 3];
         for at in 0..entries.len() {
-            rows_at(at + 2 * AHEAD).into_iter().for_each(|row| prefetch(&starts, row + 2));
-            rows_at(at).into_iter().for_each(|row| starts[row + 2] += 1);
+            for row in rows_at(at + 2 * AHEAD) {
+                prefetch(&starts, row + 2);
+            }
+            for row in rows_at(at) {
+                starts[row + 2] += 1;
+            }
         }
         for row in 1..starts.len() {
             starts[row] += starts[row - 1];
@@ -32,8 +37,13 @@ impl<T: Copy + Default> Csr<T> {
         // One item more, for those without a row to overwrite: cheaper than a branch.
         let mut items = vec![T::default(); starts[rows + 1] + 1];
         for (at, entry) in entries.iter().enumerate() {
-            rows_at(at + 2 * AHEAD).into_iter().for_each(|row| prefetch(&starts, row + 1));
-            rows_at(at + AHEAD).into_iter().for_each(|row| prefetch(&items, starts[row + 1]));
+            // The cursor is fetched first, because it tells which item to fetch.
+            for row in rows_at(at + 2 * AHEAD) {
+                prefetch(&starts, row + 1);
+            }
+            for row in rows_at(at + AHEAD) {
+                prefetch(&items, starts[row + 1]);
+            }
             for (row, item) in split(entry) {
                 let cursor = &mut starts[(row as usize).min(rows) + 1];
                 items[*cursor] = item;
@@ -51,6 +61,7 @@ impl<T: Copy + Default> Csr<T> {
         order: impl Fn(&T, &T) -> Ordering,
         key: impl Fn(&T) -> K,
     ) {
+        // Rows only move towards the front, so nothing is overwritten before it is read.
         let mut kept = 0;
         for row in 0..self.rows() {
             let span = self.span(row);

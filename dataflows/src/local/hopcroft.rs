@@ -13,6 +13,7 @@ pub(crate) struct LocalBlocks {
 
 struct Visit {
     vertex: u32,
+    /// Its low point so far: the earliest entry among it and the neighbors of its subtree.
     low: u32,
     next_edge: usize,
 }
@@ -24,8 +25,12 @@ impl LocalBlocks {
     /// at its smallest vertex.
     pub fn new(graph: &Csr<u32>, roots: impl Iterator<Item = u32>) -> Self {
         let mut blocks = Self { of: vec![Self::ROOT; graph.rows() as usize], heads: Vec::new() };
+        // When each vertex was entered, from 1; 0 for the unseen.
         let mut entered = vec![0; graph.rows() as usize];
-        let (mut path, mut open, mut clock) = (Vec::new(), Vec::new(), 0);
+        let mut clock = 0;
+        let mut path = Vec::new();
+        // The vertices, roots aside, that were entered and have no block yet, in order of entry.
+        let mut open = Vec::new();
         for root in roots.chain(0..graph.rows()) {
             if entered[root as usize] != 0 {
                 continue;
@@ -39,7 +44,9 @@ impl LocalBlocks {
                     let next = graph.items()[at];
                     if entered[next as usize] == 0 {
                         clock += 1;
-                        (entered[next as usize], visit.low, visit.next_edge) = (clock, low, at + 1);
+                        entered[next as usize] = clock;
+                        visit.low = low;
+                        visit.next_edge = at + 1;
                         open.push(next);
                         path.push(Visit { vertex: next, low: clock, next_edge: graph.span(next).start });
                         continue 'visits;
@@ -49,6 +56,8 @@ impl LocalBlocks {
                 path.pop();
                 let Some(parent) = path.last_mut() else { break };
                 parent.low = parent.low.min(low);
+                // If no edge leads from the subtree to above the parent, the parent cuts it off, and
+                // heads a block of all that is still open in it.
                 if low >= entered[parent.vertex as usize] {
                     while let Some(member) = open.pop() {
                         blocks.of[member as usize] = blocks.heads.len() as u32;

@@ -31,11 +31,11 @@ pub fn stable_hash(seed: u64, value: &impl Hash) -> u64 {
     impl Hasher for Stable {
         fn write(&mut self, bytes: &[u8]) {
             for chunk in bytes.chunks(8) {
-                self.write_u64(
-                    chunk
-                        .iter()
-                        .fold(chunk.len() as u64, |word, &byte| word.rotate_left(8) ^ u64::from(byte)),
-                );
+                let mut word = chunk.len() as u64;
+                for &byte in chunk {
+                    word = word.rotate_left(8) ^ u64::from(byte);
+                }
+                self.write_u64(word);
             }
         }
         fn write_u32(&mut self, word: u32) {
@@ -57,7 +57,9 @@ pub fn stable_hash(seed: u64, value: &impl Hash) -> u64 {
 pub fn concatenate<T>(parts: Vec<Vec<T>>) -> Vec<T> {
     let mut parts = parts.into_iter().skip_while(Vec::is_empty);
     let mut whole = parts.next().unwrap_or_default();
-    parts.for_each(|part| whole.extend(part));
+    for part in parts {
+        whole.extend(part);
+    }
     whole
 }
 

@@ -28,9 +28,14 @@ impl StrongComponents {
 
     pub(crate) fn new(graph: &Csr<u32>) -> Self {
         // 0 for the unseen. Open vertices count up from 1, and closed components down from the top.
+        // An open vertex's mark falls to the lowest that it is known to reach. A closed one's is above all
+        // of those, so an edge into a closed component lowers nothing and needs no test.
         let mut marks = vec![0; graph.rows() as usize];
-        let (mut clock, mut count) = (0, 0);
-        let (mut path, mut open) = (Vec::new(), Vec::new());
+        let mut clock = 0;
+        let mut count = 0;
+        let mut path = Vec::new();
+        // The vertices that have left the path, and wait for their component to close.
+        let mut open = Vec::new();
         for root in 0..graph.rows() {
             if marks[root as usize] != 0 {
                 continue;
@@ -45,7 +50,10 @@ impl StrongComponents {
                     let next = graph.items()[at];
                     if marks[next as usize] == 0 {
                         clock += 1;
-                        (marks[vertex], marks[next as usize], visit.next_edge) = (low, clock, at);
+                        marks[vertex] = low;
+                        marks[next as usize] = clock;
+                        // The edge is read again on the way back, to take in what `next` has reached.
+                        visit.next_edge = at;
                         path.push(Visit { vertex: next, entered: clock, next_edge: graph.span(next).start });
                         continue 'visits;
                     }
@@ -55,16 +63,22 @@ impl StrongComponents {
                     marks[vertex] = low;
                     open.push(visit.vertex);
                 } else {
+                    // It reaches nothing open that was entered before it, so it is the first of its
+                    // component, and the others are the waiting vertices that were entered after it.
                     while let Some(member) = open.pop_if(|member| marks[*member as usize] >= low) {
                         marks[member as usize] = !count;
                     }
                     marks[vertex] = !count;
-                    (clock, count) = (low - 1, count + 1);
+                    count += 1;
+                    // Their times are free again, which keeps the open marks below the closed ones.
+                    clock = low - 1;
                 }
                 path.pop();
             }
         }
-        marks.iter_mut().for_each(|mark| *mark = !*mark);
+        for mark in &mut marks {
+            *mark = !*mark;
+        }
         Self { of: marks, count }
     }
 }

@@ -45,13 +45,17 @@ impl UnionFind {
     /// Hints that these items will be looked up soon.
     #[inline]
     pub fn prefetch(&self, items: [u32; 2]) {
-        items.into_iter().for_each(|item| prefetch(&self.parents, item as usize));
+        for item in items {
+            prefetch(&self.parents, item as usize);
+        }
     }
 
     /// Joins the sets of each pair.
     pub fn union_all(&mut self, pairs: &[[u32; 2]]) {
         for (at, &[a, b]) in pairs.iter().enumerate() {
-            pairs.get(at + 24).into_iter().for_each(|&ahead| self.prefetch(ahead));
+            if let Some(&ahead) = pairs.get(at + 24) {
+                self.prefetch(ahead);
+            }
             self.union(a, b);
         }
     }
@@ -70,6 +74,7 @@ impl UnionFind {
 
     /// For each item, the smallest item of its set.
     pub fn roots(&mut self) -> &[u32] {
+        // No parent is larger than its child, so in this order each parent points to its root already.
         for item in 0..self.parents.len() {
             self.parents[item] = self.parents[self.parents[item] as usize];
         }

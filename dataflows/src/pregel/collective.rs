@@ -61,6 +61,7 @@ impl Mesh {
         mut receive: impl FnMut(Vec<T>),
     ) {
         let mut outbox = Outbox::new(self);
+        // `items` is often a `flat_map`, over which `for_each` is faster than `for`.
         items.into_iter().for_each(|(to, item)| {
             outbox.push(to, item);
             if outbox.has_full_batch() {
@@ -106,7 +107,11 @@ impl Mesh {
         items: impl Iterator<Item = (WorkerIndex, T)>,
     ) -> (Vec<T>, WayBack) {
         let mut outgoing = vec![Vec::new(); self.workers().len()];
-        let asked = items.map(|(to, item)| (outgoing[to].push(item), to).1).collect();
+        let post = |(to, item): (WorkerIndex, T)| {
+            outgoing[to].push(item);
+            to
+        };
+        let asked = items.map(post).collect();
         let incoming = self.exchange(outgoing);
         let counts = incoming.iter().map(Vec::len).collect();
         (crate::local::concatenate(incoming), WayBack { asked, counts })
@@ -115,9 +120,11 @@ impl Mesh {
     /// The items that are in any worker's set, and those that are in several. The sets have one bound.
     /// Takes two supersteps.
     pub(crate) fn tally(&mut self, set: &BitSet) -> [BitSet; 2] {
+        // Each worker tallies one share of the words, and then all gather the shares.
         let share = set.0.len().div_ceil(self.workers().len()).max(1);
         let parts = self.exchange(set.0.chunks(share).map(<[u64]>::to_vec).collect());
-        let (mut any, mut several) = (vec![0; parts[0].len()], vec![0; parts[0].len()]);
+        let mut any = vec![0; parts[0].len()];
+        let mut several = vec![0; parts[0].len()];
         for part in parts {
             for (at, word) in part.into_iter().enumerate() {
                 several[at] |= any[at] & word;

@@ -32,14 +32,16 @@ impl<P: Program> Mail<'_, P> {
         match parcel.lane {
             Lane::Messages => {
                 let batch: Vec<(VertexId, P::Message)> = parcel.open();
-                self.counts
-                    .iter_mut()
-                    .for_each(|counts| counts.receive(batch.iter().map(|message| message.0)));
+                if let Some(counts) = &mut self.counts {
+                    counts.receive(batch.iter().map(|message| message.0));
+                }
                 self.inbox.receive(batch);
             }
             Lane::Requests => {
                 self.requests[from] = parcel.open();
-                self.counts.iter_mut().for_each(|counts| counts.receive(self.requests[from].iter().copied()));
+                if let Some(counts) = &mut self.counts {
+                    counts.receive(self.requests[from].iter().copied());
+                }
             }
             Lane::Reports => self.reports[from] = parcel.open(),
         }
@@ -73,6 +75,7 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
             awake: &mut inbox.awake,
             outgoing: &mut outgoing,
         });
+        // This empties the inbox, so whatever arrives during the turns is for the next superstep.
         inbox.take(&mut turns);
         let mut mail = Mail {
             inbox: &mut inbox,
@@ -80,7 +83,9 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
             requests: vec![Vec::new(); workers],
             counts: counts.as_mut(),
         };
-        mesh.tracer().into_iter().for_each(|tracer| tracer.active = turns.iter().count() as u64);
+        if let Some(tracer) = mesh.tracer() {
+            tracer.active = turns.iter().count() as u64;
+        }
         let mut sent = false;
         for (slot, messages) in turns.iter() {
             let before = mail.counts.is_some().then(|| outgoing.waiting());
@@ -113,16 +118,20 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
         mesh.post_to_all(Report { aggregate: std::mem::take(&mut outgoing.aggregate), busy, requested });
         mesh.barrier(&mut |parcel| mail.receive(parcel));
 
-        mail.counts.into_iter().for_each(|counts| counts.end_superstep(mesh));
+        if let Some(counts) = mail.counts {
+            counts.end_superstep(mesh);
+        }
+        // Every worker merges the same reports in the same order, and so all decide alike.
         let mut total = Report::<P::Aggregate>::default();
         for report in mail.reports.into_iter().flatten() {
             total.aggregate.merge(report.aggregate);
             total.busy |= report.busy;
             total.requested |= report.requested;
         }
-        responses = match total.requested {
-            true => mesh.respond(&layout, asked, mail.requests, |slot| program.respond(&states[slot])),
-            false => Fetched::nothing(),
+        responses = if total.requested {
+            mesh.respond(&layout, asked, mail.requests, |slot| program.respond(&states[slot]))
+        } else {
+            Fetched::nothing()
         };
         match program.coordinate(total.aggregate, !total.busy && !total.requested) {
             Next::Continue => {}

@@ -22,6 +22,7 @@ impl IdSet {
             return Self::Sorted(listed);
         }
         let mut bits = BitSet::new(layout.vertices() as usize);
+        // `for_each` is faster than `for` over a chain, and `ids` is often a `flat_map`.
         listed.into_iter().chain(ids).for_each(|id| bits.set(id.0));
         Self::Ranked(RankedSet::new(bits))
     }
@@ -106,6 +107,7 @@ impl Mesh {
     ) -> Fetched<T> {
         let answer = |batch: Vec<VertexId>| batch.into_iter().map(|id| value_of(layout.slot(id))).collect();
         let answers = self.exchange(requests.into_iter().map(answer).collect());
+        // Owners have ascending ranges and answer in the order asked, so the values are in order of ids.
         Fetched { ids, values: crate::local::concatenate(answers) }
     }
 }

@@ -6,6 +6,7 @@ use crate::local::ones;
 /// A set of slots whose cost follows its size, not the worker's.
 pub(super) struct SlotSet {
     words: Vec<u64>,
+    /// The positions of the words that are not zero, each once.
     occupied: Vec<u32>,
 }
 
@@ -57,8 +58,11 @@ impl<M> Turns<M> {
 
     pub fn iter(&self) -> impl Iterator<Item = (Slot, &[M])> {
         let mut start = 0;
-        let messages =
-            self.ends.iter().map(move |&end| &self.messages[std::mem::replace(&mut start, end)..end]);
+        let messages = self.ends.iter().map(move |&end| {
+            let own = &self.messages[start..end];
+            start = end;
+            own
+        });
         self.slots.iter().copied().zip(messages)
     }
 }
@@ -77,7 +81,9 @@ impl<P: Program> Inbox<P> {
     }
 
     pub fn wake_all(&mut self) {
-        self.layout.slots().for_each(|slot| self.awake.insert(slot));
+        for slot in self.layout.slots() {
+            self.awake.insert(slot);
+        }
     }
 
     pub fn receive(&mut self, batch: Vec<(VertexId, P::Message)>) {
@@ -87,7 +93,8 @@ impl<P: Program> Inbox<P> {
                 self.counts[slot] += 1;
                 self.awake.insert(slot);
             }
-            return self.batches.push(batch);
+            self.batches.push(batch);
+            return;
         };
         for (to, message) in batch {
             let slot = self.layout.slot(to);
@@ -109,17 +116,23 @@ impl<P: Program> Inbox<P> {
         self.awake.drain_into(slots);
         if P::COMBINER.is_some() {
             for &slot in slots.iter() {
-                messages.extend(self.combined[slot].take());
+                if let Some(message) = self.combined[slot].take() {
+                    messages.push(message);
+                }
                 ends.push(messages.len());
             }
             return;
         }
         // A counting sort, in which each count becomes the place of its slot's next message.
+        // Every slot with a message is awake, so the counts of all others are zero and stay so.
         let mut total = 0;
         for &slot in slots.iter() {
-            total += std::mem::replace(&mut self.counts[slot], total);
+            let count = self.counts[slot];
+            self.counts[slot] = total;
+            total += count;
             ends.push(total);
         }
+        // Messages have no default. Any one will do to fill the places, since each is overwritten.
         if let Some((_, filler)) = self.batches.iter().flatten().next() {
             messages.resize(total, filler.clone());
         }
@@ -128,6 +141,8 @@ impl<P: Program> Inbox<P> {
             messages[*place] = message;
             *place += 1;
         }
-        slots.iter().for_each(|&slot| self.counts[slot] = 0);
+        for &slot in slots.iter() {
+            self.counts[slot] = 0;
+        }
     }
 }

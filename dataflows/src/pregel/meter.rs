@@ -58,16 +58,19 @@ impl Meter {
     }
 
     pub fn enter(&mut self, name: &str) {
-        let round = self.round.filter(|_| !name.is_empty());
+        let round = if name.is_empty() { None } else { self.round };
         let is_wanted = |phase: &Phase| phase.name == name && phase.round == round;
         if self.pinned || is_wanted(self.current()) {
             return;
         }
         self.charge_time();
-        self.current = self.phases.iter().rposition(is_wanted).unwrap_or_else(|| {
-            self.phases.push(Phase { name: name.to_owned(), round, ..Phase::default() });
-            self.phases.len() - 1
-        });
+        self.current = match self.phases.iter().rposition(is_wanted) {
+            Some(known) => known,
+            None => {
+                self.phases.push(Phase { name: name.to_owned(), round, ..Phase::default() });
+                self.phases.len() - 1
+            }
+        };
     }
 
     /// Returns the named phases and starts afresh.
@@ -79,9 +82,13 @@ impl Meter {
     /// The messages and the seconds of the named phases.
     pub fn totals(&mut self) -> (u64, f64) {
         self.charge_time();
-        self.phases[1..]
-            .iter()
-            .fold((0, 0.0), |totals, phase| (totals.0 + phase.messages, totals.1 + phase.seconds))
+        let mut messages = 0;
+        let mut seconds = 0.0;
+        for phase in &self.phases[1..] {
+            messages += phase.messages;
+            seconds += phase.seconds;
+        }
+        (messages, seconds)
     }
 
     pub fn charge_time(&mut self) {

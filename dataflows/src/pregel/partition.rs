@@ -69,10 +69,13 @@ pub(crate) fn adjacency<E: Edge, T: Copy + Default, const N: usize>(
 ) -> Csr<T> {
     let copies = edges.filter(|edge| edge.ends()[0] != edge.ends()[1]).flat_map(|edge| {
         let owners = arcs(edge.ends()).map(|[from, _]| layout.owner(from));
-        (0..1 + usize::from(owners[0] != owners[N - 1])).map(move |at| (owners[at], edge))
+        // An owner gets one copy, even if both arcs start there.
+        let distinct_owners = 1 + usize::from(owners[0] != owners[N - 1]);
+        (0..distinct_owners).map(move |at| (owners[at], edge))
     });
     let own = mesh.route(copies);
     let first = layout.id(Slot(0)).0;
+    // An arc from another worker's vertex gets a row that is out of range, and so is left out.
     Csr::group(layout.owned(), &own, |edge| {
         arcs(edge.ends()).map(|[from, to]| (from.0.wrapping_sub(first), item(to, edge)))
     })

@@ -44,13 +44,14 @@ const RUN: usize = 32;
 
 fn write<T: Abomonation + 'static>(batch: &dyn Any, mut writer: &mut dyn Write) {
     let (runs, rest) = batch.downcast_ref::<Vec<T>>().expect("the codec of this type").as_chunks::<RUN>();
-    // SAFETY: T is on the list: it has no padding to read and no pointer to follow.
-    let written = unsafe {
-        runs.iter()
-            .try_for_each(|run| abomonation::encode(run, &mut writer))
-            .and_then(|()| rest.iter().try_for_each(|item| abomonation::encode(item, &mut writer)))
-    };
-    written.expect("room was reserved for the batch");
+    for run in runs {
+        // SAFETY: T is on the list: it has no padding to read and no pointer to follow.
+        unsafe { abomonation::encode(run, &mut writer) }.expect("room was reserved for the batch");
+    }
+    for item in rest {
+        // SAFETY: as for a run.
+        unsafe { abomonation::encode(item, &mut writer) }.expect("room was reserved for the batch");
+    }
 }
 
 fn read<T: Abomonation + Copy + 'static>(bytes: &[u8]) -> Box<dyn Any> {

@@ -44,7 +44,8 @@ pub(super) struct Tracer {
 impl Tracer {
     pub fn end_superstep(&mut self, phase: usize, messages: u64) {
         self.recorded.resize(self.recorded.len().max(phase + 1), 0);
-        let sent = messages - std::mem::replace(&mut self.recorded[phase], messages);
+        let sent = messages - self.recorded[phase];
+        self.recorded[phase] = messages;
         self.trace.supersteps.push([sent, std::mem::take(&mut self.active)]);
     }
 }
@@ -76,26 +77,35 @@ impl VertexCounts {
         let mut degrees = vec![0; layout.owned()];
         let targets = graph.arcs().map(|[_, to]| (layout.owner(to), to));
         mesh.off_the_record(|mesh| {
-            mesh.scatter(targets, |batch| batch.into_iter().for_each(|to| degrees[layout.slot(to)] += 1))
+            mesh.scatter(targets, |batch| {
+                for to in batch {
+                    degrees[layout.slot(to)] += 1;
+                }
+            });
         });
-        layout
-            .slots()
-            .for_each(|slot| degrees[slot] = (graph.neighbors(slot).len() as u32).max(degrees[slot]).max(1));
+        for slot in layout.slots() {
+            let out_degree = graph.neighbors(slot).len() as u32;
+            degrees[slot] = degrees[slot].max(out_degree).max(1);
+        }
         Self { layout, degrees, received: vec![0; layout.owned()], receivers: Vec::new(), worst: (0, 1) }
     }
 
     pub fn count(&mut self, slot: Slot, messages: u64) {
         let degree = u64::from(self.degrees[slot]);
-        if (u128::from(messages) * u128::from(self.worst.1), messages)
-            > (u128::from(self.worst.0) * u128::from(degree), self.worst.0)
-        {
+        let (worst_messages, worst_degree) = self.worst;
+        // The two ratios, cross-multiplied to stay exact. More messages break a tie.
+        let ratio = u128::from(messages) * u128::from(worst_degree);
+        let worst_ratio = u128::from(worst_messages) * u128::from(degree);
+        if (ratio, messages) > (worst_ratio, worst_messages) {
             self.worst = (messages, degree);
         }
     }
 
     pub fn receive(&mut self, targets: impl Iterator<Item = VertexId>) {
         for slot in targets.map(|to| self.layout.slot(to)) {
-            self.receivers.extend((self.received[slot] == 0).then_some(slot));
+            if self.received[slot] == 0 {
+                self.receivers.push(slot);
+            }
             self.received[slot] += 1;
         }
     }
@@ -105,8 +115,8 @@ impl VertexCounts {
             let messages = std::mem::take(&mut self.received[slot]);
             self.count(slot, messages);
         }
-        let ((messages, degree), phase) =
-            (std::mem::replace(&mut self.worst, (0, 1)), mesh.counts().name.clone());
+        let (messages, degree) = std::mem::replace(&mut self.worst, (0, 1));
+        let phase = mesh.counts().name.clone();
         if let Some(Tracer { trace, .. }) = mesh.tracer() {
             trace.worst_vertex =
                 worse(trace.worst_vertex.take(), Some(WorstVertex { messages, degree, phase }));

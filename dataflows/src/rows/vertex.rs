@@ -108,7 +108,10 @@ macro_rules! from_integers {
         /// A negative number becomes the text that spells it.
         impl From<$integer> for Vertex {
             fn from(value: $integer) -> Self {
-                u64::try_from(value as i128).map_or_else(|_| value.to_string().into(), |value| Self(Name::Integer(value)))
+                match u64::try_from(value as i128) {
+                    Ok(value) => Self(Name::Integer(value)),
+                    Err(_) => value.to_string().into(),
+                }
             }
         }
     )*};
