@@ -67,7 +67,9 @@ impl Levels {
 
     /// For each edge, the least vertices that the edges of its block stand for.
     fn by_stage(&mut self, mesh: &mut Mesh, edges: Vec<StandIn>, homes: Homes) -> Vec<Least> {
-        let (me, layout, is_whole) = (mesh.me(), self.layout, homes.is_one_worker(mesh));
+        let me = mesh.me();
+        let layout = self.layout;
+        let is_whole = homes.is_one_worker(mesh);
         let addressed =
             edges.into_iter().enumerate().map(|(at, edge)| (homes.of(me, layout, at, &edge), edge));
         let (edges, way_back) = mesh.ask(addressed);

@@ -92,7 +92,11 @@ impl Blocks {
     /// The number of vertices in each of [`names`](Self::names). Takes one superstep.
     pub fn sizes(&self, mesh: &mut Mesh) -> Vec<u32> {
         let mut counts = foldhash::HashMap::<[VertexId; 2], u32>::default();
-        self.members().for_each(|[_, a, b]| *counts.entry([a, b]).or_default() += 1);
+        for slot in self.layout.slots() {
+            for &[a, b, _] in self.at(slot) {
+                *counts.entry([a, b]).or_default() += 1;
+            }
+        }
         let mut counts = mesh.route(counts.into_iter().map(|count| (self.layout.owner(count.0[0]), count)));
         counts.sort_unstable();
         counts.chunk_by(|a, b| a.0 == b.0).map(|parts| parts.iter().map(|part| part.1).sum()).collect()
@@ -109,6 +113,7 @@ impl Blocks {
         let blocks_of = |end| {
             self.layout.local(end).map_or_else(|| fetched[end].as_slice(), |slot| self.rows.row(slot.0))
         };
+        // Two blocks share at most one vertex, so the ends of an edge share exactly one block.
         let block = |ends: [VertexId; 2]| {
             let [one, other] = ends.map(blocks_of);
             let (few, many) = if one.len() <= other.len() { (one, other) } else { (other, one) };

@@ -38,14 +38,18 @@ pub(super) fn blocks(mesh: &mut Mesh, mut graph: Partition, components: &cc::Opt
         Csr::group(deepest as usize + 1, &layout.slots().collect::<Vec<_>>(), |&slot| [(levels[slot], slot)]);
     let mut merged = ColorSets::default();
     for level in (2..=deepest).rev() {
-        by_level.row(level).iter().for_each(|&slot| colors[slot] = merged.find(colors[slot]));
+        for &slot in by_level.row(level) {
+            colors[slot] = merged.find(colors[slot]);
+        }
         let offers = send_up(mesh, &graph, by_level.row(level), &colors);
         let met = take_colors(mesh, by_level.row(level - 1), &offers, &mut colors);
         merged.absorb(mesh, &met);
     }
 
     mesh.phase("name blocks");
-    colors.iter_mut().for_each(|color| *color = merged.find(*color));
+    for color in &mut colors {
+        *color = merged.find(*color);
+    }
     Blocks::of_colors(mesh, layout, &parents, &colors)
 }
 
@@ -63,8 +67,11 @@ fn send_up(
     let offers = level.iter().map(|&slot| (colors[slot], outermost(slot)));
     let above =
         fold_by_key(mesh, offers, |kept, other| *kept = [kept[0].min(other[0]), kept[1].max(other[1])]);
-    let senders =
-        level.iter().filter(|&&slot| matches!(above[&colors[slot]], [first, last] if first != last));
+    // A color with one neighbor above is cut off by that vertex, so its block ends there.
+    let senders = level.iter().filter(|&&slot| {
+        let [first, last] = above[&colors[slot]];
+        first != last
+    });
     let layout = upward.layout();
     let messages = senders.flat_map(|&slot| {
         upward.neighbors(slot).iter().map(move |&to| (layout.owner(to), (to, colors[slot])))
@@ -84,10 +91,14 @@ fn take_colors(
     let taken =
         fold_by_key(mesh, members.map(|(slot, color)| (colors[slot], color)), crate::pregel::keep_least);
     for &slot in level {
-        colors[slot] =
-            Some(taken[&colors[slot]]).filter(|&color| color != VertexId::NONE).unwrap_or(colors[slot]);
+        let color = taken[&colors[slot]];
+        if color != VertexId::NONE {
+            colors[slot] = color;
+        }
     }
     let mut met = ColorSets::default();
-    offers.iter().for_each(|&(slot, color)| met.union(colors[slot], color));
+    for &(slot, color) in offers {
+        met.union(colors[slot], color);
+    }
     met
 }

@@ -42,6 +42,8 @@ impl Witnesses {
 impl Stage {
     pub fn new(mut local: Subgraph, ends: Vec<[VertexId; 2]>) -> Self {
         let graph = local.undirected(ends);
+        // With a shared vertex as the root, the way up from any block leads to one. A block is then between
+        // two shared vertices exactly if there is one at or below a member other than its head.
         let shared = (0..graph.rows()).filter(|&vertex| local.is_shared(vertex));
         Self { blocks: LocalBlocks::new(&graph, shared), local }
     }
@@ -49,23 +51,25 @@ impl Stage {
     /// The edges that remain, given each block's least vertices.
     pub fn remainder(&self, least: &[Least]) -> (Vec<StandIn>, Witnesses) {
         let (ports, branches) = self.ports();
-        let (mut edges, mut witnesses) = (Vec::new(), Vec::new());
-        let (mut lines, mut in_lines) = (Vec::<Line>::new(), Vec::new());
+        let mut edges = Vec::new();
+        let mut witnesses = Vec::new();
+        let mut lines = Vec::<Line>::new();
+        let mut in_lines = Vec::new();
+        // By vertex: the last line that reached up to it. Blocks come from the bottom up, and lines grow so.
         let mut line_below = vec![NONE; self.local.len()];
         for (block, &head) in (0..).zip(&self.blocks.heads) {
             let own = least[block as usize];
             match *ports.row(block) {
+                // No path between shared vertices crosses it, so it is final.
                 [] => {}
                 [port] => {
                     let mut line = line_below[port as usize];
+                    // A line goes on through a port only if no path can turn off there.
                     if line != NONE && branches[port as usize] == 1 && !self.local.is_shared(port) {
                         let longer = &mut lines[line as usize];
-                        *longer = Line {
-                            middle: Some(port),
-                            top: head,
-                            least: united(longer.least, own),
-                            ..*longer
-                        };
+                        longer.middle = Some(port);
+                        longer.top = head;
+                        longer.least = united(longer.least, own);
                     } else {
                         line = lines.len() as u32;
                         lines.push(Line { bottom: port, middle: None, top: head, least: own });
@@ -85,14 +89,18 @@ impl Stage {
             }
         }
         // A line's second edge stands for nobody, and so learns of a block only if it merges with the first.
-        let last_edges: Vec<u32> = lines
-            .into_iter()
-            .map(|Line { bottom, middle, top, least }| {
-                edges.push(([bottom, middle.unwrap_or(top)].map(|end| self.local.id(end)), least));
-                edges.extend(middle.map(|middle| ([middle, top].map(|end| self.local.id(end)), NOBODY)));
-                edges.len() as u32 - 1
-            })
-            .collect();
+        let mut last_edges = Vec::with_capacity(lines.len());
+        for Line { bottom, middle, top, least } in lines {
+            let edge = |a, b| [self.local.id(a), self.local.id(b)];
+            match middle {
+                Some(middle) => {
+                    edges.push((edge(bottom, middle), least));
+                    edges.push((edge(middle, top), NOBODY));
+                }
+                None => edges.push((edge(bottom, top), least)),
+            }
+            last_edges.push(edges.len() as u32 - 1);
+        }
         witnesses.extend(in_lines.into_iter().map(|(block, line)| (block, last_edges[line as usize])));
         (edges, Witnesses(witnesses))
     }
@@ -105,12 +113,20 @@ impl Stage {
         let mut branches = vec![0_u8; of.len()];
         let vertices = 0..of.len() as u32;
         for vertex in vertices.clone().filter(|&vertex| self.local.is_shared(vertex)) {
-            has_port.get_mut(of[vertex as usize] as usize).into_iter().for_each(|has| *has = true);
+            let block = of[vertex as usize];
+            if block != LocalBlocks::ROOT {
+                has_port[block as usize] = true;
+            }
         }
+        // The head of a block with a port is a port of the block above. That has a higher number, so one
+        // pass carries this to the root.
         for (block, &head) in heads.iter().enumerate() {
             if has_port[block] {
                 branches[head as usize] = branches[head as usize].saturating_add(1);
-                has_port.get_mut(of[head as usize] as usize).into_iter().for_each(|has| *has = true);
+                let above = of[head as usize];
+                if above != LocalBlocks::ROOT {
+                    has_port[above as usize] = true;
+                }
             }
         }
         let ports: Vec<u32> = vertices

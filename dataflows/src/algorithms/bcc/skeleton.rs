@@ -53,7 +53,8 @@ impl Skeleton {
             later_ends.push(later);
         }
         for slot in layout.slots() {
-            let ([low, high], [start, end]) = (reach[slot], subtrees[parents[slot]]);
+            let [low, high] = reach[slot];
+            let [start, end] = subtrees[parents[slot]];
             if low <= high && (low < start || high >= end) {
                 links.push([layout.id(slot), parents[slot]]);
             }

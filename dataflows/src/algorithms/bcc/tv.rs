@@ -41,19 +41,20 @@ pub(super) fn blocks(mesh: &mut Mesh, mut graph: Partition, components: &cc::Opt
     mesh.phase("AuxGraph");
     let mut ends = Vec::new();
     for slot in layout.slots() {
-        let (id, own, [low, high]) = (layout.id(slot), &numbers[slot], extremes[slot]);
-        let is_later_and_unrelated = |other| theirs[other].position >= own.position + own.size;
-        ends.extend(
-            graph
-                .neighbors(slot)
-                .iter()
-                .filter(|&&other| is_later_and_unrelated(other))
-                .map(|&other| [id, other]),
-        );
+        let id = layout.id(slot);
+        let own = &numbers[slot];
+        // An edge between unrelated vertices closes a cycle through both their tree edges.
+        for &other in graph.neighbors(slot) {
+            if theirs[other].position >= own.position + own.size {
+                ends.push([id, other]);
+            }
+        }
+        // An edge from its subtree out of the parent's closes a cycle through its tree edge and the parent's.
+        let [low, high] = extremes[slot];
         let parent = &theirs[own.parent];
-        ends.extend(
-            (low < parent.position || high >= parent.position + parent.size).then_some([id, own.parent]),
-        );
+        if low < parent.position || high >= parent.position + parent.size {
+            ends.push([id, own.parent]);
+        }
     }
     drop((graph, theirs));
     let mut auxiliary = Partition::undirected(mesh, EdgeList::new(layout, ends));

@@ -21,7 +21,9 @@ pub(super) fn labels(mesh: &mut Mesh, graph: &mut Partition, beta: f64, seed: u6
     mesh.phase("merge colors");
     let mut merged = ColorSets::default();
     merged.absorb(mesh, &met);
-    colors.iter_mut().for_each(|color| *color = merged.find(*color));
+    for color in &mut colors {
+        *color = merged.find(*color);
+    }
     mesh.phase("name colors");
     name_by_smallest(mesh, graph.layout(), &mut colors);
     colors
@@ -76,7 +78,11 @@ impl ColorSets {
     /// Merges what any worker has merged in its `own` sets. Takes one superstep.
     pub fn absorb(&mut self, mesh: &mut Mesh, own: &Self) {
         let links: Vec<_> = own.0.iter().map(|(&color, &parent)| [color, parent]).collect();
-        mesh.all_gather(links).into_iter().flatten().for_each(|[a, b]| self.union(a, b));
+        for theirs in mesh.all_gather(links) {
+            for [a, b] in theirs {
+                self.union(a, b);
+            }
+        }
     }
 }
 
@@ -112,6 +118,7 @@ impl Program for Decompose {
     }
 
     fn compute(&mut self, vertex: &mut Context<Self>, color: &mut VertexId, messages: &[VertexId]) {
+        // `CHOSEN` and `NONE` are above every real color.
         if *color >= CHOSEN {
             let as_seed = (*color == CHOSEN).then(|| vertex.id());
             if let Some(first) = messages.iter().copied().min().or(as_seed) {
@@ -119,7 +126,11 @@ impl Program for Decompose {
                 vertex.send_to_neighbors(first);
             }
         }
-        messages.iter().filter(|&other| other != color).for_each(|&other| self.merged.union(*color, other));
+        for &other in messages {
+            if other != *color {
+                self.merged.union(*color, other);
+            }
+        }
         vertex.vote_to_halt();
     }
 

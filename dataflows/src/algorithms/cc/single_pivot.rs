@@ -38,7 +38,11 @@ pub(super) fn labels(mesh: &mut Mesh, graph: &mut Partition, seed: u64) -> Vec<V
         let Some(pivot) = pick_pivot(mesh, unlabeled, scramble(seed, attempt)) else { break };
         let mut flood = Flood { pivot, size: 0, smallest: pivot };
         run(mesh, graph, &mut flood, &mut labels);
-        labels.iter_mut().filter(|label| **label == pivot).for_each(|label| *label = flood.smallest);
+        for label in &mut labels {
+            if *label == pivot {
+                *label = flood.smallest;
+            }
+        }
         if is_large(flood.size, layout.vertices()) {
             break;
         }

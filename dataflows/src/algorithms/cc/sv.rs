@@ -83,6 +83,8 @@ impl Program for ShiloachVishkin {
                 vertex.request(node.parent);
             }
             Step::ProposeTree | Step::ProposeStar => {
+                // Only a root is hooked, and only on a smaller vertex. So no cycle forms, and each root is
+                // the smallest of its tree.
                 let eligible =
                     answer == Some(node.parent) && (node.in_star || matches!(self.step, Step::ProposeTree));
                 if let Some(&[target, neighbor, _]) = messages.first()
@@ -101,8 +103,12 @@ impl Program for ShiloachVishkin {
                 vertex.request(node.parent);
             }
             Step::FindDeepVertices => {
+                // A vertex two or more below its root shows itself, its parent and its grandparent to be in
+                // no star. That reaches the root, from which its other children learn it next.
                 node.in_star = answer == Some(node.parent);
-                if let (false, Some(grandparent)) = (node.in_star, answer) {
+                if !node.in_star
+                    && let Some(grandparent) = answer
+                {
                     vertex.send(node.parent, [id; 3]);
                     vertex.send(grandparent, [id; 3]);
                 }
@@ -132,7 +138,10 @@ impl Program for ShiloachVishkin {
             Step::SpreadStarFlags => Step::ProposeStar,
             Step::ProposeStar => Step::HookStar,
             Step::HookStar => Step::Shortcut,
-            Step::Shortcut if std::mem::take(&mut self.changed) => Step::Announce,
+            Step::Shortcut if self.changed => {
+                self.changed = false;
+                Step::Announce
+            }
             Step::Shortcut => return Next::Stop,
         };
         Next::Continue

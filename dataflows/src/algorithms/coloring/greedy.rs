@@ -114,14 +114,16 @@ impl<'a> Painter<'a> {
         if self.colors[vertex as usize] != NONE {
             return;
         }
-        let (earlier, passed) = (self.earlier.row(vertex), &mut self.passed[vertex as usize]);
+        let earlier = self.earlier.row(vertex);
+        let passed = &mut self.passed[vertex as usize];
+        // It waits for one neighbor at a time, and goes on after that one, so its tries search the row once.
         if let Some(skipped) =
             earlier[*passed as usize..].iter().position(|&other| self.colors[other as usize] == NONE)
         {
             *passed += skipped as u32 + 1;
             let awaited = earlier[*passed as usize - 1];
-            self.next_waiting[vertex as usize] =
-                std::mem::replace(&mut self.first_waiting[awaited as usize], vertex);
+            self.next_waiting[vertex as usize] = self.first_waiting[awaited as usize];
+            self.first_waiting[awaited as usize] = vertex;
             return;
         }
         let color =
@@ -134,6 +136,7 @@ impl<'a> Painter<'a> {
         let mut neighbors = self.graph.neighbors(slot);
         // Without a later neighbor, nobody waits for it.
         if neighbors.len() > self.earlier.row(slot.0).len() {
+            // Neighbors ascend, so those of one owner are a run, and each run gets one message.
             while let Some(&first) = neighbors.first() {
                 let owner = layout.owner(first);
                 if layout.local(first).is_none() {
@@ -179,7 +182,8 @@ impl<'a> Painter<'a> {
 
         // An earlier neighbor has a higher priority, so it has a color or is among these vertices too.
         let ghost_ids = self.ghosts.to_vec();
-        let (mut heads, mut words) = (Vec::new(), Vec::new());
+        let mut heads = Vec::new();
+        let mut words = Vec::new();
         for slot in first {
             let row = self.earlier.row(slot.0);
             let start = words.len();
@@ -196,7 +200,8 @@ impl<'a> Painter<'a> {
                 all: row.len(),
             });
         }
-        let (heads, words) = (mesh.gather(heads), mesh.gather(words));
+        let heads = mesh.gather(heads);
+        let words = mesh.gather(words);
         let found = color_in_order(self.layout, &heads, &words);
         hand_back(mesh, self.layout, found, |slot, color| self.paint(slot, color, outbox));
     }
@@ -212,7 +217,8 @@ impl<'a> Painter<'a> {
         // The margin is for the error of the sample.
         let wanted = (total / divisor).min(room / 4 * 3);
         let stride = (wanted / 512).max(total / (1 << 16)) + 1;
-        let (mut sample, mut edges) = (Vec::new(), stride / 2);
+        let mut sample = Vec::new();
+        let mut edges = stride / 2;
         for &slot in waiting {
             edges += length(slot);
             while edges >= stride {

@@ -35,11 +35,16 @@ fn finish_serially(mesh: &mut Mesh, graph: &Partition, colors: &mut [u32], first
     let theirs = mesh.fetch(&layout, arcs.clone().map(|[_, to]| to), |slot| colors[slot]);
     let edges = serial::gather(mesh, arcs.filter(|&[_, to]| theirs[to] == UNCOLORED).collect());
     let mut local = Subgraph::closed(layout, edges.iter().copied());
-    let (earlier, mut palette, mut found) = (local.directed(edges), Palette::default(), Vec::<u32>::new());
+    let earlier = local.directed(edges);
+    let mut palette = Palette::default();
+    let mut found = Vec::<u32>::new();
     for row in (0..earlier.rows()).map(|vertex| earlier.row(vertex)) {
         found.push(palette.first_free(row.len(), row.iter().map(|&other| found[other as usize])));
     }
-    colors.iter_mut().for_each(|color| *color = first_color.min(*color));
+    // The colors given so far are below `first_color`, so this changes only the uncolored.
+    for color in colors.iter_mut() {
+        *color = first_color.min(*color);
+    }
     serial::hand_back(mesh, layout, local.ids.into_iter().zip(found), |slot, color| colors[slot] += color);
 }
 
@@ -112,14 +117,18 @@ impl Program for Luby {
                 node.standing = Standing::Tentative;
             }
             (Step::ResolveConflicts, Standing::Tentative) => {
+                // The senders are its tentative neighbors, so no two neighbors both stay.
                 node.standing = if id < smallest { Standing::InSet } else { Standing::Unknown };
             }
             (Step::Withdraw, Standing::Unknown) if senders > 0 => node.standing = Standing::NotInSet,
             (Step::AdjustDegrees, Standing::Unknown) => node.degree -= senders,
+            // The members of earlier sets are woken too, and keep their lower color.
             (Step::Assign, Standing::InSet) => node.color = node.color.min(self.color),
             (Step::Assign, _) => node.standing = Standing::Unknown,
             _ => {}
         }
+        // A message says only who sent it, and the step says what it means: the unknown greet, and then a
+        // vertex speaks whenever it becomes tentative, joins the set or withdraws.
         let is_unknown = node.standing == Standing::Unknown;
         let has_news = if is_unknown { matches!(self.step, Step::Greet) } else { node.standing != before };
         if has_news {

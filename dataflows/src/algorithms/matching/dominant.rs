@@ -49,8 +49,13 @@ pub(super) fn pairs(
     let mut rest = serial::gather(mesh, rest);
     rest.sort_unstable();
     let mut taken = foldhash::HashSet::default();
-    rest.retain(|(_, ends)| {
-        !ends.iter().any(|end| taken.contains(end)) && ends.iter().all(|&end| taken.insert(end))
+    rest.retain(|&(_, [a, b])| {
+        let is_free = !taken.contains(&a) && !taken.contains(&b);
+        if is_free {
+            taken.insert(a);
+            taken.insert(b);
+        }
+        is_free
     });
     sorted_at_owners(mesh, layout, matched.chain(rest.into_iter().map(|(cost, ends)| (ends, -cost.0))))
 }
@@ -109,7 +114,9 @@ impl Program for Dominant {
                     vertex.send_to_neighbors(id);
                 } else {
                     node.pick = vertex.edges().map(|(other, cost)| (Weight(cost), other)).min();
-                    node.pick.into_iter().for_each(|(_, other)| vertex.send(other, id));
+                    if let Some((_, other)) = node.pick {
+                        vertex.send(other, id);
+                    }
                 }
                 *vertex.aggregate() += vertex.neighbors().len() as u64;
             }
@@ -120,10 +127,12 @@ impl Program for Dominant {
                     *vertex.aggregate() += 1;
                 }
                 if node.is_matched && self.cleaning != Cleaning::Ordinary {
-                    messages
-                        .iter()
-                        .filter(|&&asker| Some(asker) != partner)
-                        .for_each(|&asker| vertex.send(asker, id));
+                    // Only those who ask learn that it is taken.
+                    for &asker in messages {
+                        if Some(asker) != partner {
+                            vertex.send(asker, id);
+                        }
+                    }
                 } else if node.is_matched {
                     vertex.send_to_neighbors(id);
                     vertex.retain_edges(|_| false);
@@ -146,7 +155,10 @@ impl Program for Dominant {
         match self.step {
             Step::Pick if count.div_ceil(2) <= self.threshold => return Next::Stop,
             Step::Pick => self.step = Step::Discover,
-            Step::Discover => (self.step, self.converged) = (Step::Remove, count),
+            Step::Discover => {
+                self.step = Step::Remove;
+                self.converged = count;
+            }
             Step::Remove => {
                 let is_slow = 100 * (self.converged + count) < u64::from(self.vertices);
                 self.cleaning = match self.cleaning {

@@ -127,18 +127,23 @@ impl Courtship {
     #[inline]
     fn receive(&mut self, slot: Slot, proposal: Choice) -> VertexId {
         let suitor = &mut self.suitors[slot];
-        if proposal.rank() > suitor.rank() { std::mem::replace(suitor, proposal) } else { proposal }.other
+        let loser =
+            if proposal.rank() > suitor.rank() { std::mem::replace(suitor, proposal) } else { proposal };
+        loser.other
     }
 
     /// Lets a vertex without a standing proposal make its next, and then whoever loses by that.
     fn go_on(&mut self, mut id: VertexId, outbox: &mut Outbox<Letter>) {
         while id != VertexId::NONE {
             let Some(slot) = self.layout.local(id) else {
-                return outbox.push(self.layout.owner(id), ([id, id], 0.0));
+                // Only its owner knows its next choice, and is sent a refusal.
+                outbox.push(self.layout.owner(id), ([id, id], 0.0));
+                return;
             };
             let Some(Choice { weight, other }) = self.next_choice(slot) else { return };
             let Some(wooed) = self.layout.local(other) else {
-                return outbox.push(self.layout.owner(other), ([other, id], weight));
+                outbox.push(self.layout.owner(other), ([other, id], weight));
+                return;
             };
             id = self.receive(wooed, Choice { weight, other: id });
         }
@@ -148,11 +153,15 @@ impl Courtship {
     fn next_choice(&mut self, slot: Slot) -> Option<Choice> {
         let tried = self.tried[slot];
         let rest = &mut self.choices.row_mut(slot.0)[tried as usize..];
+        // The best untried choice must come first: by a search at the start, and then by one sort for good.
         if tried < UNSORTED_TRIES {
-            rest.swap(0, (0..rest.len()).max_by_key(|&at| rest[at].rank())?);
+            let best = (0..rest.len()).max_by_key(|&at| rest[at].rank())?;
+            rest.swap(0, best);
         } else if tried == UNSORTED_TRIES {
             rest.sort_unstable_by_key(|choice| Reverse(choice.rank()));
         }
-        rest.first().copied().inspect(|_| self.tried[slot] += 1)
+        let choice = *rest.first()?;
+        self.tried[slot] += 1;
+        Some(choice)
     }
 }

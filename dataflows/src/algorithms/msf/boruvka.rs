@@ -73,10 +73,18 @@ struct Node {
     is_sure: bool,
 }
 
+/// What a vertex tells of its [`Node`].
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Answer {
+    from: VertexId,
+    pointer: VertexId,
+    is_sure: bool,
+}
+
 #[derive(Clone, Copy, Serialize, Deserialize)]
 enum Message {
     Question(VertexId),
-    Answer { from: VertexId, pointer: VertexId, is_sure: bool },
+    Answer(Answer),
     Arc(Arc),
 }
 
@@ -108,22 +116,24 @@ struct Boruvka {
 impl Node {
     /// Removes the arcs into its own supervertex and relabels the others, as far as the messages tell.
     fn clean(&mut self, messages: &[Message]) {
-        let mut told: Vec<_> = answers(messages).map(|(from, pointer, _)| (from, pointer)).collect();
+        let mut told: Vec<_> = answers(messages).map(|answer| (answer.from, answer.pointer)).collect();
         told.sort_unstable();
         let label_of =
             |arc: &Arc| told.binary_search_by_key(&arc.to, |told| told.0).ok().map(|at| told[at].1);
         if !told.is_empty() {
             self.arcs.retain_mut(|arc| {
-                label_of(arc).is_none_or(|label| (arc.label = label, label != self.pointer).1)
+                let Some(label) = label_of(arc) else { return true };
+                arc.label = label;
+                label != self.pointer
             });
             self.is_sure = self.arcs.last().is_none_or(|arc| label_of(arc).is_some());
         }
     }
 }
 
-fn answers(messages: &[Message]) -> impl Iterator<Item = (VertexId, VertexId, bool)> {
+fn answers(messages: &[Message]) -> impl Iterator<Item = Answer> {
     messages.iter().filter_map(|message| match *message {
-        Message::Answer { from, pointer, is_sure } => Some((from, pointer, is_sure)),
+        Message::Answer(answer) => Some(answer),
         _ => None,
     })
 }
@@ -157,61 +167,85 @@ impl Program for Boruvka {
 
     fn compute(&mut self, vertex: &mut Context<Self>, node: &mut Node, messages: &[Message]) {
         let id = vertex.id();
-        let answer = |node: &Node| Message::Answer { from: id, pointer: node.pointer, is_sure: node.is_sure };
+        let answer =
+            |node: &Node| Message::Answer(Answer { from: id, pointer: node.pointer, is_sure: node.is_sure });
         match self.step {
             Step::Count => {
                 *vertex.aggregate() += node.arcs.len() as u64;
-                (node.is_subvertex, node.is_sure) = (node.pointer != id, !self.options.ecod);
+                node.is_subvertex = node.pointer != id;
+                node.is_sure = !self.options.ecod;
             }
             Step::Probe(done) => {
                 node.clean(messages);
-                let asked = node.arcs.iter().rev().take(if done < PROBES { 1 } else { usize::MAX });
-                asked.filter(|_| !node.is_sure).for_each(|arc| vertex.send(arc.to, Message::Question(id)));
+                if !node.is_sure {
+                    let asked = if done < PROBES { 1 } else { usize::MAX };
+                    for arc in node.arcs.iter().rev().take(asked) {
+                        vertex.send(arc.to, Message::Question(id));
+                    }
+                }
             }
             Step::Offer => {
                 node.clean(messages);
-                if let Some(&lightest) = node.arcs.last().filter(|_| node.is_subvertex) {
+                if node.is_subvertex
+                    && let Some(&lightest) = node.arcs.last()
+                {
                     vertex.send(node.pointer, Message::Arc(lightest));
                 }
             }
             Step::Pick => {
                 node.clean(messages);
-                let own = node.arcs.last().copied().filter(|_| !node.is_subvertex);
+                let own = if node.is_subvertex { None } else { node.arcs.last().copied() };
                 if let Some(lightest) = arcs(messages).chain(own).min_by_key(|arc| arc.key) {
-                    (node.pointer, node.pick, node.is_sure) = (lightest.label, Some(lightest.key), false);
+                    node.pointer = lightest.label;
+                    node.pick = Some(lightest.key);
+                    node.is_sure = false;
                     vertex.send(node.pointer, Message::Question(id));
                 }
             }
             Step::FindCycles => {
+                // No two edges have one key, so the only cycles of picks are pairs that picked the same edge.
+                // The smaller of a pair becomes the root, and leaves it to the other to record that edge.
                 node.is_sure |= askers(messages).any(|asker| asker == node.pointer);
-                match node.pick.take() {
-                    Some(_) if node.is_sure && id < node.pointer => node.pointer = id,
-                    pick => self.forest.extend(pick.map(Key::edge)),
+                if let Some(pick) = node.pick.take() {
+                    if node.is_sure && id < node.pointer {
+                        node.pointer = id;
+                    } else {
+                        self.forest.push(pick.edge());
+                    }
                 }
             }
             Step::Jump | Step::Adopt => {
-                if let Some((_, pointer, is_sure)) =
-                    answers(messages).next().filter(|_| !node.is_sure || self.step == Step::Adopt)
+                // A sure pointer leads to a root, so taking over one ends the jumping.
+                if (!node.is_sure || self.step == Step::Adopt)
+                    && let Some(Answer { pointer, is_sure, .. }) = answers(messages).next()
                 {
-                    (node.pointer, node.is_sure) = (pointer, is_sure);
+                    node.pointer = pointer;
+                    node.is_sure = is_sure;
                     if !is_sure && self.step == Step::Jump {
                         vertex.send(pointer, Message::Question(id));
                     }
                 }
             }
             Step::AskSupervertex if node.is_subvertex => vertex.send(node.pointer, Message::Question(id)),
-            Step::Announce => node.arcs.iter().for_each(|arc| vertex.send(arc.to, answer(node))),
+            Step::Announce => {
+                for arc in &node.arcs {
+                    vertex.send(arc.to, answer(node));
+                }
+            }
             Step::Relabel => node.clean(messages),
             Step::SendArcs if node.pointer != id => {
-                std::mem::take(&mut node.arcs)
-                    .into_iter()
-                    .for_each(|arc| vertex.send(node.pointer, Message::Arc(arc)));
+                for arc in std::mem::take(&mut node.arcs) {
+                    vertex.send(node.pointer, Message::Arc(arc));
+                }
             }
             Step::MergeArcs => {
                 node.arcs.extend(arcs(messages));
                 if !self.options.ecod {
-                    node.arcs.iter_mut().for_each(|arc| arc.to = arc.label);
+                    for arc in &mut node.arcs {
+                        arc.to = arc.label;
+                    }
                 }
+                // Of parallel arcs, only the lightest can be in the forest.
                 node.arcs.sort_unstable_by_key(|arc| (arc.to, arc.key));
                 node.arcs.dedup_by_key(|arc| arc.to);
                 node.arcs.sort_unstable_by_key(|arc| Reverse(arc.key));
@@ -222,7 +256,9 @@ impl Program for Boruvka {
             | Step::AnswerJump
             | Step::Notify => {}
         }
-        askers(messages).for_each(|asker| vertex.send(asker, answer(node)));
+        for asker in askers(messages) {
+            vertex.send(asker, answer(node));
+        }
         vertex.vote_to_halt();
     }
 

@@ -21,6 +21,7 @@ impl Key {
     #[inline]
     pub fn new([a, b]: [u32; 2], weight: f64) -> Self {
         let bits = weight.to_bits();
+        // Floats sort as integers once a negative one has all its bits flipped, and any other its sign.
         Self(bits ^ ((bits as i64 >> 63) as u64 | 1 << 63), u64::from(a.min(b)) << 32 | u64::from(a.max(b)))
     }
 
@@ -97,11 +98,14 @@ pub(super) fn kruskal(vertices: usize, mut edges: Vec<Key>, mut take: impl FnMut
     let mut batch = vertices.max(1);
     while !edges.is_empty() {
         let heavy = edges.len().saturating_sub(batch);
+        // The lightest go to the end, from where they can be cut off without moving the rest.
         edges.select_nth_unstable_by_key(heavy, |key| !key.wide());
         let light = &mut edges[heavy..];
         light.sort_unstable_by_key(Key::wide);
         for (at, &key) in light.iter().enumerate() {
-            light.get(at + 16).into_iter().for_each(|ahead| trees.prefetch(ahead.pair()));
+            if let Some(ahead) = light.get(at + 16) {
+                trees.prefetch(ahead.pair());
+            }
             let [a, b] = key.pair().map(|end| trees.find(end));
             if trees.union(a, b) {
                 take(key, [a, b]);
@@ -109,7 +113,10 @@ pub(super) fn kruskal(vertices: usize, mut edges: Vec<Key>, mut take: impl FnMut
         }
         edges.truncate(heavy);
         let roots = trees.roots();
-        edges.retain(|key| matches!(key.pair(), [a, b] if roots[a as usize] != roots[b as usize]));
+        edges.retain(|key| {
+            let [a, b] = key.pair();
+            roots[a as usize] != roots[b as usize]
+        });
         batch *= 2;
     }
 }

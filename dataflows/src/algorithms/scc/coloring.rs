@@ -58,12 +58,16 @@ fn trim_once(mesh: &mut Mesh, graph: &mut Remainder) {
 
 fn traverse_backward(mesh: &mut Mesh, graph: &mut Remainder, colors: &[VertexId], threshold: Option<u64>) {
     let mut unreached = HashMap::default();
-    for &slot in graph.open.iter().filter(|_| threshold.is_some()) {
-        *unreached.entry(colors[slot]).or_default() += graph.backward.neighbors(slot).len() as u64;
+    if threshold.is_some() {
+        for &slot in &graph.open {
+            *unreached.entry(colors[slot]).or_default() += graph.backward.neighbors(slot).len() as u64;
+        }
     }
     let mut program = Backward { colors, threshold, unreached, spreading: None, cut_short: false };
     run(mesh, &mut graph.backward, &mut program, &mut graph.labels);
-    if let (true, Some(spreading)) = (program.cut_short, program.spreading) {
+    if program.cut_short
+        && let Some(spreading) = program.spreading
+    {
         finish_backward(mesh, graph, colors, &spreading);
     }
 }
@@ -101,14 +105,18 @@ impl Program for Backward<'_> {
             if let Some(unreached) = self.unreached.get_mut(&color) {
                 *unreached -= vertex.neighbors().len() as u64;
                 let sent = &mut vertex.aggregate().1;
-                sent.extend((sent.last() != Some(&color)).then_some(color));
+                if sent.last() != Some(&color) {
+                    sent.push(color);
+                }
             }
         }
         vertex.vote_to_halt();
     }
 
     fn coordinate(&mut self, (edges, sent): Self::Aggregate, quiet: bool) -> Next {
-        let was_counted = self.spreading.replace(sent.into_iter().collect()).is_some();
+        // `edges` counts the colors of the superstep before, and the first has none before it.
+        let was_counted = self.spreading.is_some();
+        self.spreading = Some(sent.into_iter().collect());
         self.cut_short = !quiet && was_counted && self.threshold.is_some_and(|threshold| edges <= threshold);
         if quiet || self.cut_short { Next::Stop } else { Next::Continue }
     }
@@ -138,9 +146,11 @@ fn finish_backward(
     let rows = local.directed(reversed.iter().map(|edge| edge.0).collect());
     let mut queue: Vec<u32> =
         reversed.iter().filter(|edge| edge.1).map(|edge| local.number(edge.0[0])).collect();
-    let (mut seen, mut at) = (vec![false; local.len()], 0);
+    let mut seen = vec![false; local.len()];
+    let mut at = 0;
     while let Some(&vertex) = queue.get(at) {
-        if !std::mem::replace(&mut seen[vertex as usize], true) {
+        if !seen[vertex as usize] {
+            seen[vertex as usize] = true;
             queue.extend(rows.row(vertex));
         }
         at += 1;

@@ -20,7 +20,9 @@ pub fn layers(mesh: &mut Mesh, graph: &Partition) -> Vec<u32> {
     let mut layers = vec![0; layout.owned()];
     let mut offers: Vec<_> = layout.ids().map(|id| (id, 0)).collect();
     // Each vertex also waits for its own offer.
-    waiting.iter_mut().for_each(|count| *count += 1);
+    for count in &mut waiting {
+        *count += 1;
+    }
     loop {
         let mut outbox = Outbox::new(mesh);
         while let Some((id, layer)) = offers.pop() {

@@ -55,11 +55,20 @@ where
 {
     let trimmed = edges.filter(|(a, b)| a != b).iterate(|_, edges| {
         // An edge stays if an edge leads to its source, and one from its target.
-        (0..2).fold(edges, |edges, _| {
-            edges.clone().semijoin(edges.map(|(_, to)| to).distinct()).map(|(from, to)| (to, from))
-        })
+        reversed_if_entered(reversed_if_entered(edges))
     });
     trimmed.iterate(|_, edges| reversed_within_colors(reversed_within_colors(edges)))
+}
+
+/// The reverse of each edge whose source is the target of another.
+fn reversed_if_entered<'scope, T, N>(
+    edges: VecCollection<'scope, T, (N, N)>,
+) -> VecCollection<'scope, T, (N, N)>
+where
+    T: Timestamp + Lattice + Hash,
+    N: ExchangeData + Hash,
+{
+    edges.clone().semijoin(edges.map(|(_, to)| to).distinct()).map(|(from, to)| (to, from))
 }
 
 /// The reverse of each edge whose ends have one color: the first, by priority, of the vertices that reach them.

@@ -22,7 +22,9 @@ impl Core {
         mesh.phase("pivot");
         let pivot = busy_vertex(mesh, &edges.ends, seed);
         let mut reached = [(); 2].map(|()| BitSet::new(edges.layout.vertices() as usize));
-        reached.iter_mut().for_each(|set| set.set(pivot.0));
+        for set in &mut reached {
+            set.set(pivot.0);
+        }
         let mut is_whole = false;
         for sweep in 1..=MOST_SWEEPS {
             let before = reached.each_ref().map(BitSet::count);
@@ -30,20 +32,26 @@ impl Core {
             let mut kept = 0;
             for at in 0..edges.ends.len() {
                 let [from, to] = edges.ends[at];
-                let (from_pivot, to_pivot) = (forward.contains(from.0), backward.contains(to.0));
+                let from_pivot = forward.contains(from.0);
+                let to_pivot = backward.contains(to.0);
                 // Such an edge lies inside the core, and has just done all that it can.
                 let is_inside = from_pivot & to_pivot;
                 forward.set_if(to.0, from_pivot);
                 backward.set_if(from.0, to_pivot);
+                // Written either way, to spare a branch.
                 edges.ends[kept] = [from, to];
                 kept += usize::from(!is_inside);
             }
             edges.ends.truncate(kept);
-            reached = reached.each_ref().map(|set| std::mem::take(&mut mesh.tally(set)[0]));
+            for set in &mut reached {
+                let [on_any_worker, _] = mesh.tally(set);
+                *set = on_any_worker;
+            }
             let after = reached.each_ref().map(BitSet::count);
             is_whole = after == before;
             // In a small world the sets multiply until they hold much of it. A band is dense too, and only creeps.
-            let (was, is) = (before[0] + before[1], after[0] + after[1]);
+            let was = before[0] + before[1];
+            let is = after[0] + after[1];
             let is_creeping = sweep > 2 && is < 2 * was && is < u64::from(edges.layout.vertices()) / 64;
             if is_whole || is_creeping {
                 break;
@@ -51,9 +59,12 @@ impl Core {
         }
         let core = Self { pivot, reached };
         if is_whole {
+            // The ends of an edge on a cycle reach, and are reached by, the same vertices.
             edges.ends.retain(|&[from, to]| core.sides(from) == core.sides(to));
         } else {
-            edges.ends.as_flattened_mut().iter_mut().for_each(|end| *end = core.stand_in(*end));
+            for end in edges.ends.as_flattened_mut() {
+                *end = core.stand_in(*end);
+            }
         }
         edges.ends.retain(|[from, to]| from != to);
         edges.ends.shrink_to_fit();
@@ -74,8 +85,9 @@ impl Core {
 fn busy_vertex(mesh: &mut Mesh, ends: &[[VertexId; 2]], seed: u64) -> VertexId {
     let mut degrees = foldhash::HashMap::<VertexId, [u32; 2]>::default();
     for draw in 0..ends.len().min(1 << 14) as u64 {
-        let edge = ends[(scramble(seed, draw) % ends.len() as u64) as usize];
-        (0..2).for_each(|side| degrees.entry(edge[side]).or_default()[side] += 1);
+        let [from, to] = ends[(scramble(seed, draw) % ends.len() as u64) as usize];
+        degrees.entry(from).or_default()[0] += 1;
+        degrees.entry(to).or_default()[1] += 1;
     }
     let best = degrees.into_iter().map(|(id, [out, into])| (out.min(into), id)).max();
     mesh.all_reduce(best, Ord::max).expect("a dense graph has an edge").1

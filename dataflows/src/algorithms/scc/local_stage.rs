@@ -51,19 +51,24 @@ impl Stage {
         let mut rest = Vec::new();
         let mut last_shared = foldhash::HashMap::default();
         for (vertex, &component) in (0..).zip(&component_of) {
-            let (id, name) = (local.id(vertex), &mut names[component as usize]);
+            let id = local.id(vertex);
+            let name = &mut names[component as usize];
             if !local.is_shared(vertex) {
                 *name = id.min(*name);
-            } else if std::mem::replace(&mut gates[component as usize], component) == NONE {
+            } else if gates[component as usize] == NONE {
+                // Its first shared vertex. A component's ids ascend, so no later vertex takes the name back.
+                gates[component as usize] = component;
                 *name = id;
             } else {
                 // A ring through the shared vertices tells the others that they are one.
-                rest.push([last_shared.insert(component, id).unwrap_or(*name), id]);
+                let previous = last_shared.insert(component, id).unwrap_or(*name);
+                rest.push([previous, id]);
             }
         }
         rest.extend(last_shared.into_iter().map(|(component, last)| [last, names[component as usize]]));
         let mut stage = Self { layout, local, component_of, names, gates, links: Vec::new() };
         stage.find_gates(&graph);
+        // A component's gate reaches it, so a link into a kept component can start at the gate of its source.
         let kept = stage.links.iter().filter(|&&[_, to]| stage.gates[to as usize] == to);
         let mut joins: Vec<_> = kept
             .map(|&[from, to]| [stage.gates[from as usize], to].map(|end| stage.names[end as usize]))
@@ -81,18 +86,33 @@ impl Stage {
         let mut stack: Vec<u32> =
             (0..graph.rows()).filter(|&vertex| leads_out[component(vertex) as usize]).collect();
         let mut seen = vec![false; graph.rows() as usize];
-        stack.iter().for_each(|&vertex| seen[vertex as usize] = true);
+        for &vertex in &stack {
+            seen[vertex as usize] = true;
+        }
+        // Only what a shared vertex reaches can grow.
         while let Some(vertex) = stack.pop() {
             for &next in graph.row(vertex) {
-                self.links.extend(Some([component(vertex), component(next)]).filter(|[from, to]| from != to));
-                stack.extend((!std::mem::replace(&mut seen[next as usize], true)).then_some(next));
+                let [from, to] = [vertex, next].map(component);
+                if from != to {
+                    self.links.push([from, to]);
+                }
+                if !seen[next as usize] {
+                    seen[next as usize] = true;
+                    stack.push(next);
+                }
             }
         }
+        // Every link leads to a lower number, so this order is topological.
         self.links.sort_unstable_by_key(|&[from, _]| !from);
-        self.links.iter().rev().for_each(|&[from, to]| leads_out[from as usize] |= leads_out[to as usize]);
+        // It must also reach a shared vertex. Going backwards, each target is settled before it is read.
+        for &[from, to] in self.links.iter().rev() {
+            leads_out[from as usize] |= leads_out[to as usize];
+        }
         self.links.retain(|&[_, to]| leads_out[to as usize]);
+        // Going forwards, each source has its final gate. A component that is offered two becomes its own.
         for &[from, to] in &self.links {
-            let (offer, gate) = (self.gates[from as usize], &mut self.gates[to as usize]);
+            let offer = self.gates[from as usize];
+            let gate = &mut self.gates[to as usize];
             *gate = if *gate == NONE || *gate == offer { offer } else { to };
         }
     }
@@ -101,9 +121,10 @@ impl Stage {
     pub fn finish(mut self, mesh: &mut Mesh, labels: &mut [VertexId]) {
         let kept: Vec<usize> = (0..self.gates.len()).filter(|&at| self.gates[at] as usize == at).collect();
         let names: Vec<_> = kept.iter().map(|&at| self.names[at]).collect();
-        kept.into_iter()
-            .zip(look_up(mesh, self.layout, &names, labels))
-            .for_each(|(at, label)| self.names[at] = label);
+        for (at, label) in kept.into_iter().zip(look_up(mesh, self.layout, &names, labels)) {
+            self.names[at] = label;
+        }
+        // A component joins its gate exactly if a successor does. Going backwards, successors come first.
         for &[from, to] in self.links.iter().rev() {
             if self.names[self.gates[from as usize] as usize] == self.names[to as usize] {
                 self.names[from as usize] = self.names[to as usize];

@@ -26,7 +26,8 @@ pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec
             trim(mesh, &mut graph);
         }
         round(mesh, &mut graph, options, seed);
-        let before = std::mem::replace(&mut open, graph.size(mesh));
+        let before = open;
+        open = graph.size(mesh);
         if !is_large(before - open, before as u32) {
             break;
         }
@@ -36,7 +37,8 @@ pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec
 
 fn round(mesh: &mut Mesh, graph: &mut Remainder, options: &Options, seed: u64) {
     mesh.phase("sample");
-    let (layout, most) = (graph.layout, options.labels as usize);
+    let layout = graph.layout;
+    let most = options.labels as usize;
     let draw = |slot| (scramble(seed, layout.id(slot).0.into()), layout.id(slot));
     let draws = graph.open.iter().map(|&slot| (graph.subgraphs[slot], vec![draw(slot)]));
     let sources = fold_by_key(mesh, draws, |kept, more| {
@@ -45,9 +47,12 @@ fn round(mesh: &mut Mesh, graph: &mut Remainder, options: &Options, seed: u64) {
             kept.truncate(most);
         }
     });
+    // No edge joins two subgraphs, so all of them can use the same bits.
     let mut reached = vec![[0; 2]; layout.owned()];
     for (bit, source) in sources.values().flat_map(|sources| sources.iter().enumerate()) {
-        layout.local(source.1).into_iter().for_each(|slot| reached[slot] = [1 << bit; 2]);
+        if let Some(slot) = layout.local(source.1) {
+            reached[slot] = [1 << bit; 2];
+        }
     }
     run(mesh, &mut graph.forward, &mut BothWays { backward: &graph.backward }, &mut reached);
     for &slot in &graph.open {
@@ -84,10 +89,9 @@ impl Program for BothWays<'_> {
             vertex.send_to_neighbors([new[0], 0]);
         }
         if new[1] != 0 {
-            self.backward
-                .neighbors(vertex.slot())
-                .iter()
-                .for_each(|&source| vertex.send(source, [0, new[1]]));
+            for &source in self.backward.neighbors(vertex.slot()) {
+                vertex.send(source, [0, new[1]]);
+            }
         }
         vertex.vote_to_halt();
     }

@@ -86,11 +86,14 @@ impl Remainder {
     /// Takes two supersteps.
     pub fn decompose(&mut self, mesh: &mut Mesh) {
         let Self { layout, forward, backward, labels, open, subgraphs, .. } = self;
-        open.iter().filter(|&&slot| labels[slot] != VertexId::NONE).for_each(|&slot| {
-            subgraphs[slot] = VertexId::NONE;
-            forward.retain_edges(slot, |_| false);
-            backward.retain_edges(slot, |_| false);
-        });
+        for &slot in open.iter() {
+            if labels[slot] != VertexId::NONE {
+                // No open vertex has this subgraph, so its neighbors drop their edges to it below.
+                subgraphs[slot] = VertexId::NONE;
+                forward.retain_edges(slot, |_| false);
+                backward.retain_edges(slot, |_| false);
+            }
+        }
         open.retain(|&slot| labels[slot] == VertexId::NONE);
         let neighbors =
             open.iter().flat_map(|&slot| forward.neighbors(slot).iter().chain(backward.neighbors(slot)));
@@ -145,7 +148,9 @@ impl Remainder {
     /// Sets all that is open aside for the leader.
     pub fn leave_to_leader(&mut self) {
         self.set_aside.extend(self.forward.arcs().map(|arc| (WorkerIndex::LEADER, arc)));
-        std::mem::take(&mut self.open).into_iter().for_each(|slot| self.close_alone(slot));
+        for slot in std::mem::take(&mut self.open) {
+            self.close_alone(slot);
+        }
     }
 
     /// Solves what was set aside, and returns a member of each slot's component.
@@ -176,11 +181,13 @@ impl Program for SpreadLeast {
     const COMBINER: Option<Combiner<VertexId>> = Some(keep_least);
 
     fn compute(&mut self, vertex: &mut Context<Self>, label: &mut VertexId, messages: &[VertexId]) {
-        let offer = messages.first().copied().filter(|offer| offer < label);
-        if let Some(least) = offer.or((vertex.superstep() == 0 && *label != VertexId::NONE).then_some(*label))
+        if let Some(&offer) = messages.first()
+            && offer < *label
         {
-            *label = least;
-            vertex.send_to_neighbors(least);
+            *label = offer;
+            vertex.send_to_neighbors(offer);
+        } else if vertex.superstep() == 0 && *label != VertexId::NONE {
+            vertex.send_to_neighbors(*label);
         }
         vertex.vote_to_halt();
     }

@@ -31,14 +31,19 @@ impl Program for Trim<'_> {
     const COMBINER: Option<Combiner<Lost>> = Some(add);
 
     fn compute(&mut self, vertex: &mut Context<Self>, label: &mut VertexId, messages: &[Lost]) {
-        let (lost, sources) = (&mut self.lost[vertex.slot()], self.backward.neighbors(vertex.slot()));
-        messages.iter().for_each(|&more| add(lost, more));
+        let lost = &mut self.lost[vertex.slot()];
+        let sources = self.backward.neighbors(vertex.slot());
+        for &more in messages {
+            add(lost, more);
+        }
         if *label == VertexId::NONE
             && (lost[0] as usize == sources.len() || lost[1] as usize == vertex.neighbors().len())
         {
             *label = vertex.id();
             vertex.send_to_neighbors([1, 0]);
-            sources.iter().for_each(|&source| vertex.send(source, [0, 1]));
+            for &source in sources {
+                vertex.send(source, [0, 1]);
+            }
         }
         vertex.vote_to_halt();
     }

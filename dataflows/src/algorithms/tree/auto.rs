@@ -75,10 +75,12 @@ fn walk_tour(vertices: u32, ends: &[[VertexId; 2]]) -> Vec<Numbers> {
             continue;
         }
         numbers[root.index()] = Numbers { position, ..Numbers::alone(root) };
-        let (mut pre, mut post) = (1, 0);
+        let mut pre = 1;
+        let mut post = 0;
         // The tour leaves a vertex by the neighbor after the one that it came from, and is done with the
         // vertex when that is the parent. It is done with the root after the last neighbor.
-        let (mut vertex, mut next) = (root, 0);
+        let mut vertex = root;
+        let mut next = 0;
         while vertex != root || next < neighbors.row(root.0).len() {
             let row = neighbors.row(vertex.0);
             let target = row[if next == row.len() { 0 } else { next }];

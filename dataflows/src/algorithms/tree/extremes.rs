@@ -8,7 +8,14 @@
 use super::Numbers;
 use super::auto::{NO_EXTREMES, widen};
 use crate::distributed::serial::hand_back;
-use crate::pregel::{Layout, Mesh, VertexId};
+use crate::pregel::{Layout, Mesh, Slot, VertexId};
+
+/// The positions of a slot's subtree that it has yet to take in: from `little` up to, not including, `big`.
+struct Uncovered {
+    slot: Slot,
+    little: u32,
+    big: u32,
+}
 
 /// For each slot, the least first value and the greatest second value among its vertex and the descendants.
 /// `numbers` and `values` are by slot.
@@ -27,10 +34,12 @@ pub fn subtree_extremes(
     let mut ranges: Vec<_> = layout
         .slots()
         .zip(numbers)
-        .map(|(slot, own)| (slot, own.position, own.position + own.size))
+        .map(|(slot, own)| Uncovered { slot, little: own.position, big: own.position + own.size })
         .collect();
     let mut starts: Vec<u32> = layout.ids().map(|id| id.0).collect();
     let mut length = 1;
+    // Both ends of every range are multiples of `length`, and `blocks` has at each such multiple the extremes
+    // of the `length` positions from there.
     while mesh.any(!ranges.is_empty()) {
         let sticking_out = |little: u32, big: u32| {
             [(little & length != 0).then_some(little), (big & length != 0).then(|| big - length)]
@@ -40,13 +49,14 @@ pub fn subtree_extremes(
         };
         starts.retain(|start| start & length == 0);
         let merging = starts.iter().filter(|&&start| start + length < layout.vertices());
-        let wanted = ranges.iter().flat_map(|&(_, little, big)| sticking_out(little, big));
+        let wanted = ranges.iter().flat_map(|range| sticking_out(range.little, range.big));
         let wanted = wanted.chain(merging.clone().map(|start| VertexId(start + length)));
         let fetched = mesh.fetch(&layout, wanted, |slot| blocks[slot]);
-        ranges.retain_mut(|(slot, little, big)| {
+        ranges.retain_mut(|Uncovered { slot, little, big }| {
             extremes[*slot] =
                 sticking_out(*little, *big).map(|start| fetched[start]).fold(extremes[*slot], widen);
-            (*little, *big) = (*little + (*little & length), *big - (*big & length));
+            *little += *little & length;
+            *big -= *big & length;
             little < big
         });
         for &start in merging {

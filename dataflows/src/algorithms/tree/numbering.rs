@@ -45,7 +45,8 @@ impl Numbers {
 impl Forest {
     /// Numbers each slot's vertex. Takes O(log n) supersteps.
     pub fn number(&self, mesh: &mut Mesh) -> Vec<Numbers> {
-        let (layout, tour) = (self.edges.layout(), EulerTour::new(mesh, self));
+        let layout = self.edges.layout();
+        let tour = EulerTour::new(mesh, self);
         mesh.phase("ListRank1");
         let ranks = rank_list(mesh, tour.layout, &tour.predecessors, &vec![1; tour.layout.owned()]);
         let [away, back] = [&tour.arcs, &tour.reverses].map(|arcs| look_up(mesh, tour.layout, arcs, &ranks));
@@ -62,9 +63,12 @@ impl Forest {
             let own = &mut numbers[layout.slot(from)];
             if self.roots[layout.slot(from)] == from {
                 // The tour ends with the return along the root's last arc.
-                (own.size, own.post) = (back[at] / 2 + 1, back[at] / 2);
+                own.size = back[at] / 2 + 1;
+                own.post = back[at] / 2;
             } else if back[at] < away[at] {
-                let (pre, size) = (on_arrival[at], (away[at] - back[at]).div_ceil(2));
+                // The arc to the parent. Since its reverse, the tour took two arcs for each descendant.
+                let pre = on_arrival[at];
+                let size = (away[at] - back[at]).div_ceil(2);
                 *own = Numbers { parent: to, pre, post: away[at] - pre - size, size, position: 0 };
             }
         }

@@ -45,7 +45,11 @@ impl Program for Search {
 
     fn compute(&mut self, vertex: &mut Context<Self>, reached: &mut Option<Reached>, messages: &[VertexId]) {
         let distance = vertex.superstep() as u32;
-        *reached = reached.or(messages.first().map(|&parent| Reached { parent, distance }));
+        if reached.is_none()
+            && let Some(&parent) = messages.first()
+        {
+            *reached = Some(Reached { parent, distance });
+        }
         if reached.is_some_and(|reached| reached.distance == distance) {
             vertex.send_to_neighbors(vertex.id());
         }

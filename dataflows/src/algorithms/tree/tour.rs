@@ -26,11 +26,15 @@ impl EulerTour {
     /// Tours a forest of at most [`MOST_VERTICES`] vertices.
     pub fn new(mesh: &mut Mesh, forest: &Forest) -> Self {
         mesh.phase("EulerTour");
-        let (edges, vertices) = (&forest.edges, forest.edges.layout());
+        let edges = &forest.edges;
+        let vertices = edges.layout();
         assert!(vertices.vertices() <= MOST_VERTICES, "too many vertices for an Euler tour");
         let mut own = 0;
-        let starts: Vec<usize> =
-            vertices.slots().map(|slot| (own, own += edges.neighbors(slot).len()).0).collect();
+        let mut starts = Vec::with_capacity(vertices.owned());
+        for slot in vertices.slots() {
+            starts.push(own);
+            own += edges.neighbors(slot).len();
+        }
         let counts = mesh.all_gather(own as u32);
         let first: u32 = counts[..mesh.me().0 as usize].iter().sum();
         let arcs: Vec<_> = (first..first + own as u32).map(VertexId).collect();
@@ -42,8 +46,11 @@ impl EulerTour {
         });
 
         let layout = mesh.layout(counts.iter().sum());
+        // An arc follows the reverse of the one before it in its row, which is a ring. A root's first arc
+        // follows none, and that opens the tour into a list.
         let links = vertices.slots().flat_map(|slot| {
-            let (start, degree) = (starts[slot], edges.neighbors(slot).len());
+            let start = starts[slot];
+            let degree = edges.neighbors(slot).len();
             let is_root = forest.roots[slot] == vertices.id(slot);
             (usize::from(is_root)..degree).map(move |at| (start + at, start + (at + degree - 1) % degree))
         });

@@ -14,14 +14,19 @@ impl Adjacency {
     /// From pairs of a row and a neighbor. In each row those of `first` come first, and order is kept.
     pub fn new(rows: usize, first: impl Iterator<Item = [u32; 2]> + Clone, rest: &[[u32; 2]]) -> Self {
         let row_at = |at: usize| rest.get(at).map_or(0, |pair| pair[0] as usize);
-        // Shifted by one, so that the cursors end up as the starts.
+        // A counting sort. A row is counted at `row + 2`, so the sums leave its start at `row + 1`. That is
+        // its cursor, which stops at the start of the next row: just what belongs there in the end.
         let mut starts = vec![0_u32; rows + 2];
-        first.clone().for_each(|[row, _]| starts[row as usize + 2] += 1);
+        for [row, _] in first.clone() {
+            starts[row as usize + 2] += 1;
+        }
         for at in 0..rest.len() {
             prefetch(&starts, row_at(at + 32) + 2);
             starts[row_at(at) + 2] += 1;
         }
-        (1..starts.len()).for_each(|row| starts[row] += starts[row - 1]);
+        for row in 1..starts.len() {
+            starts[row] += starts[row - 1];
+        }
         let mut neighbors = vec![0; starts[rows + 1] as usize];
         let mut place = |[row, neighbor]: [u32; 2], ahead: [usize; 2]| {
             prefetch(&starts, ahead[1] + 1);
@@ -29,8 +34,12 @@ impl Adjacency {
             neighbors[starts[row as usize + 1] as usize] = neighbor;
             starts[row as usize + 1] += 1;
         };
-        first.for_each(|pair| place(pair, [0; 2]));
-        rest.iter().enumerate().for_each(|(at, &pair)| place(pair, [row_at(at + 16), row_at(at + 32)]));
+        for pair in first {
+            place(pair, [0; 2]);
+        }
+        for (at, &pair) in rest.iter().enumerate() {
+            place(pair, [row_at(at + 16), row_at(at + 32)]);
+        }
         Self { starts, neighbors }
     }
 }
@@ -51,7 +60,8 @@ pub(super) struct Batch {
 impl Batch {
     /// `memory` is for the batch, the sets, and two more bytes a vertex.
     pub fn new(sets: &Sets, memory: u64) -> Self {
-        let (parents, marks) = (vec![NONE; sets.vertices()], vec![CLOSED; sets.vertices()]);
+        let parents = vec![NONE; sets.vertices()];
+        let marks = vec![CLOSED; sets.vertices()];
         let mut batch = Self { reversed: Vec::new(), room: 0, memory, parents, marks };
         batch.discard(sets);
         batch
@@ -59,7 +69,8 @@ impl Batch {
 
     /// Starts an empty batch, as large as memory allows now.
     pub fn discard(&mut self, sets: &Sets) {
-        let (vertices, open) = (sets.vertices() as u64, sets.open as u64);
+        let vertices = sets.vertices() as u64;
+        let open = sets.open as u64;
         // Beside four arrays and the rows' starts: first the edges twice, then once with the search's stack.
         let free = self.memory.saturating_sub(vertices * 73 / 4 + 4 * open);
         let edges = (free / 12).min(free.saturating_sub(8 * open) / 4);
@@ -124,45 +135,66 @@ impl Batch {
     /// `stack` holds the path from its start, as pairs of a node and its next edge, and from its end the nodes
     /// that wait for their component to close. `CLOSED` on a node of the path says that it reaches higher.
     fn search(&mut self, graph: &Adjacency, root: u32, stack: &mut [u32], sets: &mut Sets) {
-        let (mut path, mut waiting, mut clock) = (2, stack.len(), 1);
-        (stack[0], stack[1], self.marks[root as usize]) = (root, graph.starts[root as usize], clock);
+        // No node is both on the path and waiting, so two words for each keep the two ends apart.
+        let mut path = 2;
+        let mut waiting = stack.len();
+        let mut clock = 1;
+        stack[0] = root;
+        stack[1] = graph.starts[root as usize];
+        self.marks[root as usize] = clock;
         'path: while path > 0 {
             let node = stack[path - 2] & !CLOSED;
-            let (mut low, mut depth) = (self.marks[node as usize], self.offer(node));
+            let mut low = self.marks[node as usize];
+            // This includes `CLOSED`, so it is above the mark of every open node.
+            let mut depth = self.offer(node);
             for at in stack[path - 1]..graph.starts[node as usize + 1] {
                 let source = graph.neighbors[at as usize];
-                graph.neighbors.get(at as usize + 4).into_iter().for_each(|&soon| self.prefetch(soon));
+                if let Some(&soon) = graph.neighbors.get(at as usize + 4) {
+                    self.prefetch(soon);
+                }
                 let mark = self.marks[source as usize];
                 if mark == 0 {
                     clock += 1;
-                    (self.marks[node as usize], self.marks[source as usize]) = (low, clock);
+                    self.marks[node as usize] = low;
+                    self.marks[source as usize] = clock;
+                    // The edge is read again on the way back, to take in what became of `source`.
                     stack[path - 1..path + 2].copy_from_slice(&[at, source, graph.starts[source as usize]]);
                     path += 2;
                     continue 'path;
                 } else if mark >= depth {
-                    (depth, self.parents[node as usize]) = (mark + 1, source);
+                    // A closed predecessor, deeper than any so far.
+                    depth = mark + 1;
+                    self.parents[node as usize] = source;
                 } else if mark < low {
-                    (low, stack[path - 2]) = (mark, node | CLOSED);
+                    // An open predecessor, which is in the same component.
+                    low = mark;
+                    stack[path - 2] = node | CLOSED;
                 }
             }
             path -= 2;
             if stack[path] != node {
                 waiting -= 1;
-                (stack[waiting], self.marks[node as usize]) = (node, low);
+                stack[waiting] = node;
+                self.marks[node as usize] = low;
                 continue;
             }
+            // The node is the first of its component, which hangs below the deepest parent of any member.
             let count =
                 stack[waiting..].iter().take_while(|&&other| self.marks[other as usize] >= low).count();
             let members = &stack[waiting..waiting + count];
             for &member in members {
                 if self.offer(member) > depth {
-                    (depth, self.parents[node as usize]) =
-                        (self.offer(member), self.parents[member as usize]);
+                    depth = self.offer(member);
+                    self.parents[node as usize] = self.parents[member as usize];
                 }
                 sets.merge(member, node);
             }
-            members.iter().chain([&node]).for_each(|&member| self.marks[member as usize] = depth);
-            (waiting, clock) = (waiting + count, low - 1);
+            for &member in members {
+                self.marks[member as usize] = depth;
+            }
+            self.marks[node as usize] = depth;
+            waiting += count;
+            clock = low - 1;
         }
     }
 }

@@ -71,7 +71,8 @@ pub(super) fn contract(
     let mut reduction = Reduction::new(sets, options);
     let mut batches = Batches { batch: Batch::new(sets, memory), is_needed: false, filled: 0, solved: 0 };
     loop {
-        (batches.filled, batches.solved) = (0, 0);
+        batches.filled = 0;
+        batches.solved = 0;
         reduction.scan(edges, sets, &mut batches)?;
         if batches.solved == 0 || batches.filled == 1 {
             return Ok(());

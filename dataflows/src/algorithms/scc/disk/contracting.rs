@@ -8,6 +8,7 @@ use std::io;
 
 use super::Scanner;
 use super::batch::Batch;
+use super::scanner::Access;
 use super::sets::Sets;
 
 /// Tells whether every component has been contracted.
@@ -15,9 +16,10 @@ pub(super) fn contract(edges: &mut Scanner, sets: &mut Sets, memory: u64) -> io:
     edges.phase("contract parts");
     let mut batch = Batch::new(sets, memory);
     loop {
-        let (nodes_before, edges_before) = (sets.open, edges.edges());
+        let nodes_before = sets.open;
+        let edges_before = edges.edges();
         let mut fits = true;
-        edges.scan(true, |block| {
+        edges.scan(Access::Rewrite, |block| {
             block.retain_mut(|edge| {
                 *edge = edge.map(|end| sets.node(end));
                 if edge[0] != edge[1] {
@@ -34,7 +36,8 @@ pub(super) fn contract(edges: &mut Scanner, sets: &mut Sets, memory: u64) -> io:
         batch.forget_tree();
         batch.solve(sets);
         edges.left(sets.open);
-        if fits || sets.open * 100 > nodes_before * 99 && edges.edges() * 100 > edges_before * 99 {
+        let has_stalled = sets.open * 100 > nodes_before * 99 && edges.edges() * 100 > edges_before * 99;
+        if fits || has_stalled {
             return Ok(fits);
         }
     }

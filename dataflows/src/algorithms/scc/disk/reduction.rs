@@ -7,6 +7,7 @@
 
 use std::io;
 
+use super::scanner::Access;
 use super::sets::Sets;
 use super::{Options, Scanner};
 use crate::local::prefetch;
@@ -43,7 +44,8 @@ impl Reduction {
         const AHEAD: usize = 12;
         let has_large_component = u64::from(sets.largest) * 200 >= sets.vertices() as u64;
         let accept = self.accepts && has_large_component && sets.open < self.written_with;
-        let rewrite = std::mem::take(&mut self.has_rejected) || accept;
+        let access = if self.has_rejected || accept { Access::Rewrite } else { Access::Read };
+        self.has_rejected = false;
         if accept {
             self.written_with = sets.open;
         }
@@ -52,23 +54,28 @@ impl Reduction {
             *depth = tree.depth(node).min(u16::MAX.into()) as u16;
             were_open.set(node);
         }
-        let (mut least, mut most) = (u16::MAX, 0);
-        edges.scan(rewrite, |block| {
+        // The range of depths of the edges that do not go down. No cycle has a node outside it.
+        let mut least = u16::MAX;
+        let mut most = 0;
+        edges.scan(access, |block| {
             let mut kept = 0;
             for at in 0..block.len() {
-                for &end in block.get(at + AHEAD).into_iter().flatten() {
-                    sets.prefetch(end);
-                    tree.prefetch(end);
-                    prefetch(&self.frozen, end as usize);
+                if let Some(&ahead) = block.get(at + AHEAD) {
+                    for end in ahead {
+                        sets.prefetch(end);
+                        tree.prefetch(end);
+                        prefetch(&self.frozen, end as usize);
+                    }
                 }
                 let [from, to] = block[at].map(|end| sets.node(end));
                 let is_open = sets.is_open(from) && sets.is_open(to);
+                // Written either way, to spare a branch.
                 block[kept] = if accept { [from, to] } else { block[at] };
                 kept += usize::from(is_open && (from != to || !accept));
                 if is_open && from != to {
                     if !self.frozen.is_empty() && self.frozen[from as usize] >= self.frozen[to as usize] {
-                        (least, most) =
-                            (least.min(self.frozen[to as usize]), most.max(self.frozen[from as usize]));
+                        least = least.min(self.frozen[to as usize]);
+                        most = most.max(self.frozen[from as usize]);
                     }
                     tree.edge(sets, [from, to]);
                 }
@@ -82,7 +89,8 @@ impl Reduction {
             let node = sets.node(part);
             if node != part {
                 let depths = [part, node].map(|vertex| self.frozen[vertex as usize]);
-                (least, most) = (least.min(depths[0].min(depths[1])), most.max(depths[0].max(depths[1])));
+                least = least.min(depths[0]).min(depths[1]);
+                most = most.max(depths[0]).max(depths[1]);
             }
         }
         for node in were_open.iter() {

@@ -38,6 +38,14 @@ pub struct Scan {
     pub edges_left: u64,
 }
 
+/// What a scan does to the file.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Access {
+    Read,
+    /// What is left in the blocks replaces the file: in place, since writing never overtakes reading.
+    Rewrite,
+}
+
 /// Reads a file of edges from end to end, again and again.
 pub struct Scanner<'a> {
     mesh: &'a mut Mesh,
@@ -65,22 +73,30 @@ impl<'a> Scanner<'a> {
         self.mesh.phase(name);
     }
 
-    /// Hands each block to `visit`. With `rewrite`, what `visit` leaves in the blocks replaces the file; that
-    /// is done in place, since writing never overtakes reading.
+    /// Hands each block to `visit`.
     pub(super) fn scan(
         &mut self,
-        rewrite: bool,
+        access: Access,
         mut visit: impl FnMut(&mut Vec<[u32; 2]>),
     ) -> io::Result<()> {
-        let (file, total) = (&*self.file, self.file.edges());
-        let (mut read, mut written) = (Ok(()), Ok(()));
+        let rewrite = access == Access::Rewrite;
+        let file = &*self.file;
+        let total = file.edges();
+        // A stream cannot fail, so the first error of each kind is kept until it has ended.
+        let mut read = Ok(());
+        let mut written = Ok(());
         let blocks = (0..total).step_by(BLOCK).map_while(|first| {
             (self.observer)(self.scans.len() + 1, first, total);
-            file.read(first, (total - first).min(BLOCK as u64) as usize)
-                .map_err(|cause| read = Err(cause))
-                .ok()
+            match file.read(first, (total - first).min(BLOCK as u64) as usize) {
+                Ok(block) => Some(block),
+                Err(cause) => {
+                    read = Err(cause);
+                    None
+                }
+            }
         });
-        let (mut kept, mut end) = (Vec::new(), 0);
+        let mut kept = Vec::new();
+        let mut end = 0;
         self.mesh.stream(blocks, |mut block| {
             visit(&mut block);
             if rewrite && written.is_ok() {

@@ -51,7 +51,9 @@ impl Sets {
     /// Contracts one open node into another.
     #[inline]
     pub fn merge(&mut self, node: u32, into: u32) {
-        self.links[into as usize] += std::mem::replace(&mut self.links[node as usize], into) - NODE;
+        let size = self.links[node as usize] - NODE;
+        self.links[node as usize] = into;
+        self.links[into as usize] += size;
         self.largest = self.largest.max(self.links[into as usize] - NODE);
         self.open -= 1;
     }

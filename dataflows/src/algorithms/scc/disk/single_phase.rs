@@ -20,11 +20,19 @@ struct Reshaping {
 impl Reshaper for Reshaping {
     fn edge(&mut self, sets: &mut Sets, [from, to]: [u32; 2]) {
         let tree = &mut self.tree;
+        // An edge that goes down changes nothing.
         let Some(rise) = tree.depth(from).checked_sub(tree.depth(to)) else { return };
         self.has_changed = true;
-        if (0..rise).fold(from, |node, _| tree.parent(node)) != to {
-            return tree.hang(to, from);
+        let mut ancestor = from;
+        for _ in 0..rise {
+            ancestor = tree.parent(ancestor);
         }
+        if ancestor != to {
+            // An up-edge. `to` is no ancestor of `from`, so it can hang below it, which turns the edge down.
+            tree.hang(to, from);
+            return;
+        }
+        // A backward edge, which closes a cycle with the tree's path from `to` down to `from`.
         let mut node = from;
         while node != to {
             let parent = tree.parent(node);

@@ -85,7 +85,8 @@ impl Tree {
     /// Removes a node, and gives its children to one of its ancestors.
     pub fn dissolve(&mut self, node: u32, ancestor: u32) {
         self.cut(node);
-        while let Some(child) = Some(self.at(node).first_child).filter(|&child| child != NONE) {
+        while self.at(node).first_child != NONE {
+            let child = self.at(node).first_child;
             self.hang(child, ancestor);
         }
     }

@@ -9,6 +9,7 @@
 
 use std::io;
 
+use super::scanner::Access;
 use super::sets::Sets;
 use super::tree::{Step, Tree};
 use super::{NONE, Scanner};
@@ -55,7 +56,10 @@ impl BrTree {
     fn update_dlinks(&mut self) -> usize {
         let mut on_path = BitSet::new(self.dlinks.len());
         for root in 0..self.dlinks.len() as u32 {
-            let start = (self.tree.parent(root) == NONE).then_some(Step::Enter(root));
+            if self.tree.parent(root) != NONE {
+                continue;
+            }
+            let start = Some(Step::Enter(root));
             let mut walk = start;
             while let Some(step) = walk {
                 let (Step::Enter(vertex) | Step::Leave(vertex)) = step;
@@ -72,6 +76,7 @@ impl BrTree {
                 }
                 walk = self.tree.after(step, root);
             }
+            // From the top down, so that the ancestor that a vertex reaches has its new dlink already.
             for step in std::iter::successors(start, |&step| self.tree.after(step, root)) {
                 if let Step::Enter(vertex) = step {
                     let reached = self.backward[vertex as usize];
@@ -91,9 +96,15 @@ pub(super) fn roots(edges: &mut Scanner, vertices: usize) -> io::Result<Vec<u32>
     let mut tops = vertices;
     loop {
         let mut has_moved = false;
-        edges.scan(false, |block| block.iter().for_each(|&edge| has_moved |= tree.take(edge)))?;
+        edges.scan(Access::Read, |block| {
+            for &edge in block.iter() {
+                has_moved |= tree.take(edge);
+            }
+        })?;
         edges.left(vertices);
-        if std::mem::replace(&mut tops, tree.update_dlinks()) == tops && !has_moved {
+        let tops_before = tops;
+        tops = tree.update_dlinks();
+        if tops == tops_before && !has_moved {
             break;
         }
     }
@@ -102,7 +113,7 @@ pub(super) fn roots(edges: &mut Scanner, vertices: usize) -> io::Result<Vec<u32>
     let BrTree { tree, backward, dlinks } = tree;
     drop(backward);
     let mut sets = Sets::new(vertices);
-    edges.scan(false, |block| {
+    edges.scan(Access::Read, |block| {
         // With no up-edge left, an edge that keeps its drank leads back to their common dlink.
         for &[from, to] in block.iter().filter(|[from, to]| dlinks[*from as usize] == dlinks[*to as usize]) {
             let top = dlinks[to as usize];
