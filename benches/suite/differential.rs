@@ -28,7 +28,9 @@ pub fn follow(directed: bool, file: String, updates: String) {
         read_edges(&file, |a, b| own.extend(Some(key(a, b)).filter(|edge| edge.0 % 2 == index)));
         own.sort_unstable();
         own.dedup();
-        own.into_iter().for_each(|edge| input.insert(edge));
+        for edge in own {
+            input.insert(edge);
+        }
 
         let text = std::fs::read_to_string(&updates).expect("the updates");
         let (mut times, mut since, mut removed) = (Vec::new(), started, std::collections::HashSet::new());

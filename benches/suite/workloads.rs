@@ -41,7 +41,9 @@ impl Flags {
         let path = self.data.join(name);
         // Streamed, since the processes that are measured inherit this one's peak memory.
         let mut file = std::io::BufWriter::new(std::fs::File::create(&path).expect("room"));
-        parts.into_iter().try_for_each(|part| file.write_all(part.as_bytes())).expect("room");
+        for part in parts {
+            file.write_all(part.as_bytes()).expect("room");
+        }
         path.display().to_string()
     }
 }

@@ -50,7 +50,9 @@ proptest! {
 
 #[test]
 fn awkward_shapes_match_the_oracle() {
-    graphs::shapes().iter().for_each(|edges| check(edges, 2));
+    for edges in &graphs::shapes() {
+        check(edges, 2);
+    }
 }
 
 #[test]

@@ -34,7 +34,11 @@ proptest! {
 
 #[test]
 fn awkward_shapes_match_the_oracle() {
-    graphs::shapes().iter().for_each(|edges| [1, 3].into_iter().for_each(|threads| check(edges, threads, 0)));
+    for edges in &graphs::shapes() {
+        for threads in [1, 3] {
+            check(edges, threads, 0);
+        }
+    }
 }
 
 #[test]

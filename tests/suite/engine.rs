@@ -121,7 +121,9 @@ fn chained_programs_see_removed_edges_and_the_lightest_repeat() {
         assert_eq!([7, 40].map(|name| names.find(mesh, &name.into())), [Some(VertexId(7)), None]);
         let mut graph = Partition::directed(mesh, edges);
         let mut counts = [(); 2].map(|()| vec![0; graph.layout().owned()]);
-        counts.iter_mut().for_each(|counts| run(mesh, &mut graph, &mut Prune { edges: None }, counts));
+        for counts in &mut counts {
+            run(mesh, &mut graph, &mut Prune { edges: None }, counts);
+        }
         let weight = |slot| graph.edges(slot).map(|edge| edge.1).sum::<f64>();
         graph.layout().slots().map(|slot| (counts[0][slot], counts[1][slot], weight(slot))).collect()
     });

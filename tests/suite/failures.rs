@@ -55,7 +55,9 @@ fn a_difference_between_processes_is_named_by_both() {
         let sandbox = cluster(2).with("other.txt", "1 2\n3 5\n");
         let both = [(other, 1), ("cc g.txt", 0)]
             .map(|(line, index)| sandbox.start(&format!("{line} -n 2 -p {index} -h hosts")));
-        both.into_iter().for_each(|child| fails_in_one_line(child, 2, &["differs", word]));
+        for child in both {
+            fails_in_one_line(child, 2, &["differs", word]);
+        }
     }
 }
 
@@ -137,7 +139,9 @@ fn when_one_dies_the_others_end_idle_or_busy() {
 fn bad_input_on_one_ends_them_all() {
     let sandbox = cluster(3).with("g.txt", as_text(&graphs::path(3000)) + "7\n");
     let all = [0, 1, 2].map(|index| sandbox.start(&format!("cc g.txt -n 3 -p {index} -h hosts -o rows")));
-    all.into_iter().for_each(|child| fails_in_one_line(child, 2, &["g.txt, line 3000"]));
+    for child in all {
+        fails_in_one_line(child, 2, &["g.txt, line 3000"]);
+    }
     assert_eq!(sandbox.files(), ["g.txt", "hosts"]);
 }
 

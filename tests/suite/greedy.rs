@@ -84,7 +84,11 @@ proptest! {
 
 #[test]
 fn awkward_shapes_match_the_oracles() {
-    graphs::shapes().iter().for_each(|edges| [0, 7].into_iter().for_each(|seed| check(edges, 2, seed)));
+    for edges in &graphs::shapes() {
+        for seed in [0, 7] {
+            check(edges, 2, seed);
+        }
+    }
 }
 
 #[test]

@@ -13,7 +13,10 @@ pub fn directed(edges: &[Edge]) -> Adjacency {
     let mut adjacency = Adjacency::new();
     for (a, b, _) in edges {
         adjacency.entry(b.clone()).or_default();
-        adjacency.entry(a.clone()).or_default().extend((a != b).then(|| b.clone()));
+        let neighbors = adjacency.entry(a.clone()).or_default();
+        if a != b {
+            neighbors.insert(b.clone());
+        }
     }
     adjacency
 }

@@ -61,7 +61,9 @@ proptest! {
 
 #[test]
 fn awkward_shapes_match_the_oracle() {
-    graphs::shapes().iter().for_each(|edges| check_all(edges, 2, 0));
+    for edges in &graphs::shapes() {
+        check_all(edges, 2, 0);
+    }
 }
 
 #[test]

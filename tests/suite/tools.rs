@@ -57,7 +57,9 @@ fn generated(words: &str) -> Vec<Edge> {
 /// The sizes of the groups that share a label, largest first.
 fn sizes(labels: Vec<(Vertex, Vertex)>) -> Vec<usize> {
     let mut sizes = BTreeMap::new();
-    labels.into_iter().for_each(|(_, label)| *sizes.entry(label).or_insert(0) += 1);
+    for (_, label) in labels {
+        *sizes.entry(label).or_insert(0) += 1;
+    }
     let mut sizes: Vec<usize> = sizes.into_values().collect();
     sizes.sort_by(|a, b| b.cmp(a));
     sizes

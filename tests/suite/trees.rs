@@ -48,7 +48,9 @@ proptest! {
     #![proptest_config(seeded(32))]
     #[test]
     fn forests_span_and_are_numbered_depth_first(edges in any_edges(), threads in 2..5_usize) {
-        [Algorithm::Auto, Algorithm::Bfs, Algorithm::Sv].into_iter().for_each(|algorithm| check_forest(&edges, threads, algorithm));
+        for algorithm in [Algorithm::Auto, Algorithm::Bfs, Algorithm::Sv] {
+            check_forest(&edges, threads, algorithm);
+        }
     }
 
     #[test]
