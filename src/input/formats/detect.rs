@@ -31,7 +31,10 @@ pub(in crate::input) fn open(
     };
     input.hints.refuse_for(format).map_err(|cause| Fault::new(0, cause))?;
     let mut opening = open(text, is_whole, input.hints.weights)?;
-    if let (Some(opening), Format::Metis, None) = (&mut opening, format, input.format) {
+    if format == Format::Metis
+        && input.format.is_none()
+        && let Some(opening) = &mut opening
+    {
         opening.notes.push("read as METIS; --format overrules that".to_owned());
     }
     Ok(opening)
@@ -75,8 +78,10 @@ fn foreign_format(text: &str) -> Option<&'static str> {
         Some("GML")
     } else if begins(&["digraph", "graph ", "graph{", "strict "]) && start.contains('{') {
         Some("Graphviz")
+    } else if begins(&["version https://git-lfs"]) {
+        Some("a Git LFS pointer")
     } else {
-        begins(&["version https://git-lfs"]).then_some("a Git LFS pointer")
+        None
     }
 }
 
@@ -89,8 +94,8 @@ fn konect_kind(text: &str) -> Option<&str> {
 fn open_table(text: &str, format: Format, file: &Listed, hints: &Hints) -> Result<Option<Opening>, Fault> {
     let mut hints = hints.clone();
     if format != Format::EdgeList {
-        (hints.header, hints.delimiter) =
-            (hints.header.or(Some(false)), hints.delimiter.or(Some(Delimiter::Blanks)));
+        hints.header = hints.header.or(Some(false));
+        hints.delimiter = hints.delimiter.or(Some(Delimiter::Blanks));
     }
     let mut promise =
         Promise { undirected: (file.role == Role::Edges).then_some(false), ..Promise::of(format) };
@@ -106,10 +111,12 @@ fn open_table(text: &str, format: Format, file: &Listed, hints: &Hints) -> Resul
         let counts: Option<Vec<u64>> =
             counts.and_then(|line| line.split_whitespace().map(|word| word.parse().ok()).collect());
         promise.entries = counts.filter(|counts| counts.len() == 3).map(|counts| counts[0]);
-        (promise.undirected, found.dialect.is_two_sided) = (Some(kind == "sym"), kind == "bip");
+        promise.undirected = Some(kind == "sym");
+        found.dialect.is_two_sided = kind == "bip";
     } else if format == Format::Graphalytics {
         let properties = file.graphalytics.unwrap_or_default();
-        (promise.entries, promise.undirected) = (properties.edges, Some(properties.directed == Some(false)));
+        promise.entries = properties.edges;
+        promise.undirected = Some(properties.directed == Some(false));
         if properties.directed.is_none() {
             found.notes.push(
                 "no .properties file gives its direction, so it is directed; see --undirected".to_owned(),

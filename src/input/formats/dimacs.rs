@@ -61,7 +61,8 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
         let notes = vec!["read as DIMACS without a problem line; --format edges overrules that".to_owned()];
         return Ok(Some(Opening { grammar: Grammar::Dimacs(dimacs), body: start, promise, notes }));
     };
-    let (fault, problem) = (|cause| Fault::new(start, cause), problem.to_lowercase());
+    let fault = |cause| Fault::new(start, cause);
+    let problem = problem.to_lowercase();
     dimacs.vertices = Some(vertex_count(counts.first().copied()).map_err(fault)?);
     dimacs.needs_weight = problem == "sp";
     promise.vertices = dimacs.vertices.map(|vertices| [vertices, 0]);

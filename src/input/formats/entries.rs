@@ -46,10 +46,10 @@ pub(super) fn vertex(word: Option<&str>, count: u64) -> Result<u64, String> {
 /// A header's count of vertices.
 pub(super) fn vertex_count(word: Option<&str>) -> Result<u64, String> {
     let count = count(word, "vertices")?;
-    match count <= MOST_VERTICES {
-        true => Ok(count),
-        false => Err(format!("the header counts {count} vertices; tidegraph takes up to {MOST_VERTICES}")),
+    if count > MOST_VERTICES {
+        return Err(format!("the header counts {count} vertices; tidegraph takes up to {MOST_VERTICES}"));
     }
+    Ok(count)
 }
 
 pub(super) fn count(word: Option<&str>, of: &str) -> Result<u64, String> {

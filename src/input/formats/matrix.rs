@@ -38,8 +38,14 @@ pub(super) fn has_banner(first_line: &str) -> bool {
         || first_line.starts_with("%%") && words.starts_with("matrix")
 }
 
-/// Whether it is an array, its field and its symmetry.
-fn read_banner(line: &str) -> Result<(bool, Field, Symmetry), String> {
+/// What the first line says.
+struct Banner {
+    is_array: bool,
+    field: Field,
+    symmetry: Symmetry,
+}
+
+fn read_banner(line: &str) -> Result<Banner, String> {
     fn pick<T: Copy>(word: Option<&str>, what: &str, choices: &[(&str, T)]) -> Result<T, String> {
         choices.iter().find(|choice| Some(choice.0) == word).map(|choice| choice.1).ok_or_else(|| {
             let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
@@ -63,29 +69,32 @@ fn read_banner(line: &str) -> Result<(bool, Field, Symmetry), String> {
         object => pick(object, "object", &[("matrix", ())])?,
     }
     let is_array = pick(words.next(), "form", &[("coordinate", false), ("array", true)])?;
-    let (real, symmetric) = (Field::Real, Symmetry::Symmetric);
     let fields = [
         ("pattern", Field::Pattern),
-        ("real", real),
-        ("double", real),
-        ("integer", real),
-        ("unsigned-integer", real),
+        ("real", Field::Real),
+        ("double", Field::Real),
+        ("integer", Field::Real),
+        ("unsigned-integer", Field::Real),
         ("complex", Field::Complex),
     ];
-    let field = pick(words.next(), "field", &fields[usize::from(is_array)..])?;
+    // An array is nothing but values, so it cannot be a pattern.
+    let fields = if is_array { &fields[1..] } else { &fields[..] };
+    let field = pick(words.next(), "field", fields)?;
     let symmetries = [
         ("general", Symmetry::General),
-        ("symmetric", symmetric),
+        ("symmetric", Symmetry::Symmetric),
         ("skew-symmetric", Symmetry::Skew),
-        ("hermitian", symmetric),
+        ("hermitian", Symmetry::Symmetric),
     ];
-    Ok((is_array, field, pick(words.next(), "symmetry", &symmetries)?))
+    let symmetry = pick(words.next(), "symmetry", &symmetries)?;
+    Ok(Banner { is_array, field, symmetry })
 }
 
 pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<Opening>, Fault> {
     let missing = || no_header(text, is_whole, Format::MatrixMarket, "the line of sizes");
     let Some((start, banner)) = content(text, &[]).next() else { return missing() };
-    let (is_array, field, symmetry) = read_banner(banner).map_err(|cause| Fault::new(start, cause))?;
+    let Banner { is_array, field, symmetry } =
+        read_banner(banner).map_err(|cause| Fault::new(start, cause))?;
     let Some((start, sizes)) = content(text, &['%']).next() else { return missing() };
     let read_sizes = || {
         let mut words = sizes.split_ascii_whitespace();
@@ -147,15 +156,20 @@ impl Matrix {
                     value(words.next(), self.weights)?.hypot(value(words.next(), self.weights)?).min(f64::MAX)
                 }
             };
-            if self.is_coordinate() && words.by_ref().count() > 0 && self.weights {
+            // A coordinate line holds one entry, so the rest of it is used up here.
+            let surplus = if self.is_coordinate() { words.by_ref().count() } else { 0 };
+            if surplus > 0 && self.weights {
                 return Err(format!(
                     "{} has more values than the banner says; correct the banner's field",
                     excerpt(line)
                 ));
             }
             entries.tally.entries += 1;
+            // An array stores its zeros too, and they are no edges.
             if weight == 0.0 && !self.is_coordinate() {
-            } else if self.size[0] != self.size[1] {
+                continue;
+            }
+            if self.size[0] != self.size[1] {
                 entries.two_sided_edge(place, weight);
             } else {
                 entries.edge(place, weight, self.symmetry == Symmetry::Symmetric);

@@ -25,15 +25,22 @@ pub(super) fn is_shown_by(text: &str, is_whole: bool) -> bool {
     let widths = content(text, &['%']).take(200).map(|(_, line)| line.split_ascii_whitespace().count());
     let widths = std::collections::BTreeSet::from_iter(widths);
     let is_ragged = widths.len() > 2 || widths.len() == 2 && is_whole;
-    let Some(Opening { grammar: Grammar::Metis(mut metis), body, promise, .. }) =
-        is_ragged.then(|| open(text, is_whole, false).ok()).flatten().flatten()
+    if !is_ragged {
+        return false;
+    }
+    let Ok(Some(Opening { grammar: Grammar::Metis(mut metis), body, promise, .. })) =
+        open(text, is_whole, false)
     else {
         return false;
     };
     let mut entries = Entries { collector: None, tally: &mut Tally::default() };
-    lines(&text[body..]).all(|(_, line)| metis.line(line, &mut entries).is_ok())
-        && (widths.len() > 3
-            || is_whole && entries.tally.balance == 0 && promise.entries == Some(entries.tally.entries))
+    for (_, line) in lines(&text[body..]) {
+        if metis.line(line, &mut entries).is_err() {
+            return false;
+        }
+    }
+    let keeps_promise = entries.tally.balance == 0 && promise.entries == Some(entries.tally.entries);
+    widths.len() > 3 || is_whole && keeps_promise
 }
 
 pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<Opening>, Fault> {
@@ -42,7 +49,8 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
     };
     let read_header = || {
         let mut words = header.split_ascii_whitespace();
-        let (vertices, edges) = (vertex_count(words.next())?, count(words.next(), "edges")?);
+        let vertices = vertex_count(words.next())?;
+        let edges = count(words.next(), "edges")?;
         let switches = words.next().unwrap_or("0");
         let Ok(switches @ ..8) = u8::from_str_radix(switches, 2) else {
             return Err(format!(
@@ -51,6 +59,7 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
             ));
         };
         let vertex_weights = count(words.next().or(Some("1")), "vertex weights")?.clamp(1, 1 << 30) as usize;
+        // From the left, the digits switch on a vertex's size, its weights, and the weights of edges.
         let leading = usize::from(switches & 4 > 0) + if switches & 2 > 0 { vertex_weights } else { 0 };
         Ok((Metis { vertices, vertex: 0, leading, has_weights: switches & 1 > 0, weights }, edges))
     };
@@ -67,12 +76,19 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
 impl Metis {
     /// Moves on to the vertex whose line this is, unless it is a comment.
     pub(super) fn vertex_of(&mut self, line: &str) -> Option<u64> {
-        self.vertex += u64::from(!line.starts_with('%'));
-        (!line.starts_with('%')).then_some(self.vertex)
+        if line.starts_with('%') {
+            return None;
+        }
+        self.vertex += 1;
+        Some(self.vertex)
     }
 
     pub(super) fn line(&mut self, line: &str, entries: &mut Entries) -> Result<(), String> {
-        let Some(own) = self.vertex_of(line).filter(|_| !line.is_empty()) else { return Ok(()) };
+        let Some(own) = self.vertex_of(line) else { return Ok(()) };
+        // An empty line is a vertex without neighbors, so it was counted above.
+        if line.is_empty() {
+            return Ok(());
+        }
         let mend = |cause: String| format!("{cause}; if this is no METIS file, name its --format");
         if own > self.vertices {
             return Err(mend(format!(
@@ -81,19 +97,20 @@ impl Metis {
             )));
         }
         let mut words = line.split_ascii_whitespace().skip(self.leading);
+        // The whole line is read before any edge is taken, so that a bad line adds none.
         let mut neighbors = Vec::new();
         while let Some(word) = words.next() {
             let other = vertex(Some(word), self.vertices).map_err(mend)?;
-            neighbors.push((other, if self.has_weights { value(words.next(), self.weights)? } else { 1.0 }));
+            let weight = if self.has_weights { value(words.next(), self.weights)? } else { 1.0 };
+            neighbors.push((other, weight));
         }
         for (other, weight) in neighbors {
             // Each edge is taken at its smaller end, and the balance shows that the larger has it too.
-            let hash = stable_hash(
-                0,
-                &(own.min(other), own.max(other), if self.weights { weight.to_bits() } else { 0 }),
-            );
-            entries.tally.balance =
-                entries.tally.balance.wrapping_add(hash.wrapping_mul(own.cmp(&other) as i64 as u64));
+            let weight_bits = if self.weights { weight.to_bits() } else { 0 };
+            let hash = stable_hash(0, &(own.min(other), own.max(other), weight_bits));
+            // The smaller end subtracts the hash and the larger adds it; a loop does neither.
+            let sign = own.cmp(&other) as i64 as u64;
+            entries.tally.balance = entries.tally.balance.wrapping_add(hash.wrapping_mul(sign));
             entries.tally.entries += 1 + u64::from(own == other);
             if own <= other {
                 entries.edge([own, other], weight, true);

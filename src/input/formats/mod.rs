@@ -60,18 +60,27 @@ impl Grammar {
         }
         let text = std::str::from_utf8(rows).map_err(Fault::not_utf8)?;
         let mut entries = Entries { collector: Some(collector), tally };
-        lines(text).try_for_each(|(start, line)| {
-            self.line(line, &mut entries).map_err(|cause| Fault::new(start, cause))
-        })
+        for (start, line) in lines(text) {
+            self.line(line, &mut entries).map_err(|cause| Fault::new(start, cause))?;
+        }
+        Ok(())
     }
 
     /// Moves past lines that another worker will parse.
     pub fn skip(&mut self, text: &str) {
+        if self.has_independent_lines() {
+            return;
+        }
+        if let Self::Metis(metis) = self {
+            for (_, line) in lines(text) {
+                metis.vertex_of(line);
+            }
+            return;
+        }
         let mut entries = Entries { collector: None, tally: &mut Tally::default() };
-        match self {
-            _ if self.has_independent_lines() => {}
-            Self::Metis(metis) => lines(text).for_each(|(_, line)| _ = metis.vertex_of(line)),
-            _ => lines(text).for_each(|(_, line)| _ = self.line(line, &mut entries)),
+        for (_, line) in lines(text) {
+            // The worker that parses the line reports its fault.
+            let _ = self.line(line, &mut entries);
         }
     }
 
@@ -98,7 +107,8 @@ impl Opening {
 pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     let mut next = 0;
     std::iter::from_fn(move || {
-        let (start, rest) = (next, text.as_bytes().get(next..).filter(|rest| !rest.is_empty())?);
+        let start = next;
+        let rest = text.as_bytes().get(start..).filter(|rest| !rest.is_empty())?;
         let length = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
         next += length + 1 + usize::from(rest[length..].starts_with(b"\r\n"));
         Some((start, text[start..start + length].trim_ascii()))

@@ -32,6 +32,14 @@ pub(in crate::input) struct Pajek {
     weights: bool,
 }
 
+/// The shape of a `*Matrix` section.
+struct Shape {
+    rows: u64,
+    columns: u64,
+    /// The vertex before that of the first column.
+    offset: u64,
+}
+
 fn keyword(line: &str) -> Option<String> {
     Some(line.strip_prefix('*')?.split_ascii_whitespace().next()?.to_lowercase())
 }
@@ -55,19 +63,24 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
 }
 
 impl Pajek {
-    /// A matrix's rows, its columns, and the vertex before that of its first column.
-    fn matrix_shape(&self) -> (u64, u64, u64) {
-        self.first_mode.map_or((self.vertices, self.vertices, 0), |rows| (rows, self.vertices - rows, rows))
+    fn matrix_shape(&self) -> Shape {
+        match self.first_mode {
+            Some(rows) => Shape { rows, columns: self.vertices - rows, offset: rows },
+            None => Shape { rows: self.vertices, columns: self.vertices, offset: 0 },
+        }
     }
 
     fn enter(&mut self, keyword: &str, entries: &mut Entries) -> Result<(), String> {
-        self.section = match (keyword, std::mem::replace(&mut self.section, Section::Other)) {
+        // If the keyword is refused and its line skipped, the lines below it are ignored.
+        let previous = std::mem::replace(&mut self.section, Section::Other);
+        self.section = match (keyword, previous) {
             ("partition" | "vector" | "permutation" | "cluster" | "hierarchy", _)
             | ("vertices", Section::Other) => Section::Other,
             ("arcs" | "edges", _) => Section::Pairs { undirected: keyword == "edges" },
             ("arcslist" | "edgeslist", _) => Section::Lists { undirected: keyword == "edgeslist" },
             ("matrix", _) => {
-                let (rows, columns, _) = self.matrix_shape();
+                // Each value takes one off again, so a whole matrix leaves the balance as it was.
+                let Shape { rows, columns, .. } = self.matrix_shape();
                 entries.tally.balance = entries.tally.balance.wrapping_add(rows * columns);
                 Section::Matrix(0)
             }
@@ -95,7 +108,9 @@ impl Pajek {
         let mut words = line.split_ascii_whitespace().skip_while(|word| word.ends_with(':'));
         match self.section {
             Section::Other => {}
-            Section::Labels => _ = vertex(words.next(), self.vertices)?,
+            Section::Labels => {
+                vertex(words.next(), self.vertices)?;
+            }
             Section::Pairs { undirected } => {
                 let ends = [vertex(words.next(), self.vertices)?, vertex(words.next(), self.vertices)?];
                 let is_attribute = |word: &&str| {
@@ -109,11 +124,13 @@ impl Pajek {
             Section::Lists { undirected } => {
                 let ends = words.map(|word| vertex(Some(word.trim_start_matches('-')), self.vertices));
                 let ends: Vec<u64> = ends.collect::<Result<_, _>>()?;
-                ends.iter().skip(1).for_each(|&other| entries.edge([ends[0], other], 1.0, undirected));
+                for &other in ends.iter().skip(1) {
+                    entries.edge([ends[0], other], 1.0, undirected);
+                }
                 entries.tally.entries += ends.len() as u64;
             }
             Section::Matrix(before) => {
-                let (rows, columns, offset) = self.matrix_shape();
+                let Shape { rows, columns, offset } = self.matrix_shape();
                 self.section = Section::Matrix(before + words.clone().count() as u64);
                 for (at, word) in (before..).zip(words) {
                     if at >= rows * columns {

@@ -49,10 +49,11 @@ impl Value {
                 });
             }
         };
-        Ok(u64::try_from(integer).map(Token::Integer).unwrap_or_else(|_| {
-            *spelled = integer.to_string();
-            Token::Text(spelled)
-        }))
+        if let Ok(value) = u64::try_from(integer) {
+            return Ok(Token::Integer(value));
+        }
+        *spelled = integer.to_string();
+        Ok(Token::Text(spelled))
     }
 
     fn weight(&self, hints: &Hints) -> Result<f64, String> {
@@ -93,6 +94,7 @@ fn meaning(column: &ColumnDescriptor, signed: i128, unsigned: u64) -> Value {
 }
 
 fn of_bytes(column: &ColumnDescriptor, bytes: ByteArray) -> Value {
+    // Big-endian, in two's complement.
     let number = || {
         let sign = -i128::from(bytes.data().first().is_some_and(|&byte| byte >= 0x80));
         bytes.data().iter().fold(sign, |value, &byte| value << 8 | i128::from(byte))
@@ -117,12 +119,14 @@ fn next_values(reader: &mut ColumnReader, column: &ColumnDescriptor) -> Result<V
         present: i16,
         convert: impl Fn(T::T) -> Value,
     ) -> Result<Vec<Value>, ParquetError> {
-        let (mut levels, mut values) = (Vec::new(), Vec::new());
+        let mut levels = Vec::new();
+        let mut values = Vec::new();
         let (rows, ..) = reader.read_records(ROWS, Some(&mut levels), None, &mut values)?;
         let mut values = values.into_iter().map(convert);
+        // Nulls have a level and no value. A required column has no levels.
         let is_there = |row: usize| levels.get(row).is_none_or(|&level| level == present);
         Ok((0..rows)
-            .map(|row| is_there(row).then(|| values.next()).flatten().unwrap_or(Value::Null))
+            .map(|row| if is_there(row) { values.next().unwrap_or(Value::Null) } else { Value::Null })
             .collect())
     }
     let present = column.max_def_level();
@@ -146,13 +150,24 @@ fn next_values(reader: &mut ColumnReader, column: &ColumnDescriptor) -> Result<V
     }
 }
 
-/// The columns of the source, the target, the weight and the time.
-fn choose_columns(
-    all: &[&ColumnDescriptor],
-    source: &Source,
-    parser: &mut Parser,
-) -> Result<[Option<usize>; 4], String> {
-    let (role, none) = (source.file.role, Hints::default());
+/// The columns that are read, from 0.
+#[derive(Clone, Copy)]
+struct Chosen {
+    ends: [usize; 2],
+    weight: Option<usize>,
+    time: Option<usize>,
+}
+
+impl Chosen {
+    /// The source, the target, and then the weight and the time if there are any.
+    fn in_order(self) -> impl Iterator<Item = usize> {
+        self.ends.into_iter().chain(self.weight).chain(self.time)
+    }
+}
+
+fn choose_columns(all: &[&ColumnDescriptor], source: &Source, parser: &mut Parser) -> Result<Chosen, String> {
+    let role = source.file.role;
+    let none = Hints::default();
     let hints = if role == Role::Edges { &parser.input.hints } else { &none };
     if hints.header.is_some() || hints.delimiter.is_some() {
         return Err("--header, --no-header and --delimiter do not apply to Parquet; drop them".to_owned());
@@ -161,9 +176,9 @@ fn choose_columns(
         Row { cells: all.iter().map(|column| column.path().string().into()).collect(), ..Row::default() };
     let ends = end_columns(Some(&header), role, hints)?;
     let time = hints.time.as_ref().map(|column| column.find(Some(&header))).transpose()?;
-    let chosen = [Some(ends[0]), Some(ends[1]), weight_column(Some(&header), hints, ends, time)?, time];
+    let chosen = Chosen { ends, weight: weight_column(Some(&header), hints, ends, time)?, time };
     if let Some(at) =
-        chosen.into_iter().flatten().find(|&at| all.get(at).is_none_or(|column| column.max_rep_level() > 0))
+        chosen.in_order().find(|&at| all.get(at).is_none_or(|column| column.max_rep_level() > 0))
     {
         return Err(format!(
             "column {} is missing or holds lists; pick from {} with --columns",
@@ -175,7 +190,7 @@ fn choose_columns(
         let [from, to] = ends.map(|at| &header.cells[at]);
         parser.note(source, &format!("edges run from {from:?} to {to:?}; --columns overrules that"));
     }
-    if hints.weights && chosen[2].is_none() {
+    if hints.weights && chosen.weight.is_none() {
         parser.note(source, NO_WEIGHT);
     }
     Ok(chosen)
@@ -209,7 +224,7 @@ pub(in crate::input) fn read(
             }
             let group = file.get_row_group(index).map_err(|cause| damaged(&cause))?;
             let mut readers = Vec::new();
-            for at in chosen.into_iter().flatten() {
+            for at in chosen.in_order() {
                 readers.push((group.get_column_reader(at).map_err(|cause| damaged(&cause))?, columns[at]));
             }
             for start in rows.clone().step_by(ROWS) {
@@ -228,22 +243,24 @@ pub(in crate::input) fn read(
     catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged(&"its pages are malformed")))
 }
 
+/// `values` holds the chosen columns in their order, and `first` rows come before them.
 fn take_rows(
     source: &Source,
     values: &[Vec<Value>],
-    chosen: [Option<usize>; 4],
+    chosen: Chosen,
     first: u64,
     parser: &mut Parser,
 ) -> Result<()> {
-    let (input, [mut one, mut other]) = (parser.input, [String::new(), String::new()]);
+    let input = parser.input;
+    let [mut one, mut other] = [String::new(), String::new()];
     if source.file.role == Role::Edges {
         parser.collector.set_undirected(false);
     }
     for (at, row) in (0..values[0].len()).zip(first + 1..) {
         let mut take = || {
             let ends = [values[0][at].vertex(&mut one)?, values[1][at].vertex(&mut other)?];
-            let weight = chosen[2].map_or(Ok(1.0), |_| values[2][at].weight(&input.hints))?;
-            match (source.file.role, chosen[3]) {
+            let weight = if chosen.weight.is_some() { values[2][at].weight(&input.hints)? } else { 1.0 };
+            match (source.file.role, chosen.time) {
                 (Role::Vertices, _) => parser.collector.vertex(ends[0]),
                 (_, None) => parser.collector.edge(ends[0], ends[1], weight),
                 (_, Some(_)) => {

@@ -44,14 +44,21 @@ impl Promise {
 
     /// Declares this worker's share of the numbered vertices.
     pub fn declare(&self, mesh: &Mesh, collector: &mut Collector) {
-        let (me, workers) = (u64::from(mesh.me().0), mesh.workers().len() as u64);
+        let me = u64::from(mesh.me().0);
+        let workers = mesh.workers().len() as u64;
         let share = |count: u64| count * me / workers + 1..=count * (me + 1) / workers;
         match self.vertices {
             None => {}
-            Some([count, 0]) => share(count).for_each(|number| collector.vertex(Token::Integer(number))),
+            Some([count, 0]) => {
+                for number in share(count) {
+                    collector.vertex(Token::Integer(number));
+                }
+            }
             Some(sides) => {
                 for (side, count) in ['r', 'c'].into_iter().zip(sides) {
-                    share(count).for_each(|number| collector.vertex(Token::Text(&format!("{side}{number}"))));
+                    for number in share(count) {
+                        collector.vertex(Token::Text(&format!("{side}{number}")));
+                    }
                 }
             }
         }
@@ -62,7 +69,9 @@ impl Tally {
     /// Counts a bad line. `example` is asked for only if it will be shown.
     pub fn skip(&mut self, example: impl FnOnce() -> (u64, String)) {
         self.bad_lines += 1;
-        self.examples.extend((self.examples.len() < MOST_EXAMPLES).then(example));
+        if self.examples.len() < MOST_EXAMPLES {
+            self.examples.push(example());
+        }
     }
 
     pub fn merge(&mut self, other: Self) {
@@ -82,7 +91,7 @@ impl Tally {
         let found = self.entries + self.bad_lines;
         // A bad line of these formats holds any number of entries.
         let is_countable = self.bad_lines == 0 || !matches!(format, Format::Metis | Format::Pajek);
-        if let Some(promised) = entries.filter(|_| is_countable) {
+        if is_countable && let Some(promised) = entries {
             let counts_both_ways = format == Format::Dimacs
                 && undirected == Some(true)
                 && (2 * found == promised || found / 2 == promised);
@@ -108,11 +117,12 @@ impl Tally {
                 _ => "a matrix has fewer values than its vertices need; the file is cut short, so get a whole copy",
             }.to_owned());
         }
-        match vertices.map_or(0, |[rows, columns]| rows + columns) {
-            declared if declared > 2 * self.entries + MOST_ISOLATED => Err(format!(
+        let declared = vertices.map_or(0, |[rows, columns]| rows + columns);
+        if declared > 2 * self.entries + MOST_ISOLATED {
+            return Err(format!(
                 "the header counts {declared} vertices for {found} entries; tidegraph takes up to {MOST_ISOLATED} without an edge, so correct the header"
-            )),
-            _ => Ok(()),
+            ));
         }
+        Ok(())
     }
 }

@@ -54,22 +54,22 @@ impl TideFile {
         let end = list.pop().filter(|last| last.kind == kind::END).ok_or(Damage::CutShort)?;
         frames.decode(&end, |bytes| bytes.u64().filter(|&before| before == list.len() as u64))?;
         let summary = *list.first().filter(|first| first.kind == kind::SUMMARY).ok_or(Damage::At(HEAD))?;
-        let (vertices, integers, undirected) = frames.decode(&summary, |bytes| {
-            let [vertices, integers, undirected] = [bytes.u32()?, bytes.u32()?, bytes.u32()?];
-            (u64::from(vertices) <= MOST_VERTICES.min(end.start / 4) && integers <= vertices).then_some((
-                vertices,
-                integers,
-                undirected == 1,
-            ))
-        })?;
+        let [vertices, integers, undirected] =
+            frames.decode(&summary, |bytes| Some([bytes.u32()?, bytes.u32()?, bytes.u32()?]))?;
+        // Each name takes at least four bytes, so the file's length bounds the count of vertices.
+        if u64::from(vertices) > MOST_VERTICES.min(end.start / 4) || integers > vertices {
+            return Err(summary.damage());
+        }
         list.remove(0);
-        Ok(Self { frames, list, vertices, integers, undirected })
+        Ok(Self { frames, list, vertices, integers, undirected: undirected == 1 })
     }
 
     /// The names of these ids. A frame of integers tells its length by its size, so others' frames are skipped.
     fn names(&mut self, wanted: Range<u32>) -> Result<(Vec<u64>, Vec<CompactString>), Damage> {
-        let (mut integers, mut texts) = (Vec::new(), Vec::new());
-        let (wanted, mut id) = (u64::from(wanted.start)..u64::from(wanted.end), 0);
+        let mut integers = Vec::new();
+        let mut texts = Vec::new();
+        let wanted = u64::from(wanted.start)..u64::from(wanted.end);
+        let mut id = 0;
         for frame in self.list.iter().filter(|frame| frame.kind == kind::INTEGERS) {
             let count = u64::from(frame.length / 8);
             if id < wanted.end && wanted.start < id + count {
@@ -86,7 +86,9 @@ impl TideFile {
                     while !bytes.0.is_empty() {
                         let text =
                             bytes.text().filter(|text| matches!(Token::parse(text), Token::Text(_)))?;
-                        texts.extend(wanted.contains(&id).then(|| CompactString::from(text)));
+                        if wanted.contains(&id) {
+                            texts.push(CompactString::from(text));
+                        }
                         id += 1;
                     }
                     Some(())
@@ -94,51 +96,53 @@ impl TideFile {
             }
         }
         let is_sorted = integers.is_sorted_by(|a, b| a < b) && texts.is_sorted_by(|a, b| a < b);
-        match has_all_integers
-            && is_sorted
-            && (integers.len() + texts.len()) as u64 == wanted.end - wanted.start
-        {
-            true => Ok((integers, texts)),
-            false => Err(Damage::At(HEAD)),
-        }
+        let is_complete =
+            has_all_integers && (integers.len() + texts.len()) as u64 == wanted.end - wanted.start;
+        if is_sorted && is_complete { Ok((integers, texts)) } else { Err(Damage::At(HEAD)) }
     }
 
-    /// Visits part `part` of `parts`. Without `wants_weights`, or if there are none, no weights come.
+    /// Where in `list` the frames of one kind are that fall to part `part` of `parts`.
+    fn share(&self, kind: u32, [part, parts]: [usize; 2]) -> Vec<usize> {
+        let places: Vec<usize> = (0..self.list.len()).filter(|&at| self.list[at].kind == kind).collect();
+        places[places.len() * part / parts..places.len() * (part + 1) / parts].to_vec()
+    }
+
+    /// Visits part `part[0]` of `part[1]`. Without `wants_weights`, or if there are none, no weights come.
     fn read(
         &mut self,
-        [part, parts]: [usize; 2],
+        part: [usize; 2],
         wants_weights: bool,
         mut visit: impl FnMut(Content),
     ) -> Result<(), Damage> {
-        let (mut ends, mut weights) = (Vec::new(), Vec::new());
-        for (index, kind) in [kind::DECLARED, kind::EDGES].into_iter().enumerate() {
-            let places: Vec<usize> = (0..self.list.len()).filter(|&at| self.list[at].kind == kind).collect();
-            for &at in &places[places.len() * part / parts..places.len() * (part + 1) / parts] {
-                let (frame, vertices) = (self.list[at], self.vertices);
-                if index == 0 {
-                    for id in self
-                        .frames
-                        .payload(&frame)?
-                        .as_chunks()
-                        .0
-                        .iter()
-                        .map(|word| u32::from_le_bytes(*word))
-                    {
-                        visit((id < vertices).then_some(Content::Declared(id)).ok_or(frame.damage())?);
-                    }
-                    continue;
+        let vertices = self.vertices;
+        for at in self.share(kind::DECLARED, part) {
+            let frame = self.list[at];
+            for word in self.frames.payload(&frame)?.as_chunks().0 {
+                let id = u32::from_le_bytes(*word);
+                if id >= vertices {
+                    return Err(frame.damage());
                 }
-                self.frames.decode(&frame, |bytes| decode_edges(bytes, vertices, &mut ends))?;
-                weights.clear();
-                if let Some(next) =
-                    self.list.get(at + 1).filter(|next| wants_weights && next.kind == kind::WEIGHTS)
-                {
-                    self.frames.decode(next, |bytes| {
-                        ends.iter().try_for_each(|_| bytes.weight().map(|weight| weights.push(weight)))
-                    })?;
-                }
-                visit(Content::Edges(&ends, &weights));
+                visit(Content::Declared(id));
             }
+        }
+        let mut ends = Vec::new();
+        let mut weights = Vec::new();
+        for at in self.share(kind::EDGES, part) {
+            self.frames.decode(&self.list[at], |bytes| decode_edges(bytes, vertices, &mut ends))?;
+            weights.clear();
+            // The weights of a frame of edges, if it has any, are the next frame.
+            if wants_weights
+                && let Some(next) = self.list.get(at + 1)
+                && next.kind == kind::WEIGHTS
+            {
+                self.frames.decode(next, |bytes| {
+                    for _ in 0..ends.len() {
+                        weights.push(bytes.weight()?);
+                    }
+                    Some(())
+                })?;
+            }
+            visit(Content::Edges(&ends, &weights));
         }
         Ok(())
     }
@@ -148,11 +152,14 @@ impl TideFile {
 fn decode_edges(bytes: &mut Decoder, vertices: u32, ends: &mut Vec<[u32; 2]>) -> Option<()> {
     ends.clear();
     while !bytes.0.is_empty() {
-        let (source, count) = (bytes.u32()?, bytes.u32()?);
+        let source = bytes.u32()?;
+        let count = bytes.u32()?;
         let targets = bytes.bytes(4 * count as usize)?.as_chunks().0;
         ends.extend(targets.iter().map(|word| [source, u32::from_le_bytes(*word)]));
     }
-    ends.as_flattened().iter().fold(true, |are_known, &end| are_known & (end < vertices)).then_some(())
+    // Unlike `all`, this has no early exit, so it can be vectorized.
+    let are_known = ends.as_flattened().iter().fold(true, |are_known, &end| are_known & (end < vertices));
+    are_known.then_some(())
 }
 
 fn or_ones(weights: &[f64]) -> impl Iterator<Item = f64> {
@@ -181,7 +188,8 @@ fn with_file<T>(
 /// The quick way, for a file that is the whole input: its ids are used as they are. Takes two supersteps.
 pub(in crate::input) fn read_by_id(mesh: &mut Mesh, source: &Source, parser: &mut Parser) -> Result<Names> {
     let read = with_file(source, File::open(source.file.path()), parser, |file, collector, wants_weights| {
-        let (layout, vertices) = (mesh.layout(file.vertices), file.vertices as usize);
+        let layout = mesh.layout(file.vertices);
+        let vertices = file.vertices as usize;
         let (integers, texts) = file.names(layout.range_of(mesh.me()))?;
         file.read([mesh.me().0 as usize, mesh.workers().len()], wants_weights, |content| match content {
             Content::Edges(ends, weights) => collector.numbered(vertices, ends, or_ones(weights)),
@@ -207,9 +215,9 @@ pub(in crate::input) fn read_by_name(
         };
         file.read(part, wants_weights, |content| match content {
             Content::Edges(ends, weights) => {
-                ends.iter()
-                    .zip(or_ones(weights))
-                    .for_each(|(&[from, to], weight)| collector.edge(name(from), name(to), weight));
+                for (&[from, to], weight) in ends.iter().zip(or_ones(weights)) {
+                    collector.edge(name(from), name(to), weight);
+                }
             }
             Content::Declared(id) => collector.vertex(name(id)),
         })

@@ -76,6 +76,13 @@ pub(crate) struct Row<'a> {
     pub is_comment: bool,
 }
 
+/// What a `#` or `%` before the first cell means.
+#[derive(Clone, Copy, PartialEq)]
+enum Mark {
+    BeginsComment,
+    IsText,
+}
+
 impl<'a> Row<'a> {
     /// The cell in a column, unless it is empty or missing.
     #[inline]
@@ -85,30 +92,25 @@ impl<'a> Row<'a> {
 
     /// Becomes the row that begins at `start`. Comments and empty rows have no cells.
     pub fn read(&mut self, text: &'a str, start: usize, delimiter: Delimiter) -> Result<(), Fault> {
-        self.split(text, start, delimiter, true)
+        self.split(text, start, delimiter, Mark::BeginsComment)
     }
 
     /// The cells from `start` to the end of the row, where no comment can begin.
     pub fn of_cells(text: &'a str, start: usize, delimiter: Delimiter) -> Result<Self, Fault> {
         let mut row = Self::default();
-        row.split(text, start, delimiter, false).map(|()| row)
+        row.split(text, start, delimiter, Mark::IsText)?;
+        Ok(row)
     }
 
     #[inline]
-    fn split(
-        &mut self,
-        text: &'a str,
-        start: usize,
-        delimiter: Delimiter,
-        comments: bool,
-    ) -> Result<(), Fault> {
+    fn split(&mut self, text: &'a str, start: usize, delimiter: Delimiter, mark: Mark) -> Result<(), Fault> {
         let bytes = text.as_bytes();
         let skip_padding =
             |from: usize| from + bytes[from..].iter().take_while(|&&byte| delimiter.is_padding(byte)).count();
         self.cells.clear();
         self.start = start;
         let mut at = skip_padding(start);
-        self.is_comment = comments && matches!(bytes.get(at), Some(b'#' | b'%'));
+        self.is_comment = mark == Mark::BeginsComment && matches!(bytes.get(at), Some(b'#' | b'%'));
         if self.is_comment {
             at += line(text, at).len();
         }

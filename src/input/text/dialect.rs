@@ -51,9 +51,8 @@ impl Dialect {
         let text = std::str::from_utf8(&bytes[checked..]).map_err(Fault::not_utf8).map_err(shifted)?;
         let mut row = Row::default();
         while at < bytes.len() {
-            row.read(text, at - checked, self.delimiter)
-                .and_then(|()| self.take_row(text, &mut row, collector, commented_names))
-                .map_err(shifted)?;
+            row.read(text, at - checked, self.delimiter).map_err(shifted)?;
+            self.take_row(text, &mut row, collector, commented_names).map_err(shifted)?;
             at = self.parse_integer_rows(bytes, checked + row.end, collector);
         }
         Ok(())
@@ -65,9 +64,12 @@ impl Dialect {
 
     /// The length of the whole rows at the start of whole lines.
     pub fn end_of_last_row(&self, lines: &str) -> usize {
+        // Only a quoted cell can hold a line end.
+        if !lines.contains('"') {
+            return lines.len();
+        }
         let mut row = Row::default();
-        let has_quotes = lines.contains('"');
-        while has_quotes && row.end < lines.len() {
+        while row.end < lines.len() {
             match row.read(lines, row.end, self.delimiter) {
                 Ok(()) => {}
                 Err(fault) if fault.may_be_split => return row.start,
@@ -99,6 +101,8 @@ impl Dialect {
             Delimiter::Byte(byte) => (byte, byte),
         };
         let separates = |byte: u8| byte == one || byte == other;
+        // `at` is always at the start of a row, and moves only when the row is taken. So on anything unusual
+        // the loop just stops, and the general route reads that row afresh.
         while let Some(window) = bytes[at..].first_chunk::<{ 4 * REACH }>() {
             let Some((source, gap)) = integer_at(window, 0).filter(|&(_, gap)| separates(window[gap])) else {
                 break;
@@ -111,12 +115,13 @@ impl Dialect {
                 }
                 let whole =
                     integer_at(window, end + 1).filter(|&(_, end)| window[end] <= b' ' || window[end] == one);
-                let Some(read) =
+                let Some((value, value_end)) =
                     whole.map(|(value, end)| (value as f64, end)).or_else(|| self.fraction(window, end + 1))
                 else {
                     break;
                 };
-                (weight, end) = read;
+                weight = value;
+                end = value_end;
             }
             at += match window[end] {
                 b'\n' => end + 1,
@@ -155,7 +160,9 @@ impl Dialect {
         let fault = |cause: String| Fault::new(start, cause);
         let quote = || excerpt(line(text, start));
         if row.cells.is_empty() {
-            if let (true, Delimiter::Byte(delimiter)) = (row.is_comment, self.delimiter) {
+            if row.is_comment
+                && let Delimiter::Byte(delimiter) = self.delimiter
+            {
                 let comment = line(text, start).trim_start().as_bytes();
                 *commented_names |=
                     comment.contains(&delimiter) && comment.get(1).is_some_and(|&next| next > b'#');
@@ -176,7 +183,8 @@ impl Dialect {
                 return Ok(());
             }
             if row.cells.len() > self.header.len() && self.header.len() > self.ends[0].max(self.ends[1]) {
-                let (found, named) = (row.cells.len(), self.header.len());
+                let found = row.cells.len();
+                let named = self.header.len();
                 return Err(fault(format!(
                     "{} has {found} cells, and the header {named}; put quotes round a cell that contains {}",
                     quote(),

@@ -13,7 +13,9 @@ fn up_to_eight(bytes: &[u8; 8]) -> (u64, usize) {
     // A byte is a digit if it is now below 10. Carries only disturb bytes after the first that is not.
     let others = (digits.wrapping_add(0x7676_7676_7676_7676) | digits) & 0x8080_8080_8080_8080;
     let length = others.trailing_zeros() / 8;
+    // The first digit is the lowest byte, so this drops what follows the digits and adds leading zeros.
     let digits = digits.unbounded_shl(64 - 8 * length);
+    // Each product joins neighbors into a number of twice the digits. 99, 9999 and 99999999 fit their lanes.
     let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
     (fours.wrapping_mul(10_000 << 32 | 1) >> 32, length as usize)
@@ -30,10 +32,13 @@ pub(super) fn integer(bytes: &[u8; REACH]) -> Option<(u64, usize)> {
     }
     if length == 8 {
         let (middle, more) = up_to_eight(&words[1]);
-        (value, length) = (value * POWERS[more] + middle, 8 + more);
+        // Sixteen digits always fit, so only the third word can overflow.
+        value = value * POWERS[more] + middle;
+        length = 8 + more;
         if more == 8 {
             let (last, more) = up_to_eight(&words[2]);
-            (value, length) = (value.checked_mul(POWERS[more])?.checked_add(last)?, 16 + more);
+            value = value.checked_mul(POWERS[more])?.checked_add(last)?;
+            length = 16 + more;
         }
     }
     Some((value, length))

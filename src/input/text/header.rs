@@ -80,12 +80,15 @@ impl Hints {
             ("--delimiter", self.delimiter.is_some()),
             ("--decimal-mark", self.decimal_mark.is_some()),
         ];
-        flags.iter().find(|flag| flag.1).map_or(Ok(()), |(flag, _)| {
-            Err(format!(
-                "{flag} does not apply to the format {}; drop it, or say --format edges",
-                format.name()
-            ))
-        })
+        for (flag, is_given) in flags {
+            if is_given {
+                return Err(format!(
+                    "{flag} does not apply to the format {}; drop it, or say --format edges",
+                    format.name()
+                ));
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn columns(&self) -> impl Iterator<Item = &Column> {

@@ -24,7 +24,10 @@ impl DecimalMark {
         for group in groups {
             let is_grouped =
                 (1..=3).contains(&leading.len()) && !leading.starts_with('0') && group.len() == 3;
-            plain += is_grouped.then_some(group)?;
+            if !is_grouped {
+                return None;
+            }
+            plain += group;
         }
         if whole.len() < text.len() {
             plain = plain + "." + fraction;

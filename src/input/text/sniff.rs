@@ -35,20 +35,23 @@ struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     fn new(text: &'a str, start: usize, delimiter: Delimiter) -> Self {
-        let (mut rows, mut follows_gap) = (Vec::new(), Vec::new());
+        let mut rows = Vec::new();
+        let mut follows_gap = Vec::new();
         let mut row = Row { end: start, ..Row::default() };
         let mut gap = false;
         while row.end < text.len() && rows.len() < SAMPLE {
             if row.read(text, row.end, delimiter).is_err() {
                 // It counts as one cell here, and is reported when the rows are parsed.
                 let whole = line(text, row.start);
-                (row.cells, row.end) = (vec![whole.into()], (row.start + whole.len() + 1).min(text.len()));
+                row.cells = vec![whole.into()];
+                row.end = (row.start + whole.len() + 1).min(text.len());
             }
             if row.cells.is_empty() {
                 gap |= !row.is_comment;
             } else {
                 rows.push(row.clone());
-                follows_gap.push(std::mem::take(&mut gap));
+                follows_gap.push(gap);
+                gap = false;
             }
         }
         Self { delimiter, rows, follows_gap }
@@ -62,6 +65,7 @@ impl<'a> Sample<'a> {
     fn candidates(&self) -> impl Iterator<Item = usize> {
         (0..self.rows.len().min(MOST_TITLES + 1)).filter(|&at| {
             let is_title = |row: &Row| row.cells.len() == 1 && !is_number(&row.cells[0]);
+            // Above the last empty row, anything but data is a title. Below it, only a lone cell is.
             let set_apart =
                 self.follows_gap[1..=at].iter().rposition(|&gap| gap).map_or(0, |before| before + 1);
             let is_data = |row: &Row| row.cells.iter().take(2).all(|cell| is_number(cell));
@@ -77,7 +81,8 @@ impl<'a> Sample<'a> {
     /// A row of words above rows whose ends are numbers.
     fn header_over_numbers(&self, role: Role, hints: &Hints) -> Option<usize> {
         self.candidates().find(|&at| {
-            let (header, below) = (&self.rows[at], &self.rows[at + 1..]);
+            let header = &self.rows[at];
+            let below = &self.rows[at + 1..];
             let numbers = |column: usize| below.iter().all(|row| row.cell(column).is_none_or(is_number));
             let filled = |column: usize| below.iter().any(|row| row.cell(column).is_some());
             let ends = end_columns(Some(header), role, hints);
@@ -107,6 +112,7 @@ pub(in crate::input) fn sniff(text: &str, role: Role, hints: &Hints) -> Result<O
     // What is said about the edges' columns does not hold for a list of vertices.
     let hints = if role == Role::Edges { hints } else { &Hints::default() };
     let first_line = line(text, 0);
+    // Excel's `sep=;` line names the delimiter.
     let declared =
         first_line.trim_matches('"').strip_prefix("sep=").and_then(|rest| rest.get(..1)?.parse().ok());
     let start = if declared.is_some() { first_line.len() } else { 0 };
@@ -117,6 +123,7 @@ pub(in crate::input) fn sniff(text: &str, role: Role, hints: &Hints) -> Result<O
     let Some(first) = sample.rows.first() else { return Ok(None) };
 
     let named = hints.columns().any(|column| column.position().is_none());
+    // Failing all evidence, the first row is the header if one was promised or a column is asked for by name.
     let header_at = match hints.header {
         Some(false) => None,
         said => sample
@@ -133,7 +140,9 @@ pub(in crate::input) fn sniff(text: &str, role: Role, hints: &Hints) -> Result<O
     let decimal_mark = hints.decimal_mark.or_else(|| guess_decimal_mark(data, weight?, sample.delimiter));
 
     let mut notes = Vec::new();
-    if let (Some(header), None) = (header, hints.header) {
+    if hints.header.is_none()
+        && let Some(header) = header
+    {
         let titles = if header_at == Some(0) { "" } else { ", and the rows above it for titles" };
         let [source, target] = ends.map(|column| header.cell(column).unwrap_or("?"));
         let columns = if role == Role::Edges {
@@ -171,6 +180,8 @@ pub(in crate::input) fn sniff(text: &str, role: Role, hints: &Hints) -> Result<O
     Ok(Some(Sniffed { dialect, body: header.map_or(first.start, |header| header.end), notes }))
 }
 
+/// Splits the first rows by each delimiter. The strongest evidence decides: a header with known names, then
+/// rows that begin with integers, then the number of rows that split at all.
 fn guess_delimiter<'a>(text: &'a str, role: Role, hints: &Hints) -> Sample<'a> {
     let mut samples = Vec::from(DELIMITERS.map(|delimiter| Sample::new(text, 0, delimiter)));
     let blanks = samples.len() - 1;
@@ -181,8 +192,10 @@ fn guess_delimiter<'a>(text: &'a str, role: Role, hints: &Hints) -> Sample<'a> {
     };
     let integer_rows = |sample: &Sample| sample.rows.iter().filter(begins_with_integers).count();
     let most_split = samples.iter().map(Sample::split_rows).max().unwrap_or(0);
+    // In a list of vertices a blank may be part of a name, so only integers can speak for blanks.
+    let usable = if role == Role::Edges { &samples[..] } else { &samples[..blanks] };
     let by_header = || {
-        samples.iter().position(|sample| {
+        usable.iter().position(|sample| {
             sample.split_rows() > 0
                 && sample.named_header(role, hints).is_some_and(|at| sample.rows[at].cells.len() > 1)
         })
@@ -193,12 +206,10 @@ fn guess_delimiter<'a>(text: &'a str, role: Role, hints: &Hints) -> Sample<'a> {
         samples.iter().position(|sample| integer_rows(sample) == most)
     };
     let by_count = || {
-        let usable = if role == Role::Edges { &samples[..] } else { &samples[..blanks] };
         usable.iter().position(|sample| {
             2 * sample.split_rows() > most_split && 2 * sample.split_rows() >= sample.rows.len()
         })
     };
-    let by_header = || by_header().filter(|&at| role == Role::Edges || at != blanks);
     match by_header().or_else(by_integers).or_else(by_count) {
         Some(at) => samples.swap_remove(at),
         None if role == Role::Vertices => Sample::new(text, 0, Delimiter::NONE),
@@ -251,7 +262,7 @@ pub(in crate::input) fn weight_column(
         (None, Some(header)) => Column::from("weight").find_name(header),
         (None, None) => Some(2).filter(|column| !ends.contains(column) && time != Some(*column)),
     };
-    Ok(weight.filter(|_| hints.weights))
+    Ok(if hints.weights { weight } else { None })
 }
 
 fn guess_decimal_mark(rows: &[Row], column: usize, delimiter: Delimiter) -> Option<DecimalMark> {
