@@ -71,9 +71,10 @@ pub(super) struct Collected {
 impl Collector {
     /// `size` is a rough length of the whole input in bytes.
     pub(super) fn new(needs: Needs, input: &Input, size: u64, spill: Option<Spill>) -> Self {
+        let min_weight = if needs.every_line { None } else { input.min_weight };
         Self {
             needs,
-            min_weight: input.min_weight.filter(|_| !needs.every_line).unwrap_or(f64::NEG_INFINITY),
+            min_weight: min_weight.unwrap_or(f64::NEG_INFINITY),
             mirrored: false,
             always_mirrored: input.undirected,
             small_limit: (size / 4).clamp(1 << 16, MOST_VERTICES),
@@ -102,19 +103,22 @@ impl Collector {
     #[inline]
     pub fn set_undirected(&mut self, undirected: bool) {
         self.kept.directions[usize::from(undirected)] = true;
-        if self.mirrored != ((undirected || self.always_mirrored) && self.needs.direction) {
+        let mirrored = (undirected || self.always_mirrored) && self.needs.direction;
+        if self.mirrored != mirrored {
+            // A batch is mirrored as a whole, so the edges that wait must go first.
             self.flush();
-            self.mirrored = !self.mirrored;
+            self.mirrored = mirrored;
         }
     }
 
     #[inline(always)]
     pub fn integers(&mut self, source: u64, target: u64, weight: f64) {
         if weight < self.min_weight {
-            return self.edge(Token::Integer(source), Token::Integer(target), weight);
+            self.edge(Token::Integer(source), Token::Integer(target), weight);
+        } else {
+            self.kept.edges += 1;
+            self.push([source, target], weight);
         }
-        self.kept.edges += 1;
-        self.push([source, target], weight);
     }
 
     #[inline(never)]
@@ -148,7 +152,10 @@ impl Collector {
 
     /// Fails once there is no point in reading on.
     pub(super) fn check(&self) -> Result<()> {
-        self.failure.clone().map_or(Ok(()), Err)
+        match &self.failure {
+            Some(error) => Err(error.clone()),
+            None => Ok(()),
+        }
     }
 
     /// Takes edges between ids below `vertices` that all workers share already. It must be given no others.
@@ -162,7 +169,9 @@ impl Collector {
         if self.needs.weights || self.min_weight.is_finite() {
             for (&ends, weight) in ends.iter().zip(weights).filter(|&(_, weight)| weight >= self.min_weight) {
                 self.batch.push(ends);
-                self.pending_weights.extend(self.needs.weights.then_some(weight));
+                if self.needs.weights {
+                    self.pending_weights.push(weight);
+                }
             }
         } else {
             self.batch.extend_from_slice(ends);
@@ -176,7 +185,9 @@ impl Collector {
         if self.needs.every_line {
             self.kept.declarations.push(self.kept.ends.len());
             self.kept.ends.push([id; 2]);
-            self.kept.weights.extend(self.needs.weights.then_some(1.0));
+            if self.needs.weights {
+                self.kept.weights.push(1.0);
+            }
         }
     }
 
@@ -208,8 +219,12 @@ impl Collector {
             self.intern();
         }
         if let Some(census) = &mut self.census {
-            self.pending.as_flattened().iter().for_each(|&value| census.add(Token::Integer(value)));
-            self.pending_texts.drain(..).for_each(|(_, text)| census.add(Token::Text(&text)));
+            for &value in self.pending.as_flattened() {
+                census.add(Token::Integer(value));
+            }
+            for (_, text) in self.pending_texts.drain(..) {
+                census.add(Token::Text(&text));
+            }
             self.batch.clear();
         }
         self.pending.clear();
@@ -228,11 +243,16 @@ impl Collector {
         } else {
             self.kept.ends.extend_from_slice(&self.batch);
             self.kept.weights.extend_from_slice(&self.pending_weights);
-            for (at, &[source, target]) in
-                self.batch.iter().enumerate().filter(|(_, [a, b])| self.mirrored && a != b)
-            {
-                self.kept.ends.push([target, source]);
-                self.kept.weights.extend(self.pending_weights.get(at));
+            if self.mirrored {
+                for (at, &[source, target]) in self.batch.iter().enumerate() {
+                    if source == target {
+                        continue;
+                    }
+                    self.kept.ends.push([target, source]);
+                    if let Some(&weight) = self.pending_weights.get(at) {
+                        self.kept.weights.push(weight);
+                    }
+                }
             }
         }
         self.pending_weights.clear();
@@ -244,7 +264,9 @@ impl Collector {
     fn spill(&mut self) {
         if let Some(spill) = &mut self.kept.spill {
             self.kept.ends.retain(|[from, to]| from != to);
-            self.failure = self.failure.take().or_else(|| spill.append(&self.kept.ends).err());
+            if self.failure.is_none() {
+                self.failure = spill.append(&self.kept.ends).err();
+            }
             self.kept.ends.clear();
         }
     }
@@ -255,35 +277,42 @@ impl Collector {
         let usable = self.needs.budget.map_or(u64::MAX, Budget::usable);
         self.batch.clear();
         if let Interner::Direct { seen, bound } = &mut self.kept.interner {
-            // At most twice the largest id, and quicker to find.
-            let all_bits = self.pending.as_flattened().iter().fold(0, |bits, end| bits | end);
-            let largest = match all_bits < *bound as u64 {
-                true => all_bits,
-                false => self.pending.as_flattened().iter().copied().max().unwrap_or(0),
-            };
             if self.pending.is_empty() {
                 return;
             }
+            let ends = self.pending.as_flattened();
+            // No less than the largest id, and quicker to find. If it is below `bound`, it will do.
+            let all_bits = ends.iter().fold(0, |bits, end| bits | end);
+            let largest =
+                if all_bits < *bound as u64 { all_bits } else { ends.iter().copied().max().unwrap_or(0) };
             if self.pending_texts.is_empty() && largest < direct_limit {
                 *bound = (*bound).max(largest as usize + 1);
                 seen.grow(*bound);
                 self.batch.extend(self.pending.iter().map(|&[a, b]| [a as u32, b as u32]));
-                self.batch.as_flattened().iter().for_each(|&end| seen.set(end));
+                for &end in self.batch.as_flattened() {
+                    seen.set(end);
+                }
                 return;
             }
+            // A text or a large integer ends direct ids for good. The names so far must then fit in a table.
             if seen.count() * cost_of(Token::Integer(0)) > usable {
                 let census = self.census.insert(Census::default());
-                return seen.iter().for_each(|value| census.add(Token::Integer(value.into())));
+                // Internal iteration is quicker over a `BitSet`.
+                seen.iter().for_each(|value| census.add(Token::Integer(value.into())));
+                return;
             }
             self.switch_to_hashing();
         }
         let Interner::Hashed(names) = &mut self.kept.interner else { unreachable!("switched above") };
         self.batch.resize(self.pending.len(), [VACANT; 2]);
+        // Texts go first: the ends that they leave vacant are the integers.
         names.texts(&mut self.pending_texts, self.batch.as_flattened_mut());
         names.integers(self.pending.as_flattened(), self.batch.as_flattened_mut());
         if names.cost() > usable || self.needs.budget.is_some() && names.count() as u64 > MOST_VERTICES {
             let census = self.census.insert(Census::default());
-            names.names().for_each(|name| census.add(name));
+            for name in names.names() {
+                census.add(name);
+            }
         }
     }
 
@@ -294,6 +323,7 @@ impl Collector {
         let seen = RankedSet::new(std::mem::take(seen));
         let mut names = Hashed::default();
         let mut forest = UnionFind::default();
+        // The integers are interned in ascending order, so each one's new id is its rank in `seen`.
         for value in seen.bits().iter() {
             let id = names.integer(value.into());
             if let Some(old) = &mut self.forest {
@@ -301,11 +331,17 @@ impl Collector {
                 forest.union(id, seen.rank(old.find(value)));
             }
         }
-        self.kept.ends.as_flattened_mut().iter_mut().for_each(|end| *end = seen.rank(*end));
-        if let Some(spill) = &self.kept.spill {
-            self.failure = self.failure.take().or_else(|| spill.renumber(|end| seen.rank(end)).err());
+        for end in self.kept.ends.as_flattened_mut() {
+            *end = seen.rank(*end);
         }
-        self.forest = self.forest.is_some().then_some(forest);
+        if self.failure.is_none()
+            && let Some(spill) = &self.kept.spill
+        {
+            self.failure = spill.renumber(|end| seen.rank(end)).err();
+        }
+        if self.forest.is_some() {
+            self.forest = Some(forest);
+        }
         self.kept.interner = Interner::Hashed(names);
     }
 
@@ -319,9 +355,12 @@ impl Collector {
         if let Some(forest) = self.forest {
             let roots = forest.into_roots();
             self.kept.ends.reserve_exact(roots.len());
-            self.kept
-                .ends
-                .extend(roots.into_iter().zip(0..).filter(|(root, id)| root != id).map(<[u32; 2]>::from));
+            // An edge from each id's root to it connects all that the dropped edges did.
+            for (root, id) in roots.into_iter().zip(0..) {
+                if root != id {
+                    self.kept.ends.push([root, id]);
+                }
+            }
         }
         Ok(self.kept)
     }

@@ -91,14 +91,19 @@ impl TextReader {
     pub fn read_into(&mut self, text: &mut String) -> Result<bool, DecodeError> {
         self.bytes.clear();
         let mut more = self.fill()?;
-        if !std::mem::replace(&mut self.started, true)
+        let is_first = !self.started;
+        self.started = true;
+        if is_first
             && self.decoder.is_none()
             && let Some((encoding, _)) = marked_encoding(&self.bytes)
         {
             self.choose(encoding);
         }
         if self.decoder.is_none() && !self.bytes.is_ascii() {
-            more = more && self.fill()?;
+            // The first bytes beyond ASCII may be the last of the chunk, so the guess gets another to go by.
+            if more {
+                more = self.fill()?;
+            }
             self.choose(likelier_encoding(&self.bytes));
         }
         let mut ascii = UTF_8.new_decoder_without_bom_handling();
@@ -123,16 +128,19 @@ impl TextReader {
 
     fn choose(&mut self, encoding: &'static Encoding) {
         self.guessed = (encoding != UTF_8).then_some(encoding);
-        self.decoder = Some(match self.bytes.len() <= CHUNK && marked_encoding(&self.bytes).is_some() {
-            true => encoding.new_decoder_with_bom_removal(),
-            false => encoding.new_decoder_without_bom_handling(),
+        let may_have_mark = self.bytes.len() <= CHUNK && marked_encoding(&self.bytes).is_some();
+        self.decoder = Some(if may_have_mark {
+            encoding.new_decoder_with_bom_removal()
+        } else {
+            encoding.new_decoder_without_bom_handling()
         });
     }
 }
 
 /// Windows-1252 is hardly ever valid UTF-8 by chance, so text with good UTF-8 in it is damaged UTF-8.
 fn likelier_encoding(bytes: &[u8]) -> &'static Encoding {
-    let (mut valid, mut invalid) = (0, 0);
+    let mut valid = 0;
+    let mut invalid = 0;
     for chunk in bytes.utf8_chunks() {
         valid += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
         invalid += usize::from(!chunk.invalid().is_empty());

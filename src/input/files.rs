@@ -43,7 +43,7 @@ impl Listed {
 
     /// The format that has been asked for, which does not hold for a list of vertices.
     pub fn asked_format(&self, input: &Input) -> Option<Format> {
-        input.format.filter(|_| self.role == Role::Edges)
+        if self.role == Role::Edges { input.format } else { None }
     }
 }
 
@@ -67,13 +67,17 @@ pub(super) fn list(input: &Input) -> Result<Vec<Listed>> {
         return Err(Error::input("standard input can be read only once; give - for one file at most"));
     }
     let mut paths = Vec::new();
-    input.paths.iter().try_for_each(|path| expand(path, &mut paths))?;
+    for path in &input.paths {
+        expand(path, &mut paths)?;
+    }
     let mut files: Vec<Listed> = paths.iter().map(|path| Listed::new(path, Role::Edges)).collect();
     if matches!(input.format, None | Some(Format::Graphalytics)) {
         files = with_graphalytics(files)?;
     }
     paths.clear();
-    input.vertex_file.iter().try_for_each(|path| expand(path, &mut paths))?;
+    if let Some(path) = &input.vertex_file {
+        expand(path, &mut paths)?;
+    }
     files.extend(paths.iter().map(|path| Listed::new(path, Role::Vertices)));
     Ok(files)
 }
@@ -107,7 +111,10 @@ fn expand(path: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
         )));
     }
     parts.sort();
-    parts.iter().try_for_each(|part| expand(part, files))
+    for part in &parts {
+        expand(part, files)?;
+    }
+    Ok(())
 }
 
 /// The file of the same name with another ending, compressed or not.
@@ -123,17 +130,25 @@ fn with_graphalytics(given: Vec<Listed>) -> Result<Vec<Listed>> {
     let mut files: Vec<Listed> = Vec::new();
     for file in given {
         let is_part = ["e", "v", "properties"].contains(&inner_ending(file.path()).as_str());
+        if !is_part {
+            files.push(file);
+            continue;
+        }
         let [edges, vertices, properties] =
-            ["e", "v", "properties"].map(|ending| is_part.then(|| beside(file.path(), ending)).flatten());
-        match edges.filter(|_| vertices.is_some() || properties.is_some()) {
-            None => files.push(file),
-            Some(edges) if files.iter().any(|known| known.path() == edges) => {}
-            Some(edges) => {
+            ["e", "v", "properties"].map(|ending| beside(file.path(), ending));
+        match edges {
+            Some(edges) if vertices.is_some() || properties.is_some() => {
+                if files.iter().any(|known| known.path() == edges) {
+                    continue;
+                }
                 let graphalytics =
                     Some(properties.as_deref().map(read_properties).transpose()?.unwrap_or_default());
                 files.push(Listed { graphalytics, ..Listed::new(&edges, Role::Edges) });
-                files.extend(vertices.map(|path| Listed::new(&path, Role::Vertices)));
+                if let Some(vertices) = vertices {
+                    files.push(Listed::new(&vertices, Role::Vertices));
+                }
             }
+            _ => files.push(file),
         }
     }
     Ok(files)
@@ -145,9 +160,10 @@ fn read_properties(path: &Path) -> Result<Properties> {
     read.map_err(|cause| Error::reading(path.display(), &cause))?;
     let mut properties = Properties::default();
     for (line, number) in String::from_utf8_lossy(&bytes).lines().zip(1..) {
-        let Some((key, value)) = line.split_once(['=', ':']).filter(|_| !line.starts_with('#')) else {
+        if line.starts_with('#') {
             continue;
-        };
+        }
+        let Some((key, value)) = line.split_once(['=', ':']) else { continue };
         let value = value.trim().to_lowercase();
         if key.trim_end().ends_with(".directed") {
             let unclear =

@@ -49,8 +49,8 @@ impl OnDisk {
                 (Stage::Sorted(names, renumbering), held)
             }
         };
-        let (edges, memory) =
-            (collected.spill.expect("asked for"), budget.usable().saturating_sub(held as u64));
+        let edges = collected.spill.expect("asked for");
+        let memory = budget.usable().saturating_sub(held as u64);
         Ok(Self { edges, ids, memory, naming: Naming(stage), facts })
     }
 }

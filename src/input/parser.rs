@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 
+use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::pregel::Mesh;
 
 use super::collect::Collector;
 use super::formats::{Grammar, Opening, Promise, Tally, lines};
 use super::formats::{parquet, tide};
 use super::plan::Source;
-use super::text::{Delimiter, Fault};
+use super::text::{Delimiter, Fault, Role};
 use super::{Facts, Format, Input};
 use crate::common::{Progress, counted};
 use crate::{Error, Result};
@@ -21,6 +22,22 @@ pub(super) struct Parser<'a> {
     tallies: BTreeMap<usize, Tally>,
     delimiter: Option<Delimiter>,
     notes: Vec<String>,
+}
+
+/// Where a piece of a file was cut from the rest.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Cut {
+    /// Perhaps inside a quoted cell.
+    AtLineEnds,
+    BetweenRows,
+}
+
+/// What one worker tells the others when it has read its share.
+#[derive(Clone, Serialize, Deserialize)]
+struct Findings {
+    tallies: BTreeMap<usize, Tally>,
+    notes: Vec<String>,
+    delimiter: Option<Delimiter>,
 }
 
 impl<'a> Parser<'a> {
@@ -36,36 +53,39 @@ impl<'a> Parser<'a> {
         self.notes.push(format!("{}: {note}", source.file.name()));
     }
 
-    /// Gets ready for a file's lines. One worker `reports` its opening.
-    pub fn begin(&mut self, source: &Source, opening: &Opening, reports: bool) {
-        opening
-            .promise
-            .undirected
-            .into_iter()
-            .for_each(|undirected| self.collector.set_undirected(undirected));
+    /// Gets ready for a file's lines.
+    pub fn begin(&mut self, opening: &Opening) {
+        if let Some(undirected) = opening.promise.undirected {
+            self.collector.set_undirected(undirected);
+        }
         if let Grammar::Table(dialect) = &opening.grammar {
             self.delimiter = self.delimiter.or(dialect.edge_delimiter());
         }
-        if reports {
-            self.tally(source).promise = Some(opening.promise);
-            opening.notes.iter().for_each(|note| self.note(source, note));
+    }
+
+    /// Records what a file's opening promises and what was guessed. One worker does so for each file.
+    pub fn report(&mut self, source: &Source, opening: &Opening) {
+        self.tally(source).promise = Some(opening.promise);
+        for note in &opening.notes {
+            self.note(source, note);
         }
     }
 
-    /// Parses whole lines, which are known to be whole rows if `are_rows`. `line_at` numbers the line of an offset.
+    /// Parses whole lines. `line_at` numbers the line of an offset.
     pub fn parse(
         &mut self,
         source: &Source,
         grammar: &mut Grammar,
         bytes: &[u8],
-        are_rows: bool,
+        cut: Cut,
         line_at: impl Fn(usize) -> u64,
     ) -> Result<(), Fault> {
         let tally = self.tallies.entry(source.index).or_default();
         let mut start = 0;
         while let Err(fault) = grammar.parse(&bytes[start..], &mut self.collector, tally) {
             let offset = start + fault.offset;
-            if !self.input.skip_bad_lines || fault.may_be_split && !are_rows {
+            // A fault that may come only from where the text was cut is no bad line, so it is never skipped.
+            if !self.input.skip_bad_lines || fault.may_be_split && cut == Cut::AtLineEnds {
                 return Err(Fault { offset, ..fault });
             }
             tally.skip(|| (line_at(offset), fault.cause));
@@ -91,7 +111,9 @@ impl<'a> Parser<'a> {
                 .nth(mesh.me().0 as usize)
                 .unwrap_or(&[])
         }
-        share(&self.input.vertices, mesh).iter().for_each(|vertex| self.collector.vertex(vertex.token()));
+        for vertex in share(&self.input.vertices, mesh) {
+            self.collector.vertex(vertex.token());
+        }
         for (source, target, weight) in share(&self.input.edges, mesh) {
             if self.input.hints.weights && !weight.is_finite() {
                 return Err(Error::input(format!(
@@ -108,20 +130,26 @@ impl<'a> Parser<'a> {
     pub fn conclude(&mut self, mesh: &mut Mesh, sources: &[Source]) -> Result<Facts> {
         let mut facts = Facts { bytes: sources.iter().map(|source| source.size).sum(), ..Facts::default() };
         let mut tallies = vec![Tally::default(); sources.len()];
-        let own = (std::mem::take(&mut self.tallies), std::mem::take(&mut self.notes), self.delimiter);
-        for (parts, notes, delimiter) in mesh.all_gather(own) {
-            parts.into_iter().for_each(|(index, part)| tallies[index].merge(part));
-            facts.notes.extend(notes);
-            facts.delimiter = facts.delimiter.or(delimiter);
+        let own = Findings {
+            tallies: std::mem::take(&mut self.tallies),
+            notes: std::mem::take(&mut self.notes),
+            delimiter: self.delimiter,
+        };
+        for findings in mesh.all_gather(own) {
+            for (index, part) in findings.tallies {
+                tallies[index].merge(part);
+            }
+            facts.notes.extend(findings.notes);
+            facts.delimiter = facts.delimiter.or(findings.delimiter);
         }
         for (source, tally) in sources.iter().zip(tallies) {
             let name = source.file.name();
             tally.check().map_err(|cause| Error::input(format!("{name}: {cause}")))?;
             if let Some(promise) = tally.promise {
                 promise.declare(mesh, &mut self.collector);
-                facts
-                    .formats
-                    .extend((source.file.role == super::text::Role::Edges).then_some(promise.format));
+                if source.file.role == Role::Edges {
+                    facts.formats.insert(promise.format);
+                }
             }
             if tally.has_commented_names {
                 facts.notes.push(format!(

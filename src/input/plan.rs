@@ -54,7 +54,9 @@ impl Source {
 pub(super) fn plan(mesh: &mut Mesh, input: &Input) -> Result<Vec<Source>> {
     let listing = mesh.is_leader().then(|| list(input));
     let files = mesh.all_reduce(listing, Option::or).expect("the leader's listing")?;
-    let (me, workers) = (mesh.me().0 as usize, mesh.workers().len());
+    let me = mesh.me().0 as usize;
+    let workers = mesh.workers().len();
+    // The leader's files are dealt round the mesh, so file `index` is inspected by worker `index % workers`.
     let own: Vec<_> = files.iter().skip(me).step_by(workers).map(|file| inspect(file, input)).collect();
     let all = mesh.all_gather(own);
     let source = |(index, file): (usize, Listed)| {
@@ -78,10 +80,11 @@ fn inspect(file: &Listed, input: &Input) -> Result<(Access, u64)> {
         return Ok((Access::Parts(format), size));
     }
     let is_whole = (head.len() as u64) < HEAD;
-    let lines = &head[mark..if is_whole { head.len() } else { text::end_of_last_line(&head).max(mark) }];
-    let (true, Ok(lines)) =
-        (input.encoding.unwrap_or(encoding) == encoding_rs::UTF_8, std::str::from_utf8(lines))
-    else {
+    if input.encoding.unwrap_or(encoding) != encoding_rs::UTF_8 {
+        return Ok((Access::Stream, size));
+    }
+    let end = if is_whole { head.len() } else { text::end_of_last_line(&head).max(mark) };
+    let Ok(lines) = std::str::from_utf8(&head[mark..end]) else {
         return Ok((Access::Stream, size));
     };
     let at_line = |fault: Fault| fault.at(file.name(), lines.as_bytes(), 1);
@@ -97,9 +100,10 @@ fn inspect(file: &Listed, input: &Input) -> Result<(Access, u64)> {
 /// A file's first bytes, and its size.
 fn read_head(file: &Listed) -> Result<(Vec<u8>, u64)> {
     let mut head = Vec::new();
-    let metadata = File::open(file.path())
-        .and_then(|opened| (&opened).take(HEAD).read_to_end(&mut head).and_then(|_| opened.metadata()))
-        .map_err(|cause| Error::reading(file.name(), &cause))?;
+    let unreadable = |cause| Error::reading(file.name(), &cause);
+    let opened = File::open(file.path()).map_err(unreadable)?;
+    (&opened).take(HEAD).read_to_end(&mut head).map_err(unreadable)?;
+    let metadata = opened.metadata().map_err(unreadable)?;
     Ok((head, metadata.len()))
 }
 
@@ -111,7 +115,8 @@ impl Input {
 
     /// The bytes in the files, and if that can be told from outside, the most memory that `scc` needs for them.
     pub fn footprint(&self) -> Result<(u64, Option<u64>)> {
-        let (mut bytes, mut most) = (0, Some(16 << 20));
+        let mut bytes = 0;
+        let mut most = Some(16 << 20);
         for file in list(self)? {
             let (access, size) = inspect(&file, self)?;
             bytes += size;
@@ -129,7 +134,8 @@ impl Input {
     /// Tells inputs apart by each file's size and first bytes, whatever their paths.
     pub fn fingerprint(&self) -> String {
         let describe = |files: Vec<Listed>| {
-            let (mut checksum, mut bytes) = (crc32fast::Hasher::new(), 0);
+            let mut checksum = crc32fast::Hasher::new();
+            let mut bytes = 0;
             for file in files.iter().filter(|file| !file.is_pipe) {
                 let (head, size) = read_head(file)?;
                 checksum.update(&[&head[..], &size.to_le_bytes()].concat());

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::pregel::Mesh;
 
 use super::formats::Grammar;
-use super::parser::Parser;
+use super::parser::{Cut, Parser};
 use super::plan::{Access, Source};
 use super::text::{self, Fault, LONGEST_ROW};
 use crate::Error;
@@ -25,6 +25,13 @@ pub(super) enum Stop {
 /// Reads this worker's ranges. Workers hold the ranges in order, so the first worker to stop met the first
 /// fault; those after it may have begun inside a quoted name. Takes one superstep.
 pub(super) fn read(mesh: &mut Mesh, sources: &[Source], parser: &mut Parser) -> Result<(), Stop> {
+    // A worker that stops must still take part in the superstep.
+    let outcome = read_share(mesh, sources, parser);
+    mesh.all_reduce(outcome, Result::and)
+}
+
+/// Lays the files' bodies end to end, and reads this worker's equal share of those bytes.
+fn read_share(mesh: &Mesh, sources: &[Source], parser: &mut Parser) -> Result<(), Stop> {
     let files = sources.iter().filter_map(|source| match &source.access {
         Access::Ranges(opening) => Some((source, opening.body as u64..source.size, opening)),
         _ => None,
@@ -34,18 +41,23 @@ pub(super) fn read(mesh: &mut Mesh, sources: &[Source], parser: &mut Parser) -> 
     let own = share * u64::from(mesh.me().0)..share * u64::from(mesh.me().0 + 1);
     parser.progress.expect_bytes(own.end.min(total).saturating_sub(own.start));
     let mut before = 0;
-    let outcome = files.into_iter().try_for_each(|(source, body, opening)| {
-        parser.begin(source, opening, mesh.is_leader());
+    for (source, body, opening) in files {
+        parser.begin(opening);
+        if mesh.is_leader() {
+            parser.report(source, opening);
+        }
         let place = |position: u64| (body.start + position.saturating_sub(before)).min(body.end);
         let range = place(own.start)..place(own.end);
         before += body.end - body.start;
         if range.is_empty() {
-            return Ok(());
+            continue;
         }
-        let outcome = read_range(source, &body, range, opening.grammar.clone(), parser);
-        outcome.unwrap_or_else(|cause| Err(Stop::Failed(Error::reading(source.file.name(), &cause))))
-    });
-    mesh.all_reduce(outcome, Result::and)
+        match read_range(source, &body, range, opening.grammar.clone(), parser) {
+            Ok(outcome) => outcome?,
+            Err(cause) => return Err(Stop::Failed(Error::reading(source.file.name(), &cause))),
+        }
+    }
+    Ok(())
 }
 
 fn read_range(
@@ -56,21 +68,24 @@ fn read_range(
     parser: &mut Parser,
 ) -> io::Result<Result<(), Stop>> {
     let mut file = File::open(source.file.path())?;
+    // Both ends move forward by the same rule, and one range's end is the next one's start, so each line is
+    // read exactly once. A cut inside a CRLF only gives the later range an empty line.
     let end = next_line_start(&mut file, body, range.end)?;
     let mut position = next_line_start(&mut file, body, range.start)?;
     file.seek(SeekFrom::Start(position))?;
     let mut buffer = vec![0; BUFFER.min((end - position) as usize)];
     let mut carried = 0;
+    // The buffer begins at `position`, the start of a line, and its first `carried` bytes are read already.
     while position < end {
         let filled = buffer.len().min((end - position) as usize);
         file.read_exact(&mut buffer[carried..filled])?;
         let is_last = position + filled as u64 == end;
         let whole = if is_last { filled } else { text::end_of_last_line(&buffer[..filled]) };
-        let parsed = match whole {
-            0 if filled >= LONGEST_ROW => Err(Fault::too_long()),
-            _ => parser.parse(source, &mut grammar, &buffer[..whole], false, |offset| {
-                line_at(source, position + offset as u64).unwrap_or(0)
-            }),
+        let parsed = if whole == 0 && filled >= LONGEST_ROW {
+            Err(Fault::too_long())
+        } else {
+            let line_of = |offset| line_at(source, position + offset as u64).unwrap_or(0);
+            parser.parse(source, &mut grammar, &buffer[..whole], Cut::AtLineEnds, line_of)
         };
         match parsed {
             Ok(()) if whole == 0 => buffer.resize(2 * filled, 0),
@@ -111,8 +126,10 @@ fn next_line_start(file: &mut File, body: &Range<u64>, position: u64) -> io::Res
 fn line_at(source: &Source, position: u64) -> io::Result<u64> {
     let mut before = File::open(source.file.path())?.take(position);
     let mut buffer = vec![0; BUFFER];
-    let (mut line, mut last) = (1, 0);
+    let mut line = 1;
+    let mut last = 0;
     while let read @ 1.. = before.read(&mut buffer)? {
+        // A CRLF that straddles two reads is counted in both.
         line += text::count_line_ends(&buffer[..read]) - u64::from(last == b'\r' && buffer[0] == b'\n');
         last = buffer[read - 1];
     }

@@ -42,16 +42,20 @@ impl Spill {
     }
 
     pub(super) fn renumber(&self, new: impl Fn(u32) -> u32) -> Result<()> {
-        let rewrite = |first: u64| {
-            let mut block = self.read(first, (self.edges - first).min(BLOCK as u64) as usize)?;
-            block.as_flattened_mut().iter_mut().for_each(|end| *end = new(*end));
-            self.write(first, &block)
-        };
-        (0..self.edges).step_by(BLOCK).try_for_each(rewrite).map_err(|cause| self.error(&cause))
+        for first in (0..self.edges).step_by(BLOCK) {
+            let count = (self.edges - first).min(BLOCK as u64) as usize;
+            let mut block = self.read(first, count).map_err(|cause| self.error(&cause))?;
+            for end in block.as_flattened_mut() {
+                *end = new(*end);
+            }
+            self.write(first, &block).map_err(|cause| self.error(&cause))?;
+        }
+        Ok(())
     }
 
     fn at(&self, edge: u64) -> io::Result<&File> {
-        (&self.file).seek(SeekFrom::Start(edge * EDGE as u64)).map(|_| &self.file)
+        (&self.file).seek(SeekFrom::Start(edge * EDGE as u64))?;
+        Ok(&self.file)
     }
 }
 

@@ -8,7 +8,7 @@ use tidegraph_dataflows::pregel::Mesh;
 use super::Format;
 use super::decode::{TextReader, open_bytes};
 use super::formats::{self, Grammar, Opening};
-use super::parser::Parser;
+use super::parser::{Cut, Parser};
 use super::plan::{Access, Source};
 use super::text::{self, Fault, LONGEST_ROW};
 use crate::{Error, Result};
@@ -23,21 +23,34 @@ struct Block {
     text: String,
 }
 
+/// An error, and its place in the input.
+#[derive(Clone, Serialize, Deserialize)]
+struct Failure {
+    source: usize,
+    /// The first line of its block, or `u64::MAX` if it was met in decoding, past every block that was dealt.
+    line: u64,
+    error: Error,
+}
+
 /// Reads every source that is not read by ranges, in rounds of two supersteps.
+///
+/// In the first, each worker deals at most one block to every worker. In the second, all hear who has more to
+/// deal and what has failed, so the whole mesh leaves the loop in the same round.
 pub(super) fn read(mesh: &mut Mesh, sources: &[Source], parser: &mut Parser) -> Result<()> {
-    let (me, workers) = (mesh.me().0 as usize, mesh.workers().len());
+    let me = mesh.me().0 as usize;
+    let workers = mesh.workers().len();
     let streams =
         (0..sources.len()).filter(|&at| matches!(sources[at].access, Access::Stream | Access::Pipe));
+    // Only the leader is sure to be in the process that has the pipes.
     let reader_of =
         |turn: usize, at: usize| if matches!(sources[at].access, Access::Pipe) { 0 } else { turn % workers };
     let mut own = streams.enumerate().filter(|&(turn, at)| reader_of(turn, at) == me).map(|(_, at)| at);
     let mut current = None;
     loop {
-        // Faults are ordered by source and line, so that the first is reported whoever met it.
-        let mut faults = Vec::new();
+        let mut failures = Vec::new();
         let mut outgoing = vec![Vec::new(); workers];
         let mut dealt = 0;
-        while dealt < workers && faults.is_empty() {
+        while dealt < workers && failures.is_empty() {
             if current.is_none() {
                 current = own.next().map(Stream::new);
             }
@@ -48,26 +61,30 @@ pub(super) fn read(mesh: &mut Mesh, sources: &[Source], parser: &mut Parser) -> 
                     dealt += 1;
                 }
                 Ok(None) => current = None,
-                Err(error) => faults.push((stream.source, u64::MAX, error)),
+                Err(error) => failures.push(Failure { source: stream.source, line: u64::MAX, error }),
             }
         }
         for Block { source, first_line, mut opening, text } in mesh.exchange(outgoing).into_iter().flatten() {
-            let (source, text) = (&sources[source], text.as_bytes());
+            let source = &sources[source];
+            let text = text.as_bytes();
             let line_at = |offset| first_line + text::count_line_ends(&text[..offset]);
-            parser.begin(source, &opening, false);
-            let parsed = parser.parse(source, &mut opening.grammar, text, true, line_at);
+            parser.begin(&opening);
+            let parsed = parser.parse(source, &mut opening.grammar, text, Cut::BetweenRows, line_at);
             let parsed = parsed.map_err(|fault| fault.at(source.file.name(), text, first_line));
-            faults.extend(
-                parsed.and(parser.collector.check()).err().map(|error| (source.index, first_line, error)),
-            );
+            if let Err(error) = parsed.and(parser.collector.check()) {
+                failures.push(Failure { source: source.index, line: first_line, error });
+            }
             parser.progress.read_bytes(text.len() as u64);
         }
-        let reports = mesh.all_gather((current.is_some(), faults));
-        let more = reports.iter().any(|report| report.0);
-        match reports.into_iter().flat_map(|report| report.1).min_by_key(|fault| (fault.0, fault.1)) {
-            Some((.., error)) => return Err(error),
-            None if more => {}
-            None => return Ok(()),
+        let reports = mesh.all_gather((current.is_some(), failures));
+        let more = reports.iter().any(|&(has_more, _)| has_more);
+        // Failures are ordered by source and line, so that the round's first is reported whoever met it.
+        let failures = reports.into_iter().flat_map(|(_, failures)| failures);
+        if let Some(first) = failures.min_by_key(|failure| (failure.source, failure.line)) {
+            return Err(first.error);
+        }
+        if !more {
+            return Ok(());
         }
     }
 }
@@ -101,7 +118,8 @@ impl Stream {
             if self.opening.is_none() && self.reader.is_some() {
                 let found = formats::open(&self.text[..whole], !self.more, &source.file, parser.input);
                 if let Some(mut opening) = found.map_err(|fault| self.error(source, fault))? {
-                    parser.begin(source, &opening, true);
+                    parser.begin(&opening);
+                    parser.report(source, &opening);
                     opening.notes.clear();
                     self.take(opening.body);
                     whole -= opening.body;
@@ -118,9 +136,13 @@ impl Stream {
             if whole == 0 && self.text.len() >= LONGEST_ROW {
                 return Err(self.error(source, Fault::too_long()));
             }
-            let (first_line, text) = (self.line, self.take(whole));
-            if let Some(opening) = self.opening.as_mut().filter(|_| whole > 0) {
+            let first_line = self.line;
+            let text = self.take(whole);
+            if whole > 0
+                && let Some(opening) = &mut self.opening
+            {
                 let block = Block { source: self.source, first_line, opening: opening.clone(), text };
+                // The next block's grammar must stand where this block ends.
                 opening.grammar.skip(&block.text);
                 return Ok(Some(block));
             }
@@ -166,7 +188,8 @@ impl Stream {
 /// The binary formats are not read from start to end.
 fn copy_to_disk(mut bytes: Box<dyn Read>, source: &Source) -> Result<std::fs::File> {
     let no_room = |cause| Error::writing(format!("a temporary copy of {}", source.file.name()), &cause);
-    let (mut copy, mut buffer) = (tempfile::tempfile().map_err(no_room)?, vec![0; 1 << 16]);
+    let mut copy = tempfile::tempfile().map_err(no_room)?;
+    let mut buffer = vec![0; 1 << 16];
     while let read @ 1.. =
         bytes.read(&mut buffer).map_err(|cause| Error::reading(source.file.name(), &cause))?
     {

@@ -26,6 +26,7 @@ fn decimal(text: &str) -> Option<i128> {
     if !whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit()) {
         return text.parse().ok().filter(|value: &f64| value.abs() < 1e19).map(|value| (value * 1e9) as i128);
     }
+    // The fraction, padded or cut to nine digits.
     let billionths = fraction
         .bytes()
         .chain([b'0'; 9])

@@ -66,6 +66,7 @@ impl Hashed {
     #[inline]
     pub fn integer(&mut self, value: u64) -> u32 {
         let id = self.integers.find_or_add(value, self.count, |_| true);
+        // Only a new name gets `count` for its id. It is counted without a branch.
         self.count = self.count.saturating_add(u32::from(id == self.count));
         id
     }
@@ -82,6 +83,7 @@ impl Hashed {
     pub fn texts(&mut self, texts: &mut Vec<(usize, CompactString)>, ids: &mut [u32]) {
         let hashes: Vec<u64> = texts.iter().map(|(_, text)| self.hasher.hash_one(text.as_bytes())).collect();
         for (at, (place, text)) in texts.drain(..).enumerate() {
+            // A lookup misses the cache twice: in the table, and then at the text that the table points to.
             self.text_places.prefetch(hashes.get(at + AHEAD).copied().unwrap_or(0));
             if let Some(&soon) = hashes.get(at + AHEAD / 2) {
                 prefetch(&self.texts, self.text_places.first_guess(soon) as usize);
@@ -163,6 +165,7 @@ impl Table {
     /// The value under `key` that `matches`, or else `fresh`, which is added.
     #[inline]
     fn find_or_add(&mut self, key: u64, fresh: u32, matches: impl Fn(u32) -> bool) -> u32 {
+        // The table is kept at most five eighths full, so the probe ends.
         let mut at = self.home(key);
         loop {
             let entry = self.entries[at];
@@ -185,9 +188,8 @@ impl Table {
     fn grow(&mut self) {
         let larger = vec![Entry { key: 0, value: VACANT }; self.entries.len() * 2];
         self.shift -= 1;
-        for entry in
-            std::mem::replace(&mut self.entries, larger).into_iter().filter(|entry| entry.value != VACANT)
-        {
+        let old = std::mem::replace(&mut self.entries, larger);
+        for entry in old.into_iter().filter(|entry| entry.value != VACANT) {
             let mut at = self.home(entry.key);
             while self.entries[at].value != VACANT {
                 at = (at + 1) & (self.entries.len() - 1);

@@ -39,6 +39,7 @@ impl Renumbering {
 }
 
 pub(in crate::input) fn number(mesh: &mut Mesh, interner: Interner) -> Result<(Names, Renumbering)> {
+    // The two ways take different supersteps, so the whole mesh must go the same one.
     let any_hashed = mesh.any(matches!(interner, Interner::Hashed(_)));
     match interner {
         Interner::Direct { seen, .. } if !any_hashed => {
@@ -61,6 +62,7 @@ pub(in crate::input) fn number(mesh: &mut Mesh, interner: Interner) -> Result<(N
 fn number_dense(layout: Layout, mesh: &Mesh, seen: RankedSet) -> (Names, Renumbering) {
     let count = seen.count();
     let first = seen.bits().iter().next().unwrap_or(0);
+    // Integers without a gap need no list of names.
     if count == 0 || seen.select(count - 1..count).next() == Some(first + count - 1) {
         return (Names::consecutive(layout, first.into()), Renumbering::Subtract(first));
     }
@@ -82,6 +84,7 @@ fn number_sparse(
     drop(integers);
     let integers =
         rank(mesh, keys, 0, |at, id| shared[places[at] as usize] = id).map_err(too_many_vertices)?;
+    // In vertex order all integers come before all texts.
     texts.sort_unstable_by(|a, b| a.0.cmp(&b.0));
     let (keys, places): (_, Vec<u32>) = texts.into_iter().unzip();
     let texts = rank(mesh, keys, integers.end_of_all, |at, id| shared[places[at] as usize] = id)
@@ -101,6 +104,7 @@ fn number_sparse(
 fn sort_by_key(entries: Vec<Entry>) -> Vec<Entry> {
     let mut sorted = vec![Entry::default(); entries.len()];
     let mut coarse = entries;
+    // The buckets are in key order, so sorting each sorts all. The second pass copies back into `coarse`.
     for bucket in spread(&coarse, &mut sorted) {
         let (from, to) = (&mut sorted[bucket.clone()], &mut coarse[bucket]);
         for fine in spread(from, to) {
@@ -115,17 +119,30 @@ fn spread(from: &[Entry], to: &mut [Entry]) -> impl Iterator<Item = std::ops::Ra
     let bits = (from.len().max(2).ilog2() - 1).clamp(1, 10);
     let (least, most) =
         from.iter().fold((u64::MAX, 0), |(least, most), entry| (least.min(entry.key), most.max(entry.key)));
+    // After the shift, `most - least` has at most `bits` bits, so every key has a bucket.
     let shift = (u64::BITS - most.saturating_sub(least).leading_zeros()).saturating_sub(bits);
     let bucket = |entry: &Entry| ((entry.key - least) >> shift) as usize;
     let mut cursors = vec![0; 1 << bits];
-    from.iter().for_each(|entry| cursors[bucket(entry)] += 1);
-    cursors.iter_mut().fold(0, |start, cursor| start + std::mem::replace(cursor, start));
+    for entry in from {
+        cursors[bucket(entry)] += 1;
+    }
+    // Each bucket's size becomes its start.
+    let mut start = 0;
+    for cursor in &mut cursors {
+        let size = *cursor;
+        *cursor = start;
+        start += size;
+    }
     for entry in from {
         let cursor = &mut cursors[bucket(entry)];
         to[*cursor] = *entry;
         *cursor += 1;
     }
-    cursors.into_iter().scan(0, |start, end| Some(std::mem::replace(start, end)..end))
+    // Each cursor has reached the end of its bucket, which is the start of the next.
+    (0..cursors.len()).map(move |at| {
+        let start = if at == 0 { 0 } else { cursors[at - 1] };
+        start..cursors[at]
+    })
 }
 
 pub(in crate::input) fn too_many_vertices(count: u64) -> Error {
