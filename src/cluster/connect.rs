@@ -45,16 +45,21 @@ pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Connections>> {
         Arc::new(Hello { process: cluster.process, purpose: Purpose::Data, facts: cluster.facts.clone() });
     let (report, events) = mpsc::channel();
     for address in &cluster.addresses[..cluster.process] {
-        let (address, hello, report) = (address.clone(), Arc::downgrade(&hello), report.clone());
+        let address = address.clone();
+        let hello = Arc::downgrade(&hello);
+        let report = report.clone();
         thread::spawn(move || {
-            [Purpose::Data, Purpose::Heartbeat]
-                .into_iter()
-                .try_for_each(|purpose| report.send(dial(&address, purpose, &hello)?).ok())
+            for purpose in [Purpose::Data, Purpose::Heartbeat] {
+                let Some(event) = dial(&address, purpose, &hello) else { return };
+                if report.send(event).is_err() {
+                    return;
+                }
+            }
         });
     }
 
-    let (peers, deadline) =
-        (cluster.addresses.iter().map(|_| [None, None]).collect(), Instant::now() + cluster.connect_timeout);
+    let peers = cluster.addresses.iter().map(|_| [None, None]).collect();
+    let deadline = Instant::now() + cluster.connect_timeout;
     let mut joining = Joining { cluster, hello, peers, deadline, failure: None, refused: None };
     let mut last_call = Instant::now();
     while let Some(absent) = joining.absent() {
@@ -67,14 +72,24 @@ pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Connections>> {
         }
         if let Ok((stream, from)) = listener.accept() {
             // On a thread of its own, a silent stranger holds up nobody.
-            let (hello, report) = (Hello::clone(&joining.hello), report.clone());
+            let hello = Hello::clone(&joining.hello);
+            let report = report.clone();
+            // If no thread can be had, the connection closes, and a real peer dials again.
             let _ = thread::Builder::new().spawn(move || {
-                answer(stream, from.ip().to_string(), &hello).map(|event| report.send(event).is_ok())
+                if let Some(event) = answer(stream, from.ip().to_string(), &hello) {
+                    // Nobody listens once `connect` has returned.
+                    let _ = report.send(event);
+                }
             });
         }
-        events.recv_timeout(Duration::from_millis(1)).into_iter().for_each(|event| joining.take(event));
+        if let Ok(event) = events.recv_timeout(Duration::from_millis(1)) {
+            joining.take(event);
+        }
     }
-    joining.failure.map_or(Ok(joining.peers), Err)
+    match joining.failure {
+        Some(error) => Err(error),
+        None => Ok(joining.peers),
+    }
 }
 
 impl Joining<'_> {
@@ -89,26 +104,32 @@ impl Joining<'_> {
     }
 
     fn take(&mut self, event: Event) {
-        let (peer, stream) = match event {
-            Event::Met(peer, stream) => (peer, stream),
-            Event::Refused(from) => return self.refused = Some(from),
+        match event {
+            Event::Met(peer, stream) => self.meet(&peer, stream),
+            Event::Refused(from) => self.refused = Some(from),
             Event::RefusedBy(address) => {
-                return self.fail(format!(
+                self.fail(format!(
                     "the process at {address} has another {SECRET}; give every process the same"
                 ));
             }
-        };
-        let (me, kind) = (self.cluster.process, peer.purpose as usize);
+        }
+    }
+
+    fn meet(&mut self, peer: &Hello, stream: TcpStream) {
+        let me = self.cluster.process;
+        let kind = peer.purpose as usize;
         let taken =
             peer.process == me || self.peers.get(peer.process).is_some_and(|known| known[kind].is_some());
-        let twice =
-            || format!("two processes were started with -p {}; give each its own index", peer.process);
-        self.hello
-            .difference(&peer)
-            .or_else(|| taken.then(twice))
-            .into_iter()
-            .for_each(|cause| self.fail(cause));
-        if let Some(connections) = self.peers.get_mut(peer.process).filter(|_| !taken) {
+        if let Some(difference) = self.hello.difference(peer) {
+            self.fail(difference);
+        } else if taken {
+            self.fail(format!(
+                "two processes were started with -p {}; give each its own index",
+                peer.process
+            ));
+        }
+        // A peer that differs still counts as present, so that the wait ends once all have heard.
+        if !taken && let Some(connections) = self.peers.get_mut(peer.process) {
             connections[kind] = Some(stream);
             if self.cluster.report && connections.iter().all(Option::is_some) {
                 say(format_args!("process {me}: connected to process {}", peer.process));
@@ -119,8 +140,12 @@ impl Joining<'_> {
     fn call_the_roll(&self) -> Result<()> {
         let has_left = |stream: &TcpStream| {
             let peeked = stream.set_nonblocking(true).and_then(|()| stream.peek(&mut [0]));
+            // This fails only on a broken socket, whose next use will tell.
             let _ = stream.set_nonblocking(false);
-            peeked.map_or_else(|cause| cause.kind() != ErrorKind::WouldBlock, |bytes| bytes == 0)
+            match peeked {
+                Ok(bytes) => bytes == 0,
+                Err(cause) => cause.kind() != ErrorKind::WouldBlock,
+            }
         };
         match self.peers.iter().position(|connections| connections.iter().flatten().any(has_left)) {
             Some(peer) if self.failure.is_none() => Err(Error::other(format!(
@@ -132,7 +157,8 @@ impl Joining<'_> {
     }
 
     fn give_up(self, absent: usize) -> Error {
-        let (name, waited) = (self.cluster.name_of(absent), self.cluster.connect_timeout.as_secs_f64());
+        let name = self.cluster.name_of(absent);
+        let waited = self.cluster.connect_timeout.as_secs_f64();
         let mend = match self.refused {
             Some(from) => format!("a process on {from} had another {SECRET}, so give every process the same"),
             None => "start it, or raise --connect-timeout".to_owned(),
@@ -145,10 +171,16 @@ fn listen(cluster: &Cluster) -> Result<Arc<TcpListener>> {
     let address = cluster.addresses.get(cluster.process).ok_or_else(|| {
         Error::input(format!("process {} has no address; processes count from 0", cluster.process))
     })?;
-    let listener = cluster.listener.clone().map_or_else(|| TcpListener::bind(address).map(Arc::new), Ok);
-    let listener = listener.and_then(|listener| listener.set_nonblocking(true).map(|()| listener)).map_err(|cause| {
-        Error::other(format!("cannot listen on {address} ({cause}); give this process a free port of this machine with --hostfile"))
-    })?;
+    let cannot_listen = |cause: std::io::Error| {
+        Error::other(format!(
+            "cannot listen on {address} ({cause}); give this process a free port of this machine with --hostfile"
+        ))
+    };
+    let listener = match &cluster.listener {
+        Some(listener) => Arc::clone(listener),
+        None => Arc::new(TcpListener::bind(address).map_err(cannot_listen)?),
+    };
+    listener.set_nonblocking(true).map_err(cannot_listen)?;
     if secret().is_empty() && listener.local_addr().is_ok_and(|own| !own.ip().is_loopback()) {
         say(format_args!(
             "warning: anyone who can reach {address} can join this run; set {SECRET} on every process"
@@ -160,7 +192,8 @@ fn listen(cluster: &Cluster) -> Result<Arc<TcpListener>> {
 fn answer(mut stream: TcpStream, from: String, hello: &Hello) -> Option<Event> {
     match shake(&mut stream, Role::Listener, hello) {
         Ok(peer) => Some(Event::Met(peer, stream)),
-        Err(cause) => (cause.kind() == ErrorKind::PermissionDenied).then_some(Event::Refused(from)),
+        Err(cause) if cause.kind() == ErrorKind::PermissionDenied => Some(Event::Refused(from)),
+        Err(_) => None,
     }
 }
 
@@ -170,11 +203,13 @@ fn dial(address: &str, purpose: Purpose, hello: &Weak<Hello>) -> Option<Event> {
     loop {
         let hello = Hello { purpose, ..Hello::clone(&*hello.upgrade()?) };
         for target in address.to_socket_addrs().into_iter().flatten() {
-            let stream = TcpStream::connect_timeout(&target, Duration::from_secs(2)).ok();
-            // Dialing an unused local port can connect a socket to itself.
-            let Some(mut stream) = stream.filter(|stream| stream.local_addr().ok() != Some(target)) else {
+            let Ok(mut stream) = TcpStream::connect_timeout(&target, Duration::from_secs(2)) else {
                 continue;
             };
+            // Dialing an unused local port can connect a socket to itself.
+            if stream.local_addr().ok() == Some(target) {
+                continue;
+            }
             match shake(&mut stream, Role::Dialer, &hello) {
                 Ok(peer) => return Some(Event::Met(Hello { purpose, ..peer }, stream)),
                 Err(cause) if cause.kind() == ErrorKind::PermissionDenied => {

@@ -49,7 +49,8 @@ impl Hello {
                 .map_or("not given".to_owned(), |fact| fact.1.clone())
         };
         self.facts.iter().chain(&peer.facts).find_map(|(subject, _)| {
-            let (here, there) = (value(self, subject), value(peer, subject));
+            let here = value(self, subject);
+            let there = value(peer, subject);
             (here != there).then(|| {
                 format!(
                     "process {} differs in {subject}: {there} there, {here} here; \
@@ -91,6 +92,8 @@ fn authenticate(stream: &mut TcpStream, role: Role) -> io::Result<()> {
     getrandom::fill(&mut own).map_err(io::Error::other)?;
     stream.write_all(&own)?;
     let other: [u8; 32] = read_array(stream)?;
+    // Both ends put the dialer's challenge first. The fresh challenges keep a proof from being replayed, and
+    // the role keeps it from being sent back as the other end's.
     let challenges = if role == Role::Dialer { [own, other] } else { [other, own] };
     let proof = |of: Role| {
         let mac = Hmac::<Sha256>::new_from_slice(&secret()).expect("a key of any length");
@@ -101,11 +104,10 @@ fn authenticate(stream: &mut TcpStream, role: Role) -> io::Result<()> {
         proof(Role::Listener).verify_slice(&read_array::<32>(stream)?).is_ok()
     } else {
         let is_known = proof(Role::Dialer).verify_slice(&read_array::<32>(stream)?).is_ok();
-        stream.write_all(&if is_known {
-            proof(Role::Listener).finalize().into_bytes().into()
-        } else {
-            [0; 32]
-        })?;
+        // A dialer with another secret gets zeros: it learns only that it was refused.
+        let reply: [u8; 32] =
+            if is_known { proof(Role::Listener).finalize().into_bytes().into() } else { [0; 32] };
+        stream.write_all(&reply)?;
         is_known
     };
     if is_known { Ok(()) } else { Err(io::ErrorKind::PermissionDenied.into()) }

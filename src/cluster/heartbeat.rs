@@ -14,26 +14,50 @@ use crate::Error;
 /// all suspended together go on.
 const BEATS: u32 = 8;
 
+struct Peer {
+    name: String,
+    stream: TcpStream,
+    /// The beats since it was last heard.
+    silent: u32,
+}
+
+impl Peer {
+    /// Takes in the beats that have come, and tells whether the connection is still open.
+    fn listen(&mut self) -> bool {
+        match self.stream.read(&mut [0; 256]) {
+            Ok(bytes) => {
+                self.silent = 0;
+                bytes > 0
+            }
+            Err(cause) => {
+                self.silent += 1;
+                cause.kind() != ErrorKind::ConnectionReset
+            }
+        }
+    }
+}
+
 /// Beats until the run has ended. Each peer comes with its name.
 pub(super) fn keep(peers: Vec<(String, TcpStream)>, timeout: Duration, alarm: &Alarm) {
-    let mut peers: Vec<_> = peers.into_iter().map(|(name, stream)| (name, stream, 0)).collect();
-    peers.retain(|(_, stream, _)| stream.set_nonblocking(true).is_ok());
+    let mut peers: Vec<_> =
+        peers.into_iter().map(|(name, stream)| Peer { name, stream, silent: 0 }).collect();
+    peers.retain(|peer| peer.stream.set_nonblocking(true).is_ok());
     loop {
-        peers.iter_mut().for_each(|(_, stream, _)| _ = stream.write(&[1]));
+        for peer in &mut peers {
+            // A peer is judged by what is heard from it, not by what can be sent to it.
+            let _ = peer.stream.write(&[1]);
+        }
         if alarm.ends_within(timeout / BEATS) {
             return;
         }
         // A peer that has closed this connection has finished, or its data connection will tell that it died.
-        peers.retain_mut(|(_, stream, silent)| {
-            let heard = stream.read(&mut [0; 256]);
-            *silent = if heard.is_ok() { 0 } else { *silent + 1 };
-            heard.map_or_else(|cause| cause.kind() != ErrorKind::ConnectionReset, |bytes| bytes > 0)
-        });
-        if let Some((name, ..)) = peers.iter().find(|peer| peer.2 >= BEATS - 1) {
-            return alarm.raise(Error::other(format!(
+        peers.retain_mut(Peer::listen);
+        if let Some(Peer { name, .. }) = peers.iter().find(|peer| peer.silent >= BEATS - 1) {
+            alarm.raise(Error::other(format!(
                 "lost {name}, which was silent for {} s; check it and the network, or raise --peer-timeout",
                 timeout.as_secs_f64()
             )));
+            return;
         }
     }
 }

@@ -43,6 +43,7 @@ impl Read for Link {
             read => read,
         };
         let length = self.check(read)?;
+        // The farewell may come in pieces, so a read of nothing but zeros adds to the run before it.
         let zeros = buffer[..length].iter().rev().take(FAREWELL).take_while(|&&byte| byte == 0).count();
         self.trailing_zeros = if zeros == length { self.trailing_zeros + zeros } else { zeros };
         Ok(length)
@@ -52,7 +53,13 @@ impl Read for Link {
 impl Write for Link {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let written = self.stream.write_all(bytes);
-        if std::thread::panicking() { written } else { self.check(written) }.map(|()| bytes.len())
+        // `check` unwinds, which a thread that is unwinding already must not do again.
+        if std::thread::panicking() {
+            written?;
+        } else {
+            self.check(written)?;
+        }
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -40,16 +40,16 @@ pub(crate) fn join(cluster: Cluster, orphaned: fn()) -> Result<(Cluster, Childre
         let cluster = cluster.processes(child_index().unwrap_or(0), addresses.split_whitespace());
         Ok(Cluster { listener: Some(Arc::new(listener)), ..cluster })
     });
-    Ok((
-        joined.map_err(|cause| Error::other(format!("cannot start the other processes ({cause})")))?,
-        children,
-    ))
+    let cluster =
+        joined.map_err(|cause| Error::other(format!("cannot start the other processes ({cause})")))?;
+    Ok((cluster, children))
 }
 
 fn report_to_parent(own: &str, orphaned: fn()) -> io::Result<String> {
     writeln!(io::stdout(), "{own}")?;
     let addresses = read_line(io::stdin().lock())?;
     std::thread::spawn(move || {
+        // Whether the pipe ends or breaks, the parent has gone.
         let _ = io::copy(&mut io::stdin(), &mut io::sink());
         orphaned();
     });
@@ -79,12 +79,16 @@ impl Children {
 
 impl Drop for Children {
     fn drop(&mut self) {
-        self.0.iter_mut().for_each(|child| drop(child.stdin.take()));
+        // Closing its standard input tells a child to go.
+        for child in &mut self.0 {
+            drop(child.stdin.take());
+        }
         let deadline = Instant::now() + GRACE;
         for child in &mut self.0 {
             while matches!(child.try_wait(), Ok(None)) && Instant::now() < deadline {
                 std::thread::sleep(Duration::from_micros(200));
             }
+            // Nothing more can be done about a child that cannot be killed.
             let _ = child.kill().and_then(|()| child.wait());
         }
     }

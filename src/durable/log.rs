@@ -52,15 +52,11 @@ impl Log {
 
     /// Syncs too: the last batch may have been written and never synced, and it is about to be acknowledged.
     fn at(path: &Path, length: u64) -> Result<Self> {
-        let opened = File::options().append(true).open(path).and_then(|file| {
-            file.set_len(length)?;
-            file.sync_all().map(|()| file)
-        });
-        Ok(Self {
-            path: path.into(),
-            file: opened.map_err(|cause| Error::writing(path.display(), &cause))?,
-            length,
-        })
+        let unwritable = |cause| Error::writing(path.display(), &cause);
+        let file = File::options().append(true).open(path).map_err(unwritable)?;
+        file.set_len(length).map_err(unwritable)?;
+        file.sync_all().map_err(unwritable)?;
+        Ok(Self { path: path.into(), file, length })
     }
 
     pub fn bytes(&self) -> u64 {
@@ -68,7 +64,8 @@ impl Log {
     }
 
     pub fn append(&mut self, batch: u64, updates: &[Update]) -> Result<()> {
-        let (mut encoder, mut bytes) = (Encoder::default(), Vec::new());
+        let mut encoder = Encoder::default();
+        let mut bytes = Vec::new();
         encoder.u64(batch);
         for update in updates {
             if encoder.0.len() >= FRAME_BYTES {
@@ -87,9 +84,12 @@ impl Log {
 /// The tail, and the length of the log up to its end.
 fn read(path: &Path, batch: u64) -> Result<(Tail, u64), Damage> {
     let mut frames = Frames::open(File::open(path)?, MAGIC, VERSION)?;
-    let (mut tail, mut length) = (Tail { updates: Vec::new(), batch, was_torn: false }, HEAD);
+    let mut tail = Tail { updates: Vec::new(), batch, was_torn: false };
+    // `tail` and `length` move only at a batch's last frame, so a torn batch leaves no trace in them.
+    let mut length = HEAD;
     let mut pending = Vec::new();
     loop {
+        // The log is only appended to, so a crash can tear only its end. Damage before that is an error.
         let frame = match frames.next() {
             Ok(Some(frame)) => frame,
             Ok(None) | Err(Damage::CutShort) => break,
@@ -108,13 +108,20 @@ fn read(path: &Path, batch: u64) -> Result<(Tail, u64), Damage> {
             })?;
             Some(number)
         })?;
+        // Batches that the snapshot holds already may come first. After them, the numbers go up by one.
         let is_old = number <= batch && tail.batch == batch;
-        if !is_old && Some(number) != tail.batch.checked_add(1) || ![PART, LAST_PART].contains(&frame.kind) {
+        let is_next = Some(number) == tail.batch.checked_add(1);
+        if !(is_old || is_next) || ![PART, LAST_PART].contains(&frame.kind) {
             return Err(frame.damage());
         }
         if frame.kind == LAST_PART {
-            tail.updates.extend(pending.drain(..).filter(|_| !is_old));
-            (tail.batch, length) = (number.max(batch), frame.end());
+            if is_old {
+                pending.clear();
+            } else {
+                tail.updates.append(&mut pending);
+            }
+            tail.batch = number.max(batch);
+            length = frame.end();
         }
     }
     tail.was_torn = length < frames.size;
@@ -122,7 +129,9 @@ fn read(path: &Path, batch: u64) -> Result<(Tail, u64), Damage> {
 }
 
 fn is_zero_from(path: &Path, start: u64) -> std::io::Result<bool> {
-    let (mut file, mut rest) = (File::open(path)?, Vec::new());
+    let mut file = File::open(path)?;
+    let mut rest = Vec::new();
     file.seek(SeekFrom::Start(start))?;
-    file.read_to_end(&mut rest).map(|_| rest.iter().all(|&byte| byte == 0))
+    file.read_to_end(&mut rest)?;
+    Ok(rest.iter().all(|&byte| byte == 0))
 }

@@ -47,8 +47,12 @@ impl<'a> Record<'a> {
             Self::RemoveVertex(vertex) => (5, std::slice::from_ref(vertex)),
         };
         encoder.0.push(tag);
-        names.iter().for_each(|&name| encoder.token(name));
-        if let (2, Self::AddEdge(_, weight)) = (tag, self) {
+        for &name in names {
+            encoder.token(name);
+        }
+        if let Self::AddEdge(_, weight) = self
+            && *weight != f64::MAX
+        {
             encoder.u64(weight.to_bits());
         }
     }

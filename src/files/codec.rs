@@ -28,6 +28,7 @@ impl Encoder {
             Token::Integer(value) => {
                 let width = (value | 1).ilog2() as usize / 8 + 1;
                 self.0.push(width as u8);
+                // Writing all eight bytes and dropping the high zeros avoids a copy of varying length.
                 self.u64(value);
                 self.0.truncate(self.0.len() - 8 + width);
             }

@@ -57,18 +57,22 @@ impl Compression {
     pub fn write(self, bytes: &[u8], to: &mut dyn Write) -> io::Result<()> {
         match self {
             Self::Gzip => {
-                io::copy(&mut flate2::read::GzEncoder::new(bytes, Default::default()), to).map(drop)
+                io::copy(&mut flate2::read::GzEncoder::new(bytes, Default::default()), to)?;
             }
             Self::Zstd => {
                 let mut encoder = zstd::Encoder::new(to, 0)?;
                 encoder.include_checksum(true)?;
-                encoder.write_all(bytes).and_then(|()| encoder.finish()).map(drop)
+                encoder.write_all(bytes)?;
+                encoder.finish()?;
             }
-            Self::Xz => io::copy(&mut liblzma::read::XzEncoder::new(bytes, 2), to).map(drop),
+            Self::Xz => {
+                io::copy(&mut liblzma::read::XzEncoder::new(bytes, 2), to)?;
+            }
             Self::Bzip2 => {
-                io::copy(&mut bzip2::read::BzEncoder::new(bytes, Default::default()), to).map(drop)
+                io::copy(&mut bzip2::read::BzEncoder::new(bytes, Default::default()), to)?;
             }
         }
+        Ok(())
     }
 }
 

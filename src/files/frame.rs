@@ -20,7 +20,9 @@ impl Encoder {
     pub fn frame(&mut self, kind: u32) -> Vec<u8> {
         let mut frame = Self(Vec::with_capacity(HEADER + self.0.len()));
         let length = u32::try_from(self.0.len()).expect("payloads are cut into pieces");
-        [kind, length, crc32fast::hash(&self.0)].into_iter().for_each(|word| frame.u32(word));
+        frame.u32(kind);
+        frame.u32(length);
+        frame.u32(crc32fast::hash(&self.0));
         frame.u32(crc32fast::hash(&frame.0));
         frame.0.append(&mut self.0);
         frame.0
@@ -75,7 +77,8 @@ impl Frames {
         if size < HEAD {
             return Err(Damage::CutShort);
         }
-        file.rewind().and_then(|()| file.read_exact(&mut head))?;
+        file.rewind()?;
+        file.read_exact(&mut head)?;
         match head.strip_prefix(magic).and_then(|rest| Decoder(rest).u32()) {
             None | Some(0) => Err(Damage::At(0)),
             Some(version) if version > latest => Err(Damage::Version(version)),
@@ -120,6 +123,9 @@ impl Frames {
         read: impl FnOnce(&mut Decoder) -> Option<T>,
     ) -> Result<T, Damage> {
         let mut decoder = Decoder(self.payload(frame)?);
-        read(&mut decoder).filter(|_| decoder.0.is_empty()).ok_or(frame.damage())
+        match read(&mut decoder) {
+            Some(value) if decoder.0.is_empty() => Ok(value),
+            _ => Err(frame.damage()),
+        }
     }
 }

@@ -41,7 +41,8 @@ impl Audit {
 /// Three lines.
 impl fmt::Display for Audit {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let (peak, per_edge) = (HumanCount(self.peak_messages), self.peak_messages_per_edge);
+        let peak = HumanCount(self.peak_messages);
+        let per_edge = self.peak_messages_per_edge;
         writeln!(formatter, "messages: at most {peak} in a superstep, {per_edge:.2} for each edge")?;
         writeln!(
             formatter,

@@ -43,7 +43,10 @@ impl Page {
         self.0 += "<div><table>\n";
         for (at, row) in rows.iter().enumerate() {
             self.0 += "<tr>";
-            row.iter().for_each(|cell| self.element(if at == 0 { "th" } else { "td" }, cell));
+            let tag = if at == 0 { "th" } else { "td" };
+            for cell in row {
+                self.element(tag, cell);
+            }
         }
         self.0 += "</table></div>\n";
     }
@@ -81,15 +84,16 @@ impl Page {
             .chain(counts.map(|count| HumanCount(count).to_string()))
             .chain([format!("{:.3} s", stats.span)]);
         self.table(&[header.into(), values.collect()]);
-        for (side, heading, unit) in
-            [(0, "Messages by superstep", "messages"), (1, "Active vertices by superstep", "vertices")]
-        {
-            let values: Vec<f64> = stats.trace.supersteps.iter().map(|step| step[side] as f64).collect();
-            if values.iter().any(|&value| value > 0.0) {
-                self.plot(heading, &plots::series(&values, 1, ["superstep", unit]));
-            } else if side == 1 {
-                self.element("p", "No vertex program ran, so there are no active vertices to plot.");
-            }
+        let steps = &stats.trace.supersteps;
+        let messages: Vec<f64> = steps.iter().map(|&[messages, _]| messages as f64).collect();
+        if messages.iter().any(|&count| count > 0.0) {
+            self.plot("Messages by superstep", &plots::series(&messages, 1, ["superstep", "messages"]));
+        }
+        let active: Vec<f64> = steps.iter().map(|&[_, active]| active as f64).collect();
+        if active.iter().any(|&count| count > 0.0) {
+            self.plot("Active vertices by superstep", &plots::series(&active, 1, ["superstep", "vertices"]));
+        } else {
+            self.element("p", "No vertex program ran, so there are no active vertices to plot.");
         }
         self.phases("Time by phase", stats);
         let workers = stats.trace.workers.iter().enumerate().map(|(at, load)| (format!("worker {at}"), load));

@@ -53,13 +53,8 @@ pub(super) fn series(values: &[f64], first: usize, [across, up]: [&str; 2]) -> S
             .y_labels(6)
             .y_label_formatter(&|value| short(*value));
         mesh.x_desc(across).y_desc(up).draw()?;
-        chart.draw_series(
-            LineSeries::new(points, INK.filled().stroke_width(2)).point_size(if values.len() < 80 {
-                3
-            } else {
-                0
-            }),
-        )?;
+        let point_size = if values.len() < 80 { 3 } else { 0 };
+        chart.draw_series(LineSeries::new(points, INK.filled().stroke_width(2)).point_size(point_size))?;
         Ok(())
     })
 }
@@ -94,7 +89,8 @@ pub(super) fn histogram(counts: &[(u64, u64)], [across, up]: [&str; 2]) -> Strin
                 axis(largest(points.clone().map(|point| point.0))),
                 axis(largest(points.clone().map(|point| point.1))),
             )?;
-        let (mut mesh, label) = (chart.configure_mesh(), |value: &f64| short(*value));
+        let label = |value: &f64| short(*value);
+        let mut mesh = chart.configure_mesh();
         mesh.max_light_lines(1)
             .light_line_style(TRANSPARENT)
             .bold_line_style(GRID)
@@ -113,5 +109,6 @@ fn largest(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 fn room_for(values: impl Iterator<Item = f64>) -> f64 {
-    Some(largest(values) * 1.05).filter(|&most| most > 0.0).unwrap_or(1.0)
+    let most = largest(values) * 1.05;
+    if most > 0.0 { most } else { 1.0 }
 }

@@ -14,27 +14,36 @@ use crate::problems::blocks::BlockRows;
 fn edge_blocks(neighbors: &[Vec<u32>]) -> Vec<([u32; 2], u32)> {
     let tree = search(neighbors);
     let mut ranks = vec![0; neighbors.len()];
-    tree.preorder.iter().zip(0..).for_each(|(&vertex, rank)| ranks[vertex as usize] = rank);
+    for (&vertex, rank) in tree.preorder.iter().zip(0..) {
+        ranks[vertex as usize] = rank;
+    }
     // A block goes by one of its tree edges, and a tree edge by its lower end.
     let mut above: Vec<u32> = (0..neighbors.len() as u32).collect();
-    let (mut visited, mut edges) = (vec![false; neighbors.len()], Vec::new());
+    let mut visited = vec![false; neighbors.len()];
+    let mut edges = Vec::new();
     for &top in &tree.preorder {
         visited[top as usize] = true;
         for &bottom in
             neighbors[top as usize].iter().filter(|&&other| ranks[other as usize] > ranks[top as usize])
         {
-            let (mut chain, mut end) = (Vec::new(), bottom);
-            while tree.parents[bottom as usize] != top && !std::mem::replace(&mut visited[end as usize], true)
-            {
+            let is_back_edge = tree.parents[bottom as usize] != top;
+            let mut chain = Vec::new();
+            let mut end = bottom;
+            // `top` is a visited ancestor of `bottom`, so the climb ends there at the latest.
+            while is_back_edge && !visited[end as usize] {
+                visited[end as usize] = true;
                 chain.push(end);
                 end = tree.parents[end as usize];
             }
             let block = if end == top { bottom } else { above[end as usize] };
-            chain.into_iter().for_each(|vertex| above[vertex as usize] = block);
+            for vertex in chain {
+                above[vertex as usize] = block;
+            }
             edges.push(([top.min(bottom), top.max(bottom)], bottom));
         }
     }
-    edges.iter_mut().for_each(|edge| edge.1 = above[edge.1 as usize]);
+    // Every edge is in the block of the tree edge above its lower end, which is known only now.
+    let mut edges: Vec<_> = edges.into_iter().map(|(ends, bottom)| (ends, above[bottom as usize])).collect();
     edges.sort_unstable();
     edges
 }
@@ -42,7 +51,9 @@ fn edge_blocks(neighbors: &[Vec<u32>]) -> Vec<([u32; 2], u32)> {
 pub(super) fn rows(graph: &Whole, shown: BlockRows) -> Vec<Row> {
     let edges = edge_blocks(&graph.neighbors(true, true));
     let mut members = BTreeMap::<u32, BTreeSet<u32>>::new();
-    edges.iter().for_each(|&(ends, block)| members.entry(block).or_default().extend(ends));
+    for &(ends, block) in &edges {
+        members.entry(block).or_default().extend(ends);
+    }
     let name = |block: &BTreeSet<u32>| -> [u32; 2] {
         std::array::from_fn(|at| *block.iter().nth(at).expect("two ends"))
     };

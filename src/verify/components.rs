@@ -11,7 +11,8 @@ use crate::problems::strong::StrongRows;
 fn flood(neighbors: &[Vec<u32>], starts: impl Iterator<Item = u32>) -> Vec<u32> {
     let mut labels = vec![u32::MAX; neighbors.len()];
     for start in starts {
-        let (mut stack, mut members) = (vec![start], Vec::new());
+        let mut stack = vec![start];
+        let mut members = Vec::new();
         while let Some(vertex) = stack.pop() {
             if labels[vertex as usize] == u32::MAX {
                 labels[vertex as usize] = start;
@@ -20,7 +21,9 @@ fn flood(neighbors: &[Vec<u32>], starts: impl Iterator<Item = u32>) -> Vec<u32> 
             }
         }
         let smallest = members.iter().copied().min().unwrap_or(start);
-        members.into_iter().for_each(|member| labels[member as usize] = smallest);
+        for member in members {
+            labels[member as usize] = smallest;
+        }
     }
     labels
 }
@@ -43,8 +46,8 @@ pub(super) fn search(neighbors: &[Vec<u32>]) -> Search {
     for root in 0..neighbors.len() as u32 {
         let mut next = Some((root, root));
         loop {
-            if let Some((vertex, parent)) =
-                next.filter(|&(vertex, _)| found.parents[vertex as usize] == u32::MAX)
+            if let Some((vertex, parent)) = next
+                && found.parents[vertex as usize] == u32::MAX
             {
                 found.parents[vertex as usize] = parent;
                 found.preorder.push(vertex);
@@ -53,7 +56,8 @@ pub(super) fn search(neighbors: &[Vec<u32>]) -> Search {
             let Some((vertex, rest)) = path.last_mut() else { break };
             next = rest.next().map(|&other| (other, *vertex));
             if next.is_none() {
-                found.postorder.extend(path.pop().map(|visit| visit.0));
+                found.postorder.push(*vertex);
+                path.pop();
             }
         }
     }
@@ -74,9 +78,11 @@ pub(super) fn strong_rows(graph: &Whole, rows: StrongRows) -> Vec<Row> {
         StrongRows::Condensation => between.into_iter().map(vertices).collect(),
         StrongRows::Layers => {
             // Components first appear in the reversed postorder in a topological order.
-            let (mut layers, mut is_done) = (vec![0; labels.len()], vec![false; labels.len()]);
+            let mut layers = vec![0; labels.len()];
+            let mut is_done = vec![false; labels.len()];
             for label in order.iter().rev().map(|&vertex| labels[vertex as usize]) {
-                if !std::mem::replace(&mut is_done[label as usize], true) {
+                if !is_done[label as usize] {
+                    is_done[label as usize] = true;
                     for &[_, to] in between.range([label, 0]..=[label, u32::MAX]) {
                         layers[to as usize] = layers[to as usize].max(layers[label as usize] + 1);
                     }
@@ -90,11 +96,15 @@ pub(super) fn strong_rows(graph: &Whole, rows: StrongRows) -> Vec<Row> {
 
 pub(super) fn shown(labels: &[u32], view: View) -> Vec<Row> {
     let mut sizes = vec![0; labels.len()];
-    labels.iter().for_each(|&label| sizes[label as usize] += 1);
+    for &label in labels {
+        sizes[label as usize] += 1;
+    }
     let mut kept: Vec<u32> = (0..labels.len() as u32).collect();
     kept.retain(|&label| u64::from(sizes[label as usize]) >= view.min_size.unwrap_or(1).max(1));
     kept.sort_by_key(|&label| Reverse(sizes[label as usize]));
-    kept.truncate(if view.largest { 1 } else { usize::MAX });
+    if view.largest {
+        kept.truncate(1);
+    }
     let mut names = vec![None; labels.len()];
     for (&label, rank) in kept.iter().zip(0..) {
         names[label as usize] =

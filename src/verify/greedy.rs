@@ -4,16 +4,22 @@ use std::collections::BTreeSet;
 
 use super::{Entry, Row, Whole, vertices};
 
+#[derive(Clone, Copy)]
+enum Order {
+    LightestFirst,
+    HeaviestFirst,
+}
+
 /// The edges that `take` accepts, offered by weight and then by their ends.
-fn take_in_order(
-    graph: &Whole,
-    heaviest_first: bool,
-    mut take: impl FnMut([usize; 2], f64) -> bool,
-) -> Vec<Row> {
+fn take_in_order(graph: &Whole, order: Order, mut take: impl FnMut([usize; 2], f64) -> bool) -> Vec<Row> {
     let mut edges: Vec<_> =
         graph.edges.iter().map(|&([a, b], weight)| ([a.min(b), a.max(b)], weight)).collect();
     edges.sort_unstable_by(|a, b| {
-        if heaviest_first { b.1.total_cmp(&a.1) } else { a.1.total_cmp(&b.1) }.then(a.0.cmp(&b.0))
+        let by_weight = match order {
+            Order::LightestFirst => a.1.total_cmp(&b.1),
+            Order::HeaviestFirst => b.1.total_cmp(&a.1),
+        };
+        by_weight.then(a.0.cmp(&b.0))
     });
     edges.retain(|&([a, b], weight)| a != b && take([a as usize, b as usize], weight));
     edges.sort_unstable_by_key(|edge| edge.0);
@@ -23,23 +29,31 @@ fn take_in_order(
 pub(super) fn forest(graph: &Whole, maximum: bool) -> Vec<Row> {
     let mut trees: Vec<usize> = (0..graph.names.len()).collect();
     let mut members: Vec<Vec<usize>> = trees.iter().map(|&vertex| vec![vertex]).collect();
-    take_in_order(graph, maximum, |ends, _| {
+    let order = if maximum { Order::HeaviestFirst } else { Order::LightestFirst };
+    take_in_order(graph, order, |ends, _| {
         let mut pair = ends.map(|end| trees[end]);
         pair.sort_by_key(|&tree| members[tree].len());
         let [small, large] = pair;
-        for vertex in if small == large { Vec::new() } else { std::mem::take(&mut members[small]) } {
+        if small == large {
+            return false;
+        }
+        // The smaller tree moves, so a vertex's tree at least doubles each time that it does.
+        for vertex in std::mem::take(&mut members[small]) {
             trees[vertex] = large;
             members[large].push(vertex);
         }
-        small != large
+        true
     })
 }
 
 pub(super) fn matching(graph: &Whole) -> Vec<Row> {
     let mut is_free = vec![true; graph.names.len()];
-    take_in_order(graph, true, |[a, b], weight| {
+    take_in_order(graph, Order::HeaviestFirst, |[a, b], weight| {
         let takes = weight > 0.0 && is_free[a] && is_free[b];
-        (is_free[a], is_free[b]) = (is_free[a] && !takes, is_free[b] && !takes);
+        if takes {
+            is_free[a] = false;
+            is_free[b] = false;
+        }
         takes
     })
 }

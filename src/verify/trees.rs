@@ -45,10 +45,15 @@ pub(super) fn forest_like(graph: &Whole, rows: &[Row]) -> Result<Vec<Row>, Strin
             }
         }
     }
-    children.iter_mut().for_each(|own| own.sort_unstable_by(|a, b| b.cmp(a)));
+    // Descending, so that `pop` gives the children in preorder.
+    for own in &mut children {
+        own.sort_unstable_by(|a, b| b.cmp(a));
+    }
     let mut expected = vec![Row::new(); labels.len()];
     for (root, _) in (0..).zip(&labels).filter(|&(vertex, &label)| vertex == label) {
-        let (mut path, mut entered, mut left) = (vec![(root, 0)], 1, 0);
+        let mut path = vec![(root, 0)];
+        let mut entered = 1;
+        let mut left = 0;
         while let Some(&(vertex, pre)) = path.last() {
             if let Some((_, child)) = children[vertex as usize].pop() {
                 path.push((child, entered));
