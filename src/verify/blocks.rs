@@ -7,8 +7,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::components::search;
-use super::{Entry, Row, Whole, vertices};
-use crate::problems::blocks::BlockRows;
+use super::{Row, Whole, vertices};
+use crate::output::BlockRows;
+use tidegraph_dataflows::rows::Cell;
 
 /// Each edge, its smaller end first, with a number for its block.
 fn edge_blocks(neighbors: &[Vec<u32>]) -> Vec<([u32; 2], u32)> {
@@ -68,7 +69,7 @@ pub(super) fn rows(graph: &Whole, shown: BlockRows) -> Vec<Row> {
         }
         BlockRows::Sizes => sizes
             .into_iter()
-            .map(|(name, size)| [vertices(name), vec![Entry::Count(size)]].concat())
+            .map(|(name, size)| [vertices(name), vec![Cell::Count(size.into())]].concat())
             .collect(),
         BlockRows::Bridges => {
             sizes.into_iter().filter(|block| block.1 == 2).map(|block| vertices(block.0)).collect()

@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use super::{Entry, Row, Whole, vertices};
-use crate::problems::components::View;
-use crate::problems::strong::StrongRows;
+use super::{Row, Whole, vertices};
+use crate::output::StrongRows;
+use crate::output::View;
+use tidegraph_dataflows::rows::Cell;
 
 /// Labels all that each start reaches first with the smallest of it.
 fn flood(neighbors: &[Vec<u32>], starts: impl Iterator<Item = u32>) -> Vec<u32> {
@@ -89,7 +90,7 @@ pub(super) fn strong_rows(graph: &Whole, rows: StrongRows) -> Vec<Row> {
                 }
             }
             let own = (0..).zip(layers).filter(|&(label, _)| is_done[label as usize]);
-            own.map(|(label, layer)| vec![Entry::Vertex(label), Entry::Count(layer)]).collect()
+            own.map(|(label, layer)| vec![Cell::Vertex(label), Cell::Count(layer)]).collect()
         }
     }
 }
@@ -107,19 +108,18 @@ pub(super) fn shown(labels: &[u32], view: View) -> Vec<Row> {
     }
     let mut names = vec![None; labels.len()];
     for (&label, rank) in kept.iter().zip(0..) {
-        names[label as usize] =
-            Some(if view.consecutive { Entry::Count(rank) } else { Entry::Vertex(label) });
+        names[label as usize] = Some(if view.consecutive { Cell::Count(rank) } else { Cell::Vertex(label) });
     }
     if !view.sizes {
         return (0..)
             .zip(labels)
-            .filter_map(|(vertex, &label)| Some(vec![Entry::Vertex(vertex), names[label as usize]?]))
+            .filter_map(|(vertex, &label)| Some(vec![Cell::Vertex(vertex), names[label as usize]?]))
             .collect();
     }
     if !view.consecutive {
         kept.sort_unstable();
     }
     kept.into_iter()
-        .filter_map(|label| Some(vec![names[label as usize]?, Entry::Count(sizes[label as usize])]))
+        .filter_map(|label| Some(vec![names[label as usize]?, Cell::Count(sizes[label as usize])]))
         .collect()
 }

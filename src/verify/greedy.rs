@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{Entry, Row, Whole, vertices};
+use super::{Row, Whole, vertices};
+use tidegraph_dataflows::rows::Cell;
 
 #[derive(Clone, Copy)]
 enum Order {
@@ -23,7 +24,7 @@ fn take_in_order(graph: &Whole, order: Order, mut take: impl FnMut([usize; 2], f
     });
     edges.retain(|&([a, b], weight)| a != b && take([a as usize, b as usize], weight));
     edges.sort_unstable_by_key(|edge| edge.0);
-    edges.into_iter().map(|(ends, weight)| [vertices(ends), vec![Entry::Weight(weight)]].concat()).collect()
+    edges.into_iter().map(|(ends, weight)| [vertices(ends), vec![Cell::Weight(weight)]].concat()).collect()
 }
 
 pub(super) fn forest(graph: &Whole, maximum: bool) -> Vec<Row> {
@@ -61,13 +62,13 @@ pub(super) fn matching(graph: &Whole) -> Vec<Row> {
 /// Each vertex with the smallest color that none of its neighbors has in `rows`.
 pub(super) fn coloring_like(graph: &Whole, rows: &[Row]) -> Vec<Row> {
     let color = |&vertex: &u32| {
-        if let Some(&Entry::Count(color)) = rows.get(vertex as usize)?.get(1) { Some(color) } else { None }
+        if let Some(&Cell::Count(color)) = rows.get(vertex as usize)?.get(1) { Some(color) } else { None }
     };
     let row = |(vertex, neighbors): (u32, Vec<u32>)| {
         let taken = BTreeSet::from_iter(neighbors.iter().filter_map(color));
         vec![
-            Entry::Vertex(vertex),
-            Entry::Count((0..).find(|color| !taken.contains(color)).expect("a free color")),
+            Cell::Vertex(vertex),
+            Cell::Count((0..).find(|color| !taken.contains(color)).expect("a free color")),
         ]
     };
     (0..).zip(graph.neighbors(true, true)).map(row).collect()
@@ -76,7 +77,7 @@ pub(super) fn coloring_like(graph: &Whole, rows: &[Row]) -> Vec<Row> {
 /// The vertices that have no neighbor in `rows`.
 pub(super) fn independent_set_like(graph: &Whole, rows: &[Row]) -> Vec<Row> {
     let members = BTreeSet::from_iter(
-        rows.iter().filter_map(|row| if let [Entry::Vertex(id)] = row[..] { Some(id) } else { None }),
+        rows.iter().filter_map(|row| if let [Cell::Vertex(id)] = row[..] { Some(id) } else { None }),
     );
     let free = (0..)
         .zip(graph.neighbors(true, true))

@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use tidegraph_dataflows::Vertex;
 
 use super::components::connected;
-use super::{Entry, Row, Whole};
+use super::{Row, Whole};
+use tidegraph_dataflows::rows::Cell;
 
 pub(super) fn distances(graph: &Whole, sources: &[Vertex]) -> Vec<Row> {
     let neighbors = graph.neighbors(true, false);
@@ -19,7 +20,7 @@ pub(super) fn distances(graph: &Whole, sources: &[Vertex]) -> Vec<Row> {
     }
     (0..)
         .zip(distances)
-        .filter_map(|(vertex, distance)| Some(vec![Entry::Vertex(vertex), Entry::Count(distance?)]))
+        .filter_map(|(vertex, distance)| Some(vec![Cell::Vertex(vertex), Cell::Count(distance?)]))
         .collect()
 }
 
@@ -30,7 +31,7 @@ pub(super) fn forest_like(graph: &Whole, rows: &[Row]) -> Result<Vec<Row>, Strin
     for (vertex, &label) in (0..).zip(&labels).filter(|&(vertex, &label)| vertex != label) {
         let row = rows.get(vertex as usize);
         match row.map(Vec::as_slice) {
-            Some(&[_, Entry::Vertex(parent), Entry::Count(pre), ..])
+            Some(&[_, Cell::Vertex(parent), Cell::Count(pre), ..])
                 if neighbors[vertex as usize].binary_search(&parent).is_ok() =>
             {
                 children[parent as usize].push((pre, vertex));
@@ -60,9 +61,9 @@ pub(super) fn forest_like(graph: &Whole, rows: &[Row]) -> Result<Vec<Row>, Strin
                 entered += 1;
             } else {
                 path.pop();
-                let ends = [vertex, path.last().map_or(root, |above| above.0)].map(Entry::Vertex);
+                let ends = [vertex, path.last().map_or(root, |above| above.0)].map(Cell::Vertex);
                 expected[vertex as usize] =
-                    [&ends[..], &[pre, left, entered - pre].map(Entry::Count)].concat();
+                    [&ends[..], &[pre, left, entered - pre].map(Cell::Count)].concat();
                 left += 1;
             }
         }

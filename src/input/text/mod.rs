@@ -11,7 +11,8 @@ use std::fmt::Display;
 
 pub(crate) use cells::{Delimiter, Row, line};
 pub(super) use dialect::Dialect;
-pub(crate) use number::{DecimalMark, weight};
+pub use number::DecimalMark;
+pub(crate) use number::weight;
 use serde::{Deserialize, Serialize};
 pub(super) use sniff::{NO_WEIGHT, end_columns, sniff, weight_column};
 

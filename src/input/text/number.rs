@@ -6,9 +6,12 @@ use crate::common::excerpt;
 
 /// What stands before a number's fraction. The other mark may group thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-pub(crate) enum DecimalMark {
+#[non_exhaustive]
+pub enum DecimalMark {
+    /// As in 1,234.5
     #[value(alias = ".")]
     Point,
+    /// As in 1,234.5
     #[value(alias = ",")]
     Comma,
 }
