@@ -10,6 +10,8 @@ mod formats;
 mod graphs;
 mod greedy;
 mod input;
+mod layout;
+mod library;
 mod live;
 mod oracle;
 mod output;
