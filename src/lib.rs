@@ -41,11 +41,11 @@ pub use output::View;
 pub use problems::Question;
 pub use report::{Audit, Seconds, Stats};
 pub use run::write::{Outcome, Output};
-pub use tidegraph_dataflows::incremental::Update;
+pub use tidegraph_dataflows::incremental::{Paths, Update};
 pub use tidegraph_dataflows::{Vertex, pregel, tree};
 pub use tools::convert::{Converted, Info};
 pub use tools::synthetic::{Kind, Synthetic};
-pub use updates::{Span, Window};
+pub use updates::{Lateness, Span, Window};
 
 /// Connected components.
 pub mod cc {
@@ -87,8 +87,8 @@ pub mod differential {
     pub use tidegraph_dataflows::bcc::differential::{blocks, bridges, cut_vertices};
     pub use tidegraph_dataflows::cc::differential::components;
     pub use tidegraph_dataflows::coloring::differential::greedy_coloring;
-    pub use tidegraph_dataflows::incremental::Weight;
     pub use tidegraph_dataflows::matching::differential::greedy_matching;
     pub use tidegraph_dataflows::msf::differential::minimum_spanning_forest;
+    pub use tidegraph_dataflows::rows::Weight;
     pub use tidegraph_dataflows::scc::differential::strong_components;
 }

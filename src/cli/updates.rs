@@ -6,7 +6,7 @@ use clap::{ArgGroup, Args};
 
 use super::flags::{Building, InputFlags};
 use crate::input::Budget;
-use crate::{Column, Graph, Span, Window};
+use crate::{Column, Graph, Lateness, Span, Window};
 
 #[derive(Args)]
 #[command(next_help_heading = "Updates", group = ArgGroup::new("changes").multiple(true))]
@@ -29,6 +29,9 @@ pub(super) struct LiveFlags {
     /// The column of the times, by header name or by position from 1
     #[arg(long, value_name = "COLUMN", requires = "window")]
     pub time_column: Option<Column>,
+    /// How far a line's time may lie behind an earlier line's: 0, a span, or all [default: measured; in a pipe, 0]
+    #[arg(long, value_name = "SPAN", requires = "window")]
+    pub lateness: Option<Lateness>,
     /// Print only the last result, as plain rows
     #[arg(long = "final", id = "final", requires = "changes")]
     pub only_final: bool,
@@ -48,6 +51,7 @@ impl LiveFlags {
     }
 
     fn window(&self) -> Option<Window> {
-        Some(Window::new(self.window?, self.step?, self.time_column.clone()?))
+        let window = Window::new(self.window?, self.step?, self.time_column.clone()?);
+        Some(Building(window).with(self.lateness, Window::lateness).0)
     }
 }

@@ -54,6 +54,12 @@ impl Error {
         Self { is_local: true, ..Self::other(message) }
     }
 
+    pub(crate) fn no_threads(cause: &dyn Display) -> Self {
+        Self::local(format!(
+            "cannot start a thread ({cause}); lower -w, or raise the limits on memory and threads"
+        ))
+    }
+
     pub(crate) fn at_line(file: impl Display, line: u64, cause: impl Display) -> Self {
         Self::input(format!("{file}, line {line}: {cause}"))
     }

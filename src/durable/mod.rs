@@ -11,7 +11,7 @@ use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::incremental::{LiveGraph, Update};
+use tidegraph_dataflows::incremental::{Session, Update};
 use tidegraph_dataflows::pregel::Mesh;
 
 use self::log::Log;
@@ -154,12 +154,12 @@ impl State {
     }
 
     /// Makes the graph as it is after this batch the whole state.
-    pub fn snapshot(&mut self, mesh: &mut Mesh, graph: &LiveGraph, batch: u64) -> Result<()> {
+    pub fn snapshot(&mut self, mesh: &mut Mesh, session: &mut Session, batch: u64) -> Result<()> {
         let (path, log_path) = (self.folder.join(SNAPSHOT), self.folder.join(LOG));
         // A snapshot never stands without a log, so a missing log is known to be damage.
         let is_first = self.lock.is_some() && self.log.is_none();
         agree(mesh, is_first.then(|| Log::create(&log_path)).transpose())?;
-        snapshot::write(mesh, &path, &self.settings, graph, batch)?;
+        snapshot::write(mesh, &path, &self.settings, session, batch)?;
         self.log = agree(mesh, self.lock.is_some().then(|| Log::create(&log_path)).transpose())?;
         self.snapshot_bytes = path.metadata().map_or(0, |metadata| metadata.len());
         Ok(())

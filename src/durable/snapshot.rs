@@ -3,8 +3,8 @@
 use std::fs::File;
 use std::path::Path;
 
-use tidegraph_dataflows::incremental::LiveGraph;
-use tidegraph_dataflows::pregel::{Mesh, Slot};
+use tidegraph_dataflows::incremental::Session;
+use tidegraph_dataflows::pregel::Mesh;
 
 use super::record::{FRAME_BYTES, Record};
 use super::{Settings, VERSION, damaged};
@@ -25,7 +25,7 @@ pub(super) fn write(
     mesh: &mut Mesh,
     path: &Path,
     settings: &Settings,
-    graph: &LiveGraph,
+    session: &mut Session,
     batch: u64,
 ) -> Result<()> {
     let output = Sink::new(Some(path.into()), RowFormat::Rows);
@@ -35,24 +35,20 @@ pub(super) fn write(
     encoder.text(&serde_json::to_string(settings).expect("plain data"));
     let start = [head(MAGIC, VERSION), encoder.frame(SETTINGS)].concat();
 
-    let names = |ends: [Slot; 2]| ends.map(|end| graph.name(end).token());
-    let keeps_weights = graph.rules().weights.is_some();
-    let declared = graph.own_slots().filter(|&slot| graph.is_declared(slot));
-    let mut records = (declared.map(|slot| Record::AddVertex(graph.name(slot).token())))
-        .chain(graph.own_edges().map(|(ends, weight)| {
-            Record::AddEdge(names(ends), if keeps_weights { weight } else { f64::MAX })
-        }))
-        .chain(graph.own_dormant_edges().map(|ends| Record::AddEdge(names(ends), f64::MIN)));
-    let mut count = 0;
-    let frames = std::iter::from_fn(|| {
-        records.all(|record| {
-            record.encode(&mut encoder);
-            encoder.0.len() < FRAME_BYTES
-        });
-        (!encoder.0.is_empty()).then(|| encoder.frame(RECORDS)).inspect(|_| count += 1)
-    });
     let start = mesh.is_leader().then_some(start);
-    output.write_bytes(mesh, &mut file, start.into_iter().chain(frames))?;
+    output.write_bytes(mesh, &mut file, start)?;
+    let mut count = 0;
+    session.describe(mesh, |mesh, updates| {
+        let mut frames = Vec::new();
+        for (at, update) in updates.iter().enumerate() {
+            Record::of(update).encode(&mut encoder);
+            if encoder.0.len() >= FRAME_BYTES || at + 1 == updates.len() {
+                frames.push(encoder.frame(RECORDS));
+            }
+        }
+        count += frames.len() as u64;
+        output.write_bytes(mesh, &mut file, frames)
+    })?;
     encoder.u64(mesh.sum(count));
     let end = mesh.is_leader().then(|| encoder.frame(END));
     output.write_bytes(mesh, &mut file, end)?;

@@ -49,6 +49,8 @@ pub(crate) struct Collector {
     census: Option<Census>,
     failure: Option<Error>,
     kept: Collected,
+    /// Edges with a time, on their way to a window. They are not in the graph until it reaches them.
+    pub(super) timed: Vec<TimedEdge>,
 }
 
 /// A worker's edges, between local ids.
@@ -60,8 +62,6 @@ pub(super) struct Collected {
     pub weights: Vec<f64>,
     /// With `every_line`: where in `ends` a loop stands for a declared vertex.
     pub declarations: Vec<usize>,
-    /// Edges with a time. They are not in the graph until a window reaches them.
-    pub timed: Vec<TimedEdge>,
     /// The edges read, with repeats and loops, and without those that were too light.
     pub edges: u64,
     /// Whether any part of the input was directed, and whether any was undirected.
@@ -86,6 +86,7 @@ impl Collector {
             light: 0,
             census: None,
             failure: None,
+            timed: Vec::new(),
             kept: Collected {
                 interner: Interner::direct(),
                 spill,
@@ -93,7 +94,6 @@ impl Collector {
                 ends: Vec::new(),
                 weights: Vec::new(),
                 declarations: Vec::new(),
-                timed: Vec::new(),
                 edges: 0,
             },
         }
@@ -133,9 +133,17 @@ impl Collector {
         }
     }
 
-    pub fn timed_edge(&mut self, ends: [Token; 2], weight: f64, time: Time) {
+    pub fn timed_edge(&mut self, [source, target]: [Token; 2], weight: f64, time: Time, place: u64) {
         self.kept.edges += 1;
-        self.kept.timed.push(TimedEdge { time, ends: ends.map(Into::into), weight });
+        self.timed.push(TimedEdge { time, ends: [source.into(), target.into()], weight, place });
+        if self.mirrored {
+            self.timed.push(TimedEdge { time, ends: [target.into(), source.into()], weight, place });
+        }
+    }
+
+    /// Makes the reading end at the next check.
+    pub(super) fn fail(&mut self, error: Error) {
+        self.failure.get_or_insert(error);
     }
 
     pub fn vertex(&mut self, vertex: Token) {

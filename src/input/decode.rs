@@ -16,7 +16,9 @@ const CHUNK: usize = 1 << 18;
 pub(super) fn open_bytes(path: &Path) -> Result<(Box<dyn Read>, Vec<u8>)> {
     fn peek(mut reader: Box<dyn Read>) -> io::Result<(Box<dyn Read>, Vec<u8>)> {
         let mut head = Vec::new();
-        reader.by_ref().take(16).read_to_end(&mut head)?;
+        // No signature begins with a line of text, and a pipe may have no more to say yet.
+        let is_line = |head: &[u8]| matches!(head, [text @ .., b'\n'] if text.iter().all(|&byte| matches!(byte, b' '..=b'~' | b'\t' | b'\r')));
+        while head.len() < 16 && !is_line(&head) && reader.by_ref().take(1).read_to_end(&mut head)? == 1 {}
         Ok((Box::new(Cursor::new(head.clone()).chain(reader)), head))
     }
     let opened = peek(open(path)?).and_then(|(reader, head)| match Compression::of(&head) {
@@ -63,7 +65,7 @@ pub(crate) struct TextReader {
     decoder: Option<Decoder>,
     started: bool,
     /// Whether to return what has come, and not wait for a full chunk.
-    eager: bool,
+    pub(super) eager: bool,
     /// The encoding, if it was a guess that users should hear of.
     pub guessed: Option<&'static Encoding>,
 }
@@ -101,7 +103,7 @@ impl TextReader {
         }
         if self.decoder.is_none() && !self.bytes.is_ascii() {
             // The first bytes beyond ASCII may be the last of the chunk, so the guess gets another to go by.
-            if more {
+            if more && std::str::from_utf8(&self.bytes).is_err() {
                 more = self.fill()?;
             }
             self.choose(likelier_encoding(&self.bytes));
@@ -117,9 +119,10 @@ impl TextReader {
 
     fn fill(&mut self) -> Result<bool, DecodeError> {
         if self.eager {
-            self.bytes.resize(1 << 13, 0);
-            let read = self.reader.read(&mut self.bytes).map_err(DecodeError::Io)?;
-            self.bytes.truncate(read);
+            let held = self.bytes.len();
+            self.bytes.resize(held + (1 << 14), 0);
+            let read = self.reader.read(&mut self.bytes[held..]).map_err(DecodeError::Io)?;
+            self.bytes.truncate(held + read);
             return Ok(read > 0);
         }
         let read = self.reader.by_ref().take(CHUNK as u64).read_to_end(&mut self.bytes);

@@ -17,7 +17,6 @@ use super::text::Delimiter;
 use super::{Format, Input, Names, Needs, streams, tide};
 use crate::common::Progress;
 use crate::common::{agree, excerpt};
-use crate::input::TimedEdge;
 use crate::{Error, Result};
 
 /// One worker's share of a loaded graph.
@@ -26,7 +25,6 @@ pub(crate) struct Loaded {
     pub names: Arc<Names>,
     /// Only with [`Needs::every_line`].
     pub declared: Vec<VertexId>,
-    pub timed: Vec<TimedEdge>,
     pub facts: Facts,
 }
 
@@ -168,5 +166,5 @@ fn assemble(
     if needs.weights {
         edges = edges.with_weights(collected.weights);
     }
-    Ok(Loaded { edges, names: Arc::new(names), declared, timed: collected.timed, facts })
+    Ok(Loaded { edges, names: Arc::new(names), declared, facts })
 }

@@ -23,7 +23,7 @@ pub(crate) mod text;
 mod time;
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 
 pub(crate) use budget::Budget;
 pub(crate) use collect::{Collector, Needs};
@@ -39,7 +39,7 @@ pub(crate) use shares::Shares;
 pub use spelling::{Delimiter, Encoding};
 pub use text::{Column, DecimalMark};
 use tidegraph_dataflows::Vertex;
-pub(crate) use time::{Time, TimedEdge};
+pub(crate) use time::{Time, TimedEdge, TimedLines};
 
 /// Where a graph comes from and how to read it.
 #[derive(Clone, Debug, Default)]
@@ -63,4 +63,6 @@ pub(crate) struct Input {
     pub min_weight: Option<f64>,
     pub encoding: Option<&'static encoding_rs::Encoding>,
     pub hints: text::Hints,
+    /// Takes the lines that have a time, as they are read.
+    pub timed: Option<mpsc::SyncSender<TimedLines>>,
 }

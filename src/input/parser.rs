@@ -10,8 +10,8 @@ use super::collect::Collector;
 use super::formats::{Grammar, Opening, Promise, Tally, lines};
 use super::formats::{parquet, tide};
 use super::plan::Source;
-use super::text::{Delimiter, Fault, Role};
-use super::{Facts, Format, Input};
+use super::text::{Delimiter, Fault, Role, count_line_ends};
+use super::{Facts, Format, Input, TimedLines};
 use crate::common::{Progress, counted};
 use crate::{Error, Result};
 
@@ -80,19 +80,43 @@ impl<'a> Parser<'a> {
         cut: Cut,
         line_at: impl Fn(usize) -> u64,
     ) -> Result<(), Fault> {
-        let tally = self.tallies.entry(source.index).or_default();
         let mut start = 0;
-        while let Err(fault) = grammar.parse(&bytes[start..], &mut self.collector, tally) {
+        loop {
+            let tally = self.tallies.entry(source.index).or_default();
+            let parsed = grammar.parse(&bytes[start..], &mut self.collector, tally);
+            if !self.collector.timed.is_empty() {
+                self.number_timed_lines(&bytes[start..], line_at(start));
+                self.deliver_timed_lines(source, "line");
+            }
+            let Err(fault) = parsed else { return Ok(()) };
             let offset = start + fault.offset;
             // A fault that may come only from where the text was cut is no bad line, so it is never skipped.
             if !self.input.skip_bad_lines || fault.may_be_split && cut == Cut::AtLineEnds {
                 return Err(Fault { offset, ..fault });
             }
-            tally.skip(|| (line_at(offset), fault.cause));
+            self.tally(source).skip(|| (line_at(offset), fault.cause));
             let rest = bytes[offset..].utf8_chunks().next().map_or("", |chunk| chunk.valid());
             start = lines(rest).nth(1).map_or(bytes.len(), |(next, _)| offset + next);
         }
-        Ok(())
+    }
+
+    fn number_timed_lines(&mut self, text: &[u8], mut line: u64) {
+        let mut counted = 0;
+        for edge in &mut self.collector.timed {
+            let offset = edge.place as usize;
+            line += count_line_ends(&text[counted..offset]);
+            counted = offset;
+            edge.place = line;
+        }
+    }
+
+    /// Waits until the window has room for the lines with a time.
+    pub fn deliver_timed_lines(&mut self, source: &Source, unit: &str) {
+        let Some(window) = &self.input.timed else { return };
+        let lines = std::mem::take(&mut self.collector.timed);
+        if window.send(TimedLines { origin: format!("{}, {unit}", source.file.name()), lines }).is_err() {
+            self.collector.fail(Error::cancelled());
+        }
     }
 
     /// Reads part `part[0]` of `part[1]` of a binary file.

@@ -80,7 +80,8 @@ fn inspect(file: &Listed, input: &Input) -> Result<(Access, u64)> {
         return Ok((Access::Parts(format), size));
     }
     let is_whole = (head.len() as u64) < HEAD;
-    if input.encoding.unwrap_or(encoding) != encoding_rs::UTF_8 {
+    // A window takes its lines in their order.
+    if input.encoding.unwrap_or(encoding) != encoding_rs::UTF_8 || input.timed.is_some() {
         return Ok((Access::Stream, size));
     }
     let end = if is_whole { head.len() } else { text::end_of_last_line(&head).max(mark) };
@@ -111,6 +112,11 @@ impl Input {
     /// Every file that would be read.
     pub fn files(&self) -> Vec<std::path::PathBuf> {
         list(self).unwrap_or_default().iter().map(|file| file.path().to_owned()).collect()
+    }
+
+    /// Whether any file can be read only once.
+    pub fn has_pipe(&self) -> bool {
+        list(self).is_ok_and(|files| files.iter().any(|file| file.is_pipe))
     }
 
     /// The bytes in the files, and if that can be told from outside, the most memory that `scc` needs for them.

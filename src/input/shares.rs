@@ -35,7 +35,6 @@ impl Shares {
             edges: EdgeList::new(share.edges.layout, Vec::new()),
             names: Arc::clone(&share.names),
             declared: if needs.every_line { share.declared.clone() } else { Vec::new() },
-            timed: Vec::new(),
             facts: share.facts.clone(),
         };
         let mut light = 0;

@@ -108,14 +108,19 @@ impl Stream {
     fn next_block(&mut self, source: &Source, parser: &mut Parser) -> Result<Option<Block>> {
         while self.more {
             // Text that held no whole row is looked at again only when it has doubled.
-            let wanted = (2 * self.text.len()).min(LONGEST_ROW);
+            let is_live = is_live(source, parser);
+            let wanted = if is_live { 0 } else { (2 * self.text.len()).min(LONGEST_ROW) };
             self.decode_more(source, parser)?;
             while self.more && self.text.len() < wanted {
                 self.decode_more(source, parser)?;
             }
             let mut whole =
                 if self.more { text::end_of_last_line(self.text.as_bytes()) } else { self.text.len() };
-            if self.opening.is_none() && self.reader.is_some() {
+            // One row cannot show whether it is a header, nor close a batch.
+            let can_tell = || {
+                !is_live || !self.more || formats::content(&self.text[..whole], &['#', '%']).nth(1).is_some()
+            };
+            if self.opening.is_none() && self.reader.is_some() && can_tell() {
                 let found = formats::open(&self.text[..whole], !self.more, &source.file, parser.input);
                 if let Some(mut opening) = found.map_err(|fault| self.error(source, fault))? {
                     parser.begin(&opening);
@@ -159,7 +164,9 @@ impl Stream {
                     self.more = false;
                     return parser.binary(source, format, copy_to_disk(bytes, source)?, [0, 1]);
                 }
-                none.insert(TextReader::new(bytes, parser.input.encoding))
+                let reader = none.insert(TextReader::new(bytes, parser.input.encoding));
+                reader.eager = is_live(source, parser);
+                reader
             }
         };
         let decoded = reader.read_into(&mut self.text);
@@ -183,6 +190,11 @@ impl Stream {
     fn error(&self, source: &Source, fault: Fault) -> Error {
         fault.at(source.file.name(), self.text.as_bytes(), self.line)
     }
+}
+
+/// Whether a window waits for each of its lines.
+fn is_live(source: &Source, parser: &Parser) -> bool {
+    parser.input.timed.is_some() && source.file.is_pipe
 }
 
 /// The binary formats are not read from start to end.

@@ -12,11 +12,28 @@ const UNIT: i128 = 1_000_000_000;
 pub(crate) struct Time(pub i128);
 
 /// One line of a temporal edge list.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct TimedEdge {
     pub time: Time,
     pub ends: [Vertex; 2],
     pub weight: f64,
+    /// Its line or row. While a block of text is being parsed, its offset there.
+    pub place: u64,
+}
+
+/// Lines of one file, in its order.
+pub(crate) struct TimedLines {
+    /// What a place is counted in, such as `messages.txt, line`.
+    pub origin: String,
+    pub lines: Vec<TimedEdge>,
+}
+
+impl std::fmt::Display for Time {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let sign = if self.0 < 0 { "-" } else { "" };
+        let digits = format!("{}.{:09}", self.0.abs() / UNIT, self.0.abs() % UNIT);
+        write!(formatter, "{sign}{}", digits.trim_end_matches('0').trim_end_matches('.'))
+    }
 }
 
 /// Exact, because a float cannot hold a count of nanoseconds since 1970.
@@ -39,6 +56,9 @@ fn decimal(text: &str) -> Option<i128> {
 impl Time {
     /// A number, or an ISO 8601 date or time; one without an offset is in UTC.
     pub fn parse(text: &str) -> Result<Self, String> {
+        if let Ok(whole) = text.parse::<u64>() {
+            return Ok(Self(i128::from(whole) * UNIT));
+        }
         let in_utc = || {
             text.parse::<jiff::civil::DateTime>().and_then(|time| jiff::tz::Offset::UTC.to_timestamp(time))
         };

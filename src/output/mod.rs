@@ -11,7 +11,7 @@ use std::path::PathBuf;
 
 pub(crate) use format::{RowFormat, RowWriter};
 pub(crate) use shared::SharedFile;
-pub(crate) use table::{Cell, Made, Rows, Table, cells_of};
+pub(crate) use table::{Cell, Made, Rows, Table};
 use tidegraph_dataflows::pregel::{Mesh, WorkerIndex};
 pub use view::View;
 pub(crate) use view::{BlockRows, StrongRows};

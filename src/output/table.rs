@@ -2,7 +2,7 @@
 
 use tidegraph_dataflows::Token;
 use tidegraph_dataflows::pregel::{Mesh, VertexId};
-use tidegraph_dataflows::rows::{self, Row, Value};
+use tidegraph_dataflows::rows::{self, Row, Shape};
 
 use crate::input::{Names, Resolver};
 
@@ -119,24 +119,13 @@ impl Rows for NamedTable<'_> {
     }
 }
 
-impl Rows for &[Row] {
+/// Rows of a live result, and their shape.
+impl Rows for (&[Row], Shape) {
     fn visit_while(&self, mut visit: impl FnMut(&[Cell]) -> bool) {
-        for row in *self {
-            if !cells_of(row, &mut visit) {
+        for row in self.0 {
+            if !row.visit(self.1, &mut visit) {
                 return;
             }
         }
-    }
-}
-
-/// Calls `visit` with the cells of a live result's row.
-pub(crate) fn cells_of<T>((first, value): &Row, visit: impl FnOnce(&[Cell]) -> T) -> T {
-    let first = Cell::Vertex(first.token());
-    match value {
-        Value::Nothing => visit(&[first]),
-        Value::Vertex(vertex) => visit(&[first, Cell::Vertex(vertex.token())]),
-        Value::Count(count) => visit(&[first, Cell::Count((*count).into())]),
-        Value::Pair(pair) => visit(&[first, Cell::Vertex(pair.0.token()), Cell::Vertex(pair.1.token())]),
-        Value::Edge(other, weight) => visit(&[first, Cell::Vertex(other.token()), Cell::Weight(weight.0)]),
     }
 }

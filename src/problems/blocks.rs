@@ -176,7 +176,7 @@ impl Problem for Biconnected {
             }
         };
         let options = self.options;
-        Upkeep::new(self.algorithm(), move |mesh, graph| bcc::maintainer(mesh, graph, &options, shown))
+        Upkeep::new(self.algorithm(), move |mesh| bcc::maintainer(mesh, &options, shown))
     }
 }
 

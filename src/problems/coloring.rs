@@ -75,8 +75,7 @@ impl Problem for Coloring {
 
     fn upkeep(&self) -> Result<Upkeep> {
         let options = self.0;
-        let upkeep =
-            Upkeep::new(self.algorithm(), move |mesh, graph| coloring::maintainer(mesh, graph, &options))?;
+        let upkeep = Upkeep::new(self.algorithm(), move |mesh| coloring::maintainer(mesh, &options))?;
         Ok(Upkeep { flags: format!("--seed {}", options.seed), ..upkeep })
     }
 }

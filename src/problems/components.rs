@@ -107,6 +107,6 @@ impl Problem for Connected {
     fn upkeep(&self) -> Result<Upkeep> {
         labels::check_live(self.view)?;
         let options = self.options;
-        Upkeep::new(self.algorithm(), move |mesh, graph| cc::maintainer(mesh, graph, &options))
+        Upkeep::new(self.algorithm(), move |mesh| cc::maintainer(mesh, &options))
     }
 }

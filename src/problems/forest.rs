@@ -92,8 +92,7 @@ impl Problem for LightestForest {
 
     fn upkeep(&self) -> Result<Upkeep> {
         let options = self.0;
-        let upkeep =
-            Upkeep::new(self.algorithm(), move |mesh, graph| msf::maintainer(mesh, graph, &options))?;
+        let upkeep = Upkeep::new(self.algorithm(), move |mesh| msf::maintainer(mesh, &options))?;
         let (repeats, flags) =
             if options.maximum { (Repeats::Heaviest, "--maximum") } else { (Repeats::Lightest, "") };
         Ok(Upkeep { repeats: Some(repeats), flags: flags.to_owned(), ..upkeep })

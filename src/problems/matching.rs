@@ -80,8 +80,7 @@ impl Problem for Matching {
 
     fn upkeep(&self) -> Result<Upkeep> {
         let options = self.0;
-        let upkeep =
-            Upkeep::new(self.algorithm(), move |mesh, graph| matching::maintainer(mesh, graph, &options))?;
+        let upkeep = Upkeep::new(self.algorithm(), move |mesh| matching::maintainer(mesh, &options))?;
         Ok(Upkeep { repeats: Some(Repeats::Heaviest), ..upkeep })
     }
 }

@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use tidegraph_dataflows::incremental::{LiveGraph, Maintainer, Repeats};
+use tidegraph_dataflows::incremental::{Maintainer, Repeats};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::scc::disk;
 
@@ -100,14 +100,11 @@ pub(crate) struct Upkeep {
     /// The flags that change the rows, as they are typed. A state folder keeps them.
     pub flags: String,
     /// Called on every worker.
-    pub start: Box<dyn Fn(&mut Mesh, &LiveGraph) -> Box<dyn Maintainer>>,
+    pub start: Box<dyn Fn(&mut Mesh) -> Maintainer>,
 }
 
 impl Upkeep {
-    fn new(
-        algorithm: &str,
-        start: impl Fn(&mut Mesh, &LiveGraph) -> Box<dyn Maintainer> + 'static,
-    ) -> Result<Self> {
+    fn new(algorithm: &str, start: impl Fn(&mut Mesh) -> Maintainer + 'static) -> Result<Self> {
         if !["auto", "differential"].contains(&algorithm) {
             let cause = format!("{algorithm} cannot follow updates; use the algorithm auto or differential");
             return Err(Error::input(cause));

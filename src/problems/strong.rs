@@ -261,6 +261,6 @@ impl Problem for Strong {
         };
         labels::check_live(view)?;
         let options = self.options;
-        Upkeep::new(self.algorithm(), move |mesh, graph| scc::maintainer(mesh, graph, &options))
+        Upkeep::new(self.algorithm(), move |mesh| scc::maintainer(mesh, &options))
     }
 }

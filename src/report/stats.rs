@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
+use tidegraph_dataflows::incremental::Paths;
 use tidegraph_dataflows::pregel::{Mesh, Phase, Trace};
 
 use tidegraph_dataflows::scc::disk::Scan;
@@ -42,6 +43,9 @@ pub struct Stats {
     /// from the start to the first result.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub batch_seconds: Vec<f64>,
+    /// With updates: how often the batches took each path.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub paths: Option<Paths>,
     /// The bad lines of the input that were skipped.
     pub skipped_lines: u64,
     /// Under a memory budget: the sequential scans of the edges.

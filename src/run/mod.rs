@@ -2,7 +2,6 @@
 
 mod on_disk;
 pub(crate) mod once;
-mod session;
 pub(crate) mod stream;
 pub(crate) mod write;
 

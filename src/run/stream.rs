@@ -7,20 +7,19 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::Vertex;
-use tidegraph_dataflows::incremental::Update;
+use tidegraph_dataflows::incremental::{Applied, Rules, Session, Start, Update};
 use tidegraph_dataflows::pregel::Mesh;
 use tidegraph_dataflows::rows::Row;
 
 use super::Setup;
-use super::session::{Applied, Session};
 use crate::common::{Event, agree};
 use crate::durable::{Resumed, Settings, State};
 use crate::input::text::Delimiter;
-use crate::input::{Input, is_stdin, load, name_of};
+use crate::input::{Facts, Input, Loaded, Needs, is_stdin, load, name_of};
 use crate::problems::{Question, Storage, Upkeep};
 use crate::report::Stats;
 use crate::updates::{Batch, Batches, Feed, UpdateLines, WindowBatches};
-use crate::{Error, Result};
+use crate::{Error, Result, verify};
 
 /// What a client asks for.
 pub(crate) enum Request {
@@ -61,6 +60,7 @@ enum Summons {
 pub(crate) struct Stream<'a> {
     setup: &'a Setup,
     question: &'a Question,
+    min_weight: Option<f64>,
     pub session: Session,
     state: Option<State>,
     /// Only the leader has any.
@@ -122,17 +122,29 @@ impl<'a> Stream<'a> {
         let (problem, upkeep) = (&*question.problem, question.problem.upkeep()?);
         let mut input = setup.input.clone();
         let mut state = open_state(mesh, setup, problem.command(), &upkeep, &mut input)?;
-        let needs = Session::needs(&input, problem);
+        // A live result needs every line, however light.
+        let Needs { direction, weights, .. } = problem.needs();
+        let needs = Needs {
+            direction,
+            weights: weights || input.min_weight.is_some(),
+            every_line: true,
+            ..Needs::default()
+        };
         let mut lines = match &setup.feed {
             Some(Feed::Lines(path)) if mesh.is_leader() => {
                 agree(mesh, UpdateLines::open(path, &input, needs.weights).map(Some))
             }
             _ => agree(mesh, Ok(None)),
         }?;
-        if let Some(Feed::Window(window)) = &setup.feed {
-            input.hints.time = Some(window.time_column.clone());
+        let mut window = None;
+        if let Some(Feed::Window(shape)) = &setup.feed {
+            // The files are the window's to read, and the graph begins with no more than the declared vertices.
+            let timed = Input { paths: std::mem::take(&mut input.paths), vertex_file: None, ..input.clone() };
+            window = mesh
+                .is_leader()
+                .then(|| WindowBatches::new(shape, timed, needs, upkeep.repeats, &setup.progress));
         }
-        let Resumed { mut loaded, mut updates, batch } = match &mut state {
+        let Resumed { loaded, mut updates, batch } = match &mut state {
             Some(state) if input.resumes => state.resume(mesh, needs)?,
             _ => {
                 Resumed { loaded: load(mesh, &input, needs, &setup.progress)?, updates: Vec::new(), batch: 0 }
@@ -140,29 +152,42 @@ impl<'a> Stream<'a> {
         };
         let mut stats = Stats::of_loaded(mesh, &loaded, started);
         problem.algorithm().clone_into(&mut stats.algorithm);
-        let facts = loaded.facts.clone();
-        let timed = std::mem::take(&mut loaded.timed);
+        let Loaded { edges, declared, names, facts } = loaded;
         if let Some(lines) = &mut lines {
             lines.follow(facts.delimiter);
         }
 
         setup.progress.follow(mesh);
-        let session = Session::start(mesh, &input, needs, &upkeep, loaded);
-        let mut batches = lines.map(|lines| Box::new(lines) as Box<dyn Batches>);
-        if let Some(Feed::Window(window)) = &setup.feed {
-            let directed = needs.direction && !facts.undirected;
-            let mut window =
-                WindowBatches::new(window, mesh.gather(timed), directed, upkeep.repeats, input.min_weight);
-            updates = window.next_batch()?.unwrap_or_default().updates;
-            batches = Some(Box::new(window));
-        }
-        let notes = facts.notes.clone();
-        let mut stream =
-            Self { setup, question, session, state, batches, batch, stats, notes, keeps_times: false };
+        let min_weight = input.min_weight;
+        let rules = Rules {
+            directed: direction,
+            mirrored: direction && facts.undirected,
+            weights: upkeep.repeats,
+            min_weight,
+        };
+        let names = edges.layout.slots().map(move |slot| names.vertex(slot)).collect();
+        let start = Start { edges, declared, names, shares_memory: setup.cluster.process_count() == 1 };
+        let session = Session::start(mesh, start, rules, &upkeep.start);
+        let mut stream = Self {
+            setup,
+            question,
+            min_weight,
+            session,
+            state,
+            batches: None,
+            batch,
+            stats,
+            notes: facts.notes,
+            keeps_times: false,
+        };
+        stream.batches = lines.map(|lines| Box::new(lines) as Box<dyn Batches>);
         stream.lead(mesh, |stream, mesh| {
-            if !updates.is_empty() {
-                stream.session.apply(mesh, &updates);
+            if let Some(mut window) = window {
+                updates = window.next_batch()?.unwrap_or_default().updates;
+                stream.batches = Some(Box::new(window));
+                stream.take_facts();
             }
+            stream.session.apply(mesh, &updates);
             Ok(())
         })?;
         if let Some(state) = stream.state.as_mut().filter(|_| !input.resumes) {
@@ -206,7 +231,7 @@ impl<'a> Stream<'a> {
                     // The leader gets the same error, and ends the stream with it.
                     let _ = self.snapshot(mesh);
                 }
-                Summons::AllRows => drop(self.session.gather_rows(mesh)),
+                Summons::AllRows => drop(self.gather_rows(mesh)?),
                 Summons::End { batch, outcome } => {
                     self.batch = batch;
                     return outcome;
@@ -227,12 +252,17 @@ impl<'a> Stream<'a> {
                 Request::Advance => {
                     match self.batches.as_mut().map_or(Ok(None), |batches| batches.next_batch())? {
                         Some(batch) => self.apply(mesh, batch, client)?,
-                        None => client.reply(Reply::Exhausted)?,
+                        None => {
+                            let told = self.notes.len();
+                            self.take_facts();
+                            self.setup.progress.notes(mesh, &self.notes[told..]);
+                            client.reply(Reply::Exhausted)?;
+                        }
                     }
                 }
                 Request::AllRows => {
                     self.session.summon(mesh, Summons::AllRows);
-                    client.reply(Reply::Rows(self.session.gather_rows(mesh)))?;
+                    client.reply(Reply::Rows(self.gather_rows(mesh)?))?;
                 }
                 Request::RowsOf(vertex) => client.reply(Reply::Rows(self.session.rows_of(mesh, vertex)))?,
                 Request::End => return Ok(()),
@@ -264,14 +294,34 @@ impl<'a> Stream<'a> {
         Ok(())
     }
 
+    /// Takes in what is known of the files that the batches come from, once they have been read through.
+    fn take_facts(&mut self) {
+        if let Some(Facts { edges, skipped_lines, notes, .. }) =
+            self.batches.as_mut().and_then(|batches| batches.take_facts())
+        {
+            self.stats.edges += edges;
+            self.stats.skipped_lines += skipped_lines;
+            self.notes.extend(notes);
+        }
+    }
+
+    fn gather_rows(&self, mesh: &mut Mesh) -> Result<Vec<Row>> {
+        let mut all = Vec::new();
+        self.session.rows_in_slices(mesh, 1, |mesh, rows| {
+            all = mesh.gather(rows);
+            Ok::<(), Error>(())
+        })?;
+        Ok(all)
+    }
+
     fn snapshot(&mut self, mesh: &mut Mesh) -> Result<()> {
         let Some(state) = &mut self.state else { return Ok(()) };
-        mesh.task("snapshot", |mesh| state.snapshot(mesh, &self.session.graph, self.batch))
+        mesh.task("snapshot", |mesh| state.snapshot(mesh, &mut self.session, self.batch))
     }
 
     fn verify(&mut self, mesh: &mut Mesh) -> Result<()> {
         if self.setup.input.verify {
-            self.session.verify(mesh, &self.question.problem.claim())
+            verify::live(mesh, &self.question.problem.claim(), &mut self.session, self.min_weight)
         } else {
             Ok(())
         }

@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use tidegraph_dataflows::pregel::Mesh;
+use tidegraph_dataflows::rows::Shape;
 
 use super::Setup;
 use super::once::{Computed, Plan};
 use super::stream::{self, Client, Reply, Request, Stream};
 use crate::common::{Event, agree, counted};
 use crate::files::{Destination, refuse_overwriting};
-use crate::output::{RowFormat, RowWriter, SharedFile, Sink, cells_of, commit};
+use crate::output::{RowFormat, RowWriter, SharedFile, Sink, commit};
 use crate::problems::Question;
 use crate::report::{Page, Stats};
 use crate::{Error, Result, durable};
@@ -180,12 +181,14 @@ impl Writing<'_> {
         let mut printer = Printer {
             destination: destination.as_mut().filter(|_| !is_final),
             writer: RowWriter::new(RowFormat::Rows, Vec::new()),
+            shape: stream.session.shape(),
             is_exhausted: false,
         };
         stream.first_answer_took(started, self.output.stats.is_some() || self.output.report.is_some());
         stream.serve(mesh, &mut printer)?;
 
         stream.stats.take_counts(mesh);
+        stream.stats.paths = Some(stream.session.paths(mesh));
         if is_final {
             self.write_rows(mesh, &mut stream, &mut destination, "")?;
         }
@@ -208,10 +211,11 @@ impl Writing<'_> {
         prefix: &str,
     ) -> Result<()> {
         let (started, columns) = (Instant::now(), self.plan.question.problem.columns());
+        let shape = stream.session.shape();
         // A header, a footer or a part must be written in one go.
         let slices = if self.output.is_final { 1 } else { 8 };
         stream.session.rows_in_slices(mesh, slices, |mesh, rows| {
-            self.sink.write(mesh, destination, columns, prefix, rows)
+            self.sink.write(mesh, destination, columns, prefix, (&rows[..], shape))
         })?;
         stream.stats.seconds.write += started.elapsed().as_secs_f64();
         Ok(())
@@ -235,6 +239,7 @@ fn finish_on_leader(
 struct Printer<'a> {
     destination: Option<&'a mut Destination>,
     writer: RowWriter,
+    shape: Shape,
     is_exhausted: bool,
 }
 
@@ -254,7 +259,7 @@ impl Client for Printer<'_> {
         for (sign, rows) in [("-\t", &applied.removed), ("+\t", &applied.added)] {
             for row in rows {
                 writer.raw(sign);
-                cells_of(row, |cells| writer.row(cells));
+                row.visit(self.shape, |cells| writer.row(cells));
                 if writer.bytes.len() >= 1 << 16 {
                     written = written.and_then(|()| destination.write_all(&writer.bytes));
                     writer.bytes.clear();

@@ -1,15 +1,18 @@
 //! Where batches come from: update lines, or a sliding window.
 
 mod lines;
+mod timeline;
 mod window;
+
+use std::path::{Path, PathBuf};
 
 pub(crate) use lines::UpdateLines;
 use tidegraph_dataflows::incremental::Update;
 pub(crate) use window::WindowBatches;
-pub use window::{Span, Window};
+pub use window::{Lateness, Span, Window};
 
 use crate::Result;
-use std::path::{Path, PathBuf};
+use crate::input::Facts;
 
 /// A source of batches, before it is opened.
 #[derive(Clone, Debug)]
@@ -40,4 +43,9 @@ pub(crate) struct Batch {
 pub(crate) trait Batches {
     /// Waits for the next batch. `None` is the end.
     fn next_batch(&mut self) -> Result<Option<Batch>>;
+
+    /// What is known of the graph files that the batches come from, once and when they have been read through.
+    fn take_facts(&mut self) -> Option<Facts> {
+        None
+    }
 }

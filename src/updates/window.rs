@@ -1,14 +1,21 @@
 //! Replays a temporal edge list as a sliding window.
 
-use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, VecDeque};
 
 use foldhash::HashMap;
 use tidegraph_dataflows::Vertex;
-use tidegraph_dataflows::incremental::{Repeats, Update, Weight};
+use tidegraph_dataflows::incremental::{Repeats, Update};
+use tidegraph_dataflows::rows::Weight;
 
+use super::timeline::{ANY_LATENESS, Mark, Timeline};
 use super::{Batch, Batches};
-use crate::input::{Column, Time, TimedEdge};
+use crate::common::Progress;
+use crate::input::{Column, Facts, Input, Needs, Time, TimedEdge};
 use crate::{Error, Result};
+
+/// Thirty years in steps of a second. More comes only from a wrong time or a wrong unit.
+const MOST_BATCHES: i128 = 1_000_000_000;
 
 /// A length of time. It is parsed from a number in the time column's unit, or from one such as `90s`, `15m`,
 /// `12h`, `7d` or `2w`.
@@ -23,33 +30,74 @@ impl std::str::FromStr for Span {
     }
 }
 
+/// How far a line's time may lie behind that of an earlier line. It is parsed from `0`, a [`Span`], or `all`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Lateness {
+    /// The lines come in order of time.
+    None,
+    /// A batch waits until a line is this much past its end.
+    UpTo(Span),
+    /// No batch comes before the lines end.
+    Any,
+}
+
+impl std::str::FromStr for Lateness {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "0" | "0s" => Ok(Self::None),
+            "all" => Ok(Self::Any),
+            _ => text.parse().map(Self::UpTo),
+        }
+    }
+}
+
 /// A window that slides over a temporal edge list. See [`Graph::window`](crate::Graph::window).
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Window {
-    span: Time,
-    step: Time,
-    pub(crate) time_column: Column,
+    span: Span,
+    step: Span,
+    lateness: Option<Lateness>,
+    time_column: Column,
 }
 
 impl Window {
     /// With T the earliest time, batch k holds the lines from T + k × `step` up to, not including, one `span` later.
     pub fn new(span: Span, step: Span, time_column: impl Into<Column>) -> Self {
-        Self { span: span.0, step: step.0, time_column: time_column.into() }
+        Self { span, step, lateness: None, time_column: time_column.into() }
+    }
+
+    /// A line that comes later than this, when its batch has been given out, is a bad line. Without it, the
+    /// lateness of files is measured, and a pipe is taken to be in order unless its first lines are not.
+    pub fn lateness(self, lateness: Lateness) -> Self {
+        Self { lateness: Some(lateness), ..self }
     }
 }
 
-/// Batch k holds the lines from k steps after the earliest time up to, not including, one span later.
+/// The lines of one edge that are inside.
+#[derive(Default)]
+struct Lines {
+    count: u64,
+    /// How many have each weight, if weights are read.
+    weights: BTreeMap<Weight, u64>,
+    /// The weight that the last batch left the edge with, if it left it in the graph.
+    announced: Option<Weight>,
+}
+
 /// The last batch is the first whose window reaches past the latest time.
 pub(crate) struct WindowBatches {
     shape: Window,
-    /// By time. Those in `left..entered` are inside.
-    lines: Vec<TimedEdge>,
-    left: usize,
-    entered: usize,
-    /// Where the next window begins; `None` after the last.
+    timeline: Timeline,
+    /// Where the next window begins, once the earliest time is known.
     start: Option<i128>,
-    /// For each edge that is inside, how many of its lines have each weight.
-    inside: HashMap<[Vertex; 2], BTreeMap<Weight, u64>>,
+    /// By time.
+    inside: VecDeque<TimedEdge>,
+    edges: HashMap<[Vertex; 2], Lines>,
+    is_directed: bool,
+    has_weights: bool,
     repeats: Option<Repeats>,
     min_weight: Weight,
 }
@@ -57,67 +105,115 @@ pub(crate) struct WindowBatches {
 impl WindowBatches {
     pub fn new(
         shape: &Window,
-        mut lines: Vec<TimedEdge>,
-        directed: bool,
+        mut input: Input,
+        needs: Needs,
         repeats: Option<Repeats>,
-        min_weight: Option<f64>,
+        progress: &Progress,
     ) -> Self {
-        lines.sort_by_key(|line| line.time);
-        lines.iter_mut().filter(|_| !directed).for_each(|line| line.ends.sort());
-        let start = Some(lines.first().map_or(0, |line| line.time.0));
-        let min_weight = Weight(min_weight.unwrap_or(f64::NEG_INFINITY));
+        input.hints.time = Some(shape.time_column.clone());
         Self {
             shape: shape.clone(),
-            lines,
-            left: 0,
-            entered: 0,
-            start,
-            inside: HashMap::default(),
+            start: None,
+            inside: VecDeque::new(),
+            edges: HashMap::default(),
+            is_directed: needs.direction && !input.undirected,
+            has_weights: needs.weights,
             repeats,
-            min_weight,
+            min_weight: Weight(input.min_weight.unwrap_or(f64::NEG_INFINITY)),
+            timeline: Timeline::new(input, needs, progress),
         }
     }
 
-    /// The weight that the edge has as its lines stand, if any is inside.
-    fn weight(&self, ends: &[Vertex; 2]) -> Option<Weight> {
-        let weights = self.inside.get(ends)?;
+    /// Where the first window begins.
+    fn begin(&mut self) -> Result<i128> {
+        let lateness = self.shape.lateness.map(|lateness| match lateness {
+            Lateness::None => 0,
+            Lateness::UpTo(span) => span.0.0,
+            Lateness::Any => ANY_LATENESS,
+        });
+        let surveyed = self.timeline.start(lateness)?;
+        self.refuse_endless(surveyed.as_ref())?;
+        self.timeline.wait_for_first(self.shape.span.0.0)?;
+        Ok(self.timeline.range.as_ref().map_or(0, |[first, _]| first.time.0))
+    }
+
+    fn refuse_endless(&self, range: Option<&[Mark; 2]>) -> Result<()> {
+        let Some([first, last]) = range else { return Ok(()) };
+        let batches = (last.time.0 - first.time.0 - self.shape.span.0.0) / self.shape.step.0.0;
+        if batches < MOST_BATCHES {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "{}: from the time {} ({}) to this one, {}, the window would take more than {MOST_BATCHES} batches; correct the times, or raise --step",
+            last.place, first.time, first.place, last.time
+        )))
+    }
+
+    fn count(&mut self, line: &TimedEdge, change: i64) {
+        let lines = self.edges.entry(line.ends.clone()).or_default();
+        lines.count = lines.count.wrapping_add_signed(change);
+        if self.has_weights {
+            let count = lines.weights.entry(Weight(line.weight)).or_default();
+            *count = count.wrapping_add_signed(change);
+            if *count == 0 {
+                lines.weights.remove(&Weight(line.weight));
+            }
+        }
+    }
+
+    /// What brings the graph's edge in line with the lines that are inside.
+    fn settle(&mut self, ends: &[Vertex; 2]) -> Option<Update> {
+        let Entry::Occupied(mut entry) = self.edges.entry(ends.clone()) else { return None };
+        let lines = entry.get_mut();
         let lightest =
-            weights.range(self.min_weight..).next().filter(|_| self.repeats == Some(Repeats::Lightest));
-        lightest.or_else(|| weights.last_key_value()).map(|(&weight, _)| weight)
-    }
-
-    fn count(&mut self, line: usize, change: i64, before: &mut BTreeMap<[Vertex; 2], Option<Weight>>) {
-        let TimedEdge { ends, weight, .. } = &self.lines[line];
-        before.entry(ends.clone()).or_insert_with(|| self.weight(ends));
-        let weights = self.inside.entry(ends.clone()).or_default();
-        let count = weights.entry(Weight(*weight)).or_default();
-        *count = count.wrapping_add_signed(change);
-        if *count == 0 && weights.remove(&Weight(*weight)).is_some() && weights.is_empty() {
-            self.inside.remove(ends);
+            lines.weights.range(self.min_weight..).next().filter(|_| self.repeats == Some(Repeats::Lightest));
+        let weight =
+            lightest.or_else(|| lines.weights.last_key_value()).map_or(Weight(1.0), |(&weight, _)| weight);
+        let weight = (lines.count > 0).then_some(weight);
+        let announced = std::mem::replace(&mut lines.announced, weight);
+        if weight.is_none() {
+            entry.remove();
         }
+        if weight == announced {
+            return None;
+        }
+        let [source, target] = ends.clone();
+        Some(match weight {
+            Some(weight) => Update::AddEdge(source, target, weight.0),
+            None => Update::RemoveEdge(source, target),
+        })
     }
 }
 
 impl Batches for WindowBatches {
     fn next_batch(&mut self) -> Result<Option<Batch>> {
-        let Some(start) = self.start else { return Ok(None) };
-        let mut before = BTreeMap::new();
-        while self.lines.get(self.entered).is_some_and(|line| line.time.0 < start + self.shape.span.0) {
-            self.count(self.entered, 1, &mut before);
-            self.entered += 1;
+        let start = match self.start {
+            None => self.begin()?,
+            Some(_) if self.timeline.is_exhausted() => return Ok(None),
+            Some(start) => start,
+        };
+        let mut entering = self.timeline.lines_before(start + self.shape.span.0.0)?;
+        self.refuse_endless(self.timeline.range.as_ref())?;
+        self.start = Some(start + self.shape.step.0.0);
+        entering.retain(|line| line.time.0 >= start);
+        let due = self.inside.partition_point(|line| line.time.0 < start);
+        let leaving: Vec<_> = self.inside.drain(..due).collect();
+        for line in &mut entering {
+            if !self.is_directed {
+                line.ends.sort();
+            }
+            self.count(line, 1);
         }
-        while self.lines.get(self.left).is_some_and(|line| line.time.0 < start) {
-            self.count(self.left, -1, &mut before);
-            self.left += 1;
+        for line in &leaving {
+            self.count(line, -1);
         }
-        self.start = (self.entered < self.lines.len()).then_some(start + self.shape.step.0);
-        let updates = before.into_iter().filter_map(|(ends, old)| {
-            let (new, [source, target]) = (self.weight(&ends), ends);
-            (new != old).then_some(match new {
-                Some(weight) => Update::AddEdge(source, target, weight.0),
-                None => Update::RemoveEdge(source, target),
-            })
-        });
-        Ok(Some(Batch { updates: updates.collect(), lines: Vec::new() }))
+        // Additions go first, so that a removal finds its replacement in the graph already.
+        let updates = entering.iter().chain(&leaving).filter_map(|line| self.settle(&line.ends)).collect();
+        self.inside.extend(entering);
+        Ok(Some(Batch { updates, lines: Vec::new() }))
+    }
+
+    fn take_facts(&mut self) -> Option<Facts> {
+        self.timeline.facts.take()
     }
 }

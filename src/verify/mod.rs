@@ -6,9 +6,10 @@ mod components;
 mod greedy;
 mod trees;
 
-use tidegraph_dataflows::Vertex;
+use tidegraph_dataflows::incremental::{Session, Update};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::rows::Cell;
+use tidegraph_dataflows::{Token, Vertex};
 
 use crate::common::agree;
 use crate::input::Names;
@@ -127,23 +128,42 @@ pub(crate) fn table(
     graph.judge(mesh, claim, &rows)
 }
 
-/// Checks rows against a graph, both by name. Every worker calls this with its share of each, and the shares of
-/// the rows are in order.
-pub(crate) fn named(
+/// Checks a live result against the graph as it stands. Every worker calls this.
+pub(crate) fn live(
     mesh: &mut Mesh,
     claim: &Claim,
-    vertices: Vec<Vertex>,
-    edges: Vec<([Vertex; 2], f64)>,
-    rows: Vec<Vec<Cell<Vertex>>>,
+    session: &mut Session,
+    min_weight: Option<f64>,
 ) -> Result<()> {
-    let mut graph = Whole { names: mesh.gather(vertices), edges: Vec::new() };
+    let mut updates = Vec::new();
+    session.describe(mesh, |mesh, part| {
+        updates.extend(mesh.gather(part));
+        Ok::<(), Error>(())
+    })?;
+    let mut graph = Whole { names: Vec::new(), edges: Vec::new() };
+    let mut edges = Vec::new();
+    for update in updates {
+        match update {
+            Update::AddEdge(from, to, weight) => {
+                graph.names.extend([from.clone(), to.clone()]);
+                edges.push(([from, to], weight));
+            }
+            Update::AddVertex(vertex) => graph.names.push(vertex),
+            _ => {}
+        }
+    }
     graph.names.sort();
-    let numbered = |(ends, weight): ([Vertex; 2], f64)| (ends.map(|end| graph.id(&end)), weight);
-    graph.edges = mesh.gather(edges).into_iter().map(numbered).collect();
-    let numbered =
-        |row: Vec<Cell<Vertex>>| row.into_iter().map(|cell| cell.map(|name| graph.id(&name))).collect();
-    let rows: Vec<Row> = mesh.gather(rows).into_iter().map(numbered).collect();
-    graph.judge(mesh, claim, &rows)
+    graph.names.dedup();
+    edges.retain(|edge| min_weight.is_none_or(|least| edge.1 >= least));
+    graph.edges = edges.into_iter().map(|(ends, weight)| (ends.map(|end| graph.id(&end)), weight)).collect();
+    let shape = session.shape();
+    session.rows_in_slices(mesh, 1, |mesh, rows| {
+        let numbered = |cells: &[Cell<Token>]| {
+            cells.iter().map(|cell| cell.map(|name| graph.id(&name.into()))).collect()
+        };
+        let rows: Vec<Row> = mesh.gather(rows).iter().map(|row| row.visit(shape, numbered)).collect();
+        graph.judge(mesh, claim, &rows)
+    })
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@
 //! the pair of their ends is sent on. Pairs only ever move to lower workers, so with w workers there are at
 //! most w supersteps of linking and O(log w) of pointer jumping, whatever the diameter.
 
-use crate::local::{drain_releasing, prefetch, scramble};
+use crate::local::{UnionFind, drain_releasing, prefetch, scramble};
 use crate::pregel::{Data, EdgeList, IdSet, Layout, Mesh, Outbox, VertexId};
 
 /// For each of this worker's slots, the smallest vertex of its component.
@@ -20,6 +20,13 @@ pub(crate) fn labels_of(
     ends: impl Iterator<Item = [VertexId; 2]>,
 ) -> Vec<VertexId> {
     link_all(mesh, layout, ends, |_| {})
+}
+
+/// Edges that connect what these do. If they outnumber the vertices, they are first thinned to a forest.
+pub(crate) fn spanning(layout: Layout, ends: &[[VertexId; 2]]) -> impl Iterator<Item = [VertexId; 2]> {
+    let is_thinned = ends.len() > layout.vertices() as usize;
+    let mut forest = UnionFind::new(if is_thinned { layout.vertices() as usize } else { 0 });
+    ends.iter().copied().filter(move |[a, b]| !is_thinned || forest.union(a.0, b.0))
 }
 
 /// As [`labels_of`], with this worker's share of the edges of a spanning forest. Which forest it is depends on

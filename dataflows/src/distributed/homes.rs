@@ -253,6 +253,7 @@ pub(crate) struct LargeGroups {
     labels: Vec<VertexId>,
     /// Their share of the sample.
     share: f64,
+    pub largest: Option<VertexId>,
 }
 
 impl LargeGroups {
@@ -260,7 +261,8 @@ impl LargeGroups {
     fn new(mesh: &mut Mesh, drawn: Vec<VertexId>) -> Self {
         let mut drawn = mesh.all_gather(drawn).concat();
         drawn.sort_unstable();
-        let mut large = Self { labels: Vec::new(), share: 0.0 };
+        let largest = drawn.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map(|run| run[0]);
+        let mut large = Self { labels: Vec::new(), share: 0.0, largest };
         for run in drawn.chunk_by(|a, b| a == b) {
             if run.len() * 16 * mesh.workers().len() > drawn.len() {
                 large.labels.push(run[0]);
@@ -276,7 +278,7 @@ impl LargeGroups {
     }
 
     #[inline]
-    pub fn contains(&self, label: VertexId) -> bool {
+    fn contains(&self, label: VertexId) -> bool {
         self.labels.binary_search(&label).is_ok()
     }
 }

@@ -1,12 +1,20 @@
-//! Spreads a loaded graph over the workers, ready for updates.
+//! Gives each component of a loaded graph a home, ready for updates.
 
-use super::graph::Slots;
-use super::{Link, LiveGraph, Repeats, Rules};
-use crate::Vertex;
+use foldhash::HashMap;
+
+use super::directory::{Directory, FEW_VERTICES};
+use super::graph::{Kind, LiveGraph, Marks, Repeats, Rules, Way};
+use super::lists::Lists;
+use super::shelves::{self, Shelving};
 use crate::distributed::components;
 use crate::distributed::homes::LargeGroups;
-use crate::local::{BitSet, Csr, drain_releasing};
-use crate::pregel::{EdgeList, IdSet, Layout, Mesh, Slot, VertexId, WorkerIndex};
+use crate::distributed::relabel::worker_by_hash;
+use crate::local::{concatenate, drain_releasing};
+use crate::pregel::{EdgeList, Mesh, Slot, VertexId, WorkerIndex};
+use crate::rows::Vertex;
+
+/// What a home needs for an edge at the worst moment, with a weight and room to grow.
+const BYTES_PER_EDGE: u64 = 64;
 
 /// One worker's share of the graph before the first batch.
 pub struct Start {
@@ -16,166 +24,203 @@ pub struct Start {
     pub declared: Vec<VertexId>,
     /// The names of this worker's vertices.
     pub names: Vec<Vertex>,
+    /// Whether all workers are threads of one process. Shelving edges on the others then saves no memory.
+    pub shares_memory: bool,
 }
 
-impl LiveGraph {
-    /// Every worker calls this with its share.
-    pub fn new(mesh: &mut Mesh, Start { edges, declared, names }: Start, rules: Rules) -> Self {
-        let layout = edges.layout;
-        let owners = place(mesh, &edges);
-        // A bit says that most vertices stay with their range, which spares the table a cache miss.
-        let mut moved = BitSet::new(layout.vertices() as usize);
-        layout
-            .slots()
-            .filter(|&slot| owners[slot] != mesh.me())
-            .for_each(|slot| moved.set(layout.id(slot).0));
-        let moved = mesh.all_reduce(moved, |all, moved| all.union(moved));
-        let ends = edges.ends.as_flattened().iter().chain(&declared).copied();
-        let homes = mesh.fetch(&layout, ends.filter(|id| moved.contains(id.0)), |slot| owners[slot]);
-        let owner = |id: VertexId| if moved.contains(id.0) { homes[id] } else { layout.owner(id) };
-        let holders = |[a, b]: [VertexId; 2]| {
-            let both = [owner(a), owner(b)];
-            (0..1 + usize::from(both[0] != both[1])).map(move |side| both[side])
-        };
-        let (mut ends, mut weights) = (Vec::new(), Vec::new());
-        if let Some(all) = edges.weights {
-            let lines = drain_releasing(edges.ends).zip(drain_releasing(all));
-            mesh.scatter(lines.flat_map(|line| holders(line.0).map(move |worker| (worker, line))), |batch| {
-                ends.extend(batch.iter().map(|line| line.0));
-                weights.extend(batch.iter().map(|line| line.1));
-            });
+/// Edges between the slots of one home.
+#[derive(Default)]
+struct Lines {
+    ends: Vec<[u32; 2]>,
+    /// Empty if the rules look at none.
+    weights: Vec<f64>,
+}
+
+pub(super) fn graph(mesh: &mut Mesh, start: Start, rules: Rules) -> (LiveGraph, Directory) {
+    let Start { edges, declared, names, shares_memory } = start;
+    let limit = mesh.serial_limit();
+    let workers = mesh.workers().len();
+    let by_memory = if shares_memory { u64::MAX } else { limit.bytes / BYTES_PER_EDGE };
+    let room = if workers == 1 { u64::MAX } else { limit.edges.min(by_memory) };
+    let few = FEW_VERTICES.min(room);
+
+    let homes = choose_homes(mesh, &edges, few);
+    let places = number_in_homes(mesh, &homes);
+    let mut outgoing = vec![Vec::new(); workers];
+    for (name, &home) in names.into_iter().zip(&homes) {
+        outgoing[home].push(name);
+    }
+    let names = concatenate(mesh.exchange(outgoing));
+    let directory = Directory::new(mesh.exchange(vec![names.clone()]), few);
+
+    let mut marks = vec![Marks::default(); names.len()];
+    let mut lines = sort_by_home(mesh, edges, &declared, &places, &mut marks);
+    let counts = lines.iter().map(|lines| lines.ends.len() as u64).collect::<Vec<_>>();
+    let counts = mesh.all_reduce(counts, |all, more| all.iter().zip(more).map(|(a, b)| a + b).collect());
+    let capacities = mesh.all_gather(names.len());
+
+    let shelving = Shelving { workers, lists_per_slot: rules.lists_per_slot() };
+    let has_weights = rules.weights.is_some();
+    let (mut shelves, mut spread_lists) = (HashMap::default(), None);
+    for home in mesh.workers().filter(|&home| counts[home] > room) {
+        let shelf = shelve(mesh, std::mem::take(&mut lines[home]), rules, shelving, capacities[home]);
+        let lengths =
+            mesh.exchange(only_for(home, (0..shelf.count()).map(|place| shelf.len(place) as u32).collect()));
+        if home == mesh.me() {
+            spread_lists = Some(with_own_shelf(mesh, &shelf, &lengths, rules, shelving, names.len()));
         } else {
-            ends = mesh.route(
-                drain_releasing(edges.ends).flat_map(|line| holders(line).map(move |worker| (worker, line))),
-            );
-        }
-        let declared = mesh.route(declared.into_iter().map(|id| (owner(id), id)));
-        drop(homes);
-
-        let here = IdSet::new(&layout, ends.as_flattened().iter().chain(&declared).copied());
-        let mut graph = Self::of_vertices(mesh, layout, &here, (names, owners), rules);
-        let slot = |id| Slot(here.position(id).expect("collected above") as u32);
-        declared.into_iter().for_each(|id| graph.declared[slot(id)] = true);
-        graph.add_lines(ends.into_iter().map(|[a, b]| [slot(a), slot(b)]).collect(), weights);
-        graph
-    }
-
-    /// Slots start out in vertex order.
-    fn of_vertices(
-        mesh: &mut Mesh,
-        layout: Layout,
-        here: &IdSet,
-        (names, owners): (Vec<Vertex>, Vec<WorkerIndex>),
-        rules: Rules,
-    ) -> Self {
-        let nodes =
-            mesh.fetch(&layout, here.to_vec(), |slot| (names[slot].clone(), owners[slot])).into_values();
-        drop(names);
-        let mut graph = Self {
-            rules,
-            me: mesh.me(),
-            workers: mesh.workers().len(),
-            nodes: Vec::with_capacity(nodes.len()),
-            declared: Vec::with_capacity(nodes.len()),
-            incoming: Vec::new(),
-            weights: Vec::new(),
-            dormant: Default::default(),
-            index: hashbrown::HashTable::with_capacity(nodes.len()),
-            hasher: Default::default(),
-            free: Vec::new(),
-            owned: 0,
-            held_edges: 0,
-        };
-        nodes.into_iter().for_each(|(name, owner)| _ = graph.add_node(name, owner));
-        graph
-    }
-
-    fn add_lines(&mut self, mut lines: Vec<[Slot; 2]>, mut weights: Vec<f64>) {
-        let (rules, mut dormant, mut kept) = (self.rules, Vec::new(), 0);
-        for at in 0..lines.len() {
-            let [a, b] = lines[at];
-            if rules.link(a == b, weights.get(at).copied().unwrap_or(f64::MAX)) == Link::Dormant {
-                dormant.push(self.oriented(a, b));
-                continue;
-            }
-            lines[kept] = [a, b];
-            if rules.weights.is_some() {
-                weights[kept] = weights[at];
-            }
-            kept += 1;
-        }
-        lines.truncate(kept);
-        weights.truncate(kept);
-        match rules.weights {
-            Some(repeats) => {
-                let weighted = drain_releasing(lines).zip(drain_releasing(weights));
-                self.add_weighted_links(weighted.collect(), repeats);
-            }
-            None => self.add_links(lines),
-        }
-        for (slot, node) in self.nodes.iter_mut().enumerate() {
-            node.edges = (node.links.len() + self.incoming.get(slot).map_or(0, Slots::len)) as u32;
-        }
-        self.held_edges = self.nodes.iter().map(|node| u64::from(node.edges)).sum::<u64>() / 2;
-
-        dormant.sort_unstable();
-        dormant.dedup();
-        dormant.retain(|&ends| self.link(ends) == Link::Absent);
-        dormant.as_flattened().iter().for_each(|&end| self.nodes[end].edges += 1);
-        self.dormant = dormant.into_iter().flat_map(|[a, b]| [(a, b, true), (b, a, false)]).collect();
-    }
-
-    fn add_links(&mut self, lines: Vec<[Slot; 2]>) {
-        fn lists(mut rows: Csr<u32>) -> impl Iterator<Item = Slots> {
-            rows.sort_and_dedup_rows(Ord::cmp, |&other| other);
-            (0..rows.rows()).map(move |row| exactly(rows.row(row).iter().map(|&other| Slot(other))))
-        }
-        let count = self.nodes.len();
-        let links = if self.rules.directed {
-            let incoming = lists(Csr::group(count, &lines, |&[a, b]| [(b.0, a.0)]));
-            self.incoming.iter_mut().zip(incoming).for_each(|(place, list)| *place = list);
-            Csr::group(count, &lines, |&[a, b]| [(a.0, b.0)])
-        } else {
-            Csr::group(count, &lines, |&[a, b]| [(a.0, b.0), (b.0, a.0)])
-        };
-        drop(lines);
-        self.nodes.iter_mut().zip(lists(links)).for_each(|(node, list)| node.links = list);
-    }
-
-    fn add_weighted_links(&mut self, lines: Vec<([Slot; 2], f64)>, repeats: Repeats) {
-        let both_ways = |&([a, b], weight): &([Slot; 2], f64)| [(a.0, (b.0, weight)), (b.0, (a.0, weight))];
-        let mut rows = Csr::group(self.nodes.len(), &lines, both_ways);
-        drop(lines);
-        let sign = if repeats == Repeats::Lightest { 1.0 } else { -1.0 };
-        rows.sort_and_dedup_rows(
-            |a, b| a.0.cmp(&b.0).then((sign * a.1).total_cmp(&(sign * b.1))),
-            |link| link.0,
-        );
-        for slot in (0..rows.rows()).map(Slot) {
-            self.nodes[slot].links = exactly(rows.row(slot.0).iter().map(|link| Slot(link.0)));
-            self.weights[slot] = rows.row(slot.0).iter().map(|link| link.1).collect();
+            shelves.insert(home, shelf);
         }
     }
+    shelves::open(mesh, shelving, has_weights, shelves);
+    let (ends, weights) = lines.into_iter().map(|lines| (lines.ends, lines.weights)).unzip();
+    let own = Lines { ends: concatenate(mesh.exchange(ends)), weights: concatenate(mesh.exchange(weights)) };
+    let spread_at = spread_lists.as_ref().map(Lists::held);
+    let lists = spread_lists.unwrap_or_else(|| {
+        lists_of(own, rules, names.len() * rules.lists_per_slot(), names.len(), |list| list)
+    });
+
+    let entries = |slot| lists.len(rules.list(Slot(slot), Way::Forward, Kind::Active)) as u64;
+    let entries: u64 = (0..names.len() as u32).map(entries).sum();
+    let edges = if rules.directed { entries } else { entries / 2 };
+    let room = usize::try_from(room.saturating_mul(2)).unwrap_or(usize::MAX);
+    let vertices = names.len() as u64;
+    (
+        LiveGraph { rules, names, marks, lists, shelving, room, spread_at, vertices, edges, fetches: 0 },
+        directory,
+    )
 }
 
-/// `collect` would round the room up to a power of two.
-fn exactly(slots: impl ExactSizeIterator<Item = Slot>) -> Slots {
-    let mut list = Slots::with_capacity(slots.len());
-    list.extend(slots);
-    list
+fn only_for<T>(worker: WorkerIndex, items: Vec<T>) -> Vec<Vec<T>> {
+    (0..worker.0).map(|_| Vec::new()).chain([items]).collect()
 }
 
-/// An owner for each of this worker's vertices. A small component goes whole to one worker, so that its
-/// updates stay there; a large one is split by ranges of ids.
-fn place(mesh: &mut Mesh, edges: &EdgeList) -> Vec<WorkerIndex> {
-    let (layout, me) = (edges.layout, mesh.me());
-    if mesh.workers().len() == 1 {
-        return vec![me; layout.owned()];
+/// By slot of the layout. The largest component goes to the leader, whose updates need no letter.
+fn choose_homes(mesh: &mut Mesh, edges: &EdgeList, few: u64) -> Vec<WorkerIndex> {
+    let (layout, workers) = (edges.layout, mesh.workers().len());
+    if workers == 1 || u64::from(layout.vertices()) <= few {
+        return vec![WorkerIndex::LEADER; layout.owned()];
     }
-    let labels = components::labels_of(mesh, layout, edges.ends.iter().copied());
-    let (large, workers) = (LargeGroups::among(mesh, &labels), mesh.workers().len());
-    let home = |label| {
-        if large.contains(label) { me } else { crate::distributed::relabel::worker_by_hash(&label, workers) }
-    };
+    let labels = components::labels_of(mesh, layout, components::spanning(layout, &edges.ends));
+    let largest = LargeGroups::among(mesh, &labels).largest;
+    let home =
+        |label| if Some(label) == largest { WorkerIndex::LEADER } else { worker_by_hash(&label, workers) };
     labels.into_iter().map(home).collect()
+}
+
+/// Each vertex's home and its slot there. A home's slots start out in vertex order.
+fn number_in_homes(mesh: &mut Mesh, homes: &[WorkerIndex]) -> Vec<[u32; 2]> {
+    let mut counts = vec![0_u32; mesh.workers().len()];
+    for &home in homes {
+        counts[home] += 1;
+    }
+    let on_lower_workers = &mesh.all_gather(counts)[..mesh.me().0 as usize];
+    let mut next: Vec<u32> =
+        mesh.workers().map(|home| on_lower_workers.iter().map(|counts| counts[home]).sum()).collect();
+    let place = |&home: &WorkerIndex| {
+        next[home] += 1;
+        [home.0, next[home] - 1]
+    };
+    homes.iter().map(place).collect()
+}
+
+/// This worker's lines, by home. Loops and declarations go straight to their homes' `marks`.
+fn sort_by_home(
+    mesh: &mut Mesh,
+    edges: EdgeList,
+    declared: &[VertexId],
+    places: &[[u32; 2]],
+    marks: &mut [Marks],
+) -> Vec<Lines> {
+    let layout = edges.layout;
+    let elsewhere =
+        edges.ends.as_flattened().iter().chain(declared).copied().filter(|&id| layout.local(id).is_none());
+    let fetched = mesh.fetch(&layout, elsewhere, |slot| places[slot]);
+    let place = |id| layout.local(id).map_or_else(|| fetched[id], |slot| places[slot]);
+
+    let mut lines: Vec<Lines> = mesh.workers().map(|_| Lines::default()).collect();
+    let mut loops = Vec::new();
+    let has_weights = edges.weights.is_some();
+    // The iterator is a chain of flattened ones, which `for` would run more slowly.
+    edges.into_weighted().for_each(|(ends, weight)| {
+        let [[home, a], [_, b]] = ends.map(place);
+        if a == b {
+            return loops.push((WorkerIndex(home), a));
+        }
+        lines[home as usize].ends.push([a, b]);
+        if has_weights {
+            lines[home as usize].weights.push(weight);
+        }
+    });
+    for slot in mesh.route(loops) {
+        marks[slot as usize].has_loop = true;
+    }
+    for slot in mesh.route(declared.iter().map(|&id| (WorkerIndex(place(id)[0]), place(id)[1]))) {
+        marks[slot as usize].is_declared = true;
+    }
+    lines
+}
+
+/// `count` lists, without repeats, for a home of so many `slots`. `place` says where each of its lists goes.
+fn lists_of(lines: Lines, rules: Rules, count: usize, slots: usize, place: impl Fn(usize) -> usize) -> Lists {
+    let entries = |line: usize| {
+        let [a, b] = lines.ends[line].map(Slot);
+        let kind = lines.weights.get(line).map_or(Kind::Active, |&weight| rules.kind(weight));
+        [(place(rules.list(a, Way::Forward, kind)), b), (place(rules.list(b, Way::Backward, kind)), a)]
+    };
+    let mut lists =
+        Lists::of_lines(count, lines.ends.len(), entries, rules.weights.map(|_| &lines.weights[..]));
+    drop(lines);
+    let pick = if rules.weights == Some(Repeats::Lightest) { f64::min } else { f64::max };
+    let mut places = vec![0; slots];
+    for list in 0..count {
+        lists.drop_repeats(list, rules.rival_of(list), &mut places, pick);
+    }
+    lists
+}
+
+/// This worker's shelf of a spread home's lists, from every worker's lines for that home.
+fn shelve(mesh: &mut Mesh, lines: Lines, rules: Rules, shelving: Shelving, slots: usize) -> Lists {
+    let worker_of = |slot| shelving.worker(rules.list(Slot(slot), Way::Forward, Kind::Active));
+    let has_weights = rules.weights.is_some() || rules.min_weight.is_some();
+    let weights = drain_releasing(lines.weights).chain(std::iter::repeat(1.0));
+    let copies = drain_releasing(lines.ends).zip(weights).flat_map(|(ends, weight)| {
+        let workers = ends.map(worker_of);
+        let distinct = 1 + usize::from(workers[0] != workers[1]);
+        workers.into_iter().take(distinct).map(move |worker| (worker, (ends.map(VertexId), weight)))
+    });
+    let mut own = Lines::default();
+    mesh.scatter(copies, |batch| {
+        own.ends.extend(batch.iter().map(|(ends, _)| ends.map(|end| end.0)));
+        if has_weights {
+            own.weights.extend(batch.iter().map(|line| line.1));
+        }
+    });
+    let me = mesh.me();
+    let place = |list| if shelving.worker(list) == me { shelving.place(list) } else { usize::MAX };
+    lists_of(own, rules, slots.div_ceil(shelving.workers) * rules.lists_per_slot(), slots, place)
+}
+
+/// A spread home's lists, from its own shelf and the lengths on all.
+fn with_own_shelf(
+    mesh: &Mesh,
+    shelf: &Lists,
+    lengths: &[Vec<u32>],
+    rules: Rules,
+    shelving: Shelving,
+    slots: usize,
+) -> Lists {
+    let mut lists = Lists::new(rules.weights.is_some());
+    lists.grow(slots * rules.lists_per_slot());
+    for worker in mesh.workers() {
+        for (place, &len) in lengths[worker].iter().enumerate().filter(|&(_, &len)| len > 0) {
+            let list = shelving.list(worker, place);
+            if worker == mesh.me() {
+                lists.put(list, shelf.others(place), shelf.weights(place));
+            } else {
+                lists.mark_away(list, len as usize);
+            }
+        }
+    }
+    lists
 }

@@ -1,19 +1,15 @@
-//! One worker's part of a graph that changes.
+//! The components that one worker is the home of.
 
-use std::collections::BTreeSet;
-use std::hash::BuildHasher;
+use std::ops::Range;
 
-use foldhash::fast::RandomState;
-use hashbrown::HashTable;
-use serde::{Deserialize, Serialize};
-use smallvec::SmallVec;
+use super::lists::Lists;
+use super::shelves::Shelving;
+use crate::local::Adjacency;
+use crate::pregel::Slot;
+use crate::rows::Vertex;
 
-use super::EdgeChange;
-use crate::Vertex;
-use crate::pregel::{Slot, WorkerIndex};
-
-/// Slots in ascending order. Most vertices have few neighbors, and four fit in the room of a `Vec`.
-pub(crate) type Slots = SmallVec<[Slot; 4]>;
+/// A slot that no vertex has.
+pub(crate) const NOBODY: Slot = Slot(u32::MAX);
 
 /// Which of an edge's repeated lines counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,270 +25,169 @@ pub enum Repeats {
 pub struct Rules {
     /// Whether an edge differs from its reverse.
     pub directed: bool,
-    /// `None` if weights are not kept. Only undirected edges have them.
+    /// Whether each update of a directed edge stands for its reverse too.
+    pub mirrored: bool,
+    /// `None` if weights are not kept.
     pub weights: Option<Repeats>,
-    /// Lighter edges are dormant.
-    pub min_weight: f64,
+    /// A lighter edge is dormant: it makes its ends exist, and does nothing else.
+    pub min_weight: Option<f64>,
 }
 
-/// The state of a pair of vertices.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Link {
-    /// No edge.
-    Absent,
-    /// A loop or a light edge: it makes its ends exist, and does nothing else.
+/// Undirected edges lead both ways from both ends.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Way {
+    Forward,
+    Backward,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Active,
     Dormant,
-    /// An edge and its weight, which is 1 if weights are not kept.
-    Active(f64),
-}
-
-impl Link {
-    /// The weight of an active edge.
-    pub fn weight(self) -> Option<f64> {
-        if let Self::Active(weight) = self { Some(weight) } else { None }
-    }
 }
 
 impl Rules {
-    /// What a line with this weight makes of its edge.
-    pub fn link(&self, is_loop: bool, weight: f64) -> Link {
-        match self.weights {
-            _ if is_loop || weight < self.min_weight => Link::Dormant,
-            Some(_) => Link::Active(weight),
-            None => Link::Active(1.0),
-        }
+    fn ways(&self) -> usize {
+        1 + usize::from(self.directed)
+    }
+
+    pub(super) fn kinds(&self) -> &'static [Kind] {
+        if self.min_weight.is_some() { &[Kind::Active, Kind::Dormant] } else { &[Kind::Active] }
+    }
+
+    #[inline]
+    pub(super) fn kind(&self, weight: f64) -> Kind {
+        if self.min_weight.is_some_and(|least| weight < least) { Kind::Dormant } else { Kind::Active }
+    }
+
+    /// A vertex has a list for each way of each kind of edge.
+    #[inline]
+    pub(super) fn lists_per_slot(&self) -> usize {
+        self.ways() * self.kinds().len()
+    }
+
+    #[inline]
+    pub(super) fn list(&self, slot: Slot, way: Way, kind: Kind) -> usize {
+        let backward = usize::from(self.directed && way == Way::Backward);
+        slot.0 as usize * self.lists_per_slot() + kind as usize * self.ways() + backward
+    }
+
+    /// The list of active edges that has the first claim on a list's neighbors.
+    pub(super) fn rival_of(&self, list: usize) -> Option<usize> {
+        (list % self.lists_per_slot() >= self.ways()).then(|| list - self.ways())
     }
 }
 
-pub(super) struct Node {
-    pub name: Vertex,
-    pub owner: WorkerIndex,
-    /// Its edges that this worker holds, dormant ones too.
-    pub edges: u32,
-
-    /// Its neighbors over active edges: outgoing ones, if edges are directed.
-    pub links: Slots,
+/// An active edge that has come, gone or got another weight. Weights that are not kept are 1.
+#[derive(Clone, Copy)]
+pub struct EdgeChange {
+    pub(crate) ends: [Slot; 2],
+    pub(crate) before: Option<f64>,
+    pub(crate) after: Option<f64>,
 }
 
-/// The vertices that a worker owns, all their edges, and as ghosts the other ends of those edges.
-///
-/// An edge between two workers is thus held by both, and each can tell alone what an update changes.
+/// What makes a vertex exist, apart from its lists.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Marks {
+    pub is_declared: bool,
+    pub has_loop: bool,
+}
+
+/// Whole components: no edge leads to another worker.
 pub struct LiveGraph {
     pub(super) rules: Rules,
-    pub(super) me: WorkerIndex,
-    pub(super) workers: usize,
-    pub(super) nodes: Vec<Node>,
-    /// By slot. In the nodes it would take eight bytes.
-    pub(super) declared: Vec<bool>,
-    /// By slot, if edges are directed.
-    pub(super) incoming: Vec<Slots>,
-    /// By slot and then as `links`, if weights are kept.
-    pub(super) weights: Vec<Vec<f64>>,
-    /// Each dormant edge under both its ends: the end, the other end, and whether the first is the source.
-    pub(super) dormant: BTreeSet<(Slot, Slot, bool)>,
-    pub(super) index: HashTable<Slot>,
-    pub(super) hasher: RandomState,
-    pub(super) free: Vec<Slot>,
-    /// The vertices that this worker owns, and the active edges that it holds.
-    pub(super) owned: u64,
-    pub(super) held_edges: u64,
+    /// By slot. That of a vertex that has gone stays until the slot is used again.
+    pub(crate) names: Vec<Vertex>,
+    pub(super) marks: Vec<Marks>,
+    pub(super) lists: Lists,
+    pub(super) shelving: Shelving,
+    /// The entries that it may hold. With more it is spread.
+    pub(super) room: usize,
+    /// The entries that it held when it last shelved some, if it has.
+    pub(super) spread_at: Option<usize>,
+    pub(super) vertices: u64,
+    /// The active ones.
+    pub(super) edges: u64,
+    /// The rounds in which it took lists off the shelves.
+    pub(super) fetches: u64,
 }
 
 impl LiveGraph {
-    /// What it takes an edge to be.
-    pub fn rules(&self) -> Rules {
-        self.rules
-    }
-
     /// A bound on the slots.
-    pub fn capacity(&self) -> usize {
-        self.nodes.len()
+    pub(crate) fn capacity(&self) -> usize {
+        self.names.len()
     }
 
-    /// The slots in use, ghosts included.
-    pub fn slots(&self) -> impl Iterator<Item = Slot> + Clone {
-        (0..self.nodes.len() as u32).map(Slot).filter(|&slot| self.exists(slot))
+    /// The slots of the vertices that exist.
+    pub(crate) fn slots(&self) -> impl Iterator<Item = Slot> + Clone {
+        (0..self.capacity() as u32).map(Slot).filter(|&slot| self.exists(slot))
     }
 
-    /// The slots of this worker's own vertices.
-    pub fn own_slots(&self) -> impl Iterator<Item = Slot> + Clone {
-        self.slots().filter(|&slot| self.is_own(slot))
+    /// The same in vertex order.
+    pub(crate) fn slots_by_name(&self) -> Vec<Slot> {
+        let mut slots: Vec<Slot> = self.slots().collect();
+        // The stable sort makes use of runs, and slots start out in vertex order.
+        slots.sort_by(|&a, &b| self.names[a].cmp(&self.names[b]));
+        slots
     }
 
-    /// As [`own_slots`](Self::own_slots), or only the slot of one vertex.
-    pub(crate) fn own_slots_of(&self, vertex: Option<&Vertex>) -> impl Iterator<Item = Slot> {
-        let all = vertex.is_none().then(|| self.own_slots());
-        all.into_iter().flatten().chain(vertex.and_then(|vertex| self.find_own(vertex)))
+    #[inline]
+    pub(super) fn lists_of(&self, slot: Slot) -> Range<usize> {
+        let count = self.rules.lists_per_slot();
+        slot.0 as usize * count..(slot.0 as usize + 1) * count
     }
 
     /// Whether the vertex has an edge or is declared.
-    pub fn exists(&self, slot: Slot) -> bool {
-        self.nodes[slot].edges > 0 || self.declared[slot]
-    }
-
-    /// Whether the vertex was declared.
-    pub fn is_declared(&self, slot: Slot) -> bool {
-        self.declared[slot]
-    }
-
-    /// The vertex in a slot.
     #[inline]
-    pub fn name(&self, slot: Slot) -> &Vertex {
-        &self.nodes[slot].name
+    pub(crate) fn exists(&self, slot: Slot) -> bool {
+        self.lists_of(slot).any(|list| self.lists.len(list) > 0) || self.marks[slot] != Marks::default()
     }
 
-    /// The worker that owns it.
+    /// Its active edges that way.
     #[inline]
-    pub fn owner(&self, slot: Slot) -> WorkerIndex {
-        self.nodes[slot].owner
+    pub(crate) fn degree(&self, slot: Slot, way: Way) -> usize {
+        self.lists.len(self.rules.list(slot, way, Kind::Active))
     }
 
-    /// Whether it is no ghost.
+    /// The two slots in vertex order.
     #[inline]
-    pub fn is_own(&self, slot: Slot) -> bool {
-        self.nodes[slot].owner == self.me
+    pub(crate) fn in_order(&self, [a, b]: [Slot; 2]) -> [Slot; 2] {
+        if self.names[a] <= self.names[b] { [a, b] } else { [b, a] }
     }
 
-    /// The slot of a vertex that is here, as its own or as a ghost.
-    pub fn find(&self, name: &Vertex) -> Option<Slot> {
-        self.index.find(self.hasher.hash_one(name), |&slot| self.name(slot) == name).copied()
+    /// The smallest of some vertices.
+    pub(crate) fn least(&self, slots: impl IntoIterator<Item = Slot>) -> Slot {
+        slots.into_iter().min_by_key(|&slot| &self.names[slot]).unwrap_or(NOBODY)
     }
 
-    /// The slot of a vertex that this worker owns.
-    pub fn find_own(&self, name: &Vertex) -> Option<Slot> {
-        self.find(name).filter(|&slot| self.is_own(slot))
+    /// Whether lists may be on other workers. If not, the graph is an [`Adjacency`] of its active edges.
+    pub(crate) fn is_spread(&self) -> bool {
+        self.spread_at.is_some()
     }
 
-    /// Its neighbors over active edges; if edges are directed, over outgoing ones.
+    /// Gives a slot, free or new, to a vertex that has no edge yet.
+    pub(super) fn name(&mut self, slot: Slot, name: Vertex) {
+        if slot.0 as usize >= self.capacity() {
+            self.names.resize(slot.0 as usize + 1, 0.into());
+            self.marks.resize(self.capacity(), Marks::default());
+            self.lists.grow(self.capacity() * self.rules.lists_per_slot());
+        }
+        self.names[slot] = name;
+    }
+}
+
+impl Adjacency for LiveGraph {
+    fn rows(&self) -> u32 {
+        self.capacity() as u32
+    }
+
     #[inline]
-    pub fn links(&self, slot: Slot) -> &[Slot] {
-        &self.nodes[slot].links
+    fn span(&self, row: u32) -> Range<usize> {
+        self.lists.span(self.rules.list(Slot(row), Way::Forward, Kind::Active))
     }
 
-    /// Its neighbors over incoming active edges; none if edges are undirected.
     #[inline]
-    pub fn incoming(&self, slot: Slot) -> &[Slot] {
-        self.incoming.get(slot.0 as usize).map_or(&[], |slots| slots)
-    }
-
-    /// As [`links`](Self::links), with weights.
-    pub fn weighted_links(&self, slot: Slot) -> impl Iterator<Item = (Slot, f64)> + Clone {
-        let weights = self.weights.get(slot.0 as usize);
-        self.links(slot)
-            .iter()
-            .enumerate()
-            .map(move |(at, &other)| (other, weights.map_or(1.0, |all| all[at])))
-    }
-
-    /// An edge's ends in the order that all workers use: by direction, or else by name.
-    pub fn oriented(&self, a: Slot, b: Slot) -> [Slot; 2] {
-        if self.rules.directed || self.name(a) <= self.name(b) { [a, b] } else { [b, a] }
-    }
-
-    /// The active edges that this worker speaks for: those whose first end it owns.
-    pub fn own_edges(&self) -> impl Iterator<Item = ([Slot; 2], f64)> {
-        let edges = self
-            .own_slots()
-            .flat_map(|slot| self.weighted_links(slot).map(move |(other, weight)| ([slot, other], weight)));
-        edges.filter(|&([a, b], _)| self.oriented(a, b) == [a, b])
-    }
-
-    /// The same for dormant edges.
-    pub fn own_dormant_edges(&self) -> impl Iterator<Item = [Slot; 2]> {
-        self.dormant
-            .iter()
-            .filter(|&&(end, _, is_source)| is_source && self.is_own(end))
-            .map(|&(a, b, _)| [a, b])
-    }
-
-    /// The workers that hold one of this worker's vertices as a ghost with active edges.
-    pub(crate) fn mirrors(&self, slot: Slot) -> SmallVec<[WorkerIndex; 4]> {
-        let mut workers = SmallVec::new();
-        for owner in self.links(slot).iter().chain(self.incoming(slot)).map(|&other| self.owner(other)) {
-            if workers.len() + 1 == self.workers {
-                break;
-            }
-            if owner != self.me && !workers.contains(&owner) {
-                workers.push(owner);
-            }
-        }
-        workers
-    }
-
-    /// The state of an oriented pair.
-    pub fn link(&self, [a, b]: [Slot; 2]) -> Link {
-        match self.links(a).binary_search(&b) {
-            Ok(at) => Link::Active(self.weights.get(a.0 as usize).map_or(1.0, |all| all[at])),
-            Err(_) if self.dormant.contains(&(a, b, true)) => Link::Dormant,
-            Err(_) => Link::Absent,
-        }
-    }
-
-    /// Every edge at a vertex, oriented.
-    pub(super) fn edges_at(&self, slot: Slot) -> impl Iterator<Item = [Slot; 2]> {
-        let dormant = self.dormant.range((slot, Slot(0), false)..=(slot, Slot(u32::MAX), true));
-        let outgoing = self.links(slot).iter().map(move |&other| self.oriented(slot, other));
-        outgoing.chain(self.incoming(slot).iter().map(move |&other| [other, slot])).chain(
-            dormant.map(|&(end, other, is_source)| if is_source { [end, other] } else { [other, end] }),
-        )
-    }
-
-    /// Carries out one edge's change.
-    pub fn apply(&mut self, &EdgeChange { ends: [a, b], before, after }: &EdgeChange) {
-        for (end, other, is_source) in [(a, b, true), (b, a, false)] {
-            let node = &mut self.nodes[end];
-            node.edges = node.edges + u32::from(after != Link::Absent) - u32::from(before != Link::Absent);
-            let slots =
-                if self.rules.directed && !is_source { &mut self.incoming[end] } else { &mut node.links };
-            let at = slots.partition_point(|&known| known < other);
-            let mut weights = self.weights.get_mut(end.0 as usize);
-            match before {
-                Link::Absent => {}
-                Link::Dormant => _ = self.dormant.remove(&(end, other, is_source)),
-                Link::Active(_) => _ = (slots.remove(at), weights.as_mut().map(|all| all.remove(at))),
-            }
-            match after {
-                Link::Absent => {}
-                Link::Dormant => _ = self.dormant.insert((end, other, is_source)),
-                Link::Active(weight) => {
-                    _ = (slots.insert(at, other), weights.map(|all| all.insert(at, weight)))
-                }
-            }
-        }
-        self.held_edges =
-            self.held_edges + u64::from(after.weight().is_some()) - u64::from(before.weight().is_some());
-    }
-
-    /// Gives a slot to a vertex that is not here.
-    pub(super) fn add_node(&mut self, name: Vertex, owner: WorkerIndex) -> Slot {
-        let hash = self.hasher.hash_one(&name);
-        let node = Node { name, owner, edges: 0, links: Slots::new() };
-        let slot = self.free.pop().unwrap_or(Slot(self.nodes.len() as u32));
-        match self.nodes.get_mut(slot.0 as usize) {
-            Some(place) => *place = node,
-            None => {
-                self.nodes.push(node);
-                self.declared.push(false);
-                self.incoming.extend(self.rules.directed.then(Slots::new));
-                self.weights.extend(self.rules.weights.map(|_| Vec::new()));
-            }
-        }
-        self.index.insert_unique(hash, slot, |&slot| self.hasher.hash_one(&self.nodes[slot].name));
-        self.owned += u64::from(owner == self.me);
-        slot
-    }
-
-    /// Frees the slot of a vertex that no longer exists.
-    pub(super) fn remove_node(&mut self, slot: Slot) {
-        if let Ok(entry) =
-            self.index.find_entry(self.hasher.hash_one(self.name(slot)), |&known| known == slot)
-        {
-            entry.remove();
-        }
-        self.owned -= u64::from(self.is_own(slot));
-        (self.nodes[slot].name, self.nodes[slot].links) = (0_u64.into(), Slots::new());
-        self.incoming.get_mut(slot.0 as usize).map(std::mem::take);
-        self.weights.get_mut(slot.0 as usize).map(std::mem::take);
-        self.free.push(slot);
+    fn target(&self, at: usize) -> u32 {
+        self.lists.all()[at].0
     }
 }

@@ -1,39 +1,33 @@
-//! Results that are kept current: the path that all problems share.
+//! Results that are kept current: the live graph, and the path of a batch. Nothing here knows a problem.
 //!
-//! A [`LiveGraph`] turns a batch of [`Update`]s into true set changes. A [`Maintainer`] turns those into
-//! changes of [`Row`]s.
+//! Each component has one home, a worker that holds all its vertices and repairs it alone. The leader turns a
+//! batch's names into slots, sends each update to its home, and gathers the changed rows:
+//!
+//! ```text
+//! updates ─▶ directory ─▶ steps ─▶ home: graph, maintainer ─▶ row changes ─▶ leader
+//! ```
+//!
+//! An edge between two homes first moves the smaller component. A home with more edges than it has room for shelves
+//! them on the other workers. When repairs would cost more than solving afresh, all workers do that.
 
-mod batch;
 mod build;
+mod directory;
 mod graph;
+mod home;
+mod lists;
 pub(crate) mod pure;
 pub(crate) mod region;
 pub(crate) mod repair;
 pub(crate) mod search;
-pub(crate) mod view;
+mod session;
+mod shelves;
+mod site;
+mod update;
 
-pub use crate::rows::{Row, RowChange, Value, Weight};
-pub use batch::{EdgeChange, NetChange, Update};
 pub use build::Start;
-pub use graph::{Link, LiveGraph, Repeats, Rules};
-
-use crate::pregel::Mesh;
-
-/// Rows that are made as they are read.
-pub type Listing<'a> = Box<dyn Iterator<Item = Row> + 'a>;
-
-/// Keeps one problem's rows current. Every worker has one, and calls its methods in step with the others.
-pub trait Maintainer {
-    /// Applies each of the change's edges to the graph, and adds this worker's row changes to `rows`.
-    /// They need not be net changes, and may cancel those of other workers.
-    fn update(
-        &mut self,
-        mesh: &mut Mesh,
-        graph: &mut LiveGraph,
-        change: &NetChange,
-        rows: &mut Vec<RowChange>,
-    );
-
-    /// This worker's share of the rows, in any order: all, or those that begin with one vertex.
-    fn rows<'a>(&'a self, graph: &'a LiveGraph, of: Option<&'a crate::Vertex>) -> Listing<'a>;
-}
+pub(crate) use graph::{EdgeChange, LiveGraph, NOBODY, Way};
+pub use graph::{Repeats, Rules};
+pub use home::Maintainer;
+pub use session::{Applied, Paths, Session};
+pub(crate) use site::{Attempt, Site, TooFar};
+pub use update::Update;

@@ -1,115 +1,85 @@
-//! Whole components of a live graph, numbered so that the algorithms for a graph at rest can solve them.
+//! The components of some homes, numbered so that the algorithms for a graph at rest can solve them together.
 
-use super::{LiveGraph, Rules};
-use crate::Vertex;
-use crate::distributed::components;
-use crate::distributed::relabel::look_up;
-use crate::distributed::sorting::rank;
-use crate::pregel::{Data, EdgeList, Fetched, Layout, Mesh, Outbox, Slot, VertexId};
+use super::graph::Kind;
+use super::repair::Need;
+use super::site::Site;
+use crate::local::concatenate;
+use crate::pregel::{Data, EdgeList, Mesh, Slot, VertexId, WorkerIndex};
 
-/// The exchanges that a search for the affected components may take, before they are found in bulk.
-const MOST_EXCHANGES: usize = 24;
+/// The edges that a home deals out at a time, to each worker in turn.
+const DEAL: usize = 1 << 16;
 
+/// Each home's vertices have consecutive ids in vertex order. That is all the order that a result needs, since no
+/// edge joins two homes.
 pub(crate) struct Region {
-    pub layout: Layout,
-    /// By slot of the layout.
-    pub names: Vec<Vertex>,
-    /// The graph's slots that are in the region, ghosts too, and their ids.
-    members: Vec<(Slot, VertexId)>,
+    /// The first id of each home.
+    starts: Vec<u32>,
+    /// This home's, by id.
+    slots: Vec<Slot>,
+    first: u32,
 }
 
 impl Region {
-    /// The region of all vertices, and this worker's share of its edges.
-    pub fn whole(mesh: &mut Mesh, graph: &LiveGraph) -> (Self, EdgeList) {
-        Self::of(mesh, graph, graph.slots().collect())
-    }
-
-    /// The components that hold these slots, whatever the edges' direction, and this worker's share of their
-    /// edges.
-    pub fn around(mesh: &mut Mesh, graph: &LiveGraph, mut stack: Vec<Slot>) -> (Self, EdgeList) {
-        let mut seen = vec![false; graph.capacity()];
-        stack.retain(|&slot| !std::mem::replace(&mut seen[slot], true));
-        let mut found = Vec::new();
-        for _ in 0..MOST_EXCHANGES {
-            let mut outbox = Outbox::new(mesh);
-            while let Some(slot) = stack.pop() {
-                found.push(slot);
-                if !graph.is_own(slot) {
-                    outbox.push(graph.owner(slot), graph.name(slot).clone());
-                    continue;
-                }
-                let neighbors = graph.links(slot).iter().chain(graph.incoming(slot));
-                stack.extend(neighbors.filter(|&&other| !std::mem::replace(&mut seen[other], true)));
-            }
-            let busy = mesh.deliver(outbox, |names| {
-                let slots = names.iter().filter_map(|name| graph.find_own(name));
-                stack.extend(slots.filter(|&slot| !std::mem::replace(&mut seen[slot], true)));
-            });
-            if !busy {
-                found.sort_unstable();
-                return Self::of(mesh, graph, found);
-            }
+    /// The region of the homes that have the need, with this worker's share of its edges; `None` if no home has.
+    /// Every worker calls this.
+    pub fn export(site: &mut Site, need: Need) -> Option<(Self, EdgeList)> {
+        let slots = if need == Need::Solve { site.graph.slots_by_name() } else { Vec::new() };
+        let mut starts = vec![0];
+        for count in site.mesh.all_gather(slots.len() as u32) {
+            starts.push(starts[starts.len() - 1] + count);
         }
-        // Long components that cross between workers all along.
-        let (whole, edges) = Self::whole(mesh, graph);
-        let labels = components::labels(mesh, edges);
-        let labels = look_up(
-            mesh,
-            whole.layout,
-            &whole.members.iter().map(|member| member.1).collect::<Vec<_>>(),
-            &labels,
-        );
-        let members = whole.members.iter().map(|member| member.0).zip(labels);
-        let hit = crate::distributed::relabel::fold_by_key(
-            mesh,
-            members.clone().map(|(slot, label)| (label, seen[slot])),
-            |a, b| *a |= b,
-        );
-        let mut slots: Vec<_> = members.filter(|(_, label)| hit[label]).map(|member| member.0).collect();
-        // A vertex that has just lost its last edge is in no whole graph.
-        slots.extend(found.into_iter().filter(|&slot| !graph.exists(slot)));
-        Self::of(mesh, graph, slots)
-    }
+        let vertices = starts.pop().filter(|&vertices| vertices > 0)?;
+        let first = starts[site.mesh.me()];
+        let mut ids = vec![VertexId::NONE; if slots.is_empty() { 0 } else { site.graph.capacity() }];
+        for (&slot, id) in slots.iter().zip(first..) {
+            ids[slot] = VertexId(id);
+        }
 
-    fn of(mesh: &mut Mesh, graph: &LiveGraph, mut slots: Vec<Slot>) -> (Self, EdgeList) {
-        // The stable sort makes use of runs, and slots start out in vertex order.
-        slots.sort_by_key(|&slot| graph.name(slot));
-        let mut ids = vec![VertexId::NONE; graph.capacity()];
-        let names = slots.iter().map(|&slot| graph.name(slot).clone()).collect();
-        let ranked =
-            rank(mesh, names, 0, |at, id| ids[slots[at]] = VertexId(id)).expect("no more vertices than ids");
-        let layout = mesh.layout(ranked.end_of_all);
-        let Rules { directed, weights: repeats, .. } = graph.rules();
+        let has_weights = site.graph.rules.weights.is_some();
         let (mut ends, mut weights) = (Vec::new(), Vec::new());
-        for &slot in slots.iter().filter(|&&slot| graph.is_own(slot)) {
-            for (other, weight) in graph.weighted_links(slot) {
-                // Of an undirected edge's two holders, a choice that favors neither small ids nor large.
-                let [a, b] = [ids[slot], ids[other]];
-                if directed || (a < b) == ((a.0 ^ b.0) & 1 == 0) {
-                    ends.push([a, b]);
-                    weights.extend(repeats.map(|_| weight));
+        let mut sources = slots.iter();
+        loop {
+            let (mut dealt_ends, mut dealt_weights) = (Vec::new(), Vec::new());
+            for _ in site.mesh.workers() {
+                let (mut ends, mut weights) = (Vec::new(), Vec::new());
+                while ends.len() < DEAL
+                    && let Some(&slot) = sources.next()
+                {
+                    site.edges_from(slot, Kind::Active, |other, weight| {
+                        ends.push([ids[slot], ids[other]]);
+                        if has_weights {
+                            weights.push(weight);
+                        }
+                    });
                 }
+                dealt_ends.push(ends);
+                dealt_weights.push(weights);
+            }
+            ends.append(&mut concatenate(site.mesh.exchange(dealt_ends)));
+            weights.append(&mut concatenate(site.mesh.exchange(dealt_weights)));
+            if !site.mesh.any(sources.len() > 0) {
+                break;
             }
         }
-        let members = slots.into_iter().map(|slot| (slot, ids[slot])).collect();
-        let region = Self { layout, names: ranked.move_to_owners(mesh, layout), members };
-        (region, EdgeList { layout, ends, weights: repeats.map(|_| weights) })
+        let edges =
+            EdgeList { layout: site.mesh.layout(vertices), ends, weights: has_weights.then_some(weights) };
+        Some((Self { starts, slots, first }, edges))
     }
 
-    /// The names of any of its vertices. Takes two supersteps.
-    pub fn names_of(&self, mesh: &mut Mesh, ids: impl IntoIterator<Item = VertexId>) -> Fetched<Vertex> {
-        mesh.fetch(&self.layout, ids, |slot| self.names[slot].clone())
-    }
-
-    /// Takes a value for each slot of the layout, and gives one for each of the graph's slots in the region.
-    /// Takes two supersteps.
-    pub fn spread<T: Data>(
-        self,
+    /// Sends what was found about each vertex to its home. Takes one superstep.
+    pub fn bring_home<T: Data>(
+        &self,
         mesh: &mut Mesh,
-        values: Vec<T>,
-    ) -> impl Iterator<Item = (Slot, T)> + use<T> {
-        let fetched =
-            mesh.fetch(&self.layout, self.members.iter().map(|member| member.1), |slot| values[slot].clone());
-        self.members.into_iter().map(|member| member.0).zip(fetched.into_values())
+        found: impl Iterator<Item = T>,
+        vertex: impl Fn(&T) -> VertexId,
+    ) -> Vec<T> {
+        let home = |id: VertexId| WorkerIndex(self.starts.partition_point(|&start| start <= id.0) as u32 - 1);
+        mesh.route(found.map(|item| (home(vertex(&item)), item)))
+    }
+
+    /// The slot of one of this home's vertices.
+    #[inline]
+    pub fn slot(&self, id: VertexId) -> Slot {
+        self.slots[(id.0 - self.first) as usize]
     }
 }

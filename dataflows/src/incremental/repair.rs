@@ -1,176 +1,214 @@
-//! Keeps a result current by repairing it round each changed edge.
-//!
-//! The result is a state at each vertex, which its ghosts mirror. For each edge in turn, the worker that owns
-//! its first end works out what changes; most of the time that is nothing, and it sees so in its own part. A
-//! batch whose repairs reach too far has its components solved afresh, so that it never costs much more than
-//! that.
+//! Keeps a result current by repairing it round each changed edge, for as long as that is the quicker way.
 
-use super::region::Region;
-use super::view::{Attempt, Node, Outcome, View, serve};
-use super::{EdgeChange, Listing, LiveGraph, Maintainer, NetChange, Row, RowChange};
-use crate::Vertex;
-use crate::pregel::{Data, EdgeList, Mesh, Slot, WorkerIndex};
+use super::graph::{EdgeChange, LiveGraph};
+use super::home::{Listing, Maintain, Maintainer};
+use super::site::{Attempt, Site};
+use crate::local::net;
+use crate::pregel::Slot;
+use crate::rows::{Row, RowChange, Shape, Vertex};
 
-/// The work that a batch may take on the smallest graph, in looks at an edge.
-const LEAST_WORK: u64 = 4096;
+/// What solving afresh costs on the smallest graph, in looks at an edge.
+const LEAST_WORK: i64 = if cfg!(debug_assertions) { 4_000 } else { 50_000 };
 
-/// A problem whose result can be repaired.
+/// Whether a home's states are to be found afresh. A worker without the need only helps the others.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Need {
+    Solve,
+    Help,
+}
+
+/// What solving afresh costs, in looks at an edge.
+pub(crate) struct Cost {
+    pub per_vertex: i64,
+    pub per_edge: i64,
+}
+
+/// A problem whose result is a state at each vertex, and can be repaired.
+///
+/// A repair tells the site of every row that it adds or removes. It may fail only where the rows that it has told of
+/// are those of its states, however wrong those are for the graph.
 pub(crate) trait Repair: 'static {
-    type State: Data + PartialEq;
+    const COST: Cost;
 
-    /// Whether a vertex's state can give a row that begins with a neighbor.
-    const SPEAKS_FOR_NEIGHBORS: bool = false;
+    fn shape(&self) -> Shape;
 
-    /// The state of a vertex without edges.
-    fn alone(&self, name: &Vertex) -> Self::State;
+    /// Makes room for so many slots.
+    fn grow(&mut self, slots: usize);
 
-    fn rows(&self, name: &Vertex, state: &Self::State) -> impl Iterator<Item = Row>;
+    fn vertex_came(&mut self, _: &mut Site, _: Slot) {}
 
-    /// The state for each slot of the region's layout. Every worker calls this.
-    fn solve(&self, mesh: &mut Mesh, region: &Region, edges: EdgeList) -> Vec<Self::State>;
+    fn vertex_went(&mut self, _: &mut Site, _: Slot) {}
 
-    /// Mends the states after one edge has changed from one weight to another, or come or gone.
-    fn repair(&self, view: &mut View<Self::State>, ends: [Node; 2], weights: [Option<f64>; 2]) -> Attempt;
+    fn repair(&mut self, site: &mut Site, change: EdgeChange) -> Attempt;
 
-    /// The vertex that a state leads to, if repairs follow such trails.
-    fn trail(_: &Self::State) -> Option<&Vertex> {
-        None
+    /// Does what the repairs of a batch have left to be done together.
+    fn settle(&mut self, _: &mut Site) -> Attempt {
+        Ok(())
+    }
+
+    /// Replaces all states if there is the need, and tells of no rows. Every worker calls this.
+    fn solve(&mut self, site: &mut Site, need: Need);
+
+    /// Adds the rows of all states, in order of slots as far as that is free.
+    fn rows(&self, graph: &LiveGraph, rows: &mut Vec<Row<Slot>>);
+
+    /// The rows that begin with one vertex.
+    fn rows_of(&self, site: &mut Site, slot: Slot) -> Vec<Row<Slot>>;
+
+    fn into_maintainer(self) -> Maintainer
+    where
+        Self: Sized,
+    {
+        Maintainer(Box::new(Repairing { problem: self, need: Need::Help, afresh: 0, spent: 0, steps: 0 }))
     }
 }
 
-pub(crate) struct Repairing<R: Repair> {
+struct Repairing<R> {
     problem: R,
-    states: Vec<R::State>,
+    /// Once a repair has failed, the rest of the batch changes only the graph.
+    need: Need,
+    /// What solving afresh would cost, and what the repairs of the current steps have.
+    afresh: i64,
+    spent: i64,
+    steps: usize,
 }
-
-/// The worker that repairs it, its ends, and its weight before and after.
-type NamedChange = (WorkerIndex, [Vertex; 2], [Option<f64>; 2]);
 
 impl<R: Repair> Repairing<R> {
-    pub fn start(mesh: &mut Mesh, graph: &LiveGraph, problem: R) -> Box<dyn Maintainer> {
-        mesh.phase("number");
-        let (region, edges) = Region::whole(mesh, graph);
-        let solved = problem.solve(mesh, &region, edges);
-        mesh.phase("mirror");
-        let mut states = vec![problem.alone(&0.into()); graph.capacity()];
-        region.spread(mesh, solved).for_each(|(slot, state)| states[slot] = state);
-        Box::new(Self { problem, states })
-    }
-
-    fn write(&mut self, graph: &LiveGraph, slot: Slot, state: R::State, rows: &mut Vec<RowChange>) {
-        if graph.is_own(slot) && state != self.states[slot] {
-            self.report(graph, slot, -1, rows);
-            self.states[slot] = state;
-            self.report(graph, slot, 1, rows);
-        } else {
-            self.states[slot] = state;
+    /// Runs a repair unless the steps that are `done` show that the rest would cost more than solving afresh.
+    #[inline]
+    fn attempt(&mut self, site: &mut Site, done: usize, repair: impl FnOnce(&mut R, &mut Site) -> Attempt) {
+        if self.need == Need::Solve {
+            return;
         }
-    }
-
-    fn report(&self, graph: &LiveGraph, slot: Slot, sign: isize, rows: &mut Vec<RowChange>) {
-        rows.extend(self.problem.rows(graph.name(slot), &self.states[slot]).map(|row| (row, sign)));
-    }
-
-    /// Gives every worker all changes in one order, and the ghosts at their ends their states.
-    /// Takes one superstep.
-    fn announce(&mut self, mesh: &mut Mesh, graph: &LiveGraph, edges: &[EdgeChange]) -> Vec<NamedChange> {
-        let named = |edge: &EdgeChange| {
-            (
-                mesh.me(),
-                edge.ends.map(|end| graph.name(end).clone()),
-                [edge.before.weight(), edge.after.weight()],
-            )
-        };
-        let own: Vec<NamedChange> =
-            edges.iter().filter(|edge| graph.is_own(edge.ends[0])).map(named).collect();
-        let crossing = edges
-            .iter()
-            .filter(|edge| edge.before.weight().is_none() && !edge.ends.iter().all(|&end| graph.is_own(end)));
-        let ends = crossing.flat_map(|edge| edge.ends).filter(|&end| graph.is_own(end));
-        let states: Vec<_> = ends.map(|end| (graph.name(end).clone(), self.states[end].clone())).collect();
-        let mut changes = Vec::new();
-        for (own, states) in mesh.all_gather((own, states)) {
-            changes.extend(own);
-            for (name, state) in states {
-                graph.find(&name).into_iter().for_each(|slot| self.states[slot] = state.clone());
+        // A batch that is hopeless shows it in its first sixteenth. One that is nearly through may go on past half
+        // of what solving costs, so that only a late surprise makes it pay for both in full.
+        if self.spent > self.afresh / 16 && done >= 16 {
+            let rest = self.spent as f64 / done as f64 * (self.steps - done) as f64;
+            if rest > self.afresh as f64 {
+                self.need = Need::Solve;
+                return;
             }
         }
-        // Additions first: they may spare a removal its search.
-        changes.sort_by_key(|(.., weights)| weights[1].is_none());
+        let allowed = (self.afresh / 2 - self.spent).max(self.afresh / 16);
+        site.work = allowed;
+        let outcome = repair(&mut self.problem, site);
+        self.spent += allowed - site.work;
+        if outcome.is_err() || self.spent > self.afresh {
+            self.need = Need::Solve;
+        }
+    }
+
+    fn named(&self, graph: &LiveGraph, row: &Row<Slot>) -> Row {
+        let used = &row.vertices[..self.problem.shape().vertices()];
+        Row { number: row.number, ..Row::of(used.iter().map(|&slot| graph.names[slot].clone())) }
+    }
+
+    /// `changes` are net, and sorted by slot.
+    fn named_changes(
+        &self,
+        graph: &LiveGraph,
+        changes: impl Iterator<Item = RowChange<Slot>>,
+    ) -> Vec<RowChange> {
+        let mut named = changes.map(|(row, sign)| (self.named(graph, &row), sign)).collect();
+        net(&mut named);
+        named
+    }
+
+    fn sorted_rows(&self, graph: &LiveGraph) -> Vec<Row<Slot>> {
+        let mut rows = Vec::with_capacity(graph.capacity());
+        self.problem.rows(graph, &mut rows);
+        rows.sort();
+        rows
+    }
+}
+
+impl<R: Repair> Maintain for Repairing<R> {
+    fn shape(&self) -> Shape {
+        self.problem.shape()
+    }
+
+    fn begin(&mut self, graph: &LiveGraph, steps: usize) {
+        self.problem.grow(graph.capacity());
+        self.afresh =
+            R::COST.per_vertex * graph.capacity() as i64 + R::COST.per_edge * graph.edges as i64 + LEAST_WORK;
+        self.spent = 0;
+        self.steps = steps;
+    }
+
+    fn vertex_came(&mut self, site: &mut Site, slot: Slot) {
+        if self.need == Need::Help {
+            self.problem.vertex_came(site, slot);
+        }
+    }
+
+    fn vertex_went(&mut self, site: &mut Site, slot: Slot) {
+        if self.need == Need::Help {
+            self.problem.vertex_went(site, slot);
+        }
+    }
+
+    fn edge_changed(&mut self, site: &mut Site, change: EdgeChange, step: usize) {
+        self.attempt(site, step, |problem, site| problem.repair(site, change));
+    }
+
+    fn end(&mut self, site: &mut Site) -> Vec<RowChange> {
+        self.attempt(site, self.steps, R::settle);
+        net(site.rows);
+        let changes = self.named_changes(site.graph, site.rows.drain(..));
+        site.rows.shrink_to(1 << 16);
         changes
     }
 
-    fn repair(
-        &self,
-        mesh: &mut Mesh,
-        graph: &LiveGraph,
-        (repairer, names, weights): &NamedChange,
-        work: i64,
-    ) -> Outcome<R::State> {
-        if *repairer != mesh.me() {
-            return serve(mesh, graph, &self.states, *repairer, R::trail);
+    fn needs_all_workers(&self) -> bool {
+        self.need == Need::Solve
+    }
+
+    fn finish_together(&mut self, site: &mut Site) -> Vec<RowChange> {
+        let need = std::mem::replace(&mut self.need, Need::Help);
+        let rows_now = |this: &Self, graph: &LiveGraph| {
+            if need == Need::Solve { this.sorted_rows(graph) } else { Vec::new() }
+        };
+        let old = rows_now(self, site.graph);
+        let outer = site.mesh.pin_phase(true);
+        self.problem.solve(site, need);
+        site.mesh.pin_phase(outer);
+        let new = rows_now(self, site.graph);
+        self.named_changes(site.graph, difference(&old, &new).into_iter())
+    }
+
+    fn start(&mut self, site: &mut Site) {
+        self.problem.grow(site.graph.capacity());
+        self.problem.solve(site, Need::Solve);
+    }
+
+    fn listing<'a>(&'a self, graph: &'a LiveGraph) -> Listing<'a> {
+        let mut rows = self.sorted_rows(graph);
+        // Slots start out in vertex order, so this mostly finds one long run.
+        let names = |row: &Row<Slot>| row.vertices.map(|slot| &graph.names[slot]);
+        if !graph.names.is_sorted() {
+            rows.sort_by(|a, b| names(a).cmp(&names(b)));
         }
-        let mut view = View::new(mesh, graph, &self.states, work);
-        let ends = names.clone().map(|name| {
-            let state = self.states[graph.find(&name).expect("an end of its own edge")].clone();
-            view.meet(name, state)
-        });
-        let attempt = view.spend(1).and_then(|()| self.problem.repair(&mut view, ends, *weights));
-        view.finish(attempt)
+        Box::new(rows.into_iter().map(|row| self.named(graph, &row)))
+    }
+
+    fn rows_of(&mut self, site: &mut Site, _: &Vertex, slot: Slot) -> Vec<Row> {
+        let rows = self.problem.rows_of(site, slot);
+        rows.iter().map(|row| self.named(site.graph, row)).collect()
     }
 }
 
-impl<R: Repair> Maintainer for Repairing<R> {
-    fn update(
-        &mut self,
-        mesh: &mut Mesh,
-        graph: &mut LiveGraph,
-        change: &NetChange,
-        rows: &mut Vec<RowChange>,
-    ) {
-        self.states.resize(graph.capacity(), self.problem.alone(&0.into()));
-        change.fresh.iter().for_each(|&slot| self.states[slot] = self.problem.alone(graph.name(slot)));
-        change.appeared.iter().for_each(|&slot| self.report(graph, slot, 1, rows));
-        let (idle, active): (Vec<EdgeChange>, Vec<_>) =
-            change.edges.iter().partition(|edge| edge.before.weight() == edge.after.weight());
-        idle.iter().for_each(|edge| graph.apply(edge));
-        let changes = self.announce(mesh, graph, &active);
-        let mut waiting: foldhash::HashMap<_, _> = active.into_iter().map(|edge| (edge.ends, edge)).collect();
-
-        let mut work = Some((change.graph_size / 4 + LEAST_WORK) as i64);
-        let mut unrepaired = Vec::new();
-        for named in &changes {
-            let ends = graph.find(&named.1[0]).zip(graph.find(&named.1[1]));
-            let held = ends.and_then(|(a, b)| waiting.remove(&[a, b]));
-            held.iter().for_each(|edge| graph.apply(edge));
-            let Some((written, left)) = work.take().and_then(|work| self.repair(mesh, graph, named, work))
-            else {
-                unrepaired.extend(held.iter().flat_map(|edge| edge.ends));
-                continue;
-            };
-            work = Some(left);
-            for (name, state) in written {
-                if let Some(slot) = graph.find(&name) {
-                    self.write(graph, slot, state, rows);
-                }
-            }
+/// What turns one sorted list of rows into another.
+fn difference(old: &[Row<Slot>], new: &[Row<Slot>]) -> Vec<RowChange<Slot>> {
+    let mut changes = Vec::new();
+    let mut old = old.iter().peekable();
+    for row in new {
+        while let Some(&gone) = old.next_if(|&known| known < row) {
+            changes.push((gone, -1));
         }
-        if work.is_none() {
-            let solved = mesh.task("solve afresh", |mesh| {
-                let (region, edges) = Region::around(mesh, graph, unrepaired);
-                let solved = self.problem.solve(mesh, &region, edges);
-                region.spread(mesh, solved)
-            });
-            solved.for_each(|(slot, state)| self.write(graph, slot, state, rows));
+        if old.next_if_eq(&row).is_none() {
+            changes.push((*row, 1));
         }
-        change.vanished.iter().for_each(|&slot| self.report(graph, slot, -1, rows));
     }
-
-    fn rows<'a>(&'a self, graph: &'a LiveGraph, of: Option<&'a Vertex>) -> Listing<'a> {
-        let speakers = of.filter(|_| R::SPEAKS_FOR_NEIGHBORS).and_then(|vertex| graph.find_own(vertex));
-        let slots =
-            graph.own_slots_of(of).chain(speakers.into_iter().flat_map(|slot| graph.links(slot)).copied());
-        let rows = slots.flat_map(|slot| self.problem.rows(graph.name(slot), &self.states[slot]));
-        Box::new(rows.filter(move |row| of.is_none_or(|vertex| row.0 == *vertex)))
-    }
+    changes.extend(old.map(|&gone| (gone, -1)));
+    changes
 }

@@ -126,3 +126,26 @@ impl<T> Csr<T> {
         Csr { starts: self.starts, items }
     }
 }
+
+/// A graph whose edges lie in one array, with those of each vertex side by side.
+pub(crate) trait Adjacency {
+    fn rows(&self) -> u32;
+    fn span(&self, row: u32) -> Range<usize>;
+    fn target(&self, at: usize) -> u32;
+}
+
+impl Adjacency for Csr<u32> {
+    fn rows(&self) -> u32 {
+        Csr::rows(self)
+    }
+
+    #[inline]
+    fn span(&self, row: u32) -> Range<usize> {
+        Csr::span(self, row)
+    }
+
+    #[inline]
+    fn target(&self, at: usize) -> u32 {
+        self.items[at]
+    }
+}

@@ -2,7 +2,7 @@
 //!
 //! Hopcroft and Tarjan, "Efficient Algorithms for Graph Manipulation".
 
-use super::Csr;
+use super::Adjacency;
 
 /// Each block has one head, the vertex nearest to the root. It is numbered after the blocks below it.
 pub(crate) struct LocalBlocks {
@@ -23,7 +23,7 @@ impl LocalBlocks {
 
     /// `graph` has each edge in both directions. A component is rooted at the first of `roots` in it, or else
     /// at its smallest vertex.
-    pub fn new(graph: &Csr<u32>, roots: impl Iterator<Item = u32>) -> Self {
+    pub fn new(graph: &impl Adjacency, roots: impl Iterator<Item = u32>) -> Self {
         let mut blocks = Self { of: vec![Self::ROOT; graph.rows() as usize], heads: Vec::new() };
         // When each vertex was entered, from 1; 0 for the unseen.
         let mut entered = vec![0; graph.rows() as usize];
@@ -41,7 +41,7 @@ impl LocalBlocks {
             'visits: while let Some(visit) = path.last_mut() {
                 let Visit { vertex, mut low, .. } = *visit;
                 for at in visit.next_edge..graph.span(vertex).end {
-                    let next = graph.items()[at];
+                    let next = graph.target(at);
                     if entered[next as usize] == 0 {
                         clock += 1;
                         entered[next as usize] = clock;

@@ -10,7 +10,7 @@ use std::hash::{Hash, Hasher};
 
 pub(crate) use bits::ones;
 pub use bits::{BitSet, RankedSet};
-pub(crate) use csr::Csr;
+pub(crate) use csr::{Adjacency, Csr};
 pub(crate) use hopcroft::LocalBlocks;
 pub use tarjan::StrongComponents;
 pub use union_find::UnionFind;
@@ -61,6 +61,19 @@ pub fn concatenate<T>(parts: Vec<Vec<T>>) -> Vec<T> {
         whole.extend(part);
     }
     whole
+}
+
+/// Sorts changes, adds up those of one item, and drops those that cancel. Sorted runs cost little.
+pub(crate) fn net<T: Ord>(changes: &mut Vec<(T, isize)>) {
+    changes.sort_by(|a, b| a.0.cmp(&b.0));
+    changes.dedup_by(|later, first| {
+        let is_same = later.0 == first.0;
+        if is_same {
+            first.1 += later.1;
+        }
+        is_same
+    });
+    changes.retain(|change| change.1 != 0);
 }
 
 /// Yields the items in no fixed order, but in the same one for vectors of equal length, and gives their

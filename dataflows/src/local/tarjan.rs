@@ -3,7 +3,7 @@
 //! Tarjan, "Depth-First Search and Linear Graph Algorithms", with one word for each vertex as in Pearce,
 //! "A Space-Efficient Algorithm for Finding Strongly Connected Components".
 
-use super::Csr;
+use super::{Adjacency, Csr};
 
 /// The components, numbered so that no edge leads to a higher number.
 pub struct StrongComponents {
@@ -26,7 +26,7 @@ impl StrongComponents {
         Self::new(&Csr::group(vertices, edges, |&[from, to]| [(from, to)]))
     }
 
-    pub(crate) fn new(graph: &Csr<u32>) -> Self {
+    pub(crate) fn new(graph: &impl Adjacency) -> Self {
         // 0 for the unseen. Open vertices count up from 1, and closed components down from the top.
         // An open vertex's mark falls to the lowest that it is known to reach. A closed one's is above all
         // of those, so an edge into a closed component lowers nothing and needs no test.
@@ -47,7 +47,7 @@ impl StrongComponents {
                 let vertex = visit.vertex as usize;
                 let mut low = marks[vertex];
                 for at in visit.next_edge..graph.span(visit.vertex).end {
-                    let next = graph.items()[at];
+                    let next = graph.target(at);
                     if marks[next as usize] == 0 {
                         clock += 1;
                         marks[vertex] = low;

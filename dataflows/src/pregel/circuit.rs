@@ -13,6 +13,7 @@ use timely::dataflow::operators::{ConnectLoop, Feedback};
 use timely::scheduling::Activator;
 use timely::worker::Worker;
 
+use super::letters::Letterbox;
 use super::wire::{ByAddress, Envelope, Parcel};
 
 #[derive(Default)]
@@ -30,18 +31,23 @@ pub(super) struct Circuit {
     shared: Rc<RefCell<Shared>>,
     activator: Activator,
     superstep: u64,
+    pub letterbox: Letterbox,
 }
 
 impl Circuit {
     pub fn new(worker: &mut Worker) -> Self {
         let shared = Rc::new(RefCell::new(Shared { sending: Some(0), ..Shared::default() }));
         let state = Rc::clone(&shared);
-        let activator = worker.dataflow_named::<u64, _, _>("Supersteps", |scope| {
+        let (activator, letterbox) = worker.dataflow_named::<u64, _, _>("Supersteps", |scope| {
             let (feedback, returning) = scope.feedback::<Envelope>(1);
             let mut builder = OperatorBuilder::new("Superstep".to_owned(), scope);
             let mut input = builder.new_input(returning, DistributorPact(|_| ByAddress));
             let (mut output, sent) = builder.new_output::<Envelope>();
-            let activator = scope.activator_for(builder.operator_info().address);
+            let address = builder.operator_info().address;
+            // A letter activates the operator for no other reason than to end the worker's sleep.
+            let (pushers, puller) =
+                scope.worker().allocate(scope.worker().new_identifier(), Rc::clone(&address));
+            let activator = scope.activator_for(address);
             builder.build(|mut capabilities| {
                 move |frontiers| {
                     let state = &mut *state.borrow_mut();
@@ -64,9 +70,9 @@ impl Circuit {
                 }
             });
             sent.connect_loop(feedback);
-            activator
+            (activator, Letterbox::new(pushers, puller))
         });
-        Self { shared, activator, superstep: 0 }
+        Self { shared, activator, superstep: 0, letterbox }
     }
 
     /// Queues a parcel of the current superstep.

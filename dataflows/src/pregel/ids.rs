@@ -21,8 +21,15 @@ impl VertexId {
 }
 
 /// A vertex's place in the arrays of the worker that owns it. Slices and vectors can be indexed by it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Slot(pub u32);
+
+impl From<u32> for Slot {
+    #[inline]
+    fn from(index: u32) -> Self {
+        Self(index)
+    }
+}
 
 /// A worker's number, counted across all processes. Slices and vectors can be indexed by it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

@@ -48,12 +48,12 @@ type Observer = Box<dyn Fn(&Phase)>;
 /// must be called by every worker, in the same order and with the same types.
 pub struct Mesh {
     worker: Worker,
-    circuit: Circuit,
-    wire: Wire,
+    pub(super) circuit: Circuit,
+    pub(super) wire: Wire,
     me: WorkerIndex,
     workers: usize,
     meter: Meter,
-    span: SpanClock,
+    pub(super) span: SpanClock,
     serial_limit: SerialLimit,
     called_off: Arc<AtomicBool>,
     observer: Option<Observer>,
@@ -121,17 +121,24 @@ impl Mesh {
     /// Counts all of `body` towards one phase, whatever the programs inside call theirs.
     pub fn task<R>(&mut self, name: &str, body: impl FnOnce(&mut Self) -> R) -> R {
         self.phase(name);
-        let outer = std::mem::replace(&mut self.meter.pinned, true);
+        let outer = self.pin_phase(true);
         let result = body(self);
-        self.meter.pinned = outer;
+        self.pin_phase(outer);
         result
+    }
+
+    /// Says whether the phase stays as it is whatever is named, and returns what held before.
+    pub(crate) fn pin_phase(&mut self, is_pinned: bool) -> bool {
+        std::mem::replace(&mut self.meter.pinned, is_pinned)
     }
 
     /// The phases so far, added up over the workers; counting then starts afresh. Takes one superstep.
     pub fn take_phases(&mut self) -> Vec<Phase> {
         let own = self.meter.take();
         self.all_reduce(own, |mut total, part| {
-            total.iter_mut().zip(&part).for_each(|(total, part)| total.absorb(part));
+            for (total, part) in total.iter_mut().zip(&part) {
+                total.absorb(part);
+            }
             total
         })
     }
@@ -222,15 +229,26 @@ impl Mesh {
         }
     }
 
-    fn step_or_park(&mut self, waiting_since: Instant) {
+    fn leave_if_called_off(&self) {
         if self.called_off.load(Ordering::Relaxed) {
             std::panic::resume_unwind(Box::new(CalledOff));
+        }
+    }
+
+    pub(super) fn step_or_park(&mut self, waiting_since: Instant) {
+        self.leave_if_called_off();
+        // An earlier step may have taken in letters, and so used up the event that would end a sleep.
+        if self.circuit.letterbox.collect() {
+            self.worker.step();
+            return;
         }
         if waiting_since.elapsed() > POLLING {
             self.worker.step_or_park(None);
         } else {
             self.worker.step();
-            if self.worker.activations().borrow().empty_for() != Some(Duration::ZERO) {
+            if self.circuit.letterbox.collect() {
+                self.worker.step();
+            } else if self.worker.activations().borrow().empty_for() != Some(Duration::ZERO) {
                 std::thread::yield_now();
             }
         }
@@ -257,7 +275,9 @@ impl Mesh {
         if self.workers > 1 {
             self.worker.step();
         }
-        std::iter::from_fn(|| self.circuit.receive()).for_each(&mut receive);
+        while let Some(parcel) = self.circuit.receive() {
+            receive(parcel);
+        }
     }
 
     /// Queues all that is in the outbox for the coming barrier.
@@ -270,9 +290,7 @@ impl Mesh {
 
     /// Ends the superstep: returns once every worker's parcels for this one have been received.
     pub(super) fn barrier(&mut self, receive: &mut dyn FnMut(Parcel)) {
-        if self.called_off.load(Ordering::Relaxed) {
-            std::panic::resume_unwind(Box::new(CalledOff));
-        }
+        self.leave_if_called_off();
         self.circuit.seal();
         let since = Instant::now();
         // The first step sends this worker's parcels, which is work; the others wait for those of its peers.
@@ -294,7 +312,9 @@ impl Mesh {
         }
         self.span.end_stretch();
         let (phase, messages) = (self.meter.current, self.counts().messages);
-        self.tracer().into_iter().for_each(|tracer| tracer.end_superstep(phase, messages));
+        if let Some(tracer) = self.tracer() {
+            tracer.end_superstep(phase, messages);
+        }
         self.counts().supersteps += 1;
         if let Some(observer) = &self.observer {
             observer(self.meter.current());

@@ -44,6 +44,7 @@ mod engine;
 mod fetch;
 mod ids;
 mod inbox;
+mod letters;
 mod mesh;
 mod meter;
 mod partition;

@@ -1,9 +1,9 @@
 //! What results are made of.
 
 mod cell;
-mod value;
+mod row;
 mod vertex;
 
 pub use cell::Cell;
-pub use value::{Row, RowChange, Value, Weight};
+pub use row::{Row, RowChange, Shape, Weight};
 pub use vertex::{Token, Vertex};

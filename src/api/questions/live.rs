@@ -1,17 +1,16 @@
 //! The same questions, with answers that are kept current. The algorithm is `Auto` or `Differential`.
 
-use tidegraph_dataflows::incremental::Row;
+use tidegraph_dataflows::rows::Row;
 use tidegraph_dataflows::{bcc, cc, coloring, matching, msf, scc};
 
 use crate::{Block, Graph, Live, Question, Result, Vertex, View};
 
-fn two_vertices((first, second): Row) -> (Vertex, Vertex) {
-    (first, second.into_vertex())
+fn two_vertices(Row { vertices: [a, b, _], .. }: Row) -> (Vertex, Vertex) {
+    (a, b)
 }
 
-fn weighted_edge((first, rest): Row) -> (Vertex, Vertex, f64) {
-    let (second, weight) = rest.into_edge();
-    (first, second, weight)
+fn weighted_edge(Row { vertices: [a, b, _], number }: Row) -> (Vertex, Vertex, f64) {
+    (a, b, number.0)
 }
 
 impl Graph {
@@ -48,9 +47,11 @@ impl Graph {
         &self,
         options: impl Into<bcc::Options>,
     ) -> Result<Live<(Vertex, Block)>> {
-        Live::start(self, Question::biconnected_components(options), |(vertex, block)| {
-            (vertex, block.into_pair())
-        })
+        Live::start(
+            self,
+            Question::biconnected_components(options),
+            |Row { vertices: [vertex, a, b], .. }| (vertex, (a, b)),
+        )
     }
 
     /// The rows of [`bridges`](Self::bridges), kept current.
@@ -60,7 +61,7 @@ impl Graph {
 
     /// The rows of [`cut_vertices`](Self::cut_vertices), kept current.
     pub fn live_cut_vertices(&self, options: impl Into<bcc::Options>) -> Result<Live<Vertex>> {
-        Live::start(self, Question::cut_vertices(options), |(vertex, _)| vertex)
+        Live::start(self, Question::cut_vertices(options), |Row { vertices: [vertex, ..], .. }| vertex)
     }
 
     /// The rows of [`minimum_spanning_forest`](Self::minimum_spanning_forest), kept current.
@@ -82,6 +83,8 @@ impl Graph {
     /// The rows of [`coloring`](Self::coloring), kept current. The order is a hash of the names, not the
     /// degree, so that a change stays local; that takes more colors.
     pub fn live_coloring(&self, options: impl Into<coloring::Options>) -> Result<Live<(Vertex, u64)>> {
-        Live::start(self, Question::coloring(options), |(vertex, color)| (vertex, color.into_count().into()))
+        Live::start(self, Question::coloring(options), |Row { vertices: [vertex, ..], number }| {
+            (vertex, number.0 as u64)
+        })
     }
 }

@@ -116,7 +116,10 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
 }
 
 /// The lines that are neither empty nor begin with one of these marks.
-fn content<'a>(text: &'a str, comment: &'a [char]) -> impl Iterator<Item = (usize, &'a str)> + Clone {
+pub(super) fn content<'a>(
+    text: &'a str,
+    comment: &'a [char],
+) -> impl Iterator<Item = (usize, &'a str)> + Clone {
     lines(text).filter(move |(_, line)| !line.is_empty() && !line.starts_with(comment))
 }
 

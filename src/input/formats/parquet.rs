@@ -264,7 +264,7 @@ fn take_rows(
                 (Role::Vertices, _) => parser.collector.vertex(ends[0]),
                 (_, None) => parser.collector.edge(ends[0], ends[1], weight),
                 (_, Some(_)) => {
-                    parser.collector.timed_edge(ends, weight, values[values.len() - 1][at].time()?)
+                    parser.collector.timed_edge(ends, weight, values[values.len() - 1][at].time()?, row)
                 }
             }
             Ok(())
@@ -275,5 +275,6 @@ fn take_rows(
             Err(cause) => return Err(Error::input(format!("{}, row {row}: {cause}", source.file.name()))),
         }
     }
+    parser.deliver_timed_lines(source, "row");
     parser.collector.check()
 }

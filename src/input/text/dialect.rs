@@ -230,6 +230,7 @@ impl Dialect {
                 ends,
                 weight,
                 Time::parse(row.cell(column).unwrap_or("")).map_err(fault)?,
+                start as u64,
             ),
             (Role::Vertices, _) => collector.vertex(ends[0]),
         }

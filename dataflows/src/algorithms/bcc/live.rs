@@ -1,213 +1,249 @@
-//! Blocks, repaired round each change. A vertex's state is the list of its blocks.
+//! Blocks, repaired round each change.
 //!
-//! An edge that comes inside a block changes nothing, and one between blocks merges those on a path between
-//! its ends. A block that loses an edge stays whole or becomes a chain from one end to the other; a growing
-//! neighborhood of the ends is searched until what lies beyond it can make no difference.
+//! An edge that comes inside a block changes nothing, and one between blocks merges those on the path between its
+//! ends. A block that loses an edge stays whole or becomes a chain from one end to the other. Searches from both ends
+//! go on until they have found two separate paths, or until what lies beyond them can make no difference.
 
-use std::sync::Arc;
-
-use foldhash::HashSet;
-use serde::{Deserialize, Serialize};
-
+use super::block_forest::{BlockForest, BlockId, NO_BLOCK};
 use super::{Options, Shown};
-use crate::Vertex;
 use crate::incremental::region::Region;
-use crate::incremental::repair::Repair;
-use crate::incremental::search::{Numbering, Race, Search, flood, race};
-use crate::incremental::view::{Attempt, Node, View, Way};
-use crate::incremental::{Row, Value};
+use crate::incremental::repair::{Cost, Need, Repair};
+use crate::incremental::search::{Search, Sighting, SlotSet, Turn, Verdict, sides};
+use crate::incremental::{Attempt, EdgeChange, LiveGraph, Site, Way};
 use crate::local::{Csr, LocalBlocks};
-use crate::pregel::{EdgeList, Mesh, VertexId};
+use crate::pregel::Slot;
+use crate::rows::{Row, Shape};
 
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) struct Block {
-    name: [Vertex; 2],
-    is_bridge: bool,
+pub(super) struct LiveBlocks {
+    options: Options,
+    forest: BlockForest,
+    searches: [Search; 2],
+    /// The vertices that each end has climbed to. While a block is split, the first numbers what was seen of it.
+    climbs: [SlotSet; 2],
+    seen_edges: Vec<[Slot; 2]>,
 }
 
-/// Sorted. A hub's list is long, and is shared where it is not changed.
-type List = Arc<[Block]>;
+/// The paths that two searches have closed, each known by the first vertex after either end.
+#[derive(Default)]
+struct Paths {
+    first: Option<[Slot; 2]>,
+    /// For each end, whether a path has left it by another way than the first did.
+    has_other_way: [bool; 2],
+}
 
-pub(super) struct Lists(pub Options, pub Shown);
+impl Paths {
+    /// Tells whether two of the paths now share no vertex. One that differs from the first at both ends does not, and
+    /// neither do two that differ from it at different ends.
+    fn add(&mut self, branches: [Slot; 2]) -> bool {
+        let first = *self.first.get_or_insert(branches);
+        for end in 0..2 {
+            self.has_other_way[end] |= branches[end] != first[end];
+        }
+        self.has_other_way == [true; 2]
+    }
+}
 
-impl Repair for Lists {
-    type State = List;
+impl Repair for LiveBlocks {
+    const COST: Cost = Cost { per_vertex: 20, per_edge: 4 };
 
-    fn alone(&self, _: &Vertex) -> List {
-        List::default()
+    fn shape(&self) -> Shape {
+        self.forest.shown.shape()
     }
 
-    fn rows(&self, name: &Vertex, blocks: &List) -> impl Iterator<Item = Row> {
-        blocks.iter().enumerate().filter_map(move |(at, Block { name: [a, b], is_bridge })| {
-            let value = match self.1 {
-                Shown::Members => Value::Pair(Box::new((a.clone(), b.clone()))),
-                Shown::Bridges if *is_bridge && a == name => Value::Vertex(b.clone()),
-                Shown::CutVertices if at == 1 => Value::Nothing,
-                _ => return None,
-            };
-            Some((name.clone(), value))
-        })
+    fn grow(&mut self, slots: usize) {
+        self.forest.grow(slots);
     }
 
-    fn solve(&self, mesh: &mut Mesh, region: &Region, edges: EdgeList) -> Vec<List> {
-        let blocks = super::blocks(mesh, edges, &self.0);
-        let names = region.names_of(mesh, blocks.members().flat_map(|[_, a, b]| [a, b]));
-        let block = |&[a, b, third]: &[VertexId; 3]| Block {
-            name: [names[a].clone(), names[b].clone()],
-            is_bridge: third == VertexId::NONE,
-        };
-        let mut last = (&[][..], List::default());
-        let list = |slot| {
-            if blocks.at(slot) != last.0 {
-                last = (blocks.at(slot), blocks.at(slot).iter().map(block).collect());
-            }
-            last.1.clone()
-        };
-        region.layout.slots().map(list).collect()
-    }
-
-    fn repair(&self, view: &mut View<List>, ends: [Node; 2], [_, after]: [Option<f64>; 2]) -> Attempt {
-        match (after, common_block(view, ends)) {
+    fn repair(&mut self, site: &mut Site, EdgeChange { ends, after, .. }: EdgeChange) -> Attempt {
+        match (after, self.forest.common_block(ends)) {
             (Some(_), Some(_)) => Ok(()),
-            (Some(_), None) => merge(view, ends),
-            (None, block) => split(view, ends, &block.expect("an edge is in a block")),
+            (Some(_), None) => self.join(site, ends),
+            (None, block) => self.split(site, ends, block.expect("an edge is in a block")),
         }
     }
-}
 
-fn is_in(view: &View<List>, node: Node, block: &Block) -> bool {
-    view.state(node).binary_search(block).is_ok()
-}
-
-fn common_block(view: &View<List>, mut ends: [Node; 2]) -> Option<Block> {
-    ends.sort_by_key(|&end| view.state(end).len());
-    view.state(ends[0]).iter().find(|block| is_in(view, ends[1], block)).cloned()
-}
-
-fn replace(view: &mut View<List>, node: Node, old: Option<&Block>, new: Option<&Block>) -> Attempt {
-    let mut blocks: Vec<Block> =
-        view.state(node).iter().filter(|&block| Some(block) != old).cloned().collect();
-    if let Some((Err(at), new)) = new.map(|new| (blocks.binary_search(new), new)) {
-        blocks.insert(at, new.clone());
-    }
-    view.spend(4 + blocks.len())?;
-    view.set(node, blocks.into());
-    Ok(())
-}
-
-/// `members` may repeat.
-fn block_of<'a>(members: impl Iterator<Item = &'a Vertex>) -> Block {
-    let mut members: Vec<_> = members.collect();
-    members.sort_unstable();
-    members.dedup();
-    Block { name: [members[0].clone(), members[1].clone()], is_bridge: members.len() == 2 }
-}
-
-fn merge(view: &mut View<List>, ends: [Node; 2]) -> Attempt {
-    let mut searches = ends.map(|end| Search::new(end, Way::Forward));
-    let is_old = |from, to| !(ends.contains(&from) && ends.contains(&to));
-    let Race::Met(middle) = race(view, &mut searches, |_, edge| is_old(edge.from, edge.to))? else {
-        let bridge = block_of(ends.iter().map(|&end| view.name(end)));
-        return ends.into_iter().try_for_each(|end| replace(view, end, None, Some(&bridge)));
-    };
-    let steps =
-        searches.iter().flat_map(|search| search.path_from(middle).zip(search.path_from(middle).skip(1)));
-    let mut parts: Vec<_> =
-        steps.map(|(a, b)| (common_block(view, [a, b]).expect("an edge is in a block"), a)).collect();
-    parts.sort_unstable();
-    parts.dedup_by(|a, b| a.0 == b.0);
-    let whole = block_of(parts.iter().flat_map(|part| &part.0.name));
-    for (part, member) in parts.iter().filter(|part| part.0 != whole) {
-        let members = match part.is_bridge {
-            true => vec![view.find(&part.name[0])?, view.find(&part.name[1])?],
-            false => flood(view, *member, |view, node| is_in(view, node, part))?,
-        };
-        members.into_iter().try_for_each(|node| replace(view, node, Some(part), Some(&whole)))?;
-    }
-    Ok(())
-}
-
-fn split(view: &mut View<List>, ends: [Node; 2], block: &Block) -> Attempt {
-    if block.is_bridge {
-        return ends.into_iter().try_for_each(|end| replace(view, end, Some(block), None));
-    }
-    let mut searches = ends.map(|end| Search::new(end, Way::Forward));
-    let (mut nodes, mut edges) = (Numbering::of(ends), Vec::new());
-    let mut meetings = 0;
-    for turns in (3..).map(|doublings| 1_usize << doublings) {
-        for side in (0..2).cycle().take(2 * turns) {
-            if let Some(edge) = searches[side].next(view)?.filter(|edge| is_in(view, edge.to, block)) {
-                meetings +=
-                    usize::from(searches[side].follow(&edge) && searches[1 - side].has_found(edge.to));
-                edges.push([nodes.number(edge.from), nodes.number(edge.to)]);
+    fn solve(&mut self, site: &mut Site, need: Need) {
+        let is_here = need == Need::Solve && !site.graph.is_spread();
+        if is_here {
+            self.forest.reset(site.graph, &LocalBlocks::new(site.graph, std::iter::empty()));
+        }
+        let need = if is_here { Need::Help } else { need };
+        // A ring through each block has the same blocks as the graph, and only as many edges as vertices.
+        let mut rings = Vec::new();
+        if let Some((region, edges)) = Region::export(site, need) {
+            let blocks = super::blocks(site.mesh, edges, &self.options);
+            let mut members = region.bring_home(site.mesh, blocks.members(), |member| member[0]);
+            members.sort_unstable_by_key(|&[_, a, b]| [a, b]);
+            for block in members.chunk_by(|one, other| one[1..] == other[1..]) {
+                let ring = block.iter().map(|member| region.slot(member[0]).0);
+                rings.extend(ring.clone().zip(ring.cycle().skip(1)).map(<[u32; 2]>::from));
             }
         }
-        if meetings == 0 {
-            continue;
+        if need == Need::Solve {
+            self.forest.reset(site.graph, &blocks_of(site.graph.capacity(), &rings, None));
         }
-        view.spend(edges.len() / 2)?;
-        let seen = blocks_of(nodes.items.len(), &edges);
-        let chain =
-            std::iter::successors(Some(1), |&node| seen.heads.get(seen.of[node as usize] as usize).copied())
-                .count()
-                - 1;
-        if chain == 1 {
+    }
+
+    fn rows(&self, graph: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
+        self.forest.rows(graph, rows);
+    }
+
+    fn rows_of(&self, site: &mut Site, slot: Slot) -> Vec<Row<Slot>> {
+        let (neighbors, _, graph) = site.links(slot);
+        self.forest.rows_of(graph, slot, neighbors)
+    }
+}
+
+fn blocks_of(vertices: usize, edges: &[[u32; 2]], root: Option<u32>) -> LocalBlocks {
+    LocalBlocks::new(&Csr::group(vertices, edges, |&[a, b]| [(a, b), (b, a)]), root.into_iter())
+}
+
+impl LiveBlocks {
+    pub fn new(options: Options, shown: Shown) -> Self {
+        let forest = BlockForest::new(shown);
+        Self {
+            options,
+            forest,
+            searches: Default::default(),
+            climbs: Default::default(),
+            seen_edges: Vec::new(),
+        }
+    }
+
+    /// Climbs from both ends in turn, until they meet or both are at their roots.
+    fn join(&mut self, site: &mut Site, ends: [Slot; 2]) -> Attempt {
+        for side in 0..2 {
+            // A vertex with no other edge is a tree of its own, however deep the other end lies.
+            if site.graph.degree(ends[side], Way::Forward) == 1 {
+                self.forest.add(site, ends[1 - side], &[ends[side]]);
+                return Ok(());
+            }
+            self.climbs[side].clear(site.graph.capacity());
+            self.climbs[side].insert(ends[side]);
+        }
+        let mut tops = ends.map(Some);
+        while tops != [None; 2] {
+            for side in 0..2 {
+                tops[side] = tops[side].and_then(|top| self.forest.above(top));
+                let Some(top) = tops[side] else { continue };
+                if let Some(steps) = self.climbs[1 - side].number_of(top) {
+                    let below =
+                        self.climbs[side].slots.iter().chain(&self.climbs[1 - side].slots[..steps as usize]);
+                    let mut parts: Vec<BlockId> = below.map(|&slot| self.forest.block_of(slot)).collect();
+                    parts.sort_unstable();
+                    parts.dedup();
+                    self.forest.merge(site, &parts, top);
+                    return Ok(());
+                }
+                self.climbs[side].insert(top);
+            }
+            site.spend(4)?;
+        }
+        let side = usize::from(self.climbs[1].slots.len() < self.climbs[0].slots.len());
+        self.forest.reroot(&self.climbs[side].slots);
+        self.forest.add(site, ends[1 - side], &[ends[side]]);
+        Ok(())
+    }
+
+    fn split(&mut self, site: &mut Site, ends: [Slot; 2], block: BlockId) -> Attempt {
+        let head = self.forest.blocks[block as usize].head;
+        if self.forest.blocks[block as usize].members == 1 {
+            self.forest.remove(site, block, &mut Vec::new());
             return Ok(());
         }
-        let open = searches.each_ref().map(|search| HashSet::from_iter(search.open()));
-        let is_scanned =
-            |node| (0..2).any(|side| searches[side].has_found(node) && !open[side].contains(&node));
-        let open: Vec<u32> = (0..)
-            .zip(&nodes.items)
-            .filter(|&(_, &node)| !is_scanned(node))
-            .map(|(number, _)| number)
-            .collect();
-        if let Some(parts) = certain_parts(view, &nodes.items, &edges, &open, chain, block) {
-            return parts
-                .into_iter()
-                .try_for_each(|(node, old, new)| replace(view, node, old.then_some(block), Some(&new)));
+        for (search, end) in self.searches.iter_mut().zip(ends) {
+            search.start(site, end);
+        }
+        self.seen_edges.clear();
+        let mut paths = Paths::default();
+        let mut next_look = 0;
+        loop {
+            let mut is_exhausted = true;
+            for side in 0..2 {
+                // Neither search enters what the other has found, and each vertex notes the neighbor of its end that
+                // it was reached through. Paths with different notes on both sides thus share no vertex.
+                let (search, other) = sides(&mut self.searches, side);
+                let judge = |Sighting { from, note, to }: Sighting| {
+                    if to != head && self.forest.block_of(to) != block {
+                        return Verdict::Pass;
+                    }
+                    self.seen_edges.push([from, to]);
+                    let own = if from == ends[side] { to } else { note };
+                    let Some(theirs) = other.note(to) else { return Verdict::Follow(own) };
+                    let theirs = if to == ends[1 - side] { from } else { theirs };
+                    if paths.add(if side == 0 { [own, theirs] } else { [theirs, own] }) {
+                        Verdict::Stop
+                    } else {
+                        Verdict::Pass
+                    }
+                };
+                match search.turn(site, Way::Forward, judge)? {
+                    Turn::Stopped(_) => return Ok(()),
+                    Turn::Taken => is_exhausted = false,
+                    Turn::Exhausted => {}
+                }
+            }
+            // Each look at the whole of what was seen waits until that has doubled.
+            if paths.first.is_none() {
+                next_look = self.seen_edges.len() * 5 / 4 + 8;
+            }
+            if is_exhausted || self.seen_edges.len() >= next_look {
+                site.spend(32 + 3 * self.seen_edges.len())?;
+                if self.judge_seen(site, ends, block) {
+                    return Ok(());
+                }
+                next_look = 2 * self.seen_edges.len();
+            }
         }
     }
-    unreachable!("the work runs out first")
-}
 
-fn blocks_of(vertices: usize, edges: &[[u32; 2]]) -> LocalBlocks {
-    LocalBlocks::new(&Csr::group(vertices, edges, |&[a, b]| [(a, b), (b, a)]), std::iter::empty())
-}
+    /// Splits the block as the edges that were seen split it, and tells whether that was certain.
+    ///
+    /// A vertex that parts the ends in the whole block does so in what was seen. One that still parts them when one
+    /// more vertex is joined to all that are not wholly scanned does so whatever the rest looks like.
+    fn judge_seen(&mut self, site: &mut Site, ends: [Slot; 2], block: BlockId) -> bool {
+        let seen = &mut self.climbs[0];
+        seen.clear(site.graph.capacity());
+        let [first, second] = ends.map(|end| seen.number(end));
+        let mut edges: Vec<[u32; 2]> =
+            self.seen_edges.iter().map(|ends| ends.map(|end| seen.number(end))).collect();
+        let beyond = seen.slots.len() as u32;
+        let as_seen = blocks_of(seen.slots.len(), &edges, Some(first));
+        let above = |&number: &u32| as_seen.heads.get(as_seen.of[number as usize] as usize).copied();
+        let chain = std::iter::successors(Some(second), above).count() - 1;
+        if chain == 1 {
+            return true;
+        }
+        let open: Vec<u32> =
+            self.searches.iter().flat_map(Search::open).map(|slot| seen.number(slot)).collect();
+        // The block had no cut vertex, so nothing of it hangs on a single open one.
+        if open.len() > 1 {
+            edges.extend(open.iter().map(|&number| [beyond, number]));
+        }
+        let old_head = self.forest.blocks[block as usize].head;
+        let root = seen.number_of(old_head).unwrap_or(beyond);
+        let found = blocks_of(seen.slots.len() + 1, &edges, Some(root));
+        if found.heads.len() != chain {
+            return false;
+        }
 
-/// Each node of the blocks that have come off `block`, whether it leaves that, and its new block; or `None` if
-/// the unexplored rest could change them. One more vertex, joined to all open ones, does all that it could.
-fn certain_parts(
-    view: &View<List>,
-    nodes: &[Node],
-    edges: &[[u32; 2]],
-    open: &[u32],
-    chain: usize,
-    block: &Block,
-) -> Option<Vec<(Node, bool, Block)>> {
-    let beyond = nodes.len() as u32;
-    let spokes = open.iter().filter(|_| open.len() > 1).map(|&node| [beyond, node]);
-    let found = blocks_of(nodes.len() + 1, &edges.iter().copied().chain(spokes).collect::<Vec<_>>());
-    if found.heads.len() != chain {
-        return None;
+        // The part with all that was not seen stays the block. If all was seen, any part may.
+        let rest = match found.of[beyond as usize] {
+            NO_BLOCK => chain as BlockId - 1,
+            part => part,
+        };
+        let head_of =
+            |part: BlockId| seen.slots.get(found.heads[part as usize] as usize).copied().unwrap_or(old_head);
+        let mut leaving: Vec<(BlockId, Slot)> =
+            found.of.iter().copied().zip(seen.slots.iter().copied()).collect();
+        leaving.retain(|&(part, _)| part != rest && part != NO_BLOCK);
+        leaving.sort_unstable();
+        let slots: Vec<Slot> = leaving.iter().map(|member| member.1).collect();
+        self.forest.shrink(site, block, &slots, head_of(rest));
+        let mut slots = &slots[..];
+        for part in leaving.chunk_by(|a, b| a.0 == b.0) {
+            self.forest.add(site, head_of(part[0].0), slots.split_off(..part.len()).expect("its members"));
+        }
+        true
     }
-    let members: Vec<_> = found.members().filter(|member| member.0 != beyond).collect();
-    let members = Csr::group(chain, &members, |&(node, part)| [(part, node)]);
-    let rest = (open.len() > 1).then(|| found.of[beyond as usize]);
-    let staying = HashSet::from_iter(rest.iter().flat_map(|&rest| members.row(rest)));
-    let parts = (0..chain as u32).filter(|&part| Some(part) != rest).map(|part| members.row(part));
-    let name = |&node: &u32| view.name(nodes[node as usize]);
-    let takes_the_name =
-        parts.clone().flatten().any(|node| !staying.contains(node) && block.name.contains(name(node)));
-    if rest.is_some() && (staying.len() < 3 || takes_the_name) {
-        return None;
-    }
-    let changes = |part: &[u32]| {
-        let new = block_of(part.iter().map(name));
-        Vec::from_iter(part.iter().map(|node| (nodes[*node as usize], !staying.contains(node), new.clone())))
-    };
-    let mut changes: Vec<_> = parts.flat_map(changes).collect();
-    // A part that keeps the block's name must not lose it to a neighbor's change.
-    changes.sort_by_key(|change| change.2 == *block);
-    Some(changes)
 }

@@ -1,6 +1,7 @@
 //! Biconnected components, here called blocks, and with them bridges and cut vertices.
 
 mod auto;
+mod block_forest;
 mod blocks;
 pub mod differential;
 mod gd;
@@ -12,11 +13,11 @@ mod tv;
 pub use blocks::Blocks;
 
 use crate::algorithms::cc;
-use crate::differential::driver::{id, once, query};
-use crate::incremental::pure::Differential;
-use crate::incremental::repair::Repairing;
-use crate::incremental::{LiveGraph, Maintainer, Value};
+use crate::differential::driver::{once, query};
+use crate::incremental::repair::Repair;
+use crate::incremental::{Maintainer, pure};
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
+use crate::rows::{Row, Shape};
 
 /// A way to find the blocks. All give the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -79,22 +80,15 @@ pub fn blocks(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Blocks {
 
 fn by_dataflow(mesh: &mut Mesh, edges: EdgeList) -> Blocks {
     let layout = edges.layout;
-    // A row has room for three vertices, so the last two ids share one.
-    let rows = once(
-        mesh,
-        edges,
-        query(|edges, _| {
-            differential::members(edges.map(|(a, b, _)| (a, b))).map(|(vertex, (a, b, third))| {
-                let both = u64::from(id(&b).0) << 32 | u64::from(third.as_ref().map_or(VertexId::NONE, id).0);
-                (vertex, Value::Pair(Box::new((a, both.into()))))
-            })
-        }),
-    );
-    let members = rows.into_iter().map(|(vertex, least)| {
-        let (a, both) = least.into_pair();
-        let b = VertexId((both.as_integer().expect("two ids") >> 32) as u32);
-        (id(&vertex), [id(&a), b, id(&both)])
+    // A row has room for three vertices, so the fourth id is its number.
+    let least_three = query(|edges, _| {
+        differential::members(edges.map(|(a, b, _)| (a, b))).map(|(vertex, (a, b, third))| {
+            let third = third.and_then(|third| third.as_integer()).map_or(VertexId::NONE.0, |id| id as u32);
+            Row::of([vertex, a, b]).with(third)
+        })
     });
+    let rows = once(mesh, edges, least_three).into_iter();
+    let members = rows.map(|Row { vertices: [id, a, b], number }| (id, [a, b, VertexId(number.0 as u32)]));
     Blocks::new(mesh, layout, members)
 }
 
@@ -109,30 +103,28 @@ pub enum Shown {
     CutVertices,
 }
 
-/// Keeps the rows current: purely differentially if that is the algorithm, else by repairs.
-pub fn maintainer(
-    mesh: &mut Mesh,
-    graph: &LiveGraph,
-    options: &Options,
-    shown: Shown,
-) -> Box<dyn Maintainer> {
-    if options.algorithm != Algorithm::Differential {
-        return Repairing::start(mesh, graph, live::Lists(*options, shown));
+impl Shown {
+    fn shape(self) -> Shape {
+        Shape::Vertices(match self {
+            Self::Members => 3,
+            Self::Bridges => 2,
+            Self::CutVertices => 1,
+        })
     }
-    Differential::start(
-        mesh,
-        graph,
-        query(move |edges, _| {
-            let edges = edges.map(|(a, b, _)| (a, b));
-            match shown {
-                Shown::Members => {
-                    differential::blocks(edges).map(|(vertex, block)| (vertex, Value::Pair(Box::new(block))))
-                }
-                Shown::Bridges => differential::bridges(edges).map(|(a, b)| (a, Value::Vertex(b))),
-                Shown::CutVertices => {
-                    differential::cut_vertices(edges).map(|vertex| (vertex, Value::Nothing))
-                }
-            }
-        }),
-    )
+}
+
+/// Keeps the rows current: purely differentially if that is the algorithm, else by repairs.
+pub fn maintainer(mesh: &mut Mesh, options: &Options, shown: Shown) -> Maintainer {
+    if options.algorithm != Algorithm::Differential {
+        return live::LiveBlocks::new(*options, shown).into_maintainer();
+    }
+    let rows = query(move |edges, _| {
+        let edges = edges.map(|(a, b, _)| (a, b));
+        match shown {
+            Shown::Members => differential::blocks(edges).map(|(vertex, (a, b))| Row::of([vertex, a, b])),
+            Shown::Bridges => differential::bridges(edges).map(|(a, b)| Row::of([a, b])),
+            Shown::CutVertices => differential::cut_vertices(edges).map(|vertex| Row::of([vertex])),
+        }
+    });
+    pure::maintainer(mesh, shown.shape(), rows)
 }

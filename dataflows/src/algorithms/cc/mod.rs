@@ -5,17 +5,15 @@ pub mod differential;
 pub(crate) mod gd;
 mod hash_min;
 mod live;
-mod pieces;
 pub(crate) mod single_pivot;
 pub(crate) mod sv;
 
-use differential_dataflow::VecCollection;
-
-use crate::Vertex;
-use crate::differential::driver::{Edges, Rows, id, once};
-use crate::incremental::pure::Differential;
-use crate::incremental::{LiveGraph, Maintainer, Value};
+use crate::differential::driver::{Edges, Rows, Vertices, once};
+use crate::incremental::repair::Repair;
+use crate::incremental::{Maintainer, pure};
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
+use crate::rows::{Row, Shape, Vertex};
+use differential_dataflow::VecCollection;
 
 /// A way to find connected components. All give the same labels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -88,10 +86,9 @@ pub fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<Vertex
 pub fn labels_of_partition(mesh: &mut Mesh, graph: &mut Partition, options: &Options) -> Vec<VertexId> {
     match options.algorithm {
         Algorithm::Auto => auto::labels(mesh, graph.undirected_edges()),
-        Algorithm::Differential => once(mesh, graph.undirected_edges(), query)
-            .into_iter()
-            .map(|(_, label)| id(&label.into_vertex()))
-            .collect(),
+        Algorithm::Differential => {
+            once(mesh, graph.undirected_edges(), query).iter().map(|row| row.vertices[1]).collect()
+        }
         Algorithm::HashMin => hash_min::labels(mesh, graph),
         Algorithm::SinglePivot => single_pivot::labels(mesh, graph, options.seed),
         Algorithm::Sv => sv::components(mesh, graph).labels,
@@ -99,22 +96,22 @@ pub fn labels_of_partition(mesh: &mut Mesh, graph: &mut Partition, options: &Opt
     }
 }
 
-/// Keeps the labels current: purely differentially if that is the algorithm, else as `Auto` does.
-pub fn maintainer(mesh: &mut Mesh, graph: &LiveGraph, options: &Options) -> Box<dyn Maintainer> {
+/// Keeps the labels current: purely differentially if that is the algorithm, else by repairs.
+pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     match options.algorithm {
-        Algorithm::Differential => Differential::start(mesh, graph, query),
-        _ => live::Components::start(mesh, graph),
+        Algorithm::Differential => pure::maintainer(mesh, Shape::Vertices(2), query),
+        _ => live::Components::default().into_maintainer(),
     }
 }
 
-fn query<'scope>(edges: Edges<'scope>, vertices: Rows<'scope>) -> Rows<'scope> {
+fn query<'scope>(edges: Edges<'scope>, vertices: Vertices<'scope>) -> Rows<'scope> {
     label_rows(edges.map(|(a, b, _)| (a, b)), vertices)
 }
 
 pub(crate) fn label_rows<'scope>(
     edges: VecCollection<'scope, u64, (Vertex, Vertex)>,
-    vertices: Rows<'scope>,
+    vertices: Vertices<'scope>,
 ) -> Rows<'scope> {
-    let own_names = vertices.map(|(vertex, _)| (vertex.clone(), vertex));
-    differential::least_labels(edges, own_names).map(|(vertex, label)| (vertex, Value::Vertex(label)))
+    let own_names = vertices.map(|vertex| (vertex.clone(), vertex));
+    differential::least_labels(edges, own_names).map(|(vertex, label)| Row::of([vertex, label]))
 }

@@ -1,93 +1,171 @@
-//! A greedy coloring, repaired round each change. A vertex's state is its color.
+//! A greedy coloring, repaired round each change.
 //!
 //! The order is a hash of the names, not the degree, so that a change moves nobody in it and the colors do not
-//! depend on the graph's history. A vertex whose color changes has those later neighbors look again that it
-//! now clashes with, or that may want its old color.
+//! depend on the graph's history. An edge only raises a doubt at its later end. The doubts of a whole batch are then
+//! settled in order of priority, so a vertex is colored once however many changes reach it.
 
-use std::collections::BTreeMap;
+use std::collections::BinaryHeap;
 
-use super::{Palette, greedy, hashed_priority};
-use crate::Vertex;
-use crate::incremental::region::Region;
-use crate::incremental::repair::Repair;
-use crate::incremental::view::{Attempt, Node, View, Way};
-use crate::incremental::{Row, Value};
-use crate::pregel::{EdgeList, Mesh, Partition};
+use super::{Palette, hashed_priority};
+use crate::incremental::repair::{Cost, Need, Repair};
+use crate::incremental::{Attempt, EdgeChange, LiveGraph, Site, Way};
+use crate::pregel::Slot;
+use crate::rows::{Row, Shape};
+
+const NO_COLOR: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Paint {
+    priority: u32,
+    color: u32,
+}
+
+const ABSENT: Paint = Paint { priority: 0, color: NO_COLOR };
+
+/// An earlier neighbor of this vertex has taken this color, or has left it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Doubt {
+    priority: u32,
+    slot: Slot,
+    color: u32,
+}
 
 pub(super) struct Colors {
-    pub seed: u64,
+    seed: u64,
+    paints: Vec<Paint>,
+    doubts: BinaryHeap<Doubt>,
+    palette: Palette,
+}
+
+/// The higher priority goes first, and of equal ones the larger name.
+#[inline]
+fn is_earlier(paints: &[Paint], graph: &LiveGraph, one: Slot, other: Slot) -> bool {
+    let [own, theirs] = [one, other].map(|slot| paints[slot].priority);
+    own > theirs || own == theirs && graph.names[one] > graph.names[other]
 }
 
 impl Colors {
-    /// The highest goes first.
-    fn priority<'a>(&self, view: &'a View<u32>, node: Node) -> (u32, &'a Vertex) {
-        (hashed_priority(self.seed, view.name(node)), view.name(node))
+    pub fn new(seed: u64) -> Self {
+        Self { seed, paints: Vec::new(), doubts: BinaryHeap::new(), palette: Palette::default() }
     }
 
-    /// Whether none of these colors is the node's own, and an earlier neighbor on this worker still has each.
-    /// A hub mostly finds one among its first links, and nothing need be fetched.
-    fn keeps_its_color(&self, view: &mut View<u32>, node: Node, doubts: &[u32]) -> Attempt<bool> {
-        for &color in doubts {
-            let holds_it = |(other, _)| {
-                *view.state(other) == color && self.priority(view, other) > self.priority(view, node)
-            };
-            let found = (0..).map_while(|at| view.link(node, Way::Forward, false, at)).position(holds_it);
-            let Some(looks) = found.filter(|_| color != *view.state(node)) else { return Ok(false) };
-            view.spend(1 + looks / 4)?;
+    /// Whether the doubt is about another color than the vertex's own, and that is no reason to change. A hub mostly
+    /// finds among its first neighbors one that still has it.
+    fn is_idle(&self, site: &mut Site, Doubt { slot, color, .. }: Doubt) -> bool {
+        if color >= self.paints[slot].color {
+            return color > self.paints[slot].color;
         }
-        Ok(true)
+        let (neighbors, _, graph) = site.links(slot);
+        let has_it =
+            |&other: &Slot| self.paints[other].color == color && is_earlier(&self.paints, graph, other, slot);
+        let found = neighbors.iter().position(has_it);
+        let looks = found.unwrap_or(neighbors.len());
+        site.charge(2 + looks / 2);
+        found.is_some()
+    }
+
+    fn recolor(&mut self, site: &mut Site, slot: Slot) -> Attempt {
+        let (neighbors, _, graph) = site.links(slot);
+        let earlier = neighbors.iter().filter(|&&other| is_earlier(&self.paints, graph, other, slot));
+        let new = self.palette.first_free(neighbors.len(), earlier.map(|&other| self.paints[other].color));
+        let old = std::mem::replace(&mut self.paints[slot].color, new);
+        let work = 4 + neighbors.len();
+        if new != old {
+            for &other in neighbors {
+                let Paint { priority, color } = self.paints[other];
+                if (color == new || color > old) && is_earlier(&self.paints, graph, slot, other) {
+                    self.doubts.push(Doubt {
+                        priority,
+                        slot: other,
+                        color: if color == new { new } else { old },
+                    });
+                }
+            }
+            site.remove_row(Row::of([slot]).with(old));
+            site.add_row(Row::of([slot]).with(new));
+        }
+        site.spend(work)
     }
 }
 
 impl Repair for Colors {
-    type State = u32;
+    const COST: Cost = Cost { per_vertex: 16, per_edge: 2 };
 
-    fn alone(&self, _: &Vertex) -> u32 {
-        0
+    fn shape(&self) -> Shape {
+        Shape::Counted
     }
 
-    fn rows(&self, name: &Vertex, &color: &u32) -> impl Iterator<Item = Row> {
-        std::iter::once((name.clone(), Value::Count(color)))
+    fn grow(&mut self, slots: usize) {
+        self.paints.resize(slots, ABSENT);
     }
 
-    fn solve(&self, mesh: &mut Mesh, region: &Region, edges: EdgeList) -> Vec<u32> {
-        let graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
-        let hash = |id| hashed_priority(self.seed, &region.names[region.layout.slot(id)]);
-        greedy::colors(mesh, &graph, crate::distributed::serial::Allowance::new(mesh, None), |_, id| {
-            u64::from(hash(id)) << 32 | u64::from(id.0)
-        })
+    fn vertex_came(&mut self, site: &mut Site, slot: Slot) {
+        self.paints[slot] = Paint { priority: hashed_priority(self.seed, &site.graph.names[slot]), color: 0 };
+        site.add_row(Row::of([slot]));
     }
 
-    fn repair(&self, view: &mut View<u32>, mut ends: [Node; 2], [_, after]: [Option<f64>; 2]) -> Attempt {
-        ends.sort_by_key(|&end| self.priority(view, end));
-        let [later, earlier] = ends.map(|end| *view.state(end));
-        let entry = |view: &View<u32>, node| (self.priority(view, node).0, view.name(node).clone(), node);
-        let is_affected = if after.is_some() { earlier == later } else { earlier < later };
-        // With each vertex, the colors that its earlier neighbors have taken or left.
-        let mut waiting = BTreeMap::from_iter(is_affected.then(|| (entry(view, ends[0]), vec![earlier])));
-        let mut palette = Palette::default();
-        while let Some(((hash, name, node), doubts)) = waiting.pop_last() {
-            if self.keeps_its_color(view, node, &doubts)? {
-                continue;
-            }
-            let neighbors = view.links(node, Way::Forward)?.into_iter().map(|link| link.0);
-            let (earlier, later): (Vec<Node>, Vec<Node>) =
-                neighbors.partition(|&other| self.priority(view, other) > (hash, &name));
-            let new = palette.first_free(earlier.len(), earlier.iter().map(|&other| *view.state(other)));
-            if new != *view.state(node) {
-                let old = view.set(node, new);
-                for other in later {
-                    let color = *view.state(other);
-                    if color == new || color > old {
-                        waiting.entry(entry(view, other)).or_default().push(if color == new {
-                            new
-                        } else {
-                            old
-                        });
-                    }
-                }
-            }
+    fn vertex_went(&mut self, site: &mut Site, slot: Slot) {
+        site.remove_row(Row::of([slot]).with(self.paints[slot].color));
+        self.paints[slot] = ABSENT;
+    }
+
+    fn repair(&mut self, site: &mut Site, EdgeChange { ends: [a, b], after, .. }: EdgeChange) -> Attempt {
+        let [earlier, later] = if is_earlier(&self.paints, site.graph, a, b) { [a, b] } else { [b, a] };
+        let (taken, own) = (self.paints[earlier].color, self.paints[later]);
+        if if after.is_some() { taken == own.color } else { taken < own.color } {
+            self.doubts.push(Doubt { priority: own.priority, slot: later, color: taken });
         }
         Ok(())
+    }
+
+    fn settle(&mut self, site: &mut Site) -> Attempt {
+        // The vertex whose color was last found from all its neighbors. Its other doubts come right after, and are
+        // settled by that.
+        let mut settled = None;
+        while let Some(doubt) = self.doubts.pop() {
+            if settled == Some(doubt.slot) || self.paints[doubt.slot].color == NO_COLOR {
+                continue;
+            }
+            site.look_ahead(Way::Forward, doubt.slot, self.doubts.iter().map(|doubt| doubt.slot));
+            if !self.is_idle(site, doubt) {
+                self.recolor(site, doubt.slot)?;
+                settled = Some(doubt.slot);
+            }
+            site.spend(4)?;
+        }
+        Ok(())
+    }
+
+    fn solve(&mut self, site: &mut Site, need: Need) {
+        if need == Need::Help {
+            return;
+        }
+        self.doubts = BinaryHeap::new();
+        self.paints.fill(ABSENT);
+        let names = &site.graph.names;
+        let mut order: Vec<(u32, Slot)> =
+            site.graph.slots().map(|slot| (hashed_priority(self.seed, &names[slot]), slot)).collect();
+        order.sort_unstable_by_key(|&(priority, _)| !priority);
+        for ties in order.chunk_by_mut(|a, b| a.0 == b.0) {
+            ties.sort_unstable_by(|a, b| names[b.1].cmp(&names[a.1]));
+        }
+        for (at, &(priority, slot)) in order.iter().enumerate() {
+            site.look_ahead(Way::Forward, slot, order[at..].iter().map(|later| later.1));
+            site.prefetch(order.get(at + 16).map(|later| later.1), order.get(at + 8).map(|later| later.1));
+            let neighbors = site.neighbors(slot, Way::Forward);
+            let color = self
+                .palette
+                .first_free(neighbors.len(), neighbors.iter().map(|&other| self.paints[other].color));
+            self.paints[slot] = Paint { priority, color };
+        }
+    }
+
+    fn rows(&self, _: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
+        let present = (0..).map(Slot).zip(&self.paints).filter(|(_, paint)| paint.color != NO_COLOR);
+        rows.extend(present.map(|(slot, paint)| Row::of([slot]).with(paint.color)));
+    }
+
+    fn rows_of(&self, _: &mut Site, slot: Slot) -> Vec<Row<Slot>> {
+        vec![Row::of([slot]).with(self.paints[slot].color)]
     }
 }

@@ -10,13 +10,13 @@ mod luby;
 
 use std::hash::Hash;
 
-use crate::differential::driver::{Query, once};
+use crate::differential::driver::{self, Query, once};
 use crate::distributed::serial::Allowance;
-use crate::incremental::pure::Differential;
-use crate::incremental::repair::Repairing;
-use crate::incremental::{LiveGraph, Maintainer, Value};
+use crate::incremental::repair::Repair;
+use crate::incremental::{Maintainer, pure};
 use crate::local::{scramble, stable_hash};
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
+use crate::rows::{Row, Shape};
 
 /// A way to color a graph, or to find an independent set. Each gives its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -82,25 +82,22 @@ pub fn independent_set(mesh: &mut Mesh, graph: &mut Partition, options: &Options
 
 /// Keeps a coloring current: purely differentially if that is the algorithm, else by repairs. Both are greedy
 /// in the same hashed order.
-pub fn maintainer(mesh: &mut Mesh, graph: &LiveGraph, options: &Options) -> Box<dyn Maintainer> {
+pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     match options.algorithm {
-        Algorithm::Differential => Differential::start(mesh, graph, query(options.seed)),
-        _ => Repairing::start(mesh, graph, live::Colors { seed: options.seed }),
+        Algorithm::Differential => pure::maintainer(mesh, Shape::Counted, query(options.seed)),
+        _ => live::Colors::new(options.seed).into_maintainer(),
     }
 }
 
 fn query(seed: u64) -> impl Query {
-    crate::differential::driver::query(move |edges, vertices| {
-        differential::greedy_coloring(edges.map(|(a, b, _)| (a, b)), vertices.map(|(vertex, _)| vertex), seed)
-            .map(|(vertex, color)| (vertex, Value::Count(color)))
+    driver::query(move |edges, vertices| {
+        differential::greedy_coloring(edges.map(|(a, b, _)| (a, b)), vertices, seed)
+            .map(|(vertex, color)| Row::of([vertex]).with(color))
     })
 }
 
 fn by_dataflow(mesh: &mut Mesh, graph: &Partition, seed: u64) -> Vec<u32> {
-    once(mesh, graph.undirected_edges(), query(seed))
-        .into_iter()
-        .map(|(_, color)| color.into_count())
-        .collect()
+    once(mesh, graph.undirected_edges(), query(seed)).into_iter().map(|row| row.number.0 as u32).collect()
 }
 
 /// Of two equal ones, the larger name's is the higher.
@@ -126,7 +123,9 @@ impl Palette {
     pub fn first_free(&mut self, bound: usize, taken: impl Iterator<Item = u32>) -> u32 {
         self.0.clear();
         self.0.resize(bound + 1, false);
-        taken.for_each(|color| self.0[(color as usize).min(bound)] = true);
+        for color in taken {
+            self.0[(color as usize).min(bound)] = true;
+        }
         self.0[..bound].iter().position(|taken| !taken).unwrap_or(bound) as u32
     }
 }

@@ -1,93 +1,141 @@
-//! The greedy matching, repaired round each change. A vertex's state is its matched edge.
+//! The greedy matching, repaired round each change.
 //!
 //! It is the only matching in which no edge is better than the matched edges at both its ends. Each vertex
 //! that is set free takes its best such edge, which may set another free.
 
-use std::cmp::Reverse;
-
 use super::Options;
-use crate::Vertex;
-use crate::distributed::serial::hand_back;
 use crate::incremental::region::Region;
-use crate::incremental::repair::Repair;
-use crate::incremental::view::{Attempt, Node, View, Way};
-use crate::incremental::{Row, Value, Weight};
-use crate::pregel::{EdgeList, Mesh};
+use crate::incremental::repair::{Cost, Need, Repair};
+use crate::incremental::{Attempt, EdgeChange, LiveGraph, NOBODY, Site};
+use crate::pregel::Slot;
+use crate::rows::{Row, Shape};
 
-type Partner = Option<(Vertex, f64)>;
+/// An edge as one of its ends sees it.
+#[derive(Clone, Copy)]
+struct Choice {
+    other: Slot,
+    weight: f64,
+}
 
-pub(super) struct Partners(pub Options);
+/// Any edge of positive weight is better than this, and no other is.
+const SINGLE: Choice = Choice { other: NOBODY, weight: 0.0 };
+
+impl Choice {
+    #[inline]
+    fn beats(self, held: Self, graph: &LiveGraph) -> bool {
+        self.weight > held.weight
+            || self.weight == held.weight
+                && held.other != NOBODY
+                && graph.names[self.other] < graph.names[held.other]
+    }
+}
+
+pub(super) struct Partners {
+    options: Options,
+    partners: Vec<Choice>,
+    free: Vec<Slot>,
+}
+
+impl Partners {
+    pub fn new(options: Options) -> Self {
+        Self { options, partners: Vec::new(), free: Vec::new() }
+    }
+
+    fn row(&self, graph: &LiveGraph, slot: Slot) -> Row<Slot> {
+        let Choice { other, weight } = self.partners[slot];
+        Row::of(graph.in_order([slot, other])).with(weight)
+    }
+
+    /// Whether the far end of an edge would leave its partner for it.
+    #[inline]
+    fn accepts(&self, graph: &LiveGraph, own: Slot, Choice { other, weight }: Choice) -> bool {
+        Choice { other: own, weight }.beats(self.partners[other], graph)
+    }
+
+    /// Sets a vertex and its partner free, if it has one.
+    fn part(&mut self, site: &mut Site, slot: Slot) {
+        let partner = self.partners[slot].other;
+        if partner != NOBODY {
+            site.remove_row(self.row(site.graph, slot));
+            self.partners[slot] = SINGLE;
+            self.partners[partner] = SINGLE;
+            self.free.push(partner);
+        }
+    }
+
+    fn pair_off(&mut self, site: &mut Site, own: Slot, choice: Choice) {
+        self.part(site, own);
+        self.part(site, choice.other);
+        self.partners[own] = choice;
+        self.partners[choice.other] = Choice { other: own, ..choice };
+        site.add_row(self.row(site.graph, own));
+    }
+}
 
 impl Repair for Partners {
-    type State = Partner;
+    const COST: Cost = Cost { per_vertex: 16, per_edge: 12 };
 
-    fn alone(&self, _: &Vertex) -> Partner {
-        None
+    fn shape(&self) -> Shape {
+        Shape::Weighted
     }
 
-    fn rows(&self, name: &Vertex, partner: &Partner) -> impl Iterator<Item = Row> {
-        let larger = partner.iter().filter(move |partner| *name < partner.0);
-        larger.map(|(partner, weight)| (name.clone(), Value::Edge(partner.clone(), Weight(*weight))))
+    fn grow(&mut self, slots: usize) {
+        self.partners.resize(slots, SINGLE);
     }
 
-    fn solve(&self, mesh: &mut Mesh, region: &Region, edges: EdgeList) -> Vec<Partner> {
-        let pairs = super::pairs(mesh, edges, &self.0);
-        let names = region.names_of(mesh, pairs.iter().flat_map(|pair| pair.0));
-        let mut partners = vec![None; region.layout.owned()];
-        let ends = pairs.iter().flat_map(|&([a, b], weight)| {
-            [(a, b), (b, a)].map(|(own, other)| (own, (names[other].clone(), weight)))
-        });
-        hand_back(mesh, region.layout, ends, |slot, partner| partners[slot] = Some(partner));
-        partners
-    }
-
-    fn repair(
-        &self,
-        view: &mut View<Partner>,
-        ends @ [a, b]: [Node; 2],
-        [_, after]: [Option<f64>; 2],
-    ) -> Attempt {
-        let mut free = Vec::new();
-        if view.state(a).as_ref().is_some_and(|partner| partner.0 == *view.name(b)) {
-            ends.into_iter().for_each(|end| _ = view.set(end, None));
-            free.extend(ends);
-        } else if let Some(weight) = after.filter(|&weight| is_wanted(view, ends, weight)) {
-            pair_off(view, ends, weight, &mut free)?;
-        }
-        while let Some(node) = free.pop() {
-            let wanted = view
-                .links(node, Way::Forward)?
-                .into_iter()
-                .filter(|&(other, weight)| is_wanted(view, [node, other], weight));
-            if let Some((other, weight)) =
-                wanted.max_by_key(|&(other, weight)| rank(view.name(other), weight))
-            {
-                pair_off(view, [node, other], weight, &mut free)?;
+    fn repair(&mut self, site: &mut Site, EdgeChange { ends: [a, b], after, .. }: EdgeChange) -> Attempt {
+        if self.partners[a].other == b {
+            self.part(site, a);
+            self.free.push(a);
+        } else if let Some(weight) = after {
+            let choice = Choice { other: b, weight };
+            if choice.beats(self.partners[a], site.graph) && self.accepts(site.graph, a, choice) {
+                self.pair_off(site, a, choice);
             }
+        }
+        // Every edge that beats the matched edges at both its ends has an end among these.
+        while let Some(slot) = self.free.pop() {
+            let (neighbors, weights, graph) = site.links(slot);
+            let mut best = self.partners[slot];
+            for (&other, &weight) in neighbors.iter().zip(weights) {
+                let choice = Choice { other, weight };
+                if choice.beats(best, graph) && self.accepts(graph, slot, choice) {
+                    best = choice;
+                }
+            }
+            let work = 8 + neighbors.len() / 4;
+            if best.other != self.partners[slot].other {
+                self.pair_off(site, slot, best);
+            }
+            site.spend(work)?;
         }
         Ok(())
     }
-}
 
-/// Among one vertex's edges, the best has the highest.
-fn rank(other: &Vertex, weight: f64) -> (Weight, Reverse<&Vertex>) {
-    (Weight(weight), Reverse(other))
-}
-
-fn is_wanted(view: &View<Partner>, [a, b]: [Node; 2], weight: f64) -> bool {
-    let prefers = |own, other| {
-        view.state(own).as_ref().is_none_or(|held| rank(&held.0, held.1) < rank(view.name(other), weight))
-    };
-    weight > 0.0 && prefers(b, a) && prefers(a, b)
-}
-
-fn pair_off(view: &mut View<Partner>, [a, b]: [Node; 2], weight: f64, free: &mut Vec<Node>) -> Attempt {
-    for (own, other) in [(a, b), (b, a)] {
-        if let Some((left, _)) = view.set(own, Some((view.name(other).clone(), weight))) {
-            let left = view.find(&left)?;
-            view.set(left, None);
-            free.push(left);
+    fn solve(&mut self, site: &mut Site, need: Need) {
+        if need == Need::Solve {
+            self.partners.fill(SINGLE);
+            self.free.clear();
+        }
+        let Some((region, edges)) = Region::export(site, need) else { return };
+        let pairs = super::pairs(site.mesh, edges, &self.options);
+        for (ends, weight) in region.bring_home(site.mesh, pairs.into_iter(), |pair| pair.0[0]) {
+            let [a, b] = ends.map(|end| region.slot(end));
+            self.partners[a] = Choice { other: b, weight };
+            self.partners[b] = Choice { other: a, weight };
         }
     }
-    Ok(())
+
+    fn rows(&self, graph: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
+        for (slot, partner) in (0..).map(Slot).zip(&self.partners) {
+            if partner.other != NOBODY && slot < partner.other {
+                rows.push(self.row(graph, slot));
+            }
+        }
+    }
+
+    fn rows_of(&self, site: &mut Site, slot: Slot) -> Vec<Row<Slot>> {
+        let row = (self.partners[slot].other != NOBODY).then(|| self.row(site.graph, slot));
+        row.into_iter().filter(|row| row.vertices[0] == slot).collect()
+    }
 }

@@ -9,12 +9,12 @@ mod live;
 mod relay;
 mod suitor;
 
-use crate::algorithms::msf::WeightedEdge;
-use crate::differential::driver::{Edges, Rows, edge_of, once};
-use crate::incremental::pure::Differential;
-use crate::incremental::repair::Repairing;
-use crate::incremental::{LiveGraph, Maintainer, Value};
+use crate::algorithms::msf::{WeightedEdge, edge_of};
+use crate::differential::driver::{Edges, Rows, Vertices, once};
+use crate::incremental::repair::Repair;
+use crate::incremental::{Maintainer, pure};
 use crate::pregel::{EdgeList, Mesh};
+use crate::rows::{Row, Shape};
 
 /// A way to find the matching. All give the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -59,14 +59,14 @@ pub fn pairs(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<Weighte
 }
 
 /// Keeps the matching current: purely differentially if that is the algorithm, else by repairs.
-pub fn maintainer(mesh: &mut Mesh, graph: &LiveGraph, options: &Options) -> Box<dyn Maintainer> {
+pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     match options.algorithm {
-        Algorithm::Differential => Differential::start(mesh, graph, query),
-        _ => Repairing::start(mesh, graph, live::Partners(*options)),
+        Algorithm::Differential => pure::maintainer(mesh, Shape::Weighted, query),
+        _ => live::Partners::new(*options).into_maintainer(),
     }
 }
 
-fn query<'scope>(edges: Edges<'scope>, _: Rows<'scope>) -> Rows<'scope> {
+fn query<'scope>(edges: Edges<'scope>, _: Vertices<'scope>) -> Rows<'scope> {
     differential::greedy_matching(edges.filter(|edge| edge.2.0 > 0.0))
-        .map(|(a, b, weight)| (a, Value::Edge(b, weight)))
+        .map(|(a, b, weight)| Row::of([a, b]).with(weight.0))
 }

@@ -4,15 +4,15 @@ pub(crate) mod auto;
 mod boruvka;
 pub mod differential;
 pub(crate) mod kruskal;
+mod link_cut;
 mod live;
-mod orient;
 
-use crate::differential::driver::{Query, edge_of, once};
+use crate::differential::driver::{self, Query, once};
 use crate::distributed::serial::Allowance;
-use crate::incremental::pure::Differential;
-use crate::incremental::repair::Repairing;
-use crate::incremental::{LiveGraph, Maintainer, Value, Weight};
+use crate::incremental::repair::Repair;
+use crate::incremental::{Maintainer, pure};
 use crate::pregel::{EdgeList, Layout, Mesh, VertexId};
+use crate::rows::{Row, Shape, Weight};
 
 /// An edge's ends, the smaller first, and its weight.
 pub type WeightedEdge = ([VertexId; 2], f64);
@@ -68,7 +68,9 @@ pub fn forest(mesh: &mut Mesh, mut edges: EdgeList, options: &Options) -> Vec<We
     if options.maximum {
         edges.weights.get_or_insert_with(|| vec![1.0; edges.ends.len()]);
     }
-    edges.weights.iter_mut().flatten().for_each(|weight| *weight = signed(*weight));
+    for weight in edges.weights.as_deref_mut().unwrap_or_default() {
+        *weight = signed(*weight);
+    }
     let found = match options.algorithm {
         Algorithm::Auto => auto::forest(mesh, edges, &mut Allowance::new(mesh, options.serial_threshold)),
         Algorithm::Boruvka => boruvka::forest(mesh, edges, options),
@@ -78,6 +80,10 @@ pub fn forest(mesh: &mut Mesh, mut edges: EdgeList, options: &Options) -> Vec<We
     };
     mesh.phase("sort");
     sorted_at_owners(mesh, layout, found.into_iter().map(|(ends, weight)| (ends, signed(weight))))
+}
+
+pub(crate) fn edge_of(Row { vertices: [a, b, _], number }: Row<VertexId>) -> WeightedEdge {
+    ([a, b], number.0)
 }
 
 /// Takes one superstep.
@@ -92,17 +98,17 @@ pub(crate) fn sorted_at_owners(
 }
 
 /// Keeps the forest current: purely differentially if that is the algorithm, else by repairs.
-pub fn maintainer(mesh: &mut Mesh, graph: &LiveGraph, options: &Options) -> Box<dyn Maintainer> {
+pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     match options.algorithm {
-        Algorithm::Differential => Differential::start(mesh, graph, query(*options)),
-        _ => Repairing::start(mesh, graph, live::Parents(*options)),
+        Algorithm::Differential => pure::maintainer(mesh, Shape::Weighted, query(*options)),
+        _ => live::Forest::new(*options).into_maintainer(),
     }
 }
 
 fn query(options: Options) -> impl Query {
     let signed = move |weight: Weight| Weight(options.signed(weight.0));
-    crate::differential::driver::query(move |edges, _| {
+    driver::query(move |edges, _| {
         differential::minimum_spanning_forest(edges.map(move |(a, b, weight)| (a, b, signed(weight))))
-            .map(move |(a, b, weight)| (a, Value::Edge(b, signed(weight))))
+            .map(move |(a, b, weight)| Row::of([a, b]).with(signed(weight).0))
     })
 }

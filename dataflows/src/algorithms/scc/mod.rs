@@ -17,12 +17,12 @@ mod trim;
 pub use condensation::{condensation, layers};
 
 use crate::algorithms::cc;
-use crate::differential::driver::{Edges, Rows, id, once};
+use crate::differential::driver::{Edges, Rows, Vertices, once};
 use crate::distributed::relabel::name_by_smallest;
-use crate::incremental::pure::Differential;
-use crate::incremental::repair::Repairing;
-use crate::incremental::{LiveGraph, Maintainer};
+use crate::incremental::repair::Repair;
+use crate::incremental::{Maintainer, pure};
 use crate::pregel::{EdgeList, Mesh, VertexId};
+use crate::rows::Shape;
 
 /// A way to find strongly connected components. All give the same labels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -96,9 +96,7 @@ pub fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<Vertex
         Algorithm::Coloring => coloring::labels(mesh, edges, options),
         Algorithm::MinLabel => min_label::labels(mesh, edges, options),
         Algorithm::MultiLabel => multi_label::labels(mesh, edges, options),
-        Algorithm::Differential => {
-            once(mesh, edges, query).into_iter().map(|(_, label)| id(&label.into_vertex())).collect()
-        }
+        Algorithm::Differential => once(mesh, edges, query).iter().map(|row| row.vertices[1]).collect(),
     };
     mesh.phase("name components");
     name_by_smallest(mesh, layout, &mut labels);
@@ -106,13 +104,13 @@ pub fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<Vertex
 }
 
 /// Keeps the labels current: purely differentially if that is the algorithm, else by repairs.
-pub fn maintainer(mesh: &mut Mesh, graph: &LiveGraph, options: &Options) -> Box<dyn Maintainer> {
+pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     match options.algorithm {
-        Algorithm::Differential => Differential::start(mesh, graph, query),
-        _ => Repairing::start(mesh, graph, live::Labels(*options)),
+        Algorithm::Differential => pure::maintainer(mesh, Shape::Vertices(2), query),
+        _ => live::Labels::new(*options).into_maintainer(),
     }
 }
 
-fn query<'scope>(edges: Edges<'scope>, vertices: Rows<'scope>) -> Rows<'scope> {
+fn query<'scope>(edges: Edges<'scope>, vertices: Vertices<'scope>) -> Rows<'scope> {
     cc::label_rows(differential::cyclic_edges(edges.map(|(a, b, _)| (a, b))), vertices)
 }

@@ -1,0 +1,235 @@
+//! The lines of a temporal edge list in order of time, with no more of them held than their disorder takes.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use crate::cluster::Cluster;
+use crate::common::{Event, Progress, counted};
+use crate::input::{Facts, Input, Needs, Time, TimedEdge, TimedLines, load};
+use crate::{Error, Result};
+
+/// A lateness that no two times reach.
+pub(super) const ANY_LATENESS: i128 = i128::MAX / 2;
+/// Files with more lines than this are read twice, and a pipe is read no further ahead.
+const MOST_HELD: u64 = if cfg!(debug_assertions) { 1 << 12 } else { 1 << 18 };
+/// A pipe is read ahead until it has been quiet for `QUIET`, or `PATIENCE` has passed since its first line.
+const QUIET: Duration = Duration::from_millis(50);
+const PATIENCE: Duration = Duration::from_millis(500);
+
+/// A thread that reads the files.
+struct Reader {
+    lines: mpsc::Receiver<TimedLines>,
+    thread: JoinHandle<Result<Facts>>,
+}
+
+impl Reader {
+    fn start(input: &Input, needs: Needs, progress: &Progress) -> Result<Self> {
+        let (sender, lines) = mpsc::sync_channel(2);
+        let input = Input { timed: Some(sender), ..input.clone() };
+        let progress = progress.clone();
+        let read =
+            move || Cluster::threads(1).execute(move |mesh| Ok(load(mesh, &input, needs, &progress)?.facts));
+        let thread = std::thread::Builder::new().spawn(read).map_err(|cause| Error::no_threads(&cause))?;
+        Ok(Self { lines, thread })
+    }
+}
+
+/// A time, and the line that has it.
+#[derive(Clone)]
+pub(super) struct Mark {
+    pub time: Time,
+    pub place: String,
+}
+
+pub(super) struct Timeline {
+    input: Input,
+    needs: Needs,
+    progress: Progress,
+    /// `None` before the start and after the end.
+    reader: Option<Reader>,
+    lateness: i128,
+    /// Lines that came in order, and the others. None is before `closed`.
+    in_order: VecDeque<TimedEdge>,
+    strays: BTreeMap<Time, Vec<TimedEdge>>,
+    /// All lines before this have been given out.
+    closed: i128,
+    /// The earliest and the latest line that have been read.
+    pub range: Option<[Mark; 2]>,
+    /// The furthest that a line lay behind an earlier one.
+    disorder: i128,
+    count: u64,
+    skipped: u64,
+    pub facts: Option<Facts>,
+}
+
+impl Timeline {
+    pub fn new(input: Input, needs: Needs, progress: &Progress) -> Self {
+        let mut progress = progress.clone();
+        // Only warnings are told from here: a progress bar would be in the way of the batches.
+        progress.listener = progress.listener.map(|listener| {
+            let warnings = move |event: Event| {
+                if matches!(event, Event::Warning(_)) {
+                    listener(event);
+                }
+            };
+            std::sync::Arc::new(warnings) as _
+        });
+        Self {
+            input,
+            needs,
+            progress,
+            reader: None,
+            lateness: 0,
+            in_order: VecDeque::new(),
+            strays: BTreeMap::new(),
+            closed: i128::MIN,
+            range: None,
+            disorder: 0,
+            count: 0,
+            skipped: 0,
+            facts: None,
+        }
+    }
+
+    /// Begins to read. Unless the lateness is given, it is measured, as far as the input allows.
+    /// Returns the earliest and the latest line if it has seen more than it holds.
+    pub fn start(&mut self, lateness: Option<i128>) -> Result<Option<[Mark; 2]>> {
+        self.reader = Some(Reader::start(&self.input, self.needs, &self.progress)?);
+        match lateness {
+            Some(lateness) => self.lateness = lateness,
+            None if self.input.has_pipe() => self.read_ahead()?,
+            None => return self.survey(),
+        }
+        Ok(None)
+    }
+
+    fn survey(&mut self) -> Result<Option<[Mark; 2]>> {
+        while self.receive(None)? {
+            if self.count > MOST_HELD {
+                self.in_order.clear();
+                self.strays.clear();
+            }
+        }
+        if self.count <= MOST_HELD {
+            return Ok(None);
+        }
+        self.lateness = self.disorder;
+        self.facts = None;
+        self.reader = Some(Reader::start(&self.input, self.needs, &self.progress)?);
+        Ok(self.range.take())
+    }
+
+    /// A pipe whose first lines are out of order is taken for a file that was poured into it.
+    fn read_ahead(&mut self) -> Result<()> {
+        self.receive(None)?;
+        let since = Instant::now();
+        while self.count <= MOST_HELD && since.elapsed() < PATIENCE && self.receive(Some(QUIET))? {}
+        if self.disorder > 0 && self.reader.is_some() {
+            self.lateness = ANY_LATENESS;
+            self.progress.tell(Event::Warning(
+                "the lines are not in order of time, so no batch comes before they end; --lateness bounds the wait",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Takes in more lines, and tells whether any came.
+    fn receive(&mut self, timeout: Option<Duration>) -> Result<bool> {
+        let Some(reader) = &self.reader else { return Ok(false) };
+        match reader.lines.recv_timeout(timeout.unwrap_or(Duration::MAX)) {
+            Ok(lines) => self.take(lines).map(|()| true),
+            Err(RecvTimeoutError::Timeout) => Ok(false),
+            Err(RecvTimeoutError::Disconnected) => {
+                let thread = self.reader.take().expect("matched above").thread;
+                let mut facts =
+                    thread.join().map_err(|_| Error::local("the reader of the window failed"))??;
+                if self.skipped > 0 {
+                    facts.skipped_lines += self.skipped;
+                    facts.notes.push(format!(
+                        "skipped {} that came too late",
+                        counted(self.skipped, "line", "lines")
+                    ));
+                }
+                self.facts = Some(facts);
+                Ok(false)
+            }
+        }
+    }
+
+    fn take(&mut self, TimedLines { origin, lines }: TimedLines) -> Result<()> {
+        let mark = |line: &TimedEdge| Mark { time: line.time, place: format!("{origin} {}", line.place) };
+        let by_time = |line: &&TimedEdge| line.time;
+        let Some((least, most)) = lines.iter().min_by_key(by_time).zip(lines.iter().max_by_key(by_time))
+        else {
+            return Ok(());
+        };
+        let mut latest = self.range.as_ref().map_or(least.time, |[_, last]| last.time);
+        let [first, last] = self.range.get_or_insert_with(|| [mark(least), mark(most)]);
+        if least.time < first.time && self.closed == i128::MIN {
+            *first = mark(least);
+        }
+        if most.time > last.time {
+            *last = mark(most);
+        }
+        self.count += lines.len() as u64;
+        for line in lines {
+            self.disorder = self.disorder.max(latest.0 - line.time.0);
+            if line.time.0 < self.closed && self.input.skip_bad_lines {
+                self.skipped += 1;
+            } else if line.time.0 < self.closed {
+                return Err(Error::input(format!(
+                    "{}: the time {} belongs to a batch that has been given out; allow for it with --lateness {}, or with --lateness all",
+                    mark(&line).place,
+                    line.time,
+                    Time(self.disorder),
+                )));
+            } else if line.time >= latest {
+                latest = line.time;
+                self.in_order.push_back(line);
+            } else {
+                self.strays.entry(line.time).or_default().push(line);
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads until no line can come any more that is earlier than `span` after the earliest.
+    pub fn wait_for_first(&mut self, span: i128) -> Result<()> {
+        while self
+            .range
+            .as_ref()
+            .is_none_or(|[first, last]| last.time.0 - self.lateness < first.time.0 + span)
+        {
+            if !self.receive(None)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The lines before `end` that have not been given out, by time. Waits until no more can come.
+    pub fn lines_before(&mut self, end: i128) -> Result<Vec<TimedEdge>> {
+        while self.range.as_ref().is_none_or(|[_, last]| last.time.0 - self.lateness < end) {
+            if !self.receive(None)? {
+                break;
+            }
+        }
+        self.closed = end;
+        let due = self.in_order.partition_point(|line| line.time.0 < end);
+        let mut lines: Vec<_> = self.in_order.drain(..due).collect();
+        while let Some(strays) = self.strays.first_entry().filter(|strays| strays.key().0 < end) {
+            lines.extend(strays.remove());
+        }
+        if lines.len() > due {
+            lines.sort_by_key(|line| line.time);
+        }
+        Ok(lines)
+    }
+
+    /// Whether every line has been given out.
+    pub fn is_exhausted(&self) -> bool {
+        self.reader.is_none() && self.in_order.is_empty() && self.strays.is_empty()
+    }
+}
