@@ -14,6 +14,11 @@ pub fn run(words: &[String]) {
             );
             eprintln!("{}", serde_json::json!({ "microseconds": microseconds }));
         }
+        [name, source, sense, kind, batch] if name == "stream" => {
+            crate::streams::write(source, sense, kind, batch.parse().expect("a count"));
+        }
+        [name, file, updates] if name == "dndtree" => crate::streams::through_dndtree(file, updates),
+        [name, file, updates] if name == "library" => crate::streams::through_library(file, updates),
         [name, file, updates] => crate::differential::follow(name == "strong", file.clone(), updates.clone()),
         _ => panic!("no such baseline: {words:?}"),
     }

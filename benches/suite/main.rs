@@ -5,6 +5,7 @@ mod components;
 mod differential;
 mod measure;
 mod solving;
+mod streams;
 mod updates;
 mod workloads;
 
@@ -29,6 +30,9 @@ struct Flags {
     /// Only these commands, in the parts that have several
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
+    /// The stream of updates
+    #[arg(long, default_value = "churn", value_parser = ["churn", "grow"])]
+    stream: String,
     /// A Python with the packages that benches/peers.py names; without it no library is run
     #[arg(long)]
     python: Option<String>,
@@ -45,7 +49,7 @@ impl Flags {
 
 type Part = (&'static str, fn(&Flags));
 
-const PARTS: [Part; 12] = [
+const PARTS: [Part; 13] = [
     ("libraries", solving::against_libraries),
     ("cc", components::against_baseline),
     ("workers", solving::on_workers),
@@ -56,6 +60,7 @@ const PARTS: [Part; 12] = [
     ("disk", solving::on_disk),
     ("cc-updates", updates::components),
     ("updates", updates::every_problem),
+    ("differential", updates::against_differential),
     ("churn", updates::churn),
     ("state", updates::state),
 ];

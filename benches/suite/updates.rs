@@ -4,10 +4,13 @@ use std::time::Instant;
 
 use crate::Flags;
 use crate::measure::{Run, binary, heading};
-use crate::workloads::{NAMES, Workload};
+use crate::streams::Stream;
+use crate::workloads::Workload;
 
-const COLUMNS: [&str; 5] = ["first answer", "median", "p99", "maximum", "memory"];
+const COLUMNS: [&str; 5] = ["first answer", "mean", "median", "p99", "memory"];
 const COMMANDS: [&str; 8] = ["cc", "scc", "bcc", "bridges", "cut-vertices", "msf", "match", "color"];
+const GRAPHS: [&str; 3] = ["social", "road", "records"];
+const BATCHES: [usize; 3] = [1, 100, 10_000];
 
 impl Run {
     /// The first answer's time, and the other batches' times in ascending order.
@@ -24,74 +27,76 @@ impl Run {
         times[(times.len() - 1) * percent / 100]
     }
 
+    fn total(&self) -> f64 {
+        self.batches().1.iter().sum()
+    }
+
+    fn mean(&self) -> f64 {
+        self.total() / self.batches().1.len() as f64
+    }
+
     /// The cells under [`COLUMNS`].
     fn latency_cells(&self) -> String {
-        let [median, p99, most] = [50, 99, 100].map(|percent| self.percentile(percent) * 1e3);
-        format!(
-            "{:.2} s | {median:.3} ms | {p99:.2} ms | {most:.1} ms | {:.0} MB",
-            self.batches().0,
-            self.megabytes
-        )
+        let [mean, median, p99] = [self.mean(), self.percentile(50), self.percentile(99)].map(|time| time * 1e6);
+        format!("{:.2} s | {mean:.1} µs | {median:.1} µs | {p99:.0} µs | {:.0} MB", self.batches().0, self.megabytes)
     }
 }
 
 impl Flags {
-    fn follow(&self, command: &str, Workload { graph, updates }: &Workload) -> Run {
-        self.once().tidegraph(&format!("{command} -w 2"), &[graph, "--updates", updates])
-    }
-
-    /// The cells under [`COLUMNS`], and how much quicker the median is than a fresh run.
-    fn against_fresh_run(&self, command: &str, workload: &Workload) -> String {
-        let run = self.follow(command, workload);
-        let fresh = self.tidegraph(&format!("{command} -w 2"), &[&workload.graph]);
-        format!("{} | {:.0}", run.latency_cells(), fresh.seconds / run.percentile(50))
-    }
-
-    fn differential(&self, function: &str, Workload { graph, updates }: &Workload) -> String {
-        self.once().baseline(&[function, graph, updates]).latency_cells()
-    }
-
-    /// The same graph, with a stream that removes a thousand edges in one batch and returns them in the next.
-    fn in_thousands(&self, workload: &Workload) -> Workload {
-        let text = std::fs::read_to_string(&workload.updates).expect("the updates");
-        let batch = |sign| {
-            text.lines().filter(|line| line.starts_with(sign)).collect::<Vec<_>>().join("\n") + "\ncommit\n"
-        };
-        let updates = self.scratch("bulk.updates", [(batch('-') + &batch('+')).repeat(10)]);
-        Workload { graph: workload.graph.clone(), updates }
+    fn follow(&self, words: &str, graph: &str, updates: &str) -> Run {
+        self.once().tidegraph(words, &[graph, "--updates", updates])
     }
 }
 
 pub fn components(flags: &Flags) {
-    let more = ["fresh run / median", "updates a second, 1,000 a batch"];
-    heading(&[&["workload", "system"], &COLUMNS[..], &more].concat());
-    for name in NAMES {
-        let scale = if name == "chain" { 0.125 } else { 1.0 };
-        let workload = flags.workload("cc", name, scale);
-        let times = flags.follow("cc", &flags.in_thousands(&workload)).batches().1;
-        let rate = 1e3 * times.len() as f64 / times.iter().sum::<f64>();
-        println!("| {name} × {scale} | `auto` | {} | {rate:.0} |", flags.against_fresh_run("cc", &workload));
-        if ["social", "road"].contains(&name) {
+    heading(&["workload", "batch", "the command", "`Live::apply`", "dndtree", "the command over dndtree"]);
+    for name in GRAPHS {
+        for batch in [1, 10_000] {
+            let Stream { graph, updates, count } = flags.stream("cc", name, &flags.stream, batch);
+            let command = flags.follow("cc -w 2", &graph, &updates).total();
+            let [library, theirs] =
+                ["library", "dndtree"].map(|way| flags.once().baseline(&[way, &graph, &updates]).count("/seconds"));
+            let rates = [command, library, theirs].map(|seconds| format!("{:.2} M", count as f64 / seconds / 1e6));
+            println!("| {name} | {batch} | {} | {:.2} |", rates.join(" | "), theirs / command);
+        }
+    }
+}
+
+/// Geometric means over the graphs.
+pub fn every_problem(flags: &Flags) {
+    heading(&["command", "batch", "mean", "median", "p99", "rerun / mean", "`-w 2` over `-w 1`", "first answer / rerun"]);
+    for command in COMMANDS.into_iter().filter(|command| flags.wants(command)) {
+        for batch in BATCHES {
+            let figures = GRAPHS.map(|name| {
+                let Stream { graph, updates, .. } = flags.stream(command, name, &flags.stream, batch);
+                let [one, two] = [1, 2].map(|workers| flags.follow(&format!("{command} -w {workers}"), &graph, &updates));
+                let rerun = flags.once().tidegraph(&format!("{command} -w 2"), &[&graph]).seconds;
+                let [mean, median, p99] = [two.mean(), two.percentile(50), two.percentile(99)].map(|time| time * 1e6);
+                [mean, median, p99, rerun / two.mean(), one.mean() / two.mean(), two.batches().0 / rerun]
+            });
+            let [mean, median, p99, rerun, gain, first] = std::array::from_fn(|at| {
+                figures.iter().map(|figures| figures[at]).product::<f64>().powf(1.0 / GRAPHS.len() as f64)
+            });
             println!(
-                "| {name} × {scale} | `propagate_at` | {} | | |",
-                flags.differential("propagate", &workload)
+                "| `{command}` | {batch} | {mean:.1} µs | {median:.1} µs | {p99:.0} µs | {rerun:.1} | {gain:.2} | {first:.1} |"
             );
         }
     }
 }
 
-pub fn every_problem(flags: &Flags) {
-    heading(&[&["command", "workload × 0.125"], &COLUMNS[..], &["fresh run / median"]].concat());
-    for command in COMMANDS.into_iter().filter(|command| flags.wants(command)) {
-        for name in NAMES {
-            let workload = flags.workload(command, name, 0.125);
-            println!("| `{command}` | {name} | {} |", flags.against_fresh_run(command, &workload));
-            if command == "scc" && ["social", "road"].contains(&name) {
-                println!(
-                    "| `strongly_connected_at` | {name} | {} | |",
-                    flags.differential("strong", &workload)
-                );
+/// Single updates, against differential's own algorithms.
+pub fn against_differential(flags: &Flags) {
+    heading(&[&["workload", "system"], &COLUMNS[..]].concat());
+    for (command, function) in [("cc", "propagate"), ("scc", "strong")] {
+        for name in ["social", "road"] {
+            let Workload { graph, updates } = flags.workload(command, name, 0.125);
+            for algorithm in ["auto", "differential"] {
+                let words = format!("{command} --algorithm {algorithm}");
+                let run = flags.follow(&format!("{words} -w 2"), &graph, &updates);
+                println!("| {name} | `{words}` | {} |", run.latency_cells());
             }
+            let theirs = flags.once().baseline(&[function, &graph, &updates]);
+            println!("| {name} | differential's own | {} |", theirs.latency_cells());
         }
     }
 }
@@ -127,16 +132,16 @@ pub fn churn(flags: &Flags) {
 }
 
 pub fn state(flags: &Flags) {
-    let workload = flags.workload("cc", "social", 1.0);
+    let workload = flags.stream("cc", "social", &flags.stream, 1);
     let folder = tempfile::tempdir_in(&flags.data).expect("room");
     let state = folder.path().join("state").display().to_string();
     heading(&[&["`cc -w 2` on social"], &COLUMNS[..]].concat());
-    println!("| without `--state` | {} |", flags.follow("cc", &workload).latency_cells());
+    println!("| without `--state` | {} |", flags.follow("cc -w 2", &workload.graph, &workload.updates).latency_cells());
     let paths = [&workload.graph[..], "--updates", &workload.updates, "--state", &state];
     println!("| with `--state` | {} |", flags.once().tidegraph("cc -w 2", &paths).latency_cells());
     let resumed = flags.tidegraph("cc -w 2", &["--state", &state]);
     println!("| resumed | {:.2} s | | | | {:.0} MB |", resumed.batches().0, resumed.megabytes);
-    println!("| the disk's own append and sync | | {:.3} ms | | | |", median_sync(folder.path()) * 1e3);
+    println!("| the disk's own append and sync | | | {:.1} µs | | |", median_sync(folder.path()) * 1e6);
 }
 
 fn median_sync(folder: &std::path::Path) -> f64 {

@@ -96,8 +96,8 @@ fn read(path: &Path, batch: u64) -> Result<(Tail, u64), Damage> {
             Err(Damage::At(start)) if is_zero_from(path, start)? => break,
             Err(damage) => return Err(damage),
         };
-        // A power cut can leave a file longer than what reached the disk.
-        if frame.end() == frames.size && matches!(frames.payload(&frame), Err(Damage::At(_))) {
+        // A power cut can leave a file longer than what reached the disk, with zeros for the rest.
+        if matches!(frames.payload(&frame), Err(Damage::At(_))) && is_zero_from(path, frame.end())? {
             break;
         }
         let number = frames.decode(&frame, |bytes| {

@@ -108,31 +108,6 @@ fn processes_print_what_one_thread_prints() {
     }
 }
 
-/// Removes each of some edges and returns it later, on graphs too large for one search to cover.
-#[test]
-fn repairs_in_large_components_equal_a_fresh_run() {
-    for (edges, threads) in [
-        (graphs::roads(40, 1), 2),
-        (graphs::shuffled(&graphs::rings(300)), 2),
-        (graphs::random(600, 1100, 3, 2), 3),
-    ] {
-        let picks: Vec<_> = edges.iter().step_by(edges.len() / 60).collect();
-        let removals = picks.iter().map(|(a, b, _)| format!("- {a} {b}\ncommit\n"));
-        let returns = picks.iter().step_by(2).map(|(a, b, _)| format!("+ {a} {b} 2\ncommit\n"));
-        let updates: String = removals.chain(returns).collect();
-        let sandbox = Sandbox::with_graph(graphs::as_text(&edges))
-            .with("u.txt", &updates)
-            .with("once.txt", updates.replace("commit\n", ""));
-        for command in ["scc", "bcc", "msf", "match", "color"] {
-            let run = |flags: &str| sandbox.run(&format!("{command} g.txt --final {flags}")).rows();
-            assert!(
-                run(&format!("--updates u.txt -w {threads}")) == run("--updates once.txt -w 1"),
-                "{command}"
-            );
-        }
-    }
-}
-
 #[test]
 fn a_change_that_alters_little_sends_little() {
     let sandbox = Sandbox::with_graph(graphs::as_text(&graphs::roads(40, 1)))

@@ -22,6 +22,8 @@ mod scaling;
 mod scc;
 mod spreadsheets;
 mod state;
+mod streams;
 mod tools;
 mod trees;
 mod updates;
+mod windows;

@@ -183,3 +183,44 @@ pub fn is_greedy_coloring(edges: &[Edge], rows: &[(Vertex, u64)]) -> bool {
 pub fn as_rows(rows: &[(impl Display, impl Display)]) -> String {
     rows.iter().map(|(a, b)| format!("{a}\t{b}\n")).collect()
 }
+
+/// The sorted vertices of each block, from a depth-first tree. Quick enough for thousands of vertices.
+pub fn block_members(edges: &[Edge]) -> Vec<Vec<Vertex>> {
+    let adjacency = undirected(edges);
+    let index: BTreeMap<&Vertex, usize> = adjacency.keys().zip(0..).collect();
+    let names: Vec<&Vertex> = adjacency.keys().collect();
+    let rows: Vec<Vec<usize>> = adjacency.values().map(|row| row.iter().map(|other| index[other]).collect()).collect();
+    let mut parents: Vec<usize> = (0..rows.len()).collect();
+    let mut depths = vec![None; rows.len()];
+    for root in 0..rows.len() {
+        let mut stack = vec![(root, root, 0)];
+        while let Some((vertex, parent, depth)) = stack.pop() {
+            if depths[vertex].is_none() {
+                depths[vertex] = Some(depth);
+                parents[vertex] = parent;
+                stack.extend(rows[vertex].iter().map(|&next| (next, vertex, depth + 1)));
+            }
+        }
+    }
+    // A tree edge goes by its lower end. From the deepest up, it shares a block with the edge above it if an edge
+    // from its subtree reaches above its parent.
+    let mut order: Vec<usize> = (0..rows.len()).filter(|&vertex| parents[vertex] != vertex).collect();
+    order.sort_by_key(|&vertex| std::cmp::Reverse(depths[vertex]));
+    let mut reach: Vec<_> = rows.iter().map(|row| row.iter().map(|&other| depths[other]).min().flatten()).collect();
+    let mut members = vec![Vec::new(); rows.len()];
+    let mut blocks = Vec::new();
+    for vertex in order {
+        let parent = parents[vertex];
+        let mut below = std::mem::take(&mut members[vertex]);
+        below.push(names[vertex].clone());
+        reach[parent] = reach[parent].min(reach[vertex]);
+        if reach[vertex] < depths[parent] {
+            members[parent].append(&mut below);
+        } else {
+            below.push(names[parent].clone());
+            below.sort();
+            blocks.push(below);
+        }
+    }
+    blocks
+}

@@ -82,6 +82,20 @@ fn long_files_are_shared_among_processes() {
 }
 
 #[test]
+fn parquet_with_several_row_groups_is_shared_among_workers() {
+    let sandbox = Sandbox::new();
+    sandbox.run("generate uniform --vertices 60K --degree 5 -o g.txt").rows();
+    sandbox.run("convert g.txt -o g.parquet").rows();
+    let file = std::fs::File::open(sandbox.path("g.parquet")).unwrap();
+    let reader = parquet::file::reader::SerializedFileReader::new(file).unwrap();
+    assert!(parquet::file::reader::FileReader::num_row_groups(&reader) > 2);
+    let rows = sandbox.run("scc g.txt --verify").rows();
+    for workers in ["-w 2", "-w 5", "-n 2 --spawn"] {
+        assert!(sandbox.run(&format!("scc g.parquet {workers}")).rows() == rows, "{workers}");
+    }
+}
+
+#[test]
 fn damaged_bytes_are_bad_input_and_never_a_crash() {
     let edges = graphs::random(12, 20, 3, 2);
     let (sandbox, mut random) = (Sandbox::with_graph(as_text(&edges)), fastrand::Rng::with_seed(3));

@@ -109,6 +109,22 @@ fn a_torn_last_batch_is_dropped() {
 }
 
 #[test]
+fn a_batch_of_several_frames_counts_only_when_whole() {
+    let sandbox = Sandbox::with_graph("1 2\n");
+    let name = |at: u32| format!("{}{at}", "long".repeat(100));
+    let updates: String = (0..4000).map(|at| format!("+ {} {}\n", name(at), name(at + 1))).collect();
+    let rows = sandbox.pipe("cc g.txt --state s --updates - --log-limit 1G --final", updates).rows();
+    let log = std::fs::read(sandbox.path("s/updates.log")).unwrap();
+    assert!(log.len() > 3 << 20 && rows.lines().count() == 4003);
+    assert!(sandbox.run("cc --state s --log-limit 1G --final").rows() == rows);
+    let cut = &log[..log.len() / 2];
+    for torn in [cut.to_vec(), [cut, &vec![0; log.len() - cut.len()]].concat()] {
+        std::fs::write(sandbox.path("s/updates.log"), torn).unwrap();
+        assert_eq!(sandbox.run("cc --state s").says(&["dropped"]).brief(), "+|1|1 +|2|1 commit|0");
+    }
+}
+
+#[test]
 fn any_other_damage_is_refused_and_nothing_is_overwritten() {
     let sandbox = with_two_batches();
     for (name, spared) in [("s/graph.snapshot", 0), ("s/updates.log", 30)] {
