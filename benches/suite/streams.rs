@@ -39,7 +39,8 @@ pub fn write(source: &str, sense: &str, kind: &str, batch: usize) {
     });
     let mut random = fastrand::Rng::with_seed(1);
     random.shuffle(&mut edges);
-    let lines: Vec<_> = edges.iter().map(|(a, b)| format!("{a} {b} {}\n", random.u32(1..1_000_000))).collect();
+    let lines: Vec<_> =
+        edges.iter().map(|(a, b)| format!("{a} {b} {}\n", random.u32(1..1_000_000))).collect();
     let (loaded, rest) = lines.split_at(lines.len() * 9 / 10);
     let update = |at: usize| match kind {
         "grow" => format!("+ {}", rest[at]),
@@ -78,7 +79,8 @@ pub fn through_dndtree(graph: &str, updates: &str) {
         let mut ends = line.split(' ').map(|cell| id(cell.parse().expect("an integer")));
         edges.extend(ends.next().zip(ends.next()));
     }
-    let updates: Vec<_> = batches(updates).concat().into_iter().map(|(adds, ends, _)| (adds, ends.map(&mut id))).collect();
+    let updates: Vec<_> =
+        batches(updates).concat().into_iter().map(|(adds, ends, _)| (adds, ends.map(&mut id))).collect();
     let mut tree = dndtree::DNDTree::from_edges(ids.len(), &edges);
     let started = std::time::Instant::now();
     for (adds, [a, b]) in updates {
@@ -95,7 +97,9 @@ pub fn through_library(graph: &str, updates: &str) {
     let batches = batches(updates);
     let started = std::time::Instant::now();
     for batch in batches {
-        let update = |(adds, [a, b], _)| if adds { Update::add(a, b) } else { Update::remove(a, b) };
+        let update = |(adds, [a, b], _): (bool, [u64; 2], f64)| {
+            if adds { Update::add(a, b) } else { Update::remove(a, b) }
+        };
         std::hint::black_box(live.apply(batch.into_iter().map(update)).expect("running workers"));
     }
     report(started.elapsed().as_secs_f64());

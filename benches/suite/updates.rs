@@ -37,8 +37,13 @@ impl Run {
 
     /// The cells under [`COLUMNS`].
     fn latency_cells(&self) -> String {
-        let [mean, median, p99] = [self.mean(), self.percentile(50), self.percentile(99)].map(|time| time * 1e6);
-        format!("{:.2} s | {mean:.1} µs | {median:.1} µs | {p99:.0} µs | {:.0} MB", self.batches().0, self.megabytes)
+        let [mean, median, p99] =
+            [self.mean(), self.percentile(50), self.percentile(99)].map(|time| time * 1e6);
+        format!(
+            "{:.2} s | {mean:.1} µs | {median:.1} µs | {p99:.0} µs | {:.0} MB",
+            self.batches().0,
+            self.megabytes
+        )
     }
 }
 
@@ -54,9 +59,10 @@ pub fn components(flags: &Flags) {
         for batch in [1, 10_000] {
             let Stream { graph, updates, count } = flags.stream("cc", name, &flags.stream, batch);
             let command = flags.follow("cc -w 2", &graph, &updates).total();
-            let [library, theirs] =
-                ["library", "dndtree"].map(|way| flags.once().baseline(&[way, &graph, &updates]).count("/seconds"));
-            let rates = [command, library, theirs].map(|seconds| format!("{:.2} M", count as f64 / seconds / 1e6));
+            let [library, theirs] = ["library", "dndtree"]
+                .map(|way| flags.once().baseline(&[way, &graph, &updates]).count("/seconds"));
+            let rates =
+                [command, library, theirs].map(|seconds| format!("{:.2} M", count as f64 / seconds / 1e6));
             println!("| {name} | {batch} | {} | {:.2} |", rates.join(" | "), theirs / command);
         }
     }
@@ -64,14 +70,25 @@ pub fn components(flags: &Flags) {
 
 /// Geometric means over the graphs.
 pub fn every_problem(flags: &Flags) {
-    heading(&["command", "batch", "mean", "median", "p99", "rerun / mean", "`-w 2` over `-w 1`", "first answer / rerun"]);
+    heading(&[
+        "command",
+        "batch",
+        "mean",
+        "median",
+        "p99",
+        "rerun / mean",
+        "`-w 2` over `-w 1`",
+        "first answer / rerun",
+    ]);
     for command in COMMANDS.into_iter().filter(|command| flags.wants(command)) {
         for batch in BATCHES {
             let figures = GRAPHS.map(|name| {
                 let Stream { graph, updates, .. } = flags.stream(command, name, &flags.stream, batch);
-                let [one, two] = [1, 2].map(|workers| flags.follow(&format!("{command} -w {workers}"), &graph, &updates));
+                let [one, two] =
+                    [1, 2].map(|workers| flags.follow(&format!("{command} -w {workers}"), &graph, &updates));
                 let rerun = flags.once().tidegraph(&format!("{command} -w 2"), &[&graph]).seconds;
-                let [mean, median, p99] = [two.mean(), two.percentile(50), two.percentile(99)].map(|time| time * 1e6);
+                let [mean, median, p99] =
+                    [two.mean(), two.percentile(50), two.percentile(99)].map(|time| time * 1e6);
                 [mean, median, p99, rerun / two.mean(), one.mean() / two.mean(), two.batches().0 / rerun]
             });
             let [mean, median, p99, rerun, gain, first] = std::array::from_fn(|at| {
@@ -136,7 +153,10 @@ pub fn state(flags: &Flags) {
     let folder = tempfile::tempdir_in(&flags.data).expect("room");
     let state = folder.path().join("state").display().to_string();
     heading(&[&["`cc -w 2` on social"], &COLUMNS[..]].concat());
-    println!("| without `--state` | {} |", flags.follow("cc -w 2", &workload.graph, &workload.updates).latency_cells());
+    println!(
+        "| without `--state` | {} |",
+        flags.follow("cc -w 2", &workload.graph, &workload.updates).latency_cells()
+    );
     let paths = [&workload.graph[..], "--updates", &workload.updates, "--state", &state];
     println!("| with `--state` | {} |", flags.once().tidegraph("cc -w 2", &paths).latency_cells());
     let resumed = flags.tidegraph("cc -w 2", &["--state", &state]);

@@ -130,6 +130,12 @@ impl Graph {
         self
     }
 
+    /// Has processes compare every byte of their files before they start, and not a sample of large ones.
+    pub fn checksum_all(mut self) -> Self {
+        self.0.input.checksums_all = true;
+        self
+    }
+
     /// Tells `listener` how each run is going. It is called on the workers' threads, and they wait for it.
     pub fn on_progress(mut self, listener: impl Fn(Event) + Send + Sync + 'static) -> Self {
         self.0.progress.listener = Some(Arc::new(listener));

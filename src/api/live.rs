@@ -91,13 +91,13 @@ impl<R> Live<R> {
             }
             stream.serve(mesh, &mut caller)
         };
-        let workers = std::thread::spawn(move || {
+        let workers = crate::common::start_thread(move || {
             let outcome = cluster.execute(work);
             if let Err(error) = &outcome {
                 let _ = failures.send(Err(error.clone()));
             }
             outcome
-        });
+        })?;
         let mut live =
             Self { requests: is_first.then_some(requests), replies, workers: Some(workers), typed, batch: 0 };
         live.reply()?;

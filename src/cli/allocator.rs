@@ -1,4 +1,4 @@
-//! The command's allocator: the system's, with huge pages for big arrays.
+//! The command's allocator: the system's, with huge pages for big arrays and a clear end when memory runs out.
 //!
 //! Graph algorithms touch big arrays at random and soon after allocating them. Huge pages spare them most
 //! page faults and TLB misses. Programs that use the library keep their own allocator.
@@ -20,7 +20,9 @@ pub fn tune() {
 }
 
 fn advise(block: *mut u8, size: usize) -> *mut u8 {
-    if size >= 2 * HUGE_PAGE && !block.is_null() {
+    if block.is_null() {
+        tidegraph::cli::out_of_memory(size);
+    } else if size >= 2 * HUGE_PAGE {
         // The whole mapping, header and tail included: advice on a part would split it, and a split
         // mapping cannot be grown in place.
         let header = block.addr() % 4096;

@@ -2,6 +2,7 @@
 
 mod commands;
 mod compare;
+mod exhaustion;
 mod files;
 mod flags;
 mod generate;
@@ -16,6 +17,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
+pub use self::exhaustion::out_of_memory;
 use crate::cluster::spawn;
 use crate::common::say;
 use crate::files::{Destination, ending};
@@ -24,12 +26,18 @@ use crate::{Error, ErrorKind, Result};
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     // A panic is caught and reported as an error; its raw text is for developers who ask for it.
-    if std::env::var_os("RUST_BACKTRACE").is_none() {
-        std::panic::set_hook(Box::new(|_| {}));
-    }
-    #[cfg(unix)]
-    signals::install();
-    let outcome = std::panic::catch_unwind(|| run(std::env::args_os().collect()));
+    let usual = std::env::var_os("RUST_BACKTRACE").map(|_| std::panic::take_hook());
+    std::panic::set_hook(Box::new(move |panic| {
+        exhaustion::notice_failed_thread(panic);
+        if let Some(usual) = &usual {
+            usual(panic);
+        }
+    }));
+    let outcome = std::panic::catch_unwind(|| {
+        #[cfg(unix)]
+        signals::install()?;
+        run(std::env::args_os().collect())
+    });
     let Err(error) =
         outcome.unwrap_or_else(|_| Err(Error::local("an internal error; RUST_BACKTRACE=1 shows where")))
     else {

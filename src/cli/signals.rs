@@ -3,16 +3,17 @@
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-pub(super) fn install() {
+pub(super) fn install() -> crate::Result<()> {
     // With a handler for SIGXFSZ, a write past the limit on file sizes fails as it would on a full disk.
     let wanted = [SIGINT, SIGTERM, SIGHUP, SIGXFSZ].into_iter().filter(|&signal| !is_ignored(signal));
-    let Ok(mut signals) = Signals::new(wanted) else { return };
-    std::thread::spawn(move || {
+    let Ok(mut signals) = Signals::new(wanted) else { return Ok(()) };
+    crate::common::start_thread(move || {
         if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
             crate::files::remove_unfinished_files();
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
-    });
+    })?;
+    Ok(())
 }
 
 /// As under `nohup`.

@@ -9,6 +9,7 @@ use super::flags::{Building, InputFlags};
 use super::updates::LiveFlags;
 use super::workers::WorkerFlags;
 use crate::common::{counted, say};
+use crate::files::descriptor_of;
 use crate::{Error, Graph, Outcome, Output, Question, Result};
 
 #[derive(Args)]
@@ -56,7 +57,10 @@ impl SolveFlags {
 
     pub fn run(&self, question: &Question, matches: &ArgMatches) -> Result<()> {
         let started = Instant::now();
-        if self.workers.spawn && self.shard_output && self.output.is_none() {
+        if self.workers.spawn
+            && self.shard_output
+            && self.output.as_ref().is_none_or(|path| path == "-" || descriptor_of(path).is_some())
+        {
             return Err(Error::input(
                 "with --spawn, --shard-output would mix the parts on one standard output; add -o FILE",
             ));

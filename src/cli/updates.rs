@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 
 use super::flags::{Building, InputFlags};
-use crate::input::Budget;
+use crate::input::Size;
 use crate::{Column, Graph, Lateness, Span, Window};
 
 #[derive(Args)]
@@ -19,7 +19,7 @@ pub(super) struct LiveFlags {
     pub state: Option<PathBuf>,
     /// Take a snapshot whenever the state's log is this long [default: an eighth of the snapshot, at least 1M]
     #[arg(long, value_name = "SIZE", requires = "state")]
-    pub log_limit: Option<Budget>,
+    pub log_limit: Option<Size>,
     /// Replay a temporal edge list through a window this long: a number, or 90s, 15m, 12h, 7d, 2w
     #[arg(long, value_name = "SPAN", group = "changes", conflicts_with_all = ["updates", "state"], requires_all = ["step", "time_column"])]
     pub window: Option<Span>,

@@ -11,7 +11,7 @@ use crate::cluster::spawn::{self, Children};
 use crate::{Cluster, Graph, Result};
 
 /// Arguments that may differ between processes, or that are compared in another way.
-const OWN_ARGUMENTS: [&str; 14] = [
+const OWN_ARGUMENTS: [&str; 16] = [
     "process",
     "hostfile",
     "timely_report",
@@ -22,6 +22,8 @@ const OWN_ARGUMENTS: [&str; 14] = [
     "graph",
     "vertices",
     "changes",
+    "updates",
+    "checksum_all",
     "output",
     "stats",
     "report",
@@ -38,6 +40,9 @@ pub(super) struct WorkerFlags {
     /// Start all -n processes on this machine
     #[arg(long, conflicts_with_all = ["process", "hostfile"], help_heading = "Workers")]
     pub spawn: bool,
+    /// Have the processes compare every byte of their input files, and not a sample of large ones
+    #[arg(long, help_heading = "Workers")]
+    checksum_all: bool,
 }
 
 impl WorkerFlags {
@@ -49,6 +54,7 @@ impl WorkerFlags {
         work: impl FnOnce(&Graph) -> Result<T>,
     ) -> Result<Option<T>> {
         let (cluster, _children) = self.join(matches)?;
+        let graph = if self.checksum_all { graph.checksum_all() } else { graph };
         let is_first = cluster.process == 0;
         let display = Display::new(is_first && !self.quiet);
         let shown = display.clone();
@@ -65,6 +71,9 @@ impl WorkerFlags {
         }
         if let Some((command, matches)) = matches.subcommand().filter(|_| cluster.process_count() > 1) {
             cluster = cluster.requiring("the command", command);
+            // Only process 0 reads the updates, so their path may differ.
+            let has_updates = matches.try_contains_id("updates").unwrap_or(false);
+            cluster = cluster.requiring("whether it has --updates", has_updates);
             for (flag, values) in typed(matches, |id| !OWN_ARGUMENTS.contains(&id)) {
                 let values: Vec<_> = values.iter().map(|value| value.to_string_lossy()).collect();
                 cluster = cluster.requiring(flag, values.join(" "));

@@ -6,6 +6,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::Thread;
 use std::time::Duration;
 
+use super::heartbeat::{BEATS, Heart};
 use crate::Error;
 
 #[derive(Default)]
@@ -22,6 +23,9 @@ struct State {
     finished: bool,
     workers: Vec<Thread>,
     sockets: Vec<TcpStream>,
+    hearts: Vec<Arc<Heart>>,
+    /// What the others call this process.
+    name: String,
 }
 
 impl State {
@@ -45,9 +49,23 @@ impl Alarm {
         self.state().sockets.push(socket);
     }
 
+    /// For a failure of this process.
     pub fn raise(&self, cause: Error) {
+        let told = format!("lost {} ({cause})", self.state().name);
+        self.sound(cause, &told);
+    }
+
+    /// For the loss of another. The others hear the same words, so that all name the one that went first.
+    pub fn report_loss(&self, words: &str) {
+        self.sound(Error::other(words), words);
+    }
+
+    fn sound(&self, cause: Error, told: &str) {
         let mut state = self.state();
         state.cause.get_or_insert(cause);
+        for heart in state.hearts.drain(..) {
+            heart.say_last_words(told);
+        }
         self.raised.store(true, Ordering::SeqCst);
         for worker in &state.workers {
             worker.unpark();
@@ -64,8 +82,35 @@ impl Alarm {
         self.changed.notify_all();
     }
 
+    /// The peers will hear why the alarm was raised.
+    pub fn introduce(&self, name: String, hearts: Vec<Arc<Heart>>) {
+        let mut state = self.state();
+        state.name = name;
+        state.hearts = hearts;
+    }
+
+    /// Beats until the run has ended.
+    pub fn keep_beating(&self, timeout: Duration) {
+        let hearts = self.state().hearts.clone();
+        loop {
+            for heart in &hearts {
+                heart.beat();
+            }
+            if self.ends_within(timeout / BEATS) {
+                return;
+            }
+            if let Some(heart) = hearts.iter().find(|heart| heart.has_stopped()) {
+                return self.report_loss(&format!(
+                    "lost {}, which was silent for {} s; check it and the network, or raise --peer-timeout",
+                    heart.peer,
+                    timeout.as_secs_f64()
+                ));
+            }
+        }
+    }
+
     /// Waits this long at most, and tells whether the run has ended.
-    pub fn ends_within(&self, time: Duration) -> bool {
+    fn ends_within(&self, time: Duration) -> bool {
         let waited = self.changed.wait_timeout_while(self.state(), time, |state| state.is_running());
         !waited.unwrap_or_else(PoisonError::into_inner).0.is_running()
     }

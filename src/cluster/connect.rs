@@ -3,14 +3,14 @@
 //! timely's own set-up prints to standard output, sleeps whole seconds and waits forever, hence this one.
 
 use std::io::ErrorKind;
-use std::net::{TcpListener, TcpStream, ToSocketAddrs};
+use std::net::{SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
 use std::sync::{Arc, Weak, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use super::Cluster;
 use super::handshake::{Hello, Purpose, Role, SECRET, secret, shake};
-use crate::common::say;
+use crate::common::{Cancel, say, start_thread};
 use crate::{Error, Result};
 
 /// After a mismatch, how long to stay so that the remaining processes hear of it too.
@@ -40,7 +40,7 @@ struct Joining<'a> {
 
 /// Each process dials the lower ones.
 pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Connections>> {
-    let listener = listen(cluster)?;
+    let listeners = listen(cluster)?;
     let hello =
         Arc::new(Hello { process: cluster.process, purpose: Purpose::Data, facts: cluster.facts.clone() });
     let (report, events) = mpsc::channel();
@@ -48,14 +48,14 @@ pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Connections>> {
         let address = address.clone();
         let hello = Arc::downgrade(&hello);
         let report = report.clone();
-        thread::spawn(move || {
+        start_thread(move || {
             for purpose in [Purpose::Data, Purpose::Heartbeat] {
                 let Some(event) = dial(&address, purpose, &hello) else { return };
                 if report.send(event).is_err() {
                     return;
                 }
             }
-        });
+        })?;
     }
 
     let peers = cluster.addresses.iter().map(|_| [None, None]).collect();
@@ -66,11 +66,14 @@ pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Connections>> {
         if Instant::now() > joining.deadline {
             return Err(joining.give_up(absent));
         }
+        if cluster.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
+            return Err(Error::cancelled());
+        }
         if last_call.elapsed() > ROLL_CALL {
             joining.call_the_roll()?;
             last_call = Instant::now();
         }
-        if let Ok((stream, from)) = listener.accept() {
+        for (stream, from) in listeners.iter().filter_map(|listener| listener.accept().ok()) {
             // On a thread of its own, a silent stranger holds up nobody.
             let hello = Hello::clone(&joining.hello);
             let report = report.clone();
@@ -167,7 +170,7 @@ impl Joining<'_> {
     }
 }
 
-fn listen(cluster: &Cluster) -> Result<Arc<TcpListener>> {
+fn listen(cluster: &Cluster) -> Result<Vec<Arc<TcpListener>>> {
     let address = cluster.addresses.get(cluster.process).ok_or_else(|| {
         Error::input(format!("process {} has no address; processes count from 0", cluster.process))
     })?;
@@ -176,17 +179,34 @@ fn listen(cluster: &Cluster) -> Result<Arc<TcpListener>> {
             "cannot listen on {address} ({cause}); give this process a free port of this machine with --hostfile"
         ))
     };
-    let listener = match &cluster.listener {
-        Some(listener) => Arc::clone(listener),
-        None => Arc::new(TcpListener::bind(address).map_err(cannot_listen)?),
+    let listeners = match &cluster.listener {
+        Some(listener) => vec![Arc::clone(listener)],
+        None => address.to_socket_addrs().and_then(bind_all).map_err(cannot_listen)?,
     };
-    listener.set_nonblocking(true).map_err(cannot_listen)?;
-    if secret().is_empty() && listener.local_addr().is_ok_and(|own| !own.ip().is_loopback()) {
+    for listener in &listeners {
+        listener.set_nonblocking(true).map_err(cannot_listen)?;
+    }
+    let is_exposed =
+        listeners.iter().any(|listener| listener.local_addr().is_ok_and(|own| !own.ip().is_loopback()));
+    if secret().is_empty() && is_exposed {
         say(format_args!(
             "warning: anyone who can reach {address} can join this run; set {SECRET} on every process"
         ));
     }
-    Ok(listener)
+    Ok(listeners)
+}
+
+/// The peers may reach only one of a name's addresses, and this machine may have only some.
+fn bind_all(addresses: impl Iterator<Item = SocketAddr>) -> std::io::Result<Vec<Arc<TcpListener>>> {
+    let mut failure = std::io::Error::other("the name has no address");
+    let mut listeners = Vec::new();
+    for address in addresses {
+        match TcpListener::bind(address) {
+            Ok(listener) => listeners.push(Arc::new(listener)),
+            Err(cause) => failure = cause,
+        }
+    }
+    if listeners.is_empty() { Err(failure) } else { Ok(listeners) }
 }
 
 fn answer(mut stream: TcpStream, from: String, hello: &Hello) -> Option<Event> {
@@ -202,6 +222,7 @@ fn dial(address: &str, purpose: Purpose, hello: &Weak<Hello>) -> Option<Event> {
     let mut pause = Duration::from_millis(1);
     loop {
         let hello = Hello { purpose, ..Hello::clone(&*hello.upgrade()?) };
+        let mut was_refused = false;
         for target in address.to_socket_addrs().into_iter().flatten() {
             let Ok(mut stream) = TcpStream::connect_timeout(&target, Duration::from_secs(2)) else {
                 continue;
@@ -212,13 +233,27 @@ fn dial(address: &str, purpose: Purpose, hello: &Weak<Hello>) -> Option<Event> {
             }
             match shake(&mut stream, Role::Dialer, &hello) {
                 Ok(peer) => return Some(Event::Met(Hello { purpose, ..peer }, stream)),
-                Err(cause) if cause.kind() == ErrorKind::PermissionDenied => {
-                    return Some(Event::RefusedBy(address.to_owned()));
-                }
-                Err(_) => {}
+                Err(cause) => was_refused |= cause.kind() == ErrorKind::PermissionDenied,
             }
+        }
+        if was_refused {
+            return Some(Event::RefusedBy(address.to_owned()));
         }
         thread::sleep(pause);
         pause = (pause * 5 / 4).min(Duration::from_millis(100));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_is_listened_to_on_every_address_that_can_be_had() {
+        let taken = TcpListener::bind("127.0.0.1:0").unwrap();
+        let free: SocketAddr = "127.0.0.1:0".parse().unwrap();
+        let listeners = bind_all([free, taken.local_addr().unwrap(), free].into_iter()).unwrap();
+        assert_eq!(listeners.len(), 2);
+        assert!(bind_all(taken.local_addr().into_iter()).is_err());
     }
 }

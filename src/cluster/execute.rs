@@ -14,9 +14,10 @@ use timely::worker::Worker;
 use timely::{CommunicationConfig, WorkerConfig};
 
 use super::alarm::Alarm;
+use super::heartbeat::Heart;
 use super::link::Link;
-use super::{Cluster, connect, heartbeat};
-use crate::common::{Hook, free_memory};
+use super::{Cluster, connect};
+use crate::common::{Hook, free_memory, start_thread};
 use crate::{Error, Result};
 
 type Channels = (Vec<AllocatorBuilder>, Box<dyn Any + Send>);
@@ -47,7 +48,7 @@ impl Cluster {
         if let Some(cancel) = &self.cancel {
             cancel.watch(&hook);
         }
-        let (builders, network) = self.channels(&alarm).inspect_err(|_| alarm.finish())?;
+        let (builders, network) = self.channels(&alarm).inspect_err(|error| alarm.raise(error.clone()))?;
         // The mesh does its own polling.
         let config = WorkerConfig::default().idle_spin(Duration::ZERO);
         let (wire, traced) = (self.wire, self.traced);
@@ -80,17 +81,24 @@ impl Cluster {
                 std::panic::resume_unwind(Box::new(CalledOff));
             }
         });
-        let guards =
-            guards.map_err(|cause| Error::other(format!("cannot start the workers ({cause}); lower -w")))?;
+        let guards = guards
+            .map_err(|cause| Error::no_threads(&cause))
+            .inspect_err(|error| alarm.raise(error.clone()))?;
 
         let shared = Arc::clone(&alarm);
-        std::thread::spawn(move || {
+        // If no thread can be had, the guards must not be dropped here, which would wait for the workers.
+        let guards = std::mem::ManuallyDrop::new(guards);
+        let waiter = start_thread(move || {
+            let guards = std::mem::ManuallyDrop::into_inner(guards);
             // Joining also waits for the network threads, and panics if one of them did.
             if catch_unwind(AssertUnwindSafe(|| guards.join())).is_err() {
                 shared.raise(Error::other("lost another process; see what it printed"));
             }
             shared.finish();
         });
+        if let Err(error) = waiter {
+            alarm.raise(error);
+        }
         alarm.outcome()
     }
 
@@ -111,22 +119,26 @@ impl Cluster {
             .requiring("--peer-timeout", self.peer_timeout.as_secs_f64());
         cluster.facts.extend_from_slice(&self.facts);
         let (mut links, mut hearts) = (Vec::new(), Vec::new());
-        for (peer, [data, heartbeat]) in connect::connect(&cluster)?.into_iter().enumerate() {
-            links.push(data.map(|stream| Link::new(stream, self.name_of(peer), alarm)).transpose());
-            hearts.extend(heartbeat.map(|stream| (self.name_of(peer), stream)));
+        let unusable = |cause| Error::other(format!("cannot set up the connections ({cause})"));
+        for (peer, connections) in connect::connect(&cluster)?.into_iter().enumerate() {
+            let [Some(data), Some(heartbeat)] = connections else {
+                links.push(None);
+                continue;
+            };
+            let heart = Heart::new(self.name_of(peer), heartbeat).map_err(unusable)?;
+            links.push(Some(Link::new(data, Arc::clone(&heart), alarm).map_err(unusable)?));
+            hearts.push(heart);
         }
-        let links = links.into_iter().collect::<Result<_, _>>();
+        alarm.introduce(self.name_of(self.process), hearts);
         let (timeout, shared) = (self.peer_timeout, Arc::clone(alarm));
-        std::thread::spawn(move || heartbeat::keep(hearts, timeout, &shared));
+        start_thread(move || shared.keep_beating(timeout))?;
         let hooks = Hooks::default();
         let inner =
             if self.zerocopy { ProcessBuilder::new_bytes_vector } else { ProcessBuilder::new_typed_vector };
         let inner = inner(self.threads, hooks.refill.clone(), None);
-        let (builders, guard) = links
-            .and_then(|links| {
-                initialize_networking_from_sockets(inner, links, self.process, self.threads, hooks)
-            })
-            .map_err(|cause| Error::other(format!("cannot set up the connections ({cause})")))?;
+        let (builders, guard) =
+            initialize_networking_from_sockets(inner, links, self.process, self.threads, hooks)
+                .map_err(unusable)?;
         Ok((builders.into_iter().map(AllocatorBuilder::Tcp).collect(), Box::new(guard)))
     }
 }

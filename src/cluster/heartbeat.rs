@@ -1,63 +1,87 @@
 //! Notices a peer that has frozen or is cut off, which TCP alone would never tell.
 //!
 //! The beats have a thread and connections of their own, so neither a long computation nor a full queue of
-//! messages delays them.
+//! messages delays them. A process that gives up says why on them, so that all name the first failure.
 
 use std::io::{ErrorKind, Read, Write};
-use std::net::TcpStream;
-use std::time::Duration;
-
-use super::alarm::Alarm;
-use crate::Error;
+use std::net::{Shutdown, TcpStream};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 /// The beats in one timeout. Silence is counted in beats and not by the clock, so that processes that were
 /// all suspended together go on.
-const BEATS: u32 = 8;
+pub(super) const BEATS: u32 = 8;
+const BEAT: u8 = 1;
+/// The rest of the connection after this byte is a message.
+const LAST_WORDS: u8 = 0;
+/// How long last words may trail the end of the data connection.
+const PATIENCE: Duration = Duration::from_millis(500);
 
-struct Peer {
-    name: String,
+/// The heartbeat connection to one peer.
+pub(super) struct Heart {
+    pub peer: String,
     stream: TcpStream,
-    /// The beats since it was last heard.
+    heard: Mutex<Heard>,
+}
+
+#[derive(Default)]
+struct Heard {
+    /// The beats since the last sound.
     silent: u32,
+    words: Option<Vec<u8>>,
+    has_ended: bool,
 }
 
-impl Peer {
-    /// Takes in the beats that have come, and tells whether the connection is still open.
-    fn listen(&mut self) -> bool {
-        match self.stream.read(&mut [0; 256]) {
-            Ok(bytes) => {
-                self.silent = 0;
-                bytes > 0
-            }
-            Err(cause) => {
-                self.silent += 1;
-                cause.kind() != ErrorKind::ConnectionReset
-            }
-        }
+impl Heart {
+    pub fn new(peer: String, stream: TcpStream) -> std::io::Result<Arc<Self>> {
+        stream.set_nonblocking(true)?;
+        Ok(Arc::new(Self { peer, stream, heard: Mutex::default() }))
     }
-}
 
-/// Beats until the run has ended. Each peer comes with its name.
-pub(super) fn keep(peers: Vec<(String, TcpStream)>, timeout: Duration, alarm: &Alarm) {
-    let mut peers: Vec<_> =
-        peers.into_iter().map(|(name, stream)| Peer { name, stream, silent: 0 }).collect();
-    peers.retain(|peer| peer.stream.set_nonblocking(true).is_ok());
-    loop {
-        for peer in &mut peers {
-            // A peer is judged by what is heard from it, not by what can be sent to it.
-            let _ = peer.stream.write(&[1]);
+    /// Takes in all that has come.
+    fn listen(&self) -> MutexGuard<'_, Heard> {
+        let mut heard = self.heard.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut bytes = Vec::new();
+        let outcome = (&self.stream).read_to_end(&mut bytes);
+        heard.has_ended |= !outcome.is_err_and(|cause| cause.kind() == ErrorKind::WouldBlock);
+        for byte in bytes {
+            heard.silent = 0;
+            match &mut heard.words {
+                Some(words) => words.push(byte),
+                None if byte == LAST_WORDS => heard.words = Some(Vec::new()),
+                None => {}
+            }
         }
-        if alarm.ends_within(timeout / BEATS) {
-            return;
+        heard
+    }
+
+    pub fn beat(&self) {
+        // A peer is judged by what is heard from it, not by what can be sent to it.
+        let _ = (&self.stream).write(&[BEAT]);
+    }
+
+    /// Call it once for each beat. A peer that has closed this connection has finished, or its data connection will
+    /// tell that it died.
+    pub fn has_stopped(&self) -> bool {
+        let mut heard = self.listen();
+        heard.silent += 1;
+        !heard.has_ended && heard.silent >= BEATS
+    }
+
+    pub fn say_last_words(&self, words: &str) {
+        // Closing a socket with unread beats would reset it, and the words could be lost.
+        drop(self.listen());
+        let _ = (&self.stream).write_all(&[&[LAST_WORDS], words.as_bytes()].concat());
+        let _ = self.stream.shutdown(Shutdown::Write);
+    }
+
+    /// Why a peer that has left did so, if it could say.
+    pub fn last_words(&self) -> Option<String> {
+        let since = Instant::now();
+        while !self.listen().has_ended && since.elapsed() < PATIENCE {
+            std::thread::sleep(Duration::from_millis(1));
         }
-        // A peer that has closed this connection has finished, or its data connection will tell that it died.
-        peers.retain_mut(Peer::listen);
-        if let Some(Peer { name, .. }) = peers.iter().find(|peer| peer.silent >= BEATS - 1) {
-            alarm.raise(Error::other(format!(
-                "lost {name}, which was silent for {} s; check it and the network, or raise --peer-timeout",
-                timeout.as_secs_f64()
-            )));
-            return;
-        }
+        let words = self.listen().words.clone().filter(|words| !words.is_empty())?;
+        Some(String::from_utf8_lossy(&words).replace(char::from(BEAT), ""))
     }
 }

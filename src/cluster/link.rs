@@ -3,33 +3,37 @@
 use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use tidegraph_dataflows::pregel::CalledOff;
 use timely::communication::allocator::zero_copy::stream::Stream;
 
 use super::alarm::Alarm;
-use crate::Error;
+use super::heartbeat::Heart;
 
 /// timely ends a healthy connection with a message header of six zero words.
 const FAREWELL: usize = 48;
 
 pub(super) struct Link {
     stream: TcpStream,
-    peer: String,
+    heart: Arc<Heart>,
     alarm: Arc<Alarm>,
     trailing_zeros: usize,
 }
 
 impl Link {
-    pub fn new(stream: TcpStream, peer: String, alarm: &Arc<Alarm>) -> io::Result<Self> {
+    pub fn new(stream: TcpStream, heart: Arc<Heart>, alarm: &Arc<Alarm>) -> io::Result<Self> {
         alarm.guard(stream.try_clone()?);
-        Ok(Self { stream, peer, alarm: Arc::clone(alarm), trailing_zeros: 0 })
+        Ok(Self { stream, heart, alarm: Arc::clone(alarm), trailing_zeros: 0 })
     }
 
     /// Unwinds timely's network thread quietly; it would answer an error with a panic of its own.
     fn check<T>(&self, result: io::Result<T>) -> io::Result<T> {
         result.map_err(|cause| {
-            self.alarm.raise(Error::other(format!("lost {} ({cause}); see what it printed", self.peer)));
+            if !self.alarm.raised.load(Ordering::SeqCst) {
+                let unexplained = || format!("lost {} ({cause}); see what it printed", self.heart.peer);
+                self.alarm.report_loss(&self.heart.last_words().unwrap_or_else(unexplained));
+            }
             std::panic::resume_unwind(Box::new(CalledOff))
         })
     }
@@ -71,7 +75,7 @@ impl Stream for Link {
     fn try_clone(&self) -> io::Result<Self> {
         Ok(Self {
             stream: self.stream.try_clone()?,
-            peer: self.peer.clone(),
+            heart: Arc::clone(&self.heart),
             alarm: Arc::clone(&self.alarm),
             trailing_zeros: 0,
         })

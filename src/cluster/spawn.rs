@@ -48,11 +48,11 @@ pub(crate) fn join(cluster: Cluster, orphaned: fn()) -> Result<(Cluster, Childre
 fn report_to_parent(own: &str, orphaned: fn()) -> io::Result<String> {
     writeln!(io::stdout(), "{own}")?;
     let addresses = read_line(io::stdin().lock())?;
-    std::thread::spawn(move || {
+    std::thread::Builder::new().spawn(move || {
         // Whether the pipe ends or breaks, the parent has gone.
         let _ = io::copy(&mut io::stdin(), &mut io::sink());
         orphaned();
-    });
+    })?;
     Ok(addresses)
 }
 

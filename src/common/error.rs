@@ -65,6 +65,12 @@ impl Error {
     }
 
     pub(crate) fn reading(file: impl Display, cause: &std::io::Error) -> Self {
+        // The decompressors allocate for themselves, and have no kind of error for this.
+        if cause.to_string().contains("memory") {
+            return Self::other(format!(
+                "{file}: out of memory in reading it ({cause}); raise the limit or --memory, or decompress it first"
+            ));
+        }
         let mend = match cause.kind() {
             std::io::ErrorKind::NotFound => "check the path",
             std::io::ErrorKind::PermissionDenied => "check its permissions",
@@ -97,4 +103,11 @@ pub(crate) fn agree<T>(mesh: &mut Mesh, result: Result<T>) -> Result<T> {
 /// Gives every worker what the leader, and only the leader, has. Takes one superstep.
 pub(crate) fn from_leader<T: Data>(mesh: &mut Mesh, value: Option<T>) -> T {
     mesh.all_reduce(value, Option::or).expect("the leader's value")
+}
+
+/// Starts a thread, or says what to do about there being none.
+pub(crate) fn start_thread<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<std::thread::JoinHandle<T>> {
+    std::thread::Builder::new().spawn(work).map_err(|cause| Error::no_threads(&cause))
 }

@@ -2,14 +2,14 @@
 
 mod cancel;
 mod error;
+mod memory;
 mod progress;
 mod words;
 
-pub(crate) use error::{agree, from_leader};
-mod memory;
 pub use cancel::Cancel;
 pub(crate) use cancel::Hook;
 pub use error::{Error, ErrorKind, Result};
+pub(crate) use error::{agree, from_leader, start_thread};
 pub(crate) use memory::free_memory;
 pub use progress::Event;
 pub(crate) use progress::Progress;

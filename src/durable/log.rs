@@ -53,8 +53,10 @@ impl Log {
     /// Syncs too: the last batch may have been written and never synced, and it is about to be acknowledged.
     fn at(path: &Path, length: u64) -> Result<Self> {
         let unwritable = |cause| Error::writing(path.display(), &cause);
-        let file = File::options().append(true).open(path).map_err(unwritable)?;
+        // Windows cannot cut a file that is open only for appending.
+        let mut file = File::options().write(true).open(path).map_err(unwritable)?;
         file.set_len(length).map_err(unwritable)?;
+        file.seek(SeekFrom::Start(length)).map_err(unwritable)?;
         file.sync_all().map_err(unwritable)?;
         Ok(Self { path: path.into(), file, length })
     }

@@ -187,7 +187,10 @@ fn lock(folder: &Path, resume: bool) -> Result<File> {
     let unusable =
         |cause| refusal(&format!("cannot keep a state there ({cause}); name a folder that you may write to"));
     let file = std::fs::create_dir_all(folder)
-        .and_then(|()| File::options().create(true).append(true).open(folder.join("lock")))
+        // Windows locks no file that is open only for appending.
+        .and_then(|()| {
+            File::options().create(true).truncate(false).read(true).write(true).open(folder.join("lock"))
+        })
         .map_err(unusable)?;
     match file.try_lock() {
         Err(TryLockError::WouldBlock) => {

@@ -39,16 +39,52 @@ impl Compression {
         (Some(compression), path.with_extension(""))
     }
 
-    pub fn reader(self, compressed: impl Read + 'static) -> io::Result<Box<dyn Read>> {
+    /// The memory that reading the first member takes, by its first bytes.
+    pub fn reading_memory(self, head: &[u8]) -> u64 {
+        const USUAL_WINDOW: u64 = 8 << 20;
+        let window = match (self, head) {
+            (Self::Gzip, _) => 0,
+            (Self::Bzip2, _) => 4 << 20,
+            // A frame of a single segment has no window but its content.
+            (Self::Zstd, &[0x28, _, _, _, flags, window, ..]) if flags & 0x20 == 0 => {
+                (8 + u64::from(window & 7)) << (7 + (window >> 3))
+            }
+            (Self::Zstd, [0x28, ..]) => {
+                zstd::zstd_safe::get_frame_content_size(head).ok().flatten().unwrap_or(USUAL_WINDOW)
+            }
+            (Self::Zstd, _) => USUAL_WINDOW,
+            (Self::Xz, _) => {
+                // The LZMA2 filter of the first block, and its one byte of properties.
+                let size =
+                    head.windows(3).skip(14).find(|filter| filter[..2] == [0x21, 1] && filter[2] <= 40);
+                size.map_or(USUAL_WINDOW, |filter| (2 | u64::from(filter[2] & 1)) << (filter[2] / 2 + 11))
+            }
+        };
+        window.min(1 << 40).next_power_of_two() + (1 << 20)
+    }
+
+    /// With the bytes that wait for it.
+    pub fn writing_memory(self) -> u64 {
+        if self == Self::Xz { 32 << 20 } else { 20 << 20 }
+    }
+
+    /// A member that needs more memory than `limit` is an error.
+    pub fn reader(self, compressed: impl Read + 'static, limit: Option<u64>) -> io::Result<Box<dyn Read>> {
         Ok(match self {
             Self::Gzip => Box::new(flate2::read::MultiGzDecoder::new(compressed)),
             Self::Zstd => {
                 let mut decoder = zstd::Decoder::new(compressed)?;
-                // As `zstd --long=31` writes.
-                decoder.window_log_max(31)?;
+                // Up to what `zstd --long=31` writes.
+                decoder.window_log_max(limit.map_or(31, |limit| limit.ilog2().min(31)))?;
                 Box::new(decoder)
             }
-            Self::Xz => Box::new(liblzma::read::XzDecoder::new_multi_decoder(compressed)),
+            Self::Xz => {
+                let decoder = liblzma::stream::Stream::new_stream_decoder(
+                    limit.unwrap_or(u64::MAX),
+                    liblzma::stream::CONCATENATED,
+                )?;
+                Box::new(liblzma::read::XzDecoder::new_stream(compressed, decoder))
+            }
             Self::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(compressed)),
         })
     }

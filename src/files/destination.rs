@@ -3,59 +3,17 @@
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
-use crate::files::Compression;
+use super::Compression;
+use super::descriptor::{descriptor_of, duplicate, follow_links, is_own_name};
+use super::parts::part_path;
+use super::unfinished::{PREFIX, unfinished};
 use crate::{Error, Result};
 
-/// How the name of an unfinished file begins.
-const PREFIX: &str = ".tidegraph-";
 /// The bytes that are compressed at a time.
 const MEMBER: usize = 4 << 20;
-
-/// The temporary files that are being written, for a process that must exit without unwinding.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Removes the files that are not yet whole. No more can be opened, so exit next.
-pub(crate) fn remove_unfinished_files() {
-    let paths = unfinished();
-    for path in paths.iter() {
-        let _ = std::fs::remove_file(path);
-    }
-    std::mem::forget(paths);
-}
-
-/// Ends the process at once, and leaves no unfinished file.
-pub(crate) fn abandon(status: i32) -> ! {
-    remove_unfinished_files();
-    std::process::exit(status)
-}
-
-/// Removes the unfinished files of processes that were killed, from a folder that nothing else writes to.
-pub(crate) fn remove_leftovers(folder: &Path) {
-    let own = unfinished();
-    for path in folder
-        .canonicalize()
-        .and_then(|folder| folder.read_dir())
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path())
-    {
-        let is_own = own.iter().any(|other| other.file_name() == path.file_name());
-        if !is_own
-            && path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(PREFIX.as_bytes()))
-        {
-            let _ = std::fs::remove_file(path);
-        }
-    }
-}
 
 /// Makes a new name survive a power cut. Only Unix can, or needs to.
 pub(crate) fn sync_folder_of(path: &Path) -> io::Result<()> {
@@ -70,21 +28,31 @@ pub(crate) fn refuse_overwriting<'a>(
     read: impl Iterator<Item = &'a PathBuf>,
     written: impl Iterator<Item = &'a PathBuf>,
 ) -> Result<()> {
-    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let real = |path: &Path| path.canonicalize().or_else(|_| follow_links(path)).ok();
     let mut taken: Vec<_> = read.filter_map(|path| real(path)).collect();
-    for path in written {
-        let is_file = path.is_file() || !path.exists() && path != Path::new("-");
-        if let Some(real) = real(path).filter(|_| is_file) {
-            if taken.contains(&real) {
-                return Err(Error::input(format!(
-                    "{} is already read or written by this run; name another file",
-                    path.display()
-                )));
-            }
+    // Several may be written through to one file, but none to a file that another replaces.
+    let (through, replaced): (Vec<_>, Vec<_>) = written.partition(|path| is_written_through(path));
+    for (at, path) in replaced.iter().chain(&through).enumerate() {
+        let is_replaced = at < replaced.len();
+        let Some(real) = real(path).filter(|_| is_replaced || path.is_file()) else { continue };
+        if taken.contains(&real) {
+            return Err(Error::input(format!(
+                "{} is already read or written by this run; name another file",
+                path.display()
+            )));
+        }
+        if is_replaced {
             taken.push(real);
         }
     }
     Ok(())
+}
+
+/// Whether a path names standard output, a descriptor, a pipe or a device, which must never be renamed over.
+pub(crate) fn is_written_through(path: &Path) -> bool {
+    path == Path::new("-")
+        || path.exists() && !path.is_file() && !path.is_dir()
+        || follow_links(path).is_ok_and(|real| !is_own_name(&real))
 }
 
 pub(crate) struct Destination {
@@ -110,20 +78,17 @@ impl Destination {
                 is_durable: false,
             });
         };
-        let is_device = path.exists() && !path.is_file() && !path.is_dir();
-        let (compression, inner) = Compression::split_name(path);
-        let path = match part.filter(|_| !is_device) {
-            None => path.to_owned(),
-            Some(part) => {
-                let endings = inner.extension().into_iter().chain(compression.and(path.extension()));
-                let ending = endings
-                    .fold(format!("part-{part:05}"), |all, ending| format!("{all}.{}", ending.display()));
-                inner.with_extension(ending)
-            }
-        };
-        let packing = compression.map(|compression| (compression, Vec::new()));
+        let packing = Compression::split_name(path).0.map(|compression| (compression, Vec::new()));
+        let path =
+            part.filter(|_| !is_written_through(path)).map_or(path.to_owned(), |part| part_path(path, part));
         let name = path.display().to_string();
-        let opened = if is_device { File::create(&path).map(|file| (file, None)) } else { beside(&path) };
+        let opened = match descriptor_of(&path) {
+            Some(number) => duplicate(number).map(|file| (file, None)),
+            None if is_written_through(&path) => {
+                File::options().append(true).open(&path).map(|file| (file, None))
+            }
+            None => beside(&path),
+        };
         match opened {
             Ok((file, pending)) => Ok(Self { name, file: Some(file), pending, packing, is_durable: false }),
             Err(cause) => Err(Error::input(format!(
@@ -162,13 +127,18 @@ impl Destination {
         Self { is_durable: true, ..self }
     }
 
+    /// The path that `commit` will give it, unless it is written through.
+    pub fn final_path(&self) -> Option<PathBuf> {
+        self.pending.as_ref().map(|pending| pending.1.clone())
+    }
+
     /// Gives the file its name.
     pub fn commit(self) -> Result<()> {
         let Some((temporary, path)) = self.pending else { return Ok(()) };
         let old_name = temporary.to_path_buf();
         let rename = || {
             if self.is_durable {
-                File::options().append(true).open(&temporary)?.sync_all()?;
+                File::options().write(true).open(&temporary)?.sync_all()?;
             }
             temporary.persist(&path)?;
             if self.is_durable { sync_folder_of(&path) } else { Ok(()) }
@@ -188,18 +158,30 @@ impl Destination {
 
 /// A new hidden file in the folder of `path`, or of the file that `path` links to.
 fn beside(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
-    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let path = follow_links(path)?;
     let folder = path.parent().filter(|_| !path.is_dir()).ok_or(io::ErrorKind::IsADirectory)?;
     folder.metadata()?;
     let mut unfinished = unfinished();
     let created = tempfile::Builder::new().prefix(PREFIX).make_in(folder, |path| File::create_new(path))?;
     if let Ok(replaced) = path.metadata() {
+        keep_owner(created.as_file(), &replaced);
         created.as_file().set_permissions(replaced.permissions())?;
     }
     unfinished.push(created.path().to_owned());
     let (file, temporary) = created.into_parts();
     Ok((file, Some((temporary, path))))
 }
+
+/// Only root may give a file away, but any member may give it to a group.
+#[cfg(unix)]
+fn keep_owner(file: &File, replaced: &std::fs::Metadata) {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let _ = fchown(file, Some(replaced.uid()), Some(replaced.gid()))
+        .or_else(|_| fchown(file, None, Some(replaced.gid())));
+}
+
+#[cfg(not(unix))]
+fn keep_owner(_: &File, _: &std::fs::Metadata) {}
 
 fn with_writer<T>(file: &mut Option<File>, write: impl FnOnce(&mut dyn Write) -> T) -> T {
     match file {

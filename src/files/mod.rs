@@ -2,12 +2,16 @@
 
 mod codec;
 mod compression;
+mod descriptor;
 mod destination;
 mod frame;
+mod parts;
+mod unfinished;
 
 pub(crate) use codec::{Decoder, Encoder};
 pub(crate) use compression::{Compression, ending, inner_ending};
-pub(crate) use destination::{
-    Destination, abandon, refuse_overwriting, remove_leftovers, remove_unfinished_files, sync_folder_of,
-};
+pub(crate) use descriptor::{descriptor_of, is_regular};
+pub(crate) use destination::{Destination, is_written_through, refuse_overwriting, sync_folder_of};
 pub(crate) use frame::{Damage, Frame, Frames, HEAD, head};
+pub(crate) use parts::{SetAside, touched_parts};
+pub(crate) use unfinished::{abandon, remove_leftovers, remove_unfinished_files};

@@ -9,9 +9,23 @@ use tidegraph_dataflows::scc::disk::{BYTES_PER_VERTEX, MOST_VERTICES};
 use crate::Error;
 use crate::common::free_memory;
 
-/// The bytes that a whole run may use.
+/// What the command's own code, stacks and buffers take.
+const PROGRAM: u64 = if cfg!(debug_assertions) { 40 << 20 } else { 16 << 20 };
+/// What `--verify` holds.
+const VERIFIED_EDGE: u64 = 96;
+const VERIFIED_VERTEX: u64 = 400;
+
+/// A number of bytes, as it is typed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Budget(pub u64);
+pub(crate) struct Size(pub u64);
+
+/// The bytes that a whole run may use, and what it needs beside the algorithm's own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Budget {
+    bytes: u64,
+    set_aside: u64,
+    is_verified: bool,
+}
 
 /// What a name costs at the worst moment, while a table of names grows or is sorted. Small integers need no
 /// table, and cost only the algorithm's arrays.
@@ -24,25 +38,64 @@ pub(super) fn cost_of(name: Token) -> u64 {
 }
 
 impl Budget {
+    /// For a run inside a program whose own memory is not counted.
+    pub fn new(bytes: u64) -> Self {
+        Self { bytes, set_aside: 0, is_verified: false }
+    }
+
+    /// For a run that is the whole process.
+    pub fn of_process(size: Size) -> Self {
+        Self::new(size.0).setting_aside(PROGRAM)
+    }
+
     /// Half of what is free.
     pub fn sensible() -> Self {
-        Self(free_memory().map_or(2 << 30, |free| free / 2))
+        Self::new(free_memory().map_or(2 << 30, |free| free / 2))
     }
 
-    /// What is left beside the program itself and its buffers.
+    pub fn setting_aside(self, bytes: u64) -> Self {
+        Self { set_aside: self.set_aside + bytes, ..self }
+    }
+
+    pub fn verifying(self, is_verified: bool) -> Self {
+        Self { is_verified, ..self }
+    }
+
+    /// What is left for the graph. A sixteenth is kept for what the allocator wastes.
     pub fn usable(self) -> u64 {
-        self.0 - (self.0 / 8).min(8 << 20)
+        self.bytes.saturating_sub(self.set_aside) / 16 * 15
     }
 
-    /// Integers below this can be their own ids.
-    pub(super) fn direct_limit(self) -> u64 {
-        self.usable() / BYTES_PER_VERTEX
+    /// The least size that leaves so much for the graph.
+    pub(super) fn size_for(self, usable: u64) -> Size {
+        Size(usable.div_ceil(15) * 16 + self.set_aside)
+    }
+
+    /// What so many vertices and edges cost beside their names and the algorithm's arrays.
+    pub(super) fn extra(self, vertices: u64, edges: u64) -> u64 {
+        if self.is_verified { vertices * VERIFIED_VERTEX + edges * VERIFIED_EDGE } else { 0 }
+    }
+
+    /// Integers below this can be their own ids, beside so many edges.
+    pub(super) fn direct_limit(self, edges: u64) -> u64 {
+        self.usable().saturating_sub(self.extra(0, edges)) / (BYTES_PER_VERTEX + self.extra(1, 0))
+    }
+
+    /// Refuses a budget that has no room for any graph, before `what` takes its share.
+    pub(super) fn check_room_for(self, what: &str) -> Result<(), Error> {
+        if self.usable() > 0 {
+            return Ok(());
+        }
+        let (given, enough) = (Size(self.bytes), Size(self.set_aside + self.bytes));
+        Err(Error::input(format!(
+            "--memory {given} is too small for {what}; decompress it first, or give --memory {enough}"
+        )))
     }
 }
 
 const UNITS: [char; 4] = ['K', 'M', 'G', 'T'];
 
-impl std::str::FromStr for Budget {
+impl std::str::FromStr for Size {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
@@ -57,7 +110,7 @@ impl std::str::FromStr for Budget {
 }
 
 /// Rounds up.
-impl std::fmt::Display for Budget {
+impl std::fmt::Display for Size {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         let power = (1..UNITS.len()).rfind(|power| self.0 >= 32 << (10 * power + 10)).unwrap_or(0);
         write!(formatter, "{}{}", self.0.div_ceil(1 << (10 * power + 10)), UNITS[power])
@@ -93,7 +146,7 @@ impl Census {
     }
 
     /// `small` is the bound on the integers that could be their own ids if memory allowed.
-    pub fn refusal(&self, budget: Budget, small: u64) -> Error {
+    pub fn refusal(&self, budget: Budget, small: u64, edges: u64) -> Error {
         let is_exact = self.sample.len() < Self::SAMPLE;
         let scale = if is_exact { 1.0 } else { u64::MAX as f64 / self.largest_hash as f64 };
         let vertices = (self.sample.len() as f64 * scale) as u64;
@@ -101,14 +154,18 @@ impl Census {
             return Error::input(format!("under --memory, tidegraph takes up to {MOST_VERTICES} vertices"));
         }
         // The margin is six standard errors.
-        let hashed = self.sample.values().sum::<u64>() as f64 * if is_exact { 1.0 } else { 1.1 * scale };
-        let direct = (self.largest_integer < small).then(|| (self.largest_integer + 1) * BYTES_PER_VERTEX);
-        let usable = direct.unwrap_or(u64::MAX).min(hashed as u64);
+        let margin = if is_exact { 1.0 } else { 1.1 * scale };
+        let named = self.sample.values().sum::<u64>() + budget.extra(self.sample.len() as u64, 0);
+        let per_id = BYTES_PER_VERTEX + budget.extra(1, 0);
+        let direct = (self.largest_integer < small).then(|| (self.largest_integer + 1) * per_id);
+        let usable = direct.unwrap_or(u64::MAX).min((named as f64 * margin) as u64) + budget.extra(0, edges);
         Error::input(format!(
-            "--memory {budget} is too small for {}{} vertices; give at least --memory {}",
+            "--memory {} is too small for {}{} vertices{}; give at least --memory {}",
+            Size(budget.bytes),
             if is_exact { "" } else { "about " },
             indicatif::HumanCount(vertices),
-            Budget(usable + usable.div_ceil(7).min(8 << 20))
+            if budget.is_verified { " and --verify, which holds their edges" } else { "" },
+            budget.size_for(usable.max(1))
         ))
     }
 }

@@ -6,7 +6,7 @@ use tidegraph_dataflows::local::{RankedSet, UnionFind};
 use tidegraph_dataflows::scc::disk::{BLOCK, MOST_VERTICES};
 
 use super::Input;
-use super::budget::{Budget, Census, cost_of};
+use super::budget::{Budget, Census, Size, cost_of};
 use super::ids::intern::{Hashed, Interner, VACANT};
 use super::spill::Spill;
 use crate::input::{Time, TimedEdge};
@@ -14,6 +14,8 @@ use crate::{Error, Result};
 
 /// Edges are interned this many at a time, so that the lookups can overlap.
 const BATCH: usize = 1024;
+/// What reading takes at most, of a file that was compressed at its tool's default level.
+const USUAL_DECODER: u64 = 12 << 20;
 
 /// What a problem needs of the graph.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,6 +47,8 @@ pub(crate) struct Collector {
     forest: Option<UnionFind>,
     /// The edges that were too light.
     light: u64,
+    /// What the budget has set aside for the greediest decoder so far.
+    decoder_memory: u64,
     /// Once the budget is spent, names are only counted.
     census: Option<Census>,
     failure: Option<Error>,
@@ -84,6 +88,7 @@ impl Collector {
             batch: Vec::new(),
             forest: (needs.forest_only && needs.budget.is_some()).then(UnionFind::default),
             light: 0,
+            decoder_memory: 0,
             census: None,
             failure: None,
             timed: Vec::new(),
@@ -139,6 +144,18 @@ impl Collector {
         if self.mirrored {
             self.timed.push(TimedEdge { time, ends: [target.into(), source.into()], weight, place });
         }
+    }
+
+    /// Takes what decoding a file needs out of the budget. Returns the limit that then holds for the decoder.
+    pub(super) fn admit_decoder(&mut self, bytes: u64, file: &str) -> Result<Option<u64>> {
+        let Some(budget) = &mut self.needs.budget else { return Ok(None) };
+        *budget = budget.setting_aside(bytes.saturating_sub(self.decoder_memory));
+        self.decoder_memory = self.decoder_memory.max(bytes);
+        // A usual decoder is let run, so that the refusal can count the vertices too.
+        if bytes > USUAL_DECODER {
+            budget.check_room_for(&format!("the {} that decoding {file} takes", Size(bytes)))?;
+        }
+        Ok(Some(self.decoder_memory))
     }
 
     /// Makes the reading end at the next check.
@@ -281,8 +298,10 @@ impl Collector {
 
     /// Turns `pending` into `batch`, unless that would break the budget.
     fn intern(&mut self) {
-        let direct_limit = self.needs.budget.map_or(u64::MAX, Budget::direct_limit).min(self.small_limit);
-        let usable = self.needs.budget.map_or(u64::MAX, Budget::usable);
+        let edges = self.offered();
+        let budget = self.needs.budget.unwrap_or(Budget::new(u64::MAX));
+        let direct_limit = budget.direct_limit(edges).min(self.small_limit);
+        let fits = |names: u64, cost: u64| cost + budget.extra(names, edges) <= budget.usable();
         self.batch.clear();
         if let Interner::Direct { seen, bound } = &mut self.kept.interner {
             if self.pending.is_empty() {
@@ -293,7 +312,7 @@ impl Collector {
             let all_bits = ends.iter().fold(0, |bits, end| bits | end);
             let largest =
                 if all_bits < *bound as u64 { all_bits } else { ends.iter().copied().max().unwrap_or(0) };
-            if self.pending_texts.is_empty() && largest < direct_limit {
+            if self.pending_texts.is_empty() && largest < direct_limit && *bound as u64 <= direct_limit {
                 *bound = (*bound).max(largest as usize + 1);
                 seen.grow(*bound);
                 self.batch.extend(self.pending.iter().map(|&[a, b]| [a as u32, b as u32]));
@@ -303,7 +322,7 @@ impl Collector {
                 return;
             }
             // A text or a large integer ends direct ids for good. The names so far must then fit in a table.
-            if seen.count() * cost_of(Token::Integer(0)) > usable {
+            if !fits(seen.count(), seen.count() * cost_of(Token::Integer(0))) {
                 let census = self.census.insert(Census::default());
                 // Internal iteration is quicker over a `BitSet`.
                 seen.iter().for_each(|value| census.add(Token::Integer(value.into())));
@@ -316,7 +335,9 @@ impl Collector {
         // Texts go first: the ends that they leave vacant are the integers.
         names.texts(&mut self.pending_texts, self.batch.as_flattened_mut());
         names.integers(self.pending.as_flattened(), self.batch.as_flattened_mut());
-        if names.cost() > usable || self.needs.budget.is_some() && names.count() as u64 > MOST_VERTICES {
+        if !fits(names.count() as u64, names.cost())
+            || self.needs.budget.is_some() && names.count() as u64 > MOST_VERTICES
+        {
             let census = self.census.insert(Census::default());
             for name in names.names() {
                 census.add(name);
@@ -357,8 +378,8 @@ impl Collector {
         self.flush();
         self.spill();
         self.check()?;
-        if let Some((census, budget)) = self.census.zip(self.needs.budget) {
-            return Err(census.refusal(budget, self.small_limit));
+        if let Some((census, budget)) = self.census.as_ref().zip(self.needs.budget) {
+            return Err(census.refusal(budget, self.small_limit, self.offered()));
         }
         if let Some(forest) = self.forest {
             let roots = forest.into_roots();

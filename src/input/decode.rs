@@ -5,7 +5,7 @@ use std::path::Path;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::files::{is_stdin, name_of, open};
+use super::files::{name_of, open};
 use super::text::Fault;
 use crate::files::Compression;
 use crate::{Error, Result};
@@ -14,18 +14,26 @@ const CHUNK: usize = 1 << 18;
 
 /// A file's bytes, decompressed if they are compressed, and a copy of the first few.
 pub(super) fn open_bytes(path: &Path) -> Result<(Box<dyn Read>, Vec<u8>)> {
+    open_within(path, |_| Ok(None))
+}
+
+/// As [`open_bytes`]. `admit` hears what memory decompressing takes, and may limit it.
+pub(super) fn open_within(
+    path: &Path,
+    admit: impl FnOnce(u64) -> Result<Option<u64>>,
+) -> Result<(Box<dyn Read>, Vec<u8>)> {
     fn peek(mut reader: Box<dyn Read>) -> io::Result<(Box<dyn Read>, Vec<u8>)> {
         let mut head = Vec::new();
         // No signature begins with a line of text, and a pipe may have no more to say yet.
         let is_line = |head: &[u8]| matches!(head, [text @ .., b'\n'] if text.iter().all(|&byte| matches!(byte, b' '..=b'~' | b'\t' | b'\r')));
-        while head.len() < 16 && !is_line(&head) && reader.by_ref().take(1).read_to_end(&mut head)? == 1 {}
+        while head.len() < 64 && !is_line(&head) && reader.by_ref().take(1).read_to_end(&mut head)? == 1 {}
         Ok((Box::new(Cursor::new(head.clone()).chain(reader)), head))
     }
-    let opened = peek(open(path)?).and_then(|(reader, head)| match Compression::of(&head) {
-        Some(compression) => peek(compression.reader(reader)?),
-        None => Ok((reader, head)),
-    });
-    opened.map_err(|cause| Error::reading(name_of(path), &cause))
+    let unreadable = |cause| Error::reading(name_of(path), &cause);
+    let (reader, head) = peek(open(path)?).map_err(unreadable)?;
+    let Some(compression) = Compression::of(&head) else { return Ok((reader, head)) };
+    let limit = admit(compression.reading_memory(&head))?;
+    compression.reader(reader, limit).and_then(peek).map_err(unreadable)
 }
 
 /// The encoding that a file's first bytes give away, and the length of its byte-order mark.
@@ -74,7 +82,7 @@ impl TextReader {
     /// Never waits for a pipe to say more than it has. That rules out guessing: a pipe is
     /// not compressed, and is UTF-8 unless it is marked or said to be otherwise.
     pub fn open_live(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self> {
-        if path.is_file() && !is_stdin(path) {
+        if path.is_file() && path != Path::new("-") {
             return Ok(Self::new(open_bytes(path)?.0, encoding));
         }
         Ok(Self {

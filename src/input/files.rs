@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::text::Role;
 use super::{Format, Input};
-use crate::files::{Compression, inner_ending};
+use crate::files::{Compression, descriptor_of, inner_ending, is_regular};
 use crate::{Error, Result};
 
 /// One file of the input.
@@ -30,7 +30,7 @@ pub(super) struct Properties {
 
 impl Listed {
     fn new(path: &Path, role: Role) -> Self {
-        Self { path: path.into(), role, is_pipe: is_stdin(path) || !path.is_file(), graphalytics: None }
+        Self { path: path.into(), role, is_pipe: !is_regular(path), graphalytics: None }
     }
 
     pub fn path(&self) -> &Path {
@@ -55,11 +55,11 @@ pub(super) fn open(path: &Path) -> Result<Box<dyn Read>> {
 }
 
 pub(crate) fn is_stdin(path: &Path) -> bool {
-    path == Path::new("-")
+    path == Path::new("-") || descriptor_of(path) == Some(0)
 }
 
 pub(crate) fn name_of(path: &Path) -> String {
-    if is_stdin(path) { "standard input".to_owned() } else { path.display().to_string() }
+    if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
 }
 
 pub(super) fn list(input: &Input) -> Result<Vec<Listed>> {
@@ -84,7 +84,8 @@ pub(super) fn list(input: &Input) -> Result<Vec<Listed>> {
 
 fn expand(path: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
     let unreadable = |cause| Error::reading(path.display(), &cause);
-    if is_stdin(path) || !path.metadata().map_err(unreadable)?.is_dir() {
+    // Only process 0 need have a descriptor open.
+    if is_stdin(path) || descriptor_of(path).is_some() || !path.metadata().map_err(unreadable)?.is_dir() {
         files.push(path.into());
         return Ok(());
     }

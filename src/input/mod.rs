@@ -7,6 +7,7 @@ mod budget;
 mod collect;
 mod decode;
 mod files;
+mod fingerprint;
 mod format;
 mod formats;
 mod ids;
@@ -25,7 +26,7 @@ mod time;
 use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
 
-pub(crate) use budget::Budget;
+pub(crate) use budget::{Budget, Size};
 pub(crate) use collect::{Collector, Needs};
 pub(crate) use decode::TextReader;
 pub(crate) use files::{is_stdin, name_of};
@@ -60,6 +61,8 @@ pub(crate) struct Input {
     pub skip_bad_lines: bool,
     /// Whether a result is checked against the edges before it is given out.
     pub verify: bool,
+    /// Whether processes that were started apart compare every byte of their files.
+    pub checksums_all: bool,
     pub min_weight: Option<f64>,
     pub encoding: Option<&'static encoding_rs::Encoding>,
     pub hints: text::Hints,

@@ -122,6 +122,9 @@ impl<'a> Parser<'a> {
     /// Reads part `part[0]` of `part[1]` of a binary file.
     pub fn binary(&mut self, source: &Source, format: Format, file: File, part: [usize; 2]) -> Result<()> {
         self.tally(source).promise = Some(Promise::of(format));
+        if format == Format::Parquet {
+            self.collector.admit_decoder(parquet::MEMORY, &source.file.name())?;
+        }
         match format {
             Format::Parquet => parquet::read(source, file, part, self),
             _ => tide::read_by_name(source, file, part, self),

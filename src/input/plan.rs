@@ -66,7 +66,7 @@ pub(super) fn plan(mesh: &mut Mesh, input: &Input) -> Result<Vec<Source>> {
     files.into_iter().enumerate().map(source).collect()
 }
 
-fn inspect(file: &Listed, input: &Input) -> Result<(Access, u64)> {
+pub(super) fn inspect(file: &Listed, input: &Input) -> Result<(Access, u64)> {
     if file.is_pipe {
         return Ok((Access::Pipe, 0));
     }
@@ -122,7 +122,7 @@ impl Input {
     /// The bytes in the files, and if that can be told from outside, the most memory that `scc` needs for them.
     pub fn footprint(&self) -> Result<(u64, Option<u64>)> {
         let mut bytes = 0;
-        let mut most = Some(16 << 20);
+        let mut most = Some(0);
         for file in list(self)? {
             let (access, size) = inspect(&file, self)?;
             bytes += size;
@@ -135,20 +135,5 @@ impl Input {
             };
         }
         Ok((bytes, most))
-    }
-
-    /// Tells inputs apart by each file's size and first bytes, whatever their paths.
-    pub fn fingerprint(&self) -> String {
-        let describe = |files: Vec<Listed>| {
-            let mut checksum = crc32fast::Hasher::new();
-            let mut bytes = 0;
-            for file in files.iter().filter(|file| !file.is_pipe) {
-                let (head, size) = read_head(file)?;
-                checksum.update(&[&head[..], &size.to_le_bytes()].concat());
-                bytes += size;
-            }
-            Ok(format!("{bytes} bytes with checksum {:08x}", checksum.finalize()))
-        };
-        list(self).and_then(describe).unwrap_or_else(|error| format!("unreadable ({error})"))
     }
 }

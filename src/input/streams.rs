@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::pregel::Mesh;
 
 use super::Format;
-use super::decode::{TextReader, open_bytes};
+use super::decode::{TextReader, open_within};
 use super::formats::{self, Grammar, Opening};
 use super::parser::{Cut, Parser};
 use super::plan::{Access, Source};
@@ -159,7 +159,9 @@ impl Stream {
         let reader = match &mut self.reader {
             Some(reader) => reader,
             none => {
-                let (bytes, head) = open_bytes(source.file.path())?;
+                let (bytes, head) = open_within(source.file.path(), |bytes| {
+                    parser.collector.admit_decoder(bytes, &source.file.name())
+                })?;
                 if let Some(format) = Format::binary(source.file.asked_format(parser.input), &head) {
                     self.more = false;
                     return parser.binary(source, format, copy_to_disk(bytes, source)?, [0, 1]);

@@ -18,7 +18,7 @@ pub(crate) use view::{BlockRows, StrongRows};
 
 use crate::Result;
 use crate::common::agree;
-use crate::files::Destination;
+use crate::files::{Destination, SetAside, is_written_through};
 
 use self::relay::Relay;
 
@@ -83,6 +83,29 @@ impl Sink {
         }
         let written = relay.finish(self, mesh, Vec::new());
         settle(mesh, destination, written)
+    }
+
+    /// As [`commit`]. Parts take the place of all an earlier run's, or if one of them fails, of none.
+    pub fn commit(&self, mesh: &mut Mesh, destination: Option<Destination>) -> Result<()> {
+        let Some((whole, size)) = self.path.as_ref().zip(self.shard_size) else {
+            return commit(mesh, destination);
+        };
+        let mut earlier = SetAside::default();
+        let count = mesh.workers().len() as u32 / size;
+        let has_parts = destination.is_some() && !is_written_through(whole);
+        let mut outcome = agree(mesh, if has_parts { earlier.take(whole, count) } else { Ok(()) });
+        if outcome.is_ok() {
+            let own = destination.as_ref().and_then(Destination::final_path);
+            outcome = commit(mesh, destination);
+            if outcome.is_err() {
+                // Nobody may restore an earlier part before the new one of its name is gone.
+                let _ = agree(mesh, Ok(own.map(std::fs::remove_file)));
+            }
+        }
+        if outcome.is_err() {
+            earlier.restore();
+        }
+        outcome
     }
 
     /// Writes every worker's pieces in worker order, and flushes.

@@ -7,7 +7,7 @@ use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use super::catalog::{Flags, Listed, Named, Shared, listed, only_for};
 use super::labels::{self, ViewFlags};
 use super::{Problem, Question, Solution, Storage, Upkeep};
-use crate::input::{Budget, Names, Needs};
+use crate::input::{Budget, Names, Needs, Size};
 use crate::output::View;
 use crate::verify::Claim;
 use crate::{Error, Result};
@@ -33,7 +33,7 @@ pub(super) struct CcFlags {
     beta: Option<f64>,
     /// For auto: keep the whole run within this much memory, such as 512M, on one thread
     #[arg(long, value_name = "SIZE")]
-    memory: Option<Budget>,
+    memory: Option<Size>,
     #[command(flatten)]
     view: ViewFlags,
 }
@@ -55,7 +55,10 @@ impl Flags for CcFlags {
         let mut options = cc::Options::from(self.algorithm);
         options.beta = self.beta.unwrap_or(options.beta);
         options.seed = shared.seed;
-        Ok(Question { memory: self.memory, ..Question::of(Connected { options, view: self.view.view() }) })
+        Ok(Question {
+            memory: self.memory.map(Budget::of_process),
+            ..Question::of(Connected { options, view: self.view.view() })
+        })
     }
 }
 

@@ -10,7 +10,7 @@ use self::Choice::{InMemory, OnDisk};
 use super::catalog::{Flags, Listed, Named, Shared, listed, only_for};
 use super::labels::{self, ViewFlags};
 use super::{Problem, Question, Solution, Storage, Upkeep};
-use crate::input::{Budget, Names, Needs};
+use crate::input::{Budget, Names, Needs, Size};
 use crate::output::{StrongRows, Table, View};
 use crate::verify::Claim;
 use crate::{Error, Result};
@@ -97,7 +97,7 @@ pub(super) struct SccFlags {
     topological: bool,
     /// Keep the whole run within this much memory, such as 512M; auto then picks 1pb unless the graph surely fits [default for the algorithms on disk: half of what is free]
     #[arg(long, value_name = "SIZE", help_heading = "Edges on disk")]
-    memory: Option<Budget>,
+    memory: Option<Size>,
     /// The folder for the edges, at 8 bytes each [default: the system's]
     #[arg(long, value_name = "DIR", help_heading = "Edges on disk")]
     temp_dir: Option<PathBuf>,
@@ -169,7 +169,11 @@ impl Flags for SccFlags {
             }
             (OnDisk(_), _) => return Err(needs_edges_in_memory()),
         };
-        Ok(Question { memory: self.memory, temp_dir: self.temp_dir, ..Question::of(problem) })
+        Ok(Question {
+            memory: self.memory.map(Budget::of_process),
+            temp_dir: self.temp_dir,
+            ..Question::of(problem)
+        })
     }
 }
 

@@ -40,7 +40,10 @@ impl Setup {
         cluster.traced |= self.audit;
         cluster.cancel.clone_from(&self.progress.cancel);
         if cluster.may_read_other_files() {
-            cluster = cluster.requiring("the input", self.input.fingerprint());
+            let fingerprint = self.input.fingerprint(cluster.process_count() * cluster.threads);
+            cluster = cluster
+                .requiring("--checksum-all", self.input.checksums_all)
+                .requiring("the input", fingerprint);
         }
         Self { cluster, progress: self.progress.afresh(), ..self.clone() }
     }

@@ -31,7 +31,7 @@ impl OnDisk {
         Setup { input, progress, .. }: &Setup,
     ) -> Result<Computed<Solution>> {
         let problem = Strong::on_disk(self.options, self.view);
-        if input.verify && input.files().iter().any(|path| !path.is_file()) {
+        if input.verify && input.has_pipe() {
             return Err(Error::input(
                 "with the edges on disk, --verify reads the graph twice; give files, not a pipe",
             ));

@@ -15,6 +15,9 @@ use crate::problems::{Question, Solution, Storage, strong};
 use crate::report::Stats;
 use crate::{Error, Result, verify};
 
+/// What a worker takes for its stack and buffers.
+const WORKER_MEMORY: u64 = 4 << 20;
+
 /// What loading and computing leave on one worker.
 pub(crate) struct Computed<T> {
     pub result: T,
@@ -84,13 +87,14 @@ fn choose(setup: &Setup, question: &Question) -> Result<Method> {
     if question.memory.is_some() || matches!(storage, Storage::Disk(..)) {
         refuse_processes(&setup.cluster)?;
     }
+    let memory = question.memory.map(|budget| budget.verifying(setup.input.verify));
     let on_disk = |options, view| {
-        let budget = question.memory.unwrap_or_else(Budget::sensible);
+        let budget = memory.unwrap_or_else(Budget::sensible);
         let folder = question.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
         Ok(Method::OnDisk(OnDisk { options, view, budget, folder }))
     };
     let footprint = || setup.input.footprint().ok();
-    match (storage, question.memory) {
+    match (storage, memory) {
         (Storage::Disk(options, view), _) => on_disk(options, view),
         (Storage::None, budget) => Ok(Method::InMemory(Needs { budget, ..needs })),
         (Storage::Memory, Some(_)) => Err(Error::input(
@@ -98,7 +102,10 @@ fn choose(setup: &Setup, question: &Question) -> Result<Method> {
         )),
         // With a budget the edges go to disk unless they surely fit, and without one if they surely do not.
         (Storage::Either(view), Some(budget))
-            if footprint().and_then(|sizes| sizes.1).is_none_or(|most| most > budget.0) =>
+            if setup.input.verify && view.is_some()
+                || footprint().and_then(|sizes| sizes.1).is_none_or(|most| {
+                    most + WORKER_MEMORY * setup.cluster.threads as u64 > budget.usable()
+                }) =>
         {
             on_disk(disk::Options::default(), view.ok_or_else(strong::needs_edges_in_memory)?)
         }

@@ -11,8 +11,8 @@ use super::Setup;
 use super::once::{Computed, Plan};
 use super::stream::{self, Client, Reply, Request, Stream};
 use crate::common::{Event, agree, counted};
-use crate::files::{Destination, refuse_overwriting};
-use crate::output::{RowFormat, RowWriter, SharedFile, Sink, commit};
+use crate::files::{Compression, Destination, is_written_through, refuse_overwriting, touched_parts};
+use crate::output::{RowFormat, RowWriter, SharedFile, Sink};
 use crate::problems::Question;
 use crate::report::{Page, Stats};
 use crate::{Error, Result, durable};
@@ -78,7 +78,20 @@ impl Output {
         let mut read = setup.input.files();
         read.extend(setup.state.iter().flat_map(|folder| durable::files(folder)));
         read.extend(setup.feed.as_ref().and_then(|feed| feed.path()).map(Path::to_owned));
-        refuse_overwriting(read.iter(), [&self.path, &self.stats, &self.report].into_iter().flatten())
+        let rows = match &self.path {
+            Some(whole) if self.is_sharded && !is_written_through(whole) => {
+                touched_parts(whole, setup.cluster.process_count() as u32)
+            }
+            path => Vec::from_iter(path.clone()),
+        };
+        refuse_overwriting(read.iter(), rows.iter().chain(&self.stats).chain(&self.report))
+    }
+
+    /// The memory that writing takes, beyond that of plain rows.
+    fn memory(&self) -> u64 {
+        let Some(path) = &self.path else { return 0 };
+        let packing = Compression::split_name(path).0.map_or(0, Compression::writing_memory);
+        packing + if RowFormat::of(Some(path), true) == RowFormat::Parquet { 32 << 20 } else { 0 }
     }
 
     fn refuse_for_changes(&self) -> Result<()> {
@@ -118,7 +131,8 @@ pub(crate) fn write(setup: &Setup, question: &Question, output: &Output) -> Resu
         stream::check(&setup, question)?;
         output.refuse_for_changes()?;
     }
-    let plan = Plan::new(&setup, question)?;
+    let memory = question.memory.map(|budget| budget.setting_aside(output.memory()));
+    let plan = Plan::new(&setup, &Question { memory, ..question.clone() })?;
     let (output, sink) = (output.clone(), output.sink(plan.setup.cluster.threads));
     plan.execute(move |mesh, plan| Writing { plan, output: &output, sink: &sink }.run(mesh))
 }
@@ -164,7 +178,7 @@ impl Writing<'_> {
         let started = Instant::now();
         let rows = result.table.named(mesh, &names);
         self.sink.write(mesh, &mut destination, self.plan.question.problem.columns(), "", rows)?;
-        commit(mesh, destination)?;
+        self.sink.commit(mesh, destination)?;
         stats.seconds.write = started.elapsed().as_secs_f64();
         Ok(Outcome { summary: result.summary, stats, notes, sizes: result.sizes })
     }
@@ -192,7 +206,7 @@ impl Writing<'_> {
         if is_final {
             self.write_rows(mesh, &mut stream, &mut destination, "")?;
         }
-        commit(mesh, destination)?;
+        self.sink.commit(mesh, destination)?;
         let (vertices, edges) = stream.session.size(mesh);
         let summary = format!(
             "{} later, {} and {}",

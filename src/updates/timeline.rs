@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use crate::cluster::Cluster;
-use crate::common::{Event, Progress, counted};
+use crate::common::{Event, Progress, counted, start_thread};
 use crate::input::{Facts, Input, Needs, Time, TimedEdge, TimedLines, load};
 use crate::{Error, Result};
 
@@ -31,8 +31,7 @@ impl Reader {
         let progress = progress.clone();
         let read =
             move || Cluster::threads(1).execute(move |mesh| Ok(load(mesh, &input, needs, &progress)?.facts));
-        let thread = std::thread::Builder::new().spawn(read).map_err(|cause| Error::no_threads(&cause))?;
-        Ok(Self { lines, thread })
+        Ok(Self { lines, thread: start_thread(read)? })
     }
 }
 

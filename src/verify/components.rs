@@ -101,7 +101,7 @@ pub(super) fn shown(labels: &[u32], view: View) -> Vec<Row> {
         sizes[label as usize] += 1;
     }
     let mut kept: Vec<u32> = (0..labels.len() as u32).collect();
-    kept.retain(|&label| u64::from(sizes[label as usize]) >= view.min_size.unwrap_or(1).max(1));
+    kept.retain(|&label| sizes[label as usize] >= view.min_size.unwrap_or(1).max(1));
     kept.sort_by_key(|&label| Reverse(sizes[label as usize]));
     if view.largest {
         kept.truncate(1);

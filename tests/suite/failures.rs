@@ -130,7 +130,11 @@ fn when_one_dies_the_others_end_idle_or_busy() {
         }
         all[victim].kill().unwrap();
         for (index, child) in all.into_iter().enumerate() {
-            if index == victim { drop(Outcome::of(child)) } else { fails_in_one_line(child, 1, &["lost"]) }
+            if index == victim {
+                drop(Outcome::of(child))
+            } else {
+                fails_in_one_line(child, 1, &[&format!("lost process {victim}")])
+            }
         }
     }
 }
@@ -153,9 +157,10 @@ fn a_frozen_process_is_noticed_and_an_idle_one_is_not() {
     input.write_all(b"commit\n").unwrap();
     read_through(&mut BufReader::new(first.stdout.as_mut().unwrap()), "commit\t1");
     signal(frozen.id(), "STOP");
-    let said = [first, last].map(|child| Outcome::of(child).fails(1, &["lost"]).stderr).concat();
+    for child in [first, last] {
+        fails_in_one_line(child, 1, &["lost process 1", "--peer-timeout"]);
+    }
     frozen.kill().and_then(|()| frozen.wait()).unwrap();
-    assert!(said.contains("process 1") && said.contains("--peer-timeout"), "{said}");
 }
 
 #[test]

@@ -17,6 +17,8 @@ mod oracle;
 mod output;
 mod processes;
 mod round_trips;
+#[cfg(unix)]
+mod safety;
 mod sandbox;
 mod scaling;
 mod scc;

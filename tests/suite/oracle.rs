@@ -189,7 +189,8 @@ pub fn block_members(edges: &[Edge]) -> Vec<Vec<Vertex>> {
     let adjacency = undirected(edges);
     let index: BTreeMap<&Vertex, usize> = adjacency.keys().zip(0..).collect();
     let names: Vec<&Vertex> = adjacency.keys().collect();
-    let rows: Vec<Vec<usize>> = adjacency.values().map(|row| row.iter().map(|other| index[other]).collect()).collect();
+    let rows: Vec<Vec<usize>> =
+        adjacency.values().map(|row| row.iter().map(|other| index[other]).collect()).collect();
     let mut parents: Vec<usize> = (0..rows.len()).collect();
     let mut depths = vec![None; rows.len()];
     for root in 0..rows.len() {
@@ -206,7 +207,8 @@ pub fn block_members(edges: &[Edge]) -> Vec<Vec<Vertex>> {
     // from its subtree reaches above its parent.
     let mut order: Vec<usize> = (0..rows.len()).filter(|&vertex| parents[vertex] != vertex).collect();
     order.sort_by_key(|&vertex| std::cmp::Reverse(depths[vertex]));
-    let mut reach: Vec<_> = rows.iter().map(|row| row.iter().map(|&other| depths[other]).min().flatten()).collect();
+    let mut reach: Vec<_> =
+        rows.iter().map(|row| row.iter().map(|&other| depths[other]).min().flatten()).collect();
     let mut members = vec![Vec::new(); rows.len()];
     let mut blocks = Vec::new();
     for vertex in order {

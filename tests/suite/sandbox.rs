@@ -116,6 +116,19 @@ impl Sandbox {
         command
     }
 
+    /// Runs a shell script, in which `tidegraph` is the command.
+    pub fn shell(&self, script: &str) -> Outcome {
+        let mut command = Command::new("sh");
+        let script = format!("tidegraph() {{ \"$0\" \"$@\"; }}; {script}");
+        command.args(["-c", &script, env!("CARGO_BIN_EXE_tidegraph")]).current_dir(self.0.path());
+        command
+            .env_remove("RUST_BACKTRACE")
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        Outcome::of(command.spawn().unwrap())
+    }
+
     pub fn start(&self, line: &str) -> Child {
         self.command(line).spawn().unwrap()
     }

@@ -69,7 +69,8 @@ impl Stream {
             ("-w 3 --serial-threshold 400", &["spread_workers", "fetch_rounds"]),
             ("-n 2 --spawn --serial-threshold 900", &["shared_batches", "spread_workers", "fetch_rounds"]),
         ] {
-            let rows = self.sandbox.run(&format!("{command} g.txt --updates u.txt --stats s.json {workers}")).rows();
+            let rows =
+                self.sandbox.run(&format!("{command} g.txt --updates u.txt --stats s.json {workers}")).rows();
             assert!(rows == *printed.get_or_insert_with(|| rows.clone()), "{command} {workers}");
             let counts = &self.sandbox.json("s.json")["paths"];
             for path in paths {
@@ -157,7 +158,8 @@ fn a_batch_whose_repairs_reach_too_far_is_solved_afresh() {
     let mut edges = graphs::rings(500);
     edges.push((1500.into(), 0.into(), 1.0));
     let link = |at: u64| format!("{} {}", 3 * at + 2, 3 * at + 3);
-    let cuts = (200..260).map(|at| format!("- {}\n- {}\n+ {} 1\n+ {} 1\n", link(at), link(499), link(at), link(499)));
+    let cuts = (200..260)
+        .map(|at| format!("- {}\n- {}\n+ {} 1\n+ {} 1\n", link(at), link(499), link(at), link(499)));
     let hub = (1..1500).map(|at| format!("+ 0 {at} 0.5\n+ {at} 1 {at}\n- 0 {at}\n- {at} 1\n"));
     let restored = edges.iter().map(|(a, b, _)| format!("+ {a} {b} 1\n"));
     let sandbox = Sandbox::with_graph(graphs::as_text(&edges))

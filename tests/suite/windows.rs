@@ -31,7 +31,8 @@ fn components(edges: &[Edge]) -> String {
 #[test]
 fn a_window_holds_an_edge_while_any_of_its_lines_is_inside() {
     let mut random = fastrand::Rng::with_seed(4);
-    let lines: Vec<_> = graphs::random(12, 150, 3, 4).into_iter().map(|edge| (edge, random.u64(1_000..1_100))).collect();
+    let lines: Vec<_> =
+        graphs::random(12, 150, 3, 4).into_iter().map(|edge| (edge, random.u64(1_000..1_100))).collect();
     let sandbox = Sandbox::with_graph(as_text(&lines));
     for shape @ [span, step] in [[9, 4], [3, 7]] {
         let flags = format!("--window {span} --step {step} --time-column 4 -w 3");
@@ -50,7 +51,8 @@ fn a_long_file_is_read_twice_and_its_lateness_is_measured() {
     let timed = |(edge, at): (Edge, u64)| (edge, at / 10 + random.u64(..300));
     let lines: Vec<_> = graphs::random(4000, 20_000, 0, 5).into_iter().zip(0..).map(timed).collect();
     let sandbox = Sandbox::with_graph(as_text(&lines));
-    let printed = sandbox.run("cc g.txt --window 150 --step 110 --time-column 4 --stats s.json -n 2 --spawn").rows();
+    let printed =
+        sandbox.run("cc g.txt --window 150 --step 110 --time-column 4 --stats s.json -n 2 --spawn").rows();
     check(&printed, &lines, [150, 110], components);
     assert_eq!(sandbox.json("s.json")["edges"], 20_000);
 }
@@ -75,9 +77,14 @@ fn a_pipe_gets_each_batch_once_a_later_time_has_closed_it() {
 
 #[test]
 fn times_may_be_dates() {
-    let sandbox = Sandbox::with_graph("when,a,b\n2024-03-03,3,4\n2024-03-01 12:00:00,1,2\n2024-03-02T14:00:00+01:00,2,3\n")
-        .with("bad.txt", "1 2 soon\n");
-    assert_eq!(sandbox.run("cc g.txt --window 1d --step 24h --time-column when --final").brief(), "2|2 3|2 4|2");
+    let sandbox = Sandbox::with_graph(
+        "when,a,b\n2024-03-03,3,4\n2024-03-01 12:00:00,1,2\n2024-03-02T14:00:00+01:00,2,3\n",
+    )
+    .with("bad.txt", "1 2 soon\n");
+    assert_eq!(
+        sandbox.run("cc g.txt --window 1d --step 24h --time-column when --final").brief(),
+        "2|2 3|2 4|2"
+    );
     sandbox.run("cc bad.txt --window 1 --step 1 --time-column 3").refuses(&["bad.txt, line 1", "soon"]);
 }
 

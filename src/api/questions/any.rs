@@ -47,7 +47,7 @@ impl Question {
     /// Keeps the whole run within so many bytes, on one thread. Connected components then store no edges, and
     /// strong ones leave them on disk unless they surely fit. Other questions are refused.
     pub fn within_memory(self, bytes: u64) -> Self {
-        Self { memory: Some(Budget(bytes)), ..self }
+        Self { memory: Some(Budget::new(bytes)), ..self }
     }
 
     /// The folder for edges on disk, in place of the system's.

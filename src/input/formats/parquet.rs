@@ -18,6 +18,8 @@ use crate::input::text::{self, Hints, NO_WEIGHT, Role, Row, end_columns, weight_
 use crate::{Error, Result};
 
 const ROWS: usize = 8192;
+/// What reading takes, with pages and dictionaries of the usual megabyte.
+pub(in crate::input) const MEMORY: u64 = 12 << 20;
 
 #[derive(Debug)]
 enum Value {

@@ -33,7 +33,7 @@ pub(crate) struct Comparison {
 impl Comparison {
     /// `on_trial` is told what is about to run.
     pub fn run(&self, on_trial: impl Fn(&str)) -> Result<Vec<Line>> {
-        if self.files.iter().any(|path| !path.is_file()) {
+        if self.files.iter().any(|path| !crate::files::is_regular(path)) {
             return Err(Error::input("compare reads the graph once for each run; give files, not a pipe"));
         }
         refuse_overwriting(self.files.iter(), self.report.iter())?;

@@ -82,10 +82,10 @@ impl Trial<'_> {
         let started = Instant::now();
         let mut child = command.spawn()?;
         let (mut stderr, (sender, printed)) = (child.stderr.take().expect("piped"), mpsc::channel());
-        std::thread::spawn(move || {
+        std::thread::Builder::new().spawn(move || {
             let mut text = String::new();
             sender.send(stderr.read_to_string(&mut text).map(|_| text))
-        });
+        })?;
         let Ok(printed) = printed.recv_timeout(self.limit) else {
             child.kill().and_then(|()| child.wait())?;
             return Err(Stop::OutOfTime);

@@ -160,10 +160,7 @@ impl Target {
     }
 
     fn beside(&self, ending: &str) -> Option<PathBuf> {
-        let path = self
-            .path
-            .as_deref()
-            .filter(|path| path.is_file() || !path.exists() && !crate::input::is_stdin(path))?;
+        let path = self.path.as_deref().filter(|path| !crate::files::is_written_through(path))?;
         let inner = crate::files::Compression::split_name(path).1;
         Some(if ending == numbered::NAMES {
             inner.with_added_extension(ending)

@@ -123,9 +123,9 @@ impl LiveBlocks {
         }
         let mut tops = ends.map(Some);
         while tops != [None; 2] {
-            for side in 0..2 {
-                tops[side] = tops[side].and_then(|top| self.forest.above(top));
-                let Some(top) = tops[side] else { continue };
+            for (side, top) in tops.iter_mut().enumerate() {
+                *top = top.and_then(|top| self.forest.above(top));
+                let Some(top) = *top else { continue };
                 if let Some(steps) = self.climbs[1 - side].number_of(top) {
                     let below =
                         self.climbs[side].slots.iter().chain(&self.climbs[1 - side].slots[..steps as usize]);

@@ -43,7 +43,7 @@ impl Circles {
     fn split_off(&mut self, slots: &[Slot]) {
         if self.used as usize > 2 * self.items.len() {
             let mut renamed = vec![u32::MAX; self.used as usize];
-            let mut old = std::mem::replace(self, Self::default());
+            let mut old = std::mem::take(self);
             for slot in (0..old.items.len() as u32).map(Slot) {
                 let item = &mut renamed[old.of(slot) as usize];
                 if *item == u32::MAX {
