@@ -240,6 +240,9 @@ impl Collector {
 
     #[inline(never)]
     fn flush(&mut self) {
+        if self.pending.is_empty() {
+            return;
+        }
         if self.census.is_none() {
             self.intern();
         }
@@ -304,9 +307,6 @@ impl Collector {
         let fits = |names: u64, cost: u64| cost + budget.extra(names, edges) <= budget.usable();
         self.batch.clear();
         if let Interner::Direct { seen, bound } = &mut self.kept.interner {
-            if self.pending.is_empty() {
-                return;
-            }
             let ends = self.pending.as_flattened();
             // No less than the largest id, and quicker to find. If it is below `bound`, it will do.
             let all_bits = ends.iter().fold(0, |bits, end| bits | end);

@@ -171,7 +171,9 @@ fn a_batch_whose_repairs_reach_too_far_is_solved_afresh() {
         for workers in ["-w 2", "-n 2 --spawn --serial-threshold 500"] {
             let line = format!("{command} g.txt --updates u.txt --final --verify --stats s.json {workers}");
             assert!(sandbox.run(&line).rows() == fresh, "{line}");
-            assert_eq!(sandbox.json("s.json")["paths"]["solved_afresh"], 1, "{line}");
+            // A coloring settles each vertex once, however many changes reach it.
+            let expected = u64::from(command != "color");
+            assert_eq!(sandbox.json("s.json")["paths"]["solved_afresh"], expected, "{line}");
         }
     }
 }

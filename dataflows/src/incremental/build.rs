@@ -143,7 +143,7 @@ fn sort_by_home(
     let has_weights = edges.weights.is_some();
     // The iterator is a chain of flattened ones, which `for` would run more slowly.
     edges.into_weighted().for_each(|(ends, weight)| {
-        let [[home, a], [_, b]] = ends.map(place);
+        let ([home, a], [_, b]) = (place(ends[0]), place(ends[1]));
         if a == b {
             return loops.push((WorkerIndex(home), a));
         }

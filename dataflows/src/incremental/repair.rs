@@ -80,22 +80,21 @@ impl<R: Repair> Repairing<R> {
         if self.need == Need::Solve {
             return;
         }
-        // A batch that is hopeless shows it in its first sixteenth. One that is nearly through may go on past half
-        // of what solving costs, so that only a late surprise makes it pay for both in full.
-        if self.spent > self.afresh / 16 && done >= 16 {
-            let rest = self.spent as f64 / done as f64 * (self.steps - done) as f64;
-            if rest > self.afresh as f64 {
+        // A batch that is hopeless shows it in its first sixteenth. What is spent is spent, so one that is nearly
+        // through goes on, and only a late surprise makes it pay for both in full.
+        if self.spent > self.afresh / 16 && done >= 16 || self.spent > self.afresh {
+            let rest = self.spent as f64 / done.max(1) as f64 * (self.steps - done) as f64;
+            if rest > self.afresh as f64 || self.spent > self.afresh * 3 / 2 {
                 self.need = Need::Solve;
                 return;
             }
         }
-        let allowed = (self.afresh / 2 - self.spent).max(self.afresh / 16);
+        let allowed = self.afresh / 2;
         site.work = allowed;
-        let outcome = repair(&mut self.problem, site);
-        self.spent += allowed - site.work;
-        if outcome.is_err() || self.spent > self.afresh {
+        if repair(&mut self.problem, site).is_err() {
             self.need = Need::Solve;
         }
+        self.spent += allowed - site.work;
     }
 
     fn named(&self, graph: &LiveGraph, row: &Row<Slot>) -> Row {

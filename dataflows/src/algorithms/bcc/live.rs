@@ -206,7 +206,7 @@ impl LiveBlocks {
         seen.clear(site.graph.capacity());
         let [first, second] = ends.map(|end| seen.number(end));
         let mut edges: Vec<[u32; 2]> =
-            self.seen_edges.iter().map(|ends| ends.map(|end| seen.number(end))).collect();
+            self.seen_edges.iter().map(|&[from, to]| [seen.number(from), seen.number(to)]).collect();
         let beyond = seen.slots.len() as u32;
         let as_seen = blocks_of(seen.slots.len(), &edges, Some(first));
         let above = |&number: &u32| as_seen.heads.get(as_seen.of[number as usize] as usize).copied();

@@ -32,7 +32,7 @@ pub(super) struct Components {
 }
 
 impl Repair for Components {
-    const COST: Cost = Cost { per_vertex: 6, per_edge: 1 };
+    const COST: Cost = Cost { per_vertex: 24, per_edge: 2 };
 
     fn shape(&self) -> Shape {
         Shape::Vertices(2)

@@ -107,7 +107,7 @@ pub(super) struct Forest {
 }
 
 impl Repair for Forest {
-    const COST: Cost = Cost { per_vertex: 40, per_edge: 8 };
+    const COST: Cost = Cost { per_vertex: 20, per_edge: 6 };
 
     fn shape(&self) -> Shape {
         Shape::Weighted
