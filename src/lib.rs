@@ -36,7 +36,9 @@ mod verify;
 pub use api::{Answer, Block, Changes, Columns, Graph, Live, LoadedGraph, TreeNode, Values};
 pub use cluster::Cluster;
 pub use common::{Cancel, Error, ErrorKind, Event, Result};
-pub use input::{Column, DecimalMark, Delimiter, Encoding, Format, Names};
+pub use input::{
+    Column, DateOrder, DecimalMark, Delimiter, Encoding, Format, Ids, MarkedRows, Missing, Names,
+};
 pub use output::View;
 pub use problems::Question;
 pub use report::{Audit, Seconds, Stats};
@@ -45,7 +47,7 @@ pub use tidegraph_dataflows::incremental::{Paths, Update};
 pub use tidegraph_dataflows::{Vertex, pregel, tree};
 pub use tools::convert::{Converted, Info};
 pub use tools::synthetic::{Kind, Synthetic};
-pub use updates::{Lateness, Span, Window};
+pub use updates::{Lateness, Span, TimeUnit, Window};
 
 /// Connected components.
 pub mod cc {

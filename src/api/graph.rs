@@ -7,7 +7,8 @@ use crate::input::{Input, Needs, Shares, load};
 use crate::run::Setup;
 use crate::updates::Feed;
 use crate::{
-    Cancel, Cluster, Column, DecimalMark, Delimiter, Encoding, Error, Event, Format, Result, Vertex, Window,
+    Cancel, Cluster, Column, DecimalMark, Delimiter, Encoding, Error, Event, Format, Ids, MarkedRows,
+    Missing, Result, Vertex, Window,
 };
 
 /// Where a graph comes from, how to read it, and which workers work on it.
@@ -242,6 +243,21 @@ impl Graph {
     /// Says what stands before a weight's fraction, which is otherwise guessed.
     pub fn decimal_mark(self, mark: DecimalMark) -> Self {
         self.reading(|input| input.hints.decimal_mark = Some(mark))
+    }
+
+    /// Says what to do with a row that lacks an end, or has a mark such as `NA` for it.
+    pub fn missing(self, missing: Missing) -> Self {
+        self.reading(|input| input.hints.missing = Some(missing))
+    }
+
+    /// Says how ids that spell numbers are read.
+    pub fn ids(self, ids: Ids) -> Self {
+        self.reading(|input| input.hints.ids = ids)
+    }
+
+    /// Says what a row that begins with `#` or `%` is, which is otherwise guessed.
+    pub fn marked_rows(self, rows: MarkedRows) -> Self {
+        self.reading(|input| input.hints.marked_rows = Some(rows))
     }
 
     /// Says how the text is encoded, which is otherwise guessed.

@@ -22,6 +22,7 @@ impl Graph {
         self.refuse_resuming()?;
         let format = format.or_else(|| Format::by_name(output.path.as_ref()?)).unwrap_or(Format::EdgeList);
         let target = Target { path: output.path.clone(), format, guard_formulas: !output.is_unguarded };
+        target.check()?;
         refuse_overwriting(self.0.input.files().iter(), output.path.iter().chain(&target.companions()))?;
         let setup = self.0.begin();
         setup.cluster.clone().execute(move |mesh| {

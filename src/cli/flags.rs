@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::{Column, DecimalMark, Delimiter, Encoding, Format, Graph};
+use crate::{Column, DecimalMark, Delimiter, Encoding, Format, Graph, Ids, MarkedRows, Missing};
 
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
@@ -45,6 +45,15 @@ pub(super) struct InputFlags {
     /// The text encoding, such as utf-8, utf-16le or windows-1252 [default: guessed]
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
+    /// What to do with a row whose end is empty, or is a mark such as NA or NULL [default: stop, where the other ids show that it is no name]
+    #[arg(long, value_name = "RULE")]
+    missing: Option<Missing>,
+    /// How to read ids that spell numbers [default: auto]
+    #[arg(long, value_name = "RULE")]
+    ids: Option<Ids>,
+    /// What a row that begins with # or % is [default: guessed]
+    #[arg(long, value_name = "KIND")]
+    marked_rows: Option<MarkedRows>,
 }
 
 fn columns(text: &str) -> Result<([Column; 2], Option<Column>), String> {
@@ -79,6 +88,9 @@ impl InputFlags {
             .with(self.delimiter, Graph::delimiter)
             .with(self.decimal_mark, Graph::decimal_mark)
             .with(self.encoding, Graph::encoding)
+            .with(self.missing, Graph::missing)
+            .with(self.ids, Graph::ids)
+            .with(self.marked_rows, Graph::marked_rows)
             .0
     }
 }

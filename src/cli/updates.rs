@@ -6,7 +6,7 @@ use clap::{ArgGroup, Args};
 
 use super::flags::{Building, InputFlags};
 use crate::input::Size;
-use crate::{Column, Graph, Lateness, Span, Window};
+use crate::{Column, DateOrder, Graph, Lateness, Span, TimeUnit, Window};
 
 #[derive(Args)]
 #[command(next_help_heading = "Updates", group = ArgGroup::new("changes").multiple(true))]
@@ -29,6 +29,12 @@ pub(super) struct LiveFlags {
     /// The column of the times, by header name or by position from 1
     #[arg(long, value_name = "COLUMN", requires = "window")]
     pub time_column: Option<Column>,
+    /// The unit of times that are numbers [default: guessed from their size, if a span has a suffix]
+    #[arg(long, value_name = "UNIT", requires = "window")]
+    pub time_unit: Option<TimeUnit>,
+    /// Whether the day or the month comes first in a date such as 03/04/2024 [default: as the first rows show]
+    #[arg(long, value_name = "ORDER", requires = "window")]
+    pub date_order: Option<DateOrder>,
     /// How far a line's time may lie behind an earlier line's: 0, a span, or all [default: measured; in a pipe, 0]
     #[arg(long, value_name = "SPAN", requires = "window")]
     pub lateness: Option<Lateness>,
@@ -52,6 +58,12 @@ impl LiveFlags {
 
     fn window(&self) -> Option<Window> {
         let window = Window::new(self.window?, self.step?, self.time_column.clone()?);
-        Some(Building(window).with(self.lateness, Window::lateness).0)
+        Some(
+            Building(window)
+                .with(self.lateness, Window::lateness)
+                .with(self.time_unit, Window::time_unit)
+                .with(self.date_order, Window::date_order)
+                .0,
+        )
     }
 }

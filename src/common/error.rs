@@ -60,6 +60,15 @@ impl Error {
         ))
     }
 
+    /// Speaks of `shown` where it spoke of `hidden`.
+    pub(crate) fn renaming(self, hidden: Option<&std::path::Path>, shown: &std::path::Path) -> Self {
+        let Some(hidden) = hidden else { return self };
+        Self {
+            message: self.message.replace(&hidden.display().to_string(), &shown.display().to_string()),
+            ..self
+        }
+    }
+
     pub(crate) fn at_line(file: impl Display, line: u64, cause: impl Display) -> Self {
         Self::input(format!("{file}, line {line}: {cause}"))
     }

@@ -20,7 +20,7 @@ use crate::common::from_leader;
 use crate::files::Damage;
 use crate::files::remove_leftovers;
 use crate::input::text::Delimiter;
-use crate::input::{Loaded, Needs};
+use crate::input::{IdRules, Loaded, Needs};
 use crate::{Error, Result};
 
 const SNAPSHOT: &str = "graph.snapshot";
@@ -38,6 +38,9 @@ pub(crate) struct Settings {
     pub undirected: bool,
     /// The byte between the cells of the graph's rows, which updates may use too.
     pub delimiter: Option<u8>,
+    /// How update lines name vertices.
+    #[serde(default)]
+    pub id_rules: IdRules,
 }
 
 impl Settings {
@@ -62,6 +65,8 @@ impl Settings {
             Err(format!("it was made with {}", min_weight.as_deref().unwrap_or("no --min-weight")))
         } else if asked.undirected && !self.undirected {
             Err("it was made without --undirected".to_owned())
+        } else if asked.id_rules.missing.is_some_and(|missing| Some(missing) != self.id_rules.missing) {
+            Err("it was made with another rule for --missing".to_owned())
         } else {
             Ok(())
         }

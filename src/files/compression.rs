@@ -1,7 +1,9 @@
 //! gzip, zstd, xz and bzip2. Each may hold several members end to end.
 
-use std::io::{self, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
+
+use flate2::bufread::GzDecoder;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Compression {
@@ -71,7 +73,9 @@ impl Compression {
     /// A member that needs more memory than `limit` is an error.
     pub fn reader(self, compressed: impl Read + 'static, limit: Option<u64>) -> io::Result<Box<dyn Read>> {
         Ok(match self {
-            Self::Gzip => Box::new(flate2::read::MultiGzDecoder::new(compressed)),
+            Self::Gzip => {
+                Box::new(GzipMembers(Some(GzDecoder::new(BufReader::with_capacity(1 << 16, compressed)))))
+            }
             Self::Zstd => {
                 let mut decoder = zstd::Decoder::new(compressed)?;
                 // Up to what `zstd --long=31` writes.
@@ -109,6 +113,28 @@ impl Compression {
             }
         }
         Ok(())
+    }
+}
+
+/// Members end to end, and after them perhaps the zeros that fill a tape's last block.
+struct GzipMembers<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for GzipMembers<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let read = member.read(buffer)?;
+            if read > 0 || buffer.is_empty() {
+                return Ok(read);
+            }
+            let mut rest = self.0.take().expect("matched above").into_inner();
+            while let zeros @ 1.. = rest.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+                rest.consume(zeros);
+            }
+            if !rest.fill_buf()?.is_empty() {
+                self.0 = Some(GzDecoder::new(rest));
+            }
+        }
+        Ok(0)
     }
 }
 

@@ -14,4 +14,4 @@ pub(crate) use descriptor::{descriptor_of, is_regular};
 pub(crate) use destination::{Destination, is_written_through, refuse_overwriting, sync_folder_of};
 pub(crate) use frame::{Damage, Frame, Frames, HEAD, head};
 pub(crate) use parts::{SetAside, touched_parts};
-pub(crate) use unfinished::{abandon, remove_leftovers, remove_unfinished_files};
+pub(crate) use unfinished::{ScratchFolder, abandon, remove_leftovers, remove_unfinished_files};

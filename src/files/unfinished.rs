@@ -19,7 +19,7 @@ pub(crate) fn remove_unfinished_files() {
     for _ in 0..500 {
         if let Ok(paths) = UNFINISHED.try_lock() {
             for path in paths.iter() {
-                let _ = std::fs::remove_file(path);
+                let _ = std::fs::remove_file(path).or_else(|_| std::fs::remove_dir_all(path));
             }
             return std::mem::forget(paths);
         }
@@ -42,5 +42,27 @@ pub(crate) fn remove_leftovers(folder: &Path) {
         if !is_own && name.as_encoded_bytes().starts_with(PREFIX.as_bytes()) {
             let _ = std::fs::remove_file(entry.path());
         }
+    }
+}
+
+/// A temporary folder that goes when it is dropped, or when the process is told to end.
+pub(crate) struct ScratchFolder(tempfile::TempDir);
+
+impl ScratchFolder {
+    pub fn new() -> std::io::Result<Self> {
+        let mut unfinished = unfinished();
+        let folder = tempfile::Builder::new().prefix("tidegraph-").tempdir()?;
+        unfinished.push(folder.path().to_owned());
+        Ok(Self(folder))
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+}
+
+impl Drop for ScratchFolder {
+    fn drop(&mut self) {
+        unfinished().retain(|path| path != self.0.path());
     }
 }

@@ -53,6 +53,8 @@ pub(crate) struct Collector {
     census: Option<Census>,
     failure: Option<Error>,
     kept: Collected,
+    /// Whether any weight was other than 1.
+    pub(super) saw_weights: bool,
     /// Edges with a time, on their way to a window. They are not in the graph until it reaches them.
     pub(super) timed: Vec<TimedEdge>,
 }
@@ -91,6 +93,7 @@ impl Collector {
             decoder_memory: 0,
             census: None,
             failure: None,
+            saw_weights: false,
             timed: Vec::new(),
             kept: Collected {
                 interner: Interner::direct(),
@@ -121,6 +124,7 @@ impl Collector {
         if weight < self.min_weight {
             self.edge(Token::Integer(source), Token::Integer(target), weight);
         } else {
+            self.saw_weights |= weight != 1.0;
             self.kept.edges += 1;
             self.push([source, target], weight);
         }
@@ -128,6 +132,7 @@ impl Collector {
 
     #[inline(never)]
     pub fn edge(&mut self, source: Token, target: Token, weight: f64) {
+        self.saw_weights |= weight != 1.0;
         if weight < self.min_weight {
             self.light += 1;
             self.vertex(source);
@@ -138,11 +143,18 @@ impl Collector {
         }
     }
 
-    pub fn timed_edge(&mut self, [source, target]: [Token; 2], weight: f64, time: Time, place: u64) {
+    pub fn timed_edge(
+        &mut self,
+        [source, target]: [Token; 2],
+        weight: f64,
+        (time, is_date): (Time, bool),
+        place: u64,
+    ) {
+        self.saw_weights |= weight != 1.0;
         self.kept.edges += 1;
-        self.timed.push(TimedEdge { time, ends: [source.into(), target.into()], weight, place });
+        self.timed.push(TimedEdge { time, is_date, ends: [source.into(), target.into()], weight, place });
         if self.mirrored {
-            self.timed.push(TimedEdge { time, ends: [target.into(), source.into()], weight, place });
+            self.timed.push(TimedEdge { time, is_date, ends: [target.into(), source.into()], weight, place });
         }
     }
 
@@ -192,7 +204,11 @@ impl Collector {
     ) {
         self.batch.clear();
         if self.needs.weights || self.min_weight.is_finite() {
-            for (&ends, weight) in ends.iter().zip(weights).filter(|&(_, weight)| weight >= self.min_weight) {
+            for (&ends, weight) in ends.iter().zip(weights) {
+                self.saw_weights |= weight != 1.0;
+                if weight < self.min_weight {
+                    continue;
+                }
                 self.batch.push(ends);
                 if self.needs.weights {
                     self.pending_weights.push(weight);
@@ -333,13 +349,13 @@ impl Collector {
         let Interner::Hashed(names) = &mut self.kept.interner else { unreachable!("switched above") };
         self.batch.resize(self.pending.len(), [VACANT; 2]);
         // Texts go first: the ends that they leave vacant are the integers.
-        names.texts(&mut self.pending_texts, self.batch.as_flattened_mut());
+        names.add_texts(&mut self.pending_texts, self.batch.as_flattened_mut());
         names.integers(self.pending.as_flattened(), self.batch.as_flattened_mut());
         if !fits(names.count() as u64, names.cost())
             || self.needs.budget.is_some() && names.count() as u64 > MOST_VERTICES
         {
             let census = self.census.insert(Census::default());
-            for name in names.names() {
+            for (name, _) in names.names() {
                 census.add(name);
             }
         }

@@ -3,10 +3,11 @@
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::files::{name_of, open};
 use super::text::Fault;
+use super::{archives, encodings};
 use crate::files::Compression;
 use crate::{Error, Result};
 
@@ -26,7 +27,10 @@ pub(super) fn open_within(
         let mut head = Vec::new();
         // No signature begins with a line of text, and a pipe may have no more to say yet.
         let is_line = |head: &[u8]| matches!(head, [text @ .., b'\n'] if text.iter().all(|&byte| matches!(byte, b' '..=b'~' | b'\t' | b'\r')));
-        while head.len() < 64 && !is_line(&head) && reader.by_ref().take(1).read_to_end(&mut head)? == 1 {}
+        while head.len() < archives::SIGNATURE
+            && !is_line(&head)
+            && reader.by_ref().take(1).read_to_end(&mut head)? == 1
+        {}
         Ok((Box::new(Cursor::new(head.clone()).chain(reader)), head))
     }
     let unreadable = |cause| Error::reading(name_of(path), &cause);
@@ -114,7 +118,7 @@ impl TextReader {
             if more && std::str::from_utf8(&self.bytes).is_err() {
                 more = self.fill()?;
             }
-            self.choose(likelier_encoding(&self.bytes));
+            self.choose(encodings::guess(&self.bytes));
         }
         let mut ascii = UTF_8.new_decoder_without_bom_handling();
         let decoder = self.decoder.as_mut().unwrap_or(&mut ascii);
@@ -146,15 +150,4 @@ impl TextReader {
             encoding.new_decoder_without_bom_handling()
         });
     }
-}
-
-/// Windows-1252 is hardly ever valid UTF-8 by chance, so text with good UTF-8 in it is damaged UTF-8.
-fn likelier_encoding(bytes: &[u8]) -> &'static Encoding {
-    let mut valid = 0;
-    let mut invalid = 0;
-    for chunk in bytes.utf8_chunks() {
-        valid += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
-        invalid += usize::from(!chunk.invalid().is_empty());
-    }
-    if valid >= invalid { UTF_8 } else { WINDOWS_1252 }
 }

@@ -31,12 +31,40 @@ pub enum Format {
     Parquet,
     /// tidegraph's own binary form
     Tide,
+    /// A line for each vertex, with the vertices that it points to
+    #[value(name = "adjlist")]
+    AdjacencyList,
+    /// A square of numbers, with or without labels
+    Matrix,
+    /// Cytoscape's simple interaction format
+    Sif,
+    /// Graphviz
+    #[value(alias = "gv")]
+    Dot,
+    /// GraphML
+    #[value(name = "graphml")]
+    GraphMl,
+    /// GML
+    Gml,
+    /// GEXF
+    Gexf,
+    /// Node-link JSON
+    #[value(name = "json", alias = "node-link")]
+    NodeLink,
+    /// A JSON object or array for each edge, one on each line
+    #[value(name = "jsonl", alias = "ndjson")]
+    JsonLines,
 }
 
 impl Format {
     /// As `--format` spells it.
     pub(crate) fn name(self) -> String {
         clap::ValueEnum::to_possible_value(&self).expect("none is hidden").get_name().to_owned()
+    }
+
+    /// Whether its lines mean nothing by themselves.
+    pub(crate) fn is_document(self) -> bool {
+        matches!(self, Self::Dot | Self::GraphMl | Self::Gml | Self::Gexf | Self::NodeLink)
     }
 
     /// The format that a file's name suggests.
@@ -51,6 +79,13 @@ impl Format {
             "net" | "paj" => Self::Pajek,
             "parquet" | "pq" => Self::Parquet,
             "tide" => Self::Tide,
+            "adjlist" => Self::AdjacencyList,
+            "sif" => Self::Sif,
+            "dot" | "gv" => Self::Dot,
+            "graphml" => Self::GraphMl,
+            "gml" => Self::Gml,
+            "gexf" => Self::Gexf,
+            "json" => Self::NodeLink,
             "konect" => Self::Konect,
             _ if inner.file_name()?.as_encoded_bytes().starts_with(b"out.") => Self::Konect,
             _ => return None,

@@ -8,13 +8,14 @@ use std::sync::Arc;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh, VertexId};
 
 use super::collect::{Collected, Collector};
+use super::ids::floats;
 use super::ids::numbering::{self, Renumbering};
 use super::parser::Parser;
 use super::plan::{Access, Source, plan};
 use super::ranges::{self, Stop};
 use super::spill::Spill;
 use super::text::Delimiter;
-use super::{Format, Input, Names, Needs, streams, tide};
+use super::{Format, Ids, Input, Names, Needs, streams, tide};
 use crate::common::Progress;
 use crate::common::{agree, excerpt};
 use crate::{Error, Result};
@@ -75,8 +76,10 @@ pub(super) fn read(
 ) -> Result<(Collected, Option<Names>, Facts)> {
     let mut input = input.clone();
     input.hints.weights = needs.weights || input.min_weight.is_some();
+    input.hints.thresholds.extend(input.min_weight);
     let input = &input;
-    let mut sources = plan(mesh, input)?;
+    let mut unpacked = Vec::new();
+    let mut sources = plan(mesh, input, &mut unpacked)?;
     let size = sources.iter().map(Source::text_size).fold(16 * input.edges.len() as u64, u64::saturating_add);
     let start = || {
         let spill = spill_to.map(Spill::create).transpose()?;
@@ -112,7 +115,12 @@ pub(super) fn read(
     }
     let mut facts = parser.conclude(mesh, &sources)?;
     progress.stage("numbering the vertices");
-    let collected = finish(mesh, parser.collector, &mut facts)?;
+    let mut collected = finish(mesh, parser.collector, &mut facts)?;
+    // Only a file of text can have respelled an integer.
+    let is_typed = facts.formats.iter().any(|format| matches!(format, Format::Tide | Format::Parquet));
+    if input.hints.ids == Ids::Auto && !is_typed && input.edges.is_empty() && input.vertices.is_empty() {
+        floats::merge(mesh, &mut collected, &mut facts)?;
+    }
     facts.undirected |= input.undirected;
     Ok((collected, names, facts))
 }
@@ -157,14 +165,23 @@ fn assemble(
     }
     let mut edges = EdgeList::new(names.layout(), renumbering.apply(collected.ends));
     let mut declared = Vec::new();
-    for &at in collected.declarations.iter().rev() {
-        declared.push(edges.ends.swap_remove(at)[0]);
-        if needs.weights {
-            collected.weights.swap_remove(at);
-        }
+    if !collected.declarations.is_empty() {
+        declared.extend(collected.declarations.iter().map(|&at| edges.ends[at][0]));
+        remove_at(&mut edges.ends, &collected.declarations);
+        remove_at(&mut collected.weights, &collected.declarations);
     }
     if needs.weights {
         edges = edges.with_weights(collected.weights);
     }
     Ok(Loaded { edges, names: Arc::new(names), declared, facts })
+}
+
+/// `positions` ascend.
+fn remove_at<T>(items: &mut Vec<T>, positions: &[usize]) {
+    let mut positions = positions.iter().copied().peekable();
+    let mut next = 0;
+    items.retain(|_| {
+        next += 1;
+        positions.next_if_eq(&(next - 1)).is_none()
+    });
 }

@@ -3,17 +3,23 @@
 //! Each worker parses its share of the input and numbers the names that it meets; the workers then agree on
 //! one numbering, in vertex order.
 
+mod archives;
 mod budget;
 mod collect;
+mod dates;
 mod decode;
+mod documents;
+mod encodings;
 mod files;
 mod fingerprint;
+mod folders;
 mod format;
 mod formats;
 mod ids;
 mod load;
 mod on_disk;
 mod parser;
+mod parts;
 mod plan;
 mod ranges;
 mod shares;
@@ -28,17 +34,20 @@ use std::sync::{Arc, mpsc};
 
 pub(crate) use budget::{Budget, Size};
 pub(crate) use collect::{Collector, Needs};
+pub use dates::DateOrder;
 pub(crate) use decode::TextReader;
 pub(crate) use files::{is_stdin, name_of};
 pub use format::Format;
 pub(crate) use formats::tide;
 pub use ids::Names;
+pub(crate) use ids::rules::IdRules;
+pub use ids::rules::{Ids, Missing};
 pub(crate) use ids::{Dictionary, Resolver};
 pub(crate) use load::{Facts, Loaded, load, load_from};
 pub(crate) use on_disk::OnDisk;
 pub(crate) use shares::Shares;
 pub use spelling::{Delimiter, Encoding};
-pub use text::{Column, DecimalMark};
+pub use text::{Column, DecimalMark, MarkedRows};
 use tidegraph_dataflows::Vertex;
 pub(crate) use time::{Time, TimedEdge, TimedLines};
 

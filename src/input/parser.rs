@@ -12,7 +12,7 @@ use super::formats::{parquet, tide};
 use super::plan::Source;
 use super::text::{Delimiter, Fault, Role, count_line_ends};
 use super::{Facts, Format, Input, TimedLines};
-use crate::common::{Progress, counted};
+use crate::common::Progress;
 use crate::{Error, Result};
 
 pub(super) struct Parser<'a> {
@@ -38,6 +38,7 @@ struct Findings {
     tallies: BTreeMap<usize, Tally>,
     notes: Vec<String>,
     delimiter: Option<Delimiter>,
+    saw_weights: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -161,49 +162,64 @@ impl<'a> Parser<'a> {
             tallies: std::mem::take(&mut self.tallies),
             notes: std::mem::take(&mut self.notes),
             delimiter: self.delimiter,
+            saw_weights: self.collector.saw_weights,
         };
+        let mut saw_weights = false;
         for findings in mesh.all_gather(own) {
             for (index, part) in findings.tallies {
                 tallies[index].merge(part);
             }
             facts.notes.extend(findings.notes);
+            saw_weights |= findings.saw_weights;
             facts.delimiter = facts.delimiter.or(findings.delimiter);
         }
+        let mut has_weights = false;
+        let mut last: Option<(&Source, Promise)> = None;
         for (source, tally) in sources.iter().zip(tallies) {
             let name = source.file.name();
-            tally.check().map_err(|cause| Error::input(format!("{name}: {cause}")))?;
+            let refusal = |cause: &str| Error::input(format!("{name}: {cause}"));
+            tally.check().map_err(|cause| refusal(&cause))?;
+            if tally.has_commented_rows && tally.has_marked_names && self.input.hints.marked_rows.is_none() {
+                return Err(refusal(
+                    "some names begin with # or %, and so do rows that were taken for comments; say --marked-rows data, or --marked-rows comments",
+                ));
+            }
             if let Some(promise) = tally.promise {
                 promise.declare(mesh, &mut self.collector);
+                has_weights |= promise.has_weights;
                 if source.file.role == Role::Edges {
                     facts.formats.insert(promise.format);
+                    if let Some((other, _)) = last.filter(|last| is_stray(source, promise, *last)) {
+                        return Err(refusal(&format!(
+                            "it is not a part of the same graph as {}; move it out of the folder, or name the files",
+                            other.file.name()
+                        )));
+                    }
+                    last = Some((source, promise));
                 }
             }
-            if tally.has_commented_names {
-                facts.notes.push(format!(
-                    "{name}: rows that begin with # or % are comments; put such a name in quotes to keep it"
-                ));
-            }
-            if tally.bad_lines > 0 {
-                facts.skipped_lines += tally.bad_lines;
-                let unit = if tally.promise.is_some_and(|promise| promise.format == Format::Parquet) {
-                    "row"
-                } else {
-                    "line"
-                };
-                let examples: String = tally
-                    .examples
-                    .iter()
-                    .map(|(line, cause)| format!("\n  {unit} {line}: {cause}"))
-                    .collect();
-                facts.notes.push(format!(
-                    "{name}: skipped {}{examples}",
-                    counted(tally.bad_lines, "bad line", "bad lines")
-                ));
-            }
+            facts.skipped_lines += tally.bad_lines;
+            facts.notes.extend(tally.notes().into_iter().map(|note| format!("{name}: {note}")));
+        }
+        if let Some((source, _)) = last.filter(|_| {
+            self.input.hints.needs_weights() && !has_weights && !saw_weights && self.input.edges.is_empty()
+        }) {
+            return Err(Error::input(format!(
+                "{}: a threshold needs weights, and this has none; drop it, or see --columns",
+                source.file.name()
+            )));
         }
         // What was lost comes before what was guessed.
         facts.notes.sort_by_cached_key(|note| (!note.contains('\n'), note.clone()));
         facts.notes.dedup();
         Ok(facts)
     }
+}
+
+/// Whether a file of a folder is of another format or another size than the part before it.
+fn is_stray(source: &Source, promise: Promise, (before, theirs): (&Source, Promise)) -> bool {
+    let is_table = |format| matches!(format, Format::EdgeList | Format::JsonLines);
+    let differs = promise.format != theirs.format && !(is_table(promise.format) && is_table(theirs.format))
+        || promise.vertices != theirs.vertices;
+    source.file.folder.is_some() && source.file.folder == before.file.folder && differs
 }

@@ -7,11 +7,12 @@ use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::pregel::Mesh;
 
 use super::decode::marked_encoding;
-use super::files::{Listed, list};
+use super::files::{Listed, list, list_unpacking};
 use super::formats::{self, Opening};
+use super::parts::find_models;
 use super::text::{self, Fault};
-use super::{Format, Input};
-use crate::files::Compression;
+use super::{Format, Input, archives, documents};
+use crate::files::{Compression, ScratchFolder};
 use crate::{Error, Result};
 
 /// How much of a file is read to work out its grammar.
@@ -50,9 +51,13 @@ impl Source {
     }
 }
 
-/// The input's files, the same on every worker. Takes two supersteps.
-pub(super) fn plan(mesh: &mut Mesh, input: &Input) -> Result<Vec<Source>> {
-    let listing = mesh.is_leader().then(|| list(input));
+/// The input's files, the same on every worker. Archives are `unpacked` on the leader. Takes two supersteps.
+pub(super) fn plan(mesh: &mut Mesh, input: &Input, unpacked: &mut Vec<ScratchFolder>) -> Result<Vec<Source>> {
+    let listing = mesh.is_leader().then(|| {
+        let mut files = list_unpacking(input, Some(unpacked))?;
+        find_models(&mut files, input);
+        Ok::<_, Error>(files)
+    });
     let files = mesh.all_reduce(listing, Option::or).expect("the leader's listing")?;
     let me = mesh.me().0 as usize;
     let workers = mesh.workers().len();
@@ -73,7 +78,7 @@ pub(super) fn inspect(file: &Listed, input: &Input) -> Result<(Access, u64)> {
     let (head, size) = read_head(file)?;
     let (encoding, mark) = marked_encoding(&head).unwrap_or((encoding_rs::UTF_8, 0));
     // Files under /proc and the like report no size.
-    if Compression::of(&head).is_some() || size < head.len() as u64 {
+    if Compression::of(&head).is_some() || archives::is_archive(&head) || size < head.len() as u64 {
         return Ok((Access::Stream, size));
     }
     if let Some(format) = Format::binary(file.asked_format(input), &head) {
@@ -88,6 +93,9 @@ pub(super) fn inspect(file: &Listed, input: &Input) -> Result<(Access, u64)> {
     let Ok(lines) = std::str::from_utf8(&head[mark..end]) else {
         return Ok((Access::Stream, size));
     };
+    if documents::detect(&String::from_utf8_lossy(&head[mark..]), file, input).is_some() {
+        return Ok((Access::Stream, size));
+    }
     let at_line = |fault: Fault| fault.at(file.name(), lines.as_bytes(), 1);
     let access = match formats::open(lines, is_whole, file, input).map_err(at_line)? {
         Some(found) if found.grammar.has_independent_lines() => {

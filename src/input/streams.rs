@@ -5,12 +5,15 @@ use std::io::Read;
 use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::pregel::Mesh;
 
-use super::Format;
-use super::decode::{TextReader, open_within};
+use super::decode::{TextReader, open_bytes, open_within};
+use super::documents::{self, Scanner};
+use super::folders::parts_of;
 use super::formats::{self, Grammar, Opening};
 use super::parser::{Cut, Parser};
 use super::plan::{Access, Source};
 use super::text::{self, Fault, LONGEST_ROW};
+use super::{Format, archives};
+use crate::files::ScratchFolder;
 use crate::{Error, Result};
 
 /// Whole rows of one source.
@@ -98,11 +101,13 @@ struct Stream {
     /// Decoded and not yet dealt; it starts on `line`.
     text: String,
     line: u64,
+    /// If it is an archive.
+    unpacked: Option<ScratchFolder>,
 }
 
 impl Stream {
     fn new(source: usize) -> Self {
-        Self { source, reader: None, more: true, opening: None, text: String::new(), line: 1 }
+        Self { source, reader: None, more: true, opening: None, text: String::new(), line: 1, unpacked: None }
     }
 
     fn next_block(&mut self, source: &Source, parser: &mut Parser) -> Result<Option<Block>> {
@@ -116,6 +121,21 @@ impl Stream {
             }
             let mut whole =
                 if self.more { text::end_of_last_line(self.text.as_bytes()) } else { self.text.len() };
+            let has_start = whole > 0 || !self.more || self.text.len() >= 1 << 16;
+            if self.opening.is_none()
+                && has_start
+                && let Some(reader) = &mut self.reader
+                && let Some(format) = documents::detect(&self.text, &source.file, parser.input)
+            {
+                let scanner = Scanner::new(
+                    std::mem::take(&mut self.text),
+                    self.more.then_some(reader),
+                    parser.progress,
+                );
+                documents::read(format, scanner, source, parser)?;
+                self.note_encoding(source, parser);
+                return Ok(None);
+            }
             // One row cannot show whether it is a header, nor close a batch.
             let can_tell = || {
                 !is_live || !self.more || formats::content(&self.text[..whole], &['#', '%']).nth(1).is_some()
@@ -159,9 +179,20 @@ impl Stream {
         let reader = match &mut self.reader {
             Some(reader) => reader,
             none => {
-                let (bytes, head) = open_within(source.file.path(), |bytes| {
-                    parser.collector.admit_decoder(bytes, &source.file.name())
-                })?;
+                let name = source.file.name();
+                let (mut bytes, mut head) =
+                    open_within(source.file.path(), |bytes| parser.collector.admit_decoder(bytes, &name))?;
+                if archives::is_archive(&head) {
+                    let folder = self.unpacked.insert(archives::unpack(bytes, &head, &name)?);
+                    let parts = parts_of(folder.path())
+                        .map_err(|error| error.renaming(Some(folder.path()), source.file.path()))?;
+                    let [part] = &parts[..] else {
+                        return Err(Error::input(format!(
+                            "{name}: this archive has several files; give its own path as GRAPH, or unpack it"
+                        )));
+                    };
+                    (bytes, head) = open_bytes(&part.path)?;
+                }
                 if let Some(format) = Format::binary(source.file.asked_format(parser.input), &head) {
                     self.more = false;
                     return parser.binary(source, format, copy_to_disk(bytes, source)?, [0, 1]);
@@ -172,11 +203,15 @@ impl Stream {
             }
         };
         let decoded = reader.read_into(&mut self.text);
-        if let Some(encoding) = reader.guessed.take() {
-            parser.note(source, &format!("read as {}; --encoding overrules that", encoding.name()));
-        }
+        self.note_encoding(source, parser);
         self.more = decoded.map_err(|error| error.at(&source.file.name(), &self.text, self.line))?;
         Ok(())
+    }
+
+    fn note_encoding(&mut self, source: &Source, parser: &mut Parser) {
+        if let Some(encoding) = self.reader.as_mut().and_then(|reader| reader.guessed.take()) {
+            parser.note(source, &format!("read as {}; --encoding overrules that", encoding.name()));
+        }
     }
 
     /// Removes the first `length` bytes of the text.
@@ -196,7 +231,7 @@ impl Stream {
 
 /// Whether a window waits for each of its lines.
 fn is_live(source: &Source, parser: &Parser) -> bool {
-    parser.input.timed.is_some() && source.file.is_pipe
+    parser.input.timed.is_some() && source.file.is_pipe && source.file.folder.is_none()
 }
 
 /// The binary formats are not read from start to end.

@@ -15,7 +15,7 @@ use super::Setup;
 use crate::common::{Event, agree};
 use crate::durable::{Resumed, Settings, State};
 use crate::input::text::Delimiter;
-use crate::input::{Facts, Input, Loaded, Needs, is_stdin, load, name_of};
+use crate::input::{Facts, IdRules, Ids, Input, Loaded, Needs, is_stdin, load, name_of};
 use crate::problems::{Question, Storage, Upkeep};
 use crate::report::Stats;
 use crate::updates::{Batch, Batches, Feed, UpdateLines, WindowBatches};
@@ -109,8 +109,15 @@ fn open_state(
         min_weight: input.min_weight.map(|weight| (weight + 0.0).to_bits()),
         undirected: input.undirected,
         delimiter: None,
+        id_rules: IdRules { missing: input.hints.missing, ..IdRules::default() },
     };
     let state = State::open(mesh, folder, asked, input.resumes, setup.log_limit)?;
+    if input.resumes && input.hints.ids == Ids::Text && state.settings.id_rules.floats_are_integers {
+        return Err(Error::input(format!(
+            "{}: it was made without --ids text; resume it as it was made",
+            folder.display()
+        )));
+    }
     input.min_weight = state.settings.min_weight.map(f64::from_bits);
     Ok(Some(state))
 }
@@ -121,6 +128,7 @@ impl<'a> Stream<'a> {
         let started = Instant::now();
         let (problem, upkeep) = (&*question.problem, question.problem.upkeep()?);
         let mut input = setup.input.clone();
+        input.hints.expects_updates = !matches!(setup.feed, Some(Feed::Window(_)));
         let mut state = open_state(mesh, setup, problem.command(), &upkeep, &mut input)?;
         // A live result needs every line, however light.
         let Needs { direction, weights, .. } = problem.needs();
@@ -153,8 +161,19 @@ impl<'a> Stream<'a> {
         let mut stats = Stats::of_loaded(mesh, &loaded, started);
         problem.algorithm().clone_into(&mut stats.algorithm);
         let Loaded { edges, declared, names, facts } = loaded;
+        let vertices = edges.layout.vertices();
+        let id_rules = match &state {
+            Some(state) if input.resumes => state.settings.id_rules,
+            _ => IdRules {
+                missing: input.hints.missing,
+                marks_are_missing: vertices > 0 && names.integer_count() == vertices,
+                floats_are_integers: vertices > 0
+                    && names.integer_count() == vertices
+                    && input.hints.ids == Ids::Auto,
+            },
+        };
         if let Some(lines) = &mut lines {
-            lines.follow(facts.delimiter);
+            lines.follow(facts.delimiter, id_rules);
         }
 
         setup.progress.follow(mesh);
@@ -192,6 +211,7 @@ impl<'a> Stream<'a> {
         })?;
         if let Some(state) = stream.state.as_mut().filter(|_| !input.resumes) {
             state.settings.undirected = facts.undirected;
+            state.settings.id_rules = id_rules;
             if let Some(Delimiter::Byte(byte)) = facts.delimiter {
                 state.settings.delimiter = Some(byte);
             }

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
+use tidegraph_dataflows::Vertex;
 use tidegraph_dataflows::incremental::Update;
 
 use super::{Batch, Batches};
 use crate::common::excerpt;
 use crate::input::text::{self, DecimalMark, Delimiter, Fault, LONGEST_ROW, Row};
-use crate::input::{Input, TextReader, name_of};
+use crate::input::{IdRules, Input, TextReader, name_of};
 use crate::{Error, Result};
 
 pub(crate) struct UpdateLines {
@@ -30,6 +31,7 @@ struct Syntax {
     delimiter: Option<Delimiter>,
     decimal_mark: Option<DecimalMark>,
     weights: bool,
+    id_rules: IdRules,
 }
 
 enum Line {
@@ -41,8 +43,12 @@ enum Line {
 impl UpdateLines {
     /// `weights` says whether they are read.
     pub fn open(path: &Path, input: &Input, weights: bool) -> Result<Self> {
-        let syntax =
-            Syntax { delimiter: input.hints.delimiter, decimal_mark: input.hints.decimal_mark, weights };
+        let syntax = Syntax {
+            delimiter: input.hints.delimiter,
+            decimal_mark: input.hints.decimal_mark,
+            weights,
+            id_rules: IdRules::default(),
+        };
         let reader = TextReader::open_live(path, input.encoding)?;
         Ok(Self {
             name: name_of(path),
@@ -57,8 +63,9 @@ impl UpdateLines {
         })
     }
 
-    /// Takes up the delimiter that the graph turned out to have.
-    pub fn follow(&mut self, delimiter: Option<Delimiter>) {
+    /// Takes up the delimiter and the ids that the graph turned out to have.
+    pub fn follow(&mut self, delimiter: Option<Delimiter>, id_rules: IdRules) {
+        self.syntax.id_rules = id_rules;
         self.syntax.delimiter = self.syntax.delimiter.or(delimiter);
     }
 
@@ -148,13 +155,21 @@ impl Syntax {
             Some(cell) => text::weight(cell, self.decimal_mark).map_err(|cause| Fault::new(0, cause)),
             None => Ok(1.0),
         };
-        let update = match (sign, row.cell(0), row.cell(1), row.cells.len()) {
-            (b'+', Some(vertex), None, 1) => Update::AddVertex(vertex.into()),
-            (b'-', Some(vertex), None, 1) => Update::RemoveVertex(vertex.into()),
+        let vertex = |at: usize| self.id_rules.vertex(row.cell(at)?, row.is_quoted(at)).map(Vertex::from);
+        let update = match (sign, vertex(0), vertex(1), row.cells.len()) {
+            (b'+', Some(vertex), None, 1) => Update::AddVertex(vertex),
+            (b'-', Some(vertex), None, 1) => Update::RemoveVertex(vertex),
             (b'+', Some(source), Some(target), 2..=3) => {
-                Update::AddEdge(source.into(), target.into(), weight(row.cell(2))?)
+                Update::AddEdge(source, target, weight(row.cell(2))?)
             }
-            (b'-', Some(source), Some(target), 2..=3) => Update::remove(source, target),
+            (b'-', Some(source), Some(target), 2..=3) => Update::RemoveEdge(source, target),
+            (_, source, target, 1..=3) => {
+                let declares = self.id_rules.declares_lone(first).map_err(|cause| Fault::new(0, cause))?;
+                match source.or(target).filter(|_| declares && sign == b'+') {
+                    Some(vertex) => Update::AddVertex(vertex),
+                    None => return Ok((Line::Empty, row.end)),
+                }
+            }
             _ => {
                 return Err(fault(
                     "give one vertex, or two and perhaps a weight; quote a name that has blanks in it",

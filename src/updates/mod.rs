@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use lines::UpdateLines;
 use tidegraph_dataflows::incremental::Update;
 pub(crate) use window::WindowBatches;
-pub use window::{Lateness, Span, Window};
+pub use window::{Lateness, Span, TimeUnit, Window};
 
 use crate::Result;
 use crate::input::Facts;

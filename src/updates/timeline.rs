@@ -5,13 +5,14 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use super::{Lateness, Span, TimeUnit, Window};
 use crate::cluster::Cluster;
 use crate::common::{Event, Progress, counted, start_thread};
 use crate::input::{Facts, Input, Needs, Time, TimedEdge, TimedLines, load};
 use crate::{Error, Result};
 
 /// A lateness that no two times reach.
-pub(super) const ANY_LATENESS: i128 = i128::MAX / 2;
+const ANY_LATENESS: i128 = i128::MAX / 2;
 /// Files with more lines than this are read twice, and a pipe is read no further ahead.
 const MOST_HELD: u64 = if cfg!(debug_assertions) { 1 << 12 } else { 1 << 18 };
 /// A pipe is read ahead until it has been quiet for `QUIET`, or `PATIENCE` has passed since its first line.
@@ -42,7 +43,18 @@ pub(super) struct Mark {
     pub place: String,
 }
 
+/// What the numbers in a column of times count.
+#[derive(Clone, Copy, PartialEq)]
+enum Clock {
+    PerSecond(i128),
+    /// Such as 20240301.
+    CompactDates,
+}
+
 pub(super) struct Timeline {
+    shape: Window,
+    /// Known from the first line.
+    clock: Option<Clock>,
     input: Input,
     needs: Needs,
     progress: Progress,
@@ -64,18 +76,20 @@ pub(super) struct Timeline {
 }
 
 impl Timeline {
-    pub fn new(input: Input, needs: Needs, progress: &Progress) -> Self {
+    pub fn new(shape: &Window, input: Input, needs: Needs, progress: &Progress) -> Self {
         let mut progress = progress.clone();
-        // Only warnings are told from here: a progress bar would be in the way of the batches.
+        // Only words are told from here: a progress bar would be in the way of the batches.
         progress.listener = progress.listener.map(|listener| {
             let warnings = move |event: Event| {
-                if matches!(event, Event::Warning(_)) {
+                if matches!(event, Event::Warning(_) | Event::Notes(_)) {
                     listener(event);
                 }
             };
             std::sync::Arc::new(warnings) as _
         });
         Self {
+            shape: shape.clone(),
+            clock: None,
             input,
             needs,
             progress,
@@ -94,14 +108,51 @@ impl Timeline {
 
     /// Begins to read. Unless the lateness is given, it is measured, as far as the input allows.
     /// Returns the earliest and the latest line if it has seen more than it holds.
-    pub fn start(&mut self, lateness: Option<i128>) -> Result<Option<[Mark; 2]>> {
+    pub fn start(&mut self) -> Result<Option<[Mark; 2]>> {
         self.reader = Some(Reader::start(&self.input, self.needs, &self.progress)?);
-        match lateness {
-            Some(lateness) => self.lateness = lateness,
+        while self.clock.is_none() && self.receive(None)? {}
+        match self.shape.lateness {
+            Some(Lateness::None) => {}
+            Some(Lateness::UpTo(span)) => self.lateness = self.length(span),
+            Some(Lateness::Any) => self.lateness = ANY_LATENESS,
             None if self.input.has_pipe() => self.read_ahead()?,
             None => return self.survey(),
         }
         Ok(None)
+    }
+
+    /// In the unit of the times.
+    pub fn length(&self, span: Span) -> i128 {
+        match self.clock {
+            Some(Clock::PerSecond(ticks)) if span.is_in_seconds => {
+                span.length.0.saturating_mul(ticks).min(ANY_LATENESS / 4)
+            }
+            _ => span.length.0,
+        }
+    }
+
+    /// As seconds since 1970, a number of twelve digits would be past the year 5000.
+    fn read_clock(&self, first: &TimedEdge) -> Clock {
+        let guess = match first.time.whole().abs() {
+            _ if first.is_date || !self.shape.has_suffix() => return Clock::PerSecond(1),
+            ..100_000_000_000 => TimeUnit::Seconds,
+            100_000_000_000..100_000_000_000_000 => TimeUnit::Milliseconds,
+            100_000_000_000_000..100_000_000_000_000_000 => TimeUnit::Microseconds,
+            _ => TimeUnit::Nanoseconds,
+        };
+        let is_compact = self.shape.time_unit.is_none() && first.time.as_compact_date().is_some();
+        if self.shape.time_unit.is_none() && (is_compact || guess != TimeUnit::Seconds) {
+            let what = if is_compact { "dates".to_owned() } else { format!("{guess:?}").to_lowercase() };
+            self.progress.tell(Event::Notes(&[format!(
+                "times such as {} are read as {what}; --time-unit overrules that",
+                first.time
+            )]));
+        }
+        if is_compact {
+            Clock::CompactDates
+        } else {
+            Clock::PerSecond(1000_i128.pow(self.shape.time_unit.unwrap_or(guess) as u32))
+        }
     }
 
     fn survey(&mut self) -> Result<Option<[Mark; 2]>> {
@@ -122,7 +173,6 @@ impl Timeline {
 
     /// A pipe whose first lines are out of order is taken for a file that was poured into it.
     fn read_ahead(&mut self) -> Result<()> {
-        self.receive(None)?;
         let since = Instant::now();
         while self.count <= MOST_HELD && since.elapsed() < PATIENCE && self.receive(Some(QUIET))? {}
         if self.disorder > 0 && self.reader.is_some() {
@@ -157,7 +207,17 @@ impl Timeline {
         }
     }
 
-    fn take(&mut self, TimedLines { origin, lines }: TimedLines) -> Result<()> {
+    fn take(&mut self, TimedLines { origin, mut lines }: TimedLines) -> Result<()> {
+        self.clock = self.clock.or_else(|| Some(self.read_clock(lines.first()?)));
+        for line in lines.iter_mut().filter(|_| self.clock == Some(Clock::CompactDates)) {
+            let no_date = || {
+                Error::input(format!(
+                    "{origin} {}: the time {} is no date, as the first is; correct it, or give --time-unit",
+                    line.place, line.time
+                ))
+            };
+            line.time = line.time.as_compact_date().ok_or_else(no_date)?;
+        }
         let mark = |line: &TimedEdge| Mark { time: line.time, place: format!("{origin} {}", line.place) };
         let by_time = |line: &&TimedEdge| line.time;
         let Some((least, most)) = lines.iter().min_by_key(by_time).zip(lines.iter().max_by_key(by_time))

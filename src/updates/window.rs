@@ -8,10 +8,10 @@ use tidegraph_dataflows::Vertex;
 use tidegraph_dataflows::incremental::{Repeats, Update};
 use tidegraph_dataflows::rows::Weight;
 
-use super::timeline::{ANY_LATENESS, Mark, Timeline};
+use super::timeline::{Mark, Timeline};
 use super::{Batch, Batches};
 use crate::common::Progress;
-use crate::input::{Column, Facts, Input, Needs, Time, TimedEdge};
+use crate::input::{Column, DateOrder, Facts, Input, Needs, Time, TimedEdge};
 use crate::{Error, Result};
 
 /// Thirty years in steps of a second. More comes only from a wrong time or a wrong unit.
@@ -20,14 +20,38 @@ const MOST_BATCHES: i128 = 1_000_000_000;
 /// A length of time. It is parsed from a number in the time column's unit, or from one such as `90s`, `15m`,
 /// `12h`, `7d` or `2w`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Span(Time);
+pub struct Span {
+    pub(super) length: Time,
+    /// Whether a suffix has made it a number of seconds.
+    pub(super) is_in_seconds: bool,
+}
 
 impl std::str::FromStr for Span {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        Time::parse_span(text).map(Self).map_err(Error::input)
+        Time::parse_span(text)
+            .map(|(length, is_in_seconds)| Self { length, is_in_seconds })
+            .map_err(Error::input)
     }
+}
+
+/// The unit of times that are numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum TimeUnit {
+    /// Seconds
+    #[value(name = "s")]
+    Seconds,
+    /// Milliseconds
+    #[value(name = "ms")]
+    Milliseconds,
+    /// Microseconds
+    #[value(name = "us")]
+    Microseconds,
+    /// Nanoseconds
+    #[value(name = "ns")]
+    Nanoseconds,
 }
 
 /// How far a line's time may lie behind that of an earlier line. It is parsed from `0`, a [`Span`], or `all`.
@@ -60,20 +84,45 @@ impl std::str::FromStr for Lateness {
 pub struct Window {
     span: Span,
     step: Span,
-    lateness: Option<Lateness>,
+    pub(super) lateness: Option<Lateness>,
+    pub(super) time_unit: Option<TimeUnit>,
+    date_order: Option<DateOrder>,
     time_column: Column,
 }
 
 impl Window {
     /// With T the earliest time, batch k holds the lines from T + k × `step` up to, not including, one `span` later.
     pub fn new(span: Span, step: Span, time_column: impl Into<Column>) -> Self {
-        Self { span, step, lateness: None, time_column: time_column.into() }
+        Self {
+            span,
+            step,
+            lateness: None,
+            time_unit: None,
+            date_order: None,
+            time_column: time_column.into(),
+        }
     }
 
     /// A line that comes later than this, when its batch has been given out, is a bad line. Without it, the
     /// lateness of files is measured, and a pipe is taken to be in order unless its first lines are not.
     pub fn lateness(self, lateness: Lateness) -> Self {
         Self { lateness: Some(lateness), ..self }
+    }
+
+    /// Gives the unit of times that are numbers, which a span with a suffix otherwise guesses from their size.
+    pub fn time_unit(self, unit: TimeUnit) -> Self {
+        Self { time_unit: Some(unit), ..self }
+    }
+
+    /// Says whether the day or the month comes first, which the first rows must otherwise show.
+    pub fn date_order(self, order: DateOrder) -> Self {
+        Self { date_order: Some(order), ..self }
+    }
+
+    pub(super) fn has_suffix(&self) -> bool {
+        self.span.is_in_seconds
+            || self.step.is_in_seconds
+            || matches!(self.lateness, Some(Lateness::UpTo(span)) if span.is_in_seconds)
     }
 }
 
@@ -111,6 +160,7 @@ impl WindowBatches {
         progress: &Progress,
     ) -> Self {
         input.hints.time = Some(shape.time_column.clone());
+        input.hints.date_order = shape.date_order;
         Self {
             shape: shape.clone(),
             start: None,
@@ -120,26 +170,22 @@ impl WindowBatches {
             has_weights: needs.weights,
             repeats,
             min_weight: Weight(input.min_weight.unwrap_or(f64::NEG_INFINITY)),
-            timeline: Timeline::new(input, needs, progress),
+            timeline: Timeline::new(shape, input, needs, progress),
         }
     }
 
     /// Where the first window begins.
     fn begin(&mut self) -> Result<i128> {
-        let lateness = self.shape.lateness.map(|lateness| match lateness {
-            Lateness::None => 0,
-            Lateness::UpTo(span) => span.0.0,
-            Lateness::Any => ANY_LATENESS,
-        });
-        let surveyed = self.timeline.start(lateness)?;
+        let surveyed = self.timeline.start()?;
         self.refuse_endless(surveyed.as_ref())?;
-        self.timeline.wait_for_first(self.shape.span.0.0)?;
+        self.timeline.wait_for_first(self.timeline.length(self.shape.span))?;
         Ok(self.timeline.range.as_ref().map_or(0, |[first, _]| first.time.0))
     }
 
     fn refuse_endless(&self, range: Option<&[Mark; 2]>) -> Result<()> {
         let Some([first, last]) = range else { return Ok(()) };
-        let batches = (last.time.0 - first.time.0 - self.shape.span.0.0) / self.shape.step.0.0;
+        let batches = (last.time.0 - first.time.0 - self.timeline.length(self.shape.span))
+            / self.timeline.length(self.shape.step);
         if batches < MOST_BATCHES {
             return Ok(());
         }
@@ -192,9 +238,9 @@ impl Batches for WindowBatches {
             Some(_) if self.timeline.is_exhausted() => return Ok(None),
             Some(start) => start,
         };
-        let mut entering = self.timeline.lines_before(start + self.shape.span.0.0)?;
+        let mut entering = self.timeline.lines_before(start + self.timeline.length(self.shape.span))?;
         self.refuse_endless(self.timeline.range.as_ref())?;
-        self.start = Some(start + self.shape.step.0.0);
+        self.start = Some(start + self.timeline.length(self.shape.step));
         entering.retain(|line| line.time.0 >= start);
         let due = self.inside.partition_point(|line| line.time.0 < start);
         let leaving: Vec<_> = self.inside.drain(..due).collect();

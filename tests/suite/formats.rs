@@ -4,7 +4,7 @@ use crate::sandbox::{Sandbox, gzip};
 
 /// The graph in a file, as `convert` lists it, with `~` first if it is undirected.
 #[track_caller]
-fn listed(name: &str, contents: &str) -> String {
+pub fn listed(name: &str, contents: &str) -> String {
     let sandbox = Sandbox::new().with(name, contents).with(&format!("{name}.gz"), gzip(contents));
     let [plain, packed] = [format!("{name} -w 3"), format!("{name}.gz -w 2")].map(|words| {
         let outcome = sandbox.run(&format!("convert {words}"));
@@ -99,8 +99,7 @@ fn damaged_and_foreign_files_are_refused_with_the_cause() {
         ("g", "% asym\n% 2 3 3\n1 2\n".into(), ["promises 2", "cut short"]),
         ("g", "*Vertices 2\n*Matrix\n0 1\n".into(), ["matrix", "cut short"]),
         ("g", "*Vertices 2\n*Arcs\n1 3\n".into(), ["line 3", "1 to 2"]),
-        ("g", "<?xml version=\"1.0\"?>\n<graphml a>\n".into(), ["XML", "edge list"]),
-        ("g", "{\"source\":1,\"target\":2}\n".into(), ["JSON", "edge list"]),
+        ("g", "<?xml version=\"1.0\"?>\n<svg a>\n".into(), ["XML", "edge list"]),
         ("g", "PAR1\x15 and no more".into(), ["Parquet", "cut short"]),
     ] {
         Sandbox::new().with(name, &contents).run(&format!("cc {name} -w 2")).refuses(&words);
@@ -135,7 +134,8 @@ fn info_counts_what_is_in_the_file() {
     assert_eq!(
         sandbox.run("info g.txt --vertices v -w 3").brief(),
         "format|edges directed|true vertices|5 text_vertices|1 isolated|2 edges|3 loops|1 repeats|1 skipped_lines|0 \
-         min_degree|0 mean_degree|1.2 max_degree|3 max_out_degree|2 max_in_degree|1"
+         min_degree|0 mean_degree|1.2 max_degree|3 max_out_degree|2 max_in_degree|1 \
+         edge|\"1\" -> \"2\" edge|\"1\" -> \"2\" edge|\"2\" -> \"1\" edge|\"1\" -> \"x\" edge|\"3\" -> \"3\""
     );
     let json: serde_json::Value =
         serde_json::from_str(&sandbox.run("info g.txt --undirected --json").rows()).unwrap();

@@ -25,6 +25,7 @@ mod scc;
 mod spreadsheets;
 mod state;
 mod streams;
+mod tables;
 mod tools;
 mod trees;
 mod updates;

@@ -51,7 +51,7 @@ fn formulas_stay_text_unless_that_is_turned_off() {
 #[test]
 fn respelled_integers_are_texts_and_are_pointed_out() {
     for (name, is_noted) in [("1.0", true), ("1E+00", true), ("1.200", true), ("007", false), ("1a", false)] {
-        let outcome = Sandbox::with_graph(format!("1 2\n3 {name}\n")).run("cc g.txt -w 2");
+        let outcome = Sandbox::with_graph(format!("1 2\n3 {name}\n")).run("cc g.txt -w 2 --ids text");
         assert_eq!(outcome.stderr.contains(&format!("{name:?} is a text")), is_noted, "{}", outcome.stderr);
         assert_eq!(outcome.rows(), format!("1\t1\n2\t1\n3\t3\n{name}\t3\n"));
     }

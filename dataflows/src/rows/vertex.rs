@@ -53,6 +53,15 @@ impl<'a> Token<'a> {
     }
 }
 
+impl fmt::Display for Token<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Integer(value) => value.fmt(formatter),
+            Self::Text(text) => text.fmt(formatter),
+        }
+    }
+}
+
 impl Vertex {
     /// The integer, if it is one.
     pub fn as_integer(&self) -> Option<u64> {

@@ -17,6 +17,8 @@ pub(in crate::input) struct Dimacs {
     /// `None` without a problem line: any integer is a vertex then.
     vertices: Option<u64>,
     needs_weight: bool,
+    /// Whether an arc has two bounds on its flow before its cost.
+    has_bounds: bool,
     weights: bool,
 }
 
@@ -55,7 +57,7 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
     let Some((start, words)) = statements(text).next() else {
         return no_header(text, is_whole, Format::Dimacs, "the problem line");
     };
-    let mut dimacs = Dimacs { vertices: None, needs_weight: false, weights };
+    let mut dimacs = Dimacs { vertices: None, needs_weight: false, has_bounds: false, weights };
     let mut promise = Promise::of(Format::Dimacs);
     let ["p", problem, counts @ ..] = &words[..] else {
         let notes = vec!["read as DIMACS without a problem line; --format edges overrules that".to_owned()];
@@ -65,10 +67,14 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
     let problem = problem.to_lowercase();
     dimacs.vertices = Some(vertex_count(counts.first().copied()).map_err(fault)?);
     dimacs.needs_weight = problem == "sp";
+    dimacs.has_bounds = problem == "min";
+    promise.has_weights = DIRECTED_PROBLEMS.contains(&problem.as_str());
     promise.vertices = dimacs.vertices.map(|vertices| [vertices, 0]);
     promise.entries = Some(count(counts.get(1).copied(), "edges").map_err(fault)?);
     promise.undirected = Some(!DIRECTED_PROBLEMS.contains(&problem.as_str()));
-    Ok(Some(Opening::below(text, start, Grammar::Dimacs(dimacs), promise)))
+    let notes =
+        Vec::from_iter((weights && dimacs.has_bounds).then(|| "an arc's weight is its cost".to_owned()));
+    Ok(Some(Opening { notes, ..Opening::below(text, start, Grammar::Dimacs(dimacs), promise) }))
 }
 
 impl Dimacs {
@@ -90,7 +96,8 @@ impl Dimacs {
             (word, vertices) => vertex(word, vertices.unwrap_or(u64::MAX)),
         };
         let ends = [end()?, end()?];
-        let weight = match words.next() {
+        let bounds = if self.has_bounds && words.clone().count() == 3 { 2 } else { 0 };
+        let weight = match words.nth(bounds) {
             None if !self.needs_weight => 1.0,
             word => value(word, self.weights)?,
         };

@@ -3,21 +3,24 @@
 mod detect;
 mod dimacs;
 mod entries;
-mod matrix;
+mod lists;
+mod market;
 mod metis;
 mod pajek;
 pub(super) mod parquet;
 mod promise;
+mod square;
 pub(crate) mod tide;
 
-pub(super) use detect::open;
+pub(super) use detect::{konect_counts, konect_kind, open};
+pub(super) use lists::Lists;
 pub(super) use promise::{Promise, Tally};
 use serde::{Deserialize, Serialize};
 
 use self::entries::Entries;
 use super::Format;
 use super::collect::Collector;
-use super::text::{Dialect, Fault};
+use super::text::{self, Dialect, Fault};
 
 /// What the start of a file says.
 #[derive(Clone, Serialize, Deserialize)]
@@ -33,8 +36,10 @@ pub(super) struct Opening {
 /// How to parse the lines that come next.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Grammar {
-    Table(Dialect),
-    Matrix(matrix::Matrix),
+    Table(Box<Dialect>),
+    Lists(Lists),
+    Square(square::Square),
+    Matrix(market::Matrix),
     Dimacs(dimacs::Dimacs),
     Metis(metis::Metis),
     Pajek(pajek::Pajek),
@@ -44,9 +49,9 @@ impl Grammar {
     /// Whether a line means the same wherever it stands.
     pub fn has_independent_lines(&self) -> bool {
         match self {
-            Self::Table(_) | Self::Dimacs(_) => true,
+            Self::Table(_) | Self::Dimacs(_) | Self::Lists(_) => true,
             Self::Matrix(matrix) => matrix.is_coordinate(),
-            Self::Metis(_) | Self::Pajek(_) => false,
+            Self::Metis(_) | Self::Pajek(_) | Self::Square(_) => false,
         }
     }
 
@@ -54,13 +59,15 @@ impl Grammar {
     pub fn parse(&mut self, rows: &[u8], collector: &mut Collector, tally: &mut Tally) -> Result<(), Fault> {
         if let Self::Table(dialect) = self {
             let before = collector.offered();
-            let parsed = dialect.parse(rows, collector, &mut tally.has_commented_names);
+            let parsed = dialect.parse(rows, collector, tally);
             tally.entries += collector.offered() - before;
             return parsed;
         }
         let text = std::str::from_utf8(rows).map_err(Fault::not_utf8)?;
         let mut entries = Entries { collector: Some(collector), tally };
         for (start, line) in lines(text) {
+            // A matrix may have an empty cell at either end of a row.
+            let line = if matches!(self, Self::Square(_)) { text::line(text, start) } else { line };
             self.line(line, &mut entries).map_err(|cause| Fault::new(start, cause))?;
         }
         Ok(())
@@ -87,6 +94,8 @@ impl Grammar {
     fn line(&mut self, line: &str, entries: &mut Entries) -> Result<(), String> {
         match self {
             Self::Table(_) => unreachable!("its rows may span lines"),
+            Self::Lists(lists) => lists.line(line, entries),
+            Self::Square(square) => square.line(line, entries),
             Self::Matrix(matrix) => matrix.line(line, entries),
             Self::Dimacs(dimacs) => dimacs.line(line, entries),
             Self::Metis(metis) => metis.line(line, entries),

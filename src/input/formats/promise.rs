@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::Token;
 use tidegraph_dataflows::pregel::Mesh;
 
+use crate::common::counted;
 use crate::input::Format;
 use crate::input::collect::Collector;
 
@@ -20,6 +21,17 @@ pub(in crate::input) struct Promise {
     /// The numbered vertices, and if the graph has two sides, those of the second.
     pub vertices: Option<[u64; 2]>,
     pub entries: Option<u64>,
+    /// Whether it is known to have weights, which may all be 1.
+    pub has_weights: bool,
+    pub first_counts: Option<FirstCounts>,
+}
+
+/// The first line of what was taken for an edge list, in case it counts the vertices and the edges.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(in crate::input) struct FirstCounts {
+    pub vertices: u64,
+    pub edges: u64,
+    pub may_be_metis: bool,
 }
 
 /// What some of a file's lines held.
@@ -34,12 +46,25 @@ pub(in crate::input) struct Tally {
     /// The number and the fault of the first bad lines.
     pub examples: Vec<(u64, String)>,
     /// A comment looked like a row whose first name begins with `#` or `%`.
-    pub has_commented_names: bool,
+    pub has_commented_rows: bool,
+    /// A name in a later column began so.
+    pub has_marked_names: bool,
+    /// A word such as `NA` that was taken for a name.
+    pub mark: Option<String>,
+    /// The rows that lacked an end.
+    pub lone_rows: u64,
 }
 
 impl Promise {
     pub fn of(format: Format) -> Self {
-        Self { format, undirected: None, vertices: None, entries: None }
+        Self {
+            format,
+            undirected: None,
+            vertices: None,
+            entries: None,
+            has_weights: false,
+            first_counts: None,
+        }
     }
 
     /// Declares this worker's share of the numbered vertices.
@@ -82,13 +107,58 @@ impl Tally {
         self.examples.extend(other.examples);
         self.examples.sort();
         self.examples.truncate(MOST_EXAMPLES);
-        self.has_commented_names |= other.has_commented_names;
+        self.has_commented_rows |= other.has_commented_rows;
+        self.has_marked_names |= other.has_marked_names;
+        self.mark = self.mark.take().or(other.mark);
+        self.lone_rows += other.lone_rows;
+    }
+
+    /// Of the whole file: what users should know.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        if self.has_commented_rows {
+            notes.push(
+                "rows that begin with # or % are comments; if they are edges, say --marked-rows data"
+                    .to_owned(),
+            );
+        }
+        if let Some(mark) = &self.mark {
+            notes.push(format!(
+                "{mark} is taken for a name; if it marks a missing value, say --missing lone or skip"
+            ));
+        }
+        if self.lone_rows > 0 {
+            notes.push(format!("{} lacked an end", counted(self.lone_rows, "row", "rows")));
+        }
+        let counts = self.promise.and_then(|promise| promise.first_counts);
+        if counts.is_some_and(|counts| counts.edges > 2 && self.entries.checked_sub(1) == Some(counts.edges))
+        {
+            notes.push(
+                "the first line is taken for an edge; if it counts the vertices and the edges, say --header"
+                    .to_owned(),
+            );
+        }
+        if self.bad_lines > 0 {
+            let is_parquet = self.promise.is_some_and(|promise| promise.format == Format::Parquet);
+            let unit = if is_parquet { "row" } else { "line" };
+            let examples: String =
+                self.examples.iter().map(|(line, cause)| format!("\n  {unit} {line}: {cause}")).collect();
+            notes.push(format!("skipped {}{examples}", counted(self.bad_lines, "bad line", "bad lines")));
+        }
+        notes
     }
 
     /// Of the whole file: why it cannot be right, if so.
     pub fn check(&self) -> Result<(), String> {
-        let Some(Promise { format, vertices, entries, undirected }) = self.promise else { return Ok(()) };
-        let found = self.entries + self.bad_lines;
+        let Some(Promise { format, vertices, entries, undirected, first_counts, .. }) = self.promise else {
+            return Ok(());
+        };
+        let found = self.entries + self.bad_lines + self.lone_rows;
+        if first_counts.is_some_and(|counts| {
+            counts.may_be_metis && counts.vertices > 1000 && found == counts.vertices + 1
+        }) {
+            return Err("it has a line for each vertex that its first line counts, as METIS does; say --format metis, or --format edges".to_owned());
+        }
         // A bad line of these formats holds any number of entries.
         let is_countable = self.bad_lines == 0 || !matches!(format, Format::Metis | Format::Pajek);
         if is_countable && let Some(promised) = entries {

@@ -53,10 +53,21 @@ impl Hashed {
         self.integers.len as u64 * cost_of(Token::Integer(0)) + self.text_cost
     }
 
-    pub fn names(&self) -> impl Iterator<Item = Token<'_>> {
+    /// Each with its id.
+    pub fn names(&self) -> impl Iterator<Item = (Token<'_>, u32)> {
         let integers = self.integers.entries.iter().filter(|entry| entry.value != VACANT);
-        let texts = self.texts.iter().map(|(text, _)| Token::Text(text));
-        integers.map(|entry| Token::Integer(entry.key)).chain(texts)
+        let texts = self.texts.iter().map(|(text, id)| (Token::Text(text), *id));
+        integers.map(|entry| (Token::Integer(entry.key), entry.value)).chain(texts)
+    }
+
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        self.texts.iter().map(|(text, _)| text.as_str())
+    }
+
+    pub fn text(&mut self, text: &str) -> u32 {
+        let mut id = [VACANT];
+        self.add_texts(&mut vec![(0, text.into())], &mut id);
+        id[0]
     }
 
     pub fn count(&self) -> usize {
@@ -80,7 +91,7 @@ impl Hashed {
     }
 
     /// Puts each text's id at the place that comes with it.
-    pub fn texts(&mut self, texts: &mut Vec<(usize, CompactString)>, ids: &mut [u32]) {
+    pub fn add_texts(&mut self, texts: &mut Vec<(usize, CompactString)>, ids: &mut [u32]) {
         let hashes: Vec<u64> = texts.iter().map(|(_, text)| self.hasher.hash_one(text.as_bytes())).collect();
         for (at, (place, text)) in texts.drain(..).enumerate() {
             // A lookup misses the cache twice: in the table, and then at the text that the table points to.

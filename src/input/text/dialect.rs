@@ -3,30 +3,39 @@
 use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::Token;
 
-use super::cells::{Row, line};
+use super::cells::{Row, Syntax, line};
 use super::digits::{self, REACH};
-use super::{DecimalMark, Delimiter, Fault, Role, number};
+use super::{Chosen, DecimalMark, Delimiter, Fault, Role, number, python};
 use crate::common::excerpt;
-use crate::input::Time;
 use crate::input::collect::Collector;
+use crate::input::formats::Tally;
+use crate::input::ids::rules::{IdRules, is_missing_mark};
+use crate::input::{DateOrder, Time};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::input) struct Dialect {
     pub(super) role: Role,
     /// Whether sources and targets are numbered apart.
     pub is_two_sided: bool,
-    pub(super) delimiter: Delimiter,
-    /// The columns of the source and the target, from 0.
-    pub(super) ends: [usize; 2],
-    /// The weight's column, if weights are read.
-    pub(super) weight: Option<usize>,
+    pub syntax: Syntax,
+    pub chosen: Chosen,
+    pub(super) id_rules: [IdRules; 2],
     /// Whether a row may leave its weight out, and then weighs 1.
     pub(super) weight_is_optional: bool,
+    /// If the weight stands in a dict, its key.
+    pub(super) weight_key: Option<String>,
     pub(super) decimal_mark: Option<DecimalMark>,
-    /// The column of the times, for a window.
-    pub(super) time: Option<usize>,
-    /// The header's cells, if there is one.
-    pub(super) header: Vec<String>,
+    pub(super) date_order: Option<DateOrder>,
+    /// The names of the file's own columns and then of the `constants`, if they have any.
+    pub header: Vec<String>,
+    pub own_columns: usize,
+    /// The values that the folders give to every row.
+    pub(super) constants: Vec<String>,
+    /// The header's cells as they stand in the file.
+    pub written_header: Vec<String>,
+    pub(super) most_cells: Option<usize>,
+    /// Whether the first rows could as well be those of an adjacency list.
+    pub may_be_lists: bool,
 }
 
 /// The integer that begins at `at`, and where it ends.
@@ -37,13 +46,8 @@ fn integer_at(window: &[u8; 4 * REACH], at: usize) -> Option<(u64, usize)> {
 }
 
 impl Dialect {
-    /// Parses whole rows. Sets `commented_names` if a comment looks like a row whose first name begins with its mark.
-    pub fn parse(
-        &self,
-        bytes: &[u8],
-        collector: &mut Collector,
-        commented_names: &mut bool,
-    ) -> Result<(), Fault> {
+    /// Parses whole rows.
+    pub fn parse(&self, bytes: &[u8], collector: &mut Collector, tally: &mut Tally) -> Result<(), Fault> {
         let mut at = self.parse_integer_rows(bytes, 0, collector);
         // Clean integer files are spared this check, but for the last rows of each block.
         let checked = at;
@@ -51,15 +55,15 @@ impl Dialect {
         let text = std::str::from_utf8(&bytes[checked..]).map_err(Fault::not_utf8).map_err(shifted)?;
         let mut row = Row::default();
         while at < bytes.len() {
-            row.read(text, at - checked, self.delimiter).map_err(shifted)?;
-            self.take_row(text, &mut row, collector, commented_names).map_err(shifted)?;
+            row.read(text, at - checked, &self.syntax).map_err(shifted)?;
+            self.take_row(text, &mut row, collector, tally).map_err(shifted)?;
             at = self.parse_integer_rows(bytes, checked + row.end, collector);
         }
         Ok(())
     }
 
     pub fn edge_delimiter(&self) -> Option<Delimiter> {
-        (self.role == Role::Edges).then_some(self.delimiter)
+        (self.role == Role::Edges).then_some(self.syntax.delimiter)
     }
 
     /// The length of the whole rows at the start of whole lines.
@@ -70,7 +74,7 @@ impl Dialect {
         }
         let mut row = Row::default();
         while row.end < lines.len() {
-            match row.read(lines, row.end, self.delimiter) {
+            match row.read(lines, row.end, &self.syntax) {
                 Ok(()) => {}
                 Err(fault) if fault.may_be_split => return row.start,
                 Err(_) => break,
@@ -81,8 +85,10 @@ impl Dialect {
 
     /// The fast route: takes rows for as long as they begin with two integers, and returns where it stopped.
     fn parse_integer_rows(&self, bytes: &[u8], at: usize, collector: &mut Collector) -> usize {
-        match (self.role, self.ends, self.weight) {
-            _ if self.time.is_some() || self.is_two_sided => at,
+        let Chosen { ends, weight, time, direction } = self.chosen;
+        let is_plain = self.syntax.is_plain() && self.constants.is_empty() && !self.is_two_sided;
+        match (self.role, ends, weight) {
+            _ if time.is_some() || direction.is_some() || !is_plain => at,
             (Role::Edges, [0, 1], None) => self.integer_rows::<false>(bytes, at, collector),
             (Role::Edges, [0, 1], Some(2)) => self.integer_rows::<true>(bytes, at, collector),
             _ => at,
@@ -96,7 +102,7 @@ impl Dialect {
         mut at: usize,
         collector: &mut Collector,
     ) -> usize {
-        let (one, other) = match self.delimiter {
+        let (one, other) = match self.syntax.delimiter {
             Delimiter::Blanks => (b' ', b'\t'),
             Delimiter::Byte(byte) => (byte, byte),
         };
@@ -127,8 +133,16 @@ impl Dialect {
                 b'\n' => end + 1,
                 b'\r' => end + 1 + usize::from(window[end + 1] == b'\n'),
                 // Further cells are skipped, unless the header says that there should be none.
-                byte if separates(byte) && self.header.len() != 2 + usize::from(WEIGHTED) => {
+                byte if separates(byte) && self.most_cells != Some(2 + usize::from(WEIGHTED)) => {
                     match memchr::memchr3(b'\n', b'\r', b'"', &bytes[at + end..]) {
+                        Some(rest)
+                            if self.may_be_lists
+                                && bytes[at + end + 1..][..rest.saturating_sub(1)]
+                                    .iter()
+                                    .any(|&byte| separates(byte)) =>
+                        {
+                            break;
+                        }
                         Some(rest) if bytes[at + end + rest] != b'"' => {
                             end + rest + 1 + usize::from(bytes[at + end + rest..].starts_with(b"\r\n"))
                         }
@@ -154,86 +168,186 @@ impl Dialect {
         text: &'a str,
         row: &mut Row<'a>,
         collector: &mut Collector,
-        commented_names: &mut bool,
+        tally: &mut Tally,
     ) -> Result<(), Fault> {
         let start = row.start;
-        let fault = |cause: String| Fault::new(start, cause);
-        let quote = || excerpt(line(text, start));
         if row.cells.is_empty() {
-            if row.is_comment
-                && let Delimiter::Byte(delimiter) = self.delimiter
-            {
-                let comment = line(text, start).trim_start().as_bytes();
-                *commented_names |=
-                    comment.contains(&delimiter) && comment.get(1).is_some_and(|&next| next > b'#');
-            }
+            tally.has_commented_rows |= row.is_comment && self.looks_like_a_row(line(text, start));
             return Ok(());
         }
-        if self.delimiter == Delimiter::TAB
+        if self.syntax.delimiter == Delimiter::TAB
             && row.cells.len() == 1
             && self.role == Role::Edges
             && row.cells[0].split(' ').all(number::is_number)
         {
             // A line of numbers that was added with spaces to a file with tabs.
-            row.read(text, start, Delimiter::Blanks)?;
+            *row = Row::of_cells(text, start, Delimiter::Blanks)?;
         }
-        if !self.header.is_empty() {
-            // Files that were joined end to end repeat their header.
-            if row.cells.iter().eq(&self.header) {
-                return Ok(());
+        // Files that were joined end to end repeat their header.
+        if row.cells.iter().eq(&self.written_header) {
+            return Ok(());
+        }
+        let taken = self.check_width(text, row).and_then(|()| {
+            if !self.constants.is_empty() {
+                row.extend(self.own_columns, &self.constants);
             }
-            if row.cells.len() > self.header.len() && self.header.len() > self.ends[0].max(self.ends[1]) {
-                let found = row.cells.len();
-                let named = self.header.len();
-                return Err(fault(format!(
-                    "{} has {found} cells, and the header {named}; put quotes round a cell that contains {}",
-                    quote(),
-                    self.delimiter.describe()
-                )));
+            self.take_cells(text, row, collector, tally)
+        });
+        taken.map_err(|cause| Fault::new(start, cause))
+    }
+
+    /// Whether a comment could as well be a row whose first name begins with its mark.
+    fn looks_like_a_row(&self, comment: &str) -> bool {
+        let comment = comment.trim_start();
+        let splits = || {
+            Row::of_cells(comment, 0, self.syntax.delimiter)
+                .is_ok_and(|row| row.cells.len() > self.chosen.ends[1])
+        };
+        comment.starts_with(['#', '%']) && comment[1..].starts_with(char::is_alphabetic) && splits()
+    }
+
+    fn check_width(&self, text: &str, row: &Row) -> Result<(), String> {
+        let found = row.cells.len();
+        let quote = || excerpt(line(text, row.start));
+        match self.most_cells {
+            Some(named) if found > named && self.syntax.json_keys.is_none() => Err(format!(
+                "{} has {found} cells, and the header {named}; put quotes round a cell that contains {}",
+                quote(),
+                self.syntax.delimiter.describe()
+            )),
+            None if self.may_be_lists
+                && found > 3
+                && row.cells.iter().all(|cell| cell.parse::<u64>().is_ok()) =>
+            {
+                Err(format!(
+                    "{} has more cells than the first rows, as in an adjacency list; say --format adjlist, or --format edges",
+                    quote()
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn take_cells(
+        &self,
+        text: &str,
+        row: &Row,
+        collector: &mut Collector,
+        tally: &mut Tally,
+    ) -> Result<(), String> {
+        let end = |side: usize| {
+            let column = self.chosen.ends[side];
+            self.id_rules[side].vertex(row.cell(column)?, row.is_quoted(column))
+        };
+        let (Some(source), Some(target)) = (end(0), end(1)) else {
+            return self.take_lone(text, row, [end(0), end(1)], collector, tally);
+        };
+        for (token, column) in [source, target].into_iter().zip(self.chosen.ends) {
+            if let Token::Text(name) = token {
+                self.look_at_name(name, row.is_quoted(column), tally)?;
             }
         }
-        let ends = self.ends.map(|column| row.cell(column));
-        let [Some(source), Some(target)] = ends else {
-            let [source, target] = self.ends.map(|column| column + 1);
-            return Err(fault(match self.role {
-                Role::Vertices => {
-                    format!("{} has no vertex in column {source}; correct or remove the line", quote())
+        let weight = self.weight(text, row)?;
+        if let Some(column) = self.chosen.direction {
+            collector.set_undirected(match row.cell(column).map(str::to_lowercase).as_deref() {
+                Some("directed") => false,
+                Some("undirected" | "mutual") => true,
+                _ => {
+                    return Err(format!(
+                        "column {} says neither Directed nor Undirected; write one of them",
+                        column + 1
+                    ));
                 }
-                Role::Edges => format!(
-                    "{} is not an edge, which needs an end in each of columns {source} and {target}, separated by {}; correct the line, or see --delimiter, --columns and --vertices",
-                    quote(),
-                    self.delimiter.describe()
-                ),
-            }));
-        };
-        if source.contains('\0') || target.contains('\0') {
-            return Err(fault(
-                "a name holds a zero byte; the file may be damaged, or not be text".to_owned(),
-            ));
+            });
         }
-        let weight = match self.weight.map(|column| (column, row.cell(column))) {
-            Some((_, Some(cell))) => number::weight(cell, self.decimal_mark).map_err(fault)?,
-            Some((column, None)) if !self.weight_is_optional => {
-                return Err(fault(format!(
-                    "{} has no weight in column {}; give it one",
-                    quote(),
-                    column + 1
-                )));
+        self.give(row, [source, target], [0, 1], weight, collector)
+    }
+
+    #[inline]
+    fn look_at_name(&self, name: &str, is_quoted: bool, tally: &mut Tally) -> Result<(), String> {
+        if name.contains('\0') {
+            return Err("a name holds a zero byte; the file may be damaged, or not be text".to_owned());
+        }
+        if !is_quoted {
+            if self.syntax.json_keys.is_some() && name.starts_with('{') {
+                return Err("an end of the edge is an object; see --columns".to_owned());
             }
-            _ => 1.0,
-        };
-        let sides = self.is_two_sided.then(|| [format!("r{source}"), format!("c{target}")]);
-        let ends = sides.as_ref().map_or([source, target], |[row, column]| [row, column]).map(Token::parse);
-        match (self.role, self.time) {
-            (Role::Edges, None) => collector.edge(ends[0], ends[1], weight),
-            (Role::Edges, Some(column)) => collector.timed_edge(
-                ends,
-                weight,
-                Time::parse(row.cell(column).unwrap_or("")).map_err(fault)?,
-                start as u64,
-            ),
-            (Role::Vertices, _) => collector.vertex(ends[0]),
+            tally.has_marked_names |= !self.syntax.has_marked_names && name.starts_with(['#', '%']);
+            if is_missing_mark(name) && self.id_rules[0].missing.is_none() {
+                tally.mark.get_or_insert_with(|| name.to_owned());
+            }
         }
         Ok(())
+    }
+
+    fn weight(&self, text: &str, row: &Row) -> Result<f64, String> {
+        let Some(column) = self.chosen.weight else { return Ok(1.0) };
+        let cell = match &self.weight_key {
+            Some(key) => row
+                .cell(column)
+                .and_then(|cell| if cell.starts_with('{') { python::entry(cell, key) } else { Some(cell) }),
+            None => row.cell(column),
+        };
+        match cell {
+            Some(cell) => number::weight(cell, self.decimal_mark),
+            None if self.weight_is_optional => Ok(1.0),
+            None => Err(format!(
+                "{} has no weight in column {}; give it one",
+                excerpt(line(text, row.start)),
+                column + 1
+            )),
+        }
+    }
+
+    /// `sides` says of each end whether it is a source or a target.
+    fn give(
+        &self,
+        row: &Row,
+        ends: [Token; 2],
+        sides: [usize; 2],
+        weight: f64,
+        collector: &mut Collector,
+    ) -> Result<(), String> {
+        let apart =
+            self.is_two_sided.then(|| [0, 1].map(|at| format!("{}{}", ['r', 'c'][sides[at]], ends[at])));
+        let ends = apart.as_ref().map_or(ends, |names| names.each_ref().map(|name| Token::Text(name)));
+        match self.chosen.time {
+            Some(column) => {
+                let time = Time::parse(row.cell(column).unwrap_or(""), self.date_order)?;
+                collector.timed_edge(ends, weight, time, row.start as u64);
+            }
+            None if self.role == Role::Vertices || sides[0] == sides[1] => collector.vertex(ends[0]),
+            None => collector.edge(ends[0], ends[1], weight),
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn take_lone(
+        &self,
+        text: &str,
+        row: &Row,
+        ends: [Option<Token>; 2],
+        collector: &mut Collector,
+        tally: &mut Tally,
+    ) -> Result<(), String> {
+        let written = line(text, row.start);
+        let declares = self.id_rules[0].declares_lone(written).map_err(|cause| {
+            let [source, target] = self.chosen.ends.map(|column| column + 1);
+            match self.role {
+                _ if self.chosen.ends.iter().all(|&column| row.cell(column).is_some()) => cause,
+                Role::Vertices => format!("{} has no vertex in column {source}; correct or remove the line", excerpt(written)),
+                Role::Edges => format!(
+                    "{} is not an edge, which needs an end in each of columns {source} and {target}, separated by {}; correct the line, or see --missing, --delimiter, --columns and --format adjlist",
+                    excerpt(written),
+                    self.syntax.delimiter.describe()
+                ),
+            }
+        })?;
+        tally.lone_rows += 1;
+        match (0..2).find_map(|side| Some((ends[side]?, side))) {
+            Some((end, side)) if declares => self.give(row, [end; 2], [side; 2], 1.0, collector),
+            _ => Ok(()),
+        }
     }
 }

@@ -1,54 +1,37 @@
 //! Edge lists: rows of cells, separated by blanks, tabs, commas or the like.
 
 mod cells;
+mod columns;
 mod dialect;
 mod digits;
-mod header;
+mod headings;
+mod hints;
+pub(super) mod json;
 mod number;
+mod python;
+mod sample;
 mod sniff;
 
 use std::fmt::Display;
 
+pub(super) use cells::Syntax;
 pub(crate) use cells::{Delimiter, Row, line};
+pub(super) use columns::{Chosen, Table};
 pub(super) use dialect::Dialect;
+pub(super) use headings::usual_ends;
+pub(crate) use hints::Hints;
+pub use hints::{Column, MarkedRows};
 pub use number::DecimalMark;
+pub(super) use number::is_number;
 pub(crate) use number::weight;
+pub(super) use sample::Sample;
 use serde::{Deserialize, Serialize};
-pub(super) use sniff::{NO_WEIGHT, end_columns, sniff, weight_column};
+pub(super) use sniff::sniff;
 
 use crate::Error;
 
 /// The longest row that is read, in bytes.
 pub(crate) const LONGEST_ROW: usize = 64 << 20;
-
-/// A column of an edge list. It converts from a name in the header, and from a position counted from 1.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Column(String);
-
-impl From<&str> for Column {
-    fn from(name: &str) -> Self {
-        Self(name.trim().to_owned())
-    }
-}
-
-impl From<usize> for Column {
-    fn from(position: usize) -> Self {
-        Self(position.to_string())
-    }
-}
-
-/// What the user has said about a file; the rest is worked out from its first rows.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Hints {
-    pub header: Option<bool>,
-    pub delimiter: Option<Delimiter>,
-    pub decimal_mark: Option<DecimalMark>,
-    pub ends: Option<[Column; 2]>,
-    pub weight: Option<Column>,
-    pub time: Option<Column>,
-    /// Whether weights are read at all.
-    pub weights: bool,
-}
 
 /// What a file's rows are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

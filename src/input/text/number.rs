@@ -11,7 +11,7 @@ pub enum DecimalMark {
     /// As in 1,234.5
     #[value(alias = ".")]
     Point,
-    /// As in 1,234.5
+    /// As in 1.234,5
     #[value(alias = ",")]
     Comma,
 }
@@ -39,7 +39,7 @@ impl DecimalMark {
     }
 
     /// The only mark with which `text` is a number, if there is just one.
-    pub(super) fn shown_by(text: &str) -> Option<Self> {
+    pub(in crate::input) fn shown_by(text: &str) -> Option<Self> {
         match (Self::Point.read(text), Self::Comma.read(text)) {
             (Some(_), None) => Some(Self::Point),
             (None, Some(_)) => Some(Self::Comma),
@@ -48,7 +48,7 @@ impl DecimalMark {
     }
 }
 
-pub(super) fn is_number(text: &str) -> bool {
+pub(in crate::input) fn is_number(text: &str) -> bool {
     matches!(text.as_bytes(), [b'0'..=b'9' | b'-' | b'+' | b'.', ..])
         && !text.contains(' ')
         && DecimalMark::Point.read(text).or_else(|| DecimalMark::Comma.read(text)).is_some()

@@ -1,268 +1,253 @@
 //! Works out an edge list's dialect from its first rows.
 
-use super::cells::{Row, line};
-use super::header::{has_index_column, has_no_number, is_named_header, usual_ends};
+use super::cells::{Row, Syntax, line};
 use super::number::is_number;
-use super::{Column, DecimalMark, Delimiter, Dialect, Fault, Hints, Role};
+use super::sample::{Sample, has_no_number, is_named_header};
+use super::{Chosen, DecimalMark, Delimiter, Dialect, Fault, Hints, Role, Table, headings, python};
 use crate::common::excerpt;
-
-/// How many rows are looked at, and how many of them may be titles above the header.
-const SAMPLE: usize = 200;
-const MOST_TITLES: usize = 8;
-
-pub(in crate::input) const NO_WEIGHT: &str =
-    "no column is headed \"weight\", so every edge weighs 1; --columns SRC,DST,WEIGHT picks one";
-
-/// In order of preference: a tab is hardly ever part of a name, and a blank often is.
-const DELIMITERS: [Delimiter; 5] =
-    [Delimiter::TAB, Delimiter::SEMICOLON, Delimiter::COMMA, Delimiter::Byte(b'|'), Delimiter::Blanks];
+use crate::input::files::Listed;
+use crate::input::formats::content;
+use crate::input::ids::rules::{IdRules, whole_number};
+use crate::input::parts::Model;
+use crate::input::{DateOrder, Ids};
 
 pub(in crate::input) struct Sniffed {
     pub dialect: Dialect,
     /// Where the rows of data begin.
     pub body: usize,
+    pub has_weights: bool,
     /// What was guessed.
     pub notes: Vec<String>,
 }
 
-/// The first rows with cells, as one delimiter splits them.
-struct Sample<'a> {
-    delimiter: Delimiter,
-    rows: Vec<Row<'a>>,
-    /// For each row, whether an empty one comes before it.
-    follows_gap: Vec<bool>,
-}
-
-impl<'a> Sample<'a> {
-    fn new(text: &'a str, start: usize, delimiter: Delimiter) -> Self {
-        let mut rows = Vec::new();
-        let mut follows_gap = Vec::new();
-        let mut row = Row { end: start, ..Row::default() };
-        let mut gap = false;
-        while row.end < text.len() && rows.len() < SAMPLE {
-            if row.read(text, row.end, delimiter).is_err() {
-                // It counts as one cell here, and is reported when the rows are parsed.
-                let whole = line(text, row.start);
-                row.cells = vec![whole.into()];
-                row.end = (row.start + whole.len() + 1).min(text.len());
-            }
-            if row.cells.is_empty() {
-                gap |= !row.is_comment;
-            } else {
-                rows.push(row.clone());
-                follows_gap.push(gap);
-                gap = false;
-            }
-        }
-        Self { delimiter, rows, follows_gap }
-    }
-
-    fn split_rows(&self) -> usize {
-        self.rows.iter().filter(|row| row.cells.len() > 1).count()
-    }
-
-    /// The rows that could be a header, with nothing but titles above them.
-    fn candidates(&self) -> impl Iterator<Item = usize> {
-        (0..self.rows.len().min(MOST_TITLES + 1)).filter(|&at| {
-            let is_title = |row: &Row| row.cells.len() == 1 && !is_number(&row.cells[0]);
-            // Above the last empty row, anything but data is a title. Below it, only a lone cell is.
-            let set_apart =
-                self.follows_gap[1..=at].iter().rposition(|&gap| gap).map_or(0, |before| before + 1);
-            let is_data = |row: &Row| row.cells.iter().take(2).all(|cell| is_number(cell));
-            self.rows[set_apart..at].iter().all(|row| is_title(row) && self.rows[at].cells.len() > 1)
-                && !self.rows[..set_apart].iter().any(is_data)
-        })
-    }
-
-    fn named_header(&self, role: Role, hints: &Hints) -> Option<usize> {
-        self.candidates().find(|&at| is_named_header(&self.rows[at], role, hints))
-    }
-
-    /// A row of words above rows whose ends are numbers.
-    fn header_over_numbers(&self, role: Role, hints: &Hints) -> Option<usize> {
-        self.candidates().find(|&at| {
-            let header = &self.rows[at];
-            let below = &self.rows[at + 1..];
-            let numbers = |column: usize| below.iter().all(|row| row.cell(column).is_none_or(is_number));
-            let filled = |column: usize| below.iter().any(|row| row.cell(column).is_some());
-            let ends = end_columns(Some(header), role, hints);
-            let numeric_ends = ends.is_ok_and(|ends| {
-                ends.into_iter()
-                    .all(|column| numbers(column) && filled(column) && header.cell(column).is_some())
-            });
-            // Names, then a score: a first row with a word for its score is no edge.
-            let numeric_third = role == Role::Edges
-                && below.len() > 1
-                && header.cells.len() > 2
-                && numbers(2)
-                && filled(2)
-                && !is_missing_value(&header.cells[2]);
-            has_no_number(header) && (numeric_ends || numeric_third)
-        })
-    }
-}
-
-fn is_missing_value(cell: &str) -> bool {
-    cell.parse::<f64>().is_ok()
-        || ["", "na", "n/a", "null", "none", "-", "?"].contains(&cell.to_lowercase().as_str())
+/// A table's header, and where it was found.
+#[derive(Default)]
+struct Heading {
+    names: Vec<String>,
+    /// Its row in the sample, if it is one of them.
+    row: Option<usize>,
+    /// A comment only names the columns. The rows are read as those of a file without a header.
+    is_comment: bool,
+    /// The columns, if another part has settled them.
+    chosen: Option<Chosen>,
 }
 
 /// The dialect of a file that begins with these whole lines, or `None` if they hold no row yet.
-pub(in crate::input) fn sniff(text: &str, role: Role, hints: &Hints) -> Result<Option<Sniffed>, Fault> {
-    // What is said about the edges' columns does not hold for a list of vertices.
-    let hints = if role == Role::Edges { hints } else { &Hints::default() };
-    let first_line = line(text, 0);
-    // Excel's `sep=;` line names the delimiter.
-    let declared =
-        first_line.trim_matches('"').strip_prefix("sep=").and_then(|rest| rest.get(..1)?.parse().ok());
-    let start = if declared.is_some() { first_line.len() } else { 0 };
-    let sample = match hints.delimiter.or(declared) {
-        Some(delimiter) => Sample::new(text, start, delimiter),
-        None => guess_delimiter(text, role, hints),
-    };
-    let Some(first) = sample.rows.first() else { return Ok(None) };
-
-    let named = hints.columns().any(|column| column.position().is_none());
-    // Failing all evidence, the first row is the header if one was promised or a column is asked for by name.
-    let header_at = match hints.header {
-        Some(false) => None,
-        said => sample
-            .named_header(role, hints)
-            .or_else(|| sample.header_over_numbers(role, hints))
-            .or((said == Some(true) || named).then_some(0)),
-    };
-    let header = header_at.map(|at| &sample.rows[at]);
-    let fault = |cause| Fault::new(header.unwrap_or(first).start, cause);
-    let ends = end_columns(header, role, hints).map_err(fault)?;
-    let time = hints.time.as_ref().map(|column| column.find(header)).transpose().map_err(fault)?;
-    let weight = weight_column(header, hints, ends, time).map_err(fault)?;
-    let data = &sample.rows[header_at.map_or(0, |at| at + 1)..];
-    let decimal_mark = hints.decimal_mark.or_else(|| guess_decimal_mark(data, weight?, sample.delimiter));
-
-    let mut notes = Vec::new();
-    if hints.header.is_none()
-        && let Some(header) = header
-    {
-        let titles = if header_at == Some(0) { "" } else { ", and the rows above it for titles" };
-        let [source, target] = ends.map(|column| header.cell(column).unwrap_or("?"));
-        let columns = if role == Role::Edges {
-            format!("edges run from {source:?} to {target:?}; --no-header and --columns overrule that")
-        } else {
-            format!("the vertices are in {source:?}")
-        };
-        notes.push(format!("took {} for a header{titles}; {columns}", excerpt(line(text, header.start))));
+pub(in crate::input) fn sniff(
+    text: &str,
+    mut sample: Sample,
+    file: &Listed,
+    hints: &Hints,
+) -> Result<Option<Sniffed>, Fault> {
+    let role = file.role;
+    let weight_key = sample.syntax.has_dicts.then(|| hints.weight_name().to_owned());
+    let hints = &Hints { weight: hints.weight.clone().filter(|_| weight_key.is_none()), ..hints.clone() };
+    let Some(first) = sample.rows.first().map(|row| row.start) else { return Ok(None) };
+    let mut heading = find_heading(text, &sample, role, hints);
+    if file.has_header && heading.row.is_none() {
+        heading = Heading { names: sample.headings(0), row: Some(0), ..Heading::default() };
     }
-    if hints.weights && weight.is_none() {
-        notes.push(NO_WEIGHT.to_owned());
+    if let Some(model) = file.model.as_deref() {
+        heading = follow_model(model, file, &sample, heading).map_err(|cause| Fault::new(first, cause))?;
+    }
+    let (start, body) = heading.row.map_or((first, first), |at| (sample.rows[at].start, sample.rows[at].end));
+    let fault = |cause| Fault::new(start, cause);
+    let written = heading.row.map(|at| sample.rows[at].headings()).unwrap_or_default();
+    sample.rows.drain(..heading.row.map_or(0, |at| at + 1));
+
+    // The folders' `column=value` are further columns of a file that has a header.
+    let own_columns = heading.names.len();
+    let mut constants = Vec::new();
+    for (name, value) in file.constants.iter().filter(|_| own_columns > 0) {
+        if !heading.names.contains(name) {
+            heading.names.push(name.clone());
+            constants.push(value.clone());
+        }
+    }
+    for row in sample.rows.iter_mut().filter(|_| !constants.is_empty()) {
+        row.extend(own_columns, &constants);
+    }
+    let table = Table { header: &heading.names, rows: &sample.rows };
+    let mut chosen = heading.chosen.map_or_else(|| table.choose(role, hints), Ok).map_err(fault)?;
+    if heading.is_comment && hints.weights && chosen.weight.is_none() && chosen.ends == [0, 1] {
+        chosen.weight = table.unheaded_weight(chosen.ends, chosen.time, false);
+    }
+    if weight_key.is_some() {
+        chosen.weight = hints.weights.then(|| table.width().saturating_sub(1));
+    }
+    table.refuse_threshold(&chosen, hints).map_err(fault)?;
+    let is_weight = |cell: &str| weight_key.as_ref().is_none_or(|key| python::entry(cell, key).is_some());
+    let has_weights = chosen.weight.is_some_and(|column| table.values(column).any(is_weight));
+    let delimiter = sample.syntax.delimiter;
+    let decimal_mark =
+        hints.decimal_mark.or_else(|| guess_decimal_mark(table.rows, chosen.weight?, delimiter));
+
+    let mut notes =
+        if role == Role::Edges && file.model.is_none() { table.notes(&chosen, hints) } else { Vec::new() };
+    if hints.header.is_none() && file.model.is_none() {
+        notes.extend(header_note(line(text, start), &heading, table, role));
     }
     let is_usual =
-        [Delimiter::TAB, Delimiter::COMMA, Delimiter::Blanks, Delimiter::NONE].contains(&sample.delimiter);
-    if hints.delimiter.or(declared).is_none() && !is_usual {
-        notes.push(format!(
-            "cells are separated by {}; --delimiter overrules that",
-            sample.delimiter.describe()
-        ));
+        [Delimiter::TAB, Delimiter::COMMA, Delimiter::Blanks, Delimiter::NONE].contains(&delimiter);
+    if hints.delimiter.is_none() && !is_usual && !text.trim_start_matches('"').starts_with("sep=") {
+        notes.push(format!("cells are separated by {}; --delimiter overrules that", delimiter.describe()));
     }
     if hints.decimal_mark.is_none() && decimal_mark == Some(DecimalMark::Comma) {
         notes.push("weights have decimal commas; --decimal-mark overrules that".to_owned());
     }
+    if hints.marked_rows.is_none() && sample.syntax.has_marked_names {
+        notes.push(
+            "names begin with # or %, so rows that do are edges; --marked-rows overrules that".to_owned(),
+        );
+    }
+
+    let is_open_ended = heading.names.is_empty() || heading.is_comment;
+    let date_order = hints.date_order.or_else(|| guess_date_order(text, body, &sample.syntax, chosen.time?));
     let dialect = Dialect {
         role,
         is_two_sided: false,
-        delimiter: sample.delimiter,
-        ends,
-        weight,
-        weight_is_optional: header.is_none() && hints.weight.is_none(),
+        chosen,
+        id_rules: chosen.ends.map(|column| id_rules(table, column, chosen.ends, hints)),
+        weight_is_optional: hints.weight.is_none() && (is_open_ended || sample.syntax.json_keys.is_some()),
+        weight_key,
         decimal_mark,
-        time,
-        header: header.iter().flat_map(|header| &header.cells).map(ToString::to_string).collect(),
+        date_order,
+        most_cells: (!is_open_ended && chosen.ends.iter().all(|&column| column < heading.names.len()))
+            .then_some(own_columns),
+        may_be_lists: is_open_ended && hints.ends.is_none() && table.width() <= 3 && ascends(table),
+        written_header: written,
+        header: heading.names,
+        constants: if chosen.all().any(|column| column >= own_columns) { constants } else { Vec::new() },
+        own_columns,
+        syntax: sample.syntax,
     };
-    Ok(Some(Sniffed { dialect, body: header.map_or(first.start, |header| header.end), notes }))
+    Ok(Some(Sniffed { dialect, body, has_weights, notes }))
 }
 
-/// Splits the first rows by each delimiter. The strongest evidence decides: a header with known names, then
-/// rows that begin with integers, then the number of rows that split at all.
-fn guess_delimiter<'a>(text: &'a str, role: Role, hints: &Hints) -> Sample<'a> {
-    let mut samples = Vec::from(DELIMITERS.map(|delimiter| Sample::new(text, 0, delimiter)));
-    let blanks = samples.len() - 1;
-    let begins_with_integers = |row: &&Row| {
-        let count = if role == Role::Edges { 2 } else { 1 };
-        (0..count)
-            .all(|column| row.cell(column).is_some_and(|cell| cell.bytes().all(|byte| byte.is_ascii_digit())))
-    };
-    let integer_rows = |sample: &Sample| sample.rows.iter().filter(begins_with_integers).count();
-    let most_split = samples.iter().map(Sample::split_rows).max().unwrap_or(0);
-    // In a list of vertices a blank may be part of a name, so only integers can speak for blanks.
-    let usable = if role == Role::Edges { &samples[..] } else { &samples[..blanks] };
-    let by_header = || {
-        usable.iter().position(|sample| {
-            sample.split_rows() > 0
-                && sample.named_header(role, hints).is_some_and(|at| sample.rows[at].cells.len() > 1)
-        })
-    };
-    let by_integers = || {
-        let most =
-            samples.iter().map(integer_rows).max().filter(|&most| 2 * most > samples[blanks].rows.len())?;
-        samples.iter().position(|sample| integer_rows(sample) == most)
-    };
-    let by_count = || {
-        usable.iter().position(|sample| {
-            2 * sample.split_rows() > most_split && 2 * sample.split_rows() >= sample.rows.len()
-        })
-    };
-    match by_header().or_else(by_integers).or_else(by_count) {
-        Some(at) => samples.swap_remove(at),
-        None if role == Role::Vertices => Sample::new(text, 0, Delimiter::NONE),
-        None => samples.swap_remove(
-            samples.iter().rposition(|sample| sample.split_rows() == most_split).unwrap_or(blanks),
-        ),
+fn find_heading(text: &str, sample: &Sample, role: Role, hints: &Hints) -> Heading {
+    if let Some(keys) = &sample.syntax.json_keys {
+        return Heading { names: keys.clone(), ..Heading::default() };
     }
-}
-
-pub(in crate::input) fn end_columns(
-    header: Option<&Row>,
-    role: Role,
-    hints: &Hints,
-) -> Result<[usize; 2], String> {
-    if let Some([source, target]) = &hints.ends {
-        let ends = [source.find(header)?, target.find(header)?];
-        return if ends[0] == ends[1] {
-            Err("--columns picks one column for both ends; pick two".to_owned())
-        } else {
-            Ok(ends)
+    if hints.header == Some(false) {
+        return Heading::default();
+    }
+    let of_row = |at: usize| Heading { names: sample.headings(at), row: Some(at), ..Heading::default() };
+    let is_ruled_off = sample.syntax.is_printed && sample.rows.len() > 1 && {
+        let between = &text[sample.rows[0].end..sample.rows[1].start];
+        between.contains("--") && has_no_number(&sample.rows[0].headings())
+    };
+    if let Some(at) = sample.header(role, hints).or(is_ruled_off.then_some(0)) {
+        return of_row(at);
+    }
+    let is_promised = hints.header == Some(true) && !has_no_number(&sample.rows[0].headings());
+    let comment = commented_header(text, sample).filter(|names| {
+        let has_ids = || {
+            headings::pairs(names).iter().any(|pair| pair.names_ids) && hints.named_columns().next().is_none()
         };
+        is_promised || is_named_header(names, role, hints) || role == Role::Edges && has_ids()
+    });
+    match comment {
+        Some(names) => Heading { names, is_comment: true, ..Heading::default() },
+        // Failing all evidence, the first row is the header if one was promised or a column is asked for by name.
+        None if hints.header == Some(true) || hints.named_columns().next().is_some() => of_row(0),
+        None => Heading::default(),
     }
-    let Some(header) = header else {
-        let time = hints.time.as_ref().and_then(Column::position);
-        return Ok(match (role, time) {
-            (Role::Vertices, _) => [0, 0],
-            (_, Some(1)) => [1, 2],
-            (_, Some(2)) => [0, 2],
-            _ => [0, 1],
-        });
-    };
-    let weight = Column::from("weight").find_name(header);
-    let is_index = |column| column == 0 && (has_index_column(header) || header.cell(0).is_none());
-    let time = hints.time.as_ref().and_then(|column| column.find(Some(header)).ok());
-    let mut others = (0..).filter(|&column| ![weight, time].contains(&Some(column)) && !is_index(column));
-    let mut next = || others.next().expect("endless");
-    Ok(usual_ends(header, role)
-        .unwrap_or_else(|| if role == Role::Edges { [next(), next()] } else { [next(); 2] }))
 }
 
-/// `None` if there is none, or if weights are not read.
-pub(in crate::input) fn weight_column(
-    header: Option<&Row>,
-    hints: &Hints,
-    ends: [usize; 2],
-    time: Option<usize>,
-) -> Result<Option<usize>, String> {
-    let weight = match (&hints.weight, header) {
-        (Some(column), _) => Some(column.find(header)?),
-        (None, Some(header)) => Column::from("weight").find_name(header),
-        (None, None) => Some(2).filter(|column| !ends.contains(column) && time != Some(*column)),
+/// The comment above the first row, if it has a word for each column.
+fn commented_header(text: &str, sample: &Sample) -> Option<Vec<String>> {
+    let first = &sample.rows[0];
+    let comment = content(&text[..first.start], &[]).last()?.1.trim_start_matches(['#', '%']).trim_start();
+    let split = |delimiter| Some(Row::of_cells(comment, 0, delimiter).ok()?.headings());
+    let fits = |names: &Vec<String>| names.len() == first.cells.len() && has_no_number(names);
+    split(sample.syntax.delimiter).filter(fits).or_else(|| split(Delimiter::Blanks).filter(fits))
+}
+
+/// Reads a part as the model of its table is read.
+fn follow_model(model: &Model, file: &Listed, sample: &Sample, own: Heading) -> Result<Heading, String> {
+    let Some(dialect) = &model.dialect else { return Ok(own) };
+    let names = &dialect.header[..dialect.own_columns];
+    let first = sample.rows[0].headings();
+    let with_constants = |names: &[String]| {
+        let constants =
+            file.constants.iter().map(|constant| &constant.0).filter(|name| !names.contains(name));
+        Vec::from_iter(names.iter().chain(constants).cloned())
     };
-    Ok(if hints.weights { weight } else { None })
+    let moved = |to: &[String]| dialect.chosen.moved(&dialect.header, &with_constants(to));
+    if let Some(chosen) = moved(&own.names).filter(|_| !own.names.is_empty()) {
+        return Ok(Heading { chosen: Some(chosen), ..own });
+    }
+    if let Some(chosen) = moved(&first).filter(|_| !dialect.written_header.is_empty()) {
+        return Ok(Heading { names: first, row: Some(0), is_comment: false, chosen: Some(chosen) });
+    }
+    let table = Table { header: &[], rows: &sample.rows };
+    let is_numbered =
+        |columns: [usize; 2]| columns.map(|column| table.holds(column, |cell| whole_number(cell).is_some()));
+    let has_own_header = own.row.is_some() && sample.header(file.role, &Hints::default()).is_some();
+    let looks_alike = sample.syntax.delimiter == dialect.syntax.delimiter
+        && table.width() == model.width
+        && is_numbered(dialect.chosen.ends) == model.is_numbered
+        && headings::usual_vertex(&first).is_none();
+    let is_plain_list =
+        own.row.is_none() && is_numbered([0, 1]) == [true; 2] && model.is_numbered == [true; 2];
+    if !has_own_header && (looks_alike || file.is_sibling) {
+        let is_comment = dialect.most_cells.is_none();
+        Ok(Heading { names: names.to_vec(), row: None, is_comment, chosen: Some(dialect.chosen) })
+    } else if is_plain_list
+        || headings::usual_ends(&own.names).is_some()
+        || file.folder.is_none()
+        || names.is_empty() && file.is_sibling
+    {
+        Ok(own)
+    } else {
+        Err(format!(
+            "it is not a part of the same table as {}; move it out of the folder, or name the files",
+            model.name
+        ))
+    }
+}
+
+fn header_note(line: &str, heading: &Heading, table: Table, role: Role) -> Option<String> {
+    if let Some(at) = heading.row {
+        let titles = if at == 0 { "" } else { ", and the rows above it for titles" };
+        return Some(format!("took {} for a header{titles}; --no-header overrules that", excerpt(line)));
+    }
+    let first = table.rows.first()?;
+    let may_be_header = heading.names.is_empty() && !first.cells.iter().any(|cell| is_number(cell));
+    let what = if role == Role::Edges { "an edge" } else { "a vertex" };
+    may_be_header.then(|| format!("took {} for {what}; if it is a header, say --header", excerpt(line)))
+}
+
+/// A mark such as `NA` is no name among integers, nor among names in quotes.
+fn id_rules(table: Table, column: usize, ends: [usize; 2], hints: &Hints) -> IdRules {
+    let is_whole = |cell: &str| whole_number(cell).is_some();
+    let shown_by = if table.values(column).next().is_some() { column } else { ends[0] + ends[1] - column };
+    let is_quoted = |row: &Row| {
+        row.is_quoted(shown_by)
+            || Table { header: &[], rows: std::slice::from_ref(row) }.values(shown_by).next().is_none()
+    };
+    let are_quoted = table.values(shown_by).next().is_some() && table.rows.iter().all(is_quoted);
+    IdRules {
+        missing: hints.missing,
+        marks_are_missing: table.holds(shown_by, is_whole)
+            || are_quoted
+            || table.rows.iter().any(|row| row.cell(column) == Some("\\N")),
+        // Other names are settled when all are known, but a window gives its lines out as they come.
+        floats_are_integers: hints.time.is_some()
+            && hints.ids == Ids::Auto
+            && ends.iter().all(|&end| table.holds(end, is_whole)),
+    }
+}
+
+/// Whether the first column rises from row to row, as that of an adjacency list does.
+fn ascends(table: Table) -> bool {
+    let heads: Option<Vec<u64>> = table.rows.iter().map(|row| row.cell(0)?.parse().ok()).collect();
+    heads.is_some_and(|heads| heads.len() > 50 && heads.is_sorted_by(|a, b| a < b))
+}
+
+fn guess_date_order(text: &str, body: usize, syntax: &Syntax, column: usize) -> Option<DateOrder> {
+    let sample = Sample::new(text, body, syntax.clone(), usize::MAX);
+    sample.rows.iter().find_map(|row| DateOrder::shown_by(row.cell(column)?))
 }
 
 fn guess_decimal_mark(rows: &[Row], column: usize, delimiter: Delimiter) -> Option<DecimalMark> {

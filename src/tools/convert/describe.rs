@@ -7,6 +7,9 @@ use tidegraph_dataflows::pregel::Mesh;
 
 use super::{Listing, degrees};
 
+/// How many of the first edges are shown.
+pub(super) const SHOWN: usize = 5;
+
 /// A graph's format and counts. As text it is a line of name and value for each.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -41,6 +44,8 @@ pub struct Info {
     /// In a directed graph, the most edges into one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_in_degree: Option<u64>,
+    /// The source and the target of the first few edges, as they were understood.
+    pub first_edges: Vec<[String; 2]>,
 }
 
 impl fmt::Display for Info {
@@ -62,6 +67,9 @@ impl fmt::Display for Info {
         if let Some((out, into)) = self.max_out_degree.zip(self.max_in_degree) {
             writeln!(formatter, "max_out_degree\t{out}\nmax_in_degree\t{into}")?;
         }
+        for [source, target] in &self.first_edges {
+            writeln!(formatter, "edge\t{source:?} {} {target:?}", if self.directed { "->" } else { "--" })?;
+        }
         Ok(())
     }
 }
@@ -77,12 +85,16 @@ pub(crate) fn describe(mesh: &mut Mesh, graph: &Listing) -> Info {
     let isolated = mesh.sum(degrees.iter().filter(|&&both| both == [0, 0]).count() as u64);
     let least =
         mesh.all_reduce(degrees.iter().map(|[out, into]| out + into).min().unwrap_or(u64::MAX), Ord::min);
+    let names = graph.names.resolve(mesh, graph.first.as_flattened().iter().copied());
+    let first: Vec<_> = graph.first.iter().map(|ends| ends.map(|end| names.token(end).to_string())).collect();
+    let first_edges = mesh.all_gather(first).into_iter().flatten().take(SHOWN).collect();
     let mut most = |degree: fn(&[u64; 2]) -> u64| {
         mesh.all_reduce(degrees.iter().map(degree).max().unwrap_or(0), Ord::max)
     };
     let formats: Vec<_> = facts.formats.iter().map(|format| format.name()).collect();
     Info {
         format: formats.join(","),
+        first_edges,
         directed: !facts.undirected,
         vertices,
         text_vertices: vertices - u64::from(graph.names.integer_count()),

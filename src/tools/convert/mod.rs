@@ -1,6 +1,7 @@
 //! `convert` and `info`: the graph itself, not an answer about it.
 
 mod describe;
+mod documents;
 mod numbered;
 mod tide;
 
@@ -45,6 +46,8 @@ pub(crate) struct Listing {
     declared: Vec<VertexId>,
     /// Those that have no edge, not even a loop.
     isolated: Vec<VertexId>,
+    /// The first of its lines as they were read.
+    first: Vec<[VertexId; 2]>,
     pub facts: Facts,
 }
 
@@ -59,6 +62,7 @@ impl Listing {
         let Loaded { edges, names, mut declared, mut facts, .. } = load(mesh, input, needs, progress)?;
         progress.stage("sorting");
         let layout = edges.layout;
+        let first = edges.ends.iter().copied().take(describe::SHOWN.min(facts.edges as usize)).collect();
         let all =
             edges.ends.into_iter().zip(edges.weights.into_iter().flatten().chain(std::iter::repeat(1.0)));
         let kept = all.filter(|&([from, to], weight)| {
@@ -80,7 +84,7 @@ impl Listing {
         let degrees = degrees(mesh, &names, lines.iter().map(|line| line.0));
         let isolated = declared.iter().copied().filter(|&id| degrees[layout.slot(id)] == [0, 0]).collect();
         let weighted = mesh.any(lines.iter().any(|line| line.1 != 1.0));
-        Ok(Self { names, lines, weighted, declared, isolated, facts })
+        Ok(Self { names, lines, weighted, declared, isolated, first, facts })
     }
 
     /// The lines, then a loop for each isolated vertex: all that a format of edges alone can do for them.
@@ -149,10 +153,24 @@ impl Target {
         Sink::new(self.path.clone(), RowFormat::bare(b' '))
     }
 
+    pub fn check(&self) -> Result<()> {
+        if matches!(
+            self.format,
+            Format::AdjacencyList | Format::Matrix | Format::Sif | Format::Gml | Format::Gexf
+        ) {
+            return Err(crate::Error::input(format!(
+                "tidegraph reads the format {} and does not write it; write graphml, dot, json or edges",
+                self.format.name()
+            )));
+        }
+        Ok(())
+    }
+
     /// The files that may be written beside the graph.
     pub fn companions(&self) -> Vec<PathBuf> {
         let endings: &[&str] = match self.format {
-            Format::EdgeList | Format::Parquet | Format::Tide => &[],
+            Format::EdgeList | Format::Parquet | Format::Tide | Format::JsonLines => &[],
+            _ if self.format.is_document() => &[],
             Format::Graphalytics => &[numbered::NAMES, "v", "properties"],
             _ => &[numbered::NAMES],
         };
@@ -179,9 +197,11 @@ impl Target {
         let mut notes = Vec::new();
         match self.format {
             Format::Tide => tide::write(mesh, graph, &self.output(), &mut file)?,
-            Format::EdgeList | Format::Parquet => {
+            format if format.is_document() => documents::write(mesh, graph, self, &mut file)?,
+            Format::EdgeList | Format::Parquet | Format::JsonLines => {
                 let format = match RowFormat::of(self.path.as_deref(), self.guard_formulas) {
                     _ if self.format == Format::Parquet => RowFormat::Parquet,
+                    _ if self.format == Format::JsonLines => RowFormat::JsonLines,
                     // With a header, a first edge between names cannot be taken for one.
                     RowFormat::Rows | RowFormat::Parquet => RowFormat::Quoted {
                         delimiter: b'\t',

@@ -120,6 +120,8 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
         undirected: Some(symmetry == Symmetry::Symmetric),
         vertices: Some(if size[0] == size[1] { [size[0], 0] } else { size }),
         entries: Some(entries),
+        has_weights: field != Field::Pattern,
+        first_counts: None,
     };
     Ok(Some(Opening::below(text, start, Grammar::Matrix(matrix), promise)))
 }

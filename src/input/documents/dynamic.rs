@@ -1,0 +1,74 @@
+//! KONECT's dynamic networks, whose lines add and remove edges. The graph is what they leave.
+
+use foldhash::HashMap;
+
+use super::{Builder, Scanner};
+use crate::common::excerpt;
+use crate::input::Time;
+use crate::input::formats::{konect_counts, konect_kind};
+
+pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), String> {
+    let mut head = String::new();
+    // For each edge, the time of its latest line and whether that adds it.
+    let mut edges: HashMap<[u64; 2], (Time, bool)> = HashMap::default();
+    let mut lines = 0;
+    loop {
+        scanner.skip_while(|byte| byte.is_ascii_whitespace());
+        let line = scanner.take_while(|byte| byte != b'\n' && byte != b'\r')?;
+        let bad = || format!("{} is not two vertices, +1 or -1, and a time; correct it", excerpt(&line));
+        let words: Vec<&str> = line.split_ascii_whitespace().collect();
+        let (ends, sign, time) = match words[..] {
+            [] => break,
+            _ if line.starts_with('%') => {
+                head = head + &line + "\n";
+                continue;
+            }
+            [source, target, sign, ref rest @ ..] => {
+                ([source, target], sign, rest.first().copied().unwrap_or("0"))
+            }
+            _ => return Err(bad()),
+        };
+        let (Ok(source), Ok(target), Ok(sign)) =
+            (ends[0].parse::<u64>(), ends[1].parse::<u64>(), sign.parse::<f64>())
+        else {
+            return Err(bad());
+        };
+        let ends = if konect_kind(&head) == Some("sym") {
+            [source.min(target), source.max(target)]
+        } else {
+            [source, target]
+        };
+        let change = (Time::parse(time, None)?.0, sign > 0.0);
+        let latest = edges.entry(ends).or_insert(change);
+        if change.0 >= latest.0 {
+            *latest = change;
+        }
+        lines += 1;
+    }
+    let kind = konect_kind(&head);
+    let name = |side: usize, number: u64| {
+        format!("{}{number}", if kind == Some("bip") { ["r", "c"][side] } else { "" })
+    };
+    if let Some([promised, rows, columns]) = konect_counts(&head) {
+        if lines < promised || rows.max(columns) > 2 * lines + 100_000_000 {
+            return Err(format!(
+                "the header promises {promised} lines, and there are {lines}; get a whole copy"
+            ));
+        }
+        for (side, count) in [rows, columns].into_iter().enumerate() {
+            (1..=count).try_for_each(|number| builder.vertex(&name(side, number)))?;
+        }
+    }
+    let mut edges: Vec<_> = edges.into_iter().collect();
+    edges.sort_unstable();
+    for ([source, target], (_, is_there)) in edges {
+        let ends = [name(0, source), name(1, target)];
+        if is_there {
+            builder.edge([&ends[0], &ends[1]], 1.0, kind == Some("sym"))?;
+        } else {
+            ends.iter().try_for_each(|end| builder.vertex(end))?;
+        }
+    }
+    builder.notes.push("its lines add and remove edges, and the graph is what they leave".to_owned());
+    Ok(())
+}

@@ -1,0 +1,144 @@
+//! GraphML and GEXF. Of entities, only the five that XML itself defines are read.
+
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
+
+use super::{Builder, DEEPEST, Scanner, too_deep};
+
+fn malformed(cause: impl std::fmt::Display) -> String {
+    format!("this is not XML that tidegraph reads ({cause}); correct it, or get a whole copy")
+}
+
+fn attribute(element: &BytesStart, name: &str) -> Result<Option<String>, String> {
+    let Some(found) = element.try_get_attribute(name).map_err(malformed)? else { return Ok(None) };
+    Ok(Some(found.normalized_value(XmlVersion::Explicit1_0).map_err(malformed)?.into_owned()))
+}
+
+fn needed(element: &BytesStart, name: &str) -> Result<String, String> {
+    attribute(element, name)?
+        .ok_or_else(|| format!("a <{}> has no {name}; give it one", element.local_name().into_inner()))
+}
+
+struct Edge {
+    ends: [String; 2],
+    is_undirected: bool,
+    weight: Option<String>,
+}
+
+#[derive(Default)]
+struct Document {
+    /// The elements that are open.
+    path: Vec<String>,
+    has_root: bool,
+    /// For each graph that is open, whether its edges are undirected unless they say otherwise.
+    graphs: Vec<bool>,
+    edges: Vec<Edge>,
+    /// The ids of the attribute that holds the weight. A writer may declare one for each type of number.
+    weight_keys: Vec<String>,
+    default_weight: Option<String>,
+    is_in_weight_key: bool,
+    is_in_node_attributes: bool,
+    /// The text of the element that is open, if it is a weight.
+    weight_text: Option<String>,
+}
+
+impl Document {
+    fn open(&mut self, element: &BytesStart, builder: &mut Builder) -> Result<(), String> {
+        let name = element.local_name().into_inner();
+        let is = |key: &str, value: &str| Ok::<_, String>(attribute(element, key)?.as_deref() == Some(value));
+        let is_weight = |key: &str| {
+            Ok::<_, String>(attribute(element, key)?.is_some_and(|id| self.weight_keys.contains(&id)))
+        };
+        let weight_name = builder.hints.weight_name();
+        match (self.path.last().map_or("", String::as_str), name) {
+            ("", "graphml" | "gexf") => self.has_root = true,
+            ("", _) => {
+                return Err(format!("<{name}> begins neither GraphML nor GEXF; name another --format"));
+            }
+            ("graphml", "key") => {
+                let is_named = is("attr.name", weight_name)?
+                    || attribute(element, "attr.name")?.is_none() && is("id", weight_name)?;
+                self.is_in_weight_key = is_named && !is("for", "node")? && !is("for", "graph")?;
+                if self.is_in_weight_key {
+                    self.weight_keys.push(needed(element, "id")?);
+                }
+            }
+            ("graph", "attributes") => self.is_in_node_attributes = !is("class", "edge")?,
+            ("attributes", "attribute") => {
+                self.is_in_weight_key = !self.is_in_node_attributes && is("title", weight_name)?;
+                if self.is_in_weight_key {
+                    self.weight_keys.push(needed(element, "id")?);
+                }
+            }
+            ("key" | "attribute", "default") if self.is_in_weight_key => {
+                self.weight_text = Some(String::new())
+            }
+            ("graphml" | "node" | "edge", "graph") => self.graphs.push(is("edgedefault", "undirected")?),
+            ("gexf", "graph") => self.graphs.push(!is("defaultedgetype", "directed")?),
+            ("graph" | "nodes", "node") => builder.vertex(&needed(element, "id")?)?,
+            ("graph" | "edges", "edge") => {
+                let is_undirected =
+                    match attribute(element, "directed")?.or(attribute(element, "type")?).as_deref() {
+                        Some("true" | "1" | "directed") => false,
+                        Some("false" | "0" | "undirected" | "mutual") => true,
+                        _ => self.graphs.last() == Some(&true),
+                    };
+                let ends = [needed(element, "source")?, needed(element, "target")?];
+                self.edges.push(Edge { ends, is_undirected, weight: attribute(element, weight_name)? });
+            }
+            ("edge", "data") if is_weight("key")? => self.weight_text = Some(String::new()),
+            ("attvalues", "attvalue") if is_weight("for")? => {
+                if let Some(edge) = self.edges.last_mut() {
+                    edge.weight = attribute(element, "value")?;
+                }
+            }
+            ("graph", "hyperedge") => {
+                return Err("tidegraph reads no hyperedges; replace each by edges".to_owned());
+            }
+            _ => {}
+        }
+        self.path.push(name.to_owned());
+        if self.path.len() > DEEPEST { Err(too_deep()) } else { Ok(()) }
+    }
+
+    fn close(&mut self, builder: &mut Builder) -> Result<(), String> {
+        let name = self.path.pop().unwrap_or_default();
+        let text = self.weight_text.take().filter(|text| !text.trim().is_empty());
+        match (self.path.last().map_or("", String::as_str), name.as_str(), self.edges.last_mut()) {
+            (_, "default", _) if text.is_some() => self.default_weight = text,
+            (_, "data", Some(edge)) if text.is_some() => edge.weight = text,
+            ("graphml" | "gexf" | "node" | "edge", "graph", _) => drop(self.graphs.pop()),
+            ("graph" | "edges", "edge", Some(edge)) => {
+                let weight = builder.weight(edge.weight.as_deref().or(self.default_weight.as_deref()))?;
+                builder.edge([&edge.ends[0], &edge.ends[1]], weight, edge.is_undirected)?;
+                self.edges.pop();
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), String> {
+    let mut reader = Reader::from_reader(scanner);
+    reader.config_mut().expand_empty_elements = true;
+    let mut document = Document::default();
+    let mut buffer = Vec::new();
+    loop {
+        buffer.clear();
+        match (reader.read_event_into(&mut buffer).map_err(malformed)?, &mut document.weight_text) {
+            (Event::Start(element), _) => document.open(&element, builder)?,
+            (Event::End(_), _) => document.close(builder)?,
+            (Event::Text(text), Some(weight)) => weight.push_str(&text),
+            (Event::CData(text), Some(weight)) => weight.push_str(&text),
+            (Event::GeneralRef(_), Some(_)) => {
+                return Err("a weight holds an entity; write the number itself".to_owned());
+            }
+            (Event::Eof, _) if document.has_root && document.path.is_empty() => return Ok(()),
+            (Event::Eof, _) => {
+                return Err("the file ends inside its XML; it is cut short, so get a whole copy".to_owned());
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! What the values of a Parquet column stand for.
+
+use half::f16;
+use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
+use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
+use parquet::data_type::{ByteArray, DataType};
+use parquet::errors::ParquetError;
+use parquet::schema::types::ColumnDescriptor;
+use tidegraph_dataflows::Token;
+
+use super::ROWS;
+use crate::input::Time;
+use crate::input::text::{self, Hints};
+
+#[derive(Clone, Debug)]
+pub(super) enum Value {
+    Null,
+    Integer(i128),
+    Float(f64),
+    Single(f32),
+    Half(f16),
+    Text(ByteArray),
+    Time(Time),
+}
+
+impl Value {
+    fn text(&self) -> Option<&str> {
+        if let Self::Text(bytes) = self { std::str::from_utf8(bytes.data()).ok() } else { None }
+    }
+
+    fn float(&self) -> Option<f64> {
+        match *self {
+            Self::Float(value) => Some(value),
+            Self::Single(value) => Some(value.into()),
+            Self::Half(value) => Some(value.into()),
+            _ => None,
+        }
+    }
+
+    /// As a file of text would have it.
+    pub fn spelled(&self) -> String {
+        match self {
+            Self::Integer(value) => value.to_string(),
+            Self::Time(_) => "1970-01-01".to_owned(),
+            _ => self.float().map_or_else(|| self.text().unwrap_or("").to_owned(), |value| value.to_string()),
+        }
+    }
+
+    /// `None` if it is missing. `spelled` holds the name of a negative number.
+    pub fn vertex<'a>(&'a self, spelled: &'a mut String) -> Result<Option<Token<'a>>, String> {
+        // Beyond this, a float may have been another integer.
+        let exact = 2_f64.powi(match self {
+            Self::Single(_) => 24,
+            Self::Half(_) => 11,
+            _ => 53,
+        });
+        let integer = match (self, self.float(), self.text()) {
+            (Self::Integer(value), ..) => *value,
+            (Self::Null, ..) | (_, _, Some("")) => return Ok(None),
+            (_, Some(value), _) if value.is_nan() => return Ok(None),
+            // pandas turns a column of integers into floats once it has had a gap.
+            (_, Some(value), _) if value.fract() == 0.0 && value.abs() < exact => value as i128,
+            (_, _, Some(text)) if !text.contains('\0') => return Ok(Some(Token::parse(text))),
+            _ => {
+                return Err(
+                    "an end of the edge is neither an exact integer nor a name; see --columns".to_owned()
+                );
+            }
+        };
+        if let Ok(value) = u64::try_from(integer) {
+            return Ok(Some(Token::Integer(value)));
+        }
+        *spelled = integer.to_string();
+        Ok(Some(Token::Text(spelled)))
+    }
+
+    pub fn weight(&self, hints: &Hints) -> Result<f64, String> {
+        // A narrow float that is the nearest to a threshold stands for that threshold.
+        let is_nearest = |&threshold: &f64| match *self {
+            Self::Single(value) => threshold as f32 == value,
+            Self::Half(value) => f16::from_f64(threshold) == value,
+            _ => false,
+        };
+        match (self, self.float(), self.text()) {
+            (Self::Integer(value), ..) => Ok(*value as f64),
+            (_, Some(value), _) if value.is_finite() => {
+                Ok(hints.thresholds.iter().copied().find(is_nearest).unwrap_or(value) + 0.0)
+            }
+            (_, _, Some(cell)) => text::weight(cell, hints.decimal_mark),
+            _ => Err("the weight is missing or not a finite number; correct it, or see --columns".to_owned()),
+        }
+    }
+
+    /// With whether it is a date.
+    pub fn time(&self, hints: &Hints) -> Result<(Time, bool), String> {
+        match self {
+            Self::Time(time) => Ok((*time, true)),
+            _ => Time::parse(&self.spelled(), hints.date_order),
+        }
+    }
+}
+
+/// What a stored integer means in its column.
+fn meaning(column: &ColumnDescriptor, signed: i128, unsigned: u64) -> Value {
+    use ConvertedType::{
+        DATE, DECIMAL, TIMESTAMP_MICROS, TIMESTAMP_MILLIS, UINT_8, UINT_16, UINT_32, UINT_64,
+    };
+    match (column.logical_type_ref(), column.converted_type()) {
+        (Some(LogicalType::Timestamp(stamp)), _) => Value::Time(Time(match stamp.unit {
+            TimeUnit::MILLIS => signed * 1_000_000,
+            TimeUnit::MICROS => signed * 1_000,
+            TimeUnit::NANOS => signed,
+        })),
+        (_, TIMESTAMP_MILLIS) => Value::Time(Time(signed * 1_000_000)),
+        (_, TIMESTAMP_MICROS) => Value::Time(Time(signed * 1_000)),
+        (_, DATE) => Value::Time(Time(signed * 86_400_000_000_000)),
+        (_, UINT_8 | UINT_16 | UINT_32 | UINT_64) => Value::Integer(unsigned.into()),
+        (_, DECIMAL) => match 10_i128.checked_pow(column.type_scale().unsigned_abs()) {
+            Some(unit) if signed % unit == 0 => Value::Integer(signed / unit),
+            _ => format!("{signed}e{}", -column.type_scale()).parse().map_or(Value::Null, Value::Float),
+        },
+        _ => Value::Integer(signed),
+    }
+}
+
+fn of_bytes(column: &ColumnDescriptor, bytes: ByteArray) -> Value {
+    // Big-endian, in two's complement.
+    let number = || {
+        let sign = -i128::from(bytes.data().first().is_some_and(|&byte| byte >= 0x80));
+        bytes.data().iter().fold(sign, |value, &byte| value << 8 | i128::from(byte))
+    };
+    // Many writers leave the 16 bytes of a UUID without a mark.
+    let is_binary = || !bytes.data().iter().all(|byte| byte.is_ascii_graphic() || *byte == b' ');
+    let may_be_uuid = column.converted_type() == ConvertedType::NONE && bytes.len() == 16;
+    let is_uuid = match column.logical_type_ref() {
+        None if may_be_uuid && column.physical_type() == Type::FIXED_LEN_BYTE_ARRAY => is_binary(),
+        None if may_be_uuid => {
+            std::str::from_utf8(bytes.data()).is_err() || bytes.data().iter().any(u8::is_ascii_control)
+        }
+        logical => logical == Some(&LogicalType::Uuid),
+    };
+    match (column.logical_type_ref(), column.converted_type()) {
+        (_, ConvertedType::DECIMAL) if bytes.len() <= 16 => meaning(column, number(), 0),
+        _ if is_uuid => {
+            let hex = format!("{:032x}", number());
+            Value::Text(
+                [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-").as_str().into(),
+            )
+        }
+        (Some(LogicalType::Float16), _) => {
+            bytes.data().try_into().map_or(Value::Null, |bits| Value::Half(f16::from_le_bytes(bits)))
+        }
+        (_, ConvertedType::DECIMAL) => Value::Null,
+        _ => Value::Text(bytes),
+    }
+}
+
+/// The column's next values.
+pub(super) fn next_values(
+    reader: &mut ColumnReader,
+    column: &ColumnDescriptor,
+) -> Result<Vec<Value>, ParquetError> {
+    fn read<T: DataType>(
+        reader: &mut ColumnReaderImpl<T>,
+        present: i16,
+        convert: impl Fn(T::T) -> Value,
+    ) -> Result<Vec<Value>, ParquetError> {
+        let mut levels = Vec::new();
+        let mut values = Vec::new();
+        let (rows, ..) = reader.read_records(ROWS, Some(&mut levels), None, &mut values)?;
+        let mut values = values.into_iter().map(convert);
+        // Nulls have a level and no value. A required column has no levels.
+        let is_there = |row: usize| levels.get(row).is_none_or(|&level| level == present);
+        Ok((0..rows)
+            .map(|row| if is_there(row) { values.next().unwrap_or(Value::Null) } else { Value::Null })
+            .collect())
+    }
+    let present = column.max_def_level();
+    match reader {
+        ColumnReader::BoolColumnReader(reader) => read(reader, present, |value| Value::Integer(value.into())),
+        ColumnReader::Int32ColumnReader(reader) => {
+            read(reader, present, |value| meaning(column, value.into(), (value as u32).into()))
+        }
+        ColumnReader::Int64ColumnReader(reader) => {
+            read(reader, present, |value| meaning(column, value.into(), value as u64))
+        }
+        ColumnReader::Int96ColumnReader(reader) => {
+            read(reader, present, |value| Value::Time(Time(value.to_nanos().into())))
+        }
+        ColumnReader::FloatColumnReader(reader) => read(reader, present, Value::Single),
+        ColumnReader::DoubleColumnReader(reader) => read(reader, present, Value::Float),
+        ColumnReader::ByteArrayColumnReader(reader) => read(reader, present, |bytes| of_bytes(column, bytes)),
+        ColumnReader::FixedLenByteArrayColumnReader(reader) => {
+            read(reader, present, |bytes| of_bytes(column, bytes.into()))
+        }
+    }
+}

@@ -1,0 +1,279 @@
+//! Chooses a table's columns, by their headings and their contents.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::cells::Row;
+use super::number::is_number;
+use super::{Column, Hints, Role, headings};
+use crate::common::excerpt;
+use crate::input::ids::rules::{is_missing_mark, whole_number};
+use crate::input::time::is_date;
+
+const NO_WEIGHT: &str =
+    "no column is headed \"weight\", so every edge weighs 1; --columns SRC,DST,WEIGHT picks one";
+
+/// The columns that are read, from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::input) struct Chosen {
+    pub ends: [usize; 2],
+    /// Only if weights are read.
+    pub weight: Option<usize>,
+    pub time: Option<usize>,
+    /// A column that says of each edge whether it is directed.
+    pub direction: Option<usize>,
+}
+
+impl Chosen {
+    pub fn all(self) -> impl Iterator<Item = usize> {
+        self.ends.into_iter().chain(self.weight).chain(self.time).chain(self.direction)
+    }
+
+    pub fn renumbered(self, new: impl Fn(usize) -> usize + Copy) -> Self {
+        Self {
+            ends: self.ends.map(new),
+            weight: self.weight.map(new),
+            time: self.time.map(new),
+            direction: self.direction.map(new),
+        }
+    }
+
+    /// The columns of the same names under another header.
+    pub fn moved(self, from: &[String], to: &[String]) -> Option<Self> {
+        let find = |column: usize| Column::named(from.get(column)?).find_name(to);
+        let find_any = |column: Option<usize>| column.map_or(Some(None), |column| find(column).map(Some));
+        Some(Self {
+            ends: [find(self.ends[0])?, find(self.ends[1])?],
+            weight: find_any(self.weight)?,
+            time: find_any(self.time)?,
+            direction: find_any(self.direction)?,
+        })
+    }
+}
+
+/// The start of a table.
+#[derive(Clone, Copy)]
+pub(in crate::input) struct Table<'a> {
+    /// Empty if it has none.
+    pub header: &'a [String],
+    pub rows: &'a [Row<'a>],
+}
+
+impl Table<'_> {
+    pub fn width(&self) -> usize {
+        self.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0).max(self.header.len())
+    }
+
+    /// Without those that are missing.
+    pub fn values(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        self.rows.iter().filter_map(move |row| row.cell(column)).filter(|cell| !is_missing_mark(cell))
+    }
+
+    /// Whether the column has values, and all pass.
+    pub fn holds(&self, column: usize, test: impl Fn(&str) -> bool) -> bool {
+        self.values(column).next().is_some() && self.values(column).all(test)
+    }
+
+    pub fn distinct(&self, column: usize) -> BTreeSet<&str> {
+        self.values(column).collect()
+    }
+
+    pub fn holds_fractions(&self, column: usize) -> bool {
+        self.holds(column, is_number) && !self.holds(column, |cell| whole_number(cell).is_some())
+    }
+
+    /// Whether the column goes up by one from row to row.
+    pub fn counts_rows(&self, column: usize) -> bool {
+        let number = |row: &Row| row.cell(column)?.parse::<u64>().ok();
+        let Some(first) = self.rows.first().and_then(number) else { return false };
+        self.rows
+            .iter()
+            .zip(0..)
+            .all(|(row, at)| number(row).is_some_and(|value| value.wrapping_sub(first) == at))
+    }
+
+    fn overlap(&self, [one, other]: [usize; 2]) -> bool {
+        !self.distinct(one).is_disjoint(&self.distinct(other))
+    }
+
+    fn heading(&self, column: usize) -> &str {
+        self.header.get(column).map_or("", String::as_str)
+    }
+
+    /// A few words that are no vertices, between two columns that are alike.
+    fn is_relation(&self, [before, middle, after]: [usize; 3]) -> bool {
+        if self.header.is_empty() && self.holds(middle, |cell| ["pp", "pd", "pr"].contains(&cell)) {
+            return true;
+        }
+        let [sources, words, targets] = [before, middle, after].map(|column| self.distinct(column).len());
+        let are_numbers = [before, after].map(|column| self.holds(column, is_number));
+        let are_alike = match are_numbers {
+            [true, true] => {
+                words < targets && 2 * targets >= sources && (words == 1 || self.overlap([before, after]))
+            }
+            [false, false] => words <= targets && self.overlap([before, after]),
+            _ => false,
+        };
+        let stands_apart = !self.overlap([before, middle]) && !self.overlap([middle, after]);
+        headings::is_relation(self.heading(middle))
+            || self.holds(middle, |cell| !is_number(cell)) && are_alike && stands_apart
+    }
+
+    /// The columns that may hold an end, in their order.
+    fn candidates(&self, taken: [Option<usize>; 2]) -> Vec<usize> {
+        let is_index = |column: usize| {
+            !self.header.is_empty()
+                && self.width() > 2
+                && headings::is_index(self.heading(column))
+                && column < self.header.len()
+        };
+        let free: Vec<usize> = (0..self.width().max(4))
+            .filter(|&column| !taken.contains(&Some(column)) && !is_index(column))
+            .collect();
+        let is_no_end = |column: usize| self.holds_fractions(column) || self.holds(column, is_date);
+        let mut fit: Vec<usize> = free
+            .iter()
+            .copied()
+            .filter(|&column| column < self.width() && !is_no_end(column))
+            .take(8)
+            .collect();
+        // Versions and coordinates look like fractions, and come in twos.
+        if fit.len() < 2
+            || self.header.is_empty() && free.iter().take(2).all(|&column| self.holds_fractions(column))
+        {
+            return free.into_iter().chain(self.width().max(4)..self.width().max(4) + 2).collect();
+        }
+        if let [first, second, third, ..] = fit[..] {
+            let numbers_rows = !self.header.is_empty()
+                && headings::may_number_rows(self.heading(first))
+                && self.counts_rows(first)
+                && !headings::refers_to_a_row(self.heading(second))
+                && !headings::is_attribute(self.heading(third))
+                && self.holds(second, is_number) == self.holds(third, is_number);
+            if numbers_rows || headings::is_relation(self.heading(first)) {
+                fit.remove(0);
+            } else if self.is_relation([first, second, third]) {
+                fit.remove(1);
+            }
+        }
+        fit
+    }
+
+    fn guess_ends(&self, taken: [Option<usize>; 2]) -> [usize; 2] {
+        if let Some(ends) = headings::usual_ends(self.header) {
+            return ends;
+        }
+        let candidates = self.candidates(taken);
+        let first_two = [candidates[0], candidates[1]];
+        let mut pairs = headings::pairs(self.header);
+        pairs.retain(|pair| {
+            pair.ends.iter().all(|&column| !self.holds_fractions(column) && !self.holds(column, is_date))
+        });
+        let is_split = pairs
+            .iter()
+            .any(|pair| pair.ends.iter().filter(|column| first_two.contains(column)).count() == 1);
+        let best = pairs.iter().min_by_key(|pair| {
+            let is_in_front = pair.ends.iter().all(|column| first_two.contains(column));
+            (!pair.names_ids, !is_in_front, !pair.has_direction, pair.ends)
+        });
+        let Some(best) = best else { return first_two };
+        // Two columns that share their values are the ends of a graph, whatever stands after them.
+        let is_graph = self.overlap(first_two) && !self.counts_rows(first_two[0]);
+        let is_in_front = best.ends.iter().all(|column| first_two.contains(column));
+        let labels_rows = self.distinct(first_two[0]).len() == self.rows.len() && self.overlap(best.ends);
+        if is_in_front || is_split || !is_graph && (best.names_ids || best.has_direction || labels_rows) {
+            best.ends
+        } else {
+            first_two
+        }
+    }
+
+    pub fn choose(&self, role: Role, hints: &Hints) -> Result<Chosen, String> {
+        if role == Role::Vertices {
+            let after_index = usize::from(self.header.len() > 1 && headings::is_index(self.heading(0)));
+            let column = headings::usual_vertex(self.header).unwrap_or(after_index);
+            return Ok(Chosen { ends: [column; 2], weight: None, time: None, direction: None });
+        }
+        let find =
+            |column: &Option<Column>| column.as_ref().map(|column| column.find(self.header)).transpose();
+        let time = find(&hints.time)?;
+        let mut weight = find(&hints.weight)?.or_else(|| Column::named("weight").find_name(self.header));
+        let ends = match &hints.ends {
+            Some([source, target]) => [source.find(self.header)?, target.find(self.header)?],
+            None => self.guess_ends([weight, time]),
+        };
+        if ends[0] == ends[1] {
+            return Err("--columns picks one column for both ends; pick two".to_owned());
+        }
+        if self.header.is_empty() && weight.is_none() {
+            weight = self.unheaded_weight(ends, time, hints.ends.is_none());
+        }
+        let says_direction = |cell: &str| {
+            ["directed", "undirected", "mutual"].iter().any(|word| cell.eq_ignore_ascii_case(word))
+        };
+        let direction = (0..self.header.len())
+            .find(|&column| !ends.contains(&column) && self.holds(column, says_direction));
+        Ok(Chosen { ends, weight: weight.filter(|_| hints.weights), time, direction })
+    }
+
+    /// The third column, or if a guessed end is there, the numbers that stand in its place.
+    pub fn unheaded_weight(&self, ends: [usize; 2], time: Option<usize>, are_guessed: bool) -> Option<usize> {
+        let is_free = |column: &usize| !ends.contains(column) && time != Some(*column);
+        let elsewhere = || {
+            (0..4)
+                .filter(is_free)
+                .find(|&column| are_guessed && time.is_none() && self.holds(column, is_number))
+        };
+        Some(2).filter(is_free).or_else(elsewhere)
+    }
+
+    /// A threshold needs a column of weights.
+    pub fn refuse_threshold(&self, chosen: &Chosen, hints: &Hints) -> Result<(), String> {
+        if chosen.weight.is_some() || !hints.needs_weights() || self.header.is_empty() {
+            return Ok(());
+        }
+        let numeric = (0..self.header.len())
+            .filter(|column| !chosen.ends.contains(column) && self.holds(*column, is_number));
+        let numeric: Vec<_> = numeric.map(|column| excerpt(self.heading(column))).collect();
+        let [source, target] = chosen.ends.map(|column| self.heading(column));
+        Err(if numeric.is_empty() {
+            "a threshold needs weights, and no other column holds numbers; drop it".to_owned()
+        } else {
+            format!(
+                "a threshold needs weights, and no column is headed \"weight\"; pick one of {} with --columns '{source},{target},WEIGHT'",
+                numeric.join(", ")
+            )
+        })
+    }
+
+    /// What was guessed of the columns.
+    pub fn notes(&self, chosen: &Chosen, hints: &Hints) -> Vec<String> {
+        let name = |column: usize| match self.header.get(column) {
+            Some(heading) => excerpt(heading),
+            None => format!("column {}", column + 1),
+        };
+        let mut notes = Vec::new();
+        let is_used = |column: usize| chosen.all().any(|used| used == column);
+        let unused: Vec<_> = (0..self.width()).filter(|&column| !is_used(column)).map(name).collect();
+        if hints.ends.is_none() && (!unused.is_empty() || !self.header.is_empty()) {
+            let rest = match &unused[..] {
+                [] => String::new(),
+                [_, _, _, _, _, _, ..] => format!(", and {} other columns are not read", unused.len()),
+                names => format!(", and not read: {}", names.join(", ")),
+            };
+            notes.push(format!(
+                "edges run from {} to {}{rest}; --columns overrules that",
+                name(chosen.ends[0]),
+                name(chosen.ends[1])
+            ));
+        }
+        if let Some(column) = chosen.direction {
+            notes.push(format!("{} says which edges are directed", name(column)));
+        }
+        if hints.weights && chosen.weight.is_none() {
+            notes.push(NO_WEIGHT.to_owned());
+        }
+        notes
+    }
+}
