@@ -98,7 +98,10 @@ impl Document<'_, '_> {
                 self.end_keys = Some(keys);
             }
             let keys = self.end_keys.as_ref().expect("set above");
-            (keys.each_ref().map(|key| under(&members, key)), under(&members, hints.weight_name()))
+            (
+                keys.each_ref().map(|key| under(&members, key)),
+                members.0.iter().find(|member| member.0 == hints.weight_name()).map(|member| member.1),
+            )
         };
         let end = |value: Option<&RawValue>| {
             let value = value.ok_or_else(lacking)?;

@@ -64,6 +64,12 @@ pub(super) fn detect(text: &str, file: &Listed, input: &Input) -> Option<Format>
 
 /// A line of JSON Lines is whole by itself, and holds no list of edges.
 fn is_json_document(text: &str) -> bool {
+    // JSON has no comments, and its parser will say so.
+    if let Some((start, line)) =
+        content(text, &[]).find(|line| !line.1.starts_with("//")).filter(|line| line.0 > 0)
+    {
+        return line == "{" || text[start..].starts_with("{\"");
+    }
     let packed: String = text.chars().filter(|letter| !letter.is_whitespace()).take(3).collect();
     if !["{\"", "[{\"", "[[", "[]", "{}"].iter().any(|start| packed.starts_with(start)) {
         return false;

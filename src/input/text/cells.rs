@@ -119,6 +119,8 @@ pub(crate) struct Row<'a> {
     pub start: usize,
     pub end: usize,
     pub is_comment: bool,
+    /// Whether a delimiter ends it.
+    pub has_empty_last: bool,
 }
 
 impl<'a> Row<'a> {
@@ -245,6 +247,8 @@ impl<'a> Row<'a> {
                 at = skip_padding(text, at + 1, delimiter);
             }
         }
+        self.has_empty_last = self.cells.last().is_some_and(|cell| cell.is_empty())
+            || at > from && Delimiter::Byte(bytes[at - 1]) == delimiter;
         self.end_at(text, at);
         Ok(())
     }

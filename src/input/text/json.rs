@@ -40,10 +40,9 @@ impl<'a> Visitor<'a> for Members<'a> {
     }
 }
 
-/// A string's contents, nothing for a null, and any other value as it is written.
+/// A string's contents, and any other value as it is written.
 pub(in crate::input) fn cell(value: &RawValue) -> Result<Cow<'_, str>, serde_json::Error> {
     match value.get() {
-        "null" => Ok(Cow::Borrowed("")),
         text if text.starts_with('"') => serde_json::from_str(text).map(|Text(text)| text),
         text => Ok(Cow::Borrowed(text)),
     }

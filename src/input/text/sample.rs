@@ -145,7 +145,13 @@ impl<'a> Sample<'a> {
             self.rows[at..].iter().all(|row| row.is_quoted(0)) && below.distinct(0).len() == below.rows.len()
         };
         let count_from_start = || below.counts_rows(0) && matches!(below.rows[0].cell(0), Some("0" | "1"));
-        if is_short && header.len() > 1 && has_no_number(&header) && (count_from_start() || are_quoted()) {
+        if is_short && self.rows[at].has_empty_last {
+            header.push(String::new());
+        } else if is_short
+            && header.len() > 1
+            && has_no_number(&header)
+            && (count_from_start() || are_quoted())
+        {
             header.insert(0, String::new());
         }
         header

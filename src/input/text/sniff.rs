@@ -107,7 +107,9 @@ pub(in crate::input) fn sniff(
         role,
         is_two_sided: false,
         chosen,
-        id_rules: chosen.ends.map(|column| id_rules(table, column, chosen.ends, hints)),
+        id_rules: chosen
+            .ends
+            .map(|column| id_rules(table, column, chosen.ends, sample.syntax.json_keys.is_some(), hints)),
         weight_is_optional: hints.weight.is_none() && (is_open_ended || sample.syntax.json_keys.is_some()),
         weight_key,
         decimal_mark,
@@ -219,7 +221,7 @@ fn header_note(line: &str, heading: &Heading, table: Table, role: Role) -> Optio
 }
 
 /// A mark such as `NA` is no name among integers, nor among names in quotes.
-fn id_rules(table: Table, column: usize, ends: [usize; 2], hints: &Hints) -> IdRules {
+fn id_rules(table: Table, column: usize, ends: [usize; 2], is_json: bool, hints: &Hints) -> IdRules {
     let is_whole = |cell: &str| whole_number(cell).is_some();
     let shown_by = if table.values(column).next().is_some() { column } else { ends[0] + ends[1] - column };
     let is_quoted = |row: &Row| {
