@@ -17,6 +17,7 @@ import networkit
 import numpy as np
 import pyarrow
 import pyarrow.csv
+import pyarrow.parquet
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
@@ -32,17 +33,27 @@ class Edges(NamedTuple):
 
 
 def has_sparse_ids(path: str) -> bool:
+    if not path.endswith(".txt"):
+        return True
     with open(path, encoding="ascii") as lines:
         return int(next(lines).split()[0]) > 2**32
 
 
-def load(path: str) -> Edges:
-    """Parse on every core, and renumber ids that are too large to be indexes."""
-    columns = pyarrow.csv.read_csv(
+def read_table(path: str) -> Any:
+    if path.endswith(".parquet"):
+        return pyarrow.parquet.read_table(path)
+    if path.endswith(".csv"):
+        return pyarrow.csv.read_csv(path)
+    return pyarrow.csv.read_csv(
         path,
         read_options=pyarrow.csv.ReadOptions(autogenerate_column_names=True),
         parse_options=pyarrow.csv.ParseOptions(delimiter=" "),
-    ).columns
+    )
+
+
+def load(path: str) -> Edges:
+    """Parse on every core, and renumber ids that are too large to be indexes."""
+    columns = read_table(path).columns
     if has_sparse_ids(path):
         ends = pyarrow.concat_arrays(columns[0].chunks + columns[1].chunks)
         sources, targets = ends.dictionary_encode().indices.to_numpy().reshape(2, -1)

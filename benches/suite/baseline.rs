@@ -7,6 +7,9 @@ use foldhash::HashMap;
 pub fn run(words: &[String]) {
     match words {
         [name, file] if name == "union-find" => union_find(file),
+        [name, file] if name == "decompress" => decompress(file),
+        [name, file, to] if name == "uuids" => write_uuids(file, to),
+        [name, command, file] if name == "sequential" => crate::sequential::run(command, file),
         [name, vertices, threads] if name == "idle" => {
             let microseconds = crate::components::idle_superstep(
                 vertices.parse().expect("a count"),
@@ -45,14 +48,6 @@ pub fn read_edges(file: &str, mut edge: impl FnMut(u64, u64)) {
 /// no edges stored, an array for small ids, a fast hash map for large ones.
 fn union_find(file: &str) {
     const ABSENT: u32 = u32::MAX;
-    fn find(parents: &mut [u32], mut at: u32) -> u32 {
-        while parents[at as usize] != at {
-            parents[at as usize] = parents[parents[at as usize] as usize];
-            at = parents[at as usize];
-        }
-        at
-    }
-
     let mut parents: Vec<u32> = Vec::new();
     let mut places = HashMap::<u64, u32>::default();
     let mut sparse = None;
@@ -89,4 +84,34 @@ fn union_find(file: &str) {
                 .expect("room for the rows");
         }
     }
+}
+
+pub fn find(parents: &mut [u32], mut at: u32) -> u32 {
+    while parents[at as usize] != at {
+        parents[at as usize] = parents[parents[at as usize] as usize];
+        at = parents[at as usize];
+    }
+    at
+}
+
+/// The lines of a workload as CSV, each id scrambled into a UUID.
+fn write_uuids(file: &str, to: &str) {
+    let uuid = |id: u64| {
+        let hex = format!("{:032x}", fastrand::Rng::with_seed(id).u128(..));
+        [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-")
+    };
+    let mut rows = BufWriter::new(std::fs::File::create(to).expect("room"));
+    writeln!(rows, "source,target").expect("room");
+    read_edges(file, |source, target| writeln!(rows, "{},{}", uuid(source), uuid(target)).expect("room"));
+}
+
+fn decompress(file: &str) {
+    let packed = std::fs::File::open(file).expect("the workload");
+    let mut bytes: Box<dyn std::io::Read> = if file.ends_with("gz") {
+        Box::new(flate2::read::MultiGzDecoder::new(packed))
+    } else {
+        Box::new(zstd::Decoder::new(packed).expect("a decoder"))
+    };
+    let mut buffer = vec![0; 1 << 18];
+    while bytes.read(&mut buffer).expect("a whole file") > 0 {}
 }

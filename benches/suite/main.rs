@@ -4,6 +4,7 @@ mod baseline;
 mod components;
 mod differential;
 mod measure;
+mod sequential;
 mod solving;
 mod streams;
 mod updates;
@@ -49,9 +50,13 @@ impl Flags {
 
 type Part = (&'static str, fn(&Flags));
 
-const PARTS: [Part; 13] = [
+const PARTS: [Part; 17] = [
     ("libraries", solving::against_libraries),
     ("cc", components::against_baseline),
+    ("sequential", solving::against_one_thread),
+    ("ids", solving::real_ids),
+    ("compressed", solving::compressed),
+    ("forms", solving::differential_forms),
     ("workers", solving::on_workers),
     ("span", solving::span_speedup),
     ("scaling", components::scaling),

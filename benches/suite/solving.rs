@@ -47,6 +47,72 @@ pub fn against_libraries(flags: &Flags) {
     }
 }
 
+/// Computing alone. `cc` has none apart from parsing.
+pub fn against_one_thread(flags: &Flags) {
+    heading(&[&["one thread's time over ours at `-w 2`"], &NAMES[..]].concat());
+    for (command, _) in PEERS.into_iter().skip(1).filter(|peers| flags.wants(peers.0)) {
+        let ratios = NAMES.map(|name| {
+            let graph = flags.workload(command, name, 1.0).graph;
+            let ours = flags.tidegraph(&format!("{command} -w 2"), &[&graph]).count("/seconds/compute");
+            format!("{:.1}", flags.once().baseline(&["sequential", command, &graph]).count("/seconds") / ours)
+        });
+        println!("| `{command}` | {} |", ratios.join(" | "));
+    }
+}
+
+impl Flags {
+    fn converted(&self, from: &str, to: String) -> String {
+        if !std::fs::exists(&to).expect("a readable folder") {
+            self.once().quickest(|| binary("convert -q", &[from, "-o", &to]));
+        }
+        to
+    }
+}
+
+pub fn real_ids(flags: &Flags) {
+    heading(&["`cc` on records", "`-w 2`", "pyarrow and scipy", "times faster"]);
+    let integers = flags.workload("cc", "records", 1.0).graph;
+    let uuids = format!("{integers}.uuid.csv");
+    flags.once().baseline(&["uuids", &integers, &uuids]);
+    for (ids, text) in [("63-bit integers", integers), ("UUIDs", uuids)] {
+        for (form, file) in
+            [("text", text.clone()), ("Parquet", flags.converted(&text, format!("{text}.parquet")))]
+        {
+            let ours = flags.tidegraph("cc -w 2", &[&file]);
+            let theirs = flags.python.as_ref().map(|python| flags.peer(python, ["cc", "scipy", &file]));
+            let rest = theirs
+                .map_or("|".to_owned(), |run| format!("{} | {:.1}", run.cell(), run.seconds / ours.seconds));
+            println!("| {ids}, {form} | {} | {rest} |", ours.cell());
+        }
+    }
+}
+
+pub fn compressed(flags: &Flags) {
+    heading(&["`cc -w 2` on social", "the run", "decompressing alone"]);
+    let graph = flags.workload("cc", "social", 1.0).graph;
+    for ending in ["gz", "zst"] {
+        let file = flags.converted(&graph, format!("{graph}.{ending}"));
+        let ours = flags.tidegraph("cc -w 2", &[&file]).seconds;
+        println!("| `.{ending}` | {ours:.2} s | {:.2} s |", flags.baseline(&["decompress", &file]).seconds);
+    }
+}
+
+/// Geometric means over the workloads.
+pub fn differential_forms(flags: &Flags) {
+    heading(&["`--algorithm differential`", "time over `auto`'s", "bytes an edge", "the longest run"]);
+    for (command, _) in PEERS.into_iter().filter(|peers| flags.wants(peers.0)) {
+        let runs = NAMES.map(|name| {
+            let graph = flags.workload(command, name, 0.125).graph;
+            let pure = flags.once().tidegraph(&format!("{command} -w 2 --algorithm differential"), &[&graph]);
+            let auto = flags.tidegraph(&format!("{command} -w 2"), &[&graph]);
+            [pure.seconds / auto.seconds, pure.megabytes * 1e6 / pure.count("/edges"), pure.seconds]
+        });
+        let [time, bytes] = [0, 1].map(|at| runs.iter().map(|run| run[at]).product::<f64>().powf(0.25));
+        let longest = runs.iter().map(|run| run[2]).fold(0.0, f64::max);
+        println!("| `{command}` | {time:.0} | {bytes:.0} | {longest:.1} s |");
+    }
+}
+
 pub fn on_workers(flags: &Flags) {
     heading(&[
         "on social",

@@ -71,7 +71,11 @@ impl Compression {
     }
 
     /// A member that needs more memory than `limit` is an error.
-    pub fn reader(self, compressed: impl Read + 'static, limit: Option<u64>) -> io::Result<Box<dyn Read>> {
+    pub fn reader(
+        self,
+        compressed: impl Read + Send + 'static,
+        limit: Option<u64>,
+    ) -> io::Result<Box<dyn Read + Send>> {
         Ok(match self {
             Self::Gzip => {
                 Box::new(GzipMembers(Some(GzDecoder::new(BufReader::with_capacity(1 << 16, compressed)))))

@@ -19,7 +19,7 @@ fn is_zip(head: &[u8]) -> bool {
 }
 
 /// `bytes` begin with `head`. Links and the like are left out.
-pub(super) fn unpack(mut bytes: Box<dyn Read>, head: &[u8], name: &str) -> Result<ScratchFolder> {
+pub(super) fn unpack(mut bytes: Box<dyn Read + Send>, head: &[u8], name: &str) -> Result<ScratchFolder> {
     let no_room = |cause| Error::writing(format!("a temporary copy of {name}"), &cause);
     let folder = ScratchFolder::new().map_err(no_room)?;
     let mut unpack = || {

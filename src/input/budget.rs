@@ -32,8 +32,7 @@ pub(crate) struct Budget {
 pub(super) fn cost_of(name: Token) -> u64 {
     match name {
         Token::Integer(_) => 60,
-        Token::Text(text) if text.len() <= 24 => 104,
-        Token::Text(text) => 104 + 24 + text.len() as u64,
+        Token::Text(text) => 72 + 2 * text.len().max(16) as u64,
     }
 }
 

@@ -1,6 +1,5 @@
 //! Takes in the edges that a worker parses, and keeps as much of them as the problem needs.
 
-use compact_str::CompactString;
 use tidegraph_dataflows::Token;
 use tidegraph_dataflows::local::{RankedSet, UnionFind};
 use tidegraph_dataflows::scc::disk::{BLOCK, MOST_VERTICES};
@@ -8,6 +7,7 @@ use tidegraph_dataflows::scc::disk::{BLOCK, MOST_VERTICES};
 use super::Input;
 use super::budget::{Budget, Census, Size, cost_of};
 use super::ids::intern::{Hashed, Interner, VACANT};
+use super::ids::texts::Texts;
 use super::spill::Spill;
 use crate::input::{Time, TimedEdge};
 use crate::{Error, Result};
@@ -38,9 +38,10 @@ pub(crate) struct Collector {
     always_mirrored: bool,
     /// Arrays over all integers below this take no more room than the input.
     small_limit: u64,
-    /// Edges that wait to be interned. A text end is 0 here, and listed with its place in `pending_texts`.
+    /// Edges that wait to be interned. A text end is 0 here, and stands in `pending_texts` with its place in `text_places`.
     pending: Vec<[u64; 2]>,
-    pending_texts: Vec<(usize, CompactString)>,
+    pending_texts: Texts,
+    text_places: Vec<usize>,
     pending_weights: Vec<f64>,
     batch: Vec<[u32; 2]>,
     /// Takes the edges in place of `kept`, once it is the smaller.
@@ -85,7 +86,8 @@ impl Collector {
             always_mirrored: input.undirected,
             small_limit: (size / 4).clamp(1 << 16, MOST_VERTICES),
             pending: Vec::with_capacity(BATCH),
-            pending_texts: Vec::new(),
+            pending_texts: Texts::default(),
+            text_places: Vec::new(),
             pending_weights: Vec::new(),
             batch: Vec::new(),
             forest: (needs.forest_only && needs.budget.is_some()).then(UnionFind::default),
@@ -170,6 +172,10 @@ impl Collector {
         Ok(Some(self.decoder_memory))
     }
 
+    pub(super) fn has_budget(&self) -> bool {
+        self.needs.budget.is_some()
+    }
+
     /// Makes the reading end at the next check.
     pub(super) fn fail(&mut self, error: Error) {
         self.failure.get_or_insert(error);
@@ -237,7 +243,10 @@ impl Collector {
         for (side, token) in tokens.into_iter().enumerate() {
             match token {
                 Token::Integer(value) => ends[side] = value,
-                Token::Text(text) => self.pending_texts.push((2 * self.pending.len() + side, text.into())),
+                Token::Text(text) => {
+                    self.pending_texts.push(text);
+                    self.text_places.push(2 * self.pending.len() + side);
+                }
             }
         }
         self.push(ends, weight);
@@ -266,12 +275,14 @@ impl Collector {
             for &value in self.pending.as_flattened() {
                 census.add(Token::Integer(value));
             }
-            for (_, text) in self.pending_texts.drain(..) {
-                census.add(Token::Text(&text));
+            for text in self.pending_texts.iter() {
+                census.add(Token::Text(text));
             }
             self.batch.clear();
         }
         self.pending.clear();
+        self.pending_texts.clear();
+        self.text_places.clear();
         self.keep_batch(self.kept.interner.ids());
     }
 
@@ -328,7 +339,7 @@ impl Collector {
             let all_bits = ends.iter().fold(0, |bits, end| bits | end);
             let largest =
                 if all_bits < *bound as u64 { all_bits } else { ends.iter().copied().max().unwrap_or(0) };
-            if self.pending_texts.is_empty() && largest < direct_limit && *bound as u64 <= direct_limit {
+            if self.text_places.is_empty() && largest < direct_limit && *bound as u64 <= direct_limit {
                 *bound = (*bound).max(largest as usize + 1);
                 seen.grow(*bound);
                 self.batch.extend(self.pending.iter().map(|&[a, b]| [a as u32, b as u32]));
@@ -349,8 +360,13 @@ impl Collector {
         let Interner::Hashed(names) = &mut self.kept.interner else { unreachable!("switched above") };
         self.batch.resize(self.pending.len(), [VACANT; 2]);
         // Texts go first: the ends that they leave vacant are the integers.
-        names.add_texts(&mut self.pending_texts, self.batch.as_flattened_mut());
-        names.integers(self.pending.as_flattened(), self.batch.as_flattened_mut());
+        if names.add_texts(&self.pending_texts, &self.text_places, self.batch.as_flattened_mut()).is_none() {
+            self.batch.clear();
+            return self.fail(Error::input("one worker has met more than 32 GiB of names; raise -w or -n"));
+        }
+        if self.text_places.len() < 2 * self.pending.len() {
+            names.integers(self.pending.as_flattened(), self.batch.as_flattened_mut());
+        }
         if !fits(names.count() as u64, names.cost())
             || self.needs.budget.is_some() && names.count() as u64 > MOST_VERTICES
         {

@@ -14,7 +14,7 @@ use crate::{Error, Result};
 const CHUNK: usize = 1 << 18;
 
 /// A file's bytes, decompressed if they are compressed, and a copy of the first few.
-pub(super) fn open_bytes(path: &Path) -> Result<(Box<dyn Read>, Vec<u8>)> {
+pub(super) fn open_bytes(path: &Path) -> Result<(Box<dyn Read + Send>, Vec<u8>)> {
     open_within(path, |_| Ok(None))
 }
 
@@ -22,8 +22,8 @@ pub(super) fn open_bytes(path: &Path) -> Result<(Box<dyn Read>, Vec<u8>)> {
 pub(super) fn open_within(
     path: &Path,
     admit: impl FnOnce(u64) -> Result<Option<u64>>,
-) -> Result<(Box<dyn Read>, Vec<u8>)> {
-    fn peek(mut reader: Box<dyn Read>) -> io::Result<(Box<dyn Read>, Vec<u8>)> {
+) -> Result<(Box<dyn Read + Send>, Vec<u8>)> {
+    fn peek(mut reader: Box<dyn Read + Send>) -> io::Result<(Box<dyn Read + Send>, Vec<u8>)> {
         let mut head = Vec::new();
         // No signature begins with a line of text, and a pipe may have no more to say yet.
         let is_line = |head: &[u8]| matches!(head, [text @ .., b'\n'] if text.iter().all(|&byte| matches!(byte, b' '..=b'~' | b'\t' | b'\r')));
@@ -71,7 +71,7 @@ impl DecodeError {
 
 /// Decodes a stream of bytes, never replacing any: two damaged names must not become one.
 pub(crate) struct TextReader {
-    reader: Box<dyn Read>,
+    reader: Box<dyn Read + Send>,
     bytes: Vec<u8>,
     /// Undecided for as long as everything is ASCII.
     decoder: Option<Decoder>,
@@ -96,7 +96,7 @@ impl TextReader {
         })
     }
 
-    pub(super) fn new(reader: Box<dyn Read>, encoding: Option<&'static Encoding>) -> Self {
+    pub(super) fn new(reader: Box<dyn Read + Send>, encoding: Option<&'static Encoding>) -> Self {
         let decoder = encoding.map(Encoding::new_decoder_with_bom_removal);
         Self { reader, bytes: Vec::new(), decoder, started: false, eager: false, guessed: None }
     }

@@ -13,8 +13,11 @@ use super::parser::{Cut, Parser};
 use super::plan::{Access, Source};
 use super::text::{self, Fault, LONGEST_ROW};
 use super::{Format, archives};
-use crate::files::ScratchFolder;
+use crate::files::{ReadAhead, ScratchFolder};
 use crate::{Error, Result};
+
+/// The bytes in a file from which it is read ahead.
+const WORTH_A_THREAD: u64 = 1 << 16;
 
 /// Whole rows of one source.
 #[derive(Clone, Serialize, Deserialize)]
@@ -197,6 +200,9 @@ impl Stream {
                     self.more = false;
                     return parser.binary(source, format, copy_to_disk(bytes, source)?, [0, 1]);
                 }
+                if !source.file.is_pipe && source.size > WORTH_A_THREAD && !parser.collector.has_budget() {
+                    bytes = Box::new(ReadAhead::new(bytes)?);
+                }
                 let reader = none.insert(TextReader::new(bytes, parser.input.encoding));
                 reader.eager = is_live(source, parser);
                 reader
@@ -235,7 +241,7 @@ fn is_live(source: &Source, parser: &Parser) -> bool {
 }
 
 /// The binary formats are not read from start to end.
-fn copy_to_disk(mut bytes: Box<dyn Read>, source: &Source) -> Result<std::fs::File> {
+fn copy_to_disk(mut bytes: Box<dyn Read + Send>, source: &Source) -> Result<std::fs::File> {
     let no_room = |cause| Error::writing(format!("a temporary copy of {}", source.file.name()), &cause);
     let mut copy = tempfile::tempfile().map_err(no_room)?;
     let mut buffer = vec![0; 1 << 16];

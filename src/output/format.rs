@@ -100,7 +100,10 @@ impl RowWriter {
     fn text(&mut self, text: &str) {
         let bytes = &mut self.bytes;
         match self.format {
-            RowFormat::Rows if !text.bytes().any(|byte| byte < b' ' || byte == b'\\') => {
+            // Without an early exit, the test takes many bytes at a time.
+            RowFormat::Rows
+                if !text.bytes().fold(false, |any, byte| any | (byte < b' ') | (byte == b'\\')) =>
+            {
                 bytes.extend_from_slice(text.as_bytes())
             }
             RowFormat::Rows => {

@@ -189,3 +189,14 @@ fn the_commands_run_on_processes() {
         sandbox.pipe("match -", format!("1 2 1\n2 3 {weight}\n")).refuses(&["line 2", "finite"]);
     }
 }
+
+#[test]
+fn a_dense_graph_is_matched_in_stages() {
+    let weighted = graphs::random(300, 12_000, 3, 8);
+    let level: Vec<_> = weighted.iter().map(|(a, b, _)| (a.clone(), b.clone(), 1.0)).collect();
+    for (edges, threads) in [(&weighted, 1), (&weighted, 5), (&level, 2)] {
+        let answer = graphs::graph(edges, threads).greedy_matching(matching::Algorithm::Auto).unwrap();
+        assert_eq!(answer.rows, oracle::matching(edges));
+        assert!(answer.stats.phases.iter().any(|phase| phase.name == "filter"));
+    }
+}

@@ -109,6 +109,21 @@ fn long_files_give_the_same_rows_by_every_route() {
 }
 
 #[test]
+fn long_names_that_begin_alike_are_told_apart_and_sorted() {
+    let name = |id: &tidegraph::Vertex| {
+        let id = id.as_integer().unwrap();
+        format!("https://example.org/{}/é{}{}", id % 3, "long/".repeat(id as usize % 5), id / 7).into()
+    };
+    let edges: Vec<_> =
+        graphs::random(20_000, 15_000, 0, 1).iter().map(|(a, b, _)| (name(a), name(b), 1.0)).collect();
+    let sandbox = Sandbox::with_graph(as_text(&edges)).with("g.gz", gzip(&as_text(&edges)));
+    let rows = oracle::as_rows(&oracle::components(&edges));
+    for line in ["g.txt -w 1", "g.gz -w 5", "g.txt -n 3 --spawn"] {
+        assert!(sandbox.run(&format!("cc {line}")).rows() == rows, "{line}");
+    }
+}
+
+#[test]
 fn the_first_bad_line_is_named_whoever_meets_it() {
     for line_end in ["\n", "\r\n", "\r"] {
         let good = format!("100 200 1{line_end}").repeat(30_000);

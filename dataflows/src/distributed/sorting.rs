@@ -33,7 +33,7 @@ pub(crate) fn sort_across_by<T: Data + Copy>(
 
 /// The least value of each worker's run but the first, from values that each stand for so many items. There are
 /// fewer if the last runs are empty. Takes one superstep.
-fn splitters<T: Data + Ord>(mesh: &mut Mesh, sample: Vec<(T, usize)>) -> Vec<T> {
+pub fn splitters<T: Data + Ord>(mesh: &mut Mesh, sample: Vec<(T, usize)>) -> Vec<T> {
     let workers = mesh.workers().len();
     let mut sample = concatenate(mesh.all_gather(sample));
     sample.sort();
@@ -78,11 +78,24 @@ pub fn rank<K: Data + Ord>(
     mesh: &mut Mesh,
     keys: Vec<K>,
     base: u32,
-    mut found: impl FnMut(usize, u32),
+    found: impl FnMut(usize, u32),
 ) -> Result<Ranked<K>, u64> {
     let outgoing = split_by_sample(mesh, keys);
     let (names, positions) = merge(mesh.exchange(outgoing));
-    let counts = mesh.all_gather(names.len() as u64);
+    let (first, end_of_all) = hand_back_ids(mesh, names.len(), positions, base, found)?;
+    Ok(Ranked { names, first, end_of_all })
+}
+
+/// The second half of [`rank`], once this worker has merged the others' runs into `count` keys. Returns the id of
+/// the first of those, and one past the last id of any worker. Takes two supersteps.
+pub fn hand_back_ids(
+    mesh: &mut Mesh,
+    count: usize,
+    positions: Vec<Vec<u32>>,
+    base: u32,
+    mut found: impl FnMut(usize, u32),
+) -> Result<(u32, u32), u64> {
+    let counts = mesh.all_gather(count as u64);
     let total = u64::from(base) + counts.iter().sum::<u64>();
     if total > MOST_VERTICES {
         return Err(total);
@@ -99,11 +112,11 @@ pub fn rank<K: Data + Ord>(
         start += *count as u32;
     }
     let first = base + counts[..mesh.me().0 as usize].iter().sum::<u64>() as u32;
-    Ok(Ranked { names, first, end_of_all: total as u32 })
+    Ok((first, total as u32))
 }
 
 /// The union of sorted, distinct runs, and where each run's keys stand in it.
-fn merge<K: Ord + Clone>(mut runs: Vec<Vec<K>>) -> (Vec<K>, Vec<Vec<u32>>) {
+pub fn merge<K: Ord + Clone>(mut runs: Vec<Vec<K>>) -> (Vec<K>, Vec<Vec<u32>>) {
     if runs.len() == 1 {
         let run = runs.remove(0);
         let positions = (0..run.len() as u32).collect();

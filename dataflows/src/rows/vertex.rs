@@ -47,7 +47,9 @@ impl<'a> Token<'a> {
     #[inline]
     pub fn parse(text: &'a str) -> Self {
         match text.as_bytes() {
-            [b'0'] | [b'1'..=b'9', ..] => text.parse().map_or(Self::Text(text), Self::Integer),
+            [b'0'] | [b'1'..=b'9', ..] if text.len() <= 20 => {
+                text.parse().map_or(Self::Text(text), Self::Integer)
+            }
             _ => Self::Text(text),
         }
     }

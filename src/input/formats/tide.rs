@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::ops::Range;
 
-use compact_str::CompactString;
 use tidegraph_dataflows::Token;
 use tidegraph_dataflows::distributed::sorting::MOST_VERTICES;
 use tidegraph_dataflows::pregel::Mesh;
@@ -12,6 +11,7 @@ use crate::common::agree;
 use crate::files::{Damage, Decoder, Frame, Frames, HEAD};
 use crate::input::collect::Collector;
 use crate::input::formats::Promise;
+use crate::input::ids::texts::Texts;
 use crate::input::parser::Parser;
 use crate::input::plan::Source;
 use crate::input::{Format, Names};
@@ -65,9 +65,9 @@ impl TideFile {
     }
 
     /// The names of these ids. A frame of integers tells its length by its size, so others' frames are skipped.
-    fn names(&mut self, wanted: Range<u32>) -> Result<(Vec<u64>, Vec<CompactString>), Damage> {
+    fn names(&mut self, wanted: Range<u32>) -> Result<(Vec<u64>, Texts), Damage> {
         let mut integers = Vec::new();
-        let mut texts = Vec::new();
+        let mut texts = Texts::default();
         let wanted = u64::from(wanted.start)..u64::from(wanted.end);
         let mut id = 0;
         for frame in self.list.iter().filter(|frame| frame.kind == kind::INTEGERS) {
@@ -87,7 +87,7 @@ impl TideFile {
                         let text =
                             bytes.text().filter(|text| matches!(Token::parse(text), Token::Text(_)))?;
                         if wanted.contains(&id) {
-                            texts.push(CompactString::from(text));
+                            texts.push(text);
                         }
                         id += 1;
                     }
@@ -95,7 +95,7 @@ impl TideFile {
                 })?;
             }
         }
-        let is_sorted = integers.is_sorted_by(|a, b| a < b) && texts.is_sorted_by(|a, b| a < b);
+        let is_sorted = integers.is_sorted_by(|a, b| a < b) && texts.iter().is_sorted_by(|a, b| a < b);
         let is_complete =
             has_all_integers && (integers.len() + texts.len()) as u64 == wanted.end - wanted.start;
         if is_sorted && is_complete { Ok((integers, texts)) } else { Err(Damage::At(HEAD)) }
@@ -211,7 +211,7 @@ pub(in crate::input) fn read_by_name(
         let (integers, texts) = file.names(0..file.vertices)?;
         let name = |id: u32| match integers.get(id as usize) {
             Some(&value) => Token::Integer(value),
-            None => Token::Text(&texts[id as usize - integers.len()]),
+            None => Token::Text(texts.get(id as usize - integers.len())),
         };
         file.read(part, wants_weights, |content| match content {
             Content::Edges(ends, weights) => {

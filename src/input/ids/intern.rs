@@ -2,15 +2,15 @@
 
 use std::hash::BuildHasher;
 
-use compact_str::CompactString;
-use foldhash::fast::RandomState;
 use tidegraph_dataflows::Token;
 use tidegraph_dataflows::local::{BitSet, prefetch};
 
+use super::text_table::TextTable;
+use super::texts::Texts;
 use crate::input::budget::cost_of;
 
 /// How many lookups ahead a table is prefetched.
-const AHEAD: usize = 16;
+pub(super) const AHEAD: usize = 16;
 
 pub(in crate::input) enum Interner {
     /// Every name so far is a small integer, and is its own local id.
@@ -39,10 +39,7 @@ impl Interner {
 #[derive(Default)]
 pub(in crate::input) struct Hashed {
     integers: Table,
-    /// Keyed by hash; the values index `texts`.
-    text_places: Table,
-    texts: Vec<(CompactString, u32)>,
-    hasher: RandomState,
+    texts: TextTable,
     count: u32,
     text_cost: u64,
 }
@@ -56,17 +53,18 @@ impl Hashed {
     /// Each with its id.
     pub fn names(&self) -> impl Iterator<Item = (Token<'_>, u32)> {
         let integers = self.integers.entries.iter().filter(|entry| entry.value != VACANT);
-        let texts = self.texts.iter().map(|(text, id)| (Token::Text(text), *id));
+        let texts = self.texts.texts().map(|(text, id)| (Token::Text(text), id));
         integers.map(|entry| (Token::Integer(entry.key), entry.value)).chain(texts)
     }
 
     pub fn texts(&self) -> impl Iterator<Item = &str> {
-        self.texts.iter().map(|(text, _)| text.as_str())
+        self.texts.texts().map(|(text, _)| text)
     }
 
     pub fn text(&mut self, text: &str) -> u32 {
         let mut id = [VACANT];
-        self.add_texts(&mut vec![(0, text.into())], &mut id);
+        self.add_texts(&Texts::from_iter([text]), &[0], &mut id)
+            .expect("no more texts than were held before");
         id[0]
     }
 
@@ -76,7 +74,7 @@ impl Hashed {
 
     #[inline]
     pub fn integer(&mut self, value: u64) -> u32 {
-        let id = self.integers.find_or_add(value, self.count, |_| true);
+        let id = self.integers.find_or_add(value, self.count);
         // Only a new name gets `count` for its id. It is counted without a branch.
         self.count = self.count.saturating_add(u32::from(id == self.count));
         id
@@ -90,29 +88,18 @@ impl Hashed {
         }
     }
 
-    /// Puts each text's id at the place that comes with it.
-    pub fn add_texts(&mut self, texts: &mut Vec<(usize, CompactString)>, ids: &mut [u32]) {
-        let hashes: Vec<u64> = texts.iter().map(|(_, text)| self.hasher.hash_one(text.as_bytes())).collect();
-        for (at, (place, text)) in texts.drain(..).enumerate() {
-            // A lookup misses the cache twice: in the table, and then at the text that the table points to.
-            self.text_places.prefetch(hashes.get(at + AHEAD).copied().unwrap_or(0));
-            if let Some(&soon) = hashes.get(at + AHEAD / 2) {
-                prefetch(&self.texts, self.text_places.first_guess(soon) as usize);
-            }
-            let next = self.texts.len() as u32;
-            let found =
-                self.text_places.find_or_add(hashes[at], next, |known| self.texts[known as usize].0 == text);
-            if found == next {
-                self.text_cost += cost_of(Token::Text(&text));
-                self.texts.push((text, self.count));
-                self.count = self.count.saturating_add(1);
-            }
-            ids[place] = self.texts[found as usize].1;
-        }
+    /// Puts each text's id at its place. `None` if there is no room for their bytes.
+    pub fn add_texts(&mut self, texts: &Texts, places: &[usize], ids: &mut [u32]) -> Option<()> {
+        let fresh = |text: &str| {
+            self.text_cost += cost_of(Token::Text(text));
+            self.count = self.count.saturating_add(1);
+            self.count - 1
+        };
+        self.texts.look_up(texts, fresh, |at, id| ids[places[at]] = id)
     }
 
     /// The integers and the texts, each with its id, in no order.
-    pub fn into_names(self) -> (Vec<Entry>, Vec<(CompactString, u32)>) {
+    pub(super) fn into_names(self) -> (Vec<Entry>, TextTable) {
         let mut integers = self.integers.entries;
         // Without a branch, which would be mispredicted half of the time.
         let mut kept = 0;
@@ -169,13 +156,9 @@ impl Table {
         prefetch(&self.entries, home + 3);
     }
 
-    fn first_guess(&self, key: u64) -> u32 {
-        self.entries[self.home(key)].value
-    }
-
-    /// The value under `key` that `matches`, or else `fresh`, which is added.
+    /// The value under `key`, or else `fresh`, which is added.
     #[inline]
-    fn find_or_add(&mut self, key: u64, fresh: u32, matches: impl Fn(u32) -> bool) -> u32 {
+    fn find_or_add(&mut self, key: u64, fresh: u32) -> u32 {
         // The table is kept at most five eighths full, so the probe ends.
         let mut at = self.home(key);
         loop {
@@ -188,7 +171,7 @@ impl Table {
                 }
                 return fresh;
             }
-            if entry.key == key && matches(entry.value) {
+            if entry.key == key {
                 return entry.value;
             }
             at = (at + 1) & (self.entries.len() - 1);

@@ -4,7 +4,10 @@ pub(super) mod floats;
 pub(super) mod intern;
 mod names;
 pub(super) mod numbering;
+mod radix;
 pub(super) mod rules;
+mod text_table;
+pub(super) mod texts;
 
 pub use names::Names;
 pub(crate) use names::{Dictionary, Resolver};

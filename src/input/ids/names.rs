@@ -1,8 +1,10 @@
 //! From ids back to the names that users gave.
 
-use compact_str::CompactString;
+use tidegraph_dataflows::local::{BitSet, RankedSet};
 use tidegraph_dataflows::pregel::{Fetched, Layout, Mesh, Slot, VertexId};
 use tidegraph_dataflows::{Token, Vertex};
+
+use super::texts::Texts;
 
 /// The names of the vertices that one worker owns.
 #[derive(Clone)]
@@ -13,14 +15,14 @@ pub struct Names {
     /// The ids below this are integers.
     first_text: VertexId,
     integers: Vec<u64>,
-    texts: Vec<CompactString>,
+    texts: Texts,
 }
 
 impl Names {
     pub(in crate::input) fn consecutive(layout: Layout, first: u64) -> Self {
         Self {
             consecutive_from: Some(first),
-            ..Self::listed(layout, layout.vertices(), Vec::new(), Vec::new())
+            ..Self::listed(layout, layout.vertices(), Vec::new(), Texts::default())
         }
     }
 
@@ -28,7 +30,7 @@ impl Names {
         layout: Layout,
         first_text: u32,
         integers: Vec<u64>,
-        texts: Vec<CompactString>,
+        texts: Texts,
     ) -> Self {
         Self { layout, consecutive_from: None, first_text: VertexId(first_text), integers, texts }
     }
@@ -46,11 +48,7 @@ impl Names {
                 id.and_then(|id| self.layout.local(VertexId(id))).map(|slot| slot.0 as usize)
             }
             (Token::Integer(value), None) => self.integers.binary_search(&value).ok(),
-            (Token::Text(text), _) => self
-                .texts
-                .binary_search_by(|known| known.as_str().cmp(text))
-                .ok()
-                .map(|at| self.integers.len() + at),
+            (Token::Text(text), _) => self.texts.find(text).map(|at| self.integers.len() + at),
         };
         mesh.all_reduce(slot.map(|slot| self.layout.id(Slot(slot as u32))), Option::or)
     }
@@ -72,24 +70,25 @@ impl Names {
     }
 
     /// The first text that looks like an integer which a spreadsheet has respelled. Takes one superstep.
-    pub(in crate::input) fn respelled_integer(&self, mesh: &mut Mesh) -> Option<CompactString> {
-        let is_respelled = |text: &&CompactString| {
+    pub(in crate::input) fn respelled_integer(&self, mesh: &mut Mesh) -> Option<String> {
+        let is_respelled = |text: &&str| {
             let is_numeric = |mark: char| mark.is_ascii_digit() || ".,+E \u{a0}".contains(mark);
-            let is_whole =
-                text.split_once('.').is_some_and(|(_, fraction)| fraction.bytes().all(|digit| digit == b'0'));
+            let is_whole = || {
+                text.split_once('.').is_some_and(|(_, fraction)| fraction.bytes().all(|digit| digit == b'0'))
+            };
             text.starts_with(|first| ('1'..='9').contains(&first))
                 && text.chars().all(is_numeric)
-                && (is_whole || self.first_text.0 > 0 && !text.bytes().all(|digit| digit.is_ascii_digit()))
+                && (is_whole() || self.first_text.0 > 0 && !text.bytes().all(|digit| digit.is_ascii_digit()))
         };
-        mesh.all_reduce(self.texts.iter().find(is_respelled).cloned(), Option::or)
+        mesh.all_reduce(
+            self.texts.iter().filter(|text| text.len() < 32).find(is_respelled).map(String::from),
+            Option::or,
+        )
     }
 
     /// The memory that they take.
     pub(in crate::input) fn bytes(&self) -> usize {
-        let text = |text: &CompactString| {
-            size_of_val(text) + if text.is_heap_allocated() { text.len() + 24 } else { 0 }
-        };
-        size_of_val(&self.integers[..]) + self.texts.iter().map(text).sum::<usize>()
+        size_of_val(&self.integers[..]) + self.texts.bytes()
     }
 
     /// The vertices of all workers that are integers.
@@ -111,8 +110,13 @@ impl Names {
         match (self.consecutive_from, self.integers.get(slot.0 as usize)) {
             (Some(first), _) => Token::Integer(first + u64::from(self.layout.id(slot).0)),
             (None, Some(&value)) => Token::Integer(value),
-            (None, None) => Token::Text(&self.texts[slot.0 as usize - self.integers.len()]),
+            (None, None) => Token::Text(self.text(slot)),
         }
+    }
+
+    #[inline]
+    fn text(&self, slot: Slot) -> &str {
+        self.texts.get(slot.0 as usize - self.integers.len())
     }
 
     /// Gives the leader the names of all vertices. Takes two supersteps.
@@ -121,7 +125,7 @@ impl Names {
             consecutive_from: self.consecutive_from,
             integer_count: if mesh.is_leader() { self.first_text.0 } else { 0 },
             integers: mesh.gather(self.integers),
-            texts: mesh.gather(self.texts),
+            texts: Texts::concatenate(mesh.gather(vec![self.texts])),
         }
     }
 
@@ -137,12 +141,20 @@ impl Names {
         };
         let integers = elsewhere(self.first_text.0 > 0).filter(|&id| id < self.first_text);
         let texts = elsewhere(self.first_text.0 < self.layout.vertices()).filter(|&id| id >= self.first_text);
-        Resolver {
-            names: self,
-            integers: mesh.fetch(&self.layout, integers, |slot| self.integers[slot]),
-            texts: mesh
-                .fetch(&self.layout, texts, |slot| self.texts[slot.0 as usize - self.integers.len()].clone()),
+        let integers = mesh.fetch(&self.layout, integers, |slot| self.integers[slot]);
+
+        let has_texts = self.first_text.0 < self.layout.vertices();
+        let mut wanted = BitSet::new(if has_texts { self.layout.vertices() as usize } else { 0 });
+        // Internal iteration is quicker over a chain.
+        texts.for_each(|id| wanted.set(id.0));
+        let mut requests = vec![Vec::new(); mesh.workers().len()];
+        for id in wanted.iter().map(VertexId) {
+            requests[self.layout.owner(id)].push(id);
         }
+        let answer = |ids: Vec<VertexId>| ids.into_iter().map(|id| self.text(self.layout.slot(id))).collect();
+        let answers = mesh.exchange(requests).into_iter().map(answer).collect();
+        let texts = Texts::concatenate(Texts::exchange(mesh, answers));
+        Resolver { names: self, integers, text_ids: RankedSet::new(wanted), texts }
     }
 }
 
@@ -150,7 +162,9 @@ impl Names {
 pub(crate) struct Resolver<'a> {
     names: &'a Names,
     integers: Fetched<u64>,
-    texts: Fetched<CompactString>,
+    text_ids: RankedSet,
+    /// In the order of their ids.
+    texts: Texts,
 }
 
 impl Resolver<'_> {
@@ -160,7 +174,7 @@ impl Resolver<'_> {
             (Some(first), _) => Token::Integer(first + u64::from(id.0)),
             (None, Some(slot)) => self.names.token(slot),
             (None, None) if id < self.names.first_text => Token::Integer(self.integers[id]),
-            (None, None) => Token::Text(&self.texts[id]),
+            (None, None) => Token::Text(self.texts.get(self.text_ids.rank(id.0) as usize)),
         }
     }
 }
@@ -171,7 +185,7 @@ pub(crate) struct Dictionary {
     consecutive_from: Option<u64>,
     integer_count: u32,
     integers: Vec<u64>,
-    texts: Vec<CompactString>,
+    texts: Texts,
 }
 
 impl Dictionary {
@@ -181,7 +195,7 @@ impl Dictionary {
 
     pub fn token(&self, id: VertexId) -> Token<'_> {
         match id.0.checked_sub(self.integer_count) {
-            Some(at) => Token::Text(&self.texts[at as usize]),
+            Some(at) => Token::Text(self.texts.get(at as usize)),
             None => Token::Integer(self.integer(id.0)),
         }
     }
@@ -191,6 +205,6 @@ impl Dictionary {
     }
 
     pub fn texts(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.texts.iter().map(CompactString::as_str)
+        self.texts.iter()
     }
 }

@@ -40,6 +40,26 @@ impl Delimiter {
         byte == b' ' || byte == b'\t' && self != Self::TAB
     }
 
+    /// Looks at eight bytes at a time.
+    #[inline]
+    fn end_of_cell(self, bytes: &[u8], mut at: usize) -> usize {
+        const ONES: u64 = u64::from_le_bytes([1; 8]);
+        let own = ONES * u64::from(if let Self::Byte(byte) = self { byte } else { b' ' });
+        while let Some(&word) = bytes[at..].first_chunk() {
+            let word = u64::from_le_bytes(word);
+            // The lowest byte that is flagged is a control character or the delimiter. Borrows may flag later ones.
+            let flags = (word.wrapping_sub(ONES * 14) & !word
+                | (word ^ own).wrapping_sub(ONES) & !(word ^ own))
+                & (ONES << 7);
+            at += flags.trailing_zeros() as usize / 8;
+            if flags != 0 && self.ends_cell(bytes[at]) {
+                return at;
+            }
+            at += usize::from(flags != 0);
+        }
+        at + bytes[at..].iter().take_while(|&&byte| !self.ends_cell(byte)).count()
+    }
+
     #[inline]
     fn ends_cell(self, byte: u8) -> bool {
         byte == b'\n'
@@ -238,8 +258,7 @@ impl<'a> Row<'a> {
                 let has_bracket = syntax.has_brackets && matches!(bytes[at], b'(' | b'{' | b'[');
                 let closed =
                     at + has_bracket.then(|| python::bracketed(line(text, at))).flatten().unwrap_or(0);
-                let end =
-                    closed + bytes[closed..].iter().take_while(|&&byte| !delimiter.ends_cell(byte)).count();
+                let end = delimiter.end_of_cell(bytes, closed);
                 self.cells.push(Cow::Borrowed(trim(&text[at..end])));
                 at = end;
             }

@@ -53,9 +53,19 @@ impl Dialect {
         let checked = at;
         let shifted = |fault: Fault| Fault { offset: checked + fault.offset, ..fault };
         let text = std::str::from_utf8(&bytes[checked..]).map_err(Fault::not_utf8).map_err(shifted)?;
+        let first_zero = memchr::memchr(0, text.as_bytes()).unwrap_or(usize::MAX);
         let mut row = Row::default();
         while at < bytes.len() {
             row.read(text, at - checked, &self.syntax).map_err(shifted)?;
+            let has_zero = |&column: &usize| row.cell(column).is_some_and(|name| name.contains('\0'));
+            if (row.end > first_zero || self.syntax.json_keys.is_some())
+                && self.chosen.ends.iter().any(has_zero)
+            {
+                return Err(Fault::new(
+                    at,
+                    "a name holds a zero byte; the file may be damaged, or not be text",
+                ));
+            }
             self.take_row(text, &mut row, collector, tally).map_err(shifted)?;
             at = self.parse_integer_rows(bytes, checked + row.end, collector);
         }
@@ -265,9 +275,6 @@ impl Dialect {
 
     #[inline]
     fn look_at_name(&self, name: &str, is_quoted: bool, tally: &mut Tally) -> Result<(), String> {
-        if name.contains('\0') {
-            return Err("a name holds a zero byte; the file may be damaged, or not be text".to_owned());
-        }
         if !is_quoted {
             if self.syntax.json_keys.is_some() && name.starts_with('{') {
                 return Err("an end of the edge is an object; see --columns".to_owned());
@@ -300,7 +307,27 @@ impl Dialect {
     }
 
     /// `sides` says of each end whether it is a source or a target.
+    #[inline(always)]
     fn give(
+        &self,
+        row: &Row,
+        ends: [Token; 2],
+        sides: [usize; 2],
+        weight: f64,
+        collector: &mut Collector,
+    ) -> Result<(), String> {
+        if !self.is_two_sided
+            && self.chosen.time.is_none()
+            && self.role == Role::Edges
+            && sides[0] != sides[1]
+        {
+            collector.edge(ends[0], ends[1], weight);
+            return Ok(());
+        }
+        self.give_otherwise(row, ends, sides, weight, collector)
+    }
+
+    fn give_otherwise(
         &self,
         row: &Row,
         ends: [Token; 2],

@@ -233,6 +233,7 @@ fn id_rules(table: Table, column: usize, ends: [usize; 2], is_json: bool, hints:
         missing: hints.missing,
         marks_are_missing: table.holds(shown_by, is_whole)
             || are_quoted
+            || is_json
             || table.rows.iter().any(|row| row.cell(column) == Some("\\N")),
         // Other names are settled when all are known, but a window gives its lines out as they come.
         floats_are_integers: hints.time.is_some()

@@ -7,6 +7,7 @@ pub mod differential;
 mod dominant;
 mod live;
 mod relay;
+mod stages;
 mod suitor;
 
 use crate::algorithms::msf::{WeightedEdge, edge_of};
@@ -52,7 +53,7 @@ pub fn pairs(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<Weighte
     let layout = edges.layout;
     let positive = |edges: EdgeList| edges.into_weighted().filter(|edge| edge.1 > 0.0);
     match options.algorithm {
-        Algorithm::Auto => suitor::pairs(mesh, layout, positive(edges)),
+        Algorithm::Auto => stages::pairs(mesh, edges),
         Algorithm::Dominant => dominant::pairs(mesh, layout, positive(edges), options),
         Algorithm::Differential => once(mesh, edges, query).into_iter().map(edge_of).collect(),
     }

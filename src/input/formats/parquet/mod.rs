@@ -251,7 +251,15 @@ fn take_rows(
     if source.file.role == Role::Edges && directions.is_none() {
         parser.collector.set_undirected(false);
     }
+    let is_bare = values.len() == 2 && source.file.role == Role::Edges;
     for (at, row) in (0..values[0].len()).zip(first + 1..) {
+        if is_bare
+            && let [Value::Integer(from), Value::Integer(to)] = [&values[0][at], &values[1][at]]
+            && let (Ok(from), Ok(to)) = (u64::try_from(*from), u64::try_from(*to))
+        {
+            parser.collector.integers(from, to, 1.0);
+            continue;
+        }
         let mut take = || {
             let (ends, is_edge) = match [values[0][at].vertex(&mut one)?, values[1][at].vertex(&mut other)?] {
                 [Some(from), Some(to)] => ([from, to], source.file.role == Role::Edges),

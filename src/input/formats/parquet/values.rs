@@ -48,6 +48,12 @@ impl Value {
 
     /// `None` if it is missing. `spelled` holds the name of a negative number.
     pub fn vertex<'a>(&'a self, spelled: &'a mut String) -> Result<Option<Token<'a>>, String> {
+        if let Some(text) = self
+            .text()
+            .filter(|text| !text.is_empty() && text.bytes().fold(true, |all, byte| all & (byte != 0)))
+        {
+            return Ok(Some(Token::parse(text)));
+        }
         // Beyond this, a float may have been another integer.
         let exact = 2_f64.powi(match self {
             Self::Single(_) => 24,
@@ -60,7 +66,6 @@ impl Value {
             (_, Some(value), _) if value.is_nan() => return Ok(None),
             // pandas turns a column of integers into floats once it has had a gap.
             (_, Some(value), _) if value.fract() == 0.0 && value.abs() < exact => value as i128,
-            (_, _, Some(text)) if !text.contains('\0') => return Ok(Some(Token::parse(text))),
             _ => {
                 return Err(
                     "an end of the edge is neither an exact integer nor a name; see --columns".to_owned()
@@ -169,6 +174,9 @@ pub(super) fn next_values(
         let mut values = Vec::new();
         let (rows, ..) = reader.read_records(ROWS, Some(&mut levels), None, &mut values)?;
         let mut values = values.into_iter().map(convert);
+        if values.len() == rows {
+            return Ok(values.collect());
+        }
         // Nulls have a level and no value. A required column has no levels.
         let is_there = |row: usize| levels.get(row).is_none_or(|&level| level == present);
         Ok((0..rows)
@@ -176,10 +184,20 @@ pub(super) fn next_values(
             .collect())
     }
     let present = column.max_def_level();
+    let is_plain = |kind| {
+        column.converted_type() == kind
+            || column.converted_type() == ConvertedType::NONE && column.logical_type_ref().is_none()
+    };
     match reader {
         ColumnReader::BoolColumnReader(reader) => read(reader, present, |value| Value::Integer(value.into())),
         ColumnReader::Int32ColumnReader(reader) => {
             read(reader, present, |value| meaning(column, value.into(), (value as u32).into()))
+        }
+        ColumnReader::Int64ColumnReader(reader) if is_plain(ConvertedType::INT_64) => {
+            read(reader, present, |value| Value::Integer(value.into()))
+        }
+        ColumnReader::ByteArrayColumnReader(reader) if column.converted_type() == ConvertedType::UTF8 => {
+            read(reader, present, Value::Text)
         }
         ColumnReader::Int64ColumnReader(reader) => {
             read(reader, present, |value| meaning(column, value.into(), value as u64))
