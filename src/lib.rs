@@ -15,7 +15,7 @@
 //! it by column, and [`Graph::write`] into a file. [`Graph::load`] reads once for several questions, and the
 //! `live_` methods keep an answer current.
 //!
-//! To write an algorithm of your own, see [`pregel`] and [`Graph::run_program`].
+//! To write an algorithm of your own, see [`Graph::run_program`] and [`Graph::live_dataflow`].
 
 mod api;
 #[doc(hidden)]
@@ -84,8 +84,22 @@ pub mod coloring {
     pub use tidegraph_dataflows::coloring::{Algorithm, Options, colors, independent_set};
 }
 
-/// Collection-to-collection functions for your own differential dataflows.
+/// Breadth-first search.
+pub mod bfs {
+    pub use crate::problems::distances::Algorithm;
+}
+
+/// For differential dataflows of your own: ways to run them, and collection-to-collection functions to build on.
 pub mod differential {
+    pub use crate::cli::own::command_line;
+    pub use crate::problems::own::Record;
+    pub use tidegraph_dataflows::distances::differential::distances;
+    pub use tidegraph_dataflows::incremental::{Edges, Vertices};
+    pub use {differential_dataflow, timely};
+
+    /// The rows that a dataflow gives.
+    pub type Rows<'scope, R> = differential_dataflow::VecCollection<'scope, u64, R>;
+
     pub use tidegraph_dataflows::bcc::differential::{blocks, bridges, cut_vertices};
     pub use tidegraph_dataflows::cc::differential::components;
     pub use tidegraph_dataflows::coloring::differential::greedy_coloring;

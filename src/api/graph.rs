@@ -205,7 +205,7 @@ impl Graph {
         self.reading(|input| input.min_weight = Some(weight))
     }
 
-    /// Makes [`load`](Self::load) and [`convert`](Self::convert) leave the weights out.
+    /// Makes [`load`](Self::load), [`convert`](Self::convert) and [`live_dataflow`](Self::live_dataflow) leave the weights out.
     pub fn without_weights(self) -> Self {
         self.reading(|input| input.ignores_weights = true)
     }

@@ -6,6 +6,7 @@ mod exhaustion;
 mod files;
 mod flags;
 mod generate;
+pub(crate) mod own;
 mod progress;
 #[cfg(unix)]
 mod signals;
@@ -25,6 +26,11 @@ use crate::{Error, ErrorKind, Result};
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    guarded("tidegraph", || run(std::env::args_os().collect()))
+}
+
+/// Runs a program's work, and turns whatever ends it into a message and an exit status.
+fn guarded(program: &str, work: impl FnOnce() -> Result<()>) -> ExitCode {
     // A panic is caught and reported as an error; its raw text is for developers who ask for it.
     let usual = std::env::var_os("RUST_BACKTRACE").map(|_| std::panic::take_hook());
     std::panic::set_hook(Box::new(move |panic| {
@@ -33,11 +39,11 @@ pub fn main() -> ExitCode {
             usual(panic);
         }
     }));
-    let outcome = std::panic::catch_unwind(|| {
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
         #[cfg(unix)]
         signals::install()?;
-        run(std::env::args_os().collect())
-    });
+        work()
+    }));
     let Err(error) =
         outcome.unwrap_or_else(|_| Err(Error::local("an internal error; RUST_BACKTRACE=1 shows where")))
     else {
@@ -46,7 +52,7 @@ pub fn main() -> ExitCode {
     crate::files::remove_unfinished_files();
     // Spawned processes share a terminal with their parent, which reports the errors that it can know.
     if error.kind() != ErrorKind::ClosedPipe && (error.is_local || spawn::child_index().is_none()) {
-        say(format_args!("tidegraph: error: {error}"));
+        say(format_args!("{program}: error: {error}"));
     }
     ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
 }

@@ -69,7 +69,8 @@ impl WorkerFlags {
         if self.spawn {
             return spawn::join(cluster, || crate::files::abandon(1));
         }
-        if let Some((command, matches)) = matches.subcommand().filter(|_| cluster.process_count() > 1) {
+        if cluster.process_count() > 1 {
+            let (command, matches) = matches.subcommand().unwrap_or(("its own", matches));
             cluster = cluster.requiring("the command", command);
             // Only process 0 reads the updates, so their path may differ.
             let has_updates = matches.try_contains_id("updates").unwrap_or(false);

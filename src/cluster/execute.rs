@@ -52,6 +52,7 @@ impl Cluster {
         // The mesh does its own polling.
         let config = WorkerConfig::default().idle_spin(Duration::ZERO);
         let (wire, traced) = (self.wire, self.traced);
+        let counts_dataflows = self.counts_dataflows || traced;
         let serial_limit = SerialLimit {
             edges: self.serial_threshold.unwrap_or(u64::MAX),
             bytes: free_memory().map_or(SerialLimit::default().bytes, |free| free / 4),
@@ -66,6 +67,8 @@ impl Cluster {
                 let mut mesh = Mesh::new(&mut worker, wire);
                 mesh.call_off_when(Arc::clone(&shared.raised));
                 mesh.limit_serial_work(serial_limit);
+                // Only process 0 need have been asked for statistics.
+                mesh.dataflow_counts = mesh.any(counts_dataflows).then(Vec::new);
                 if traced {
                     mesh.start_trace();
                 }

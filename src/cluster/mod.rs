@@ -41,6 +41,8 @@ pub struct Cluster {
     pub(crate) cancel: Option<Cancel>,
     /// Whether the workers record every superstep.
     pub(crate) traced: bool,
+    /// Whether they count what happens inside differential dataflows, as they also do when traced.
+    pub(crate) counts_dataflows: bool,
     /// What all processes must have in common, as pairs of subject and value.
     facts: Vec<(String, String)>,
 }
@@ -71,6 +73,7 @@ impl Cluster {
             serial_threshold: None,
             cancel: None,
             traced: false,
+            counts_dataflows: false,
             facts: Vec::new(),
         }
     }

@@ -13,7 +13,7 @@ pub(crate) static COMMANDS: &[Command] = &[
     Command::of::<blocks::BridgeFlags>(),
     Command::of::<blocks::CutFlags>(),
     Command::of::<trees::TreeFlags>(),
-    Command::of::<trees::BfsFlags>(),
+    Command::of::<super::distances::BfsFlags>(),
     Command::of::<forest::MsfFlags>(),
     Command::of::<matching::MatchFlags>(),
     Command::of::<coloring::ColorFlags>(),

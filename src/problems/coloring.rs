@@ -126,4 +126,10 @@ impl Problem for IndependentSet {
         let size = counted(mesh.sum(table.len() as u64), "vertex", "vertices");
         Ok(Solution::new(table, format!("an independent set of {size}")))
     }
+
+    fn upkeep(&self) -> Result<Upkeep> {
+        let options = self.0;
+        let upkeep = Upkeep::new(self.algorithm(), move |mesh| coloring::set_maintainer(mesh, &options))?;
+        Ok(Upkeep { flags: format!("--seed {}", options.seed), ..upkeep })
+    }
 }

@@ -4,9 +4,11 @@ pub(crate) mod blocks;
 pub(crate) mod catalog;
 pub(crate) mod coloring;
 pub(crate) mod components;
+pub(crate) mod distances;
 pub(crate) mod forest;
 pub(crate) mod labels;
 pub(crate) mod matching;
+pub(crate) mod own;
 pub(crate) mod strong;
 pub(crate) mod trees;
 
@@ -79,6 +81,11 @@ pub(crate) trait Problem: Send + Sync {
         Storage::Memory
     }
 
+    /// Whether even a graph at rest is answered as the first batch of a live result.
+    fn is_always_live(&self) -> bool {
+        false
+    }
+
     /// Refuses settings that cannot work.
     fn check(&self) -> Result<()> {
         Ok(())
@@ -99,6 +106,8 @@ pub(crate) struct Upkeep {
     pub repeats: Option<Repeats>,
     /// The flags that change the rows, as they are typed. A state folder keeps them.
     pub flags: String,
+    /// Vertices without which there may be no rows.
+    pub awaited: Vec<crate::Vertex>,
     /// Called on every worker.
     pub start: Box<dyn Fn(&mut Mesh) -> Maintainer>,
 }
@@ -109,7 +118,7 @@ impl Upkeep {
             let cause = format!("{algorithm} cannot follow updates; use the algorithm auto or differential");
             return Err(Error::input(cause));
         }
-        Ok(Self { repeats: None, flags: String::new(), start: Box::new(start) })
+        Ok(Self { repeats: None, flags: String::new(), awaited: Vec::new(), start: Box::new(start) })
     }
 }
 

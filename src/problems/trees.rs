@@ -1,16 +1,16 @@
-//! Numbered spanning forests, and breadth-first search.
+//! Numbered spanning forests.
 
 use clap::Args;
-use tidegraph_dataflows::pregel::{EdgeList, Layout, Mesh, Partition};
+use tidegraph_dataflows::pregel::{EdgeList, Layout, Mesh};
 use tidegraph_dataflows::tree::{self, Algorithm, MOST_VERTICES};
 
 use super::catalog::{Flags, Listed, Named, Shared, listed};
 use super::{Problem, Question, Solution};
-use crate::common::{counted, excerpt};
-use crate::input::{Names, Needs};
+use crate::common::counted;
+use crate::input::Names;
 use crate::output::Table;
 use crate::verify::Claim;
-use crate::{Error, Result, Vertex};
+use crate::{Error, Result};
 
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
@@ -80,82 +80,5 @@ impl Problem for Spanning {
             .counts(numbers.iter().map(|own| own.post))
             .counts(numbers.iter().map(|own| own.size));
         Ok(Solution::new(table, counted(trees, "tree", "trees")))
-    }
-}
-
-/// The only algorithm for distances.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Search;
-
-impl Named for Search {
-    const ALL: &'static [Listed<Self>] = &[listed(Self, "auto", "a superstep for each unit of distance")];
-}
-
-#[derive(Args)]
-pub(super) struct BfsFlags {
-    /// The vertex to start from; with several, a distance is from the nearest
-    #[arg(long, value_name = "VERTEX", required = true, allow_hyphen_values = true)]
-    source: Vec<String>,
-    /// There is only one
-    #[arg(long, hide = true, value_parser = Search::parser())]
-    algorithm: Option<Search>,
-}
-
-impl Flags for BfsFlags {
-    type Algorithm = Search;
-    const NAME: &str = "bfs";
-    const ABOUT: &str = "Breadth-first search: rows of each vertex that is reached and its distance";
-    const EXAMPLES: &str = "Example:
-  tidegraph bfs links.txt --source 17 --undirected";
-
-    fn question(self, _: &Shared) -> Result<Question> {
-        Ok(Question::of(Distances { sources: self.source.into_iter().map(Vertex::from).collect() }))
-    }
-}
-
-pub(crate) struct Distances {
-    pub sources: Vec<Vertex>,
-}
-
-impl Problem for Distances {
-    fn command(&self) -> &'static str {
-        BfsFlags::NAME
-    }
-
-    fn algorithm(&self) -> &'static str {
-        Search.name()
-    }
-
-    fn columns(&self) -> &'static [&'static str] {
-        &["vertex", "distance"]
-    }
-
-    fn claim(&self) -> Claim {
-        Claim::Distances(self.sources.clone())
-    }
-
-    fn needs(&self) -> Needs {
-        Needs { direction: true, ..Needs::default() }
-    }
-
-    fn solve(&self, mesh: &mut Mesh, edges: EdgeList, names: &Names) -> Result<Solution> {
-        let mut sources = Vec::new();
-        for source in &self.sources {
-            sources.push(names.find(mesh, source).ok_or_else(|| {
-                let source = excerpt(&source.to_string());
-                Error::input(format!("the source {source} is not in the graph; check its spelling"))
-            })?);
-        }
-        sources.sort_unstable();
-        let mut graph = mesh.task("partition", |mesh| Partition::directed(mesh, edges));
-        let reached = tree::bfs(mesh, &mut graph, |id| sources.binary_search(&id).is_ok());
-        let rows =
-            graph.layout().ids().zip(&reached).filter_map(|(id, reached)| Some((id, (*reached)?.distance)));
-        let table =
-            Table::default().vertices(rows.clone().map(|row| row.0)).counts(rows.clone().map(|row| row.1));
-        mesh.unmetered();
-        let farthest = mesh.all_reduce(rows.map(|row| row.1).max().unwrap_or(0), Ord::max);
-        let count = counted(mesh.sum(table.len() as u64), "vertex", "vertices");
-        Ok(Solution::new(table, format!("{count} reached, the farthest at distance {farthest}")))
     }
 }

@@ -114,6 +114,17 @@ impl Page {
         if !sizes.is_empty() {
             self.plot("Component sizes", &plots::histogram(sizes, ["vertices", "components"]));
         }
+        if let Some(arranged) = stats.arranged {
+            self.element(
+                "p",
+                &format!("The dataflow's arrangements held up to {} records.", HumanCount(arranged)),
+            );
+        }
+        if stats.batch_counts.len() > 1 {
+            let sent: Vec<f64> =
+                stats.batch_counts[1..].iter().map(|counts| counts.messages as f64).collect();
+            self.plot("Records exchanged by batch", &plots::series(&sent, 1, ["batch", "records"]));
+        }
         self.latencies(stats.batch_seconds.get(1..).unwrap_or_default());
         if let Some(audit) = &stats.audit {
             self.element("h2", "Audit");

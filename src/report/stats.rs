@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::incremental::Paths;
-use tidegraph_dataflows::pregel::{Mesh, Phase, Trace};
+use tidegraph_dataflows::pregel::{BatchCounts, Mesh, Phase, Trace};
 
 use tidegraph_dataflows::scc::disk::Scan;
 
@@ -46,6 +46,12 @@ pub struct Stats {
     /// With updates: how often the batches took each path.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub paths: Option<Paths>,
+    /// For a differential dataflow that was counted: the most records that its arrangements held after any batch.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub arranged: Option<u64>,
+    /// For the same: its counts for each batch, the first result's first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub batch_counts: Vec<BatchCounts>,
     /// The bad lines of the input that were skipped.
     pub skipped_lines: u64,
     /// Under a memory budget: the sequential scans of the edges.
@@ -107,6 +113,8 @@ impl Stats {
             self.serial_edges += phase.serial_edges;
         }
         self.phases.extend(phases);
+        self.batch_counts.extend(mesh.dataflow_counts.iter_mut().flat_map(std::mem::take));
+        self.arranged = self.batch_counts.iter().map(|counts| counts.arranged).max();
         self.audit = trace.as_ref().map(|trace| Audit::new(self, trace));
         self.trace = trace.unwrap_or_default();
     }

@@ -8,7 +8,7 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::Vertex;
 use tidegraph_dataflows::incremental::{Applied, Rules, Session, Start, Update};
-use tidegraph_dataflows::pregel::Mesh;
+use tidegraph_dataflows::pregel::{BatchCounts, Mesh};
 use tidegraph_dataflows::rows::Row;
 
 use super::Setup;
@@ -82,6 +82,9 @@ pub(crate) fn check(setup: &Setup, question: &Question) -> Result<()> {
     }
     question.problem.check()?;
     question.problem.upkeep()?;
+    if setup.input.verify && matches!(question.problem.claim(), verify::Claim::Unknown) {
+        return Err(Error::input("tidegraph has no check for a dataflow of your own; drop --verify"));
+    }
     let graph_is_piped = setup.input.paths.iter().chain(&setup.input.vertex_file).any(|path| is_stdin(path));
     match &setup.feed {
         Some(Feed::Lines(path)) if graph_is_piped && is_stdin(path) => Err(Error::input(
@@ -160,7 +163,12 @@ impl<'a> Stream<'a> {
         };
         let mut stats = Stats::of_loaded(mesh, &loaded, started);
         problem.algorithm().clone_into(&mut stats.algorithm);
-        let Loaded { edges, declared, names, facts } = loaded;
+        let Loaded { edges, declared, names, mut facts } = loaded;
+        for vertex in upkeep.awaited.iter().filter(|_| input.hints.expects_updates && !input.resumes) {
+            if names.find(mesh, vertex).is_none() {
+                facts.notes.push(format!("{vertex:?} is not in the graph yet; check its spelling"));
+            }
+        }
         let vertices = edges.layout.vertices();
         let id_rules = match &state {
             Some(state) if input.resumes => state.settings.id_rules,
@@ -207,6 +215,7 @@ impl<'a> Stream<'a> {
                 stream.take_facts();
             }
             stream.session.apply(mesh, &updates);
+            stream.take_dataflow_counts(mesh);
             Ok(())
         })?;
         if let Some(state) = stream.state.as_mut().filter(|_| !input.resumes) {
@@ -293,6 +302,7 @@ impl<'a> Stream<'a> {
     fn apply(&mut self, mesh: &mut Mesh, batch: Batch, client: &mut dyn Client) -> Result<()> {
         let received = Instant::now();
         let applied = self.session.apply(mesh, &batch.updates);
+        self.take_dataflow_counts(mesh);
         self.batch += 1;
         if let Some(path) = self.setup.feed.as_ref().and_then(Feed::path) {
             for line in applied.absent.iter().filter_map(|&at| batch.lines.get(at)) {
@@ -312,6 +322,20 @@ impl<'a> Stream<'a> {
             self.stats.batch_seconds.push(seconds);
         }
         Ok(())
+    }
+
+    /// Makes one entry of all that a dataflow did for a batch, which may be nothing.
+    fn take_dataflow_counts(&mut self, mesh: &mut Mesh) {
+        let runs = mesh.dataflow_counts.as_mut().map(std::mem::take).unwrap_or_default();
+        let Some(last) = runs.last().or(self.stats.batch_counts.last()) else { return };
+        let mut counts = BatchCounts::default();
+        counts.arranged = last.arranged;
+        for run in runs {
+            counts.supersteps += run.supersteps;
+            counts.messages += run.messages;
+            counts.bytes += run.bytes;
+        }
+        self.stats.batch_counts.push(counts);
     }
 
     /// Takes in what is known of the files that the batches come from, once they have been read through.

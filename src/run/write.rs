@@ -127,7 +127,9 @@ pub(crate) fn write(setup: &Setup, question: &Question, output: &Output) -> Resu
     output.refuse_clashes(setup)?;
     let mut setup = setup.clone();
     setup.cluster.traced |= output.report.is_some();
-    if setup.is_live() {
+    setup.cluster.counts_dataflows = output.stats.is_some();
+    let output = &Output { is_final: output.is_final || !setup.is_live(), ..output.clone() };
+    if setup.is_live() || question.problem.is_always_live() {
         stream::check(&setup, question)?;
         output.refuse_for_changes()?;
     }
@@ -149,7 +151,7 @@ impl Writing<'_> {
         let destination = self.sink.open(mesh)?;
         let stats_file = open_on_leader(mesh, self.output.stats.as_deref())?;
         let page_file = open_on_leader(mesh, self.output.report.as_deref())?;
-        let mut outcome = if self.plan.setup.is_live() {
+        let mut outcome = if self.plan.setup.is_live() || self.plan.question.problem.is_always_live() {
             self.follow(mesh, destination)
         } else {
             self.once(mesh, destination)

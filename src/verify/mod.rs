@@ -21,12 +21,16 @@ pub(crate) enum Claim {
     Components(View),
     Strong(StrongRows),
     Blocks(BlockRows),
-    Forest { maximum: bool },
+    Forest {
+        maximum: bool,
+    },
     Matching,
     Coloring,
     IndependentSet,
     SpanningForest,
     Distances(Vec<Vertex>),
+    /// Those of a user's own dataflow, which a run refuses to verify.
+    Unknown,
 }
 
 /// Its vertices are the ranks of their names.
@@ -88,6 +92,7 @@ impl Whole {
             Claim::IndependentSet => greedy::independent_set_like(self, rows),
             Claim::SpanningForest => trees::forest_like(self, rows)?,
             Claim::Distances(sources) => trees::distances(self, sources),
+            Claim::Unknown => return Err("there is no check for these rows".to_owned()),
         };
         match (0..rows.len().max(expected.len())).find(|&at| rows.get(at) != expected.get(at)) {
             Some(at) => Err(format!(

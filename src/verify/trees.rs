@@ -11,7 +11,8 @@ use tidegraph_dataflows::rows::Cell;
 pub(super) fn distances(graph: &Whole, sources: &[Vertex]) -> Vec<Row> {
     let neighbors = graph.neighbors(true, false);
     let mut distances = vec![None; neighbors.len()];
-    let mut queue: VecDeque<_> = sources.iter().map(|source| (graph.id(source), 0)).collect();
+    let mut queue: VecDeque<_> =
+        sources.iter().map(|source| (graph.id(source), 0)).filter(|start| start.0 != u32::MAX).collect();
     while let Some((vertex, distance)) = queue.pop_front() {
         if distances[vertex as usize].is_none() {
             distances[vertex as usize] = Some(distance);

@@ -15,6 +15,7 @@ mod library;
 mod live;
 mod oracle;
 mod output;
+mod own;
 mod processes;
 mod round_trips;
 #[cfg(unix)]

@@ -139,6 +139,14 @@ fn matchings() {
 }
 
 #[test]
+fn distances() {
+    Stream::new(true, 4).holds("bfs --source 7", |edges| {
+        let reached = oracle::distances(&oracle::directed(edges), &7.into());
+        reached.iter().map(|(vertex, distance)| format!("{vertex}\t{distance}")).collect()
+    });
+}
+
+#[test]
 fn colorings() {
     let stream = Stream::new(false, 6);
     for (rows, graph) in stream.follow("color").iter().zip(&stream.graphs) {

@@ -3,6 +3,7 @@
 pub mod bcc;
 pub mod cc;
 pub mod coloring;
+pub mod distances;
 pub mod matching;
 pub mod msf;
 pub mod scc;

@@ -1,20 +1,35 @@
-//! Drives differential dataflows from the workers' own code.
+//! Drives a differential dataflow from batch to batch. Its vertices are names, whose order a new one never disturbs.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use differential_dataflow::VecCollection;
 use differential_dataflow::input::{Input, InputSession};
+use differential_dataflow::lattice::Lattice;
+use differential_dataflow::{ExchangeData, VecCollection};
+use std::hash::Hash;
 use timely::dataflow::ProbeHandle;
+use timely::progress::Timestamp;
 
+use super::counters::Counters;
 use crate::local::net;
-use crate::pregel::{EdgeList, Mesh, VertexId};
+use crate::pregel::{BatchCounts, Mesh};
 use crate::rows::{Row, RowChange, Vertex, Weight};
 
-/// Every dataflow takes and gives these types, so that each is compiled once.
+pub(crate) trait Time: Timestamp + Lattice + Hash {}
+impl<T: Timestamp + Lattice + Hash> Time for T {}
+pub(crate) trait Name: ExchangeData + Hash {}
+impl<N: ExchangeData + Hash> Name for N {}
+
+/// What every query takes and gives.
+pub(crate) type EdgesOf<'scope, T, N> = VecCollection<'scope, T, (N, N, Weight)>;
+pub(crate) type VerticesOf<'scope, T, N> = VecCollection<'scope, T, N>;
+pub(crate) type RowsOf<'scope, T, N> = VecCollection<'scope, T, Row<N>>;
+
 pub(crate) type Edge = (Vertex, Vertex, Weight);
-pub(crate) type Edges<'scope> = VecCollection<'scope, u64, Edge>;
-pub(crate) type Vertices<'scope> = VecCollection<'scope, u64, Vertex>;
+/// The edges of a changing graph: source, target and weight. A time is a batch.
+pub type Edges<'scope> = VecCollection<'scope, u64, Edge>;
+/// All its vertices.
+pub type Vertices<'scope> = VecCollection<'scope, u64, Vertex>;
 pub(crate) type Rows<'scope> = VecCollection<'scope, u64, Row>;
 
 /// From the edges and all vertices to the result's rows.
@@ -34,6 +49,7 @@ pub(crate) struct Dataflow {
     pub vertices: InputSession<u64, Vertex, isize>,
     probe: ProbeHandle<u64>,
     output: Rc<RefCell<Vec<RowChange>>>,
+    counters: Option<Counters>,
 }
 
 impl Dataflow {
@@ -45,14 +61,24 @@ impl Dataflow {
     fn of_boxed(mesh: &mut Mesh, query: Box<dyn Query + '_>) -> Self {
         let output = Rc::new(RefCell::new(Vec::new()));
         let sink = Rc::clone(&output);
-        mesh.worker().dataflow(|scope| {
+        let counters = mesh.dataflow_counts.is_some().then(|| {
+            let mut counters = Counters::default();
+            counters.count_records(mesh.worker());
+            counters.count_rounds::<u64>(mesh.worker());
+            counters
+        });
+        let dataflow = mesh.worker().dataflow(|scope| {
             let (edges, edge_collection) = scope.new_collection();
             let (vertices, vertex_collection) = scope.new_collection();
             let (probe, _) = query(edge_collection, vertex_collection)
                 .inspect(move |(row, _, change)| sink.borrow_mut().push((row.clone(), *change)))
                 .probe();
-            Self { edges, vertices, probe, output }
-        })
+            Self { edges, vertices, probe, output, counters }
+        });
+        if let Some(counters) = &dataflow.counters {
+            counters.stop_attaching(mesh.worker());
+        }
+        dataflow
     }
 
     /// Ends a batch on every worker, and returns the changes that came out here.
@@ -63,33 +89,28 @@ impl Dataflow {
         self.edges.flush();
         self.vertices.flush();
         mesh.wait_until(|| !self.probe.less_than(&next));
+        if let Some(counters) = &self.counters {
+            record(mesh, counters.take());
+        }
         let mut changes = self.output.take();
         net(&mut changes);
         changes
     }
 }
 
-/// Runs a query on a graph that does not change, with ids for names. Its edges may repeat and be loops.
-/// Returns the sorted rows of this worker's vertices.
-pub(crate) fn once(mesh: &mut Mesh, edges: EdgeList, query: impl Query) -> Vec<Row<VertexId>> {
-    mesh.phase("differential");
-    let dataflow = Dataflow::new(mesh, query);
-    run_once(mesh, edges, dataflow)
-}
-
-fn run_once(mesh: &mut Mesh, edges: EdgeList, mut dataflow: Dataflow) -> Vec<Row<VertexId>> {
-    let layout = edges.layout;
-    for ([a, b], weight) in edges.into_weighted() {
-        dataflow.edges.insert((a.0.into(), b.0.into(), Weight(weight)));
-    }
-    for id in layout.ids() {
-        dataflow.vertices.insert(id.0.into());
-    }
-    let numbered = dataflow.commit(mesh).into_iter().map(|(Row { vertices, number }, change)| {
-        let vertices = vertices.map(|vertex| VertexId(vertex.as_integer().expect("an id") as u32));
-        (layout.owner(vertices[0]), (Row { vertices, number }, change))
+/// Every worker calls this with its own counts of a batch.
+pub(super) fn record(mesh: &mut Mesh, own: BatchCounts) {
+    let all = mesh.all_reduce(own, |all, more| BatchCounts {
+        supersteps: all.supersteps.max(more.supersteps),
+        messages: all.messages + more.messages,
+        bytes: all.bytes + more.bytes,
+        arranged: all.arranged + more.arranged,
     });
-    let mut changes = mesh.route(numbered);
-    net(&mut changes);
-    changes.into_iter().map(|change| change.0).collect()
+    let phase = mesh.counts();
+    phase.supersteps += all.supersteps;
+    phase.messages += own.messages;
+    phase.bytes += own.bytes;
+    if let Some(batches) = &mut mesh.dataflow_counts {
+        batches.push(all);
+    }
 }

@@ -15,7 +15,7 @@ mod directory;
 mod graph;
 mod home;
 mod lists;
-pub(crate) mod pure;
+pub mod pure;
 pub(crate) mod region;
 pub(crate) mod repair;
 pub(crate) mod search;
@@ -24,6 +24,7 @@ mod shelves;
 mod site;
 mod update;
 
+pub use crate::differential::driver::{Edges, Vertices};
 pub use build::Start;
 pub(crate) use graph::{EdgeChange, LiveGraph, NOBODY, Way};
 pub use graph::{Repeats, Rules};

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::graph::{EdgeChange, LiveGraph};
 use super::home::{Listing, Maintain, Maintainer};
 use super::site::Site;
-use crate::differential::driver::{Dataflow, Query};
+use crate::differential::driver::{Dataflow, Edges, Query, Vertices};
 use crate::distributed::relabel::worker_by_hash;
 use crate::local::net;
 use crate::pregel::{Mesh, Slot, WorkerIndex};
@@ -21,6 +21,18 @@ struct Pure {
 /// Every worker calls this.
 pub(crate) fn maintainer(mesh: &mut Mesh, shape: Shape, query: impl Query) -> Maintainer {
     Maintainer(Box::new(Pure { dataflow: Dataflow::new(mesh, query), shape, rows: BTreeSet::new() }))
+}
+
+/// A maintainer of any dataflow's rows. Every worker calls this.
+pub fn of_logic(
+    mesh: &mut Mesh,
+    shape: Shape,
+    logic: impl for<'scope> FnOnce(
+        Edges<'scope>,
+        Vertices<'scope>,
+    ) -> differential_dataflow::VecCollection<'scope, u64, Row>,
+) -> Maintainer {
+    maintainer(mesh, shape, logic)
 }
 
 impl Pure {

@@ -58,6 +58,9 @@ pub struct Mesh {
     called_off: Arc<AtomicBool>,
     observer: Option<Observer>,
     tracer: Option<Tracer>,
+    /// Set it on every worker to have differential dataflows counted, with an entry for each time that one runs.
+    #[doc(hidden)]
+    pub dataflow_counts: Option<Vec<super::BatchCounts>>,
 }
 
 impl Mesh {
@@ -75,6 +78,7 @@ impl Mesh {
             called_off: Arc::default(),
             observer: None,
             tracer: None,
+            dataflow_counts: None,
         }
     }
 
@@ -164,6 +168,17 @@ impl Mesh {
     #[doc(hidden)]
     pub fn limit_serial_work(&mut self, limit: SerialLimit) {
         self.serial_limit = self.all_reduce(limit, |leaders, _| leaders);
+    }
+
+    pub(crate) fn is_observed(&self) -> bool {
+        self.observer.is_some()
+    }
+
+    /// Shows an observer the rounds of a dataflow that is still running.
+    pub(crate) fn tell_of_rounds(&mut self, rounds: u64) {
+        if let Some(observer) = &self.observer {
+            observer(&Phase { supersteps: rounds, ..self.meter.current().clone() });
+        }
     }
 
     pub(crate) fn serial_limit(&self) -> SerialLimit {

@@ -38,6 +38,20 @@ impl Phase {
     }
 }
 
+/// What a differential dataflow did in one batch.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BatchCounts {
+    /// The rounds of all its loops.
+    pub supersteps: u64,
+    /// The records that went from one worker to another.
+    pub messages: u64,
+    /// Their size in memory, with that of a text left out.
+    pub bytes: u64,
+    /// The records in all its arrangements afterwards.
+    pub arranged: u64,
+}
+
 pub(super) struct Meter {
     phases: Vec<Phase>,
     /// The first phase has no name, and takes whatever happens outside an algorithm.

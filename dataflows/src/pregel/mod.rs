@@ -62,7 +62,7 @@ pub(crate) use fetch::IdSet;
 pub use ids::{Layout, Slot, VertexId, WorkerIndex};
 pub(crate) use mesh::Outbox;
 pub use mesh::{CalledOff, Mesh, SerialLimit};
-pub use meter::Phase;
+pub use meter::{BatchCounts, Phase};
 pub(crate) use partition::{Edge, adjacency, both_ways};
 pub use partition::{EdgeList, Partition};
 pub use program::{Block, Combiner, Context, Next, Program, keep_least};

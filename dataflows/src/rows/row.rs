@@ -49,6 +49,8 @@ pub enum Shape {
     Counted,
     /// An edge's ends, and its weight.
     Weighted,
+    /// A cell, and a text in which a zero byte stands before each further cell. The third place is not shown.
+    Packed,
 }
 
 impl Shape {
@@ -58,6 +60,7 @@ impl Shape {
             Self::Vertices(count) => count,
             Self::Counted => 1,
             Self::Weighted => 2,
+            Self::Packed => 3,
         }
     }
 }
@@ -96,6 +99,15 @@ impl Row {
         let mut cells = self.vertices.each_ref().map(|vertex| Cell::Vertex(vertex.token()));
         let width = match shape {
             Shape::Vertices(count) => count,
+            Shape::Packed => {
+                let further = self.vertices[1].as_text().unwrap_or_default().split('\0').skip(1);
+                return visit(
+                    &[cells[0]]
+                        .into_iter()
+                        .chain(further.map(|cell| Cell::Vertex(Token::parse(cell))))
+                        .collect::<Vec<_>>(),
+                );
+            }
             Shape::Counted => {
                 cells[1] = Cell::Count(self.number.0 as u64);
                 2

@@ -11,10 +11,11 @@ use crate::problems::blocks::Biconnected;
 use crate::problems::catalog::COMMANDS;
 use crate::problems::coloring::{Coloring, IndependentSet};
 use crate::problems::components::Connected;
+use crate::problems::distances::Distances;
 use crate::problems::forest::LightestForest;
 use crate::problems::matching::Matching;
 use crate::problems::strong::Strong;
-use crate::problems::trees::{Distances, Spanning};
+use crate::problems::trees::Spanning;
 use crate::{Error, Question, Result, Vertex, View};
 
 /// Each constructor gives the rows of the [`Graph`](crate::Graph) method of its name.
@@ -112,7 +113,10 @@ impl Question {
 
     /// `bfs`.
     pub fn distances_from(sources: impl IntoIterator<Item = impl Into<Vertex>>) -> Self {
-        Self::of(Distances { sources: sources.into_iter().map(Into::into).collect() })
+        Self::of(Distances {
+            sources: sources.into_iter().map(Into::into).collect(),
+            algorithm: Default::default(),
+        })
     }
 
     /// `msf`.

@@ -3,7 +3,10 @@
 use tidegraph_dataflows::rows::Row;
 use tidegraph_dataflows::{bcc, cc, coloring, matching, msf, scc};
 
-use crate::{Block, Graph, Live, Question, Result, Vertex, View};
+use crate::differential::{Edges, Record, Rows, Vertices};
+use crate::problems::distances::Distances;
+use crate::problems::own::{Own, unpack};
+use crate::{Block, Graph, Live, Question, Result, Vertex, View, bfs};
 
 fn two_vertices(Row { vertices: [a, b, _], .. }: Row) -> (Vertex, Vertex) {
     (a, b)
@@ -86,5 +89,57 @@ impl Graph {
         Live::start(self, Question::coloring(options), |Row { vertices: [vertex, ..], number }| {
             (vertex, number.0 as u64)
         })
+    }
+
+    /// The rows of [`maximal_independent_set`](Self::maximal_independent_set), kept current. It is greedy in a hashed order.
+    pub fn live_maximal_independent_set(
+        &self,
+        options: impl Into<coloring::Options>,
+    ) -> Result<Live<Vertex>> {
+        Live::start(
+            self,
+            Question::maximal_independent_set(options),
+            |Row { vertices: [vertex, ..], .. }| vertex,
+        )
+    }
+
+    /// The rows of [`distances_from`](Self::distances_from), kept current. A source counts while it is in the graph.
+    pub fn live_distances_from(
+        &self,
+        sources: impl IntoIterator<Item = impl Into<Vertex>>,
+        algorithm: bfs::Algorithm,
+    ) -> Result<Live<(Vertex, u64)>> {
+        let question =
+            Question::of(Distances { sources: sources.into_iter().map(Into::into).collect(), algorithm });
+        Live::start(self, question, |Row { vertices: [vertex, ..], number }| (vertex, number.0 as u64))
+    }
+
+    /// The rows of a differential dataflow of your own, kept current. A [`state`](Self::state) folder keeps `name`.
+    ///
+    /// `logic` gets the edges, without loops or repeats, and all vertices. Of repeated lines the lightest counts, and
+    /// an [`undirected`](Self::undirected) graph has each edge both ways. It must give no row twice. Rows come sorted
+    /// by their first cell.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, Update};
+    ///
+    /// let graph = Graph::from_edges([(1, 2), (1, 3)]);
+    /// let mut degrees = graph.live_dataflow("degrees", |edges, _| edges.map(|(from, ..)| from).count())?;
+    /// degrees.apply([Update::add(1, 4)])?;
+    /// assert_eq!(degrees.get(1)?, Some(3));
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn live_dataflow<R: Record>(
+        &self,
+        name: &'static str,
+        logic: impl for<'scope> Fn(Edges<'scope>, Vertices<'scope>) -> Rows<'scope, R> + Send + Sync + 'static,
+    ) -> Result<Live<R>> {
+        let has_weights = !self.0.input.ignores_weights;
+        let flags = if has_weights { "" } else { "--no-weights" }.to_owned();
+        Live::start(
+            self,
+            Question::of(Own { name, flags, has_weights, logic: std::sync::Arc::new(logic) }),
+            unpack,
+        )
     }
 }

@@ -9,7 +9,7 @@ use crate::output::{Cell, RowFormat, RowWriter};
 use crate::report::Page;
 use crate::{Error, Result};
 
-const COLUMNS: [&str; 11] = [
+const COLUMNS: [&str; 12] = [
     "algorithm",
     "workers",
     "seconds",
@@ -21,6 +21,7 @@ const COLUMNS: [&str; 11] = [
     "blocks",
     "result",
     "span",
+    "arranged",
 ];
 
 pub(crate) struct Line {
@@ -60,7 +61,7 @@ impl Verdict {
 
 impl Line {
     /// Under `COLUMNS`.
-    fn values(&self) -> [Value; 11] {
+    fn values(&self) -> [Value; 12] {
         let (seconds, stats) = self.best.as_ref().map(|run| (run.seconds, &run.stats)).unzip();
         [
             json!(self.algorithm),
@@ -74,6 +75,7 @@ impl Line {
             json!(stats.and_then(|stats| stats.blocks)),
             json!(self.verdict.word()),
             json!(stats.map(|stats| stats.span)),
+            json!(stats.and_then(|stats| stats.arranged)),
         ]
     }
 }

@@ -13,7 +13,8 @@ mod tv;
 pub use blocks::Blocks;
 
 use crate::algorithms::cc;
-use crate::differential::driver::{once, query};
+use crate::differential::at_rest::once;
+use crate::differential::driver::query;
 use crate::incremental::repair::Repair;
 use crate::incremental::{Maintainer, pure};
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
@@ -81,13 +82,11 @@ pub fn blocks(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Blocks {
 fn by_dataflow(mesh: &mut Mesh, edges: EdgeList) -> Blocks {
     let layout = edges.layout;
     // A row has room for three vertices, so the fourth id is its number.
-    let least_three = query(|edges, _| {
-        differential::members(edges.map(|(a, b, _)| (a, b))).map(|(vertex, (a, b, third))| {
-            let third = third.and_then(|third| third.as_integer()).map_or(VertexId::NONE.0, |id| id as u32);
-            Row::of([vertex, a, b]).with(third)
-        })
+    let rows = once(mesh, edges, |edges, _| {
+        let members = differential::members(edges.map(|(a, b, _)| (a, b)));
+        members.map(|(vertex, (a, b, third))| Row::of([vertex, a, b]).with(third.unwrap_or(VertexId::NONE.0)))
     });
-    let rows = once(mesh, edges, least_three).into_iter();
+    let rows = rows.into_iter();
     let members = rows.map(|Row { vertices: [id, a, b], number }| (id, [a, b, VertexId(number.0 as u32)]));
     Blocks::new(mesh, layout, members)
 }

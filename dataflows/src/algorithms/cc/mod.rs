@@ -8,12 +8,12 @@ mod live;
 pub(crate) mod single_pivot;
 pub(crate) mod sv;
 
-use crate::differential::driver::{Edges, Rows, Vertices, once};
+use crate::differential::at_rest::once;
+use crate::differential::driver::{EdgesOf, Name, RowsOf, Time, VerticesOf};
 use crate::incremental::repair::Repair;
 use crate::incremental::{Maintainer, pure};
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
-use crate::rows::{Row, Shape, Vertex};
-use differential_dataflow::VecCollection;
+use crate::rows::{Row, Shape};
 
 /// A way to find connected components. All give the same labels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -104,14 +104,11 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     }
 }
 
-fn query<'scope>(edges: Edges<'scope>, vertices: Vertices<'scope>) -> Rows<'scope> {
-    label_rows(edges.map(|(a, b, _)| (a, b)), vertices)
-}
-
-pub(crate) fn label_rows<'scope>(
-    edges: VecCollection<'scope, u64, (Vertex, Vertex)>,
-    vertices: Vertices<'scope>,
-) -> Rows<'scope> {
+fn query<'scope, T: Time, N: Name + From<u32>>(
+    edges: EdgesOf<'scope, T, N>,
+    vertices: VerticesOf<'scope, T, N>,
+) -> RowsOf<'scope, T, N> {
     let own_names = vertices.map(|vertex| (vertex.clone(), vertex));
-    differential::least_labels(edges, own_names).map(|(vertex, label)| Row::of([vertex, label]))
+    differential::least_labels(edges.map(|(a, b, _)| (a, b)), own_names)
+        .map(|(vertex, label)| Row::of([vertex, label]))
 }

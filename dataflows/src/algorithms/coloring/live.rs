@@ -3,6 +3,8 @@
 //! The order is a hash of the names, not the degree, so that a change moves nobody in it and the colors do not
 //! depend on the graph's history. An edge only raises a doubt at its later end. The doubts of a whole batch are then
 //! settled in order of priority, so a vertex is colored once however many changes reach it.
+//!
+//! An independent set is the vertices of color 0, and for it all other colors are one.
 
 use std::collections::BinaryHeap;
 
@@ -32,6 +34,7 @@ struct Doubt {
 
 pub(super) struct Colors {
     seed: u64,
+    is_set: bool,
     paints: Vec<Paint>,
     doubts: BinaryHeap<Doubt>,
     palette: Palette,
@@ -45,8 +48,25 @@ fn is_earlier(paints: &[Paint], graph: &LiveGraph, one: Slot, other: Slot) -> bo
 }
 
 impl Colors {
-    pub fn new(seed: u64) -> Self {
-        Self { seed, paints: Vec::new(), doubts: BinaryHeap::new(), palette: Palette::default() }
+    pub fn new(seed: u64, is_set: bool) -> Self {
+        Self { seed, is_set, paints: Vec::new(), doubts: BinaryHeap::new(), palette: Palette::default() }
+    }
+
+    fn most(&self) -> u32 {
+        if self.is_set { 1 } else { NO_COLOR }
+    }
+
+    fn row(&self, slot: Slot, color: u32) -> Option<Row<Slot>> {
+        (color < self.most()).then(|| Row::of([slot]).with(color))
+    }
+
+    fn tell(&self, site: &mut Site, slot: Slot, [old, new]: [u32; 2]) {
+        if let Some(row) = self.row(slot, old) {
+            site.remove_row(row);
+        }
+        if let Some(row) = self.row(slot, new) {
+            site.add_row(row);
+        }
     }
 
     /// Whether the doubt is about another color than the vertex's own, and that is no reason to change. A hub mostly
@@ -68,21 +88,23 @@ impl Colors {
         let (neighbors, _, graph) = site.links(slot);
         let earlier = neighbors.iter().filter(|&&other| is_earlier(&self.paints, graph, other, slot));
         let new = self.palette.first_free(neighbors.len(), earlier.map(|&other| self.paints[other].color));
+        let new = new.min(self.most());
         let old = std::mem::replace(&mut self.paints[slot].color, new);
         let work = 4 + neighbors.len();
         if new != old {
             for &other in neighbors {
                 let Paint { priority, color } = self.paints[other];
-                if (color == new || color > old) && is_earlier(&self.paints, graph, slot, other) {
+                if (color == new && new < self.most() || color > old)
+                    && is_earlier(&self.paints, graph, slot, other)
+                {
                     self.doubts.push(Doubt {
                         priority,
                         slot: other,
-                        color: if color == new { new } else { old },
+                        color: if color == new && new < self.most() { new } else { old },
                     });
                 }
             }
-            site.remove_row(Row::of([slot]).with(old));
-            site.add_row(Row::of([slot]).with(new));
+            self.tell(site, slot, [old, new]);
         }
         site.spend(work)
     }
@@ -92,7 +114,7 @@ impl Repair for Colors {
     const COST: Cost = Cost { per_vertex: 16, per_edge: 2 };
 
     fn shape(&self) -> Shape {
-        Shape::Counted
+        if self.is_set { Shape::Vertices(1) } else { Shape::Counted }
     }
 
     fn grow(&mut self, slots: usize) {
@@ -105,14 +127,14 @@ impl Repair for Colors {
     }
 
     fn vertex_went(&mut self, site: &mut Site, slot: Slot) {
-        site.remove_row(Row::of([slot]).with(self.paints[slot].color));
+        self.tell(site, slot, [self.paints[slot].color, NO_COLOR]);
         self.paints[slot] = ABSENT;
     }
 
     fn repair(&mut self, site: &mut Site, EdgeChange { ends: [a, b], after, .. }: EdgeChange) -> Attempt {
         let [earlier, later] = if is_earlier(&self.paints, site.graph, a, b) { [a, b] } else { [b, a] };
         let (taken, own) = (self.paints[earlier].color, self.paints[later]);
-        if if after.is_some() { taken == own.color } else { taken < own.color } {
+        if if after.is_some() { taken == own.color && taken < self.most() } else { taken < own.color } {
             self.doubts.push(Doubt { priority: own.priority, slot: later, color: taken });
         }
         Ok(())
@@ -156,16 +178,17 @@ impl Repair for Colors {
             let color = self
                 .palette
                 .first_free(neighbors.len(), neighbors.iter().map(|&other| self.paints[other].color));
-            self.paints[slot] = Paint { priority, color };
+            self.paints[slot] = Paint { priority, color: color.min(self.most()) };
         }
     }
 
     fn rows(&self, _: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
-        let present = (0..).map(Slot).zip(&self.paints).filter(|(_, paint)| paint.color != NO_COLOR);
-        rows.extend(present.map(|(slot, paint)| Row::of([slot]).with(paint.color)));
+        rows.extend(
+            (0..).map(Slot).zip(&self.paints).filter_map(|(slot, paint)| self.row(slot, paint.color)),
+        );
     }
 
     fn rows_of(&self, _: &mut Site, slot: Slot) -> Vec<Row<Slot>> {
-        vec![Row::of([slot]).with(self.paints[slot].color)]
+        Vec::from_iter(self.row(slot, self.paints[slot].color))
     }
 }

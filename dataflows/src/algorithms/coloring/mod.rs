@@ -10,7 +10,8 @@ mod luby;
 
 use std::hash::Hash;
 
-use crate::differential::driver::{self, Query, once};
+use crate::differential::at_rest::once;
+use crate::differential::driver::{self, EdgesOf, Name, RowsOf, Time, VerticesOf};
 use crate::distributed::serial::Allowance;
 use crate::incremental::repair::Repair;
 use crate::incremental::{Maintainer, pure};
@@ -84,20 +85,40 @@ pub fn independent_set(mesh: &mut Mesh, graph: &mut Partition, options: &Options
 /// in the same hashed order.
 pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     match options.algorithm {
-        Algorithm::Differential => pure::maintainer(mesh, Shape::Counted, query(options.seed)),
-        _ => live::Colors::new(options.seed).into_maintainer(),
+        Algorithm::Differential => pure::maintainer(
+            mesh,
+            Shape::Counted,
+            driver::query(|edges, vertices| query(edges, vertices, options.seed)),
+        ),
+        _ => live::Colors::new(options.seed, false).into_maintainer(),
     }
 }
 
-fn query(seed: u64) -> impl Query {
-    driver::query(move |edges, vertices| {
-        differential::greedy_coloring(edges.map(|(a, b, _)| (a, b)), vertices, seed)
-            .map(|(vertex, color)| Row::of([vertex]).with(color))
-    })
+/// Keeps a maximal independent set current: the vertices that [`maintainer`] would give the color 0.
+pub fn set_maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
+    if options.algorithm != Algorithm::Differential {
+        return live::Colors::new(options.seed, true).into_maintainer();
+    }
+    let members = driver::query(|edges, vertices| {
+        query(edges, vertices, options.seed).filter(|row| row.number.0 == 0.0)
+    });
+    pure::maintainer(mesh, Shape::Vertices(1), members)
+}
+
+fn query<'scope, T: Time, N: Name + From<u32>>(
+    edges: EdgesOf<'scope, T, N>,
+    vertices: VerticesOf<'scope, T, N>,
+    seed: u64,
+) -> RowsOf<'scope, T, N> {
+    differential::greedy_coloring(edges.map(|(a, b, _)| (a, b)), vertices, seed)
+        .map(|(vertex, color)| Row::of([vertex]).with(color))
 }
 
 fn by_dataflow(mesh: &mut Mesh, graph: &Partition, seed: u64) -> Vec<u32> {
-    once(mesh, graph.undirected_edges(), query(seed)).into_iter().map(|row| row.number.0 as u32).collect()
+    once(mesh, graph.undirected_edges(), |edges, vertices| query(edges, vertices, seed))
+        .into_iter()
+        .map(|row| row.number.0 as u32)
+        .collect()
 }
 
 /// Of two equal ones, the larger name's is the higher.

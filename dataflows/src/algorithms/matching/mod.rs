@@ -11,7 +11,8 @@ mod stages;
 mod suitor;
 
 use crate::algorithms::msf::{WeightedEdge, edge_of};
-use crate::differential::driver::{Edges, Rows, Vertices, once};
+use crate::differential::at_rest::once;
+use crate::differential::driver::{EdgesOf, Name, RowsOf, Time, VerticesOf};
 use crate::incremental::repair::Repair;
 use crate::incremental::{Maintainer, pure};
 use crate::pregel::{EdgeList, Mesh};
@@ -67,7 +68,10 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     }
 }
 
-fn query<'scope>(edges: Edges<'scope>, _: Vertices<'scope>) -> Rows<'scope> {
+fn query<'scope, T: Time, N: Name + From<u32>>(
+    edges: EdgesOf<'scope, T, N>,
+    _: VerticesOf<'scope, T, N>,
+) -> RowsOf<'scope, T, N> {
     differential::greedy_matching(edges.filter(|edge| edge.2.0 > 0.0))
         .map(|(a, b, weight)| Row::of([a, b]).with(weight.0))
 }

@@ -7,7 +7,8 @@ pub(crate) mod kruskal;
 mod link_cut;
 mod live;
 
-use crate::differential::driver::{self, Query, once};
+use crate::differential::at_rest::once;
+use crate::differential::driver::{self, EdgesOf, Name, RowsOf, Time, VerticesOf};
 use crate::distributed::serial::Allowance;
 use crate::incremental::repair::Repair;
 use crate::incremental::{Maintainer, pure};
@@ -75,7 +76,10 @@ pub fn forest(mesh: &mut Mesh, mut edges: EdgeList, options: &Options) -> Vec<We
         Algorithm::Auto => auto::forest(mesh, edges, &mut Allowance::new(mesh, options.serial_threshold)),
         Algorithm::Boruvka => boruvka::forest(mesh, edges, options),
         Algorithm::Differential => {
-            once(mesh, edges, query(Options::default())).into_iter().map(edge_of).collect()
+            once(mesh, edges, |edges, vertices| query(edges, vertices, Options::default()))
+                .into_iter()
+                .map(edge_of)
+                .collect()
         }
     };
     mesh.phase("sort");
@@ -100,15 +104,21 @@ pub(crate) fn sorted_at_owners(
 /// Keeps the forest current: purely differentially if that is the algorithm, else by repairs.
 pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     match options.algorithm {
-        Algorithm::Differential => pure::maintainer(mesh, Shape::Weighted, query(*options)),
+        Algorithm::Differential => pure::maintainer(
+            mesh,
+            Shape::Weighted,
+            driver::query(|edges, vertices| query(edges, vertices, *options)),
+        ),
         _ => live::Forest::new(*options).into_maintainer(),
     }
 }
 
-fn query(options: Options) -> impl Query {
+fn query<'scope, T: Time, N: Name + From<u32>>(
+    edges: EdgesOf<'scope, T, N>,
+    _: VerticesOf<'scope, T, N>,
+    options: Options,
+) -> RowsOf<'scope, T, N> {
     let signed = move |weight: Weight| Weight(options.signed(weight.0));
-    driver::query(move |edges, _| {
-        differential::minimum_spanning_forest(edges.map(move |(a, b, weight)| (a, b, signed(weight))))
-            .map(move |(a, b, weight)| Row::of([a, b]).with(signed(weight).0))
-    })
+    differential::minimum_spanning_forest(edges.map(move |(a, b, weight)| (a, b, signed(weight))))
+        .map(move |(a, b, weight)| Row::of([a, b]).with(signed(weight).0))
 }

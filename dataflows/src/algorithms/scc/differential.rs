@@ -3,7 +3,7 @@
 //! Two vertices of one component are reached by the same vertices, so an edge whose ends differ in the first
 //! vertex that reaches them lies on no cycle. Such edges are removed, forward and backward in turn, until only
 //! those inside components are left. Vertices are let in by a hashed priority, the few of highest priority
-//! first, so that most of the others never get to spread.
+//! first, so that most of the others never get to spread. Long thin parts are bypassed first.
 
 use std::hash::Hash;
 
@@ -13,14 +13,16 @@ use differential_dataflow::{ExchangeData, VecCollection};
 use timely::order::Product;
 use timely::progress::Timestamp;
 
+use super::bypass;
 use crate::algorithms::cc::differential::least_labels;
+use crate::differential::driver::{Name, Time};
 use crate::differential::operators::reduce_arranged;
 use crate::local::stable_hash;
 
 /// Each vertex with the smallest vertex of its strongly connected component.
 ///
 /// Edges may repeat, but no count may be negative. `vertices` need only list those without an edge. The
-/// rounds follow the diameter.
+/// rounds follow the diameter of what is left when vertices with one edge in or out are bypassed.
 ///
 /// ```
 /// use differential_dataflow::input::Input;
@@ -43,17 +45,32 @@ where
     N: ExchangeData + Hash,
 {
     let ends = edges.clone().flat_map(|(a, b)| [a, b]);
-    least_labels(cyclic_edges(edges), vertices.concat(ends).map(|vertex| (vertex.clone(), vertex)))
+    labels(edges, vertices.concat(ends))
 }
 
-pub(super) fn cyclic_edges<'scope, T, N>(
+/// As [`strong_components`], with every end among the `vertices`.
+pub(super) fn labels<'scope, T: Time, N: Name>(
     edges: VecCollection<'scope, T, (N, N)>,
-) -> VecCollection<'scope, T, (N, N)>
+    vertices: VecCollection<'scope, T, N>,
+) -> VecCollection<'scope, T, (N, N)> {
+    // A graph and its reverse have the same components, so the second pass takes the vertices with one edge out.
+    let (edges, first_log) = bypass::shrink(edges.filter(|(a, b)| a != b));
+    let (edges, second_log) = bypass::shrink(edges.map(|(from, to)| (to, from)));
+    let of_the_rest = least_labels(cyclic_edges(edges), vertices.map(|vertex| (vertex.clone(), vertex)));
+    let members =
+        bypass::unwind(of_the_rest, first_log.concat(second_log)).map(|(vertex, label)| (label, vertex));
+    // A label is the least of the vertices that were left, so only a bypassed one can be less.
+    let lesser = members.clone().filter(|(label, vertex)| vertex <= label).arrange_by_key();
+    let least = reduce_arranged(lesser, |_, vertices: &[(&N, isize)]| Some(vertices[0].0.clone()));
+    members.join_core(least, |_, vertex, least| Some((vertex.clone(), least.clone())))
+}
+
+fn cyclic_edges<'scope, T, N>(edges: VecCollection<'scope, T, (N, N)>) -> VecCollection<'scope, T, (N, N)>
 where
     T: Timestamp + Lattice + Hash,
     N: ExchangeData + Hash,
 {
-    let trimmed = edges.filter(|(a, b)| a != b).iterate(|_, edges| {
+    let trimmed = edges.iterate(|_, edges| {
         // An edge stays if an edge leads to its source, and one from its target.
         reversed_if_entered(reversed_if_entered(edges))
     });

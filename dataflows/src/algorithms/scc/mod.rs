@@ -1,6 +1,7 @@
 //! Strongly connected components. Each algorithm labels a worker's vertices with their component's smallest.
 
 mod auto;
+mod bypass;
 mod coloring;
 mod condensation;
 pub mod differential;
@@ -16,13 +17,13 @@ mod trim;
 
 pub use condensation::{condensation, layers};
 
-use crate::algorithms::cc;
-use crate::differential::driver::{Edges, Rows, Vertices, once};
+use crate::differential::at_rest::once;
+use crate::differential::driver::{EdgesOf, Name, RowsOf, Time, VerticesOf};
 use crate::distributed::relabel::name_by_smallest;
 use crate::incremental::repair::Repair;
 use crate::incremental::{Maintainer, pure};
 use crate::pregel::{EdgeList, Mesh, VertexId};
-use crate::rows::Shape;
+use crate::rows::{Row, Shape};
 
 /// A way to find strongly connected components. All give the same labels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -111,6 +112,10 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     }
 }
 
-fn query<'scope>(edges: Edges<'scope>, vertices: Vertices<'scope>) -> Rows<'scope> {
-    cc::label_rows(differential::cyclic_edges(edges.map(|(a, b, _)| (a, b))), vertices)
+fn query<'scope, T: Time, N: Name + From<u32>>(
+    edges: EdgesOf<'scope, T, N>,
+    vertices: VerticesOf<'scope, T, N>,
+) -> RowsOf<'scope, T, N> {
+    differential::labels(edges.map(|(a, b, _)| (a, b)), vertices)
+        .map(|(vertex, label)| Row::of([vertex, label]))
 }

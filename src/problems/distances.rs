@@ -1,0 +1,125 @@
+//! Breadth-first search.
+
+use clap::Args;
+use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
+use tidegraph_dataflows::{distances, tree};
+
+use super::catalog::{Flags, Listed, Named, Shared, listed};
+use super::{Problem, Question, Solution, Upkeep};
+use crate::common::{counted, excerpt};
+use crate::input::{Names, Needs};
+use crate::output::Table;
+use crate::verify::Claim;
+use crate::{Error, Result, Vertex};
+
+/// A way to find distances. All give the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// A superstep for each unit of distance, and repairs under updates. The fastest.
+    #[default]
+    Auto,
+    /// A purely differential dataflow.
+    Differential,
+}
+
+impl Named for Algorithm {
+    const ALL: &'static [Listed<Self>] = &[
+        listed(Self::Auto, "auto", "a superstep for each unit of distance"),
+        listed(Self::Differential, "differential", "a purely differential dataflow"),
+    ];
+}
+
+#[derive(Args)]
+pub(super) struct BfsFlags {
+    /// The vertex to start from; with several, a distance is from the nearest
+    #[arg(long, value_name = "VERTEX", required = true, allow_hyphen_values = true)]
+    source: Vec<String>,
+    /// How to search
+    #[arg(long, default_value = "auto", value_parser = Algorithm::parser())]
+    algorithm: Algorithm,
+}
+
+impl Flags for BfsFlags {
+    type Algorithm = Algorithm;
+    const NAME: &str = "bfs";
+    const ABOUT: &str = "Breadth-first search: rows of each vertex that is reached and its distance";
+    const EXAMPLES: &str = "Example:
+  tidegraph bfs links.txt --source 17 --undirected";
+
+    fn question(self, _: &Shared) -> Result<Question> {
+        Ok(Question::of(Distances {
+            sources: self.source.into_iter().map(Vertex::from).collect(),
+            algorithm: self.algorithm,
+        }))
+    }
+}
+
+pub(crate) struct Distances {
+    pub sources: Vec<Vertex>,
+    pub algorithm: Algorithm,
+}
+
+impl Problem for Distances {
+    fn command(&self) -> &'static str {
+        BfsFlags::NAME
+    }
+
+    fn algorithm(&self) -> &'static str {
+        self.algorithm.name()
+    }
+
+    fn columns(&self) -> &'static [&'static str] {
+        &["vertex", "distance"]
+    }
+
+    fn claim(&self) -> Claim {
+        Claim::Distances(self.sources.clone())
+    }
+
+    fn needs(&self) -> Needs {
+        Needs { direction: true, ..Needs::default() }
+    }
+
+    fn solve(&self, mesh: &mut Mesh, edges: EdgeList, names: &Names) -> Result<Solution> {
+        let mut sources = Vec::new();
+        for source in &self.sources {
+            sources.push(names.find(mesh, source).ok_or_else(|| {
+                let source = excerpt(&source.to_string());
+                Error::input(format!("the source {source} is not in the graph; check its spelling"))
+            })?);
+        }
+        sources.sort_unstable();
+        let rows = if self.algorithm == Algorithm::Differential {
+            distances::by_dataflow(mesh, edges, &sources)
+        } else {
+            let mut graph = mesh.task("partition", |mesh| Partition::directed(mesh, edges));
+            let reached = tree::bfs(mesh, &mut graph, |id| sources.binary_search(&id).is_ok());
+            graph
+                .layout()
+                .ids()
+                .zip(reached)
+                .filter_map(|(id, reached)| Some((id, reached?.distance)))
+                .collect()
+        };
+        let rows = rows.iter();
+        let table =
+            Table::default().vertices(rows.clone().map(|row| row.0)).counts(rows.clone().map(|row| row.1));
+        mesh.unmetered();
+        let farthest = mesh.all_reduce(rows.map(|row| row.1).max().unwrap_or(0), Ord::max);
+        let count = counted(mesh.sum(table.len() as u64), "vertex", "vertices");
+        Ok(Solution::new(table, format!("{count} reached, the farthest at distance {farthest}")))
+    }
+
+    fn upkeep(&self) -> Result<Upkeep> {
+        let mut sources = self.sources.clone();
+        sources.sort_unstable();
+        sources.dedup();
+        let flags: Vec<_> = sources.iter().map(|source| format!("--source {source:?}")).collect();
+        let is_differential = self.algorithm == Algorithm::Differential;
+        let upkeep = Upkeep::new(self.algorithm(), move |mesh| {
+            distances::maintainer(mesh, sources.clone(), is_differential)
+        })?;
+        Ok(Upkeep { flags: flags.join(" "), awaited: self.sources.clone(), ..upkeep })
+    }
+}
