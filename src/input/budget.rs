@@ -10,7 +10,8 @@ use crate::Error;
 use crate::common::free_memory;
 
 /// What the command's own code, stacks and buffers take.
-const PROGRAM: u64 = if cfg!(debug_assertions) { 40 << 20 } else { 16 << 20 };
+const PROGRAM: u64 = if cfg!(debug_assertions) { 72 << 20 } else { 16 << 20 };
+const MOST_WASTE: u64 = 8 << 20;
 /// What `--verify` holds.
 const VERIFIED_EDGE: u64 = 96;
 const VERIFIED_VERTEX: u64 = 400;
@@ -60,14 +61,15 @@ impl Budget {
         Self { is_verified, ..self }
     }
 
-    /// What is left for the graph. A sixteenth is kept for what the allocator wastes.
+    /// What is left for the graph. A sixteenth, up to [`MOST_WASTE`], is kept for what the allocator wastes.
     pub fn usable(self) -> u64 {
-        self.bytes.saturating_sub(self.set_aside) / 16 * 15
+        let rest = self.bytes.saturating_sub(self.set_aside);
+        rest - (rest / 16).min(MOST_WASTE)
     }
 
     /// The least size that leaves so much for the graph.
     pub(super) fn size_for(self, usable: u64) -> Size {
-        Size(usable.div_ceil(15) * 16 + self.set_aside)
+        Size(usable + usable.div_ceil(15).min(MOST_WASTE) + self.set_aside)
     }
 
     /// What so many vertices and edges cost beside their names and the algorithm's arrays.

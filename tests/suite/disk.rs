@@ -104,7 +104,7 @@ fn a_budget_picks_the_disk_only_when_it_must() {
     let edges = [graphs::random(900, 9_000, 0, 1), graphs::random(900, 1_200, 3, 2)].concat();
     let sandbox = Sandbox::with_graph(as_text(&edges)).with("scratch/.keep", "");
     let rows = oracle::as_rows(&oracle::strong_components(&edges));
-    for (memory, algorithm) in [("42M", "1pb"), ("1G", "auto")] {
+    for (memory, algorithm) in [("74M", "1pb"), ("1G", "auto")] {
         assert!(
             sandbox.run(&format!("scc g.txt --memory {memory} --temp-dir scratch --stats s.json")).rows()
                 == rows
@@ -114,7 +114,7 @@ fn a_budget_picks_the_disk_only_when_it_must() {
     assert!(sandbox.pipe("scc - --algorithm 2p -w 3", as_text(&edges)).rows() == rows);
     assert_eq!(sandbox.path("scratch").read_dir().unwrap().count(), 1);
     assert!(
-        sandbox.run("cc g.txt --memory 42M --stats s.json").rows()
+        sandbox.run("cc g.txt --memory 74M --stats s.json").rows()
             == oracle::as_rows(&oracle::components(&edges))
     );
     assert_eq!(sandbox.json("s.json")["scans"], 1);

@@ -130,5 +130,5 @@ fn a_budget_is_kept_or_refused_with_a_size_that_is() {
         let bytes = enough.trim_end_matches('M').parse::<u64>().unwrap() << 20;
         assert!(sandbox.json("s.json")["peak_memory"].as_u64().unwrap() <= bytes, "{line}: {enough}");
     }
-    sandbox.run("cc long.zst --memory 64M").refuses(&["long.zst", "129M", "--memory"]);
+    sandbox.run("cc long.zst --memory 100M").refuses(&["long.zst", "129M", "--memory"]);
 }

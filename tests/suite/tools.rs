@@ -33,7 +33,7 @@ fn compare_takes_lists_limits_and_flags_and_sees_a_difference() {
         .rows();
     let starts: Vec<_> =
         table.lines().map(|line| line.split(',').take(2).collect::<Vec<_>>().join(" ")).collect();
-    assert_eq!(starts, ["algorithm workers", "auto 1", "auto 2x2"]);
+    assert_eq!(starts, ["algorithm workers", "auto 1", "auto 2x2", "differential 1", "differential 2x2"]);
     assert!(
         sandbox.run("compare cc g.txt --algorithms sv --time-limit 0.000001").rows().contains("time limit")
     );
@@ -106,7 +106,7 @@ fn generated_updates_remove_edges_and_return_them() {
 
 #[test]
 fn every_kind_of_row_passes_verification() {
-    let lines = "cc|cc --sizes --consecutive|cc --largest|cc --memory 1M|scc --min-size 2 --consecutive|scc --sizes|scc --condensation|\
+    let lines = "cc|cc --sizes --consecutive|cc --largest|cc --memory 80M|scc --min-size 2 --consecutive|scc --sizes|scc --condensation|\
         scc --topological|scc --algorithm 1p|bcc|bcc --edges|bcc --sizes|bridges|cut-vertices|tree|tree --algorithm bfs|\
         bfs --source 3 --source 6|msf|msf --maximum|match -n 2 --spawn|color|mis";
     for edges in [graphs::roads(9, 1), graphs::random(60, 75, 0, 2)] {
