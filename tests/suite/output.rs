@@ -32,7 +32,7 @@ fn a_failed_run_leaves_old_files_as_they_were() {
 
 #[test]
 fn a_closed_pipe_ends_the_run_quietly() {
-    let sandbox = Sandbox::with_graph(as_text(&graphs::path(50_000)));
+    let sandbox = Sandbox::with_graph(as_text(&graphs::path(50_000)).replace(" 1\n", "\n"));
     for workers in ["-w 2", "-n 2 --spawn"] {
         let mut child = sandbox.start(&format!("cc g.txt {workers}"));
         drop(child.stdout.take());

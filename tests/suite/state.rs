@@ -185,7 +185,9 @@ fn a_signal_leaves_no_partial_file_and_frees_the_lock() {
 #[test]
 fn a_full_disk_or_a_closed_pipe_leaves_a_state_that_resumes() {
     let lines: String = (3..400).map(|vertex| format!("+ 1 {vertex}\ncommit\n")).collect();
-    let sandbox = Sandbox::with_graph("1 2\n").with("u", lines).with("big.txt", as_text(&graphs::path(2000)));
+    let sandbox = Sandbox::with_graph("1 2\n")
+        .with("u", lines)
+        .with("big.txt", as_text(&graphs::path(2000)).replace(" 1\n", "\n"));
     let full =
         |line: &str| Outcome::of(sandbox.with_little_room(2, line).spawn().unwrap()).fails(1, &["room"]);
     for (state, limit) in [("log", "1M"), ("snapshot", "1")] {

@@ -24,6 +24,7 @@ fn rows_that_are_no_edge_list_are_recognized() {
         ("g", "a,b,c\n0,1,0\n0,0,1\n0,0,0\n", "a|b b|c"),
         ("g", "3\nx\ny 0.5\nz 0 2\n", "~x|y|0.5 y|z|2"),
         ("g", "1 2 5\n2 3 1\n7 8 2\n", "1|2|5 2|3|1 7|8|2"),
+        ("g", "a b weight\n1 1 1\n1 0 1\n0 1 1\n", "0|1 1|0 1|1"),
         ("g", "a -> b -> c\nd <- c\n", "a|b b|c c|d"),
         ("g", "a--b\tc--d\n", "a--b|c--d"),
         ("g", "a -- b 2.5\nb -- c 1\n", "~a|b|2.5 b|c|1"),

@@ -126,7 +126,7 @@ pub(super) fn open(
         .decimal_mark
         .or_else(|| below.iter().flat_map(|row| &row.cells).find_map(|cell| DecimalMark::shown_by(cell)));
     let counts = first.cells.iter().zip(0..).all(|(cell, at)| cell.parse() == Ok(at));
-    let has_words = !first.cells.iter().any(|cell| is_number(cell));
+    let has_words = !first.cells.iter().any(|cell| is_number(cell) || cell.eq_ignore_ascii_case("weight"));
     // PHYLIP gives the number of rows first.
     let is_count = first.cells.len() == 1 && first.cells[0].parse::<usize>().is_ok();
     let body = if is_count { below } else { &sample.rows[..] };
