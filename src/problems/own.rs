@@ -120,7 +120,7 @@ impl<R: Record> Problem for Own<R> {
     fn upkeep(&self) -> Result<Upkeep> {
         let logic = Arc::clone(&self.logic);
         let start = move |mesh: &mut Mesh| {
-            pure::of_logic(mesh, Shape::Packed, |edges, vertices| logic(edges, vertices).map(pack))
+            pure::on_names(mesh, Shape::Packed, |edges, vertices| logic(edges, vertices).map(pack))
         };
         Ok(Upkeep {
             repeats: self.has_weights.then_some(Repeats::Lightest),

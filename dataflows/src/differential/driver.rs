@@ -1,11 +1,11 @@
-//! Drives a differential dataflow from batch to batch. Its vertices are names, whose order a new one never disturbs.
+//! Drives a differential dataflow from batch to batch.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
 use differential_dataflow::input::{Input, InputSession};
 use differential_dataflow::lattice::Lattice;
-use differential_dataflow::{ExchangeData, VecCollection};
+use differential_dataflow::{Data, ExchangeData, VecCollection};
 use std::hash::Hash;
 use timely::dataflow::ProbeHandle;
 use timely::progress::Timestamp;
@@ -20,7 +20,7 @@ impl<T: Timestamp + Lattice + Hash> Time for T {}
 pub(crate) trait Name: ExchangeData + Hash {}
 impl<N: ExchangeData + Hash> Name for N {}
 
-/// What every query takes and gives.
+/// What a query takes and gives, at rest or live.
 pub(crate) type EdgesOf<'scope, T, N> = VecCollection<'scope, T, (N, N, Weight)>;
 pub(crate) type VerticesOf<'scope, T, N> = VecCollection<'scope, T, N>;
 pub(crate) type RowsOf<'scope, T, N> = VecCollection<'scope, T, Row<N>>;
@@ -32,33 +32,29 @@ pub type Edges<'scope> = VecCollection<'scope, u64, Edge>;
 pub type Vertices<'scope> = VecCollection<'scope, u64, Vertex>;
 pub(crate) type Rows<'scope> = VecCollection<'scope, u64, Row>;
 
-/// From the edges and all vertices to the result's rows.
-pub(crate) trait Query: for<'scope> FnOnce(Edges<'scope>, Vertices<'scope>) -> Rows<'scope> {}
-impl<F: for<'scope> FnOnce(Edges<'scope>, Vertices<'scope>) -> Rows<'scope>> Query for F {}
+/// A live vertex as an integer. Its order means nothing, since a new name may fall between any two.
+pub(crate) type Id = u64;
+pub(crate) type IdEdges<'scope> = VecCollection<'scope, u64, (Id, Id)>;
+/// Each vertex with its name.
+pub(crate) type IdNames<'scope> = VecCollection<'scope, u64, (Id, Vertex)>;
 
-/// Tells the compiler that a closure works in any scope.
-pub(crate) fn query(
-    query: impl for<'scope> FnOnce(Edges<'scope>, Vertices<'scope>) -> Rows<'scope>,
-) -> impl Query {
-    query
-}
+/// From the edges and all vertices to the result's rows.
+pub(crate) type Query<'a, E, V> = Box<
+    dyn for<'scope> FnOnce(VecCollection<'scope, u64, E>, VecCollection<'scope, u64, V>) -> Rows<'scope> + 'a,
+>;
 
 /// A running dataflow. Its inputs must be given true set changes.
-pub(crate) struct Dataflow {
-    pub edges: InputSession<u64, Edge, isize>,
-    pub vertices: InputSession<u64, Vertex, isize>,
+pub(crate) struct Dataflow<E: Data, V: Data> {
+    pub edges: InputSession<u64, E, isize>,
+    pub vertices: InputSession<u64, V, isize>,
     probe: ProbeHandle<u64>,
     output: Rc<RefCell<Vec<RowChange>>>,
     counters: Option<Counters>,
 }
 
-impl Dataflow {
-    pub fn new(mesh: &mut Mesh, query: impl Query) -> Self {
-        Self::of_boxed(mesh, Box::new(query))
-    }
-
-    /// Not generic, so that the inputs and the probe are compiled once for all queries.
-    fn of_boxed(mesh: &mut Mesh, query: Box<dyn Query + '_>) -> Self {
+impl<E: Data, V: Data> Dataflow<E, V> {
+    /// The query is boxed, so that the inputs and the probe are compiled once for all.
+    pub fn new(mesh: &mut Mesh, query: Query<E, V>) -> Self {
         let output = Rc::new(RefCell::new(Vec::new()));
         let sink = Rc::clone(&output);
         let counters = mesh.dataflow_counts.is_some().then(|| {

@@ -1,10 +1,13 @@
 //! Short forms of differential's operators.
 
-use differential_dataflow::ExchangeData;
 use differential_dataflow::lattice::Lattice;
 use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
 use differential_dataflow::trace::implementations::{ValBuilder, ValSpine};
+use differential_dataflow::{ExchangeData, VecCollection};
 use timely::progress::Timestamp;
+
+use super::driver::{Name, Time};
+use crate::local::stable_hash;
 
 /// Pairs, indexed by their first half.
 pub(crate) type Indexed<'scope, T, K, V> = Arranged<'scope, TraceAgent<ValSpine<K, V, T, isize>>>;
@@ -33,4 +36,20 @@ where
             batch.extend(updates.drain(..).map(|(value, time, change)| ((key.clone(), value), time, change)));
         },
     )
+}
+
+/// What `choose` makes of each key's sorted values, among which are its `count` smallest. They are picked in two
+/// stages, so that a change does not read all values of a large key.
+pub(crate) fn of_smallest<'scope, T: Time, K: Name, V: Name, W: ExchangeData>(
+    pairs: VecCollection<'scope, T, (K, V)>,
+    count: usize,
+    choose: impl Fn(&[(&V, isize)]) -> Option<W> + 'static,
+) -> Indexed<'scope, T, K, W> {
+    let candidates = pairs
+        .map(|(key, value)| ((key, stable_hash(0, &value) as u8), value))
+        .reduce(move |_, values, kept| {
+            kept.extend(values.iter().take(count).map(|value| (value.0.clone(), 1)))
+        })
+        .map(|((key, _), value)| (key, value));
+    reduce_arranged(candidates.arrange_by_key(), move |_, values| choose(values))
 }

@@ -14,8 +14,8 @@ use timely::order::Product;
 use timely::progress::Timestamp;
 
 use crate::algorithms::cc::differential::least_labels;
-use crate::differential::operators::reduce_arranged;
-use crate::local::stable_hash;
+use crate::differential::driver::{Name, Time};
+use crate::differential::operators::{Indexed, of_smallest, reduce_arranged};
 
 /// A block's two smallest vertices, and its third if it is no bridge.
 pub(super) type Least<N> = (N, N, Option<N>);
@@ -42,7 +42,7 @@ where
     T: Timestamp + Lattice + Hash,
     N: ExchangeData + Hash,
 {
-    members(edges).map(|(vertex, (a, b, _))| (vertex, (a, b)))
+    named(memberships(edges)).map(|(vertex, (a, b, _))| (vertex, (a, b)))
 }
 
 /// The edges whose removal splits a component, each with its smaller end first. See [`blocks`].
@@ -51,7 +51,7 @@ where
     T: Timestamp + Lattice + Hash,
     N: ExchangeData + Hash,
 {
-    members(edges).flat_map(|(vertex, (a, b, third))| (vertex == a && third.is_none()).then_some((a, b)))
+    named(memberships(edges)).flat_map(bridge_of)
 }
 
 /// The vertices whose removal splits a component. See [`blocks`].
@@ -60,54 +60,55 @@ where
     T: Timestamp + Lattice + Hash,
     N: ExchangeData + Hash,
 {
-    members(edges).map(|(vertex, _)| vertex).threshold(|_, blocks| isize::from(*blocks > 1))
+    in_several(memberships(edges))
 }
 
-pub(super) fn members<'scope, T, N>(
-    edges: VecCollection<'scope, T, (N, N)>,
-) -> VecCollection<'scope, T, (N, Least<N>)>
-where
-    T: Timestamp + Lattice + Hash,
-    N: ExchangeData + Hash,
-{
-    let edges = edges.filter(|(a, b)| a != b);
-    let places = breadth_first(edges.clone());
-    let tree = places.clone().flat_map(|(vertex, (level, parent))| (level > 0).then_some((vertex, parent)));
-    let colors = least_labels(ties(edges, places), tree.clone().map(|(vertex, _)| (vertex.clone(), vertex)));
-    let members = colors
-        .join(tree)
-        .flat_map(|(vertex, (color, parent))| [(color.clone(), vertex), (color, parent)])
-        .distinct();
+/// A block of two vertices, told of by the smaller.
+pub(super) fn bridge_of<N: Eq>((vertex, (a, b, third)): (N, Least<N>)) -> Option<(N, N)> {
+    (vertex == a && third.is_none()).then_some((a, b))
+}
 
-    // In two stages, so that a change in a large block does not read all of it.
-    let three_smallest = |vertices: &[(&N, isize)], kept: &mut Vec<(N, isize)>| {
-        kept.extend(vertices.iter().take(3).map(|(vertex, _)| ((*vertex).clone(), 1)));
-    };
-    let least = members
-        .clone()
-        .map(|(color, vertex)| ((color, stable_hash(0, &vertex) as u8), vertex))
-        .reduce(move |_, vertices, kept| three_smallest(vertices, kept))
-        .map(|((color, _), vertex)| (color, vertex));
-    let least = reduce_arranged(least.arrange_by_key(), |_, vertices| {
+pub(super) fn in_several<'scope, T: Time, N: Name, B: Name>(
+    memberships: VecCollection<'scope, T, (N, B)>,
+) -> VecCollection<'scope, T, N> {
+    memberships.map(|(vertex, _)| vertex).threshold(|_, blocks| isize::from(*blocks > 1))
+}
+
+/// The same memberships, with each block's smallest vertices in place of its mark.
+pub(super) fn named<'scope, T: Time, N: Name, B: Name>(
+    memberships: VecCollection<'scope, T, (N, B)>,
+) -> VecCollection<'scope, T, (N, Least<N>)> {
+    let members = memberships.map(|(vertex, block)| (block, vertex));
+    let least = of_smallest(members.clone(), 3, |vertices: &[(&N, isize)]| {
         let nth = |at: usize| vertices.get(at).map(|vertex| vertex.0.clone());
         Some((nth(0)?, nth(1)?, nth(2)))
     });
     members.join_core(least, |_, vertex, least| Some((vertex.clone(), least.clone())))
 }
 
-/// Each end of an edge with its distance from its component's smallest vertex, and its smallest parent.
-fn breadth_first<'scope, T, N>(
+/// Each vertex with a mark for each block that it is in.
+pub(super) fn memberships<'scope, T: Time, N: Name>(
     edges: VecCollection<'scope, T, (N, N)>,
-) -> VecCollection<'scope, T, (N, (u32, N))>
-where
-    T: Timestamp + Lattice + Hash,
-    N: ExchangeData + Hash,
-{
-    let outer = edges.scope();
+) -> VecCollection<'scope, T, (N, N)> {
+    let edges = edges.filter(|(a, b)| a != b);
     let arcs = edges.clone().flat_map(|(a, b)| [(a.clone(), b.clone()), (b, a)]);
     let labels = least_labels(edges, arcs.clone().map(|(a, _)| (a.clone(), a)));
-    let roots = labels.flat_map(|(vertex, label)| (vertex == label).then_some((vertex, (0, label))));
+    let roots = labels.flat_map(|(vertex, label)| (vertex == label).then_some(vertex));
+    // The search and the ties share one index of the edges.
     let arcs = arcs.arrange_by_key();
+    let places = breadth_first(arcs.clone(), roots);
+    let tree = places.clone().flat_map(|(vertex, (level, parent))| (level > 0).then_some((vertex, parent)));
+    let marks = least_labels(ties(arcs, places), tree.clone().map(|(vertex, _)| (vertex.clone(), vertex)));
+    marks.join(tree).flat_map(|(vertex, (mark, parent))| [(vertex, mark.clone()), (parent, mark)]).distinct()
+}
+
+/// Each vertex with its distance from a root, and its smallest parent.
+fn breadth_first<'scope, T: Time, N: Name>(
+    arcs: Indexed<'scope, T, N, N>,
+    roots: VecCollection<'scope, T, N>,
+) -> VecCollection<'scope, T, (N, (u32, N))> {
+    let outer = roots.scope();
+    let roots = roots.map(|root| (root.clone(), (0, root)));
     outer.iterative::<u64, _, _>(|scope| {
         let (variable, offers) = Variable::new(scope, Product::new(Default::default(), 1));
         let places = reduce_arranged(roots.enter(scope).concat(offers).arrange_by_key(), |_, offers| {
@@ -122,25 +123,21 @@ where
 }
 
 /// Pairs of vertices whose edges to their parents lie on one cycle.
-fn ties<'scope, T, N>(
-    edges: VecCollection<'scope, T, (N, N)>,
+fn ties<'scope, T: Time, N: Name>(
+    arcs: Indexed<'scope, T, N, N>,
     places: VecCollection<'scope, T, (N, (u32, N))>,
-) -> VecCollection<'scope, T, (N, N)>
-where
-    T: Timestamp + Lattice + Hash,
-    N: ExchangeData + Hash,
-{
-    let outer = edges.scope();
+) -> VecCollection<'scope, T, (N, N)> {
+    let outer = places.scope();
     let places = places.arrange_by_key();
+    let half_placed =
+        |a: &N, b: &N, place: &(u32, N)| (a < b).then(|| (b.clone(), (place.clone(), a.clone())));
+    let edges = arcs.join_core(places.clone(), half_placed);
     outer.iterative::<u64, _, _>(|scope| {
         // A cycle is followed upwards as a pair of vertices, one on each side.
         let (variable, higher) = Variable::new(scope, Product::new(Default::default(), 1));
         let placed = edges
             .enter(scope)
-            .concat(higher)
-            .join_core(places.clone().enter(scope), |a, b, place| {
-                Some((b.clone(), (place.clone(), a.clone())))
-            })
+            .concat(higher.join_core(places.clone().enter(scope), half_placed))
             .join_core(places.enter(scope), |b, first, place| {
                 let second = (place.clone(), b.clone());
                 Some((first.clone().min(second.clone()), first.clone().max(second)))

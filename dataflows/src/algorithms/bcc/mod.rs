@@ -14,7 +14,6 @@ pub use blocks::Blocks;
 
 use crate::algorithms::cc;
 use crate::differential::at_rest::once;
-use crate::differential::driver::query;
 use crate::incremental::repair::Repair;
 use crate::incremental::{Maintainer, pure};
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
@@ -83,7 +82,7 @@ fn by_dataflow(mesh: &mut Mesh, edges: EdgeList) -> Blocks {
     let layout = edges.layout;
     // A row has room for three vertices, so the fourth id is its number.
     let rows = once(mesh, edges, |edges, _| {
-        let members = differential::members(edges.map(|(a, b, _)| (a, b)));
+        let members = differential::named(differential::memberships(edges.map(|(a, b, _)| (a, b))));
         members.map(|(vertex, (a, b, third))| Row::of([vertex, a, b]).with(third.unwrap_or(VertexId::NONE.0)))
     });
     let rows = rows.into_iter();
@@ -117,13 +116,17 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options, shown: Shown) -> Maintaine
     if options.algorithm != Algorithm::Differential {
         return live::LiveBlocks::new(*options, shown).into_maintainer();
     }
-    let rows = query(move |edges, _| {
-        let edges = edges.map(|(a, b, _)| (a, b));
+    pure::on_ids(mesh, shown.shape(), move |edges, names| {
+        let memberships =
+            differential::memberships(edges).join_map(names, |_, &block, name| (name.clone(), block));
         match shown {
-            Shown::Members => differential::blocks(edges).map(|(vertex, (a, b))| Row::of([vertex, a, b])),
-            Shown::Bridges => differential::bridges(edges).map(|(a, b)| Row::of([a, b])),
-            Shown::CutVertices => differential::cut_vertices(edges).map(|vertex| Row::of([vertex])),
+            Shown::Members => {
+                differential::named(memberships).map(|(vertex, (a, b, _))| Row::of([vertex, a, b]))
+            }
+            Shown::Bridges => differential::named(memberships)
+                .flat_map(differential::bridge_of)
+                .map(|(a, b)| Row::of([a, b])),
+            Shown::CutVertices => differential::in_several(memberships).map(|vertex| Row::of([vertex])),
         }
-    });
-    pure::maintainer(mesh, shown.shape(), rows)
+    })
 }

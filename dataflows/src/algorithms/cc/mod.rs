@@ -9,7 +9,6 @@ pub(crate) mod single_pivot;
 pub(crate) mod sv;
 
 use crate::differential::at_rest::once;
-use crate::differential::driver::{EdgesOf, Name, RowsOf, Time, VerticesOf};
 use crate::incremental::repair::Repair;
 use crate::incremental::{Maintainer, pure};
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
@@ -87,7 +86,11 @@ pub fn labels_of_partition(mesh: &mut Mesh, graph: &mut Partition, options: &Opt
     match options.algorithm {
         Algorithm::Auto => auto::labels(mesh, graph.undirected_edges()),
         Algorithm::Differential => {
-            once(mesh, graph.undirected_edges(), query).iter().map(|row| row.vertices[1]).collect()
+            let rows = once(mesh, graph.undirected_edges(), |edges, vertices| {
+                differential::least_labels(edges.map(|(a, b, _)| (a, b)), vertices.map(|id| (id, id)))
+                    .map(|(vertex, label)| Row::of([vertex, label]))
+            });
+            rows.iter().map(|row| row.vertices[1]).collect()
         }
         Algorithm::HashMin => hash_min::labels(mesh, graph),
         Algorithm::SinglePivot => single_pivot::labels(mesh, graph, options.seed),
@@ -99,16 +102,10 @@ pub fn labels_of_partition(mesh: &mut Mesh, graph: &mut Partition, options: &Opt
 /// Keeps the labels current: purely differentially if that is the algorithm, else by repairs.
 pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     match options.algorithm {
-        Algorithm::Differential => pure::maintainer(mesh, Shape::Vertices(2), query),
+        Algorithm::Differential => pure::on_ids(mesh, Shape::Vertices(2), |edges, names| {
+            differential::least_labels(edges, names.clone())
+                .join_map(names, |_, label, name| Row::of([name.clone(), label.clone()]))
+        }),
         _ => live::Components::default().into_maintainer(),
     }
-}
-
-fn query<'scope, T: Time, N: Name + From<u32>>(
-    edges: EdgesOf<'scope, T, N>,
-    vertices: VerticesOf<'scope, T, N>,
-) -> RowsOf<'scope, T, N> {
-    let own_names = vertices.map(|vertex| (vertex.clone(), vertex));
-    differential::least_labels(edges.map(|(a, b, _)| (a, b)), own_names)
-        .map(|(vertex, label)| Row::of([vertex, label]))
 }

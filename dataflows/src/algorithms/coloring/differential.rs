@@ -3,6 +3,7 @@
 //! Vertices are ordered by a hash, which no change to the graph moves. Each takes the smallest color that its
 //! earlier neighbors leave, in the round after the last of them has one.
 
+use std::cmp::Ordering;
 use std::hash::Hash;
 
 use differential_dataflow::lattice::Lattice;
@@ -12,6 +13,7 @@ use timely::order::Product;
 use timely::progress::Timestamp;
 
 use super::hashed_priority;
+use crate::differential::driver::{Name, Time};
 use crate::differential::operators::reduce_arranged;
 
 /// Each vertex with its color, from 0: the smallest that none of its neighbors has. `seed` picks the order.
@@ -39,12 +41,25 @@ where
     T: Timestamp + Lattice + Hash,
     N: ExchangeData + Hash,
 {
-    let outer = edges.scope();
     let vertices = vertices.concat(edges.clone().flat_map(|(a, b)| [a, b])).distinct();
-    let in_order = move |(a, b): (N, N)| {
-        if (hashed_priority(seed, &a), &a) > (hashed_priority(seed, &b), &b) { (a, b) } else { (b, a) }
-    };
-    let arcs = edges.filter(|(a, b)| a != b).map(in_order);
+    first_fit(edges.flat_map(move |edge| earlier_first(seed, edge)), vertices)
+}
+
+/// `None` for a loop.
+pub(super) fn earlier_first<N: Ord + Hash>(seed: u64, (a, b): (N, N)) -> Option<(N, N)> {
+    match (hashed_priority(seed, &a), &a).cmp(&(hashed_priority(seed, &b), &b)) {
+        Ordering::Greater => Some((a, b)),
+        Ordering::Less => Some((b, a)),
+        Ordering::Equal => None,
+    }
+}
+
+/// Each arc leads from an earlier vertex to a later one, and `vertices` has each just once.
+pub(super) fn first_fit<'scope, T: Time, N: Name>(
+    arcs: VecCollection<'scope, T, (N, N)>,
+    vertices: VecCollection<'scope, T, N>,
+) -> VecCollection<'scope, T, (N, u32)> {
+    let outer = arcs.scope();
     // `None` counts the vertex itself, and each earlier neighbor that has no color yet.
     let waiting = vertices.concat(arcs.clone().map(|(_, later)| later)).map(|vertex| (vertex, None));
     let arcs = arcs.arrange_by_key();

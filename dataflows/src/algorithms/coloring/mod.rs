@@ -11,13 +11,12 @@ mod luby;
 use std::hash::Hash;
 
 use crate::differential::at_rest::once;
-use crate::differential::driver::{self, EdgesOf, Name, RowsOf, Time, VerticesOf};
 use crate::distributed::serial::Allowance;
 use crate::incremental::repair::Repair;
 use crate::incremental::{Maintainer, pure};
 use crate::local::{scramble, stable_hash};
 use crate::pregel::{EdgeList, Mesh, Partition, VertexId};
-use crate::rows::{Row, Shape};
+use crate::rows::{Row, Shape, Vertex};
 
 /// A way to color a graph, or to find an independent set. Each gives its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -85,11 +84,7 @@ pub fn independent_set(mesh: &mut Mesh, graph: &mut Partition, options: &Options
 /// in the same hashed order.
 pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     match options.algorithm {
-        Algorithm::Differential => pure::maintainer(
-            mesh,
-            Shape::Counted,
-            driver::query(|edges, vertices| query(edges, vertices, options.seed)),
-        ),
+        Algorithm::Differential => pure_maintainer(mesh, options.seed, Shape::Counted, u32::MAX),
         _ => live::Colors::new(options.seed, false).into_maintainer(),
     }
 }
@@ -99,26 +94,28 @@ pub fn set_maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     if options.algorithm != Algorithm::Differential {
         return live::Colors::new(options.seed, true).into_maintainer();
     }
-    let members = driver::query(|edges, vertices| {
-        query(edges, vertices, options.seed).filter(|row| row.number.0 == 0.0)
-    });
-    pure::maintainer(mesh, Shape::Vertices(1), members)
+    pure_maintainer(mesh, options.seed, Shape::Vertices(1), 0)
 }
 
-fn query<'scope, T: Time, N: Name + From<u32>>(
-    edges: EdgesOf<'scope, T, N>,
-    vertices: VerticesOf<'scope, T, N>,
-    seed: u64,
-) -> RowsOf<'scope, T, N> {
-    differential::greedy_coloring(edges.map(|(a, b, _)| (a, b)), vertices, seed)
-        .map(|(vertex, color)| Row::of([vertex]).with(color))
+/// Gives rows to the vertices of the colors up to `last`.
+fn pure_maintainer(mesh: &mut Mesh, seed: u64, shape: Shape, last: u32) -> Maintainer {
+    let priority = move |name: &Vertex| hashed_priority(seed, name);
+    pure::on_ranked_ids(mesh, shape, priority, |edges, names| {
+        differential::first_fit(
+            edges.map(|(later, earlier)| (earlier, later)),
+            names.clone().map(|(id, _)| id),
+        )
+        .filter(move |&(_, color)| color <= last)
+        .join_map(names, |_, &color, name| Row::of([name.clone()]).with(color))
+    })
 }
 
 fn by_dataflow(mesh: &mut Mesh, graph: &Partition, seed: u64) -> Vec<u32> {
-    once(mesh, graph.undirected_edges(), |edges, vertices| query(edges, vertices, seed))
-        .into_iter()
-        .map(|row| row.number.0 as u32)
-        .collect()
+    let rows = once(mesh, graph.undirected_edges(), |edges, vertices| {
+        let arcs = edges.flat_map(move |(a, b, _)| differential::earlier_first(seed, (a, b)));
+        differential::first_fit(arcs, vertices).map(|(vertex, color)| Row::of([vertex]).with(color))
+    });
+    rows.into_iter().map(|row| row.number.0 as u32).collect()
 }
 
 /// Of two equal ones, the larger name's is the higher.

@@ -5,16 +5,19 @@ pub mod differential;
 mod live;
 
 use crate::differential::at_rest::once;
-use crate::differential::driver::{self, EdgesOf, Name, RowsOf, Time, VerticesOf};
 use crate::incremental::repair::Repair;
 use crate::incremental::{Maintainer, pure};
 use crate::pregel::{EdgeList, Mesh, VertexId};
 use crate::rows::{Row, Shape, Vertex};
 
-/// This worker's vertices that are reached, in order, with their distances.
+/// This worker's vertices that are reached, in order, with their distances. `sources` are sorted.
 pub fn by_dataflow(mesh: &mut Mesh, edges: EdgeList, sources: &[VertexId]) -> Vec<(VertexId, u32)> {
-    let rows =
-        once(mesh, edges, |edges, vertices| query(edges, vertices, sources.iter().map(|id| id.0).collect()));
+    let sources: Vec<u32> = sources.iter().map(|id| id.0).collect();
+    let rows = once(mesh, edges, |edges, vertices| {
+        let sources = vertices.filter(move |id| sources.binary_search(id).is_ok());
+        differential::distances(edges.map(|(from, to, _)| (from, to)), sources)
+            .map(|(vertex, distance)| Row::of([vertex]).with(distance))
+    });
     rows.into_iter().map(|row| (row.vertices[0], row.number.0 as u32)).collect()
 }
 
@@ -22,23 +25,13 @@ pub fn by_dataflow(mesh: &mut Mesh, edges: EdgeList, sources: &[VertexId]) -> Ve
 pub fn maintainer(mesh: &mut Mesh, mut sources: Vec<Vertex>, is_differential: bool) -> Maintainer {
     sources.sort_unstable();
     if is_differential {
-        pure::maintainer(
-            mesh,
-            Shape::Counted,
-            driver::query(|edges, vertices| query(edges, vertices, sources)),
-        )
+        pure::on_ids(mesh, Shape::Counted, |edges, names| {
+            let present =
+                names.clone().flat_map(move |(id, name)| sources.binary_search(&name).ok().map(|_| id));
+            differential::distances(edges, present)
+                .join_map(names, |_, &distance, name| Row::of([name.clone()]).with(distance))
+        })
     } else {
         live::Distances::new(sources).into_maintainer()
     }
-}
-
-/// `sources` are sorted.
-fn query<'scope, T: Time, N: Name + From<u32>>(
-    edges: EdgesOf<'scope, T, N>,
-    vertices: VerticesOf<'scope, T, N>,
-    sources: Vec<N>,
-) -> RowsOf<'scope, T, N> {
-    let present = vertices.filter(move |vertex| sources.binary_search(vertex).is_ok());
-    differential::distances(edges.map(|(from, to, _)| (from, to)), present)
-        .map(|(vertex, distance)| Row::of([vertex]).with(distance))
 }

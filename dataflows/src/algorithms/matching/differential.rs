@@ -1,14 +1,15 @@
 //! The greedy matching as a differential dataflow.
 //!
-//! An edge that is the best at both its ends is matched, and the other edges at those ends go. What is left
-//! when nothing more goes is the matching. The rounds follow the longest chain of edges that decide each other.
+//! Each vertex picks its best edge. Two that pick each other are matched, and their other neighbors pick again
+//! without them. The rounds follow the longest chain of edges that decide each other.
 
 use std::cmp::Reverse;
 use std::hash::Hash;
 
 use differential_dataflow::lattice::Lattice;
-use differential_dataflow::operators::iterate::Iterate;
+use differential_dataflow::operators::iterate::Variable;
 use differential_dataflow::{ExchangeData, VecCollection};
+use timely::order::Product;
 use timely::progress::Timestamp;
 
 use crate::differential::operators::reduce_arranged;
@@ -39,22 +40,24 @@ where
     let both_ways = |(a, b, weight): (N, N, W)| {
         [(a.clone(), (Reverse(weight.clone()), b.clone())), (b, (Reverse(weight), a))]
     };
-    let arcs = edges.filter(|(a, b, _)| a != b).flat_map(both_ways).distinct().iterate(|_, arcs| {
-        let by_source = arcs.clone().arrange_by_key();
-        let picks = reduce_arranged(by_source.clone(), |_, arcs| Some(arcs[0].0.clone()));
-        // matched(a) = pick(a), if pick(pick(a)) = a
+    let outer = edges.scope();
+    let arcs = edges.filter(|(a, b, _)| a != b).flat_map(both_ways);
+    let by_source = arcs.clone().arrange_by_key();
+    let matched = outer.iterative::<u64, _, _>(|scope| {
+        // A pair never loses the arcs that it picked, so each round only adds pairs.
+        let (variable, lost) = Variable::new(scope, Product::new(Default::default(), 1));
+        let open = arcs.enter(scope).concat(lost.negate()).arrange_by_key();
+        let picks = reduce_arranged(open, |_, arcs: &[(&(Reverse<W>, N), isize)]| Some(arcs[0].0.clone()));
+        // matched(b) = pick(b), if pick(pick(b)) = b
         let matched = picks
             .clone()
             .as_collection(|a, (_, b)| (b.clone(), a.clone()))
             .join_core(picks, |b, a, pick| (pick.1 == *a).then(|| (b.clone(), pick.clone())));
-        // Any other edge at a matched vertex goes, in both directions.
-        let beaten = matched.join_core(by_source, |a, pick, arc @ (weight, b)| {
-            (arc != pick)
-                .then(|| [(a.clone(), arc.clone()), (b.clone(), (weight.clone(), a.clone()))])
-                .into_iter()
-                .flatten()
-        });
-        arcs.concat(beaten.negate()).threshold(|_, count| isize::from(*count > 0))
+        // lost(b, a) = arc(a, b), if a is matched by another arc
+        variable.set(matched.clone().join_core(by_source.enter(scope), |a, pick, arc @ (weight, b)| {
+            (arc != pick).then(|| (b.clone(), (weight.clone(), a.clone())))
+        }));
+        matched.leave(outer)
     });
-    arcs.flat_map(|(a, (Reverse(weight), b))| (a < b).then_some((a, b, weight)))
+    matched.flat_map(|(a, (Reverse(weight), b))| (a < b).then_some((a, b, weight)))
 }

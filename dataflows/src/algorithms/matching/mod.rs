@@ -63,7 +63,8 @@ pub fn pairs(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<Weighte
 /// Keeps the matching current: purely differentially if that is the algorithm, else by repairs.
 pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     match options.algorithm {
-        Algorithm::Differential => pure::maintainer(mesh, Shape::Weighted, query),
+        // Ties fall by name, so the edges carry their ends' names.
+        Algorithm::Differential => pure::on_names(mesh, Shape::Weighted, query),
         _ => live::Partners::new(*options).into_maintainer(),
     }
 }

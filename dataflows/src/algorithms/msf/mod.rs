@@ -8,7 +8,7 @@ mod link_cut;
 mod live;
 
 use crate::differential::at_rest::once;
-use crate::differential::driver::{self, EdgesOf, Name, RowsOf, Time, VerticesOf};
+use crate::differential::driver::{EdgesOf, Name, RowsOf, Time, VerticesOf};
 use crate::distributed::serial::Allowance;
 use crate::incremental::repair::Repair;
 use crate::incremental::{Maintainer, pure};
@@ -104,11 +104,10 @@ pub(crate) fn sorted_at_owners(
 /// Keeps the forest current: purely differentially if that is the algorithm, else by repairs.
 pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     match options.algorithm {
-        Algorithm::Differential => pure::maintainer(
-            mesh,
-            Shape::Weighted,
-            driver::query(|edges, vertices| query(edges, vertices, *options)),
-        ),
+        // Ties fall by name, so the edges carry their ends' names.
+        Algorithm::Differential => {
+            pure::on_names(mesh, Shape::Weighted, |edges, vertices| query(edges, vertices, *options))
+        }
         _ => live::Forest::new(*options).into_maintainer(),
     }
 }

@@ -45,11 +45,15 @@ where
     N: ExchangeData + Hash,
 {
     let ends = edges.clone().flat_map(|(a, b)| [a, b]);
-    labels(edges, vertices.concat(ends))
+    let members = representatives(edges, vertices.concat(ends)).map(|(vertex, label)| (label, vertex));
+    // A label is the least of the vertices that were left, so only a bypassed one can be less.
+    let lesser = members.clone().filter(|(label, vertex)| vertex <= label).arrange_by_key();
+    let least = reduce_arranged(lesser, |_, vertices: &[(&N, isize)]| Some(vertices[0].0.clone()));
+    members.join_core(least, |_, vertex, least| Some((vertex.clone(), least.clone())))
 }
 
-/// As [`strong_components`], with every end among the `vertices`.
-pub(super) fn labels<'scope, T: Time, N: Name>(
+/// Each vertex with one that stands for its component. Every end must be among the `vertices`.
+pub(super) fn representatives<'scope, T: Time, N: Name>(
     edges: VecCollection<'scope, T, (N, N)>,
     vertices: VecCollection<'scope, T, N>,
 ) -> VecCollection<'scope, T, (N, N)> {
@@ -57,12 +61,7 @@ pub(super) fn labels<'scope, T: Time, N: Name>(
     let (edges, first_log) = bypass::shrink(edges.filter(|(a, b)| a != b));
     let (edges, second_log) = bypass::shrink(edges.map(|(from, to)| (to, from)));
     let of_the_rest = least_labels(cyclic_edges(edges), vertices.map(|vertex| (vertex.clone(), vertex)));
-    let members =
-        bypass::unwind(of_the_rest, first_log.concat(second_log)).map(|(vertex, label)| (label, vertex));
-    // A label is the least of the vertices that were left, so only a bypassed one can be less.
-    let lesser = members.clone().filter(|(label, vertex)| vertex <= label).arrange_by_key();
-    let least = reduce_arranged(lesser, |_, vertices: &[(&N, isize)]| Some(vertices[0].0.clone()));
-    members.join_core(least, |_, vertex, least| Some((vertex.clone(), least.clone())))
+    bypass::unwind(of_the_rest, first_log.concat(second_log))
 }
 
 fn cyclic_edges<'scope, T, N>(edges: VecCollection<'scope, T, (N, N)>) -> VecCollection<'scope, T, (N, N)>

@@ -18,7 +18,7 @@ mod trim;
 pub use condensation::{condensation, layers};
 
 use crate::differential::at_rest::once;
-use crate::differential::driver::{EdgesOf, Name, RowsOf, Time, VerticesOf};
+use crate::differential::operators::of_smallest;
 use crate::distributed::relabel::name_by_smallest;
 use crate::incremental::repair::Repair;
 use crate::incremental::{Maintainer, pure};
@@ -97,7 +97,13 @@ pub fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<Vertex
         Algorithm::Coloring => coloring::labels(mesh, edges, options),
         Algorithm::MinLabel => min_label::labels(mesh, edges, options),
         Algorithm::MultiLabel => multi_label::labels(mesh, edges, options),
-        Algorithm::Differential => once(mesh, edges, query).iter().map(|row| row.vertices[1]).collect(),
+        Algorithm::Differential => {
+            let rows = once(mesh, edges, |edges, vertices| {
+                differential::representatives(edges.map(|(a, b, _)| (a, b)), vertices)
+                    .map(|(vertex, label)| Row::of([vertex, label]))
+            });
+            rows.iter().map(|row| row.vertices[1]).collect()
+        }
     };
     mesh.phase("name components");
     name_by_smallest(mesh, layout, &mut labels);
@@ -107,15 +113,12 @@ pub fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<Vertex
 /// Keeps the labels current: purely differentially if that is the algorithm, else by repairs.
 pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     match options.algorithm {
-        Algorithm::Differential => pure::maintainer(mesh, Shape::Vertices(2), query),
+        Algorithm::Differential => pure::on_ids(mesh, Shape::Vertices(2), |edges, names| {
+            let members = differential::representatives(edges, names.clone().map(|(id, _)| id))
+                .join_map(names, |_, &component, name| (component, name.clone()));
+            let least = of_smallest(members.clone(), 1, |names| Some(names[0].0.clone()));
+            members.join_core(least, |_, name, least| Some(Row::of([name.clone(), least.clone()])))
+        }),
         _ => live::Labels::new(*options).into_maintainer(),
     }
-}
-
-fn query<'scope, T: Time, N: Name + From<u32>>(
-    edges: EdgesOf<'scope, T, N>,
-    vertices: VerticesOf<'scope, T, N>,
-) -> RowsOf<'scope, T, N> {
-    differential::labels(edges.map(|(a, b, _)| (a, b)), vertices)
-        .map(|(vertex, label)| Row::of([vertex, label]))
 }
