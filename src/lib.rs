@@ -18,6 +18,7 @@
 //! To write an algorithm of your own, see [`Graph::run_program`] and [`Graph::live_dataflow`].
 
 mod api;
+mod claims;
 #[doc(hidden)]
 pub mod cli;
 mod cluster;

@@ -2,6 +2,7 @@
 
 use clap::{ArgAction, ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use super::claims::ClaimFlags;
 use super::compare::CompareFlags;
 use super::files::{ConvertFlags, InfoFlags};
 use super::generate::GenerateFlags;
@@ -39,6 +40,11 @@ enum Tool {
   tidegraph compare msf roads.gr --algorithms 'boruvka,boruvka --seas' --report msf.html
   tidegraph compare bfs links.txt -- --source 17")]
     Compare(CompareFlags),
+    /// Test the papers' claims and the stated bounds, on synthetic graphs in both orders and on your own
+    #[command(after_help = "Examples:
+  tidegraph claims --report claims.html
+  tidegraph claims roads.gr links.txt --only yan,feng --seeds 5 -o claims.md")]
+    Claims(ClaimFlags),
     /// Write a synthetic graph, and on request a stream of updates to it
     #[command(after_help = "Examples:
   tidegraph generate rmat --vertices 1M -o social.txt
@@ -74,6 +80,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
         Tool::Convert(flags) => flags.run(matches),
         Tool::Info(flags) => flags.run(matches),
         Tool::Compare(flags) => flags.run(matches),
+        Tool::Claims(flags) => flags.run(),
         Tool::Generate(flags) => flags.run(),
         Tool::Completions { shell } => {
             let mut script = Vec::new();

@@ -7,7 +7,7 @@ use clap::Args;
 use crate::{Kind, Output, Result, Synthetic};
 
 /// A whole number, perhaps with K, M or G for its thousands.
-fn count(text: &str) -> Result<u64, String> {
+pub(super) fn count(text: &str) -> Result<u64, String> {
     let plain = text.to_ascii_uppercase().replace('K', "e3").replace('M', "e6").replace('G', "e9");
     let number =
         plain.parse::<f64>().ok().filter(|number| (1.0..=1e13).contains(number) && number.fract() == 0.0);
@@ -53,6 +53,12 @@ pub(super) struct GenerateFlags {
     /// Give each edge a whole weight from 1 to this
     #[arg(long, value_name = "MOST", value_parser = count)]
     weights: Option<u64>,
+    /// Give the ids out at random, and the lines of a grid or a path too [default: for rmat, planted, clusters and triangles]
+    #[arg(long, conflicts_with = "no_shuffle")]
+    shuffle: bool,
+    /// Give the ids out in the order in which the kind builds its vertices
+    #[arg(long)]
+    no_shuffle: bool,
     /// Fixes every random choice
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -72,37 +78,21 @@ pub(super) struct GenerateFlags {
 
 impl GenerateFlags {
     pub fn run(self) -> Result<()> {
-        let Self {
-            kind,
-            vertices,
-            degree,
-            edges,
-            keep,
-            one_way,
-            sccs,
-            scc_size,
-            weights,
-            seed,
-            output,
-            updates,
-            batches,
-            batch_size,
-        } = self;
         let graph = Synthetic {
-            kind,
-            vertices,
-            degree,
-            edges,
-            keep,
-            one_way,
-            sccs,
-            scc_size,
-            weights,
-            seed,
-            updates,
-            batches,
-            batch_size,
+            degree: self.degree,
+            edges: self.edges,
+            keep: self.keep,
+            one_way: self.one_way,
+            sccs: self.sccs,
+            scc_size: self.scc_size,
+            weights: self.weights,
+            shuffle: (self.shuffle || self.no_shuffle).then_some(self.shuffle),
+            seed: self.seed,
+            updates: self.updates,
+            batches: self.batches,
+            batch_size: self.batch_size,
+            ..Synthetic::new(self.kind, self.vertices)
         };
-        graph.write(&output.map_or_else(Output::stdout, Output::file))
+        graph.write(&self.output.map_or_else(Output::stdout, Output::file))
     }
 }

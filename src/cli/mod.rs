@@ -1,5 +1,6 @@
 //! The command line: flags in, calls on the library, words out.
 
+mod claims;
 mod commands;
 mod compare;
 mod exhaustion;

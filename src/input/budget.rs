@@ -26,6 +26,8 @@ pub(crate) struct Budget {
     bytes: u64,
     set_aside: u64,
     is_verified: bool,
+    /// What the algorithm's arrays take for each id.
+    per_vertex: u64,
 }
 
 /// What a name costs at the worst moment, while a table of names grows or is sorted. Small integers need no
@@ -40,7 +42,7 @@ pub(super) fn cost_of(name: Token) -> u64 {
 impl Budget {
     /// For a run inside a program whose own memory is not counted.
     pub fn new(bytes: u64) -> Self {
-        Self { bytes, set_aside: 0, is_verified: false }
+        Self { bytes, set_aside: 0, is_verified: false, per_vertex: BYTES_PER_VERTEX }
     }
 
     /// For a run that is the whole process.
@@ -55,6 +57,10 @@ impl Budget {
 
     pub fn setting_aside(self, bytes: u64) -> Self {
         Self { set_aside: self.set_aside + bytes, ..self }
+    }
+
+    pub fn at_bytes_per_vertex(self, per_vertex: u64) -> Self {
+        Self { per_vertex, ..self }
     }
 
     pub fn verifying(self, is_verified: bool) -> Self {
@@ -79,7 +85,7 @@ impl Budget {
 
     /// Integers below this can be their own ids, beside so many edges.
     pub(super) fn direct_limit(self, edges: u64) -> u64 {
-        self.usable().saturating_sub(self.extra(0, edges)) / (BYTES_PER_VERTEX + self.extra(1, 0))
+        self.usable().saturating_sub(self.extra(0, edges)) / (self.per_vertex + self.extra(1, 0))
     }
 
     /// Refuses a budget that has no room for any graph, before `what` takes its share.
@@ -157,7 +163,7 @@ impl Census {
         // The margin is six standard errors.
         let margin = if is_exact { 1.0 } else { 1.1 * scale };
         let named = self.sample.values().sum::<u64>() + budget.extra(self.sample.len() as u64, 0);
-        let per_id = BYTES_PER_VERTEX + budget.extra(1, 0);
+        let per_id = budget.per_vertex + budget.extra(1, 0);
         let direct = (self.largest_integer < small).then(|| (self.largest_integer + 1) * per_id);
         let usable = direct.unwrap_or(u64::MAX).min((named as f64 * margin) as u64) + budget.extra(0, edges);
         Error::input(format!(

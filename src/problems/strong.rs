@@ -87,6 +87,9 @@ pub(super) struct SccFlags {
     /// For coloring: finish a backward search on one worker, within --serial-threshold or 5,000,000 edges
     #[arg(long)]
     serial_backward: bool,
+    /// The threshold of --serial-backward alone
+    #[arg(long, value_name = "EDGES", requires = "serial_backward")]
+    backward_threshold: Option<u64>,
     #[command(flatten)]
     view: ViewFlags,
     /// Print the edges between components, as rows of two labels
@@ -157,6 +160,7 @@ impl Flags for SccFlags {
                 options.labels = self.labels.unwrap_or(options.labels);
                 options.subgraph_threshold = self.subgraph_threshold;
                 options.serial_backward = self.serial_backward;
+                options.backward_threshold = self.backward_threshold;
                 options.serial_threshold = shared.serial_threshold;
                 options.seed = shared.seed;
                 Strong::in_memory(options, rows)

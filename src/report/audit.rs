@@ -22,8 +22,12 @@ pub struct Audit {
     pub peak_messages_per_edge: f64,
     /// The supersteps, divided by log₂ of the vertices.
     pub supersteps_per_log_vertices: f64,
-    /// `None` if no vertex program ran, and only whole workers sent messages.
+    /// A worker's requests to one vertex count as one, as they are sent here. `None` if no vertex program ran, and
+    /// only whole workers sent messages.
     pub worst_vertex: Option<WorstVertex>,
+    /// Each request counts, as in plain Pregel. This is the count that the definition of balance means.
+    #[serde(default)]
+    pub worst_vertex_unmerged: Option<WorstVertex>,
 }
 
 impl Audit {
@@ -34,11 +38,12 @@ impl Audit {
             peak_messages_per_edge: peak_messages as f64 / stats.edges.max(1) as f64,
             supersteps_per_log_vertices: stats.supersteps as f64 / (stats.vertices.max(2) as f64).log2(),
             worst_vertex: trace.worst_vertex.clone(),
+            worst_vertex_unmerged: trace.worst_vertex_unmerged.clone(),
         }
     }
 }
 
-/// Three lines.
+/// A line for each figure.
 impl fmt::Display for Audit {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let peak = HumanCount(self.peak_messages);
@@ -49,15 +54,21 @@ impl fmt::Display for Audit {
             "supersteps: {:.1} times log₂ of the vertices",
             self.supersteps_per_log_vertices
         )?;
-        match &self.worst_vertex {
+        match self.worst_vertex.as_ref().zip(self.worst_vertex_unmerged.as_ref()) {
             None => write!(formatter, "worst vertex: no vertex program ran"),
-            Some(WorstVertex { messages, degree, phase, .. }) => write!(
-                formatter,
-                "worst vertex: {} messages at degree {}, {:.1} times as many, in the phase {phase:?}",
-                HumanCount(*messages),
-                HumanCount(*degree),
-                *messages as f64 / *degree as f64
-            ),
+            Some((merged, unmerged)) => {
+                writeln!(formatter, "worst vertex: {}", in_words(merged))?;
+                write!(formatter, "before requests are merged: {}", in_words(unmerged))
+            }
         }
     }
+}
+
+fn in_words(WorstVertex { messages, degree, phase, .. }: &WorstVertex) -> String {
+    format!(
+        "{} messages at degree {}, {:.1} times as many, in the phase {phase:?}",
+        HumanCount(*messages),
+        HumanCount(*degree),
+        *messages as f64 / *degree as f64
+    )
 }

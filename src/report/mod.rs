@@ -7,4 +7,5 @@ mod stats;
 
 pub use audit::Audit;
 pub(crate) use page::Page;
+pub(crate) use plots::{Curve, Scale, short};
 pub use stats::{Seconds, Stats};

@@ -2,7 +2,7 @@
 
 use indicatif::HumanCount;
 
-use super::{Stats, plots};
+use super::{Curve, Scale, Stats, plots};
 
 const STYLE: &str = "body{font:15px/1.5 system-ui,sans-serif;color:#1c2430;background:#fff;max-width:900px;margin:2em auto;padding:0 1em}\
 h1{font-size:1.5em}h2{font-size:1.1em;margin:1.8em 0 .3em}svg{max-width:100%;height:auto}\
@@ -34,7 +34,7 @@ impl Page {
         page
     }
 
-    fn element(&mut self, tag: &str, text: &str) {
+    pub fn element(&mut self, tag: &str, text: &str) {
         self.0 += &format!("<{tag}>{}</{tag}>\n", escaped(text));
     }
 
@@ -60,6 +60,10 @@ impl Page {
         if !rows.is_empty() {
             self.plot(heading, &plots::bars(rows, unit));
         }
+    }
+
+    pub fn curves(&mut self, heading: &str, curves: &[Curve], scale: Scale, axes: [&str; 2]) {
+        self.plot(heading, &plots::curves(curves, scale, axes));
     }
 
     fn largest_bars(&mut self, heading: &str, mut rows: Vec<(String, f64)>, unit: &str) {

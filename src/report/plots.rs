@@ -6,6 +6,7 @@ use plotters::prelude::*;
 const WIDTH: u32 = 880;
 const FONT: (&str, u32) = ("sans-serif", 16);
 const INK: RGBColor = RGBColor(31, 104, 168);
+const SECOND_INK: RGBColor = RGBColor(196, 110, 30);
 const GRID: RGBColor = RGBColor(226, 230, 234);
 /// Longer series are thinned to the largest value of each stretch.
 const MOST_POINTS: usize = 1200;
@@ -22,7 +23,7 @@ fn svg(height: u32, draw: impl FnOnce(&DrawingArea<SVGBackend, Shift>) -> Drawn)
 }
 
 /// Three digits, and a letter for the thousands.
-pub(super) fn short(value: f64) -> String {
+pub(crate) fn short(value: f64) -> String {
     let (scale, suffix) =
         [(1e9, "G"), (1e6, "M"), (1e3, "k")].into_iter().find(|unit| value >= unit.0).unwrap_or((1.0, ""));
     format!("{}{suffix}", format!("{:.2e}", value / scale).parse::<f64>().unwrap_or(value))
@@ -102,6 +103,59 @@ pub(super) fn histogram(counts: &[(u64, u64)], [across, up]: [&str; 2]) -> Strin
         chart.draw_series(points.map(|point| Circle::new(point, 3, INK.filled())))?;
         Ok(())
     })
+}
+
+/// A named curve.
+pub(crate) struct Curve<'a> {
+    pub name: &'a str,
+    pub points: Vec<(f64, f64)>,
+}
+
+/// One or two curves, each with its name. `scale` says which values the axes show.
+pub(super) fn curves(curves: &[Curve], scale: Scale, [across, up]: [&str; 2]) -> String {
+    let placed = |&(x, y): &(f64, f64)| match scale {
+        Scale::Linear => (x, y),
+        Scale::Logarithmic => (x.max(1.0).log10(), y.max(1.0).log10()),
+    };
+    let label = |value: &f64| match scale {
+        Scale::Linear => short(*value),
+        Scale::Logarithmic => short(10_f64.powf(*value)),
+    };
+    let span = |coordinate: fn((f64, f64)) -> f64| {
+        let values = curves.iter().flat_map(|curve| &curve.points).map(placed).map(coordinate);
+        // Beyond this the difference of two values, or a tick between them, may overflow.
+        let values = values.map(|value| value.clamp(-1e300, 1e300));
+        let (least, most) = (values.clone().fold(1e300, f64::min), values.fold(-1e300, f64::max));
+        let margin = ((most - least) / 20.0).max(most.abs() * 1e-3).max(1e-9);
+        least - margin..most + margin
+    };
+    svg(280, |area| {
+        let mut chart = ChartBuilder::on(area)
+            .margin(16)
+            .x_label_area_size(46)
+            .y_label_area_size(74)
+            .build_cartesian_2d(span(|point| point.0), span(|point| point.1))?;
+        let mut mesh = chart.configure_mesh();
+        mesh.max_light_lines(1).light_line_style(TRANSPARENT).bold_line_style(GRID).label_style(FONT);
+        mesh.y_labels(6)
+            .x_label_formatter(&label)
+            .y_label_formatter(&label)
+            .x_desc(across)
+            .y_desc(up)
+            .draw()?;
+        for ((curve, color), top) in curves.iter().zip([INK, SECOND_INK]).zip([20, 40]) {
+            let points = curve.points.iter().map(placed);
+            chart.draw_series(LineSeries::new(points, color.filled().stroke_width(2)).point_size(3))?;
+            area.draw(&Text::new(curve.name, (104, top), FONT.into_font().color(&color)))?;
+        }
+        Ok(())
+    })
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Scale {
+    Linear,
+    Logarithmic,
 }
 
 fn largest(values: impl Iterator<Item = f64>) -> f64 {

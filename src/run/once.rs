@@ -13,7 +13,7 @@ use crate::common::free_memory;
 use crate::input::{Budget, Loaded, Names, Needs, load};
 use crate::problems::{Question, Solution, Storage, strong};
 use crate::report::Stats;
-use crate::{Error, Result, verify};
+use crate::{Error, Result, View, verify};
 
 /// What a worker takes for its stack and buffers.
 const WORKER_MEMORY: u64 = 4 << 20;
@@ -88,8 +88,14 @@ fn choose(setup: &Setup, question: &Question) -> Result<Method> {
         refuse_processes(&setup.cluster)?;
     }
     let memory = question.memory.map(|budget| budget.verifying(setup.input.verify));
-    let on_disk = |options, view| {
-        let budget = memory.unwrap_or_else(Budget::sensible);
+    let on_disk = |options: disk::Options, view| {
+        // Ranking the components takes as much as the hungriest algorithm.
+        let bytes = if view == View::default() {
+            options.algorithm.bytes_per_vertex()
+        } else {
+            disk::BYTES_PER_VERTEX
+        };
+        let budget = memory.unwrap_or_else(Budget::sensible).at_bytes_per_vertex(bytes);
         let folder = question.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
         Ok(Method::OnDisk(OnDisk { options, view, budget, folder }))
     };

@@ -33,6 +33,8 @@ pub(crate) struct Generator {
     shape: Shape,
     vertices: u64,
     seed: u64,
+    /// Whether the ids are given out at random, and not in the shape's own order.
+    is_shuffled: bool,
     /// Some positions of a grid hold no edge.
     pub positions: u64,
     /// For clusters: the first vertex of those of each size.
@@ -61,7 +63,9 @@ fn permuted(key: u64, bound: u64, mut value: u64) -> u64 {
 
 impl Generator {
     /// `vertices` is rounded down to what the shape can have.
-    pub fn new(shape: Shape, vertices: u64, seed: u64) -> Self {
+    pub fn new(shape: Shape, vertices: u64, seed: u64, shuffle: Option<bool>) -> Self {
+        let is_shuffled =
+            shuffle.unwrap_or(!matches!(shape, Shape::Grid { .. } | Shape::Path | Shape::Uniform { .. }));
         let mut starts = Vec::new();
         let (vertices, positions) = match shape {
             Shape::Rmat { edges } | Shape::Uniform { edges } | Shape::Planted { edges, .. } => {
@@ -87,7 +91,7 @@ impl Generator {
                 (used, 2 * used)
             }
         };
-        Self { shape, vertices, seed, positions, starts }
+        Self { shape, vertices, seed, is_shuffled, positions, starts }
     }
 
     fn key(&self, stream: Stream) -> u64 {
@@ -96,18 +100,33 @@ impl Generator {
 
     /// The edge at a position of the file.
     pub fn edge(&self, position: u64) -> Option<[u64; 2]> {
+        let name = |vertex| match self.shape {
+            _ if !self.is_shuffled => vertex,
+            Shape::Clusters => scramble(self.key(Stream::Names), vertex) >> 1,
+            _ => permuted(self.key(Stream::Names), self.vertices, vertex),
+        };
+        Some(self.unnamed_edge(self.unshuffled(position))?.map(name))
+    }
+
+    /// The lines of a grid or a path follow its ids, so they are shuffled with them. Those of other shapes have no order.
+    fn unshuffled(&self, position: u64) -> u64 {
+        if self.is_shuffled && matches!(self.shape, Shape::Grid { .. } | Shape::Path) {
+            permuted(self.key(Stream::Order), self.positions, position)
+        } else {
+            position
+        }
+    }
+
+    fn unnamed_edge(&self, position: u64) -> Option<[u64; 2]> {
         let count = self.vertices;
         let draw = |place: u64, turn: u64| scramble(self.key(Stream::Ends).wrapping_add(turn), place);
         let shuffled = || permuted(self.key(Stream::Order), self.positions, position);
-        let rename = |ends: [u64; 2]| Some(ends.map(|end| permuted(self.key(Stream::Names), count, end)));
         match self.shape {
             Shape::Path => Some([position, position + 1]),
             Shape::Uniform { .. } => Some([0, 1].map(|turn| below(count, draw(position, turn)))),
-            Shape::Rmat { .. } => rename(
-                (0..)
-                    .map(|attempt| rmat(count, |turn| draw(position, 16 * attempt + turn)))
-                    .find(|ends| ends[0].max(ends[1]) < count)?,
-            ),
+            Shape::Rmat { .. } => (0..)
+                .map(|attempt| rmat(count, |turn| draw(position, 16 * attempt + turn)))
+                .find(|ends| ends[0].max(ends[1]) < count),
             Shape::Grid { keep, one_way } => {
                 let (side, from) = (count.isqrt(), position / 4);
                 let to = match position % 4 {
@@ -124,16 +143,14 @@ impl Generator {
             Shape::Triangles => {
                 let place = shuffled();
                 let [from, to] = [[0, 1], [1, 2], [2, 0], [2, 3]][place as usize % 4];
-                rename([place / 4 * 3 + from, place / 4 * 3 + to])
+                Some([place / 4 * 3 + from, place / 4 * 3 + to])
             }
             Shape::Clusters => {
                 let place = shuffled();
                 let (start, size) =
                     self.starts[self.starts.partition_point(|class| class.0 <= place / 2) - 1];
                 let first = start + (place / 2 - start) / size * size;
-                Some([0, 1].map(|turn| {
-                    scramble(self.key(Stream::Names), first + below(size, draw(place, turn))) >> 1
-                }))
+                Some([0, 1].map(|turn| first + below(size, draw(place, turn))))
             }
             Shape::Planted { components, size, .. } => {
                 // Each component is a ring with chords, in a run of one hidden order that all other edges follow.
@@ -143,17 +160,17 @@ impl Generator {
                     let first = count / components * component + (count / components - size) / 2;
                     let other =
                         if place % 2 == 0 { (member + 1) % size } else { below(size, draw(place, 0)) };
-                    return rename([first + member, first + other]);
+                    return Some([first + member, first + other]);
                 }
                 let [a, b] = [0, 1].map(|turn| below(count, draw(place, turn)));
-                rename([a.min(b), a.max(b)])
+                Some([a.min(b), a.max(b)])
             }
         }
     }
 
     /// A whole number from 1 to `most`.
     pub fn weight(&self, position: u64, most: u64) -> u64 {
-        1 + below(most, scramble(self.key(Stream::Weights), position))
+        1 + below(most, scramble(self.key(Stream::Weights), self.unshuffled(position)))
     }
 
     /// Batches of positions, each with whether it adds them. Every edge that goes returns, so the graph keeps its shape.

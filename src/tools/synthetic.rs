@@ -56,6 +56,9 @@ pub struct Synthetic {
     pub scc_size: Option<u64>,
     /// Gives each edge a whole weight from 1 to this.
     pub weights: Option<u64>,
+    /// Whether the ids are given out at random, or in the order in which the kind builds its vertices. The graph is
+    /// the same either way. By default all kinds but `Grid`, `Path` and `Uniform` are shuffled.
+    pub shuffle: Option<bool>,
     /// Fixes every random choice.
     pub seed: u64,
     /// A file for batches that remove edges of the graph, and return each 25 removals later.
@@ -79,6 +82,7 @@ impl Synthetic {
             sccs: None,
             scc_size: None,
             weights: None,
+            shuffle: None,
             seed: 0,
             updates: None,
             batches: 2000,
@@ -136,7 +140,7 @@ impl Synthetic {
     /// Writes the edges as an edge list, CSV or Parquet, by the file's name.
     pub fn write(&self, output: &Output) -> Result<()> {
         self.check()?;
-        let generator = Generator::new(self.shape()?, self.vertices, self.seed);
+        let generator = Generator::new(self.shape()?, self.vertices, self.seed, self.shuffle);
         refuse_overwriting([].into_iter(), output.path.iter().chain(&self.updates))?;
         let graph = edge_list(output.path.as_deref())?;
         let updates = self.updates.clone().map(|path| Sink { path: Some(path), ..graph.clone() });

@@ -37,7 +37,7 @@ fn each_imports_only_earlier_ones(root: &str, layers: &str) {
 fn no_folders_import_each_other_in_a_circle() {
     each_imports_only_earlier_ones(
         "src",
-        "common files cluster input output report updates durable verify problems run tools api cli",
+        "common files cluster input output report updates durable verify problems run tools api claims cli",
     );
     each_imports_only_earlier_ones(
         "dataflows/src",

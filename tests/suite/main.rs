@@ -3,6 +3,7 @@
 mod bcc;
 mod cc;
 mod churn;
+mod claims;
 mod disk;
 mod engine;
 mod failures;

@@ -33,14 +33,14 @@ impl<P: Program> Mail<'_, P> {
             Lane::Messages => {
                 let batch: Vec<(VertexId, P::Message)> = parcel.open();
                 if let Some(counts) = &mut self.counts {
-                    counts.receive(batch.iter().map(|message| message.0));
+                    counts.receive_messages(batch.iter().map(|message| message.0));
                 }
                 self.inbox.receive(batch);
             }
             Lane::Requests => {
                 self.requests[from] = parcel.open();
                 if let Some(counts) = &mut self.counts {
-                    counts.receive(self.requests[from].iter().copied());
+                    counts.receive_merged_requests(&self.requests[from]);
                 }
             }
             Lane::Reports => self.reports[from] = parcel.open(),
@@ -102,7 +102,7 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
                 mail.inbox.awake.insert(slot);
             }
             if let Some((counts, before)) = mail.counts.as_mut().zip(before) {
-                counts.count(slot, outgoing.waiting() - before);
+                counts.sent(slot, outgoing.waiting() - before);
             }
             if outgoing.messages.has_full_batch() {
                 sent = true;
@@ -112,21 +112,24 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
 
         let requested = !outgoing.requests.is_empty();
         let busy = sent || !outgoing.messages.is_empty() || !mail.inbox.awake.is_empty();
+        if let Some(counts) = &mut mail.counts {
+            counts.requested(&outgoing.requests);
+        }
         let asked = IdSet::new(&layout, outgoing.requests.drain(..));
         mesh.post_requests(&layout, &asked);
         mesh.flush(&mut outgoing.messages);
         mesh.post_to_all(Report { aggregate: std::mem::take(&mut outgoing.aggregate), busy, requested });
         mesh.barrier(&mut |parcel| mail.receive(parcel));
 
-        if let Some(counts) = mail.counts {
-            counts.end_superstep(mesh);
-        }
         // Every worker merges the same reports in the same order, and so all decide alike.
         let mut total = Report::<P::Aggregate>::default();
         for report in mail.reports.into_iter().flatten() {
             total.aggregate.merge(report.aggregate);
             total.busy |= report.busy;
             total.requested |= report.requested;
+        }
+        if let Some(counts) = mail.counts {
+            counts.end_superstep(mesh, total.requested);
         }
         responses = if total.requested {
             mesh.respond(&layout, asked, mail.requests, |slot| program.respond(&states[slot]))

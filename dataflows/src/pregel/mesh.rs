@@ -215,7 +215,7 @@ impl Mesh {
     }
 
     /// Counts `body` towards no phase, even inside a task. It must name none.
-    pub(super) fn off_the_record<R>(&mut self, body: impl FnOnce(&mut Self) -> R) -> R {
+    pub(crate) fn off_the_record<R>(&mut self, body: impl FnOnce(&mut Self) -> R) -> R {
         self.meter.charge_time();
         let phase = std::mem::take(&mut self.meter.current);
         let result = body(self);

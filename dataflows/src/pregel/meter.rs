@@ -16,6 +16,12 @@ pub struct Phase {
     /// In an algorithm that splits the graph, the vertices of the largest part that this phase left open.
     #[serde(default)]
     pub largest_subgraph: Option<u64>,
+    /// In the same, the vertices of the largest component that the round found.
+    #[serde(default)]
+    pub largest_component: Option<u64>,
+    /// In graph decomposition, the colors that were merged through the master.
+    #[serde(default)]
+    pub colors: Option<u64>,
     /// Barriers between the workers.
     pub supersteps: u64,
     /// Messages sent, before combining.

@@ -13,6 +13,8 @@ pub struct Trace {
     /// For each worker, the messages that it sent and the seconds in which it was not waiting.
     pub workers: Vec<(u64, f64)>,
     pub worst_vertex: Option<WorstVertex>,
+    /// The same if each request reached its vertex, and not only one from each worker.
+    pub worst_vertex_unmerged: Option<WorstVertex>,
 }
 
 /// The vertex that sent or received the most messages for its degree, in one superstep of a vertex program.
@@ -56,7 +58,11 @@ impl Trace {
             *total = [total[0] + part[0], total[1] + part[1]];
         }
         self.workers.extend(other.workers);
-        Self { worst_vertex: worse(self.worst_vertex, other.worst_vertex), ..self }
+        Self {
+            worst_vertex: worse(self.worst_vertex, other.worst_vertex),
+            worst_vertex_unmerged: worse(self.worst_vertex_unmerged, other.worst_vertex_unmerged),
+            ..self
+        }
     }
 }
 
@@ -64,10 +70,49 @@ impl Trace {
 pub(super) struct VertexCounts {
     layout: Layout,
     degrees: Vec<u32>,
+    /// With a worker's requests to one vertex as one, and with each for itself.
+    merged: Tally,
+    unmerged: Tally,
+    /// This worker's, in this superstep.
+    requests: Vec<VertexId>,
+}
+
+/// One superstep's counts.
+#[derive(Clone)]
+struct Tally {
     received: Vec<u64>,
     receivers: Vec<Slot>,
-    /// The messages and the degree of this superstep's worst.
+    /// The messages and the degree of the worst vertex.
     worst: (u64, u64),
+}
+
+impl Tally {
+    fn count(&mut self, messages: u64, degree: u32) {
+        let degree = u64::from(degree);
+        let (worst_messages, worst_degree) = self.worst;
+        // The two ratios, cross-multiplied to stay exact. More messages break a tie.
+        let ratio = u128::from(messages) * u128::from(worst_degree);
+        let worst_ratio = u128::from(worst_messages) * u128::from(degree);
+        if (ratio, messages) > (worst_ratio, worst_messages) {
+            self.worst = (messages, degree);
+        }
+    }
+
+    fn receive(&mut self, slot: Slot) {
+        if self.received[slot] == 0 {
+            self.receivers.push(slot);
+        }
+        self.received[slot] += 1;
+    }
+
+    fn take_worst(&mut self, degrees: &[u32], phase: &str) -> Option<WorstVertex> {
+        while let Some(slot) = self.receivers.pop() {
+            let messages = std::mem::take(&mut self.received[slot]);
+            self.count(messages, degrees[slot]);
+        }
+        let (messages, degree) = std::mem::replace(&mut self.worst, (0, 1));
+        Some(WorstVertex { messages, degree, phase: phase.to_owned() })
+    }
 }
 
 impl VertexCounts {
@@ -87,39 +132,47 @@ impl VertexCounts {
             let out_degree = graph.neighbors(slot).len() as u32;
             degrees[slot] = degrees[slot].max(out_degree).max(1);
         }
-        Self { layout, degrees, received: vec![0; layout.owned()], receivers: Vec::new(), worst: (0, 1) }
+        let tally = Tally { received: vec![0; layout.owned()], receivers: Vec::new(), worst: (0, 1) };
+        Self { layout, degrees, merged: tally.clone(), unmerged: tally, requests: Vec::new() }
     }
 
-    pub fn count(&mut self, slot: Slot, messages: u64) {
-        let degree = u64::from(self.degrees[slot]);
-        let (worst_messages, worst_degree) = self.worst;
-        // The two ratios, cross-multiplied to stay exact. More messages break a tie.
-        let ratio = u128::from(messages) * u128::from(worst_degree);
-        let worst_ratio = u128::from(worst_messages) * u128::from(degree);
-        if (ratio, messages) > (worst_ratio, worst_messages) {
-            self.worst = (messages, degree);
-        }
+    pub fn sent(&mut self, slot: Slot, messages: u64) {
+        self.merged.count(messages, self.degrees[slot]);
+        self.unmerged.count(messages, self.degrees[slot]);
     }
 
-    pub fn receive(&mut self, targets: impl Iterator<Item = VertexId>) {
+    pub fn requested(&mut self, requests: &[VertexId]) {
+        self.requests.extend_from_slice(requests);
+    }
+
+    pub fn receive_messages(&mut self, targets: impl Iterator<Item = VertexId>) {
         for slot in targets.map(|to| self.layout.slot(to)) {
-            if self.received[slot] == 0 {
-                self.receivers.push(slot);
-            }
-            self.received[slot] += 1;
+            self.merged.receive(slot);
+            self.unmerged.receive(slot);
         }
     }
 
-    pub fn end_superstep(&mut self, mesh: &mut Mesh) {
-        while let Some(slot) = self.receivers.pop() {
-            let messages = std::mem::take(&mut self.received[slot]);
-            self.count(slot, messages);
+    pub fn receive_merged_requests(&mut self, targets: &[VertexId]) {
+        for &to in targets {
+            self.merged.receive(self.layout.slot(to));
         }
-        let (messages, degree) = std::mem::replace(&mut self.worst, (0, 1));
+    }
+
+    /// If any worker has made requests, this takes a superstep, which is not counted.
+    pub fn end_superstep(&mut self, mesh: &mut Mesh, any_requests: bool) {
+        if any_requests {
+            let layout = self.layout;
+            let requests = self.requests.drain(..).map(|to| (layout.owner(to), to));
+            for to in mesh.off_the_record(|mesh| mesh.route(requests)) {
+                self.unmerged.receive(layout.slot(to));
+            }
+        }
         let phase = mesh.counts().name.clone();
         if let Some(Tracer { trace, .. }) = mesh.tracer() {
-            trace.worst_vertex =
-                worse(trace.worst_vertex.take(), Some(WorstVertex { messages, degree, phase }));
+            let [merged, unmerged] =
+                [&mut self.merged, &mut self.unmerged].map(|tally| tally.take_worst(&self.degrees, &phase));
+            trace.worst_vertex = worse(trace.worst_vertex.take(), merged);
+            trace.worst_vertex_unmerged = worse(trace.worst_vertex_unmerged.take(), unmerged);
         }
     }
 }

@@ -3,10 +3,10 @@
 //! Feng, Chang, Lin, Qin and Zhang, "Computing Connected Components with Linear Communication Cost in
 //! Pregel-like Systems", section IV. Neighbors on one level share a color. From the bottom level up, vertices
 //! of one color that have two or more neighbors above pass their color to them all. O(diameter + log n)
-//! supersteps and O(m) messages in all.
+//! supersteps, seven for each level, and O(m + workers × n) messages in all, of which the second term merges colors.
 //!
 //! Departures: each search starts at its component's smallest vertex. A super-vertex is represented on the
-//! worker that its color hashes to, and every worker keeps the merged colors, where the paper has a master.
+//! worker that its color hashes to, and every worker keeps a copy of the master's merged colors.
 
 use super::Blocks;
 use crate::algorithms::cc::{self, gd::ColorSets};

@@ -2,7 +2,8 @@
 //!
 //! Yan, Cheng, Xing, Lu, Ng and Bu, "Pregel Algorithms for Graph Connectivity Problems with Performance
 //! Guarantees", sections 5.1 and 5.2.5. With Shiloach-Vishkin it takes O(log n) supersteps of O(m) messages,
-//! and otherwise O(diameter + log n).
+//! and with Hash-Min O(log n + the auxiliary graph's diameter). That can be Θ(n) where the graph's own is 2, as when
+//! a hub is joined to every vertex of a path.
 //!
 //! Departure: the last task gives each block its name and its vertices. A non-tree edge is marked only on
 //! request, with the one block that its ends share; that is the block of its later end's tree edge, as in

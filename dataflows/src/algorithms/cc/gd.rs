@@ -3,14 +3,17 @@
 //! Feng, Chang, Lin, Qin and Zhang, "Computing Connected Components with Linear Communication Cost in
 //! Pregel-like Systems", section III. Searches start from β^i seeds by superstep i, the vertex of largest
 //! degree first; colors that meet are merged in each worker and then through the aggregator.
-//! O(log n / log β) supersteps and O(m) messages in all.
+//! O(log n / log β) supersteps, and O(m + workers × colors) messages in all.
+//!
+//! The colors are few only where a search grows faster than the seeds do. In a plane it grows with the square of
+//! the supersteps, so a fixed share of a road network's vertices become seeds.
 //!
 //! Departures: a seeded hash, not an exact permutation, gives each vertex its position. Of several first
 //! colors a vertex takes the smallest. A last step renames each color to its smallest vertex.
 
 use std::cmp::Reverse;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use crate::distributed::relabel::name_by_smallest;
 use crate::local::scramble;
@@ -75,13 +78,23 @@ impl ColorSets {
         }
     }
 
-    /// Merges what any worker has merged in its `own` sets. Takes one superstep.
+    fn links(&self) -> Vec<[VertexId; 2]> {
+        self.0.iter().map(|(&color, &parent)| [color, parent]).collect()
+    }
+
+    /// Merges what any worker has merged in its `own` sets. The leader is the paper's master: it merges all links,
+    /// and sends the result to every worker. Takes two supersteps.
     pub fn absorb(&mut self, mesh: &mut Mesh, own: &Self) {
-        let links: Vec<_> = own.0.iter().map(|(&color, &parent)| [color, parent]).collect();
-        for theirs in mesh.all_gather(links) {
-            for [a, b] in theirs {
-                self.union(a, b);
-            }
+        let mut at_master = Self::default();
+        for [a, b] in mesh.gather(own.links()) {
+            at_master.union(a, b);
+        }
+        let copies = vec![at_master.links(); mesh.workers().len()];
+        let links = mesh.exchange(copies).swap_remove(0);
+        let colors: HashSet<VertexId> = links.as_flattened().iter().copied().collect();
+        *mesh.counts().colors.get_or_insert(0) += colors.len() as u64;
+        for [a, b] in links {
+            self.union(a, b);
         }
     }
 }

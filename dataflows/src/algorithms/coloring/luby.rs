@@ -2,7 +2,8 @@
 //!
 //! Salihoglu and Widom, "Optimizing Graph Algorithms on Pregel-like Systems", section 3.3, with serial
 //! finishing (4.6). A vertex joins tentatively with probability 1 / (2 × degree), and the smallest of
-//! tentative neighbors stays. A set takes O(log n) rounds of four supersteps, in expectation.
+//! tentative neighbors stays. A set takes O(log n) rounds of four supersteps, in expectation,
+//! and a clique takes a set for each vertex.
 //!
 //! Departure: a vertex of degree 0 joins for certain; the paper would divide by zero.
 

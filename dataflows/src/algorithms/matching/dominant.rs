@@ -3,7 +3,8 @@
 //! Salihoglu and Widom, "Optimizing Graph Algorithms on Pregel-like Systems", section 3.4, with edge cleaning
 //! on demand (6.2) and serial finishing (4). In each round of three supersteps every vertex picks its heaviest
 //! neighbor, two that pick each other are matched, and their neighbors remove them. A round matches at least
-//! one pair, and on an ordered path no more.
+//! one pair, and on a path of ordered or equal weights no more: Θ(n) supersteps whatever the diameter, and Θ(n²)
+//! messages, since every free vertex picks in every round.
 //!
 //! Departures: the paper has no serial finish for matching; this one sorts the edges and takes them greedily.
 //! It does not say how the switch to ordinary cleaning finds the stale edges; here the free vertices ask.

@@ -6,8 +6,8 @@
 //! the edges, and merges them. O(log n) rounds of O(log n) supersteps and O(m) messages.
 //!
 //! Departures: ties go by the original edge, because relabeled ids could pick another forest. Cleaning on
-//! demand also works without edges at subvertices, which are then notified all the same. The serial finish is
-//! Kruskal's.
+//! demand also works without edges at subvertices, which are then notified although they have none. The serial
+//! finish is Kruskal's.
 
 use std::cmp::Reverse;
 
@@ -29,7 +29,7 @@ pub(super) fn forest(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec
         let arc = |(to, weight): (VertexId, f64)| Arc { key: Key::new([id.0, to.0], weight), to, label: to };
         let mut arcs: Vec<_> = graph.edges(slot).map(arc).collect();
         arcs.sort_unstable_by_key(|arc| Reverse(arc.key));
-        Node { arcs, pointer: id, pick: None, is_subvertex: false, is_sure: true }
+        Node { arcs, pointer: id, pick: None, is_subvertex: false, is_sure: true, probed: 0 }
     };
     let mut nodes: Vec<_> = layout.slots().map(node).collect();
     drop(graph);
@@ -41,12 +41,13 @@ pub(super) fn forest(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec
     if options.serial_threshold.is_some() {
         mesh.phase("finish serially");
         let arcs = nodes.iter().flat_map(|node| node.arcs.iter().map(|arc| (node.pointer, arc)));
-        let pointers: Vec<_> = nodes.iter().map(|node| node.pointer).collect();
+        let pointers: Vec<_> =
+            nodes.iter().map(|node| node.supervertex(options).unwrap_or(VertexId::NONE)).collect();
         let labels =
             look_up(mesh, layout, &arcs.clone().map(|(_, arc)| arc.to).collect::<Vec<_>>(), &pointers);
         let rest = arcs
             .zip(labels)
-            .filter(|&((own, _), other)| own < other)
+            .filter(|&((own, _), other)| own < other && other != VertexId::NONE)
             .map(|((own, arc), other)| ([own, other], arc.key));
         program.forest.extend(finish_serially(mesh, layout, rest.collect::<Vec<_>>()));
     }
@@ -71,6 +72,8 @@ struct Node {
     is_subvertex: bool,
     /// Whether the pointer is final; while edges are probed, whether the lightest is not stale.
     is_sure: bool,
+    /// How many of its lightest arcs it has just probed.
+    probed: usize,
 }
 
 /// What a vertex tells of its [`Node`].
@@ -84,6 +87,11 @@ struct Answer {
 #[derive(Clone, Copy, Serialize, Deserialize)]
 enum Message {
     Question(VertexId),
+    /// Asks whether an arc leaves the sender's supervertex. A stale one gets no answer.
+    Probe {
+        from: VertexId,
+        supervertex: VertexId,
+    },
     Answer(Answer),
     Arc(Arc),
 }
@@ -114,19 +122,34 @@ struct Boruvka {
 }
 
 impl Node {
-    /// Removes the arcs into its own supervertex and relabels the others, as far as the messages tell.
-    fn clean(&mut self, messages: &[Message]) {
+    /// `None` if it is no longer notified. It has then dropped its arcs as stale, so those to it are stale too.
+    fn supervertex(&self, options: &Options) -> Option<VertexId> {
+        (!options.seas || !self.arcs.is_empty()).then_some(self.pointer)
+    }
+
+    /// Of its `count` lightest arcs, keeps and relabels those that the messages show to leave its supervertex.
+    fn clean(&mut self, count: usize, messages: &[Message]) {
         let mut told: Vec<_> = answers(messages).map(|answer| (answer.from, answer.pointer)).collect();
         told.sort_unstable();
-        let label_of =
-            |arc: &Arc| told.binary_search_by_key(&arc.to, |told| told.0).ok().map(|at| told[at].1);
-        if !told.is_empty() {
-            self.arcs.retain_mut(|arc| {
-                let Some(label) = label_of(arc) else { return true };
-                arc.label = label;
-                label != self.pointer
-            });
-            self.is_sure = self.arcs.last().is_none_or(|arc| label_of(arc).is_some());
+        let first = self.arcs.len() - count;
+        let mut kept = first;
+        for at in first..self.arcs.len() {
+            let arc = self.arcs[at];
+            if let Ok(place) = told.binary_search_by_key(&arc.to, |told| told.0)
+                && told[place].1 != self.pointer
+            {
+                self.arcs[kept] = Arc { label: told[place].1, ..arc };
+                kept += 1;
+            }
+        }
+        self.arcs.truncate(kept);
+        self.is_sure = kept > first || kept == 0;
+    }
+
+    fn end_probe(&mut self, messages: &[Message]) {
+        let probed = std::mem::take(&mut self.probed);
+        if probed > 0 {
+            self.clean(probed, messages);
         }
     }
 }
@@ -176,16 +199,25 @@ impl Program for Boruvka {
                 node.is_sure = !self.options.ecod;
             }
             Step::Probe(done) => {
-                node.clean(messages);
+                node.end_probe(messages);
                 if !node.is_sure {
-                    let asked = if done < PROBES { 1 } else { usize::MAX };
-                    for arc in node.arcs.iter().rev().take(asked) {
-                        vertex.send(arc.to, Message::Question(id));
+                    node.probed = node.arcs.len().min(if done < PROBES { 1 } else { usize::MAX });
+                    for arc in node.arcs.iter().rev().take(node.probed) {
+                        vertex.send(arc.to, Message::Probe { from: id, supervertex: node.pointer });
+                    }
+                }
+            }
+            Step::AnswerProbe(_) => {
+                for message in messages {
+                    if let Message::Probe { from, supervertex } = *message
+                        && node.supervertex(&self.options).is_some_and(|own| own != supervertex)
+                    {
+                        vertex.send(from, answer(node));
                     }
                 }
             }
             Step::Offer => {
-                node.clean(messages);
+                node.end_probe(messages);
                 if node.is_subvertex
                     && let Some(&lightest) = node.arcs.last()
                 {
@@ -193,7 +225,7 @@ impl Program for Boruvka {
                 }
             }
             Step::Pick => {
-                node.clean(messages);
+                node.end_probe(messages);
                 let own = if node.is_subvertex { None } else { node.arcs.last().copied() };
                 if let Some(lightest) = arcs(messages).chain(own).min_by_key(|arc| arc.key) {
                     node.pointer = lightest.label;
@@ -226,13 +258,15 @@ impl Program for Boruvka {
                     }
                 }
             }
-            Step::AskSupervertex if node.is_subvertex => vertex.send(node.pointer, Message::Question(id)),
+            Step::AskSupervertex if node.is_subvertex && node.supervertex(&self.options).is_some() => {
+                vertex.send(node.pointer, Message::Question(id));
+            }
             Step::Announce => {
                 for arc in &node.arcs {
                     vertex.send(arc.to, answer(node));
                 }
             }
-            Step::Relabel => node.clean(messages),
+            Step::Relabel => node.clean(node.arcs.len(), messages),
             Step::SendArcs if node.pointer != id => {
                 for arc in std::mem::take(&mut node.arcs) {
                     vertex.send(node.pointer, Message::Arc(arc));
@@ -250,11 +284,7 @@ impl Program for Boruvka {
                 node.arcs.dedup_by_key(|arc| arc.to);
                 node.arcs.sort_unstable_by_key(|arc| Reverse(arc.key));
             }
-            Step::AskSupervertex
-            | Step::SendArcs
-            | Step::AnswerProbe(_)
-            | Step::AnswerJump
-            | Step::Notify => {}
+            Step::AskSupervertex | Step::SendArcs | Step::AnswerJump | Step::Notify => {}
         }
         for asker in askers(messages) {
             vertex.send(asker, answer(node));

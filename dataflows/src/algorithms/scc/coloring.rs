@@ -3,7 +3,8 @@
 //! Salihoglu and Widom, "Optimizing Graph Algorithms on Pregel-like Systems", section 3.1, with the single
 //! pivot (7) and serial finishing of the backward traversal (4.4) and of the whole (4.5). Each round trims
 //! once, colors forward from every vertex, and searches backward inside each color from the vertex that gave
-//! it. A round takes O(diameter) supersteps of O(m) messages.
+//! it. A round takes O(d) supersteps of O(m) messages, where d is the diameter of what is left, and may find one
+//! component only: a line of small cycles in ascending order takes Θ(n²) supersteps.
 //!
 //! Departures: the smallest id colors, not the largest. Edges to finished vertices are removed, not ignored,
 //! so that trimming sees what is left. The serial finish is Tarjan's search, not Kosaraju's.
@@ -20,8 +21,9 @@ use crate::pregel::{Block, Context, EdgeList, Mesh, Next, Program, VertexId, run
 
 pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<VertexId> {
     let mut graph = Remainder::new(mesh, edges);
-    let serial_backward =
-        options.serial_backward.then(|| options.serial_threshold.unwrap_or(serial::PUBLISHED_THRESHOLD));
+    let serial_backward = options.serial_backward.then(|| {
+        options.backward_threshold.or(options.serial_threshold).unwrap_or(serial::PUBLISHED_THRESHOLD)
+    });
     let mut wants_pivot = options.pivot;
     while graph.size(mesh) > 0 {
         if serial::is_due(mesh, options.serial_threshold, || graph.forward.arcs().count()) {

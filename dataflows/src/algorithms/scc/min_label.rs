@@ -3,8 +3,9 @@
 //! Yan, Cheng, Xing, Lu, Ng and Bu, "Pregel Algorithms for Graph Connectivity Problems with Performance
 //! Guarantees", section 6.1. Each round spreads the smallest id forward, then backward from the vertices
 //! that kept their own; equal labels make a component, and the other pairs of labels split the graph. A
-//! round takes O(diameter) supersteps of O(m) messages, and there are at most as many rounds as components
-//! on a path.
+//! round takes O(d) supersteps of O(m) messages, where d is the longest shortest path inside a subgraph, which may
+//! exceed the graph's. There are at most as many rounds as components on a path. So a line of small cycles in
+//! ascending order takes Θ(n²) supersteps and Θ(n³) messages, with trimming or without.
 //!
 //! Departures: the pairs are counted on the workers that they hash to, not in one aggregator. Decomposition
 //! reads the neighbors' subgraphs by request and response.

@@ -60,6 +60,8 @@ pub struct Options {
     /// For `Coloring`: one worker finishes a backward traversal once it is within `serial_threshold`, or
     /// without that within five million edges.
     pub serial_backward: bool,
+    /// For `serial_backward`: a threshold of its own, which leaves the rest of the graph to the workers.
+    pub backward_threshold: Option<u64>,
     /// For `Coloring`: one worker finishes the graph once at most this many edges are left. For `Auto`: the most
     /// edges that one worker may finish.
     pub serial_threshold: Option<u64>,
@@ -82,6 +84,7 @@ impl From<Algorithm> for Options {
             labels: 10,
             subgraph_threshold: None,
             serial_backward: false,
+            backward_threshold: None,
             serial_threshold: None,
             seed: 0,
         }

@@ -3,7 +3,8 @@
 //! Yan, Cheng, Xing, Lu, Ng and Bu, "Pregel Algorithms for Graph Connectivity Problems with Performance
 //! Guarantees", section 6.2. Each round searches forward and backward at once from k random vertices of each
 //! subgraph. A vertex that one source reaches both ways is in that source's component, and the sets of
-//! sources split the rest. A round takes O(diameter) supersteps of O(m) messages.
+//! sources split the rest. A round takes O(m) messages in each superstep, and as many of those as the largest
+//! diameter of a subgraph. The worst case is min-label's.
 //!
 //! Departures: a round finds at most k components in a subgraph, so min-label takes over after the first that
 //! finishes under a tenth of what was open. A set of sources is a word of bits, so k is at most 64.

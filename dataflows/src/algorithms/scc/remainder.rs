@@ -132,6 +132,7 @@ impl Remainder {
         threshold: Option<u64>,
     ) {
         mesh.phase("decompose");
+        mesh.counts().largest_component = Some(mesh.off_the_record(|mesh| self.largest_found(mesh)));
         let sizes = self.split(mesh, class);
         let largest = mesh.all_reduce(sizes.iter().map(|&(_, size)| size).max().unwrap_or(0), Ord::max);
         mesh.counts().largest_subgraph = Some(largest);
@@ -143,6 +144,14 @@ impl Remainder {
             self.close_alone(slot);
         }
         self.open.retain(|&slot| self.labels[slot] == VertexId::NONE);
+    }
+
+    /// Of the components that have been labeled since the last decomposition.
+    fn largest_found(&self, mesh: &mut Mesh) -> u64 {
+        let found = self.open.iter().filter(|&&slot| !self.is_open(slot));
+        let sizes =
+            fold_by_key(mesh, found.map(|&slot| (self.labels[slot], 1_u64)), |size, more| *size += more);
+        mesh.all_reduce(sizes.into_values().max().unwrap_or(0), Ord::max)
     }
 
     /// Sets all that is open aside for the leader.

@@ -1,7 +1,8 @@
 //! Removes trivial components: vertices that are left without incoming or without outgoing edges.
 //!
 //! Yan, Cheng, Xing, Lu, Ng and Bu, "Pregel Algorithms for Graph Connectivity Problems with Performance
-//! Guarantees", section 6.1, optimization 1. O(m) messages in all.
+//! Guarantees", section 6.1, optimization 1. O(m) messages in all, but a superstep for each layer that it peels:
+//! half the longest path of an acyclic graph, however small its diameter.
 //!
 //! Departure: a vertex counts the edges that it has lost, and one decomposition removes them at the end.
 

@@ -46,6 +46,36 @@ impl Adjacency {
 
 /// Marks a node whose component is complete; the other bits are its depth.
 const CLOSED: u32 = 1 << 31;
+/// Marks the last neighbor of a row.
+const LAST: u32 = 1 << 31;
+
+/// Rows that are read once. Each row's start is its cursor, so a search keeps no position on its stack.
+struct Cursors(Adjacency);
+
+impl Cursors {
+    fn new(mut graph: Adjacency, rows: usize) -> Self {
+        for row in 0..rows {
+            let end = graph.starts[row + 1];
+            if graph.starts[row] == end {
+                graph.starts[row] = NONE;
+            } else {
+                graph.neighbors[end as usize - 1] |= LAST;
+            }
+        }
+        Self(graph)
+    }
+
+    #[inline]
+    fn next(&mut self, row: u32, marks: &[u32]) -> Option<u32> {
+        let cursor = &mut self.0.starts[row as usize];
+        let neighbor = *self.0.neighbors.get(*cursor as usize)?;
+        if let Some(&soon) = self.0.neighbors.get(*cursor as usize + 4) {
+            prefetch(marks, (soon & !LAST) as usize);
+        }
+        *cursor = if neighbor & LAST == 0 { *cursor + 1 } else { NONE };
+        Some(neighbor & !LAST)
+    }
+}
 
 pub(super) struct Batch {
     /// Each edge as its target and its source.
@@ -72,8 +102,8 @@ impl Batch {
         let vertices = sets.vertices() as u64;
         let open = sets.open as u64;
         // Beside four arrays and the rows' starts: first the edges twice, then once with the search's stack.
-        let free = self.memory.saturating_sub(vertices * 73 / 4 + 4 * open);
-        let edges = (free / 12).min(free.saturating_sub(8 * open) / 4);
+        let free = self.memory.saturating_sub(vertices * 73 / 4);
+        let edges = (free / 12).min(free.saturating_sub(4 * open) / 4);
         self.room = edges.clamp((vertices / 8).max(16), 1 << 30) as usize;
         self.reversed = Vec::new();
     }
@@ -81,6 +111,10 @@ impl Batch {
     #[inline]
     pub fn push(&mut self, [from, to]: [u32; 2]) {
         self.reversed.push([to, from]);
+    }
+
+    pub fn room(&self) -> usize {
+        self.room
     }
 
     #[inline]
@@ -109,18 +143,13 @@ impl Batch {
             let above = sets.node(*parent);
             *parent = if sets.is_open(node) && sets.is_open(above) { above } else { NONE };
         }
-        let tree = self.parents.iter().zip(0..).filter(|(parent, _)| **parent != NONE);
-        let graph = Adjacency::new(
-            sets.vertices(),
-            tree.map(|(&parent, node)| [node, parent]),
-            &std::mem::take(&mut self.reversed),
-        );
-        self.forget_tree();
+        let graph = Adjacency::new(sets.vertices(), std::iter::empty(), &std::mem::take(&mut self.reversed));
+        let mut graph = Cursors::new(graph, sets.vertices());
         self.marks.fill(0);
-        let mut stack = vec![0; 2 * sets.open];
+        let mut stack = vec![0; sets.open];
         for root in 0..sets.vertices() as u32 {
             if self.marks[root as usize] == 0 && sets.is_open(root) {
-                self.search(&graph, root, &mut stack, sets);
+                self.search(&mut graph, root, &mut stack, sets);
             }
         }
         self.discard(sets);
@@ -132,69 +161,78 @@ impl Batch {
         self.marks.get(self.parents[node as usize] as usize).map_or(CLOSED, |mark| mark + 1)
     }
 
-    /// `stack` holds the path from its start, as pairs of a node and its next edge, and from its end the nodes
-    /// that wait for their component to close. `CLOSED` on a node of the path says that it reaches higher.
-    fn search(&mut self, graph: &Adjacency, root: u32, stack: &mut [u32], sets: &mut Sets) {
-        // No node is both on the path and waiting, so two words for each keep the two ends apart.
-        let mut path = 2;
-        let mut waiting = stack.len();
-        let mut clock = 1;
-        stack[0] = root;
-        stack[1] = graph.starts[root as usize];
-        self.marks[root as usize] = clock;
-        'path: while path > 0 {
-            let node = stack[path - 2] & !CLOSED;
-            let mut low = self.marks[node as usize];
-            // This includes `CLOSED`, so it is above the mark of every open node.
-            let mut depth = self.offer(node);
-            for at in stack[path - 1]..graph.starts[node as usize + 1] {
-                let source = graph.neighbors[at as usize];
-                if let Some(&soon) = graph.neighbors.get(at as usize + 4) {
-                    self.prefetch(soon);
+    /// `stack` holds the path from its start, and from its end the nodes that wait for their component to close. No
+    /// node is in both parts. `CLOSED` on a node of the path says that it reaches higher.
+    fn search(&mut self, graph: &mut Cursors, root: u32, stack: &mut [u32], sets: &mut Sets) {
+        let (mut path, mut waiting, mut clock) = (0, stack.len(), 0);
+        // The predecessor that the end of the path is looking at.
+        let mut source = root;
+        loop {
+            if self.marks[source as usize] == 0 {
+                clock += 1;
+                self.marks[source as usize] = clock;
+                stack[path] = source;
+                path += 1;
+                // A node's edge in the old tree is its first. From here on, its parent is the best so far.
+                let old_parent = std::mem::replace(&mut self.parents[source as usize], NONE);
+                if old_parent != NONE {
+                    source = old_parent;
+                    continue;
                 }
-                let mark = self.marks[source as usize];
-                if mark == 0 {
-                    clock += 1;
-                    self.marks[node as usize] = low;
-                    self.marks[source as usize] = clock;
-                    // The edge is read again on the way back, to take in what became of `source`.
-                    stack[path - 1..path + 2].copy_from_slice(&[at, source, graph.starts[source as usize]]);
-                    path += 2;
-                    continue 'path;
-                } else if mark >= depth {
-                    // A closed predecessor, deeper than any so far.
-                    depth = mark + 1;
-                    self.parents[node as usize] = source;
-                } else if mark < low {
-                    // An open predecessor, which is in the same component.
-                    low = mark;
-                    stack[path - 2] = node | CLOSED;
-                }
+            } else {
+                self.take_in(&mut stack[path - 1], source);
             }
-            path -= 2;
-            if stack[path] != node {
-                waiting -= 1;
-                stack[waiting] = node;
-                self.marks[node as usize] = low;
+            let node = stack[path - 1] & !CLOSED;
+            if let Some(next) = graph.next(node, &self.marks) {
+                source = next;
                 continue;
             }
-            // The node is the first of its component, which hangs below the deepest parent of any member.
-            let count =
-                stack[waiting..].iter().take_while(|&&other| self.marks[other as usize] >= low).count();
-            let members = &stack[waiting..waiting + count];
-            for &member in members {
-                if self.offer(member) > depth {
-                    depth = self.offer(member);
-                    self.parents[node as usize] = self.parents[member as usize];
-                }
-                sets.merge(member, node);
+            path -= 1;
+            if stack[path] == node {
+                clock = self.marks[node as usize] - 1;
+                waiting += self.close(node, &stack[waiting..], sets);
+            } else {
+                waiting -= 1;
+                stack[waiting] = node;
             }
-            for &member in members {
-                self.marks[member as usize] = depth;
+            if path == 0 {
+                return;
             }
-            self.marks[node as usize] = depth;
-            waiting += count;
-            clock = low - 1;
+            source = node;
         }
+    }
+
+    /// Lets the end of the path learn from a predecessor that has been seen.
+    #[inline]
+    fn take_in(&mut self, end: &mut u32, source: u32) {
+        let (node, mark) = (*end & !CLOSED, self.marks[source as usize]);
+        if mark < self.marks[node as usize] {
+            // An open predecessor, which is in the same component.
+            self.marks[node as usize] = mark;
+            *end |= CLOSED;
+        } else if mark >= self.offer(node) {
+            // A closed one, deeper than any so far. An offer includes `CLOSED`, so it is above every open mark.
+            self.parents[node as usize] = source;
+        }
+    }
+
+    /// Closes the component that `node` is the first of, below the deepest parent of any member. Returns how many of
+    /// the `waiting` nodes belong to it.
+    fn close(&mut self, node: u32, waiting: &[u32], sets: &mut Sets) -> usize {
+        let low = self.marks[node as usize];
+        let count = waiting.iter().take_while(|&&other| self.marks[other as usize] >= low).count();
+        let mut depth = self.offer(node);
+        for &member in &waiting[..count] {
+            if self.offer(member) > depth {
+                depth = self.offer(member);
+                self.parents[node as usize] = self.parents[member as usize];
+            }
+            sets.merge(member, node);
+        }
+        for &member in &waiting[..count] {
+            self.marks[member as usize] = depth;
+        }
+        self.marks[node as usize] = depth;
+        count
     }
 }

@@ -53,6 +53,10 @@ impl Reshaper for Batches {
         self.batch.depth(node)
     }
 
+    fn edges_at_once(&self) -> usize {
+        self.batch.room()
+    }
+
     #[inline]
     fn prefetch(&self, vertex: u32) {
         if !self.is_needed {

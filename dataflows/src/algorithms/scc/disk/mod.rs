@@ -46,7 +46,8 @@ pub enum Algorithm {
 pub struct Options {
     /// The algorithm.
     pub algorithm: Algorithm,
-    /// Rewrite the file without the edges inside components, once one has 0.5% of the vertices. On by default.
+    /// Rewrite the file without the edges inside components, once one has 0.5% of the vertices and
+    /// that saves blocks. On by default.
     pub early_acceptance: bool,
     /// Drop the nodes whose depth shows them to be on no cycle. On by default.
     pub early_rejection: bool,
@@ -66,6 +67,18 @@ impl From<Algorithm> for Options {
 
 /// The least memory in which every algorithm works.
 pub const BYTES_PER_VERTEX: u64 = 31;
+
+impl Algorithm {
+    /// The least memory in which this one works.
+    #[doc(hidden)]
+    pub fn bytes_per_vertex(self) -> u64 {
+        match self {
+            Self::SinglePhaseBatched | Self::Contraction => 23,
+            Self::SinglePhase => 27,
+            Self::TwoPhase | Self::DepthFirst => BYTES_PER_VERTEX,
+        }
+    }
+}
 
 /// What a run found.
 pub struct Components {

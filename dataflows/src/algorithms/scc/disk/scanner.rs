@@ -36,6 +36,9 @@ pub struct Scan {
     pub vertices_left: u64,
     /// The edges in the file.
     pub edges_left: u64,
+    /// For `1p` and `2p`: how often a node was given a new depth.
+    #[serde(default)]
+    pub nodes_moved: u64,
 }
 
 /// What a scan does to the file.
@@ -115,8 +118,13 @@ impl<'a> Scanner<'a> {
             self.file.truncate(end)?;
         }
         let [blocks_read, blocks_written] = [total, end].map(|edges| edges.div_ceil(BLOCK as u64));
-        self.scans.push(Scan { blocks_read, blocks_written, vertices_left: 0, edges_left: self.edges() });
+        self.scans.push(Scan { blocks_read, blocks_written, edges_left: self.edges(), ..Scan::default() });
         Ok(())
+    }
+
+    /// Records the nodes that the last scan moved, and starts their count afresh.
+    pub(super) fn moved(&mut self, count: &mut u64) {
+        self.scans.last_mut().expect("a scan").nodes_moved = std::mem::take(count);
     }
 
     /// Records the vertices that the last scan left.

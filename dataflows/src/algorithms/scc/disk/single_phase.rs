@@ -2,7 +2,7 @@
 //!
 //! Zhang et al., sections 7.1 and 7.2. Edge by edge, a backward edge contracts its path in the tree, and an
 //! up-edge pushes its target down. A scan that does neither proves that no cycle is left. Each edge may cost
-//! the tree's depth, or the size of a subtree.
+//! the tree's depth, or the size of a subtree, so a path that is listed from its end takes Θ(n²) time.
 
 use std::io;
 
@@ -54,6 +54,7 @@ pub(super) fn roots(edges: &mut Scanner, vertices: usize, options: &Options) -> 
     let mut reshaping = Reshaping { tree: Tree::new(vertices), has_changed: true };
     while std::mem::take(&mut reshaping.has_changed) {
         reduction.scan(edges, &mut sets, &mut reshaping)?;
+        edges.moved(&mut reshaping.tree.moved);
     }
     Ok(sets.into_roots())
 }

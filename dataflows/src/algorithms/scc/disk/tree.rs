@@ -11,7 +11,11 @@ struct Node {
     previous: u32,
 }
 
-pub(super) struct Tree(Vec<Node>);
+pub(super) struct Tree {
+    nodes: Vec<Node>,
+    /// How often a node has been given a new depth.
+    pub moved: u64,
+}
 
 /// A step of a walk round a subtree.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,27 +27,28 @@ pub(super) enum Step {
 impl Tree {
     /// Every vertex is a root.
     pub fn new(vertices: usize) -> Self {
-        Self(vec![Node { parent: NONE, depth: 0, first_child: NONE, next: NONE, previous: NONE }; vertices])
+        let root = Node { parent: NONE, depth: 0, first_child: NONE, next: NONE, previous: NONE };
+        Self { nodes: vec![root; vertices], moved: 0 }
     }
 
     fn at(&mut self, node: u32) -> &mut Node {
-        &mut self.0[node as usize]
+        &mut self.nodes[node as usize]
     }
 
     #[inline]
     pub fn depth(&self, node: u32) -> u32 {
-        self.0[node as usize].depth
+        self.nodes[node as usize].depth
     }
 
     #[inline]
     pub fn parent(&self, node: u32) -> u32 {
-        self.0[node as usize].parent
+        self.nodes[node as usize].parent
     }
 
     /// The step after this one, in the walk round the subtree of `top`.
     pub fn after(&self, step: Step, top: u32) -> Option<Step> {
         let (Step::Enter(id) | Step::Leave(id)) = step;
-        let node = self.0[id as usize];
+        let node = self.nodes[id as usize];
         match step {
             Step::Enter(_) if node.first_child == NONE => Some(Step::Leave(id)),
             Step::Enter(_) => Some(Step::Enter(node.first_child)),
@@ -77,6 +82,7 @@ impl Tree {
         while let Some(step) = walk {
             if let Step::Enter(below) = step {
                 self.at(below).depth = self.depth(self.parent(below)) + 1;
+                self.moved += 1;
             }
             walk = self.after(step, node);
         }

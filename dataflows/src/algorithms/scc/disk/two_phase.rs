@@ -2,7 +2,7 @@
 //!
 //! Zhang et al., section 6. Scans reshape a BR+-tree until no up-edge is left, and one more contracts the paths
 //! of the backward edges. A vertex's dlink is the highest ancestor that it reaches in the BR+-tree, and its
-//! drank is the depth of that.
+//! drank is the depth of that. A pushdown costs its subtree, so a path that is listed from its end takes Θ(n²) time.
 //!
 //! Departures, without which the construction can stop early or never: an up-edge pushes down the subtree of its
 //! target's dlink, which keeps known cycles whole, and the scans go on until the dlinks have settled too.
@@ -102,6 +102,7 @@ pub(super) fn roots(edges: &mut Scanner, vertices: usize) -> io::Result<Vec<u32>
             }
         })?;
         edges.left(vertices);
+        edges.moved(&mut tree.tree.moved);
         let tops_before = tops;
         tops = tree.update_dlinks();
         if tops == tops_before && !has_moved {
