@@ -34,7 +34,7 @@ mod tools;
 mod updates;
 mod verify;
 
-pub use api::{Answer, Block, Changes, Columns, Graph, Live, LoadedGraph, TreeNode, Values};
+pub use api::{Answer, Block, Changes, Columns, Graph, Live, LoadedGraph, Profile, TreeNode, Value, Values};
 pub use cluster::Cluster;
 pub use common::{Cancel, Error, ErrorKind, Event, Result};
 pub use input::{
@@ -42,7 +42,7 @@ pub use input::{
 };
 pub use output::View;
 pub use problems::Question;
-pub use report::{Audit, Seconds, Stats};
+pub use report::{AtThreshold, Audit, Seconds, Stats};
 pub use run::write::{Outcome, Output};
 pub use tidegraph_dataflows::incremental::{Paths, Update};
 pub use tidegraph_dataflows::{Vertex, pregel, tree};

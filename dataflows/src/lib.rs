@@ -11,5 +11,5 @@ pub mod local;
 pub mod pregel;
 pub mod rows;
 
-pub use algorithms::{bcc, cc, coloring, distances, matching, msf, scc, tree};
+pub use algorithms::{bcc, cc, coloring, distances, matching, msf, scc, selection, tree};
 pub use rows::{Token, Vertex};

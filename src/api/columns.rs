@@ -22,7 +22,7 @@ pub struct Columns {
     pub stats: Stats,
     /// What was guessed about the files, such as a header.
     pub notes: Vec<String>,
-    headings: &'static [&'static str],
+    headings: Vec<&'static str>,
     table: Table,
     dictionary: Dictionary,
 }
@@ -35,7 +35,7 @@ pub enum Values<'a> {
     Vertices(&'a [VertexId]),
     /// Sizes, colors, distances and the like.
     Counts(&'a [u32]),
-    /// Edges' weights.
+    /// Edges' weights. That of no edge, such as the weakest link of a lone vertex, is infinite.
     Weights(&'a [f64]),
 }
 
@@ -96,6 +96,11 @@ impl RowAt<'_> {
         self.columns.vertex(self.columns.table.vertices[column][self.at])
     }
 
+    /// The columns of vertices after the first.
+    pub fn further_vertices(self) -> Vec<Vertex> {
+        (1..self.columns.table.vertices.len()).map(|column| self.vertex(column)).collect()
+    }
+
     pub fn count(self, column: usize) -> u64 {
         self.columns.table.counts[column][self.at].into()
     }
@@ -127,7 +132,7 @@ impl Graph {
             let dictionary = Arc::unwrap_or_clone(names).gather(mesh);
             stats.seconds.write = started.elapsed().as_secs_f64();
             stats.span = mesh.span();
-            let headings = plan.question.problem.columns();
+            let headings = plan.question.problem.columns().to_vec();
             Ok(Columns { summary: result.summary, stats, notes, headings, table, dictionary })
         })
     }

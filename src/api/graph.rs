@@ -82,7 +82,7 @@ impl Graph {
             ));
         }
         let setup = self.0.begin();
-        let weights = !setup.input.ignores_weights || setup.input.min_weight.is_some();
+        let weights = !setup.input.ignores_weights || setup.input.kept.is_bounded();
         let needs = Needs { direction: true, weights, every_line: true, ..Needs::default() };
         let shares = Arc::new(Mutex::new(Vec::new()));
         let kept = Arc::clone(&shares);
@@ -202,7 +202,24 @@ impl Graph {
 
     /// Drops lighter edges and keeps their vertices.
     pub fn min_weight(self, weight: f64) -> Self {
-        self.reading(|input| input.min_weight = Some(weight))
+        self.reading(|input| input.kept.least = Some(weight + 0.0))
+    }
+
+    /// Drops heavier edges and keeps their vertices.
+    pub fn max_weight(self, weight: f64) -> Self {
+        self.reading(|input| input.kept.most = Some(weight + 0.0))
+    }
+
+    /// Makes each line an edge of its own. Two between the same vertices are then no bridge, and an update adds or
+    /// removes one of them.
+    pub fn multigraph(self) -> Self {
+        self.reading(|input| input.hints.multigraph = true)
+    }
+
+    /// Keeps sources and targets apart, by an `r` and a `c` in front of their names. The ends of an edge, in the input or
+    /// in an update, are given without the letter. A vertex that stands alone is given with it.
+    pub fn bipartite(self) -> Self {
+        self.reading(|input| input.hints.bipartite = true)
     }
 
     /// Makes [`load`](Self::load), [`convert`](Self::convert) and [`live_dataflow`](Self::live_dataflow) leave the weights out.

@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 
 use tidegraph_dataflows::incremental::Update;
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_dataflows::rows::Row;
+use tidegraph_dataflows::rows::{Row, Shape};
 
+use crate::run::Setup;
 use crate::run::stream::{self, Client, Reply, Request, Stream};
 use crate::{Error, Graph, Question, Result, Vertex};
 
@@ -23,8 +24,43 @@ pub struct Live<R> {
     requests: Option<mpsc::Sender<Request>>,
     replies: mpsc::Receiver<Result<Reply>>,
     workers: Option<JoinHandle<Result<()>>>,
-    typed: fn(Row) -> R,
+    typing: Typing<R>,
+    heading: Heading,
     batch: u64,
+}
+
+enum Typing<R> {
+    Fixed(fn(Row) -> R),
+    ByShape(fn(Row, Shape) -> R),
+}
+
+/// What the rows turn out to be, which a state may have a say in.
+struct Heading {
+    shape: Shape,
+    columns: Vec<&'static str>,
+    notes: Vec<String>,
+}
+
+/// One cell of a row.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// A vertex, a label, or half of a block's name.
+    Vertex(Vertex),
+    /// A size, a color, a distance or the like.
+    Count(u64),
+    /// An edge's weight.
+    Weight(f64),
+}
+
+fn values(row: Row, shape: Shape) -> Vec<Value> {
+    let mut values: Vec<_> = row.vertices.into_iter().take(shape.vertices()).map(Value::Vertex).collect();
+    match shape {
+        Shape::Counted => values.push(Value::Count(row.number.0 as u64)),
+        Shape::Weighted => values.push(Value::Weight(row.number.0)),
+        Shape::Vertices(_) | Shape::Packed => {}
+    }
+    values
 }
 
 /// What one batch changed. No row is in both lists.
@@ -68,10 +104,21 @@ fn receive<T>(channel: &mpsc::Receiver<T>) -> Option<T> {
     }
 }
 
+impl Live<Vec<Value>> {
+    pub(super) fn of_values(graph: &Graph, question: Question) -> Result<Self> {
+        Self::with_typing(graph, question, Typing::ByShape(values))
+    }
+}
+
 impl<R> Live<R> {
     pub(super) fn start(graph: &Graph, question: Question, typed: fn(Row) -> R) -> Result<Self> {
+        Self::with_typing(graph, question, Typing::Fixed(typed))
+    }
+
+    fn with_typing(graph: &Graph, question: Question, typing: Typing<R>) -> Result<Self> {
         stream::check(&graph.0, &question)?;
-        let setup = graph.0.begin_for(&question);
+        let setup = Setup { is_typed: matches!(typing, Typing::Fixed(_)), ..graph.0.begin_for(&question) };
+        let (tell_heading, heading) = mpsc::channel();
         let (cluster, is_first) = (setup.cluster.clone(), setup.cluster.process == 0);
         let (requests, incoming) = mpsc::channel();
         let (outgoing, replies) = mpsc::channel();
@@ -85,6 +132,12 @@ impl<R> Live<R> {
             }
             let mut caller =
                 caller.lock().unwrap_or_else(PoisonError::into_inner).take().expect("one first worker");
+            let columns = stream.question.problem.columns().to_vec();
+            let _ = tell_heading.send(Heading {
+                shape: stream.session.shape(),
+                columns,
+                notes: stream.notes.clone(),
+            });
             // The leader's first reply comes from the stream; the other processes wait for one too.
             if !mesh.is_leader() {
                 caller.reply(Reply::Exhausted)?;
@@ -98,9 +151,11 @@ impl<R> Live<R> {
             }
             outcome
         })?;
-        let mut live =
-            Self { requests: is_first.then_some(requests), replies, workers: Some(workers), typed, batch: 0 };
+        let unknown = Heading { shape: Shape::Packed, columns: Vec::new(), notes: Vec::new() };
+        let requests = is_first.then_some(requests);
+        let mut live = Self { requests, replies, workers: Some(workers), typing, heading: unknown, batch: 0 };
         live.reply()?;
+        live.heading = heading.recv().expect("it is sent before the first reply");
         Ok(live)
     }
 
@@ -121,9 +176,15 @@ impl<R> Live<R> {
         };
         // If the workers have ended, their error is the reply.
         let _ = requests.send(request);
-        let convert = self.typed;
-        let typed = |rows: Vec<Row>| rows.into_iter().map(convert).collect();
-        Ok(match self.reply()? {
+        let reply = self.reply()?;
+        let typed = |rows: Vec<Row>| match self.typing {
+            Typing::Fixed(convert) => rows.into_iter().map(convert).collect(),
+            Typing::ByShape(convert) => {
+                rows.into_iter().map(|row| convert(row, self.heading.shape)).collect()
+            }
+        };
+        Ok(match reply {
+            Reply::Refused(error) => return Err(error),
             Reply::Changed { applied, .. } => Some(Changes {
                 removed: typed(applied.removed),
                 added: typed(applied.added),
@@ -144,7 +205,7 @@ impl<R> Live<R> {
     pub fn apply(&mut self, batch: impl IntoIterator<Item = Update>) -> Result<Changes<R>> {
         let batch: Vec<Update> = batch.into_iter().collect();
         if let Some(update) =
-            batch.iter().find(|update| matches!(update, Update::AddEdge(_, _, weight) if !weight.is_finite()))
+            batch.iter().find(|update| matches!(update, Update::AddEdge(_, _, weight) | Update::RemoveWeightedEdge(_, _, weight) if !weight.is_finite()))
         {
             return Err(Error::input(format!(
                 "{update:?} has a weight that is not finite; give it a finite one"
@@ -162,6 +223,16 @@ impl<R> Live<R> {
     /// The number of the last batch: 0 at first, or that of the last durable one of a resumed state.
     pub fn batch(&self) -> u64 {
         self.batch
+    }
+
+    /// The headings of the rows' cells.
+    pub fn columns(&self) -> &[&'static str] {
+        &self.heading.columns
+    }
+
+    /// What was guessed about the files, such as a header.
+    pub fn notes(&self) -> &[String] {
+        &self.heading.notes
     }
 
     /// All rows, sorted.

@@ -10,5 +10,5 @@ mod tools;
 pub use answer::Answer;
 pub use columns::{Columns, Values};
 pub use graph::{Graph, LoadedGraph};
-pub use live::{Changes, Live};
-pub use questions::{Block, TreeNode};
+pub use live::{Changes, Live, Value};
+pub use questions::{Block, Profile, TreeNode};

@@ -111,10 +111,10 @@ const LUBY_FINISHING: &str = "color luby --serial-threshold 1%";
 const SEAS: &str = "msf boruvka --seas";
 const ECOD: &str = "msf boruvka --seas --ecod";
 
-const WHY_PIVOT: &str = "PIVOT";
-const WHY_FINISHING: &str = "FINISHING";
-const WHY_SEAS: &str = "SEAS";
-const WHY_ECOD: &str = "ECOD";
+const WHY_PIVOT: &str = "A pivot saves the messages of labels that lose. They are many where ids are ordered along long paths, and few where the diameter is small. It also adds the supersteps of its own search.";
+const WHY_FINISHING: &str = "Finishing serially pays where a last 1% of the edges takes many supersteps, as in the long tails of the paper's web graphs. A road network stays large until its search ends, and a social one has no tail.";
+const WHY_SEAS: &str = "Edges that stay at subvertices are never merged with their parallels, so each is relabeled in every round. On few workers, or with local ids, that costs more than moving them did.";
+const WHY_ECOD: &str = "Cleaning on demand spares the edges that are never picked, so it needs a high degree and distinct weights. It adds supersteps, which weigh far more on a small graph than on the paper's. With equal weights `dominant` gives it up at once.";
 
 const SALIHOGLU: &[Claim] = &[
     claim("a single pivot speeds up `cc`", Ratio(Time, "cc hash-min", "cc single-pivot"), Between(2.7, 7.4))
@@ -125,11 +125,8 @@ const SALIHOGLU: &[Claim] = &[
         Ratio(Supersteps, COLORING, BACKWARD),
         Between(1.4, 2.3),
     )
-    .on(Long)
     .or_else(WHY_FINISHING),
-    claim("it speeds up `scc`", Ratio(Time, COLORING, BACKWARD), Between(1.3, 2.3))
-        .on(Long)
-        .or_else(WHY_FINISHING),
+    claim("it speeds up `scc`", Ratio(Time, COLORING, BACKWARD), Between(1.3, 2.3)).or_else(WHY_FINISHING),
     claim("serial finishing speeds that up again", Ratio(Time, BACKWARD, FINISHING), Between(1.1, 2.4))
         .or_else(WHY_FINISHING),
     claim(
@@ -181,10 +178,15 @@ fn imbalance(stats: &Stats, _: &Runs) -> f64 {
     worst.map_or(0.0, |worst| worst.messages as f64 / worst.degree as f64)
 }
 
+const WHY_TV: &str = "The gain of `sv` comes from `hash-min` relabeling a vertex at every hop, which it does only if the ids are in order along the graph. Otherwise a vertex is relabeled about log n times.";
+const WHY_ROUNDS: &str = "A round of `min-label` finds one component on each path of components, so the rounds follow the longest such path.";
+const WHY_GIANT: &str = "The sources are drawn at random, so a giant component is missed if it is a small share of what trimming leaves.";
+const WHY_MULTI: &str = "`min-label` mostly finds the giant component in its first round too, and with smaller messages. It loses only where ordered ids make it relabel at every hop.";
+
 const YAN: &[Claim] = &[
     claim("`sv` for `hash-min` speeds up `tv`", Ratio(Time, "bcc tv", TV_SV), Between(4.2, 5.9))
         .on(Long)
-        .or_else("TV"),
+        .or_else(WHY_TV),
     claim(
         "`hash-min` is balanced: a vertex's messages over its degree",
         Value("cc hash-min --audit", imbalance),
@@ -195,15 +197,17 @@ const YAN: &[Claim] = &[
         Value("cc sv --audit", imbalance),
         AtLeast(2.0),
     ),
-    claim("`min-label` needs few rounds", Value(MIN_LABEL, rounds), AtMost(4.0)).on(Short).or_else("ROUNDS"),
+    claim("`min-label` needs few rounds", Value(MIN_LABEL, rounds), AtMost(4.0))
+        .on(Short)
+        .or_else(WHY_ROUNDS),
     claim(
         "`multi-label` finds the giant component in its first round (1 if so)",
         Value(MULTI_LABEL, finds_giant),
         AtLeast(1.0),
     )
-    .or_else("GIANT"),
+    .or_else(WHY_GIANT),
     claim("that speeds it up over `min-label`", Ratio(Time, MIN_LABEL, MULTI_LABEL), AtLeast(1.0))
-        .or_else("MULTI"),
+        .or_else(WHY_MULTI),
 ];
 
 fn messages_per_edge(stats: &Stats, runs: &Runs) -> f64 {
@@ -221,12 +225,15 @@ fn searches_per_log(stats: &Stats, runs: &Runs) -> f64 {
         / ((runs.vertices.max(2) as f64).log2().ceil() + 3.0)
 }
 
-const WHY_GD: &str = "GD";
-const WHY_SPAN: &str = "SPAN";
+const WHY_COLORS: &str = "The colors are few only where a search grows faster than the seeds, as from a hub. In a plane it grows with the square of the supersteps while the seeds double, so a sixth of the vertices become seeds at any size.";
+const WHY_BLOCKS: &str = "`gd` takes seven supersteps for each level of its tree, which the model charges for. And `tv` loses most to it where ordered ids slow its `hash-min` down.";
+const WHY_BETA: &str = "A small β adds supersteps and a large one adds colors. Between threads a superstep is nearly free, and in the model it outweighs the bytes of so small a graph.";
+const WHY_GD: &str = "The paper's `hash-min` and `single-pivot` visit every vertex in every superstep. Here a superstep costs only what is active in it, and at a small diameter they send little more than `gd`, in fewer supersteps.";
+const WHY_SPAN: &str = "The span includes loading and a fixed cost for each superstep, which do not shrink with more workers on a graph of this size. Ordered ids also put the hubs on one worker.";
 
 const FENG: &[Claim] = &[
     claim("`gd` sends two messages an edge, and the colors", Value("cc gd", messages_per_edge), AtMost(3.0))
-        .or_else("COLORS"),
+        .or_else(WHY_COLORS),
     claim(
         "it searches for log₂ n supersteps, and 3 to start and end (1 if all are used)",
         Value("cc gd", searches_per_log),
@@ -237,22 +244,22 @@ const FENG: &[Claim] = &[
         Value("cc gd", percent_colors),
         AtMost(0.4),
     )
-    .or_else("COLORS"),
+    .or_else(WHY_COLORS),
     claim("`gd` is faster than `sv`", Ratio(Time, "cc sv", "cc gd"), UpTo(56.0)).or_else(WHY_GD),
     claim("than `hash-min`", Ratio(Time, "cc hash-min", "cc gd"), UpTo(5.6)).or_else(WHY_GD),
     claim("than `single-pivot`", Ratio(Time, "cc single-pivot", "cc gd"), UpTo(3.9)).or_else(WHY_GD),
-    claim("for blocks, than `tv`", Ratio(Time, "bcc tv", "bcc gd"), AtLeast(10.0)).or_else("BCC"),
-    claim("than `tv` with `sv`", Ratio(Time, TV_SV, "bcc gd"), AtLeast(10.0)).or_else("BCC"),
+    claim("for blocks, than `tv`", Ratio(Time, "bcc tv", "bcc gd"), AtLeast(10.0)).or_else(WHY_BLOCKS),
+    claim("than `tv` with `sv`", Ratio(Time, TV_SV, "bcc gd"), AtLeast(10.0)).or_else(WHY_BLOCKS),
     claim("β = 2 takes more supersteps than 8", Ratio(Supersteps, "cc gd", "cc gd --beta 8"), AtLeast(1.1))
         .on(Long),
     claim("β = 8 makes more colors than 2", Ratio(Colors, "cc gd --beta 8", "cc gd"), AtLeast(1.1))
-        .or_else("BETA"),
+        .or_else(WHY_BETA),
     claim("β = 2 is faster than 1.2", Ratio(Time, "cc gd --beta 1.2", "cc gd"), AtLeast(1.0))
         .on(Long)
-        .or_else("BETA"),
+        .or_else(WHY_BETA),
     claim("β = 2 is faster than 8", Ratio(Time, "cc gd --beta 8", "cc gd"), AtLeast(1.0))
         .on(Long)
-        .or_else("BETA"),
+        .or_else(WHY_BETA),
     claim("2.5 times the workers speed `gd` up nearly as much, by span", Speedup("cc gd"), Between(2.0, 2.5))
         .or_else(WHY_SPAN),
     claim("the same for blocks", Speedup("bcc gd"), Between(2.0, 2.5)).or_else(WHY_SPAN),
@@ -260,12 +267,15 @@ const FENG: &[Claim] = &[
 ];
 
 const PLAIN: &str = "scc 1pb --no-early-acceptance --no-early-rejection";
-const WHY_EARLY: &str = "EARLY";
+const WHY_DFS: &str = "The paper gives each algorithm 12 bytes a vertex, and here all get the 31 that `dfs` needs. The scans of `dfs` also grow with the graph, and these graphs are small.";
+const WHY_TWO_PHASE: &str =
+    "`2p` needs few scans on a graph this small. It pays in the nodes that it moves, which are not blocks.";
+const WHY_EARLY: &str = "`1pb` leaves edges inside components out of its batches whether or not the file is rewritten, so rewriting saves no scan. It saves blocks only if many scans follow, and is done only when a sample says so. Rejection needs a long acyclic part above or below all cycles.";
 
 const ZHANG: &[Claim] = &[
     claim("`dfs` moves more blocks than `1pb`", Ratio(Blocks, "scc dfs", "scc 1pb"), Between(24.0, 42.0))
-        .or_else("DFS"),
-    claim("so does `2p`", Ratio(Blocks, "scc 2p", "scc 1pb"), Between(7.0, 18.0)).or_else("2P"),
+        .or_else(WHY_DFS),
+    claim("so does `2p`", Ratio(Blocks, "scc 2p", "scc 1pb"), Between(7.0, 18.0)).or_else(WHY_TWO_PHASE),
     claim("early acceptance and rejection save scans", Ratio(Scans, PLAIN, "scc 1pb"), AtLeast(2.4))
         .or_else(WHY_EARLY),
     claim("they save blocks", Ratio(Blocks, PLAIN, "scc 1pb"), AtLeast(1.05)).or_else(WHY_EARLY),

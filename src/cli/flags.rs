@@ -18,12 +18,21 @@ pub(super) struct InputFlags {
     /// A file with a vertex on each line; they exist even without an edge
     #[arg(long, value_name = "FILE", requires = "graph")]
     vertices: Option<PathBuf>,
-    /// The columns to read, by header name or by position from 1
+    /// The columns to read, by header name or by position from 1; A+B makes an end of several, joined by /
     #[arg(long, value_name = "SRC,DST[,WEIGHT]", value_parser = columns, requires = "graph")]
     columns: Option<([Column; 2], Option<Column>)>,
     /// Drop lighter edges, and keep their vertices
     #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = finite)]
     min_weight: Option<f64>,
+    /// Drop heavier edges, and keep their vertices
+    #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = finite)]
+    max_weight: Option<f64>,
+    /// Make each line an edge of its own: two are no bridge, and an update adds or removes one
+    #[arg(long)]
+    multigraph: bool,
+    /// Keep the two sides apart: sources get r in front of their names, and targets c
+    #[arg(long)]
+    bipartite: bool,
     /// Add the reverse of each edge
     #[arg(long)]
     undirected: bool,
@@ -82,6 +91,9 @@ impl InputFlags {
             .with(ends, |graph, [source, target]| graph.columns(source, target))
             .with(weight.flatten(), Graph::weight_column)
             .with(self.min_weight, Graph::min_weight)
+            .with(self.max_weight, Graph::max_weight)
+            .when(self.multigraph, Graph::multigraph)
+            .when(self.bipartite, Graph::bipartite)
             .when(self.undirected, Graph::undirected)
             .when(self.skip_bad_lines, Graph::skip_bad_lines)
             .with(header, Graph::header)

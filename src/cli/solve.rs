@@ -79,6 +79,14 @@ impl SolveFlags {
                 if self.verify { "; verified" } else { "" },
                 started.elapsed().as_secs_f64()
             ));
+            for level in &stats.thresholds {
+                say(format_args!(
+                    "at {}: {}, the largest with {}",
+                    level.threshold,
+                    counted(level.components, "component", "components"),
+                    counted(level.largest, "vertex", "vertices")
+                ));
+            }
         }
         if let Some(audit) = stats.audit {
             say(audit);

@@ -39,8 +39,8 @@ impl Log {
             .is_ok_and(|file| !Frames::open(file, MAGIC, VERSION).is_ok_and(|frames| frames.size == HEAD))
     }
 
-    pub fn create(path: &Path) -> Result<Self> {
-        Destination::open(Some(path), None)?.durable().finish_with(&head(MAGIC, VERSION))?;
+    pub fn create(path: &Path, version: u32) -> Result<Self> {
+        Destination::open(Some(path), None)?.durable().finish_with(&head(MAGIC, version))?;
         Self::at(path, HEAD)
     }
 

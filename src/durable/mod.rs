@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::incremental::{Session, Update};
 use tidegraph_dataflows::pregel::Mesh;
+use tidegraph_dataflows::rows::WeightRange;
 
 use self::log::Log;
 use crate::common::agree;
@@ -25,7 +26,8 @@ use crate::{Error, Result};
 
 const SNAPSHOT: &str = "graph.snapshot";
 const LOG: &str = "updates.log";
-const VERSION: u32 = 1;
+/// The latest. See [`Settings::version`].
+const VERSION: u32 = 2;
 
 /// All that decides what the stored graph means. It is stored as JSON, so a new field needs a default.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -41,30 +43,67 @@ pub(crate) struct Settings {
     /// How update lines name vertices.
     #[serde(default)]
     pub id_rules: IdRules,
+    /// As `min_weight`.
+    #[serde(default)]
+    pub max_weight: Option<u64>,
+    #[serde(default)]
+    pub multigraph: bool,
+    #[serde(default)]
+    pub bipartite: bool,
+    /// The columns that each end of an update line may be made of.
+    #[serde(default)]
+    pub end_columns: Option<[usize; 2]>,
 }
 
 impl Settings {
+    /// Version 2 has the layout of version 1, and settings that an older release would pass over in silence. A state
+    /// without them stays of version 1.
+    fn version(&self) -> u32 {
+        if self.max_weight.is_some() || self.multigraph || self.bipartite || self.end_columns.is_some() {
+            2
+        } else {
+            1
+        }
+    }
+
+    pub fn kept(&self) -> WeightRange {
+        WeightRange { least: self.min_weight.map(f64::from_bits), most: self.max_weight.map(f64::from_bits) }
+    }
+
     pub fn delimiter(&self) -> Option<Delimiter> {
         self.delimiter.map(Delimiter::Byte)
     }
 
     /// What is not asked for is taken from the state, where it can be.
-    fn admit(&self, asked: &Self) -> Result<(), String> {
+    fn admit(&self, asked: &Self, takes_flags: bool) -> Result<(), String> {
         let or_none =
             |flags: &str| if flags.is_empty() { "no such flag".to_owned() } else { flags.to_owned() };
-        let min_weight = self.min_weight.map(|bits| format!("--min-weight {}", f64::from_bits(bits)));
+        let bounds = [
+            ("--min-weight", asked.min_weight, self.min_weight),
+            ("--max-weight", asked.max_weight, self.max_weight),
+        ];
+        let switches = [
+            ("--undirected", asked.undirected && !self.undirected),
+            ("--multigraph", asked.multigraph && !self.multigraph),
+            ("--bipartite", asked.bipartite && !self.bipartite),
+        ];
         if asked.command != self.command {
             Err(format!("it was made by {}, not by {}", self.command, asked.command))
-        } else if asked.flags != self.flags {
+        } else if asked.flags != self.flags && !(takes_flags && asked.flags.is_empty()) {
             Err(format!(
                 "it was made with {}, and this run has {}",
                 or_none(&self.flags),
                 or_none(&asked.flags)
             ))
-        } else if asked.min_weight.is_some() && asked.min_weight != self.min_weight {
-            Err(format!("it was made with {}", min_weight.as_deref().unwrap_or("no --min-weight")))
-        } else if asked.undirected && !self.undirected {
-            Err("it was made without --undirected".to_owned())
+        } else if let Some((flag, _, own)) =
+            bounds.into_iter().find(|(_, asked, own)| asked.is_some() && asked != own)
+        {
+            Err(match own {
+                Some(bits) => format!("it was made with {flag} {}", f64::from_bits(bits)),
+                None => format!("it was made with no {flag}"),
+            })
+        } else if let Some((flag, _)) = switches.into_iter().find(|switch| switch.1) {
+            Err(format!("it was made without {flag}"))
         } else if asked.id_rules.missing.is_some_and(|missing| Some(missing) != self.id_rules.missing) {
             Err("it was made with another rule for --missing".to_owned())
         } else {
@@ -107,12 +146,14 @@ fn damaged(path: &Path, damage: Damage) -> Error {
 }
 
 impl State {
-    /// Locks the folder. It must hold a state if and only if the run is to `resume`.
+    /// Locks the folder. It must hold a state if and only if the run is to `resume`. A run that `takes_flags`
+    /// and has none gets the state's.
     pub fn open(
         mesh: &mut Mesh,
         folder: &Path,
         asked: Settings,
         resume: bool,
+        takes_flags: bool,
         log_limit: Option<u64>,
     ) -> Result<Self> {
         let lock = agree(mesh, mesh.is_leader().then(|| lock(folder, resume)).transpose())?;
@@ -121,7 +162,7 @@ impl State {
         if resume {
             let saved = mesh.is_leader().then(|| snapshot::settings(&folder.join(SNAPSHOT)));
             let saved = from_leader(mesh, saved)?;
-            saved.admit(&state.settings).map_err(|difference| {
+            saved.admit(&state.settings, takes_flags).map_err(|difference| {
                 Error::input(format!(
                     "{}: {difference}; resume it as it was made, or name another folder",
                     folder.display()
@@ -155,6 +196,7 @@ impl State {
         }
         loaded.facts.undirected = self.settings.undirected;
         loaded.facts.delimiter = self.settings.delimiter();
+        loaded.facts.end_columns = self.settings.end_columns;
         Ok(Resumed { loaded, updates, batch })
     }
 
@@ -163,9 +205,12 @@ impl State {
         let (path, log_path) = (self.folder.join(SNAPSHOT), self.folder.join(LOG));
         // A snapshot never stands without a log, so a missing log is known to be damage.
         let is_first = self.lock.is_some() && self.log.is_none();
-        agree(mesh, is_first.then(|| Log::create(&log_path)).transpose())?;
+        agree(mesh, is_first.then(|| Log::create(&log_path, self.settings.version())).transpose())?;
         snapshot::write(mesh, &path, &self.settings, session, batch)?;
-        self.log = agree(mesh, self.lock.is_some().then(|| Log::create(&log_path)).transpose())?;
+        self.log = agree(
+            mesh,
+            self.lock.is_some().then(|| Log::create(&log_path, self.settings.version())).transpose(),
+        )?;
         self.snapshot_bytes = path.metadata().map_or(0, |metadata| metadata.len());
         Ok(())
     }

@@ -15,6 +15,8 @@ pub(super) enum Record<'a> {
     RemoveEdge([Token<'a>; 2]),
     AddVertex(Token<'a>),
     RemoveVertex(Token<'a>),
+    /// Only in a multigraph, and so from version 2 on.
+    RemoveWeightedEdge([Token<'a>; 2], f64),
 }
 
 impl<'a> Record<'a> {
@@ -24,6 +26,9 @@ impl<'a> Record<'a> {
             Update::RemoveEdge(a, b) => Self::RemoveEdge([a.token(), b.token()]),
             Update::AddVertex(vertex) => Self::AddVertex(vertex.token()),
             Update::RemoveVertex(vertex) => Self::RemoveVertex(vertex.token()),
+            Update::RemoveWeightedEdge(a, b, weight) => {
+                Self::RemoveWeightedEdge([a.token(), b.token()], *weight)
+            }
             _ => unreachable!("{update:?} cannot be read from a line"),
         }
     }
@@ -34,6 +39,9 @@ impl<'a> Record<'a> {
             Self::RemoveEdge([a, b]) => Update::RemoveEdge(a.into(), b.into()),
             Self::AddVertex(vertex) => Update::AddVertex(vertex.into()),
             Self::RemoveVertex(vertex) => Update::RemoveVertex(vertex.into()),
+            Self::RemoveWeightedEdge([a, b], weight) => {
+                Update::RemoveWeightedEdge(a.into(), b.into(), weight)
+            }
         }
     }
 
@@ -45,13 +53,14 @@ impl<'a> Record<'a> {
             Self::RemoveEdge(ends) => (3, &ends[..]),
             Self::AddVertex(vertex) => (4, std::slice::from_ref(vertex)),
             Self::RemoveVertex(vertex) => (5, std::slice::from_ref(vertex)),
+            Self::RemoveWeightedEdge(ends, _) => (6, &ends[..]),
         };
         encoder.0.push(tag);
         for &name in names {
             encoder.token(name);
         }
-        if let Self::AddEdge(_, weight) = self
-            && *weight != f64::MAX
+        if let Self::AddEdge(_, weight) | Self::RemoveWeightedEdge(_, weight) = self
+            && tag != 1
         {
             encoder.u64(weight.to_bits());
         }
@@ -68,6 +77,7 @@ impl<'a> Record<'a> {
                 3 => Self::RemoveEdge([first, bytes.token()?]),
                 4 => Self::AddVertex(first),
                 5 => Self::RemoveVertex(first),
+                6 => Self::RemoveWeightedEdge([first, bytes.token()?], bytes.weight()?),
                 _ => return None,
             })?;
         }

@@ -33,7 +33,7 @@ pub(super) fn write(
     let mut encoder = Encoder::default();
     encoder.u64(batch);
     encoder.text(&serde_json::to_string(settings).expect("plain data"));
-    let start = [head(MAGIC, VERSION), encoder.frame(SETTINGS)].concat();
+    let start = [head(MAGIC, settings.version()), encoder.frame(SETTINGS)].concat();
 
     let start = mesh.is_leader().then_some(start);
     output.write_bytes(mesh, &mut file, start)?;
@@ -117,7 +117,7 @@ fn collect(payload: &[u8], collector: &mut Collector) -> Option<()> {
         match record {
             Record::AddEdge([source, target], weight) => collector.edge(source, target, weight),
             Record::AddVertex(vertex) => collector.vertex(vertex),
-            Record::RemoveEdge(_) | Record::RemoveVertex(_) => return None,
+            Record::RemoveEdge(_) | Record::RemoveVertex(_) | Record::RemoveWeightedEdge(..) => return None,
         }
         Some(())
     })

@@ -24,7 +24,7 @@ use crate::{Error, Result};
 pub(crate) struct Loaded {
     pub edges: EdgeList,
     pub names: Arc<Names>,
-    /// Only with [`Needs::every_line`].
+    /// Only if loops are true ones.
     pub declared: Vec<VertexId>,
     pub facts: Facts,
 }
@@ -37,6 +37,12 @@ pub(crate) struct Facts {
     pub skipped_lines: u64,
     /// Whether every edge stands for its reverse too.
     pub undirected: bool,
+    /// Whether only some do.
+    pub is_partly_undirected: bool,
+    /// The file to name if a threshold is asked for, when none has weights.
+    pub unweighted: Option<String>,
+    /// The columns that each end of a table's rows is made of, if any has several.
+    pub end_columns: Option<[usize; 2]>,
     /// What separates the cells of the edge lists, if there are any.
     pub delimiter: Option<Delimiter>,
     pub formats: BTreeSet<Format>,
@@ -44,9 +50,20 @@ pub(crate) struct Facts {
     pub notes: Vec<String>,
 }
 
+impl Facts {
+    pub(super) fn refuse_threshold(&self, input: &Input) -> Result<()> {
+        match self.unweighted.as_ref().filter(|_| input.hints.needs_weights()) {
+            Some(file) => Err(Error::input(format!(
+                "{file}: a threshold needs weights, and this has none; drop it, or see --columns"
+            ))),
+            None => Ok(()),
+        }
+    }
+}
+
 /// Reads the input. Every worker calls this, and all get the same error if any meets one.
 pub(crate) fn load(mesh: &mut Mesh, input: &Input, needs: Needs, progress: &Progress) -> Result<Loaded> {
-    if let Some(shares) = &input.shares {
+    if let Some(shares) = input.shares.as_ref().filter(|shares| shares.can_serve(input, needs)) {
         return shares.copy(mesh, input, needs);
     }
     let (collected, names, facts) = read(mesh, input, needs, None, progress)?;
@@ -74,9 +91,14 @@ pub(super) fn read(
     spill_to: Option<&Path>,
     progress: &Progress,
 ) -> Result<(Collected, Option<Names>, Facts)> {
+    if let Some((least, most)) = input.kept.least.zip(input.kept.most).filter(|(least, most)| least > most) {
+        return Err(Error::input(format!(
+            "no weight is at least {least} and at most {most}; swap --min-weight and --max-weight"
+        )));
+    }
     let mut input = input.clone();
-    input.hints.weights = needs.weights || input.min_weight.is_some();
-    input.hints.thresholds.extend(input.min_weight);
+    input.hints.weights = needs.weights || input.kept.is_bounded();
+    input.hints.thresholds.extend(input.kept.least.into_iter().chain(input.kept.most));
     let input = &input;
     let mut unpacked = Vec::new();
     let mut sources = plan(mesh, input, &mut unpacked)?;
@@ -119,9 +141,10 @@ pub(super) fn read(
     // Only a file of text can have respelled an integer.
     let is_typed = facts.formats.iter().any(|format| matches!(format, Format::Tide | Format::Parquet));
     if input.hints.ids == Ids::Auto && !is_typed && input.edges.is_empty() && input.vertices.is_empty() {
-        floats::merge(mesh, &mut collected, &mut facts)?;
+        floats::merge(mesh, &mut collected, &mut facts, input.hints.bipartite)?;
     }
     facts.undirected |= input.undirected;
+    facts.is_partly_undirected &= !facts.undirected;
     Ok((collected, names, facts))
 }
 
@@ -143,6 +166,7 @@ fn finish(mesh: &mut Mesh, collector: Collector, facts: &mut Facts) -> Result<Co
     let (edges, directions) = mesh.all_reduce((collected.edges, collected.directions), merge);
     facts.edges = edges;
     facts.undirected |= directions == [false, true];
+    facts.is_partly_undirected = directions == [true; 2];
     Ok(collected)
 }
 

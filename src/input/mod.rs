@@ -17,6 +17,7 @@ mod format;
 mod formats;
 mod ids;
 mod load;
+mod needs;
 mod on_disk;
 mod parser;
 mod parts;
@@ -33,22 +34,25 @@ use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
 
 pub(crate) use budget::{Budget, Size};
-pub(crate) use collect::{Collector, Needs};
+pub(crate) use collect::Collector;
 pub use dates::DateOrder;
 pub(crate) use decode::TextReader;
 pub(crate) use files::{is_stdin, name_of};
 pub use format::Format;
 pub(crate) use formats::tide;
 pub use ids::Names;
-pub(crate) use ids::rules::IdRules;
+pub(crate) use ids::rules::{IdRules, joined};
 pub use ids::rules::{Ids, Missing};
+pub(crate) use ids::sides::{self, Side};
 pub(crate) use ids::{Dictionary, Resolver};
 pub(crate) use load::{Facts, Loaded, load, load_from};
+pub(crate) use needs::Needs;
 pub(crate) use on_disk::OnDisk;
 pub(crate) use shares::Shares;
 pub use spelling::{Delimiter, Encoding};
 pub use text::{Column, DecimalMark, MarkedRows};
 use tidegraph_dataflows::Vertex;
+use tidegraph_dataflows::rows::WeightRange;
 pub(crate) use time::{Time, TimedEdge, TimedLines};
 
 /// Where a graph comes from and how to read it.
@@ -72,7 +76,7 @@ pub(crate) struct Input {
     pub verify: bool,
     /// Whether processes that were started apart compare every byte of their files.
     pub checksums_all: bool,
-    pub min_weight: Option<f64>,
+    pub kept: WeightRange,
     pub encoding: Option<&'static encoding_rs::Encoding>,
     pub hints: text::Hints,
     /// Takes the lines that have a time, as they are read.

@@ -21,6 +21,7 @@ pub(super) struct Parser<'a> {
     pub collector: Collector,
     tallies: BTreeMap<usize, Tally>,
     delimiter: Option<Delimiter>,
+    pub end_columns: Option<[usize; 2]>,
     notes: Vec<String>,
 }
 
@@ -38,12 +39,21 @@ struct Findings {
     tallies: BTreeMap<usize, Tally>,
     notes: Vec<String>,
     delimiter: Option<Delimiter>,
+    end_columns: Option<[usize; 2]>,
     saw_weights: bool,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(input: &'a Input, progress: &'a Progress, collector: Collector) -> Self {
-        Self { input, progress, collector, tallies: BTreeMap::new(), delimiter: None, notes: Vec::new() }
+        Self {
+            input,
+            progress,
+            collector,
+            tallies: BTreeMap::new(),
+            delimiter: None,
+            end_columns: None,
+            notes: Vec::new(),
+        }
     }
 
     pub fn tally(&mut self, source: &Source) -> &mut Tally {
@@ -61,6 +71,7 @@ impl<'a> Parser<'a> {
         }
         if let Grammar::Table(dialect) = &opening.grammar {
             self.delimiter = self.delimiter.or(dialect.edge_delimiter());
+            self.end_columns = self.end_columns.or(dialect.chosen.end_columns());
         }
     }
 
@@ -140,7 +151,7 @@ impl<'a> Parser<'a> {
                 .unwrap_or(&[])
         }
         for vertex in share(&self.input.vertices, mesh) {
-            self.collector.vertex(vertex.token());
+            self.collector.listed_vertex(vertex.token()).map_err(Error::input)?;
         }
         for (source, target, weight) in share(&self.input.edges, mesh) {
             if self.input.hints.weights && !weight.is_finite() {
@@ -149,7 +160,7 @@ impl<'a> Parser<'a> {
                 )));
             }
             self.collector.set_undirected(false);
-            self.collector.edge(source.token(), target.token(), *weight);
+            self.collector.sided_edge(source.token(), target.token(), *weight);
         }
         Ok(())
     }
@@ -162,6 +173,7 @@ impl<'a> Parser<'a> {
             tallies: std::mem::take(&mut self.tallies),
             notes: std::mem::take(&mut self.notes),
             delimiter: self.delimiter,
+            end_columns: self.end_columns,
             saw_weights: self.collector.saw_weights,
         };
         let mut saw_weights = false;
@@ -172,6 +184,7 @@ impl<'a> Parser<'a> {
             facts.notes.extend(findings.notes);
             saw_weights |= findings.saw_weights;
             facts.delimiter = facts.delimiter.or(findings.delimiter);
+            facts.end_columns = facts.end_columns.or(findings.end_columns);
         }
         let mut has_weights = false;
         let mut last: Option<(&Source, Promise)> = None;
@@ -201,14 +214,9 @@ impl<'a> Parser<'a> {
             facts.skipped_lines += tally.bad_lines;
             facts.notes.extend(tally.notes().into_iter().map(|note| format!("{name}: {note}")));
         }
-        if let Some((source, _)) = last.filter(|_| {
-            self.input.hints.needs_weights() && !has_weights && !saw_weights && self.input.edges.is_empty()
-        }) {
-            return Err(Error::input(format!(
-                "{}: a threshold needs weights, and this has none; drop it, or see --columns",
-                source.file.name()
-            )));
-        }
+        let has_weights = has_weights || saw_weights || !self.input.edges.is_empty();
+        facts.unweighted = last.filter(|_| !has_weights).map(|(source, _)| source.file.name());
+        facts.refuse_threshold(self.input)?;
         // What was lost comes before what was guessed.
         facts.notes.sort_by_cached_key(|note| (!note.contains('\n'), note.clone()));
         facts.notes.dedup();

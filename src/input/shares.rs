@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use tidegraph_dataflows::pregel::{EdgeList, Mesh, WorkerIndex};
+use tidegraph_dataflows::rows::WeightRange;
 
 use super::{Input, Loaded, Needs};
 use crate::{Error, Result};
@@ -23,6 +24,12 @@ impl Shares {
         Self(Arc::new(shares.into_iter().map(|share| share.1).collect()))
     }
 
+    /// An undirected line is kept both ways. Among directed ones it cannot be told from two, so a multigraph that has
+    /// both kinds is read again.
+    pub(super) fn can_serve(&self, input: &Input, needs: Needs) -> bool {
+        needs.direction || !input.hints.multigraph || !self.0[0].facts.is_partly_undirected
+    }
+
     /// A copy of this worker's share, as reading the files for `needs` would give it. Takes one superstep.
     pub(super) fn copy(&self, mesh: &mut Mesh, input: &Input, needs: Needs) -> Result<Loaded> {
         let share = &self.0[mesh.me().0 as usize % self.0.len()];
@@ -37,24 +44,25 @@ impl Shares {
             declared: if needs.every_line { share.declared.clone() } else { Vec::new() },
             facts: share.facts.clone(),
         };
+        share.facts.refuse_threshold(input)?;
+        let kept = if needs.every_line { WeightRange::default() } else { input.kept };
+        let drops_reverses = share.facts.undirected && !needs.direction;
         let mut light = 0;
-        match share.edges.weights.as_ref().zip(input.min_weight).filter(|_| !needs.every_line) {
-            Some((all, least)) => {
-                let mut weights = Vec::new();
-                for (&[from, to], &weight) in share.edges.ends.iter().zip(all) {
-                    if weight >= least {
-                        copy.edges.ends.push([from, to]);
-                        weights.push(weight);
-                    } else if from <= to || !share.facts.undirected {
-                        light += 1;
-                    }
+        if kept.is_bounded() || drops_reverses {
+            let mut weights = Vec::new();
+            let all = share.edges.weights.iter().flatten().copied().chain(std::iter::repeat(1.0));
+            for (&[from, to], weight) in share.edges.ends.iter().zip(all) {
+                if !kept.admits(weight) {
+                    light += u64::from(from <= to || !share.facts.undirected);
+                } else if from <= to || !drops_reverses {
+                    copy.edges.ends.push([from, to]);
+                    weights.extend(needs.weights.then_some(weight));
                 }
-                copy.edges.weights = needs.weights.then_some(weights);
             }
-            None => {
-                copy.edges.ends.clone_from(&share.edges.ends);
-                copy.edges.weights = share.edges.weights.as_ref().filter(|_| needs.weights).cloned();
-            }
+            copy.edges.weights = needs.weights.then_some(weights);
+        } else {
+            copy.edges.ends.clone_from(&share.edges.ends);
+            copy.edges.weights = share.edges.weights.as_ref().filter(|_| needs.weights).cloned();
         }
         copy.facts.edges = copy.facts.edges.saturating_sub(mesh.sum(light));
         Ok(copy)

@@ -1,5 +1,6 @@
 //! Rows as text.
 
+use std::io::Write;
 use std::path::Path;
 
 use tidegraph_dataflows::Token;
@@ -42,17 +43,46 @@ impl RowFormat {
 pub(crate) struct RowWriter {
     format: RowFormat,
     columns: Vec<&'static str>,
+    /// What each row begins with.
+    lead: Vec<u8>,
     pub bytes: Vec<u8>,
 }
 
 impl RowWriter {
     pub fn new(format: RowFormat, columns: Vec<&'static str>) -> Self {
-        Self { format, columns, bytes: Vec::new() }
+        Self { format, columns, lead: Vec::new(), bytes: Vec::new() }
+    }
+
+    /// Begins each row with this.
+    pub fn tagged(self, tag: &str) -> Self {
+        Self { lead: tag.into(), ..self }
     }
 
     /// Writes text that is no cell.
     pub fn raw(&mut self, text: &str) {
         self.bytes.extend_from_slice(text.as_bytes());
+    }
+
+    /// Makes the rows that follow come (`+`) or go (`-`) in a batch.
+    pub fn begin_changes(&mut self, batch: u64, sign: char) {
+        self.lead.clear();
+        match self.format {
+            RowFormat::Quoted { delimiter, .. } => {
+                write!(self.lead, "{batch}{0}{sign}{0}", char::from(delimiter))
+            }
+            RowFormat::JsonLines => write!(self.lead, "{{\"batch\":{batch},\"sign\":\"{sign}\""),
+            _ => write!(self.lead, "{sign}\t"),
+        }
+        .expect("a Vec takes any bytes");
+    }
+
+    /// Rows that do not name their batch have a line after it.
+    pub fn end_batch(&mut self, batch: u64) {
+        if self.format == RowFormat::Rows {
+            self.raw("commit\t");
+            push_integer(&mut self.bytes, batch);
+            self.raw("\n");
+        }
     }
 
     /// Writes the column names, if the format has a header.
@@ -64,6 +94,9 @@ impl RowWriter {
 
     #[inline]
     pub fn row(&mut self, cells: &[Cell]) {
+        if !self.lead.is_empty() {
+            self.bytes.extend_from_slice(&self.lead);
+        }
         let delimiter = match self.format {
             RowFormat::Rows => b'\t',
             RowFormat::Quoted { delimiter, .. } => delimiter,
@@ -80,7 +113,8 @@ impl RowWriter {
 
     fn json_row(&mut self, cells: &[Cell]) {
         for (at, &cell) in cells.iter().enumerate() {
-            for part in [if at == 0 { "{\"" } else { ",\"" }, self.columns[at], "\":"] {
+            for part in [if at == 0 && self.lead.is_empty() { "{\"" } else { ",\"" }, self.columns[at], "\":"]
+            {
                 self.bytes.extend_from_slice(part.as_bytes());
             }
             self.cell(cell);
@@ -93,6 +127,9 @@ impl RowWriter {
         match cell {
             Cell::Vertex(Token::Integer(value)) | Cell::Count(value) => push_integer(&mut self.bytes, value),
             Cell::Vertex(Token::Text(text)) => self.text(text),
+            // That of no edge.
+            Cell::Weight(f64::INFINITY) if self.format == RowFormat::JsonLines => self.raw("null"),
+            Cell::Weight(f64::INFINITY) => {}
             Cell::Weight(weight) => push_weight(&mut self.bytes, weight),
         }
     }

@@ -52,13 +52,12 @@ impl Sink {
         agree(mesh, writes.then(|| Destination::open(self.path.as_deref(), part)).transpose())
     }
 
-    /// Writes every worker's rows in worker order, each after `prefix`, and flushes.
+    /// Writes every worker's rows in worker order, and flushes.
     pub fn write(
         &self,
         mesh: &mut Mesh,
         destination: &mut Option<Destination>,
         columns: &[&'static str],
-        prefix: &str,
         rows: impl Rows,
     ) -> Result<()> {
         if self.format == RowFormat::Parquet {
@@ -69,11 +68,19 @@ impl Sink {
         if destination.is_some() {
             writer.header();
         }
+        self.write_with(mesh, destination, writer, rows)
+    }
+
+    /// The same as text, after what `writer` holds.
+    pub fn write_with(
+        &self,
+        mesh: &mut Mesh,
+        destination: &mut Option<Destination>,
+        mut writer: RowWriter,
+        rows: impl Rows,
+    ) -> Result<()> {
         let mut relay = Relay::new(destination.as_mut());
         rows.visit_while(|row| {
-            if !prefix.is_empty() {
-                writer.raw(prefix);
-            }
             writer.row(row);
             relay.pass_if_full(&mut writer.bytes)
         });

@@ -28,12 +28,20 @@ enum Kind {
     Unsigned,
     Text,
     Weight,
+    /// One that may be absent, which an infinity stands for.
+    OptionalWeight,
 }
 
 /// Takes one superstep.
 fn kinds(mesh: &mut Mesh, columns: &[&str], rows: &impl Rows) -> Vec<Kind> {
-    let mut kinds: Vec<_> =
-        columns.iter().map(|&name| if name == "weight" { Kind::Weight } else { Kind::Count }).collect();
+    let mut kinds: Vec<_> = columns
+        .iter()
+        .map(|&name| match name {
+            "weight" => Kind::Weight,
+            "weakest" => Kind::OptionalWeight,
+            _ => Kind::Count,
+        })
+        .collect();
     rows.visit_while(|row| {
         for (kind, cell) in kinds.iter_mut().zip(row) {
             *kind = (*kind).max(match *cell {
@@ -105,6 +113,7 @@ impl<'a> Groups<'a> {
             Kind::Unsigned => format!("required int64 {name} (integer(64, false));"),
             Kind::Text => format!("required binary {name} (string);"),
             Kind::Weight => format!("required double {name};"),
+            Kind::OptionalWeight => format!("optional double {name};"),
         };
         let fields: String = names.iter().zip(kinds).map(field).collect();
         let schema = parquet::schema::parser::parse_message_type(&format!("message rows {{ {fields} }}"))?;
@@ -122,9 +131,13 @@ impl<'a> Groups<'a> {
             let mut column = group.next_column()?.expect("a column for each kind");
             match kind {
                 Kind::Text => column.typed::<ByteArrayType>().write_batch(texts, None, None),
-                Kind::Weight => {
-                    let weights: Vec<f64> = numbers.iter().map(|&bits| f64::from_bits(bits as u64)).collect();
-                    column.typed::<DoubleType>().write_batch(&weights, None, None)
+                Kind::Weight | Kind::OptionalWeight => {
+                    let mut weights: Vec<f64> =
+                        numbers.iter().map(|&bits| f64::from_bits(bits as u64)).collect();
+                    let levels: Vec<i16> = weights.iter().map(|weight| weight.is_finite().into()).collect();
+                    weights.retain(|weight| weight.is_finite());
+                    let levels = (*kind == Kind::OptionalWeight).then_some(&levels[..]);
+                    column.typed::<DoubleType>().write_batch(&weights, levels, None)
                 }
                 _ => column.typed::<Int64Type>().write_batch(numbers, None, None),
             }?;

@@ -8,6 +8,8 @@ pub struct View {
     pub(crate) min_size: Option<u64>,
     pub(crate) largest: bool,
     pub(crate) consecutive: bool,
+    /// Only strong components have this.
+    pub(crate) cyclic: bool,
 }
 
 impl View {
@@ -45,5 +47,7 @@ pub(crate) enum BlockRows {
     Edges,
     Sizes,
     Bridges,
+    /// Those of a multigraph.
+    SingleBridges,
     CutVertices,
 }

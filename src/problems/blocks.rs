@@ -1,5 +1,7 @@
 //! Biconnected components, bridges and cut vertices.
 
+use std::sync::Arc;
+
 use clap::Args;
 use tidegraph_dataflows::bcc::{self, Algorithm, Blocks};
 use tidegraph_dataflows::cc;
@@ -44,7 +46,7 @@ impl BlockFlags {
         let mut options = bcc::Options::from(self.algorithm);
         options.cc_algorithm = self.cc_algorithm.unwrap_or(options.cc_algorithm);
         options.seed = shared.seed;
-        Ok(Question::of(Biconnected { options, rows }))
+        Ok(Question::of(Biconnected::new(options, rows)))
     }
 }
 
@@ -113,14 +115,21 @@ impl Flags for CutFlags {
 }
 
 pub(crate) struct Biconnected {
-    pub options: bcc::Options,
-    pub rows: BlockRows,
+    options: bcc::Options,
+    rows: BlockRows,
+    is_multigraph: bool,
+}
+
+impl Biconnected {
+    pub fn new(options: bcc::Options, rows: BlockRows) -> Self {
+        Self { options, rows, is_multigraph: false }
+    }
 }
 
 impl Problem for Biconnected {
     fn command(&self) -> &'static str {
         match self.rows {
-            BlockRows::Bridges => BridgeFlags::NAME,
+            BlockRows::Bridges | BlockRows::SingleBridges => BridgeFlags::NAME,
             BlockRows::CutVertices => CutFlags::NAME,
             _ => BccFlags::NAME,
         }
@@ -135,7 +144,7 @@ impl Problem for Biconnected {
             BlockRows::Members => &["vertex", "a", "b"],
             BlockRows::Edges => &["u", "v", "a", "b"],
             BlockRows::Sizes => &["a", "b", "size"],
-            BlockRows::Bridges => &["u", "v"],
+            BlockRows::Bridges | BlockRows::SingleBridges => &["u", "v"],
             BlockRows::CutVertices => &["vertex"],
         }
     }
@@ -144,13 +153,25 @@ impl Problem for Biconnected {
         Claim::Blocks(self.rows)
     }
 
+    fn for_multigraph(&self) -> Option<Arc<dyn Problem>> {
+        let rows = if self.rows == BlockRows::Bridges { BlockRows::SingleBridges } else { self.rows };
+        Some(Arc::new(Self { options: self.options, rows, is_multigraph: true }))
+    }
+
+    fn caution(&self, mesh: &mut Mesh, edges: &EdgeList) -> Option<String> {
+        (self.rows == BlockRows::Bridges && has_repeated_line(mesh, edges))
+            .then(|| "repeated lines are one edge, and may be a bridge; if they are parallel edges, say --multigraph".to_owned())
+    }
+
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
         check_tour_fits(edges.layout)?;
         let ascending = (self.rows == BlockRows::Edges).then(|| {
             let ends = edges.ends.iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
             mesh.task("mark edges", |mesh| Partition::directed(mesh, EdgeList::new(edges.layout, ends)))
         });
+        let lines = self.is_multigraph.then(|| edges.ends.clone());
         let blocks = bcc::blocks(mesh, edges, &self.options);
+        let single = lines.map(|lines| mesh.task("count lines", |mesh| blocks.single_bridges(mesh, &lines)));
         let table = match (self.rows, ascending) {
             (_, Some(graph)) => {
                 let names = mesh.task("mark edges", |mesh| blocks.of_edges(mesh, graph.arcs()));
@@ -158,16 +179,25 @@ impl Problem for Biconnected {
             }
             (BlockRows::Sizes, _) => Table::of_vertices(blocks.names()).counts(blocks.sizes(mesh)),
             (BlockRows::Bridges, _) => Table::of_vertices(blocks.bridges()),
+            (BlockRows::SingleBridges, _) => Table::of_vertices(single.iter().flatten().copied()),
             (BlockRows::CutVertices, _) => Table::default().vertices(blocks.cut_vertices()),
             _ => Table::of_vertices(blocks.members()),
         };
         mesh.unmetered();
         let sizes = if mesh.is_traced() { blocks.sizes(mesh) } else { Vec::new() };
-        Ok(Solution { table, summary: summary(mesh, &blocks), sizes: histogram(mesh, &sizes) })
+        let bridges = single.map_or_else(|| blocks.bridges().count(), |single| single.len());
+        let summary = summary(mesh, &blocks, bridges);
+        Ok(Solution { sizes: histogram(mesh, &sizes), ..Solution::new(table, summary) })
     }
 
     fn upkeep(&self) -> Result<Upkeep> {
+        let options = self.options;
         let shown = match self.rows {
+            BlockRows::SingleBridges => {
+                return Upkeep::new(self.algorithm(), move |mesh| {
+                    bcc::single_bridge_maintainer(mesh, &options)
+                });
+            }
             BlockRows::Members => bcc::Shown::Members,
             BlockRows::Bridges => bcc::Shown::Bridges,
             BlockRows::CutVertices => bcc::Shown::CutVertices,
@@ -175,15 +205,25 @@ impl Problem for Biconnected {
                 return Err(Error::input("--edges and --sizes do not apply to updates; drop them"));
             }
         };
-        let options = self.options;
         Upkeep::new(self.algorithm(), move |mesh| bcc::maintainer(mesh, &options, shown))
     }
 }
 
-fn summary(mesh: &mut Mesh, blocks: &Blocks) -> String {
+/// Whether any line but a loop stands twice in the same direction.
+fn has_repeated_line(mesh: &mut Mesh, edges: &EdgeList) -> bool {
+    // A graph with many repeats shows one in its first lines.
+    [1 << 16, usize::MAX].into_iter().any(|most| {
+        let lines: Vec<_> = edges.ends.iter().copied().filter(|[a, b]| a != b).take(most).collect();
+        let count = mesh.sum(lines.len() as u64);
+        let graph = Partition::directed(mesh, EdgeList::new(edges.layout, lines));
+        mesh.sum(graph.arcs().count() as u64) < count
+    })
+}
+
+fn summary(mesh: &mut Mesh, blocks: &Blocks, own_bridges: usize) -> String {
     let counts = [
         counted(mesh.sum(blocks.names().count() as u64), "block", "blocks"),
-        counted(mesh.sum(blocks.bridges().count() as u64), "bridge", "bridges"),
+        counted(mesh.sum(own_bridges as u64), "bridge", "bridges"),
         counted(mesh.sum(blocks.cut_vertices().count() as u64), "cut vertex", "cut vertices"),
     ];
     counts.join(", ")

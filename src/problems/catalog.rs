@@ -1,5 +1,7 @@
 //! The one list of the problems. The commands, their algorithms' names, `compare` and the tests all come from it.
 
+use std::ffi::OsString;
+
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, Args, FromArgMatches};
 
@@ -78,6 +80,19 @@ impl Command {
     pub fn named(name: &str) -> Option<&'static Self> {
         COMMANDS.iter().find(|command| command.name == name)
     }
+}
+
+/// The question that a command and its own flags ask.
+pub(crate) fn parse(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Result<Question> {
+    let definitions = COMMANDS.iter().map(|command| (command.definition)());
+    let parser = clap::Command::new("tidegraph").no_binary_name(true).subcommands(definitions);
+    let matches = parser.try_get_matches_from(words).map_err(Error::input)?;
+    for command in COMMANDS {
+        if let Some(matches) = matches.subcommand_matches(command.name) {
+            return (command.question)(matches);
+        }
+    }
+    Err(Error::input("there is no question in these words; begin them with a command, such as cc"))
 }
 
 fn definition<F: Flags>() -> clap::Command {

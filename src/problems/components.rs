@@ -6,6 +6,8 @@ use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 
 use super::catalog::{Flags, Listed, Named, Shared, listed, only_for};
 use super::labels::{self, ViewFlags};
+use super::profiles::Profiles;
+use super::thresholds::ByThreshold;
 use super::{Problem, Question, Solution, Storage, Upkeep};
 use crate::input::{Budget, Names, Needs, Size};
 use crate::output::View;
@@ -36,6 +38,12 @@ pub(super) struct CcFlags {
     memory: Option<Size>,
     #[command(flatten)]
     view: ViewFlags,
+    /// Print a label for each of these least weights, in this order
+    #[arg(long, value_name = "X,Y…", value_delimiter = ',', allow_hyphen_values = true, conflicts_with_all = ["ViewFlags", "profile", "memory"])]
+    thresholds: Vec<f64>,
+    /// Print each component's label, size, edges, bridges, and the highest --min-weight that leaves it whole
+    #[arg(long, conflicts_with_all = ["consecutive", "memory"])]
+    profile: bool,
 }
 
 impl Flags for CcFlags {
@@ -45,6 +53,7 @@ impl Flags for CcFlags {
     const EXAMPLES: &str = "Examples:
   tidegraph cc edges.txt
   tidegraph cc pairs.csv --columns left,right,score --min-weight 0.9 -o clusters.csv
+  tidegraph cc pairs.csv --columns left,right,score --thresholds 0.99,0.9,0.8 --report thresholds.html
   tidegraph cc edges.txt.gz --sizes --consecutive --min-size 10
   tidegraph cc edges.txt --algorithm gd --stats stats.json -n 4 --spawn";
 
@@ -55,6 +64,12 @@ impl Flags for CcFlags {
         let mut options = cc::Options::from(self.algorithm);
         options.beta = self.beta.unwrap_or(options.beta);
         options.seed = shared.seed;
+        if self.profile {
+            return Ok(Question::of(Profiles { options, view: self.view.view(), is_multigraph: false }));
+        }
+        if !self.thresholds.is_empty() {
+            return Ok(Question::of(ByThreshold::new(options, self.thresholds)));
+        }
         Ok(Question {
             memory: self.memory.map(Budget::of_process),
             ..Question::of(Connected { options, view: self.view.view() })
@@ -93,12 +108,7 @@ impl Problem for Connected {
     }
 
     fn check(&self) -> Result<()> {
-        match self.options.beta {
-            1.001..=1e9 => Ok(()),
-            beta => Err(Error::input(format!(
-                "a beta of {beta} cannot work; give a number from 1.001 to a billion, such as 2"
-            ))),
-        }
+        check_beta(&self.options)
     }
 
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
@@ -108,8 +118,18 @@ impl Problem for Connected {
     }
 
     fn upkeep(&self) -> Result<Upkeep> {
-        labels::check_live(self.view)?;
         let options = self.options;
-        Upkeep::new(self.algorithm(), move |mesh| cc::maintainer(mesh, &options))
+        labels::upkeep(self.algorithm(), self.view, move |mesh, selection| {
+            cc::maintainer(mesh, &options, selection)
+        })
+    }
+}
+
+pub(super) fn check_beta(options: &cc::Options) -> Result<()> {
+    match options.beta {
+        1.001..=1e9 => Ok(()),
+        beta => Err(Error::input(format!(
+            "a beta of {beta} cannot work; give a number from 1.001 to a billion, such as 2"
+        ))),
     }
 }

@@ -2,9 +2,11 @@
 
 use clap::Args;
 use tidegraph_dataflows::distributed::relabel::{look_up, ranks_by_size, sizes};
+use tidegraph_dataflows::incremental::Maintainer;
 use tidegraph_dataflows::pregel::{Layout, Mesh, VertexId};
+use tidegraph_dataflows::selection::Selection;
 
-use super::{Solution, histogram};
+use super::{Solution, Upkeep, histogram};
 use crate::common::counted;
 use crate::output::{Table, View};
 use crate::{Error, Result};
@@ -29,7 +31,7 @@ pub(super) struct ViewFlags {
 impl ViewFlags {
     pub fn view(&self) -> View {
         let Self { sizes, min_size, largest, consecutive } = *self;
-        View { sizes, min_size, largest, consecutive }
+        View { sizes, min_size, largest, consecutive, cyclic: false }
     }
 }
 
@@ -37,33 +39,62 @@ pub(super) fn columns(view: View) -> &'static [&'static str] {
     if view.sizes { &["label", "size"] } else { &["vertex", "label"] }
 }
 
-pub(super) fn check_live(view: View) -> Result<()> {
-    if view != View::default() {
+/// Keeps the components of a view current, by what `start` gives for its selection.
+pub(super) fn upkeep(
+    algorithm: &str,
+    view: View,
+    start: impl Fn(&mut Mesh, Selection) -> Maintainer + 'static,
+) -> Result<Upkeep> {
+    let View { sizes, min_size, largest, consecutive, cyclic } = view;
+    if consecutive {
         return Err(Error::input(
-            "--sizes, --min-size, --largest and --consecutive do not apply to updates; drop them",
+            "--consecutive does not apply to updates, since one change may renumber all components; drop it",
         ));
     }
-    Ok(())
+    let selection = Selection { sizes, min_size: min_size.unwrap_or(0), cyclic, largest };
+    let switches = [("--sizes", sizes), ("--largest", largest), ("--cyclic", cyclic)];
+    let mut flags: Vec<String> =
+        switches.into_iter().filter(|flag| flag.1).map(|flag| flag.0.to_owned()).collect();
+    flags.extend(min_size.map(|size| format!("--min-size {size}")));
+    let upkeep = Upkeep::new(algorithm, move |mesh| start(mesh, selection))?;
+    Ok(Upkeep { flags: flags.join(" "), takes_flags: true, ..upkeep })
+}
+
+/// The number of all workers' components, and the size of the largest. `sizes` is 0 for a vertex that is no label.
+pub(super) fn census(mesh: &mut Mesh, sizes: &[u32]) -> (u64, u32) {
+    let own_count = sizes.iter().filter(|&&size| size > 0).count() as u64;
+    let own_largest = sizes.iter().copied().max().unwrap_or(0);
+    mesh.all_reduce((own_count, own_largest), |a, b| (a.0 + b.0, a.1.max(b.1)))
 }
 
 /// The rows for these labels, each its component's smallest vertex.
 pub(crate) fn show(mesh: &mut Mesh, view: View, layout: Layout, labels: Vec<VertexId>) -> Solution {
     mesh.unmetered();
     let sizes = sizes(mesh, layout, &labels);
-    let own_count = sizes.iter().filter(|&&size| size > 0).count() as u64;
-    let own_largest = sizes.iter().copied().max().unwrap_or(0);
-    let (count, largest) = mesh.all_reduce((own_count, own_largest), |a, b| (a.0 + b.0, a.1.max(b.1)));
+    show_sized(mesh, view, layout, labels, &sizes)
+}
+
+/// The same for only the components that have a size.
+pub(super) fn show_sized(
+    mesh: &mut Mesh,
+    view: View,
+    layout: Layout,
+    labels: Vec<VertexId>,
+    sizes: &[u32],
+) -> Solution {
+    let (count, largest) = census(mesh, sizes);
     let summary = format!(
-        "{}, the largest with {}",
+        "{}{}, the largest with {}",
         counted(count, "component", "components"),
+        if view.cyclic { " with a cycle" } else { "" },
         counted(largest.into(), "vertex", "vertices")
     );
     let table = if view == View::default() {
         Table::default().vertices(layout.ids()).vertices(labels)
     } else {
-        select(mesh, view, layout, &labels, &sizes, count as u32)
+        select(mesh, view, layout, &labels, sizes, count as u32)
     };
-    Solution { table, summary, sizes: histogram(mesh, &sizes) }
+    Solution { sizes: histogram(mesh, sizes), ..Solution::new(table, summary) }
 }
 
 /// `sizes` is 0 for a vertex that is no label.

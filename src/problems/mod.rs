@@ -9,7 +9,9 @@ pub(crate) mod forest;
 pub(crate) mod labels;
 pub(crate) mod matching;
 pub(crate) mod own;
+pub(crate) mod profiles;
 pub(crate) mod strong;
+pub(crate) mod thresholds;
 pub(crate) mod trees;
 
 use std::collections::BTreeMap;
@@ -20,8 +22,9 @@ use tidegraph_dataflows::incremental::{Maintainer, Repeats};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::scc::disk;
 
-use crate::input::{Budget, Names, Needs};
+use crate::input::{Budget, Input, Names, Needs};
 use crate::output::{Table, View};
+use crate::report::AtThreshold;
 use crate::verify::Claim;
 use crate::{Error, Result};
 
@@ -40,6 +43,12 @@ pub struct Question {
 impl Question {
     pub(crate) fn of(problem: impl Problem + 'static) -> Self {
         Self { problem: Arc::new(problem), memory: None, temp_dir: None, serial_threshold: None }
+    }
+
+    /// This question, as it is to be asked of that input.
+    pub(crate) fn of_input(&self, input: &Input) -> Self {
+        let other = input.hints.multigraph.then(|| self.problem.for_multigraph()).flatten();
+        Self { problem: other.unwrap_or_else(|| Arc::clone(&self.problem)), ..self.clone() }
     }
 }
 
@@ -68,7 +77,7 @@ pub(crate) trait Problem: Send + Sync {
     fn algorithm(&self) -> &'static str;
 
     /// The names of the rows' columns.
-    fn columns(&self) -> &'static [&'static str];
+    fn columns(&self) -> &[&'static str];
 
     /// What the rows are, for `--verify`.
     fn claim(&self) -> Claim;
@@ -91,6 +100,21 @@ pub(crate) trait Problem: Send + Sync {
         Ok(())
     }
 
+    /// Those that it holds the weights against.
+    fn thresholds(&self) -> &[f64] {
+        &[]
+    }
+
+    /// The same problem where each line is an edge of its own, if that makes a difference.
+    fn for_multigraph(&self) -> Option<Arc<dyn Problem>> {
+        None
+    }
+
+    /// What users should know of their graph before they trust the rows. Every worker calls this.
+    fn caution(&self, _: &mut Mesh, _: &EdgeList) -> Option<String> {
+        None
+    }
+
     /// Runs on every worker. It may fail only on all of them together.
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, names: &Names) -> Result<Solution>;
 
@@ -106,6 +130,8 @@ pub(crate) struct Upkeep {
     pub repeats: Option<Repeats>,
     /// The flags that change the rows, as they are typed. A state folder keeps them.
     pub flags: String,
+    /// Whether a run that resumes without such flags takes the state's.
+    pub takes_flags: bool,
     /// Vertices without which there may be no rows.
     pub awaited: Vec<crate::Vertex>,
     /// Called on every worker.
@@ -118,7 +144,13 @@ impl Upkeep {
             let cause = format!("{algorithm} cannot follow updates; use the algorithm auto or differential");
             return Err(Error::input(cause));
         }
-        Ok(Self { repeats: None, flags: String::new(), awaited: Vec::new(), start: Box::new(start) })
+        Ok(Self {
+            repeats: None,
+            flags: String::new(),
+            takes_flags: false,
+            awaited: Vec::new(),
+            start: Box::new(start),
+        })
     }
 }
 
@@ -128,11 +160,12 @@ pub(crate) struct Solution {
     pub summary: String,
     /// In a traced run that finds components, how many there are of each size.
     pub sizes: Vec<(u64, u64)>,
+    pub thresholds: Vec<AtThreshold>,
 }
 
 impl Solution {
     fn new(table: Table, summary: String) -> Self {
-        Self { table, summary, sizes: Vec::new() }
+        Self { table, summary, sizes: Vec::new(), thresholds: Vec::new() }
     }
 }
 

@@ -125,6 +125,7 @@ impl<R: Record> Problem for Own<R> {
         Ok(Upkeep {
             repeats: self.has_weights.then_some(Repeats::Lightest),
             flags: self.flags.clone(),
+            takes_flags: false,
             awaited: Vec::new(),
             start: Box::new(start),
         })

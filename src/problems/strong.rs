@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use tidegraph_dataflows::distributed::relabel;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::scc::{self, Algorithm, disk};
 
@@ -63,7 +64,7 @@ pub(crate) fn is_on_disk(algorithm: &str) -> bool {
 
 pub(crate) fn needs_edges_in_memory() -> Error {
     Error::input(
-        "--condensation and --topological need the edges in memory; drop --memory and use the algorithm auto",
+        "--condensation, --topological and --cyclic need the edges in memory; drop --memory and use the algorithm auto",
     )
 }
 
@@ -92,6 +93,9 @@ pub(super) struct SccFlags {
     backward_threshold: Option<u64>,
     #[command(flatten)]
     view: ViewFlags,
+    /// Print only the vertices that are on a cycle; a loop is one
+    #[arg(long, conflicts_with_all = ["condensation", "topological"])]
+    cyclic: bool,
     /// Print the edges between components, as rows of two labels
     #[arg(long, conflicts_with_all = ["ViewFlags", "topological"])]
     condensation: bool,
@@ -134,7 +138,7 @@ impl SccFlags {
         } else if self.topological {
             StrongRows::Layers
         } else {
-            StrongRows::Labels(self.view.view())
+            StrongRows::Labels(View { cyclic: self.cyclic, ..self.view.view() })
         }
     }
 }
@@ -146,6 +150,7 @@ impl Flags for SccFlags {
         "Strongly connected components: rows of a vertex and the smallest vertex of its component";
     const EXAMPLES: &str = "Examples:
   tidegraph scc links.txt --sizes --min-size 2
+  tidegraph scc imports.csv --cyclic
   tidegraph scc imports.csv --topological
   tidegraph scc links.txt --algorithm min-label --trim --subgraph-threshold 50000
   tidegraph scc huge.txt.zst --memory 2G --temp-dir /scratch";
@@ -165,7 +170,7 @@ impl Flags for SccFlags {
                 options.seed = shared.seed;
                 Strong::in_memory(options, rows)
             }
-            (OnDisk(algorithm), StrongRows::Labels(view)) => {
+            (OnDisk(algorithm), StrongRows::Labels(view)) if !view.cyclic => {
                 let mut options = disk::Options::from(algorithm);
                 options.early_acceptance = !self.no_early_acceptance;
                 options.early_rejection = !self.no_early_rejection;
@@ -190,7 +195,7 @@ pub(crate) struct Strong {
 impl Strong {
     pub fn in_memory(options: scc::Options, rows: StrongRows) -> Self {
         let storage = match (options.algorithm, rows) {
-            (Algorithm::Auto, StrongRows::Labels(view)) => Storage::Either(Some(view)),
+            (Algorithm::Auto, StrongRows::Labels(view)) if !view.cyclic => Storage::Either(Some(view)),
             (Algorithm::Auto, _) => Storage::Either(None),
             _ => Storage::Memory,
         };
@@ -203,6 +208,20 @@ impl Strong {
             rows: StrongRows::Labels(view),
             storage: Storage::Disk(options, view),
         }
+    }
+
+    fn cycles(&self, mesh: &mut Mesh, edges: EdgeList, view: View) -> Solution {
+        let layout = edges.layout;
+        let loops: Vec<_> =
+            edges.ends.iter().filter(|[a, b]| a == b).map(|&[end, _]| (layout.owner(end), end)).collect();
+        let labels = scc::labels(mesh, edges, &self.options);
+        mesh.unmetered();
+        let all_sizes = relabel::sizes(mesh, layout, &labels);
+        let mut sizes: Vec<u32> = all_sizes.iter().map(|&size| if size > 1 { size } else { 0 }).collect();
+        for slot in mesh.route(loops).into_iter().map(|vertex| layout.slot(vertex)) {
+            sizes[slot] = all_sizes[slot];
+        }
+        labels::show_sized(mesh, view, layout, labels, &sizes)
     }
 }
 
@@ -231,7 +250,8 @@ impl Problem for Strong {
     }
 
     fn needs(&self) -> Needs {
-        Needs { direction: true, ..Needs::default() }
+        let true_loops = matches!(self.rows, StrongRows::Labels(view) if view.cyclic);
+        Needs { direction: true, true_loops, ..Needs::default() }
     }
 
     fn storage(&self) -> Storage {
@@ -248,6 +268,9 @@ impl Problem for Strong {
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
         let layout = edges.layout;
         if let StrongRows::Labels(view) = self.rows {
+            if view.cyclic {
+                return Ok(self.cycles(mesh, edges, view));
+            }
             let labels = scc::labels(mesh, edges, &self.options);
             return Ok(labels::show(mesh, view, layout, labels));
         }
@@ -267,8 +290,9 @@ impl Problem for Strong {
         let StrongRows::Labels(view) = self.rows else {
             return Err(Error::input("--condensation and --topological do not apply to updates; drop them"));
         };
-        labels::check_live(view)?;
         let options = self.options;
-        Upkeep::new(self.algorithm(), move |mesh| scc::maintainer(mesh, &options))
+        labels::upkeep(self.algorithm(), view, move |mesh, selection| {
+            scc::maintainer(mesh, &options, selection)
+        })
     }
 }

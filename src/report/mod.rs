@@ -8,4 +8,4 @@ mod stats;
 pub use audit::Audit;
 pub(crate) use page::Page;
 pub(crate) use plots::{Curve, Scale, short};
-pub use stats::{Seconds, Stats};
+pub use stats::{AtThreshold, Seconds, Stats};

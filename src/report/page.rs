@@ -2,7 +2,7 @@
 
 use indicatif::HumanCount;
 
-use super::{Curve, Scale, Stats, plots};
+use super::{AtThreshold, Curve, Scale, Stats, plots};
 
 const STYLE: &str = "body{font:15px/1.5 system-ui,sans-serif;color:#1c2430;background:#fff;max-width:900px;margin:2em auto;padding:0 1em}\
 h1{font-size:1.5em}h2{font-size:1.1em;margin:1.8em 0 .3em}svg{max-width:100%;height:auto}\
@@ -88,6 +88,7 @@ impl Page {
             .chain(counts.map(|count| HumanCount(count).to_string()))
             .chain([format!("{:.3} s", stats.span)]);
         self.table(&[header.into(), values.collect()]);
+        self.thresholds(&stats.thresholds);
         let steps = &stats.trace.supersteps;
         let messages: Vec<f64> = steps.iter().map(|&[messages, _]| messages as f64).collect();
         if messages.iter().any(|&count| count > 0.0) {
@@ -134,6 +135,19 @@ impl Page {
             self.element("h2", "Audit");
             self.element("pre", &audit.to_string());
         }
+    }
+
+    fn thresholds(&mut self, levels: &[AtThreshold]) {
+        let mut levels = levels.to_vec();
+        levels.sort_by(|a, b| a.threshold.total_cmp(&b.threshold));
+        let mut plot = |heading: &str, unit: &str, count: fn(&AtThreshold) -> u64| {
+            let points: Vec<_> = levels.iter().map(|level| (level.threshold, count(level) as f64)).collect();
+            if !points.is_empty() {
+                self.curves(heading, &[Curve { name: "", points }], Scale::Linear, ["threshold", unit]);
+            }
+        };
+        plot("Components by threshold", "components", |level| level.components);
+        plot("The largest component by threshold", "vertices", |level| level.largest);
     }
 
     pub fn phases(&mut self, heading: &str, stats: &Stats) {

@@ -52,6 +52,9 @@ pub struct Stats {
     /// For the same: its counts for each batch, the first result's first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub batch_counts: Vec<BatchCounts>,
+    /// With several thresholds: the components at each, in the order given.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub thresholds: Vec<AtThreshold>,
     /// The bad lines of the input that were skipped.
     pub skipped_lines: u64,
     /// Under a memory budget: the sequential scans of the edges.
@@ -71,6 +74,18 @@ pub struct Stats {
     pub audit: Option<Audit>,
     #[serde(skip)]
     pub(crate) trace: Trace,
+}
+
+/// The connected components that are left when lighter edges are dropped.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct AtThreshold {
+    /// The least weight that is kept.
+    pub threshold: f64,
+    /// Their number.
+    pub components: u64,
+    /// The vertices of the largest.
+    pub largest: u64,
 }
 
 /// The time of each part of a run, on the first worker's clock.

@@ -2,6 +2,7 @@
 
 mod on_disk;
 pub(crate) mod once;
+mod start;
 pub(crate) mod stream;
 pub(crate) mod write;
 
@@ -27,6 +28,8 @@ pub(crate) struct Setup {
     pub state: Option<PathBuf>,
     /// The length of its log at which a snapshot is due.
     pub log_limit: Option<u64>,
+    /// Whether the rows are wanted in one fixed type, so that a state's own flags may not change them.
+    pub is_typed: bool,
 }
 
 impl Setup {
@@ -51,6 +54,7 @@ impl Setup {
     /// As [`begin`](Self::begin), under a question's limit too.
     pub fn begin_for(&self, question: &Question) -> Self {
         let mut setup = self.begin();
+        setup.input.hints.thresholds.extend(question.problem.thresholds());
         setup.cluster.serial_threshold =
             question.serial_threshold.into_iter().chain(self.cluster.serial_threshold).min();
         setup

@@ -49,7 +49,7 @@ impl Plan {
             setup.cluster.threads = 1;
             setup.input.shares = None;
         }
-        Ok(Self { setup, question: question.clone(), method })
+        Ok(Self { question: question.of_input(&setup.input), setup, method })
     }
 
     /// Runs `work` on every worker, and returns what it gave on this process's first.
@@ -68,11 +68,14 @@ impl Plan {
             Method::InMemory(needs) => *needs,
         };
         needs.forest_only &= !input.verify;
-        let mut copy = None;
+        let (mut copy, mut caution) = (None, None);
         let mut solved = load_and_compute(mesh, &self.setup, needs, |mesh, edges, names| {
             copy = input.verify.then(|| edges.clone());
+            caution = problem.caution(mesh, &edges);
             problem.solve(mesh, edges, names)
         })?;
+        solved.notes.extend(caution);
+        solved.stats.thresholds = std::mem::take(&mut solved.result.thresholds);
         problem.algorithm().clone_into(&mut solved.stats.algorithm);
         if let Some(edges) = copy {
             progress.stage("verifying");

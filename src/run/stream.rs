@@ -7,18 +7,17 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::Vertex;
-use tidegraph_dataflows::incremental::{Applied, Rules, Session, Start, Update};
+use tidegraph_dataflows::incremental::{Applied, Session, Update};
 use tidegraph_dataflows::pregel::{BatchCounts, Mesh};
-use tidegraph_dataflows::rows::Row;
+use tidegraph_dataflows::rows::{Row, WeightRange};
 
 use super::Setup;
-use crate::common::{Event, agree};
-use crate::durable::{Resumed, Settings, State};
-use crate::input::text::Delimiter;
-use crate::input::{Facts, IdRules, Ids, Input, Loaded, Needs, is_stdin, load, name_of};
-use crate::problems::{Question, Storage, Upkeep};
+use crate::common::Event;
+use crate::durable::State;
+use crate::input::{Facts, Side, is_stdin, name_of, sides};
+use crate::problems::{Question, Storage};
 use crate::report::Stats;
-use crate::updates::{Batch, Batches, Feed, UpdateLines, WindowBatches};
+use crate::updates::{Batch, Batches, Feed};
 use crate::{Error, Result, verify};
 
 /// What a client asks for.
@@ -38,6 +37,8 @@ pub(crate) enum Reply {
         applied: Applied,
     },
     Rows(Vec<Row>),
+    /// The batch was not applied, and the stream goes on.
+    Refused(Error),
     /// The feed has no more batches.
     Exhausted,
 }
@@ -58,19 +59,21 @@ enum Summons {
 
 /// One worker's part in a live result.
 pub(crate) struct Stream<'a> {
-    setup: &'a Setup,
-    question: &'a Question,
-    min_weight: Option<f64>,
+    pub(super) setup: &'a Setup,
+    /// As it was asked, or as the state has it.
+    pub question: Question,
+    pub(super) kept: WeightRange,
+    pub(super) is_bipartite: bool,
     pub session: Session,
-    state: Option<State>,
+    pub(super) state: Option<State>,
     /// Only the leader has any.
-    batches: Option<Box<dyn Batches>>,
+    pub(super) batches: Option<Box<dyn Batches>>,
     /// The number of the last batch.
     pub batch: u64,
     pub stats: Stats,
     pub notes: Vec<String>,
     /// The list of times would grow without end in a run that nobody asked it of.
-    keeps_times: bool,
+    pub(super) keeps_times: bool,
 }
 
 /// Refuses what cannot go with updates.
@@ -97,142 +100,7 @@ pub(crate) fn check(setup: &Setup, question: &Question) -> Result<()> {
     }
 }
 
-/// Opens the state, if there is to be one, and takes what it says into `input`.
-fn open_state(
-    mesh: &mut Mesh,
-    setup: &Setup,
-    command: &str,
-    upkeep: &Upkeep,
-    input: &mut Input,
-) -> Result<Option<State>> {
-    let Some(folder) = &setup.state else { return Ok(None) };
-    let asked = Settings {
-        command: command.to_owned(),
-        flags: upkeep.flags.clone(),
-        min_weight: input.min_weight.map(|weight| (weight + 0.0).to_bits()),
-        undirected: input.undirected,
-        delimiter: None,
-        id_rules: IdRules { missing: input.hints.missing, ..IdRules::default() },
-    };
-    let state = State::open(mesh, folder, asked, input.resumes, setup.log_limit)?;
-    if input.resumes && input.hints.ids == Ids::Text && state.settings.id_rules.floats_are_integers {
-        return Err(Error::input(format!(
-            "{}: it was made without --ids text; resume it as it was made",
-            folder.display()
-        )));
-    }
-    input.min_weight = state.settings.min_weight.map(f64::from_bits);
-    Ok(Some(state))
-}
-
-impl<'a> Stream<'a> {
-    /// Reaches the first result. Every worker calls this.
-    pub fn start(mesh: &mut Mesh, setup: &'a Setup, question: &'a Question) -> Result<Self> {
-        let started = Instant::now();
-        let (problem, upkeep) = (&*question.problem, question.problem.upkeep()?);
-        let mut input = setup.input.clone();
-        input.hints.expects_updates = !matches!(setup.feed, Some(Feed::Window(_)));
-        let mut state = open_state(mesh, setup, problem.command(), &upkeep, &mut input)?;
-        // A live result needs every line, however light.
-        let Needs { direction, weights, .. } = problem.needs();
-        let needs = Needs {
-            direction,
-            weights: weights || input.min_weight.is_some(),
-            every_line: true,
-            ..Needs::default()
-        };
-        let mut lines = match &setup.feed {
-            Some(Feed::Lines(path)) if mesh.is_leader() => {
-                agree(mesh, UpdateLines::open(path, &input, needs.weights).map(Some))
-            }
-            _ => agree(mesh, Ok(None)),
-        }?;
-        let mut window = None;
-        if let Some(Feed::Window(shape)) = &setup.feed {
-            // The files are the window's to read, and the graph begins with no more than the declared vertices.
-            let timed = Input { paths: std::mem::take(&mut input.paths), vertex_file: None, ..input.clone() };
-            window = mesh
-                .is_leader()
-                .then(|| WindowBatches::new(shape, timed, needs, upkeep.repeats, &setup.progress));
-        }
-        let Resumed { loaded, mut updates, batch } = match &mut state {
-            Some(state) if input.resumes => state.resume(mesh, needs)?,
-            _ => {
-                Resumed { loaded: load(mesh, &input, needs, &setup.progress)?, updates: Vec::new(), batch: 0 }
-            }
-        };
-        let mut stats = Stats::of_loaded(mesh, &loaded, started);
-        problem.algorithm().clone_into(&mut stats.algorithm);
-        let Loaded { edges, declared, names, mut facts } = loaded;
-        for vertex in upkeep.awaited.iter().filter(|_| input.hints.expects_updates && !input.resumes) {
-            if names.find(mesh, vertex).is_none() {
-                facts.notes.push(format!("{vertex:?} is not in the graph yet; check its spelling"));
-            }
-        }
-        let vertices = edges.layout.vertices();
-        let id_rules = match &state {
-            Some(state) if input.resumes => state.settings.id_rules,
-            _ => IdRules {
-                missing: input.hints.missing,
-                marks_are_missing: vertices > 0 && names.integer_count() == vertices,
-                floats_are_integers: vertices > 0
-                    && names.integer_count() == vertices
-                    && input.hints.ids == Ids::Auto,
-            },
-        };
-        if let Some(lines) = &mut lines {
-            lines.follow(facts.delimiter, id_rules);
-        }
-
-        setup.progress.follow(mesh);
-        let min_weight = input.min_weight;
-        let rules = Rules {
-            directed: direction,
-            mirrored: direction && facts.undirected,
-            weights: upkeep.repeats,
-            min_weight,
-        };
-        let names = edges.layout.slots().map(move |slot| names.vertex(slot)).collect();
-        let start = Start { edges, declared, names, shares_memory: setup.cluster.process_count() == 1 };
-        let session = Session::start(mesh, start, rules, &upkeep.start);
-        let mut stream = Self {
-            setup,
-            question,
-            min_weight,
-            session,
-            state,
-            batches: None,
-            batch,
-            stats,
-            notes: facts.notes,
-            keeps_times: false,
-        };
-        stream.batches = lines.map(|lines| Box::new(lines) as Box<dyn Batches>);
-        stream.lead(mesh, |stream, mesh| {
-            if let Some(mut window) = window {
-                updates = window.next_batch()?.unwrap_or_default().updates;
-                stream.batches = Some(Box::new(window));
-                stream.take_facts();
-            }
-            stream.session.apply(mesh, &updates);
-            stream.take_dataflow_counts(mesh);
-            Ok(())
-        })?;
-        if let Some(state) = stream.state.as_mut().filter(|_| !input.resumes) {
-            state.settings.undirected = facts.undirected;
-            state.settings.id_rules = id_rules;
-            if let Some(Delimiter::Byte(byte)) = facts.delimiter {
-                state.settings.delimiter = Some(byte);
-            }
-            stream.snapshot(mesh)?;
-        }
-        stream.stats.seconds.compute = started.elapsed().as_secs_f64() - stream.stats.seconds.load;
-        setup.progress.tell(Event::Printing);
-        setup.progress.notes(mesh, &stream.notes);
-        stream.verify(mesh)?;
-        Ok(stream)
-    }
-
+impl Stream<'_> {
     /// Notes the time to the first result, and says whether the batches' times are to follow it.
     pub fn first_answer_took(&mut self, started: Instant, keeps_times: bool) {
         self.stats.batch_seconds.push(started.elapsed().as_secs_f64());
@@ -247,7 +115,11 @@ impl<'a> Stream<'a> {
     }
 
     /// Runs `work` on the leader, while the others serve it. All get its outcome.
-    fn lead(&mut self, mesh: &mut Mesh, work: impl FnOnce(&mut Self, &mut Mesh) -> Result<()>) -> Result<()> {
+    pub(super) fn lead(
+        &mut self,
+        mesh: &mut Mesh,
+        work: impl FnOnce(&mut Self, &mut Mesh) -> Result<()>,
+    ) -> Result<()> {
         if mesh.is_leader() {
             let outcome = work(self, mesh);
             self.session.summon(mesh, Summons::End { batch: self.batch, outcome: outcome.clone() });
@@ -277,7 +149,10 @@ impl<'a> Stream<'a> {
                 self.snapshot(mesh)?;
             }
             match client.request() {
-                Request::Apply(updates) => self.apply(mesh, Batch { updates, lines: Vec::new() }, client)?,
+                Request::Apply(mut updates) => match self.take_sides(&mut updates) {
+                    Ok(()) => self.apply(mesh, Batch { updates, lines: Vec::new() }, client)?,
+                    Err(cause) => client.reply(Reply::Refused(Error::input(cause)))?,
+                },
                 Request::Advance => {
                     match self.batches.as_mut().map_or(Ok(None), |batches| batches.next_batch())? {
                         Some(batch) => self.apply(mesh, batch, client)?,
@@ -297,6 +172,19 @@ impl<'a> Stream<'a> {
                 Request::End => return Ok(()),
             }
         }
+    }
+
+    /// A program names the ends of a bipartite graph's edges as its files do.
+    fn take_sides(&self, updates: &mut [Update]) -> Result<(), String> {
+        for update in updates.iter_mut().filter(|_| self.is_bipartite) {
+            if let Update::AddVertex(vertex) | Update::RemoveVertex(vertex) = update {
+                sides::check_lone(vertex.token())?;
+            }
+            for (end, side) in update.edge_mut().into_iter().flatten().zip(Side::BOTH) {
+                *end = side.vertex(end);
+            }
+        }
+        Ok(())
     }
 
     fn apply(&mut self, mesh: &mut Mesh, batch: Batch, client: &mut dyn Client) -> Result<()> {
@@ -325,7 +213,7 @@ impl<'a> Stream<'a> {
     }
 
     /// Makes one entry of all that a dataflow did for a batch, which may be nothing.
-    fn take_dataflow_counts(&mut self, mesh: &mut Mesh) {
+    pub(super) fn take_dataflow_counts(&mut self, mesh: &mut Mesh) {
         let runs = mesh.dataflow_counts.as_mut().map(std::mem::take).unwrap_or_default();
         let Some(last) = runs.last().or(self.stats.batch_counts.last()) else { return };
         let mut counts = BatchCounts::default();
@@ -339,7 +227,7 @@ impl<'a> Stream<'a> {
     }
 
     /// Takes in what is known of the files that the batches come from, once they have been read through.
-    fn take_facts(&mut self) {
+    pub(super) fn take_facts(&mut self) {
         if let Some(Facts { edges, skipped_lines, notes, .. }) =
             self.batches.as_mut().and_then(|batches| batches.take_facts())
         {
@@ -358,14 +246,14 @@ impl<'a> Stream<'a> {
         Ok(all)
     }
 
-    fn snapshot(&mut self, mesh: &mut Mesh) -> Result<()> {
+    pub(super) fn snapshot(&mut self, mesh: &mut Mesh) -> Result<()> {
         let Some(state) = &mut self.state else { return Ok(()) };
         mesh.task("snapshot", |mesh| state.snapshot(mesh, &mut self.session, self.batch))
     }
 
-    fn verify(&mut self, mesh: &mut Mesh) -> Result<()> {
+    pub(super) fn verify(&mut self, mesh: &mut Mesh) -> Result<()> {
         if self.setup.input.verify {
-            verify::live(mesh, &self.question.problem.claim(), &mut self.session, self.min_weight)
+            verify::live(mesh, &self.question.problem.claim(), &mut self.session, self.kept)
         } else {
             Ok(())
         }

@@ -97,9 +97,9 @@ impl Output {
     fn refuse_for_changes(&self) -> Result<()> {
         if self.is_final {
             Ok(())
-        } else if RowFormat::of(self.path.as_deref(), true) != RowFormat::Rows {
+        } else if RowFormat::of(self.path.as_deref(), true) == RowFormat::Parquet {
             Err(Error::input(
-                "changes are written only as tab-separated rows; add --final, or end the name in .tsv",
+                "changes are not written as Parquet; add --final, or end the name in .tsv, .csv or .jsonl",
             ))
         } else if self.is_sharded {
             Err(Error::input("changes are written only by process 0; add --final, or drop --shard-output"))
@@ -179,7 +179,7 @@ impl Writing<'_> {
         progress.notes(mesh, &notes);
         let started = Instant::now();
         let rows = result.table.named(mesh, &names);
-        self.sink.write(mesh, &mut destination, self.plan.question.problem.columns(), "", rows)?;
+        self.sink.write(mesh, &mut destination, self.plan.question.problem.columns(), rows)?;
         self.sink.commit(mesh, destination)?;
         stats.seconds.write = started.elapsed().as_secs_f64();
         Ok(Outcome { summary: result.summary, stats, notes, sizes: result.sizes })
@@ -192,11 +192,11 @@ impl Writing<'_> {
         let first = stream.batch;
         let is_final = self.output.is_final;
         if !is_final {
-            self.write_rows(mesh, &mut stream, &mut destination, "+\t")?;
+            self.write_rows(mesh, &mut stream, &mut destination)?;
         }
         let mut printer = Printer {
             destination: destination.as_mut().filter(|_| !is_final),
-            writer: RowWriter::new(RowFormat::Rows, Vec::new()),
+            writer: RowWriter::new(self.sink.format, stream.question.problem.columns().to_vec()),
             shape: stream.session.shape(),
             is_exhausted: false,
         };
@@ -206,7 +206,7 @@ impl Writing<'_> {
         stream.stats.take_counts(mesh);
         stream.stats.paths = Some(stream.session.paths(mesh));
         if is_final {
-            self.write_rows(mesh, &mut stream, &mut destination, "")?;
+            self.write_rows(mesh, &mut stream, &mut destination)?;
         }
         self.sink.commit(mesh, destination)?;
         let (vertices, edges) = stream.session.size(mesh);
@@ -219,20 +219,31 @@ impl Writing<'_> {
         Ok(Outcome { summary, stats: stream.stats, notes: stream.notes, sizes: Vec::new() })
     }
 
+    /// The last result as plain rows, or the first as changes.
     fn write_rows(
         &self,
         mesh: &mut Mesh,
         stream: &mut Stream,
         destination: &mut Option<Destination>,
-        prefix: &str,
     ) -> Result<()> {
-        let (started, columns) = (Instant::now(), self.plan.question.problem.columns());
+        let (started, columns) = (Instant::now(), stream.question.problem.columns());
         let shape = stream.session.shape();
-        // A header, a footer or a part must be written in one go.
-        let slices = if self.output.is_final { 1 } else { 8 };
-        stream.session.rows_in_slices(mesh, slices, |mesh, rows| {
-            self.sink.write(mesh, destination, columns, prefix, (&rows[..], shape))
-        })?;
+        if self.output.is_final {
+            // A footer or a part must be written in one go.
+            stream.session.rows_in_slices(mesh, 1, |mesh, rows| {
+                self.sink.write(mesh, destination, columns, (&rows[..], shape))
+            })?;
+        } else {
+            let mut header = RowWriter::new(self.sink.format, [&["batch", "sign"], columns].concat());
+            header.header();
+            let mut start = if destination.is_some() { header.bytes } else { Vec::new() };
+            stream.session.rows_in_slices(mesh, 8, |mesh, rows| {
+                let mut writer = RowWriter::new(self.sink.format, columns.to_vec());
+                writer.bytes = std::mem::take(&mut start);
+                writer.begin_changes(stream.batch, '+');
+                self.sink.write_with(mesh, destination, writer, (&rows[..], shape))
+            })?;
+        }
         stream.stats.seconds.write += started.elapsed().as_secs_f64();
         Ok(())
     }
@@ -272,9 +283,11 @@ impl Client for Printer<'_> {
         let Some(destination) = &mut self.destination else { return Ok(()) };
         let writer = &mut self.writer;
         let mut written = Ok(());
-        for (sign, rows) in [("-\t", &applied.removed), ("+\t", &applied.added)] {
+        for (sign, rows) in [('-', &applied.removed), ('+', &applied.added)] {
+            if !rows.is_empty() {
+                writer.begin_changes(batch, sign);
+            }
             for row in rows {
-                writer.raw(sign);
                 row.visit(self.shape, |cells| writer.row(cells));
                 if writer.bytes.len() >= 1 << 16 {
                     written = written.and_then(|()| destination.write_all(&writer.bytes));
@@ -282,7 +295,7 @@ impl Client for Printer<'_> {
                 }
             }
         }
-        written = written.and_then(|()| writeln!(writer.bytes, "commit\t{batch}"));
+        writer.end_batch(batch);
         written = written.and_then(|()| destination.write_all(&writer.bytes));
         writer.bytes.clear();
         destination.settle(written)

@@ -159,7 +159,7 @@ impl Synthetic {
                     }
                 }
             });
-            graph.write(mesh, &mut graph_file, &["source", "target", "weight"][..width], "", rows)?;
+            graph.write(mesh, &mut graph_file, &["source", "target", "weight"][..width], rows)?;
             if let Some((sink, mut file)) = updates.as_ref().zip(update_file) {
                 sink.write_bytes(mesh, &mut file, settings.batches(&generator))?;
                 commit(mesh, file)?;

@@ -1,5 +1,6 @@
 //! Reads batches of updates from a file or a pipe, as they come.
 
+use std::ops::Range;
 use std::path::Path;
 
 use tidegraph_dataflows::Vertex;
@@ -8,7 +9,7 @@ use tidegraph_dataflows::incremental::Update;
 use super::{Batch, Batches};
 use crate::common::excerpt;
 use crate::input::text::{self, DecimalMark, Delimiter, Fault, LONGEST_ROW, Row};
-use crate::input::{IdRules, Input, TextReader, name_of};
+use crate::input::{Facts, IdRules, Input, Side, TextReader, joined, name_of, sides};
 use crate::{Error, Result};
 
 pub(crate) struct UpdateLines {
@@ -32,6 +33,10 @@ struct Syntax {
     decimal_mark: Option<DecimalMark>,
     weights: bool,
     id_rules: IdRules,
+    /// The columns that each end of the graph's own rows is made of, if any has several.
+    end_columns: Option<[usize; 2]>,
+    is_bipartite: bool,
+    is_multigraph: bool,
 }
 
 enum Line {
@@ -48,6 +53,9 @@ impl UpdateLines {
             decimal_mark: input.hints.decimal_mark,
             weights,
             id_rules: IdRules::default(),
+            end_columns: None,
+            is_bipartite: input.hints.bipartite,
+            is_multigraph: input.hints.multigraph,
         };
         let reader = TextReader::open_live(path, input.encoding)?;
         Ok(Self {
@@ -64,9 +72,10 @@ impl UpdateLines {
     }
 
     /// Takes up the delimiter and the ids that the graph turned out to have.
-    pub fn follow(&mut self, delimiter: Option<Delimiter>, id_rules: IdRules) {
+    pub fn follow(&mut self, facts: &Facts, id_rules: IdRules) {
+        self.syntax.end_columns = facts.end_columns;
         self.syntax.id_rules = id_rules;
-        self.syntax.delimiter = self.syntax.delimiter.or(delimiter);
+        self.syntax.delimiter = self.syntax.delimiter.or(facts.delimiter);
     }
 
     fn next_line(&mut self) -> Result<Option<(Line, u64)>> {
@@ -151,32 +160,71 @@ impl Syntax {
             }
             _ => return Err(fault("put a space and a vertex or an edge after the sign")),
         };
-        let weight = |cell: Option<&str>| match cell.filter(|_| self.weights) {
-            Some(cell) => text::weight(cell, self.decimal_mark).map_err(|cause| Fault::new(0, cause)),
-            None => Ok(1.0),
+        let update = self.update(sign, &row, first).map_err(|cause| Fault::new(0, cause))?;
+        Ok((update.map_or(Line::Empty, Line::Update), row.end))
+    }
+
+    /// The cells of each end, of which the second has none if the row names one vertex. An end of several columns may
+    /// stand in as many cells, or in one as it is printed.
+    fn widths(&self, row: &Row) -> Option<[usize; 2]> {
+        let count = row.cells.len();
+        let [first, second] = self.end_columns.unwrap_or([1, 1]);
+        let is_joined =
+            |at: usize, parts: usize| parts == 1 || row.cells[at].matches('/').count() + 1 >= parts;
+        match count {
+            0 => None,
+            1 => Some([1, 0]),
+            2 | 3 if is_joined(0, first) && is_joined(1, second) => Some([1, 1]),
+            _ if count == first + second || count == first + second + 1 => Some([first, second]),
+            _ => (count == first || count == second).then_some([count, 0]),
+        }
+    }
+
+    /// `None` for a row that is skipped. `line` is the row as it was written.
+    fn update(&self, sign: u8, row: &Row, line: &str) -> Result<Option<Update>, String> {
+        let Some([first, second]) = self.widths(row) else {
+            return Err(format!(
+                "{} is not an update; give one vertex, or two and perhaps a weight; quote a name that has blanks in it",
+                excerpt(line)
+            ));
         };
-        let vertex = |at: usize| self.id_rules.vertex(row.cell(at)?, row.is_quoted(at)).map(Vertex::from);
-        let update = match (sign, vertex(0), vertex(1), row.cells.len()) {
-            (b'+', Some(vertex), None, 1) => Update::AddVertex(vertex),
-            (b'-', Some(vertex), None, 1) => Update::RemoveVertex(vertex),
-            (b'+', Some(source), Some(target), 2..=3) => {
-                Update::AddEdge(source, target, weight(row.cell(2))?)
-            }
-            (b'-', Some(source), Some(target), 2..=3) => Update::RemoveEdge(source, target),
-            (_, source, target, 1..=3) => {
-                let declares = self.id_rules.declares_lone(first).map_err(|cause| Fault::new(0, cause))?;
-                match source.or(target).filter(|_| declares && sign == b'+') {
-                    Some(vertex) => Update::AddVertex(vertex),
-                    None => return Ok((Line::Empty, row.end)),
-                }
-            }
-            _ => {
-                return Err(fault(
-                    "give one vertex, or two and perhaps a weight; quote a name that has blanks in it",
-                ));
-            }
+        let part = |at: usize| self.id_rules.vertex(row.cell(at)?, row.is_quoted(at));
+        let vertex = |cells: Range<usize>| match cells.len() {
+            0 => None,
+            1 => part(cells.start).map(Vertex::from),
+            _ => joined(cells.map(part)).map(Vertex::from),
         };
-        Ok((Line::Update(update), row.end))
+        let mut ends = [vertex(0..first), vertex(first..first + second)];
+        if self.is_bipartite && second > 0 {
+            ends = [0, 1].map(|at| ends[at].as_ref().map(|end| Side::BOTH[at].vertex(end)));
+        } else if self.is_bipartite
+            && let Some(vertex) = &ends[0]
+        {
+            sides::check_lone(vertex.token())?;
+        }
+        let weight = || {
+            row.cell(first + second)
+                .filter(|_| self.weights)
+                .map(|cell| text::weight(cell, self.decimal_mark))
+                .transpose()
+        };
+        Ok(match (sign, ends) {
+            (b'+', [Some(vertex), _]) if second == 0 => Some(Update::AddVertex(vertex)),
+            (_, [Some(vertex), _]) if second == 0 => Some(Update::RemoveVertex(vertex)),
+            (b'+', [Some(source), Some(target)]) => {
+                Some(Update::AddEdge(source, target, weight()?.unwrap_or(1.0)))
+            }
+            (_, [Some(source), Some(target)]) => {
+                Some(match if self.is_multigraph { weight()? } else { None } {
+                    Some(weight) => Update::RemoveWeightedEdge(source, target, weight),
+                    None => Update::RemoveEdge(source, target),
+                })
+            }
+            (_, [source, target]) => {
+                let declares = self.id_rules.declares_lone(line)?;
+                source.or(target).filter(|_| declares && sign == b'+').map(Update::AddVertex)
+            }
+        })
     }
 
     /// After `+ `, the cells may be separated as in the graph, or in any way that leaves no doubt.

@@ -2,6 +2,7 @@
 
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, VecDeque};
+use std::ops::RangeInclusive;
 
 use foldhash::HashMap;
 use tidegraph_dataflows::Vertex;
@@ -148,7 +149,8 @@ pub(crate) struct WindowBatches {
     is_directed: bool,
     has_weights: bool,
     repeats: Option<Repeats>,
-    min_weight: Weight,
+    kept: RangeInclusive<Weight>,
+    is_multigraph: bool,
 }
 
 impl WindowBatches {
@@ -169,7 +171,8 @@ impl WindowBatches {
             is_directed: needs.direction && !input.undirected,
             has_weights: needs.weights,
             repeats,
-            min_weight: Weight(input.min_weight.unwrap_or(f64::NEG_INFINITY)),
+            kept: Weight(*input.kept.bounds().start())..=Weight(*input.kept.bounds().end()),
+            is_multigraph: input.hints.multigraph,
             timeline: Timeline::new(shape, input, needs, progress),
         }
     }
@@ -207,14 +210,34 @@ impl WindowBatches {
         }
     }
 
+    /// Additions go first, so that a removal finds its replacement in the graph already.
+    fn updates(&mut self, entering: &[TimedEdge], leaving: &[TimedEdge]) -> Vec<Update> {
+        if self.is_multigraph {
+            let update = |line: &TimedEdge, kind: fn(Vertex, Vertex, f64) -> Update| {
+                kind(line.ends[0].clone(), line.ends[1].clone(), line.weight)
+            };
+            let additions = entering.iter().map(|line| update(line, Update::AddEdge));
+            return additions
+                .chain(leaving.iter().map(|line| update(line, Update::RemoveWeightedEdge)))
+                .collect();
+        }
+        for line in entering {
+            self.count(line, 1);
+        }
+        for line in leaving {
+            self.count(line, -1);
+        }
+        entering.iter().chain(leaving).filter_map(|line| self.settle(&line.ends)).collect()
+    }
+
     /// What brings the graph's edge in line with the lines that are inside.
     fn settle(&mut self, ends: &[Vertex; 2]) -> Option<Update> {
         let Entry::Occupied(mut entry) = self.edges.entry(ends.clone()) else { return None };
         let lines = entry.get_mut();
-        let lightest =
-            lines.weights.range(self.min_weight..).next().filter(|_| self.repeats == Some(Repeats::Lightest));
+        let mut active = lines.weights.range(self.kept.clone());
+        let best = if self.repeats == Some(Repeats::Lightest) { active.next() } else { active.next_back() };
         let weight =
-            lightest.or_else(|| lines.weights.last_key_value()).map_or(Weight(1.0), |(&weight, _)| weight);
+            best.or_else(|| lines.weights.last_key_value()).map_or(Weight(1.0), |(&weight, _)| weight);
         let weight = (lines.count > 0).then_some(weight);
         let announced = std::mem::replace(&mut lines.announced, weight);
         if weight.is_none() {
@@ -244,17 +267,10 @@ impl Batches for WindowBatches {
         entering.retain(|line| line.time.0 >= start);
         let due = self.inside.partition_point(|line| line.time.0 < start);
         let leaving: Vec<_> = self.inside.drain(..due).collect();
-        for line in &mut entering {
-            if !self.is_directed {
-                line.ends.sort();
-            }
-            self.count(line, 1);
+        for line in entering.iter_mut().filter(|_| !self.is_directed) {
+            line.ends.sort();
         }
-        for line in &leaving {
-            self.count(line, -1);
-        }
-        // Additions go first, so that a removal finds its replacement in the graph already.
-        let updates = entering.iter().chain(&leaving).filter_map(|line| self.settle(&line.ends)).collect();
+        let updates = self.updates(&entering, &leaving);
         self.inside.extend(entering);
         Ok(Some(Batch { updates, lines: Vec::new() }))
     }

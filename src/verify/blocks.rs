@@ -74,6 +74,14 @@ pub(super) fn rows(graph: &Whole, shown: BlockRows) -> Vec<Row> {
         BlockRows::Bridges => {
             sizes.into_iter().filter(|block| block.1 == 2).map(|block| vertices(block.0)).collect()
         }
+        BlockRows::SingleBridges => {
+            let lines = graph.lines();
+            sizes
+                .into_iter()
+                .filter(|block| block.1 == 2 && lines[&block.0] == 1)
+                .map(|block| vertices(block.0))
+                .collect()
+        }
         BlockRows::CutVertices => memberships
             .chunk_by(|a, b| a[0] == b[0])
             .filter(|own| own.len() > 1)

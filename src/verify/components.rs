@@ -75,7 +75,7 @@ pub(super) fn strong_rows(graph: &Whole, rows: StrongRows) -> Vec<Row> {
         .filter(|[from, to]| from != to);
     let between = BTreeSet::from_iter(between);
     match rows {
-        StrongRows::Labels(view) => shown(&labels, view),
+        StrongRows::Labels(view) => shown(graph, &labels, view),
         StrongRows::Condensation => between.into_iter().map(vertices).collect(),
         StrongRows::Layers => {
             // Components first appear in the reversed postorder in a topological order.
@@ -95,13 +95,18 @@ pub(super) fn strong_rows(graph: &Whole, rows: StrongRows) -> Vec<Row> {
     }
 }
 
-pub(super) fn shown(labels: &[u32], view: View) -> Vec<Row> {
+pub(super) fn shown(graph: &Whole, labels: &[u32], view: View) -> Vec<Row> {
     let mut sizes = vec![0; labels.len()];
     for &label in labels {
         sizes[label as usize] += 1;
     }
     let mut kept: Vec<u32> = (0..labels.len() as u32).collect();
     kept.retain(|&label| sizes[label as usize] >= view.min_size.unwrap_or(1).max(1));
+    if view.cyclic {
+        let with_loop =
+            BTreeSet::from_iter(graph.edges.iter().filter(|([a, b], _)| a == b).map(|([a, _], _)| *a));
+        kept.retain(|label| sizes[*label as usize] > 1 || with_loop.contains(label));
+    }
     kept.sort_by_key(|&label| Reverse(sizes[label as usize]));
     if view.largest {
         kept.truncate(1);

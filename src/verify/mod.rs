@@ -4,11 +4,14 @@
 mod blocks;
 mod components;
 mod greedy;
+mod profiles;
 mod trees;
+
+use std::collections::BTreeMap;
 
 use tidegraph_dataflows::incremental::{Session, Update};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_dataflows::rows::Cell;
+use tidegraph_dataflows::rows::{Cell, WeightRange};
 use tidegraph_dataflows::{Token, Vertex};
 
 use crate::common::agree;
@@ -19,6 +22,11 @@ use crate::{Error, Result};
 /// What some rows are said to be.
 pub(crate) enum Claim {
     Components(View),
+    ComponentsAt(Vec<f64>),
+    Profiles {
+        view: View,
+        is_multigraph: bool,
+    },
     Strong(StrongRows),
     Blocks(BlockRows),
     Forest {
@@ -65,6 +73,15 @@ impl Whole {
         neighbors
     }
 
+    /// How many lines each edge has, by its ends in order. Loops are left out.
+    fn lines(&self) -> BTreeMap<[u32; 2], u64> {
+        let mut lines = BTreeMap::new();
+        for &([a, b], _) in self.edges.iter().filter(|([a, b], _)| a != b) {
+            *lines.entry([a.min(b), a.max(b)]).or_default() += 1;
+        }
+        lines
+    }
+
     fn id(&self, name: &Vertex) -> u32 {
         self.names.binary_search(name).map_or(u32::MAX, |at| at as u32)
     }
@@ -83,7 +100,9 @@ impl Whole {
     /// What is wrong with the rows, if anything.
     fn check(&self, claim: &Claim, rows: &[Row]) -> Result<(), String> {
         let expected = match claim {
-            Claim::Components(view) => components::shown(&components::connected(self), *view),
+            Claim::Components(view) => components::shown(self, &components::connected(self), *view),
+            Claim::ComponentsAt(thresholds) => profiles::labels_at(self, thresholds),
+            Claim::Profiles { view, is_multigraph } => profiles::rows(self, *view, *is_multigraph),
             Claim::Strong(shown) => components::strong_rows(self, *shown),
             Claim::Blocks(shown) => blocks::rows(self, *shown),
             Claim::Forest { maximum } => greedy::forest(self, *maximum),
@@ -134,12 +153,7 @@ pub(crate) fn table(
 }
 
 /// Checks a live result against the graph as it stands. Every worker calls this.
-pub(crate) fn live(
-    mesh: &mut Mesh,
-    claim: &Claim,
-    session: &mut Session,
-    min_weight: Option<f64>,
-) -> Result<()> {
+pub(crate) fn live(mesh: &mut Mesh, claim: &Claim, session: &mut Session, kept: WeightRange) -> Result<()> {
     let mut updates = Vec::new();
     session.describe(mesh, |mesh, part| {
         updates.extend(mesh.gather(part));
@@ -159,7 +173,7 @@ pub(crate) fn live(
     }
     graph.names.sort();
     graph.names.dedup();
-    edges.retain(|edge| min_weight.is_none_or(|least| edge.1 >= least));
+    edges.retain(|edge| kept.admits(edge.1));
     graph.edges = edges.into_iter().map(|(ends, weight)| (ends.map(|end| graph.id(&end)), weight)).collect();
     let shape = session.shape();
     session.rows_in_slices(mesh, 1, |mesh, rows| {
@@ -197,6 +211,9 @@ mod tests {
         for (claim, kinds, text) in [
             (Claim::Components(view), "vv", "0 0, 1 0, 2 0, 3 0, 4 4"),
             (Claim::Strong(StrongRows::Labels(view)), "vv", "0 0, 1 0, 2 0, 3 3, 4 4"),
+            (Claim::Strong(StrongRows::Labels(View { cyclic: true, ..view })), "vv", "0 0, 1 0, 2 0"),
+            (Claim::ComponentsAt(vec![3.5, 3.0]), "vvv", "0 0 0, 1 1 1, 2 2 0, 3 2 0, 4 4 4"),
+            (Claim::Profiles { view: view.largest(), is_multigraph: true }, "vcccw", "0 4 4 1 2"),
             (Claim::Strong(StrongRows::Layers), "vc", "0 0, 3 1, 4 0"),
             (Claim::Blocks(BlockRows::Members), "vvv", "0 0 1, 1 0 1, 2 0 1, 2 2 3, 3 2 3"),
             (Claim::Blocks(BlockRows::Bridges), "vv", "2 3"),

@@ -116,9 +116,9 @@ fn a_bad_line_stops_the_run_before_its_batch() {
 #[test]
 fn options_that_cannot_apply_are_refused() {
     for (flags, word) in [
-        ("--sizes", "--sizes"),
+        ("--consecutive", "--consecutive"),
         ("--algorithm sv", "differential"),
-        ("-o out.csv", "--final"),
+        ("-o out.parquet", "--final"),
         ("--shard-output", "--final"),
     ] {
         after("1 2\n", "", flags).refuses(&[word]);

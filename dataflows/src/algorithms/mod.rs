@@ -7,4 +7,5 @@ pub mod distances;
 pub mod matching;
 pub mod msf;
 pub mod scc;
+pub mod selection;
 pub mod tree;

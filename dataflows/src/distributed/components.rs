@@ -19,7 +19,17 @@ pub(crate) fn labels_of(
     layout: Layout,
     ends: impl Iterator<Item = [VertexId; 2]>,
 ) -> Vec<VertexId> {
-    link_all(mesh, layout, ends, |_| {})
+    merged(mesh, layout, layout.ids().collect(), ends)
+}
+
+/// As [`labels_of`], for a graph that had these `labels` before it got these edges.
+pub(crate) fn merged(
+    mesh: &mut Mesh,
+    layout: Layout,
+    labels: Vec<VertexId>,
+    ends: impl Iterator<Item = [VertexId; 2]>,
+) -> Vec<VertexId> {
+    link_all(mesh, layout, labels, ends, |_| {})
 }
 
 /// Edges that connect what these do. If they outnumber the vertices, they are first thinned to a forest.
@@ -37,7 +47,10 @@ pub(crate) fn labels_and_forest(
     ends: impl Iterator<Item = [VertexId; 2]>,
 ) -> (Vec<VertexId>, Vec<[VertexId; 2]>) {
     let mut forest = Vec::new();
-    let labels = link_all(mesh, layout, ends.map(|[a, b]| [a, b, a, b]), |[_, _, a, b]| forest.push([a, b]));
+    let labels =
+        link_all(mesh, layout, layout.ids().collect(), ends.map(|[a, b]| [a, b, a, b]), |[_, _, a, b]| {
+            forest.push([a, b])
+        });
     (labels, forest)
 }
 
@@ -46,6 +59,7 @@ pub(crate) fn labels_and_forest(
 fn link_all<const N: usize>(
     mesh: &mut Mesh,
     layout: Layout,
+    parents: Vec<VertexId>,
     pairs: impl Iterator<Item = [VertexId; N]>,
     mut linked: impl FnMut([VertexId; N]),
 ) -> Vec<VertexId>
@@ -53,8 +67,7 @@ where
     [VertexId; N]: Data,
 {
     mesh.phase("link");
-    let mut forest =
-        Forest { layout, parents: layout.ids().collect(), sent: vec![[VertexId::NONE; 2]; 4096] };
+    let mut forest = Forest { layout, parents, sent: vec![[VertexId::NONE; 2]; 4096] };
     let mut onward = Outbox::new(mesh);
     let addressed = pairs.map(|pair| (layout.owner(pair[0].max(pair[1])), pair));
     mesh.scatter(addressed, |batch| forest.link(&batch, &mut onward, &mut linked));

@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use super::directory::{Directory, FEW_VERTICES};
 use super::graph::{Kind, LiveGraph, Marks, Repeats, Rules, Way};
 use super::lists::Lists;
+use super::parallel::Parallels;
 use super::shelves::{self, Shelving};
 use crate::distributed::components;
 use crate::distributed::homes::LargeGroups;
@@ -54,7 +55,7 @@ pub(super) fn graph(mesh: &mut Mesh, start: Start, rules: Rules) -> (LiveGraph, 
     let directory = Directory::new(mesh.exchange(vec![names.clone()]), few);
 
     let mut marks = vec![Marks::default(); names.len()];
-    let mut lines = sort_by_home(mesh, edges, &declared, &places, &mut marks);
+    let (mut lines, parallels) = sort_by_home(mesh, edges, rules, &declared, &places, &mut marks);
     let counts = lines.iter().map(|lines| lines.ends.len() as u64).collect::<Vec<_>>();
     let counts = mesh.all_reduce(counts, |all, more| all.iter().zip(more).map(|(a, b)| a + b).collect());
     let capacities = mesh.all_gather(names.len());
@@ -86,7 +87,19 @@ pub(super) fn graph(mesh: &mut Mesh, start: Start, rules: Rules) -> (LiveGraph, 
     let room = usize::try_from(room.saturating_mul(2)).unwrap_or(usize::MAX);
     let vertices = names.len() as u64;
     (
-        LiveGraph { rules, names, marks, lists, shelving, room, spread_at, vertices, edges, fetches: 0 },
+        LiveGraph {
+            rules,
+            names,
+            marks,
+            lists,
+            parallels,
+            shelving,
+            room,
+            spread_at,
+            vertices,
+            edges,
+            fetches: 0,
+        },
         directory,
     )
 }
@@ -124,19 +137,29 @@ fn number_in_homes(mesh: &mut Mesh, homes: &[WorkerIndex]) -> Vec<[u32; 2]> {
     homes.iter().map(place).collect()
 }
 
-/// This worker's lines, by home. Loops and declarations go straight to their homes' `marks`.
+/// This worker's lines, by home, and its own edges that have several. Loops and declarations go straight to their homes' `marks`.
 fn sort_by_home(
     mesh: &mut Mesh,
     edges: EdgeList,
+    rules: Rules,
     declared: &[VertexId],
     places: &[[u32; 2]],
     marks: &mut [Marks],
-) -> Vec<Lines> {
+) -> (Vec<Lines>, Parallels) {
     let layout = edges.layout;
     let elsewhere =
         edges.ends.as_flattened().iter().chain(declared).copied().filter(|&id| layout.local(id).is_none());
     let fetched = mesh.fetch(&layout, elsewhere, |slot| places[slot]);
     let place = |id| layout.local(id).map_or_else(|| fetched[id], |slot| places[slot]);
+
+    let mut parallels = Parallels::default();
+    if rules.multigraph {
+        let weights = edges.weights.iter().flatten().copied().chain(std::iter::repeat(1.0));
+        let placed = |(ends, weight): (&[VertexId; 2], f64)| {
+            (WorkerIndex(place(ends[0])[0]), ends.map(|end| Slot(place(end)[1])), weight)
+        };
+        parallels = Parallels::find(mesh, rules, edges.ends.iter().zip(weights).map(placed));
+    }
 
     let mut lines: Vec<Lines> = mesh.workers().map(|_| Lines::default()).collect();
     let mut loops = Vec::new();
@@ -145,20 +168,23 @@ fn sort_by_home(
     edges.into_weighted().for_each(|(ends, weight)| {
         let ([home, a], [_, b]) = (place(ends[0]), place(ends[1]));
         if a == b {
-            return loops.push((WorkerIndex(home), a));
+            return loops.push((WorkerIndex(home), (a, rules.kept.admits(weight))));
         }
         lines[home as usize].ends.push([a, b]);
         if has_weights {
             lines[home as usize].weights.push(weight);
         }
     });
-    for slot in mesh.route(loops) {
-        marks[slot as usize].has_loop = true;
+    for (slot, is_active) in mesh.route(loops) {
+        let kind = marks[slot as usize].own_loop.get_or_insert(Kind::Dormant);
+        if is_active {
+            *kind = Kind::Active;
+        }
     }
     for slot in mesh.route(declared.iter().map(|&id| (WorkerIndex(place(id)[0]), place(id)[1]))) {
         marks[slot as usize].is_declared = true;
     }
-    lines
+    (lines, parallels)
 }
 
 /// `count` lists, without repeats, for a home of so many `slots`. `place` says where each of its lists goes.
@@ -182,7 +208,7 @@ fn lists_of(lines: Lines, rules: Rules, count: usize, slots: usize, place: impl 
 /// This worker's shelf of a spread home's lists, from every worker's lines for that home.
 fn shelve(mesh: &mut Mesh, lines: Lines, rules: Rules, shelving: Shelving, slots: usize) -> Lists {
     let worker_of = |slot| shelving.worker(rules.list(Slot(slot), Way::Forward, Kind::Active));
-    let has_weights = rules.weights.is_some() || rules.min_weight.is_some();
+    let has_weights = rules.weights.is_some() || rules.kept.is_bounded();
     let weights = drain_releasing(lines.weights).chain(std::iter::repeat(1.0));
     let copies = drain_releasing(lines.ends).zip(weights).flat_map(|(ends, weight)| {
         let workers = ends.map(worker_of);

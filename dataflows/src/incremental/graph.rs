@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::lists::Lists;
+use super::parallel::Parallels;
 use super::shelves::Shelving;
 use crate::local::Adjacency;
 use crate::pregel::Slot;
-use crate::rows::Vertex;
+use crate::rows::{Row, Vertex, WeightRange};
 
 /// A slot that no vertex has.
 pub(crate) const NOBODY: Slot = Slot(u32::MAX);
@@ -29,8 +30,10 @@ pub struct Rules {
     pub mirrored: bool,
     /// `None` if weights are not kept.
     pub weights: Option<Repeats>,
-    /// A lighter edge is dormant: it makes its ends exist, and does nothing else.
-    pub min_weight: Option<f64>,
+    /// An edge of another weight is dormant: it makes its ends exist, and does nothing else.
+    pub kept: WeightRange,
+    /// Whether each line is an edge of its own, which an update adds or removes alone.
+    pub multigraph: bool,
 }
 
 /// Undirected edges lead both ways from both ends.
@@ -46,18 +49,39 @@ pub(super) enum Kind {
     Dormant,
 }
 
+/// An edge that is there.
+#[derive(Clone, Copy)]
+pub(super) struct Link {
+    pub kind: Kind,
+    pub weight: f64,
+}
+
 impl Rules {
     fn ways(&self) -> usize {
         1 + usize::from(self.directed)
     }
 
     pub(super) fn kinds(&self) -> &'static [Kind] {
-        if self.min_weight.is_some() { &[Kind::Active, Kind::Dormant] } else { &[Kind::Active] }
+        if self.kept.is_bounded() { &[Kind::Active, Kind::Dormant] } else { &[Kind::Active] }
     }
 
     #[inline]
     pub(super) fn kind(&self, weight: f64) -> Kind {
-        if self.min_weight.is_some_and(|least| weight < least) { Kind::Dormant } else { Kind::Active }
+        if self.kept.admits(weight) { Kind::Active } else { Kind::Dormant }
+    }
+
+    #[inline]
+    pub(super) fn link(&self, weight: f64) -> Link {
+        Link { kind: self.kind(weight), weight: if self.weights.is_some() { weight } else { 1.0 } }
+    }
+
+    /// A weight that would give this link again. One that is not kept stands for all of its kind.
+    pub(super) fn weight_of(&self, link: Link) -> f64 {
+        match link.kind {
+            Kind::Active if self.weights.is_some() => link.weight,
+            Kind::Active => self.kept.inside(),
+            Kind::Dormant => self.kept.outside(),
+        }
     }
 
     /// A vertex has a list for each way of each kind of edge.
@@ -90,7 +114,7 @@ pub struct EdgeChange {
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Marks {
     pub is_declared: bool,
-    pub has_loop: bool,
+    pub own_loop: Option<Kind>,
 }
 
 /// Whole components: no edge leads to another worker.
@@ -100,6 +124,7 @@ pub struct LiveGraph {
     pub(crate) names: Vec<Vertex>,
     pub(super) marks: Vec<Marks>,
     pub(super) lists: Lists,
+    pub(super) parallels: Parallels,
     pub(super) shelving: Shelving,
     /// The entries that it may hold. With more it is spread.
     pub(super) room: usize,
@@ -153,6 +178,10 @@ impl LiveGraph {
     #[inline]
     pub(crate) fn in_order(&self, [a, b]: [Slot; 2]) -> [Slot; 2] {
         if self.names[a] <= self.names[b] { [a, b] } else { [b, a] }
+    }
+
+    pub(super) fn row_of_edge(&self, ends: [Slot; 2]) -> Row {
+        Row::of(self.in_order(ends).map(|end| self.names[end].clone()))
     }
 
     /// The smallest of some vertices.

@@ -2,18 +2,33 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::graph::{EdgeChange, Kind, LiveGraph, Marks};
+use super::graph::{EdgeChange, Kind, LiveGraph};
+use super::lens::Lens;
 use super::search::SlotSet;
-use super::site::{Link, Site};
+use super::site::Site;
+use super::stepping::Stepping;
 use super::update::{Action, Step, Update};
 use crate::pregel::{Mesh, Slot, WorkerIndex};
 use crate::rows::{Row, RowChange, Shape, Vertex};
 
 /// Keeps one problem's rows current for the components of one home. Every worker has one.
-pub struct Maintainer(pub(super) Box<dyn Maintain>);
+pub struct Maintainer {
+    pub(super) rows: Box<dyn Maintain>,
+    pub(super) lens: Option<Box<dyn Lens>>,
+}
+
+impl Maintainer {
+    pub(super) fn new(rows: impl Maintain + 'static) -> Self {
+        Self { rows: Box::new(rows), lens: None }
+    }
+
+    pub(crate) fn seen_through(self, lens: impl Lens + 'static) -> Self {
+        Self { lens: Some(Box::new(lens)), ..self }
+    }
+}
 
 /// Rows in order, made as they are read.
-pub(super) type Listing<'a> = Box<dyn Iterator<Item = Row> + 'a>;
+pub(crate) type Listing<'a> = Box<dyn Iterator<Item = Row> + 'a>;
 
 /// The graph has changed already when a maintainer hears of it.
 pub(super) trait Maintain {
@@ -74,6 +89,8 @@ pub(super) enum Order {
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Report {
     pub changes: Vec<RowChange>,
+    /// The changes to its [short cycles](Lens).
+    pub short_cycles: Vec<RowChange>,
     /// The positions of the steps that removed what was absent.
     pub absent: Vec<usize>,
     /// The vertices that no longer exist here.
@@ -90,18 +107,9 @@ pub(super) struct Home {
     seen: SlotSet,
 }
 
-/// A home in the middle of some steps.
-struct Stepping<'a> {
-    site: Site<'a>,
-    maintainer: &'a mut dyn Maintain,
-    step: usize,
-    /// The vertices that have gone, and may have come back.
-    went: Vec<Slot>,
-}
-
 impl Home {
-    pub fn new(mesh: &mut Mesh, graph: LiveGraph, maintainer: Maintainer) -> Self {
-        let mut home = Self { graph, maintainer: maintainer.0, rows: Vec::new(), seen: SlotSet::default() };
+    pub fn new(mesh: &mut Mesh, graph: LiveGraph, maintainer: Box<dyn Maintain>) -> Self {
+        let mut home = Self { graph, maintainer, rows: Vec::new(), seen: SlotSet::default() };
         let (mut site, maintainer) = home.open(mesh);
         maintainer.start(&mut site);
         home
@@ -109,6 +117,14 @@ impl Home {
 
     pub fn open<'a>(&'a mut self, mesh: &'a mut Mesh) -> (Site<'a>, &'a mut dyn Maintain) {
         (Site { mesh, graph: &mut self.graph, rows: &mut self.rows, work: i64::MAX }, &mut *self.maintainer)
+    }
+
+    /// All its [short cycles](Lens).
+    pub fn short_cycles(&self) -> Vec<RowChange> {
+        let graph = &self.graph;
+        let loops = graph.slots().filter(|&slot| graph.marks[slot].own_loop == Some(Kind::Active));
+        let all = loops.map(|slot| [slot; 2]).chain(graph.parallels.doubled(graph.rules));
+        all.map(|ends| (graph.row_of_edge(ends), 1)).collect()
     }
 
     pub fn obey(&mut self, mesh: &mut Mesh, order: Order) -> Report {
@@ -141,7 +157,7 @@ impl Home {
                 steps.iter().flat_map(|step| step.ends).flat_map(|end| site.graph.lists_of(end)).collect();
             site.fetch(lists.into_iter());
         }
-        let mut stepping = Stepping { site, maintainer, step: 0, went: Vec::new() };
+        let mut stepping = Stepping { site, maintainer, step: 0, went: Vec::new(), short_cycles: Vec::new() };
         let mut report = Report::default();
         for (at, step) in steps.iter().enumerate() {
             stepping.prefetch(&steps[at..]);
@@ -150,7 +166,8 @@ impl Home {
                 report.absent.push(step.position);
             }
         }
-        let Stepping { mut site, maintainer, mut went, .. } = stepping;
+        let Stepping { mut site, maintainer, mut went, short_cycles, .. } = stepping;
+        report.short_cycles = short_cycles;
         report.changes = maintainer.end(&mut site);
         report.needs_all_workers = maintainer.needs_all_workers();
         site.trim();
@@ -177,6 +194,10 @@ impl Home {
             steps.extend(members.iter().rev().map(removal));
         }
         self.seen = seen;
+        if self.graph.rules.mirrored {
+            // Each comes back with its reverse.
+            released.retain(|update| update.ends().is_sorted());
+        }
         Report { released, absent: Vec::new(), ..self.take_steps(mesh, &steps) }
     }
 }
@@ -205,104 +226,4 @@ fn small_component(site: &mut Site, seen: &mut SlotSet, start: Slot, most_edges:
         next += 1;
     }
     Some(seen.slots[first as usize..].to_vec())
-}
-
-impl Stepping<'_> {
-    /// Steps are at unrelated places, so their cache misses can overlap.
-    #[inline]
-    fn prefetch(&self, coming: &[Step]) {
-        for side in 0..2 {
-            let end = |ahead: usize| coming.get(ahead).map(|step| step.ends[side]);
-            self.site.prefetch(end(8), end(4));
-        }
-    }
-
-    /// Tells whether what the step removes was there.
-    fn take(&mut self, step: &Step) -> bool {
-        let [a, b] = step.ends;
-        let mirrored = self.site.graph.rules.mirrored;
-        match step.action {
-            Action::AddVertex => self.mark(a, |marks| marks.is_declared = true),
-            Action::AddEdge(_) if a == b => self.mark(a, |marks| marks.has_loop = true),
-            Action::RemoveEdge if a == b => {
-                let had_loop = self.site.graph.marks[a].has_loop;
-                self.mark(a, |marks| marks.has_loop = false);
-                return had_loop;
-            }
-            Action::AddEdge(weight) => {
-                let rules = self.site.graph.rules;
-                let link = Link {
-                    kind: rules.kind(weight),
-                    weight: if rules.weights.is_some() { weight } else { 1.0 },
-                };
-                self.set_edge([a, b], Some(link));
-                if mirrored {
-                    self.set_edge([b, a], Some(link));
-                }
-            }
-            Action::RemoveEdge => {
-                let was_there = self.set_edge([a, b], None);
-                if mirrored {
-                    self.set_edge([b, a], None);
-                }
-                return was_there;
-            }
-            Action::RemoveVertex => {
-                let existed = self.site.graph.exists(a);
-                // From the last, so that no entry of its own lists has to move.
-                for ends in self.site.edges_at(a).into_iter().rev() {
-                    self.set_edge(ends, None);
-                }
-                self.mark(a, |marks| *marks = Marks::default());
-                return existed;
-            }
-        }
-        true
-    }
-
-    fn mark(&mut self, slot: Slot, change: impl FnOnce(&mut Marks)) {
-        let existed = self.site.graph.exists(slot);
-        change(&mut self.site.graph.marks[slot]);
-        match (existed, self.site.graph.exists(slot)) {
-            (false, true) => self.came(slot),
-            (true, false) => self.went(slot),
-            _ => {}
-        }
-    }
-
-    fn came(&mut self, slot: Slot) {
-        self.site.graph.vertices += 1;
-        self.maintainer.vertex_came(&mut self.site, slot);
-    }
-
-    fn went(&mut self, slot: Slot) {
-        self.site.graph.vertices -= 1;
-        self.maintainer.vertex_went(&mut self.site, slot);
-        self.went.push(slot);
-    }
-
-    /// Tells whether the edge was there.
-    #[inline]
-    fn set_edge(&mut self, ends: [Slot; 2], link: Option<Link>) -> bool {
-        for end in ends {
-            if link.is_some() && !self.site.graph.exists(end) {
-                self.came(end);
-            }
-        }
-        let old = self.site.set_link(ends, link);
-        let active =
-            |link: Option<Link>| link.filter(|link| link.kind == Kind::Active).map(|link| link.weight);
-        let change = EdgeChange { ends, before: active(old), after: active(link) };
-        if change.before != change.after {
-            self.site.graph.edges += u64::from(change.after.is_some());
-            self.site.graph.edges -= u64::from(change.before.is_some());
-            self.maintainer.edge_changed(&mut self.site, change, self.step);
-        }
-        for end in ends {
-            if old.is_some() && !self.site.graph.exists(end) {
-                self.went(end);
-            }
-        }
-        old.is_some()
-    }
 }

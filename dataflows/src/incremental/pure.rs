@@ -26,7 +26,7 @@ enum Feed {
 }
 
 fn maintainer(feed: Feed, shape: Shape) -> Maintainer {
-    Maintainer(Box::new(Pure { feed, shape, rows: BTreeSet::new() }))
+    Maintainer::new(Pure { feed, shape, rows: BTreeSet::new() })
 }
 
 /// A maintainer of a dataflow whose edges carry their weights and their ends' names. Every worker calls this.

@@ -59,7 +59,7 @@ pub(crate) trait Repair: 'static {
     where
         Self: Sized,
     {
-        Maintainer(Box::new(Repairing { problem: self, need: Need::Help, afresh: 0, spent: 0, steps: 0 }))
+        Maintainer::new(Repairing { problem: self, need: Need::Help, afresh: 0, spent: 0, steps: 0 })
     }
 }
 

@@ -6,6 +6,7 @@ use super::build::{self, Start};
 use super::directory::Directory;
 use super::graph::Rules;
 use super::home::{Home, Maintainer, Order, Report};
+use super::lens::Lens;
 use super::update::Update;
 use crate::distributed::sorting::sort_across;
 use crate::local::net;
@@ -25,6 +26,7 @@ pub struct Session {
     home: Home,
     /// Only the leader's has anything in it.
     directory: Directory,
+    lens: Option<Box<dyn Lens>>,
     paths: Paths,
 }
 
@@ -61,6 +63,7 @@ pub struct Paths {
 #[derive(Default)]
 struct Gathered {
     changes: Vec<RowChange>,
+    short_cycles: Vec<RowChange>,
     absent: Vec<usize>,
     released: Vec<Update>,
     needs_all_workers: bool,
@@ -76,15 +79,22 @@ impl Session {
         maintainer: impl FnOnce(&mut Mesh) -> Maintainer,
     ) -> Self {
         let (graph, directory) = mesh.task("find homes", |mesh| build::graph(mesh, start, rules));
-        let maintainer = maintainer(mesh);
-        let home = mesh.task("first answer", |mesh| Home::new(mesh, graph, maintainer));
+        let Maintainer { rows, mut lens } = maintainer(mesh);
+        let home = mesh.task("first answer", |mesh| {
+            let home = Home::new(mesh, graph, rows);
+            if let Some(lens) = &mut lens {
+                let rows = mesh.gather(home.maintainer.listing(&home.graph).map(|row| (row, 1)).collect());
+                lens.pass(rows, mesh.gather(home.short_cycles()));
+            }
+            home
+        });
         mesh.phase("updates");
-        Self { home, directory, paths: Paths::default() }
+        Self { home, directory, lens, paths: Paths::default() }
     }
 
     /// The columns of its rows.
     pub fn shape(&self) -> Shape {
-        self.home.maintainer.shape()
+        self.lens.as_ref().map_or_else(|| self.home.maintainer.shape(), |lens| lens.shape())
     }
 
     /// Applies the updates in order.
@@ -123,13 +133,18 @@ impl Session {
         self.paths.shared_batches += u64::from(gathered.is_shared);
         self.paths.local_batches += u64::from(!gathered.is_shared);
 
-        let Gathered { mut changes, absent, released, .. } = gathered;
+        let Gathered { mut changes, mut short_cycles, absent, released, .. } = gathered;
         let mut applied = Applied {
             absent: absent.into_iter().map(|at| at - released.len()).collect(),
             ..Applied::default()
         };
         applied.absent.sort_unstable();
         net(&mut changes);
+        if let Some(lens) = &mut self.lens {
+            net(&mut short_cycles);
+            changes = lens.pass(changes, short_cycles);
+            net(&mut changes);
+        }
         for (row, sign) in changes {
             let rows = if sign > 0 { &mut applied.added } else { &mut applied.removed };
             rows.push(row);
@@ -164,6 +179,7 @@ impl Session {
                 std::mem::swap(&mut gathered.changes, &mut report.changes);
             }
             gathered.changes.append(&mut report.changes);
+            gathered.short_cycles.append(&mut report.short_cycles);
             gathered.absent.append(&mut report.absent);
             gathered.released.append(&mut report.released);
             gathered.needs_all_workers |= report.needs_all_workers;
@@ -180,9 +196,13 @@ impl Session {
         let Some(place) = self.directory.find(&name) else { return Vec::new() };
         let keeper = self.home.maintainer.keeper_of_rows(&name, mesh).unwrap_or(place.home);
         let mut gathered = Gathered::default();
-        self.command(mesh, vec![(keeper, Order::RowsOf(name, place.slot))], &mut gathered);
+        self.command(mesh, vec![(keeper, Order::RowsOf(name.clone(), place.slot))], &mut gathered);
         net(&mut gathered.changes);
-        gathered.changes.into_iter().map(|change| change.0).collect()
+        let rows = gathered.changes.into_iter().map(|change| change.0).collect();
+        match &self.lens {
+            Some(lens) => lens.rows_of(&name, rows),
+            None => rows,
+        }
     }
 
     /// Makes the others' [`serve`](Self::serve) return `summons`.
@@ -218,7 +238,9 @@ impl Session {
             graph.slots().step_by(stride).map(|slot| graph.names[slot].clone()).collect();
         let mut sample = mesh.all_gather(sample).concat();
         sample.sort_unstable();
-        let mut listing = self.home.maintainer.listing(graph).peekable();
+        let listing =
+            self.lens.as_ref().map_or_else(|| self.home.maintainer.listing(graph), |lens| lens.listing());
+        let mut listing = listing.peekable();
         for slice in 1..=slices {
             let bound = sample.get(sample.len() * slice / slices);
             let is_inside = |row: &Row| bound.is_none_or(|bound| row.vertices[0] < *bound);

@@ -1,6 +1,6 @@
 //! Where a home works: its graph, with the means to reach any of its lists.
 
-use super::graph::{Kind, LiveGraph, Way};
+use super::graph::{Kind, Link, LiveGraph, Way};
 use super::{Update, shelves};
 use crate::pregel::{Mesh, Slot};
 use crate::rows::Row;
@@ -12,13 +12,6 @@ pub(crate) type Attempt<T = ()> = Result<T, TooFar>;
 
 /// The lists that a spread home asks for at a time, when it knows which it will want.
 const LISTS_AHEAD: usize = 4096;
-
-/// An edge that is there.
-#[derive(Clone, Copy)]
-pub(super) struct Link {
-    pub kind: Kind,
-    pub weight: f64,
-}
 
 pub struct Site<'a> {
     pub(crate) mesh: &'a mut Mesh,
@@ -128,6 +121,19 @@ impl Site<'_> {
         if lists.len(out.0) <= lists.len(into.0) { [out, into] } else { [into, out] }
     }
 
+    /// The state of an edge, which may be a loop.
+    pub(super) fn link(&mut self, ends: [Slot; 2]) -> Option<Link> {
+        if ends[0] == ends[1] {
+            return self.graph.marks[ends[0]].own_loop.map(|kind| Link { kind, weight: 1.0 });
+        }
+        self.graph.rules.kinds().iter().find_map(|&kind| {
+            let [(short, far), _] = self.entries(ends, kind);
+            self.bring(short);
+            let at = self.graph.lists.position(short, far)?;
+            Some(Link { kind, weight: self.graph.lists.weights(short).get(at).copied().unwrap_or(1.0) })
+        })
+    }
+
     /// Gives an edge that is no loop a new state, and returns the one that it had.
     #[inline]
     pub(super) fn set_link(&mut self, ends: [Slot; 2], link: Option<Link>) -> Option<Link> {
@@ -205,26 +211,24 @@ impl Site<'_> {
         }
     }
 
-    /// Adds the updates that would bring a vertex, and the edges that it speaks for, back. A weight that is not kept
-    /// is the greatest or the least, which any threshold takes as it took the real one.
+    /// Adds the updates that would bring a vertex, and the edges that it speaks for, back.
     pub(super) fn describe(&mut self, slot: Slot, updates: &mut Vec<Update>) {
         let (rules, marks) = (self.graph.rules, self.graph.marks[slot]);
         let mut edges = Vec::new();
-        self.edges_from(slot, Kind::Active, |other, weight| {
-            edges.push((other, if rules.weights.is_some() { weight } else { f64::MAX }));
-        });
-        if rules.min_weight.is_some() {
-            self.edges_from(slot, Kind::Dormant, |other, _| edges.push((other, f64::MIN)));
+        for &kind in rules.kinds() {
+            self.edges_from(slot, kind, |other, weight| {
+                edges.push((other, rules.weight_of(Link { kind, weight })))
+            });
         }
-        if marks.has_loop {
-            edges.push((slot, f64::MIN));
-        }
-        let names = &self.graph.names;
+        edges.extend(marks.own_loop.map(|kind| (slot, rules.weight_of_loop(kind))));
+        let LiveGraph { names, parallels, .. } = &*self.graph;
         if marks.is_declared {
             updates.push(Update::AddVertex(names[slot].clone()));
         }
         for (other, weight) in edges {
-            updates.push(Update::AddEdge(names[slot].clone(), names[other].clone(), weight));
+            for &weight in parallels.lines(&rules, [slot, other]).unwrap_or(&[weight]) {
+                updates.push(Update::AddEdge(names[slot].clone(), names[other].clone(), weight));
+            }
         }
     }
 }

@@ -9,14 +9,16 @@ use crate::rows::Vertex;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Update {
-    /// Adds the edge, or sets its weight.
+    /// Adds the edge, or sets its weight. In a multigraph it adds one more.
     AddEdge(Vertex, Vertex, f64),
-    /// Removes the edge, however often it was added.
+    /// Removes the edge, however often it was added. In a multigraph it removes one: the one that counts least.
     RemoveEdge(Vertex, Vertex),
     /// Declares a vertex.
     AddVertex(Vertex),
     /// Removes a vertex and its edges.
     RemoveVertex(Vertex),
+    /// In a multigraph, removes one edge of this weight. In any other graph it is `RemoveEdge`.
+    RemoveWeightedEdge(Vertex, Vertex, f64),
 }
 
 impl Update {
@@ -30,11 +32,22 @@ impl Update {
         Self::RemoveEdge(source.into(), target.into())
     }
 
+    /// The ends of its edge, if it is about one.
+    #[doc(hidden)]
+    pub fn edge_mut(&mut self) -> Option<[&mut Vertex; 2]> {
+        match self {
+            Self::AddEdge(a, b, _) | Self::RemoveEdge(a, b) | Self::RemoveWeightedEdge(a, b, _) => {
+                Some([a, b])
+            }
+            Self::AddVertex(_) | Self::RemoveVertex(_) => None,
+        }
+    }
+
     /// A vertex's own update has it at both ends.
     #[inline]
     pub(super) fn ends(&self) -> [&Vertex; 2] {
         match self {
-            Self::AddEdge(a, b, _) | Self::RemoveEdge(a, b) => [a, b],
+            Self::AddEdge(a, b, _) | Self::RemoveEdge(a, b) | Self::RemoveWeightedEdge(a, b, _) => [a, b],
             Self::AddVertex(vertex) | Self::RemoveVertex(vertex) => [vertex, vertex],
         }
     }
@@ -50,6 +63,7 @@ impl Update {
             // Adding zero turns -0 into 0, so that equal weights tie.
             Self::AddEdge(_, _, weight) => Action::AddEdge(weight + 0.0),
             Self::RemoveEdge(..) => Action::RemoveEdge,
+            Self::RemoveWeightedEdge(_, _, weight) => Action::RemoveWeightedEdge(weight + 0.0),
             Self::AddVertex(_) => Action::AddVertex,
             Self::RemoveVertex(_) => Action::RemoveVertex,
         }
@@ -60,6 +74,7 @@ impl Update {
 pub(super) enum Action {
     AddEdge(f64),
     RemoveEdge,
+    RemoveWeightedEdge(f64),
     AddVertex,
     RemoveVertex,
 }

@@ -8,29 +8,23 @@ use tidegraph_dataflows::{bcc, cc, coloring, matching, msf, scc, tree};
 use crate::input::Budget;
 use crate::output::{BlockRows, StrongRows};
 use crate::problems::blocks::Biconnected;
-use crate::problems::catalog::COMMANDS;
+use crate::problems::catalog::{self, COMMANDS};
 use crate::problems::coloring::{Coloring, IndependentSet};
 use crate::problems::components::Connected;
 use crate::problems::distances::Distances;
 use crate::problems::forest::LightestForest;
 use crate::problems::matching::Matching;
+use crate::problems::profiles::Profiles;
 use crate::problems::strong::Strong;
+use crate::problems::thresholds::ByThreshold;
 use crate::problems::trees::Spanning;
-use crate::{Error, Question, Result, Vertex, View};
+use crate::{Question, Result, Vertex, View};
 
 /// Each constructor gives the rows of the [`Graph`](crate::Graph) method of its name.
 impl Question {
     /// The question that a command and its own flags ask, such as `["cc", "--algorithm", "sv", "--sizes"]`.
     pub fn parse(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Result<Self> {
-        let definitions = COMMANDS.iter().map(|command| (command.definition)());
-        let parser = clap::Command::new("tidegraph").no_binary_name(true).subcommands(definitions);
-        let matches = parser.try_get_matches_from(words).map_err(Error::input)?;
-        for command in COMMANDS {
-            if let Some(matches) = matches.subcommand_matches(command.name) {
-                return (command.question)(matches);
-            }
-        }
-        Err(Error::input("there is no question in these words; begin them with a command, such as cc"))
+        catalog::parse(words)
     }
 
     /// Each command with each of its algorithms and their optimizations, as words for [`parse`](Self::parse)
@@ -61,6 +55,24 @@ impl Question {
         Self::of(Connected { options: options.into(), view })
     }
 
+    /// `cc --thresholds`.
+    pub fn components_by_threshold(
+        options: impl Into<cc::Options>,
+        thresholds: impl IntoIterator<Item = f64>,
+    ) -> Self {
+        Self::of(ByThreshold::new(options.into(), Vec::from_iter(thresholds)))
+    }
+
+    /// `cc --profile`, of the components that the view shows.
+    pub fn component_profiles(options: impl Into<cc::Options>, view: View) -> Self {
+        Self::of(Profiles { options: options.into(), view, is_multigraph: false })
+    }
+
+    /// `scc --cyclic`.
+    pub fn cyclic_components(options: impl Into<scc::Options>, view: View) -> Self {
+        Self::strongly_connected_components(options, View { cyclic: true, ..view })
+    }
+
     /// `scc`. `Auto` leaves the edges on disk if the files are larger than the free memory.
     pub fn strongly_connected_components(options: impl Into<scc::Options>, view: View) -> Self {
         Self::of(Strong::in_memory(options.into(), StrongRows::Labels(view)))
@@ -83,27 +95,27 @@ impl Question {
 
     /// `bcc`.
     pub fn biconnected_components(options: impl Into<bcc::Options>) -> Self {
-        Self::of(Biconnected { options: options.into(), rows: BlockRows::Members })
+        Self::of(Biconnected::new(options.into(), BlockRows::Members))
     }
 
     /// `bcc --edges`.
     pub fn edge_blocks(options: impl Into<bcc::Options>) -> Self {
-        Self::of(Biconnected { options: options.into(), rows: BlockRows::Edges })
+        Self::of(Biconnected::new(options.into(), BlockRows::Edges))
     }
 
     /// `bcc --sizes`.
     pub fn block_sizes(options: impl Into<bcc::Options>) -> Self {
-        Self::of(Biconnected { options: options.into(), rows: BlockRows::Sizes })
+        Self::of(Biconnected::new(options.into(), BlockRows::Sizes))
     }
 
     /// `bridges`.
     pub fn bridges(options: impl Into<bcc::Options>) -> Self {
-        Self::of(Biconnected { options: options.into(), rows: BlockRows::Bridges })
+        Self::of(Biconnected::new(options.into(), BlockRows::Bridges))
     }
 
     /// `cut-vertices`.
     pub fn cut_vertices(options: impl Into<bcc::Options>) -> Self {
-        Self::of(Biconnected { options: options.into(), rows: BlockRows::CutVertices })
+        Self::of(Biconnected::new(options.into(), BlockRows::CutVertices))
     }
 
     /// `tree`.

@@ -7,6 +7,20 @@ use tidegraph_dataflows::{cc, scc};
 use super::{two_vertices, vertex_and_count};
 use crate::{Answer, Graph, Question, Result, Vertex, View};
 
+/// What holds a connected component together.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Profile {
+    /// Its vertices.
+    pub size: u64,
+    /// Its edges, without loops.
+    pub edges: u64,
+    /// Those whose removal would split it.
+    pub bridges: u64,
+    /// The highest least weight that leaves it whole. A lone vertex has none.
+    pub weakest: Option<f64>,
+}
+
 impl Graph {
     /// Rows of a vertex and the smallest vertex of its component. Direction is ignored.
     ///
@@ -24,6 +38,49 @@ impl Graph {
     /// ```
     pub fn connected_components(&self, options: impl Into<cc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
         self.answer(Question::connected_components(options, View::default()), two_vertices)
+    }
+
+    /// Rows of a vertex and its label at each threshold, as [`min_weight`](Self::min_weight) would give it. Each edge is
+    /// read and linked once. [`Stats::thresholds`](crate::Stats::thresholds) counts the components.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, cc::Algorithm::Auto};
+    ///
+    /// let pairs = Graph::from_weighted_edges([(1, 2, 0.99), (2, 3, 0.6)]);
+    /// assert_eq!(pairs.components_by_threshold(Auto, [0.9, 0.5])?.get(3), Some(&vec![3.into(), 1.into()]));
+    /// assert_eq!(pairs.component_profiles(Auto)?.get(1).unwrap().weakest, Some(0.6));
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn components_by_threshold(
+        &self,
+        options: impl Into<cc::Options>,
+        thresholds: impl IntoIterator<Item = f64>,
+    ) -> Result<Answer<(Vertex, Vec<Vertex>)>> {
+        self.answer(Question::components_by_threshold(options, thresholds), |row| {
+            (row.vertex(0), row.further_vertices())
+        })
+    }
+
+    /// Rows of a connected component's label and its profile. O(m log n) work.
+    pub fn component_profiles(&self, options: impl Into<cc::Options>) -> Result<Answer<(Vertex, Profile)>> {
+        self.answer(Question::component_profiles(options, View::default()), |row| {
+            let [size, edges, bridges] = [0, 1, 2].map(|column| row.count(column));
+            (
+                row.vertex(0),
+                Profile {
+                    size,
+                    edges,
+                    bridges,
+                    weakest: Some(row.weight()).filter(|weight| weight.is_finite()),
+                },
+            )
+        })
+    }
+
+    /// The rows of [`strongly_connected_components`](Self::strongly_connected_components) for the vertices that are on a
+    /// cycle. A loop is one.
+    pub fn cyclic_components(&self, options: impl Into<scc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
+        self.answer(Question::cyclic_components(options, View::default()), two_vertices)
     }
 
     /// Rows of a vertex and the smallest vertex of its strongly connected component.

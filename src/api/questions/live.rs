@@ -6,7 +6,7 @@ use tidegraph_dataflows::{bcc, cc, coloring, matching, msf, scc};
 use crate::differential::{Edges, Record, Rows, Vertices};
 use crate::problems::distances::Distances;
 use crate::problems::own::{Own, unpack};
-use crate::{Block, Graph, Live, Question, Result, Vertex, View, bfs};
+use crate::{Block, Graph, Live, Question, Result, Value, Vertex, View, bfs};
 
 fn two_vertices(Row { vertices: [a, b, _], .. }: Row) -> (Vertex, Vertex) {
     (a, b)
@@ -17,6 +17,21 @@ fn weighted_edge(Row { vertices: [a, b, _], number }: Row) -> (Vertex, Vertex, f
 }
 
 impl Graph {
+    /// The rows of any question that can be kept current, under the headings of [`Live::columns`]. When it resumes a
+    /// state of components, a question without a view takes the state's.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, Question, Update, Value, View, cc};
+    ///
+    /// let sizes = Question::connected_components(cc::Algorithm::Auto, View::default().sizes());
+    /// let mut live = Graph::from_edges([(1, 2), (3, 4)]).live(&sizes)?;
+    /// assert_eq!(live.apply([Update::add(2, 3)])?.added, [[Value::Vertex(1.into()), Value::Count(4)]]);
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn live(&self, question: &Question) -> Result<Live<Vec<Value>>> {
+        Live::of_values(self, question.clone())
+    }
+
     /// The rows of [`connected_components`](Self::connected_components), kept current under updates. Here and
     /// in the other live results, the algorithm is `Auto` or `Differential`.
     ///

@@ -7,6 +7,7 @@ mod greedy;
 mod live;
 
 pub use blocks::{Block, TreeNode};
+pub use components::Profile;
 
 use super::columns::RowAt;
 use crate::{Answer, Graph, Question, Result, Vertex};

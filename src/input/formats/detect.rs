@@ -229,7 +229,7 @@ fn open_table(
             promise.vertices = Some(if kind == "bip" { [rows, columns] } else { [rows.max(columns), 0] });
         }
         promise.undirected = Some(kind == "sym");
-        found.dialect.is_two_sided = kind == "bip";
+        found.dialect.is_two_sided |= kind == "bip";
     } else if format == Format::Graphalytics {
         let properties = file.graphalytics.unwrap_or_default();
         promise.entries = properties.edges;

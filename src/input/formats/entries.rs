@@ -6,7 +6,7 @@ use tidegraph_dataflows::distributed::sorting::MOST_VERTICES;
 use super::Tally;
 use crate::common::excerpt;
 use crate::input::collect::Collector;
-use crate::input::text;
+use crate::input::{Side, text};
 
 pub(super) struct Entries<'a> {
     /// `None` while lines are only skipped.
@@ -18,6 +18,13 @@ impl Entries<'_> {
     #[inline]
     pub fn edge(&mut self, [source, target]: [u64; 2], weight: f64, undirected: bool) {
         if let Some(collector) = &mut self.collector {
+            if collector.is_bipartite() {
+                // The other half of a symmetric matrix holds edges of its own then.
+                if undirected && source != target {
+                    self.two_sided_edge([target, source], weight);
+                }
+                return self.two_sided_edge([source, target], weight);
+            }
             collector.set_undirected(undirected);
             collector.integers(source, target, weight);
         }
@@ -26,7 +33,9 @@ impl Entries<'_> {
     pub fn two_sided_edge(&mut self, [row, column]: [u64; 2], weight: f64) {
         if let Some(collector) = &mut self.collector {
             collector.set_undirected(false);
-            collector.edge(Token::Text(&format!("r{row}")), Token::Text(&format!("c{column}")), weight);
+            let [mut one, mut other] = [String::new(), String::new()];
+            let source = Side::Source.spell(Token::Integer(row), &mut one);
+            collector.edge(source, Side::Target.spell(Token::Integer(column), &mut other), weight);
         }
     }
 }

@@ -9,6 +9,7 @@ use super::entries::Entries;
 use super::{Grammar, Opening, Promise, content};
 use crate::common::excerpt;
 use crate::input::Format;
+use crate::input::Side;
 use crate::input::text::{self, Delimiter, Fault, Row, Sample, Table, is_number};
 
 /// The longer first, where one holds another. Those from `--` on need a separator on both sides.
@@ -296,12 +297,12 @@ fn give(names: &[String], sense: Sense, weight: f64, entries: &mut Entries) -> R
         return Err("a name is empty, or holds a zero byte; correct the line".to_owned());
     }
     if others.is_empty() {
-        collector.vertex(Token::parse(head));
+        collector.sided_vertex(Token::parse(head), Side::Source);
     }
     for other in others {
         let [source, target] = if sense == Sense::Backward { [other, head] } else { [head, other] };
         collector.set_undirected(sense == Sense::Both);
-        collector.edge(Token::parse(source), Token::parse(target), weight);
+        collector.sided_edge(Token::parse(source), Token::parse(target), weight);
     }
     Ok(())
 }

@@ -5,8 +5,8 @@ use tidegraph_dataflows::Token;
 use tidegraph_dataflows::pregel::Mesh;
 
 use crate::common::counted;
-use crate::input::Format;
 use crate::input::collect::Collector;
+use crate::input::{Format, Side};
 
 /// A header alone makes tidegraph allocate no more vertices than these.
 const MOST_ISOLATED: u64 = 100_000_000;
@@ -72,7 +72,10 @@ impl Promise {
         let me = u64::from(mesh.me().0);
         let workers = mesh.workers().len() as u64;
         let share = |count: u64| count * me / workers + 1..=count * (me + 1) / workers;
-        match self.vertices {
+        let both_sides = |[rows, columns]: [u64; 2]| {
+            [rows, if columns == 0 && collector.is_bipartite() { rows } else { columns }]
+        };
+        match self.vertices.map(both_sides) {
             None => {}
             Some([count, 0]) => {
                 for number in share(count) {
@@ -80,9 +83,9 @@ impl Promise {
                 }
             }
             Some(sides) => {
-                for (side, count) in ['r', 'c'].into_iter().zip(sides) {
+                for (side, count) in Side::BOTH.into_iter().zip(sides) {
                     for number in share(count) {
-                        collector.vertex(Token::Text(&format!("{side}{number}")));
+                        collector.vertex(side.spell(Token::Integer(number), &mut String::new()));
                     }
                 }
             }

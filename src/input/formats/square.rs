@@ -9,6 +9,7 @@ use super::entries::Entries;
 use super::{Grammar, Opening, Promise};
 use crate::common::excerpt;
 use crate::input::Format;
+use crate::input::Side;
 use crate::input::ids::rules::is_missing_mark;
 use crate::input::text::{self, DecimalMark, Fault, Hints, Row, Sample, Syntax, Table, is_number};
 
@@ -238,9 +239,11 @@ impl Square {
         })?;
         let values =
             cells.iter().map(|cell| value(cell, self.decimal_mark)).collect::<Result<Vec<_>, _>>()?;
-        collector.vertex(Token::parse(label));
+        for side in Side::BOTH {
+            collector.sided_vertex(Token::parse(label), side);
+        }
         for (other, value) in self.labels.iter().zip(values).filter(|&(_, value)| value != 0.0) {
-            collector.edge(Token::parse(label), Token::parse(other), value);
+            collector.sided_edge(Token::parse(label), Token::parse(other), value);
         }
         entries.tally.entries += 1;
         Ok(())

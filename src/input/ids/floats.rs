@@ -11,13 +11,20 @@ use crate::input::collect::Collected;
 use crate::{Error, Result};
 
 /// Every worker calls this. Takes one superstep, or two if it changes anything.
-pub(in crate::input) fn merge(mesh: &mut Mesh, collected: &mut Collected, facts: &mut Facts) -> Result<()> {
+pub(in crate::input) fn merge(
+    mesh: &mut Mesh,
+    collected: &mut Collected,
+    facts: &mut Facts,
+    has_sides: bool,
+) -> Result<()> {
+    // The letter of a side is no part of a number.
+    let letters = usize::from(has_sides);
     let none = Hashed::default();
     let names = if let Interner::Hashed(names) = &collected.interner { names } else { &none };
-    let are_whole = names.texts().all(|text| whole_number(text).is_some());
+    let numbers = || names.texts().map(|text| &text[letters..]);
+    let are_whole = numbers().all(|text| whole_number(text).is_some());
     // One that is not exact comes first.
-    let floats = names
-        .texts()
+    let floats = numbers()
         .filter_map(|text| Some((whole_number(text).filter(|whole| whole.is_float)?.is_exact, text)));
     let example =
         are_whole.then(|| floats.min()).flatten().map(|(is_exact, text)| (is_exact, text.to_owned()));
@@ -45,10 +52,11 @@ pub(in crate::input) fn merge(mesh: &mut Mesh, collected: &mut Collected, facts:
             new_ids[id as usize] = match name {
                 Token::Integer(value) => merged.integer(value),
                 Token::Text(text) => {
-                    let value = whole_number(text).expect("seen above").value;
-                    u64::try_from(value)
-                        .map(|value| merged.integer(value))
-                        .unwrap_or_else(|_| merged.text(&value.to_string()))
+                    let value = whole_number(&text[letters..]).expect("seen above").value;
+                    match u64::try_from(value) {
+                        Ok(value) if !has_sides => merged.integer(value),
+                        _ => merged.text(&format!("{}{value}", &text[..letters])),
+                    }
                 }
             };
         }

@@ -6,6 +6,7 @@ mod names;
 pub(super) mod numbering;
 mod radix;
 pub(super) mod rules;
+pub(crate) mod sides;
 mod text_table;
 pub(super) mod texts;
 

@@ -96,6 +96,13 @@ impl Names {
         self.first_text.0
     }
 
+    /// Whether there are vertices, and all are integers, after the letter of their side if they have one. Takes one
+    /// superstep.
+    pub(crate) fn are_integers(&self, mesh: &mut Mesh, has_sides: bool) -> bool {
+        let is_integer = |name: &str| has_sides && matches!(Token::parse(&name[1..]), Token::Integer(_));
+        !mesh.any(!self.texts.iter().all(is_integer)) && self.layout.vertices() > 0
+    }
+
     /// Whether the names are 1, 2, 3 and so on.
     pub(crate) fn count_from_one(&self) -> bool {
         self.consecutive_from == Some(1) || self.layout.vertices() == 0

@@ -94,6 +94,17 @@ impl IdRules {
     }
 }
 
+/// The name of an end that is made of several columns, unless one of them is missing.
+pub(crate) fn joined<'a>(parts: impl Iterator<Item = Option<Token<'a>>>) -> Option<String> {
+    use std::fmt::Write;
+    let mut name = String::with_capacity(48);
+    for part in parts {
+        write!(name, "{}/", part?).expect("a string takes any text");
+    }
+    name.pop();
+    Some(name)
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Whole {
     pub value: i128,

@@ -1,6 +1,6 @@
 //! Chooses a table's columns, by their headings and their contents.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
@@ -14,6 +14,9 @@ use crate::input::time::is_date;
 const NO_WEIGHT: &str =
     "no column is headed \"weight\", so every edge weighs 1; --columns SRC,DST,WEIGHT picks one";
 
+/// The columns of an end after its first.
+type Further = [Option<usize>; 7];
+
 /// The columns that are read, from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::input) struct Chosen {
@@ -23,11 +26,28 @@ pub(in crate::input) struct Chosen {
     pub time: Option<usize>,
     /// A column that says of each edge whether it is directed.
     pub direction: Option<usize>,
+    pub further: [Further; 2],
 }
 
 impl Chosen {
     pub fn all(self) -> impl Iterator<Item = usize> {
-        self.ends.into_iter().chain(self.weight).chain(self.time).chain(self.direction)
+        let further = self.further.into_iter().flatten().flatten();
+        self.ends.into_iter().chain(self.weight).chain(self.time).chain(self.direction).chain(further)
+    }
+
+    /// The columns of one end.
+    pub fn parts(&self, side: usize) -> impl Iterator<Item = usize> {
+        std::iter::once(self.ends[side]).chain(self.further[side].into_iter().flatten())
+    }
+
+    #[inline]
+    pub fn has_joined_ends(&self) -> bool {
+        self.further[0][0].is_some() || self.further[1][0].is_some()
+    }
+
+    /// How many each end has, if either has several.
+    pub fn end_columns(&self) -> Option<[usize; 2]> {
+        self.has_joined_ends().then(|| [0, 1].map(|side| self.parts(side).count()))
     }
 
     pub fn renumbered(self, new: impl Fn(usize) -> usize + Copy) -> Self {
@@ -36,19 +56,16 @@ impl Chosen {
             weight: self.weight.map(new),
             time: self.time.map(new),
             direction: self.direction.map(new),
+            further: self.further.map(|columns| columns.map(|column| column.map(new))),
         }
     }
 
     /// The columns of the same names under another header.
     pub fn moved(self, from: &[String], to: &[String]) -> Option<Self> {
         let find = |column: usize| Column::named(from.get(column)?).find_name(to);
-        let find_any = |column: Option<usize>| column.map_or(Some(None), |column| find(column).map(Some));
-        Some(Self {
-            ends: [find(self.ends[0])?, find(self.ends[1])?],
-            weight: find_any(self.weight)?,
-            time: find_any(self.time)?,
-            direction: find_any(self.direction)?,
-        })
+        let places: HashMap<usize, usize> =
+            self.all().map(|column| Some((column, find(column)?))).collect::<Option<_>>()?;
+        Some(self.renumbered(|column| places[&column]))
     }
 }
 
@@ -193,28 +210,42 @@ impl Table<'_> {
         if role == Role::Vertices {
             let after_index = usize::from(self.header.len() > 1 && headings::is_index(self.heading(0)));
             let column = headings::usual_vertex(self.header).unwrap_or(after_index);
-            return Ok(Chosen { ends: [column; 2], weight: None, time: None, direction: None });
+            return Ok(Chosen {
+                ends: [column; 2],
+                weight: None,
+                time: None,
+                direction: None,
+                further: Default::default(),
+            });
         }
         let find =
             |column: &Option<Column>| column.as_ref().map(|column| column.find(self.header)).transpose();
         let time = find(&hints.time)?;
         let mut weight = find(&hints.weight)?.or_else(|| Column::named("weight").find_name(self.header));
-        let ends = match &hints.ends {
-            Some([source, target]) => [source.find(self.header)?, target.find(self.header)?],
-            None => self.guess_ends([weight, time]),
+        let parts = match &hints.ends {
+            Some([source, target]) => [source.find_parts(self.header)?, target.find_parts(self.header)?],
+            None => self.guess_ends([weight, time]).map(|column| vec![column]),
         };
-        if ends[0] == ends[1] {
+        if parts[0] == parts[1] {
             return Err("--columns picks one column for both ends; pick two".to_owned());
         }
+        let ends = parts.each_ref().map(|parts| parts[0]);
+        let further: [Further; 2] =
+            parts.each_ref().map(|parts| std::array::from_fn(|at| parts.get(at + 1).copied()));
+        if parts.iter().any(|parts| parts.len() > further[0].len() + 1) {
+            return Err(format!("an end can be made of up to {} columns; pick fewer", further[0].len() + 1));
+        }
         if self.header.is_empty() && weight.is_none() {
-            weight = self.unheaded_weight(ends, time, hints.ends.is_none());
+            weight = self
+                .unheaded_weight(ends, time, hints.ends.is_none())
+                .filter(|column| !parts.concat().contains(column));
         }
         let says_direction = |cell: &str| {
             ["directed", "undirected", "mutual"].iter().any(|word| cell.eq_ignore_ascii_case(word))
         };
         let direction = (0..self.header.len())
             .find(|&column| !ends.contains(&column) && self.holds(column, says_direction));
-        Ok(Chosen { ends, weight: weight.filter(|_| hints.weights), time, direction })
+        Ok(Chosen { ends, weight: weight.filter(|_| hints.weights), time, direction, further })
     }
 
     /// The third column, or if a guessed end is there, the numbers that stand in its place.

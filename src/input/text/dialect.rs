@@ -9,8 +9,8 @@ use super::{Chosen, DecimalMark, Delimiter, Fault, Role, number, python};
 use crate::common::excerpt;
 use crate::input::collect::Collector;
 use crate::input::formats::Tally;
-use crate::input::ids::rules::{IdRules, is_missing_mark};
-use crate::input::{DateOrder, Time};
+use crate::input::ids::rules::{IdRules, is_missing_mark, joined};
+use crate::input::{DateOrder, Side, Time};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::input) struct Dialect {
@@ -20,6 +20,8 @@ pub(in crate::input) struct Dialect {
     pub syntax: Syntax,
     pub chosen: Chosen,
     pub(super) id_rules: [IdRules; 2],
+    /// For each column of each end, if they are joined.
+    pub(super) part_rules: [Vec<IdRules>; 2],
     /// Whether a row may leave its weight out, and then weighs 1.
     pub(super) weight_is_optional: bool,
     /// If the weight stands in a dict, its key.
@@ -57,9 +59,9 @@ impl Dialect {
         let mut row = Row::default();
         while at < bytes.len() {
             row.read(text, at - checked, &self.syntax).map_err(shifted)?;
-            let has_zero = |&column: &usize| row.cell(column).is_some_and(|name| name.contains('\0'));
+            let has_zero = |column: usize| row.cell(column).is_some_and(|name| name.contains('\0'));
             if (row.end > first_zero || self.syntax.json_keys.is_some())
-                && self.chosen.ends.iter().any(has_zero)
+                && (0..2).flat_map(|side| self.chosen.parts(side)).any(has_zero)
             {
                 return Err(Fault::new(
                     at,
@@ -95,10 +97,10 @@ impl Dialect {
 
     /// The fast route: takes rows for as long as they begin with two integers, and returns where it stopped.
     fn parse_integer_rows(&self, bytes: &[u8], at: usize, collector: &mut Collector) -> usize {
-        let Chosen { ends, weight, time, direction } = self.chosen;
+        let Chosen { ends, weight, time, direction, .. } = self.chosen;
         let is_plain = self.syntax.is_plain() && self.constants.is_empty() && !self.is_two_sided;
         match (self.role, ends, weight) {
-            _ if time.is_some() || direction.is_some() || !is_plain => at,
+            _ if time.is_some() || direction.is_some() || !is_plain || self.chosen.has_joined_ends() => at,
             (Role::Edges, [0, 1], None) => self.integer_rows::<false>(bytes, at, collector),
             (Role::Edges, [0, 1], Some(2)) => self.integer_rows::<true>(bytes, at, collector),
             _ => at,
@@ -245,9 +247,13 @@ impl Dialect {
         collector: &mut Collector,
         tally: &mut Tally,
     ) -> Result<(), String> {
+        let joined = self.chosen.has_joined_ends().then(|| [0, 1].map(|side| self.joined_end(row, side)));
         let end = |side: usize| {
             let column = self.chosen.ends[side];
-            self.id_rules[side].vertex(row.cell(column)?, row.is_quoted(column))
+            match &joined {
+                Some(names) => names[side].as_deref().map(Token::parse),
+                None => self.id_rules[side].vertex(row.cell(column)?, row.is_quoted(column)),
+            }
         };
         let (Some(source), Some(target)) = (end(0), end(1)) else {
             return self.take_lone(text, row, [end(0), end(1)], collector, tally);
@@ -270,7 +276,20 @@ impl Dialect {
                 }
             });
         }
-        self.give(row, [source, target], [0, 1], weight, collector)
+        if self.role == Role::Edges
+            && self.is_two_sided == collector.is_bipartite()
+            && self.chosen.time.is_none()
+        {
+            collector.sided_edge(source, target, weight);
+            return Ok(());
+        }
+        self.give(row, [source, target], Side::BOTH, weight, collector)
+    }
+
+    /// `None` if any of its parts is missing.
+    fn joined_end(&self, row: &Row, side: usize) -> Option<String> {
+        let parts = self.chosen.parts(side).zip(&self.part_rules[side]);
+        joined(parts.map(|(column, rules)| rules.vertex(row.cell(column)?, row.is_quoted(column))))
     }
 
     #[inline]
@@ -306,44 +325,28 @@ impl Dialect {
         }
     }
 
-    /// `sides` says of each end whether it is a source or a target.
-    #[inline(always)]
+    /// Any row that is no plain edge. One whose ends are on the same side declares a vertex.
     fn give(
         &self,
         row: &Row,
         ends: [Token; 2],
-        sides: [usize; 2],
+        sides: [Side; 2],
         weight: f64,
         collector: &mut Collector,
     ) -> Result<(), String> {
-        if !self.is_two_sided
-            && self.chosen.time.is_none()
-            && self.role == Role::Edges
-            && sides[0] != sides[1]
-        {
-            collector.edge(ends[0], ends[1], weight);
-            return Ok(());
-        }
-        self.give_otherwise(row, ends, sides, weight, collector)
-    }
-
-    fn give_otherwise(
-        &self,
-        row: &Row,
-        ends: [Token; 2],
-        sides: [usize; 2],
-        weight: f64,
-        collector: &mut Collector,
-    ) -> Result<(), String> {
-        let apart =
-            self.is_two_sided.then(|| [0, 1].map(|at| format!("{}{}", ['r', 'c'][sides[at]], ends[at])));
-        let ends = apart.as_ref().map_or(ends, |names| names.each_ref().map(|name| Token::Text(name)));
+        let [mut one, mut other] = [String::new(), String::new()];
+        let ends = if self.is_two_sided {
+            [sides[0].spell(ends[0], &mut one), sides[1].spell(ends[1], &mut other)]
+        } else {
+            ends
+        };
         match self.chosen.time {
             Some(column) => {
                 let time = Time::parse(row.cell(column).unwrap_or(""), self.date_order)?;
                 collector.timed_edge(ends, weight, time, row.start as u64);
             }
-            None if self.role == Role::Vertices || sides[0] == sides[1] => collector.vertex(ends[0]),
+            None if self.role == Role::Vertices => collector.listed_vertex(ends[0])?,
+            None if sides[0] == sides[1] => collector.vertex(ends[0]),
             None => collector.edge(ends[0], ends[1], weight),
         }
         Ok(())
@@ -373,7 +376,7 @@ impl Dialect {
         })?;
         tally.lone_rows += 1;
         match (0..2).find_map(|side| Some((ends[side]?, side))) {
-            Some((end, side)) if declares => self.give(row, [end; 2], [side; 2], 1.0, collector),
+            Some((end, side)) if declares => self.give(row, [end; 2], [Side::BOTH[side]; 2], 1.0, collector),
             _ => Ok(()),
         }
     }

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::{DecimalMark, Delimiter};
 use crate::input::{DateOrder, Format, Ids, Missing};
 
-/// A column of an edge list. It converts from a name in the header, and from a position counted from 1.
+/// A column of an edge list. It converts from a name in the header, and from a position counted from 1. For an
+/// end, `source+id` stands for several columns, whose cells are joined by `/`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Column(String);
 
@@ -44,6 +45,10 @@ pub(crate) struct Hints {
     pub missing: Option<Missing>,
     pub ids: Ids,
     pub marked_rows: Option<MarkedRows>,
+    /// Whether sources and targets are kept apart.
+    pub bipartite: bool,
+    /// Whether each line is an edge of its own.
+    pub multigraph: bool,
     /// Whether weights are read at all.
     pub weights: bool,
     /// What they are compared with.
@@ -59,6 +64,14 @@ impl Hints {
         let flags = [
             // In a document the third name picks an attribute.
             ("--columns", has_columns && !(format.is_document() && self.weight.is_some())),
+            // The other formats have one set of vertices by their nature, or name the sides themselves.
+            (
+                "--bipartite",
+                self.bipartite
+                    && !matches!(format, Format::MatrixMarket | Format::Matrix | Format::AdjacencyList),
+            ),
+            // Its two halves would be taken for two edges.
+            ("--multigraph", self.multigraph && format == Format::Matrix),
             ("--time-column", self.time.is_some()),
             ("--header or --no-header", self.header.is_some()),
             (
@@ -100,9 +113,9 @@ impl Hints {
     }
 
     /// The columns that are asked for by name.
-    pub(super) fn named_columns(&self) -> impl Iterator<Item = &Column> {
-        let all = self.ends.iter().flatten().chain(&self.weight).chain(&self.time);
-        all.filter(|column| column.position().is_none())
+    pub(super) fn named_columns(&self) -> impl Iterator<Item = Column> {
+        let ends = self.ends.iter().flatten().flat_map(Column::parts);
+        ends.chain(self.weight.clone()).chain(self.time.clone()).filter(|column| column.position().is_none())
     }
 }
 
@@ -119,6 +132,18 @@ impl Column {
         let loosely = |name: &str| name.trim().trim_start_matches('#').to_lowercase();
         let exact = header.iter().position(|heading| *heading == self.0);
         exact.or_else(|| header.iter().position(|heading| loosely(heading) == loosely(&self.0)))
+    }
+
+    fn parts(&self) -> impl Iterator<Item = Self> {
+        self.0.split('+').map(Self::from)
+    }
+
+    /// The columns of an end. A heading with a plus sign in it is one column.
+    pub(super) fn find_parts(&self, header: &[String]) -> Result<Vec<usize>, String> {
+        if self.position().is_some() || self.find_name(header).is_some() {
+            return Ok(vec![self.find(header)?]);
+        }
+        self.parts().map(|part| part.find(header)).collect()
     }
 
     /// The column's index from 0, or the cause and the mend.

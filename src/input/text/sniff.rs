@@ -105,11 +105,13 @@ pub(in crate::input) fn sniff(
     let date_order = hints.date_order.or_else(|| guess_date_order(text, body, &sample.syntax, chosen.time?));
     let dialect = Dialect {
         role,
-        is_two_sided: false,
+        is_two_sided: hints.bipartite && role == Role::Edges,
         chosen,
         id_rules: chosen
             .ends
             .map(|column| id_rules(table, column, chosen.ends, sample.syntax.json_keys.is_some(), hints)),
+        part_rules: [0, 1]
+            .map(|side| chosen.parts(side).map(|column| part_rules(table, column, hints)).collect()),
         weight_is_optional: hints.weight.is_none() && (is_open_ended || sample.syntax.json_keys.is_some()),
         weight_key,
         decimal_mark,
@@ -240,6 +242,13 @@ fn id_rules(table: Table, column: usize, ends: [usize; 2], is_json: bool, hints:
             && hints.ids == Ids::Auto
             && ends.iter().all(|&end| table.holds(end, is_whole)),
     }
+}
+
+/// A joined name is a text, so each of its parts is settled as it is read.
+fn part_rules(table: Table, column: usize, hints: &Hints) -> IdRules {
+    let floats_are_integers =
+        hints.ids == Ids::Auto && table.holds(column, |cell| whole_number(cell).is_some());
+    IdRules { floats_are_integers, ..id_rules(table, column, [column; 2], false, hints) }
 }
 
 /// Whether the first column rises from row to row, as that of an adjacency list does.

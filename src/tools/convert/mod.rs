@@ -38,7 +38,7 @@ type Line = ([VertexId; 2], f64);
 /// One worker's vertices, and the edges from them.
 pub(crate) struct Listing {
     pub names: Arc<Names>,
-    /// Sorted, each pair once for each of its weights. If undirected, the smaller end comes first.
+    /// Sorted, and but in a multigraph, each pair once for each of its weights. If undirected, the smaller end comes first.
     lines: Vec<Line>,
     /// Whether any weight is other than 1.
     weighted: bool,
@@ -55,7 +55,7 @@ impl Listing {
     pub fn load(mesh: &mut Mesh, input: &Input, weights: bool, progress: &Progress) -> Result<Self> {
         let needs = Needs {
             direction: true,
-            weights: weights || input.min_weight.is_some(),
+            weights: weights || input.kept.is_bounded(),
             every_line: true,
             ..Needs::default()
         };
@@ -66,7 +66,7 @@ impl Listing {
         let all =
             edges.ends.into_iter().zip(edges.weights.into_iter().flatten().chain(std::iter::repeat(1.0)));
         let kept = all.filter(|&([from, to], weight)| {
-            let is_light = input.min_weight.is_some_and(|least| weight < least);
+            let is_light = !input.kept.admits(weight);
             if is_light {
                 declared.extend([from, to]);
             }
@@ -77,7 +77,9 @@ impl Listing {
         );
         facts.edges = mesh.sum(lines.len() as u64);
         lines.sort_unstable_by(|a: &Line, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        lines.dedup();
+        if !input.hints.multigraph {
+            lines.dedup();
+        }
         let mut declared = mesh.route(declared.into_iter().map(|id| (layout.owner(id), id)));
         declared.sort_unstable();
         declared.dedup();
@@ -117,7 +119,7 @@ impl Listing {
                 }
             }
         });
-        output.write(mesh, file, &["source", "target", "weight"][..self.width()], "", rows)
+        output.write(mesh, file, &["source", "target", "weight"][..self.width()], rows)
     }
 }
 

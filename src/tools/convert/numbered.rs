@@ -6,7 +6,7 @@ use tidegraph_dataflows::pregel::{Mesh, VertexId};
 use super::{Line, Listing, Target, number};
 use crate::files::Destination;
 use crate::input::Format;
-use crate::output::{Cell, Made, RowFormat, Sink, commit};
+use crate::output::{Cell, Made, RowFormat, RowWriter, Sink, commit};
 use crate::{Error, Result};
 
 /// The ending that is added for the file of names.
@@ -92,7 +92,8 @@ impl Writing<'_> {
                 }
             }
         });
-        self.target.output().write(self.mesh, self.file, &[], tag, rows)
+        let sink = self.target.output();
+        sink.write_with(self.mesh, self.file, RowWriter::new(sink.format, Vec::new()).tagged(tag), rows)
     }
 
     fn companion(&mut self, ending: &str, format: RowFormat) -> Result<(Sink, Option<Destination>)> {
@@ -122,7 +123,7 @@ impl Writing<'_> {
                 }
             }
         });
-        output.write(self.mesh, &mut file, &[], "", rows)?;
+        output.write(self.mesh, &mut file, &[], rows)?;
         self.companions.push(file);
         Ok(output.path.unwrap_or_default().display().to_string())
     }
@@ -173,7 +174,7 @@ impl Writing<'_> {
                 }
             }
         });
-        self.target.output().write(self.mesh, self.file, &[], "", rows)
+        self.target.output().write(self.mesh, self.file, &[], rows)
     }
 
     fn graphalytics(&mut self, keeps_names: bool, edges: u64) -> Result<()> {

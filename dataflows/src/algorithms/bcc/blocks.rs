@@ -84,6 +84,26 @@ impl Blocks {
             .map(|(_, [a, b, _])| [a, b])
     }
 
+    /// Those among [`bridges`](Self::bridges) that have just one of all workers' `lines`: the bridges of a multigraph.
+    /// Takes three supersteps.
+    pub fn single_bridges(&self, mesh: &mut Mesh, lines: &[[VertexId; 2]]) -> Vec<[VertexId; 2]> {
+        let (layout, bridges) = (self.layout, Vec::from_iter(self.bridges()));
+        let has_bridge: Vec<bool> =
+            layout.slots().map(|slot| self.at(slot).iter().any(|block| block[2] == VertexId::NONE)).collect();
+        let at_bridges = look_up(mesh, layout, lines.as_flattened(), &has_bridge);
+        let candidates = lines.iter().zip(at_bridges.as_chunks().0).filter(|line| *line.1 == [true; 2]);
+        let mut counts = vec![0_u8; bridges.len()];
+        mesh.scatter(
+            candidates.map(|(&[a, b], _)| (layout.owner(a.min(b)), [a.min(b), a.max(b)])),
+            |batch| {
+                for at in batch.iter().filter_map(|line| bridges.binary_search(line).ok()) {
+                    counts[at] = counts[at].saturating_add(1);
+                }
+            },
+        );
+        bridges.into_iter().zip(counts).filter(|bridge| bridge.1 == 1).map(|bridge| bridge.0).collect()
+    }
+
     /// This worker's vertices that are in several blocks, ascending.
     pub fn cut_vertices(&self) -> impl Iterator<Item = VertexId> + Clone {
         self.layout.slots().filter(|slot| self.rows.row(slot.0).len() > 1).map(|slot| self.layout.id(slot))

@@ -7,6 +7,7 @@ pub mod differential;
 mod gd;
 mod live;
 mod local_stage;
+mod single;
 mod skeleton;
 mod tv;
 
@@ -129,4 +130,9 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options, shown: Shown) -> Maintaine
             Shown::CutVertices => differential::in_several(memberships).map(|vertex| Row::of([vertex])),
         }
     })
+}
+
+/// Keeps the bridges of a multigraph current.
+pub fn single_bridge_maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
+    maintainer(mesh, options, Shown::Bridges).seen_through(single::SingleBridges::default())
 }

@@ -3,8 +3,10 @@
 //! Each component has a spanning tree in which a vertex's level is above its parent's. An edge that comes inside a
 //! component, or goes from outside the tree, costs O(1). A vertex that loses its parent searches for any vertex of a
 //! lower level: that is none of its descendants, so it leads to the root. A second search from the parent ends the
-//! first if the parent's side is the smaller. Vertices are visited otherwise only if their label changes.
+//! first if the parent's side is the smaller. Vertices are visited otherwise only if their label changes, or
+//! where only sizes are shown, if they are on the smaller side of a join or a split.
 
+use super::sizes::{Group, Sizes};
 use crate::incremental::repair::{Cost, Need, Repair};
 use crate::incremental::search::{Search, Sighting, Turn, Verdict, sides};
 use crate::incremental::{Attempt, EdgeChange, LiveGraph, NOBODY, Site, TooFar, Way};
@@ -16,7 +18,7 @@ const GAP: u64 = if cfg!(debug_assertions) { 4 } else { 1 << 28 };
 
 #[derive(Clone, Copy)]
 struct Member {
-    /// The component's smallest vertex.
+    /// The component's smallest vertex, or where sizes are shown, its group.
     label: Slot,
     parent: Slot,
     level: u64,
@@ -29,13 +31,14 @@ pub(super) struct Components {
     members: Vec<Member>,
     searches: [Search; 2],
     path: Vec<Slot>,
+    sizes: Option<Sizes>,
 }
 
 impl Repair for Components {
     const COST: Cost = Cost { per_vertex: 24, per_edge: 2 };
 
     fn shape(&self) -> Shape {
-        Shape::Vertices(2)
+        if self.sizes.is_some() { Shape::Counted } else { Shape::Vertices(2) }
     }
 
     fn grow(&mut self, slots: usize) {
@@ -43,13 +46,20 @@ impl Repair for Components {
     }
 
     fn vertex_came(&mut self, site: &mut Site, slot: Slot) {
-        self.members[slot] = Member { label: slot, ..ABSENT };
-        site.add_row(Row::of([slot, slot]));
+        let mut label = slot;
+        match &mut self.sizes {
+            Some(sizes) => label = sizes.add(site, Group { least: slot, size: 1 }),
+            None => site.add_row(Row::of([slot, slot])),
+        }
+        self.members[slot] = Member { label, ..ABSENT };
     }
 
     fn vertex_went(&mut self, site: &mut Site, slot: Slot) {
+        match &mut self.sizes {
+            Some(sizes) => sizes.remove(site, self.members[slot].label),
+            None => site.remove_row(Row::of([slot, slot])),
+        }
         self.members[slot] = ABSENT;
-        site.remove_row(Row::of([slot, slot]));
     }
 
     fn repair(&mut self, site: &mut Site, change: EdgeChange) -> Attempt {
@@ -70,12 +80,16 @@ impl Repair for Components {
             return;
         }
         self.members.fill(ABSENT);
+        if let Some(sizes) = &mut self.sizes {
+            sizes.clear();
+        }
         let mut queue = Vec::new();
         for root in site.graph.slots_by_name() {
             if self.members[root].label != NOBODY {
                 continue;
             }
-            self.members[root].label = root;
+            let label = self.sizes.as_ref().map_or(root, Sizes::next_id);
+            self.members[root].label = label;
             queue.clear();
             queue.push(root);
             let mut next = 0;
@@ -85,38 +99,63 @@ impl Repair for Components {
                 let level = self.members[parent].level + GAP;
                 for &child in site.neighbors(parent, Way::Forward) {
                     if self.members[child].label == NOBODY {
-                        self.members[child] = Member { label: root, parent, level };
+                        self.members[child] = Member { label, parent, level };
                         queue.push(child);
                     }
                 }
+            }
+            if let Some(sizes) = &mut self.sizes {
+                sizes.add_silently(Group { least: root, size: queue.len() as u32 });
             }
         }
     }
 
     fn rows(&self, _: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
+        if let Some(sizes) = &self.sizes {
+            return rows.extend(sizes.rows());
+        }
         let present = (0..).map(Slot).zip(&self.members).filter(|(_, member)| member.label != NOBODY);
         rows.extend(present.map(|(slot, member)| Row::of([slot, member.label])));
     }
 
     fn rows_of(&self, _: &mut Site, slot: Slot) -> Vec<Row<Slot>> {
-        vec![Row::of([slot, self.members[slot].label])]
+        let label = self.members[slot].label;
+        match &self.sizes {
+            Some(sizes) => {
+                Vec::from_iter(sizes.row(sizes.group(label)).filter(|row| row.vertices[0] == slot))
+            }
+            None => vec![Row::of([slot, label])],
+        }
     }
 }
 
 impl Components {
+    /// With a row of label and size for each component of at least so many vertices.
+    pub fn with_sizes(min_size: u64) -> Self {
+        Self { sizes: Some(Sizes::new(min_size)), ..Self::default() }
+    }
+
     /// The side with the larger label must be visited for its rows, so it is the one that is hung under the other.
+    /// Without such rows it is the smaller side.
     fn join(&mut self, site: &mut Site, ends: [Slot; 2]) -> Attempt {
         let labels = ends.map(|end| self.members[end].label);
         if labels[0] == labels[1] {
             return Ok(());
         }
-        let [parent, child] = if site.graph.in_order(labels) == labels { ends } else { [ends[1], ends[0]] };
+        let first_stays = match &self.sizes {
+            Some(sizes) => sizes.group(labels[0]).size >= sizes.group(labels[1]).size,
+            None => site.graph.in_order(labels) == labels,
+        };
+        let [parent, child] = if first_stays { ends } else { [ends[1], ends[0]] };
         let Member { label, level, .. } = self.members[parent];
         if level > u64::MAX / 2 {
             return Err(TooFar);
         }
         self.searches[0].flood(site, child, |slot| self.members[slot].label != label)?;
         self.plant(parent, level + GAP);
+        if let Some(sizes) = &mut self.sizes {
+            sizes.merge(site, [self.members[child].label, label], &self.searches[0].found.slots);
+        }
         self.relabel(site, 0, label);
         Ok(())
     }
@@ -135,8 +174,10 @@ impl Components {
 
     fn relabel(&mut self, site: &mut Site, side: usize, label: Slot) {
         for &slot in &self.searches[side].found.slots {
-            site.remove_row(Row::of([slot, self.members[slot].label]));
-            site.add_row(Row::of([slot, label]));
+            if self.sizes.is_none() {
+                site.remove_row(Row::of([slot, self.members[slot].label]));
+                site.add_row(Row::of([slot, label]));
+            }
             self.members[slot].label = label;
         }
     }
@@ -181,7 +222,7 @@ impl Components {
         // Its vertices get levels up to the child's own. None rises, so each stays below its children.
         let step = (level - self.members[above].level) / self.path.len() as u64;
         if step == 0 {
-            self.searches[0].flood(site, self.members[child].label, |_| true)?;
+            self.searches[0].flood(site, child, |_| true)?;
             self.plant(NOBODY, 0);
             return Ok(());
         }
@@ -195,12 +236,39 @@ impl Components {
 
     /// The search on one side has found a whole component. Whichever part lacks the old label gets its own.
     fn split(&mut self, site: &mut Site, mut side: usize, other_end: Slot) -> Attempt {
+        if self.sizes.is_some() {
+            return self.split_group(site, side, other_end);
+        }
         if self.searches[side].found.contains(self.members[other_end].label) {
             side = 1 - side;
             self.searches[side].flood(site, other_end, |_| true)?;
         }
         let label = site.graph.least(self.searches[side].found.slots.iter().copied());
         self.relabel(site, side, label);
+        Ok(())
+    }
+
+    /// As [`split`](Self::split). The part that was found becomes a new group, whichever has the smallest vertex.
+    fn split_group(&mut self, site: &mut Site, side: usize, other_end: Slot) -> Attempt {
+        let sizes = self.sizes.as_mut().expect("sizes are shown");
+        let id = self.members[other_end].label;
+        let [first, second] = &mut self.searches;
+        let (found, other) = if side == 0 { (first, second) } else { (second, first) };
+        let whole = sizes.group(id);
+        let mut least = Some(whole.least).filter(|&least| !found.found.contains(least));
+        if least.is_none() && !sizes.is_large(site.graph, id) {
+            other.flood(site, other_end, |_| true)?;
+            least = Some(site.graph.least(other.found.slots.iter().copied()));
+        }
+        let leaving = &found.found.slots;
+        let part = Group { least: site.graph.least(leaving.iter().copied()), size: leaving.len() as u32 };
+        let new_id = sizes.add(site, part);
+        for &slot in leaving {
+            self.members[slot].label = new_id;
+        }
+        let least =
+            least.unwrap_or_else(|| sizes.least_of(site.graph, id, |slot| self.members[slot].label == id));
+        sizes.set(site, id, Group { least, size: whole.size - part.size });
         Ok(())
     }
 }

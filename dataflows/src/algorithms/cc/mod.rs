@@ -4,10 +4,17 @@ mod auto;
 pub mod differential;
 pub(crate) mod gd;
 mod hash_min;
+mod levels;
 mod live;
+mod profile;
 pub(crate) mod single_pivot;
+mod sizes;
 pub(crate) mod sv;
 
+pub use levels::labels_by_threshold;
+pub use profile::{Profile, profiles};
+
+use crate::algorithms::selection::Selection;
 use crate::differential::at_rest::once;
 use crate::incremental::repair::Repair;
 use crate::incremental::{Maintainer, pure};
@@ -100,12 +107,17 @@ pub fn labels_of_partition(mesh: &mut Mesh, graph: &mut Partition, options: &Opt
 }
 
 /// Keeps the labels current: purely differentially if that is the algorithm, else by repairs.
-pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
-    match options.algorithm {
+pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> Maintainer {
+    let labels = match options.algorithm {
         Algorithm::Differential => pure::on_ids(mesh, Shape::Vertices(2), |edges, names| {
             differential::least_labels(edges, names.clone())
                 .join_map(names, |_, label, name| Row::of([name.clone(), label.clone()]))
         }),
+        _ if selection.sizes => {
+            let sizes = live::Components::with_sizes(selection.min_size).into_maintainer();
+            return if selection.largest { selection.of(sizes, Shape::Counted) } else { sizes };
+        }
         _ => live::Components::default().into_maintainer(),
-    }
+    };
+    selection.of(labels, Shape::Vertices(2))
 }

@@ -17,6 +17,7 @@ mod trim;
 
 pub use condensation::{condensation, layers};
 
+use crate::algorithms::selection::Selection;
 use crate::differential::at_rest::once;
 use crate::differential::operators::of_smallest;
 use crate::distributed::relabel::name_by_smallest;
@@ -114,8 +115,8 @@ pub fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<Vertex
 }
 
 /// Keeps the labels current: purely differentially if that is the algorithm, else by repairs.
-pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
-    match options.algorithm {
+pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> Maintainer {
+    let labels = match options.algorithm {
         Algorithm::Differential => pure::on_ids(mesh, Shape::Vertices(2), |edges, names| {
             let members = differential::representatives(edges, names.clone().map(|(id, _)| id))
                 .join_map(names, |_, &component, name| (component, name.clone()));
@@ -123,5 +124,6 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
             members.join_core(least, |_, name, least| Some(Row::of([name.clone(), least.clone()])))
         }),
         _ => live::Labels::new(*options).into_maintainer(),
-    }
+    };
+    selection.of(labels, Shape::Vertices(2))
 }

@@ -62,7 +62,7 @@ impl Reduction {
         }
         let is_last =
             mattering as f64 / self.sample.len().max(1) as f64 * edges.edges() as f64 <= at_once as f64;
-        !is_last && (self.sample.len() - staying) * edges.scans.len().div_ceil(2) > staying
+        !is_last && (self.sample.len() - staying) * (edges.scans.len() / 2).max(1) > staying
     }
 
     /// One iteration: shows the tree every edge that still matters, then rejects what it can.

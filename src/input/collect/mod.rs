@@ -1,15 +1,20 @@
 //! Takes in the edges that a worker parses, and keeps as much of them as the problem needs.
 
+mod interning;
+
+use std::ops::RangeInclusive;
+
 use tidegraph_dataflows::Token;
-use tidegraph_dataflows::local::{RankedSet, UnionFind};
+use tidegraph_dataflows::local::UnionFind;
+use tidegraph_dataflows::rows::WeightRange;
 use tidegraph_dataflows::scc::disk::{BLOCK, MOST_VERTICES};
 
-use super::Input;
-use super::budget::{Budget, Census, Size, cost_of};
-use super::ids::intern::{Hashed, Interner, VACANT};
+use super::budget::{Census, Size};
+use super::ids::intern::Interner;
 use super::ids::texts::Texts;
 use super::spill::Spill;
-use crate::input::{Time, TimedEdge};
+use super::{Input, Needs};
+use crate::input::{Side, Time, TimedEdge, sides};
 use crate::{Error, Result};
 
 /// Edges are interned this many at a time, so that the lookups can overlap.
@@ -17,22 +22,13 @@ const BATCH: usize = 1024;
 /// What reading takes at most, of a file that was compressed at its tool's default level.
 const USUAL_DECODER: u64 = 12 << 20;
 
-/// What a problem needs of the graph.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Needs {
-    /// Only what is connected to what: a worker may keep a forest in place of its edges.
-    pub forest_only: bool,
-    pub direction: bool,
-    pub weights: bool,
-    /// For updates: light edges are kept too, and declared vertices are told from loops.
-    pub every_line: bool,
-    /// For a single worker: the names must fit in this.
-    pub budget: Option<Budget>,
-}
-
 pub(crate) struct Collector {
     needs: Needs,
-    min_weight: f64,
+    /// The weights that count.
+    wanted: RangeInclusive<f64>,
+    /// Whether sources and targets are kept apart, and the room in which their names are spelled.
+    is_bipartite: bool,
+    spellings: [String; 2],
     /// Whether each edge also stands for its reverse.
     mirrored: bool,
     always_mirrored: bool,
@@ -46,7 +42,7 @@ pub(crate) struct Collector {
     batch: Vec<[u32; 2]>,
     /// Takes the edges in place of `kept`, once it is the smaller.
     forest: Option<UnionFind>,
-    /// The edges that were too light.
+    /// The edges that were too light or too heavy.
     light: u64,
     /// What the budget has set aside for the greediest decoder so far.
     decoder_memory: u64,
@@ -67,7 +63,7 @@ pub(super) struct Collected {
     /// If there is one, it takes the edges in place of `ends`.
     pub spill: Option<Spill>,
     pub weights: Vec<f64>,
-    /// With `every_line`: where in `ends` a loop stands for a declared vertex.
+    /// If loops are to be true ones: where in `ends` a loop stands for a declared vertex.
     pub declarations: Vec<usize>,
     /// The edges read, with repeats and loops, and without those that were too light.
     pub edges: u64,
@@ -78,10 +74,12 @@ pub(super) struct Collected {
 impl Collector {
     /// `size` is a rough length of the whole input in bytes.
     pub(super) fn new(needs: Needs, input: &Input, size: u64, spill: Option<Spill>) -> Self {
-        let min_weight = if needs.every_line { None } else { input.min_weight };
+        let kept = if needs.every_line { WeightRange::default() } else { input.kept };
         Self {
             needs,
-            min_weight: min_weight.unwrap_or(f64::NEG_INFINITY),
+            wanted: kept.bounds(),
+            is_bipartite: input.hints.bipartite,
+            spellings: Default::default(),
             mirrored: false,
             always_mirrored: input.undirected,
             small_limit: (size / 4).clamp(1 << 16, MOST_VERTICES),
@@ -121,9 +119,15 @@ impl Collector {
         }
     }
 
+    /// A weight that is not read may be anything, and drops nothing.
+    #[inline(always)]
+    fn drops(&self, weight: f64) -> bool {
+        weight < *self.wanted.start() || weight > *self.wanted.end()
+    }
+
     #[inline(always)]
     pub fn integers(&mut self, source: u64, target: u64, weight: f64) {
-        if weight < self.min_weight {
+        if self.drops(weight) {
             self.edge(Token::Integer(source), Token::Integer(target), weight);
         } else {
             self.saw_weights |= weight != 1.0;
@@ -135,7 +139,7 @@ impl Collector {
     #[inline(never)]
     pub fn edge(&mut self, source: Token, target: Token, weight: f64) {
         self.saw_weights |= weight != 1.0;
-        if weight < self.min_weight {
+        if self.drops(weight) {
             self.light += 1;
             self.vertex(source);
             self.vertex(target);
@@ -143,6 +147,35 @@ impl Collector {
             self.kept.edges += 1;
             self.push_tokens([source, target], weight);
         }
+    }
+
+    pub fn is_bipartite(&self) -> bool {
+        self.is_bipartite
+    }
+
+    /// As [`edge`](Self::edge), with each end named for its side if the graph is bipartite.
+    #[inline]
+    pub fn sided_edge(&mut self, source: Token, target: Token, weight: f64) {
+        if !self.is_bipartite {
+            return self.edge(source, target, weight);
+        }
+        let [mut one, mut other] = std::mem::take(&mut self.spellings);
+        self.edge(Side::Source.spell(source, &mut one), Side::Target.spell(target, &mut other), weight);
+        self.spellings = [one, other];
+    }
+
+    pub fn sided_vertex(&mut self, vertex: Token, side: Side) {
+        let mut name = String::new();
+        self.vertex(if self.is_bipartite { side.spell(vertex, &mut name) } else { vertex });
+    }
+
+    /// One from a list of vertices.
+    pub fn listed_vertex(&mut self, vertex: Token) -> Result<(), String> {
+        if self.is_bipartite {
+            sides::check_lone(vertex)?;
+        }
+        self.vertex(vertex);
+        Ok(())
     }
 
     pub fn timed_edge(
@@ -182,7 +215,7 @@ impl Collector {
     }
 
     pub fn vertex(&mut self, vertex: Token) {
-        if self.needs.every_line {
+        if self.needs.tells_loops_from_vertices() {
             self.kept.declarations.push(self.kept.ends.len() + self.pending.len());
         }
         self.push_tokens([vertex, vertex], 1.0);
@@ -209,10 +242,10 @@ impl Collector {
         weights: impl Iterator<Item = f64>,
     ) {
         self.batch.clear();
-        if self.needs.weights || self.min_weight.is_finite() {
+        if self.needs.weights || self.wanted != WeightRange::default().bounds() {
             for (&ends, weight) in ends.iter().zip(weights) {
                 self.saw_weights |= weight != 1.0;
-                if weight < self.min_weight {
+                if self.drops(weight) {
                     continue;
                 }
                 self.batch.push(ends);
@@ -229,7 +262,7 @@ impl Collector {
 
     /// As `vertex`, beside `numbered`.
     pub(super) fn numbered_vertex(&mut self, id: u32) {
-        if self.needs.every_line {
+        if self.needs.tells_loops_from_vertices() {
             self.kept.declarations.push(self.kept.ends.len());
             self.kept.ends.push([id; 2]);
             if self.needs.weights {
@@ -324,86 +357,6 @@ impl Collector {
             }
             self.kept.ends.clear();
         }
-    }
-
-    /// Turns `pending` into `batch`, unless that would break the budget.
-    fn intern(&mut self) {
-        let edges = self.offered();
-        let budget = self.needs.budget.unwrap_or(Budget::new(u64::MAX));
-        let direct_limit = budget.direct_limit(edges).min(self.small_limit);
-        let fits = |names: u64, cost: u64| cost + budget.extra(names, edges) <= budget.usable();
-        self.batch.clear();
-        if let Interner::Direct { seen, bound } = &mut self.kept.interner {
-            let ends = self.pending.as_flattened();
-            // No less than the largest id, and quicker to find. If it is below `bound`, it will do.
-            let all_bits = ends.iter().fold(0, |bits, end| bits | end);
-            let largest =
-                if all_bits < *bound as u64 { all_bits } else { ends.iter().copied().max().unwrap_or(0) };
-            if self.text_places.is_empty() && largest < direct_limit && *bound as u64 <= direct_limit {
-                *bound = (*bound).max(largest as usize + 1);
-                seen.grow(*bound);
-                self.batch.extend(self.pending.iter().map(|&[a, b]| [a as u32, b as u32]));
-                for &end in self.batch.as_flattened() {
-                    seen.set(end);
-                }
-                return;
-            }
-            // A text or a large integer ends direct ids for good. The names so far must then fit in a table.
-            if !fits(seen.count(), seen.count() * cost_of(Token::Integer(0))) {
-                let census = self.census.insert(Census::default());
-                // Internal iteration is quicker over a `BitSet`.
-                seen.iter().for_each(|value| census.add(Token::Integer(value.into())));
-                return;
-            }
-            self.switch_to_hashing();
-        }
-        let Interner::Hashed(names) = &mut self.kept.interner else { unreachable!("switched above") };
-        self.batch.resize(self.pending.len(), [VACANT; 2]);
-        // Texts go first: the ends that they leave vacant are the integers.
-        if names.add_texts(&self.pending_texts, &self.text_places, self.batch.as_flattened_mut()).is_none() {
-            self.batch.clear();
-            return self.fail(Error::input("one worker has met more than 32 GiB of names; raise -w or -n"));
-        }
-        if self.text_places.len() < 2 * self.pending.len() {
-            names.integers(self.pending.as_flattened(), self.batch.as_flattened_mut());
-        }
-        if !fits(names.count() as u64, names.cost())
-            || self.needs.budget.is_some() && names.count() as u64 > MOST_VERTICES
-        {
-            let census = self.census.insert(Census::default());
-            for (name, _) in names.names() {
-                census.add(name);
-            }
-        }
-    }
-
-    /// Renumbers what has been collected with direct ids.
-    #[cold]
-    fn switch_to_hashing(&mut self) {
-        let Interner::Direct { seen, .. } = &mut self.kept.interner else { return };
-        let seen = RankedSet::new(std::mem::take(seen));
-        let mut names = Hashed::default();
-        let mut forest = UnionFind::default();
-        // The integers are interned in ascending order, so each one's new id is its rank in `seen`.
-        for value in seen.bits().iter() {
-            let id = names.integer(value.into());
-            if let Some(old) = &mut self.forest {
-                forest.grow(names.count());
-                forest.union(id, seen.rank(old.find(value)));
-            }
-        }
-        for end in self.kept.ends.as_flattened_mut() {
-            *end = seen.rank(*end);
-        }
-        if self.failure.is_none()
-            && let Some(spill) = &self.kept.spill
-        {
-            self.failure = spill.renumber(|end| seen.rank(end)).err();
-        }
-        if self.forest.is_some() {
-            self.forest = Some(forest);
-        }
-        self.kept.interner = Interner::Hashed(names);
     }
 
     pub(super) fn finish(mut self) -> Result<Collected> {

@@ -1,0 +1,57 @@
+//! Connected components at several thresholds on the weights, from one spanning forest.
+//!
+//! This is Kruskal's algorithm with each weight rounded down to a threshold. The edges join in from the highest
+//! threshold down, so each is linked once, and the labels are read off between the levels. With t thresholds that is
+//! close to O(m + t·n) work.
+
+use super::{Algorithm, Options};
+use crate::distributed::components;
+use crate::local::UnionFind;
+use crate::pregel::{EdgeList, Mesh, VertexId};
+
+/// For each threshold, in the order given, the labels of this worker's slots without the lighter edges.
+pub fn labels_by_threshold(
+    mesh: &mut Mesh,
+    edges: EdgeList,
+    thresholds: &[f64],
+    options: &Options,
+) -> Vec<Vec<VertexId>> {
+    mesh.phase("sort by level");
+    let layout = edges.layout;
+    let mut falling = thresholds.to_vec();
+    falling.sort_by(|a, b| b.total_cmp(a));
+    falling.dedup();
+    let level_of = |weight: f64| falling.partition_point(|&threshold| threshold > weight);
+    let is_dense = edges.ends.len() > layout.vertices() as usize;
+    // The last level takes the edges that are too light for any.
+    let mut levels = vec![Vec::new(); falling.len() + 1];
+    // The iterator is a chain of flattened ones, which `for` would run more slowly.
+    edges.into_weighted().for_each(|(ends, weight)| levels[level_of(weight)].push(ends.map(|end| end.0)));
+    levels.pop();
+
+    let mut own_forest = UnionFind::new(if is_dense { layout.vertices() as usize } else { 0 });
+    let mut found: Vec<Vec<VertexId>> = Vec::new();
+    for mut ends in levels {
+        let so_far = found.last().cloned().unwrap_or_else(|| layout.ids().collect());
+        found.push(if options.algorithm == Algorithm::Auto {
+            if is_dense {
+                ends = own_forest.union_each(&ends).iter().map(|at| ends[at as usize]).collect();
+            }
+            components::merged(mesh, layout, so_far, ends.into_iter().map(|ends| ends.map(VertexId)))
+        } else {
+            // A star stands for each component of the level before.
+            let stars = layout.ids().zip(so_far).map(<[VertexId; 2]>::from);
+            let ends = ends.into_iter().map(|ends| ends.map(VertexId)).chain(stars);
+            super::labels(mesh, EdgeList::new(layout, ends.collect()), options)
+        });
+    }
+    let wanted: Vec<usize> = thresholds.iter().map(|&threshold| level_of(threshold)).collect();
+    let take = |(at, &level): (usize, &usize)| {
+        if wanted[at + 1..].contains(&level) {
+            found[level].clone()
+        } else {
+            std::mem::take(&mut found[level])
+        }
+    };
+    wanted.iter().enumerate().map(take).collect()
+}
