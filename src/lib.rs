@@ -38,7 +38,8 @@ pub use api::{Answer, Block, Changes, Columns, Graph, Live, LoadedGraph, Profile
 pub use cluster::Cluster;
 pub use common::{Cancel, Error, ErrorKind, Event, Result};
 pub use input::{
-    Column, DateOrder, DecimalMark, Delimiter, Encoding, Format, Ids, MarkedRows, Missing, Names,
+    Column, DateOrder, Datum, DecimalMark, Delimiter, EdgeTable, Encoding, Format, Ids, MarkedRows, Missing,
+    Names,
 };
 pub use output::View;
 pub use problems::Question;
@@ -109,3 +110,9 @@ pub mod differential {
     pub use tidegraph_dataflows::rows::Weight;
     pub use tidegraph_dataflows::scc::differential::strong_components;
 }
+
+/// Has the tests run the Rust in these pages.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/library.md")]
+struct Pages;

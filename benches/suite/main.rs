@@ -50,11 +50,13 @@ impl Flags {
 
 type Part = (&'static str, fn(&Flags));
 
-const PARTS: [Part; 17] = [
+const PARTS: [Part; 19] = [
     ("libraries", solving::against_libraries),
     ("cc", components::against_baseline),
     ("sequential", solving::against_one_thread),
     ("ids", solving::real_ids),
+    ("python", solving::from_frames),
+    ("thresholds", solving::thresholds),
     ("compressed", solving::compressed),
     ("forms", solving::differential_forms),
     ("workers", solving::on_workers),

@@ -87,6 +87,36 @@ pub fn real_ids(flags: &Flags) {
     }
 }
 
+/// Needs a Python that has the package.
+pub fn from_frames(flags: &Flags) {
+    let Some(python) = &flags.python else { return };
+    heading(&[
+        "records, from a DataFrame to a DataFrame",
+        "`workers=2`",
+        "`factorize` and scipy",
+        "times faster",
+    ]);
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/frames.py");
+    let status = Command::new(python).args([script, &flags.workload("cc", "records", 1.0).graph]).status();
+    assert!(status.is_ok_and(|status| status.success()), "{script} failed");
+}
+
+pub fn thresholds(flags: &Flags) {
+    heading(&["`cc -w 2`", "`--min-weight`", "one threshold", "ten", "ten over one", "`--profile`"]);
+    let ten: Vec<String> = (0..10).map(|tenth| (tenth * 100_000 + 50_000).to_string()).collect();
+    for name in NAMES {
+        let graph = flags.workload("msf", name, 1.0).graph;
+        let [plain, one, ten, profile] = [
+            "--min-weight 450000",
+            "--thresholds 450000",
+            &format!("--thresholds {}", ten.join(",")),
+            "--profile",
+        ]
+        .map(|words| flags.tidegraph(&format!("cc -w 2 {words}"), &[&graph]).seconds);
+        println!("| {name} | {plain:.2} s | {one:.2} s | {ten:.2} s | {:.1} | {profile:.2} s |", ten / one);
+    }
+}
+
 pub fn compressed(flags: &Flags) {
     heading(&["`cc -w 2` on social", "the run", "decompressing alone"]);
     let graph = flags.workload("cc", "social", 1.0).graph;

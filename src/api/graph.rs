@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::input::{Input, Needs, Shares, load};
+use crate::input::{EdgeTable, InMemory, Input, Needs, Shares, load};
 use crate::run::Setup;
 use crate::updates::Feed;
 use crate::{
@@ -49,6 +49,48 @@ impl Graph {
         let edges =
             edges.into_iter().map(|(source, target, weight)| (source.into(), target.into(), weight + 0.0));
         Self::of(Input { edges: Arc::new(edges.collect()), ..Input::default() })
+    }
+
+    /// The graph in a table of your own, which is read as a Parquet file would be, and is not copied. With several
+    /// processes, give each the whole table.
+    ///
+    /// ```
+    /// use std::ops::Range;
+    /// use tidegraph::{Datum, EdgeTable, Graph, cc};
+    ///
+    /// struct Pairs([Vec<u32>; 2]);
+    ///
+    /// impl EdgeTable for Pairs {
+    ///     fn headings(&self) -> Vec<String> {
+    ///         vec!["to".into(), "from".into()]
+    ///     }
+    ///
+    ///     fn rows(&self) -> usize {
+    ///         self.0[0].len()
+    ///     }
+    ///
+    ///     fn read<'a>(&'a self, column: usize, rows: Range<usize>, cells: &mut Vec<Datum<'a>>) {
+    ///         cells.extend(self.0[column][rows].iter().map(|&id| Datum::Integer(id.into())));
+    ///     }
+    /// }
+    ///
+    /// let graph = Graph::from_table(Pairs([vec![1, 2], vec![2, 3]]));
+    /// assert_eq!(graph.connected_components(cc::Algorithm::Auto)?.get(3), Some(&1.into()));
+    /// assert_eq!(graph.end_columns()?, [[1], [0]]);
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn from_table(table: impl EdgeTable) -> Self {
+        Self::of(Input { table: Some(InMemory(Arc::new(table))), ..Input::default() })
+    }
+
+    /// The columns of its [table](Self::from_table) that the sources and the targets are read from, counted from 0. A
+    /// graph without a table has none.
+    pub fn end_columns(&self) -> Result<[Vec<usize>; 2]> {
+        self.0
+            .input
+            .table
+            .as_ref()
+            .map_or(Ok(Default::default()), |table| table.end_columns(&self.0.input.hints))
     }
 
     /// The graph in these files and folders, read as the command reads them. `-` is standard input.

@@ -10,10 +10,13 @@ use tidegraph_dataflows::rows::{Row, Shape};
 
 use crate::run::Setup;
 use crate::run::stream::{self, Client, Reply, Request, Stream};
-use crate::{Error, Graph, Question, Result, Vertex};
+use crate::{Cancel, Error, Graph, Question, Result, Vertex};
 
 /// How long either side polls for the other before it sleeps. Waking a thread takes longer than most batches.
 const POLLING: Duration = Duration::from_micros(200);
+
+/// How often a caller that waits is asked whether it will go on.
+const PATIENCE: Duration = Duration::from_millis(50);
 
 /// A result that is kept current. Its workers sleep between calls, and end when it is dropped.
 ///
@@ -26,6 +29,8 @@ pub struct Live<R> {
     workers: Option<JoinHandle<Result<()>>>,
     typing: Typing<R>,
     heading: Heading,
+    while_waiting: fn() -> bool,
+    cancel: Cancel,
     batch: u64,
 }
 
@@ -83,7 +88,7 @@ struct Caller {
 
 impl Client for Caller {
     fn request(&mut self) -> Request {
-        receive(&self.requests).unwrap_or(Request::End)
+        poll(&self.requests).or_else(|| self.requests.recv().ok()).unwrap_or(Request::End)
     }
 
     fn reply(&mut self, reply: Reply) -> Result<()> {
@@ -93,13 +98,13 @@ impl Client for Caller {
     }
 }
 
-fn receive<T>(channel: &mpsc::Receiver<T>) -> Option<T> {
+/// `None` if nothing comes soon.
+fn poll<T>(channel: &mpsc::Receiver<T>) -> Option<T> {
     let since = Instant::now();
     loop {
         match channel.try_recv() {
             Err(mpsc::TryRecvError::Empty) if since.elapsed() < POLLING => std::thread::yield_now(),
-            Err(_) => return channel.recv().ok(),
-            Ok(message) => return Some(message),
+            outcome => return outcome.ok(),
         }
     }
 }
@@ -117,7 +122,9 @@ impl<R> Live<R> {
 
     fn with_typing(graph: &Graph, question: Question, typing: Typing<R>) -> Result<Self> {
         stream::check(&graph.0, &question)?;
-        let setup = Setup { is_typed: matches!(typing, Typing::Fixed(_)), ..graph.0.begin_for(&question) };
+        let mut setup = Setup { is_typed: matches!(typing, Typing::Fixed(_)), ..graph.0.clone() };
+        let cancel = setup.progress.cancel.get_or_insert_default().clone();
+        let setup = setup.begin_for(&question);
         let (tell_heading, heading) = mpsc::channel();
         let (cluster, is_first) = (setup.cluster.clone(), setup.cluster.process == 0);
         let (requests, incoming) = mpsc::channel();
@@ -153,14 +160,45 @@ impl<R> Live<R> {
         })?;
         let unknown = Heading { shape: Shape::Packed, columns: Vec::new(), notes: Vec::new() };
         let requests = is_first.then_some(requests);
-        let mut live = Self { requests, replies, workers: Some(workers), typing, heading: unknown, batch: 0 };
+        let mut live = Self {
+            requests,
+            replies,
+            workers: Some(workers),
+            typing,
+            heading: unknown,
+            while_waiting: || true,
+            cancel,
+            batch: 0,
+        };
         live.reply()?;
         live.heading = heading.recv().expect("it is sent before the first reply");
         Ok(live)
     }
 
+    fn wait(&self) -> Result<Reply> {
+        loop {
+            match self.replies.recv_timeout(PATIENCE) {
+                Ok(reply) => return reply,
+                Err(mpsc::RecvTimeoutError::Disconnected) => {
+                    return Err(Error::other("the workers have ended"));
+                }
+                Err(mpsc::RecvTimeoutError::Timeout) if (self.while_waiting)() => {}
+                Err(mpsc::RecvTimeoutError::Timeout) => {
+                    self.cancel.cancel();
+                    return Err(Error::cancelled());
+                }
+            }
+        }
+    }
+
+    /// Has each later call that takes long ask `go_on` every 50 ms, on the calling thread. If that says no, the live
+    /// result ends as if it were [cancelled](Graph::cancelled_by).
+    pub fn while_waiting(&mut self, go_on: fn() -> bool) {
+        self.while_waiting = go_on;
+    }
+
     fn reply(&mut self) -> Result<Reply> {
-        let reply = receive(&self.replies).unwrap_or_else(|| Err(Error::other("the workers have ended")));
+        let reply = poll(&self.replies).unwrap_or_else(|| self.wait());
         match reply {
             Ok(Reply::Changed { batch, .. }) => self.batch = batch,
             Ok(_) => {}

@@ -82,10 +82,14 @@ impl Progress {
     }
 
     /// Reading passes no barrier, so this is where a worker learns that its run was cancelled.
-    pub fn read_bytes(&self, bytes: u64) {
+    pub fn end_if_cancelled(&self) {
         if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
             std::panic::resume_unwind(Box::new(CalledOff));
         }
+    }
+
+    pub fn read_bytes(&self, bytes: u64) {
+        self.end_if_cancelled();
         let bytes = self.bytes.fetch_add(bytes, Ordering::Relaxed) + bytes;
         self.tell(Event::Reading { bytes, total: self.total.load(Ordering::Relaxed) });
     }

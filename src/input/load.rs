@@ -102,7 +102,8 @@ pub(super) fn read(
     let input = &input;
     let mut unpacked = Vec::new();
     let mut sources = plan(mesh, input, &mut unpacked)?;
-    let size = sources.iter().map(Source::text_size).fold(16 * input.edges.len() as u64, u64::saturating_add);
+    let in_memory = input.edges.len() + input.table.as_ref().map_or(0, |table| table.0.rows());
+    let size = sources.iter().map(Source::text_size).fold(16 * in_memory as u64, u64::saturating_add);
     let start = || {
         let spill = spill_to.map(Spill::create).transpose()?;
         Ok(Parser::new(input, progress, Collector::new(needs, input, size, spill)))
@@ -131,7 +132,8 @@ pub(super) fn read(
                 }
             }
             streams::read(mesh, &sources, &mut parser)?;
-            let rest = read_parts(mesh, &sources, &mut parser).and_then(|()| parser.take_from_memory(mesh));
+            let rest = read_parts(mesh, &sources, &mut parser)
+                .and_then(|()| parser.take_from_memory(mesh, sources.len()));
             agree(mesh, rest)?;
         }
     }
@@ -140,7 +142,7 @@ pub(super) fn read(
     let mut collected = finish(mesh, parser.collector, &mut facts)?;
     // Only a file of text can have respelled an integer.
     let is_typed = facts.formats.iter().any(|format| matches!(format, Format::Tide | Format::Parquet));
-    if input.hints.ids == Ids::Auto && !is_typed && input.edges.is_empty() && input.vertices.is_empty() {
+    if input.hints.ids == Ids::Auto && !is_typed && in_memory == 0 && input.vertices.is_empty() {
         floats::merge(mesh, &mut collected, &mut facts, input.hints.bipartite)?;
     }
     facts.undirected |= input.undirected;

@@ -29,6 +29,7 @@ mod spill;
 mod streams;
 pub(crate) mod text;
 mod time;
+mod typed;
 
 use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
@@ -54,6 +55,8 @@ pub use text::{Column, DecimalMark, MarkedRows};
 use tidegraph_dataflows::Vertex;
 use tidegraph_dataflows::rows::WeightRange;
 pub(crate) use time::{Time, TimedEdge, TimedLines};
+pub(crate) use typed::InMemory;
+pub use typed::{Datum, EdgeTable};
 
 /// Where a graph comes from and how to read it.
 #[derive(Clone, Debug, Default)]
@@ -64,6 +67,7 @@ pub(crate) struct Input {
     /// Edges and vertices given in memory. Every process has the same.
     pub edges: Arc<Vec<(Vertex, Vertex, f64)>>,
     pub vertices: Arc<Vec<Vertex>>,
+    pub table: Option<InMemory>,
     /// Whether the graph is that of a state folder.
     pub resumes: bool,
     /// The graph as it was loaded, if it was.

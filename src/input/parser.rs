@@ -11,7 +11,7 @@ use super::formats::{Grammar, Opening, Promise, Tally, lines};
 use super::formats::{parquet, tide};
 use super::plan::Source;
 use super::text::{Delimiter, Fault, Role, count_line_ends};
-use super::{Facts, Format, Input, TimedLines};
+use super::{Facts, Format, InMemory, Input, TimedLines};
 use crate::common::Progress;
 use crate::{Error, Result};
 
@@ -57,11 +57,20 @@ impl<'a> Parser<'a> {
     }
 
     pub fn tally(&mut self, source: &Source) -> &mut Tally {
-        self.tallies.entry(source.index).or_default()
+        self.tally_at(source.index)
+    }
+
+    /// A table in memory comes after all files.
+    pub fn tally_at(&mut self, index: usize) -> &mut Tally {
+        self.tallies.entry(index).or_default()
     }
 
     pub fn note(&mut self, source: &Source, note: &str) {
-        self.notes.push(format!("{}: {note}", source.file.name()));
+        self.note_of(&source.file.name(), note);
+    }
+
+    pub fn note_of(&mut self, name: &str, note: &str) {
+        self.notes.push(format!("{name}: {note}"));
     }
 
     /// Gets ready for a file's lines.
@@ -98,7 +107,7 @@ impl<'a> Parser<'a> {
             let parsed = grammar.parse(&bytes[start..], &mut self.collector, tally);
             if !self.collector.timed.is_empty() {
                 self.number_timed_lines(&bytes[start..], line_at(start));
-                self.deliver_timed_lines(source, "line");
+                self.deliver_timed_lines(&source.file.name(), "line");
             }
             let Err(fault) = parsed else { return Ok(()) };
             let offset = start + fault.offset;
@@ -123,10 +132,10 @@ impl<'a> Parser<'a> {
     }
 
     /// Waits until the window has room for the lines with a time.
-    pub fn deliver_timed_lines(&mut self, source: &Source, unit: &str) {
+    pub fn deliver_timed_lines(&mut self, name: &str, unit: &str) {
         let Some(window) = &self.input.timed else { return };
         let lines = std::mem::take(&mut self.collector.timed);
-        if window.send(TimedLines { origin: format!("{}, {unit}", source.file.name()), lines }).is_err() {
+        if window.send(TimedLines { origin: format!("{name}, {unit}"), lines }).is_err() {
             self.collector.fail(Error::cancelled());
         }
     }
@@ -143,7 +152,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    pub fn take_from_memory(&mut self, mesh: &Mesh) -> Result<()> {
+    pub fn take_from_memory(&mut self, mesh: &Mesh, files: usize) -> Result<()> {
         fn share<'a, T>(items: &'a [T], mesh: &Mesh) -> &'a [T] {
             items
                 .chunks(items.len().div_ceil(mesh.workers().len()).max(1))
@@ -162,13 +171,13 @@ impl<'a> Parser<'a> {
             self.collector.set_undirected(false);
             self.collector.sided_edge(source.token(), target.token(), *weight);
         }
-        Ok(())
+        self.input.table.as_ref().map_or(Ok(()), |table| table.read(mesh, files, self))
     }
 
     /// Holds each file against its header, and declares the vertices that headers count. Takes one superstep.
     pub fn conclude(&mut self, mesh: &mut Mesh, sources: &[Source]) -> Result<Facts> {
         let mut facts = Facts { bytes: sources.iter().map(|source| source.size).sum(), ..Facts::default() };
-        let mut tallies = vec![Tally::default(); sources.len()];
+        let mut tallies = vec![Tally::default(); sources.len() + 1];
         let own = Findings {
             tallies: std::mem::take(&mut self.tallies),
             notes: std::mem::take(&mut self.notes),
@@ -186,6 +195,9 @@ impl<'a> Parser<'a> {
             facts.delimiter = facts.delimiter.or(findings.delimiter);
             facts.end_columns = facts.end_columns.or(findings.end_columns);
         }
+        let of_table = tallies.pop().expect("one more than the files");
+        facts.skipped_lines = of_table.bad_lines;
+        facts.notes.extend(of_table.notes().into_iter().map(|note| format!("{}: {note}", InMemory::NAME)));
         let mut has_weights = false;
         let mut last: Option<(&Source, Promise)> = None;
         for (source, tally) in sources.iter().zip(tallies) {

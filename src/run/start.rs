@@ -101,7 +101,12 @@ impl<'a> Stream<'a> {
         let mut window = None;
         if let Some(Feed::Window(shape)) = &setup.feed {
             // The files are the window's to read, and the graph begins with no more than the declared vertices.
-            let timed = Input { paths: std::mem::take(&mut input.paths), vertex_file: None, ..input.clone() };
+            let timed = Input {
+                paths: std::mem::take(&mut input.paths),
+                table: input.table.take(),
+                vertex_file: None,
+                ..input.clone()
+            };
             window = mesh
                 .is_leader()
                 .then(|| WindowBatches::new(shape, timed, needs, upkeep.repeats, &setup.progress));

@@ -226,3 +226,15 @@ fn what_format_version_1_stored_still_opens() {
     );
     sandbox.run("msf --state s").says(&["later, 7 vertices"]);
 }
+
+#[test]
+fn what_format_version_2_stored_still_opens() {
+    let sandbox = Sandbox::new()
+        .with("s/graph.snapshot", include_bytes!("../fixtures/version-2/state/graph.snapshot"))
+        .with("s/updates.log", include_bytes!("../fixtures/version-2/state/updates.log"));
+    // It has the lines x,1,1 of weights 1, 2 and 3 and x,2,2 of weight 9, then lost that of weight 1.
+    assert_eq!(
+        sandbox.pipe("msf --state s --updates -", "- x 1 x 1 2\n+ x 3 x 3 6\n").brief(),
+        "+|cx/1|rx/1|2 commit|1 -|cx/1|rx/1|2 +|cx/1|rx/1|3 commit|2"
+    );
+}

@@ -12,7 +12,7 @@ use crate::differential::driver::{Name, Time};
 use crate::differential::operators::reduce_arranged;
 use crate::local::stable_hash;
 
-type Pairs<'scope, T, N> = VecCollection<'scope, T, (N, N)>;
+pub(super) type Pairs<'scope, T, N> = VecCollection<'scope, T, (N, N)>;
 /// A host, a vertex that it took over, and the end of one of that vertex's edges.
 type Log<'scope, T, N> = VecCollection<'scope, T, (N, (N, N))>;
 
@@ -62,8 +62,9 @@ pub(super) fn shrink<'scope, T: Time, N: Name>(
     })
 }
 
-/// `labels` name the components of what was left, and have each bypassed vertex alone. Gives those their hosts' labels.
+/// Gives every vertex a label: its own among the `labels` of what was left, or its host's, or else itself.
 pub(super) fn unwind<'scope, T: Time, N: Name>(
+    vertices: VecCollection<'scope, T, N>,
     labels: Pairs<'scope, T, N>,
     log: Log<'scope, T, N>,
 ) -> Pairs<'scope, T, N> {
@@ -72,7 +73,9 @@ pub(super) fn unwind<'scope, T: Time, N: Name>(
     outer.iterative::<u64, _, _>(|scope| {
         // A vertex depends only on those that went later, so this settles in as many rounds as shrinking took.
         let (variable, inherited) = Variable::new(scope, Product::new(Default::default(), 1));
-        let offers = labels.map(|(vertex, label)| (vertex, (1, label))).enter(scope).concat(inherited);
+        let alone = vertices.map(|vertex| (vertex.clone(), (1, vertex)));
+        let offers =
+            labels.map(|(vertex, label)| (vertex, (0, label))).concat(alone).enter(scope).concat(inherited);
         let labels = reduce_arranged(offers.arrange_by_key(), |_, offers: &[(&(u32, N), isize)]| {
             Some(offers[0].0.1.clone())
         });

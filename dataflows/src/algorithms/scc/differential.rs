@@ -2,7 +2,7 @@
 //!
 //! Two vertices of one component are reached by the same vertices, so an edge whose ends differ in the first
 //! vertex that reaches them lies on no cycle. Such edges are removed, forward and backward in turn, until only
-//! those inside components are left. Vertices are let in by a hashed priority, the few of highest priority
+//! those inside components are left, and that first vertex names each. Vertices are let in by a hashed priority, the few of highest priority
 //! first, so that most of the others never get to spread. Long thin parts are bypassed first.
 
 use std::hash::Hash;
@@ -13,10 +13,9 @@ use differential_dataflow::{ExchangeData, VecCollection};
 use timely::order::Product;
 use timely::progress::Timestamp;
 
-use super::bypass;
-use crate::algorithms::cc::differential::least_labels;
+use super::bypass::{self, Pairs};
 use crate::differential::driver::{Name, Time};
-use crate::differential::operators::reduce_arranged;
+use crate::differential::operators::{of_smallest, reduce_arranged};
 use crate::local::stable_hash;
 
 /// Each vertex with the smallest vertex of its strongly connected component.
@@ -46,9 +45,7 @@ where
 {
     let ends = edges.clone().flat_map(|(a, b)| [a, b]);
     let members = representatives(edges, vertices.concat(ends)).map(|(vertex, label)| (label, vertex));
-    // A label is the least of the vertices that were left, so only a bypassed one can be less.
-    let lesser = members.clone().filter(|(label, vertex)| vertex <= label).arrange_by_key();
-    let least = reduce_arranged(lesser, |_, vertices: &[(&N, isize)]| Some(vertices[0].0.clone()));
+    let least = of_smallest(members.clone(), 1, |vertices: &[(&N, isize)]| Some(vertices[0].0.clone()));
     members.join_core(least, |_, vertex, least| Some((vertex.clone(), least.clone())))
 }
 
@@ -60,20 +57,25 @@ pub(super) fn representatives<'scope, T: Time, N: Name>(
     // A graph and its reverse have the same components, so the second pass takes the vertices with one edge out.
     let (edges, first_log) = bypass::shrink(edges.filter(|(a, b)| a != b));
     let (edges, second_log) = bypass::shrink(edges.map(|(from, to)| (to, from)));
-    let of_the_rest = least_labels(cyclic_edges(edges), vertices.map(|vertex| (vertex.clone(), vertex)));
-    bypass::unwind(of_the_rest, first_log.concat(second_log))
+    bypass::unwind(vertices, colors_on_cycles(edges), first_log.concat(second_log))
 }
 
-fn cyclic_edges<'scope, T, N>(edges: VecCollection<'scope, T, (N, N)>) -> VecCollection<'scope, T, (N, N)>
-where
-    T: Timestamp + Lattice + Hash,
-    N: ExchangeData + Hash,
-{
+/// Each vertex that is on a cycle, with the first of its component by priority.
+fn colors_on_cycles<'scope, T: Time, N: Name>(
+    edges: VecCollection<'scope, T, (N, N)>,
+) -> VecCollection<'scope, T, (N, N)> {
+    let outer = edges.scope();
     let trimmed = edges.iterate(|_, edges| {
         // An edge stays if an edge leads to its source, and one from its target.
         reversed_if_entered(reversed_if_entered(edges))
     });
-    trimmed.iterate(|_, edges| reversed_within_colors(reversed_within_colors(edges)))
+    outer.iterative::<u64, _, _>(|scope| {
+        let (variable, edges) = Variable::new_from(trimmed.enter(scope), Product::new(Default::default(), 1));
+        let (backward, _) = reversed_within_colors(edges);
+        let (forward, colors) = reversed_within_colors(backward);
+        variable.set(forward);
+        colors.leave(outer)
+    })
 }
 
 /// The reverse of each edge whose source is the target of another.
@@ -87,14 +89,11 @@ where
     edges.clone().semijoin(edges.map(|(_, to)| to).distinct()).map(|(from, to)| (to, from))
 }
 
-/// The reverse of each edge whose ends have one color: the first, by priority, of the vertices that reach them.
-fn reversed_within_colors<'scope, T, N>(
-    edges: VecCollection<'scope, T, (N, N)>,
-) -> VecCollection<'scope, T, (N, N)>
-where
-    T: Timestamp + Lattice + Hash,
-    N: ExchangeData + Hash,
-{
+/// The reverse of each edge whose ends have one color, and the colors. That of a vertex is the first, by priority, of
+/// those that reach it.
+fn reversed_within_colors<'scope, T: Time, N: Name>(
+    edges: Pairs<'scope, T, N>,
+) -> (Pairs<'scope, T, N>, Pairs<'scope, T, N>) {
     let outer = edges.scope();
     let by_source = edges.clone().arrange_by_key();
     // Each class has twice the vertices of the one before.
@@ -112,8 +111,11 @@ where
         }));
         colors.as_collection(|vertex, (_, color)| (vertex.clone(), color.clone())).leave(outer)
     });
-    let colors = colors.arrange_by_key();
-    by_source
-        .join_core(colors.clone(), |from, to, color| Some((to.clone(), (from.clone(), color.clone()))))
-        .join_core(colors, |to, (from, color), other| (color == other).then(|| (to.clone(), from.clone())))
+    let by_vertex = colors.clone().arrange_by_key();
+    let reversed = by_source
+        .join_core(by_vertex.clone(), |from, to, color| Some((to.clone(), (from.clone(), color.clone()))))
+        .join_core(by_vertex, |to, (from, color), other| {
+            (color == other).then(|| (to.clone(), from.clone()))
+        });
+    (reversed, colors)
 }

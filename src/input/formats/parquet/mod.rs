@@ -7,14 +7,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};
-use tidegraph_dataflows::{Token, Vertex};
 
 use self::values::{Value, next_values};
 use crate::input::files::Listed;
 use crate::input::parser::Parser;
 use crate::input::plan::Source;
 use crate::input::text::{Chosen, Hints, Role, Row, Table, usual_ends};
-use crate::input::{IdRules, Side, joined};
+use crate::input::typed::{AsDatum, TypedRows};
 use crate::{Error, Result};
 
 const ROWS: usize = 8192;
@@ -94,7 +93,7 @@ impl Parquet {
             rows.resize(rows.len().max(values.len().min(SAMPLE[0])), Row::default());
             for (row, value) in rows.iter_mut().zip(values) {
                 row.cells.resize(at, "".into());
-                row.cells.push(value.spelled().into());
+                row.cells.push(value.datum().spelled().into());
             }
         }
         rows
@@ -210,6 +209,7 @@ pub(in crate::input) fn read(
             promise.has_weights = chosen.weight.is_some();
         }
         parser.end_columns = parser.end_columns.or(chosen.end_columns());
+        let rows_of_file = TypedRows { name: &name, index: source.index, role: source.file.role, chosen };
         let mut first_row = 0;
         for (index, group) in file.reader.metadata().row_groups().iter().enumerate() {
             let rows = first_row..first_row + group.num_rows().max(0) as u64;
@@ -221,7 +221,7 @@ pub(in crate::input) fn read(
             let mut readers = readers.map_err(|cause| damaged(&cause))?;
             for start in rows.step_by(ROWS) {
                 let values: Result<Vec<_>, _> = readers.iter_mut().map(|next| next()).collect();
-                take_rows(source, &values.map_err(|cause| damaged(&cause))?, chosen, start, parser)?;
+                rows_of_file.take(&values.map_err(|cause| damaged(&cause))?, start, parser)?;
                 parser.progress.read_bytes(0);
             }
         }
@@ -234,92 +234,4 @@ pub(in crate::input) fn read(
         }
         Err(damaged(&"its pages are malformed"))
     })
-}
-
-/// The end that these columns make in a row, unless a part of it is missing. `spelled` may hold its name.
-#[inline]
-fn end<'a>(
-    columns: &[&'a Vec<Value>],
-    row: usize,
-    spelled: &'a mut String,
-) -> Result<Option<Token<'a>>, String> {
-    if let [only] = columns {
-        return only[row].vertex(spelled);
-    }
-    let mut spellings = vec![String::new(); columns.len()];
-    let parts: Result<Vec<_>, _> =
-        columns.iter().zip(&mut spellings).map(|(column, part)| column[row].vertex(part)).collect();
-    let Some(name) = joined(parts?.into_iter()) else { return Ok(None) };
-    *spelled = name;
-    Ok(Some(Token::Text(spelled)))
-}
-
-/// `values` holds the chosen columns in their order, and `first` rows come before them.
-fn take_rows(
-    source: &Source,
-    values: &[Vec<Value>],
-    chosen: Chosen,
-    first: u64,
-    parser: &mut Parser,
-) -> Result<()> {
-    let input = parser.input;
-    let hints = &input.hints;
-    let mut further = values[2..].iter();
-    let [weights, times, directions] =
-        [chosen.weight, chosen.time, chosen.direction].map(|column| column.and_then(|_| further.next()));
-    let [mut one, mut other] = [String::new(), String::new()];
-    let parts = [0, 1].map(|side| {
-        let rest = further.by_ref().take(chosen.parts(side).count() - 1);
-        std::iter::once(&values[side]).chain(rest).collect::<Vec<_>>()
-    });
-    if source.file.role == Role::Edges && directions.is_none() {
-        parser.collector.set_undirected(false);
-    }
-    let is_bare = values.len() == 2 && source.file.role == Role::Edges && !hints.bipartite;
-    for (at, row) in (0..values[0].len()).zip(first + 1..) {
-        if is_bare
-            && let [Value::Integer(from), Value::Integer(to)] = [&values[0][at], &values[1][at]]
-            && let (Ok(from), Ok(to)) = (u64::try_from(*from), u64::try_from(*to))
-        {
-            parser.collector.integers(from, to, 1.0);
-            continue;
-        }
-        let mut take = || {
-            let (ends, sides) = match [end(&parts[0], at, &mut one)?, end(&parts[1], at, &mut other)?] {
-                [Some(vertex), _] if source.file.role == Role::Vertices => {
-                    return parser.collector.listed_vertex(vertex);
-                }
-                [Some(from), Some(to)] => ([from, to], Side::BOTH),
-                [from, to] => {
-                    let declares =
-                        IdRules { missing: hints.missing, ..IdRules::default() }.declares_lone("the row")?;
-                    parser.tally(source).lone_rows += 1;
-                    let Some(end) = from.or(to).filter(|_| declares) else { return Ok(()) };
-                    ([end; 2], [if from.is_some() { Side::Source } else { Side::Target }; 2])
-                }
-            };
-            let is_edge = sides == Side::BOTH;
-            let weight = weights.filter(|_| is_edge).map_or(Ok(1.0), |weights| weights[at].weight(hints))?;
-            if let Some(directions) = directions {
-                parser.collector.set_undirected(!directions[at].spelled().eq_ignore_ascii_case("directed"));
-            }
-            match times {
-                Some(times) => {
-                    let apart = hints.bipartite.then(|| [0, 1].map(|at| sides[at].vertex(&ends[at].into())));
-                    let ends = apart.as_ref().map_or(ends, |names| names.each_ref().map(Vertex::token));
-                    parser.collector.timed_edge(ends, weight, times[at].time(hints)?, row);
-                }
-                None if is_edge => parser.collector.sided_edge(ends[0], ends[1], weight),
-                None => parser.collector.sided_vertex(ends[0], sides[0]),
-            }
-            Ok(())
-        };
-        match take() {
-            Ok(()) => {}
-            Err(cause) if input.skip_bad_lines => parser.tally(source).skip(|| (row, cause)),
-            Err(cause) => return Err(Error::input(format!("{}, row {row}: {cause}", source.file.name()))),
-        }
-    }
-    parser.deliver_timed_lines(source, "row");
-    parser.collector.check()
 }

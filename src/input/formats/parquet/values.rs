@@ -6,11 +6,10 @@ use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::{ByteArray, DataType};
 use parquet::errors::ParquetError;
 use parquet::schema::types::ColumnDescriptor;
-use tidegraph_dataflows::Token;
 
 use super::ROWS;
 use crate::input::Time;
-use crate::input::text::{self, Hints};
+use crate::input::typed::{AsDatum, Datum};
 
 #[derive(Clone, Debug)]
 pub(super) enum Value {
@@ -23,84 +22,17 @@ pub(super) enum Value {
     Time(Time),
 }
 
-impl Value {
-    fn text(&self) -> Option<&str> {
-        if let Self::Text(bytes) = self { std::str::from_utf8(bytes.data()).ok() } else { None }
-    }
-
-    fn float(&self) -> Option<f64> {
-        match *self {
-            Self::Float(value) => Some(value),
-            Self::Single(value) => Some(value.into()),
-            Self::Half(value) => Some(value.into()),
-            _ => None,
-        }
-    }
-
-    /// As a file of text would have it.
-    pub fn spelled(&self) -> String {
+impl AsDatum for Value {
+    #[inline]
+    fn datum(&self) -> Datum<'_> {
         match self {
-            Self::Integer(value) => value.to_string(),
-            Self::Time(_) => "1970-01-01".to_owned(),
-            _ => self.float().map_or_else(|| self.text().unwrap_or("").to_owned(), |value| value.to_string()),
-        }
-    }
-
-    /// `None` if it is missing. `spelled` holds the name of a negative number.
-    pub fn vertex<'a>(&'a self, spelled: &'a mut String) -> Result<Option<Token<'a>>, String> {
-        if let Some(text) = self
-            .text()
-            .filter(|text| !text.is_empty() && text.bytes().fold(true, |all, byte| all & (byte != 0)))
-        {
-            return Ok(Some(Token::parse(text)));
-        }
-        // Beyond this, a float may have been another integer.
-        let exact = 2_f64.powi(match self {
-            Self::Single(_) => 24,
-            Self::Half(_) => 11,
-            _ => 53,
-        });
-        let integer = match (self, self.float(), self.text()) {
-            (Self::Integer(value), ..) => *value,
-            (Self::Null, ..) | (_, _, Some("")) => return Ok(None),
-            (_, Some(value), _) if value.is_nan() => return Ok(None),
-            // pandas turns a column of integers into floats once it has had a gap.
-            (_, Some(value), _) if value.fract() == 0.0 && value.abs() < exact => value as i128,
-            _ => {
-                return Err(
-                    "an end of the edge is neither an exact integer nor a name; see --columns".to_owned()
-                );
-            }
-        };
-        if let Ok(value) = u64::try_from(integer) {
-            return Ok(Some(Token::Integer(value)));
-        }
-        *spelled = integer.to_string();
-        Ok(Some(Token::Text(spelled)))
-    }
-
-    pub fn weight(&self, hints: &Hints) -> Result<f64, String> {
-        // A narrow float that is the nearest to a threshold stands for that threshold.
-        let is_nearest = |&threshold: &f64| match *self {
-            Self::Single(value) => threshold as f32 == value,
-            Self::Half(value) => f16::from_f64(threshold) == value,
-            _ => false,
-        };
-        match (self, self.float(), self.text()) {
-            (Self::Integer(value), ..) => Ok(*value as f64),
-            (_, Some(value), _) if value.is_finite() => {
-                Ok(hints.thresholds.iter().copied().find(is_nearest).unwrap_or(value) + 0.0)
-            }
-            (_, _, Some(cell)) => text::weight(cell, hints.decimal_mark),
-            _ => Err("the weight is missing or not a finite number; correct it, or see --columns".to_owned()),
-        }
-    }
-
-    /// With whether it is a date.
-    pub fn time(&self, hints: &Hints) -> Result<(Time, bool), String> {
-        match self {
-            Self::Time(time) => Ok((*time, true)),
-            _ => Time::parse(&self.spelled(), hints.date_order),
+            Self::Null => Datum::Null,
+            Self::Integer(value) => Datum::Integer(*value),
+            Self::Float(value) => Datum::Float(*value),
+            Self::Single(value) => Datum::Single(*value),
+            Self::Half(value) => Datum::Half(value.to_f32()),
+            Self::Text(bytes) => std::str::from_utf8(bytes.data()).map_or(Datum::Other, Datum::Text),
+            Self::Time(time) => Datum::Time(time.0),
         }
     }
 }

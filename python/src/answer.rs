@@ -1,0 +1,139 @@
+//! The rows of an answer, as one Arrow batch.
+
+use std::sync::Arc;
+
+use arrow_array::ffi_stream::FFI_ArrowArrayStream;
+use arrow_array::{ArrayRef, Float64Array, Int64Array, RecordBatch, RecordBatchIterator};
+use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::PyIndexError;
+use pyo3::prelude::*;
+use pyo3::types::PyCapsule;
+use tidegraph::{Columns, Datum, Value, Values};
+
+use crate::cells;
+use crate::ids::{IdType, Names};
+
+/// Fewer rows are not worth a thread for each column.
+const MANY_ROWS: usize = 1 << 16;
+
+#[pyclass(frozen, module = "tidegraph._native")]
+pub struct Rows(RecordBatch);
+
+/// An infinite weight is that of no edge.
+fn weights(weights: impl Iterator<Item = f64>) -> ArrayRef {
+    Arc::new(weights.map(|weight| weight.is_finite().then_some(weight)).collect::<Float64Array>())
+}
+
+impl Rows {
+    fn new<'a>(headings: impl Iterator<Item = &'a str>, arrays: Vec<ArrayRef>) -> Self {
+        let columns = headings.zip(arrays).map(|(heading, array)| (heading, array, true));
+        Self(RecordBatch::try_from_iter_with_nullable(columns).expect("columns of one length"))
+    }
+
+    pub fn of_columns(columns: &Columns, ids: &IdType) -> Self {
+        let names = Names { integers: columns.integers().collect(), texts: columns.texts().collect() };
+        let kind = names.data_type(ids, columns.len());
+        let array = |values: Values| -> ArrayRef {
+            match values {
+                Values::Vertices(vertices) => names.column(&kind, vertices.iter().map(|id| id.index())),
+                Values::Counts(counts) => {
+                    Arc::new(Int64Array::from_iter_values(counts.iter().map(|&count| count.into())))
+                }
+                Values::Weights(all) => weights(all.iter().copied()),
+                _ => unreachable!("the library is of this package's version"),
+            }
+        };
+        let arrays = std::thread::scope(|scope| {
+            let start = |(_, values)| {
+                let thread = (columns.len() >= MANY_ROWS)
+                    .then(|| std::thread::Builder::new().spawn_scoped(scope, move || array(values)).ok());
+                (values, thread.flatten())
+            };
+            let started: Vec<_> = columns.iter().map(start).collect();
+            let finish = |(values, thread): (Values, Option<std::thread::ScopedJoinHandle<_>>)| {
+                thread.map_or_else(|| array(values), |thread| thread.join().expect("no panic"))
+            };
+            started.into_iter().map(finish).collect()
+        });
+        Self::new(columns.iter().map(|column| column.0), arrays)
+    }
+
+    /// Lists of rows of a live result. They get one type of ids.
+    pub fn of_values<const N: usize>(
+        headings: &[&str],
+        lists: [&[Vec<Value>]; N],
+        ids: &IdType,
+    ) -> [Self; N] {
+        let vertices = || {
+            let values = lists.iter().copied().flatten().flatten();
+            values.filter_map(|value| if let Value::Vertex(vertex) = value { Some(vertex) } else { None })
+        };
+        let names = Names {
+            integers: vertices().filter_map(|vertex| vertex.as_integer()).collect(),
+            texts: vertices().filter_map(|vertex| vertex.as_text()).collect(),
+        };
+        let kind = names.data_type(ids, lists.iter().map(|rows| rows.len()).sum());
+        // The next number of an integer, and of a text, in the order in which `names` met them.
+        let mut next = [0, names.integers.len()];
+        lists.map(|rows| {
+            let mut numbers = vec![Vec::new(); headings.len()];
+            for (column, value) in rows.iter().flat_map(|row| row.iter().enumerate()) {
+                if let Value::Vertex(vertex) = value {
+                    let next = &mut next[usize::from(vertex.as_text().is_some())];
+                    numbers[column].push(*next);
+                    *next += 1;
+                }
+            }
+            let array = |(column, heading): (usize, &&str)| -> ArrayRef {
+                let values = rows.iter().map(|row| match row[column] {
+                    Value::Count(count) => count as f64,
+                    Value::Weight(weight) => weight,
+                    _ => 0.0,
+                });
+                // By its heading, so that a column without rows has its type too.
+                match *heading {
+                    "weight" => weights(values),
+                    "size" | "color" | "distance" => {
+                        Arc::new(Int64Array::from_iter_values(values.map(|count| count as i64)))
+                    }
+                    _ => names.column(&kind, numbers[column].iter().copied()),
+                }
+            };
+            Self::new(headings.iter().copied(), headings.iter().enumerate().map(array).collect())
+        })
+    }
+}
+
+#[pymethods]
+impl Rows {
+    #[getter]
+    fn headings(&self) -> Vec<String> {
+        self.0.schema_ref().fields().iter().map(|field| field.name().clone()).collect()
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.num_rows()
+    }
+
+    /// Some cells of a column, as Python objects.
+    fn cells(&self, py: Python, column: usize, start: usize, end: usize) -> PyResult<Vec<Py<PyAny>>> {
+        let array =
+            self.0.columns().get(column).ok_or_else(|| PyIndexError::new_err("there is no such column"))?;
+        let (end, mut cells) = (end.min(array.len()), Vec::new());
+        cells::read(array.as_ref(), start.min(end)..end, &mut cells);
+        let object = |cell: Datum| match cell {
+            Datum::Integer(value) => i64::try_from(value)
+                .map_or_else(|_| (value as u64).into_py_any(py), |value| value.into_py_any(py)),
+            Datum::Float(value) => value.into_py_any(py),
+            Datum::Text(text) => text.into_py_any(py),
+            _ => Ok(py.None()),
+        };
+        cells.into_iter().map(object).collect()
+    }
+
+    /// A capsule of the Arrow PyCapsule interface.
+    fn stream<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyCapsule>> {
+        let batches = RecordBatchIterator::new([Ok(self.0.clone())], self.0.schema());
+        PyCapsule::new_with_value(py, FFI_ArrowArrayStream::new(Box::new(batches)), c"arrow_array_stream")
+    }
+}

@@ -1,0 +1,196 @@
+//! A graph, its settings, and the questions that it is asked.
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyString};
+use tidegraph::{Cluster, Output, Question, Vertex};
+
+use crate::answer::Rows;
+use crate::errors::{InputError, exception};
+use crate::ids::IdType;
+use crate::live::Live;
+use crate::table::Table;
+use crate::waiting;
+
+/// As many as the command takes.
+const MOST_WORKERS: usize = 1024;
+
+#[pyclass(frozen, module = "tidegraph._native")]
+pub struct Graph {
+    graph: tidegraph::Graph,
+    ids: IdType,
+}
+
+pub fn vertex(value: &Bound<PyAny>) -> PyResult<Vertex> {
+    if let Ok(text) = value.cast::<PyString>() {
+        let text = text.to_cow()?;
+        if !text.is_empty() && !text.contains('\0') {
+            return Ok(text.as_ref().into());
+        }
+    } else if let Ok(integer) = value.extract::<u64>() {
+        return Ok(integer.into());
+    } else if let Ok(integer) = value.extract::<i128>() {
+        return Ok(integer.to_string().into());
+    } else if let Some(whole) =
+        value.extract::<f64>().ok().filter(|float| float.fract() == 0.0 && float.abs() < 2_f64.powi(53))
+    {
+        return Ok((whole as i64).into());
+    }
+    Err(InputError::new_err(format!(
+        "{} is no vertex; give an integer, or a text that is not empty",
+        value.repr()?
+    )))
+}
+
+fn choice<T: ValueEnum>(name: &str, value: &Bound<PyAny>) -> PyResult<T> {
+    T::from_str(&value.extract::<String>()?, true).map_err(|_| {
+        let choices: Vec<_> = T::value_variants()
+            .iter()
+            .filter_map(T::to_possible_value)
+            .map(|choice| choice.get_name().to_owned())
+            .collect();
+        InputError::new_err(format!("{name} cannot be {value:?}; give one of {}", choices.join(", ")))
+    })
+}
+
+fn spelled<T: std::str::FromStr<Err: std::fmt::Display>>(name: &str, value: &Bound<PyAny>) -> PyResult<T> {
+    value.extract::<String>()?.parse().map_err(|cause| InputError::new_err(format!("{name}: {cause}")))
+}
+
+fn finite(name: &str, value: &Bound<PyAny>) -> PyResult<f64> {
+    Some(value.extract::<f64>()?)
+        .filter(|number| number.is_finite())
+        .ok_or_else(|| InputError::new_err(format!("{name} must be a finite number")))
+}
+
+/// A switch is given only if it is on.
+fn with_setting(graph: tidegraph::Graph, name: &str, value: &Bound<PyAny>) -> PyResult<tidegraph::Graph> {
+    Ok(match name {
+        "columns" => {
+            let [source, target]: [String; 2] = value.extract()?;
+            graph.columns(source.as_str(), target.as_str())
+        }
+        "weight" => graph.weight_column(value.extract::<String>()?.as_str()),
+        "min_weight" => graph.min_weight(finite(name, value)?),
+        "max_weight" => graph.max_weight(finite(name, value)?),
+        "workers" => match value.extract() {
+            Ok(threads @ 1..=MOST_WORKERS) => graph.on(Cluster::threads(threads)),
+            _ => {
+                return Err(InputError::new_err(format!(
+                    "workers must be a whole number from 1 to {MOST_WORKERS}"
+                )));
+            }
+        },
+        "vertices" => {
+            graph.with_vertices(value.try_iter()?.map(|value| vertex(&value?)).collect::<PyResult<Vec<_>>>()?)
+        }
+        "vertex_file" => graph.vertex_file(value.extract::<PathBuf>()?),
+        "numbered_vertices" => graph.with_vertices(0..value.extract::<u64>()?),
+        "undirected" => graph.undirected(),
+        "multigraph" => graph.multigraph(),
+        "bipartite" => graph.bipartite(),
+        "skip_bad_lines" => graph.skip_bad_lines(),
+        "verified" => graph.verified(),
+        "audited" => graph.audited(),
+        "header" => graph.header(value.extract()?),
+        "missing" => graph.missing(choice(name, value)?),
+        "format" => graph.format(choice(name, value)?),
+        "ids" => graph.ids(choice(name, value)?),
+        "marked_rows" => graph.marked_rows(choice(name, value)?),
+        "decimal_mark" => graph.decimal_mark(choice(name, value)?),
+        "delimiter" => graph.delimiter(spelled(name, value)?),
+        "encoding" => graph.encoding(spelled(name, value)?),
+        _ => return Err(PyTypeError::new_err(format!("a graph has no setting {name}"))),
+    })
+}
+
+fn with_settings(mut graph: tidegraph::Graph, settings: &Bound<PyDict>) -> PyResult<tidegraph::Graph> {
+    crate::memory::called_from_python();
+    for (name, value) in settings {
+        graph = with_setting(graph, &name.extract::<String>()?, &value)?;
+    }
+    Ok(graph)
+}
+
+/// An answer's rows, its summary, its statistics as JSON, and its notes.
+#[derive(IntoPyObject)]
+pub struct Reply {
+    rows: Rows,
+    summary: String,
+    stats: String,
+    notes: Vec<String>,
+}
+
+#[pymethods]
+impl Graph {
+    #[staticmethod]
+    fn from_files(paths: Vec<PathBuf>, settings: &Bound<PyDict>) -> PyResult<Self> {
+        Ok(Self {
+            graph: with_settings(tidegraph::Graph::from_files(paths), settings)?,
+            ids: IdType::ByContent,
+        })
+    }
+
+    #[staticmethod]
+    fn from_state(folder: PathBuf, settings: &Bound<PyDict>) -> PyResult<Self> {
+        Ok(Self {
+            graph: with_settings(tidegraph::Graph::from_state(folder), settings)?,
+            ids: IdType::ByContent,
+        })
+    }
+
+    #[staticmethod]
+    fn from_table(table: &Table, settings: &Bound<PyDict>) -> PyResult<Self> {
+        let graph = with_settings(tidegraph::Graph::from_table(table.clone()), settings)?;
+        Ok(Self { ids: table.id_type(&graph.end_columns().map_err(exception)?), graph })
+    }
+
+    fn load(&self, py: Python, weights: bool, report: &Bound<PyAny>) -> PyResult<Self> {
+        let graph = if weights { self.graph.clone() } else { self.graph.clone().without_weights() };
+        let loaded = waiting::run(py, graph, report, |graph| graph.load().map_err(exception))?;
+        Ok(Self { graph: tidegraph::Graph::clone(&loaded), ids: self.ids.clone() })
+    }
+
+    /// `words` are a command and its own flags.
+    fn ask(&self, py: Python, words: Vec<String>, report: &Bound<PyAny>) -> PyResult<Reply> {
+        let (question, ids) = (Question::parse(words).map_err(exception)?, self.ids.clone());
+        waiting::run(py, self.graph.clone(), report, move |graph| {
+            let columns = graph.ask(&question).map_err(exception)?;
+            let stats = serde_json::to_string(&columns.stats).expect("plain data");
+            Ok(Reply {
+                rows: Rows::of_columns(&columns, &ids),
+                summary: columns.summary,
+                stats,
+                notes: columns.notes,
+            })
+        })
+    }
+
+    fn live(
+        &self,
+        py: Python,
+        words: Vec<String>,
+        state: Option<PathBuf>,
+        report: &Bound<PyAny>,
+    ) -> PyResult<Live> {
+        let question = Question::parse(words).map_err(exception)?;
+        let graph = state.into_iter().fold(self.graph.clone(), tidegraph::Graph::state);
+        let live = waiting::run(py, graph, report, move |graph| graph.live(&question).map_err(exception))?;
+        Ok(Live::new(live, self.ids.clone()))
+    }
+
+    /// As JSON.
+    fn describe(&self, py: Python, report: &Bound<PyAny>) -> PyResult<String> {
+        let info = waiting::run(py, self.graph.clone(), report, |graph| graph.describe().map_err(exception))?;
+        Ok(serde_json::to_string(&info).expect("plain data"))
+    }
+
+    fn convert(&self, py: Python, path: PathBuf, report: &Bound<PyAny>) -> PyResult<()> {
+        waiting::run(py, self.graph.clone(), report, |graph| {
+            graph.convert(&Output::file(path), None).map(drop).map_err(exception)
+        })
+    }
+}
