@@ -98,9 +98,6 @@ def simple(edges: Edges) -> Edges:
 
 JOBS: dict[tuple[str, str], Callable[[str], object]] = {
     ("cc", "scipy"): lambda path: csgraph.connected_components(for_scipy(path)),
-    ("cc", "NetworKit"): lambda path: run_networkit(
-        networkit.components.ParallelConnectedComponents, load(path)
-    ),
     ("scc", "scipy"): lambda path: csgraph.connected_components(
         for_scipy(path), connection="strong"
     ),

@@ -4,6 +4,7 @@ mod baseline;
 mod components;
 mod differential;
 mod measure;
+mod picture;
 mod sequential;
 mod solving;
 mod streams;
@@ -37,6 +38,9 @@ struct Flags {
     /// A Python with the packages that benches/peers.py names; without it no library is run
     #[arg(long)]
     python: Option<String>,
+    /// Where the part `libraries` draws its figures, as SVG
+    #[arg(long)]
+    picture: Option<PathBuf>,
     /// Passed by `cargo bench`
     #[arg(long, hide = true)]
     bench: bool,

@@ -4,16 +4,17 @@ use std::process::Command;
 
 use crate::Flags;
 use crate::measure::{Run, binary, four_processes, heading};
+use crate::picture::{self, Bar};
 use crate::workloads::NAMES;
 
-/// The commands, and the libraries that `benches/peers.py` has for each.
-const PEERS: [(&str, &[&str]); 6] = [
-    ("cc", &["scipy", "NetworKit"]),
-    ("scc", &["scipy"]),
-    ("bcc", &["igraph"]),
-    ("msf", &["scipy"]),
-    ("match", &["NetworKit"]),
-    ("color", &["igraph"]),
+/// The commands, and the quickest library that `benches/peers.py` has for each.
+const PEERS: [(&str, &str); 6] = [
+    ("cc", "scipy"),
+    ("scc", "scipy"),
+    ("bcc", "igraph"),
+    ("msf", "scipy"),
+    ("match", "NetworKit"),
+    ("color", "igraph"),
 ];
 
 impl Flags {
@@ -29,21 +30,24 @@ impl Flags {
 }
 
 pub fn against_libraries(flags: &Flags) {
-    heading(&["command", "workload", "`-w 2`", "library", "its run", "times faster"]);
-    for (command, libraries) in PEERS.into_iter().filter(|peers| flags.wants(peers.0)) {
+    heading(&[&["command", "library"], &NAMES[..], &["mean"]].concat());
+    let mut bars = Vec::new();
+    for (command, library) in PEERS.into_iter().filter(|peers| flags.wants(peers.0)) {
+        let (mut cells, mut ratios) = (Vec::new(), Vec::new());
         for name in NAMES {
             let graph = flags.workload(command, name, 1.0).graph;
             let ours = flags.tidegraph(&format!("{command} -w 2"), &[&graph]);
-            let start = format!("| `{command}` | {name} | {}", ours.cell());
-            let Some(python) = &flags.python else {
-                println!("{start} | | | |");
-                continue;
-            };
-            for library in libraries {
-                let theirs = flags.peer(python, [command, library, &graph]);
-                println!("{start} | {library} | {} | {:.1} |", theirs.cell(), theirs.seconds / ours.seconds);
-            }
+            let theirs = flags.python.as_ref().map(|python| flags.peer(python, [command, library, &graph]));
+            let ratio = theirs.map_or(f64::NAN, |theirs| theirs.seconds / ours.seconds);
+            cells.push(format!("**{ratio:.1}×** {}", ours.cell()));
+            ratios.push(ratio);
         }
+        let bar = Bar { command, library, ratios };
+        println!("| `{command}` | {library} | {} | **{:.1}×** |", cells.join(" | "), bar.mean());
+        bars.push(bar);
+    }
+    if let Some(path) = &flags.picture {
+        std::fs::write(path, picture::svg(&bars)).expect("room for the picture");
     }
 }
 
@@ -102,7 +106,15 @@ pub fn from_frames(flags: &Flags) {
 }
 
 pub fn thresholds(flags: &Flags) {
-    heading(&["`cc -w 2`", "`--min-weight`", "one threshold", "ten", "ten over one", "`--profile`"]);
+    heading(&[
+        "`cc -w 2`",
+        "`--min-weight`",
+        "one threshold",
+        "ten",
+        "ten over one",
+        "over `--min-weight`",
+        "`--profile`",
+    ]);
     let ten: Vec<String> = (0..10).map(|tenth| (tenth * 100_000 + 50_000).to_string()).collect();
     for name in NAMES {
         let graph = flags.workload("msf", name, 1.0).graph;
@@ -113,7 +125,11 @@ pub fn thresholds(flags: &Flags) {
             "--profile",
         ]
         .map(|words| flags.tidegraph(&format!("cc -w 2 {words}"), &[&graph]).seconds);
-        println!("| {name} | {plain:.2} s | {one:.2} s | {ten:.2} s | {:.1} | {profile:.2} s |", ten / one);
+        println!(
+            "| {name} | {plain:.2} s | {one:.2} s | {ten:.2} s | {:.1} | {:.1} | {profile:.2} s |",
+            ten / one,
+            ten / plain
+        );
     }
 }
 
@@ -133,9 +149,12 @@ pub fn differential_forms(flags: &Flags) {
     for (command, _) in PEERS.into_iter().filter(|peers| flags.wants(peers.0)) {
         let runs = NAMES.map(|name| {
             let graph = flags.workload(command, name, 0.125).graph;
-            let pure = flags.once().tidegraph(&format!("{command} -w 2 --algorithm differential"), &[&graph]);
+            // Without --stats, whose counters would slow it.
+            let pure = flags
+                .once()
+                .quickest(|| binary(&format!("{command} -q -w 2 --algorithm differential"), &[&graph]));
             let auto = flags.tidegraph(&format!("{command} -w 2"), &[&graph]);
-            [pure.seconds / auto.seconds, pure.megabytes * 1e6 / pure.count("/edges"), pure.seconds]
+            [pure.seconds / auto.seconds, pure.megabytes * 1e6 / auto.count("/edges"), pure.seconds]
         });
         let [time, bytes] = [0, 1].map(|at| runs.iter().map(|run| run[at]).product::<f64>().powf(0.25));
         let longest = runs.iter().map(|run| run[2]).fold(0.0, f64::max);

@@ -28,6 +28,10 @@ enum Loose {
     Other(Datum<'static>),
 }
 
+/// A heading, the [kind](chunk) of the values, those, and Arrow's name for the type that ids are to come back in.
+#[derive(FromPyObject)]
+struct Given<'py>(String, String, Bound<'py, PyAny>, Option<String>);
+
 struct Column {
     heading: String,
     ids: IdType,
@@ -165,23 +169,25 @@ impl Table {
         Ok(Self { columns: Arc::new(columns), rows })
     }
 
-    /// Each column is a heading, a kind and values. `ids` is Arrow's name for the type that ids are to come back in.
     #[staticmethod]
-    #[pyo3(signature = (columns, ids))]
-    fn from_columns(columns: Vec<(String, String, Bound<PyAny>)>, ids: Option<&str>) -> PyResult<Self> {
+    fn from_columns(columns: Vec<Given>) -> PyResult<Self> {
         memory::called_from_python();
-        let ids = ids
-            .and_then(|name| name.parse::<DataType>().ok())
-            .map_or(IdType::ByContent, |kind| IdType::of(&kind));
         let (mut all, mut rows) = (Vec::new(), None);
-        for (heading, kind, values) in columns {
+        for Given(heading, kind, values, ids) in columns {
             let chunk = chunk(&kind, &values)?;
             if *rows.get_or_insert(chunk.len()) != chunk.len() {
                 return Err(InputError::new_err(
                     "the columns differ in length; give each a cell for every edge",
                 ));
             }
-            all.push(Column { heading, ids: ids.clone(), chunks: vec![(0, chunk)] });
+            let has_text = matches!(&chunk, Chunk::Loose(cells) if cells.iter().any(|cell| matches!(cell, Loose::Text(_))));
+            let ids =
+                if has_text { Some(DataType::LargeUtf8) } else { ids.and_then(|name| name.parse().ok()) };
+            all.push(Column {
+                heading,
+                ids: ids.map_or(IdType::ByContent, |kind| IdType::of(&kind)),
+                chunks: vec![(0, chunk)],
+            });
         }
         Ok(Self { columns: Arc::new(all), rows: rows.unwrap_or(0) })
     }

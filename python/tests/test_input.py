@@ -171,3 +171,11 @@ def test_an_answer_goes_out_in_every_form():
     long = Graph(np.arange(200_000).reshape(-1, 2)).connected_components()
     assert len(repr(long).splitlines()) < 16 and long[-1] == (199_999, 199_998)
     assert Graph([]).connected_components().to_pandas().shape == (0, 2)
+
+
+def test_a_frame_may_have_mixed_objects_or_no_headings():
+    mixed = pd.DataFrame(
+        {"source": [1, "x", None], "target": [2, 2, 5], "meta": [{}, 5, "a"]}
+    )
+    assert Graph(mixed, missing="skip").bridges() == [("1", "2"), ("2", "x")]
+    assert Graph(pd.DataFrame([[1, 2, 0.5]])).minimum_spanning_forest() == [(1, 2, 0.5)]

@@ -10,6 +10,9 @@ from ._native import InputError, Table
 
 Column = str | int | list[str | int] | tuple[str | int, ...]
 
+# A heading, NumPy's name for the kind of values, those, and Arrow's for the type of ids.
+_Cells = tuple[str, str, object, str | None]
+
 _HEADINGS = ("source", "target", "weight")
 
 
@@ -45,19 +48,23 @@ def _with_columns(
     spelled = {role: _spelled(column, headings) for role, column in picks.items()}
     if ("source" in spelled) != ("target" in spelled):
         raise InputError("source and target go together; give both, or neither")
-    if "source" in spelled:
-        spelled["columns"] = [spelled.pop("source"), spelled.pop("target")]  # type: ignore[assignment]
-    return settings | spelled
+    ends = [spelled.pop(role) for role in ("source", "target") if role in spelled]
+    return settings | spelled | ({"columns": ends} if ends else {})
 
 
-def _array_column(heading: str, values: Any) -> tuple[str, str, object]:
+def _array_column(heading: str, values: Any) -> _Cells:
     kind, size = values.dtype.kind, values.dtype.itemsize
     if kind not in "iubfU" or hasattr(values, "mask"):
         cells = values.astype(str) if kind == "S" else values
-        return heading, "O", cells.tolist()
+        return heading, "O", cells.tolist(), _id_type(values.dtype)
     wide = {"u": "u8", "f": "f4" if size <= 4 else "f8", "U": f"U{size // 4}"}
     name = wide.get(kind, "i8")
-    return heading, name, values.astype(name, copy=False).tobytes()
+    return (
+        heading,
+        name,
+        values.astype(name, copy=False).tobytes(),
+        _id_type(values.dtype),
+    )
 
 
 def _id_type(dtype: Any) -> str | None:
@@ -70,7 +77,7 @@ def _id_type(dtype: Any) -> str | None:
 def _of_array(array: Any) -> Table:
     if array.dtype.names and array.ndim == 1:
         columns = [_array_column(name, array[name]) for name in array.dtype.names]
-        return Table.from_columns(columns, _id_type(array.dtype[0]))
+        return Table.from_columns(columns)
     if array.shape == (0,):
         array = array.reshape(0, 2)
     if array.ndim != 2 or array.shape[1] not in (2, 3):
@@ -81,7 +88,7 @@ def _of_array(array: Any) -> Table:
     columns = [
         _array_column(_HEADINGS[at], array[:, at]) for at in range(array.shape[1])
     ]
-    return Table.from_columns(columns, _id_type(array.dtype))
+    return Table.from_columns(columns)
 
 
 def _of_matrix(matrix: Any, settings: dict[str, Any]) -> Table:
@@ -100,40 +107,59 @@ def _of_matrix(matrix: Any, settings: dict[str, Any]) -> Table:
     entries = matrix.tocsr().tocoo()
     values = abs(entries.data) if entries.dtype.kind == "c" else entries.data
     cells = zip(_HEADINGS, (entries.row, entries.col, values), strict=True)
-    return Table.from_columns([_array_column(*column) for column in cells], None)
+    # The type of its indexes is SciPy's own affair.
+    return Table.from_columns([(*_array_column(*column)[:3], None) for column in cells])
+
+
+def _as_tuple(edge: object) -> tuple[Any, ...]:
+    if isinstance(edge, str | bytes | Mapping) or not isinstance(edge, Iterable):
+        return ()
+    return tuple(edge)
 
 
 def _of_rows(edges: Iterable[Any]) -> Table:
-    rows = [() if isinstance(edge, str | bytes) else tuple(edge) for edge in edges]
+    rows = [edge if type(edge) is tuple else _as_tuple(edge) for edge in edges]
     width = len(rows[0]) if rows else 2
     if width not in (2, 3) or any(len(row) != width for row in rows):
         raise InputError(
             "every edge needs the same cells; give (source, target), "
             "or (source, target, weight)"
         )
-    columns = [(_HEADINGS[at], "O", [row[at] for row in rows]) for at in range(width)]
-    has_text = any(isinstance(end, str) for row in rows for end in row[:2])
-    return Table.from_columns(columns, "LargeUtf8" if has_text else None)
+    return Table.from_columns(
+        [(_HEADINGS[at], "O", [row[at] for row in rows], None) for at in range(width)]
+    )
 
 
-def _needed_of_frame(frame: Any, picks: Mapping[str, Column]) -> Any:
-    """pandas converts every column that it is asked for, and some it cannot."""
+def _of_frame(frame: Any, picks: Mapping[str, Column]) -> Table:
     named = [part for column in picks.values() for part in _parts(column)]
-    if "source" in picks and all(name in frame.columns for name in named):
-        return frame[
-            [
-                name
-                for name in frame.columns
-                if name in named or str(name).lower() == "weight"
-            ]
-        ].reset_index(drop=True)
-    return frame if any(frame.index.names) else frame.reset_index(drop=True)
+    if not picks and list(frame.columns) in ([0, 1], [0, 1, 2]):
+        # As in a file without a header.
+        frame = frame.set_axis(_HEADINGS[: frame.shape[1]], axis=1)
+    elif "source" in picks and all(name in frame.columns for name in named):
+        needed = [name in named or str(name).lower() == "weight" for name in frame]
+        frame = frame.loc[:, needed].reset_index(drop=True)
+    if not any(frame.index.names):
+        frame = frame.reset_index(drop=True)
+    try:
+        stream = frame.rename(columns=str).__arrow_c_stream__()
+    except (AttributeError, ImportError, OverflowError, TypeError, ValueError):
+        # There is no pyarrow, or a column of mixed objects, which may not even be read.
+        frame = frame.reset_index() if any(frame.index.names) else frame
+        columns = [_frame_column(str(name), cells) for name, cells in frame.items()]
+        return Table.from_columns(columns)
+    return Table.from_arrow(stream)
+
+
+def _frame_column(heading: str, cells: Any) -> _Cells:
+    if _is_of(cells.dtype, "numpy", "dtype") and cells.dtype.kind != "O":
+        return _array_column(heading, cells.to_numpy())
+    return heading, "O", cells.astype(object).where(cells.notna(), None).tolist(), None
 
 
 def _table(data: Any, picks: Mapping[str, Column], settings: dict[str, Any]) -> Table:
     if _is_of(data, "pandas", "DataFrame"):
-        data = _needed_of_frame(data, picks)
-    elif _is_of(data, "polars", "LazyFrame"):
+        return _of_frame(data, picks)
+    if _is_of(data, "polars", "LazyFrame"):
         data = data.collect()
     if hasattr(data, "__arrow_c_stream__"):
         return Table.from_arrow(data.__arrow_c_stream__())
@@ -141,7 +167,7 @@ def _table(data: Any, picks: Mapping[str, Column], settings: dict[str, Any]) -> 
         return _of_array(data.A if _is_of(data, "numpy", "matrix") else data)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(data):
         return _of_matrix(data, settings)
-    if isinstance(data, Iterable) and not isinstance(data, Mapping | bytes):
+    if isinstance(data, Iterable) and not isinstance(data, dict | bytes):
         return _of_rows(data)
     raise TypeError(
         f"a {type(data).__name__} is no graph; give a path, a table, an array, "

@@ -28,9 +28,9 @@ def _words(
 
 
 def _from_sources(sources: Vertex | Iterable[Vertex]) -> list[str]:
-    is_one = isinstance(sources, str) or not isinstance(sources, Iterable)
-    every = [sources] if is_one else sources
-    return ["bfs", *(f"--source={source}" for source in every)]  # type: ignore[union-attr]
+    if isinstance(sources, str) or not isinstance(sources, Iterable):
+        sources = [sources]
+    return ["bfs", *(f"--source={source}" for source in sources)]
 
 
 class Questions:

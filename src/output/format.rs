@@ -6,6 +6,7 @@ use std::path::Path;
 use tidegraph_dataflows::Token;
 
 use super::Cell;
+use super::table::Run;
 use crate::files::inner_ending;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,6 +110,42 @@ impl RowWriter {
         }
         self.bytes.truncate(self.bytes.len() - cells.len().min(1));
         self.bytes.push(b'\n');
+    }
+
+    /// What separates the cells, if a row is nothing else.
+    pub fn plain_delimiter(&self) -> Option<u8> {
+        match self.format {
+            RowFormat::Rows if self.lead.is_empty() => Some(b'\t'),
+            RowFormat::Quoted { delimiter, .. } if self.lead.is_empty() => Some(delimiter),
+            _ => None,
+        }
+    }
+
+    /// Formats a run's vertex once, and copies it.
+    #[inline]
+    pub(super) fn run(&mut self, Run { vertex, cells, ends_row }: Run<Token>, delimiter: u8) {
+        const SHORT: usize = 24;
+        let start = self.bytes.len();
+        self.cell(Cell::Vertex(vertex));
+        self.bytes.push(delimiter);
+        let length = self.bytes.len() - start;
+        if length > SHORT {
+            for _ in 1..cells {
+                self.bytes.extend_from_within(start..start + length);
+            }
+        } else {
+            // A copy of fixed length takes no call, and what it writes too much is cut off.
+            let mut end = self.bytes.len();
+            self.bytes.extend_from_slice(&[0; SHORT]);
+            let spelled: [u8; SHORT] = *self.bytes[start..].first_chunk().expect("room for it");
+            for _ in 1..cells {
+                self.bytes.truncate(end);
+                self.bytes.extend_from_slice(&spelled);
+                end += length;
+            }
+            self.bytes.truncate(end);
+        }
+        *self.bytes.last_mut().expect("a delimiter") = if ends_row { b'\n' } else { delimiter };
     }
 
     fn json_row(&mut self, cells: &[Cell]) {

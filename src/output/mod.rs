@@ -80,10 +80,18 @@ impl Sink {
         rows: impl Rows,
     ) -> Result<()> {
         let mut relay = Relay::new(destination.as_mut());
-        rows.visit_while(|row| {
-            writer.row(row);
-            relay.pass_if_full(&mut writer.bytes)
-        });
+        match rows.wide().zip(writer.plain_delimiter()) {
+            Some((table, delimiter)) => table.visit_runs(|runs| {
+                for &run in runs {
+                    writer.run(run, delimiter);
+                }
+                relay.pass_if_full(&mut writer.bytes)
+            }),
+            None => rows.visit_while(|row| {
+                writer.row(row);
+                relay.pass_if_full(&mut writer.bytes)
+            }),
+        }
         relay.pass(&mut writer.bytes);
         if let Some(shared) = &self.shared {
             relay.write_in_place(self, shared, mesh);

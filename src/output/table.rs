@@ -1,6 +1,7 @@
 //! One worker's rows, by column, and the way to visit any rows cell by cell.
 
 use tidegraph_dataflows::Token;
+use tidegraph_dataflows::local::BitSet;
 use tidegraph_dataflows::pregel::{Mesh, VertexId};
 use tidegraph_dataflows::rows::{self, Row, Shape};
 
@@ -61,7 +62,23 @@ impl Table {
 
     /// Fetches the names that the rows need. Takes four supersteps.
     pub fn named<'a>(&'a self, mesh: &mut Mesh, names: &'a Names) -> NamedTable<'a> {
-        NamedTable { table: self, resolver: names.resolve(mesh, self.vertices.iter().flatten().copied()) }
+        if !self.is_wide() {
+            return NamedTable {
+                table: self,
+                resolver: names.resolve(mesh, self.vertices.iter().flatten().copied()),
+            };
+        }
+        let mut distinct = BitSet::new(names.layout().vertices() as usize);
+        for &id in self.vertices.iter().flatten() {
+            distinct.set(id.0);
+        }
+        let ids: Vec<VertexId> = distinct.iter().map(VertexId).collect();
+        NamedTable { table: self, resolver: names.resolve(mesh, ids.iter().copied()) }
+    }
+
+    /// Such rows mostly repeat a vertex from one column to the next, as labels at several thresholds do.
+    fn is_wide(&self) -> bool {
+        self.vertices.len() > 4 && self.counts.is_empty() && self.weights.is_empty()
     }
 }
 
@@ -69,6 +86,19 @@ impl Table {
 pub(crate) trait Rows {
     /// Visits the rows in order, for as long as `visit` returns true.
     fn visit_while(&self, visit: impl FnMut(&[Cell]) -> bool);
+
+    /// The same rows, if they are quicker to write as runs.
+    fn wide(&self) -> Option<&NamedTable<'_>> {
+        None
+    }
+}
+
+/// Cells side by side that hold one vertex.
+#[derive(Clone, Copy)]
+pub(super) struct Run<V> {
+    pub vertex: V,
+    pub cells: u32,
+    pub ends_row: bool,
 }
 
 /// Rows that a function makes as they are visited.
@@ -85,7 +115,47 @@ pub(crate) struct NamedTable<'a> {
     resolver: Resolver<'a>,
 }
 
+impl NamedTable<'_> {
+    /// Visits some whole rows at a time, for as long as `visit` returns true.
+    pub(super) fn visit_runs(&self, mut visit: impl FnMut(&[Run<Token>]) -> bool) {
+        const ROWS: usize = 128;
+        let (columns, rows) = (&self.table.vertices, self.table.len());
+        let mut runs =
+            vec![Run { vertex: VertexId::NONE, cells: 0, ends_row: false }; ROWS * columns.len() + 1];
+        let mut named = Vec::new();
+        for start in (0..rows).step_by(ROWS) {
+            // The run at `last` is written again for each of its cells, to spare a branch.
+            let mut last = 0;
+            for row in start..rows.min(start + ROWS) {
+                let (mut before, mut cells) = (VertexId::NONE, 0);
+                for column in columns {
+                    let vertex = column[row];
+                    last += usize::from(vertex != before);
+                    cells = cells * u32::from(vertex == before) + 1;
+                    runs[last] = Run { vertex, cells, ends_row: false };
+                    before = vertex;
+                }
+                runs[last].ends_row = true;
+            }
+            let name = |&Run { vertex, cells, ends_row }| Run {
+                vertex: self.resolver.token(vertex),
+                cells,
+                ends_row,
+            };
+            named.clear();
+            named.extend(runs[1..=last].iter().map(name));
+            if !visit(&named) {
+                return;
+            }
+        }
+    }
+}
+
 impl Rows for NamedTable<'_> {
+    fn wide(&self) -> Option<&NamedTable<'_>> {
+        self.table.is_wide().then_some(self)
+    }
+
     #[inline]
     fn visit_while(&self, mut visit: impl FnMut(&[Cell]) -> bool) {
         let Self { table, resolver } = self;

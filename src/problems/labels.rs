@@ -60,13 +60,6 @@ pub(super) fn upkeep(
     Ok(Upkeep { flags: flags.join(" "), takes_flags: true, ..upkeep })
 }
 
-/// The number of all workers' components, and the size of the largest. `sizes` is 0 for a vertex that is no label.
-pub(super) fn census(mesh: &mut Mesh, sizes: &[u32]) -> (u64, u32) {
-    let own_count = sizes.iter().filter(|&&size| size > 0).count() as u64;
-    let own_largest = sizes.iter().copied().max().unwrap_or(0);
-    mesh.all_reduce((own_count, own_largest), |a, b| (a.0 + b.0, a.1.max(b.1)))
-}
-
 /// The rows for these labels, each its component's smallest vertex.
 pub(crate) fn show(mesh: &mut Mesh, view: View, layout: Layout, labels: Vec<VertexId>) -> Solution {
     mesh.unmetered();
@@ -82,7 +75,9 @@ pub(super) fn show_sized(
     labels: Vec<VertexId>,
     sizes: &[u32],
 ) -> Solution {
-    let (count, largest) = census(mesh, sizes);
+    let own_count = sizes.iter().filter(|&&size| size > 0).count() as u64;
+    let own_largest = sizes.iter().copied().max().unwrap_or(0);
+    let (count, largest) = mesh.all_reduce((own_count, own_largest), |a, b| (a.0 + b.0, a.1.max(b.1)));
     let summary = format!(
         "{}{}, the largest with {}",
         counted(count, "component", "components"),

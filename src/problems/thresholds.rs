@@ -4,12 +4,11 @@ use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
 use tidegraph_dataflows::cc;
-use tidegraph_dataflows::distributed::relabel::sizes;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 
 use super::catalog::{Flags, Named};
 use super::components::{CcFlags, check_beta};
-use super::{Problem, Solution, Upkeep, labels};
+use super::{Problem, Solution, Upkeep};
 use crate::common::counted;
 use crate::input::{Names, Needs};
 use crate::output::Table;
@@ -86,13 +85,13 @@ impl Problem for ByThreshold {
 
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
         let layout = edges.layout;
-        let columns = cc::labels_by_threshold(mesh, edges, &self.thresholds, &self.options);
+        let levels = cc::labels_by_threshold(mesh, edges, &self.thresholds, &self.options);
         mesh.unmetered();
         let mut table = Table::default().vertices(layout.ids());
         let mut thresholds = Vec::new();
-        for (labels, &threshold) in columns.into_iter().zip(&self.thresholds) {
-            let sizes = sizes(mesh, layout, &labels);
-            let (components, largest) = labels::census(mesh, &sizes);
+        for (cc::Level { labels, components, largest }, &threshold) in
+            levels.into_iter().zip(&self.thresholds)
+        {
             thresholds.push(AtThreshold { threshold, components, largest: largest.into() });
             table = table.vertices(labels);
         }

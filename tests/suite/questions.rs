@@ -62,6 +62,8 @@ proptest! {
             for (at, least) in thresholds.into_iter().enumerate() {
                 let expected = oracle::components(&only(&edges, |weight| weight >= least));
                 prop_assert_eq!(answer.stats.thresholds[at].components as usize, expected.iter().filter(|row| row.0 == row.1).count());
+                let sizes = expected.iter().map(|row| expected.iter().filter(|other| other.1 == row.1).count() as u64);
+                prop_assert_eq!(answer.stats.thresholds[at].largest, sizes.max().unwrap_or(0));
                 prop_assert_eq!(Vec::from_iter(answer.rows.iter().map(|row| (row.0.clone(), row.1[at].clone()))), expected);
             }
         }
@@ -135,6 +137,20 @@ fn processes_answer_as_one_thread_does() {
             sandbox.run(&format!("{line} -n 2 -w 2 --spawn --verify")).rows(),
             sandbox.run(&format!("{line} -w 1")).rows()
         );
+    }
+}
+
+#[test]
+fn a_wide_row_has_the_cells_of_narrow_ones() {
+    let long = as_text(&graphs::random(3000, 4000, 3, 5)).replace('v', "a-name-that-is-longer-than-most-");
+    let sandbox = Sandbox::with_graph(long);
+    let wide = sandbox.run("cc g.txt --thresholds 8,7,6,4,2,0 -w 7 --verify").rows();
+    for (column, least) in [(1, 8), (4, 4), (6, 0)] {
+        let narrow = wide
+            .lines()
+            .map(|row| row.split('\t').collect::<Vec<_>>())
+            .map(|cells| format!("{}\t{}\n", cells[0], cells[column]));
+        assert!(narrow.collect::<String>() == sandbox.run(&format!("cc g.txt --min-weight {least}")).rows());
     }
 }
 

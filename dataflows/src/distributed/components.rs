@@ -6,7 +6,7 @@
 //! most w supersteps of linking and O(log w) of pointer jumping, whatever the diameter.
 
 use crate::local::{UnionFind, drain_releasing, prefetch, scramble};
-use crate::pregel::{Data, EdgeList, IdSet, Layout, Mesh, Outbox, VertexId};
+use crate::pregel::{Data, EdgeList, IdSet, Layout, Mesh, Outbox, Slot, VertexId};
 
 /// For each of this worker's slots, the smallest vertex of its component.
 pub(crate) fn labels(mesh: &mut Mesh, edges: EdgeList) -> Vec<VertexId> {
@@ -19,17 +19,9 @@ pub(crate) fn labels_of(
     layout: Layout,
     ends: impl Iterator<Item = [VertexId; 2]>,
 ) -> Vec<VertexId> {
-    merged(mesh, layout, layout.ids().collect(), ends)
-}
-
-/// As [`labels_of`], for a graph that had these `labels` before it got these edges.
-pub(crate) fn merged(
-    mesh: &mut Mesh,
-    layout: Layout,
-    labels: Vec<VertexId>,
-    ends: impl Iterator<Item = [VertexId; 2]>,
-) -> Vec<VertexId> {
-    link_all(mesh, layout, labels, ends, |_| {})
+    let mut forest = Forest::new(layout);
+    forest.link_all(mesh, ends, |_, _| {});
+    resolve(mesh, layout, forest.parents)
 }
 
 /// Edges that connect what these do. If they outnumber the vertices, they are first thinned to a forest.
@@ -46,54 +38,52 @@ pub(crate) fn labels_and_forest(
     layout: Layout,
     ends: impl Iterator<Item = [VertexId; 2]>,
 ) -> (Vec<VertexId>, Vec<[VertexId; 2]>) {
-    let mut forest = Vec::new();
-    let labels =
-        link_all(mesh, layout, layout.ids().collect(), ends.map(|[a, b]| [a, b, a, b]), |[_, _, a, b]| {
-            forest.push([a, b])
-        });
-    (labels, forest)
+    let (mut forest, mut edges) = (Forest::new(layout), Vec::new());
+    forest.link_all(mesh, ends.map(|[a, b]| [a, b, a, b]), |[_, _, a, b], _| edges.push([a, b]));
+    (resolve(mesh, layout, forest.parents), edges)
 }
 
-/// The first two places of a pair are the vertices to unite, and any others travel with them. `linked` gets
-/// each pair that joins two trees.
-fn link_all<const N: usize>(
-    mesh: &mut Mesh,
+pub(super) struct Forest {
     layout: Layout,
-    parents: Vec<VertexId>,
-    pairs: impl Iterator<Item = [VertexId; N]>,
-    mut linked: impl FnMut([VertexId; N]),
-) -> Vec<VertexId>
-where
-    [VertexId; N]: Data,
-{
-    mesh.phase("link");
-    let mut forest = Forest { layout, parents, sent: vec![[VertexId::NONE; 2]; 4096] };
-    let mut onward = Outbox::new(mesh);
-    let addressed = pairs.map(|pair| (layout.owner(pair[0].max(pair[1])), pair));
-    mesh.scatter(addressed, |batch| forest.link(&batch, &mut onward, &mut linked));
-    loop {
-        let pairs = std::mem::replace(&mut onward, Outbox::new(mesh));
-        if !mesh.deliver(pairs, |batch| forest.link(&batch, &mut onward, &mut linked)) {
-            break;
-        }
-    }
-    mesh.phase("jump");
-    resolve(mesh, layout, forest.parents)
-}
-
-struct Forest {
-    layout: Layout,
-    parents: Vec<VertexId>,
+    pub parents: Vec<VertexId>,
     /// Pairs lately sent on. Many edges lead to the same two trails' ends.
     sent: Vec<[VertexId; 2]>,
 }
 
 impl Forest {
+    pub fn new(layout: Layout) -> Self {
+        Self { layout, parents: layout.ids().collect(), sent: vec![[VertexId::NONE; 2]; 4096] }
+    }
+
+    /// The first two places of a pair are the vertices to unite, and any others travel with them. `linked` gets
+    /// each pair that joins two trees, and the root that it ends.
+    pub fn link_all<const N: usize>(
+        &mut self,
+        mesh: &mut Mesh,
+        pairs: impl Iterator<Item = [VertexId; N]>,
+        mut linked: impl FnMut([VertexId; N], Slot),
+    ) where
+        [VertexId; N]: Data,
+    {
+        mesh.phase("link");
+        let layout = self.layout;
+        let mut onward = Outbox::new(mesh);
+        let addressed = pairs.map(|pair| (layout.owner(pair[0].max(pair[1])), pair));
+        mesh.scatter(addressed, |batch| self.link(&batch, &mut onward, &mut linked));
+        loop {
+            let pairs = std::mem::replace(&mut onward, Outbox::new(mesh));
+            if !mesh.deliver(pairs, |batch| self.link(&batch, &mut onward, &mut linked)) {
+                break;
+            }
+        }
+        mesh.phase("jump");
+    }
+
     fn link<const N: usize>(
         &mut self,
         pairs: &[[VertexId; N]],
         onward: &mut Outbox<[VertexId; N]>,
-        linked: &mut impl FnMut([VertexId; N]),
+        linked: &mut impl FnMut([VertexId; N], Slot),
     ) {
         for (at, &pair) in pairs.iter().enumerate() {
             if let Some(ahead) = pairs.get(at + 16) {
@@ -108,7 +98,7 @@ impl Forest {
             if let Some(slot) = self.layout.local(high) {
                 self.parents[slot] = low;
                 if high != low {
-                    linked(pair);
+                    linked(pair, slot);
                 }
             } else if high != low {
                 let place = scramble(high.0.into(), low.0.into()) as usize % self.sent.len();
@@ -124,7 +114,7 @@ impl Forest {
 
     /// The root above a vertex, or its first ancestor on another worker.
     #[inline]
-    fn trail_end(&mut self, mut vertex: VertexId) -> VertexId {
+    pub fn trail_end(&mut self, mut vertex: VertexId) -> VertexId {
         while let Some(slot) = self.layout.local(vertex) {
             let parent = self.parents[slot];
             let grandparent = self.layout.local(parent).map_or(parent, |above| self.parents[above]);

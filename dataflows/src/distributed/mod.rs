@@ -3,6 +3,7 @@
 
 pub(crate) mod components;
 pub(crate) mod homes;
+pub(crate) mod merging;
 pub mod relabel;
 pub(crate) mod serial;
 pub mod sorting;

@@ -61,7 +61,14 @@ impl InMemory {
             )));
         }
         table.refuse_threshold(&chosen, hints).map_err(refusal)?;
-        Ok((chosen, table.notes(&chosen, hints)))
+        let mut notes = table.notes(&chosen, hints);
+        // Nothing was guessed of a table that has just these columns.
+        if header.len() <= 3
+            && header.iter().zip(["source", "target", "weight"]).all(|(given, usual)| given == usual)
+        {
+            notes.retain(|note| !note.starts_with("edges run"));
+        }
+        Ok((chosen, notes))
     }
 
     pub fn end_columns(&self, hints: &Hints) -> Result<[Vec<usize>; 2]> {

@@ -5,17 +5,29 @@
 //! close to O(m + t·n) work.
 
 use super::{Algorithm, Options};
-use crate::distributed::components;
+use crate::distributed::merging::Merging;
+use crate::distributed::relabel::sizes;
 use crate::local::UnionFind;
 use crate::pregel::{EdgeList, Mesh, VertexId};
 
-/// For each threshold, in the order given, the labels of this worker's slots without the lighter edges.
+/// The components at one threshold.
+#[derive(Clone, Default)]
+pub struct Level {
+    /// By slot.
+    pub labels: Vec<VertexId>,
+    /// Those of all workers.
+    pub components: u64,
+    /// The vertices of the largest.
+    pub largest: u32,
+}
+
+/// For each threshold, in the order given, the components without the lighter edges.
 pub fn labels_by_threshold(
     mesh: &mut Mesh,
     edges: EdgeList,
     thresholds: &[f64],
     options: &Options,
-) -> Vec<Vec<VertexId>> {
+) -> Vec<Level> {
     mesh.phase("sort by level");
     let layout = edges.layout;
     let mut falling = thresholds.to_vec();
@@ -30,20 +42,28 @@ pub fn labels_by_threshold(
     levels.pop();
 
     let mut own_forest = UnionFind::new(if is_dense { layout.vertices() as usize } else { 0 });
-    let mut found: Vec<Vec<VertexId>> = Vec::new();
+    let mut merging = Merging::new(layout);
+    let mut found: Vec<Level> = Vec::new();
     for mut ends in levels {
-        let so_far = found.last().cloned().unwrap_or_else(|| layout.ids().collect());
-        found.push(if options.algorithm == Algorithm::Auto {
+        let own = if options.algorithm == Algorithm::Auto {
             if is_dense {
                 ends = own_forest.union_each(&ends).iter().map(|at| ends[at as usize]).collect();
             }
-            components::merged(mesh, layout, so_far, ends.into_iter().map(|ends| ends.map(VertexId)))
+            merging.add(mesh, ends.into_iter().map(|ends| ends.map(VertexId)));
+            Level { labels: merging.labels.clone(), components: merging.count, largest: merging.largest }
         } else {
             // A star stands for each component of the level before.
-            let stars = layout.ids().zip(so_far).map(<[VertexId; 2]>::from);
-            let ends = ends.into_iter().map(|ends| ends.map(VertexId)).chain(stars);
-            super::labels(mesh, EdgeList::new(layout, ends.collect()), options)
-        });
+            let stars = found.last().into_iter().flat_map(|level| layout.ids().zip(&level.labels));
+            let ends =
+                ends.into_iter().map(|ends| ends.map(VertexId)).chain(stars.map(|(id, &label)| [id, label]));
+            let labels = super::labels(mesh, EdgeList::new(layout, ends.collect()), options);
+            let sizes = sizes(mesh, layout, &labels);
+            let components = sizes.iter().filter(|&&size| size > 0).count() as u64;
+            Level { labels, components, largest: sizes.into_iter().max().unwrap_or(0) }
+        };
+        let (components, largest) =
+            mesh.all_reduce((own.components, own.largest), |a, b| (a.0 + b.0, a.1.max(b.1)));
+        found.push(Level { components, largest, ..own });
     }
     let wanted: Vec<usize> = thresholds.iter().map(|&threshold| level_of(threshold)).collect();
     let take = |(at, &level): (usize, &usize)| {

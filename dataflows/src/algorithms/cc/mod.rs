@@ -11,7 +11,7 @@ pub(crate) mod single_pivot;
 mod sizes;
 pub(crate) mod sv;
 
-pub use levels::labels_by_threshold;
+pub use levels::{Level, labels_by_threshold};
 pub use profile::{Profile, profiles};
 
 use crate::algorithms::selection::Selection;
