@@ -104,7 +104,7 @@ is_weakly_connected = is_connected
 
 def strongly_connected_components(G: Converted) -> Iterator[Nodes]:
     """Each comes after all that it leads to, as in NetworkX."""
-    layers = dict(G.graph.topological_layers())
+    layers: dict[int, int] = dict(G.graph.topological_layers().rows)
     members = G.graph.strongly_connected_components()
     return G.grouped(sorted(members, key=lambda member: -layers[member[1]]))
 
