@@ -19,7 +19,7 @@ pub fn against_baseline(flags: &Flags) {
         "`-n 4`: largest / mean memory",
     ]);
     for name in NAMES {
-        let file = flags.workload("cc", name, 1.0).graph;
+        let file = flags.workload("cc", name, 1.0);
         let baseline = flags.baseline(&["union-find", &file]).cell();
         let runs = ["-w 1", "-w 2", "-n 2 --spawn"]
             .map(|workers| flags.tidegraph(&format!("cc {workers}"), &[&file]).cell());
@@ -32,7 +32,7 @@ pub fn engine(flags: &Flags) {
     heading(&["workload", "algorithm", "compute", "supersteps", "messages an edge", "messages a second"]);
     for (name, scale) in [("social", 1.0), ("road", 0.125)] {
         for algorithm in ["hash-min", "single-pivot", "sv", "gd"] {
-            let graph = flags.workload("cc", name, scale).graph;
+            let graph = flags.workload("cc", name, scale);
             let run = flags.tidegraph(&format!("cc -w 2 --algorithm {algorithm}"), &[&graph]);
             let [seconds, supersteps, messages, edges] =
                 ["/seconds/compute", "/supersteps", "/messages", "/edges"].map(|field| run.count(field));
@@ -92,7 +92,7 @@ pub fn scaling(flags: &Flags) {
     heading(&["workload", "an edge at × 0.5", "an edge at × 4"]);
     for name in NAMES {
         let cells = [0.5, 4.0].map(|scale| {
-            let run = flags.tidegraph("cc -w 2", &[&flags.workload("cc", name, scale).graph]);
+            let run = flags.tidegraph("cc -w 2", &[&flags.workload("cc", name, scale)]);
             format!(
                 "{:.0} ns, {:.1} bytes",
                 run.seconds * 1e9 / run.count("/edges"),

@@ -6,9 +6,7 @@ use differential_dataflow::algorithms::graphs::propagate::propagate_at;
 use differential_dataflow::algorithms::graphs::scc::strongly_connected_at;
 use differential_dataflow::input::Input;
 
-use crate::baseline::read_edges;
-
-/// On two threads, given only true set changes and asked to print nothing.
+/// On two threads, and asked to print nothing. A stream's edges are distinct, and its updates true set changes.
 pub fn follow(directed: bool, file: String, updates: String) {
     let started = Instant::now();
     let guards = timely::execute(timely::Config::process(2), move |worker| {
@@ -22,24 +20,20 @@ pub fn follow(directed: bool, file: String, updates: String) {
             (input, propagate_at(both_ways, nodes, |&label| label.into()).probe().0)
         });
 
-        let key =
-            |a: u64, b: u64| if directed { (a as u32, b as u32) } else { (a.min(b) as u32, a.max(b) as u32) };
-        let (index, mut own) = (worker.index() as u32, Vec::new());
-        read_edges(&file, |a, b| own.extend(Some(key(a, b)).filter(|edge| edge.0 % 2 == index)));
-        own.sort_unstable();
-        own.dedup();
-        for edge in own {
+        let index = worker.index() as u32;
+        let own_edge = |line: &str| {
+            let mut ends = line.split(' ').map(|cell| cell.parse::<u32>().expect("an id"));
+            ends.next().zip(ends.next()).filter(|edge| edge.0 % 2 == index)
+        };
+        for edge in std::fs::read_to_string(&file).expect("the graph").lines().filter_map(own_edge) {
             input.insert(edge);
         }
 
         let text = std::fs::read_to_string(&updates).expect("the updates");
-        let (mut times, mut since, mut removed) = (Vec::new(), started, std::collections::HashSet::new());
+        let (mut times, mut since) = (Vec::new(), started);
         for line in ["commit"].into_iter().chain(text.lines()) {
-            if let [sign, a, b] = line.split(' ').collect::<Vec<_>>()[..] {
-                let edge = key(a.parse().expect("an id"), b.parse().expect("an id"));
-                if edge.0 % 2 == index
-                    && if sign == "-" { removed.insert(edge) } else { removed.remove(&edge) }
-                {
+            if let Some((sign, rest)) = line.split_once(' ') {
+                if let Some(edge) = own_edge(rest) {
                     input.update(edge, if sign == "-" { -1 } else { 1 });
                 }
                 continue;

@@ -35,7 +35,7 @@ pub fn against_libraries(flags: &Flags) {
     for (command, library) in PEERS.into_iter().filter(|peers| flags.wants(peers.0)) {
         let (mut cells, mut ratios) = (Vec::new(), Vec::new());
         for name in NAMES {
-            let graph = flags.workload(command, name, 1.0).graph;
+            let graph = flags.workload(command, name, 1.0);
             let ours = flags.tidegraph(&format!("{command} -w 2"), &[&graph]);
             let theirs = flags.python.as_ref().map(|python| flags.peer(python, [command, library, &graph]));
             let ratio = theirs.map_or(f64::NAN, |theirs| theirs.seconds / ours.seconds);
@@ -56,7 +56,7 @@ pub fn against_one_thread(flags: &Flags) {
     heading(&[&["one thread's time over ours at `-w 2`"], &NAMES[..]].concat());
     for (command, _) in PEERS.into_iter().skip(1).filter(|peers| flags.wants(peers.0)) {
         let ratios = NAMES.map(|name| {
-            let graph = flags.workload(command, name, 1.0).graph;
+            let graph = flags.workload(command, name, 1.0);
             let ours = flags.tidegraph(&format!("{command} -w 2"), &[&graph]).count("/seconds/compute");
             format!("{:.1}", flags.once().baseline(&["sequential", command, &graph]).count("/seconds") / ours)
         });
@@ -75,7 +75,7 @@ impl Flags {
 
 pub fn real_ids(flags: &Flags) {
     heading(&["`cc` on records", "`-w 2`", "pyarrow and scipy", "times faster"]);
-    let integers = flags.workload("cc", "records", 1.0).graph;
+    let integers = flags.workload("cc", "records", 1.0);
     let uuids = format!("{integers}.uuid.csv");
     flags.once().baseline(&["uuids", &integers, &uuids]);
     for (ids, text) in [("63-bit integers", integers), ("UUIDs", uuids)] {
@@ -101,7 +101,7 @@ pub fn from_frames(flags: &Flags) {
         "times faster",
     ]);
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/frames.py");
-    let status = Command::new(python).args([script, &flags.workload("cc", "records", 1.0).graph]).status();
+    let status = Command::new(python).args([script, &flags.workload("cc", "records", 1.0)]).status();
     assert!(status.is_ok_and(|status| status.success()), "{script} failed");
 }
 
@@ -117,7 +117,7 @@ pub fn thresholds(flags: &Flags) {
     ]);
     let ten: Vec<String> = (0..10).map(|tenth| (tenth * 100_000 + 50_000).to_string()).collect();
     for name in NAMES {
-        let graph = flags.workload("msf", name, 1.0).graph;
+        let graph = flags.workload("msf", name, 1.0);
         let [plain, one, ten, profile] = [
             "--min-weight 450000",
             "--thresholds 450000",
@@ -135,7 +135,7 @@ pub fn thresholds(flags: &Flags) {
 
 pub fn compressed(flags: &Flags) {
     heading(&["`cc -w 2` on social", "the run", "decompressing alone"]);
-    let graph = flags.workload("cc", "social", 1.0).graph;
+    let graph = flags.workload("cc", "social", 1.0);
     for ending in ["gz", "zst"] {
         let file = flags.converted(&graph, format!("{graph}.{ending}"));
         let ours = flags.tidegraph("cc -w 2", &[&file]).seconds;
@@ -148,7 +148,7 @@ pub fn differential_forms(flags: &Flags) {
     heading(&["`--algorithm differential`", "time over `auto`'s", "bytes an edge", "the longest run"]);
     for (command, _) in PEERS.into_iter().filter(|peers| flags.wants(peers.0)) {
         let runs = NAMES.map(|name| {
-            let graph = flags.workload(command, name, 0.125).graph;
+            let graph = flags.workload(command, name, 0.125);
             // Without --stats, whose counters would slow it.
             let pure = flags
                 .once()
@@ -173,7 +173,7 @@ pub fn on_workers(flags: &Flags) {
         "sent at `-n 4`",
     ]);
     for (command, _) in PEERS.into_iter().filter(|peers| flags.wants(peers.0)) {
-        let graph = flags.workload(command, "social", 1.0).graph;
+        let graph = flags.workload(command, "social", 1.0);
         let [one, two, processes, four] = ["-w 1", "-w 2", "-n 2 --spawn", "-n 4 --spawn"]
             .map(|workers| flags.tidegraph(&format!("{command} {workers}"), &[&graph]));
         let (largest, mean) = four_processes(command, &graph);
@@ -194,7 +194,7 @@ pub fn span_speedup(flags: &Flags) {
     for (command, _) in PEERS.into_iter().filter(|peers| flags.wants(peers.0)) {
         let rows = flags.scratch("rows.tsv", []);
         let runs = NAMES.map(|name| {
-            let graph = flags.workload(command, name, 1.0).graph;
+            let graph = flags.workload(command, name, 1.0);
             [1, 2, 4, 16, 64]
                 .map(|workers| flags.tidegraph(&format!("{command} -w {workers}"), &[&graph, "-o", &rows]))
         });
@@ -212,7 +212,7 @@ pub fn span_speedup(flags: &Flags) {
 pub fn from_binary_form(flags: &Flags) {
     heading(&["`cc -w 2`", "from text", "from `.tide`"]);
     for name in NAMES {
-        let text = flags.workload("cc", name, 1.0).graph;
+        let text = flags.workload("cc", name, 1.0);
         let converted = format!("{text}.tide");
         flags.once().quickest(|| binary("convert -q", &[&text, "-o", &converted]));
         let [before, after] = [text, converted].map(|file| flags.tidegraph("cc -w 2", &[&file]).cell());
@@ -223,7 +223,7 @@ pub fn from_binary_form(flags: &Flags) {
 pub fn on_disk(flags: &Flags) {
     heading(&["`scc -w 2`", "in memory", "`--memory`", "on disk", "scans", "blocks"]);
     for (name, megabytes) in [("social", 64.0), ("road", 160.0)] {
-        let (graph, memory) = (flags.workload("scc", name, 1.0).graph, megabytes * flags.scale);
+        let (graph, memory) = (flags.workload("scc", name, 1.0), megabytes * flags.scale);
         let in_memory = flags.tidegraph("scc -w 2", &[&graph]).cell();
         let run = flags.tidegraph(&format!("scc -w 2 --memory {memory}M"), &[&graph]);
         let [scans, blocks] = ["/scans", "/blocks"].map(|field| run.count(field));

@@ -15,7 +15,7 @@ pub struct Stream {
 impl Flags {
     /// In `churn`, removals of loaded edges alternate with additions of the other tenth. `grow` only adds.
     pub fn stream(&self, command: &str, name: &str, kind: &str, batch: usize) -> Stream {
-        let source = self.workload("cc", name, 0.125).graph;
+        let source = self.workload("cc", name, 0.125);
         let sense = if command == "scc" { "directed" } else { "undirected" };
         let graph = format!("{source}.{sense}");
         let updates = format!("{graph}.{kind}-{batch}");

@@ -5,7 +5,6 @@ use std::time::Instant;
 use crate::Flags;
 use crate::measure::{Run, binary, heading};
 use crate::streams::Stream;
-use crate::workloads::Workload;
 
 const COLUMNS: [&str; 5] = ["first answer", "mean", "median", "p99", "memory"];
 const COMMANDS: [&str; 8] = ["cc", "scc", "bcc", "bridges", "cut-vertices", "msf", "match", "color"];
@@ -101,19 +100,34 @@ pub fn every_problem(flags: &Flags) {
     }
 }
 
-/// Single updates, against differential's own algorithms.
+/// The differential forms against differential's own algorithms.
 pub fn against_differential(flags: &Flags) {
-    heading(&[&["workload", "system"], &COLUMNS[..]].concat());
+    heading(&[
+        "ours / differential's own",
+        "batch",
+        "first answer, s",
+        "mean, ms",
+        "median, ms",
+        "memory, MB",
+    ]);
     for (command, function) in [("cc", "propagate"), ("scc", "strong")] {
         for name in ["social", "road"] {
-            let Workload { graph, updates } = flags.workload(command, name, 0.125);
-            for algorithm in ["auto", "differential"] {
-                let words = format!("{command} --algorithm {algorithm}");
-                let run = flags.follow(&format!("{words} -w 2"), &graph, &updates);
-                println!("| {name} | `{words}` | {} |", run.latency_cells());
+            for batch in [1, 100] {
+                let Stream { graph, updates, .. } = flags.stream(command, name, &flags.stream, batch);
+                let ours =
+                    flags.follow(&format!("{command} --algorithm differential -w 2"), &graph, &updates);
+                let theirs = flags.once().baseline(&[function, &graph, &updates]);
+                let pair = |digits: usize, figure: fn(&Run) -> f64| {
+                    format!("{:.digits$} / {:.digits$}", figure(&ours), figure(&theirs))
+                };
+                let cells = [
+                    pair(1, |run| run.batches().0),
+                    pair(2, |run| run.mean() * 1e3),
+                    pair(2, |run| run.percentile(50) * 1e3),
+                    pair(0, |run| run.megabytes),
+                ];
+                println!("| `{command}` on {name} | {batch} | {} |", cells.join(" | "));
             }
-            let theirs = flags.once().baseline(&[function, &graph, &updates]);
-            println!("| {name} | differential's own | {} |", theirs.latency_cells());
         }
     }
 }

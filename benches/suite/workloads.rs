@@ -5,20 +5,14 @@ use crate::measure::binary;
 
 pub const NAMES: [&str; 4] = ["social", "road", "records", "chain"];
 
-/// The paths of a graph and of 2,000 batches of one update to it.
-pub struct Workload {
-    pub graph: String,
-    pub updates: String,
-}
-
 impl Flags {
-    /// A workload at `scale` times the chosen size, with weights if `command` reads them. It is written if it
-    /// is not there.
-    pub fn workload(&self, command: &str, name: &str, scale: f64) -> Workload {
+    /// The path of a workload at `scale` times the chosen size, with weights if `command` reads them. It is written
+    /// if it is not there.
+    pub fn workload(&self, command: &str, name: &str, scale: f64) -> String {
         let (scale, is_weighted) = (scale * self.scale, ["msf", "match"].contains(&command));
         let folder = self.data.join(format!("s{scale}"));
-        let stem = folder.join(format!("{name}{}", if is_weighted { ".w" } else { "" }));
-        let [graph, updates] = ["txt", "updates"].map(|ending| format!("{}.{ending}", stem.display()));
+        let file = folder.join(format!("{name}{}.txt", if is_weighted { ".w" } else { "" }));
+        let graph = file.display().to_string();
         if !std::fs::exists(&graph).expect("a readable folder") {
             let (kind, vertices) = match name {
                 "social" => ("rmat", 1_048_576.0),
@@ -29,9 +23,9 @@ impl Flags {
             let weights = if is_weighted { "--weights 1M" } else { "" };
             let flags = format!("generate {kind} --vertices {:.0} {weights}", vertices * scale);
             std::fs::create_dir_all(folder).expect("room");
-            self.once().quickest(|| binary(&flags, &["-o", &graph, "--updates", &updates]));
+            self.once().quickest(|| binary(&flags, &["-o", &graph]));
         }
-        Workload { graph, updates }
+        graph
     }
 
     /// Writes a small file beside the workloads, and returns its path.
