@@ -233,3 +233,15 @@ fn an_end_may_have_several_columns() {
     sandbox.run("cc gap.csv --columns set+left,set+right").refuses(&["line 3", "--missing"]);
     sandbox.run("cc g.csv --columns set+left,set+wrong").refuses(&["wrong"]);
 }
+
+#[test]
+fn a_joined_name_that_other_cells_could_spell_is_pointed_out() {
+    let sandbox = Sandbox::new().with("g.csv", "a/b,c,7\n");
+    sandbox.run("msf g.csv --columns 1,2,3 -o g.parquet").rows();
+    for file in ["g.csv --no-header", "g.parquet"] {
+        let outcome = sandbox.run(&format!("cc {file} --columns 1+2,3"));
+        assert_eq!(outcome.brief(), "7|7 a/b/c|7");
+        assert!(outcome.stderr.contains("\"a/b/c\" has a / itself"), "{}", outcome.stderr);
+        assert!(!sandbox.run(&format!("cc {file} --columns 1,2+3")).stderr.contains("itself"));
+    }
+}

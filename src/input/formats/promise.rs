@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::Token;
 use tidegraph_dataflows::pregel::Mesh;
 
-use crate::common::counted;
+use crate::common::{counted, excerpt};
 use crate::input::collect::Collector;
 use crate::input::{Format, Side};
 
@@ -51,6 +51,8 @@ pub(in crate::input) struct Tally {
     pub has_marked_names: bool,
     /// A word such as `NA` that was taken for a name.
     pub mark: Option<String>,
+    /// A name of several columns that other cells could spell as well.
+    pub ambiguous_name: Option<String>,
     /// The rows that lacked an end.
     pub lone_rows: u64,
 }
@@ -102,6 +104,13 @@ impl Tally {
         }
     }
 
+    /// Looks at a name that joins so many cells.
+    pub fn look_at_joined(&mut self, name: &str, cells: usize) {
+        if cells > 1 && self.ambiguous_name.is_none() && name.matches('/').count() >= cells {
+            self.ambiguous_name = Some(name.to_owned());
+        }
+    }
+
     pub fn merge(&mut self, other: Self) {
         self.promise = self.promise.or(other.promise);
         self.entries += other.entries;
@@ -113,6 +122,7 @@ impl Tally {
         self.has_commented_rows |= other.has_commented_rows;
         self.has_marked_names |= other.has_marked_names;
         self.mark = self.mark.take().or(other.mark);
+        self.ambiguous_name = self.ambiguous_name.take().or(other.ambiguous_name);
         self.lone_rows += other.lone_rows;
     }
 
@@ -128,6 +138,12 @@ impl Tally {
         if let Some(mark) = &self.mark {
             notes.push(format!(
                 "{mark} is taken for a name; if it marks a missing value, say --missing lone or skip"
+            ));
+        }
+        if let Some(name) = &self.ambiguous_name {
+            notes.push(format!(
+                "a cell of {} has a / itself, so the cells a/b,c and a,b/c would be one vertex; replace it if such ends differ",
+                excerpt(name)
             ));
         }
         if self.lone_rows > 0 {

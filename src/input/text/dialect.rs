@@ -247,7 +247,8 @@ impl Dialect {
         collector: &mut Collector,
         tally: &mut Tally,
     ) -> Result<(), String> {
-        let joined = self.chosen.has_joined_ends().then(|| [0, 1].map(|side| self.joined_end(row, side)));
+        let joined =
+            self.chosen.has_joined_ends().then(|| [0, 1].map(|side| self.joined_end(row, side, tally)));
         let end = |side: usize| {
             let column = self.chosen.ends[side];
             match &joined {
@@ -287,9 +288,12 @@ impl Dialect {
     }
 
     /// `None` if any of its parts is missing.
-    fn joined_end(&self, row: &Row, side: usize) -> Option<String> {
+    fn joined_end(&self, row: &Row, side: usize, tally: &mut Tally) -> Option<String> {
         let parts = self.chosen.parts(side).zip(&self.part_rules[side]);
-        joined(parts.map(|(column, rules)| rules.vertex(row.cell(column)?, row.is_quoted(column))))
+        let name =
+            joined(parts.map(|(column, rules)| rules.vertex(row.cell(column)?, row.is_quoted(column))))?;
+        tally.look_at_joined(&name, self.part_rules[side].len());
+        Some(name)
     }
 
     #[inline]

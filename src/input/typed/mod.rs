@@ -82,6 +82,13 @@ impl TypedRows<'_> {
                     }
                 };
                 let is_edge = sides == Side::BOTH;
+                if is_edge && chosen.has_joined_ends() {
+                    for (end, columns) in ends.iter().zip(&parts) {
+                        if let Token::Text(name) = end {
+                            parser.tally_at(self.index).look_at_joined(name, columns.len());
+                        }
+                    }
+                }
                 let weight = weights
                     .filter(|_| is_edge)
                     .map_or(Ok(1.0), |weights| weights[at].datum().weight(hints))?;
