@@ -105,7 +105,7 @@ def test_extreme_ids_come_back_whole():
 
 def test_nulls_follow_the_rule_for_missing_values():
     frame = pd.DataFrame({"source": [1, 2, 3], "target": [2, None, 1]})
-    with pytest.raises(InputError, match="row 2.*--missing lone"):
+    with pytest.raises(InputError, match="row 2: an end of the edge.*--missing lone"):
         Graph(frame).connected_components()
     frame.loc[1, "source"] = 7
     assert Graph(frame, missing="skip").connected_components()["vertex"] == [1, 2, 3]

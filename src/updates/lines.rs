@@ -221,7 +221,7 @@ impl Syntax {
                 })
             }
             (_, [source, target]) => {
-                let declares = self.id_rules.declares_lone(line)?;
+                let declares = self.id_rules.declares_lone(Some(line))?;
                 source.or(target).filter(|_| declares && sign == b'+').map(Update::AddVertex)
             }
         })

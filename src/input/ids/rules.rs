@@ -81,14 +81,15 @@ impl IdRules {
         Some(whole.and_then(|whole| u64::try_from(whole.value).ok()).map_or(token, Token::Integer))
     }
 
-    /// Whether a row that lacks an end declares the other, or else the cause and the mend.
-    pub fn declares_lone(&self, row: &str) -> Result<bool, String> {
+    /// Whether a row that lacks an end declares the other, or else the cause and the mend. A row of a text is
+    /// quoted as it was `written`.
+    pub fn declares_lone(&self, written: Option<&str>) -> Result<bool, String> {
         match self.missing {
             Some(Missing::Lone) => Ok(true),
             Some(Missing::Skip) => Ok(false),
             _ => Err(format!(
                 "an end of {} is missing; --missing lone keeps the other, --missing skip drops the row, and --missing name takes a mark for a name",
-                excerpt(row)
+                written.map_or_else(|| "the edge".to_owned(), excerpt)
             )),
         }
     }

@@ -366,7 +366,7 @@ impl Dialect {
         tally: &mut Tally,
     ) -> Result<(), String> {
         let written = line(text, row.start);
-        let declares = self.id_rules[0].declares_lone(written).map_err(|cause| {
+        let declares = self.id_rules[0].declares_lone(Some(written)).map_err(|cause| {
             let [source, target] = self.chosen.ends.map(|column| column + 1);
             match self.role {
                 _ if self.chosen.ends.iter().all(|&column| row.cell(column).is_some()) => cause,

@@ -74,8 +74,8 @@ impl TypedRows<'_> {
                     }
                     [Some(from), Some(to)] => ([from, to], Side::BOTH),
                     [from, to] => {
-                        let declares = IdRules { missing: hints.missing, ..IdRules::default() }
-                            .declares_lone("the row")?;
+                        let declares =
+                            IdRules { missing: hints.missing, ..IdRules::default() }.declares_lone(None)?;
                         parser.tally_at(self.index).lone_rows += 1;
                         let Some(end) = from.or(to).filter(|_| declares) else { return Ok(()) };
                         ([end; 2], [if from.is_some() { Side::Source } else { Side::Target }; 2])
