@@ -240,8 +240,8 @@ fn a_joined_name_that_other_cells_could_spell_is_pointed_out() {
     sandbox.run("msf g.csv --columns 1,2,3 -o g.parquet").rows();
     for file in ["g.csv --no-header", "g.parquet"] {
         let outcome = sandbox.run(&format!("cc {file} --columns 1+2,3"));
-        assert_eq!(outcome.brief(), "7|7 a/b/c|7");
         assert!(outcome.stderr.contains("\"a/b/c\" has a / itself"), "{}", outcome.stderr);
+        assert_eq!(outcome.brief(), "7|7 a/b/c|7");
         assert!(!sandbox.run(&format!("cc {file} --columns 1,2+3")).stderr.contains("itself"));
     }
 }
