@@ -1,39 +1,39 @@
 //! Contracts a changing graph level by level: the differential core of components and spanning forests.
 
-use std::hash::Hash;
-
-use differential_dataflow::lattice::Lattice;
+use differential_dataflow::VecCollection;
 use differential_dataflow::operators::iterate::Variable;
-use differential_dataflow::{ExchangeData, VecCollection};
 use timely::order::Product;
-use timely::progress::Timestamp;
 
+use crate::differential::driver::{Name, Time};
 use crate::differential::operators::reduce_arranged;
 use crate::local::stable_hash;
 
 /// A vertex of a contracted graph: the level, and the name there.
 pub(crate) type Leveled<N> = (u32, N);
 
+/// What became of each vertex that has an edge on its level.
+pub(crate) struct Levels<'scope, T: Time, N: Name, V: Name> {
+    /// The value of the edge that it picked.
+    pub picked: VecCollection<'scope, T, V>,
+    /// Its name on the next level.
+    pub hooks: VecCollection<'scope, T, (Leveled<N>, N)>,
+}
+
 /// The first of some names, in an order that is random and new on each level.
-pub(crate) fn first_by_hash<'a, N: Hash + Ord + Clone + 'a>(
-    level: u32,
-    names: impl IntoIterator<Item = &'a N>,
-) -> N {
+pub(crate) fn first_by_hash<'a, N: Name>(level: u32, names: impl IntoIterator<Item = &'a N>) -> N {
     names.into_iter().min_by_key(|&name| (stable_hash(level.into(), name), name)).expect("a name").clone()
 }
 
-/// For each vertex that has an edge on its level, what `choose` makes of the level, the vertex and its sorted
-/// edges: its name on the next level, and any one value. Vertices with one such name become one vertex, and
-/// of parallel edges the one with the least value stays.
-pub(crate) fn hooks<'scope, T, N, V>(
+/// On each level, `pick` takes one of a vertex's sorted edges, each a value and a neighbor. Vertices with one hook
+/// become one vertex, and of parallel edges the one with the least value stays.
+///
+/// The plain hook would be the picked neighbor, but two that pick each other would only swap names. So it is
+/// the first by hash of the pick and the pick's pick. Such a pair then becomes one with all that picked either, and a
+/// chain of picks loses a third of its vertices, in expectation.
+pub(crate) fn contract<'scope, T: Time, N: Name, V: Name>(
     edges: VecCollection<'scope, T, (N, N, V)>,
-    choose: impl Fn(u32, &N, &[(&(V, N), isize)]) -> (N, V) + 'static,
-) -> VecCollection<'scope, T, (Leveled<N>, (N, V))>
-where
-    T: Timestamp + Lattice + Hash,
-    N: ExchangeData + Hash,
-    V: ExchangeData + Hash,
-{
+    pick: impl Fn(u32, &[(&(V, N), isize)]) -> (V, N) + 'static,
+) -> Levels<'scope, T, N, V> {
     let outer = edges.scope();
     let ground = edges.filter(|(a, b, _)| a != b).map(|(a, b, value)| (((0, a), b), value));
     outer.iterative::<u64, _, _>(|scope| {
@@ -43,17 +43,27 @@ where
             [((level, a.clone()), (value.clone(), b.clone())), ((level, b), (value, a))]
         };
         let arcs = ground.enter(scope).concat(higher).flat_map(both_ways).arrange_by_key();
-        let hooks =
-            reduce_arranged(arcs.clone(), move |(level, own), edges| Some(choose(*level, own, edges)));
+        let picks = reduce_arranged(arcs.clone(), move |(level, _), edges| Some(pick(*level, edges)));
+        // hook(v) = the first by hash of pick(v) and pick(pick(v))
+        let hooks = picks
+            .clone()
+            .as_collection(|(level, vertex), (_, pick)| ((*level, pick.clone()), vertex.clone()))
+            .join_core(picks.clone(), |(level, pick), vertex, (_, second)| {
+                Some(((*level, vertex.clone()), first_by_hash(*level, [pick, second])))
+            })
+            .arrange_by_key();
         // edge(level + 1, hook(a), hook(b)) = edge(level, a, b), unless that is a loop
         let contracted = arcs
-            .join_core(hooks.clone(), |(level, a), (value, b), (hook, _)| {
+            .join_core(hooks.clone(), |(level, a), (value, b), hook| {
                 (a < b).then(|| ((*level, b.clone()), (hook.clone(), value.clone())))
             })
-            .join_core(hooks.clone(), |(level, _), (a, value), (b, _)| {
+            .join_core(hooks.clone(), |(level, _), (a, value), b| {
                 (a != b).then(|| (((level + 1, a.min(b).clone()), a.max(b).clone()), value.clone()))
             });
         variable.set(contracted.reduce(|_, values, least| least.push((values[0].0.clone(), 1))));
-        hooks.as_collection(|vertex, hook| (vertex.clone(), hook.clone())).leave(outer)
+        Levels {
+            picked: picks.as_collection(|_, (value, _)| value.clone()).leave(outer),
+            hooks: hooks.as_collection(|vertex, hook| (vertex.clone(), hook.clone())).leave(outer),
+        }
     })
 }

@@ -1,8 +1,8 @@
 //! Connected components as a differential dataflow, in O(log n) rounds on any diameter.
 //!
 //! The plain way, passing the smallest label along the edges, takes a round for each hop. This contracts
-//! the graph instead. On each level every vertex hooks on the member of its closed neighborhood with the
-//! smallest hash, and vertices with one hook become one vertex of the next level; a constant share of them
+//! the graph instead. On each level every vertex picks its neighbor of smallest hash, and hooks on that or on the
+//! neighbor's own pick. Vertices with one hook become one vertex of the next level; a constant share of them
 //! merges, in expectation. The smallest label is then carried up the levels and passed back down. A change
 //! disturbs few hooks on each level, and reaches other vertices only if their label changes.
 
@@ -11,10 +11,12 @@ use std::hash::Hash;
 use differential_dataflow::lattice::Lattice;
 use differential_dataflow::operators::iterate::Variable;
 use differential_dataflow::{ExchangeData, VecCollection};
+use serde::{Deserialize, Serialize};
 use timely::order::Product;
 use timely::progress::Timestamp;
 
-use crate::differential::contraction::{Leveled, first_by_hash, hooks};
+use crate::differential::contraction::{Leveled, contract, first_by_hash};
+use crate::differential::driver::{Name, Time};
 
 /// Each vertex with the smallest vertex of its component. Direction is ignored.
 ///
@@ -54,40 +56,45 @@ where
     N: ExchangeData + Hash,
     L: ExchangeData + Hash,
 {
-    // hook(v) = the one of smallest hash among v and its neighbors
-    let hooks = hooks(edges.map(|(a, b)| (a, b, ())), |level, own, neighbors| {
-        (first_by_hash(level, neighbors.iter().map(|((_, neighbor), _)| neighbor).chain([own])), ())
+    // pick(v) = the neighbor of smallest hash
+    let levels = contract(edges.map(|(a, b)| (a, b, ())), |level, edges| {
+        ((), first_by_hash(level, edges.iter().map(|((_, neighbor), _)| neighbor)))
     });
-    least_over_hooks(hooks.map(|(vertex, (hook, ()))| (vertex, hook)), labels)
+    least_over_hooks(levels.hooks, labels)
+}
+
+/// What is known of a vertex on its level. The labels sort first.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+enum Fact<L, N> {
+    Label(L),
+    Hook(N),
 }
 
 /// Each labeled vertex with the smallest label among those that the hooks join it to.
-fn least_over_hooks<'scope, T, N, L>(
+fn least_over_hooks<'scope, T: Time, N: Name, L: Name>(
     hooks: VecCollection<'scope, T, (Leveled<N>, N)>,
     labels: VecCollection<'scope, T, (N, L)>,
-) -> VecCollection<'scope, T, (N, L)>
-where
-    T: Timestamp + Lattice + Hash,
-    N: ExchangeData + Hash,
-    L: ExchangeData + Hash,
-{
+) -> VecCollection<'scope, T, (N, L)> {
     let outer = hooks.scope();
-    let by_child = hooks.clone().arrange_by_key();
-    let by_parent = hooks.map(|((level, child), parent)| ((level + 1, parent), child)).arrange_by_key();
+    let by_parent =
+        hooks.clone().map(|((level, child), parent)| ((level + 1, parent), child)).arrange_by_key();
     let tops = outer.iterative::<u64, _, _>(|scope| {
         let (variable, carried) = Variable::new(scope, Product::new(Default::default(), 1));
+        // A hook comes in the round of its level, as the labels from below do.
+        let hooks = hooks.enter_at(scope, |((level, _), _)| u64::from(*level));
         let offers = labels.map(|(vertex, label)| ((0, vertex), label)).enter(scope).concat(carried);
-        let least = crate::differential::operators::reduce_arranged(offers.arrange_by_key(), |_, labels| {
-            Some(labels[0].0.clone())
+        let facts = offers
+            .map(|(vertex, label)| (vertex, Fact::Label(label)))
+            .concat(hooks.map(|(vertex, hook)| (vertex, Fact::Hook(hook))));
+        let least = facts.reduce(|_, facts, least| match (facts[0].0, facts[facts.len() - 1].0) {
+            (Fact::Label(label), Fact::Hook(hook)) => least.push(((label.clone(), Some(hook.clone())), 1)),
+            (Fact::Label(label), Fact::Label(_)) => least.push(((label.clone(), None), 1)),
+            (Fact::Hook(_), _) => {}
         });
         // least(level + 1, hook(v)) ≤ least(level, v)
-        let hooked =
-            least.clone().join_core(by_child.enter(scope), |vertex: &Leveled<N>, label: &L, hook| {
-                Some((vertex.clone(), label.clone(), hook.clone()))
-            });
-        variable.set(hooked.clone().map(|((level, _), label, hook)| ((level + 1, hook), label)));
-        let all = least.as_collection(|vertex, label| (vertex.clone(), label.clone()));
-        all.concat(hooked.map(|(vertex, label, _)| (vertex, label)).negate()).leave(outer)
+        variable.set(least.clone().flat_map(|((level, _), (label, hook))| Some(((level + 1, hook?), label))));
+        // A vertex without a hook is a whole component.
+        least.flat_map(|(vertex, (label, hook))| hook.is_none().then_some((vertex, label))).leave(outer)
     });
     outer.iterative::<u64, _, _>(|scope| {
         let (variable, passed) = Variable::new(scope, Product::new(Default::default(), 1));

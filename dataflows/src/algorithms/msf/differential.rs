@@ -1,8 +1,7 @@
 //! The minimum spanning forest as a differential dataflow: Borůvka, in O(log n) levels.
 //!
-//! On each level every vertex picks its lightest edge, which is in the forest. It then takes the name of
-//! whichever end of that edge comes first by hash. Vertices with one name are joined by picked edges, so the
-//! edges between them can go.
+//! On each level every vertex picks its lightest edge, which is in the forest, and takes the name of a vertex one
+//! or two picks away. Vertices with one name are joined by picked edges, so the edges between them can go.
 
 use std::hash::Hash;
 
@@ -10,7 +9,7 @@ use differential_dataflow::lattice::Lattice;
 use differential_dataflow::{ExchangeData, VecCollection};
 use timely::progress::Timestamp;
 
-use crate::differential::contraction::{first_by_hash, hooks};
+use crate::differential::contraction::contract;
 
 /// The edges of the minimum spanning forest, each with its smaller end first. Ties fall as if the edges were
 /// taken in order of weight and then of their ends.
@@ -37,9 +36,7 @@ where
 {
     let keyed =
         edges.map(|(a, b, weight)| (a.clone(), b.clone(), (weight, a.clone().min(b.clone()), a.max(b))));
-    let picks = hooks(keyed, |level, own, edges| {
-        let (lightest, other) = edges[0].0;
-        (first_by_hash(level, [own, other]), lightest.clone())
-    });
-    picks.map(|(_, (_, (weight, a, b)))| (a, b, weight)).distinct()
+    // pick(v) = the lightest edge
+    let levels = contract(keyed, |_, edges| edges[0].0.clone());
+    levels.picked.map(|(weight, a, b)| (a, b, weight)).distinct()
 }
