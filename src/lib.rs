@@ -22,34 +22,29 @@ mod claims;
 #[doc(hidden)]
 pub mod cli;
 mod cluster;
-mod common;
-mod durable;
-mod files;
-mod input;
-mod output;
 mod problems;
 mod report;
 mod run;
 mod tools;
-mod updates;
 mod verify;
 
 pub use api::{Answer, Block, Changes, Columns, Graph, Live, LoadedGraph, Profile, TreeNode, Value, Values};
 pub use cluster::Cluster;
-pub use common::{Cancel, Error, ErrorKind, Event, Result};
-pub use input::{
-    Column, DateOrder, Datum, DecimalMark, Delimiter, EdgeTable, Encoding, Format, Ids, MarkedRows, Missing,
-    Names,
-};
-pub use output::View;
 pub use problems::Question;
 pub use report::{AtThreshold, Audit, Seconds, Stats};
 pub use run::write::{Outcome, Output};
-pub use tidegraph_dataflows::incremental::{Paths, Update};
+pub use tidegraph_dataflows::live::Paths;
+pub use tidegraph_dataflows::rows::Update;
 pub use tidegraph_dataflows::{Vertex, pregel, tree};
-pub use tools::convert::{Converted, Info};
+pub use tidegraph_io::common::{Cancel, Error, ErrorKind, Event, Result};
+pub use tidegraph_io::convert::{Converted, Info};
+pub use tidegraph_io::input::{
+    Column, DateOrder, Datum, DecimalMark, Delimiter, EdgeTable, Encoding, Format, Ids, MarkedRows, Missing,
+    Names,
+};
+pub use tidegraph_io::updates::{Lateness, Span, TimeUnit, Window};
 pub use tools::synthetic::{Kind, Synthetic};
-pub use updates::{Lateness, Span, TimeUnit, Window};
+pub use verify::view::View;
 
 /// Connected components.
 pub mod cc {
@@ -88,16 +83,18 @@ pub mod coloring {
 
 /// Breadth-first search.
 pub mod bfs {
-    pub use crate::problems::distances::Algorithm;
+    pub use tidegraph_dataflows::distances::Algorithm;
 }
 
 /// For differential dataflows of your own: ways to run them, and collection-to-collection functions to build on.
 pub mod differential {
+    pub use differential_dataflow;
+    pub use tidegraph_dataflows::differential::{Edges, Vertices};
+    pub use tidegraph_dataflows::distances::differential::distances;
+    pub use timely;
+
     pub use crate::cli::own::command_line;
     pub use crate::problems::own::Record;
-    pub use tidegraph_dataflows::distances::differential::distances;
-    pub use tidegraph_dataflows::incremental::{Edges, Vertices};
-    pub use {differential_dataflow, timely};
 
     /// The rows that a dataflow gives.
     pub type Rows<'scope, R> = differential_dataflow::VecCollection<'scope, u64, R>;

@@ -18,7 +18,9 @@ mod _native {
     #[pymodule_export]
     use crate::answer::Rows;
     #[pymodule_export]
-    use crate::errors::{Error, InputError};
+    use crate::errors::Error;
+    #[pymodule_export]
+    use crate::errors::InputError;
     #[pymodule_export]
     use crate::graph::Graph;
     #[pymodule_export]

@@ -2,9 +2,11 @@
 
 use std::time::Instant;
 
-use tidegraph_dataflows::pregel::{self, Data, EdgeList, Mesh, Partition, Program, VertexId};
+use tidegraph_dataflows::pregel::{
+    Data, EdgeList, Mesh, Partition, Program, VertexId, {self},
+};
+use tidegraph_io::input::{Names, Needs};
 
-use crate::input::{Names, Needs};
 use crate::run::once::{Computed, load_and_compute};
 use crate::{Graph, Result, Stats, Vertex};
 

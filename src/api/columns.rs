@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use tidegraph_dataflows::pregel::VertexId;
+use tidegraph_dataflows::rows::Table;
+use tidegraph_io::input::Dictionary;
 
-use crate::input::Dictionary;
-use crate::output::Table;
+use crate::differential::Record;
 use crate::run::once::{Computed, Plan};
-use crate::{Answer, Graph, Outcome, Output, Question, Result, Stats, Vertex, run};
+use crate::{Answer, Graph, Outcome, Output, Question, Result, Stats, Value, Vertex, run};
 
 /// A result, as the columns of the rows that the command would print.
 ///
@@ -78,35 +79,76 @@ impl Columns {
         self.dictionary.texts()
     }
 
-    pub(super) fn into_answer<Row>(self, row: impl Fn(RowAt) -> Row) -> Answer<Row> {
-        let rows = (0..self.len()).map(|at| row(RowAt { columns: &self, at })).collect();
+    pub(crate) fn into_answer<Row>(self, row: fn(RowAt) -> Row) -> Answer<Row> {
+        let rows = (0..self.len()).map(|at| row(RowAt::Numbered(&self, at))).collect();
         Answer { rows, stats: self.stats, notes: self.notes }
     }
 }
 
-/// One row of some columns. Those of each kind count from 0.
+/// One row of a result, from which a typed row is made. The columns of each kind count from 0.
 #[derive(Clone, Copy)]
-pub(super) struct RowAt<'a> {
-    columns: &'a Columns,
-    at: usize,
+pub(crate) enum RowAt<'a> {
+    /// Of a graph at rest.
+    Numbered(&'a Columns, usize),
+    /// Of a live result.
+    Named(&'a Table<Vertex>, usize),
 }
 
 impl RowAt<'_> {
+    #[inline]
     pub fn vertex(self, column: usize) -> Vertex {
-        self.columns.vertex(self.columns.table.vertices[column][self.at])
+        match self {
+            Self::Numbered(columns, at) => columns.vertex(columns.table.vertices[column][at]),
+            Self::Named(table, at) => table.vertices[column][at].clone(),
+        }
     }
 
-    /// The columns of vertices after the first.
-    pub fn further_vertices(self) -> Vec<Vertex> {
-        (1..self.columns.table.vertices.len()).map(|column| self.vertex(column)).collect()
-    }
-
+    #[inline]
     pub fn count(self, column: usize) -> u64 {
-        self.columns.table.counts[column][self.at].into()
+        match self {
+            Self::Numbered(columns, at) => columns.table.counts[column][at].into(),
+            Self::Named(table, at) => table.counts[column][at].into(),
+        }
     }
 
+    #[inline]
     pub fn weight(self) -> f64 {
-        self.columns.table.weights[0][self.at]
+        match self {
+            Self::Numbered(columns, at) => columns.table.weights[0][at],
+            Self::Named(table, at) => table.weights[0][at],
+        }
+    }
+
+    /// All its cells.
+    pub fn values(self) -> Vec<Value> {
+        match self {
+            Self::Numbered(columns, at) => {
+                columns.table.row(at).map(|cell| Value::of(cell.map(|&id| columns.vertex(id)))).collect()
+            }
+            Self::Named(table, at) => table.row(at).map(|cell| Value::of(cell.map(Vertex::clone))).collect(),
+        }
+    }
+
+    /// The value that a user's own dataflow gave.
+    pub fn record<R: Record>(self) -> R {
+        let Self::Named(table, at) = self else { unreachable!("a dataflow of a user's own is always live") };
+        bincode::deserialize(&table.records[at]).expect("a record that this run encoded")
+    }
+
+    pub fn one_vertex(self) -> Vertex {
+        self.vertex(0)
+    }
+
+    pub fn two_vertices(self) -> (Vertex, Vertex) {
+        (self.vertex(0), self.vertex(1))
+    }
+
+    pub fn vertex_and_count(self) -> (Vertex, u64) {
+        (self.vertex(0), self.count(0))
+    }
+
+    pub fn weighted_edge(self) -> (Vertex, Vertex, f64) {
+        (self.vertex(0), self.vertex(1), self.weight())
     }
 }
 
@@ -132,7 +174,7 @@ impl Graph {
             let dictionary = Arc::unwrap_or_clone(names).gather(mesh);
             stats.seconds.write = started.elapsed().as_secs_f64();
             stats.span = mesh.span();
-            let headings = plan.question.problem.columns().to_vec();
+            let headings = plan.question.problem.columns().iter().map(|heading| heading.0).collect();
             Ok(Columns { summary: result.summary, stats, notes, headings, table, dictionary })
         })
     }

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::input::{EdgeTable, InMemory, Input, Needs, Shares, load};
+use tidegraph_io::input::{EdgeTable, InMemory, Input, Needs, Shares, load};
+use tidegraph_io::updates::Feed;
+
 use crate::run::Setup;
-use crate::updates::Feed;
 use crate::{
     Cancel, Cluster, Column, DecimalMark, Delimiter, Encoding, Error, Event, Format, Ids, MarkedRows,
     Missing, Result, Vertex, Window,

@@ -4,12 +4,14 @@ use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use tidegraph_dataflows::incremental::Update;
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_dataflows::rows::{Row, Shape};
+use tidegraph_dataflows::rows::{Cell, Table, Update};
 
+use super::columns::RowAt;
 use crate::run::Setup;
-use crate::run::stream::{self, Client, Reply, Request, Stream};
+use crate::run::stream::{
+    Client, Reply, Request, Stream, {self},
+};
 use crate::{Cancel, Error, Graph, Question, Result, Vertex};
 
 /// How long either side polls for the other before it sleeps. Waking a thread takes longer than most batches.
@@ -27,21 +29,15 @@ pub struct Live<R> {
     requests: Option<mpsc::Sender<Request>>,
     replies: mpsc::Receiver<Result<Reply>>,
     workers: Option<JoinHandle<Result<()>>>,
-    typing: Typing<R>,
+    typed: fn(RowAt) -> R,
     heading: Heading,
     while_waiting: fn() -> bool,
     cancel: Cancel,
     batch: u64,
 }
 
-enum Typing<R> {
-    Fixed(fn(Row) -> R),
-    ByShape(fn(Row, Shape) -> R),
-}
-
 /// What the rows turn out to be, which a state may have a say in.
 struct Heading {
-    shape: Shape,
     columns: Vec<&'static str>,
     notes: Vec<String>,
 }
@@ -58,14 +54,14 @@ pub enum Value {
     Weight(f64),
 }
 
-fn values(row: Row, shape: Shape) -> Vec<Value> {
-    let mut values: Vec<_> = row.vertices.into_iter().take(shape.vertices()).map(Value::Vertex).collect();
-    match shape {
-        Shape::Counted => values.push(Value::Count(row.number.0 as u64)),
-        Shape::Weighted => values.push(Value::Weight(row.number.0)),
-        Shape::Vertices(_) | Shape::Packed => {}
+impl Value {
+    pub(super) fn of(cell: Cell<Vertex>) -> Self {
+        match cell {
+            Cell::Vertex(vertex) => Self::Vertex(vertex),
+            Cell::Count(count) => Self::Count(count),
+            Cell::Weight(weight) => Self::Weight(weight),
+        }
     }
-    values
 }
 
 /// What one batch changed. No row is in both lists.
@@ -109,20 +105,15 @@ fn poll<T>(channel: &mpsc::Receiver<T>) -> Option<T> {
     }
 }
 
-impl Live<Vec<Value>> {
-    pub(super) fn of_values(graph: &Graph, question: Question) -> Result<Self> {
-        Self::with_typing(graph, question, Typing::ByShape(values))
-    }
-}
-
 impl<R> Live<R> {
-    pub(super) fn start(graph: &Graph, question: Question, typed: fn(Row) -> R) -> Result<Self> {
-        Self::with_typing(graph, question, Typing::Fixed(typed))
-    }
-
-    fn with_typing(graph: &Graph, question: Question, typing: Typing<R>) -> Result<Self> {
+    pub(super) fn start(
+        graph: &Graph,
+        question: Question,
+        typed: fn(RowAt) -> R,
+        is_typed: bool,
+    ) -> Result<Self> {
         stream::check(&graph.0, &question)?;
-        let mut setup = Setup { is_typed: matches!(typing, Typing::Fixed(_)), ..graph.0.clone() };
+        let mut setup = Setup { is_typed, ..graph.0.clone() };
         let cancel = setup.progress.cancel.get_or_insert_default().clone();
         let setup = setup.begin_for(&question);
         let (tell_heading, heading) = mpsc::channel();
@@ -139,32 +130,28 @@ impl<R> Live<R> {
             }
             let mut caller =
                 caller.lock().unwrap_or_else(PoisonError::into_inner).take().expect("one first worker");
-            let columns = stream.question.problem.columns().to_vec();
-            let _ = tell_heading.send(Heading {
-                shape: stream.session.shape(),
-                columns,
-                notes: stream.notes.clone(),
-            });
+            let columns = stream.question.problem.columns().iter().map(|heading| heading.0).collect();
+            let _ = tell_heading.send(Heading { columns, notes: stream.notes.clone() });
             // The leader's first reply comes from the stream; the other processes wait for one too.
             if !mesh.is_leader() {
                 caller.reply(Reply::Exhausted)?;
             }
             stream.serve(mesh, &mut caller)
         };
-        let workers = crate::common::start_thread(move || {
+        let workers = tidegraph_io::common::start_thread(move || {
             let outcome = cluster.execute(work);
             if let Err(error) = &outcome {
                 let _ = failures.send(Err(error.clone()));
             }
             outcome
         })?;
-        let unknown = Heading { shape: Shape::Packed, columns: Vec::new(), notes: Vec::new() };
+        let unknown = Heading { columns: Vec::new(), notes: Vec::new() };
         let requests = is_first.then_some(requests);
         let mut live = Self {
             requests,
             replies,
             workers: Some(workers),
-            typing,
+            typed,
             heading: unknown,
             while_waiting: || true,
             cancel,
@@ -215,11 +202,8 @@ impl<R> Live<R> {
         // If the workers have ended, their error is the reply.
         let _ = requests.send(request);
         let reply = self.reply()?;
-        let typed = |rows: Vec<Row>| match self.typing {
-            Typing::Fixed(convert) => rows.into_iter().map(convert).collect(),
-            Typing::ByShape(convert) => {
-                rows.into_iter().map(|row| convert(row, self.heading.shape)).collect()
-            }
+        let typed = |table: Table<Vertex>| {
+            (0..table.len()).map(|at| (self.typed)(RowAt::Named(&table, at))).collect()
         };
         Ok(match reply {
             Reply::Refused(error) => return Err(error),

@@ -1,8 +1,8 @@
 //! The graph itself, not an answer about it.
 
-use crate::common::Event;
-use crate::files::refuse_overwriting;
-use crate::tools::convert::{Listing, Target, describe};
+use tidegraph_io::convert::{Listing, Target, describe};
+use tidegraph_io::files::refuse_overwriting;
+
 use crate::{Converted, Format, Graph, Info, Output, Result};
 
 impl Graph {
@@ -25,23 +25,7 @@ impl Graph {
         target.check()?;
         refuse_overwriting(self.0.input.files().iter(), output.path.iter().chain(&target.companions()))?;
         let setup = self.0.begin();
-        setup.cluster.clone().execute(move |mesh| {
-            let file = target.output().open(mesh)?;
-            let graph = Listing::load(mesh, &setup.input, !setup.input.ignores_weights, &setup.progress)?;
-            setup.progress.tell(if target.path.is_some() {
-                Event::Stage("writing")
-            } else {
-                Event::Printing
-            });
-            let notes = [target.write(mesh, &graph, file)?, graph.facts.notes].concat();
-            setup.progress.notes(mesh, &notes);
-            Ok(Converted {
-                format,
-                vertices: graph.names.layout().vertices().into(),
-                edges: graph.facts.edges,
-                notes,
-            })
-        })
+        setup.cluster.clone().execute(move |mesh| target.convert(mesh, &setup.input, &setup.progress))
     }
 
     /// The graph's format, and its counts of vertices, edges, loops, repeats and degrees.

@@ -1,10 +1,11 @@
 //! The bounds that this project states, each on the worst shape that is known for it.
 
-use super::list::Measure::{self, Messages, NodesMoved, Supersteps};
+use self::Law::{Cubic, Linear, Linearithmic, Log, LogSquared, Quadratic};
+use super::list::Measure::{
+    Messages, NodesMoved, Supersteps, {self},
+};
 use super::subjects::question;
 use crate::{Cluster, Graph, Result};
-
-use self::Law::{Cubic, Linear, Linearithmic, Log, LogSquared, Quadratic};
 
 /// Each size has twice the vertices of the one before.
 const SIZES: usize = 5;

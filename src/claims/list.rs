@@ -1,12 +1,11 @@
 //! What each paper claims, how that is measured, and why it may fall short here.
 
-use super::subjects::Runs;
-use crate::Stats;
-
 use self::Figure::{Ratio, Speedup, Value};
 use self::Goal::{AtLeast, AtMost, Between, UpTo};
 use self::Measure::{Blocks, Bytes, Colors, Messages, Scans, Supersteps, Time};
 use self::Scope::{Long, Short};
+use super::subjects::Runs;
+use crate::Stats;
 
 pub(super) struct Paper {
     pub key: &'static str,

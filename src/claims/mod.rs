@@ -76,7 +76,7 @@ impl Trial {
 
 /// The new contents of a file of tables.
 pub(crate) fn with_preface_of(path: &Path, markdown: &str) -> String {
-    let earlier = if crate::files::is_regular(path) {
+    let earlier = if tidegraph_io::files::is_regular(path) {
         std::fs::read_to_string(path).unwrap_or_default()
     } else {
         String::new()

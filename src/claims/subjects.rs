@@ -1,12 +1,15 @@
 //! The graphs on which claims are tested, and the runs on them.
 
 use std::collections::HashMap;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{
+    RecvTimeoutError, {self},
+};
 use std::time::Duration;
+
+use tidegraph_io::common::start_thread;
 
 use super::Trial;
 use super::list::Paper;
-use crate::common::start_thread;
 use crate::{
     Cancel, Cluster, Error, ErrorKind, Graph, Kind, LoadedGraph, Output, Question, Result, Stats, Synthetic,
     Values,

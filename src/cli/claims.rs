@@ -5,13 +5,15 @@ use std::time::Duration;
 
 use clap::Args;
 use clap::builder::PossibleValuesParser;
+use tidegraph_io::files::{Destination, is_regular, refuse_overwriting};
 
 use super::flags::InputFlags;
 use super::generate::count;
 use super::progress::Display;
-use crate::claims::{self, Model, Trial};
+use crate::claims::{
+    Model, Trial, {self},
+};
 use crate::cluster::seconds;
-use crate::files::{Destination, is_regular, refuse_overwriting};
 use crate::{Error, Event, Graph, Result};
 
 #[derive(Args)]

@@ -9,7 +9,9 @@ use super::generate::GenerateFlags;
 use super::print;
 use super::solve::SolveFlags;
 use crate::Result;
-use crate::problems::catalog::{self, COMMANDS};
+use crate::problems::catalog::{
+    COMMANDS, {self},
+};
 
 /// Finds the structure of big graphs, on one thread or on many processes.
 #[derive(Parser)]

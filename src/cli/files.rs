@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
+use tidegraph_io::common::{counted, say};
 
 use super::flags::{Building, InputFlags};
 use super::print;
 use super::workers::WorkerFlags;
-use crate::common::{counted, say};
 use crate::{Converted, Format, Graph, Output, Result};
 
 #[derive(Args)]

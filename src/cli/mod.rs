@@ -19,10 +19,11 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
+use tidegraph_io::common::say;
+use tidegraph_io::files::{Destination, ending};
+
 pub use self::exhaustion::out_of_memory;
 use crate::cluster::spawn;
-use crate::common::say;
-use crate::files::{Destination, ending};
 use crate::{Error, ErrorKind, Result};
 
 /// Runs the command that the process's arguments name.
@@ -50,7 +51,7 @@ fn guarded(program: &str, work: impl FnOnce() -> Result<()>) -> ExitCode {
     else {
         return ExitCode::SUCCESS;
     };
-    crate::files::remove_unfinished_files();
+    tidegraph_io::files::remove_unfinished_files();
     // Spawned processes share a terminal with their parent, which reports the errors that it can know.
     if error.kind() != ErrorKind::ClosedPipe && (error.is_local || spawn::child_index().is_none()) {
         say(format_args!("{program}: error: {error}"));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use clap::{Arg, ArgAction, Args, Command, FromArgMatches};
 use differential_dataflow::VecCollection;
-use tidegraph_dataflows::incremental::{Edges, Vertices};
+use tidegraph_dataflows::differential::{Edges, Vertices};
 
 use super::solve::SolveFlags;
 use crate::Question;
@@ -42,7 +42,7 @@ pub fn command_line<R: Record, const N: usize>(
             typed.push("--no-weights".to_owned());
         }
         let logic = shared(move |edges, vertices| logic(values.clone(), edges, vertices));
-        flags.run(&Question::of(Own { name, flags: typed.join(" "), has_weights, logic }), &matches)
+        flags.run(&Question::of(Own::new(name, typed.join(" "), has_weights, logic)), &matches)
     })
 }
 

@@ -5,9 +5,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use tidegraph_io::common::say;
 
 use crate::Event;
-use crate::common::say;
 
 /// Notes beyond these are only counted: a folder may hold thousands of like files.
 const MOST_NOTES: usize = 8;
@@ -59,7 +59,7 @@ impl Display {
 
     pub fn show(&self, event: Event) {
         match event {
-            Event::Reading { bytes, total } => {
+            Event::Reading { bytes, total, .. } => {
                 let template = if total == 0 {
                     "{spinner} reading {bytes} {elapsed}"
                 } else {
@@ -71,8 +71,8 @@ impl Display {
                 }
             }
             Event::Stage(name) => self.message(|| name.to_owned()),
-            Event::Superstep { phase, number } => self.message(|| format!("{phase}, superstep {number}")),
-            Event::Scan { number, read, edges } => {
+            Event::Superstep { phase, number, .. } => self.message(|| format!("{phase}, superstep {number}")),
+            Event::Scan { number, read, edges, .. } => {
                 if let Some(bar) =
                     self.styled("scan {msg} {wide_bar} {human_pos}/{human_len} edges {elapsed}")
                 {
@@ -85,9 +85,10 @@ impl Display {
                 Some(bar) => bar.suspend(|| say_notes(notes)),
                 None => say_notes(notes),
             },
-            Event::Notes(_) => {}
+
             Event::Warning(warning) => say(format_args!("warning: {warning}")),
             Event::Printing => self.clear(),
+            _ => {}
         }
     }
 

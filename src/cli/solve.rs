@@ -4,12 +4,12 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::{ArgMatches, Args};
+use tidegraph_io::common::{counted, say};
+use tidegraph_io::files::descriptor_of;
 
 use super::flags::{Building, InputFlags};
 use super::updates::LiveFlags;
 use super::workers::WorkerFlags;
-use crate::common::{counted, say};
-use crate::files::descriptor_of;
 use crate::{Error, Graph, Outcome, Output, Question, Result};
 
 #[derive(Args)]

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
+use tidegraph_io::input::Size;
 
 use super::flags::{Building, InputFlags};
-use crate::input::Size;
 use crate::{Column, DateOrder, Graph, Lateness, Span, TimeUnit, Window};
 
 #[derive(Args)]

@@ -7,7 +7,9 @@ use clap::{ArgMatches, Args};
 
 use super::progress::Display;
 use crate::cluster::ClusterFlags;
-use crate::cluster::spawn::{self, Children};
+use crate::cluster::spawn::{
+    Children, {self},
+};
 use crate::{Cluster, Graph, Result};
 
 /// Arguments that may differ between processes, or that are compared in another way.
@@ -67,7 +69,7 @@ impl WorkerFlags {
     fn join(&self, matches: &ArgMatches) -> Result<(Cluster, Children)> {
         let mut cluster = self.cluster.cluster()?;
         if self.spawn {
-            return spawn::join(cluster, || crate::files::abandon(1));
+            return spawn::join(cluster, || tidegraph_io::files::abandon(1));
         }
         if cluster.process_count() > 1 {
             let (command, matches) = matches.subcommand().unwrap_or(("its own", matches));

@@ -8,9 +8,10 @@ use std::sync::{Arc, Weak, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use tidegraph_io::common::{Cancel, say, start_thread};
+
 use super::Cluster;
 use super::handshake::{Hello, Purpose, Role, SECRET, secret, shake};
-use crate::common::{Cancel, say, start_thread};
 use crate::{Error, Result};
 
 /// After a mismatch, how long to stay so that the remaining processes hear of it too.

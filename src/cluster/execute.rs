@@ -7,6 +7,7 @@ use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use tidegraph_dataflows::pregel::{CalledOff, Mesh, SerialLimit};
+use tidegraph_io::common::{Hook, free_memory, start_thread};
 use timely::communication::allocator::ProcessBuilder;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::{Allocator, AllocatorBuilder, Hooks, initialize_from};
@@ -17,7 +18,6 @@ use super::alarm::Alarm;
 use super::heartbeat::Heart;
 use super::link::Link;
 use super::{Cluster, connect};
-use crate::common::{Hook, free_memory, start_thread};
 use crate::{Error, Result};
 
 type Channels = (Vec<AllocatorBuilder>, Box<dyn Any + Send>);

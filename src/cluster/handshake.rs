@@ -3,7 +3,9 @@
 //! Each sends a random challenge, and proves that it knows the secret by an HMAC of its role and both challenges.
 //! The dialer goes first, so a stranger who dials learns nothing to guess from. Only then is anything decoded.
 
-use std::io::{self, Read, Write};
+use std::io::{
+    Read, Write, {self},
+};
 use std::net::TcpStream;
 use std::time::Duration;
 

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::common::excerpt;
+use tidegraph_io::common::excerpt;
+
 use crate::{Error, Result};
 
 /// The first `processes` addresses in the file.

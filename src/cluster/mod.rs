@@ -16,8 +16,7 @@ use std::time::Duration;
 
 pub(crate) use flags::{ClusterFlags, seconds};
 use tidegraph_dataflows::pregel::Wire;
-
-use crate::common::Cancel;
+use tidegraph_io::common::Cancel;
 
 /// The workers of a run. The default is one thread for each core of this machine.
 ///

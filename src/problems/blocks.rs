@@ -3,17 +3,22 @@
 use std::sync::Arc;
 
 use clap::Args;
-use tidegraph_dataflows::bcc::{self, Algorithm, Blocks};
+use tidegraph_dataflows::bcc::{
+    Algorithm, Blocks, {self},
+};
 use tidegraph_dataflows::cc;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
+use tidegraph_dataflows::rows::Table;
+use tidegraph_io::common::counted;
+use tidegraph_io::input::Names;
+use tidegraph_io::output::ColumnKind::{Counts, Vertices};
+use tidegraph_io::output::Heading;
 
 use super::catalog::{Flags, Listed, Named, Shared, listed, only_for};
 use super::trees::check_tour_fits;
 use super::{Problem, Question, Solution, Upkeep, histogram};
-use crate::common::counted;
-use crate::input::Names;
-use crate::output::{BlockRows, Table};
 use crate::verify::Claim;
+use crate::verify::view::BlockRows;
 use crate::{Error, Result};
 
 impl Named for Algorithm {
@@ -139,13 +144,13 @@ impl Problem for Biconnected {
         self.options.algorithm.name()
     }
 
-    fn columns(&self) -> &'static [&'static str] {
+    fn columns(&self) -> &'static [Heading] {
         match self.rows {
-            BlockRows::Members => &["vertex", "a", "b"],
-            BlockRows::Edges => &["u", "v", "a", "b"],
-            BlockRows::Sizes => &["a", "b", "size"],
-            BlockRows::Bridges | BlockRows::SingleBridges => &["u", "v"],
-            BlockRows::CutVertices => &["vertex"],
+            BlockRows::Members => &[("vertex", Vertices), ("a", Vertices), ("b", Vertices)],
+            BlockRows::Edges => &[("u", Vertices), ("v", Vertices), ("a", Vertices), ("b", Vertices)],
+            BlockRows::Sizes => &[("a", Vertices), ("b", Vertices), ("size", Counts)],
+            BlockRows::Bridges | BlockRows::SingleBridges => &[("u", Vertices), ("v", Vertices)],
+            BlockRows::CutVertices => &[("vertex", Vertices)],
         }
     }
 

@@ -1,15 +1,19 @@
 //! Colorings and maximal independent sets.
 
 use clap::Args;
-use tidegraph_dataflows::coloring::{self, Algorithm, Options};
+use tidegraph_dataflows::coloring::{
+    Algorithm, Options, {self},
+};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
+use tidegraph_dataflows::rows::Table;
+use tidegraph_io::common::counted;
+use tidegraph_io::input::Names;
+use tidegraph_io::output::ColumnKind::{Counts, Vertices};
+use tidegraph_io::output::Heading;
 
 use super::catalog::{Flags, Listed, Named, Shared, listed};
 use super::{Problem, Question, Solution, Upkeep};
 use crate::Result;
-use crate::common::counted;
-use crate::input::Names;
-use crate::output::Table;
 use crate::verify::Claim;
 
 impl Named for Algorithm {
@@ -56,8 +60,8 @@ impl Problem for Coloring {
         self.0.algorithm.name()
     }
 
-    fn columns(&self) -> &'static [&'static str] {
-        &["vertex", "color"]
+    fn columns(&self) -> &'static [Heading] {
+        &[("vertex", Vertices), ("color", Counts)]
     }
 
     fn claim(&self) -> Claim {
@@ -75,7 +79,9 @@ impl Problem for Coloring {
 
     fn upkeep(&self) -> Result<Upkeep> {
         let options = self.0;
-        let upkeep = Upkeep::new(self.algorithm(), move |mesh| coloring::maintainer(mesh, &options))?;
+        let upkeep = Upkeep::new(self.algorithm(), move |mesh| {
+            coloring::maintainer(mesh, &options, coloring::Shown::Colors)
+        })?;
         Ok(Upkeep { flags: format!("--seed {}", options.seed), ..upkeep })
     }
 }
@@ -109,8 +115,8 @@ impl Problem for IndependentSet {
         self.0.algorithm.name()
     }
 
-    fn columns(&self) -> &'static [&'static str] {
-        &["vertex"]
+    fn columns(&self) -> &'static [Heading] {
+        &[("vertex", Vertices)]
     }
 
     fn claim(&self) -> Claim {
@@ -129,7 +135,9 @@ impl Problem for IndependentSet {
 
     fn upkeep(&self) -> Result<Upkeep> {
         let options = self.0;
-        let upkeep = Upkeep::new(self.algorithm(), move |mesh| coloring::set_maintainer(mesh, &options))?;
+        let upkeep = Upkeep::new(self.algorithm(), move |mesh| {
+            coloring::maintainer(mesh, &options, coloring::Shown::IndependentSet)
+        })?;
         Ok(Upkeep { flags: format!("--seed {}", options.seed), ..upkeep })
     }
 }

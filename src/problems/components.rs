@@ -1,17 +1,22 @@
 //! Connected components.
 
 use clap::Args;
-use tidegraph_dataflows::cc::{self, Algorithm};
+use tidegraph_dataflows::cc::{
+    Algorithm, {self},
+};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_io::input::{Budget, Names, Needs, Size};
+use tidegraph_io::output::Heading;
 
 use super::catalog::{Flags, Listed, Named, Shared, listed, only_for};
-use super::labels::{self, ViewFlags};
+use super::labels::{
+    ViewFlags, {self},
+};
 use super::profiles::Profiles;
 use super::thresholds::ByThreshold;
 use super::{Problem, Question, Solution, Storage, Upkeep};
-use crate::input::{Budget, Names, Needs, Size};
-use crate::output::View;
 use crate::verify::Claim;
+use crate::verify::view::View;
 use crate::{Error, Result};
 
 impl Named for Algorithm {
@@ -91,7 +96,7 @@ impl Problem for Connected {
         self.options.algorithm.name()
     }
 
-    fn columns(&self) -> &'static [&'static str] {
+    fn columns(&self) -> &'static [Heading] {
         labels::columns(self.view)
     }
 

@@ -1,27 +1,19 @@
 //! Breadth-first search.
 
 use clap::Args;
-use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
-use tidegraph_dataflows::{distances, tree};
+use tidegraph_dataflows::distances;
+use tidegraph_dataflows::distances::Algorithm;
+use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_dataflows::rows::Table;
+use tidegraph_io::common::{counted, excerpt};
+use tidegraph_io::input::{Names, Needs};
+use tidegraph_io::output::ColumnKind::{Counts, Vertices};
+use tidegraph_io::output::Heading;
 
 use super::catalog::{Flags, Listed, Named, Shared, listed};
 use super::{Problem, Question, Solution, Upkeep};
-use crate::common::{counted, excerpt};
-use crate::input::{Names, Needs};
-use crate::output::Table;
 use crate::verify::Claim;
 use crate::{Error, Result, Vertex};
-
-/// A way to find distances. All give the same.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Algorithm {
-    /// A superstep for each unit of distance, and repairs under updates. The fastest.
-    #[default]
-    Auto,
-    /// A purely differential dataflow.
-    Differential,
-}
 
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
@@ -69,8 +61,8 @@ impl Problem for Distances {
         self.algorithm.name()
     }
 
-    fn columns(&self) -> &'static [&'static str] {
-        &["vertex", "distance"]
+    fn columns(&self) -> &'static [Heading] {
+        &[("vertex", Vertices), ("distance", Counts)]
     }
 
     fn claim(&self) -> Claim {
@@ -90,18 +82,7 @@ impl Problem for Distances {
             })?);
         }
         sources.sort_unstable();
-        let rows = if self.algorithm == Algorithm::Differential {
-            distances::by_dataflow(mesh, edges, &sources)
-        } else {
-            let mut graph = mesh.task("partition", |mesh| Partition::directed(mesh, edges));
-            let reached = tree::bfs(mesh, &mut graph, |id| sources.binary_search(&id).is_ok());
-            graph
-                .layout()
-                .ids()
-                .zip(reached)
-                .filter_map(|(id, reached)| Some((id, reached?.distance)))
-                .collect()
-        };
+        let rows = distances::reached(mesh, edges, &sources, self.algorithm);
         let rows = rows.iter();
         let table =
             Table::default().vertices(rows.clone().map(|row| row.0)).counts(rows.clone().map(|row| row.1));
@@ -116,9 +97,9 @@ impl Problem for Distances {
         sources.sort_unstable();
         sources.dedup();
         let flags: Vec<_> = sources.iter().map(|source| format!("--source {source:?}")).collect();
-        let is_differential = self.algorithm == Algorithm::Differential;
+        let algorithm = self.algorithm;
         let upkeep = Upkeep::new(self.algorithm(), move |mesh| {
-            distances::maintainer(mesh, sources.clone(), is_differential)
+            distances::maintainer(mesh, sources.clone(), algorithm)
         })?;
         Ok(Upkeep { flags: flags.join(" "), awaited: self.sources.clone(), ..upkeep })
     }

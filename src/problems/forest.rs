@@ -1,19 +1,22 @@
 //! The minimum spanning forest.
 
 use clap::Args;
-use tidegraph_dataflows::incremental::Repeats;
-use tidegraph_dataflows::msf::{self, Algorithm, WeightedEdge};
+use tidegraph_dataflows::msf::{
+    Algorithm, WeightedEdge, {self},
+};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_dataflows::rows::{Repeats, Table};
+use tidegraph_io::common::counted;
+use tidegraph_io::input::{Names, Needs};
+use tidegraph_io::output::ColumnKind::{Vertices, Weights};
+use tidegraph_io::output::Heading;
 
 use super::catalog::{Flags, Listed, Named, Shared, listed, only_for};
 use super::{Problem, Question, Solution, Upkeep};
 use crate::Result;
-use crate::common::counted;
-use crate::input::{Names, Needs};
-use crate::output::Table;
 use crate::verify::Claim;
 
-pub(super) const WEIGHTED_COLUMNS: &[&str] = &["u", "v", "weight"];
+pub(super) const WEIGHTED_COLUMNS: &[Heading] = &[("u", Vertices), ("v", Vertices), ("weight", Weights)];
 
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
@@ -72,7 +75,7 @@ impl Problem for LightestForest {
         self.0.algorithm.name()
     }
 
-    fn columns(&self) -> &'static [&'static str] {
+    fn columns(&self) -> &'static [Heading] {
         WEIGHTED_COLUMNS
     }
 

@@ -2,13 +2,15 @@
 
 use clap::Args;
 use tidegraph_dataflows::distributed::relabel::{look_up, ranks_by_size, sizes};
-use tidegraph_dataflows::incremental::Maintainer;
+use tidegraph_dataflows::live::{Maintainer, Selection};
 use tidegraph_dataflows::pregel::{Layout, Mesh, VertexId};
-use tidegraph_dataflows::selection::Selection;
+use tidegraph_dataflows::rows::Table;
+use tidegraph_io::common::counted;
+use tidegraph_io::output::ColumnKind::{Counts, Vertices};
+use tidegraph_io::output::Heading;
 
 use super::{Solution, Upkeep, histogram};
-use crate::common::counted;
-use crate::output::{Table, View};
+use crate::verify::view::View;
 use crate::{Error, Result};
 
 #[derive(Args)]
@@ -35,8 +37,12 @@ impl ViewFlags {
     }
 }
 
-pub(super) fn columns(view: View) -> &'static [&'static str] {
-    if view.sizes { &["label", "size"] } else { &["vertex", "label"] }
+pub(super) fn columns(view: View) -> &'static [Heading] {
+    if view.sizes {
+        &[("label", Vertices), ("size", Counts)]
+    } else {
+        &[("vertex", Vertices), ("label", Vertices)]
+    }
 }
 
 /// Keeps the components of a view current, by what `start` gives for its selection.

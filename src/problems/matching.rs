@@ -1,16 +1,19 @@
 //! The greedy matching.
 
 use clap::Args;
-use tidegraph_dataflows::incremental::Repeats;
-use tidegraph_dataflows::matching::{self, Algorithm};
+use tidegraph_dataflows::matching::{
+    Algorithm, {self},
+};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_dataflows::rows::Repeats;
+use tidegraph_io::common::counted;
+use tidegraph_io::input::{Names, Needs};
+use tidegraph_io::output::Heading;
 
 use super::catalog::{Flags, Listed, Named, Shared, listed, only_for};
 use super::forest::{WEIGHTED_COLUMNS, show_weighted};
 use super::{Problem, Question, Solution, Upkeep};
 use crate::Result;
-use crate::common::counted;
-use crate::input::{Names, Needs};
 use crate::verify::Claim;
 
 impl Named for Algorithm {
@@ -61,7 +64,7 @@ impl Problem for Matching {
         self.0.algorithm.name()
     }
 
-    fn columns(&self) -> &'static [&'static str] {
+    fn columns(&self) -> &'static [Heading] {
         WEIGHTED_COLUMNS
     }
 

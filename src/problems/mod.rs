@@ -18,14 +18,16 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use tidegraph_dataflows::incremental::{Maintainer, Repeats};
+use tidegraph_dataflows::live::Maintainer;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_dataflows::rows::{Repeats, Table};
 use tidegraph_dataflows::scc::disk;
+use tidegraph_io::input::{Budget, Input, Names, Needs};
+use tidegraph_io::output::Heading;
 
-use crate::input::{Budget, Input, Names, Needs};
-use crate::output::{Table, View};
 use crate::report::AtThreshold;
 use crate::verify::Claim;
+use crate::verify::view::View;
 use crate::{Error, Result};
 
 /// A problem, an algorithm for it, and the rows that are wanted: all that a command's own flags say.
@@ -77,7 +79,7 @@ pub(crate) trait Problem: Send + Sync {
     fn algorithm(&self) -> &'static str;
 
     /// The names of the rows' columns.
-    fn columns(&self) -> &[&'static str];
+    fn columns(&self) -> &[Heading];
 
     /// What the rows are, for `--verify`.
     fn claim(&self) -> Claim;

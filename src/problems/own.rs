@@ -4,13 +4,15 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use differential_dataflow::{ExchangeData, VecCollection};
-use tidegraph_dataflows::incremental::{Edges, Repeats, Vertices, pure};
+use tidegraph_dataflows::differential::{Edges, Vertices};
+use tidegraph_dataflows::live::pure;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_dataflows::rows::{Row, Shape, Weight};
-use tidegraph_dataflows::{Token, Vertex};
+use tidegraph_dataflows::rows::{Repeats, Row, Weight};
+use tidegraph_dataflows::{Vertex, differential, rows};
+use tidegraph_io::input::{Names, Needs};
+use tidegraph_io::output::Heading;
 
 use super::{Problem, Solution, Upkeep};
-use crate::input::{Names, Needs};
 use crate::verify::Claim;
 use crate::{Error, Result};
 
@@ -60,24 +62,11 @@ impl<R: 'static, F> Logic<R> for F where
 {
 }
 
-/// A record travels as a [`Shape::Packed`] row, with its own bytes, a character for each, in the last place.
-fn pack<R: Record>(record: R) -> Row {
+fn row_of<R: Record>(record: R) -> Row {
     let mut cells = record.cells();
     cells.resize(R::COLUMNS.len().max(1), "".into());
-    let further: String =
-        cells[1..].iter().map(|cell| format!("\0{}", cell.to_string().replace('\0', "\u{fffd}"))).collect();
-    let bytes: String = bincode::serialize(&record)
-        .expect("a row that serde can write")
-        .into_iter()
-        .map(char::from)
-        .collect();
-    Row::of([cells.swap_remove(0), Token::Text(&further).into(), Token::Text(&bytes).into()])
-}
-
-pub(crate) fn unpack<R: Record>(row: Row) -> R {
-    let bytes: Vec<u8> =
-        row.vertices[2].as_text().unwrap_or_default().chars().map(|byte| byte as u8).collect();
-    bincode::deserialize(&bytes).expect("what `pack` wrote")
+    let encoded = bincode::serialize(&record).expect("a row that serde can write");
+    Row::Record(Box::new(rows::Record { cells, encoded }))
 }
 
 pub(crate) struct Own<R: 'static> {
@@ -85,7 +74,16 @@ pub(crate) struct Own<R: 'static> {
     /// Its own flags, as they are typed.
     pub flags: String,
     pub has_weights: bool,
-    pub logic: Arc<dyn Logic<R>>,
+    logic: Arc<dyn Logic<R>>,
+    columns: Vec<Heading>,
+}
+
+impl<R: Record> Own<R> {
+    pub fn new(name: &'static str, flags: String, has_weights: bool, logic: Arc<dyn Logic<R>>) -> Self {
+        let names = if R::COLUMNS.is_empty() { &["row"] } else { R::COLUMNS };
+        let columns = names.iter().map(|&name| (name, tidegraph_io::output::ColumnKind::Vertices)).collect();
+        Self { name, flags, has_weights, logic, columns }
+    }
 }
 
 impl<R: Record> Problem for Own<R> {
@@ -97,8 +95,8 @@ impl<R: Record> Problem for Own<R> {
         "differential"
     }
 
-    fn columns(&self) -> &'static [&'static str] {
-        if R::COLUMNS.is_empty() { &["row"] } else { R::COLUMNS }
+    fn columns(&self) -> &[Heading] {
+        &self.columns
     }
 
     fn claim(&self) -> Claim {
@@ -120,7 +118,10 @@ impl<R: Record> Problem for Own<R> {
     fn upkeep(&self) -> Result<Upkeep> {
         let logic = Arc::clone(&self.logic);
         let start = move |mesh: &mut Mesh| {
-            pure::on_names(mesh, Shape::Packed, |edges, vertices| logic(edges, vertices).map(pack))
+            let logic = Arc::clone(&logic);
+            pure::maintainer(mesh, move |mesh| {
+                differential::own(mesh, Box::new(|edges, vertices| logic(edges, vertices).map(row_of)))
+            })
         };
         Ok(Upkeep {
             repeats: self.has_weights.then_some(Repeats::Lightest),

@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use tidegraph_dataflows::cc;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_io::input::{Names, Needs};
+use tidegraph_io::output::ColumnKind::{Counts, OptionalWeights, Vertices};
+use tidegraph_io::output::Heading;
 
 use super::catalog::{Flags, Named};
 use super::components::{CcFlags, check_beta};
 use super::trees::check_tour_fits;
 use super::{Problem, Solution, Upkeep, labels};
-use crate::input::{Names, Needs};
-use crate::output::View;
 use crate::verify::Claim;
+use crate::verify::view::View;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy)]
@@ -30,8 +32,14 @@ impl Problem for Profiles {
         self.options.algorithm.name()
     }
 
-    fn columns(&self) -> &[&'static str] {
-        &["label", "size", "edges", "bridges", "weakest"]
+    fn columns(&self) -> &[Heading] {
+        &[
+            ("label", Vertices),
+            ("size", Counts),
+            ("edges", Counts),
+            ("bridges", Counts),
+            ("weakest", OptionalWeights),
+        ]
     }
 
     fn claim(&self) -> Claim {

@@ -5,15 +5,22 @@ use std::path::PathBuf;
 use clap::Args;
 use tidegraph_dataflows::distributed::relabel;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_dataflows::scc::{self, Algorithm, disk};
+use tidegraph_dataflows::rows::Table;
+use tidegraph_dataflows::scc::{
+    Algorithm, disk, {self},
+};
+use tidegraph_io::input::{Budget, Names, Needs, Size};
+use tidegraph_io::output::ColumnKind::{Counts, Vertices};
+use tidegraph_io::output::Heading;
 
 use self::Choice::{InMemory, OnDisk};
 use super::catalog::{Flags, Listed, Named, Shared, listed, only_for};
-use super::labels::{self, ViewFlags};
+use super::labels::{
+    ViewFlags, {self},
+};
 use super::{Problem, Question, Solution, Storage, Upkeep};
-use crate::input::{Budget, Names, Needs, Size};
-use crate::output::{StrongRows, Table, View};
 use crate::verify::Claim;
+use crate::verify::view::{StrongRows, View};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -237,11 +244,11 @@ impl Problem for Strong {
         }
     }
 
-    fn columns(&self) -> &'static [&'static str] {
+    fn columns(&self) -> &'static [Heading] {
         match self.rows {
             StrongRows::Labels(view) => labels::columns(view),
-            StrongRows::Condensation => &["source", "target"],
-            StrongRows::Layers => &["label", "layer"],
+            StrongRows::Condensation => &[("source", Vertices), ("target", Vertices)],
+            StrongRows::Layers => &[("label", Vertices), ("layer", Counts)],
         }
     }
 

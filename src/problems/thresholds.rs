@@ -5,13 +5,15 @@ use std::sync::{Mutex, PoisonError};
 
 use tidegraph_dataflows::cc;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_dataflows::rows::Table;
+use tidegraph_io::common::counted;
+use tidegraph_io::input::{Names, Needs};
+use tidegraph_io::output::ColumnKind::Vertices;
+use tidegraph_io::output::Heading;
 
 use super::catalog::{Flags, Named};
 use super::components::{CcFlags, check_beta};
 use super::{Problem, Solution, Upkeep};
-use crate::common::counted;
-use crate::input::{Names, Needs};
-use crate::output::Table;
 use crate::report::AtThreshold;
 use crate::verify::Claim;
 use crate::{Error, Result};
@@ -19,7 +21,7 @@ use crate::{Error, Result};
 pub(crate) struct ByThreshold {
     options: cc::Options,
     thresholds: Vec<f64>,
-    columns: Vec<&'static str>,
+    columns: Vec<Heading>,
 }
 
 /// Headings live as long as the program, so each distinct one is kept once.
@@ -33,16 +35,17 @@ fn heading(text: String) -> &'static str {
 
 impl ByThreshold {
     pub fn new(options: cc::Options, mut thresholds: Vec<f64>) -> Self {
-        let mut columns = vec!["vertex"];
+        let mut columns = vec![("vertex", Vertices)];
         for at in 0..thresholds.len() {
             // Adding zero turns -0 into 0.
             thresholds[at] += 0.0;
             let threshold = thresholds[at];
-            columns.push(heading(
-                match thresholds[..at].iter().filter(|&&earlier| earlier == threshold).count() {
+            columns.push((
+                heading(match thresholds[..at].iter().filter(|&&earlier| earlier == threshold).count() {
                     0 => format!("label_{threshold}"),
                     repeats => format!("label_{threshold}_{}", repeats + 1),
-                },
+                }),
+                Vertices,
             ));
         }
         Self { options, thresholds, columns }
@@ -58,7 +61,7 @@ impl Problem for ByThreshold {
         self.options.algorithm.name()
     }
 
-    fn columns(&self) -> &[&'static str] {
+    fn columns(&self) -> &[Heading] {
         &self.columns
     }
 

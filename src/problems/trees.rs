@@ -2,13 +2,17 @@
 
 use clap::Args;
 use tidegraph_dataflows::pregel::{EdgeList, Layout, Mesh};
-use tidegraph_dataflows::tree::{self, Algorithm, MOST_VERTICES};
+use tidegraph_dataflows::rows::Table;
+use tidegraph_dataflows::tree::{
+    Algorithm, MOST_VERTICES, {self},
+};
+use tidegraph_io::common::counted;
+use tidegraph_io::input::Names;
+use tidegraph_io::output::ColumnKind::{Counts, Vertices};
+use tidegraph_io::output::Heading;
 
 use super::catalog::{Flags, Listed, Named, Shared, listed};
 use super::{Problem, Question, Solution};
-use crate::common::counted;
-use crate::input::Names;
-use crate::output::Table;
 use crate::verify::Claim;
 use crate::{Error, Result};
 
@@ -59,8 +63,8 @@ impl Problem for Spanning {
         self.0.name()
     }
 
-    fn columns(&self) -> &'static [&'static str] {
-        &["vertex", "parent", "pre", "post", "size"]
+    fn columns(&self) -> &'static [Heading] {
+        &[("vertex", Vertices), ("parent", Vertices), ("pre", Counts), ("post", Counts), ("size", Counts)]
     }
 
     fn claim(&self) -> Claim {

@@ -3,13 +3,12 @@
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::incremental::Paths;
+use tidegraph_dataflows::live::Paths;
 use tidegraph_dataflows::pregel::{BatchCounts, Mesh, Phase, Trace};
-
 use tidegraph_dataflows::scc::disk::Scan;
+use tidegraph_io::input::{Facts, Loaded};
 
 use super::Audit;
-use crate::input::{Facts, Loaded};
 
 /// What a run cost: the contents of `--stats`. The counts leave out loading and writing.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

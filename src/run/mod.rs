@@ -8,11 +8,12 @@ pub(crate) mod write;
 
 use std::path::PathBuf;
 
+use tidegraph_io::common::Progress;
+use tidegraph_io::input::Input;
+use tidegraph_io::updates::Feed;
+
 use crate::cluster::Cluster;
-use crate::common::Progress;
-use crate::input::Input;
 use crate::problems::Question;
-use crate::updates::Feed;
 
 /// All that a run needs to know but its question.
 #[derive(Clone, Debug, Default)]

@@ -5,16 +5,19 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_dataflows::scc::disk::{self, BLOCK, EdgeFile, Scanner};
+use tidegraph_dataflows::scc::disk::{
+    BLOCK, EdgeFile, Scanner, {self},
+};
+use tidegraph_io::input::{
+    Budget, Needs, load, {self},
+};
 
 use super::Setup;
 use super::once::Computed;
-use crate::common::Event;
-use crate::input::{self, Budget, Needs, load};
-use crate::output::View;
 use crate::problems::strong::Strong;
 use crate::problems::{Problem, Solution, labels};
 use crate::report::Stats;
+use crate::verify::view::View;
 use crate::{Error, Result, verify};
 
 pub(super) struct OnDisk {
@@ -42,7 +45,7 @@ impl OnDisk {
         let mut stats = Stats::of_input(mesh, &facts, started);
         let first_copy = edges.edges().div_ceil(BLOCK as u64);
 
-        let observer = |number, read, edges| progress.tell(Event::Scan { number, read, edges });
+        let observer = |number, read, edges| progress.scanned(number, read, edges);
         let mut scanner = Scanner::new(mesh, &mut edges, &observer);
         let found = disk::components(&mut scanner, ids, memory, &self.options);
         stats.by_scan = scanner.scans;

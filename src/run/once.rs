@@ -5,12 +5,12 @@ use std::time::Instant;
 
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::scc::disk;
+use tidegraph_io::common::free_memory;
+use tidegraph_io::input::{Budget, Loaded, Names, Needs, load};
 
 use super::Setup;
 use super::on_disk::OnDisk;
 use crate::cluster::Cluster;
-use crate::common::free_memory;
-use crate::input::{Budget, Loaded, Names, Needs, load};
 use crate::problems::{Question, Solution, Storage, strong};
 use crate::report::Stats;
 use crate::{Error, Result, View, verify};

@@ -2,18 +2,18 @@
 
 use std::time::Instant;
 
-use tidegraph_dataflows::incremental::{Rules, Session, Start};
+use tidegraph_dataflows::live::{Rules, Session, Start};
 use tidegraph_dataflows::pregel::Mesh;
+use tidegraph_io::common::{Event, agree};
+use tidegraph_io::durable::{Resumed, Settings, State};
+use tidegraph_io::input::text::Delimiter;
+use tidegraph_io::input::{IdRules, Ids, Input, Loaded, Names, Needs, load};
+use tidegraph_io::updates::{Batches, Feed, UpdateLines, WindowBatches};
 
 use super::Setup;
 use super::stream::Stream;
-use crate::common::{Event, agree};
-use crate::durable::{Resumed, Settings, State};
-use crate::input::text::Delimiter;
-use crate::input::{IdRules, Ids, Input, Loaded, Names, Needs, load};
 use crate::problems::{Question, catalog};
 use crate::report::Stats;
-use crate::updates::{Batches, Feed, UpdateLines, WindowBatches};
 use crate::{Error, Result};
 
 /// Opens the state, if there is to be one, and takes what it says into `question` and `input`.

@@ -7,17 +7,17 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::Vertex;
-use tidegraph_dataflows::incremental::{Applied, Session, Update};
+use tidegraph_dataflows::live::{Applied, Session};
 use tidegraph_dataflows::pregel::{BatchCounts, Mesh};
-use tidegraph_dataflows::rows::{Row, WeightRange};
+use tidegraph_dataflows::rows::{Table, Update, WeightRange};
+use tidegraph_io::common::Event;
+use tidegraph_io::durable::State;
+use tidegraph_io::input::{Facts, Side, is_stdin, name_of, sides};
+use tidegraph_io::updates::{Batch, Batches, Feed};
 
 use super::Setup;
-use crate::common::Event;
-use crate::durable::State;
-use crate::input::{Facts, Side, is_stdin, name_of, sides};
 use crate::problems::{Question, Storage};
 use crate::report::Stats;
-use crate::updates::{Batch, Batches, Feed};
 use crate::{Error, Result, verify};
 
 /// What a client asks for.
@@ -36,7 +36,7 @@ pub(crate) enum Reply {
         batch: u64,
         applied: Applied,
     },
-    Rows(Vec<Row>),
+    Rows(Table<Vertex>),
     /// The batch was not applied, and the stream goes on.
     Refused(Error),
     /// The feed has no more batches.
@@ -132,7 +132,7 @@ impl Stream<'_> {
                     // The leader gets the same error, and ends the stream with it.
                     let _ = self.snapshot(mesh);
                 }
-                Summons::AllRows => drop(self.gather_rows(mesh)?),
+                Summons::AllRows => drop(self.session.gather_rows(mesh)),
                 Summons::End { batch, outcome } => {
                     self.batch = batch;
                     return outcome;
@@ -166,7 +166,7 @@ impl Stream<'_> {
                 }
                 Request::AllRows => {
                     self.session.summon(mesh, Summons::AllRows);
-                    client.reply(Reply::Rows(self.gather_rows(mesh)?))?;
+                    client.reply(Reply::Rows(self.session.gather_rows(mesh)))?;
                 }
                 Request::RowsOf(vertex) => client.reply(Reply::Rows(self.session.rows_of(mesh, vertex)))?,
                 Request::End => return Ok(()),
@@ -237,18 +237,9 @@ impl Stream<'_> {
         }
     }
 
-    fn gather_rows(&self, mesh: &mut Mesh) -> Result<Vec<Row>> {
-        let mut all = Vec::new();
-        self.session.rows_in_slices(mesh, 1, |mesh, rows| {
-            all = mesh.gather(rows);
-            Ok::<(), Error>(())
-        })?;
-        Ok(all)
-    }
-
     pub(super) fn snapshot(&mut self, mesh: &mut Mesh) -> Result<()> {
         let Some(state) = &mut self.state else { return Ok(()) };
-        mesh.task("snapshot", |mesh| state.snapshot(mesh, &mut self.session, self.batch))
+        mesh.task("snapshot", |mesh| state.snapshot(mesh, &mut self.session.describe(), self.batch))
     }
 
     pub(super) fn verify(&mut self, mesh: &mut Mesh) -> Result<()> {

@@ -1,21 +1,22 @@
 //! A run whose rows, statistics and report go to files or to standard output.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_dataflows::rows::Shape;
+use tidegraph_io::common::{Event, agree, counted};
+use tidegraph_io::durable;
+use tidegraph_io::files::{Compression, Destination, is_written_through, refuse_overwriting, touched_parts};
+use tidegraph_io::output::{ColumnKind, RowFormat, RowWriter, Rows, SharedFile, Sink, write_changes};
 
 use super::Setup;
 use super::once::{Computed, Plan};
-use super::stream::{self, Client, Reply, Request, Stream};
-use crate::common::{Event, agree, counted};
-use crate::files::{Compression, Destination, is_written_through, refuse_overwriting, touched_parts};
-use crate::output::{RowFormat, RowWriter, SharedFile, Sink};
+use super::stream::{
+    Client, Reply, Request, Stream, {self},
+};
 use crate::problems::Question;
 use crate::report::{Page, Stats};
-use crate::{Error, Result, durable};
+use crate::{Error, Result};
 
 /// Where the rows of a run go, and what else it writes. Each file appears whole or not at all.
 #[derive(Clone, Debug, Default)]
@@ -178,7 +179,7 @@ impl Writing<'_> {
         progress.tell(if self.sink.path.is_some() { Event::Stage("writing") } else { Event::Printing });
         progress.notes(mesh, &notes);
         let started = Instant::now();
-        let rows = result.table.named(mesh, &names);
+        let rows = Rows::numbered(mesh, &result.table, &names);
         self.sink.write(mesh, &mut destination, self.plan.question.problem.columns(), rows)?;
         self.sink.commit(mesh, destination)?;
         stats.seconds.write = started.elapsed().as_secs_f64();
@@ -196,8 +197,8 @@ impl Writing<'_> {
         }
         let mut printer = Printer {
             destination: destination.as_mut().filter(|_| !is_final),
-            writer: RowWriter::new(self.sink.format, stream.question.problem.columns().to_vec()),
-            shape: stream.session.shape(),
+            writer: RowWriter::new(self.sink.format, stream.question.problem.columns()),
+
             is_exhausted: false,
         };
         stream.first_answer_took(started, self.output.stats.is_some() || self.output.report.is_some());
@@ -227,22 +228,22 @@ impl Writing<'_> {
         destination: &mut Option<Destination>,
     ) -> Result<()> {
         let (started, columns) = (Instant::now(), stream.question.problem.columns());
-        let shape = stream.session.shape();
         if self.output.is_final {
             // A footer or a part must be written in one go.
-            stream.session.rows_in_slices(mesh, 1, |mesh, rows| {
-                self.sink.write(mesh, destination, columns, (&rows[..], shape))
-            })?;
+            let rows = stream.session.rows_in_slices(mesh, 1)(mesh).unwrap_or_default();
+            self.sink.write(mesh, destination, columns, Rows::Named(&rows))?;
         } else {
-            let mut header = RowWriter::new(self.sink.format, [&["batch", "sign"], columns].concat());
+            let of_changes = [("batch", ColumnKind::Counts), ("sign", ColumnKind::Vertices)];
+            let mut header = RowWriter::new(self.sink.format, &[&of_changes, columns].concat());
             header.header();
             let mut start = if destination.is_some() { header.bytes } else { Vec::new() };
-            stream.session.rows_in_slices(mesh, 8, |mesh, rows| {
-                let mut writer = RowWriter::new(self.sink.format, columns.to_vec());
+            let mut next_slice = stream.session.rows_in_slices(mesh, 8);
+            while let Some(rows) = next_slice(mesh) {
+                let mut writer = RowWriter::new(self.sink.format, columns);
                 writer.bytes = std::mem::take(&mut start);
                 writer.begin_changes(stream.batch, '+');
-                self.sink.write_with(mesh, destination, writer, (&rows[..], shape))
-            })?;
+                self.sink.write_with(mesh, destination, writer, Rows::Named(&rows))?;
+            }
         }
         stream.stats.seconds.write += started.elapsed().as_secs_f64();
         Ok(())
@@ -266,7 +267,7 @@ fn finish_on_leader(
 struct Printer<'a> {
     destination: Option<&'a mut Destination>,
     writer: RowWriter,
-    shape: Shape,
+
     is_exhausted: bool,
 }
 
@@ -281,23 +282,6 @@ impl Client for Printer<'_> {
             return Ok(());
         };
         let Some(destination) = &mut self.destination else { return Ok(()) };
-        let writer = &mut self.writer;
-        let mut written = Ok(());
-        for (sign, rows) in [('-', &applied.removed), ('+', &applied.added)] {
-            if !rows.is_empty() {
-                writer.begin_changes(batch, sign);
-            }
-            for row in rows {
-                row.visit(self.shape, |cells| writer.row(cells));
-                if writer.bytes.len() >= 1 << 16 {
-                    written = written.and_then(|()| destination.write_all(&writer.bytes));
-                    writer.bytes.clear();
-                }
-            }
-        }
-        writer.end_batch(batch);
-        written = written.and_then(|()| destination.write_all(&writer.bytes));
-        writer.bytes.clear();
-        destination.settle(written)
+        write_changes(destination, &mut self.writer, batch, [&applied.removed, &applied.added])
     }
 }

@@ -4,11 +4,11 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use tidegraph_dataflows::Token;
+use tidegraph_io::files::refuse_overwriting;
+use tidegraph_io::input::Format;
+use tidegraph_io::output::{Cell, EDGE_HEADINGS, RowFormat, Rows, Sink, commit};
 
 use super::generate::{Generator, Shape};
-use crate::files::refuse_overwriting;
-use crate::input::Format;
-use crate::output::{Cell, Made, RowFormat, Sink, commit};
 use crate::{Cluster, Error, Output, Result};
 
 /// The most vertices, edges or batches that can be asked for.
@@ -149,7 +149,7 @@ impl Synthetic {
             let mut graph_file = graph.open(mesh)?;
             let update_file = updates.as_ref().map(|sink| sink.open(mesh)).transpose()?;
             let width = 2 + usize::from(settings.weights.is_some());
-            let rows = Made(|visit| {
+            let rows = Rows::Made(&|visit| {
                 for [from, to, weight] in
                     (0..generator.positions).filter_map(|at| settings.line(&generator, at))
                 {
@@ -159,7 +159,7 @@ impl Synthetic {
                     }
                 }
             });
-            graph.write(mesh, &mut graph_file, &["source", "target", "weight"][..width], rows)?;
+            graph.write(mesh, &mut graph_file, &EDGE_HEADINGS[..width], rows)?;
             if let Some((sink, mut file)) = updates.as_ref().zip(update_file) {
                 sink.write_bytes(mesh, &mut file, settings.batches(&generator))?;
                 commit(mesh, file)?;

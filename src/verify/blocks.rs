@@ -6,10 +6,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use tidegraph_dataflows::rows::Cell;
+
 use super::components::search;
 use super::{Row, Whole, vertices};
-use crate::output::BlockRows;
-use tidegraph_dataflows::rows::Cell;
+use crate::verify::view::BlockRows;
 
 /// Each edge, its smaller end first, with a number for its block.
 fn edge_blocks(neighbors: &[Vec<u32>]) -> Vec<([u32; 2], u32)> {

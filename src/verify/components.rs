@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use super::{Row, Whole, vertices};
-use crate::output::StrongRows;
-use crate::output::View;
 use tidegraph_dataflows::rows::Cell;
+
+use super::{Row, Whole, vertices};
+use crate::verify::view::{StrongRows, View};
 
 /// Labels all that each start reaches first with the smallest of it.
 fn flood(neighbors: &[Vec<u32>], starts: impl Iterator<Item = u32>) -> Vec<u32> {

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{Row, Whole, vertices};
 use tidegraph_dataflows::rows::Cell;
+
+use super::{Row, Whole, vertices};
 
 #[derive(Clone, Copy)]
 enum Order {

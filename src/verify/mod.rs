@@ -6,17 +6,18 @@ mod components;
 mod greedy;
 mod profiles;
 mod trees;
+pub(crate) mod view;
 
 use std::collections::BTreeMap;
 
-use tidegraph_dataflows::incremental::{Session, Update};
+use tidegraph_dataflows::Vertex;
+use tidegraph_dataflows::live::Session;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_dataflows::rows::{Cell, WeightRange};
-use tidegraph_dataflows::{Token, Vertex};
+use tidegraph_dataflows::rows::{Cell, Table, Update, WeightRange};
+use tidegraph_io::common::agree;
+use tidegraph_io::input::Names;
 
-use crate::common::agree;
-use crate::input::Names;
-use crate::output::{BlockRows, StrongRows, Table, View};
+use crate::verify::view::{BlockRows, StrongRows, View};
 use crate::{Error, Result};
 
 /// What some rows are said to be.
@@ -148,17 +149,19 @@ pub(crate) fn table(
         names: mesh.gather(names.layout().slots().map(|slot| names.vertex(slot)).collect()),
         edges: mesh.gather(edges.ends.into_iter().map(|ends| ends.map(|end| end.0)).zip(weights).collect()),
     };
-    let rows = mesh.gather((0..table.len()).map(|at| table.row(at).collect()).collect());
+    let rows = mesh
+        .gather((0..table.len()).map(|at| table.row(at).map(|cell| cell.map(|id| id.0)).collect()).collect());
     graph.judge(mesh, claim, &rows)
 }
 
 /// Checks a live result against the graph as it stands. Every worker calls this.
 pub(crate) fn live(mesh: &mut Mesh, claim: &Claim, session: &mut Session, kept: WeightRange) -> Result<()> {
     let mut updates = Vec::new();
-    session.describe(mesh, |mesh, part| {
+    let mut describe = session.describe();
+    while let Some(part) = describe(mesh) {
         updates.extend(mesh.gather(part));
-        Ok::<(), Error>(())
-    })?;
+    }
+    drop(describe);
     let mut graph = Whole { names: Vec::new(), edges: Vec::new() };
     let mut edges = Vec::new();
     for update in updates {
@@ -175,14 +178,9 @@ pub(crate) fn live(mesh: &mut Mesh, claim: &Claim, session: &mut Session, kept: 
     graph.names.dedup();
     edges.retain(|edge| kept.admits(edge.1));
     graph.edges = edges.into_iter().map(|(ends, weight)| (ends.map(|end| graph.id(&end)), weight)).collect();
-    let shape = session.shape();
-    session.rows_in_slices(mesh, 1, |mesh, rows| {
-        let numbered = |cells: &[Cell<Token>]| {
-            cells.iter().map(|cell| cell.map(|name| graph.id(&name.into()))).collect()
-        };
-        let rows: Vec<Row> = mesh.gather(rows).iter().map(|row| row.visit(shape, numbered)).collect();
-        graph.judge(mesh, claim, &rows)
-    })
+    let table = session.gather_rows(mesh);
+    let numbered = |at| table.row(at).map(|cell| cell.map(|name| graph.id(name))).collect();
+    graph.judge(mesh, claim, &(0..table.len()).map(numbered).collect::<Vec<Row>>())
 }
 
 #[cfg(test)]

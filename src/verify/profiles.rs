@@ -4,7 +4,7 @@ use tidegraph_dataflows::rows::Cell;
 
 use super::components::{connected, shown};
 use super::{Row, Whole, blocks, greedy, vertices};
-use crate::output::{BlockRows, View};
+use crate::verify::view::{BlockRows, View};
 
 pub(super) fn labels_at(graph: &Whole, thresholds: &[f64]) -> Vec<Row> {
     let mut rows: Vec<Row> = (0..graph.names.len() as u32).map(|vertex| vertices([vertex])).collect();

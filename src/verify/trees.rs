@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 
 use tidegraph_dataflows::Vertex;
+use tidegraph_dataflows::rows::Cell;
 
 use super::components::connected;
 use super::{Row, Whole};
-use tidegraph_dataflows::rows::Cell;
 
 pub(super) fn distances(graph: &Whole, sources: &[Vertex]) -> Vec<Row> {
     let neighbors = graph.neighbors(true, false);

@@ -4,11 +4,12 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use tidegraph_dataflows::{bcc, cc, coloring, matching, msf, scc, tree};
+use tidegraph_io::input::Budget;
 
-use crate::input::Budget;
-use crate::output::{BlockRows, StrongRows};
 use crate::problems::blocks::Biconnected;
-use crate::problems::catalog::{self, COMMANDS};
+use crate::problems::catalog::{
+    COMMANDS, {self},
+};
 use crate::problems::coloring::{Coloring, IndependentSet};
 use crate::problems::components::Connected;
 use crate::problems::distances::Distances;
@@ -18,6 +19,7 @@ use crate::problems::profiles::Profiles;
 use crate::problems::strong::Strong;
 use crate::problems::thresholds::ByThreshold;
 use crate::problems::trees::Spanning;
+use crate::verify::view::{BlockRows, StrongRows};
 use crate::{Question, Result, Vertex, View};
 
 /// Each constructor gives the rows of the [`Graph`](crate::Graph) method of its name.

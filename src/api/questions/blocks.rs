@@ -3,7 +3,6 @@
 use serde::{Deserialize, Serialize};
 use tidegraph_dataflows::{bcc, tree};
 
-use super::{two_vertices, vertex_and_count};
 use crate::{Answer, Graph, Question, Result, Vertex};
 
 /// A biconnected component's name: its two smallest vertices, the smaller first.
@@ -59,12 +58,12 @@ impl Graph {
 
     /// Rows of a block and its number of vertices.
     pub fn block_sizes(&self, options: impl Into<bcc::Options>) -> Result<Answer<(Block, u64)>> {
-        self.answer(Question::block_sizes(options), |row| (two_vertices(row), row.count(0)))
+        self.answer(Question::block_sizes(options), |row| (row.two_vertices(), row.count(0)))
     }
 
     /// The edges whose removal splits a component, each with its smaller end first.
     pub fn bridges(&self, options: impl Into<bcc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
-        self.answer(Question::bridges(options), two_vertices)
+        self.answer(Question::bridges(options), |row| row.two_vertices())
     }
 
     /// The vertices whose removal splits a component.
@@ -103,6 +102,6 @@ impl Graph {
         &self,
         sources: impl IntoIterator<Item = impl Into<Vertex>>,
     ) -> Result<Answer<(Vertex, u64)>> {
-        self.answer(Question::distances_from(sources), vertex_and_count)
+        self.answer(Question::distances_from(sources), |row| row.vertex_and_count())
     }
 }

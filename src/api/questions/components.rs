@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use tidegraph_dataflows::{cc, scc};
 
-use super::{two_vertices, vertex_and_count};
 use crate::{Answer, Graph, Question, Result, Vertex, View};
 
 /// What holds a connected component together.
@@ -37,7 +36,7 @@ impl Graph {
     /// # Ok::<(), tidegraph::Error>(())
     /// ```
     pub fn connected_components(&self, options: impl Into<cc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
-        self.answer(Question::connected_components(options, View::default()), two_vertices)
+        self.answer(Question::connected_components(options, View::default()), |row| row.two_vertices())
     }
 
     /// Rows of a vertex and its label at each threshold, as [`min_weight`](Self::min_weight) would give it. Each edge is
@@ -57,7 +56,16 @@ impl Graph {
         thresholds: impl IntoIterator<Item = f64>,
     ) -> Result<Answer<(Vertex, Vec<Vertex>)>> {
         self.answer(Question::components_by_threshold(options, thresholds), |row| {
-            (row.vertex(0), row.further_vertices())
+            (
+                row.vertex(0),
+                row.values()
+                    .into_iter()
+                    .skip(1)
+                    .filter_map(
+                        |value| if let crate::Value::Vertex(vertex) = value { Some(vertex) } else { None },
+                    )
+                    .collect(),
+            )
         })
     }
 
@@ -80,7 +88,7 @@ impl Graph {
     /// The rows of [`strongly_connected_components`](Self::strongly_connected_components) for the vertices that are on a
     /// cycle. A loop is one.
     pub fn cyclic_components(&self, options: impl Into<scc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
-        self.answer(Question::cyclic_components(options, View::default()), two_vertices)
+        self.answer(Question::cyclic_components(options, View::default()), |row| row.two_vertices())
     }
 
     /// Rows of a vertex and the smallest vertex of its strongly connected component.
@@ -101,7 +109,9 @@ impl Graph {
         &self,
         options: impl Into<scc::Options>,
     ) -> Result<Answer<(Vertex, Vertex)>> {
-        self.answer(Question::strongly_connected_components(options, View::default()), two_vertices)
+        self.answer(Question::strongly_connected_components(options, View::default()), |row| {
+            row.two_vertices()
+        })
     }
 
     /// The rows of [`strongly_connected_components`](Self::strongly_connected_components), for a graph whose
@@ -125,17 +135,17 @@ impl Graph {
         temp_dir: impl Into<PathBuf>,
     ) -> Result<Answer<(Vertex, Vertex)>> {
         let question = Question::strongly_connected_components_on_disk(options, View::default());
-        self.answer(question.within_memory(memory).temp_dir(temp_dir), two_vertices)
+        self.answer(question.within_memory(memory).temp_dir(temp_dir), |row| row.two_vertices())
     }
 
     /// The edges between strongly connected components, as rows of two labels.
     pub fn condensation(&self, options: impl Into<scc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
-        self.answer(Question::condensation(options), two_vertices)
+        self.answer(Question::condensation(options), |row| row.two_vertices())
     }
 
     /// Rows of a strongly connected component's label and its layer: the number of edges on the longest path
     /// to it in the [`condensation`](Self::condensation).
     pub fn topological_layers(&self, options: impl Into<scc::Options>) -> Result<Answer<(Vertex, u64)>> {
-        self.answer(Question::topological_layers(options), vertex_and_count)
+        self.answer(Question::topological_layers(options), |row| row.vertex_and_count())
     }
 }

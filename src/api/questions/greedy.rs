@@ -2,12 +2,7 @@
 
 use tidegraph_dataflows::{coloring, matching, msf};
 
-use super::{RowAt, vertex_and_count};
 use crate::{Answer, Graph, Question, Result, Vertex};
-
-fn weighted_edge(row: RowAt) -> (Vertex, Vertex, f64) {
-    (row.vertex(0), row.vertex(1), row.weight())
-}
 
 impl Graph {
     /// The edges of the minimum spanning forest, each with its smaller end first. Ties fall as if the edges
@@ -27,7 +22,7 @@ impl Graph {
         &self,
         options: impl Into<msf::Options>,
     ) -> Result<Answer<(Vertex, Vertex, f64)>> {
-        self.answer(Question::minimum_spanning_forest(options), weighted_edge)
+        self.answer(Question::minimum_spanning_forest(options), |row| row.weighted_edge())
     }
 
     /// The matching that takes the edges of positive weight in order of falling weight, and then of their
@@ -45,7 +40,7 @@ impl Graph {
         &self,
         options: impl Into<matching::Options>,
     ) -> Result<Answer<(Vertex, Vertex, f64)>> {
-        self.answer(Question::greedy_matching(options), weighted_edge)
+        self.answer(Question::greedy_matching(options), |row| row.weighted_edge())
     }
 
     /// Rows of a vertex and its color, from 0. A vertex has no neighbor of its own color, and one of every
@@ -61,7 +56,7 @@ impl Graph {
     /// # Ok::<(), tidegraph::Error>(())
     /// ```
     pub fn coloring(&self, options: impl Into<coloring::Options>) -> Result<Answer<(Vertex, u64)>> {
-        self.answer(Question::coloring(options), vertex_and_count)
+        self.answer(Question::coloring(options), |row| row.vertex_and_count())
     }
 
     /// Vertices of which no two are neighbors, and to which no other can be added.

@@ -1,22 +1,18 @@
 //! The same questions, with answers that are kept current. The algorithm is `Auto` or `Differential`.
 
-use tidegraph_dataflows::rows::Row;
 use tidegraph_dataflows::{bcc, cc, coloring, matching, msf, scc};
 
+use super::RowAt;
 use crate::differential::{Edges, Record, Rows, Vertices};
 use crate::problems::distances::Distances;
-use crate::problems::own::{Own, unpack};
+use crate::problems::own::Own;
 use crate::{Block, Graph, Live, Question, Result, Value, Vertex, View, bfs};
 
-fn two_vertices(Row { vertices: [a, b, _], .. }: Row) -> (Vertex, Vertex) {
-    (a, b)
-}
-
-fn weighted_edge(Row { vertices: [a, b, _], number }: Row) -> (Vertex, Vertex, f64) {
-    (a, b, number.0)
-}
-
 impl Graph {
+    fn typed_live<R>(&self, question: Question, typed: fn(RowAt) -> R) -> Result<Live<R>> {
+        Live::start(self, question, typed, true)
+    }
+
     /// The rows of any question that can be kept current, under the headings of [`Live::columns`]. When it resumes a
     /// state of components, a question without a view takes the state's.
     ///
@@ -29,7 +25,7 @@ impl Graph {
     /// # Ok::<(), tidegraph::Error>(())
     /// ```
     pub fn live(&self, question: &Question) -> Result<Live<Vec<Value>>> {
-        Live::of_values(self, question.clone())
+        Live::<Vec<Value>>::start(self, question.clone(), |row| row.values(), false)
     }
 
     /// The rows of [`connected_components`](Self::connected_components), kept current under updates. Here and
@@ -49,7 +45,7 @@ impl Graph {
         &self,
         options: impl Into<cc::Options>,
     ) -> Result<Live<(Vertex, Vertex)>> {
-        Live::start(self, Question::connected_components(options, View::default()), two_vertices)
+        self.typed_live(Question::connected_components(options, View::default()), |row| row.two_vertices())
     }
 
     /// The rows of [`strongly_connected_components`](Self::strongly_connected_components), kept current.
@@ -57,7 +53,9 @@ impl Graph {
         &self,
         options: impl Into<scc::Options>,
     ) -> Result<Live<(Vertex, Vertex)>> {
-        Live::start(self, Question::strongly_connected_components(options, View::default()), two_vertices)
+        self.typed_live(Question::strongly_connected_components(options, View::default()), |row| {
+            row.two_vertices()
+        })
     }
 
     /// The rows of [`biconnected_components`](Self::biconnected_components), kept current.
@@ -65,21 +63,19 @@ impl Graph {
         &self,
         options: impl Into<bcc::Options>,
     ) -> Result<Live<(Vertex, Block)>> {
-        Live::start(
-            self,
-            Question::biconnected_components(options),
-            |Row { vertices: [vertex, a, b], .. }| (vertex, (a, b)),
-        )
+        self.typed_live(Question::biconnected_components(options), |row| {
+            (row.vertex(0), (row.vertex(1), row.vertex(2)))
+        })
     }
 
     /// The rows of [`bridges`](Self::bridges), kept current.
     pub fn live_bridges(&self, options: impl Into<bcc::Options>) -> Result<Live<(Vertex, Vertex)>> {
-        Live::start(self, Question::bridges(options), two_vertices)
+        self.typed_live(Question::bridges(options), |row| row.two_vertices())
     }
 
     /// The rows of [`cut_vertices`](Self::cut_vertices), kept current.
     pub fn live_cut_vertices(&self, options: impl Into<bcc::Options>) -> Result<Live<Vertex>> {
-        Live::start(self, Question::cut_vertices(options), |Row { vertices: [vertex, ..], .. }| vertex)
+        self.typed_live(Question::cut_vertices(options), |row| row.one_vertex())
     }
 
     /// The rows of [`minimum_spanning_forest`](Self::minimum_spanning_forest), kept current.
@@ -87,7 +83,7 @@ impl Graph {
         &self,
         options: impl Into<msf::Options>,
     ) -> Result<Live<(Vertex, Vertex, f64)>> {
-        Live::start(self, Question::minimum_spanning_forest(options), weighted_edge)
+        self.typed_live(Question::minimum_spanning_forest(options), |row| row.weighted_edge())
     }
 
     /// The rows of [`greedy_matching`](Self::greedy_matching), kept current.
@@ -95,15 +91,13 @@ impl Graph {
         &self,
         options: impl Into<matching::Options>,
     ) -> Result<Live<(Vertex, Vertex, f64)>> {
-        Live::start(self, Question::greedy_matching(options), weighted_edge)
+        self.typed_live(Question::greedy_matching(options), |row| row.weighted_edge())
     }
 
     /// The rows of [`coloring`](Self::coloring), kept current. The order is a hash of the names, not the
     /// degree, so that a change stays local; that takes more colors.
     pub fn live_coloring(&self, options: impl Into<coloring::Options>) -> Result<Live<(Vertex, u64)>> {
-        Live::start(self, Question::coloring(options), |Row { vertices: [vertex, ..], number }| {
-            (vertex, number.0 as u64)
-        })
+        self.typed_live(Question::coloring(options), |row| row.vertex_and_count())
     }
 
     /// The rows of [`maximal_independent_set`](Self::maximal_independent_set), kept current. It is greedy in a hashed order.
@@ -111,11 +105,7 @@ impl Graph {
         &self,
         options: impl Into<coloring::Options>,
     ) -> Result<Live<Vertex>> {
-        Live::start(
-            self,
-            Question::maximal_independent_set(options),
-            |Row { vertices: [vertex, ..], .. }| vertex,
-        )
+        self.typed_live(Question::maximal_independent_set(options), |row| row.one_vertex())
     }
 
     /// The rows of [`distances_from`](Self::distances_from), kept current. A source counts while it is in the graph.
@@ -126,7 +116,7 @@ impl Graph {
     ) -> Result<Live<(Vertex, u64)>> {
         let question =
             Question::of(Distances { sources: sources.into_iter().map(Into::into).collect(), algorithm });
-        Live::start(self, question, |Row { vertices: [vertex, ..], number }| (vertex, number.0 as u64))
+        self.typed_live(question, |row| row.vertex_and_count())
     }
 
     /// The rows of a differential dataflow of your own, kept current. A [`state`](Self::state) folder keeps `name`.
@@ -151,10 +141,8 @@ impl Graph {
     ) -> Result<Live<R>> {
         let has_weights = !self.0.input.ignores_weights;
         let flags = if has_weights { "" } else { "--no-weights" }.to_owned();
-        Live::start(
-            self,
-            Question::of(Own { name, flags, has_weights, logic: std::sync::Arc::new(logic) }),
-            unpack,
-        )
+        self.typed_live(Question::of(Own::new(name, flags, has_weights, std::sync::Arc::new(logic))), |row| {
+            row.record()
+        })
     }
 }

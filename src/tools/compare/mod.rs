@@ -7,10 +7,11 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use tidegraph_io::files::{Destination, refuse_overwriting};
+
 use self::table::{Line, Verdict};
 pub(crate) use self::trial::Workers;
 use self::trial::{Stop, Trial};
-use crate::files::{Destination, refuse_overwriting};
 use crate::problems::catalog::Command;
 use crate::problems::strong;
 use crate::{Cluster, Error, Result};
@@ -33,7 +34,7 @@ pub(crate) struct Comparison {
 impl Comparison {
     /// `on_trial` is told what is about to run.
     pub fn run(&self, on_trial: impl Fn(&str)) -> Result<Vec<Line>> {
-        if self.files.iter().any(|path| !crate::files::is_regular(path)) {
+        if self.files.iter().any(|path| !tidegraph_io::files::is_regular(path)) {
             return Err(Error::input("compare reads the graph once for each run; give files, not a pipe"));
         }
         refuse_overwriting(self.files.iter(), self.report.iter())?;

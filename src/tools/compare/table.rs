@@ -3,9 +3,9 @@
 use indicatif::HumanCount;
 use serde_json::{Value, json};
 use tidegraph_dataflows::Token;
+use tidegraph_io::output::{Cell, RowFormat, RowWriter};
 
 use super::trial::{Run, Workers};
-use crate::output::{Cell, RowFormat, RowWriter};
 use crate::report::Page;
 use crate::{Error, Result};
 
@@ -125,7 +125,7 @@ pub(crate) fn aligned(lines: &[Line]) -> String {
 pub(crate) fn csv(lines: &[Line]) -> String {
     let mut writer = RowWriter::new(
         RowFormat::Quoted { delimiter: b',', header: true, guard_formulas: true },
-        COLUMNS.into(),
+        &COLUMNS.map(|name| (name, tidegraph_io::output::ColumnKind::Vertices)),
     );
     writer.header();
     for line in lines {

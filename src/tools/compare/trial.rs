@@ -1,7 +1,9 @@
 //! One run of this program, as a child.
 
 use std::ffi::OsString;
-use std::io::{self, Read, Seek};
+use std::io::{
+    Read, Seek, {self},
+};
 use std::process::{Command, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};

@@ -1,0 +1,98 @@
+//! Greedy colorings and maximal independent sets.
+//!
+//! A vertex of color c has no neighbor of that color, and one of every smaller color. Random choices depend
+//! on the seed and the vertex, so the result does not depend on the workers.
+
+mod greedy;
+mod luby;
+
+use tidegraph_differential::coloring::at_rest;
+use tidegraph_engine::distributed::serial::Allowance;
+use tidegraph_engine::local::scramble;
+use tidegraph_engine::pregel::{EdgeList, Mesh, Partition, VertexId};
+
+/// A way to color a graph, or to find an independent set. Each gives its own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// Greedy in order of degree: the largest first for colors, the smallest for a set. The fastest.
+    #[default]
+    Auto,
+    /// Luby's randomized independent set, once for each color.
+    Luby,
+    /// A purely differential dataflow, greedy in a hashed order.
+    Differential,
+}
+
+/// The choice of algorithm and its settings.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The algorithm.
+    pub algorithm: Algorithm,
+    /// For `Luby`: one worker finds the remaining sets once at most this many edges are left. For `Auto`: the
+    /// most edges that one worker may finish.
+    pub serial_threshold: Option<u64>,
+    /// Fixes every random choice.
+    pub seed: u64,
+}
+
+impl From<Algorithm> for Options {
+    fn from(algorithm: Algorithm) -> Self {
+        Self { algorithm, ..Self::default() }
+    }
+}
+
+/// For each of this worker's slots, its color, from 0. Direction is ignored.
+pub fn colors(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<u32> {
+    let mut graph =
+        mesh.task("partition", |mesh| Partition::undirected(mesh, EdgeList::new(edges.layout, edges.ends)));
+    match options.algorithm {
+        Algorithm::Auto => {
+            greedy::colors(mesh, &graph, Allowance::new(mesh, options.serial_threshold), |degree, id| {
+                priority(degree, id, options.seed)
+            })
+        }
+        Algorithm::Luby => luby::colors(mesh, &mut graph, options, u32::MAX),
+        Algorithm::Differential => at_rest(mesh, graph.undirected_edges(), options.seed),
+    }
+}
+
+/// For each slot of an undirected partition, whether its vertex is in a maximal independent set: no two
+/// members are neighbors, and every other vertex has a neighbor among them.
+pub fn independent_set(mesh: &mut Mesh, graph: &mut Partition, options: &Options) -> Vec<bool> {
+    let colors = match options.algorithm {
+        Algorithm::Auto => {
+            greedy::colors(mesh, graph, Allowance::new(mesh, options.serial_threshold), |degree, id| {
+                priority(!degree, id, options.seed)
+            })
+        }
+        Algorithm::Luby => luby::colors(mesh, graph, options, 1),
+        Algorithm::Differential => at_rest(mesh, graph.undirected_edges(), options.seed),
+    };
+    colors.into_iter().map(|color| color == 0).collect()
+}
+
+/// Distinct for distinct vertices: each step permutes the 32-bit integers.
+fn priority(degree: u32, id: VertexId, seed: u64) -> u64 {
+    let mix = |bits: u32, factor: u32| (bits ^ (bits >> 16)).wrapping_mul(factor);
+    let tie = mix(mix(mix(id.0 ^ scramble(seed, 0) as u32, 0x21f0_aaad), 0x735a_2d97), 1);
+    u64::from(degree) << 32 | u64::from(tie)
+}
+
+/// Finds the smallest color that is not among some.
+#[derive(Default)]
+pub struct Palette(Vec<bool>);
+
+impl Palette {
+    /// There are at most `bound` colors in `taken`.
+    #[inline]
+    pub fn first_free(&mut self, bound: usize, taken: impl Iterator<Item = u32>) -> u32 {
+        self.0.clear();
+        self.0.resize(bound + 1, false);
+        for color in taken {
+            self.0[(color as usize).min(bound)] = true;
+        }
+        self.0[..bound].iter().position(|taken| !taken).unwrap_or(bound) as u32
+    }
+}

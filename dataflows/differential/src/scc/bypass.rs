@@ -1,0 +1,93 @@
+//! Shrinks the long thin parts of a changing graph, whose length the differential form would pay for in rounds.
+//!
+//! A vertex with only one vertex before it, its host, is bypassed: its edges out become the host's. That changes no
+//! path between the others. It is in its host's component if one of those edges leads there, and else alone. The
+//! vertices that go in one round are a random independent set, so a path of n takes O(log n) rounds.
+
+use differential_dataflow::VecCollection;
+use differential_dataflow::operators::iterate::Variable;
+use tidegraph_engine::local::stable_hash;
+use timely::order::Product;
+
+use crate::operators::{Name, Round, Time, reduce_arranged};
+
+pub(super) type Pairs<'scope, T, N> = VecCollection<'scope, T, (N, N)>;
+/// A host, a vertex that it took over, and the end of one of that vertex's edges.
+type Log<'scope, T, N> = VecCollection<'scope, T, (N, (N, N))>;
+
+/// The edges that are left when no vertex can be bypassed, and what it takes to label those that were.
+/// There must be no loops.
+pub(super) fn shrink<'scope, T: Time, N: Name>(
+    edges: Pairs<'scope, T, N>,
+) -> (Pairs<'scope, T, N>, Log<'scope, T, N>) {
+    let outer = edges.scope();
+    outer.iterative::<Round, _, _>(|scope| {
+        let (edge_variable, edges) =
+            Variable::new_from(edges.enter(scope), Product::new(Default::default(), 1));
+        let (log_variable, log) = Variable::new(scope, Product::new(Default::default(), 1));
+        let by_target = edges.clone().map(|(from, to)| (to, from)).arrange_by_key();
+        // host(v) = u, if all edges into v are from u
+        let hosts = reduce_arranged(by_target.clone(), |_, sources: &[(&N, isize)]| {
+            (sources.len() == 1).then(|| sources[0].0.clone())
+        });
+        // If a host has a host too, the one of the two with the larger hash waits.
+        let waiting = hosts.clone().as_collection(|vertex, host| (host.clone(), vertex.clone())).join_core(
+            hosts.clone(),
+            |host, vertex, _| {
+                let later = [host, vertex].into_iter().max_by_key(|&name| (stable_hash(0, name), name));
+                later.map(|later| (later.clone(), later.clone()))
+            },
+        );
+        // A vertex is never its own host, so a pair with itself marks one that waits.
+        let marked = hosts.as_collection(|vertex, host| (vertex.clone(), host.clone())).concat(waiting);
+        let going = reduce_arranged(marked.arrange_by_key(), |_, marks: &[(&N, isize)]| {
+            (marks.len() == 1).then(|| marks[0].0.clone())
+        });
+
+        // edge(host(v), w) takes the place of edge(host(v), v) and edge(v, w)
+        let entering =
+            by_target.join_core(going.clone(), |vertex, host, _| Some((host.clone(), vertex.clone())));
+        let leaving = edges
+            .clone()
+            .arrange_by_key()
+            .join_core(going, |vertex, next, host| Some((host.clone(), (vertex.clone(), next.clone()))));
+        let gone = entering.concat(leaving.clone().map(|(_, edge)| edge));
+        let shortcuts = leaving.clone().flat_map(|(host, (_, next))| (host != next).then_some((host, next)));
+        let left = edges.concat(gone.negate()).concat(shortcuts).consolidate();
+        edge_variable.set(left.clone());
+        let log = log.concat(leaving).consolidate();
+        log_variable.set(log.clone());
+        (left.leave(outer), log.leave(outer))
+    })
+}
+
+/// Gives every vertex a label: its own among the `labels` of what was left, or its host's, or else itself.
+pub(super) fn unwind<'scope, T: Time, N: Name>(
+    vertices: VecCollection<'scope, T, N>,
+    labels: Pairs<'scope, T, N>,
+    log: Log<'scope, T, N>,
+) -> Pairs<'scope, T, N> {
+    let outer = labels.scope();
+    let log = log.arrange_by_key();
+    outer.iterative::<Round, _, _>(|scope| {
+        // A vertex depends only on those that went later, so this settles in as many rounds as shrinking took.
+        let (variable, inherited) = Variable::new(scope, Product::new(Default::default(), 1));
+        let alone = vertices.map(|vertex| (vertex.clone(), (1, vertex)));
+        let offers =
+            labels.map(|(vertex, label)| (vertex, (0, label))).concat(alone).enter(scope).concat(inherited);
+        let labels = reduce_arranged(offers.arrange_by_key(), |_, offers: &[(&(u32, N), isize)]| {
+            Some(offers[0].0.1.clone())
+        });
+        // label(v) = label(host(v)), if edge(v, w) and label(w) = label(host(v))
+        let inherited = labels
+            .clone()
+            .join_core(log.enter(scope), |_, label: &N, (vertex, next)| {
+                Some((next.clone(), (vertex.clone(), label.clone())))
+            })
+            .join_core(labels.clone(), |_, (vertex, label), other| {
+                (label == other).then(|| (vertex.clone(), (0, label.clone())))
+            });
+        variable.set(inherited);
+        labels.as_collection(|vertex, label| (vertex.clone(), label.clone())).leave(outer)
+    })
+}

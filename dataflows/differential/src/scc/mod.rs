@@ -1,0 +1,143 @@
+//! Strongly connected components as a differential dataflow.
+//!
+//! Two vertices of one component are reached by the same vertices, so an edge whose ends differ in the first
+//! vertex that reaches them lies on no cycle. Such edges are removed, forward and backward in turn, until only
+//! those inside components are left, and that first vertex names each. Vertices are let in by a hashed priority, the few of highest priority
+//! first, so that most of the others never get to spread. Long thin parts are bypassed first.
+
+use std::hash::Hash;
+
+use differential_dataflow::lattice::Lattice;
+use differential_dataflow::operators::iterate::{Iterate, Variable};
+use differential_dataflow::{ExchangeData, VecCollection};
+use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
+use timely::order::Product;
+use timely::progress::Timestamp;
+
+use self::bypass::Pairs;
+use crate::at_rest::once;
+use crate::driver::{Dataflow, on_ids};
+use crate::names::labeled_by_smallest;
+use crate::operators::Round;
+mod bypass;
+use tidegraph_engine::local::stable_hash;
+
+use crate::operators::{Name, Time, of_smallest, reduce_arranged};
+
+/// Each vertex with the smallest vertex of its strongly connected component.
+///
+/// Edges may repeat, but no count may be negative. `vertices` need only list those without an edge. The
+/// rounds follow the diameter of what is left when vertices with one edge in or out are bypassed.
+///
+/// ```
+/// use differential_dataflow::input::Input;
+/// use tidegraph_differential::scc::strong_components;
+///
+/// timely::example(|scope| {
+///     // 1 ⇄ 2 → 3    7
+///     let edges = scope.new_collection_from([(1, 2), (2, 1), (2, 3)]).1;
+///     let vertices = scope.new_collection_from([7]).1;
+///     let expected = scope.new_collection_from([(1, 1), (2, 1), (3, 3), (7, 7)]).1;
+///     strong_components(edges, vertices).assert_eq(expected);
+/// });
+/// ```
+pub fn strong_components<'scope, T, N>(
+    edges: VecCollection<'scope, T, (N, N)>,
+    vertices: VecCollection<'scope, T, N>,
+) -> VecCollection<'scope, T, (N, N)>
+where
+    T: Timestamp + Lattice + Hash,
+    N: ExchangeData + Hash,
+{
+    let ends = edges.clone().flat_map(|(a, b)| [a, b]);
+    let members = representatives(edges, vertices.concat(ends)).map(|(vertex, label)| (label, vertex));
+    let least = of_smallest(members.clone(), 1, |vertices: &[(&N, isize)]| Some(vertices[0].0.clone()));
+    members.join_core(least, |_, vertex, least| Some((vertex.clone(), least.clone())))
+}
+
+/// Each vertex with one that stands for its component. Every end must be among the `vertices`.
+fn representatives<'scope, T: Time, N: Name>(
+    edges: VecCollection<'scope, T, (N, N)>,
+    vertices: VecCollection<'scope, T, N>,
+) -> VecCollection<'scope, T, (N, N)> {
+    // A graph and its reverse have the same components, so the second pass takes the vertices with one edge out.
+    let (edges, first_log) = bypass::shrink(edges.filter(|(a, b)| a != b));
+    let (edges, second_log) = bypass::shrink(edges.map(|(from, to)| (to, from)));
+    bypass::unwind(vertices, colors_on_cycles(edges), first_log.concat(second_log))
+}
+
+/// Each vertex that is on a cycle, with the first of its component by priority.
+fn colors_on_cycles<'scope, T: Time, N: Name>(
+    edges: VecCollection<'scope, T, (N, N)>,
+) -> VecCollection<'scope, T, (N, N)> {
+    let outer = edges.scope();
+    let trimmed = edges.iterate(|_, edges| {
+        // An edge stays if an edge leads to its source, and one from its target.
+        reversed_if_entered(reversed_if_entered(edges))
+    });
+    outer.iterative::<Round, _, _>(|scope| {
+        let (variable, edges) = Variable::new_from(trimmed.enter(scope), Product::new(Default::default(), 1));
+        let (backward, _) = reversed_within_colors(edges);
+        let (forward, colors) = reversed_within_colors(backward);
+        variable.set(forward);
+        colors.leave(outer)
+    })
+}
+
+/// The reverse of each edge whose source is the target of another.
+fn reversed_if_entered<'scope, T, N>(
+    edges: VecCollection<'scope, T, (N, N)>,
+) -> VecCollection<'scope, T, (N, N)>
+where
+    T: Timestamp + Lattice + Hash,
+    N: ExchangeData + Hash,
+{
+    edges.clone().semijoin(edges.map(|(_, to)| to).distinct()).map(|(from, to)| (to, from))
+}
+
+/// The reverse of each edge whose ends have one color, and the colors. That of a vertex is the first, by priority, of
+/// those that reach it.
+fn reversed_within_colors<'scope, T: Time, N: Name>(
+    edges: Pairs<'scope, T, N>,
+) -> (Pairs<'scope, T, N>, Pairs<'scope, T, N>) {
+    let outer = edges.scope();
+    let by_source = edges.clone().arrange_by_key();
+    // Each class has twice the vertices of the one before.
+    let class = |vertex: &N| u64::BITS - stable_hash(0, vertex).leading_zeros();
+    let own_colors = edges.map(move |(_, to)| (to.clone(), (class(&to), to)));
+    let colors = outer.iterative::<Round, _, _>(|scope| {
+        let (variable, offers) = Variable::new(scope, Product::new(Default::default(), 1));
+        let own_colors = own_colors.enter_at(scope, |(_, (class, _))| class << 25);
+        let colors = reduce_arranged(own_colors.concat(offers).arrange_by_key(), |_, offers| {
+            Some(offers[0].0.clone())
+        });
+        // color(to) ≤ color(from)
+        variable.set(colors.clone().join_core(by_source.clone().enter(scope), |_, color: &(u32, N), to| {
+            Some((to.clone(), color.clone()))
+        }));
+        colors.as_collection(|vertex, (_, color)| (vertex.clone(), color.clone())).leave(outer)
+    });
+    let by_vertex = colors.clone().arrange_by_key();
+    let reversed = by_source
+        .join_core(by_vertex.clone(), |from, to, color| Some((to.clone(), (from.clone(), color.clone()))))
+        .join_core(by_vertex, |to, (from, color), other| {
+            (color == other).then(|| (to.clone(), from.clone()))
+        });
+    (reversed, colors)
+}
+
+/// Runs the form on a graph at rest. Gives each of this worker's slots a member of its component, the same for all members.
+pub fn at_rest(mesh: &mut Mesh, edges: EdgeList) -> Vec<VertexId> {
+    let labels =
+        once(mesh, edges, |edges, vertices| representatives(edges.map(|(a, b, _)| (a, b)), vertices));
+    labels.map(|(_, label)| VertexId(label)).collect()
+}
+
+/// Starts the form on a live graph. Its rows are a vertex and its label.
+pub fn live(mesh: &mut Mesh) -> Box<dyn Dataflow> {
+    on_ids(
+        mesh,
+        |ends| ends,
+        |edges, names| labeled_by_smallest(representatives(edges, names.clone().map(|(id, _)| id)), names),
+    )
+}

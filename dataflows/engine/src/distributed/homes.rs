@@ -1,0 +1,284 @@
+//! Chooses a home for each edge, so that few vertices have edges on several workers and each worker can solve
+//! most of its part alone.
+
+use crate::distributed::components;
+use crate::distributed::relabel::{look_up, worker_by_hash};
+use crate::distributed::serial::Allowance;
+use crate::local::{BitSet, drain_releasing, scramble};
+use crate::pregel::{Edge, Layout, Mesh, VertexId, WorkerIndex};
+
+/// What the leader needs for an edge of a remainder that it searches, with that edge's share of the vertices.
+const LEADER_BYTES_PER_EDGE: u64 = 128;
+/// So few edges take the leader less time than the supersteps of one more level.
+const ALWAYS_FEW: u64 = 4096;
+/// The edges that each worker draws, to find hubs and large pieces.
+const SAMPLE: u64 = 256;
+/// One vertex in so many is left out when pieces are looked for. A thin graph falls apart like that.
+const CUT_SPACING: u64 = 128;
+
+/// Where edges go.
+pub enum Homes {
+    /// Nowhere: there is one worker, or each worker's share has many cycles of its own.
+    Stay,
+    /// To the leader, who finishes them.
+    Leader,
+    /// To the owner of their first end: ids are local, as in most road and web graphs.
+    Ranges,
+    /// With their piece, if that is small.
+    Listed(Vec<WorkerIndex>),
+}
+
+/// What a worker can drop from a share of the edges that was not placed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Unplaced {
+    /// All but about one edge for each vertex, as for blocks and forests.
+    Shrinks,
+    /// Too little to count on, as for strong components.
+    Remains,
+}
+
+/// The size of a remainder, and of what it remains of.
+#[derive(Clone, Copy)]
+pub struct Shrinking {
+    /// The edges of all workers.
+    pub edges: u64,
+    before: Option<u64>,
+    /// So many are a quarter of a worker's share of the whole graph.
+    few: u64,
+    /// The levels that were placed since the edges stayed where they were, if they did.
+    since_staying: Option<u32>,
+}
+
+impl Shrinking {
+    /// Takes one superstep.
+    pub fn start(mesh: &mut Mesh, own_edges: usize) -> Self {
+        let edges = mesh.sum(own_edges as u64);
+        let few = (edges / 4 / mesh.workers().len() as u64).max(ALWAYS_FEW);
+        Self { edges, before: None, few, since_staying: None }
+    }
+
+    /// The size of what remains. Takes one superstep.
+    pub fn to(self, mesh: &mut Mesh, own_edges: usize) -> Self {
+        Self { edges: mesh.sum(own_edges as u64), before: Some(self.edges), ..self }
+    }
+
+    /// The same size, with nothing to compare it with.
+    pub fn afresh(self) -> Self {
+        Self { before: None, ..self }
+    }
+
+    /// Whether the leader would be quicker than one more level.
+    pub fn is_small(self) -> bool {
+        self.edges <= self.few
+    }
+
+    /// Whether working locally has stopped paying. While it has not, the levels add up to twice the first.
+    pub fn has_stalled(self) -> bool {
+        self.before.is_some_and(|before| 2 * self.edges > before)
+    }
+}
+
+impl Homes {
+    /// `None` if no placement is worth its cost and the leader may not take the edges.
+    pub fn choose<E: Edge>(
+        mesh: &mut Mesh,
+        layout: Layout,
+        edges: &[E],
+        unplaced: Unplaced,
+        size: &mut Shrinking,
+        allowance: &mut Allowance,
+    ) -> Option<Self> {
+        if mesh.workers().len() == 1 {
+            return Some(Self::Stay);
+        }
+        if !size.is_small() {
+            let homes = Self::spread(mesh, layout, edges, unplaced, *size);
+            size.since_staying = match homes {
+                Some(Self::Stay) => Some(0),
+                _ => size.since_staying.map(|levels| levels + 1),
+            };
+            if homes.is_some() {
+                return homes;
+            }
+        }
+        if !allowance.take(size.edges, LEADER_BYTES_PER_EDGE) {
+            return None;
+        }
+        mesh.counts().serial_edges += edges.len() as u64;
+        Some(Self::Leader)
+    }
+
+    /// The cheapest placement over all workers that promises to shrink the edges.
+    fn spread<E: Edge>(
+        mesh: &mut Mesh,
+        layout: Layout,
+        edges: &[E],
+        unplaced: Unplaced,
+        size: Shrinking,
+    ) -> Option<Self> {
+        // What remains of edges that stayed is mostly rings in order of ids. Ranges collapse those, however
+        // little the level before has dropped.
+        if size.has_stalled() && size.since_staying != Some(0) {
+            return None;
+        }
+        if size.since_staying.is_some() && cut_by_ranges(mesh, layout, edges) <= 0.85 {
+            return Some(Self::Ranges);
+        }
+        if size.has_stalled() {
+            return None;
+        }
+        let may_stay = unplaced == Unplaced::Shrinks && size.before.is_none();
+        Self::without_search(mesh, layout, edges, may_stay.then_some(size.edges))
+            .or_else(|| Self::by_pieces(mesh, layout, edges))
+    }
+
+    /// The placements that cost no search. With the number of all edges, staying is one of them.
+    pub fn without_search<E: Edge>(
+        mesh: &mut Mesh,
+        layout: Layout,
+        edges: &[E],
+        all_edges: Option<u64>,
+    ) -> Option<Self> {
+        if cut_by_ranges(mesh, layout, edges) <= 0.4 {
+            return Some(Self::Ranges);
+        }
+        let all_edges = all_edges.filter(|&count| is_dense(count, layout))?;
+        let mut ends = BitSet::new(layout.vertices() as usize);
+        for edge in edges {
+            let [a, b] = edge.ends();
+            ends.set(a.0);
+            ends.set(b.0);
+        }
+        (5 * mesh.sum(ends.count()) <= 4 * all_edges).then_some(Self::Stay)
+    }
+
+    /// Deals out the components that are left without the hubs and some random vertices, unless most edges
+    /// are in large ones.
+    fn by_pieces<E: Edge>(mesh: &mut Mesh, layout: Layout, edges: &[E]) -> Option<Self> {
+        let hubs = hubs(mesh, edges);
+        // New cuts on each level, since the ends of a remainder's edges are the cuts of the level before.
+        let seed = mesh.sum(edges.len() as u64);
+        let is_kept = |id: VertexId| {
+            !scramble(seed, id.0.into()).is_multiple_of(CUT_SPACING) && hubs.binary_search(&id).is_err()
+        };
+        // An edge goes with the piece of an end that is kept, or failing that of one that is no hub.
+        let anchor = |edge: &E| {
+            let [a, b] = edge.ends();
+            if is_kept(a) || hubs.binary_search(&b).is_ok() { a } else { b }
+        };
+        let kept = edges.iter().map(Edge::ends).filter(|&[a, b]| is_kept(a) && is_kept(b));
+        let pieces = components::labels_of(mesh, layout, kept);
+
+        let drawn: Vec<VertexId> = sample(edges).map(anchor).collect();
+        let drawn = look_up(mesh, layout, &drawn, &pieces);
+        let large = LargeGroups::new(mesh, drawn);
+        if large.share > 0.5 {
+            return None;
+        }
+        let me = mesh.me();
+        let workers = mesh.workers().len();
+        let anchors: Vec<VertexId> = edges.iter().map(anchor).collect();
+        let home = |piece| if large.contains(piece) { me } else { worker_by_hash(&piece, workers) };
+        Some(Self::Listed(look_up(mesh, layout, &anchors, &pieces).into_iter().map(home).collect()))
+    }
+
+    /// Whether one worker gets all the edges.
+    pub fn is_one_worker(&self, mesh: &Mesh) -> bool {
+        matches!(self, Self::Leader) || mesh.workers().len() == 1
+    }
+
+    /// The home of the edge at a position of this worker's list.
+    #[inline]
+    pub fn of(&self, me: WorkerIndex, layout: Layout, at: usize, edge: &impl Edge) -> WorkerIndex {
+        match self {
+            Self::Stay => me,
+            Self::Leader => WorkerIndex::LEADER,
+            Self::Ranges => layout.owner(edge.ends()[0]),
+            Self::Listed(homes) => homes[at],
+        }
+    }
+
+    /// Takes one superstep.
+    pub fn send<E: Edge>(self, mesh: &mut Mesh, layout: Layout, mut edges: Vec<E>) -> Vec<E> {
+        let me = mesh.me();
+        let mut leaving = Vec::new();
+        if !matches!(self, Self::Stay) {
+            let mut at = 0;
+            edges.retain(|edge| {
+                let home = self.of(me, layout, at, edge);
+                at += 1;
+                if home != me {
+                    leaving.push((home, *edge));
+                }
+                home == me
+            });
+        }
+        drop(self);
+        mesh.scatter(drain_releasing(leaving), |batch| edges.extend(batch));
+        edges
+    }
+}
+
+/// Whether the vertices have more than four edges each. That says nothing of the diameter.
+pub fn is_dense(edges: u64, layout: Layout) -> bool {
+    edges > 4 * u64::from(layout.vertices())
+}
+
+fn sample<T>(items: &[T]) -> impl Iterator<Item = &T> {
+    let count = items.len() as u64;
+    (0..count.min(SAMPLE)).map(move |draw| &items[(scramble(count, draw) % count) as usize])
+}
+
+/// The edges between different owners, as a share of what random ids would give. Takes one superstep.
+pub fn cut_by_ranges<E: Edge>(mesh: &mut Mesh, layout: Layout, edges: &[E]) -> f64 {
+    let is_cut = |edge: &&E| layout.owner(edge.ends()[0]) != layout.owner(edge.ends()[1]);
+    let count = edges.len() as f64;
+    let cut = sample(edges).filter(is_cut).count() as f64 * (count / SAMPLE as f64).max(1.0);
+    let [cut, count] = mesh.all_reduce([cut, count], |a, b| [a[0] + b[0], a[1] + b[1]]);
+    let workers = mesh.workers().len() as f64;
+    cut * workers / (count * (workers - 1.0)).max(1.0)
+}
+
+/// The vertices that are an end of more than about one edge in a hundred, ascending. Takes one superstep.
+pub fn hubs<E: Edge>(mesh: &mut Mesh, edges: &[E]) -> Vec<VertexId> {
+    let own: Vec<VertexId> = sample(edges).flat_map(Edge::ends).collect();
+    let mut ends = mesh.all_gather(own).concat();
+    ends.sort_unstable();
+    let least = (ends.len() / 200).max(6);
+    ends.chunk_by(|a, b| a == b).filter(|run| run.len() >= least).map(|run| run[0]).collect()
+}
+
+/// The groups that a sample shows to be over a sixteenth of a worker's share.
+pub struct LargeGroups {
+    labels: Vec<VertexId>,
+    /// Their share of the sample.
+    share: f64,
+    pub largest: Option<VertexId>,
+}
+
+impl LargeGroups {
+    /// From the labels that this worker drew. Takes one superstep.
+    fn new(mesh: &mut Mesh, drawn: Vec<VertexId>) -> Self {
+        let mut drawn = mesh.all_gather(drawn).concat();
+        drawn.sort_unstable();
+        let largest = drawn.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map(|run| run[0]);
+        let mut large = Self { labels: Vec::new(), share: 0.0, largest };
+        for run in drawn.chunk_by(|a, b| a == b) {
+            if run.len() * 16 * mesh.workers().len() > drawn.len() {
+                large.labels.push(run[0]);
+                large.share += run.len() as f64 / drawn.len() as f64;
+            }
+        }
+        large
+    }
+
+    /// From the label of each slot. Takes one superstep.
+    pub fn among(mesh: &mut Mesh, labels: &[VertexId]) -> Self {
+        Self::new(mesh, sample(labels).copied().collect())
+    }
+
+    #[inline]
+    fn contains(&self, label: VertexId) -> bool {
+        self.labels.binary_search(&label).is_ok()
+    }
+}

@@ -1,0 +1,108 @@
+//! The connected components of a graph that gains edges in stages, read off after each.
+//!
+//! A stage follows only the roots that it has ended. Every other vertex costs one look at a bit.
+
+use super::components::Forest;
+use super::relabel::look_up;
+use crate::local::BitSet;
+use crate::pregel::{Layout, Mesh, Slot, VertexId};
+
+pub struct Merging {
+    layout: Layout,
+    /// Between stages each parent is a root.
+    forest: Forest,
+    /// By slot, the smallest vertex of its component.
+    pub labels: Vec<VertexId>,
+    /// By slot, for those that are labels.
+    sizes: Vec<u32>,
+    /// The components whose labels this worker owns, and a size that the largest of all workers' reaches.
+    pub count: u64,
+    pub largest: u32,
+}
+
+impl Merging {
+    pub fn new(layout: Layout) -> Self {
+        let (labels, owned) = (layout.ids().collect(), layout.owned());
+        Self {
+            layout,
+            forest: Forest::new(layout),
+            labels,
+            sizes: vec![1; owned],
+            count: owned as u64,
+            largest: owned.min(1) as u32,
+        }
+    }
+
+    /// Every worker calls this with its share of a stage's edges.
+    pub fn add(&mut self, mesh: &mut Mesh, ends: impl Iterator<Item = [VertexId; 2]>) {
+        let mut ended = BitSet::new(self.layout.owned());
+        self.forest.link_all(mesh, ends, |_, root| ended.set(root.0));
+        let ended: Vec<Slot> = ended.iter().map(Slot).collect();
+        self.point_to_roots(mesh, ended.clone());
+        self.add_sizes(mesh, &ended);
+        self.relabel(mesh, &ended);
+    }
+
+    /// Each round leads to a lower worker at least, and doubles its reach as the pointers there move too.
+    fn point_to_roots(&mut self, mesh: &mut Mesh, mut unsure: Vec<Slot>) {
+        let (layout, forest) = (self.layout, &mut self.forest);
+        loop {
+            unsure.retain(|&slot| {
+                forest.parents[slot] = forest.trail_end(forest.parents[slot]);
+                layout.local(forest.parents[slot]).is_none()
+            });
+            if !mesh.any(!unsure.is_empty()) {
+                return;
+            }
+            let exits: Vec<VertexId> = unsure.iter().map(|&slot| forest.parents[slot]).collect();
+            let beyond = mesh.fetch(&layout, exits, |slot| forest.trail_end(layout.id(slot)));
+            unsure.retain(|&slot| {
+                let exit = forest.parents[slot];
+                forest.parents[slot] = beyond[exit];
+                // A trail that ends on the worker that was asked ends at a root.
+                layout.owner(beyond[exit]) != layout.owner(exit)
+            });
+        }
+    }
+
+    fn add_sizes(&mut self, mesh: &mut Mesh, ended: &[Slot]) {
+        let layout = self.layout;
+        let gains: Vec<_> =
+            ended.iter().map(|&slot| [self.forest.parents[slot].0, self.sizes[slot]]).collect();
+        mesh.scatter(gains.into_iter().map(|gain| (layout.owner(VertexId(gain[0])), gain)), |batch| {
+            for [root, gain] in batch {
+                let size = &mut self.sizes[layout.slot(VertexId(root))];
+                *size += gain;
+                self.largest = self.largest.max(*size);
+            }
+        });
+        self.count -= ended.len() as u64;
+    }
+
+    fn relabel(&mut self, mesh: &mut Mesh, ended: &[Slot]) {
+        let layout = self.layout;
+        let mut outdated = BitSet::new(layout.vertices() as usize);
+        for &slot in ended {
+            outdated.set(layout.id(slot).0);
+        }
+        let own = layout.range_of(mesh.me());
+        let words = own.start as usize / 64..(own.end as usize).div_ceil(64);
+        for (first, theirs) in mesh.all_gather((words.start, outdated.0[words].to_vec())) {
+            for (word, more) in outdated.0[first..].iter_mut().zip(theirs) {
+                *word |= more;
+            }
+        }
+        // Each slot is written, and kept only if its label is outdated, to spare a branch.
+        let (mut slots, mut count) = (vec![Slot(0); layout.owned()], 0);
+        for (slot, label) in layout.slots().zip(&self.labels) {
+            slots[count] = slot;
+            count += usize::from(outdated.contains(label.0));
+        }
+        slots.truncate(count);
+        let old: Vec<VertexId> = slots.iter().map(|&slot| self.labels[slot]).collect();
+        for (slot, label) in slots.into_iter().zip(look_up(mesh, layout, &old, &self.forest.parents)) {
+            self.labels[slot] = label;
+            self.forest.parents[slot] = label;
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! The edges that one worker holds, as a graph of their own for sequential methods.
+
+use crate::local::{BitSet, Csr, RankedSet, UnionFind};
+use crate::pregel::{Layout, Mesh, VertexId};
+
+/// Numbers this close are likely to be in cache together.
+const NEAR: u32 = 1 << 12;
+
+/// Its vertices are numbered from 0. Within a component, they are in the order of their ids.
+pub struct Subgraph {
+    pub ids: Vec<VertexId>,
+    numbers: RankedSet,
+    /// From a rank among the ids to a number, if they differ.
+    regrouped: Option<Vec<u32>>,
+    /// The vertices at which another worker holds an edge too.
+    shared: BitSet,
+}
+
+impl Subgraph {
+    /// Of edges that have no end in common with another worker's.
+    pub fn closed(layout: Layout, ends: impl Iterator<Item = [VertexId; 2]>) -> Self {
+        let mut here = BitSet::new(layout.vertices() as usize);
+        // `ends` may be flattened, and then `for_each` is faster than `for`.
+        ends.for_each(|[a, b]| {
+            here.set(a.0);
+            here.set(b.0);
+        });
+        let mut ids = Vec::with_capacity(here.count() as usize);
+        ids.extend(here.iter().map(VertexId));
+        Self { ids, numbers: RankedSet::new(here), regrouped: None, shared: BitSet::default() }
+    }
+
+    /// Of any edges. Takes two supersteps.
+    pub fn new(mesh: &mut Mesh, layout: Layout, ends: impl Iterator<Item = [VertexId; 2]>) -> Self {
+        let closed = Self::closed(layout, ends);
+        let [_, shared] = mesh.tally(closed.numbers.bits());
+        Self { shared, ..closed }
+    }
+
+    /// Of edges that were placed; `is_whole` says that one worker has them all.
+    pub fn placed(
+        mesh: &mut Mesh,
+        layout: Layout,
+        ends: impl Iterator<Item = [VertexId; 2]>,
+        is_whole: bool,
+    ) -> Self {
+        if is_whole { Self::closed(layout, ends) } else { Self::new(mesh, layout, ends) }
+    }
+
+    pub fn len(&self) -> usize {
+        self.ids.len()
+    }
+
+    #[inline]
+    pub fn number(&self, id: VertexId) -> u32 {
+        let rank = self.numbers.rank(id.0);
+        self.regrouped.as_ref().map_or(rank, |numbers| numbers[rank as usize])
+    }
+
+    #[inline]
+    pub fn id(&self, number: u32) -> VertexId {
+        self.ids[number as usize]
+    }
+
+    #[inline]
+    pub fn is_shared(&self, number: u32) -> bool {
+        self.shared.contains(self.id(number).0)
+    }
+
+    /// The same edges between numbers, in the same memory.
+    fn numbered(&self, ends: Vec<[VertexId; 2]>) -> Vec<[u32; 2]> {
+        ends.into_iter().map(|[a, b]| [self.number(a), self.number(b)]).collect()
+    }
+
+    pub fn directed(&mut self, ends: Vec<[VertexId; 2]>) -> Csr<u32> {
+        Csr::group(self.len(), &self.regroup(ends), |&[from, to]| [(from, to)])
+    }
+
+    pub fn undirected(&mut self, ends: Vec<[VertexId; 2]>) -> Csr<u32> {
+        Csr::group(self.len(), &self.regroup(ends), |&[a, b]| [(a, b), (b, a)])
+    }
+
+    /// Numbers the edges. Where neighbors are far apart, each component first gets consecutive numbers: a
+    /// search waits for every cache miss in turn, and these passes do not.
+    fn regroup(&mut self, ends: Vec<[VertexId; 2]>) -> Vec<[u32; 2]> {
+        let mut edges = self.numbered(ends);
+        let far = edges.iter().step_by(64).filter(|[a, b]| a.abs_diff(*b) > NEAR).count();
+        if 128 * far < edges.len() || edges.len() > 4 * self.len() {
+            return edges;
+        }
+        let mut components = UnionFind::new(self.len());
+        components.union_all(&edges);
+        let mut numbers = components.into_roots();
+        // A counting sort by root. It is stable, so each component stays in the order of its ids.
+        let mut next = vec![0; self.len()];
+        for &root in &numbers {
+            next[root as usize] += 1;
+        }
+        let mut start = 0;
+        for place in &mut next {
+            let size = *place;
+            *place = start;
+            start += size;
+        }
+        let mut ids = vec![VertexId::NONE; self.len()];
+        for (number, &id) in numbers.iter_mut().zip(&self.ids) {
+            let place = &mut next[*number as usize];
+            *number = *place;
+            *place += 1;
+            ids[*number as usize] = id;
+        }
+        for end in edges.as_flattened_mut() {
+            *end = numbers[*end as usize];
+        }
+        self.ids = ids;
+        self.regrouped = Some(numbers);
+        edges
+    }
+}

@@ -1,0 +1,7 @@
+//! The superstep engine, and what algorithms on it have in common. It knows no graph problem.
+
+pub mod distributed;
+pub mod local;
+pub mod pregel;
+pub mod rows;
+pub mod scanner;

@@ -1,0 +1,169 @@
+//! Supersteps in which whole workers, not vertices, are the senders: the tools of block-wise algorithms.
+
+use super::mesh::Outbox;
+use super::wire::Lane;
+use super::{Data, Mesh, WorkerIndex};
+use crate::local::BitSet;
+
+/// Where the items of [`Mesh::ask`] went, and where those here came from.
+pub struct WayBack {
+    asked: Vec<WorkerIndex>,
+    counts: Vec<usize>,
+}
+
+impl WayBack {
+    /// Takes an answer to each item that came here, and returns the answers to this worker's own items, both
+    /// in order. Takes one superstep.
+    pub fn answer<T: Data>(self, mesh: &mut Mesh, mut answers: impl Iterator<Item = T>) -> Vec<T> {
+        let outgoing = self.counts.iter().map(|&count| answers.by_ref().take(count).collect()).collect();
+        let mut incoming: Vec<_> = mesh.exchange(outgoing).into_iter().map(Vec::into_iter).collect();
+        self.asked.into_iter().map(|worker| incoming[worker].next().expect("an answer to each")).collect()
+    }
+}
+
+impl Mesh {
+    /// Gives every worker the values of all workers, in worker order. Takes one superstep.
+    pub fn all_gather<T: Data>(&mut self, value: T) -> Vec<T> {
+        self.post_to_all(value);
+        self.receive_by_sender().into_iter().flatten().collect()
+    }
+
+    /// Gives every worker the values of all workers, folded in worker order. Takes one superstep.
+    pub fn all_reduce<T: Data>(&mut self, value: T, fold: impl FnMut(T, T) -> T) -> T {
+        self.all_gather(value).into_iter().reduce(fold).expect("at least one worker")
+    }
+
+    /// The sum of all workers' counts. Takes one superstep.
+    pub fn sum(&mut self, count: u64) -> u64 {
+        self.all_reduce(count, |a, b| a + b)
+    }
+
+    /// Whether any worker passed `true`. Takes one superstep.
+    pub fn any(&mut self, flag: bool) -> bool {
+        self.all_reduce(flag, |a, b| a | b)
+    }
+
+    /// Sends `outgoing[w]` to worker `w`, and returns what each worker sent here, in its order.
+    /// Takes one superstep.
+    pub fn exchange<T: Data>(&mut self, outgoing: Vec<Vec<T>>) -> Vec<Vec<T>> {
+        for (to, batch) in self.workers().zip(outgoing) {
+            self.counts().messages += batch.len() as u64;
+            self.post(to, Lane::Messages, batch);
+        }
+        self.receive_by_sender()
+    }
+
+    /// Sends each item to its worker, and hands what comes in to `receive` in batches, in no fixed
+    /// order. Little is in flight at any time. Takes one superstep.
+    pub fn scatter<T: Data>(
+        &mut self,
+        items: impl IntoIterator<Item = (WorkerIndex, T)>,
+        mut receive: impl FnMut(Vec<T>),
+    ) {
+        let mut outbox = Outbox::new(self);
+        // `items` is often a `flat_map`, over which `for_each` is faster than `for`.
+        items.into_iter().for_each(|(to, item)| {
+            outbox.push(to, item);
+            if outbox.has_full_batch() {
+                self.ship(&mut outbox, |parcel| receive(parcel.open()));
+            }
+        });
+        self.flush(&mut outbox);
+        self.barrier(&mut |parcel| receive(parcel.open()));
+    }
+
+    /// Passes batches from this worker to itself, in order and one at a time. Takes one superstep.
+    pub(crate) fn stream<T: Data>(
+        &mut self,
+        batches: impl Iterator<Item = Vec<T>>,
+        mut receive: impl FnMut(Vec<T>),
+    ) {
+        let mut nothing = Outbox::<T>::new(self);
+        for batch in batches {
+            self.post(self.me(), Lane::Messages, batch);
+            self.ship(&mut nothing, |parcel| receive(parcel.open()));
+        }
+        self.barrier(&mut |parcel| receive(parcel.open()));
+    }
+
+    /// Sends each item to its worker and returns those that came here, in no fixed order.
+    /// Takes one superstep.
+    pub fn route<T: Data>(&mut self, items: impl IntoIterator<Item = (WorkerIndex, T)>) -> Vec<T> {
+        let mut received = Vec::new();
+        self.scatter(items, |batch| received.extend(batch));
+        received
+    }
+
+    /// Gives the leader the items of all workers, in worker order, and the others none.
+    /// Takes one superstep.
+    pub fn gather<T: Data>(&mut self, items: Vec<T>) -> Vec<T> {
+        crate::local::concatenate(self.exchange(vec![items]))
+    }
+
+    /// Sends each item to its worker, and returns those that came here with the way to answer them.
+    /// Takes one superstep.
+    #[doc(hidden)]
+    pub fn ask<T: Data>(&mut self, items: impl Iterator<Item = (WorkerIndex, T)>) -> (Vec<T>, WayBack) {
+        let mut outgoing = vec![Vec::new(); self.workers().len()];
+        let post = |(to, item): (WorkerIndex, T)| {
+            outgoing[to].push(item);
+            to
+        };
+        let asked = items.map(post).collect();
+        let incoming = self.exchange(outgoing);
+        let counts = incoming.iter().map(Vec::len).collect();
+        (crate::local::concatenate(incoming), WayBack { asked, counts })
+    }
+
+    /// The items that are in any worker's set, and those that are in several. The sets have one bound.
+    /// Takes two supersteps.
+    #[doc(hidden)]
+    pub fn tally(&mut self, set: &BitSet) -> [BitSet; 2] {
+        // Each worker tallies one share of the words, and then all gather the shares.
+        let share = set.0.len().div_ceil(self.workers().len()).max(1);
+        let parts = self.exchange(set.0.chunks(share).map(<[u64]>::to_vec).collect());
+        let mut any = vec![0; parts[0].len()];
+        let mut several = vec![0; parts[0].len()];
+        for part in parts {
+            for (at, word) in part.into_iter().enumerate() {
+                several[at] |= any[at] & word;
+                any[at] |= word;
+            }
+        }
+        let (any, several): (Vec<_>, Vec<_>) = self.all_gather((any, several)).into_iter().unzip();
+        [BitSet(any.concat()), BitSet(several.concat())]
+    }
+
+    /// Delivers an outbox, and tells whether any worker had something in its own. Takes one superstep.
+    #[doc(hidden)]
+    pub fn deliver<T: Data>(&mut self, mut outbox: Outbox<T>, mut receive: impl FnMut(Vec<T>)) -> bool {
+        if !outbox.is_empty() {
+            self.post_to_all(());
+        }
+        self.flush(&mut outbox);
+        let mut busy = false;
+        self.barrier(&mut |parcel| match parcel.lane {
+            Lane::Reports => busy = true,
+            _ => receive(parcel.open()),
+        });
+        busy
+    }
+
+    pub(super) fn post_to_all<T: Data>(&mut self, value: T) {
+        let me = self.me();
+        for to in self.workers().filter(|&to| to != me) {
+            self.post(to, Lane::Reports, vec![value.clone()]);
+        }
+        self.post(me, Lane::Reports, vec![value]);
+    }
+
+    /// Ends a superstep in which each worker posted at most one batch to each.
+    pub(super) fn receive_by_sender<T: Data>(&mut self) -> Vec<Vec<T>> {
+        let mut received = vec![Vec::new(); self.workers().len()];
+        self.barrier(&mut |parcel| {
+            let from = parcel.from;
+            received[from] = parcel.open();
+        });
+        received
+    }
+}

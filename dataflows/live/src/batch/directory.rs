@@ -1,0 +1,241 @@
+//! The leader's book of where each vertex lives. This is the only place where a name is looked up.
+
+use foldhash::HashMap;
+use tidegraph_engine::local::UnionFind;
+use tidegraph_engine::pregel::{Slot, WorkerIndex};
+use tidegraph_engine::rows::{Token, Update, Vertex};
+
+use crate::batch::home::Order;
+use crate::batch::step::{Action, Step};
+use crate::graph::NOBODY;
+
+/// A graph of so few vertices lives on the leader: a letter would cost more than a repair.
+pub(crate) const FEW_VERTICES: u64 = 1024;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Place {
+    pub home: WorkerIndex,
+    pub slot: Slot,
+}
+
+const NOWHERE: Place = Place { home: WorkerIndex(u32::MAX), slot: NOBODY };
+
+/// The slots of one home.
+#[derive(Clone, Default)]
+struct Slots {
+    count: u32,
+    free: Vec<Slot>,
+    /// Freed in this batch. The home may still need their names for rows that go.
+    retired: Vec<Slot>,
+}
+
+impl Slots {
+    fn in_use(&self) -> u64 {
+        u64::from(self.count) - (self.free.len() + self.retired.len()) as u64
+    }
+}
+
+pub(crate) struct Directory {
+    /// By value, for the integers that were dense at the start.
+    small: Vec<Place>,
+    integers: HashMap<u64, Place>,
+    texts: HashMap<Vertex, Place>,
+    homes: Vec<Slots>,
+    /// The vertices up to which the leader takes all new components.
+    few: u64,
+}
+
+/// A batch, sorted by home.
+pub(crate) struct Routed {
+    pub orders: Vec<(WorkerIndex, Order)>,
+    /// The positions of the removals of what no home can have.
+    pub absent: Vec<usize>,
+}
+
+impl Directory {
+    /// `names` has each home's vertices by slot.
+    pub fn new(names: Vec<Vec<Vertex>>, few: u64) -> Self {
+        let count: usize = names.iter().map(Vec::len).sum();
+        let integers = names.iter().flatten().filter_map(Vertex::as_integer);
+        let bound =
+            integers.clone().filter(|&value| value < 4 * count as u64).max().map_or(0, |most| most + 1);
+        let sparse = integers.clone().filter(|&value| value >= bound).count();
+        let mut directory = Self {
+            small: vec![NOWHERE; bound as usize],
+            integers: HashMap::with_capacity_and_hasher(sparse, Default::default()),
+            texts: HashMap::with_capacity_and_hasher(count - integers.count(), Default::default()),
+            homes: names.iter().map(|own| Slots { count: own.len() as u32, ..Slots::default() }).collect(),
+            few,
+        };
+        for (own, home) in names.iter().zip((0..).map(WorkerIndex)) {
+            for (name, slot) in own.iter().zip((0..).map(Slot)) {
+                directory.enter(name, Place { home, slot });
+            }
+        }
+        directory
+    }
+
+    #[inline]
+    fn place(&self, name: &Vertex) -> Place {
+        let found = match name.token() {
+            Token::Integer(value) if value < self.small.len() as u64 => Some(&self.small[value as usize]),
+            Token::Integer(value) => self.integers.get(&value),
+            Token::Text(_) => self.texts.get(name),
+        };
+        found.copied().unwrap_or(NOWHERE)
+    }
+
+    pub fn find(&self, name: &Vertex) -> Option<Place> {
+        Some(self.place(name)).filter(|&place| place != NOWHERE)
+    }
+
+    fn enter(&mut self, name: &Vertex, place: Place) {
+        match name.token() {
+            Token::Integer(value) if value < self.small.len() as u64 => self.small[value as usize] = place,
+            Token::Integer(value) => drop(self.integers.insert(value, place)),
+            Token::Text(_) => drop(self.texts.insert(name.clone(), place)),
+        }
+    }
+
+    /// Forgets a vertex that has gone. Its slot is free from the next batch on.
+    pub fn retire(&mut self, name: &Vertex) {
+        let place = match name.token() {
+            Token::Integer(value) if value < self.small.len() as u64 => {
+                Some(std::mem::replace(&mut self.small[value as usize], NOWHERE))
+            }
+            Token::Integer(value) => self.integers.remove(&value),
+            Token::Text(_) => self.texts.remove(name),
+        };
+        let Place { home, slot } = place.expect("a vertex that was there");
+        self.homes[home].retired.push(slot);
+    }
+
+    pub fn end_batch(&mut self) {
+        for slots in &mut self.homes {
+            slots.free.append(&mut slots.retired);
+        }
+    }
+
+    /// Gives the new vertices slots beside their neighbors, and turns the updates into steps. If edges would join
+    /// components of different homes, it changes nothing, and fails with a vertex of each such component.
+    pub fn route<'a>(
+        &mut self,
+        updates: impl Iterator<Item = &'a Update> + Clone,
+    ) -> Result<Routed, Vec<Place>> {
+        let mut places: Vec<[Place; 2]> =
+            updates.clone().map(|update| update.ends().map(|end| self.place(end))).collect();
+        let mut newcomers = Newcomers::default();
+        for (update, &ends) in updates.clone().zip(&places) {
+            if update.adds() && (ends[0].home != ends[1].home || ends[0] == NOWHERE) {
+                newcomers.meet(update.ends(), ends);
+            }
+        }
+        let anchors = newcomers.anchors()?;
+
+        let mut names = vec![Vec::new(); self.homes.len()];
+        if !anchors.is_empty() {
+            self.admit(newcomers, anchors, &mut names);
+            for (update, ends) in updates.clone().zip(&mut places) {
+                if ends.contains(&NOWHERE) {
+                    *ends = update.ends().map(|end| self.place(end));
+                }
+            }
+        }
+        let mut steps = vec![Vec::new(); self.homes.len()];
+        let mut absent = Vec::new();
+        for (position, (update, [a, b])) in updates.zip(places).enumerate() {
+            if a.home == b.home && a != NOWHERE {
+                steps[a.home].push(Step { action: Action::of(update), ends: [a.slot, b.slot], position });
+            } else {
+                absent.push(position);
+            }
+        }
+        let orders = (0..).map(WorkerIndex).zip(names.into_iter().zip(steps));
+        let orders = orders.filter(|(_, (_, steps))| !steps.is_empty());
+        Ok(Routed {
+            orders: orders.map(|(home, (names, steps))| (home, Order::Apply { names, steps })).collect(),
+            absent,
+        })
+    }
+
+    fn admit(
+        &mut self,
+        mut newcomers: Newcomers,
+        mut anchors: Vec<Place>,
+        names: &mut [Vec<(Slot, Vertex)>],
+    ) {
+        for (&name, number) in newcomers.names.iter().zip(0..) {
+            let anchor = &mut anchors[newcomers.groups.find(number) as usize];
+            if *anchor == NOWHERE {
+                anchor.home = self.emptiest();
+            }
+            let home = anchor.home;
+            let slots = &mut self.homes[home];
+            let slot = slots.free.pop().unwrap_or_else(|| {
+                slots.count += 1;
+                Slot(slots.count - 1)
+            });
+            self.enter(name, Place { home, slot });
+            names[home].push((slot, name.clone()));
+        }
+    }
+
+    fn emptiest(&self) -> WorkerIndex {
+        if self.homes[WorkerIndex::LEADER].in_use() < self.few {
+            return WorkerIndex::LEADER;
+        }
+        let emptiest = (0..self.homes.len()).min_by_key(|&home| self.homes[home].in_use());
+        WorkerIndex(emptiest.unwrap_or(0) as u32)
+    }
+}
+
+/// The vertices that a batch brings, in the groups that its edges make of them.
+#[derive(Default)]
+struct Newcomers<'a> {
+    numbers: HashMap<&'a Vertex, u32>,
+    names: Vec<&'a Vertex>,
+    groups: UnionFind,
+    /// The edges from one of them to a vertex that has a place.
+    ties: Vec<(u32, Place)>,
+    clashes: Vec<Place>,
+}
+
+impl<'a> Newcomers<'a> {
+    fn number(&mut self, name: &'a Vertex) -> u32 {
+        *self.numbers.entry(name).or_insert_with(|| {
+            self.names.push(name);
+            self.groups.grow(self.names.len());
+            self.names.len() as u32 - 1
+        })
+    }
+
+    /// Takes an edge whose ends do not share a home yet.
+    fn meet(&mut self, names: [&'a Vertex; 2], places: [Place; 2]) {
+        match places.map(|place| place == NOWHERE) {
+            [false, false] => self.clashes.extend(places),
+            [true, true] => {
+                let [a, b] = names.map(|name| self.number(name));
+                self.groups.union(a, b);
+            }
+            [is_first_new, _] => {
+                let new = usize::from(!is_first_new);
+                let number = self.number(names[new]);
+                self.ties.push((number, places[1 - new]));
+            }
+        }
+    }
+
+    /// By group, a vertex that it is tied to, if it has any. Fails if any edges lead to different homes.
+    fn anchors(&mut self) -> Result<Vec<Place>, Vec<Place>> {
+        let mut anchors = vec![NOWHERE; self.names.len()];
+        for &(number, place) in &self.ties {
+            let anchor = &mut anchors[self.groups.find(number) as usize];
+            if *anchor == NOWHERE {
+                *anchor = place;
+            } else if anchor.home != place.home {
+                self.clashes.extend([*anchor, place]);
+            }
+        }
+        if self.clashes.is_empty() { Ok(anchors) } else { Err(std::mem::take(&mut self.clashes)) }
+    }
+}

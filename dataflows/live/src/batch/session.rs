@@ -1,0 +1,293 @@
+//! The path of a batch, from the leader to the homes and back.
+
+use serde::{Deserialize, Serialize};
+use tidegraph_engine::distributed::sorting::sort_across;
+use tidegraph_engine::local::net;
+use tidegraph_engine::pregel::{Data, Mesh, Slot, WorkerIndex};
+use tidegraph_engine::rows::{Row, RowChange, Table, Update, Vertex};
+
+use crate::batch::directory::Directory;
+use crate::batch::home::{Home, Listing, Maintainer, Order, Report};
+use crate::batch::lens::Lens;
+use crate::graph::Rules;
+use crate::graph::build::{
+    Start, {self},
+};
+
+/// A component of up to so many edges moves at the first asking. Each further asking takes eight times as many.
+const FIRST_RELEASE: usize = 32;
+/// The updates that a worker describes at a time.
+const DESCRIBED: usize = 1 << 17;
+
+/// Gives the next part of something large, or `None` at the end. Every worker calls it, in step.
+pub type Parts<'a, T> = Box<dyn FnMut(&mut Mesh) -> Option<T> + 'a>;
+
+/// One worker's part of a live result.
+///
+/// The leader calls [`apply`](Self::apply), [`rows_of`](Self::rows_of) and [`summon`](Self::summon) while the others
+/// are in [`serve`](Self::serve). Every worker calls the other methods that take the mesh, in step.
+pub struct Session {
+    home: Home,
+    /// Only the leader's has anything in it.
+    directory: Directory,
+    lens: Option<Box<dyn Lens>>,
+    paths: Paths,
+}
+
+/// What a batch did.
+#[derive(Default)]
+pub struct Applied {
+    /// The rows that no longer hold, sorted.
+    pub removed: Table<Vertex>,
+    /// The rows that now hold, sorted.
+    pub added: Table<Vertex>,
+    /// The positions of the updates that removed what was absent.
+    pub absent: Vec<usize>,
+}
+
+/// How often the batches of a live result took each path.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Paths {
+    /// Batches that the leader finished without a word to any other worker.
+    pub local_batches: u64,
+    /// Batches that other workers had a share in.
+    pub shared_batches: u64,
+    /// Batches that ended with all workers solving afresh, or with `differential` running its dataflow.
+    pub solved_afresh: u64,
+    /// Vertices that moved to another home, since an edge joined their component to one there.
+    pub moved_vertices: u64,
+    /// Workers whose components outgrew them, so that their edges lie on all workers.
+    pub spread_workers: u64,
+    /// Rounds in which those fetched edges.
+    pub fetch_rounds: u64,
+}
+
+/// What a batch has gathered so far.
+#[derive(Default)]
+struct Gathered {
+    changes: Vec<RowChange>,
+    short_cycles: Vec<RowChange>,
+    absent: Vec<usize>,
+    released: Vec<Update>,
+    needs_all_workers: bool,
+    is_shared: bool,
+}
+
+impl Session {
+    /// Finds the first result. Every worker calls this with its share of the graph, and a maintainer of its own.
+    pub fn start(
+        mesh: &mut Mesh,
+        start: Start,
+        rules: Rules,
+        maintainer: &dyn Fn(&mut Mesh) -> Maintainer,
+    ) -> Self {
+        let (graph, directory) = mesh.task("find homes", |mesh| build::graph(mesh, start, rules));
+        let Maintainer { rows, mut lens } = maintainer(mesh);
+        let home = mesh.task("first answer", |mesh| {
+            let home = Home::new(mesh, graph, rows);
+            if let Some(lens) = &mut lens {
+                let rows = mesh.gather(home.maintainer.listing(&home.graph).map(|row| (row, 1)).collect());
+                lens.pass(rows, mesh.gather(home.short_cycles()));
+            }
+            home
+        });
+        mesh.phase("updates");
+        Self { home, directory, lens, paths: Paths::default() }
+    }
+
+    /// Applies the updates in order.
+    pub fn apply(&mut self, mesh: &mut Mesh, batch: &[Update]) -> Applied {
+        mesh.phase("updates");
+        let mut gathered = Gathered::default();
+        // A component that its home gives up comes back as updates before the batch's own, and its vertices, now
+        // new, settle beside their neighbors. Only the large ones stay, and at last none that clash.
+        let mut most_edges = FIRST_RELEASE;
+        let routed = loop {
+            let mut clashes = match self.directory.route(gathered.released.iter().chain(batch)) {
+                Ok(routed) => break routed,
+                Err(clashes) => clashes,
+            };
+            clashes.sort_unstable_by_key(|place| place.home);
+            let orders = clashes.chunk_by(|a, b| a.home == b.home).map(|places| {
+                (
+                    places[0].home,
+                    Order::Release { slots: places.iter().map(|place| place.slot).collect(), most_edges },
+                )
+            });
+            self.paths.moved_vertices += self.command(mesh, orders.collect(), &mut gathered);
+            most_edges = most_edges.saturating_mul(8);
+        };
+        gathered.absent = routed.absent;
+        self.command(mesh, routed.orders, &mut gathered);
+        if gathered.needs_all_workers {
+            self.command(
+                mesh,
+                mesh.workers().map(|home| (home, Order::FinishTogether)).collect(),
+                &mut gathered,
+            );
+            self.paths.solved_afresh += 1;
+        }
+        self.directory.end_batch();
+        self.paths.shared_batches += u64::from(gathered.is_shared);
+        self.paths.local_batches += u64::from(!gathered.is_shared);
+
+        let Gathered { mut changes, mut short_cycles, absent, released, .. } = gathered;
+        let mut applied = Applied {
+            absent: absent.into_iter().map(|at| at - released.len()).collect(),
+            ..Applied::default()
+        };
+        applied.absent.sort_unstable();
+        net(&mut changes);
+        if let Some(lens) = &mut self.lens {
+            net(&mut short_cycles);
+            changes = lens.pass(changes, short_cycles);
+            net(&mut changes);
+        }
+        for (row, sign) in changes {
+            let rows = if sign > 0 { &mut applied.added } else { &mut applied.removed };
+            rows.push(row);
+        }
+        applied
+    }
+
+    /// Has some homes carry out an order each, all at once. Returns the number of vertices that went.
+    fn command(
+        &mut self,
+        mesh: &mut Mesh,
+        orders: Vec<(WorkerIndex, Order)>,
+        gathered: &mut Gathered,
+    ) -> u64 {
+        let (mut own, mut awaited) = (None, 0);
+        for (home, order) in orders {
+            if home == mesh.me() {
+                own = Some(order);
+            } else {
+                mesh.send_letter(home, Some(order));
+                awaited += 1;
+            }
+        }
+        if awaited > 0 {
+            mesh.counts().supersteps += 1;
+            gathered.is_shared = true;
+        }
+        let mut gone = 0;
+        let own = own.map(|order| self.home.obey(mesh, order));
+        for mut report in own.into_iter().chain((0..awaited).map(|_| mesh.receive_letter::<Report>().1)) {
+            if gathered.changes.is_empty() {
+                std::mem::swap(&mut gathered.changes, &mut report.changes);
+            }
+            gathered.changes.append(&mut report.changes);
+            gathered.short_cycles.append(&mut report.short_cycles);
+            gathered.absent.append(&mut report.absent);
+            gathered.released.append(&mut report.released);
+            gathered.needs_all_workers |= report.needs_all_workers;
+            for name in &report.gone {
+                self.directory.retire(name);
+            }
+            gone += report.gone.len() as u64;
+        }
+        gone
+    }
+
+    /// The rows that begin with a vertex, sorted.
+    pub fn rows_of(&mut self, mesh: &mut Mesh, name: Vertex) -> Table<Vertex> {
+        let Some(place) = self.directory.find(&name) else { return Table::default() };
+        let keeper = self.home.maintainer.keeper_of_rows(&name, mesh).unwrap_or(place.home);
+        let mut gathered = Gathered::default();
+        self.command(mesh, vec![(keeper, Order::RowsOf(name.clone(), place.slot))], &mut gathered);
+        net(&mut gathered.changes);
+        let rows = gathered.changes.into_iter().map(|change| change.0).collect();
+        Table::from(match &self.lens {
+            Some(lens) => lens.rows_of(&name, rows),
+            None => rows,
+        })
+    }
+
+    /// Makes the others' [`serve`](Self::serve) return `summons`.
+    pub fn summon<T: Data>(&mut self, mesh: &mut Mesh, summons: T) {
+        for worker in mesh.workers().skip(1) {
+            mesh.send_letter(worker, None::<Order>);
+            mesh.send_letter(worker, summons.clone());
+        }
+    }
+
+    /// Carries out the leader's orders, until it summons the workers.
+    pub fn serve<T: Data>(&mut self, mesh: &mut Mesh) -> T {
+        mesh.phase("updates");
+        while let (leader, Some(order)) = mesh.receive_letter() {
+            let report = self.home.obey(mesh, order);
+            mesh.send_letter(leader, report);
+        }
+        mesh.receive_letter().1
+    }
+
+    /// All rows, sorted, on the leader. The others get none.
+    pub fn gather_rows(&self, mesh: &mut Mesh) -> Table<Vertex> {
+        mesh.unmetered();
+        let mut rows = mesh.gather(self.listing().collect());
+        // The stable sort merges the workers' runs.
+        rows.sort();
+        rows.into()
+    }
+
+    fn listing(&self) -> Listing<'_> {
+        self.lens
+            .as_ref()
+            .map_or_else(|| self.home.maintainer.listing(&self.home.graph), |lens| lens.listing())
+    }
+
+    /// The sorted rows in so many slices, since all at once would take more memory than a sparse graph does. This worker gets
+    /// its run of each.
+    pub fn rows_in_slices(&self, mesh: &mut Mesh, slices: usize) -> Parts<'_, Table<Vertex>> {
+        mesh.unmetered();
+        let graph = &self.home.graph;
+        let stride = mesh.sum(graph.vertices) as usize / (64 * slices) + 1;
+        let sample: Vec<Vertex> =
+            graph.slots().step_by(stride).map(|slot| graph.names[slot].clone()).collect();
+        let mut sample = mesh.all_gather(sample).concat();
+        sample.sort_unstable();
+        let mut listing = self.listing().peekable();
+        let mut numbers = 1..=slices;
+        Box::new(move |mesh| {
+            let bound = sample.get(sample.len() * numbers.next()? / slices);
+            let is_inside = |row: &Row| bound.is_none_or(|bound| row.first() < bound);
+            Some(sort_across(mesh, std::iter::from_fn(|| listing.next_if(is_inside)).collect()).into())
+        })
+    }
+
+    /// The updates that would build this worker's share of the graph from nothing.
+    pub fn describe(&mut self) -> Parts<'_, Vec<Update>> {
+        let mut slots = (0..self.home.graph.capacity() as u32).map(Slot);
+        Box::new(move |mesh| {
+            if !mesh.any(slots.len() > 0) {
+                return None;
+            }
+            let (mut site, _) = self.home.open(mesh);
+            let mut updates = Vec::new();
+            while updates.len() < DESCRIBED
+                && let Some(slot) = slots.next()
+            {
+                site.describe(slot, &mut updates);
+            }
+            Some(updates)
+        })
+    }
+
+    /// The vertices and the active edges that the graph has now. Takes one superstep.
+    pub fn size(&self, mesh: &mut Mesh) -> (u64, u64) {
+        mesh.all_reduce((self.home.graph.vertices, self.home.graph.edges), |a, b| (a.0 + b.0, a.1 + b.1))
+    }
+
+    /// Takes one superstep.
+    pub fn paths(&self, mesh: &mut Mesh) -> Paths {
+        let graph = &self.home.graph;
+        let own =
+            Paths { spread_workers: graph.is_spread().into(), fetch_rounds: graph.fetches, ..self.paths };
+        mesh.all_reduce(own, |all, more| Paths {
+            spread_workers: all.spread_workers + more.spread_workers,
+            fetch_rounds: all.fetch_rounds + more.fetch_rounds,
+            ..all
+        })
+    }
+}

@@ -1,0 +1,303 @@
+//! Lists of neighbors that change, in one array.
+//!
+//! A list is in no order, so an entry comes in O(1). One is found by a scan, which is quick enough up to thousands
+//! of entries; a longer list gets an index.
+
+use std::ops::Range;
+
+use foldhash::HashMap;
+use tidegraph_engine::local::prefetch;
+use tidegraph_engine::pregel::Slot;
+
+/// A list that is longer than this is not scanned.
+const LONGEST_SCAN: usize = if cfg!(debug_assertions) { 24 } else { 1 << 14 };
+/// The room of a list whose entries are on another worker.
+const AWAY: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    start: usize,
+    len: u32,
+    room: u32,
+}
+
+pub(crate) struct Lists {
+    extents: Vec<Extent>,
+    others: Vec<Slot>,
+    /// As `others`, if weights are kept.
+    weights: Option<Vec<f64>>,
+    /// The entries of the lists that are here.
+    held: usize,
+    /// For each long list that has been searched, where its entries are.
+    indexes: HashMap<usize, HashMap<Slot, u32>>,
+}
+
+impl Lists {
+    pub fn new(has_weights: bool) -> Self {
+        Self {
+            extents: Vec::new(),
+            others: Vec::new(),
+            weights: has_weights.then(Vec::new),
+            held: 0,
+            indexes: HashMap::default(),
+        }
+    }
+
+    /// `count` lists of the entries that `entries` gives for each line, each as a list and a neighbor. A list that
+    /// is out of range gets nothing.
+    pub fn of_lines(
+        count: usize,
+        lines: usize,
+        entries: impl Fn(usize) -> [(usize, Slot); 2],
+        weights: Option<&[f64]>,
+    ) -> Self {
+        let mut extents = vec![Extent::default(); count];
+        for line in 0..lines {
+            for (list, _) in entries(line) {
+                if let Some(extent) = extents.get_mut(list) {
+                    extent.room += 1;
+                }
+            }
+        }
+        let mut held = 0;
+        for extent in &mut extents {
+            extent.start = held;
+            held += extent.room as usize;
+        }
+        let mut others = vec![Slot(0); held];
+        let mut kept_weights = weights.map(|_| vec![0.0; held]);
+        for line in 0..lines {
+            if line + 16 < lines {
+                for (list, _) in entries(line + 16) {
+                    prefetch(&extents, list);
+                }
+            }
+            for (list, other) in entries(line) {
+                let Some(extent) = extents.get_mut(list) else { continue };
+                let at = extent.start + extent.len as usize;
+                others[at] = other;
+                if let Some((kept, weights)) = kept_weights.as_mut().zip(weights) {
+                    kept[at] = weights[line];
+                }
+                extent.len += 1;
+            }
+        }
+        Self { extents, others, weights: kept_weights, held, indexes: HashMap::default() }
+    }
+
+    /// Drops each entry whose neighbor is already in this list or in the `rival` list, which has no repeats. Of
+    /// repeats in this list, `pick` chooses the weight. `places` has room for every neighbor, and may hold anything.
+    pub fn drop_repeats(
+        &mut self,
+        list: usize,
+        rival: Option<usize>,
+        places: &mut [u32],
+        pick: fn(f64, f64) -> f64,
+    ) {
+        let span = self.span(list);
+        if span.is_empty() {
+            return;
+        }
+        let rival = rival.map_or(0..0, |rival| self.span(rival));
+        for (place, &other) in self.others[rival.clone()].iter().enumerate() {
+            places[other] = place as u32;
+        }
+        // A place counts only if the entry there is that neighbor, so nothing need be cleared.
+        let mut end = span.start;
+        for at in span.clone() {
+            let other = self.others[at];
+            let place = places[other] as usize;
+            if place < rival.len() && self.others[rival.start + place] == other {
+                continue;
+            }
+            let is_repeat = span.start + place < end && self.others[span.start + place] == other;
+            if let Some(weights) = &mut self.weights {
+                let to = if is_repeat { span.start + place } else { end };
+                weights[to] = if is_repeat { pick(weights[to], weights[at]) } else { weights[at] };
+            }
+            if !is_repeat {
+                self.others[end] = other;
+                places[other] = (end - span.start) as u32;
+                end += 1;
+            }
+        }
+        self.held -= span.end - end;
+        self.extents[list].len = (end - span.start) as u32;
+    }
+
+    pub fn count(&self) -> usize {
+        self.extents.len()
+    }
+
+    pub fn grow(&mut self, count: usize) {
+        if count > self.extents.len() {
+            self.extents.resize(count, Extent::default());
+        }
+    }
+
+    pub fn held(&self) -> usize {
+        self.held
+    }
+
+    /// Also of a list that is away.
+    #[inline]
+    pub fn len(&self, list: usize) -> usize {
+        self.extents[list].len as usize
+    }
+
+    #[inline]
+    pub fn is_away(&self, list: usize) -> bool {
+        self.extents[list].room == AWAY
+    }
+
+    /// Where a list that is here lies among [`all`](Self::all).
+    #[inline]
+    pub fn span(&self, list: usize) -> Range<usize> {
+        let Extent { start, len, room } = self.extents[list];
+        debug_assert!(room != AWAY, "the list was not fetched");
+        start..start + len as usize
+    }
+
+    #[inline]
+    pub fn all(&self) -> &[Slot] {
+        &self.others
+    }
+
+    #[inline]
+    pub fn others(&self, list: usize) -> &[Slot] {
+        &self.others[self.span(list)]
+    }
+
+    /// Empty if weights are not kept.
+    #[inline]
+    pub fn weights(&self, list: usize) -> &[f64] {
+        self.weights.as_ref().map_or(&[], |weights| &weights[self.span(list)])
+    }
+
+    #[inline]
+    pub fn prefetch_extent(&self, list: usize) {
+        prefetch(&self.extents, list);
+    }
+
+    #[inline]
+    pub fn prefetch_entries(&self, list: usize) {
+        prefetch(&self.others, self.extents[list].start);
+    }
+
+    #[inline]
+    pub fn position(&mut self, list: usize, other: Slot) -> Option<usize> {
+        let others = &self.others[self.span(list)];
+        if others.len() > LONGEST_SCAN {
+            let index = self.indexes.entry(list).or_insert_with(|| others.iter().copied().zip(0..).collect());
+            return index.get(&other).map(|&at| at as usize);
+        }
+        // Whole chunks are compared without a branch, which the compiler turns into vector instructions.
+        let (chunks, _) = others.as_chunks::<16>();
+        let has_it = |chunk: &[Slot; 16]| chunk.iter().fold(false, |has, &known| has | (known == other));
+        let skipped = 16 * chunks.iter().position(has_it).unwrap_or(chunks.len());
+        others[skipped..].iter().position(|&known| known == other).map(|at| skipped + at)
+    }
+
+    pub fn set_weight(&mut self, list: usize, at: usize, weight: f64) {
+        if let Some(weights) = &mut self.weights {
+            weights[self.extents[list].start + at] = weight;
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, list: usize, other: Slot, weight: f64) {
+        if self.extents[list].len == self.extents[list].room {
+            self.make_room(list);
+        }
+        let at = self.len(list);
+        self.others[self.extents[list].start + at] = other;
+        self.set_weight(list, at, weight);
+        self.extents[list].len += 1;
+        self.held += 1;
+        if at >= LONGEST_SCAN
+            && let Some(index) = self.indexes.get_mut(&list)
+        {
+            index.insert(other, at as u32);
+        }
+    }
+
+    /// The last entry takes the place.
+    #[inline]
+    pub fn remove(&mut self, list: usize, at: usize) {
+        let span = self.span(list);
+        let (gone, moved) = (self.others[span.start + at], self.others[span.end - 1]);
+        self.others[span.start + at] = moved;
+        if let Some(weights) = &mut self.weights {
+            weights[span.start + at] = weights[span.end - 1];
+        }
+        self.extents[list].len -= 1;
+        self.held -= 1;
+        // An index is kept up only while its list is long.
+        if span.len() == LONGEST_SCAN + 1 {
+            self.indexes.remove(&list);
+        } else if span.len() > LONGEST_SCAN
+            && let Some(index) = self.indexes.get_mut(&list)
+        {
+            index.insert(moved, at as u32);
+            index.remove(&gone);
+        }
+    }
+
+    /// Moves a full list to the end of the array.
+    fn make_room(&mut self, list: usize) {
+        self.compact_if_sparse();
+        let span = self.span(list);
+        let room = span.len() + span.len() / 4 + 2;
+        let start = self.others.len();
+        self.others.extend_from_within(span.clone());
+        self.others.resize(start + room, Slot(0));
+        if let Some(weights) = &mut self.weights {
+            weights.extend_from_within(span.clone());
+            weights.resize(start + room, 0.0);
+        }
+        self.extents[list] = Extent { start, len: span.len() as u32, room: room as u32 };
+    }
+
+    /// The changes that made the array so sparse pay for the pass.
+    pub fn compact_if_sparse(&mut self) {
+        if self.others.len() <= 3 * self.held + 2 * self.extents.len() {
+            return;
+        }
+        let mut others = Vec::with_capacity(self.held);
+        let mut weights = self.weights.as_ref().map(|_| Vec::with_capacity(self.held));
+        for list in 0..self.extents.len() {
+            if self.is_away(list) {
+                continue;
+            }
+            let start = others.len();
+            others.extend_from_slice(self.others(list));
+            if let Some(weights) = &mut weights {
+                weights.extend_from_slice(self.weights(list));
+            }
+            let extent = &mut self.extents[list];
+            *extent = Extent { start, len: extent.len, room: extent.len };
+        }
+        self.others = others;
+        self.weights = weights;
+    }
+
+    /// Forgets a list's entries, and keeps that it has `len` elsewhere.
+    pub fn mark_away(&mut self, list: usize, len: usize) {
+        if !self.is_away(list) {
+            self.held -= self.len(list);
+        }
+        self.indexes.remove(&list);
+        self.extents[list] = Extent { start: 0, len: len as u32, room: if len == 0 { 0 } else { AWAY } };
+    }
+
+    /// Fills a list that is away or empty.
+    pub fn put(&mut self, list: usize, others: &[Slot], weights: &[f64]) {
+        let len = others.len() as u32;
+        self.extents[list] = Extent { start: self.others.len(), len, room: len };
+        self.others.extend_from_slice(others);
+        if let Some(kept) = &mut self.weights {
+            kept.extend_from_slice(weights);
+        }
+        self.held += others.len();
+    }
+}

@@ -1,0 +1,220 @@
+//! The components that one worker is the home of.
+
+pub(crate) mod build;
+pub(crate) mod lists;
+pub(crate) mod parallel;
+pub(crate) mod shelves;
+pub(crate) mod site;
+
+use std::ops::Range;
+
+use tidegraph_engine::local::Adjacency;
+use tidegraph_engine::pregel::Slot;
+use tidegraph_engine::rows::{Repeats, Row, Vertex, WeightRange};
+
+use crate::graph::lists::Lists;
+use crate::graph::parallel::Parallels;
+use crate::graph::shelves::Shelving;
+
+/// A slot that no vertex has.
+pub(crate) const NOBODY: Slot = Slot(u32::MAX);
+
+/// What a problem takes an edge to be.
+#[derive(Clone, Copy, Debug)]
+pub struct Rules {
+    /// Whether an edge differs from its reverse.
+    pub directed: bool,
+    /// Whether each update of a directed edge stands for its reverse too.
+    pub mirrored: bool,
+    /// `None` if weights are not kept.
+    pub weights: Option<Repeats>,
+    /// An edge of another weight is dormant: it makes its ends exist, and does nothing else.
+    pub kept: WeightRange,
+    /// Whether each line is an edge of its own, which an update adds or removes alone.
+    pub multigraph: bool,
+}
+
+/// Undirected edges lead both ways from both ends.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Way {
+    Forward,
+    Backward,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    Active,
+    Dormant,
+}
+
+/// An edge that is there.
+#[derive(Clone, Copy)]
+pub(crate) struct Link {
+    pub kind: Kind,
+    pub weight: f64,
+}
+
+impl Rules {
+    fn ways(&self) -> usize {
+        1 + usize::from(self.directed)
+    }
+
+    pub(crate) fn kinds(&self) -> &'static [Kind] {
+        if self.kept.is_bounded() { &[Kind::Active, Kind::Dormant] } else { &[Kind::Active] }
+    }
+
+    #[inline]
+    pub(crate) fn kind(&self, weight: f64) -> Kind {
+        if self.kept.admits(weight) { Kind::Active } else { Kind::Dormant }
+    }
+
+    #[inline]
+    pub(crate) fn link(&self, weight: f64) -> Link {
+        Link { kind: self.kind(weight), weight: if self.weights.is_some() { weight } else { 1.0 } }
+    }
+
+    /// A weight that would give this link again. One that is not kept stands for all of its kind.
+    pub(crate) fn weight_of(&self, link: Link) -> f64 {
+        match link.kind {
+            Kind::Active if self.weights.is_some() => link.weight,
+            Kind::Active => self.kept.inside(),
+            Kind::Dormant => self.kept.outside(),
+        }
+    }
+
+    /// A vertex has a list for each way of each kind of edge.
+    #[inline]
+    pub(crate) fn lists_per_slot(&self) -> usize {
+        self.ways() * self.kinds().len()
+    }
+
+    #[inline]
+    pub(crate) fn list(&self, slot: Slot, way: Way, kind: Kind) -> usize {
+        let backward = usize::from(self.directed && way == Way::Backward);
+        slot.0 as usize * self.lists_per_slot() + kind as usize * self.ways() + backward
+    }
+
+    /// The list of active edges that has the first claim on a list's neighbors.
+    pub(crate) fn rival_of(&self, list: usize) -> Option<usize> {
+        (list % self.lists_per_slot() >= self.ways()).then(|| list - self.ways())
+    }
+}
+
+/// An active edge that has come, gone or got another weight. Weights that are not kept are 1.
+#[derive(Clone, Copy)]
+pub struct EdgeChange {
+    pub(crate) ends: [Slot; 2],
+    pub(crate) before: Option<f64>,
+    pub(crate) after: Option<f64>,
+}
+
+/// What makes a vertex exist, apart from its lists.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Marks {
+    pub is_declared: bool,
+    pub own_loop: Option<Kind>,
+}
+
+/// Whole components: no edge leads to another worker.
+pub struct LiveGraph {
+    pub(crate) rules: Rules,
+    /// By slot. That of a vertex that has gone stays until the slot is used again.
+    pub(crate) names: Vec<Vertex>,
+    pub(crate) marks: Vec<Marks>,
+    pub(crate) lists: Lists,
+    pub(crate) parallels: Parallels,
+    pub(crate) shelving: Shelving,
+    /// The entries that it may hold. With more it is spread.
+    pub(crate) room: usize,
+    /// The entries that it held when it last shelved some, if it has.
+    pub(crate) spread_at: Option<usize>,
+    pub(crate) vertices: u64,
+    /// The active ones.
+    pub(crate) edges: u64,
+    /// The rounds in which it took lists off the shelves.
+    pub(crate) fetches: u64,
+}
+
+impl LiveGraph {
+    /// A bound on the slots.
+    pub(crate) fn capacity(&self) -> usize {
+        self.names.len()
+    }
+
+    /// The slots of the vertices that exist.
+    pub(crate) fn slots(&self) -> impl Iterator<Item = Slot> + Clone {
+        (0..self.capacity() as u32).map(Slot).filter(|&slot| self.exists(slot))
+    }
+
+    /// The same in vertex order.
+    pub(crate) fn slots_by_name(&self) -> Vec<Slot> {
+        let mut slots: Vec<Slot> = self.slots().collect();
+        // The stable sort makes use of runs, and slots start out in vertex order.
+        slots.sort_by(|&a, &b| self.names[a].cmp(&self.names[b]));
+        slots
+    }
+
+    #[inline]
+    pub(crate) fn lists_of(&self, slot: Slot) -> Range<usize> {
+        let count = self.rules.lists_per_slot();
+        slot.0 as usize * count..(slot.0 as usize + 1) * count
+    }
+
+    /// Whether the vertex has an edge or is declared.
+    #[inline]
+    pub(crate) fn exists(&self, slot: Slot) -> bool {
+        self.lists_of(slot).any(|list| self.lists.len(list) > 0) || self.marks[slot] != Marks::default()
+    }
+
+    /// Its active edges that way.
+    #[inline]
+    pub(crate) fn degree(&self, slot: Slot, way: Way) -> usize {
+        self.lists.len(self.rules.list(slot, way, Kind::Active))
+    }
+
+    /// The two slots in vertex order.
+    #[inline]
+    pub(crate) fn in_order(&self, [a, b]: [Slot; 2]) -> [Slot; 2] {
+        if self.names[a] <= self.names[b] { [a, b] } else { [b, a] }
+    }
+
+    pub(crate) fn row_of_edge(&self, ends: [Slot; 2]) -> Row {
+        Row::Pair(self.in_order(ends).map(|end| self.names[end].clone()))
+    }
+
+    /// The smallest of some vertices.
+    pub(crate) fn least(&self, slots: impl IntoIterator<Item = Slot>) -> Slot {
+        slots.into_iter().min_by_key(|&slot| &self.names[slot]).unwrap_or(NOBODY)
+    }
+
+    /// Whether lists may be on other workers. If not, the graph is an [`Adjacency`] of its active edges.
+    pub(crate) fn is_spread(&self) -> bool {
+        self.spread_at.is_some()
+    }
+
+    /// Gives a slot, free or new, to a vertex that has no edge yet.
+    pub(crate) fn name(&mut self, slot: Slot, name: Vertex) {
+        if slot.0 as usize >= self.capacity() {
+            self.names.resize(slot.0 as usize + 1, 0.into());
+            self.marks.resize(self.capacity(), Marks::default());
+            self.lists.grow(self.capacity() * self.rules.lists_per_slot());
+        }
+        self.names[slot] = name;
+    }
+}
+
+impl Adjacency for LiveGraph {
+    fn rows(&self) -> u32 {
+        self.capacity() as u32
+    }
+
+    #[inline]
+    fn span(&self, row: u32) -> Range<usize> {
+        self.lists.span(self.rules.list(Slot(row), Way::Forward, Kind::Active))
+    }
+
+    #[inline]
+    fn target(&self, at: usize) -> u32 {
+        self.lists.all()[at].0
+    }
+}

@@ -1,0 +1,134 @@
+//! The edges of a multigraph that have several lines. The lists hold only the line of each that counts.
+
+use std::cmp::Ordering;
+
+use foldhash::HashMap;
+use tidegraph_engine::distributed::relabel::worker_by_hash;
+use tidegraph_engine::pregel::{Mesh, Slot, WorkerIndex};
+use tidegraph_engine::rows::Repeats;
+
+use crate::graph::{Kind, Link, Rules};
+
+/// One edge's weights, as far as they are kept. The line that counts is first, and the one that counts least is last.
+pub(crate) struct Lines {
+    rules: Rules,
+    is_loop: bool,
+    weights: Vec<f64>,
+}
+
+#[derive(Default)]
+pub(crate) struct Parallels(HashMap<[Slot; 2], Vec<f64>>);
+
+impl Rules {
+    fn key(&self, [a, b]: [Slot; 2]) -> [Slot; 2] {
+        if self.directed { [a, b] } else { [a.min(b), a.max(b)] }
+    }
+
+    /// No loop keeps its weight.
+    pub(crate) fn weight_of_loop(&self, kind: Kind) -> f64 {
+        Self { weights: None, ..*self }.weight_of(Link { kind, weight: 1.0 })
+    }
+
+    fn by_precedence(&self, a: f64, b: f64) -> Ordering {
+        let by_weight =
+            if self.weights == Some(Repeats::Heaviest) { b.total_cmp(&a) } else { a.total_cmp(&b) };
+        self.kept.admits(b).cmp(&self.kept.admits(a)).then(by_weight)
+    }
+}
+
+impl Lines {
+    fn none(rules: Rules, [a, b]: [Slot; 2]) -> Self {
+        Self { rules, is_loop: a == b, weights: Vec::new() }
+    }
+
+    fn as_kept(&self, weight: f64) -> f64 {
+        let link = self.rules.link(weight);
+        if self.is_loop { self.rules.weight_of_loop(link.kind) } else { self.rules.weight_of(link) }
+    }
+
+    /// Just after the lines of this weight, so that equal ones come and go in O(1).
+    fn place_after(&self, weight: f64) -> usize {
+        self.weights.partition_point(|&other| self.rules.by_precedence(other, weight).is_le())
+    }
+
+    pub fn add(&mut self, weight: f64) {
+        let weight = self.as_kept(weight);
+        self.weights.insert(self.place_after(weight), weight);
+    }
+
+    /// Removes a line of this weight, or the one that counts least. Tells whether there was one.
+    pub fn remove(&mut self, weight: Option<f64>) -> bool {
+        let Some(weight) = weight.map(|weight| self.as_kept(weight)) else {
+            return self.weights.pop().is_some();
+        };
+        let found = self.place_after(weight).checked_sub(1).filter(|&at| self.weights[at] == weight);
+        found.map(|at| self.weights.remove(at)).is_some()
+    }
+
+    pub fn clear(&mut self) {
+        self.weights.clear();
+    }
+
+    pub fn link(&self) -> Option<Link> {
+        self.weights.first().map(|&weight| self.rules.link(weight))
+    }
+
+    /// Whether two lines between two vertices are active.
+    pub fn is_doubled(&self) -> bool {
+        !self.is_loop && is_doubled(&self.rules, &self.weights)
+    }
+}
+
+fn is_doubled(rules: &Rules, weights: &[f64]) -> bool {
+    weights.get(1).is_some_and(|&second| rules.kept.admits(second))
+}
+
+impl Parallels {
+    /// From all workers' lines, each with its home. Every worker calls this. Takes two supersteps.
+    pub fn find(
+        mesh: &mut Mesh,
+        rules: Rules,
+        lines: impl Iterator<Item = (WorkerIndex, [Slot; 2], f64)>,
+    ) -> Self {
+        let workers = mesh.workers().len();
+        let mut own = mesh.route(lines.map(|(home, ends, weight)| {
+            let edge = (home, rules.key(ends));
+            (worker_by_hash(&edge, workers), (edge, weight))
+        }));
+        own.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(rules.by_precedence(a.1, b.1)));
+        let several = own.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1).map(|group| {
+            let (home, ends) = group[0].0;
+            let lines = Lines::none(rules, ends);
+            (home, (ends, group.iter().map(|line| lines.as_kept(line.1)).collect::<Vec<_>>()))
+        });
+        Self(mesh.route(several).into_iter().collect())
+    }
+
+    /// If it has several.
+    #[inline]
+    pub fn lines(&self, rules: &Rules, ends: [Slot; 2]) -> Option<&[f64]> {
+        self.0.get(&rules.key(ends)).map(Vec::as_slice)
+    }
+
+    pub fn doubled(&self, rules: Rules) -> impl Iterator<Item = [Slot; 2]> {
+        self.0
+            .iter()
+            .filter(move |([a, b], weights)| a != b && is_doubled(&rules, weights))
+            .map(|edge| *edge.0)
+    }
+
+    /// The lines of an edge that is in the lists as `link`. They are [`put`](Self::put) back when they have been edited.
+    pub fn take(&mut self, rules: Rules, ends: [Slot; 2], link: Option<Link>) -> Lines {
+        let mut lines = Lines::none(rules, ends);
+        let only =
+            |link: Link| if lines.is_loop { rules.weight_of_loop(link.kind) } else { rules.weight_of(link) };
+        lines.weights = self.0.remove(&rules.key(ends)).unwrap_or_else(|| Vec::from_iter(link.map(only)));
+        lines
+    }
+
+    pub fn put(&mut self, ends: [Slot; 2], lines: Lines) {
+        if lines.weights.len() > 1 {
+            self.0.insert(lines.rules.key(ends), lines.weights);
+        }
+    }
+}

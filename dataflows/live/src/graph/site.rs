@@ -1,0 +1,234 @@
+//! Where a home works: its graph, with the means to reach any of its lists.
+
+use tidegraph_engine::pregel::{Mesh, Slot};
+use tidegraph_engine::rows::{Row, Update};
+
+use crate::graph::{Kind, Link, LiveGraph, Way, shelves};
+
+/// The repair has used up its work, and solving afresh is the quicker way.
+pub(crate) struct TooFar;
+
+pub(crate) type Attempt<T = ()> = Result<T, TooFar>;
+
+/// The lists that a spread home asks for at a time, when it knows which it will want.
+const LISTS_AHEAD: usize = 4096;
+
+pub struct Site<'a> {
+    pub(crate) mesh: &'a mut Mesh,
+    pub(crate) graph: &'a mut LiveGraph,
+    /// The rows that repairs have given and taken. They need not be net changes.
+    pub(crate) rows: &'a mut Vec<(Row<Slot>, isize)>,
+    /// The work that the current repair may still take, in looks at an edge.
+    pub(crate) work: i64,
+}
+
+impl Site<'_> {
+    /// A repair calls this only where its rows are those of its states, since it may end there.
+    #[inline]
+    pub(crate) fn spend(&mut self, work: usize) -> Attempt {
+        self.work -= work as i64;
+        if self.work < 0 { Err(TooFar) } else { Ok(()) }
+    }
+
+    /// As [`spend`](Self::spend), for a repair that cannot end here.
+    #[inline]
+    pub(crate) fn charge(&mut self, work: usize) {
+        self.work -= work as i64;
+    }
+
+    #[inline]
+    pub(crate) fn add_row(&mut self, row: Row<Slot>) {
+        self.rows.push((row, 1));
+    }
+
+    #[inline]
+    pub(crate) fn remove_row(&mut self, row: Row<Slot>) {
+        self.rows.push((row, -1));
+    }
+
+    /// Shelves lists if there are too many here.
+    pub(crate) fn trim(&mut self) {
+        let graph = &mut *self.graph;
+        // Shelving visits every list, so enough must have come since the last time to pay for that.
+        let limit =
+            graph.spread_at.map_or(graph.room, |kept| graph.room.max(kept + graph.lists.count() / 8 + 16));
+        if graph.lists.held() > limit {
+            shelves::shelve(self.mesh, graph.shelving, &mut graph.lists);
+            graph.spread_at = Some(graph.lists.held());
+        }
+    }
+
+    /// Makes sure of some lists, in one round. Others may go for them.
+    #[cold]
+    pub(crate) fn fetch(&mut self, lists: impl Iterator<Item = usize>) {
+        self.trim();
+        let wanted: Vec<usize> = lists.filter(|&list| self.graph.lists.is_away(list)).collect();
+        if !wanted.is_empty() {
+            shelves::fetch(self.mesh, self.graph.shelving, &mut self.graph.lists, wanted);
+            self.graph.fetches += 1;
+        }
+    }
+
+    #[inline]
+    pub(crate) fn bring(&mut self, list: usize) -> usize {
+        if self.graph.lists.is_away(list) {
+            self.fetch(std::iter::once(list));
+        }
+        list
+    }
+
+    /// Says whose neighbors will be wanted after those of `next`. If that takes a round, they come in it too.
+    #[inline]
+    pub(crate) fn look_ahead(&mut self, way: Way, next: Slot, later: impl Iterator<Item = Slot>) {
+        let rules = self.graph.rules;
+        if self.graph.lists.is_away(rules.list(next, way, Kind::Active)) {
+            let slots = std::iter::once(next).chain(later.take(LISTS_AHEAD));
+            self.fetch(slots.map(|slot| rules.list(slot, way, Kind::Active)));
+        }
+    }
+
+    /// Hints that one vertex will be visited later, and another, which was hinted at like that, soon.
+    #[inline]
+    pub(crate) fn prefetch(&self, later: Option<Slot>, soon: Option<Slot>) {
+        if let Some(slot) = later {
+            self.graph.lists.prefetch_extent(self.graph.lists_of(slot).start);
+        }
+        if let Some(slot) = soon {
+            self.graph.lists.prefetch_entries(self.graph.lists_of(slot).start);
+        }
+    }
+
+    /// Its neighbors over active edges, in no order.
+    #[inline]
+    pub(crate) fn neighbors(&mut self, slot: Slot, way: Way) -> &[Slot] {
+        let list = self.bring(self.graph.rules.list(slot, way, Kind::Active));
+        self.graph.lists.others(list)
+    }
+
+    /// As [`neighbors`](Self::neighbors) of an undirected graph, with their weights if those are kept, and with
+    /// the graph to compare them in.
+    #[inline]
+    pub(crate) fn links(&mut self, slot: Slot) -> (&[Slot], &[f64], &LiveGraph) {
+        let list = self.bring(self.graph.rules.list(slot, Way::Forward, Kind::Active));
+        (self.graph.lists.others(list), self.graph.lists.weights(list), self.graph)
+    }
+
+    /// An edge's entries, each as a list and a neighbor, the one in the shorter list first.
+    #[inline]
+    fn entries(&self, [a, b]: [Slot; 2], kind: Kind) -> [(usize, Slot); 2] {
+        let LiveGraph { rules, lists, .. } = &*self.graph;
+        let [out, into] = [(rules.list(a, Way::Forward, kind), b), (rules.list(b, Way::Backward, kind), a)];
+        if lists.len(out.0) <= lists.len(into.0) { [out, into] } else { [into, out] }
+    }
+
+    /// The state of an edge, which may be a loop.
+    pub(crate) fn link(&mut self, ends: [Slot; 2]) -> Option<Link> {
+        if ends[0] == ends[1] {
+            return self.graph.marks[ends[0]].own_loop.map(|kind| Link { kind, weight: 1.0 });
+        }
+        self.graph.rules.kinds().iter().find_map(|&kind| {
+            let [(short, far), _] = self.entries(ends, kind);
+            self.bring(short);
+            let at = self.graph.lists.position(short, far)?;
+            Some(Link { kind, weight: self.graph.lists.weights(short).get(at).copied().unwrap_or(1.0) })
+        })
+    }
+
+    /// Gives an edge that is no loop a new state, and returns the one that it had.
+    #[inline]
+    pub(crate) fn set_link(&mut self, ends: [Slot; 2], link: Option<Link>) -> Option<Link> {
+        let mut before = None;
+        for &kind in self.graph.rules.kinds() {
+            let [(short, far), (long, near)] = self.entries(ends, kind);
+            self.bring(short);
+            let Some(at) = self.graph.lists.position(short, far) else { continue };
+            let weight = self.graph.lists.weights(short).get(at).copied().unwrap_or(1.0);
+            before = Some(Link { kind, weight });
+            let staying = link.filter(|link| link.kind == kind);
+            if staying.is_some_and(|link| link.weight == weight) {
+                return before;
+            }
+            self.edit(short, at, staying);
+            self.bring(long);
+            let at = self.graph.lists.position(long, near).expect("an edge is in the lists of both its ends");
+            self.edit(long, at, staying);
+            if staying.is_some() {
+                return before;
+            }
+        }
+        if let Some(Link { kind, weight }) = link {
+            for (list, other) in self.entries(ends, kind) {
+                self.bring(list);
+                self.graph.lists.push(list, other, weight);
+            }
+        }
+        before
+    }
+
+    #[inline]
+    fn edit(&mut self, list: usize, at: usize, staying: Option<Link>) {
+        match staying {
+            Some(link) => self.graph.lists.set_weight(list, at, link.weight),
+            None => self.graph.lists.remove(list, at),
+        }
+    }
+
+    /// Every edge at a vertex but a loop, from its source if it has one.
+    pub(crate) fn edges_at(&mut self, slot: Slot) -> Vec<[Slot; 2]> {
+        let rules = self.graph.rules;
+        let mut edges = Vec::new();
+        for &kind in rules.kinds() {
+            let list = self.bring(rules.list(slot, Way::Forward, kind));
+            edges.extend(self.graph.lists.others(list).iter().map(|&other| [slot, other]));
+            if rules.directed {
+                let list = self.bring(rules.list(slot, Way::Backward, kind));
+                edges.extend(self.graph.lists.others(list).iter().map(|&other| [other, slot]));
+            }
+        }
+        edges
+    }
+
+    /// Visits the edges of one kind that a vertex speaks for. Each has just one such end.
+    #[inline]
+    pub(crate) fn edges_from(&mut self, slot: Slot, kind: Kind, mut visit: impl FnMut(Slot, f64)) {
+        let rules = self.graph.rules;
+        let list = rules.list(slot, Way::Forward, kind);
+        if self.graph.lists.is_away(list) {
+            self.fetch(list..self.graph.lists.count().min(list + LISTS_AHEAD));
+        }
+        let weights = self.graph.lists.weights(list);
+        for (at, &other) in self.graph.lists.others(list).iter().enumerate() {
+            if rules.directed || slot < other {
+                visit(other, weights.get(at).copied().unwrap_or(1.0));
+            }
+        }
+    }
+
+    /// Visits the active edges, each once.
+    pub(crate) fn all_edges(&mut self, mut visit: impl FnMut([Slot; 2], f64)) {
+        for slot in (0..self.graph.capacity() as u32).map(Slot) {
+            self.edges_from(slot, Kind::Active, |other, weight| visit([slot, other], weight));
+        }
+    }
+
+    /// Adds the updates that would bring a vertex, and the edges that it speaks for, back.
+    pub(crate) fn describe(&mut self, slot: Slot, updates: &mut Vec<Update>) {
+        let (rules, marks) = (self.graph.rules, self.graph.marks[slot]);
+        let mut edges = Vec::new();
+        for &kind in rules.kinds() {
+            self.edges_from(slot, kind, |other, weight| {
+                edges.push((other, rules.weight_of(Link { kind, weight })))
+            });
+        }
+        edges.extend(marks.own_loop.map(|kind| (slot, rules.weight_of_loop(kind))));
+        let LiveGraph { names, parallels, .. } = &*self.graph;
+        if marks.is_declared {
+            updates.push(Update::AddVertex(names[slot].clone()));
+        }
+        for (other, weight) in edges {
+            for &weight in parallels.lines(&rules, [slot, other]).unwrap_or(&[weight]) {
+                updates.push(Update::AddEdge(names[slot].clone(), names[other].clone(), weight));
+            }
+        }
+    }
+}

@@ -1,0 +1,316 @@
+//! The blocks of a home's vertices, as a rooted forest that changes, and the rows that follow from it.
+//!
+//! A block has one head, the vertex nearest to the root. Every other vertex of it is a *member*, and a vertex is a
+//! member of at most one block.
+
+use tidegraph_engine::local::LocalBlocks;
+use tidegraph_engine::pregel::Slot;
+use tidegraph_engine::rows::Row;
+
+use super::Shown;
+use crate::graph::site::Site;
+use crate::graph::{LiveGraph, NOBODY};
+
+pub(super) type BlockId = u32;
+
+pub(super) const NO_BLOCK: BlockId = LocalBlocks::ROOT;
+
+#[derive(Clone, Copy)]
+struct Node {
+    /// The block that it is a member of.
+    block: BlockId,
+    /// A block's members form a ring.
+    next: Slot,
+    previous: Slot,
+    /// The blocks that it is shown in.
+    shown_in: u32,
+}
+
+const ALONE: Node = Node { block: NO_BLOCK, next: NOBODY, previous: NOBODY, shown_in: 0 };
+
+#[derive(Clone, Copy)]
+pub(super) struct Block {
+    pub head: Slot,
+    /// Its two smallest vertices. It is kept only where the rows have it.
+    name: [Slot; 2],
+    /// One for a bridge, and none for a block that is not in use.
+    pub members: u32,
+    any_member: Slot,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Sign {
+    Add,
+    Remove,
+}
+
+pub(super) struct BlockForest {
+    pub shown: Shown,
+    nodes: Vec<Node>,
+    pub blocks: Vec<Block>,
+    free: Vec<BlockId>,
+}
+
+impl BlockForest {
+    pub fn new(shown: Shown) -> Self {
+        Self { shown, nodes: Vec::new(), blocks: Vec::new(), free: Vec::new() }
+    }
+
+    pub fn grow(&mut self, slots: usize) {
+        self.nodes.resize(slots, ALONE);
+    }
+
+    /// Replaces all blocks, and tells of no rows.
+    pub fn reset(&mut self, graph: &LiveGraph, found: &LocalBlocks) {
+        self.nodes.fill(ALONE);
+        self.blocks.clear();
+        self.free.clear();
+        for &head in &found.heads {
+            self.open(Slot(head));
+            self.nodes[Slot(head)].shown_in += 1;
+        }
+        for (slot, &block) in (0..).map(Slot).zip(&found.of).filter(|&(_, &block)| block != NO_BLOCK) {
+            self.link(slot, block);
+            self.nodes[slot].shown_in += 1;
+            self.offer_name(graph, block, slot);
+        }
+    }
+
+    #[inline]
+    pub fn block_of(&self, slot: Slot) -> BlockId {
+        self.nodes[slot].block
+    }
+
+    /// The head of the block that a vertex is a member of.
+    #[inline]
+    pub fn above(&self, slot: Slot) -> Option<Slot> {
+        self.blocks.get(self.block_of(slot) as usize).map(|block| block.head)
+    }
+
+    #[inline]
+    pub fn common_block(&self, [a, b]: [Slot; 2]) -> Option<BlockId> {
+        let [of_a, of_b] = [a, b].map(|end| self.block_of(end));
+        if of_a == of_b {
+            Some(of_a).filter(|&block| block != NO_BLOCK)
+        } else if self.above(a) == Some(b) {
+            Some(of_a)
+        } else {
+            (self.above(b) == Some(a)).then_some(of_b)
+        }
+    }
+
+    fn members(&self, block: BlockId) -> impl Iterator<Item = Slot> + Clone {
+        let Block { members, any_member, .. } = self.blocks[block as usize];
+        std::iter::successors(Some(any_member), |&slot| Some(self.nodes[slot].next)).take(members as usize)
+    }
+
+    fn open(&mut self, head: Slot) -> BlockId {
+        let block = Block { head, name: [head, NOBODY], members: 0, any_member: NOBODY };
+        let id = self.free.pop().unwrap_or(self.blocks.len() as BlockId);
+        match self.blocks.get_mut(id as usize) {
+            Some(place) => *place = block,
+            None => self.blocks.push(block),
+        }
+        id
+    }
+
+    fn link(&mut self, slot: Slot, id: BlockId) {
+        let block = &mut self.blocks[id as usize];
+        let (next, previous) = if block.members == 0 {
+            (slot, slot)
+        } else {
+            (block.any_member, self.nodes[block.any_member].previous)
+        };
+        block.members += 1;
+        block.any_member = next;
+        self.nodes[slot] = Node { block: id, next, previous, ..self.nodes[slot] };
+        self.nodes[previous].next = slot;
+        self.nodes[next].previous = slot;
+    }
+
+    fn unlink(&mut self, slot: Slot) {
+        let Node { block, next, previous, .. } = self.nodes[slot];
+        self.nodes[previous].next = next;
+        self.nodes[next].previous = previous;
+        self.nodes[slot].block = NO_BLOCK;
+        self.blocks[block as usize].members -= 1;
+        self.blocks[block as usize].any_member = next;
+    }
+
+    fn offer_name(&mut self, graph: &LiveGraph, block: BlockId, slot: Slot) {
+        if self.shown == Shown::Members {
+            let name = &mut self.blocks[block as usize].name;
+            *name = with_vertex(graph, *name, slot);
+        }
+    }
+
+    /// Tells that a vertex comes into a block, under the name that this has now, or leaves it.
+    fn show(&mut self, site: &mut Site, slot: Slot, block: BlockId, sign: Sign) {
+        let count = &mut self.nodes[slot].shown_in;
+        let most = if sign == Sign::Add { *count + 1 } else { *count };
+        *count = if sign == Sign::Add { most } else { most - 1 };
+        let [a, b] = self.blocks[block as usize].name;
+        let row = match self.shown {
+            Shown::Members => Row::Triple([slot, a, b]),
+            Shown::CutVertices if most == 2 => Row::Single(slot),
+            _ => return,
+        };
+        if sign == Sign::Add { site.add_row(row) } else { site.remove_row(row) }
+    }
+
+    /// As `show` for its head, and tells of the block itself if that is a bridge.
+    fn show_top(&mut self, site: &mut Site, block: BlockId, sign: Sign) {
+        let Block { head, members, any_member, .. } = self.blocks[block as usize];
+        self.show(site, head, block, sign);
+        if self.shown == Shown::Bridges && members == 1 {
+            let row = Row::Pair(site.graph.in_order([head, any_member]));
+            if sign == Sign::Add { site.add_row(row) } else { site.remove_row(row) }
+        }
+    }
+
+    /// Changes the rows of a block's members to another name.
+    fn rename(&mut self, site: &mut Site, block: BlockId, name @ [c, d]: [Slot; 2]) {
+        let [a, b] = std::mem::replace(&mut self.blocks[block as usize].name, name);
+        if [a, b] != name {
+            site.charge(self.blocks[block as usize].members as usize);
+            for slot in self.members(block) {
+                site.remove_row(Row::Triple([slot, a, b]));
+                site.add_row(Row::Triple([slot, c, d]));
+            }
+        }
+    }
+
+    /// Makes a block of vertices that are members of none.
+    pub fn add(&mut self, site: &mut Site, head: Slot, members: &[Slot]) {
+        let block = self.open(head);
+        for &slot in members {
+            self.link(slot, block);
+            self.offer_name(site.graph, block, slot);
+        }
+        for &slot in members {
+            self.show(site, slot, block, Sign::Add);
+        }
+        self.show_top(site, block, Sign::Add);
+    }
+
+    /// Ends a block, and adds what were its members to `members`.
+    pub fn remove(&mut self, site: &mut Site, block: BlockId, members: &mut Vec<Slot>) {
+        self.show_top(site, block, Sign::Remove);
+        let start = members.len();
+        members.extend(self.members(block));
+        site.charge(2 * (members.len() - start));
+        for &slot in &members[start..] {
+            self.show(site, slot, block, Sign::Remove);
+            self.unlink(slot);
+        }
+        self.free.push(block);
+    }
+
+    /// Makes one block under `head` of distinct blocks that form a path. The largest takes in the others.
+    pub fn merge(&mut self, site: &mut Site, parts: &[BlockId], head: Slot) {
+        let Some(&whole) = parts.iter().max_by_key(|&&part| self.blocks[part as usize].members) else {
+            return;
+        };
+        self.show_top(site, whole, Sign::Remove);
+        if self.shown == Shown::Members {
+            let names = parts.iter().flat_map(|&part| self.blocks[part as usize].name);
+            let name = names
+                .fold(self.blocks[whole as usize].name, |name, slot| with_vertex(site.graph, name, slot));
+            self.rename(site, whole, name);
+        }
+        let mut members = Vec::new();
+        for &part in parts.iter().filter(|&&part| part != whole) {
+            self.remove(site, part, &mut members);
+        }
+        for slot in members {
+            self.link(slot, whole);
+            self.show(site, slot, whole, Sign::Add);
+        }
+        self.blocks[whole as usize].head = head;
+        self.show_top(site, whole, Sign::Add);
+    }
+
+    /// Takes some members out of a block, and gives it a head that is among them or is the one that it has.
+    pub fn shrink(&mut self, site: &mut Site, block: BlockId, leaving: &[Slot], head: Slot) {
+        self.show_top(site, block, Sign::Remove);
+        for &slot in leaving {
+            self.show(site, slot, block, Sign::Remove);
+            self.unlink(slot);
+        }
+        self.blocks[block as usize].head = head;
+        let has_left = |slot: Slot| slot != head && self.block_of(slot) != block;
+        if self.shown == Shown::Members && self.blocks[block as usize].name.into_iter().any(has_left) {
+            let name =
+                self.members(block).fold([head, NOBODY], |name, slot| with_vertex(site.graph, name, slot));
+            self.rename(site, block, name);
+        }
+        self.show_top(site, block, Sign::Add);
+    }
+
+    /// Makes the first vertex of a path to a root the root. No row changes.
+    pub fn reroot(&mut self, path: &[Slot]) {
+        // From the top, so that each head is a member of nothing when it becomes one of the block below.
+        for step in path.windows(2).rev() {
+            let block = self.block_of(step[0]);
+            self.link(step[1], block);
+            self.unlink(step[0]);
+            self.blocks[block as usize].head = step[0];
+        }
+    }
+
+    pub fn rows(&self, graph: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
+        let nodes = (0..).map(Slot).zip(&self.nodes);
+        let in_use = self.blocks.iter().filter(|block| block.members > 0);
+        match self.shown {
+            Shown::Members => {
+                let members =
+                    nodes.filter_map(|(slot, node)| Some((slot, self.blocks.get(node.block as usize)?)));
+                rows.extend(members.map(|(slot, block)| block.row_of(slot)));
+                rows.extend(in_use.map(|block| block.row_of(block.head)));
+            }
+            Shown::Bridges => {
+                let bridges = in_use.filter(|block| block.members == 1);
+                rows.extend(bridges.map(|block| Row::Pair(graph.in_order([block.head, block.any_member]))));
+            }
+            Shown::CutVertices => {
+                rows.extend(nodes.filter(|(_, node)| node.shown_in > 1).map(|(slot, _)| Row::Single(slot)))
+            }
+        }
+    }
+
+    /// `neighbors` are all the vertex's.
+    pub fn rows_of(&self, graph: &LiveGraph, slot: Slot, neighbors: &[Slot]) -> Vec<Row<Slot>> {
+        let mut rows = Vec::new();
+        for &other in neighbors {
+            let block =
+                &self.blocks[self.common_block([slot, other]).expect("an edge is in a block") as usize];
+            match self.shown {
+                Shown::Members => rows.push(block.row_of(slot)),
+                Shown::Bridges if block.members == 1 && graph.names[slot] < graph.names[other] => {
+                    rows.push(Row::Pair([slot, other]))
+                }
+                Shown::CutVertices if self.nodes[slot].shown_in > 1 => return vec![Row::Single(slot)],
+                _ => {}
+            }
+        }
+        rows.sort_unstable();
+        rows.dedup();
+        rows
+    }
+}
+
+impl Block {
+    fn row_of(&self, slot: Slot) -> Row<Slot> {
+        Row::Triple([slot, self.name[0], self.name[1]])
+    }
+}
+
+/// The two smallest of a name and one more vertex. A name's second place may be empty.
+#[inline]
+fn with_vertex(graph: &LiveGraph, name @ [first, second]: [Slot; 2], slot: Slot) -> [Slot; 2] {
+    if slot != first && (second == NOBODY || graph.names[slot] < graph.names[second]) {
+        graph.in_order([first, slot])
+    } else {
+        name
+    }
+}

@@ -1,0 +1,266 @@
+//! Blocks, repaired round each change.
+//!
+//! An edge that comes inside a block changes nothing, and one between blocks merges those on the path between its
+//! ends. A block that loses an edge stays whole or becomes a chain from one end to the other. Searches from both ends
+//! go on until they have found two separate paths, or until what lies beyond them can make no difference.
+
+mod block_forest;
+mod single;
+
+use tidegraph_algorithms::bcc::{Algorithm, Options};
+use tidegraph_differential::bcc as differential;
+pub use tidegraph_differential::bcc::Shown;
+use tidegraph_engine::local::{Csr, LocalBlocks};
+use tidegraph_engine::pregel::{Mesh, Slot};
+use tidegraph_engine::rows::Row;
+
+use self::block_forest::{BlockForest, BlockId, NO_BLOCK};
+use crate::graph::site::{Attempt, Site};
+use crate::graph::{EdgeChange, LiveGraph, Way};
+use crate::repair::region::Region;
+use crate::repair::search::{Search, Sighting, SlotSet, Turn, Verdict, sides};
+use crate::repair::{Cost, Need, Repair};
+use crate::{Maintainer, pure};
+
+/// Keeps the rows current: by the differential form if that is the algorithm, else by repairs.
+pub fn maintainer(mesh: &mut Mesh, options: &Options, shown: Shown) -> Maintainer {
+    match options.algorithm {
+        Algorithm::Differential => pure::maintainer(mesh, move |mesh| differential::live(mesh, shown)),
+        _ => LiveBlocks::new(*options, shown).into_maintainer(),
+    }
+}
+
+/// Keeps the bridges of a multigraph current.
+pub fn single_bridge_maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
+    maintainer(mesh, options, Shown::Bridges).seen_through(single::SingleBridges::default())
+}
+
+struct LiveBlocks {
+    options: Options,
+    forest: BlockForest,
+    searches: [Search; 2],
+    /// The vertices that each end has climbed to. While a block is split, the first numbers what was seen of it.
+    climbs: [SlotSet; 2],
+    seen_edges: Vec<[Slot; 2]>,
+}
+
+/// The paths that two searches have closed, each known by the first vertex after either end.
+#[derive(Default)]
+struct Paths {
+    first: Option<[Slot; 2]>,
+    /// For each end, whether a path has left it by another way than the first did.
+    has_other_way: [bool; 2],
+}
+
+impl Paths {
+    /// Tells whether two of the paths now share no vertex. One that differs from the first at both ends does not, and
+    /// neither do two that differ from it at different ends.
+    fn add(&mut self, branches: [Slot; 2]) -> bool {
+        let first = *self.first.get_or_insert(branches);
+        for end in 0..2 {
+            self.has_other_way[end] |= branches[end] != first[end];
+        }
+        self.has_other_way == [true; 2]
+    }
+}
+
+impl Repair for LiveBlocks {
+    const COST: Cost = Cost { per_vertex: 20, per_edge: 4 };
+
+    fn grow(&mut self, slots: usize) {
+        self.forest.grow(slots);
+    }
+
+    fn repair(&mut self, site: &mut Site, EdgeChange { ends, after, .. }: EdgeChange) -> Attempt {
+        match (after, self.forest.common_block(ends)) {
+            (Some(_), Some(_)) => Ok(()),
+            (Some(_), None) => self.join(site, ends),
+            (None, block) => self.split(site, ends, block.expect("an edge is in a block")),
+        }
+    }
+
+    fn solve(&mut self, site: &mut Site, need: Need) {
+        let is_here = need == Need::Solve && !site.graph.is_spread();
+        if is_here {
+            self.forest.reset(site.graph, &LocalBlocks::new(site.graph, std::iter::empty()));
+        }
+        let need = if is_here { Need::Help } else { need };
+        // A ring through each block has the same blocks as the graph, and only as many edges as vertices.
+        let mut rings = Vec::new();
+        if let Some((region, edges)) = Region::export(site, need) {
+            let blocks = tidegraph_algorithms::bcc::blocks(site.mesh, edges, &self.options);
+            let mut members = region.bring_home(site.mesh, blocks.members(), |member| member[0]);
+            members.sort_unstable_by_key(|&[_, a, b]| [a, b]);
+            for block in members.chunk_by(|one, other| one[1..] == other[1..]) {
+                let ring = block.iter().map(|member| region.slot(member[0]).0);
+                rings.extend(ring.clone().zip(ring.cycle().skip(1)).map(<[u32; 2]>::from));
+            }
+        }
+        if need == Need::Solve {
+            self.forest.reset(site.graph, &blocks_of(site.graph.capacity(), &rings, None));
+        }
+    }
+
+    fn rows(&self, graph: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
+        self.forest.rows(graph, rows);
+    }
+
+    fn rows_of(&self, site: &mut Site, slot: Slot) -> Vec<Row<Slot>> {
+        let (neighbors, _, graph) = site.links(slot);
+        self.forest.rows_of(graph, slot, neighbors)
+    }
+}
+
+fn blocks_of(vertices: usize, edges: &[[u32; 2]], root: Option<u32>) -> LocalBlocks {
+    LocalBlocks::new(&Csr::group(vertices, edges, |&[a, b]| [(a, b), (b, a)]), root.into_iter())
+}
+
+impl LiveBlocks {
+    pub fn new(options: Options, shown: Shown) -> Self {
+        let forest = BlockForest::new(shown);
+        Self {
+            options,
+            forest,
+            searches: Default::default(),
+            climbs: Default::default(),
+            seen_edges: Vec::new(),
+        }
+    }
+
+    /// Climbs from both ends in turn, until they meet or both are at their roots.
+    fn join(&mut self, site: &mut Site, ends: [Slot; 2]) -> Attempt {
+        for side in 0..2 {
+            // A vertex with no other edge is a tree of its own, however deep the other end lies.
+            if site.graph.degree(ends[side], Way::Forward) == 1 {
+                self.forest.add(site, ends[1 - side], &[ends[side]]);
+                return Ok(());
+            }
+            self.climbs[side].clear(site.graph.capacity());
+            self.climbs[side].insert(ends[side]);
+        }
+        let mut tops = ends.map(Some);
+        while tops != [None; 2] {
+            for (side, top) in tops.iter_mut().enumerate() {
+                *top = top.and_then(|top| self.forest.above(top));
+                let Some(top) = *top else { continue };
+                if let Some(steps) = self.climbs[1 - side].number_of(top) {
+                    let below =
+                        self.climbs[side].slots.iter().chain(&self.climbs[1 - side].slots[..steps as usize]);
+                    let mut parts: Vec<BlockId> = below.map(|&slot| self.forest.block_of(slot)).collect();
+                    parts.sort_unstable();
+                    parts.dedup();
+                    self.forest.merge(site, &parts, top);
+                    return Ok(());
+                }
+                self.climbs[side].insert(top);
+            }
+            site.spend(4)?;
+        }
+        let side = usize::from(self.climbs[1].slots.len() < self.climbs[0].slots.len());
+        self.forest.reroot(&self.climbs[side].slots);
+        self.forest.add(site, ends[1 - side], &[ends[side]]);
+        Ok(())
+    }
+
+    fn split(&mut self, site: &mut Site, ends: [Slot; 2], block: BlockId) -> Attempt {
+        let head = self.forest.blocks[block as usize].head;
+        if self.forest.blocks[block as usize].members == 1 {
+            self.forest.remove(site, block, &mut Vec::new());
+            return Ok(());
+        }
+        for (search, end) in self.searches.iter_mut().zip(ends) {
+            search.start(site, end);
+        }
+        self.seen_edges.clear();
+        let mut paths = Paths::default();
+        let mut next_look = 0;
+        loop {
+            let mut is_exhausted = true;
+            for side in 0..2 {
+                // Neither search enters what the other has found, and each vertex notes the neighbor of its end that
+                // it was reached through. Paths with different notes on both sides thus share no vertex.
+                let (search, other) = sides(&mut self.searches, side);
+                let judge = |Sighting { from, note, to }: Sighting| {
+                    if to != head && self.forest.block_of(to) != block {
+                        return Verdict::Pass;
+                    }
+                    self.seen_edges.push([from, to]);
+                    let own = if from == ends[side] { to } else { note };
+                    let Some(theirs) = other.note(to) else { return Verdict::Follow(own) };
+                    let theirs = if to == ends[1 - side] { from } else { theirs };
+                    if paths.add(if side == 0 { [own, theirs] } else { [theirs, own] }) {
+                        Verdict::Stop
+                    } else {
+                        Verdict::Pass
+                    }
+                };
+                match search.turn(site, Way::Forward, judge)? {
+                    Turn::Stopped(_) => return Ok(()),
+                    Turn::Taken => is_exhausted = false,
+                    Turn::Exhausted => {}
+                }
+            }
+            // Each look at the whole of what was seen waits until that has doubled.
+            if paths.first.is_none() {
+                next_look = self.seen_edges.len() * 5 / 4 + 8;
+            }
+            if is_exhausted || self.seen_edges.len() >= next_look {
+                site.spend(32 + 3 * self.seen_edges.len())?;
+                if self.judge_seen(site, ends, block) {
+                    return Ok(());
+                }
+                next_look = 2 * self.seen_edges.len();
+            }
+        }
+    }
+
+    /// Splits the block as the edges that were seen split it, and tells whether that was certain.
+    ///
+    /// A vertex that parts the ends in the whole block does so in what was seen. One that still parts them when one
+    /// more vertex is joined to all that are not wholly scanned does so whatever the rest looks like.
+    fn judge_seen(&mut self, site: &mut Site, ends: [Slot; 2], block: BlockId) -> bool {
+        let seen = &mut self.climbs[0];
+        seen.clear(site.graph.capacity());
+        let [first, second] = ends.map(|end| seen.number(end));
+        let mut edges: Vec<[u32; 2]> =
+            self.seen_edges.iter().map(|&[from, to]| [seen.number(from), seen.number(to)]).collect();
+        let beyond = seen.slots.len() as u32;
+        let as_seen = blocks_of(seen.slots.len(), &edges, Some(first));
+        let above = |&number: &u32| as_seen.heads.get(as_seen.of[number as usize] as usize).copied();
+        let chain = std::iter::successors(Some(second), above).count() - 1;
+        if chain == 1 {
+            return true;
+        }
+        let open: Vec<u32> =
+            self.searches.iter().flat_map(Search::open).map(|slot| seen.number(slot)).collect();
+        // The block had no cut vertex, so nothing of it hangs on a single open one.
+        if open.len() > 1 {
+            edges.extend(open.iter().map(|&number| [beyond, number]));
+        }
+        let old_head = self.forest.blocks[block as usize].head;
+        let root = seen.number_of(old_head).unwrap_or(beyond);
+        let found = blocks_of(seen.slots.len() + 1, &edges, Some(root));
+        if found.heads.len() != chain {
+            return false;
+        }
+
+        // The part with all that was not seen stays the block. If all was seen, any part may.
+        let rest = match found.of[beyond as usize] {
+            NO_BLOCK => chain as BlockId - 1,
+            part => part,
+        };
+        let head_of =
+            |part: BlockId| seen.slots.get(found.heads[part as usize] as usize).copied().unwrap_or(old_head);
+        let mut leaving: Vec<(BlockId, Slot)> =
+            found.of.iter().copied().zip(seen.slots.iter().copied()).collect();
+        leaving.retain(|&(part, _)| part != rest && part != NO_BLOCK);
+        leaving.sort_unstable();
+        let slots: Vec<Slot> = leaving.iter().map(|member| member.1).collect();
+        self.forest.shrink(site, block, &slots, head_of(rest));
+        let mut slots = &slots[..];
+        for part in leaving.chunk_by(|a, b| a.0 == b.0) {
+            self.forest.add(site, head_of(part[0].0), slots.split_off(..part.len()).expect("its members"));
+        }
+        true
+    }
+}

@@ -1,0 +1,52 @@
+//! The bridges of a live multigraph: those of the plain graph, but for the ones with two lines.
+
+use std::collections::BTreeSet;
+
+use foldhash::HashSet;
+use tidegraph_engine::rows::{Row, RowChange, Vertex};
+
+use crate::batch::home::Listing;
+use crate::batch::lens::Lens;
+
+#[derive(Default)]
+pub(super) struct SingleBridges {
+    bridges: BTreeSet<Row>,
+    doubled: HashSet<Row>,
+}
+
+impl Lens for SingleBridges {
+    /// Each change is judged as things stand when it is made, so together they are the change of the whole.
+    fn pass(&mut self, changes: Vec<RowChange>, short_cycles: Vec<RowChange>) -> Vec<RowChange> {
+        let mut passed = Vec::new();
+        for (edge, sign) in short_cycles {
+            if self.bridges.contains(&edge) {
+                passed.push((edge.clone(), -sign));
+            }
+            if sign > 0 {
+                self.doubled.insert(edge);
+            } else {
+                self.doubled.remove(&edge);
+            }
+        }
+        for (edge, sign) in changes {
+            if !self.doubled.contains(&edge) {
+                passed.push((edge.clone(), sign));
+            }
+            if sign > 0 {
+                self.bridges.insert(edge);
+            } else {
+                self.bridges.remove(&edge);
+            }
+        }
+        passed
+    }
+
+    fn listing(&self) -> Listing<'_> {
+        Box::new(self.bridges.iter().filter(|edge| !self.doubled.contains(edge)).cloned())
+    }
+
+    fn rows_of(&self, _: &Vertex, mut own: Vec<Row>) -> Vec<Row> {
+        own.retain(|edge| !self.doubled.contains(edge));
+        own
+    }
+}

@@ -1,0 +1,288 @@
+//! Connected components, repaired round each change.
+//!
+//! Each component has a spanning tree in which a vertex's level is above its parent's. An edge that comes inside a
+//! component, or goes from outside the tree, costs O(1). A vertex that loses its parent searches for any vertex of a
+//! lower level: that is none of its descendants, so it leads to the root. A second search from the parent ends the
+//! first if the parent's side is the smaller. Vertices are visited otherwise only if their label changes, or
+//! where only sizes are shown, if they are on the smaller side of a join or a split.
+
+mod sizes;
+
+use tidegraph_algorithms::cc::{Algorithm, Options};
+use tidegraph_differential::cc as differential;
+use tidegraph_engine::pregel::{Mesh, Slot};
+use tidegraph_engine::rows::Row;
+
+use self::sizes::{Group, Sizes};
+use crate::graph::site::{Attempt, Site, TooFar};
+use crate::graph::{EdgeChange, LiveGraph, NOBODY, Way};
+use crate::repair::search::{Search, Sighting, Turn, Verdict, sides};
+use crate::repair::{Cost, Need, Repair};
+use crate::{Maintainer, Selection, pure};
+
+/// Keeps the labels current: by the differential form if that is the algorithm, else by repairs.
+pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> Maintainer {
+    let labels = match options.algorithm {
+        Algorithm::Differential => pure::maintainer(mesh, differential::live),
+        _ if selection.sizes => {
+            let sizes = Components::with_sizes(selection.min_size).into_maintainer();
+            return if selection.largest { selection.of(sizes) } else { sizes };
+        }
+        _ => Components::default().into_maintainer(),
+    };
+    selection.of(labels)
+}
+
+/// Between a new child and its parent. Repairs fit paths into the gaps, and a tree is planted again when one is full.
+const GAP: u64 = if cfg!(debug_assertions) { 4 } else { 1 << 28 };
+
+#[derive(Clone, Copy)]
+struct Member {
+    /// The component's smallest vertex, or where sizes are shown, its group.
+    label: Slot,
+    parent: Slot,
+    level: u64,
+}
+
+const ABSENT: Member = Member { label: NOBODY, parent: NOBODY, level: 0 };
+
+#[derive(Default)]
+struct Components {
+    members: Vec<Member>,
+    searches: [Search; 2],
+    path: Vec<Slot>,
+    sizes: Option<Sizes>,
+}
+
+impl Repair for Components {
+    const COST: Cost = Cost { per_vertex: 24, per_edge: 2 };
+
+    fn grow(&mut self, slots: usize) {
+        self.members.resize(slots, ABSENT);
+    }
+
+    fn vertex_came(&mut self, site: &mut Site, slot: Slot) {
+        let mut label = slot;
+        match &mut self.sizes {
+            Some(sizes) => label = sizes.add(site, Group { least: slot, size: 1 }),
+            None => site.add_row(Row::Pair([slot, slot])),
+        }
+        self.members[slot] = Member { label, ..ABSENT };
+    }
+
+    fn vertex_went(&mut self, site: &mut Site, slot: Slot) {
+        match &mut self.sizes {
+            Some(sizes) => sizes.remove(site, self.members[slot].label),
+            None => site.remove_row(Row::Pair([slot, slot])),
+        }
+        self.members[slot] = ABSENT;
+    }
+
+    fn repair(&mut self, site: &mut Site, change: EdgeChange) -> Attempt {
+        let [a, b] = change.ends;
+        if change.after.is_some() {
+            self.join(site, [a, b])
+        } else if self.members[a].parent == b {
+            self.reconnect(site, [a, b])
+        } else if self.members[b].parent == a {
+            self.reconnect(site, [b, a])
+        } else {
+            Ok(())
+        }
+    }
+
+    fn solve(&mut self, site: &mut Site, need: Need) {
+        if need == Need::Help {
+            return;
+        }
+        self.members.fill(ABSENT);
+        if let Some(sizes) = &mut self.sizes {
+            sizes.clear();
+        }
+        let mut queue = Vec::new();
+        for root in site.graph.slots_by_name() {
+            if self.members[root].label != NOBODY {
+                continue;
+            }
+            let label = self.sizes.as_ref().map_or(root, Sizes::next_id);
+            self.members[root].label = label;
+            queue.clear();
+            queue.push(root);
+            let mut next = 0;
+            while let Some(&parent) = queue.get(next) {
+                next += 1;
+                site.look_ahead(Way::Forward, parent, queue[next..].iter().copied());
+                let level = self.members[parent].level + GAP;
+                for &child in site.neighbors(parent, Way::Forward) {
+                    if self.members[child].label == NOBODY {
+                        self.members[child] = Member { label, parent, level };
+                        queue.push(child);
+                    }
+                }
+            }
+            if let Some(sizes) = &mut self.sizes {
+                sizes.add_silently(Group { least: root, size: queue.len() as u32 });
+            }
+        }
+    }
+
+    fn rows(&self, _: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
+        if let Some(sizes) = &self.sizes {
+            return rows.extend(sizes.rows());
+        }
+        let present = (0..).map(Slot).zip(&self.members).filter(|(_, member)| member.label != NOBODY);
+        rows.extend(present.map(|(slot, member)| Row::Pair([slot, member.label])));
+    }
+
+    fn rows_of(&self, _: &mut Site, slot: Slot) -> Vec<Row<Slot>> {
+        let label = self.members[slot].label;
+        match &self.sizes {
+            Some(sizes) => Vec::from_iter(sizes.row(sizes.group(label)).filter(|row| *row.first() == slot)),
+            None => vec![Row::Pair([slot, label])],
+        }
+    }
+}
+
+impl Components {
+    /// With a row of label and size for each component of at least so many vertices.
+    pub fn with_sizes(min_size: u64) -> Self {
+        Self { sizes: Some(Sizes::new(min_size)), ..Self::default() }
+    }
+
+    /// The side with the larger label must be visited for its rows, so it is the one that is hung under the other.
+    /// Without such rows it is the smaller side.
+    fn join(&mut self, site: &mut Site, ends: [Slot; 2]) -> Attempt {
+        let labels = ends.map(|end| self.members[end].label);
+        if labels[0] == labels[1] {
+            return Ok(());
+        }
+        let first_stays = match &self.sizes {
+            Some(sizes) => sizes.group(labels[0]).size >= sizes.group(labels[1]).size,
+            None => site.graph.in_order(labels) == labels,
+        };
+        let [parent, child] = if first_stays { ends } else { [ends[1], ends[0]] };
+        let Member { label, level, .. } = self.members[parent];
+        if level > u64::MAX / 2 {
+            return Err(TooFar);
+        }
+        self.searches[0].flood(site, child, |slot| self.members[slot].label != label)?;
+        self.plant(parent, level + GAP);
+        if let Some(sizes) = &mut self.sizes {
+            sizes.merge(site, [self.members[child].label, label], &self.searches[0].found.slots);
+        }
+        self.relabel(site, 0, label);
+        Ok(())
+    }
+
+    /// Makes a tree of the first search's flood, under a parent or under nobody.
+    fn plant(&mut self, parent: Slot, level: u64) {
+        let search = &self.searches[0];
+        let start = search.found.slots[0];
+        self.members[start] = Member { parent, level, ..self.members[start] };
+        for &slot in &search.found.slots[1..] {
+            let parent = search.note(slot).expect("it was found");
+            self.members[slot] =
+                Member { parent, level: self.members[parent].level + GAP, ..self.members[slot] };
+        }
+    }
+
+    fn relabel(&mut self, site: &mut Site, side: usize, label: Slot) {
+        for &slot in &self.searches[side].found.slots {
+            if self.sizes.is_none() {
+                site.remove_row(Row::Pair([slot, self.members[slot].label]));
+                site.add_row(Row::Pair([slot, label]));
+            }
+            self.members[slot].label = label;
+        }
+    }
+
+    fn reconnect(&mut self, site: &mut Site, ends @ [child, parent]: [Slot; 2]) -> Attempt {
+        self.members[child].parent = NOBODY;
+        let level = self.members[child].level;
+        self.searches[0].start(site, child);
+        self.searches[1].start(site, parent);
+        let mut side = 0;
+        let meeting = loop {
+            let (search, other) = sides(&mut self.searches, side);
+            let judge = |edge: Sighting| {
+                let is_way_up = side == 0 && self.members[edge.to].level < level;
+                if is_way_up || other.found.contains(edge.to) {
+                    Verdict::Stop
+                } else {
+                    Verdict::Follow(edge.from)
+                }
+            };
+            match search.turn(site, Way::Forward, judge)? {
+                Turn::Taken => side = 1 - side,
+                Turn::Stopped(edge) => {
+                    break if side == 0 { [edge.from, edge.to] } else { [edge.to, edge.from] };
+                }
+                Turn::Exhausted => return self.split(site, side, ends[1 - side]),
+            }
+        };
+
+        // The path from the child ends at its first vertex of a lower level, which is the parent at the latest.
+        self.path.clear();
+        self.path.extend(self.searches[0].path_from(meeting[0]));
+        self.path.reverse();
+        let mut above = NOBODY;
+        for slot in self.searches[1].path_from(meeting[1]) {
+            above = slot;
+            if self.members[slot].level < level {
+                break;
+            }
+            self.path.push(slot);
+        }
+        // Its vertices get levels up to the child's own. None rises, so each stays below its children.
+        let step = (level - self.members[above].level) / self.path.len() as u64;
+        if step == 0 {
+            self.searches[0].flood(site, child, |_| true)?;
+            self.plant(NOBODY, 0);
+            return Ok(());
+        }
+        for &slot in self.path.iter().rev() {
+            self.members[slot] =
+                Member { parent: above, level: self.members[above].level + step, ..self.members[slot] };
+            above = slot;
+        }
+        Ok(())
+    }
+
+    /// The search on one side has found a whole component. Whichever part lacks the old label gets its own.
+    fn split(&mut self, site: &mut Site, mut side: usize, other_end: Slot) -> Attempt {
+        if self.sizes.is_some() {
+            return self.split_group(site, side, other_end);
+        }
+        if self.searches[side].found.contains(self.members[other_end].label) {
+            side = 1 - side;
+            self.searches[side].flood(site, other_end, |_| true)?;
+        }
+        let label = site.graph.least(self.searches[side].found.slots.iter().copied());
+        self.relabel(site, side, label);
+        Ok(())
+    }
+
+    /// As [`split`](Self::split). The part that was found becomes a new group, whichever has the smallest vertex.
+    fn split_group(&mut self, site: &mut Site, side: usize, other_end: Slot) -> Attempt {
+        let sizes = self.sizes.as_mut().expect("sizes are shown");
+        let id = self.members[other_end].label;
+        let [first, second] = &mut self.searches;
+        let (found, other) = if side == 0 { (first, second) } else { (second, first) };
+        let whole = sizes.group(id);
+        let mut least = Some(whole.least).filter(|&least| !found.found.contains(least));
+        if least.is_none() && !sizes.is_large(site.graph, id) {
+            other.flood(site, other_end, |_| true)?;
+            least = Some(site.graph.least(other.found.slots.iter().copied()));
+        }
+        let leaving = &found.found.slots;
+        let part = Group { least: site.graph.least(leaving.iter().copied()), size: leaving.len() as u32 };
+        let new_id = sizes.add(site, part);
+        for &slot in leaving {
+            self.members[slot].label = new_id;
+        }
+        let least =
+            least.unwrap_or_else(|| sizes.least_of(site.graph, id, |slot| self.members[slot].label == id));
+        sizes.set(site, id, Group { least, size: whole.size - part.size });
+        Ok(())
+    }
+}

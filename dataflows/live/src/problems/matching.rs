@@ -1,0 +1,149 @@
+//! The greedy matching, repaired round each change.
+//!
+//! It is the only matching in which no edge is better than the matched edges at both its ends. Each vertex
+//! that is set free takes its best such edge, which may set another free.
+
+use tidegraph_algorithms::matching::{Algorithm, Options};
+use tidegraph_differential::matching as differential;
+use tidegraph_engine::pregel::{Mesh, Slot};
+use tidegraph_engine::rows::{Row, Weight};
+
+use crate::graph::site::{Attempt, Site};
+use crate::graph::{EdgeChange, LiveGraph, NOBODY};
+use crate::repair::region::Region;
+use crate::repair::{Cost, Need, Repair};
+use crate::{Maintainer, pure};
+
+/// Keeps the matching current: by the differential form if that is the algorithm, else by repairs.
+pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
+    match options.algorithm {
+        Algorithm::Differential => pure::maintainer(mesh, differential::live),
+        _ => Partners::new(*options).into_maintainer(),
+    }
+}
+
+/// An edge as one of its ends sees it.
+#[derive(Clone, Copy)]
+struct Choice {
+    other: Slot,
+    weight: f64,
+}
+
+/// Any edge of positive weight is better than this, and no other is.
+const SINGLE: Choice = Choice { other: NOBODY, weight: 0.0 };
+
+impl Choice {
+    #[inline]
+    fn beats(self, held: Self, graph: &LiveGraph) -> bool {
+        self.weight > held.weight
+            || self.weight == held.weight
+                && held.other != NOBODY
+                && graph.names[self.other] < graph.names[held.other]
+    }
+}
+
+struct Partners {
+    options: Options,
+    partners: Vec<Choice>,
+    free: Vec<Slot>,
+}
+
+impl Partners {
+    pub fn new(options: Options) -> Self {
+        Self { options, partners: Vec::new(), free: Vec::new() }
+    }
+
+    fn row(&self, graph: &LiveGraph, slot: Slot) -> Row<Slot> {
+        let Choice { other, weight } = self.partners[slot];
+        Row::Weighted(graph.in_order([slot, other]), Weight(weight))
+    }
+
+    /// Whether the far end of an edge would leave its partner for it.
+    #[inline]
+    fn accepts(&self, graph: &LiveGraph, own: Slot, Choice { other, weight }: Choice) -> bool {
+        Choice { other: own, weight }.beats(self.partners[other], graph)
+    }
+
+    /// Sets a vertex and its partner free, if it has one.
+    fn part(&mut self, site: &mut Site, slot: Slot) {
+        let partner = self.partners[slot].other;
+        if partner != NOBODY {
+            site.remove_row(self.row(site.graph, slot));
+            self.partners[slot] = SINGLE;
+            self.partners[partner] = SINGLE;
+            self.free.push(partner);
+        }
+    }
+
+    fn pair_off(&mut self, site: &mut Site, own: Slot, choice: Choice) {
+        self.part(site, own);
+        self.part(site, choice.other);
+        self.partners[own] = choice;
+        self.partners[choice.other] = Choice { other: own, ..choice };
+        site.add_row(self.row(site.graph, own));
+    }
+}
+
+impl Repair for Partners {
+    const COST: Cost = Cost { per_vertex: 16, per_edge: 12 };
+
+    fn grow(&mut self, slots: usize) {
+        self.partners.resize(slots, SINGLE);
+    }
+
+    fn repair(&mut self, site: &mut Site, EdgeChange { ends: [a, b], after, .. }: EdgeChange) -> Attempt {
+        if self.partners[a].other == b {
+            self.part(site, a);
+            self.free.push(a);
+        } else if let Some(weight) = after {
+            let choice = Choice { other: b, weight };
+            if choice.beats(self.partners[a], site.graph) && self.accepts(site.graph, a, choice) {
+                self.pair_off(site, a, choice);
+            }
+        }
+        // Every edge that beats the matched edges at both its ends has an end among these.
+        while let Some(slot) = self.free.pop() {
+            let (neighbors, weights, graph) = site.links(slot);
+            let mut best = self.partners[slot];
+            for (&other, &weight) in neighbors.iter().zip(weights) {
+                let choice = Choice { other, weight };
+                if choice.beats(best, graph) && self.accepts(graph, slot, choice) {
+                    best = choice;
+                }
+            }
+            let work = 8 + neighbors.len() / 4;
+            if best.other != self.partners[slot].other {
+                self.pair_off(site, slot, best);
+            }
+            site.spend(work)?;
+        }
+        Ok(())
+    }
+
+    fn solve(&mut self, site: &mut Site, need: Need) {
+        if need == Need::Solve {
+            self.partners.fill(SINGLE);
+            self.free.clear();
+        }
+        let Some((region, edges)) = Region::export(site, need) else { return };
+        let pairs = tidegraph_algorithms::matching::pairs(site.mesh, edges, &self.options);
+        for (ends, weight) in region.bring_home(site.mesh, pairs.into_iter(), |pair| pair.0[0]) {
+            let [a, b] = ends.map(|end| region.slot(end));
+            self.partners[a] = Choice { other: b, weight };
+            self.partners[b] = Choice { other: a, weight };
+        }
+    }
+
+    fn rows(&self, graph: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
+        for (slot, partner) in (0..).map(Slot).zip(&self.partners) {
+            if partner.other != NOBODY && slot < partner.other {
+                rows.push(self.row(graph, slot));
+            }
+        }
+    }
+
+    fn rows_of(&self, site: &mut Site, slot: Slot) -> Vec<Row<Slot>> {
+        let row = (self.partners[slot].other != NOBODY).then(|| self.row(site.graph, slot));
+        row.into_iter().filter(|row| *row.first() == slot).collect()
+    }
+}

@@ -1,0 +1,315 @@
+//! The minimum spanning forest, repaired round each change.
+//!
+//! Removing an edge that is not in the forest changes nothing. A new edge displaces the heaviest on the path between
+//! its ends if it is lighter, which a link-cut tree tells in O(log n).
+//!
+//! When a forest edge goes, Prim's algorithm runs from both its ends in turn. It takes only edges of the new forest,
+//! so the first that is not in the old one is the replacement. A side comes to that when it has taken what lighter
+//! edges connect to its end, which is mostly a small part of its tree. A bridge has no replacement, and is known
+//! without a search: its ends are in different [`Circles`].
+
+mod link_cut;
+
+use tidegraph_algorithms::msf::{Algorithm, Options};
+use tidegraph_differential::msf as differential;
+use tidegraph_engine::local::{Csr, UnionFind};
+use tidegraph_engine::pregel::{Mesh, Slot};
+use tidegraph_engine::rows::{Row, Vertex, Weight};
+
+use self::link_cut::{Edge, LinkCutForest};
+use crate::graph::site::{Attempt, Site};
+use crate::graph::{EdgeChange, LiveGraph, NOBODY, Way};
+use crate::repair::region::Region;
+use crate::repair::search::SlotSet;
+use crate::repair::{Cost, Need, Repair};
+use crate::{Maintainer, pure};
+
+/// Keeps the forest current: by the differential form if that is the algorithm, else by repairs.
+pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
+    let sign = options.signed(1.0);
+    match options.algorithm {
+        Algorithm::Differential => pure::maintainer(mesh, move |mesh| differential::live(mesh, sign)),
+        _ => Forest::new(*options).into_maintainer(),
+    }
+}
+
+/// Groups of vertices, each connected in the forest, such that every cycle lies inside one. A group is split only
+/// when it falls apart, so it may hold bridges too.
+#[derive(Default)]
+struct Circles {
+    /// By slot: an item of `sets`.
+    items: Vec<u32>,
+    sets: UnionFind,
+    used: u32,
+}
+
+impl Circles {
+    fn new_item(&mut self) -> u32 {
+        self.used += 1;
+        self.sets.grow(self.used as usize);
+        self.used - 1
+    }
+
+    #[inline]
+    fn of(&mut self, slot: Slot) -> u32 {
+        self.sets.find(self.items[slot])
+    }
+
+    fn split_off(&mut self, slots: &[Slot]) {
+        if self.used as usize > 2 * self.items.len() {
+            let mut renamed = vec![u32::MAX; self.used as usize];
+            let mut old = std::mem::take(self);
+            for slot in (0..old.items.len() as u32).map(Slot) {
+                let item = &mut renamed[old.of(slot) as usize];
+                if *item == u32::MAX {
+                    *item = self.new_item();
+                }
+                self.items.push(*item);
+            }
+        }
+        let item = self.new_item();
+        for &slot in slots {
+            self.items[slot] = item;
+        }
+    }
+}
+
+/// Prim's algorithm from one vertex, a vertex at a time.
+#[derive(Default)]
+struct Invasion {
+    taken: SlotSet,
+    /// A binary heap of the edges that lead out, each with its far end. The standard one could not compare names.
+    frontier: Vec<(Edge, Slot)>,
+    /// The vertex whose edges are looked at next, and the edges so far.
+    next: Slot,
+    work: usize,
+}
+
+impl Invasion {
+    fn push(&mut self, names: &[Vertex], entry: (Edge, Slot)) {
+        let mut at = self.frontier.len();
+        self.frontier.push(entry);
+        while at > 0 && entry.0.is_lighter(&self.frontier[(at - 1) / 2].0, names) {
+            self.frontier.swap(at, (at - 1) / 2);
+            at = (at - 1) / 2;
+        }
+    }
+
+    fn pop(&mut self, names: &[Vertex]) -> Option<(Edge, Slot)> {
+        let heap = &mut self.frontier;
+        let lightest = (!heap.is_empty()).then(|| heap.swap_remove(0))?;
+        let mut at = 0;
+        while 2 * at + 1 < heap.len() {
+            let mut child = 2 * at + 1;
+            if child + 1 < heap.len() && heap[child + 1].0.is_lighter(&heap[child].0, names) {
+                child += 1;
+            }
+            if !heap[child].0.is_lighter(&heap[at].0, names) {
+                break;
+            }
+            heap.swap(at, child);
+            at = child;
+        }
+        Some(lightest)
+    }
+}
+
+struct Forest {
+    options: Options,
+    forest: LinkCutForest,
+    circles: Circles,
+    invasions: [Invasion; 2],
+}
+
+impl Repair for Forest {
+    const COST: Cost = Cost { per_vertex: 20, per_edge: 6 };
+
+    fn grow(&mut self, slots: usize) {
+        self.forest.grow(slots);
+        while self.circles.items.len() < slots {
+            let item = self.circles.new_item();
+            self.circles.items.push(item);
+        }
+    }
+
+    fn repair(&mut self, site: &mut Site, EdgeChange { ends, before, after }: EdgeChange) -> Attempt {
+        let edge =
+            after.map(|weight| Edge { ends: site.graph.in_order(ends), cost: self.options.signed(weight) });
+        let old = before.and_then(|_| self.forest.cut(&site.graph.names, ends));
+        match (old, edge) {
+            (None, None) => return Ok(()),
+            (None, Some(edge)) => self.offer(site, edge),
+            (Some(old), _) => {
+                site.remove_row(self.row(&old));
+                let is_bridge = self.circles.of(ends[0]) != self.circles.of(ends[1]);
+                match edge {
+                    Some(edge) if is_bridge || edge.cost < old.cost => self.link(site, ends[0], edge),
+                    None if is_bridge => {}
+                    _ => self.reconnect(site, ends)?,
+                }
+            }
+        }
+        site.spend(3 * std::mem::take(&mut self.forest.work))
+    }
+
+    fn solve(&mut self, site: &mut Site, need: Need) {
+        let mut edges = Vec::new();
+        if let Some((region, all)) = Region::export(site, need) {
+            let found = tidegraph_algorithms::msf::forest(site.mesh, all, &self.options);
+            let own = region.bring_home(site.mesh, found.into_iter(), |edge| edge.0[0]).into_iter();
+            let edge = |(ends, weight): tidegraph_algorithms::msf::WeightedEdge| Edge {
+                ends: ends.map(|end| region.slot(end)),
+                cost: self.options.signed(weight),
+            };
+            edges = own.map(edge).collect();
+        }
+        if need == Need::Solve {
+            self.plant(site, &edges);
+        }
+    }
+
+    fn rows(&self, _: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
+        rows.extend(self.forest.edges().map(|edge| self.row(edge)));
+    }
+
+    fn rows_of(&self, site: &mut Site, slot: Slot) -> Vec<Row<Slot>> {
+        let edges =
+            site.neighbors(slot, Way::Forward).iter().filter_map(|&other| self.forest.find([slot, other]));
+        edges.filter(|edge| edge.ends[0] == slot).map(|edge| self.row(edge)).collect()
+    }
+}
+
+impl Forest {
+    pub fn new(options: Options) -> Self {
+        Self {
+            options,
+            forest: LinkCutForest::default(),
+            circles: Circles::default(),
+            invasions: Default::default(),
+        }
+    }
+
+    fn row(&self, edge: &Edge) -> Row<Slot> {
+        Row::Weighted(edge.ends, Weight(self.options.signed(edge.cost)))
+    }
+
+    fn link(&mut self, site: &mut Site, child: Slot, edge: Edge) {
+        self.forest.link(&site.graph.names, child, edge);
+        site.add_row(self.row(&edge));
+    }
+
+    fn offer(&mut self, site: &mut Site, edge: Edge) {
+        let [a, b] = edge.ends;
+        if let Some(&leaf) = edge.ends.iter().find(|&&end| site.graph.degree(end, Way::Forward) == 1) {
+            return self.link(site, leaf, edge);
+        }
+        let Some(heaviest) = self.forest.heaviest_between(&site.graph.names, edge.ends) else {
+            return self.link(site, a, edge);
+        };
+        // A circle is connected in the forest, so the path between two of its vertices is inside it already.
+        if self.circles.of(a) != self.circles.of(b) {
+            let Circles { items, sets, .. } = &mut self.circles;
+            self.forest.visit_path(b, |slot| {
+                sets.union(items[a], items[slot]);
+            });
+        }
+        if edge.is_lighter(&heaviest, &site.graph.names) {
+            self.forest.cut(&site.graph.names, heaviest.ends);
+            site.remove_row(self.row(&heaviest));
+            self.link(site, a, edge);
+        }
+    }
+
+    /// Finds the lightest edge between the two trees that a cut inside a circle has left.
+    fn reconnect(&mut self, site: &mut Site, ends: [Slot; 2]) -> Attempt {
+        let circle = self.circles.of(ends[0]);
+        for (invasion, end) in self.invasions.iter_mut().zip(ends) {
+            invasion.taken.clear(site.graph.capacity());
+            invasion.taken.insert(end);
+            invasion.frontier.clear();
+            invasion.next = end;
+            invasion.work = 0;
+        }
+        loop {
+            // The side goes on that will then have done less, so a leaf is never held up by a hub.
+            let work_after = self
+                .invasions
+                .each_ref()
+                .map(|side| side.work + 1 + site.graph.degree(side.next, Way::Forward));
+            let side = usize::from(work_after[1] < work_after[0]);
+            let invasion = &mut self.invasions[side];
+            site.spend(6 * (work_after[side] - invasion.work))?;
+            invasion.work = work_after[side];
+            let near = invasion.next;
+            site.look_ahead(Way::Forward, near, invasion.frontier.iter().map(|entry| entry.1));
+            let (neighbors, weights, graph) = site.links(near);
+            for (&far, &weight) in neighbors.iter().zip(weights) {
+                if !invasion.taken.contains(far) && self.circles.of(far) == circle {
+                    let edge = Edge { ends: graph.in_order([near, far]), cost: self.options.signed(weight) };
+                    invasion.push(&graph.names, (edge, far));
+                }
+            }
+            let (edge, far) = loop {
+                match invasion.pop(&site.graph.names) {
+                    Some((edge, far)) if invasion.taken.insert(far) => break (edge, far),
+                    Some(_) => {}
+                    None => {
+                        self.circles.split_off(&invasion.taken.slots);
+                        return Ok(());
+                    }
+                }
+            };
+            if self.forest.find(edge.ends).is_none() {
+                self.link(site, edge.ends[usize::from(edge.ends[0] == far)], edge);
+                return Ok(());
+            }
+            invasion.next = far;
+        }
+    }
+
+    /// Roots a forest, and finds its circles: each other edge contracts the path between its ends.
+    fn plant(&mut self, site: &mut Site, edges: &[Edge]) {
+        let slots = site.graph.capacity();
+        let numbered: Vec<([Slot; 2], u32)> = edges.iter().map(|edge| edge.ends).zip(0..).collect();
+        let neighbors =
+            Csr::group(slots, &numbered, |&([a, b], number)| [(a.0, (b, number)), (b.0, (a, number))]);
+        drop(numbered);
+        // Vertices are ranked in the order of a search, so that a parent's rank is below its children's.
+        let mut ranks = vec![u32::MAX; slots];
+        let mut parents = Vec::with_capacity(slots);
+        let mut lower_ends = vec![NOBODY; edges.len()];
+        let mut stack = Vec::new();
+        for root in (0..slots as u32).map(Slot) {
+            if ranks[root] == u32::MAX {
+                stack.push((root, u32::MAX));
+            }
+            while let Some((slot, parent)) = stack.pop() {
+                ranks[slot] = parents.len() as u32;
+                parents.push(parent);
+                for &(child, number) in neighbors.row(slot.0).iter().filter(|link| ranks[link.0] == u32::MAX)
+                {
+                    lower_ends[number as usize] = child;
+                    stack.push((child, ranks[slot]));
+                }
+            }
+        }
+        drop(neighbors);
+        self.forest.reset(edges.len(), lower_ends.into_iter().zip(edges.iter().copied()));
+
+        // A set goes by its least rank, which is its top. Of two tops the later is never above the other.
+        let mut sets = UnionFind::new(slots);
+        site.all_edges(|ends, _| {
+            let [a, b] = ends.map(|end| ranks[end]);
+            if parents[a.max(b) as usize] == a.min(b) {
+                return;
+            }
+            let mut tops = [sets.find(a), sets.find(b)];
+            while tops[0] != tops[1] {
+                let later = tops[0].max(tops[1]);
+                sets.union(later, parents[later as usize]);
+                tops = tops.map(|top| sets.find(top));
+            }
+        });
+        self.circles = Circles { items: ranks, sets, used: slots as u32 };
+    }
+}

@@ -1,0 +1,176 @@
+//! Keeps a result current by a differential dataflow alone. The homes only turn updates into true set changes.
+
+use std::collections::BTreeSet;
+
+use tidegraph_differential::{Dataflow, End};
+use tidegraph_engine::distributed::relabel::worker_by_hash;
+use tidegraph_engine::local::net;
+use tidegraph_engine::pregel::{Mesh, Slot, WorkerIndex};
+use tidegraph_engine::rows::{Row, RowChange, Vertex};
+
+use crate::batch::home::{Listing, Maintain, Maintainer};
+use crate::graph::site::Site;
+use crate::graph::{EdgeChange, LiveGraph};
+
+/// A dataflow counts its batches in 32 bits. After so many, a new one takes over.
+const BATCHES_PER_DATAFLOW: u32 = u32::MAX;
+
+type StartDataflow = Box<dyn Fn(&mut Mesh) -> Box<dyn Dataflow>>;
+
+struct Pure {
+    start: StartDataflow,
+    dataflow: Box<dyn Dataflow>,
+    /// Those that the dataflow has taken.
+    batches: u32,
+    /// By slot, distinct among all workers. A slot keeps its name to the end of the batch in which its vertex goes,
+    /// so an id has one name at a time.
+    ids: Vec<u32>,
+    next_id: u32,
+    /// This batch's changes, which wait until their slots have ids.
+    vertices: Vec<(Slot, isize)>,
+    edges: Vec<EdgeChange>,
+    /// Those whose first vertex hashes to this worker.
+    rows: BTreeSet<Row>,
+}
+
+/// A maintainer of the dataflow that `start` builds. Every worker calls this.
+pub fn maintainer(mesh: &mut Mesh, start: impl Fn(&mut Mesh) -> Box<dyn Dataflow> + 'static) -> Maintainer {
+    Pure::maintainer(mesh, Box::new(start))
+}
+
+impl Pure {
+    fn maintainer(mesh: &mut Mesh, start: StartDataflow) -> Maintainer {
+        Maintainer::new(Self {
+            dataflow: start(mesh),
+            start,
+            batches: 0,
+            ids: Vec::new(),
+            next_id: 0,
+            vertices: Vec::new(),
+            edges: Vec::new(),
+            rows: BTreeSet::new(),
+        })
+    }
+
+    /// Gives each worker's new slots the next ids. Takes one superstep.
+    fn number_new_slots(&mut self, site: &mut Site) {
+        let own = (site.graph.capacity() - self.ids.len()) as u32;
+        let counts = site.mesh.off_the_record(|mesh| mesh.all_gather(own));
+        for (worker, count) in site.mesh.workers().zip(counts) {
+            let end = self.next_id.checked_add(count).expect("at most 4 billion vertices");
+            if worker == site.mesh.me() {
+                self.ids.extend(self.next_id..end);
+            }
+            self.next_id = end;
+        }
+    }
+
+    fn feed_vertex(&mut self, graph: &LiveGraph, slot: Slot, change: isize) {
+        self.dataflow.update_vertex(End { id: self.ids[slot], name: &graph.names[slot] }, change);
+    }
+
+    fn feed_edge(&mut self, graph: &LiveGraph, ends: [Slot; 2], weight: f64, change: isize) {
+        let ends = if graph.rules.directed { ends } else { graph.in_order(ends) };
+        let ends = ends.map(|slot| End { id: self.ids[slot], name: &graph.names[slot] });
+        self.dataflow.update_edge(ends, weight, change);
+    }
+
+    /// Gives a new dataflow the whole graph as its first batch.
+    fn feed_graph(&mut self, site: &mut Site) {
+        let mut edges = Vec::new();
+        site.all_edges(|ends, weight| edges.push((ends, weight)));
+        for (ends, weight) in edges {
+            self.feed_edge(site.graph, ends, weight, 1);
+        }
+        for slot in site.graph.slots() {
+            self.feed_vertex(site.graph, slot, 1);
+        }
+    }
+
+    fn commit(&mut self, mesh: &mut Mesh) -> Vec<RowChange> {
+        // A row may come out on one worker and be taken back on another.
+        let workers = mesh.workers().len();
+        let changes = self.dataflow.commit(mesh);
+        self.batches += 1;
+        let addressed = changes.into_iter().map(|change| (worker_by_hash(change.0.first(), workers), change));
+        let mut changes = mesh.route(addressed);
+        net(&mut changes);
+        for (row, change) in &changes {
+            if *change > 0 {
+                self.rows.insert(row.clone());
+            } else {
+                self.rows.remove(row);
+            }
+        }
+        changes
+    }
+}
+
+impl Maintain for Pure {
+    fn begin(&mut self, _: &LiveGraph, _: usize) {}
+
+    fn vertex_came(&mut self, _: &mut Site, slot: Slot) {
+        self.vertices.push((slot, 1));
+    }
+
+    fn vertex_went(&mut self, _: &mut Site, slot: Slot) {
+        self.vertices.push((slot, -1));
+    }
+
+    fn edge_changed(&mut self, _: &mut Site, change: EdgeChange, _: usize) {
+        self.edges.push(change);
+    }
+
+    fn end(&mut self, _: &mut Site) -> Vec<RowChange> {
+        Vec::new()
+    }
+
+    fn needs_all_workers(&self) -> bool {
+        true
+    }
+
+    fn finish_together(&mut self, site: &mut Site) -> Vec<RowChange> {
+        self.number_new_slots(site);
+        for (slot, change) in std::mem::take(&mut self.vertices) {
+            self.feed_vertex(site.graph, slot, change);
+        }
+        for EdgeChange { ends, before, after } in std::mem::take(&mut self.edges) {
+            if let Some(weight) = before {
+                self.feed_edge(site.graph, ends, weight, -1);
+            }
+            if let Some(weight) = after {
+                self.feed_edge(site.graph, ends, weight, 1);
+            }
+        }
+        let changes = self.commit(site.mesh);
+        if self.batches >= BATCHES_PER_DATAFLOW {
+            // The new dataflow's first batch gives the rows that are here already.
+            (self.dataflow, self.batches) = ((self.start)(site.mesh), 0);
+            self.start(site);
+        }
+        changes
+    }
+
+    fn start(&mut self, site: &mut Site) {
+        self.number_new_slots(site);
+        self.feed_graph(site);
+        self.commit(site.mesh);
+    }
+
+    fn listing<'a>(&'a self, _: &'a LiveGraph) -> Listing<'a> {
+        Box::new(self.rows.iter().cloned())
+    }
+
+    fn keeper_of_rows(&self, name: &Vertex, mesh: &Mesh) -> Option<WorkerIndex> {
+        Some(worker_by_hash(name, mesh.workers().len()))
+    }
+
+    fn rows_of(&mut self, _: &mut Site, name: &Vertex, _: Slot) -> Vec<Row> {
+        let Some(sample) = self.rows.first() else { return Vec::new() };
+        self.rows
+            .range(sample.lowest_beginning_with(name)..)
+            .take_while(|row| row.first() == name)
+            .cloned()
+            .collect()
+    }
+}

@@ -1,0 +1,16 @@
+//! What every layer uses: errors, progress, cancelling and wording.
+
+mod cancel;
+mod error;
+mod memory;
+mod phrase;
+mod progress;
+mod words;
+
+pub use cancel::{Cancel, Hook};
+pub(crate) use error::from_leader;
+pub use error::{Error, ErrorKind, Result, agree, start_thread};
+pub use memory::free_memory;
+pub use phrase::{Phrase, Setting, Spelling, setting};
+pub use progress::{Event, Progress};
+pub use words::{counted, excerpt, say};

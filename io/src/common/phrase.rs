@@ -1,0 +1,97 @@
+//! Words for a user that may name settings. Each front end spells those in its own terms.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// A setting that a message speaks of, perhaps with a value: `min_weight`, or `format` as `metis`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Setting {
+    /// In lower case, with `_` between its words.
+    pub name: String,
+    /// As a user would type it.
+    pub value: Option<String>,
+}
+
+/// A setting, named without a value.
+pub fn setting(name: &str) -> Setting {
+    Setting { name: name.to_owned(), value: None }
+}
+
+impl Setting {
+    /// The same setting with a value.
+    pub fn to(self, value: impl fmt::Display) -> Self {
+        Self { value: Some(value.to_string()), ..self }
+    }
+}
+
+/// As a Rust program gives it.
+impl fmt::Display for Setting {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match &self.value {
+            Some(value) => write!(formatter, "`{}({value})`", self.name),
+            None => write!(formatter, "`{}`", self.name),
+        }
+    }
+}
+
+/// How a front end writes a setting: as a flag, as a keyword, or as a method.
+pub type Spelling = fn(&Setting) -> String;
+
+/// Words, with the settings among them kept as data.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Phrase(Vec<Part>);
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+enum Part {
+    Words(String),
+    Setting(Setting),
+}
+
+/// Joins texts, settings and other phrases: `phrase!["say ", setting("format").to("metis")]`.
+#[macro_export]
+macro_rules! phrase {
+    ($($part:expr),+ $(,)?) => { $crate::common::Phrase::default()$(.and($part))+ };
+}
+
+impl Phrase {
+    /// This phrase, and then another.
+    #[must_use]
+    pub fn and(mut self, more: impl Into<Self>) -> Self {
+        self.0.extend(more.into().0);
+        self
+    }
+
+    /// The settings that it names.
+    pub fn settings(&self) -> impl Iterator<Item = &Setting> {
+        self.0.iter().filter_map(|part| if let Part::Setting(setting) = part { Some(setting) } else { None })
+    }
+
+    /// Its text, with each setting as `spelling` writes it.
+    pub fn spelled(&self, spelling: Spelling) -> String {
+        let text = |part: &Part| match part {
+            Part::Words(words) => words.clone(),
+            Part::Setting(setting) => spelling(setting),
+        };
+        self.0.iter().map(text).collect()
+    }
+}
+
+impl From<String> for Phrase {
+    fn from(words: String) -> Self {
+        Self(vec![Part::Words(words)])
+    }
+}
+
+impl From<&str> for Phrase {
+    fn from(words: &str) -> Self {
+        words.to_owned().into()
+    }
+}
+
+impl From<Setting> for Phrase {
+    fn from(setting: Setting) -> Self {
+        Self(vec![Part::Setting(setting)])
+    }
+}

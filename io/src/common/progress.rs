@@ -1,0 +1,122 @@
+//! Tells a program how its run is going.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use tidegraph_engine::pregel::{CalledOff, Mesh};
+
+use super::Cancel;
+
+/// Something that a run has to tell while it works. See [`Graph::on_progress`](crate::Graph::on_progress).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// This process has read more of the input.
+    #[non_exhaustive]
+    Reading {
+        /// So far.
+        bytes: u64,
+        /// What it is known to have before it, or 0 for a pipe or a compressed file.
+        total: u64,
+    },
+    /// Work of unknown length has begun, such as `numbering the vertices`.
+    Stage(&'a str),
+    /// A superstep has ended. Only process 0 is told.
+    #[non_exhaustive]
+    Superstep {
+        /// The algorithm's name for what it is doing.
+        phase: &'a str,
+        /// Its supersteps so far.
+        number: u64,
+    },
+    /// A scan of the edges on disk has got further.
+    #[non_exhaustive]
+    Scan {
+        /// From 1.
+        number: usize,
+        /// The edges that it has read.
+        read: u64,
+        /// Those in the file.
+        edges: u64,
+    },
+    /// What was guessed about the files, such as a header.
+    Notes(&'a [String]),
+    /// An update removed what was absent.
+    Warning(&'a str),
+    /// Rows are about to be printed, and a progress bar would be in their way.
+    Printing,
+}
+
+type Listener = Arc<dyn Fn(Event) + Send + Sync>;
+
+/// The default tells nobody.
+#[derive(Clone, Default)]
+pub struct Progress {
+    pub listener: Option<Listener>,
+    pub cancel: Option<Cancel>,
+    bytes: Arc<AtomicU64>,
+    total: Arc<AtomicU64>,
+}
+
+impl std::fmt::Debug for Progress {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("Progress").finish_non_exhaustive()
+    }
+}
+
+impl Progress {
+    /// For a new run, which counts its bytes from 0.
+    pub fn afresh(&self) -> Self {
+        Self { bytes: Arc::default(), total: Arc::default(), ..self.clone() }
+    }
+
+    pub fn tell(&self, event: Event) {
+        if let Some(listener) = &self.listener {
+            listener(event);
+        }
+    }
+
+    /// Adds to the bytes that this process is known to have before it.
+    pub fn expect_bytes(&self, bytes: u64) {
+        self.total.fetch_add(bytes, Ordering::Relaxed);
+    }
+
+    /// Reading passes no barrier, so this is where a worker learns that its run was cancelled.
+    pub fn end_if_cancelled(&self) {
+        if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
+            std::panic::resume_unwind(Box::new(CalledOff));
+        }
+    }
+
+    pub fn read_bytes(&self, bytes: u64) {
+        self.end_if_cancelled();
+        let bytes = self.bytes.fetch_add(bytes, Ordering::Relaxed) + bytes;
+        self.tell(Event::Reading { bytes, total: self.total.load(Ordering::Relaxed) });
+    }
+
+    pub fn scanned(&self, number: usize, read: u64, edges: u64) {
+        self.tell(Event::Scan { number, read, edges });
+    }
+
+    pub fn stage(&self, name: &str) {
+        self.tell(Event::Stage(name));
+    }
+
+    /// Tells of every superstep from now on.
+    pub fn follow(&self, mesh: &mut Mesh) {
+        if let Some(listener) = self.listener.clone().filter(|_| mesh.is_leader()) {
+            mesh.observe(move |phase| {
+                if !phase.name.is_empty() {
+                    listener(Event::Superstep { phase: &phase.name, number: phase.supersteps });
+                }
+            });
+        }
+    }
+
+    /// Only the leader's count.
+    pub fn notes(&self, mesh: &Mesh, notes: &[String]) {
+        if mesh.is_leader() && !notes.is_empty() {
+            self.tell(Event::Notes(notes));
+        }
+    }
+}

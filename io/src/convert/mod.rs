@@ -1,0 +1,243 @@
+//! `convert` and `info`: the graph itself, not an answer about it.
+
+mod describe;
+mod documents;
+mod numbered;
+mod tide;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use describe::{Info, describe};
+use tidegraph_engine::pregel::{Mesh, VertexId};
+use tidegraph_engine::rows::Token;
+
+use crate::Result;
+use crate::common::{Event, Progress};
+use crate::files::Destination;
+use crate::input::{Facts, Format, Input, Loaded, Names, Needs, load};
+use crate::output::{Cell, EDGE_HEADINGS, RowFormat, Rows, Sink, commit};
+
+/// What [`Graph::convert`](crate::Graph::convert) wrote.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Converted {
+    /// The format.
+    pub format: Format,
+    /// The graph's vertices.
+    pub vertices: u64,
+    /// Its edges, with repeats.
+    pub edges: u64,
+    /// What was guessed about the input, and what a reader of the output should know.
+    pub notes: Vec<String>,
+}
+
+type Line = ([VertexId; 2], f64);
+
+/// One worker's vertices, and the edges from them.
+pub struct Listing {
+    pub names: Arc<Names>,
+    /// Sorted, and but in a multigraph, each pair once for each of its weights. If undirected, the smaller end comes first.
+    lines: Vec<Line>,
+    /// Whether any weight is other than 1.
+    weighted: bool,
+    /// Those that exist without an edge too, ascending.
+    declared: Vec<VertexId>,
+    /// Those that have no edge, not even a loop.
+    isolated: Vec<VertexId>,
+    /// The first of its lines as they were read.
+    first: Vec<[VertexId; 2]>,
+    pub facts: Facts,
+}
+
+impl Listing {
+    pub fn load(mesh: &mut Mesh, input: &Input, weights: bool, progress: &Progress) -> Result<Self> {
+        let needs = Needs {
+            direction: true,
+            weights: weights || input.kept.is_bounded(),
+            every_line: true,
+            ..Needs::default()
+        };
+        let Loaded { edges, names, mut declared, mut facts, .. } = load(mesh, input, needs, progress)?;
+        progress.stage("sorting");
+        let layout = edges.layout;
+        let first = edges.ends.iter().copied().take(describe::SHOWN.min(facts.edges as usize)).collect();
+        let all =
+            edges.ends.into_iter().zip(edges.weights.into_iter().flatten().chain(std::iter::repeat(1.0)));
+        let kept = all.filter(|&([from, to], weight)| {
+            let is_light = !input.kept.admits(weight);
+            if is_light {
+                declared.extend([from, to]);
+            }
+            !is_light && (from <= to || !facts.undirected)
+        });
+        let mut lines = mesh.route(
+            kept.map(|(ends, weight)| (layout.owner(ends[0]), (ends, if weights { weight } else { 1.0 }))),
+        );
+        facts.edges = mesh.sum(lines.len() as u64);
+        lines.sort_unstable_by(|a: &Line, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        if !input.hints.multigraph {
+            lines.dedup();
+        }
+        let mut declared = mesh.route(declared.into_iter().map(|id| (layout.owner(id), id)));
+        declared.sort_unstable();
+        declared.dedup();
+        let degrees = degrees(mesh, &names, lines.iter().map(|line| line.0));
+        let isolated = declared.iter().copied().filter(|&id| degrees[layout.slot(id)] == [0, 0]).collect();
+        let weighted = mesh.any(lines.iter().any(|line| line.1 != 1.0));
+        Ok(Self { names, lines, weighted, declared, isolated, first, facts })
+    }
+
+    /// The lines, then a loop for each isolated vertex: all that a format of edges alone can do for them.
+    fn with_loops(&self) -> impl Iterator<Item = Line> + Clone {
+        self.lines.iter().copied().chain(self.isolated.iter().map(|&id| ([id; 2], 1.0)))
+    }
+
+    fn width(&self) -> usize {
+        2 + usize::from(self.weighted)
+    }
+
+    fn has_texts(&self) -> bool {
+        self.names.integer_count() < self.names.layout().vertices()
+    }
+
+    /// Writes lines under the vertices' own names.
+    fn write_named(
+        &self,
+        mesh: &mut Mesh,
+        output: &Sink,
+        file: &mut Option<Destination>,
+        lines: impl Iterator<Item = Line> + Clone,
+    ) -> Result<()> {
+        let names = self.names.resolve(mesh, lines.clone().flat_map(|line| line.0));
+        let rows = Rows::Made(&|visit| {
+            for (ends, weight) in lines.clone() {
+                let [from, to] = ends.map(|end| Cell::Vertex(names.token(end)));
+                if !visit(&[from, to, Cell::Weight(weight)][..self.width()]) {
+                    return;
+                }
+            }
+        });
+        output.write(mesh, file, &EDGE_HEADINGS[..self.width()], rows)
+    }
+}
+
+/// For each slot, its edges out and in. Each worker gives the edges from its own vertices.
+fn degrees(
+    mesh: &mut Mesh,
+    names: &Names,
+    edges: impl Iterator<Item = [VertexId; 2]> + Clone,
+) -> Vec<[u64; 2]> {
+    let layout = names.layout();
+    let mut degrees = vec![[0; 2]; layout.owned()];
+    for [from, _] in edges.clone() {
+        degrees[layout.slot(from)][0] += 1;
+    }
+    mesh.scatter(edges.map(|[_, to]| (layout.owner(to), to)), |batch| {
+        for to in batch {
+            degrees[layout.slot(to)][1] += 1;
+        }
+    });
+    degrees
+}
+
+/// What to write, and where.
+#[derive(Clone)]
+pub struct Target {
+    pub path: Option<PathBuf>,
+    pub format: Format,
+    pub guard_formulas: bool,
+}
+
+impl Target {
+    /// Reads the graph and writes it. Every worker calls this.
+    pub fn convert(&self, mesh: &mut Mesh, input: &Input, progress: &Progress) -> Result<Converted> {
+        let file = self.output().open(mesh)?;
+        let graph = Listing::load(mesh, input, !input.ignores_weights, progress)?;
+        progress.tell(if self.path.is_some() { Event::Stage("writing") } else { Event::Printing });
+        let notes = [self.write(mesh, &graph, file)?, graph.facts.notes].concat();
+        progress.notes(mesh, &notes);
+        Ok(Converted {
+            format: self.format,
+            vertices: graph.names.layout().vertices().into(),
+            edges: graph.facts.edges,
+            notes,
+        })
+    }
+
+    pub fn output(&self) -> Sink {
+        Sink::new(self.path.clone(), RowFormat::bare(b' '))
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if matches!(
+            self.format,
+            Format::AdjacencyList | Format::Matrix | Format::Sif | Format::Gml | Format::Gexf
+        ) {
+            return Err(crate::Error::input(format!(
+                "tidegraph reads the format {} and does not write it; write graphml, dot, json or edges",
+                self.format.name()
+            )));
+        }
+        Ok(())
+    }
+
+    /// The files that may be written beside the graph.
+    pub fn companions(&self) -> Vec<PathBuf> {
+        let endings: &[&str] = match self.format {
+            Format::EdgeList | Format::Parquet | Format::Tide | Format::JsonLines => &[],
+            _ if self.format.is_document() => &[],
+            Format::Graphalytics => &[numbered::NAMES, "v", "properties"],
+            _ => &[numbered::NAMES],
+        };
+        endings.iter().filter_map(|ending| self.beside(ending)).collect()
+    }
+
+    fn beside(&self, ending: &str) -> Option<PathBuf> {
+        let path = self.path.as_deref().filter(|path| !crate::files::is_written_through(path))?;
+        let inner = crate::files::Compression::split_name(path).1;
+        Some(if ending == numbered::NAMES {
+            inner.with_added_extension(ending)
+        } else {
+            inner.with_extension(ending)
+        })
+    }
+
+    /// Every worker calls this, with the file that it has opened. Returns what users should know.
+    pub fn write(
+        &self,
+        mesh: &mut Mesh,
+        graph: &Listing,
+        mut file: Option<Destination>,
+    ) -> Result<Vec<String>> {
+        let mut notes = Vec::new();
+        match self.format {
+            Format::Tide => tide::write(mesh, graph, &self.output(), &mut file)?,
+            format if format.is_document() => documents::write(mesh, graph, self, &mut file)?,
+            Format::EdgeList | Format::Parquet | Format::JsonLines => {
+                let format = match RowFormat::of(self.path.as_deref(), self.guard_formulas) {
+                    _ if self.format == Format::Parquet => RowFormat::Parquet,
+                    _ if self.format == Format::JsonLines => RowFormat::JsonLines,
+                    // With a header, a first edge between names cannot be taken for one.
+                    RowFormat::Rows | RowFormat::Parquet => RowFormat::Quoted {
+                        delimiter: b'\t',
+                        header: graph.has_texts(),
+                        guard_formulas: false,
+                    },
+                    format => format,
+                };
+                graph.write_named(mesh, &Sink { format, ..self.output() }, &mut file, graph.with_loops())?;
+                if graph.facts.undirected {
+                    notes.push("each edge is written once, so read the file with --undirected".to_owned());
+                }
+            }
+            _ => notes = numbered::write(mesh, graph, self, &mut file)?,
+        }
+        commit(mesh, file).map(|()| notes)
+    }
+}
+
+/// A vertex's number in the formats that count from 1.
+fn number(id: VertexId) -> Cell<'static> {
+    Cell::Vertex(Token::Integer(u64::from(id.0) + 1))
+}

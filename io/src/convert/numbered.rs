@@ -1,0 +1,211 @@
+//! Writes the formats whose vertices are numbers. If the names are not those numbers, a second file maps them.
+
+use tidegraph_engine::pregel::{Mesh, VertexId};
+use tidegraph_engine::rows::Token;
+
+use super::{Line, Listing, Target, number};
+use crate::files::Destination;
+use crate::input::Format;
+use crate::output::{Cell, RowFormat, RowWriter, Rows, Sink, commit};
+use crate::{Error, Result};
+
+/// The ending that is added for the file of names.
+pub(super) const NAMES: &str = "names.tsv";
+
+struct Writing<'a> {
+    mesh: &'a mut Mesh,
+    graph: &'a Listing,
+    target: &'a Target,
+    file: &'a mut Option<Destination>,
+    /// They get their names only when the graph is whole.
+    companions: Vec<Option<Destination>>,
+}
+
+pub(super) fn write(
+    mesh: &mut Mesh,
+    graph: &Listing,
+    target: &Target,
+    file: &mut Option<Destination>,
+) -> Result<Vec<String>> {
+    let mut writing = Writing { mesh, graph, target, file, companions: Vec::new() };
+    let keeps_names =
+        graph.names.count_from_one() || target.format == Format::Graphalytics && !graph.has_texts();
+    let mut notes = Vec::new();
+    if !keeps_names {
+        let path = writing.vertex_file(NAMES, b'\t', |id, name| vec![number(id), Cell::Vertex(name)])?;
+        notes.push(format!("the vertices are numbered from 1; {path} has their names"));
+    }
+    let (vertices, undirected) = (graph.names.layout().vertices(), graph.facts.undirected);
+    let (lines, edges) = (graph.lines.iter().copied(), writing.mesh.sum(graph.lines.len() as u64));
+    match target.format {
+        Format::MatrixMarket => {
+            let field = if graph.weighted { "real" } else { "pattern" };
+            let symmetry = if undirected { "symmetric" } else { "general" };
+            writing.text(format!(
+                "%%MatrixMarket matrix coordinate {field} {symmetry}\n{vertices} {vertices} {edges}\n"
+            ))?;
+            let lower =
+                lines.map(|([from, to], weight)| (if undirected { [to, from] } else { [from, to] }, weight));
+            writing.lines("", lower, graph.width())?;
+        }
+        Format::Dimacs => {
+            let (problem, tag, width) =
+                if undirected { ("edge", "e ", graph.width()) } else { ("sp", "a ", 3) };
+            writing.text(format!("p {problem} {vertices} {edges}\n"))?;
+            writing.lines(tag, lines, width)?;
+        }
+        Format::Konect => {
+            let edges = edges + writing.mesh.sum(graph.isolated.len() as u64);
+            let (kind, weights) = (
+                if undirected { "sym" } else { "asym" },
+                if graph.weighted { "weighted" } else { "unweighted" },
+            );
+            writing.text(format!("% {kind} {weights}\n% {edges} {vertices} {vertices}\n"))?;
+            writing.lines("", graph.with_loops(), graph.width())?;
+        }
+        Format::Pajek => {
+            writing.text(format!("*Vertices {vertices}\n"))?;
+            writing.pajek_labels()?;
+            writing.text(if undirected { "*Edges\n" } else { "*Arcs\n" }.to_owned())?;
+            writing.lines("", lines, graph.width())?;
+        }
+        Format::Metis => writing.metis()?,
+        _ => writing.graphalytics(keeps_names, edges)?,
+    }
+    for file in writing.companions {
+        commit(writing.mesh, file)?;
+    }
+    Ok(notes)
+}
+
+impl Writing<'_> {
+    fn text(&mut self, text: String) -> Result<()> {
+        let piece = self.mesh.is_leader().then(|| text.into_bytes());
+        self.target.output().write_bytes(self.mesh, self.file, piece)
+    }
+
+    fn lines(&mut self, tag: &str, lines: impl Iterator<Item = Line> + Clone, width: usize) -> Result<()> {
+        let rows = Rows::Made(&|visit| {
+            for ([from, to], weight) in lines.clone() {
+                if !visit(&[number(from), number(to), Cell::Weight(weight)][..width]) {
+                    return;
+                }
+            }
+        });
+        let sink = self.target.output();
+        sink.write_with(self.mesh, self.file, RowWriter::new(sink.format, &[]).tagged(tag), rows)
+    }
+
+    fn companion(&mut self, ending: &str, format: RowFormat) -> Result<(Sink, Option<Destination>)> {
+        let path = self.target.beside(ending).ok_or_else(|| {
+            Error::input(format!(
+                "in the format {} this graph needs a .{ending} file beside it; give -o FILE",
+                self.target.format.name()
+            ))
+        })?;
+        let output = Sink::new(Some(path), format);
+        output.open(self.mesh).map(|file| (output, file))
+    }
+
+    /// Writes a file with a row for each vertex, and returns its name.
+    fn vertex_file(
+        &mut self,
+        ending: &str,
+        delimiter: u8,
+        row: impl Fn(VertexId, Token) -> Vec<Cell>,
+    ) -> Result<String> {
+        let (output, mut file) = self.companion(ending, RowFormat::bare(delimiter))?;
+        let (names, layout) = (&self.graph.names, self.graph.names.layout());
+        let rows = Rows::Made(&|visit| {
+            for slot in layout.slots() {
+                if !visit(&row(layout.id(slot), names.token(slot))) {
+                    return;
+                }
+            }
+        });
+        output.write(self.mesh, &mut file, &[], rows)?;
+        self.companions.push(file);
+        Ok(output.path.unwrap_or_default().display().to_string())
+    }
+
+    /// Pajek has no way to escape a quote or a line break.
+    fn pajek_labels(&mut self) -> Result<()> {
+        let (names, layout) = (&self.graph.names, self.graph.names.layout());
+        let labels = layout.slots().map(|slot| {
+            let label = names.vertex(slot).to_string().replace('"', "'").replace(['\n', '\r'], " ");
+            format!("{} \"{label}\"\n", layout.id(slot).0 + 1).into_bytes()
+        });
+        self.target.output().write_bytes(self.mesh, self.file, labels)
+    }
+
+    fn metis(&mut self) -> Result<()> {
+        let (graph, layout) = (self.graph, self.graph.names.layout());
+        if !graph.facts.undirected {
+            return Err(Error::input(
+                "METIS holds only undirected graphs; add --undirected, or pick another format",
+            ));
+        }
+        let edges = graph.lines.iter().filter(|([from, to], _)| from != to);
+        let arcs = edges.flat_map(|&([a, b], weight)| {
+            [[a, b], [b, a]].map(|ends| (layout.owner(ends[0]), (ends, weight)))
+        });
+        let mut arcs: Vec<Line> = self.mesh.route(arcs);
+        arcs.sort_unstable_by_key(|arc| arc.0);
+        let fits = arcs.iter().all(|arc| arc.1 >= 1.0 && arc.1 < 2e9 && arc.1.fract() == 0.0);
+        if self.mesh.any(!fits || arcs.windows(2).any(|pair| pair[0].0 == pair[1].0)) {
+            return Err(Error::input(
+                "METIS holds one whole weight above 0 for each edge; add --no-weights, or pick another format",
+            ));
+        }
+        let edges = self.mesh.sum(arcs.len() as u64) / 2;
+        self.text(format!("{} {edges}{}\n", layout.vertices(), if graph.weighted { " 001" } else { "" }))?;
+        let rows = Rows::Made(&|visit| {
+            let mut arcs = arcs.iter().peekable();
+            for id in layout.ids() {
+                let mut cells = Vec::new();
+                while let Some(&([_, to], weight)) = arcs.next_if(|arc| arc.0[0] == id) {
+                    cells.push(number(to));
+                    if graph.weighted {
+                        cells.push(Cell::Weight(weight));
+                    }
+                }
+                if !visit(&cells) {
+                    return;
+                }
+            }
+        });
+        self.target.output().write(self.mesh, self.file, &[], rows)
+    }
+
+    fn graphalytics(&mut self, keeps_names: bool, edges: u64) -> Result<()> {
+        let (graph, lines) = (self.graph, self.graph.lines.iter().copied());
+        self.vertex_file("v", b' ', |id, name| {
+            vec![if keeps_names { Cell::Vertex(name) } else { number(id) }]
+        })?;
+        let (output, mut file) = self.companion("properties", RowFormat::Rows)?;
+        let name = output.path.as_ref().and_then(|path| path.file_stem()).unwrap_or_default().display();
+        let mut settings = vec![
+            format!("vertex-file = {name}.v"),
+            format!("edge-file = {name}.e"),
+            format!("meta.vertices = {}", graph.names.layout().vertices()),
+            format!("meta.edges = {edges}"),
+            format!("directed = {}", !graph.facts.undirected),
+        ];
+        if graph.weighted {
+            settings
+                .extend(["edge-properties.names = weight", "edge-properties.types = real"].map(String::from));
+        }
+        settings.retain(|_| self.mesh.is_leader());
+        output.write_bytes(
+            self.mesh,
+            &mut file,
+            settings.iter().map(|line| format!("graph.{name}.{line}\n").into_bytes()),
+        )?;
+        self.companions.push(file);
+        if keeps_names {
+            graph.write_named(self.mesh, &self.target.output(), self.file, lines)
+        } else {
+            self.lines("", lines, graph.width())
+        }
+    }
+}

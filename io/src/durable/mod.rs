@@ -1,0 +1,261 @@
+//! `--state`: a snapshot of the graph, and a log of the batches since. Only process 0 touches the folder.
+//!
+//! A new snapshot replaces the old one by a rename, and only then an empty log replaces the old log. After a
+//! crash between the two, the log's batches are known by their numbers to be in the snapshot already.
+
+mod log;
+mod record;
+mod snapshot;
+
+use std::fs::{File, TryLockError};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use tidegraph_engine::pregel::Mesh;
+use tidegraph_engine::rows::{Update, WeightRange};
+
+use self::log::Log;
+use crate::common::{agree, from_leader};
+use crate::files::{Damage, remove_leftovers};
+use crate::input::text::Delimiter;
+use crate::input::{IdRules, Loaded, Needs};
+use crate::{Error, Result};
+
+const SNAPSHOT: &str = "graph.snapshot";
+const LOG: &str = "updates.log";
+/// The latest. See [`Settings::version`].
+const VERSION: u32 = 2;
+
+/// All that decides what the stored graph means. It is stored as JSON, so a new field needs a default.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Settings {
+    pub command: String,
+    /// The command's own flags that change its rows, as they are typed.
+    pub flags: String,
+    /// The bits of the float, which JSON might round.
+    pub min_weight: Option<u64>,
+    pub undirected: bool,
+    /// The byte between the cells of the graph's rows, which updates may use too.
+    pub delimiter: Option<u8>,
+    /// How update lines name vertices.
+    #[serde(default)]
+    pub id_rules: IdRules,
+    /// As `min_weight`.
+    #[serde(default)]
+    pub max_weight: Option<u64>,
+    #[serde(default)]
+    pub multigraph: bool,
+    #[serde(default)]
+    pub bipartite: bool,
+    /// The columns that each end of an update line may be made of.
+    #[serde(default)]
+    pub end_columns: Option<[usize; 2]>,
+}
+
+impl Settings {
+    /// Version 2 has the layout of version 1, and settings that an older release would pass over in silence. A state
+    /// without them stays of version 1.
+    fn version(&self) -> u32 {
+        if self.max_weight.is_some() || self.multigraph || self.bipartite || self.end_columns.is_some() {
+            2
+        } else {
+            1
+        }
+    }
+
+    pub fn kept(&self) -> WeightRange {
+        WeightRange { least: self.min_weight.map(f64::from_bits), most: self.max_weight.map(f64::from_bits) }
+    }
+
+    pub fn delimiter(&self) -> Option<Delimiter> {
+        self.delimiter.map(Delimiter::Byte)
+    }
+
+    /// What is not asked for is taken from the state, where it can be.
+    fn admit(&self, asked: &Self, takes_flags: bool) -> Result<(), String> {
+        let or_none =
+            |flags: &str| if flags.is_empty() { "no such flag".to_owned() } else { flags.to_owned() };
+        let bounds = [
+            ("--min-weight", asked.min_weight, self.min_weight),
+            ("--max-weight", asked.max_weight, self.max_weight),
+        ];
+        let switches = [
+            ("--undirected", asked.undirected && !self.undirected),
+            ("--multigraph", asked.multigraph && !self.multigraph),
+            ("--bipartite", asked.bipartite && !self.bipartite),
+        ];
+        if asked.command != self.command {
+            Err(format!("it was made by {}, not by {}", self.command, asked.command))
+        } else if asked.flags != self.flags && !(takes_flags && asked.flags.is_empty()) {
+            Err(format!(
+                "it was made with {}, and this run has {}",
+                or_none(&self.flags),
+                or_none(&asked.flags)
+            ))
+        } else if let Some((flag, _, own)) =
+            bounds.into_iter().find(|(_, asked, own)| asked.is_some() && asked != own)
+        {
+            Err(match own {
+                Some(bits) => format!("it was made with {flag} {}", f64::from_bits(bits)),
+                None => format!("it was made with no {flag}"),
+            })
+        } else if let Some((flag, _)) = switches.into_iter().find(|switch| switch.1) {
+            Err(format!("it was made without {flag}"))
+        } else if asked.id_rules.missing.is_some_and(|missing| Some(missing) != self.id_rules.missing) {
+            Err("it was made with another rule for --missing".to_owned())
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// Every worker has one, and calls the methods that take the mesh in step with the others.
+pub struct State {
+    folder: PathBuf,
+    pub settings: Settings,
+    /// The log's length at which a snapshot is due, if users have set it.
+    log_limit: Option<u64>,
+    snapshot_bytes: u64,
+    /// The leader's. The lock lasts while the file is open.
+    lock: Option<File>,
+    log: Option<Log>,
+}
+
+/// Gives the next part of the updates that would build this worker's share of the graph, or `None` at the end. Every
+/// worker calls it, in step.
+pub type Describe<'a> = &'a mut dyn FnMut(&mut Mesh) -> Option<Vec<Update>>;
+
+/// What a state held.
+pub struct Resumed {
+    pub loaded: Loaded,
+    /// The updates since the snapshot. Only the leader has them.
+    pub updates: Vec<Update>,
+    pub batch: u64,
+}
+
+/// The files that hold a state.
+pub fn files(folder: &Path) -> [PathBuf; 2] {
+    [SNAPSHOT, LOG].map(|name| folder.join(name))
+}
+
+fn damaged(path: &Path, damage: Damage) -> Error {
+    let mend = match damage {
+        Damage::Version(_) => "upgrade tidegraph",
+        _ => "restore the folder from a copy, or start a new one from the graph",
+    };
+    Error::input(format!("{}: {damage}; nothing was changed, so {mend}", path.display()))
+}
+
+impl State {
+    /// Locks the folder. It must hold a state if and only if the run is to `resume`. A run that `takes_flags`
+    /// and has none gets the state's.
+    pub fn open(
+        mesh: &mut Mesh,
+        folder: &Path,
+        asked: Settings,
+        resume: bool,
+        takes_flags: bool,
+        log_limit: Option<u64>,
+    ) -> Result<Self> {
+        let lock = agree(mesh, mesh.is_leader().then(|| lock(folder, resume)).transpose())?;
+        let mut state =
+            Self { folder: folder.into(), settings: asked, log_limit, snapshot_bytes: 0, lock, log: None };
+        if resume {
+            let saved = mesh.is_leader().then(|| snapshot::settings(&folder.join(SNAPSHOT)));
+            let saved = from_leader(mesh, saved)?;
+            saved.admit(&state.settings, takes_flags).map_err(|difference| {
+                Error::input(format!(
+                    "{}: {difference}; resume it as it was made, or name another folder",
+                    folder.display()
+                ))
+            })?;
+            state.settings = saved;
+        }
+        Ok(state)
+    }
+
+    /// Reads all of it before it changes anything.
+    pub fn resume(&mut self, mesh: &mut Mesh, needs: Needs) -> Result<Resumed> {
+        let (mut loaded, batch) = snapshot::read(mesh, &self.folder.join(SNAPSHOT), needs)?;
+        let opened = self.lock.is_some().then(|| Log::open(&self.folder.join(LOG), batch)).transpose();
+        let mut updates = Vec::new();
+        let mut end = None;
+        if let Some((log, tail)) = agree(mesh, opened)? {
+            remove_leftovers(&self.folder);
+            self.log = Some(log);
+            self.snapshot_bytes = loaded.facts.bytes;
+            updates = tail.updates;
+            end = Some((tail.batch, tail.was_torn));
+        }
+        let (batch, was_torn) = from_leader(mesh, end);
+        if was_torn {
+            let path = self.folder.join(LOG);
+            loaded
+                .facts
+                .notes
+                .push(format!("{}: dropped a batch that was not written whole", path.display()));
+        }
+        loaded.facts.undirected = self.settings.undirected;
+        loaded.facts.delimiter = self.settings.delimiter();
+        loaded.facts.end_columns = self.settings.end_columns;
+        Ok(Resumed { loaded, updates, batch })
+    }
+
+    /// Makes the graph as it is after this batch the whole state.
+    pub fn snapshot(&mut self, mesh: &mut Mesh, describe: Describe, batch: u64) -> Result<()> {
+        let (path, log_path) = (self.folder.join(SNAPSHOT), self.folder.join(LOG));
+        // A snapshot never stands without a log, so a missing log is known to be damage.
+        let is_first = self.lock.is_some() && self.log.is_none();
+        agree(mesh, is_first.then(|| Log::create(&log_path, self.settings.version())).transpose())?;
+        snapshot::write(mesh, &path, &self.settings, describe, batch)?;
+        self.log = agree(
+            mesh,
+            self.lock.is_some().then(|| Log::create(&log_path, self.settings.version())).transpose(),
+        )?;
+        self.snapshot_bytes = path.metadata().map_or(0, |metadata| metadata.len());
+        Ok(())
+    }
+
+    /// Returns once the batch would survive a crash. Only the leader does anything.
+    pub fn append(&mut self, batch: u64, updates: &[Update]) -> Result<()> {
+        self.log.as_mut().map_or(Ok(()), |log| log.append(batch, updates))
+    }
+
+    /// Only the leader knows.
+    pub fn is_snapshot_due(&self) -> bool {
+        let limit = self.log_limit.unwrap_or((self.snapshot_bytes / 8).max(1 << 20));
+        self.log.as_ref().is_some_and(|log| log.bytes() >= limit)
+    }
+}
+
+fn lock(folder: &Path, resume: bool) -> Result<File> {
+    let refusal = |cause: &str| Error::input(format!("{}: {cause}", folder.display()));
+    let exists = || folder.join(SNAPSHOT).exists() || Log::has_batches(&folder.join(LOG));
+    let absent = || refusal("there is no state to resume; give a GRAPH to start one, or check the path");
+    if resume && !folder.is_dir() {
+        return Err(absent());
+    }
+    let unusable =
+        |cause| refusal(&format!("cannot keep a state there ({cause}); name a folder that you may write to"));
+    let file = std::fs::create_dir_all(folder)
+        // Windows locks no file that is open only for appending.
+        .and_then(|()| {
+            File::options().create(true).truncate(false).read(true).write(true).open(folder.join("lock"))
+        })
+        .map_err(unusable)?;
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => {
+            Err(refusal("another tidegraph is using this state; stop it, or name another folder"))
+        }
+        Err(TryLockError::Error(cause)) => Err(unusable(cause)),
+        Ok(()) if resume && exists() => Ok(file),
+        Ok(()) if resume => Err(absent()),
+        Ok(()) if exists() => {
+            Err(refusal("it holds a state already; leave GRAPH out to resume it, or name another folder"))
+        }
+        Ok(()) => {
+            remove_leftovers(folder);
+            crate::files::sync_folder_of(folder).map(|()| file).map_err(unusable)
+        }
+    }
+}

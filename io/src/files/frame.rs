@@ -1,0 +1,133 @@
+//! Frames: a kind, a length and two checksums, then a payload.
+//!
+//! The header has a checksum of its own, so that a damaged length is not mistaken for a file that ends early.
+
+use std::fs::File;
+use std::io::{
+    Read, Seek, SeekFrom, {self},
+};
+
+use super::{Decoder, Encoder};
+
+/// A file begins with twelve bytes that say what it is, and four of its version.
+pub(crate) const HEAD: u64 = 16;
+const HEADER: usize = 16;
+
+pub fn head(magic: &[u8; 12], version: u32) -> Vec<u8> {
+    [&magic[..], &version.to_le_bytes()].concat()
+}
+
+impl Encoder {
+    /// Makes a frame of what has been encoded, and starts afresh.
+    pub fn frame(&mut self, kind: u32) -> Vec<u8> {
+        let mut frame = Self(Vec::with_capacity(HEADER + self.0.len()));
+        let length = u32::try_from(self.0.len()).expect("payloads are cut into pieces");
+        frame.u32(kind);
+        frame.u32(length);
+        frame.u32(crc32fast::hash(&self.0));
+        frame.u32(crc32fast::hash(&frame.0));
+        frame.0.append(&mut self.0);
+        frame.0
+    }
+}
+
+/// Why a stored file cannot be read.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Damage {
+    #[error("it cannot be read ({0})")]
+    Io(#[from] io::Error),
+    #[error("it is cut short")]
+    CutShort,
+    #[error("it is damaged at byte {0}")]
+    At(u64),
+    #[error("it has format version {0}, which only a later release of tidegraph reads")]
+    Version(u32),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Frame {
+    pub kind: u32,
+    /// Where its header is.
+    pub start: u64,
+    pub length: u32,
+    checksum: u32,
+}
+
+impl Frame {
+    pub fn end(&self) -> u64 {
+        self.start + HEADER as u64 + u64::from(self.length)
+    }
+
+    pub fn damage(&self) -> Damage {
+        Damage::At(self.start)
+    }
+}
+
+pub(crate) struct Frames {
+    file: File,
+    pub size: u64,
+    /// Where the next frame begins.
+    pub position: u64,
+    payload: Vec<u8>,
+}
+
+impl Frames {
+    /// Versions from 1 to `latest` are accepted.
+    pub fn open(mut file: File, magic: &[u8; 12], latest: u32) -> Result<Self, Damage> {
+        let size = file.metadata()?.len();
+        let mut head = [0; HEAD as usize];
+        if size < HEAD {
+            return Err(Damage::CutShort);
+        }
+        file.rewind()?;
+        file.read_exact(&mut head)?;
+        match head.strip_prefix(magic).and_then(|rest| Decoder(rest).u32()) {
+            None | Some(0) => Err(Damage::At(0)),
+            Some(version) if version > latest => Err(Damage::Version(version)),
+            Some(_) => Ok(Self { file, size, position: HEAD, payload: Vec::new() }),
+        }
+    }
+
+    /// The next header, or `None` at the very end. The payload is known to be in the file.
+    pub fn next(&mut self) -> Result<Option<Frame>, Damage> {
+        let start = self.position;
+        match self.size - start {
+            0 => return Ok(None),
+            rest if rest < HEADER as u64 => return Err(Damage::CutShort),
+            _ => {}
+        }
+        let mut words = [[0; 4]; 4];
+        self.file.seek(SeekFrom::Start(start))?;
+        self.file.read_exact(words.as_flattened_mut())?;
+        let [kind, length, checksum, of_header] = words.map(u32::from_le_bytes);
+        let frame = Frame { kind, start, length, checksum };
+        if crc32fast::hash(words[..3].as_flattened()) != of_header {
+            return Err(frame.damage());
+        }
+        if frame.end() > self.size {
+            return Err(Damage::CutShort);
+        }
+        self.position = frame.end();
+        Ok(Some(frame))
+    }
+
+    pub fn payload(&mut self, frame: &Frame) -> Result<&[u8], Damage> {
+        self.payload.resize(frame.length as usize, 0);
+        self.file.seek(SeekFrom::Start(frame.start + HEADER as u64))?;
+        self.file.read_exact(&mut self.payload)?;
+        if crc32fast::hash(&self.payload) == frame.checksum { Ok(&self.payload) } else { Err(frame.damage()) }
+    }
+
+    /// What `read` makes of a payload. It returns `None` if that is malformed.
+    pub fn decode<T>(
+        &mut self,
+        frame: &Frame,
+        read: impl FnOnce(&mut Decoder) -> Option<T>,
+    ) -> Result<T, Damage> {
+        let mut decoder = Decoder(self.payload(frame)?);
+        match read(&mut decoder) {
+            Some(value) if decoder.0.is_empty() => Ok(value),
+            _ => Err(frame.damage()),
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! Files as such: compression, writing one whole or not at all, and the frames of those that are stored.
+
+mod codec;
+mod compression;
+mod descriptor;
+mod destination;
+mod frame;
+mod parts;
+mod read_ahead;
+mod unfinished;
+
+pub(crate) use codec::Decoder;
+pub use codec::Encoder;
+pub(crate) use compression::inner_ending;
+pub use compression::{Compression, ending};
+pub use descriptor::{descriptor_of, is_regular};
+pub(crate) use destination::sync_folder_of;
+pub use destination::{Destination, is_written_through, refuse_overwriting};
+pub use frame::head;
+pub(crate) use frame::{Damage, Frame, Frames, HEAD};
+pub(crate) use parts::SetAside;
+pub use parts::touched_parts;
+pub(crate) use read_ahead::ReadAhead;
+pub(crate) use unfinished::{ScratchFolder, remove_leftovers};
+pub use unfinished::{abandon, remove_unfinished_files};

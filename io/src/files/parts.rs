@@ -1,0 +1,78 @@
+//! The parts of a sharded result: for `rows.csv`, `rows.part-00000.csv` and so on.
+
+use std::path::{Path, PathBuf};
+
+use super::Compression;
+use super::descriptor::follow_links;
+use crate::{Error, Result};
+
+pub(super) fn part_path(whole: &Path, part: u32) -> PathBuf {
+    let (compression, inner) = Compression::split_name(whole);
+    let endings = inner.extension().into_iter().chain(compression.and(whole.extension()));
+    inner.with_extension(
+        endings.fold(format!("part-{part:05}"), |all, ending| format!("{all}.{}", ending.display())),
+    )
+}
+
+/// The parts that any run has left, with their numbers.
+fn existing_parts(whole: &Path) -> Vec<(u32, PathBuf)> {
+    let folder = whole.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    let mut parts = Vec::new();
+    for entry in folder.read_dir().into_iter().flatten().flatten() {
+        let name = entry.file_name();
+        let digits = name
+            .to_string_lossy()
+            .rsplit_once(".part-")
+            .and_then(|(_, rest)| rest.split('.').next()?.parse().ok());
+        if let Some(number) = digits.filter(|&number| part_path(whole, number).file_name() == Some(&name)) {
+            parts.push((number, part_path(whole, number)));
+        }
+    }
+    parts
+}
+
+/// Every file that a run in so many parts would write or remove.
+pub fn touched_parts(whole: &Path, count: u32) -> Vec<PathBuf> {
+    let stale = existing_parts(whole).into_iter().filter(|part| part.0 >= count).map(|part| part.1);
+    (0..count).map(|part| part_path(whole, part)).chain(stale).collect()
+}
+
+/// An earlier run's parts, under hidden names until the new ones have theirs.
+#[derive(Default)]
+pub(crate) struct SetAside(Vec<(tempfile::TempPath, PathBuf)>);
+
+impl SetAside {
+    /// Processes that share a folder may do this at once: each part goes to whichever comes first.
+    pub fn take(&mut self, whole: &Path, count: u32) -> Result<()> {
+        for (number, part) in existing_parts(whole) {
+            // A link among the new parts stays, and is written through.
+            let part = if number < count { follow_links(&part).unwrap_or(part) } else { part };
+            let Some(folder) = part.parent().filter(|_| super::is_regular(&part)) else { continue };
+            let folder = if folder == Path::new("") { Path::new(".") } else { folder };
+            let hidden = tempfile::Builder::new().prefix(".earlier-part-").tempfile_in(folder);
+            let moved =
+                hidden.and_then(|hidden| std::fs::rename(&part, &hidden).map(|()| hidden.into_temp_path()));
+            match moved {
+                Ok(hidden) => self.0.push((hidden, part)),
+                Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => {}
+                Err(cause) => {
+                    return Err(Error::other(format!(
+                        "{}: cannot remove this part of an earlier run ({cause}); remove it, or name another file",
+                        part.display()
+                    )));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Without this, dropping it removes them.
+    pub fn restore(self) {
+        for (hidden, part) in self.0 {
+            if let Err(stranded) = hidden.persist(part) {
+                // It stays under its hidden name, which is better than losing it.
+                let _ = stranded.path.keep();
+            }
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! GML: nested lists of keys and values. The edges wait until the end, when the vertices' labels are known.
+
+use foldhash::{HashMap, HashSet};
+use tidegraph_engine::rows::Vertex;
+
+use super::{Builder, DEEPEST, Scanner, too_deep};
+use crate::common::excerpt;
+
+/// `opening` is in lower case.
+pub(super) fn is_shown_by(opening: &str) -> bool {
+    let is_preamble = |line: &&str| {
+        line.is_empty() || ["#", "creator", "version"].iter().any(|start| line.starts_with(start))
+    };
+    let lines = opening.lines().map(str::trim).skip_while(is_preamble);
+    lines.take(3).collect::<String>().replace([' ', '\t'], "").starts_with("graph[")
+}
+
+/// What a `node` or an `edge` has said.
+#[derive(Default)]
+struct Element {
+    id: Option<String>,
+    label: Option<String>,
+    source: Option<String>,
+    target: Option<String>,
+    weight: Option<String>,
+}
+
+fn word(scanner: &mut Scanner) -> Result<String, String> {
+    scanner.take_while(|byte| !byte.is_ascii_whitespace() && !b"[]\"".contains(&byte))
+}
+
+fn skip_blanks(scanner: &mut Scanner) {
+    scanner.skip_while(|byte| byte.is_ascii_whitespace());
+    while scanner.eat(b'#') {
+        scanner.skip_while(|byte| byte != b'\n' && byte != b'\r');
+        scanner.skip_while(|byte| byte.is_ascii_whitespace());
+    }
+}
+
+fn value(scanner: &mut Scanner, key: &str) -> Result<String, String> {
+    if !scanner.eat(b'"') {
+        let value = Some(word(scanner)?).filter(|value| !value.is_empty());
+        return value.ok_or_else(|| format!("{} has no value; the file may be cut short", excerpt(key)));
+    }
+    let text = scanner.take_while(|byte| byte != b'"')?;
+    scanner.next_byte().ok_or("a quote is never closed; close it")?;
+    // Writers escape as XML does, or leave an ampersand bare.
+    Ok(quick_xml::escape::unescape(&text).map_or(text.clone(), Into::into))
+}
+
+pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), String> {
+    let mut path: Vec<String> = Vec::new();
+    let mut element = Element::default();
+    let mut labels: HashMap<Vertex, Option<String>> = HashMap::default();
+    let mut edges: Vec<([Vertex; 2], f64)> = Vec::new();
+    let mut is_directed = false;
+    let mut graphs = 0;
+    loop {
+        skip_blanks(scanner);
+        if scanner.eat(b']') {
+            let list = path.pop().ok_or("a ] closes nothing; remove it")?;
+            if path == ["graph"] {
+                let Element { id, label, source, target, weight } = std::mem::take(&mut element);
+                if list == "node"
+                    && labels.insert(id.ok_or("a node has no id; give it one")?.into(), label).is_some()
+                {
+                    return Err("two nodes have one id; give each its own".to_owned());
+                } else if list == "edge" {
+                    let (source, target) =
+                        source.zip(target).ok_or("an edge lacks its source or target; add it")?;
+                    edges.push(([source.into(), target.into()], builder.weight(weight.as_deref())?));
+                }
+            }
+            continue;
+        }
+        let key = word(scanner)?;
+        skip_blanks(scanner);
+        if key.is_empty() {
+            break;
+        } else if scanner.eat(b'[') {
+            graphs += usize::from(path.is_empty() && key.eq_ignore_ascii_case("graph"));
+            path.push(key.to_lowercase());
+            if path.len() > DEEPEST {
+                return Err(too_deep());
+            }
+            continue;
+        }
+        let value = Some(value(scanner, &key)?);
+        match (path.len(), key.as_str()) {
+            (1, "directed") => is_directed = value.as_deref() != Some("0"),
+            (2, "id") => element.id = value,
+            (2, "source") => element.source = value,
+            (2, "target") => element.target = value,
+            (2, _) if key == builder.hints.weight_name() => element.weight = value,
+            (2, "label") => element.label = value,
+            _ => {}
+        }
+    }
+    if !path.is_empty() || graphs != 1 || scanner.peek().is_some() {
+        return Err("GML needs one whole `graph [ … ]`; the file may be cut short, or name another --format"
+            .to_owned());
+    }
+    let distinct: HashSet<_> = labels.values().flatten().filter(|label| !label.is_empty()).collect();
+    let are_names = distinct.len() == labels.len()
+        && edges.iter().flat_map(|edge| &edge.0).all(|end| labels.contains_key(end));
+    if !distinct.is_empty() {
+        let by = if are_names { "their labels" } else { "their ids, since not each has a label of its own" };
+        builder.notes.push(format!("the vertices go by {by}"));
+    }
+    let name = |id: &Vertex| {
+        labels.get(id).cloned().flatten().filter(|_| are_names).unwrap_or_else(|| id.to_string())
+    };
+    builder.collector.set_undirected(!is_directed);
+    for ([source, target], weight) in &edges {
+        builder.edge([&name(source), &name(target)], *weight, !is_directed)?;
+    }
+    labels.keys().try_for_each(|id| builder.vertex(&name(id)))
+}

@@ -1,0 +1,151 @@
+//! Formats whose lines mean nothing by themselves. One worker reads each from start to end, without holding its text.
+
+mod dot;
+mod dynamic;
+mod gml;
+mod json;
+mod scanner;
+mod xml;
+
+use tidegraph_engine::rows::Token;
+
+pub(super) use self::scanner::Scanner;
+use super::collect::Collector;
+use super::files::Listed;
+use super::formats::{Promise, content, konect_kind};
+use super::parser::Parser;
+use super::plan::Source;
+use super::text::json::Members;
+use super::text::{
+    Hints, Role, {self},
+};
+use super::{Format, Input};
+use crate::{Error, Result};
+
+/// How deep subgraphs, lists and elements may be nested.
+const DEEPEST: usize = 100;
+
+fn too_deep() -> String {
+    format!("it is nested more than {DEEPEST} deep; flatten it")
+}
+
+/// The format of the document that begins with this text, if it is one.
+pub(super) fn detect(text: &str, file: &Listed, input: &Input) -> Option<Format> {
+    if file.role == Role::Vertices {
+        return None;
+    }
+    let (asked, named) = (input.format, Format::by_name(file.path()));
+    let is_dynamic = konect_kind(text).is_some()
+        && text.trim_start().lines().next()?.split_whitespace().any(|word| word == "dynamic");
+    if let Some(format) = asked {
+        return (format.is_document() || format == Format::Konect && is_dynamic).then_some(format);
+    }
+    let start = text.trim_start();
+    let opening: String = start.chars().take(4096).collect::<String>().to_lowercase();
+    if is_dynamic {
+        Some(Format::Konect)
+    } else if opening.starts_with('<') && opening.contains("<graphml") {
+        Some(Format::GraphMl)
+    } else if opening.starts_with('<') && opening.contains("<gexf") {
+        Some(Format::Gexf)
+    } else if is_json_document(start) {
+        Some(Format::NodeLink)
+    } else if gml::is_shown_by(&opening) {
+        Some(Format::Gml)
+    } else if dot::is_shown_by(start) {
+        Some(Format::Dot)
+    } else {
+        // Its name gets a damaged document the message of its own parser.
+        named.filter(|format| {
+            matches!(format, Format::GraphMl | Format::Gexf | Format::Gml | Format::Dot)
+                && !start.is_empty()
+                && !start.starts_with(|first: char| first.is_ascii_digit())
+        })
+    }
+}
+
+/// A line of JSON Lines is whole by itself, and holds no list of edges.
+fn is_json_document(text: &str) -> bool {
+    // JSON has no comments, and its parser will say so.
+    if let Some((start, line)) =
+        content(text, &[]).find(|line| !line.1.starts_with("//")).filter(|line| line.0 > 0)
+    {
+        return line == "{" || text[start..].starts_with("{\"");
+    }
+    let packed: String = text.chars().filter(|letter| !letter.is_whitespace()).take(3).collect();
+    if !["{\"", "[{\"", "[[", "[]", "{}"].iter().any(|start| packed.starts_with(start)) {
+        return false;
+    }
+    let first = content(text, &[]).next().map_or("", |line| line.1);
+    let holds_graph = |(key, value): &(std::borrow::Cow<str>, &serde_json::value::RawValue)| {
+        ["", "nodes", "links", "edges", "elements", "graph"].contains(&&**key)
+            && value.get().starts_with(['[', '{'])
+    };
+    serde_json::from_str(first)
+        .map_or(true, |Members(members)| members.is_empty() || members.iter().any(holds_graph))
+}
+
+/// Where a document's vertices and edges go.
+struct Builder<'a> {
+    collector: &'a mut Collector,
+    hints: &'a Hints,
+    has_weights: bool,
+    notes: Vec<String>,
+}
+
+fn token(name: &str) -> Result<Token<'_>, String> {
+    if name.is_empty() || name.contains('\0') {
+        return Err("a vertex has no name, or one with a zero byte; give it another".to_owned());
+    }
+    Ok(Token::parse(name))
+}
+
+impl Builder<'_> {
+    fn vertex(&mut self, name: &str) -> Result<(), String> {
+        self.collector.vertex(token(name)?);
+        Ok(())
+    }
+
+    /// 1 if there is none, or if weights are not read.
+    fn weight(&mut self, written: Option<&str>) -> Result<f64, String> {
+        let Some(written) = written.filter(|_| self.hints.weights) else { return Ok(1.0) };
+        self.has_weights = true;
+        text::weight(written.trim(), None)
+    }
+
+    fn edge(&mut self, [source, target]: [&str; 2], weight: f64, is_undirected: bool) -> Result<(), String> {
+        self.collector.set_undirected(is_undirected);
+        self.collector.edge(token(source)?, token(target)?, weight);
+        Ok(())
+    }
+}
+
+pub(super) fn read(format: Format, mut scanner: Scanner, source: &Source, parser: &mut Parser) -> Result<()> {
+    let name = source.file.name();
+    let hints = &parser.input.hints;
+    hints.refuse_for(format).map_err(|cause| Error::input(format!("{name}: {cause}")))?;
+    let mut builder =
+        Builder { collector: &mut parser.collector, hints, has_weights: false, notes: Vec::new() };
+    let outcome = match format {
+        Format::Dot => dot::read(&mut scanner, &mut builder),
+        Format::Gml => gml::read(&mut scanner, &mut builder),
+        Format::NodeLink => json::read(&mut scanner, &mut builder),
+        Format::Konect => dynamic::read(&mut scanner, &mut builder),
+        _ => xml::read(&mut scanner, &mut builder),
+    };
+    let Builder { has_weights, mut notes, .. } = builder;
+    let line = scanner.line();
+    scanner.finish(&name)?;
+    outcome.map_err(|cause| Error::at_line(&name, line, cause))?;
+    if hints.weights && !has_weights {
+        notes.push(format!(
+            "no edge has the attribute {:?}, so each weighs 1; --columns source,target,NAME picks another",
+            hints.weight_name()
+        ));
+    }
+    for note in notes {
+        parser.note(source, &note);
+    }
+    parser.tally(source).promise = Some(Promise { has_weights, ..Promise::of(format) });
+    parser.collector.check()
+}

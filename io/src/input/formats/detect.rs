@@ -1,0 +1,253 @@
+//! Tells the text formats apart, by content first and by name second.
+
+use super::lists::{
+    Lists, {self},
+};
+use super::{Grammar, Opening, Promise, content, dimacs, market, metis, pajek, square};
+use crate::input::files::Listed;
+use crate::input::text::{
+    Delimiter, Fault, Hints, Role, Sample, Syntax, {self},
+};
+use crate::input::{Format, Input};
+
+/// What the file that begins with these whole lines is, or `None` if they hold too few rows yet.
+pub(in crate::input) fn open(
+    text: &str,
+    is_whole: bool,
+    file: &Listed,
+    input: &Input,
+) -> Result<Option<Opening>, Fault> {
+    if let Some(at) = text.find('\0') {
+        let cause =
+            "this is not text, nor a format that tidegraph reads; unpack it, or save it as an edge list";
+        return Err(Fault::new(at, cause));
+    }
+    if !is_whole && text.len() > 1 << 15 && content(text, &[]).nth(3).is_none() {
+        return Ok(None);
+    }
+    if file.role == Role::Vertices {
+        let hints = input.hints.for_vertices();
+        return open_table(text, Sample::of(text, file.role, &hints)?, Format::EdgeList, file, &hints);
+    }
+    let format = input.format.map_or_else(|| detect(text, is_whole, file), Ok)?;
+    let open = match format {
+        Format::MatrixMarket => market::open,
+        Format::Dimacs => dimacs::open,
+        Format::Metis => metis::open,
+        Format::Pajek => pajek::open,
+        _ => return open_rows(text, is_whole, format, file, input),
+    };
+    input.hints.refuse_for(format).map_err(|cause| Fault::new(0, cause))?;
+    let mut opening = open(text, is_whole, input.hints.weights)?;
+    if let Some(opening) = opening.as_mut().filter(|_| format == Format::Metis && input.format.is_none()) {
+        opening.notes.push("read as METIS; --format overrules that".to_owned());
+    }
+    Ok(opening)
+}
+
+fn detect(text: &str, is_whole: bool, file: &Listed) -> Result<Format, Fault> {
+    let named = Format::by_name(file.path());
+    let first = content(text, &[]).next().map_or("", |(_, line)| line);
+    let is_json = first.starts_with(['{', '[']) && serde_json::from_str::<text::json::Members>(first).is_ok();
+    Ok(if market::has_banner(first) || named == Some(Format::MatrixMarket) {
+        Format::MatrixMarket
+    } else if konect_kind(text).is_some() {
+        Format::Konect
+    } else if pajek::header(text).is_some() {
+        Format::Pajek
+    } else if dimacs::is_shown_by(text, named == Some(Format::Dimacs)) {
+        Format::Dimacs
+    } else if file.graphalytics.is_some() {
+        Format::Graphalytics
+    } else if let Some(format @ (Format::AdjacencyList | Format::Sif)) = named {
+        format
+    } else if named == Some(Format::Metis) || metis::is_shown_by(text, is_whole)? {
+        Format::Metis
+    } else if is_json {
+        Format::JsonLines
+    } else if let Some(name) = foreign_format(text, file) {
+        let cause = format!(
+            "this looks like {name}, which tidegraph does not read; save it as an edge list, or if it is one, say --format edges"
+        );
+        return Err(Fault::new(0, cause));
+    } else {
+        Format::EdgeList
+    })
+}
+
+/// Formats whose lines would pass for edges.
+fn foreign_format(text: &str, file: &Listed) -> Option<&'static str> {
+    let words = content(text, &['#']).take(4).flat_map(|(_, line)| line.split_whitespace().take(6));
+    let start = words.collect::<Vec<_>>().join(" ").to_lowercase();
+    let begins = |prefixes: &[&str]| prefixes.iter().any(|prefix| start.starts_with(prefix));
+    let ending = crate::files::inner_ending(file.path());
+    // Each vertex has a line `# name`, and below it one for each neighbor.
+    let lines: Vec<_> = content(text, &[]).take(200).map(|(_, line)| line).collect();
+    let is_head = |line: &str| line.strip_prefix("# ").is_some_and(|name| !name.contains(' '));
+    let heads = lines.windows(2).filter(|pair| is_head(pair[0]) && !pair[1].starts_with('#')).count();
+    let is_neighbor = |line: &str| {
+        line.split_whitespace().skip(1).enumerate().all(|(at, word)| at == 0 && text::is_number(word))
+    };
+    let has_integer_pairs = lines.iter().any(|line| {
+        line.contains([' ', '\t']) && line.split_whitespace().all(|word| word.parse::<u64>().is_ok())
+    });
+    if begins(&["<?xml", "<!doctype", "<html"]) {
+        Some("XML or HTML that is neither GraphML nor GEXF")
+    } else if begins(&["nodedef>", "edgedef>"]) || ending == "gdf" {
+        Some("GDF (.gdf)")
+    } else if begins(&["<number of"]) || ending == "tntp" {
+        Some("TNTP (.tntp)")
+    } else if ending == "lgl"
+        || heads > 1
+            && !has_integer_pairs
+            && lines.iter().all(|line| is_head(line) || is_neighbor(line) && !line.contains([',', ';']))
+    {
+        Some("LGL (.lgl)")
+    } else if begins(&["dl n=", "dl n =", "dl format"]) {
+        Some("UCINET's DL")
+    } else if begins(&["version https://git-lfs"]) {
+        Some("a Git LFS pointer")
+    } else {
+        None
+    }
+}
+
+pub(in crate::input) fn konect_kind(text: &str) -> Option<&str> {
+    let first = content(text, &[]).next()?.1.strip_prefix('%')?;
+    first.split_whitespace().next().filter(|kind| ["sym", "asym", "bip"].contains(kind))
+}
+
+/// Its lines, and the vertices of each side.
+pub(in crate::input) fn konect_counts(text: &str) -> Option<[u64; 3]> {
+    let line = content(text, &[]).nth(1)?.1.strip_prefix('%')?;
+    line.split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<u64>>>()?.try_into().ok()
+}
+
+/// Rows of cells: edges, unless the rows show or the user says that they are something else.
+fn open_rows(
+    text: &str,
+    is_whole: bool,
+    format: Format,
+    file: &Listed,
+    input: &Input,
+) -> Result<Option<Opening>, Fault> {
+    let mut hints = input.hints.clone();
+    let model = file.model.as_deref();
+    if matches!(format, Format::Konect | Format::Graphalytics) {
+        hints.header = hints.header.or(Some(false));
+        hints.delimiter = hints.delimiter.or(Some(Delimiter::Blanks));
+    } else if let Some(dialect) = model.and_then(|model| model.dialect.as_ref()).filter(|_| file.is_sibling) {
+        // A part keeps its table's delimiter if that splits it at all.
+        let first =
+            Sample::new(text, 0, Syntax { delimiter: dialect.syntax.delimiter, ..Syntax::default() }, 1);
+        hints.delimiter = hints.delimiter.or(first
+            .rows
+            .first()
+            .filter(|row| row.cells.len() > 1)
+            .map(|_| dialect.syntax.delimiter));
+    }
+    let sample = if format == Format::JsonLines {
+        Sample::of_json(text)
+    } else {
+        Sample::of(text, file.role, &hints)?
+    };
+    if sample.rows.is_empty() {
+        return Ok(None);
+    }
+    let is_whole = is_whole
+        && sample.rows.last().is_some_and(|row| content(&text[row.end..], &['#', '%']).next().is_none());
+    let said = &input.hints;
+    if matches!(format, Format::AdjacencyList | Format::Sif | Format::Matrix) {
+        said.refuse_for(format).map_err(|cause| Fault::new(0, cause))?;
+    }
+    let is_free = format == Format::EdgeList
+        && said.ends.is_none()
+        && said.time.is_none()
+        && said.header.is_none()
+        && said.weight.is_none();
+    let may_be_other = is_free && input.format.is_none() && !sample.syntax.has_dicts;
+    let sif = Lists::Sif(if text.contains('\t') { Delimiter::TAB } else { Delimiter::Blanks });
+    let adjacency = Lists::Adjacency(sample.syntax.delimiter);
+    let guessed = |what: &str| vec![format!("read as {what}; --format edges or --columns overrules that")];
+    match (format, model.and_then(|model| model.lists.clone()).filter(|_| is_free)) {
+        (Format::Sif, _) => return Ok(Some(sif.opening(Vec::new()))),
+        (Format::AdjacencyList, _) => return Ok(Some(adjacency.opening(Vec::new()))),
+        (_, Some(lists)) => return Ok(Some(lists.opening(Vec::new()))),
+        _ => {}
+    }
+    let has_model = model.is_some_and(|model| model.dialect.is_some());
+    let has_header = || sample.header(file.role, &hints).is_some();
+    if is_free
+        && !has_model
+        && !has_header()
+        && let Some(arrows) = lists::arrows(text, hints.weights)
+    {
+        return Ok(Some(
+            arrows.opening(vec!["an arrow stands between the ends; --columns overrules that".to_owned()]),
+        ));
+    }
+    if (format == Format::Matrix || may_be_other && !has_model)
+        && let Some(matrix) = square::open(&sample, is_whole, format == Format::Matrix, &hints)?
+    {
+        return Ok(Some(matrix));
+    }
+    if may_be_other && !has_model && !has_header() {
+        if lists::is_sif(&sample) {
+            return Ok(Some(sif.opening(guessed("SIF"))));
+        } else if lists::is_adjacency(text, &sample)? {
+            return Ok(Some(adjacency.opening(guessed("an adjacency list"))));
+        }
+    }
+    let mut opening = open_table(text, sample, format, file, &hints)?;
+    if let Some(Opening { grammar: Grammar::Table(dialect), promise, .. }) = &mut opening {
+        dialect.may_be_lists &= may_be_other;
+        promise.first_counts = metis::possible_counts(text).filter(|_| may_be_other && !has_model);
+    }
+    Ok(opening)
+}
+
+/// Edge lists, and the formats that are edge lists with something said beside them.
+fn open_table(
+    text: &str,
+    sample: Sample,
+    format: Format,
+    file: &Listed,
+    hints: &Hints,
+) -> Result<Option<Opening>, Fault> {
+    let Some(mut found) = text::sniff(text, sample, file, hints)? else { return Ok(None) };
+    let says_direction = file.role == Role::Edges && found.dialect.chosen.direction.is_none();
+    let mut promise = Promise {
+        undirected: says_direction.then_some(false),
+        has_weights: found.has_weights,
+        ..Promise::of(format)
+    };
+    if format == Format::Konect {
+        let kind = konect_kind(text).ok_or_else(|| {
+            Fault::new(
+                0,
+                "a KONECT file begins with % sym, % asym or % bip; add that line, or name another --format",
+            )
+        })?;
+        if let Some([entries, rows, columns]) = konect_counts(text) {
+            promise.entries = Some(entries);
+            promise.vertices = Some(if kind == "bip" { [rows, columns] } else { [rows.max(columns), 0] });
+        }
+        promise.undirected = Some(kind == "sym");
+        found.dialect.is_two_sided |= kind == "bip";
+    } else if format == Format::Graphalytics {
+        let properties = file.graphalytics.unwrap_or_default();
+        promise.entries = properties.edges;
+        promise.undirected = Some(properties.directed == Some(false));
+        if properties.directed.is_none() {
+            found.notes.push(
+                "no .properties file gives its direction, so it is directed; see --undirected".to_owned(),
+            );
+        }
+    }
+    Ok(Some(Opening {
+        grammar: Grammar::Table(Box::new(found.dialect)),
+        body: found.body,
+        promise,
+        notes: found.notes,
+    }))
+}

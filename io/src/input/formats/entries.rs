@@ -1,0 +1,83 @@
+//! What the formats with numbered vertices share: reading numbers, and passing edges on.
+
+use tidegraph_engine::distributed::sorting::MOST_VERTICES;
+use tidegraph_engine::rows::Token;
+
+use super::Tally;
+use crate::common::excerpt;
+use crate::input::collect::Collector;
+use crate::input::{Side, text};
+
+pub(super) struct Entries<'a> {
+    /// `None` while lines are only skipped.
+    pub collector: Option<&'a mut Collector>,
+    pub tally: &'a mut Tally,
+}
+
+impl Entries<'_> {
+    #[inline]
+    pub fn edge(&mut self, [source, target]: [u64; 2], weight: f64, undirected: bool) {
+        if let Some(collector) = &mut self.collector {
+            if collector.is_bipartite() {
+                // The other half of a symmetric matrix holds edges of its own then.
+                if undirected && source != target {
+                    self.two_sided_edge([target, source], weight);
+                }
+                return self.two_sided_edge([source, target], weight);
+            }
+            collector.set_undirected(undirected);
+            collector.integers(source, target, weight);
+        }
+    }
+
+    pub fn two_sided_edge(&mut self, [row, column]: [u64; 2], weight: f64) {
+        if let Some(collector) = &mut self.collector {
+            collector.set_undirected(false);
+            let [mut one, mut other] = [String::new(), String::new()];
+            let source = Side::Source.spell(Token::Integer(row), &mut one);
+            collector.edge(source, Side::Target.spell(Token::Integer(column), &mut other), weight);
+        }
+    }
+}
+
+/// A vertex's number, from 1 to `count`.
+#[inline]
+pub(super) fn vertex(word: Option<&str>, count: u64) -> Result<u64, String> {
+    let word = word.ok_or("the line ends before its edge does; the file may be cut short")?;
+    word.parse().ok().filter(|number| (1..=count).contains(number)).ok_or_else(|| {
+        format!(
+            "{} is not a vertex from 1 to {count}, as the header has it; correct the line or the header",
+            excerpt(word)
+        )
+    })
+}
+
+/// A header's count of vertices.
+pub(super) fn vertex_count(word: Option<&str>) -> Result<u64, String> {
+    let count = count(word, "vertices")?;
+    if count > MOST_VERTICES {
+        return Err(format!("the header counts {count} vertices; tidegraph takes up to {MOST_VERTICES}"));
+    }
+    Ok(count)
+}
+
+pub(super) fn count(word: Option<&str>, of: &str) -> Result<u64, String> {
+    let word =
+        word.ok_or_else(|| format!("the header has no count of {of}; add it, or name another --format"))?;
+    word.parse().map_err(|_| {
+        format!("{} is no count of {of}; correct the header, or name another --format", excerpt(word))
+    })
+}
+
+/// A number, which must be finite if it is `used`. Fortran's `1D3` is one too.
+#[inline]
+pub(super) fn value(word: Option<&str>, used: bool) -> Result<f64, String> {
+    let word = word.ok_or("the line ends before its value; the file may be cut short")?;
+    let number = word.parse().or_else(|_| word.replace(['d', 'D'], "e").parse::<f64>()).ok();
+    let number =
+        number.or_else(|| text::weight(word, None).ok()).filter(|number| !used || number.is_finite());
+    // Adding zero turns -0 into 0, so that equal weights tie.
+    number
+        .map(|number| number + 0.0)
+        .ok_or_else(|| format!("the weight {} is not a finite number; correct it", excerpt(word)))
+}

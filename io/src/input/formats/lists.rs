@@ -1,0 +1,309 @@
+//! Lines of one vertex and any number of others: adjacency lists, Cytoscape's SIF, and `a -> b`.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+use tidegraph_engine::rows::Token;
+
+use super::entries::Entries;
+use super::{Grammar, Opening, Promise, content};
+use crate::common::excerpt;
+use crate::input::text::{
+    Delimiter, Fault, Row, Sample, Table, is_number, {self},
+};
+use crate::input::{Format, Side};
+
+/// The longer first, where one holds another. Those from `--` on need a separator on both sides.
+const ARROWS: [(&str, Sense); 13] = [
+    ("<->", Sense::Both),
+    ("<=>", Sense::Both),
+    ("-->", Sense::Forward),
+    ("<--", Sense::Backward),
+    ("->", Sense::Forward),
+    ("=>", Sense::Forward),
+    ("<-", Sense::Backward),
+    ("→", Sense::Forward),
+    ("←", Sense::Backward),
+    ("↔", Sense::Both),
+    ("--", Sense::Both),
+    ("-", Sense::Both),
+    (">", Sense::Forward),
+];
+const SEPARATORS: [char; 4] = [' ', '\t', ',', ';'];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Sense {
+    Forward,
+    Backward,
+    Both,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(in crate::input) enum Lists {
+    Adjacency(Delimiter),
+    Sif(Delimiter),
+    Arrows {
+        /// Whether a name may have blanks in it, which then separate nothing.
+        has_long_names: bool,
+        /// Whether a number after the target is its weight, and whether that is read.
+        has_weights: bool,
+        reads_weights: bool,
+    },
+}
+
+/// What stands before a line's first arrow, its sense, and what stands after it.
+fn split_at_arrow(line: &str) -> Option<(&str, Sense, &str)> {
+    let quoted = line.strip_prefix('"').and_then(|rest| rest.find('"')).map_or(0, |end| end + 2);
+    let find = |rank: usize| {
+        let (arrow, sense) = ARROWS[rank];
+        let stands_alone =
+            |at: usize| line[..at].ends_with(SEPARATORS) && line[at + arrow.len()..].starts_with(SEPARATORS);
+        let is_bare = rank < 10 && !line.contains(['\t', ',']) && (!line.contains(' ') || quoted > 0);
+        let at = line[quoted..]
+            .match_indices(arrow)
+            .map(|found| quoted + found.0)
+            .find(|&at| is_bare || stands_alone(at))?;
+        Some((at, rank, arrow.len(), sense))
+    };
+    let (at, _, length, sense) = (0..10)
+        .filter_map(find)
+        .min_by_key(|found| (found.0, found.1))
+        .or_else(|| (10..ARROWS.len()).find_map(find))?;
+    let (before, after) = (line[..at].trim_matches(SEPARATORS), line[at + length..].trim_matches(SEPARATORS));
+    (!before.is_empty()).then_some((before, sense, after))
+}
+
+/// The lines as arrows, if most of them are.
+pub(super) fn arrows(text: &str, reads_weights: bool) -> Option<Lists> {
+    let lines: Vec<_> = content(text, &['#', '%']).take(200).map(|(_, line)| line).collect();
+    // With a tab or a comma elsewhere, the arrow may be part of a name.
+    let is_edge = |(before, _, after): &(&str, Sense, &str)| {
+        let has_more_arrows = after.contains(['\t', ',']) && split_at_arrow(after).is_some();
+        !has_more_arrows && (before.starts_with('"') || !before.contains(['\t', ',', ';']))
+    };
+    let is_dash_in_name = |line: &str| line.contains(" - ") && line.contains(['\t', ',', ';']);
+    let edges: Vec<_> = lines
+        .iter()
+        .filter(|line| !is_dash_in_name(line))
+        .filter_map(|line| split_at_arrow(line).filter(is_edge))
+        .collect();
+    if 2 * edges.len() <= lines.len() {
+        return None;
+    }
+    let has_long_names = edges.iter().any(|(before, ..)| before.contains(' ') && !before.starts_with('"'));
+    let ends_in_weight = |(_, _, after): &(&str, Sense, &str)| {
+        let split = after.rsplit_once(if has_long_names { &SEPARATORS[1..] } else { &SEPARATORS[..] });
+        split.is_some_and(|(name, last)| {
+            let is_one_name = has_long_names
+                || name.starts_with('"')
+                || !name.trim_matches(SEPARATORS).contains(SEPARATORS);
+            is_number(last.trim())
+                && is_one_name
+                && (last.contains('.') || !is_number(name.trim()) || !after.contains(", "))
+        })
+    };
+    let has_weights = edges.iter().all(ends_in_weight);
+    let has_words = edges.iter().any(|(_, _, after)| {
+        !after.contains([',', '"'])
+            && after.split(' ').skip(1).any(|word| word.starts_with(char::is_uppercase) && word.len() > 2)
+    });
+    Some(Lists::Arrows {
+        has_long_names: has_long_names || has_words && !has_weights,
+        has_weights,
+        reads_weights,
+    })
+}
+
+/// Whether the rows are ragged as those of an adjacency list are. Fails where they could as well be edges.
+pub(super) fn is_adjacency(text: &str, sample: &Sample) -> Result<bool, Fault> {
+    let table = Table { header: &[], rows: &sample.rows };
+    let ends_in_colon =
+        |(_, line): (usize, &str)| line.split(SEPARATORS).next().is_some_and(|head| head.ends_with(':'));
+    if content(text, &['#', '%']).take(200).all(ends_in_colon) {
+        return Ok(true);
+    }
+    if table.distinct(0).len() < sample.rows.len() || table.width() < 3 {
+        return Ok(false);
+    }
+    let further: Vec<&str> =
+        sample.rows.iter().flat_map(|row| row.cells.iter().skip(2)).map(|cell| &**cell).collect();
+    let is_integer = |cell: &str| cell.parse::<u64>().is_ok();
+    let vertices = &table.distinct(0) | &table.distinct(1);
+    let are_vertices = match table.holds(0, is_integer) && table.holds(1, is_integer) {
+        true => further.iter().all(|cell| is_integer(cell)),
+        false => {
+            !further.iter().any(|cell| is_number(cell))
+                && 3 * further.iter().filter(|cell| vertices.contains(*cell)).count() >= further.len()
+        }
+    };
+    let widths = BTreeSet::from_iter(sample.rows.iter().map(|row| row.cells.len()));
+    if !are_vertices {
+        return Ok(false);
+    }
+    let has_times = further.iter().any(|cell| cell.len() >= 9) && vertices.iter().all(|cell| cell.len() < 9);
+    if widths.len() > 2 && table.width() > 3 && !has_times || is_symmetric(text, sample) && widths.len() > 1 {
+        return Ok(true);
+    }
+    if is_symmetric(text, sample) {
+        let cause = "each vertex here lists those that list it, as in an adjacency list; say --format adjlist, or --format edges";
+        return Err(Fault::new(sample.rows[0].start, cause));
+    }
+    Ok(false)
+}
+
+/// Whether each cell after the first has a row that lists that first, where it has a row in sight at all.
+fn is_symmetric(text: &str, sample: &Sample) -> bool {
+    let longer = Sample::new(text, sample.rows[0].start, sample.syntax.clone(), 3000);
+    let lists: BTreeMap<_, _> = longer.rows.iter().map(|row| (&row.cells[0], &row.cells[1..])).collect();
+    let mut further = 0;
+    for (head, list) in &lists {
+        for (at, cell) in list.iter().enumerate() {
+            match lists.get(cell) {
+                Some(back) if back.contains(head) && cell != *head && (at == 0 || *cell != list[0]) => {
+                    further += usize::from(at > 0)
+                }
+                Some(_) => return false,
+                None if longer.rows.len() < 3000 => return false,
+                None => {}
+            }
+        }
+    }
+    lists.len() == longer.rows.len() && lists.len() > 3 && further >= 2
+}
+
+/// A relation, of which there are few, between a vertex and any number of others.
+pub(super) fn is_sif(sample: &Sample) -> bool {
+    let table = Table { header: &[], rows: &sample.rows };
+    let widths = BTreeSet::from_iter(sample.rows.iter().map(|row| row.cells.len()));
+    let relations = table.distinct(1);
+    let is_elsewhere =
+        |row: &Row| row.cells.iter().enumerate().any(|(at, cell)| at != 1 && relations.contains(&**cell));
+    let are_usual = table.holds(1, |cell| ["pp", "pd", "pr"].contains(&cell));
+    let are_few = table.holds(1, |cell| !is_number(cell))
+        && 3 * relations.len() <= sample.rows.len()
+        && !table.distinct(0).is_disjoint(&table.distinct(2));
+    widths.len() > 1
+        && !widths.contains(&2)
+        && (are_usual || are_few)
+        && !sample.rows.iter().any(is_elsewhere)
+}
+
+impl Lists {
+    pub(super) fn opening(self, notes: Vec<String>) -> Opening {
+        let promise = match self {
+            Self::Adjacency(_) => Promise::of(Format::AdjacencyList),
+            Self::Sif(_) => Promise::of(Format::Sif),
+            Self::Arrows { has_weights, .. } => Promise { has_weights, ..Promise::of(Format::EdgeList) },
+        };
+        Opening { grammar: Grammar::Lists(self), body: 0, promise, notes }
+    }
+
+    pub(super) fn line(&self, line: &str, entries: &mut Entries) -> Result<(), String> {
+        if line.is_empty() || line.starts_with(['#', '%']) && !matches!(self, Self::Sif(_)) {
+            return Ok(());
+        }
+        match *self {
+            Self::Adjacency(delimiter) => {
+                let line = line.split_once(" #").map_or(line, |split| split.0);
+                // As in `1: [2, 3]`.
+                let listed = line.split_once(':').filter(|(head, rest)| {
+                    !head.contains(SEPARATORS) && (rest.is_empty() || rest.starts_with(SEPARATORS))
+                });
+                let names = match listed {
+                    Some((head, rest)) => {
+                        [vec![head.to_owned()], names(rest.trim_matches([' ', '\t', '[', ']']), false)?]
+                            .concat()
+                    }
+                    None => cells(line, delimiter)?,
+                };
+                give(&names, Sense::Forward, 1.0, entries)
+            }
+            Self::Sif(delimiter) => {
+                let mut names = cells(line, delimiter)?;
+                if names.len() == 2 {
+                    return Err(format!(
+                        "{} has a relation and no target; add one, or leave the vertex alone on its line",
+                        excerpt(line)
+                    ));
+                } else if names.len() > 2 {
+                    names.remove(1);
+                }
+                give(&names, Sense::Forward, 1.0, entries)
+            }
+            Self::Arrows { has_long_names, has_weights, reads_weights } => {
+                let Some((mut before, mut sense, mut after)) = split_at_arrow(line) else {
+                    let lone = names(line, has_long_names).ok().filter(|names| names.len() == 1);
+                    let lone = lone.ok_or_else(|| {
+                        format!("{} has no arrow, as the other lines do; add one", excerpt(line))
+                    })?;
+                    return give(&lone, Sense::Forward, 1.0, entries);
+                };
+                let source = |text: &str| {
+                    if text.starts_with('"') {
+                        cells(text, Delimiter::NONE)
+                    } else {
+                        Ok(vec![text.to_owned()])
+                    }
+                };
+                while let Some((middle, next, rest)) =
+                    split_at_arrow(after).filter(|_| !after.contains(" - "))
+                {
+                    give(&[source(before)?, source(middle)?].concat(), sense, 1.0, entries)?;
+                    (before, sense, after) = (middle, next, rest);
+                }
+                let mut weight = 1.0;
+                if let Some((name, last)) =
+                    after.rsplit_once(SEPARATORS).filter(|(_, last)| has_weights && is_number(last))
+                {
+                    after = name.trim_matches(SEPARATORS);
+                    weight = if reads_weights { text::weight(last, None)? } else { 1.0 };
+                }
+                let targets = names(after, has_long_names)?;
+                if targets.iter().skip(1).any(|name| {
+                    name.starts_with(['[', '{', '(', ':', '#'])
+                        || name.contains('=')
+                        || is_number(name) && !is_number(&targets[0])
+                }) {
+                    return Err(format!(
+                        "more than names follows the arrow in {}; give every line a weight, or none",
+                        excerpt(line)
+                    ));
+                }
+                give(&[source(before)?, targets].concat(), sense, weight, entries)
+            }
+        }
+    }
+}
+
+fn cells(line: &str, delimiter: Delimiter) -> Result<Vec<String>, String> {
+    let mut names = Row::of_cells(line, 0, delimiter).map_err(|fault| fault.cause)?.headings();
+    names.retain(|name| !name.is_empty());
+    Ok(names)
+}
+
+/// Names with commas or tabs between, or else blanks.
+fn names(text: &str, are_long: bool) -> Result<Vec<String>, String> {
+    let delimiter = match () {
+        () if text.contains(',') => Delimiter::COMMA,
+        () if text.contains('\t') || are_long => Delimiter::TAB,
+        () => Delimiter::Blanks,
+    };
+    cells(text, delimiter)
+}
+
+/// The edges from the first name to each of the others.
+fn give(names: &[String], sense: Sense, weight: f64, entries: &mut Entries) -> Result<(), String> {
+    let (Some(collector), [head, others @ ..]) = (&mut entries.collector, names) else { return Ok(()) };
+    if names.iter().any(|name| name.is_empty() || name.contains('\0')) {
+        return Err("a name is empty, or holds a zero byte; correct the line".to_owned());
+    }
+    if others.is_empty() {
+        collector.sided_vertex(Token::parse(head), Side::Source);
+    }
+    for other in others {
+        let [source, target] = if sense == Sense::Backward { [other, head] } else { [head, other] };
+        collector.set_undirected(sense == Sense::Both);
+        collector.sided_edge(Token::parse(source), Token::parse(target), weight);
+    }
+    Ok(())
+}

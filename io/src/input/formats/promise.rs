@@ -1,0 +1,217 @@
+//! What a file's header promises, held against what its lines turned out to be.
+
+use serde::{Deserialize, Serialize};
+use tidegraph_engine::pregel::Mesh;
+use tidegraph_engine::rows::Token;
+
+use crate::common::{counted, excerpt};
+use crate::input::collect::Collector;
+use crate::input::{Format, Side};
+
+/// A header alone makes tidegraph allocate no more vertices than these.
+const MOST_ISOLATED: u64 = 100_000_000;
+/// Bad lines beyond these, in one file, are only counted.
+const MOST_EXAMPLES: usize = 5;
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(in crate::input) struct Promise {
+    pub format: Format,
+    /// `None` if the lines say.
+    pub undirected: Option<bool>,
+    /// The numbered vertices, and if the graph has two sides, those of the second.
+    pub vertices: Option<[u64; 2]>,
+    pub entries: Option<u64>,
+    /// Whether it is known to have weights, which may all be 1.
+    pub has_weights: bool,
+    pub first_counts: Option<FirstCounts>,
+}
+
+/// The first line of what was taken for an edge list, in case it counts the vertices and the edges.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(in crate::input) struct FirstCounts {
+    pub vertices: u64,
+    pub edges: u64,
+    pub may_be_metis: bool,
+}
+
+/// What some of a file's lines held.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(in crate::input) struct Tally {
+    /// Only the worker that read the header has it.
+    pub promise: Option<Promise>,
+    pub entries: u64,
+    /// Things that must pair up are added and subtracted here.
+    pub balance: u64,
+    pub bad_lines: u64,
+    /// The number and the fault of the first bad lines.
+    pub examples: Vec<(u64, String)>,
+    /// A comment looked like a row whose first name begins with `#` or `%`.
+    pub has_commented_rows: bool,
+    /// A name in a later column began so.
+    pub has_marked_names: bool,
+    /// A word such as `NA` that was taken for a name.
+    pub mark: Option<String>,
+    /// A name of several columns that other cells could spell as well.
+    pub ambiguous_name: Option<String>,
+    /// The rows that lacked an end.
+    pub lone_rows: u64,
+}
+
+impl Promise {
+    pub fn of(format: Format) -> Self {
+        Self {
+            format,
+            undirected: None,
+            vertices: None,
+            entries: None,
+            has_weights: false,
+            first_counts: None,
+        }
+    }
+
+    /// Declares this worker's share of the numbered vertices.
+    pub fn declare(&self, mesh: &Mesh, collector: &mut Collector) {
+        let me = u64::from(mesh.me().0);
+        let workers = mesh.workers().len() as u64;
+        let share = |count: u64| count * me / workers + 1..=count * (me + 1) / workers;
+        let both_sides = |[rows, columns]: [u64; 2]| {
+            [rows, if columns == 0 && collector.is_bipartite() { rows } else { columns }]
+        };
+        match self.vertices.map(both_sides) {
+            None => {}
+            Some([count, 0]) => {
+                for number in share(count) {
+                    collector.vertex(Token::Integer(number));
+                }
+            }
+            Some(sides) => {
+                for (side, count) in Side::BOTH.into_iter().zip(sides) {
+                    for number in share(count) {
+                        collector.vertex(side.spell(Token::Integer(number), &mut String::new()));
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl Tally {
+    /// Counts a bad line. `example` is asked for only if it will be shown.
+    pub fn skip(&mut self, example: impl FnOnce() -> (u64, String)) {
+        self.bad_lines += 1;
+        if self.examples.len() < MOST_EXAMPLES {
+            self.examples.push(example());
+        }
+    }
+
+    /// Looks at a name that joins so many cells.
+    pub fn look_at_joined(&mut self, name: &str, cells: usize) {
+        if cells > 1 && self.ambiguous_name.is_none() && name.matches('/').count() >= cells {
+            self.ambiguous_name = Some(name.to_owned());
+        }
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        self.promise = self.promise.or(other.promise);
+        self.entries += other.entries;
+        self.balance = self.balance.wrapping_add(other.balance);
+        self.bad_lines += other.bad_lines;
+        self.examples.extend(other.examples);
+        self.examples.sort();
+        self.examples.truncate(MOST_EXAMPLES);
+        self.has_commented_rows |= other.has_commented_rows;
+        self.has_marked_names |= other.has_marked_names;
+        self.mark = self.mark.take().or(other.mark);
+        self.ambiguous_name = self.ambiguous_name.take().or(other.ambiguous_name);
+        self.lone_rows += other.lone_rows;
+    }
+
+    /// Of the whole file: what users should know.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        if self.has_commented_rows {
+            notes.push(
+                "rows that begin with # or % are comments; if they are edges, say --marked-rows data"
+                    .to_owned(),
+            );
+        }
+        if let Some(mark) = &self.mark {
+            notes.push(format!(
+                "{mark} is taken for a name; if it marks a missing value, say --missing lone or skip"
+            ));
+        }
+        if let Some(name) = &self.ambiguous_name {
+            notes.push(format!(
+                "a cell of {} has a / itself, so the cells a/b,c and a,b/c would be one vertex; replace it if such ends differ",
+                excerpt(name)
+            ));
+        }
+        if self.lone_rows > 0 {
+            notes.push(format!("{} lacked an end", counted(self.lone_rows, "row", "rows")));
+        }
+        let counts = self.promise.and_then(|promise| promise.first_counts);
+        if counts.is_some_and(|counts| counts.edges > 2 && self.entries.checked_sub(1) == Some(counts.edges))
+        {
+            notes.push(
+                "the first line is taken for an edge; if it counts the vertices and the edges, say --header"
+                    .to_owned(),
+            );
+        }
+        if self.bad_lines > 0 {
+            let is_parquet = self.promise.is_some_and(|promise| promise.format == Format::Parquet);
+            let unit = if is_parquet { "row" } else { "line" };
+            let examples: String =
+                self.examples.iter().map(|(line, cause)| format!("\n  {unit} {line}: {cause}")).collect();
+            notes.push(format!("skipped {}{examples}", counted(self.bad_lines, "bad line", "bad lines")));
+        }
+        notes
+    }
+
+    /// Of the whole file: why it cannot be right, if so.
+    pub fn check(&self) -> Result<(), String> {
+        let Some(Promise { format, vertices, entries, undirected, first_counts, .. }) = self.promise else {
+            return Ok(());
+        };
+        let found = self.entries + self.bad_lines + self.lone_rows;
+        if first_counts.is_some_and(|counts| {
+            counts.may_be_metis && counts.vertices > 1000 && found == counts.vertices + 1
+        }) {
+            return Err("it has a line for each vertex that its first line counts, as METIS does; say --format metis, or --format edges".to_owned());
+        }
+        // A bad line of these formats holds any number of entries.
+        let is_countable = self.bad_lines == 0 || !matches!(format, Format::Metis | Format::Pajek);
+        if is_countable && let Some(promised) = entries {
+            let counts_both_ways = format == Format::Dimacs
+                && undirected == Some(true)
+                && (2 * found == promised || found / 2 == promised);
+            let what = if format == Format::Metis { "ends of edges" } else { "entries" };
+            if found < promised && !counts_both_ways {
+                return Err(format!(
+                    "the header promises {promised} {what}, and there are only {found}; the file is cut short, so get a whole copy"
+                ));
+            }
+            if self.entries > promised
+                && !counts_both_ways
+                && matches!(format, Format::MatrixMarket | Format::Dimacs)
+            {
+                return Err(format!(
+                    "the header promises {promised} {what}, and there are {}; correct the header",
+                    self.entries
+                ));
+            }
+        }
+        if self.balance != 0 && is_countable {
+            return Err(match format {
+                Format::Metis => "an edge stands at only one of its ends, or with two weights; list it alike at both, or name another --format",
+                _ => "a matrix has fewer values than its vertices need; the file is cut short, so get a whole copy",
+            }.to_owned());
+        }
+        let declared = vertices.map_or(0, |[rows, columns]| rows + columns);
+        if declared > 2 * self.entries + MOST_ISOLATED {
+            return Err(format!(
+                "the header counts {declared} vertices for {found} entries; tidegraph takes up to {MOST_ISOLATED} without an edge, so correct the header"
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,72 @@
+//! If every id is a whole number, those that are spelled as floats become those integers.
+
+use tidegraph_engine::pregel::Mesh;
+use tidegraph_engine::rows::Token;
+
+use super::intern::{Hashed, Interner};
+use super::rules::whole_number;
+use crate::common::{agree, excerpt};
+use crate::input::Facts;
+use crate::input::collect::Collected;
+use crate::{Error, Result};
+
+/// Every worker calls this. Takes one superstep, or two if it changes anything.
+pub(in crate::input) fn merge(
+    mesh: &mut Mesh,
+    collected: &mut Collected,
+    facts: &mut Facts,
+    has_sides: bool,
+) -> Result<()> {
+    // The letter of a side is no part of a number.
+    let letters = usize::from(has_sides);
+    let none = Hashed::default();
+    let names = if let Interner::Hashed(names) = &collected.interner { names } else { &none };
+    let numbers = || names.texts().map(|text| &text[letters..]);
+    let are_whole = numbers().all(|text| whole_number(text).is_some());
+    // One that is not exact comes first.
+    let floats = numbers()
+        .filter_map(|text| Some((whole_number(text).filter(|whole| whole.is_float)?.is_exact, text)));
+    let example =
+        are_whole.then(|| floats.min()).flatten().map(|(is_exact, text)| (is_exact, text.to_owned()));
+    let all = mesh.all_gather((are_whole, example));
+    let are_whole = all.iter().all(|own| own.0);
+    let Some((is_exact, example)) = all.into_iter().filter_map(|own| own.1).min().filter(|_| are_whole)
+    else {
+        return Ok(());
+    };
+    if !is_exact {
+        return Err(Error::input(format!(
+            "the id {} was saved as a float, which has lost some of its digits; save the ids as integers or texts, or keep the spellings with --ids text",
+            excerpt(&example)
+        )));
+    }
+    facts.notes.push(format!(
+        "ids such as {} are read as integers; --ids text keeps the spellings apart",
+        excerpt(&example)
+    ));
+    let mut outcome = Ok(());
+    if let Interner::Hashed(names) = &collected.interner {
+        let mut merged = Hashed::default();
+        let mut new_ids = vec![0; names.count()];
+        for (name, id) in names.names() {
+            new_ids[id as usize] = match name {
+                Token::Integer(value) => merged.integer(value),
+                Token::Text(text) => {
+                    let value = whole_number(&text[letters..]).expect("seen above").value;
+                    match u64::try_from(value) {
+                        Ok(value) if !has_sides => merged.integer(value),
+                        _ => merged.text(&format!("{}{value}", &text[..letters])),
+                    }
+                }
+            };
+        }
+        for end in collected.ends.as_flattened_mut() {
+            *end = new_ids[*end as usize];
+        }
+        if let Some(spill) = &collected.spill {
+            outcome = spill.renumber(|end| new_ids[end as usize]);
+        }
+        collected.interner = Interner::Hashed(merged);
+    }
+    agree(mesh, outcome)
+}

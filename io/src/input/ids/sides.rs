@@ -1,0 +1,49 @@
+//! The names of a graph whose sources and targets are kept apart.
+
+use tidegraph_engine::rows::{Token, Vertex};
+
+use crate::common::excerpt;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Side {
+    Source,
+    Target,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::Source, Self::Target];
+
+    /// As of a matrix's rows and columns.
+    fn letter(self) -> char {
+        if self == Self::Source { 'r' } else { 'c' }
+    }
+
+    /// Writes the name that an end has on this side.
+    pub fn spell<'a>(self, end: Token, name: &'a mut String) -> Token<'a> {
+        use std::fmt::Write;
+        name.clear();
+        name.push(self.letter());
+        write!(name, "{end}").expect("a string takes any text");
+        Token::Text(name)
+    }
+
+    pub fn vertex(self, end: &Vertex) -> Vertex {
+        self.spell(end.token(), &mut String::new()).into()
+    }
+}
+
+/// A name's letter, and the rest.
+pub(crate) fn split(name: &str) -> Option<(&str, &str)> {
+    name.split_at_checked(1).filter(|(letter, rest)| ["r", "c"].contains(letter) && !rest.is_empty())
+}
+
+/// A vertex that stands alone is on no side by its place, so its name must say.
+pub fn check_lone(vertex: Token) -> Result<(), String> {
+    match vertex {
+        Token::Text(name) if split(name).is_some() => Ok(()),
+        _ => Err(format!(
+            "the vertex {} is on neither side; with --bipartite, put r in front of a source, or c of a target",
+            excerpt(&vertex.to_string())
+        )),
+    }
+}

@@ -1,0 +1,244 @@
+//! A worker in the middle of reading, and what the workers conclude together at the end.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+
+use serde::{Deserialize, Serialize};
+use tidegraph_engine::pregel::Mesh;
+
+use super::collect::Collector;
+use super::formats::{Grammar, Opening, Promise, Tally, lines, parquet, tide};
+use super::plan::Source;
+use super::text::{Delimiter, Fault, Role, count_line_ends};
+use super::{Facts, Format, InMemory, Input, TimedLines};
+use crate::common::Progress;
+use crate::{Error, Result};
+
+pub(super) struct Parser<'a> {
+    pub input: &'a Input,
+    pub progress: &'a Progress,
+    pub collector: Collector,
+    tallies: BTreeMap<usize, Tally>,
+    delimiter: Option<Delimiter>,
+    pub end_columns: Option<[usize; 2]>,
+    notes: Vec<String>,
+}
+
+/// Where a piece of a file was cut from the rest.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Cut {
+    /// Perhaps inside a quoted cell.
+    AtLineEnds,
+    BetweenRows,
+}
+
+/// What one worker tells the others when it has read its share.
+#[derive(Clone, Serialize, Deserialize)]
+struct Findings {
+    tallies: BTreeMap<usize, Tally>,
+    notes: Vec<String>,
+    delimiter: Option<Delimiter>,
+    end_columns: Option<[usize; 2]>,
+    saw_weights: bool,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(input: &'a Input, progress: &'a Progress, collector: Collector) -> Self {
+        Self {
+            input,
+            progress,
+            collector,
+            tallies: BTreeMap::new(),
+            delimiter: None,
+            end_columns: None,
+            notes: Vec::new(),
+        }
+    }
+
+    pub fn tally(&mut self, source: &Source) -> &mut Tally {
+        self.tally_at(source.index)
+    }
+
+    /// A table in memory comes after all files.
+    pub fn tally_at(&mut self, index: usize) -> &mut Tally {
+        self.tallies.entry(index).or_default()
+    }
+
+    pub fn note(&mut self, source: &Source, note: &str) {
+        self.note_of(&source.file.name(), note);
+    }
+
+    pub fn note_of(&mut self, name: &str, note: &str) {
+        self.notes.push(format!("{name}: {note}"));
+    }
+
+    /// Gets ready for a file's lines.
+    pub fn begin(&mut self, opening: &Opening) {
+        if let Some(undirected) = opening.promise.undirected {
+            self.collector.set_undirected(undirected);
+        }
+        if let Grammar::Table(dialect) = &opening.grammar {
+            self.delimiter = self.delimiter.or(dialect.edge_delimiter());
+            self.end_columns = self.end_columns.or(dialect.chosen.end_columns());
+        }
+    }
+
+    /// Records what a file's opening promises and what was guessed. One worker does so for each file.
+    pub fn report(&mut self, source: &Source, opening: &Opening) {
+        self.tally(source).promise = Some(opening.promise);
+        for note in &opening.notes {
+            self.note(source, note);
+        }
+    }
+
+    /// Parses whole lines. `line_at` numbers the line of an offset.
+    pub fn parse(
+        &mut self,
+        source: &Source,
+        grammar: &mut Grammar,
+        bytes: &[u8],
+        cut: Cut,
+        line_at: impl Fn(usize) -> u64,
+    ) -> Result<(), Fault> {
+        let mut start = 0;
+        loop {
+            let tally = self.tallies.entry(source.index).or_default();
+            let parsed = grammar.parse(&bytes[start..], &mut self.collector, tally);
+            if !self.collector.timed.is_empty() {
+                self.number_timed_lines(&bytes[start..], line_at(start));
+                self.deliver_timed_lines(&source.file.name(), "line");
+            }
+            let Err(fault) = parsed else { return Ok(()) };
+            let offset = start + fault.offset;
+            // A fault that may come only from where the text was cut is no bad line, so it is never skipped.
+            if !self.input.skip_bad_lines || fault.may_be_split && cut == Cut::AtLineEnds {
+                return Err(Fault { offset, ..fault });
+            }
+            self.tally(source).skip(|| (line_at(offset), fault.cause));
+            let rest = bytes[offset..].utf8_chunks().next().map_or("", |chunk| chunk.valid());
+            start = lines(rest).nth(1).map_or(bytes.len(), |(next, _)| offset + next);
+        }
+    }
+
+    fn number_timed_lines(&mut self, text: &[u8], mut line: u64) {
+        let mut counted = 0;
+        for edge in &mut self.collector.timed {
+            let offset = edge.place as usize;
+            line += count_line_ends(&text[counted..offset]);
+            counted = offset;
+            edge.place = line;
+        }
+    }
+
+    /// Waits until the window has room for the lines with a time.
+    pub fn deliver_timed_lines(&mut self, name: &str, unit: &str) {
+        let Some(window) = &self.input.timed else { return };
+        let lines = std::mem::take(&mut self.collector.timed);
+        if window.send(TimedLines { origin: format!("{name}, {unit}"), lines }).is_err() {
+            self.collector.fail(Error::cancelled());
+        }
+    }
+
+    /// Reads part `part[0]` of `part[1]` of a binary file.
+    pub fn binary(&mut self, source: &Source, format: Format, file: File, part: [usize; 2]) -> Result<()> {
+        self.tally(source).promise = Some(Promise::of(format));
+        if format == Format::Parquet {
+            self.collector.admit_decoder(parquet::MEMORY, &source.file.name())?;
+        }
+        match format {
+            Format::Parquet => parquet::read(source, file, part, self),
+            _ => tide::read_by_name(source, file, part, self),
+        }
+    }
+
+    pub fn take_from_memory(&mut self, mesh: &Mesh, files: usize) -> Result<()> {
+        fn share<'a, T>(items: &'a [T], mesh: &Mesh) -> &'a [T] {
+            items
+                .chunks(items.len().div_ceil(mesh.workers().len()).max(1))
+                .nth(mesh.me().0 as usize)
+                .unwrap_or(&[])
+        }
+        for vertex in share(&self.input.vertices, mesh) {
+            self.collector.listed_vertex(vertex.token()).map_err(Error::input)?;
+        }
+        for (source, target, weight) in share(&self.input.edges, mesh) {
+            if self.input.hints.weights && !weight.is_finite() {
+                return Err(Error::input(format!(
+                    "the edge from {source} to {target} has weight {weight}; give it a finite one"
+                )));
+            }
+            self.collector.set_undirected(false);
+            self.collector.sided_edge(source.token(), target.token(), *weight);
+        }
+        self.input.table.as_ref().map_or(Ok(()), |table| table.read(mesh, files, self))
+    }
+
+    /// Holds each file against its header, and declares the vertices that headers count. Takes one superstep.
+    pub fn conclude(&mut self, mesh: &mut Mesh, sources: &[Source]) -> Result<Facts> {
+        let mut facts = Facts { bytes: sources.iter().map(|source| source.size).sum(), ..Facts::default() };
+        let mut tallies = vec![Tally::default(); sources.len() + 1];
+        let own = Findings {
+            tallies: std::mem::take(&mut self.tallies),
+            notes: std::mem::take(&mut self.notes),
+            delimiter: self.delimiter,
+            end_columns: self.end_columns,
+            saw_weights: self.collector.saw_weights,
+        };
+        let mut saw_weights = false;
+        for findings in mesh.all_gather(own) {
+            for (index, part) in findings.tallies {
+                tallies[index].merge(part);
+            }
+            facts.notes.extend(findings.notes);
+            saw_weights |= findings.saw_weights;
+            facts.delimiter = facts.delimiter.or(findings.delimiter);
+            facts.end_columns = facts.end_columns.or(findings.end_columns);
+        }
+        let of_table = tallies.pop().expect("one more than the files");
+        facts.skipped_lines = of_table.bad_lines;
+        facts.notes.extend(of_table.notes().into_iter().map(|note| format!("{}: {note}", InMemory::NAME)));
+        let mut has_weights = false;
+        let mut last: Option<(&Source, Promise)> = None;
+        for (source, tally) in sources.iter().zip(tallies) {
+            let name = source.file.name();
+            let refusal = |cause: &str| Error::input(format!("{name}: {cause}"));
+            tally.check().map_err(|cause| refusal(&cause))?;
+            if tally.has_commented_rows && tally.has_marked_names && self.input.hints.marked_rows.is_none() {
+                return Err(refusal(
+                    "some names begin with # or %, and so do rows that were taken for comments; say --marked-rows data, or --marked-rows comments",
+                ));
+            }
+            if let Some(promise) = tally.promise {
+                promise.declare(mesh, &mut self.collector);
+                has_weights |= promise.has_weights;
+                if source.file.role == Role::Edges {
+                    facts.formats.insert(promise.format);
+                    if let Some((other, _)) = last.filter(|last| is_stray(source, promise, *last)) {
+                        return Err(refusal(&format!(
+                            "it is not a part of the same graph as {}; move it out of the folder, or name the files",
+                            other.file.name()
+                        )));
+                    }
+                    last = Some((source, promise));
+                }
+            }
+            facts.skipped_lines += tally.bad_lines;
+            facts.notes.extend(tally.notes().into_iter().map(|note| format!("{name}: {note}")));
+        }
+        let has_weights = has_weights || saw_weights || !self.input.edges.is_empty();
+        facts.unweighted = last.filter(|_| !has_weights).map(|(source, _)| source.file.name());
+        facts.refuse_threshold(self.input)?;
+        // What was lost comes before what was guessed.
+        facts.notes.sort_by_cached_key(|note| (!note.contains('\n'), note.clone()));
+        facts.notes.dedup();
+        Ok(facts)
+    }
+}
+
+/// Whether a file of a folder is of another format or another size than the part before it.
+fn is_stray(source: &Source, promise: Promise, (before, theirs): (&Source, Promise)) -> bool {
+    let is_table = |format| matches!(format, Format::EdgeList | Format::JsonLines);
+    let differs = promise.format != theirs.format && !(is_table(promise.format) && is_table(theirs.format))
+        || promise.vertices != theirs.vertices;
+    source.file.folder.is_some() && source.file.folder == before.file.folder && differs
+}

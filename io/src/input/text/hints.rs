@@ -1,0 +1,162 @@
+//! What users say about their files.
+
+use serde::{Deserialize, Serialize};
+
+use super::{DecimalMark, Delimiter};
+use crate::input::{DateOrder, Format, Ids, Missing};
+
+/// A column of an edge list. It converts from a name in the header, and from a position counted from 1. For an
+/// end, `source+id` stands for several columns, whose cells are joined by `/`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Column(String);
+
+impl From<&str> for Column {
+    fn from(name: &str) -> Self {
+        Self(name.trim().to_owned())
+    }
+}
+
+impl From<usize> for Column {
+    fn from(position: usize) -> Self {
+        Self(position.to_string())
+    }
+}
+
+/// What a row that begins with `#` or `%` is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum MarkedRows {
+    /// Every one is a comment
+    Comments,
+    /// It is data, unless a blank or the end of the line follows the mark
+    Data,
+}
+
+/// What the user has said about a file; the rest is worked out from its first rows.
+#[derive(Clone, Debug, Default)]
+pub struct Hints {
+    pub header: Option<bool>,
+    pub delimiter: Option<Delimiter>,
+    pub decimal_mark: Option<DecimalMark>,
+    pub ends: Option<[Column; 2]>,
+    pub weight: Option<Column>,
+    pub time: Option<Column>,
+    pub date_order: Option<DateOrder>,
+    pub missing: Option<Missing>,
+    pub ids: Ids,
+    pub marked_rows: Option<MarkedRows>,
+    /// Whether sources and targets are kept apart.
+    pub bipartite: bool,
+    /// Whether each line is an edge of its own.
+    pub multigraph: bool,
+    /// Whether weights are read at all.
+    pub weights: bool,
+    /// What they are compared with.
+    pub thresholds: Vec<f64>,
+    /// Whether updates may bring the weights that the files lack.
+    pub expects_updates: bool,
+}
+
+impl Hints {
+    /// Refuses to be used on a format that has no columns.
+    pub(in crate::input) fn refuse_for(&self, format: Format) -> Result<(), String> {
+        let has_columns = self.ends.is_some() || self.weight.is_some();
+        let flags = [
+            // In a document the third name picks an attribute.
+            ("--columns", has_columns && !(format.is_document() && self.weight.is_some())),
+            // The other formats have one set of vertices by their nature, or name the sides themselves.
+            (
+                "--bipartite",
+                self.bipartite
+                    && !matches!(format, Format::MatrixMarket | Format::Matrix | Format::AdjacencyList),
+            ),
+            // Its two halves would be taken for two edges.
+            ("--multigraph", self.multigraph && format == Format::Matrix),
+            ("--time-column", self.time.is_some()),
+            ("--header or --no-header", self.header.is_some()),
+            (
+                "--delimiter",
+                self.delimiter.is_some() && !matches!(format, Format::Matrix | Format::AdjacencyList),
+            ),
+            ("--decimal-mark", self.decimal_mark.is_some() && format != Format::Matrix),
+        ];
+        match flags.into_iter().find(|flag| flag.1) {
+            Some((flag, _)) => Err(format!(
+                "{flag} does not apply to the format {}; drop it, or say --format edges",
+                format.name()
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// What is said about the edges' columns does not hold for a list of vertices.
+    pub(in crate::input) fn for_vertices(&self) -> Self {
+        Self { missing: self.missing, ids: self.ids, marked_rows: self.marked_rows, ..Self::default() }
+    }
+
+    /// Makes the weight and the time go by their names in this header.
+    pub(in crate::input) fn name_positions(&mut self, header: &[String]) {
+        for column in self.weight.iter_mut().chain(&mut self.time) {
+            if let Some(name) = column.position().and_then(|position| header.get(position.checked_sub(1)?)) {
+                *column = Column::named(name);
+            }
+        }
+    }
+
+    pub(in crate::input) fn needs_weights(&self) -> bool {
+        !self.thresholds.is_empty() && !self.expects_updates
+    }
+
+    /// The name of the attribute that holds the weight.
+    pub(in crate::input) fn weight_name(&self) -> &str {
+        self.weight.as_ref().filter(|column| column.position().is_none()).map_or("weight", |column| &column.0)
+    }
+
+    /// The columns that are asked for by name.
+    pub(super) fn named_columns(&self) -> impl Iterator<Item = Column> {
+        let ends = self.ends.iter().flatten().flat_map(Column::parts);
+        ends.chain(self.weight.clone()).chain(self.time.clone()).filter(|column| column.position().is_none())
+    }
+}
+
+impl Column {
+    pub(super) fn named(name: &str) -> Self {
+        Self(name.to_owned())
+    }
+
+    pub(super) fn position(&self) -> Option<usize> {
+        self.0.parse().ok()
+    }
+
+    pub(super) fn find_name(&self, header: &[String]) -> Option<usize> {
+        let loosely = |name: &str| name.trim().trim_start_matches('#').to_lowercase();
+        let exact = header.iter().position(|heading| *heading == self.0);
+        exact.or_else(|| header.iter().position(|heading| loosely(heading) == loosely(&self.0)))
+    }
+
+    fn parts(&self) -> impl Iterator<Item = Self> {
+        self.0.split('+').map(Self::from)
+    }
+
+    /// The columns of an end. A heading with a plus sign in it is one column.
+    pub(super) fn find_parts(&self, header: &[String]) -> Result<Vec<usize>, String> {
+        if self.position().is_some() || self.find_name(header).is_some() {
+            return Ok(vec![self.find(header)?]);
+        }
+        self.parts().map(|part| part.find(header)).collect()
+    }
+
+    /// The column's index from 0, or the cause and the mend.
+    pub(super) fn find(&self, header: &[String]) -> Result<usize, String> {
+        match self.position() {
+            Some(position) => position.checked_sub(1).ok_or_else(|| "columns count from 1, not 0".to_owned()),
+            None if header.is_empty() => {
+                Err(format!("with no header there is no column {:?}; give its position from 1", self.0))
+            }
+            None => self.find_name(header).ok_or_else(|| {
+                let names = crate::common::excerpt(&header.join(", "));
+                format!("the header has no column {:?}; pick from {names}, or give a position from 1", self.0)
+            }),
+        }
+    }
+}

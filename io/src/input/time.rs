@@ -1,0 +1,118 @@
+//! Times and spans of time.
+
+use serde::{Deserialize, Serialize};
+use tidegraph_engine::rows::Vertex;
+
+use super::dates::{DateOrder, nanoseconds};
+use crate::common::excerpt;
+
+const UNIT: i128 = 1_000_000_000;
+
+/// Billionths of the time column's unit. For dates and for spans with a suffix, that unit is the second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Time(pub i128);
+
+/// One line of a temporal edge list.
+#[derive(Clone)]
+pub struct TimedEdge {
+    pub time: Time,
+    /// If not, its time is a number, of a unit that the file does not tell.
+    pub is_date: bool,
+    pub ends: [Vertex; 2],
+    pub weight: f64,
+    /// Its line or row. While a block of text is being parsed, its offset there.
+    pub place: u64,
+}
+
+/// Lines of one file, in its order.
+pub struct TimedLines {
+    /// What a place is counted in, such as `messages.txt, line`.
+    pub origin: String,
+    pub lines: Vec<TimedEdge>,
+}
+
+impl std::fmt::Display for Time {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let sign = if self.0 < 0 { "-" } else { "" };
+        let digits = format!("{}.{:09}", self.0.abs() / UNIT, self.0.abs() % UNIT);
+        write!(formatter, "{sign}{}", digits.trim_end_matches('0').trim_end_matches('.'))
+    }
+}
+
+/// Exact, because a float cannot hold a count of nanoseconds since 1970.
+fn decimal(text: &str) -> Option<i128> {
+    let (sign, digits) = text.strip_prefix('-').map_or((1, text), |digits| (-1, digits));
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    if !whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit()) {
+        let exactly = |value: f64| value.trunc() as i128 * UNIT + (value.fract() * 1e9).round() as i128;
+        return text.parse().ok().filter(|value: &f64| value.abs() < 1e19).map(exactly);
+    }
+    // The fraction, padded or cut to nine digits.
+    let billionths = fraction
+        .bytes()
+        .chain([b'0'; 9])
+        .take(9)
+        .fold(0, |value, digit| value * 10 + i128::from(digit - b'0'));
+    let whole = if whole.is_empty() && !fraction.is_empty() { 0 } else { whole.parse::<u64>().ok()? };
+    Some(sign * (i128::from(whole) * UNIT + billionths))
+}
+
+impl Time {
+    /// A number or a date, and whether it is a date.
+    pub fn parse(text: &str, order: Option<DateOrder>) -> Result<(Self, bool), String> {
+        if let Some(number) =
+            text.parse::<u64>().map(|whole| i128::from(whole) * UNIT).ok().or_else(|| decimal(text))
+        {
+            return Ok((Self(number), false));
+        }
+        let readings = match order {
+            Some(order) => [nanoseconds(text, order); 2],
+            None => [DateOrder::Dmy, DateOrder::Mdy].map(|order| nanoseconds(text, order)),
+        };
+        match readings {
+            [Some(one), Some(other)] if one != other => Err(format!(
+                "in the date {} the day and the month could be either way round; say --date-order dmy or mdy",
+                excerpt(text)
+            )),
+            [Some(date), _] | [_, Some(date)] => Ok((Self(date), true)),
+            _ => Err(format!(
+                "the time {} is neither a number nor a date such as 2024-03-01T12:00:00Z; correct it, or check --time-column and --date-order",
+                excerpt(text)
+            )),
+        }
+    }
+
+    /// A number above 0, and whether a suffix from seconds to weeks has made it one of seconds.
+    pub fn parse_span(text: &str) -> Result<(Self, bool), String> {
+        let suffixes = [('s', 1), ('m', 60), ('h', 3_600), ('d', 86_400), ('w', 604_800)];
+        let (number, seconds) = suffixes
+            .into_iter()
+            .find_map(|(suffix, seconds)| Some((text.strip_suffix(suffix)?, seconds)))
+            .unwrap_or((text, 1));
+        let span =
+            decimal(number).filter(|&span| span > 0).map(|span| (Self(span * seconds), number != text));
+        span.ok_or_else(|| {
+            "give a number above 0 in the time column's unit, or one such as 90s, 15m, 12h, 7d or 2w"
+                .to_owned()
+        })
+    }
+
+    pub fn whole(self) -> i128 {
+        self.0 / UNIT
+    }
+
+    /// The date that a number such as 20240301 or 20240301120000 spells.
+    pub fn as_compact_date(self) -> Option<Self> {
+        let digits = self.to_string();
+        let (date, clock) = digits.split_at_checked(8).filter(|(date, _)| ("1900".."2200").contains(date))?;
+        let clock = if clock.is_empty() { "000000" } else { Some(clock).filter(|clock| clock.len() == 6)? };
+        nanoseconds(&format!("{date}T{clock}"), DateOrder::Dmy).map(Self)
+    }
+}
+
+/// Whether a cell is a date, and no number.
+pub(super) fn is_date(cell: &str) -> bool {
+    cell.len() >= 8
+        && decimal(cell).is_none()
+        && [DateOrder::Dmy, DateOrder::Mdy].iter().any(|&order| nanoseconds(cell, order).is_some())
+}

@@ -1,0 +1,14 @@
+//! From bytes to edges and updates, from rows to bytes, and the stored formats. It knows no algorithm and no flag.
+//!
+//! Depend on `tidegraph`, which re-exports the stable parts. The rest may change in any release.
+#![allow(missing_docs, reason = "most items are public only for `tidegraph`, and their names say enough")]
+
+pub mod common;
+pub mod convert;
+pub mod durable;
+pub mod files;
+pub mod input;
+pub mod output;
+pub mod updates;
+
+pub use common::{Error, Result};

@@ -1,0 +1,185 @@
+//! From rows to bytes. Every worker formats its own rows, and one writes them in order.
+
+mod format;
+mod parquet;
+mod relay;
+mod shared;
+mod table;
+
+use std::io::Write;
+use std::path::PathBuf;
+
+pub use format::{RowFormat, RowWriter};
+pub use shared::SharedFile;
+pub use table::{Cell, ColumnKind, EDGE_HEADINGS, Heading, Rows};
+use tidegraph_engine::pregel::{Mesh, WorkerIndex};
+use tidegraph_engine::rows::{Table, Vertex};
+
+use self::relay::Relay;
+use crate::Result;
+use crate::common::agree;
+use crate::files::{Destination, SetAside, is_written_through};
+
+/// Where the rows go.
+#[derive(Clone, Debug)]
+pub struct Sink {
+    /// A file, or else standard output.
+    pub path: Option<PathBuf>,
+    pub format: RowFormat,
+    /// If each process writes its own part, its number of workers.
+    pub shard_size: Option<u32>,
+    /// With this, the workers of the writer's process write their own rows where they can.
+    pub shared: Option<SharedFile>,
+}
+
+impl Sink {
+    /// One that the leader alone writes.
+    pub fn new(path: Option<PathBuf>, format: RowFormat) -> Self {
+        Self { path, format, shard_size: None, shared: None }
+    }
+
+    /// The worker that writes a worker's rows.
+    fn writer_for(&self, worker: WorkerIndex) -> WorkerIndex {
+        self.shard_size.map_or(WorkerIndex::LEADER, |size| WorkerIndex(worker.0 / size * size))
+    }
+
+    /// Opens the destination on the workers that write, before any work is spent. Takes one superstep.
+    pub fn open(&self, mesh: &mut Mesh) -> Result<Option<Destination>> {
+        let part = self.shard_size.map(|size| mesh.me().0 / size);
+        let writes = self.writer_for(mesh.me()) == mesh.me();
+        agree(mesh, writes.then(|| Destination::open(self.path.as_deref(), part)).transpose())
+    }
+
+    /// Writes every worker's rows in worker order, and flushes.
+    pub fn write(
+        &self,
+        mesh: &mut Mesh,
+        destination: &mut Option<Destination>,
+        columns: &[Heading],
+        rows: Rows,
+    ) -> Result<()> {
+        if self.format == RowFormat::Parquet {
+            let written = parquet::write(self, mesh, destination.as_mut(), columns, &rows);
+            return settle(mesh, destination, written);
+        }
+        let mut writer = RowWriter::new(self.format, columns);
+        if destination.is_some() {
+            writer.header();
+        }
+        self.write_with(mesh, destination, writer, rows)
+    }
+
+    /// The same as text, after what `writer` holds.
+    pub fn write_with(
+        &self,
+        mesh: &mut Mesh,
+        destination: &mut Option<Destination>,
+        mut writer: RowWriter,
+        rows: Rows,
+    ) -> Result<()> {
+        let mut relay = Relay::new(destination.as_mut());
+        match rows.wide().zip(writer.plain_delimiter()) {
+            Some((table, delimiter)) => table.visit_runs(|runs| {
+                for &run in runs {
+                    writer.run(run, delimiter);
+                }
+                relay.pass_if_full(&mut writer.bytes)
+            }),
+            None => rows.visit_while(|row| {
+                writer.row(row);
+                relay.pass_if_full(&mut writer.bytes)
+            }),
+        }
+        relay.pass(&mut writer.bytes);
+        if let Some(shared) = &self.shared {
+            relay.write_in_place(self, shared, mesh);
+        }
+        let written = relay.finish(self, mesh, Vec::new());
+        settle(mesh, destination, written)
+    }
+
+    /// As [`commit`]. Parts take the place of all an earlier run's, or if one of them fails, of none.
+    pub fn commit(&self, mesh: &mut Mesh, destination: Option<Destination>) -> Result<()> {
+        let Some((whole, size)) = self.path.as_ref().zip(self.shard_size) else {
+            return commit(mesh, destination);
+        };
+        let mut earlier = SetAside::default();
+        let count = mesh.workers().len() as u32 / size;
+        let has_parts = destination.is_some() && !is_written_through(whole);
+        let mut outcome = agree(mesh, if has_parts { earlier.take(whole, count) } else { Ok(()) });
+        if outcome.is_ok() {
+            let own = destination.as_ref().and_then(Destination::final_path);
+            outcome = commit(mesh, destination);
+            if outcome.is_err() {
+                // Nobody may restore an earlier part before the new one of its name is gone.
+                let _ = agree(mesh, Ok(own.map(std::fs::remove_file)));
+            }
+        }
+        if outcome.is_err() {
+            earlier.restore();
+        }
+        outcome
+    }
+
+    /// Writes every worker's pieces in worker order, and flushes.
+    pub fn write_bytes(
+        &self,
+        mesh: &mut Mesh,
+        destination: &mut Option<Destination>,
+        pieces: impl IntoIterator<Item = Vec<u8>>,
+    ) -> Result<()> {
+        let (mut relay, mut bytes) = (Relay::new(destination.as_mut()), Vec::new());
+        for mut piece in pieces {
+            bytes.append(&mut piece);
+            if !relay.pass_if_full(&mut bytes) {
+                break;
+            }
+        }
+        let written = relay.finish(self, mesh, bytes);
+        settle(mesh, destination, written)
+    }
+}
+
+/// Prints what a batch removed and added, and flushes.
+pub fn write_changes(
+    destination: &mut Destination,
+    writer: &mut RowWriter,
+    batch: u64,
+    [removed, added]: [&Table<Vertex>; 2],
+) -> Result<()> {
+    let mut written = Ok(());
+    for (sign, table) in [('-', removed), ('+', added)] {
+        if table.is_empty() {
+            continue;
+        }
+        writer.begin_changes(batch, sign);
+        Rows::Named(table).visit_while(|row| {
+            writer.row(row);
+            if writer.bytes.len() >= 1 << 16 {
+                written = destination.write_all(&writer.bytes);
+                writer.bytes.clear();
+            }
+            written.is_ok()
+        });
+        if written.is_err() {
+            return destination.settle(written);
+        }
+    }
+    writer.end_batch(batch);
+    let written = destination.write_all(&writer.bytes);
+    writer.bytes.clear();
+    destination.settle(written)
+}
+
+fn settle(
+    mesh: &mut Mesh,
+    destination: &mut Option<Destination>,
+    written: std::io::Result<()>,
+) -> Result<()> {
+    agree(mesh, destination.as_mut().map_or(Ok(()), |destination| destination.settle(written)))
+}
+
+/// Gives the file its name. Every worker calls this. Takes one superstep.
+pub fn commit(mesh: &mut Mesh, destination: Option<Destination>) -> Result<()> {
+    agree(mesh, destination.map_or(Ok(()), Destination::commit))
+}

@@ -1,0 +1,296 @@
+//! The lines of a temporal edge list in order of time, with no more of them held than their disorder takes.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::mpsc::{
+    RecvTimeoutError, {self},
+};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use tidegraph_engine::pregel::Mesh;
+
+use super::{Lateness, Span, TimeUnit, Window};
+use crate::common::{Event, Progress, counted, start_thread};
+use crate::input::{Facts, Input, Needs, Time, TimedEdge, TimedLines, load};
+use crate::{Error, Result};
+
+/// A lateness that no two times reach.
+const ANY_LATENESS: i128 = i128::MAX / 2;
+/// Files with more lines than this are read twice, and a pipe is read no further ahead.
+const MOST_HELD: u64 = if cfg!(debug_assertions) { 1 << 12 } else { 1 << 18 };
+/// A pipe is read ahead until it has been quiet for `QUIET`, or `PATIENCE` has passed since its first line.
+const QUIET: Duration = Duration::from_millis(50);
+const PATIENCE: Duration = Duration::from_millis(500);
+
+/// A thread that reads the files.
+struct Reader {
+    lines: mpsc::Receiver<TimedLines>,
+    thread: JoinHandle<Result<Facts>>,
+}
+
+impl Reader {
+    fn start(input: &Input, needs: Needs, progress: &Progress) -> Result<Self> {
+        let (sender, lines) = mpsc::sync_channel(2);
+        let input = Input { timed: Some(sender), ..input.clone() };
+        let progress = progress.clone();
+        let read = move || Mesh::alone(move |mesh| Ok(load(mesh, &input, needs, &progress)?.facts));
+        Ok(Self { lines, thread: start_thread(read)? })
+    }
+}
+
+/// A time, and the line that has it.
+#[derive(Clone)]
+pub(super) struct Mark {
+    pub time: Time,
+    pub place: String,
+}
+
+/// What the numbers in a column of times count.
+#[derive(Clone, Copy, PartialEq)]
+enum Clock {
+    PerSecond(i128),
+    /// Such as 20240301.
+    CompactDates,
+}
+
+pub(super) struct Timeline {
+    shape: Window,
+    /// Known from the first line.
+    clock: Option<Clock>,
+    input: Input,
+    needs: Needs,
+    progress: Progress,
+    /// `None` before the start and after the end.
+    reader: Option<Reader>,
+    lateness: i128,
+    /// Lines that came in order, and the others. None is before `closed`.
+    in_order: VecDeque<TimedEdge>,
+    strays: BTreeMap<Time, Vec<TimedEdge>>,
+    /// All lines before this have been given out.
+    closed: i128,
+    /// The earliest and the latest line that have been read.
+    pub range: Option<[Mark; 2]>,
+    /// The furthest that a line lay behind an earlier one.
+    disorder: i128,
+    count: u64,
+    skipped: u64,
+    pub facts: Option<Facts>,
+}
+
+impl Timeline {
+    pub fn new(shape: &Window, input: Input, needs: Needs, progress: &Progress) -> Self {
+        let mut progress = progress.clone();
+        // Only words are told from here: a progress bar would be in the way of the batches.
+        progress.listener = progress.listener.map(|listener| {
+            let warnings = move |event: Event| {
+                if matches!(event, Event::Warning(_) | Event::Notes(_)) {
+                    listener(event);
+                }
+            };
+            std::sync::Arc::new(warnings) as _
+        });
+        Self {
+            shape: shape.clone(),
+            clock: None,
+            input,
+            needs,
+            progress,
+            reader: None,
+            lateness: 0,
+            in_order: VecDeque::new(),
+            strays: BTreeMap::new(),
+            closed: i128::MIN,
+            range: None,
+            disorder: 0,
+            count: 0,
+            skipped: 0,
+            facts: None,
+        }
+    }
+
+    /// Begins to read. Unless the lateness is given, it is measured, as far as the input allows.
+    /// Returns the earliest and the latest line if it has seen more than it holds.
+    pub fn start(&mut self) -> Result<Option<[Mark; 2]>> {
+        self.reader = Some(Reader::start(&self.input, self.needs, &self.progress)?);
+        while self.clock.is_none() && self.receive(None)? {}
+        match self.shape.lateness {
+            Some(Lateness::None) => {}
+            Some(Lateness::UpTo(span)) => self.lateness = self.length(span),
+            Some(Lateness::Any) => self.lateness = ANY_LATENESS,
+            None if self.input.has_pipe() => self.read_ahead()?,
+            None => return self.survey(),
+        }
+        Ok(None)
+    }
+
+    /// In the unit of the times.
+    pub fn length(&self, span: Span) -> i128 {
+        match self.clock {
+            Some(Clock::PerSecond(ticks)) if span.is_in_seconds => {
+                span.length.0.saturating_mul(ticks).min(ANY_LATENESS / 4)
+            }
+            _ => span.length.0,
+        }
+    }
+
+    /// As seconds since 1970, a number of twelve digits would be past the year 5000.
+    fn read_clock(&self, first: &TimedEdge) -> Clock {
+        let guess = match first.time.whole().abs() {
+            _ if first.is_date || !self.shape.has_suffix() => return Clock::PerSecond(1),
+            ..100_000_000_000 => TimeUnit::Seconds,
+            100_000_000_000..100_000_000_000_000 => TimeUnit::Milliseconds,
+            100_000_000_000_000..100_000_000_000_000_000 => TimeUnit::Microseconds,
+            _ => TimeUnit::Nanoseconds,
+        };
+        let is_compact = self.shape.time_unit.is_none() && first.time.as_compact_date().is_some();
+        if self.shape.time_unit.is_none() && (is_compact || guess != TimeUnit::Seconds) {
+            let what = if is_compact { "dates".to_owned() } else { format!("{guess:?}").to_lowercase() };
+            self.progress.tell(Event::Notes(&[format!(
+                "times such as {} are read as {what}; --time-unit overrules that",
+                first.time
+            )]));
+        }
+        if is_compact {
+            Clock::CompactDates
+        } else {
+            Clock::PerSecond(1000_i128.pow(self.shape.time_unit.unwrap_or(guess) as u32))
+        }
+    }
+
+    fn survey(&mut self) -> Result<Option<[Mark; 2]>> {
+        while self.receive(None)? {
+            if self.count > MOST_HELD {
+                self.in_order.clear();
+                self.strays.clear();
+            }
+        }
+        if self.count <= MOST_HELD {
+            return Ok(None);
+        }
+        self.lateness = self.disorder;
+        self.facts = None;
+        self.reader = Some(Reader::start(&self.input, self.needs, &self.progress)?);
+        Ok(self.range.take())
+    }
+
+    /// A pipe whose first lines are out of order is taken for a file that was poured into it.
+    fn read_ahead(&mut self) -> Result<()> {
+        let since = Instant::now();
+        while self.count <= MOST_HELD && since.elapsed() < PATIENCE && self.receive(Some(QUIET))? {}
+        if self.disorder > 0 && self.reader.is_some() {
+            self.lateness = ANY_LATENESS;
+            self.progress.tell(Event::Warning(
+                "the lines are not in order of time, so no batch comes before they end; --lateness bounds the wait",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Takes in more lines, and tells whether any came.
+    fn receive(&mut self, timeout: Option<Duration>) -> Result<bool> {
+        let Some(reader) = &self.reader else { return Ok(false) };
+        match reader.lines.recv_timeout(timeout.unwrap_or(Duration::MAX)) {
+            Ok(lines) => self.take(lines).map(|()| true),
+            Err(RecvTimeoutError::Timeout) => Ok(false),
+            Err(RecvTimeoutError::Disconnected) => {
+                let thread = self.reader.take().expect("matched above").thread;
+                let mut facts =
+                    thread.join().map_err(|_| Error::local("the reader of the window failed"))??;
+                if self.skipped > 0 {
+                    facts.skipped_lines += self.skipped;
+                    facts.notes.push(format!(
+                        "skipped {} that came too late",
+                        counted(self.skipped, "line", "lines")
+                    ));
+                }
+                self.facts = Some(facts);
+                Ok(false)
+            }
+        }
+    }
+
+    fn take(&mut self, TimedLines { origin, mut lines }: TimedLines) -> Result<()> {
+        self.clock = self.clock.or_else(|| Some(self.read_clock(lines.first()?)));
+        for line in lines.iter_mut().filter(|_| self.clock == Some(Clock::CompactDates)) {
+            let no_date = || {
+                Error::input(format!(
+                    "{origin} {}: the time {} is no date, as the first is; correct it, or give --time-unit",
+                    line.place, line.time
+                ))
+            };
+            line.time = line.time.as_compact_date().ok_or_else(no_date)?;
+        }
+        let mark = |line: &TimedEdge| Mark { time: line.time, place: format!("{origin} {}", line.place) };
+        let by_time = |line: &&TimedEdge| line.time;
+        let Some((least, most)) = lines.iter().min_by_key(by_time).zip(lines.iter().max_by_key(by_time))
+        else {
+            return Ok(());
+        };
+        let mut latest = self.range.as_ref().map_or(least.time, |[_, last]| last.time);
+        let [first, last] = self.range.get_or_insert_with(|| [mark(least), mark(most)]);
+        if least.time < first.time && self.closed == i128::MIN {
+            *first = mark(least);
+        }
+        if most.time > last.time {
+            *last = mark(most);
+        }
+        self.count += lines.len() as u64;
+        for line in lines {
+            self.disorder = self.disorder.max(latest.0 - line.time.0);
+            if line.time.0 < self.closed && self.input.skip_bad_lines {
+                self.skipped += 1;
+            } else if line.time.0 < self.closed {
+                return Err(Error::input(format!(
+                    "{}: the time {} belongs to a batch that has been given out; allow for it with --lateness {}, or with --lateness all",
+                    mark(&line).place,
+                    line.time,
+                    Time(self.disorder),
+                )));
+            } else if line.time >= latest {
+                latest = line.time;
+                self.in_order.push_back(line);
+            } else {
+                self.strays.entry(line.time).or_default().push(line);
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads until no line can come any more that is earlier than `span` after the earliest.
+    pub fn wait_for_first(&mut self, span: i128) -> Result<()> {
+        while self
+            .range
+            .as_ref()
+            .is_none_or(|[first, last]| last.time.0 - self.lateness < first.time.0 + span)
+        {
+            if !self.receive(None)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The lines before `end` that have not been given out, by time. Waits until no more can come.
+    pub fn lines_before(&mut self, end: i128) -> Result<Vec<TimedEdge>> {
+        while self.range.as_ref().is_none_or(|[_, last]| last.time.0 - self.lateness < end) {
+            if !self.receive(None)? {
+                break;
+            }
+        }
+        self.closed = end;
+        let due = self.in_order.partition_point(|line| line.time.0 < end);
+        let mut lines: Vec<_> = self.in_order.drain(..due).collect();
+        while let Some(strays) = self.strays.first_entry().filter(|strays| strays.key().0 < end) {
+            lines.extend(strays.remove());
+        }
+        if lines.len() > due {
+            lines.sort_by_key(|line| line.time);
+        }
+        Ok(lines)
+    }
+
+    /// Whether every line has been given out.
+    pub fn is_exhausted(&self) -> bool {
+        self.reader.is_none() && self.in_order.is_empty() && self.strays.is_empty()
+    }
+}
