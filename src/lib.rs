@@ -11,7 +11,7 @@
 //! # Ok::<(), tidegraph::Error>(())
 //! ```
 //!
-//! The library does all that the command does. A [`Question`] holds a command's own flags; [`Graph::ask`] answers
+//! The library does all that the command does. A [`Question`] holds a command's own settings; [`Graph::ask`] answers
 //! it by column, and [`Graph::write`] into a file. [`Graph::load`] reads once for several questions, and the
 //! `live_` methods keep an answer current.
 //!
@@ -28,9 +28,13 @@ mod run;
 mod tools;
 mod verify;
 
-pub use api::{Answer, Block, Changes, Columns, Graph, Live, LoadedGraph, Profile, TreeNode, Value, Values};
+pub use api::{Answer, Changes, Columns, Graph, Live, LoadedGraph,  Value, Values};
 pub use cluster::Cluster;
 pub use problems::Question;
+pub use problems::bcc::Block;
+pub use problems::cc::Profile;
+pub use problems::settings::Given;
+pub use problems::tree::TreeNode;
 pub use report::{AtThreshold, Audit, Seconds, Stats};
 pub use run::write::{Outcome, Output};
 pub use tidegraph_dataflows::live::Paths;

@@ -57,7 +57,7 @@ impl Graph {
         &self,
         work: impl Fn(&mut Mesh, EdgeList, &Names) -> Vec<T> + Send + Sync + 'static,
     ) -> Result<Answer<(Vertex, T)>> {
-        self.refuse_resuming()?;
+        self.refuse_changes()?;
         let setup = self.0.begin();
         setup.cluster.clone().execute(move |mesh| {
             let needs = Needs { direction: true, weights: true, ..Needs::default() };

@@ -79,10 +79,6 @@ impl Columns {
         self.dictionary.texts()
     }
 
-    pub(crate) fn into_answer<Row>(self, row: fn(RowAt) -> Row) -> Answer<Row> {
-        let rows = (0..self.len()).map(|at| row(RowAt::Numbered(&self, at))).collect();
-        Answer { rows, stats: self.stats, notes: self.notes }
-    }
 }
 
 /// One row of a result, from which a typed row is made. The columns of each kind count from 0.
@@ -119,7 +115,15 @@ impl RowAt<'_> {
         }
     }
 
-    /// All its cells.
+    /// The number of its columns of vertices.
+pub fn vertices(self) -> usize {
+match self {
+Self::Numbered(columns, _) => columns.table.vertices.len(),
+Self::Named(table, _) => table.vertices.len(),
+}
+}
+
+/// All its cells.
     pub fn values(self) -> Vec<Value> {
         match self {
             Self::Numbered(columns, at) => {
@@ -153,8 +157,8 @@ impl RowAt<'_> {
 }
 
 impl Graph {
-    /// Answers any question, by column. Updates and state are left out; they are for [`write`](Self::write) and
-    /// the live results.
+    /// Answers any question, by column. A graph with updates, a window or a state is refused: those are for
+/// [`write`](Self::write) and the live results.
     ///
     /// ```
     /// use tidegraph::{Graph, Question, Values, View, cc};
@@ -165,7 +169,7 @@ impl Graph {
     /// # Ok::<(), tidegraph::Error>(())
     /// ```
     pub fn ask(&self, question: &Question) -> Result<Columns> {
-        self.refuse_resuming()?;
+        self.refuse_changes()?;
         Plan::new(&self.0, question)?.execute(|mesh, plan| {
             let Computed { result, names, mut stats, notes } = plan.solve(mesh)?;
             plan.setup.progress.notes(mesh, &notes);
@@ -179,7 +183,14 @@ impl Graph {
         })
     }
 
-    /// Answers a question as the command does, with no copy of all rows in one place. If the graph has
+    /// The same with rows of a fixed type.
+pub(crate) fn answer<Row>(&self, question: Question, row: fn(RowAt) -> Row) -> Result<Answer<Row>> {
+let columns = self.ask(&question)?;
+let rows = (0..columns.len()).map(|at| row(RowAt::Numbered(&columns, at))).collect();
+Ok(Answer { rows, stats: columns.stats, notes: columns.notes })
+}
+
+/// Answers a question as the command does, with no copy of all rows in one place. If the graph has
     /// [updates](Self::updates_from), a [window](Self::window) or a [state](Self::state), it writes each
     /// batch's changes until there are no more.
     ///

@@ -1,5 +1,7 @@
 //! A graph to be read, and the workers that will read it.
 
+use tidegraph_io::common::setting;
+use tidegraph_io::phrase;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -120,9 +122,7 @@ impl Graph {
     pub fn load(&self) -> Result<LoadedGraph> {
         self.refuse_resuming()?;
         if matches!(self.0.feed, Some(Feed::Window(_))) {
-            return Err(Error::input(
-                "a window reads its lines as it moves, so it cannot be loaded; drop one of them",
-            ));
+            return Err(Error::input("a window reads its lines as it moves, so it cannot be loaded").mend("drop one of them"));
         }
         let setup = self.0.begin();
         let weights = !setup.input.ignores_weights || setup.input.kept.is_bounded();
@@ -140,12 +140,30 @@ impl Graph {
         Ok(LoadedGraph(graph))
     }
 
-    pub(super) fn refuse_resuming(&self) -> Result<()> {
-        if self.0.input.resumes {
-            return Err(Error::input("a state can only be resumed; ask for the live result that made it"));
-        }
-        Ok(())
-    }
+fn refuse_resuming(&self) -> Result<()> {
+if self.0.input.resumes {
+return Err(Error::input("a state can only be resumed").mend("ask for the live result that made it"));
+}
+Ok(())
+}
+
+/// For what looks at the graph once, and would pass over its changes in silence.
+pub(super) fn refuse_changes(&self) -> Result<()> {
+self.refuse_resuming()?;
+let name = match &self.0.feed {
+Some(Feed::Lines(_)) => "updates",
+Some(Feed::Window(_)) => "window",
+None if self.0.state.is_some() => "state",
+None => return Ok(()),
+};
+let error = Error::input(phrase![setting(name), " applies only to a result that is kept current"]);
+Err(error.mend("ask for the live result, or drop it"))
+}
+
+/// The files that it would read.
+pub(crate) fn files(&self) -> Vec<PathBuf> {
+self.0.input.files()
+}
 
     /// For a setting that changes what is read, or by whom.
     fn reading(mut self, change: impl FnOnce(&mut Input)) -> Self {

@@ -105,15 +105,31 @@ fn poll<T>(channel: &mpsc::Receiver<T>) -> Option<T> {
     }
 }
 
+impl Graph {
+    /// The rows of any question that can be kept current, under the headings of [`Live::columns`]. When it resumes a
+    /// state of components, a question without a view takes the state's.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, Question, Update, Value, View, cc};
+    ///
+    /// let sizes = Question::connected_components(cc::Algorithm::Auto, View::default().sizes());
+    /// let mut live = Graph::from_edges([(1, 2), (3, 4)]).live(&sizes)?;
+    /// assert_eq!(live.apply([Update::add(2, 3)])?.added, [[Value::Vertex(1.into()), Value::Count(4)]]);
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn live(&self, question: &Question) -> Result<Live<Vec<Value>>> {
+        Live::start(self.0.clone(), question.clone(), |row| row.values())
+    }
+
+/// The same with rows of a fixed type.
+pub(crate) fn typed_live<R>(&self, question: Question, typed: fn(RowAt) -> R) -> Result<Live<R>> {
+Live::start(Setup { is_typed: true, ..self.0.clone() }, question, typed)
+}
+}
+
 impl<R> Live<R> {
-    pub(super) fn start(
-        graph: &Graph,
-        question: Question,
-        typed: fn(RowAt) -> R,
-        is_typed: bool,
-    ) -> Result<Self> {
-        stream::check(&graph.0, &question)?;
-        let mut setup = Setup { is_typed, ..graph.0.clone() };
+    fn start(mut setup: Setup, question: Question, typed: fn(RowAt) -> R) -> Result<Self> {
+stream::check(&setup, &question)?;
         let cancel = setup.progress.cancel.get_or_insert_default().clone();
         let setup = setup.begin_for(&question);
         let (tell_heading, heading) = mpsc::channel();

@@ -4,11 +4,16 @@ mod answer;
 mod columns;
 mod graph;
 mod live;
-mod questions;
+pub(crate) mod process;
+mod question;
 mod tools;
 
 pub use answer::Answer;
 pub use columns::{Columns, Values};
 pub use graph::{Graph, LoadedGraph};
 pub use live::{Changes, Live, Value};
-pub use questions::{Block, Profile, TreeNode};
+
+pub(crate) use crate::problems::catalog::{COMMANDS, Command};
+pub(crate) use crate::problems::own::NO_WEIGHTS;
+pub(crate) use crate::problems::settings::{Description, Group, Takes};
+pub(crate) use crate::tools::compare;

@@ -19,7 +19,7 @@ impl Graph {
     /// # Ok::<(), tidegraph::Error>(())
     /// ```
     pub fn convert(&self, output: &Output, format: Option<Format>) -> Result<Converted> {
-        self.refuse_resuming()?;
+        self.refuse_changes()?;
         let format = format.or_else(|| Format::by_name(output.path.as_ref()?)).unwrap_or(Format::EdgeList);
         let target = Target { path: output.path.clone(), format, guard_formulas: !output.is_unguarded };
         target.check()?;
@@ -30,7 +30,7 @@ impl Graph {
 
     /// The graph's format, and its counts of vertices, edges, loops, repeats and degrees.
     pub fn describe(&self) -> Result<Info> {
-        self.refuse_resuming()?;
+        self.refuse_changes()?;
         let setup = self.0.begin();
         setup.cluster.clone().execute(move |mesh| {
             let graph = Listing::load(mesh, &setup.input, false, &setup.progress)?;

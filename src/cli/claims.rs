@@ -5,15 +5,15 @@ use std::time::Duration;
 
 use clap::Args;
 use clap::builder::PossibleValuesParser;
-use tidegraph_io::files::{Destination, is_regular, refuse_overwriting};
+use crate::api::process::{Destination, is_regular, refuse_overwriting};
 
 use super::flags::InputFlags;
 use super::generate::count;
-use super::progress::Display;
+use super::progress::{Display, Verbosity};
 use crate::claims::{
     Model, Trial, {self},
 };
-use crate::cluster::seconds;
+use super::cluster::seconds;
 use crate::{Error, Event, Graph, Result};
 
 #[derive(Args)]
@@ -59,14 +59,14 @@ fn cost(text: &str) -> Result<f64, String> {
 
 impl ClaimFlags {
     pub fn run(&self) -> Result<()> {
-        let files = self.input.graph().0.input.files();
+        let files = self.input.graph().files();
         if files.iter().any(|path| !is_regular(path)) {
-            return Err(Error::input("claims reads each graph many times; give files, not a pipe"));
+            return Err(Error::input("claims reads each graph many times").mend("give files, not a pipe"));
         }
         refuse_overwriting(files.iter(), self.output.iter().chain(&self.report))?;
         let tables = Destination::open(self.output.as_deref(), None)?;
         let page = self.report.as_deref().map(|path| Destination::open(Some(path), None)).transpose()?;
-        let display = Display::new(true);
+        let display = Display::new(Verbosity::All);
         let verdicts = self.trial().and_then(|trial| trial.run(&|run| display.show(Event::Stage(run))));
         display.clear();
         let verdicts = verdicts?;

@@ -6,8 +6,8 @@ use super::claims::ClaimFlags;
 use super::compare::CompareFlags;
 use super::files::{ConvertFlags, InfoFlags};
 use super::generate::GenerateFlags;
-use super::print;
-use super::solve::SolveFlags;
+use super::{print, questions};
+use super::solve::{SolveFlags, grouped};
 use crate::Result;
 use crate::problems::catalog::{
     COMMANDS, {self},
@@ -65,7 +65,7 @@ enum Tool {
 
 /// A command for each problem, and then the tools.
 pub(super) fn definition() -> clap::Command {
-    let problems = COMMANDS.iter().map(|command| SolveFlags::augment_args((command.definition)()));
+    let problems = COMMANDS.iter().map(|command| grouped(SolveFlags::augment_args(questions::definition(command))));
     Tool::augment_subcommands(Cli::command().subcommands(problems))
         .subcommand_required(true)
         .arg_required_else_help(true)
@@ -73,10 +73,10 @@ pub(super) fn definition() -> clap::Command {
 
 pub(super) fn run(matches: &ArgMatches) -> Result<()> {
     if let Some((name, own)) = matches.subcommand()
-        && let Some(command) = catalog::Command::named(name)
+        && let Ok(command) = Command::named(name)
     {
         let flags = SolveFlags::from_arg_matches(own).unwrap_or_else(|error| error.exit());
-        return flags.run(&(command.question)(own)?, matches);
+        return flags.run(&questions::question(command, own)?, matches);
     }
     match Tool::from_arg_matches(matches).unwrap_or_else(|error| error.exit()) {
         Tool::Convert(flags) => flags.run(matches),

@@ -9,11 +9,11 @@ use clap::{ArgMatches, Args, Command};
 
 use super::flags::InputFlags;
 use super::print;
-use super::progress::Display;
+use super::progress::{Display, Verbosity};
 use super::workers::typed;
-use crate::cluster::seconds;
-use crate::problems::catalog::COMMANDS;
-use crate::tools::compare::{Comparison, Workers, table};
+use super::cluster::seconds;
+use crate::api::COMMANDS;
+use crate::api::compare::{Comparison, Workers, table};
 use crate::{Event, Result};
 
 #[derive(Args)]
@@ -54,14 +54,14 @@ impl CompareFlags {
         let comparison = Comparison {
             command: self.problem.clone(),
             words: self.common_words(matches),
-            files: self.input.graph().0.input.files(),
+            files: self.input.graph().files(),
             algorithms: self.algorithms.clone(),
             workers: self.workers.clone(),
             repeat: self.repeat,
             time_limit: self.time_limit,
             report: self.report.clone(),
         };
-        let display = Display::new(true);
+        let display = Display::new(Verbosity::All);
         let lines = comparison.run(|trial| display.show(Event::Stage(trial)));
         display.clear();
         let lines = lines?;

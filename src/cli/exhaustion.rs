@@ -5,7 +5,7 @@ use std::io::Write;
 use std::panic::PanicHookInfo;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use tidegraph_io::files::abandon;
+use crate::api::process::abandon;
 
 /// For the allocator, when the system has refused so many bytes. It returns only to an allocation of its own.
 pub fn out_of_memory(bytes: usize) {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
-use tidegraph_io::common::{counted, say};
+use crate::api::process::{counted, say};
 
 use super::flags::{Building, InputFlags};
 use super::print;

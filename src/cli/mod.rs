@@ -1,6 +1,7 @@
 //! The command line: flags in, calls on the library, words out.
 
 mod claims;
+mod cluster;
 mod commands;
 mod compare;
 mod exhaustion;
@@ -9,6 +10,7 @@ mod flags;
 mod generate;
 pub(crate) mod own;
 mod progress;
+mod questions;
 #[cfg(unix)]
 mod signals;
 mod solve;
@@ -19,11 +21,11 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use tidegraph_io::common::say;
-use tidegraph_io::files::{Destination, ending};
+use crate::api::process::say;
+use crate::api::process::{Destination, ending};
 
 pub use self::exhaustion::out_of_memory;
-use crate::cluster::spawn;
+use crate::api::process::spawn;
 use crate::{Error, ErrorKind, Result};
 
 /// Runs the command that the process's arguments name.
@@ -51,7 +53,7 @@ fn guarded(program: &str, work: impl FnOnce() -> Result<()>) -> ExitCode {
     else {
         return ExitCode::SUCCESS;
     };
-    tidegraph_io::files::remove_unfinished_files();
+    crate::api::process::remove_unfinished_files();
     // Spawned processes share a terminal with their parent, which reports the errors that it can know.
     if error.kind() != ErrorKind::ClosedPipe && (error.is_local || spawn::child_index().is_none()) {
         say(format_args!("{program}: error: {error}"));

@@ -5,13 +5,19 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use tidegraph_io::common::say;
+use crate::api::process::say;
 
 use crate::Event;
 
 /// Notes beyond these are only counted: a folder may hold thousands of like files.
 const MOST_NOTES: usize = 8;
 const DELAY: Duration = Duration::from_millis(500);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Verbosity {
+Warnings,
+All,
+}
 
 #[derive(Clone)]
 pub(super) struct Display {
@@ -22,7 +28,8 @@ pub(super) struct Display {
 }
 
 impl Display {
-    pub fn new(speaks: bool) -> Self {
+    pub fn new(verbosity: Verbosity) -> Self {
+let speaks = verbosity == Verbosity::All;
         let bar = (speaks && std::io::stderr().is_terminal()).then(|| {
             let bar = ProgressBar::hidden();
             let shown = bar.downgrade();

@@ -7,9 +7,9 @@ pub(super) fn install() -> crate::Result<()> {
     // With a handler for SIGXFSZ, a write past the limit on file sizes fails as it would on a full disk.
     let wanted = [SIGINT, SIGTERM, SIGHUP, SIGXFSZ].into_iter().filter(|&signal| !is_ignored(signal));
     let Ok(mut signals) = Signals::new(wanted) else { return Ok(()) };
-    tidegraph_io::common::start_thread(move || {
+    crate::api::process::start_thread(move || {
         if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
-            tidegraph_io::files::remove_unfinished_files();
+            crate::api::process::remove_unfinished_files();
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
     })?;

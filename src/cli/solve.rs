@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::{ArgMatches, Args};
-use tidegraph_io::common::{counted, say};
-use tidegraph_io::files::descriptor_of;
+use crate::api::process::{counted, say};
+use crate::api::process::descriptor_of;
 
 use super::flags::{Building, InputFlags};
 use super::updates::LiveFlags;
@@ -44,6 +44,27 @@ pub(super) struct SolveFlags {
     workers: WorkerFlags,
 }
 
+/// The flags that most people need, which open the help.
+const MOST_USED: [&str; 9] = ["graph", "source", "columns", "min_weight", "sizes", "min_size", "output", "updates", "threads"];
+/// The order of the other groups.
+const HEADINGS: [&str; 8] = ["Rows", "Input", "Output", "Updates", "Workers", "Checks", "Algorithm", "Edges on disk"];
+
+/// Orders a command's help. clap shows the groups in the order of their first flags.
+pub(super) fn grouped(mut command: clap::Command) -> clap::Command {
+let mut ranked = Vec::new();
+for flag in command.get_arguments() {
+let group = HEADINGS.iter().position(|&heading| flag.get_help_heading() == Some(heading));
+let rank = MOST_USED.iter().position(|id| flag.get_id() == id).or(group.map(|at| MOST_USED.len() + at));
+ranked.extend(rank.map(|rank| (rank, flag.get_id().clone())));
+}
+ranked.sort_by_key(|entry| entry.0);
+for (at, (rank, id)) in ranked.into_iter().enumerate() {
+// This also moves the flag to the end.
+command = command.mut_arg(id, |flag| if rank < MOST_USED.len() { flag.help_heading(None) } else { flag }.display_order(at));
+}
+command
+}
+
 impl SolveFlags {
     fn output(&self) -> Output {
         Building(self.output.as_ref().map_or_else(Output::stdout, Output::file))
@@ -61,9 +82,7 @@ impl SolveFlags {
             && self.shard_output
             && self.output.as_ref().is_none_or(|path| path == "-" || descriptor_of(path).is_some())
         {
-            return Err(Error::input(
-                "with --spawn, --shard-output would mix the parts on one standard output; add -o FILE",
-            ));
+            return Err(Error::input("with --spawn, --shard-output would mix the parts on one standard output").mend("add -o FILE"));
         }
         let graph = Building(self.live.graph(&self.input))
             .when(self.verify, Graph::verified)

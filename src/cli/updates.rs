@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use tidegraph_io::input::Size;
+use crate::api::process::Size;
 
 use super::flags::{Building, InputFlags};
 use crate::{Column, DateOrder, Graph, Lateness, Span, TimeUnit, Window};

@@ -5,9 +5,9 @@ use std::ffi::OsStr;
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args};
 
-use super::progress::Display;
-use crate::cluster::ClusterFlags;
-use crate::cluster::spawn::{
+use super::progress::{Display, Verbosity};
+use super::cluster::ClusterFlags;
+use crate::api::process::spawn::{
     Children, {self},
 };
 use crate::{Cluster, Graph, Result};
@@ -58,7 +58,7 @@ impl WorkerFlags {
         let (cluster, _children) = self.join(matches)?;
         let graph = if self.checksum_all { graph.checksum_all() } else { graph };
         let is_first = cluster.process == 0;
-        let display = Display::new(is_first && !self.quiet);
+        let display = Display::new(if is_first && !self.quiet { Verbosity::All } else { Verbosity::Warnings });
         let shown = display.clone();
         let outcome = work(&graph.on(cluster).on_progress(move |event| shown.show(event)));
         display.clear();
@@ -69,7 +69,7 @@ impl WorkerFlags {
     fn join(&self, matches: &ArgMatches) -> Result<(Cluster, Children)> {
         let mut cluster = self.cluster.cluster()?;
         if self.spawn {
-            return spawn::join(cluster, || tidegraph_io::files::abandon(1));
+            return spawn::join(cluster, || crate::api::process::abandon(1));
         }
         if cluster.process_count() > 1 {
             let (command, matches) = matches.subcommand().unwrap_or(("its own", matches));

@@ -3,7 +3,7 @@
 mod alarm;
 mod connect;
 mod execute;
-mod flags;
+
 mod handshake;
 mod heartbeat;
 mod hostfile;
@@ -14,7 +14,7 @@ use std::net::TcpListener;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub(crate) use flags::{ClusterFlags, seconds};
+
 use tidegraph_dataflows::pregel::Wire;
 use tidegraph_io::common::Cancel;
 
@@ -32,8 +32,10 @@ pub struct Cluster {
     listener: Option<Arc<TcpListener>>,
     connect_timeout: Duration,
     peer_timeout: Duration,
-    report: bool,
-    zerocopy: bool,
+    /// Whether connections are reported as they are made.
+pub(crate) report: bool,
+/// Whether messages between threads are serialized too.
+pub(crate) zerocopy: bool,
     wire: Wire,
     /// The most edges that `auto` may finish on one worker.
     pub(crate) serial_threshold: Option<u64>,
@@ -83,7 +85,17 @@ impl Cluster {
         Self { process: index, addresses: addresses.into_iter().map(Into::into).collect(), ..self }
     }
 
-    /// How long to wait for the other processes. The default is a minute.
+    /// The same at the addresses in a hostfile, or without one at timely's ports of this machine.
+pub(crate) fn listed_in(self, hostfile: Option<&std::path::Path>, index: usize, processes: usize) -> crate::Result<Self> {
+const FIRST_PORT: usize = 2101;
+let addresses = match hostfile {
+Some(path) => hostfile::read(path, processes)?,
+None => (0..processes).map(|index| format!("127.0.0.1:{}", FIRST_PORT + index)).collect(),
+};
+Ok(self.processes(index, addresses))
+}
+
+/// How long to wait for the other processes. The default is a minute.
     #[must_use]
     pub fn connect_timeout(self, connect_timeout: Duration) -> Self {
         Self { connect_timeout, ..self }

@@ -1,20 +1,26 @@
 //! Breadth-first search.
 
-use clap::Args;
-use tidegraph_dataflows::distances;
-use tidegraph_dataflows::distances::Algorithm;
+
+
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_dataflows::rows::Table;
-use tidegraph_io::common::{counted, excerpt};
-use tidegraph_io::input::{Names, Needs};
-use tidegraph_io::output::ColumnKind::{Counts, Vertices};
 use tidegraph_io::output::Heading;
-
-use super::catalog::{Flags, Listed, Named, Shared, listed};
-use super::{Problem, Question, Solution, Upkeep};
-use crate::verify::Claim;
-use crate::{Error, Result, Vertex};
-
+use crate::verify::{self, Row, Whole};
+use crate::{Answer, Graph, Names, Question, Result, Vertex};
+use crate::problems::{Problem, Solution};
+use crate::problems::catalog::{Command, Listed, Named, listed};
+use crate::problems::settings::{Field, Settings, Shared, field};
+use crate::Live;
+use crate::problems::Maintenance;
+use tidegraph_io::common::counted;
+use tidegraph_dataflows::rows::Table;
+use tidegraph_io::input::Needs;
+use crate::Error;
+use tidegraph_io::phrase;
+use tidegraph_io::common::setting;
+use crate::problems::settings::Group;
+use tidegraph_io::output::ColumnKind::{Vertices, Counts};
+use tidegraph_io::common::excerpt;
+use tidegraph_dataflows::distances::{self, Algorithm};
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
         listed(Self::Auto, "auto", "a superstep for each unit of distance"),
@@ -22,52 +28,57 @@ impl Named for Algorithm {
     ];
 }
 
-#[derive(Args)]
-pub(super) struct BfsFlags {
-    /// The vertex to start from; with several, a distance is from the nearest
-    #[arg(long, value_name = "VERTEX", required = true, allow_hyphen_values = true)]
-    source: Vec<String>,
-    /// How to search
-    #[arg(long, default_value = "auto", value_parser = Algorithm::parser())]
-    algorithm: Algorithm,
+pub(super) const BFS: Command = Command {
+name: "bfs",
+about: "Breadth-first search: rows of each vertex that is reached and its distance",
+examples: "Example:
+  tidegraph bfs links.txt --source 17 --undirected",
+has_one_result: true,
+variants: Algorithm::variants,
+defaults: || Box::new(Distances::default()),
+};
+
+#[derive(Clone, Default)]
+struct Distances {
+sources: Vec<Vertex>,
+algorithm: Algorithm,
 }
 
-impl Flags for BfsFlags {
-    type Algorithm = Algorithm;
-    const NAME: &str = "bfs";
-    const ABOUT: &str = "Breadth-first search: rows of each vertex that is reached and its distance";
-    const EXAMPLES: &str = "Example:
-  tidegraph bfs links.txt --source 17 --undirected";
-
-    fn question(self, _: &Shared) -> Result<Question> {
-        Ok(Question::of(Distances {
-            sources: self.source.into_iter().map(Vertex::from).collect(),
-            algorithm: self.algorithm,
-        }))
-    }
+impl Settings for Distances {
+fn fields(&mut self) -> Vec<Field<'_>> {
+vec![
+field("source", &mut self.sources, "The vertex to start from; with several, a distance is from the nearest").group(Group::Rows),
+field("algorithm", &mut self.algorithm, "How to search [default: auto]"),
+]
 }
 
-pub(crate) struct Distances {
-    pub sources: Vec<Vertex>,
-    pub algorithm: Algorithm,
+fn question(&self, _: &Shared) -> Result<Question> {
+if self.sources.is_empty() {
+return Err(Error::input("a vertex to start from is required").mend(phrase!["give ", setting("source")]));
 }
+Ok(Question::of(self.clone()))
+}
+}
+
+
+
 
 impl Problem for Distances {
     fn command(&self) -> &'static str {
-        BfsFlags::NAME
+        BFS.name
     }
 
     fn algorithm(&self) -> &'static str {
         self.algorithm.name()
     }
 
-    fn columns(&self) -> &'static [Heading] {
+    fn columns(&self) -> &[Heading] {
         &[("vertex", Vertices), ("distance", Counts)]
     }
 
-    fn claim(&self) -> Claim {
-        Claim::Distances(self.sources.clone())
-    }
+fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
+Ok(verify::trees::distances(graph, &self.sources))
+}
 
     fn needs(&self) -> Needs {
         Needs { direction: true, ..Needs::default() }
@@ -78,7 +89,7 @@ impl Problem for Distances {
         for source in &self.sources {
             sources.push(names.find(mesh, source).ok_or_else(|| {
                 let source = excerpt(&source.to_string());
-                Error::input(format!("the source {source} is not in the graph; check its spelling"))
+                Error::input(format!("the source {source} is not in the graph")).mend("check its spelling")
             })?);
         }
         sources.sort_unstable();
@@ -92,15 +103,54 @@ impl Problem for Distances {
         Ok(Solution::new(table, format!("{count} reached, the farthest at distance {farthest}")))
     }
 
-    fn upkeep(&self) -> Result<Upkeep> {
+    fn maintenance(&self) -> Result<Maintenance> {
         let mut sources = self.sources.clone();
         sources.sort_unstable();
         sources.dedup();
-        let flags: Vec<_> = sources.iter().map(|source| format!("--source {source:?}")).collect();
+        let stored = sources.iter().map(|source| setting("source").to(format_args!("{source:?}"))).collect();
         let algorithm = self.algorithm;
-        let upkeep = Upkeep::new(self.algorithm(), move |mesh| {
+        let maintenance = Maintenance::new(self.algorithm(), move |mesh| {
             distances::maintainer(mesh, sources.clone(), algorithm)
         })?;
-        Ok(Upkeep { flags: flags.join(" "), awaited: self.sources.clone(), ..upkeep })
+        Ok(Maintenance { stored, awaited: self.sources.clone(), ..maintenance })
+    }
+}
+
+impl Question {
+    /// `bfs`.
+    pub fn distances_from(sources: impl IntoIterator<Item = impl Into<Vertex>>) -> Self {
+        Self::of(Distances {
+            sources: sources.into_iter().map(Into::into).collect(),
+            algorithm: Default::default(),
+        })
+    }
+}
+
+impl Graph {
+    /// Rows of each vertex that the sources reach along the edges' direction, and its distance from the
+    /// nearest. O(n + m) work, and a superstep for each unit of distance.
+    ///
+    /// ```
+    /// // 0 → 1 → 2 → 3
+    /// let distances = tidegraph::Graph::from_edges([(0, 1), (1, 2), (2, 3)]).distances_from([1])?;
+    /// assert_eq!((distances.get(3), distances.get(0)), (Some(&2), None));
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn distances_from(
+        &self,
+        sources: impl IntoIterator<Item = impl Into<Vertex>>,
+    ) -> Result<Answer<(Vertex, u64)>> {
+        self.answer(Question::distances_from(sources), |row| row.vertex_and_count())
+    }
+
+    /// The rows of [`distances_from`](Self::distances_from), kept current. A source counts while it is in the graph.
+    pub fn live_distances_from(
+        &self,
+        sources: impl IntoIterator<Item = impl Into<Vertex>>,
+        algorithm: Algorithm,
+    ) -> Result<Live<(Vertex, u64)>> {
+        let question =
+            Question::of(Distances { sources: sources.into_iter().map(Into::into).collect(), algorithm });
+        self.typed_live(question, |row| row.vertex_and_count())
     }
 }

@@ -1,69 +1,57 @@
 //! The ways to show any labeling of the vertices.
 
-use clap::Args;
+
+
+
+use tidegraph_io::common::counted;
+use tidegraph_dataflows::rows::Table;
+use crate::Error;
+use tidegraph_io::phrase;
+use tidegraph_io::common::setting;
+use tidegraph_io::output::ColumnKind::{Vertices, Counts};
+use tidegraph_io::output::Heading;
+use crate::{Result, View};
+use super::{Maintenance, Solution, histogram};
+use super::settings::{Field, Group, field};
 use tidegraph_dataflows::distributed::relabel::{look_up, ranks_by_size, sizes};
 use tidegraph_dataflows::live::{Maintainer, Selection};
 use tidegraph_dataflows::pregel::{Layout, Mesh, VertexId};
-use tidegraph_dataflows::rows::Table;
-use tidegraph_io::common::counted;
-use tidegraph_io::output::ColumnKind::{Counts, Vertices};
-use tidegraph_io::output::Heading;
-
-use super::{Solution, Upkeep, histogram};
-use crate::verify::view::View;
-use crate::{Error, Result};
-
-#[derive(Args)]
-#[command(next_help_heading = "Rows")]
-pub(super) struct ViewFlags {
-    /// Print a row of label and size for each component
-    #[arg(long)]
-    sizes: bool,
-    /// Leave out components of fewer than N vertices
-    #[arg(long, value_name = "N")]
-    min_size: Option<u64>,
-    /// Print only the largest component; of equals, the one with the smallest label
-    #[arg(long)]
-    largest: bool,
-    /// Label the components 0, 1, … by falling size
-    #[arg(long)]
-    consecutive: bool,
-}
-
-impl ViewFlags {
-    pub fn view(&self) -> View {
-        let Self { sizes, min_size, largest, consecutive } = *self;
-        View { sizes, min_size, largest, consecutive, cyclic: false }
-    }
+pub(super) fn view_fields(view: &mut View) -> impl Iterator<Item = Field<'_>> {
+let fields = [
+field("sizes", &mut view.sizes, "Print a row of label and size for each component"),
+field("min_size", &mut view.min_size, "Leave out components of fewer than N vertices"),
+field("largest", &mut view.largest, "Print only the largest component; of equals, the one with the smallest label"),
+field("consecutive", &mut view.consecutive, "Label the components 0, 1, … by falling size"),
+];
+fields.into_iter().map(|field| field.group(Group::Rows))
 }
 
 pub(super) fn columns(view: View) -> &'static [Heading] {
-    if view.sizes {
-        &[("label", Vertices), ("size", Counts)]
-    } else {
-        &[("vertex", Vertices), ("label", Vertices)]
-    }
+match (view.sizes, view.consecutive) {
+(false, false) => &[("vertex", Vertices), ("label", Vertices)],
+(false, true) => &[("vertex", Vertices), ("label", Counts)],
+(true, false) => &[("label", Vertices), ("size", Counts)],
+(true, true) => &[("label", Counts), ("size", Counts)],
+}
 }
 
 /// Keeps the components of a view current, by what `start` gives for its selection.
-pub(super) fn upkeep(
+pub(super) fn maintenance(
     algorithm: &str,
     view: View,
     start: impl Fn(&mut Mesh, Selection) -> Maintainer + 'static,
-) -> Result<Upkeep> {
+) -> Result<Maintenance> {
     let View { sizes, min_size, largest, consecutive, cyclic } = view;
     if consecutive {
-        return Err(Error::input(
-            "--consecutive does not apply to updates, since one change may renumber all components; drop it",
-        ));
+        let cause = " does not apply to updates, since one change may renumber all components";
+return Err(Error::input(phrase![setting("consecutive"), cause]).mend("drop it"));
     }
     let selection = Selection { sizes, min_size: min_size.unwrap_or(0), cyclic, largest };
-    let switches = [("--sizes", sizes), ("--largest", largest), ("--cyclic", cyclic)];
-    let mut flags: Vec<String> =
-        switches.into_iter().filter(|flag| flag.1).map(|flag| flag.0.to_owned()).collect();
-    flags.extend(min_size.map(|size| format!("--min-size {size}")));
-    let upkeep = Upkeep::new(algorithm, move |mesh| start(mesh, selection))?;
-    Ok(Upkeep { flags: flags.join(" "), takes_flags: true, ..upkeep })
+let switches = [("sizes", sizes), ("largest", largest), ("cyclic", cyclic)];
+let mut stored: Vec<_> = switches.into_iter().filter(|switch| switch.1).map(|switch| setting(switch.0)).collect();
+stored.extend(min_size.map(|size| setting("min_size").to(size)));
+    let maintenance = Maintenance::new(algorithm, move |mesh| start(mesh, selection))?;
+    Ok(Maintenance { stored, adopts_stored: true, ..maintenance })
 }
 
 /// The rows for these labels, each its component's smallest vertex.

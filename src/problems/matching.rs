@@ -1,21 +1,21 @@
 //! The greedy matching.
 
-use clap::Args;
-use tidegraph_dataflows::matching::{
-    Algorithm, {self},
-};
+
+
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_dataflows::rows::Repeats;
-use tidegraph_io::common::counted;
-use tidegraph_io::input::{Names, Needs};
 use tidegraph_io::output::Heading;
-
-use super::catalog::{Flags, Listed, Named, Shared, listed, only_for};
-use super::forest::{WEIGHTED_COLUMNS, show_weighted};
-use super::{Problem, Question, Solution, Upkeep};
-use crate::Result;
-use crate::verify::Claim;
-
+use crate::verify::{self, Row, Whole};
+use crate::{Answer, Graph, Names, Question, Result, Vertex};
+use crate::problems::{Problem, Solution};
+use crate::problems::catalog::{Command, Listed, Named, listed};
+use crate::problems::settings::{Field, Settings, Shared, field};
+use crate::Live;
+use crate::problems::Maintenance;
+use tidegraph_io::common::counted;
+use tidegraph_io::input::Needs;
+use tidegraph_dataflows::matching::{self, Algorithm, Options};
+use tidegraph_dataflows::rows::Repeats;
+use super::msf::{WEIGHTED_COLUMNS, show_weighted};
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
         listed(Self::Auto, "auto", "proposals, followed inside each worker; the fastest"),
@@ -25,52 +25,52 @@ impl Named for Algorithm {
     ];
 }
 
-#[derive(Args)]
-pub(super) struct MatchFlags {
-    /// How to find it
-    #[arg(long, default_value = "auto", value_parser = Algorithm::parser())]
-    algorithm: Algorithm,
-    /// For dominant: remove an edge to a matched vertex only when it is picked
-    #[arg(long)]
-    ecod: bool,
+pub(super) const MATCH: Command = Command {
+name: "match",
+about: "The greedy matching, with at least half the best weight: rows of an edge's ends and its weight",
+examples: "Edges are taken from the heaviest down. That guarantees half the weight of the best \
+matching, and no more: of the path `a b 2`, `b c 3`, `c d 2` it takes only `b c 3`, where the best weighs 4.",
+has_one_result: true,
+variants: Algorithm::variants,
+defaults: || Box::new(Options::default()),
+};
+
+impl Settings for Options {
+fn fields(&mut self) -> Vec<Field<'_>> {
+let chosen = self.algorithm;
+vec![
+field("algorithm", &mut self.algorithm, "How to find it [default: auto]"),
+field("ecod", &mut self.ecod, "For dominant: remove an edge to a matched vertex only when it is picked").only_for(chosen, &[Algorithm::Dominant]),
+]
 }
 
-impl Flags for MatchFlags {
-    type Algorithm = Algorithm;
-    const NAME: &str = "match";
-    const ABOUT: &str =
-        "The greedy matching, with at least half the best weight: rows of an edge's ends and its weight";
-    const EXAMPLES: &str = "Edges are taken from the heaviest down. That guarantees half the weight of the best \
-matching, and no more: of the path `a b 2`, `b c 3`, `c d 2` it takes only `b c 3`, where the best weighs 4.";
-
-    fn question(self, shared: &Shared) -> Result<Question> {
-        only_for("--ecod", self.ecod, self.algorithm, &[Algorithm::Dominant])?;
-        let mut options = matching::Options::from(self.algorithm);
-        options.ecod = self.ecod;
-        options.serial_threshold =
-            shared.threshold_for(self.algorithm, &[Algorithm::Auto, Algorithm::Dominant])?;
-        Ok(Question::of(Matching(options)))
-    }
+fn question(&self, shared: &Shared) -> Result<Question> {
+let mut options = *self;
+options.serial_threshold = shared.threshold_for(self.algorithm, &[Algorithm::Auto, Algorithm::Dominant])?;
+Ok(Question::greedy_matching(options))
+}
 }
 
-pub(crate) struct Matching(pub matching::Options);
+
+
+struct Matching(matching::Options);
 
 impl Problem for Matching {
     fn command(&self) -> &'static str {
-        MatchFlags::NAME
+        MATCH.name
     }
 
     fn algorithm(&self) -> &'static str {
         self.0.algorithm.name()
     }
 
-    fn columns(&self) -> &'static [Heading] {
+    fn columns(&self) -> &[Heading] {
         WEIGHTED_COLUMNS
     }
 
-    fn claim(&self) -> Claim {
-        Claim::Matching
-    }
+fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
+Ok(verify::greedy::matching(graph))
+}
 
     fn needs(&self) -> Needs {
         Needs { weights: true, ..Needs::default() }
@@ -81,9 +81,44 @@ impl Problem for Matching {
         Ok(show_weighted(mesh, pairs, |pairs| counted(pairs, "pair", "pairs")))
     }
 
-    fn upkeep(&self) -> Result<Upkeep> {
+    fn maintenance(&self) -> Result<Maintenance> {
         let options = self.0;
-        let upkeep = Upkeep::new(self.algorithm(), move |mesh| matching::maintainer(mesh, &options))?;
-        Ok(Upkeep { repeats: Some(Repeats::Heaviest), ..upkeep })
+        let maintenance = Maintenance::new(self.algorithm(), move |mesh| matching::maintainer(mesh, &options))?;
+        Ok(Maintenance { repeats: Some(Repeats::Heaviest), ..maintenance })
+    }
+}
+
+impl Question {
+    /// `match`.
+    pub fn greedy_matching(options: impl Into<matching::Options>) -> Self {
+        Self::of(Matching(options.into()))
+    }
+}
+
+impl Graph {
+    /// The matching that takes the edges of positive weight in order of falling weight, and then of their
+    /// ends. It has at least half the weight of the best matching. O(m log n) work.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, matching};
+    ///
+    /// // The best matching has the two outer edges, and weight 4.
+    /// let path = Graph::from_weighted_edges([(1, 2, 2.0), (2, 3, 3.0), (3, 4, 2.0)]);
+    /// assert_eq!(path.greedy_matching(matching::Algorithm::Auto)?.rows, [(2.into(), 3.into(), 3.0)]);
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn greedy_matching(
+        &self,
+        options: impl Into<matching::Options>,
+    ) -> Result<Answer<(Vertex, Vertex, f64)>> {
+        self.answer(Question::greedy_matching(options), |row| row.weighted_edge())
+    }
+
+    /// The rows of [`greedy_matching`](Self::greedy_matching), kept current.
+    pub fn live_greedy_matching(
+        &self,
+        options: impl Into<matching::Options>,
+    ) -> Result<Live<(Vertex, Vertex, f64)>> {
+        self.typed_live(Question::greedy_matching(options), |row| row.weighted_edge())
     }
 }

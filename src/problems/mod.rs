@@ -1,36 +1,44 @@
-//! For each problem: its flags, what it needs of the graph, which dataflow solves it, and what its rows are.
+//! For each problem: its settings, what it needs of the graph, which dataflow solves it, what its rows are, how they are
+//! checked, and its typed methods on [`Graph`](crate::Graph).
 
-pub(crate) mod blocks;
+pub(crate) mod bcc;
 pub(crate) mod catalog;
+pub(crate) mod cc;
 pub(crate) mod coloring;
-pub(crate) mod components;
 pub(crate) mod distances;
-pub(crate) mod forest;
 pub(crate) mod labels;
 pub(crate) mod matching;
+pub(crate) mod msf;
 pub(crate) mod own;
-pub(crate) mod profiles;
-pub(crate) mod strong;
-pub(crate) mod thresholds;
-pub(crate) mod trees;
+pub(crate) mod scc;
+pub(crate) mod settings;
+pub(crate) mod tree;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use tidegraph_dataflows::live::Maintainer;
-use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_dataflows::rows::{Repeats, Table};
+use tidegraph_dataflows::pregel::EdgeList;
+use tidegraph_dataflows::pregel::Mesh;
+use tidegraph_dataflows::rows::Repeats;
+use tidegraph_dataflows::rows::Table;
 use tidegraph_dataflows::scc::disk;
-use tidegraph_io::input::{Budget, Input, Names, Needs};
+use tidegraph_io::input::Budget;
+use tidegraph_io::input::Input;
+use tidegraph_io::input::Names;
+use tidegraph_io::input::Needs;
 use tidegraph_io::output::Heading;
 
+use crate::Error;
+use crate::Result;
 use crate::report::AtThreshold;
-use crate::verify::Claim;
+use crate::verify::{Row, Whole};
+use tidegraph_io::common::{Phrase, Setting, setting};
+use tidegraph_io::phrase;
 use crate::verify::view::View;
-use crate::{Error, Result};
 
-/// A problem, an algorithm for it, and the rows that are wanted: all that a command's own flags say.
+/// A problem, an algorithm for it, and the rows that are wanted: all that a command's own settings say.
 ///
 /// Give it to [`Graph::ask`](crate::Graph::ask) or [`Graph::write`](crate::Graph::write).
 #[derive(Clone)]
@@ -49,8 +57,10 @@ impl Question {
 
     /// This question, as it is to be asked of that input.
     pub(crate) fn of_input(&self, input: &Input) -> Self {
-        let other = input.hints.multigraph.then(|| self.problem.for_multigraph()).flatten();
-        Self { problem: other.unwrap_or_else(|| Arc::clone(&self.problem)), ..self.clone() }
+        match self.problem.for_multigraph() {
+Some(problem) if input.hints.multigraph => Self { problem, ..self.clone() },
+_ => self.clone(),
+}
     }
 }
 
@@ -81,8 +91,8 @@ pub(crate) trait Problem: Send + Sync {
     /// The names of the rows' columns.
     fn columns(&self) -> &[Heading];
 
-    /// What the rows are, for `--verify`.
-    fn claim(&self) -> Claim;
+    /// The rows that an independent method gives. Where several results are right, it is the one closest to `rows`.
+fn expected(&self, graph: &Whole, rows: &[Row]) -> Result<Vec<Row>, String>;
 
     fn needs(&self) -> Needs {
         Needs::default()
@@ -92,8 +102,8 @@ pub(crate) trait Problem: Send + Sync {
         Storage::Memory
     }
 
-    /// Whether even a graph at rest is answered as the first batch of a live result.
-    fn is_always_live(&self) -> bool {
+    /// Whether it is a user's own dataflow. That has no check, and answers a graph at rest as a first batch.
+fn is_users_own(&self) -> bool {
         false
     }
 
@@ -102,7 +112,7 @@ pub(crate) trait Problem: Send + Sync {
         Ok(())
     }
 
-    /// Those that it holds the weights against.
+    /// The least weights at which it looks at the graph, if it has several.
     fn thresholds(&self) -> &[f64] {
         &[]
     }
@@ -113,7 +123,7 @@ pub(crate) trait Problem: Send + Sync {
     }
 
     /// What users should know of their graph before they trust the rows. Every worker calls this.
-    fn caution(&self, _: &mut Mesh, _: &EdgeList) -> Option<String> {
+    fn caution(&self, _: &mut Mesh, _: &EdgeList) -> Option<Phrase> {
         None
     }
 
@@ -121,35 +131,35 @@ pub(crate) trait Problem: Send + Sync {
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, names: &Names) -> Result<Solution>;
 
     /// The way to keep the rows current, or why there is none.
-    fn upkeep(&self) -> Result<Upkeep> {
-        Err(Error::input("this result cannot be kept current; drop --updates, --window and --state"))
+    fn maintenance(&self) -> Result<Maintenance> {
+        let mend = phrase!["drop ", setting("updates"), ", ", setting("window"), " and ", setting("state")];
+Err(Error::input("this result cannot be kept current").mend(mend))
     }
 }
 
 /// How a problem follows updates.
-pub(crate) struct Upkeep {
+pub(crate) struct Maintenance {
     /// Which of an edge's repeated lines counts, if weights matter.
     pub repeats: Option<Repeats>,
-    /// The flags that change the rows, as they are typed. A state folder keeps them.
-    pub flags: String,
-    /// Whether a run that resumes without such flags takes the state's.
-    pub takes_flags: bool,
+    /// The settings that change the rows. A state folder keeps them.
+pub stored: Vec<Setting>,
+    /// Whether a run that resumes without such settings takes the state's.
+pub adopts_stored: bool,
     /// Vertices without which there may be no rows.
     pub awaited: Vec<crate::Vertex>,
     /// Called on every worker.
     pub start: Box<dyn Fn(&mut Mesh) -> Maintainer>,
 }
 
-impl Upkeep {
+impl Maintenance {
     fn new(algorithm: &str, start: impl Fn(&mut Mesh) -> Maintainer + 'static) -> Result<Self> {
         if !["auto", "differential"].contains(&algorithm) {
-            let cause = format!("{algorithm} cannot follow updates; use the algorithm auto or differential");
-            return Err(Error::input(cause));
+            let error = Error::input(format!("{algorithm} cannot follow updates"));
+return Err(error.mend("use the algorithm auto or differential"));
         }
         Ok(Self {
             repeats: None,
-            flags: String::new(),
-            takes_flags: false,
+            stored: Vec::new(), adopts_stored: false,
             awaited: Vec::new(),
             start: Box::new(start),
         })

@@ -14,7 +14,7 @@ use tidegraph_io::input::{
 
 use super::Setup;
 use super::once::Computed;
-use crate::problems::strong::Strong;
+use crate::problems::scc::Strong;
 use crate::problems::{Problem, Solution, labels};
 use crate::report::Stats;
 use crate::verify::view::View;
@@ -72,7 +72,7 @@ impl OnDisk {
         stats.seconds.compute = started.elapsed().as_secs_f64() - stats.seconds.load;
         if input.verify {
             let edges = load(mesh, input, Needs { direction: true, ..Needs::default() }, progress)?.edges;
-            verify::table(mesh, &problem.claim(), edges, &names, &result.table)?;
+            verify::table(mesh, &|graph, rows| problem.expected(graph, rows), edges, &names, &result.table)?;
         }
         Ok(Computed { result, names: Arc::new(names), stats, notes: facts.notes })
     }

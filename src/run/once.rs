@@ -11,7 +11,7 @@ use tidegraph_io::input::{Budget, Loaded, Names, Needs, load};
 use super::Setup;
 use super::on_disk::OnDisk;
 use crate::cluster::Cluster;
-use crate::problems::{Question, Solution, Storage, strong};
+use crate::problems::{Question, Solution, Storage, scc};
 use crate::report::Stats;
 use crate::{Error, Result, View, verify};
 
@@ -79,7 +79,7 @@ impl Plan {
         problem.algorithm().clone_into(&mut solved.stats.algorithm);
         if let Some(edges) = copy {
             progress.stage("verifying");
-            verify::table(mesh, &problem.claim(), edges, &solved.names, &solved.result.table)?;
+            verify::table(mesh, &|graph, rows| problem.expected(graph, rows), edges, &solved.names, &solved.result.table)?;
         }
         Ok(solved)
     }
@@ -116,7 +116,7 @@ fn choose(setup: &Setup, question: &Question) -> Result<Method> {
                     most + WORKER_MEMORY * setup.cluster.threads as u64 > budget.usable()
                 }) =>
         {
-            on_disk(disk::Options::default(), view.ok_or_else(strong::needs_edges_in_memory)?)
+            on_disk(disk::Options::default(), view.ok_or_else(scc::needs_edges_in_memory)?)
         }
         (Storage::Either(Some(view)), None)
             if setup.cluster.process_count() == 1

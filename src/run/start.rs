@@ -24,12 +24,12 @@ fn open_state(
     input: &mut Input,
 ) -> Result<Option<State>> {
     let Some(folder) = &setup.state else { return Ok(None) };
-    let (problem, upkeep) = (&question.problem, question.problem.upkeep()?);
+    let (problem, maintenance) = (&question.problem, question.problem.maintenance()?);
     // Adding zero turns -0 into 0.
     let bits = |bound: Option<f64>| bound.map(|weight| (weight + 0.0).to_bits());
     let asked = Settings {
         command: problem.command().to_owned(),
-        flags: upkeep.flags.clone(),
+        flags: maintenance.flags.clone(),
         min_weight: bits(input.kept.least),
         max_weight: bits(input.kept.most),
         undirected: input.undirected,
@@ -44,7 +44,7 @@ fn open_state(
         folder,
         asked,
         input.resumes,
-        upkeep.takes_flags && !setup.is_typed,
+        maintenance.takes_flags && !setup.is_typed,
         setup.log_limit,
     )?;
     let saved = &state.settings;
@@ -54,7 +54,7 @@ fn open_state(
             folder.display()
         )));
     }
-    if saved.flags != upkeep.flags {
+    if saved.flags != maintenance.flags {
         let words =
             [problem.command(), "--algorithm", problem.algorithm()].into_iter().chain(saved.flags.split(' '));
         question.problem = catalog::parse(words)?.problem;
@@ -83,7 +83,7 @@ impl<'a> Stream<'a> {
         input.hints.expects_updates = !matches!(setup.feed, Some(Feed::Window(_)));
         let mut state = open_state(mesh, setup, &mut question, &mut input)?;
         let question = question.of_input(&input);
-        let (problem, upkeep) = (&*question.problem, question.problem.upkeep()?);
+        let (problem, maintenance) = (&*question.problem, question.problem.maintenance()?);
         // A live result needs every line, whatever its weight.
         let Needs { direction, weights, .. } = problem.needs();
         let needs = Needs {
@@ -109,7 +109,7 @@ impl<'a> Stream<'a> {
             };
             window = mesh
                 .is_leader()
-                .then(|| WindowBatches::new(shape, timed, needs, upkeep.repeats, &setup.progress));
+                .then(|| WindowBatches::new(shape, timed, needs, maintenance.repeats, &setup.progress));
         }
         let Resumed { loaded, mut updates, batch } = match &mut state {
             Some(state) if input.resumes => state.resume(mesh, needs)?,
@@ -120,7 +120,7 @@ impl<'a> Stream<'a> {
         let mut stats = Stats::of_loaded(mesh, &loaded, started);
         problem.algorithm().clone_into(&mut stats.algorithm);
         let Loaded { edges, declared, names, mut facts } = loaded;
-        for vertex in upkeep.awaited.iter().filter(|_| input.hints.expects_updates && !input.resumes) {
+        for vertex in maintenance.awaited.iter().filter(|_| input.hints.expects_updates && !input.resumes) {
             if names.find(mesh, vertex).is_none() {
                 facts.notes.push(format!("{vertex:?} is not in the graph yet; check its spelling"));
             }
@@ -138,13 +138,13 @@ impl<'a> Stream<'a> {
         let rules = Rules {
             directed: direction,
             mirrored: direction && facts.undirected,
-            weights: upkeep.repeats,
+            weights: maintenance.repeats,
             kept: input.kept,
             multigraph: input.hints.multigraph,
         };
         let names = edges.layout.slots().map(move |slot| names.vertex(slot)).collect();
         let start = Start { edges, declared, names, shares_memory: setup.cluster.process_count() == 1 };
-        let session = Session::start(mesh, start, rules, &upkeep.start);
+        let session = Session::start(mesh, start, rules, &maintenance.start);
         let mut stream = Self {
             setup,
             question,

@@ -51,7 +51,7 @@ pub(crate) trait Client {
 
 /// What the leader summons the others for.
 #[derive(Clone, Serialize, Deserialize)]
-enum Summons {
+enum Collective {
     Snapshot { batch: u64 },
     AllRows,
     End { batch: u64, outcome: Result<()> },
@@ -84,7 +84,7 @@ pub(crate) fn check(setup: &Setup, question: &Question) -> Result<()> {
         ));
     }
     question.problem.check()?;
-    question.problem.upkeep()?;
+    question.problem.maintenance()?;
     if setup.input.verify && matches!(question.problem.claim(), verify::Claim::Unknown) {
         return Err(Error::input("tidegraph has no check for a dataflow of your own; drop --verify"));
     }
@@ -122,18 +122,18 @@ impl Stream<'_> {
     ) -> Result<()> {
         if mesh.is_leader() {
             let outcome = work(self, mesh);
-            self.session.summon(mesh, Summons::End { batch: self.batch, outcome: outcome.clone() });
+            self.session.summon(mesh, Collective::End { batch: self.batch, outcome: outcome.clone() });
             return outcome;
         }
         loop {
             match self.session.serve(mesh) {
-                Summons::Snapshot { batch } => {
+                Collective::Snapshot { batch } => {
                     self.batch = batch;
                     // The leader gets the same error, and ends the stream with it.
                     let _ = self.snapshot(mesh);
                 }
-                Summons::AllRows => drop(self.session.gather_rows(mesh)),
-                Summons::End { batch, outcome } => {
+                Collective::AllRows => drop(self.session.gather_rows(mesh)),
+                Collective::End { batch, outcome } => {
                     self.batch = batch;
                     return outcome;
                 }
@@ -145,7 +145,7 @@ impl Stream<'_> {
         client.reply(Reply::Changed { batch: self.batch, applied: Applied::default() })?;
         loop {
             if self.state.as_ref().is_some_and(State::is_snapshot_due) {
-                self.session.summon(mesh, Summons::Snapshot { batch: self.batch });
+                self.session.summon(mesh, Collective::Snapshot { batch: self.batch });
                 self.snapshot(mesh)?;
             }
             match client.request() {
@@ -165,7 +165,7 @@ impl Stream<'_> {
                     }
                 }
                 Request::AllRows => {
-                    self.session.summon(mesh, Summons::AllRows);
+                    self.session.summon(mesh, Collective::AllRows);
                     client.reply(Reply::Rows(self.session.gather_rows(mesh)))?;
                 }
                 Request::RowsOf(vertex) => client.reply(Reply::Rows(self.session.rows_of(mesh, vertex)))?,
@@ -244,7 +244,7 @@ impl Stream<'_> {
 
     pub(super) fn verify(&mut self, mesh: &mut Mesh) -> Result<()> {
         if self.setup.input.verify {
-            verify::live(mesh, &self.question.problem.claim(), &mut self.session, self.kept)
+            verify::live(mesh, &|graph, rows| self.question.problem.expected(graph, rows), &mut self.session, self.kept)
         } else {
             Ok(())
         }

@@ -130,7 +130,7 @@ pub(crate) fn write(setup: &Setup, question: &Question, output: &Output) -> Resu
     setup.cluster.traced |= output.report.is_some();
     setup.cluster.counts_dataflows = output.stats.is_some();
     let output = &Output { is_final: output.is_final || !setup.is_live(), ..output.clone() };
-    if setup.is_live() || question.problem.is_always_live() {
+    if setup.is_live() || question.problem.is_users_own() {
         stream::check(&setup, question)?;
         output.refuse_for_changes()?;
     }
@@ -152,7 +152,7 @@ impl Writing<'_> {
         let destination = self.sink.open(mesh)?;
         let stats_file = open_on_leader(mesh, self.output.stats.as_deref())?;
         let page_file = open_on_leader(mesh, self.output.report.as_deref())?;
-        let mut outcome = if self.plan.setup.is_live() || self.plan.question.problem.is_always_live() {
+        let mut outcome = if self.plan.setup.is_live() || self.plan.question.problem.is_users_own() {
             self.follow(mesh, destination)
         } else {
             self.once(mesh, destination)

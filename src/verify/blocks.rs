@@ -4,6 +4,7 @@
 //! vertex that has been visited. A chain that returns to its start opens a block, and any other extends the
 //! block of the tree edge above its end. A tree edge in no chain is a bridge.
 
+use super::Direction;
 use std::collections::{BTreeMap, BTreeSet};
 
 use tidegraph_dataflows::rows::Cell;
@@ -50,8 +51,8 @@ fn edge_blocks(neighbors: &[Vec<u32>]) -> Vec<([u32; 2], u32)> {
     edges
 }
 
-pub(super) fn rows(graph: &Whole, shown: BlockRows) -> Vec<Row> {
-    let edges = edge_blocks(&graph.neighbors(true, true));
+pub(crate) fn rows(graph: &Whole, shown: BlockRows) -> Vec<Row> {
+    let edges = edge_blocks(&graph.neighbors(Direction::Both));
     let mut members = BTreeMap::<u32, BTreeSet<u32>>::new();
     for &(ends, block) in &edges {
         members.entry(block).or_default().extend(ends);

@@ -1,5 +1,6 @@
 //! Components by plain searches, and strong ones by Kosaraju's two.
 
+use super::Direction;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
@@ -29,8 +30,8 @@ fn flood(neighbors: &[Vec<u32>], starts: impl Iterator<Item = u32>) -> Vec<u32> 
     labels
 }
 
-pub(super) fn connected(graph: &Whole) -> Vec<u32> {
-    flood(&graph.neighbors(true, true), 0..graph.names.len() as u32)
+pub(crate) fn connected(graph: &Whole) -> Vec<u32> {
+    flood(&graph.neighbors(Direction::Both), 0..graph.names.len() as u32)
 }
 
 /// A depth-first forest. Its roots are their own parents.
@@ -40,7 +41,7 @@ pub(super) struct Search {
     pub postorder: Vec<u32>,
 }
 
-pub(super) fn search(neighbors: &[Vec<u32>]) -> Search {
+pub(crate) fn search(neighbors: &[Vec<u32>]) -> Search {
     let mut found =
         Search { parents: vec![u32::MAX; neighbors.len()], preorder: Vec::new(), postorder: Vec::new() };
     let mut path = Vec::new();
@@ -65,9 +66,9 @@ pub(super) fn search(neighbors: &[Vec<u32>]) -> Search {
     found
 }
 
-pub(super) fn strong_rows(graph: &Whole, rows: StrongRows) -> Vec<Row> {
-    let order = search(&graph.neighbors(true, false)).postorder;
-    let labels = flood(&graph.neighbors(false, true), order.iter().rev().copied());
+pub(crate) fn strong_rows(graph: &Whole, rows: StrongRows) -> Vec<Row> {
+    let order = search(&graph.neighbors(Direction::Forward)).postorder;
+    let labels = flood(&graph.neighbors(Direction::Backward), order.iter().rev().copied());
     let between = graph
         .edges
         .iter()
@@ -95,7 +96,7 @@ pub(super) fn strong_rows(graph: &Whole, rows: StrongRows) -> Vec<Row> {
     }
 }
 
-pub(super) fn shown(graph: &Whole, labels: &[u32], view: View) -> Vec<Row> {
+pub(crate) fn shown(graph: &Whole, labels: &[u32], view: View) -> Vec<Row> {
     let mut sizes = vec![0; labels.len()];
     for &label in labels {
         sizes[label as usize] += 1;
@@ -127,4 +128,9 @@ pub(super) fn shown(graph: &Whole, labels: &[u32], view: View) -> Vec<Row> {
     kept.into_iter()
         .filter_map(|label| Some(vec![names[label as usize]?, Cell::Count(sizes[label as usize])]))
         .collect()
+}
+
+/// The connected components that a view shows.
+pub(crate) fn rows(graph: &Whole, view: View) -> Vec<Row> {
+shown(graph, &connected(graph), view)
 }

@@ -1,5 +1,6 @@
 //! Forests and matchings by taking the edges in order, and colorings and independent sets by their definitions.
 
+use super::Direction;
 use std::collections::BTreeSet;
 
 use tidegraph_dataflows::rows::Cell;
@@ -7,7 +8,7 @@ use tidegraph_dataflows::rows::Cell;
 use super::{Row, Whole, vertices};
 
 #[derive(Clone, Copy)]
-enum Order {
+pub(crate) enum Order {
     LightestFirst,
     HeaviestFirst,
 }
@@ -28,10 +29,9 @@ fn take_in_order(graph: &Whole, order: Order, mut take: impl FnMut([usize; 2], f
     edges.into_iter().map(|(ends, weight)| [vertices(ends), vec![Cell::Weight(weight)]].concat()).collect()
 }
 
-pub(super) fn forest(graph: &Whole, maximum: bool) -> Vec<Row> {
+pub(crate) fn forest(graph: &Whole, order: Order) -> Vec<Row> {
     let mut trees: Vec<usize> = (0..graph.names.len()).collect();
     let mut members: Vec<Vec<usize>> = trees.iter().map(|&vertex| vec![vertex]).collect();
-    let order = if maximum { Order::HeaviestFirst } else { Order::LightestFirst };
     take_in_order(graph, order, |ends, _| {
         let mut pair = ends.map(|end| trees[end]);
         pair.sort_by_key(|&tree| members[tree].len());
@@ -48,7 +48,7 @@ pub(super) fn forest(graph: &Whole, maximum: bool) -> Vec<Row> {
     })
 }
 
-pub(super) fn matching(graph: &Whole) -> Vec<Row> {
+pub(crate) fn matching(graph: &Whole) -> Vec<Row> {
     let mut is_free = vec![true; graph.names.len()];
     take_in_order(graph, Order::HeaviestFirst, |[a, b], weight| {
         let takes = weight > 0.0 && is_free[a] && is_free[b];
@@ -61,7 +61,7 @@ pub(super) fn matching(graph: &Whole) -> Vec<Row> {
 }
 
 /// Each vertex with the smallest color that none of its neighbors has in `rows`.
-pub(super) fn coloring_like(graph: &Whole, rows: &[Row]) -> Vec<Row> {
+pub(crate) fn coloring_like(graph: &Whole, rows: &[Row]) -> Vec<Row> {
     let color = |&vertex: &u32| {
         if let Some(&Cell::Count(color)) = rows.get(vertex as usize)?.get(1) { Some(color) } else { None }
     };
@@ -72,16 +72,16 @@ pub(super) fn coloring_like(graph: &Whole, rows: &[Row]) -> Vec<Row> {
             Cell::Count((0..).find(|color| !taken.contains(color)).expect("a free color")),
         ]
     };
-    (0..).zip(graph.neighbors(true, true)).map(row).collect()
+    (0..).zip(graph.neighbors(Direction::Both)).map(row).collect()
 }
 
 /// The vertices that have no neighbor in `rows`.
-pub(super) fn independent_set_like(graph: &Whole, rows: &[Row]) -> Vec<Row> {
+pub(crate) fn independent_set_like(graph: &Whole, rows: &[Row]) -> Vec<Row> {
     let members = BTreeSet::from_iter(
         rows.iter().filter_map(|row| if let [Cell::Vertex(id)] = row[..] { Some(id) } else { None }),
     );
     let free = (0..)
-        .zip(graph.neighbors(true, true))
+        .zip(graph.neighbors(Direction::Both))
         .filter(|(_, neighbors)| !neighbors.iter().any(|other| members.contains(other)));
     free.map(|(vertex, _)| vertices([vertex])).collect()
 }

@@ -1,11 +1,11 @@
 //! `--verify`: the leader gathers the graph and the rows, and checks them by plain sequential methods that share
 //! no code with the algorithms.
 
-mod blocks;
-mod components;
-mod greedy;
-mod profiles;
-mod trees;
+pub(crate) mod blocks;
+pub(crate) mod components;
+pub(crate) mod greedy;
+pub(crate) mod profiles;
+pub(crate) mod trees;
 pub(crate) mod view;
 
 use std::collections::BTreeMap;
@@ -17,53 +17,40 @@ use tidegraph_dataflows::rows::{Cell, Table, Update, WeightRange};
 use tidegraph_io::common::agree;
 use tidegraph_io::input::Names;
 
-use crate::verify::view::{BlockRows, StrongRows, View};
 use crate::{Error, Result};
 
-/// What some rows are said to be.
-pub(crate) enum Claim {
-    Components(View),
-    ComponentsAt(Vec<f64>),
-    Profiles {
-        view: View,
-        is_multigraph: bool,
-    },
-    Strong(StrongRows),
-    Blocks(BlockRows),
-    Forest {
-        maximum: bool,
-    },
-    Matching,
-    Coloring,
-    IndependentSet,
-    SpanningForest,
-    Distances(Vec<Vertex>),
-    /// Those of a user's own dataflow, which a run refuses to verify.
-    Unknown,
-}
+/// Gives the rows that a graph should have, from the graph and the rows that it got.
+pub(crate) type Expected<'a> = &'a dyn Fn(&Whole, &[Row]) -> Result<Vec<Row>, String>;
 
 /// Its vertices are the ranks of their names.
-type Row = Vec<Cell<u32>>;
+pub(crate) type Row = Vec<Cell<u32>>;
 
 fn vertices(ids: impl IntoIterator<Item = u32>) -> Row {
     ids.into_iter().map(Cell::Vertex).collect()
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+Forward,
+Backward,
+Both,
+}
+
 /// The whole graph, between the ranks of its names.
-struct Whole {
+pub(crate) struct Whole {
     names: Vec<Vertex>,
     edges: Vec<([u32; 2], f64)>,
 }
 
 impl Whole {
-    /// Each vertex's neighbors, ascending, along the edges and against them as asked. Loops are left out.
-    fn neighbors(&self, along: bool, against: bool) -> Vec<Vec<u32>> {
+    /// Each vertex's neighbors, ascending. Loops are left out.
+    fn neighbors(&self, direction: Direction) -> Vec<Vec<u32>> {
         let mut neighbors = vec![Vec::new(); self.names.len()];
         for &([from, to], _) in self.edges.iter().filter(|([from, to], _)| from != to) {
-            if along {
+            if direction != Direction::Backward {
                 neighbors[from as usize].push(to);
             }
-            if against {
+            if direction != Direction::Forward {
                 neighbors[to as usize].push(from);
             }
         }
@@ -99,21 +86,8 @@ impl Whole {
     }
 
     /// What is wrong with the rows, if anything.
-    fn check(&self, claim: &Claim, rows: &[Row]) -> Result<(), String> {
-        let expected = match claim {
-            Claim::Components(view) => components::shown(self, &components::connected(self), *view),
-            Claim::ComponentsAt(thresholds) => profiles::labels_at(self, thresholds),
-            Claim::Profiles { view, is_multigraph } => profiles::rows(self, *view, *is_multigraph),
-            Claim::Strong(shown) => components::strong_rows(self, *shown),
-            Claim::Blocks(shown) => blocks::rows(self, *shown),
-            Claim::Forest { maximum } => greedy::forest(self, *maximum),
-            Claim::Matching => greedy::matching(self),
-            Claim::Coloring => greedy::coloring_like(self, rows),
-            Claim::IndependentSet => greedy::independent_set_like(self, rows),
-            Claim::SpanningForest => trees::forest_like(self, rows)?,
-            Claim::Distances(sources) => trees::distances(self, sources),
-            Claim::Unknown => return Err("there is no check for these rows".to_owned()),
-        };
+    fn check(&self, expected: Expected, rows: &[Row]) -> Result<(), String> {
+        let expected = expected(self, rows)?;
         match (0..rows.len().max(expected.len())).find(|&at| rows.get(at) != expected.get(at)) {
             Some(at) => Err(format!(
                 "row {} is {}, and should be {}",
@@ -125,12 +99,10 @@ impl Whole {
         }
     }
 
-    fn judge(&self, mesh: &mut Mesh, claim: &Claim, rows: &[Row]) -> Result<()> {
-        let verdict = if mesh.is_leader() { self.check(claim, rows) } else { Ok(()) };
+    fn judge(&self, mesh: &mut Mesh, expected: Expected, rows: &[Row]) -> Result<()> {
+        let verdict = if mesh.is_leader() { self.check(expected, rows) } else { Ok(()) };
         let wrong = |fault| {
-            Error::other(format!(
-                "the result is wrong: {fault}; that is a fault in tidegraph, so please report it"
-            ))
+            Error::other(format!("the result is wrong: {fault}")).mend("that is a fault in tidegraph, so please report it")
         };
         agree(mesh, verdict.map_err(wrong))
     }
@@ -139,7 +111,7 @@ impl Whole {
 /// Checks a result against the edges that it was computed from. Every worker calls this.
 pub(crate) fn table(
     mesh: &mut Mesh,
-    claim: &Claim,
+    expected: Expected,
     edges: EdgeList,
     names: &Names,
     table: &Table,
@@ -151,11 +123,11 @@ pub(crate) fn table(
     };
     let rows = mesh
         .gather((0..table.len()).map(|at| table.row(at).map(|cell| cell.map(|id| id.0)).collect()).collect());
-    graph.judge(mesh, claim, &rows)
+    graph.judge(mesh, expected, &rows)
 }
 
 /// Checks a live result against the graph as it stands. Every worker calls this.
-pub(crate) fn live(mesh: &mut Mesh, claim: &Claim, session: &mut Session, kept: WeightRange) -> Result<()> {
+pub(crate) fn live(mesh: &mut Mesh, expected: Expected, session: &mut Session, kept: WeightRange) -> Result<()> {
     let mut updates = Vec::new();
     let mut describe = session.describe();
     while let Some(part) = describe(mesh) {
@@ -180,12 +152,17 @@ pub(crate) fn live(mesh: &mut Mesh, claim: &Claim, session: &mut Session, kept: 
     graph.edges = edges.into_iter().map(|(ends, weight)| (ends.map(|end| graph.id(&end)), weight)).collect();
     let table = session.gather_rows(mesh);
     let numbered = |at| table.row(at).map(|cell| cell.map(|name| graph.id(name))).collect();
-    graph.judge(mesh, claim, &(0..table.len()).map(numbered).collect::<Vec<Row>>())
+    graph.judge(mesh, expected, &(0..table.len()).map(numbered).collect::<Vec<Row>>())
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
+pub(crate) mod tests {
+
+
+use super::view::BlockRows::{Bridges, Members, SingleBridges};
+use super::view::StrongRows::{Labels, Layers};
+use super::view::View;
+use super::*;
 
     /// 0 → 1 → 2 → 0, then 2 → 3, and 4 alone.
     fn graph() -> Whole {
@@ -206,27 +183,29 @@ mod tests {
     #[test]
     fn right_rows_pass_and_any_change_to_them_is_caught() {
         let view = View::default();
-        for (claim, kinds, text) in [
-            (Claim::Components(view), "vv", "0 0, 1 0, 2 0, 3 0, 4 4"),
-            (Claim::Strong(StrongRows::Labels(view)), "vv", "0 0, 1 0, 2 0, 3 3, 4 4"),
-            (Claim::Strong(StrongRows::Labels(View { cyclic: true, ..view })), "vv", "0 0, 1 0, 2 0"),
-            (Claim::ComponentsAt(vec![3.5, 3.0]), "vvv", "0 0 0, 1 1 1, 2 2 0, 3 2 0, 4 4 4"),
-            (Claim::Profiles { view: view.largest(), is_multigraph: true }, "vcccw", "0 4 4 1 2"),
-            (Claim::Strong(StrongRows::Layers), "vc", "0 0, 3 1, 4 0"),
-            (Claim::Blocks(BlockRows::Members), "vvv", "0 0 1, 1 0 1, 2 0 1, 2 2 3, 3 2 3"),
-            (Claim::Blocks(BlockRows::Bridges), "vv", "2 3"),
-            (Claim::Forest { maximum: false }, "vvw", "0 1 1, 1 2 2, 2 3 4"),
-            (Claim::Matching, "vvw", "0 1 1, 2 3 4"),
-            (Claim::Coloring, "vc", "0 0, 1 1, 2 2, 3 0, 4 0"),
-            (Claim::IndependentSet, "v", "2, 4"),
-            (Claim::SpanningForest, "vvccc", "0 0 0 3 4, 1 0 1 2 3, 2 1 2 1 2, 3 2 3 0 1, 4 4 0 0 1"),
-            (Claim::Distances(vec![1.into()]), "vc", "0 2, 1 0, 2 1, 3 2"),
-        ] {
+let cyclic = View { cyclic: true, ..view };
+        let cases: [(Expected, &str, &str); 14] = [
+(&|graph, _| Ok(components::rows(graph, view)), "vv", "0 0, 1 0, 2 0, 3 0, 4 4"),
+(&|graph, _| Ok(components::strong_rows(graph, Labels(view))), "vv", "0 0, 1 0, 2 0, 3 3, 4 4"),
+(&|graph, _| Ok(components::strong_rows(graph, Labels(cyclic))), "vv", "0 0, 1 0, 2 0"),
+(&|graph, _| Ok(components::strong_rows(graph, Layers)), "vc", "0 0, 3 1, 4 0"),
+(&|graph, _| Ok(profiles::labels_at(graph, &[3.5, 3.0])), "vvv", "0 0 0, 1 1 1, 2 2 0, 3 2 0, 4 4 4"),
+(&|graph, _| Ok(profiles::rows(graph, view.largest(), SingleBridges)), "vcccw", "0 4 4 1 2"),
+(&|graph, _| Ok(blocks::rows(graph, Members)), "vvv", "0 0 1, 1 0 1, 2 0 1, 2 2 3, 3 2 3"),
+(&|graph, _| Ok(blocks::rows(graph, Bridges)), "vv", "2 3"),
+(&|graph, _| Ok(greedy::forest(graph, greedy::Order::LightestFirst)), "vvw", "0 1 1, 1 2 2, 2 3 4"),
+(&|graph, _| Ok(greedy::matching(graph)), "vvw", "0 1 1, 2 3 4"),
+(&|graph, rows| Ok(greedy::coloring_like(graph, rows)), "vc", "0 0, 1 1, 2 2, 3 0, 4 0"),
+(&|graph, rows| Ok(greedy::independent_set_like(graph, rows)), "v", "2, 4"),
+(&trees::forest_like, "vvccc", "0 0 0 3 4, 1 0 1 2 3, 2 1 2 1 2, 3 2 3 0 1, 4 4 0 0 1"),
+(&|graph, _| Ok(trees::distances(graph, &[1.into()])), "vc", "0 2, 1 0, 2 1, 3 2"),
+];
+for (expected, kinds, text) in cases {
             let right = rows(kinds, text);
-            assert_eq!(graph().check(&claim, &right), Ok(()), "{text}");
+            assert_eq!(graph().check(expected, &right), Ok(()), "{text}");
             for row in 0..right.len() {
                 assert!(
-                    graph().check(&claim, &[&right[..row], &right[row + 1..]].concat()).is_err(),
+                    graph().check(expected, &[&right[..row], &right[row + 1..]].concat()).is_err(),
                     "{text}"
                 );
                 for column in 0..kinds.len() {
@@ -236,7 +215,7 @@ mod tests {
                         Cell::Count(count) => Cell::Count(count + 1),
                         Cell::Weight(weight) => Cell::Weight(weight + 1.0),
                     };
-                    assert!(graph().check(&claim, &wrong).is_err(), "{text}: {row}, {column}");
+                    assert!(graph().check(expected, &wrong).is_err(), "{text}: {row}, {column}");
                 }
             }
         }

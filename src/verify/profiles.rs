@@ -6,7 +6,7 @@ use super::components::{connected, shown};
 use super::{Row, Whole, blocks, greedy, vertices};
 use crate::verify::view::{BlockRows, View};
 
-pub(super) fn labels_at(graph: &Whole, thresholds: &[f64]) -> Vec<Row> {
+pub(crate) fn labels_at(graph: &Whole, thresholds: &[f64]) -> Vec<Row> {
     let mut rows: Vec<Row> = (0..graph.names.len() as u32).map(|vertex| vertices([vertex])).collect();
     for &threshold in thresholds {
         let edges = graph.edges.iter().copied().filter(|edge| edge.1 >= threshold).collect();
@@ -17,7 +17,8 @@ pub(super) fn labels_at(graph: &Whole, thresholds: &[f64]) -> Vec<Row> {
     rows
 }
 
-pub(super) fn rows(graph: &Whole, view: View, is_multigraph: bool) -> Vec<Row> {
+pub(crate) fn rows(graph: &Whole, view: View, bridges: BlockRows) -> Vec<Row> {
+let is_multigraph = bridges == BlockRows::SingleBridges;
     let labels = connected(graph);
     let label_of = |row: &Row| match row[0] {
         Cell::Vertex(vertex) => labels[vertex as usize] as usize,
@@ -29,7 +30,7 @@ pub(super) fn rows(graph: &Whole, view: View, is_multigraph: bool) -> Vec<Row> {
     }
     let mut bridges = vec![0; labels.len()];
     for bridge in
-        blocks::rows(graph, if is_multigraph { BlockRows::SingleBridges } else { BlockRows::Bridges })
+        blocks::rows(graph, bridges)
     {
         bridges[label_of(&bridge)] += 1;
     }

@@ -1,5 +1,6 @@
 //! Distances by a queue, and a spanning forest by walking it.
 
+use super::Direction;
 use std::collections::VecDeque;
 
 use tidegraph_dataflows::Vertex;
@@ -8,8 +9,8 @@ use tidegraph_dataflows::rows::Cell;
 use super::components::connected;
 use super::{Row, Whole};
 
-pub(super) fn distances(graph: &Whole, sources: &[Vertex]) -> Vec<Row> {
-    let neighbors = graph.neighbors(true, false);
+pub(crate) fn distances(graph: &Whole, sources: &[Vertex]) -> Vec<Row> {
+    let neighbors = graph.neighbors(Direction::Forward);
     let mut distances = vec![None; neighbors.len()];
     let mut queue: VecDeque<_> =
         sources.iter().map(|source| (graph.id(source), 0)).filter(|start| start.0 != u32::MAX).collect();
@@ -26,8 +27,8 @@ pub(super) fn distances(graph: &Whole, sources: &[Vertex]) -> Vec<Row> {
 }
 
 /// The rows of the forest that has the parents in `rows`, with each vertex's children in the order that they have there.
-pub(super) fn forest_like(graph: &Whole, rows: &[Row]) -> Result<Vec<Row>, String> {
-    let (neighbors, labels) = (graph.neighbors(true, true), connected(graph));
+pub(crate) fn forest_like(graph: &Whole, rows: &[Row]) -> Result<Vec<Row>, String> {
+    let (neighbors, labels) = (graph.neighbors(Direction::Both), connected(graph));
     let mut children = vec![Vec::new(); labels.len()];
     for (vertex, &label) in (0..).zip(&labels).filter(|&(vertex, &label)| vertex != label) {
         let row = rows.get(vertex as usize);

@@ -13,7 +13,7 @@ use self::table::{Line, Verdict};
 pub(crate) use self::trial::Workers;
 use self::trial::{Stop, Trial};
 use crate::problems::catalog::Command;
-use crate::problems::strong;
+use crate::problems::scc;
 use crate::{Cluster, Error, Result};
 
 /// Runs of this program's own executable, so only the command can make one.
@@ -35,7 +35,7 @@ impl Comparison {
     /// `on_trial` is told what is about to run.
     pub fn run(&self, on_trial: impl Fn(&str)) -> Result<Vec<Line>> {
         if self.files.iter().any(|path| !tidegraph_io::files::is_regular(path)) {
-            return Err(Error::input("compare reads the graph once for each run; give files, not a pipe"));
+            return Err(Error::input("compare reads the graph once for each run").mend("give files, not a pipe"));
         }
         refuse_overwriting(self.files.iter(), self.report.iter())?;
         let page_file = self.report.as_deref().map(|path| Destination::open(Some(path), None)).transpose()?;
@@ -47,14 +47,14 @@ impl Comparison {
     }
 
     fn measure(&self, on_trial: impl Fn(&str)) -> Result<Vec<Line>> {
-        let command = Command::named(&self.command).expect("one of the commands");
+        let command = Command::named(&self.command)?;
         let has_one_result = command.has_one_result;
         let algorithms =
             if self.algorithms.is_empty() { (command.variants)() } else { self.algorithms.clone() };
         let every_core = [Workers { processes: 1, threads: Cluster::default().threads }];
         let (mut lines, mut first_rows) = (Vec::new(), None);
         for algorithm in algorithms.iter().map(|words| words.trim()) {
-            let is_on_disk = strong::is_on_disk(algorithm.split(' ').next().unwrap_or_default());
+            let is_on_disk = scc::is_on_disk(algorithm.split(' ').next().unwrap_or_default());
             let counts = match &self.workers[..] {
                 _ if is_on_disk => &[Workers { processes: 1, threads: 1 }],
                 [] => &every_core,

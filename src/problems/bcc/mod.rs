@@ -1,26 +1,31 @@
 //! Biconnected components, bridges and cut vertices.
 
-use std::sync::Arc;
 
-use clap::Args;
-use tidegraph_dataflows::bcc::{
-    Algorithm, Blocks, {self},
-};
-use tidegraph_dataflows::cc;
+
+
+mod methods;
+
+pub use methods::Block;
+
 use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
-use tidegraph_dataflows::rows::Table;
-use tidegraph_io::common::counted;
-use tidegraph_io::input::Names;
-use tidegraph_io::output::ColumnKind::{Counts, Vertices};
 use tidegraph_io::output::Heading;
-
-use super::catalog::{Flags, Listed, Named, Shared, listed, only_for};
-use super::trees::check_tour_fits;
-use super::{Problem, Question, Solution, Upkeep, histogram};
-use crate::verify::Claim;
+use crate::verify::{self, Row, Whole};
+use crate::{Names, Question, Result};
+use crate::problems::{Maintenance, Problem, Solution, histogram};
+use crate::problems::catalog::{Command, Listed, Named, listed};
+use crate::problems::settings::{Field, Settings, Shared, field};
+use tidegraph_io::common::counted;
+use tidegraph_dataflows::rows::Table;
+use crate::Error;
+use tidegraph_io::phrase;
+use tidegraph_io::common::setting;
+use crate::problems::settings::Group;
+use tidegraph_io::output::ColumnKind::{Vertices, Counts};
+use std::sync::Arc;
+use tidegraph_io::common::Phrase;
+use tidegraph_dataflows::bcc::{self, Algorithm, Blocks};
+use crate::problems::tree::check_tour_fits;
 use crate::verify::view::BlockRows;
-use crate::{Error, Result};
-
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
         listed(Self::Auto, "auto", "depth-first search in each worker; the fastest"),
@@ -34,92 +39,87 @@ impl Named for Algorithm {
     ];
 }
 
-#[derive(Args)]
-struct BlockFlags {
-    /// How to find them
-    #[arg(long, default_value = "auto", value_parser = Algorithm::parser())]
-    algorithm: Algorithm,
-    /// For tv: how it finds connected components [default: hash-min]
-    #[arg(long, value_name = "ALGORITHM", value_parser = cc::Algorithm::parser())]
-    cc_algorithm: Option<cc::Algorithm>,
-}
-
-impl BlockFlags {
-    fn question(&self, shared: &Shared, rows: BlockRows) -> Result<Question> {
-        only_for("--cc-algorithm", self.cc_algorithm.is_some(), self.algorithm, &[Algorithm::Tv])?;
-        shared.threshold_for(self.algorithm, &[Algorithm::Auto])?;
-        let mut options = bcc::Options::from(self.algorithm);
-        options.cc_algorithm = self.cc_algorithm.unwrap_or(options.cc_algorithm);
-        options.seed = shared.seed;
-        Ok(Question::of(Biconnected::new(options, rows)))
-    }
-}
-
-#[derive(Args)]
-pub(super) struct BccFlags {
-    #[command(flatten)]
-    blocks: BlockFlags,
-    /// Print a row for each edge: its ends, then its block
-    #[arg(long, help_heading = "Rows")]
-    edges: bool,
-    /// Print a row for each block: its name, then its number of vertices
-    #[arg(long, conflicts_with = "edges", help_heading = "Rows")]
-    sizes: bool,
-}
-
-impl Flags for BccFlags {
-    type Algorithm = Algorithm;
-    const NAME: &str = "bcc";
-    const ABOUT: &str =
-        "Biconnected components: rows of a vertex and the two smallest vertices of a block that it is in";
-    const EXAMPLES: &str = "Examples:
+pub(super) const BCC: Command = Command {
+name: "bcc",
+about: "Biconnected components: rows of a vertex and the two smallest vertices of a block that it is in",
+examples: "Examples:
   tidegraph bcc network.txt
   tidegraph bcc network.txt --edges -o blocks.csv
-  tidegraph bcc roads.txt --algorithm tv --cc-algorithm sv --stats stats.json";
+  tidegraph bcc roads.txt --algorithm tv --cc-algorithm sv --stats stats.json",
+has_one_result: true,
+variants: Algorithm::variants,
+defaults: || Box::new(BlockSettings::new(BlockRows::Members)),
+};
 
-    fn question(self, shared: &Shared) -> Result<Question> {
-        let rows = match (self.edges, self.sizes) {
-            (true, _) => BlockRows::Edges,
-            (_, true) => BlockRows::Sizes,
-            _ => BlockRows::Members,
-        };
-        self.blocks.question(shared, rows)
-    }
+pub(super) const BRIDGES: Command = Command {
+name: "bridges",
+about: "The edges whose removal splits a component",
+examples: "",
+has_one_result: true,
+variants: Algorithm::variants,
+defaults: || Box::new(BlockSettings::new(BlockRows::Bridges)),
+};
+
+pub(super) const CUT_VERTICES: Command = Command {
+name: "cut-vertices",
+about: "The vertices whose removal splits a component",
+examples: "",
+has_one_result: true,
+variants: Algorithm::variants,
+defaults: || Box::new(BlockSettings::new(BlockRows::CutVertices)),
+};
+
+struct BlockSettings {
+options: bcc::Options,
+/// The command's rows, unless a switch picks others.
+rows: BlockRows,
+edges: bool,
+sizes: bool,
 }
 
-#[derive(Args)]
-pub(super) struct BridgeFlags {
-    #[command(flatten)]
-    blocks: BlockFlags,
+impl BlockSettings {
+fn new(rows: BlockRows) -> Self {
+Self { options: bcc::Options::default(), rows, edges: false, sizes: false }
+}
 }
 
-impl Flags for BridgeFlags {
-    type Algorithm = Algorithm;
-    const NAME: &str = "bridges";
-    const ABOUT: &str = "The edges whose removal splits a component";
-
-    fn question(self, shared: &Shared) -> Result<Question> {
-        self.blocks.question(shared, BlockRows::Bridges)
-    }
+impl Settings for BlockSettings {
+fn fields(&mut self) -> Vec<Field<'_>> {
+let chosen = self.options.algorithm;
+let mut fields = vec![
+field("algorithm", &mut self.options.algorithm, "How to find them [default: auto]"),
+field("cc_algorithm", &mut self.options.cc_algorithm, "For tv: how it finds connected components [default: hash-min]").only_for(chosen, &[Algorithm::Tv]),
+];
+if self.rows == BlockRows::Members {
+let edges = field("edges", &mut self.edges, "Print a row for each edge: its ends, then its block");
+let sizes = field("sizes", &mut self.sizes, "Print a row for each block: its name, then its number of vertices");
+fields.extend([edges.group(Group::Rows), sizes.group(Group::Rows).excluding(&["edges"])]);
+}
+fields
 }
 
-#[derive(Args)]
-pub(super) struct CutFlags {
-    #[command(flatten)]
-    blocks: BlockFlags,
+fn question(&self, shared: &Shared) -> Result<Question> {
+shared.threshold_for(self.options.algorithm, &[Algorithm::Auto])?;
+let mut options = self.options;
+options.seed = shared.seed;
+let rows = match (self.edges, self.sizes) {
+(true, _) => BlockRows::Edges,
+(_, true) => BlockRows::Sizes,
+_ => self.rows,
+};
+Ok(Question::of(Biconnected::new(options, rows)))
+}
 }
 
-impl Flags for CutFlags {
-    type Algorithm = Algorithm;
-    const NAME: &str = "cut-vertices";
-    const ABOUT: &str = "The vertices whose removal splits a component";
 
-    fn question(self, shared: &Shared) -> Result<Question> {
-        self.blocks.question(shared, BlockRows::CutVertices)
-    }
-}
 
-pub(crate) struct Biconnected {
+
+
+
+
+
+
+struct Biconnected {
     options: bcc::Options,
     rows: BlockRows,
     is_multigraph: bool,
@@ -134,9 +134,9 @@ impl Biconnected {
 impl Problem for Biconnected {
     fn command(&self) -> &'static str {
         match self.rows {
-            BlockRows::Bridges | BlockRows::SingleBridges => BridgeFlags::NAME,
-            BlockRows::CutVertices => CutFlags::NAME,
-            _ => BccFlags::NAME,
+            BlockRows::Bridges | BlockRows::SingleBridges => BRIDGES.name,
+            BlockRows::CutVertices => CUT_VERTICES.name,
+            _ => BCC.name,
         }
     }
 
@@ -144,7 +144,7 @@ impl Problem for Biconnected {
         self.options.algorithm.name()
     }
 
-    fn columns(&self) -> &'static [Heading] {
+    fn columns(&self) -> &[Heading] {
         match self.rows {
             BlockRows::Members => &[("vertex", Vertices), ("a", Vertices), ("b", Vertices)],
             BlockRows::Edges => &[("u", Vertices), ("v", Vertices), ("a", Vertices), ("b", Vertices)],
@@ -154,18 +154,18 @@ impl Problem for Biconnected {
         }
     }
 
-    fn claim(&self) -> Claim {
-        Claim::Blocks(self.rows)
-    }
+fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
+Ok(verify::blocks::rows(graph, self.rows))
+}
 
     fn for_multigraph(&self) -> Option<Arc<dyn Problem>> {
         let rows = if self.rows == BlockRows::Bridges { BlockRows::SingleBridges } else { self.rows };
         Some(Arc::new(Self { options: self.options, rows, is_multigraph: true }))
     }
 
-    fn caution(&self, mesh: &mut Mesh, edges: &EdgeList) -> Option<String> {
+    fn caution(&self, mesh: &mut Mesh, edges: &EdgeList) -> Option<Phrase> {
         (self.rows == BlockRows::Bridges && has_repeated_line(mesh, edges))
-            .then(|| "repeated lines are one edge, and may be a bridge; if they are parallel edges, say --multigraph".to_owned())
+            .then(|| phrase!["repeated lines are one edge, and may be a bridge; if they are parallel edges, say ", setting("multigraph")])
     }
 
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
@@ -195,11 +195,11 @@ impl Problem for Biconnected {
         Ok(Solution { sizes: histogram(mesh, &sizes), ..Solution::new(table, summary) })
     }
 
-    fn upkeep(&self) -> Result<Upkeep> {
+    fn maintenance(&self) -> Result<Maintenance> {
         let options = self.options;
         let shown = match self.rows {
             BlockRows::SingleBridges => {
-                return Upkeep::new(self.algorithm(), move |mesh| {
+                return Maintenance::new(self.algorithm(), move |mesh| {
                     bcc::single_bridge_maintainer(mesh, &options)
                 });
             }
@@ -207,10 +207,11 @@ impl Problem for Biconnected {
             BlockRows::Bridges => bcc::Shown::Bridges,
             BlockRows::CutVertices => bcc::Shown::CutVertices,
             BlockRows::Edges | BlockRows::Sizes => {
-                return Err(Error::input("--edges and --sizes do not apply to updates; drop them"));
+                let cause = phrase![setting("edges"), " and ", setting("sizes"), " do not apply to updates"];
+return Err(Error::input(cause).mend("drop them"));
             }
         };
-        Upkeep::new(self.algorithm(), move |mesh| bcc::maintainer(mesh, &options, shown))
+        Maintenance::new(self.algorithm(), move |mesh| bcc::maintainer(mesh, &options, shown))
     }
 }
 

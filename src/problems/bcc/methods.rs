@@ -1,25 +1,39 @@
-//! Blocks, bridges and cut vertices, and the trees that they stand on.
+//! The questions about blocks, with rows of plain Rust types.
 
-use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::{bcc, tree};
+use tidegraph_dataflows::bcc;
 
-use crate::{Answer, Graph, Question, Result, Vertex};
+use super::Biconnected;
+use crate::verify::view::BlockRows;
+use crate::{Answer, Graph, Live, Question, Result, Vertex};
 
 /// A biconnected component's name: its two smallest vertices, the smaller first.
 pub type Block = (Vertex, Vertex);
 
-/// A vertex's place in a spanning forest.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct TreeNode {
-    /// A root is the smallest vertex of its tree, and its own parent.
-    pub parent: Vertex,
-    /// Its pre-order number, from 0 in each tree.
-    pub pre: u64,
-    /// Its post-order number, from 0 in each tree.
-    pub post: u64,
-    /// The vertex and its descendants.
-    pub size: u64,
+impl Question {
+    /// `bcc`.
+    pub fn biconnected_components(options: impl Into<bcc::Options>) -> Self {
+        Self::of(Biconnected::new(options.into(), BlockRows::Members))
+    }
+
+    /// `bcc --edges`.
+    pub fn edge_blocks(options: impl Into<bcc::Options>) -> Self {
+        Self::of(Biconnected::new(options.into(), BlockRows::Edges))
+    }
+
+    /// `bcc --sizes`.
+    pub fn block_sizes(options: impl Into<bcc::Options>) -> Self {
+        Self::of(Biconnected::new(options.into(), BlockRows::Sizes))
+    }
+
+    /// `bridges`.
+    pub fn bridges(options: impl Into<bcc::Options>) -> Self {
+        Self::of(Biconnected::new(options.into(), BlockRows::Bridges))
+    }
+
+    /// `cut-vertices`.
+    pub fn cut_vertices(options: impl Into<bcc::Options>) -> Self {
+        Self::of(Biconnected::new(options.into(), BlockRows::CutVertices))
+    }
 }
 
 impl Graph {
@@ -71,37 +85,23 @@ impl Graph {
         self.answer(Question::cut_vertices(options), |row| row.vertex(0))
     }
 
-    /// Rows of a vertex and its place in a spanning forest. Direction is ignored. O(m + n log n) work.
-    ///
-    /// ```
-    /// use tidegraph::{Graph, tree};
-    ///
-    /// // 1 ─ 2 ─ 3
-    /// let forest = Graph::from_edges([(3, 2), (2, 1)]).spanning_forest(tree::Algorithm::Bfs)?;
-    /// let middle = forest.get(2).unwrap();
-    /// assert_eq!((&middle.parent, middle.pre, middle.size), (&1.into(), 1, 2));
-    /// # Ok::<(), tidegraph::Error>(())
-    /// ```
-    pub fn spanning_forest(&self, algorithm: tree::Algorithm) -> Result<Answer<(Vertex, TreeNode)>> {
-        self.answer(Question::spanning_forest(algorithm), |row| {
-            let [pre, post, size] = [0, 1, 2].map(|column| row.count(column));
-            (row.vertex(0), TreeNode { parent: row.vertex(1), pre, post, size })
+    /// The rows of [`biconnected_components`](Self::biconnected_components), kept current.
+    pub fn live_biconnected_components(
+        &self,
+        options: impl Into<bcc::Options>,
+    ) -> Result<Live<(Vertex, Block)>> {
+        self.typed_live(Question::biconnected_components(options), |row| {
+            (row.vertex(0), (row.vertex(1), row.vertex(2)))
         })
     }
 
-    /// Rows of each vertex that the sources reach along the edges' direction, and its distance from the
-    /// nearest. O(n + m) work, and a superstep for each unit of distance.
-    ///
-    /// ```
-    /// // 0 → 1 → 2 → 3
-    /// let distances = tidegraph::Graph::from_edges([(0, 1), (1, 2), (2, 3)]).distances_from([1])?;
-    /// assert_eq!((distances.get(3), distances.get(0)), (Some(&2), None));
-    /// # Ok::<(), tidegraph::Error>(())
-    /// ```
-    pub fn distances_from(
-        &self,
-        sources: impl IntoIterator<Item = impl Into<Vertex>>,
-    ) -> Result<Answer<(Vertex, u64)>> {
-        self.answer(Question::distances_from(sources), |row| row.vertex_and_count())
+    /// The rows of [`bridges`](Self::bridges), kept current.
+    pub fn live_bridges(&self, options: impl Into<bcc::Options>) -> Result<Live<(Vertex, Vertex)>> {
+        self.typed_live(Question::bridges(options), |row| row.two_vertices())
+    }
+
+    /// The rows of [`cut_vertices`](Self::cut_vertices), kept current.
+    pub fn live_cut_vertices(&self, options: impl Into<bcc::Options>) -> Result<Live<Vertex>> {
+        self.typed_live(Question::cut_vertices(options), |row| row.one_vertex())
     }
 }

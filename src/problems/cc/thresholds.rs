@@ -1,24 +1,28 @@
 //! Connected components at several thresholds on the weights.
 
+
+
+
+use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_io::output::Heading;
+use crate::verify::{self, Row, Whole};
+use crate::{Answer, Graph, Names, Question, Result, Vertex};
+use crate::problems::{Problem, Solution};
+use super::{CC, check_beta};
+use crate::problems::catalog::Named;
+use crate::problems::Maintenance;
+use tidegraph_dataflows::cc;
+use crate::Error;
+use tidegraph_io::phrase;
+use tidegraph_io::common::setting;
+use tidegraph_io::input::Needs;
+use tidegraph_io::common::counted;
+use tidegraph_dataflows::rows::Table;
+use tidegraph_io::output::ColumnKind::{Vertices};
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
-
-use tidegraph_dataflows::cc;
-use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_dataflows::rows::Table;
-use tidegraph_io::common::counted;
-use tidegraph_io::input::{Names, Needs};
-use tidegraph_io::output::ColumnKind::Vertices;
-use tidegraph_io::output::Heading;
-
-use super::catalog::{Flags, Named};
-use super::components::{CcFlags, check_beta};
-use super::{Problem, Solution, Upkeep};
-use crate::report::AtThreshold;
-use crate::verify::Claim;
-use crate::{Error, Result};
-
-pub(crate) struct ByThreshold {
+use crate::AtThreshold;
+struct ByThreshold {
     options: cc::Options,
     thresholds: Vec<f64>,
     columns: Vec<Heading>,
@@ -54,7 +58,7 @@ impl ByThreshold {
 
 impl Problem for ByThreshold {
     fn command(&self) -> &'static str {
-        CcFlags::NAME
+        CC.name
     }
 
     fn algorithm(&self) -> &'static str {
@@ -65,9 +69,9 @@ impl Problem for ByThreshold {
         &self.columns
     }
 
-    fn claim(&self) -> Claim {
-        Claim::ComponentsAt(self.thresholds.clone())
-    }
+fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
+Ok(verify::profiles::labels_at(graph, &self.thresholds))
+}
 
     fn needs(&self) -> Needs {
         Needs { weights: true, ..Needs::default() }
@@ -75,9 +79,7 @@ impl Problem for ByThreshold {
 
     fn check(&self) -> Result<()> {
         if self.thresholds.is_empty() || !self.thresholds.iter().all(|threshold| threshold.is_finite()) {
-            return Err(Error::input(
-                "the thresholds must be finite numbers; give one or more, such as 0.9,0.5",
-            ));
+            return Err(Error::input("the thresholds must be finite numbers").mend("give one or more, such as 0.9,0.5"));
         }
         check_beta(&self.options)
     }
@@ -103,7 +105,43 @@ impl Problem for ByThreshold {
         Ok(Solution { thresholds, ..Solution::new(table, summary) })
     }
 
-    fn upkeep(&self) -> Result<Upkeep> {
-        Err(Error::input("--thresholds does not apply to updates; pick one with --min-weight"))
+    fn maintenance(&self) -> Result<Maintenance> {
+        Err(Error::input(phrase![setting("thresholds"), " does not apply to updates"]).mend(phrase!["pick one with ", setting("min_weight")]))
+    }
+}
+
+impl Question {
+    /// `cc --thresholds`.
+    pub fn components_by_threshold(
+        options: impl Into<cc::Options>,
+        thresholds: impl IntoIterator<Item = f64>,
+    ) -> Self {
+        Self::of(ByThreshold::new(options.into(), Vec::from_iter(thresholds)))
+    }
+}
+
+impl Graph {
+    /// Rows of a vertex and its label at each threshold, as [`min_weight`](Self::min_weight) would give it. Each edge is
+    /// read and linked once. [`Stats::thresholds`](crate::Stats::thresholds) counts the components.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, cc::Algorithm::Auto};
+    ///
+    /// let pairs = Graph::from_weighted_edges([(1, 2, 0.99), (2, 3, 0.6)]);
+    /// assert_eq!(pairs.components_by_threshold(Auto, [0.9, 0.5])?.get(3), Some(&vec![3.into(), 1.into()]));
+    /// assert_eq!(pairs.component_profiles(Auto)?.get(1).unwrap().weakest, Some(0.6));
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn components_by_threshold(
+        &self,
+        options: impl Into<cc::Options>,
+        thresholds: impl IntoIterator<Item = f64>,
+    ) -> Result<Answer<(Vertex, Vec<Vertex>)>> {
+        self.answer(Question::components_by_threshold(options, thresholds), |row| {
+            (
+                row.vertex(0),
+                (1..row.vertices()).map(|column| row.vertex(column)).collect(),
+            )
+        })
     }
 }

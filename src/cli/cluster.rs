@@ -6,26 +6,24 @@ use std::time::Duration;
 
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, ValueEnum};
-use tidegraph_dataflows::pregel::Wire;
+use crate::pregel::Wire;
 
-use super::{Cluster, hostfile};
+use crate::Cluster;
 use crate::{Error, Result};
 
-/// The port of process 0 when there is no hostfile, as in timely.
-const FIRST_PORT: usize = 2101;
 
 fn count() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=1024)
 }
 
-pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
+pub(super) fn seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0 && seconds <= 1e9);
     seconds.map(Duration::from_secs_f64).ok_or_else(|| "give a number of seconds above 0".to_owned())
 }
 
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Workers")]
-pub(crate) struct ClusterFlags {
+pub(super) struct ClusterFlags {
     /// Worker threads in each process [default: every core, or 1 with several processes]
     #[arg(short = 'w', long, value_name = "N", value_parser = count())]
     threads: Option<usize>,
@@ -67,23 +65,16 @@ impl ClusterFlags {
     pub fn cluster(&self) -> Result<Cluster> {
         let (index, processes) = (self.process.unwrap_or(0), self.processes);
         if index >= processes {
-            return Err(Error::input(format!(
-                "-p {index} is not among -n {processes}; processes count from 0"
-            )));
+            return Err(Error::input(format!("-p {index} is not among -n {processes}")).mend("processes count from 0"));
         }
-        let addresses = match &self.hostfile {
-            Some(path) => hostfile::read(path, processes)?,
-            None => (0..processes).map(|index| format!("127.0.0.1:{}", FIRST_PORT + index)).collect(),
-        };
-        let threads = self.threads.unwrap_or_else(|| if processes > 1 { 1 } else { super::cores() });
         let wire = match self.wire {
             WireFlag::Auto => Wire::Auto,
             WireFlag::Serde => Wire::Serde,
         };
-        let cluster =
-            Cluster { report: self.timely_report, zerocopy: self.zerocopy, ..Cluster::threads(threads) };
-        Ok(cluster
-            .processes(index, addresses)
+let one_each = || if processes > 1 { Cluster::threads(1) } else { Cluster::default() };
+let mut cluster = self.threads.map_or_else(one_each, Cluster::threads);
+(cluster.report, cluster.zerocopy) = (self.timely_report, self.zerocopy);
+Ok(cluster.listed_in(self.hostfile.as_deref(), index, processes)?
             .connect_timeout(self.connect_timeout)
             .peer_timeout(self.peer_timeout)
             .wire(wire))
@@ -109,7 +100,7 @@ impl Cluster {
             .into_iter()
             .map(Into::into)
             .map(|word: OsString| if word == "--report" { "-r".into() } else { word });
-        let parsed = FlagsAndWords::try_parse_from(args).map_err(Error::input)?;
+        let parsed = FlagsAndWords::try_parse_from(args).map_err(|error| Error::input(error.to_string()))?;
         Ok((parsed.flags.cluster()?, parsed.words))
     }
 }

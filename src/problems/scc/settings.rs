@@ -1,0 +1,155 @@
+//! The algorithms for strong components, and their settings.
+
+use std::path::PathBuf;
+use crate::problems::catalog::{Command, Listed, Named, listed};
+use crate::problems::settings::{Field, Settings, Shared, field};
+use crate::problems::settings::Group;
+use crate::Error;
+use tidegraph_io::phrase;
+use tidegraph_io::common::setting;
+use crate::{Question, Result, View};
+use tidegraph_io::input::{Budget, Size};
+use tidegraph_dataflows::scc::{self, Algorithm, disk};
+use self::Choice::{InMemory, OnDisk};
+use super::{Strong, needs_edges_in_memory};
+use crate::problems::labels;
+use crate::verify::view::StrongRows;
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Choice {
+    InMemory(Algorithm),
+    OnDisk(disk::Algorithm),
+}
+
+const AUTO: Choice = InMemory(Algorithm::Auto);
+const COLORING: Choice = InMemory(Algorithm::Coloring);
+const MIN_LABEL: Choice = InMemory(Algorithm::MinLabel);
+const MULTI_LABEL: Choice = InMemory(Algorithm::MultiLabel);
+const BATCHED: Choice = OnDisk(disk::Algorithm::SinglePhaseBatched);
+const SINGLE_PHASE: Choice = OnDisk(disk::Algorithm::SinglePhase);
+
+impl Named for Choice {
+    const ALL: &'static [Listed<Self>] = &[
+        listed(AUTO, "auto", "one pivot, and Tarjan's search in each worker; the fastest"),
+        listed(COLORING, "coloring", "trim, color forward, search backward").also(&[
+            "--pivot",
+            "--serial-backward",
+            "--serial-threshold 100000",
+        ]),
+        listed(MIN_LABEL, "min-label", "smallest labels both ways, which split the graph")
+            .also(&["--trim", "--trim --subgraph-threshold 50000"]),
+        listed(MULTI_LABEL, "multi-label", "searches from several vertices at once, then min-label")
+            .also(&["--trim"]),
+        listed(InMemory(Algorithm::Differential), "differential", "a purely differential dataflow"),
+        listed(BATCHED, "1pb", "on disk: one tree, and the edges in batches; the fastest there"),
+        listed(SINGLE_PHASE, "1p", "on disk: one tree, reshaped and contracted edge by edge"),
+        listed(OnDisk(disk::Algorithm::TwoPhase), "2p", "on disk: builds a tree, then searches it"),
+        listed(OnDisk(disk::Algorithm::DepthFirst), "dfs", "on disk: two depth-first searches"),
+        listed(
+            OnDisk(disk::Algorithm::Contraction),
+            "em",
+            "on disk: contracts each part of the file; 1pb takes over if it stalls",
+        ),
+    ];
+}
+
+fn on_disk() -> impl Iterator<Item = Choice> {
+    Choice::ALL.iter().map(|entry| entry.algorithm).filter(|choice| matches!(choice, OnDisk(_)))
+}
+
+pub(crate) fn is_on_disk(algorithm: &str) -> bool {
+    on_disk().any(|choice| choice.name() == algorithm)
+}
+
+
+
+
+
+pub(in crate::problems) const SCC: Command = Command {
+name: "scc",
+about: "Strongly connected components: rows of a vertex and the smallest vertex of its component",
+examples: "Examples:
+  tidegraph scc links.txt --sizes --min-size 2
+  tidegraph scc imports.csv --cyclic
+  tidegraph scc imports.csv --topological
+  tidegraph scc links.txt --algorithm min-label --trim --subgraph-threshold 50000
+  tidegraph scc huge.txt.zst --memory 2G --temp-dir /scratch",
+has_one_result: true,
+variants: Choice::variants,
+defaults: || Box::new(SccSettings::default()),
+};
+
+#[derive(Default)]
+struct SccSettings {
+algorithm: Option<Choice>,
+/// All but the algorithm.
+options: scc::Options,
+view: View,
+cyclic: bool,
+condensation: bool,
+topological: bool,
+memory: Option<Size>,
+temp_dir: Option<PathBuf>,
+no_early_acceptance: bool,
+no_early_rejection: bool,
+}
+
+impl Settings for SccSettings {
+fn fields(&mut self) -> Vec<Field<'_>> {
+let (chosen, options) = (self.algorithm.unwrap_or(AUTO), &mut self.options);
+let may_use_disk: Vec<_> = std::iter::once(AUTO).chain(on_disk()).collect();
+let rows = [
+field("cyclic", &mut self.cyclic, "Print only the vertices that are on a cycle; a loop is one").excluding(&["condensation", "topological"]),
+field("condensation", &mut self.condensation, "Print the edges between components, as rows of two labels").excluding(&["sizes", "min_size", "largest", "consecutive", "topological"]),
+field("topological", &mut self.topological, "Print each component's label and its layer: the length of the longest path of components to it").excluding(&["sizes", "min_size", "largest", "consecutive"]),
+];
+let in_memory = [
+field("algorithm", &mut self.algorithm, "How to find them [default: auto]"),
+field("trim", &mut options.trim, "For min-label and multi-label: remove vertices without edges in or out before each round").only_for(chosen, &[MIN_LABEL, MULTI_LABEL]),
+field("pivot", &mut options.pivot, "For coloring: look for the giant component from one random vertex first").only_for(chosen, &[COLORING]),
+field("labels", &mut options.labels, "For multi-label: the sources in each subgraph, up to 64 [default: 10]").value_name("K").only_for(chosen, &[MULTI_LABEL]),
+field("subgraph_threshold", &mut options.subgraph_threshold, "For min-label and multi-label: give each smaller subgraph to one worker").value_name("VERTICES").only_for(chosen, &[MIN_LABEL, MULTI_LABEL]),
+field("serial_backward", &mut options.serial_backward, "For coloring: finish a backward search on one worker, within --serial-threshold or 5,000,000 edges").only_for(chosen, &[COLORING]),
+field("backward_threshold", &mut options.backward_threshold, "The threshold of --serial-backward alone").value_name("EDGES"),
+];
+let memory = "Keep the whole run within this much memory, such as 512M; auto then picks 1pb unless the graph surely \
+            fits [default for the algorithms on disk: half of what is free]";
+let disk = [
+field("memory", &mut self.memory, memory).only_for(chosen, &may_use_disk),
+field("temp_dir", &mut self.temp_dir, "The folder for the edges, at 8 bytes each [default: the system's]").only_for(chosen, &may_use_disk),
+field("no_early_acceptance", &mut self.no_early_acceptance, "For 1pb and 1p: never rewrite the file without the edges inside components").only_for(chosen, &[BATCHED, SINGLE_PHASE]),
+field("no_early_rejection", &mut self.no_early_rejection, "For 1pb and 1p: keep the vertices that are known to be on no cycle").only_for(chosen, &[BATCHED, SINGLE_PHASE]),
+];
+let rows = labels::view_fields(&mut self.view).chain(rows.map(|field| field.group(Group::Rows)));
+rows.chain(in_memory).chain(disk.map(|field| field.group(Group::Disk))).collect()
+}
+
+fn question(&self, shared: &Shared) -> Result<Question> {
+let (chosen, mut options) = (self.algorithm.unwrap_or(AUTO), self.options);
+options.serial_threshold = shared.threshold_for(chosen, &[AUTO, COLORING])?;
+options.seed = shared.seed;
+if options.backward_threshold.is_some() && !options.serial_backward {
+let cause = phrase![setting("serial_backward"), " is required for ", setting("backward_threshold")];
+return Err(Error::input(cause).mend("give both, or neither"));
+}
+let rows = match (self.condensation, self.topological) {
+(true, _) => StrongRows::Condensation,
+(_, true) => StrongRows::Layers,
+_ => StrongRows::Labels(View { cyclic: self.cyclic, ..self.view }),
+};
+let problem = match (chosen, rows) {
+(InMemory(algorithm), rows) => {
+options.algorithm = algorithm;
+Strong::in_memory(options, rows)
+}
+(OnDisk(algorithm), StrongRows::Labels(view)) if !view.cyclic => {
+let mut options = disk::Options::from(algorithm);
+options.early_acceptance = !self.no_early_acceptance;
+options.early_rejection = !self.no_early_rejection;
+Strong::on_disk(options, view)
+}
+(OnDisk(_), _) => return Err(needs_edges_in_memory()),
+};
+let (memory, temp_dir) = (self.memory.map(Budget::of_process), self.temp_dir.clone());
+Ok(Question { memory, temp_dir, ..Question::of(problem) })
+}
+}

@@ -1,0 +1,130 @@
+//! Numbered spanning forests.
+
+
+
+use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_io::output::Heading;
+use crate::verify::{self, Row, Whole};
+use crate::{Answer, Graph, Names, Question, Result, Vertex};
+use crate::problems::{Problem, Solution};
+use crate::problems::catalog::{Command, Listed, Named, listed};
+use crate::problems::settings::{Field, Settings, Shared, field};
+use tidegraph_io::common::counted;
+use tidegraph_dataflows::rows::Table;
+use tidegraph_io::output::ColumnKind::{Vertices, Counts};
+use crate::Error;
+use serde::{Deserialize, Serialize};
+use tidegraph_dataflows::pregel::Layout;
+use tidegraph_dataflows::tree::{self, Algorithm, MOST_VERTICES};
+impl Named for Algorithm {
+    const ALL: &'static [Listed<Self>] = &[
+        listed(Self::Auto, "auto", "Kruskal's forest for the edges in order; the fastest"),
+        listed(Self::Bfs, "bfs", "shortest paths from each root; a superstep for each hop"),
+        listed(Self::Sv, "sv", "the edges that Shiloach-Vishkin hooks on; O(log n) supersteps"),
+    ];
+}
+
+pub(super) fn check_tour_fits(layout: Layout) -> Result<()> {
+    match layout.vertices() {
+        ..=MOST_VERTICES => Ok(()),
+        count => Err(Error::input(format!("the graph has {count} vertices; this command takes up to {MOST_VERTICES}"))),
+    }
+}
+
+
+
+pub(super) const TREE: Command = Command {
+name: "tree",
+about: "A spanning forest: rows of a vertex, its parent, its pre- and post-order numbers and its subtree's size",
+examples: "",
+has_one_result: false,
+variants: Algorithm::variants,
+defaults: || Box::new(Spanning(Algorithm::Auto)),
+};
+
+struct Spanning(Algorithm);
+
+impl Settings for Spanning {
+fn fields(&mut self) -> Vec<Field<'_>> {
+vec![field("algorithm", &mut self.0, "Which forest to find [default: auto]")]
+}
+
+fn question(&self, shared: &Shared) -> Result<Question> {
+shared.threshold_for(self.0, &[Algorithm::Auto])?;
+Ok(Question::spanning_forest(self.0))
+}
+}
+
+impl Problem for Spanning {
+    fn command(&self) -> &'static str {
+        TREE.name
+    }
+
+    fn algorithm(&self) -> &'static str {
+        self.0.name()
+    }
+
+    fn columns(&self) -> &[Heading] {
+        &[("vertex", Vertices), ("parent", Vertices), ("pre", Counts), ("post", Counts), ("size", Counts)]
+    }
+
+fn expected(&self, graph: &Whole, rows: &[Row]) -> Result<Vec<Row>, String> {
+verify::trees::forest_like(graph, rows)
+}
+
+    fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
+        let layout = edges.layout;
+        check_tour_fits(layout)?;
+        let numbers = tree::numbers(mesh, edges, self.0);
+        mesh.unmetered();
+        let trees = mesh.sum(numbers.iter().filter(|own| own.pre == 0).count() as u64);
+        let table = Table::default()
+            .vertices(layout.ids())
+            .vertices(numbers.iter().map(|own| own.parent))
+            .counts(numbers.iter().map(|own| own.pre))
+            .counts(numbers.iter().map(|own| own.post))
+            .counts(numbers.iter().map(|own| own.size));
+        Ok(Solution::new(table, counted(trees, "tree", "trees")))
+    }
+}
+
+/// A vertex's place in a spanning forest.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TreeNode {
+    /// A root is the smallest vertex of its tree, and its own parent.
+    pub parent: Vertex,
+    /// Its pre-order number, from 0 in each tree.
+    pub pre: u64,
+    /// Its post-order number, from 0 in each tree.
+    pub post: u64,
+    /// The vertex and its descendants.
+    pub size: u64,
+}
+
+impl Question {
+    /// `tree`.
+    pub fn spanning_forest(algorithm: tree::Algorithm) -> Self {
+        Self::of(Spanning(algorithm))
+    }
+}
+
+impl Graph {
+    /// Rows of a vertex and its place in a spanning forest. Direction is ignored. O(m + n log n) work.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, tree};
+    ///
+    /// // 1 ─ 2 ─ 3
+    /// let forest = Graph::from_edges([(3, 2), (2, 1)]).spanning_forest(tree::Algorithm::Bfs)?;
+    /// let middle = forest.get(2).unwrap();
+    /// assert_eq!((&middle.parent, middle.pre, middle.size), (&1.into(), 1, 2));
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn spanning_forest(&self, algorithm: tree::Algorithm) -> Result<Answer<(Vertex, TreeNode)>> {
+        self.answer(Question::spanning_forest(algorithm), |row| {
+            let [pre, post, size] = [0, 1, 2].map(|column| row.count(column));
+            (row.vertex(0), TreeNode { parent: row.vertex(1), pre, post, size })
+        })
+    }
+}
