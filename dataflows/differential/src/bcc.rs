@@ -5,21 +5,22 @@
 //! the edge to its parent. Every other edge ties together the tree edges on its cycle, and the blocks are the
 //! components of those ties. The rounds follow the diameter.
 
+use crate::names::with_names;
+use crate::operators::{
+    Indexed, Name, Round, Time, Values, distinct, feedback, join, join_outer, keys, least, of_smallest,
+    pairs, reduce,
+};
 use std::hash::Hash;
 
 use differential_dataflow::lattice::Lattice;
-use differential_dataflow::operators::iterate::Variable;
 use differential_dataflow::{ExchangeData, VecCollection};
 use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
 use tidegraph_engine::rows::Row;
-use timely::order::Product;
 use timely::progress::Timestamp;
 
 use crate::at_rest::once;
 use crate::cc::least_labels;
 use crate::driver::{Dataflow, on_ids};
-use crate::names::with_names;
-use crate::operators::{Indexed, Name, Round, Time, of_smallest, reduce_arranged};
 
 /// A block's two smallest vertices, and its third if it is no bridge.
 type Least<N> = (N, N, Option<N>);
@@ -75,7 +76,8 @@ fn bridge_of<N: Eq>((vertex, (a, b, third)): (N, Least<N>)) -> Option<(N, N)> {
 fn in_several<'scope, T: Time, N: Name, B: Name>(
     memberships: VecCollection<'scope, T, (N, B)>,
 ) -> VecCollection<'scope, T, N> {
-    memberships.map(|(vertex, _)| vertex).threshold(|_, blocks| isize::from(*blocks > 1))
+    let counted = memberships.map(|(vertex, _)| (vertex, 0)).arrange_by_key();
+    keys(reduce(counted, |_, blocks: Values<u32>| (blocks[0].1 > 1).then_some(0_u32)))
 }
 
 /// The same memberships, with each block's smallest vertices in place of its mark.
@@ -83,11 +85,11 @@ fn named<'scope, T: Time, N: Name, B: Name>(
     memberships: VecCollection<'scope, T, (N, B)>,
 ) -> VecCollection<'scope, T, (N, Least<N>)> {
     let members = memberships.map(|(vertex, block)| (block, vertex));
-    let least = of_smallest(members.clone(), 3, |vertices: &[(&N, isize)]| {
+    let least = of_smallest(members.clone(), 3, |vertices: Values<N>| {
         let nth = |at: usize| vertices.get(at).map(|vertex| vertex.0.clone());
         Some((nth(0)?, nth(1)?, nth(2)))
     });
-    members.join_core(least, |_, vertex, least| Some((vertex.clone(), least.clone())))
+    join(members.arrange_by_key(), least, |_, vertex, least| Some((vertex.clone(), least.clone())))
 }
 
 /// Each vertex with a mark for each block that it is in.
@@ -96,14 +98,17 @@ fn memberships<'scope, T: Time, N: Name>(
 ) -> VecCollection<'scope, T, (N, N)> {
     let edges = edges.filter(|(a, b)| a != b);
     let arcs = edges.clone().flat_map(|(a, b)| [(a.clone(), b.clone()), (b, a)]);
-    let labels = least_labels(edges, arcs.clone().map(|(a, _)| (a.clone(), a)));
+    let labels = least_labels(edges, arcs.clone().map(|(a, _)| a));
     let roots = labels.flat_map(|(vertex, label)| (vertex == label).then_some(vertex));
     // The search and the ties share one index of the edges.
     let arcs = arcs.arrange_by_key();
     let places = breadth_first(arcs.clone(), roots);
     let tree = places.clone().flat_map(|(vertex, (level, parent))| (level > 0).then_some((vertex, parent)));
-    let marks = least_labels(ties(arcs, places), tree.clone().map(|(vertex, _)| (vertex.clone(), vertex)));
-    marks.join(tree).flat_map(|(vertex, (mark, parent))| [(vertex, mark.clone()), (parent, mark)]).distinct()
+    let marks = least_labels(ties(arcs, places), tree.clone().map(|(vertex, _)| vertex));
+    let of_parents = join(marks.clone().arrange_by_key(), tree.arrange_by_key(), |_, mark, parent| {
+        Some((parent.clone(), mark.clone()))
+    });
+    keys(distinct(marks.concat(of_parents)))
 }
 
 /// Each vertex with its distance from a root, and its smallest parent.
@@ -114,15 +119,13 @@ fn breadth_first<'scope, T: Time, N: Name>(
     let outer = roots.scope();
     let roots = roots.map(|root| (root.clone(), (0, root)));
     outer.iterative::<Round, _, _>(|scope| {
-        let (variable, offers) = Variable::new(scope, Product::new(Default::default(), 1));
-        let places = reduce_arranged(roots.enter(scope).concat(offers).arrange_by_key(), |_, offers| {
-            Some(offers[0].0.clone())
-        });
+        let (variable, offers) = feedback(scope);
+        let places = least(roots.enter(scope).concat(offers));
         // level(to) ≤ level(from) + 1
-        variable.set(places.clone().join_core(arcs.enter(scope), |from, (level, _): &(u32, N), to| {
+        variable.set(join_outer(places.clone(), arcs, |from, (level, _): &(u32, N), to| {
             Some((to.clone(), (level + 1, from.clone())))
         }));
-        places.as_collection(|vertex, place| (vertex.clone(), place.clone())).leave(outer)
+        pairs(places).leave(outer)
     })
 }
 
@@ -132,20 +135,21 @@ fn ties<'scope, T: Time, N: Name>(
     places: VecCollection<'scope, T, (N, (u32, N))>,
 ) -> VecCollection<'scope, T, (N, N)> {
     let outer = places.scope();
-    let places = places.arrange_by_key();
     let half_placed =
-        |a: &N, b: &N, place: &(u32, N)| (a < b).then(|| (b.clone(), (place.clone(), a.clone())));
-    let edges = arcs.join_core(places.clone(), half_placed);
+        |a: &N, place: &(u32, N), b: &N| (a < b).then(|| (b.clone(), (place.clone(), a.clone())));
     outer.iterative::<Round, _, _>(|scope| {
+        let places = places.enter(scope).arrange_by_key();
         // A cycle is followed upwards as a pair of vertices, one on each side.
-        let (variable, higher) = Variable::new(scope, Product::new(Default::default(), 1));
-        let placed = edges
-            .enter(scope)
-            .concat(higher.join_core(places.clone().enter(scope), half_placed))
-            .join_core(places.enter(scope), |b, first, place| {
-                let second = (place.clone(), b.clone());
-                Some((first.clone().min(second.clone()), first.clone().max(second)))
-            });
+        let (variable, higher) = feedback(scope);
+        let first_placed = join_outer(places.clone(), arcs, half_placed).concat(join(
+            places.clone(),
+            higher.arrange_by_key(),
+            half_placed,
+        ));
+        let placed = join(first_placed.arrange_by_key(), places, |b, first, place| {
+            let second = (place.clone(), b.clone());
+            Some((first.clone().min(second.clone()), first.clone().max(second)))
+        });
         // A tree edge closes no cycle. Otherwise the two are tied, and the pair moves up unless it is at the top.
         let on_cycle = placed.filter(|((_, upper), ((_, parent), _))| upper != parent);
         let moved = on_cycle.clone().flat_map(|(((level, above), upper), ((lower_level, parent), lower))| {
@@ -154,7 +158,7 @@ fn ties<'scope, T: Time, N: Name>(
         });
         let next_pairs =
             moved.clone().map(|(_, parent, other)| (parent.clone().min(other.clone()), parent.max(other)));
-        variable.set(next_pairs.distinct());
+        variable.set(keys(distinct(next_pairs)));
         let across = on_cycle.map(|((_, upper), (_, lower))| (upper, lower));
         across.concat(moved.map(|(lower, parent, _)| (lower, parent))).leave(outer)
     })
@@ -184,12 +188,17 @@ pub fn live(mesh: &mut Mesh, shown: Shown) -> Box<dyn Dataflow> {
         mesh,
         |ends| ends,
         move |edges, names| {
-            let memberships = with_names(memberships(edges), names).map(|(block, name)| (name, block));
-            match shown {
-                Shown::Members => named(memberships).map(|(vertex, (a, b, _))| Row::Triple([vertex, a, b])),
-                Shown::Bridges => named(memberships).flat_map(bridge_of).map(|(a, b)| Row::Pair([a, b])),
-                Shown::CutVertices => in_several(memberships).map(Row::Single),
+            let memberships = memberships(edges);
+            if shown == Shown::CutVertices {
+                return with_names(in_several(memberships).map(|id| (id, 0)), names)
+                    .map(|(_, name)| Row::Single(name));
             }
+            named(with_names(memberships, names).map(|(block, name)| (name, block))).flat_map(
+                move |membership| match (shown, membership) {
+                    (Shown::Members, (vertex, (a, b, _))) => Some(Row::Triple([vertex, a, b])),
+                    (_, membership) => bridge_of(membership).map(|(a, b)| Row::Pair([a, b])),
+                },
+            )
         },
     )
 }

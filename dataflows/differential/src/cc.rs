@@ -6,21 +6,18 @@
 //! merges, in expectation. The smallest label is then carried up the levels and passed back down. A change
 //! disturbs few hooks on each level, and reaches other vertices only if their label changes.
 
+use crate::contraction::{Leveled, Picking, contract, first_by_hash};
+use crate::names::labeled_by_smallest;
+use crate::operators::{Name, Round, Time, Values, feedback, join, pairs, reduce};
 use std::hash::Hash;
 
 use differential_dataflow::lattice::Lattice;
-use differential_dataflow::operators::iterate::Variable;
 use differential_dataflow::{ExchangeData, VecCollection};
-use serde::{Deserialize, Serialize};
 use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
-use timely::order::Product;
 use timely::progress::Timestamp;
 
 use crate::at_rest::once;
-use crate::contraction::{Leveled, contract, first_by_hash};
 use crate::driver::{Dataflow, on_ids};
-use crate::names::labeled_by_smallest;
-use crate::operators::{Name, Round, Time};
 
 /// Each vertex with the smallest vertex of its component. Direction is ignored.
 ///
@@ -47,67 +44,87 @@ where
     N: ExchangeData + Hash,
 {
     let ends = edges.clone().flat_map(|(a, b)| [a, b]);
-    least_labels(edges, vertices.concat(ends).map(|vertex| (vertex.clone(), vertex)))
+    least_labels(edges, vertices.concat(ends))
 }
 
-/// Each labeled vertex with the smallest label in its component. Every end of an edge must have a label.
-pub(crate) fn least_labels<'scope, T, N, L>(
+/// Picks the neighbor of smallest hash.
+struct ByHash;
+
+impl<N: Name> Picking<N> for ByHash {
+    type Arc = N;
+
+    fn neighbor(arc: &N) -> &N {
+        arc
+    }
+
+    fn towards(_: &N, neighbor: N) -> N {
+        neighbor
+    }
+
+    fn pick(level: u32, arcs: Values<N>) -> N {
+        first_by_hash(level, arcs.iter().map(|arc| arc.0))
+    }
+}
+
+/// Each of the `vertices` with the smallest of them in its component. Every end of an edge must be among them.
+pub(crate) fn least_labels<'scope, T: Time, N: Name>(
     edges: VecCollection<'scope, T, (N, N)>,
-    labels: VecCollection<'scope, T, (N, L)>,
-) -> VecCollection<'scope, T, (N, L)>
-where
-    T: Timestamp + Lattice + Hash,
-    N: ExchangeData + Hash,
-    L: ExchangeData + Hash,
-{
-    // pick(v) = the neighbor of smallest hash
-    let levels = contract(edges.map(|(a, b)| (a, b, ())), |level, edges| {
-        ((), first_by_hash(level, edges.iter().map(|((_, neighbor), _)| neighbor)))
+    vertices: VecCollection<'scope, T, N>,
+) -> VecCollection<'scope, T, (N, N)> {
+    let outer = edges.scope();
+    let hooks = outer.iterative::<Round, _, _>(|scope| {
+        let ground = edges.enter(scope).flat_map(|(a, b)| (a != b).then(|| (((0, a), b.clone()), b)));
+        pairs(contract::<_, _, ByHash>(ground).hooks).leave(outer)
     });
-    least_over_hooks(levels.hooks, labels)
+    passed_down(carried_up(vertices, hooks.clone()), hooks)
 }
 
-/// What is known of a vertex on its level. The labels sort first.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-enum Fact<L, N> {
-    Label(L),
-    Hook(N),
-}
+/// Vertices of contracted graphs, each with another vertex: its hook, or its label.
+type LeveledPairs<'scope, T, N> = VecCollection<'scope, T, (Leveled<N>, N)>;
 
-/// Each labeled vertex with the smallest label among those that the hooks join it to.
-fn least_over_hooks<'scope, T: Time, N: Name, L: Name>(
-    hooks: VecCollection<'scope, T, (Leveled<N>, N)>,
-    labels: VecCollection<'scope, T, (N, L)>,
-) -> VecCollection<'scope, T, (N, L)> {
+/// Each contracted vertex that is a whole component, with the smallest of the vertices that the hooks lead to it.
+fn carried_up<'scope, T: Time, N: Name>(
+    vertices: VecCollection<'scope, T, N>,
+    hooks: LeveledPairs<'scope, T, N>,
+) -> LeveledPairs<'scope, T, N> {
+    // What is known of a vertex is tagged, so that its labels sort before its hook.
+    const LABEL: u32 = 0;
+    const HOOK: u32 = 1;
     let outer = hooks.scope();
-    let by_parent =
-        hooks.clone().map(|((level, child), parent)| ((level + 1, parent), child)).arrange_by_key();
-    let tops = outer.iterative::<Round, _, _>(|scope| {
-        let (variable, carried) = Variable::new(scope, Product::new(Default::default(), 1));
+    outer.iterative::<Round, _, _>(|scope| {
+        let (variable, carried) = feedback(scope);
+        let own = vertices.map(|vertex| ((0, vertex.clone()), (LABEL, vertex))).enter(scope);
         // A hook comes in the round of its level, as the labels from below do.
-        let hooks = hooks.enter_at(scope, |((level, _), _)| *level);
-        let offers = labels.map(|(vertex, label)| ((0, vertex), label)).enter(scope).concat(carried);
-        let facts = offers
-            .map(|(vertex, label)| (vertex, Fact::Label(label)))
-            .concat(hooks.map(|(vertex, hook)| (vertex, Fact::Hook(hook))));
-        let least = facts.reduce(|_, facts, least| match (facts[0].0, facts[facts.len() - 1].0) {
-            (Fact::Label(label), Fact::Hook(hook)) => least.push(((label.clone(), Some(hook.clone())), 1)),
-            (Fact::Label(label), Fact::Label(_)) => least.push(((label.clone(), None), 1)),
-            (Fact::Hook(_), _) => {}
-        });
+        let hooks =
+            hooks.map(|(vertex, hook)| (vertex, (HOOK, hook))).enter_at(scope, |((level, _), _)| *level);
+        let least = pairs(reduce(own.concat(carried).concat(hooks).arrange_by_key(), |_, facts| {
+            let ((first, label), (last, hook)) = (facts[0].0, facts[facts.len() - 1].0);
+            (*first == LABEL).then(|| (label.clone(), (*last == HOOK).then(|| hook.clone())))
+        }));
         // least(level + 1, hook(v)) ≤ least(level, v)
-        variable.set(least.clone().flat_map(|((level, _), (label, hook))| Some(((level + 1, hook?), label))));
+        variable.set(
+            least.clone().flat_map(|((level, _), (label, hook))| Some(((level + 1, hook?), (LABEL, label)))),
+        );
         // A vertex without a hook is a whole component.
         least.flat_map(|(vertex, (label, hook))| hook.is_none().then_some((vertex, label))).leave(outer)
-    });
+    })
+}
+
+/// Each vertex of level 0 with the label of the top that its hooks lead to.
+fn passed_down<'scope, T: Time, N: Name>(
+    tops: LeveledPairs<'scope, T, N>,
+    hooks: LeveledPairs<'scope, T, N>,
+) -> VecCollection<'scope, T, (N, N)> {
+    let outer = hooks.scope();
+    let by_parent = hooks.map(|((level, child), parent)| ((level + 1, parent), child));
     outer.iterative::<Round, _, _>(|scope| {
-        let (variable, passed) = Variable::new(scope, Product::new(Default::default(), 1));
+        let (variable, passed) = feedback(scope);
         // A level's round does not depend on the height above it, so a new top with the old label cancels.
-        let tops = tops.consolidate().enter_at(scope, |((level, _), _)| Round::MAX / 2 - level);
+        let tops = pairs(tops.arrange_by_key()).enter_at(scope, |((level, _), _)| Round::MAX / 2 - level);
         let labels = tops.concat(passed);
         // label(level, v) = label(level + 1, hook(v))
-        let upper = labels.clone().filter(|((level, _), _)| *level > 0);
-        variable.set(upper.join_core(by_parent.enter(scope), |(level, _), label: &L, child| {
+        let upper = labels.clone().filter(|((level, _), _)| *level > 0).arrange_by_key();
+        variable.set(join(upper, by_parent.enter(scope).arrange_by_key(), |(level, _), label: &N, child| {
             Some(((level - 1, child.clone()), label.clone()))
         }));
         labels.flat_map(|((level, vertex), label)| (level == 0).then_some((vertex, label))).leave(outer)
@@ -116,9 +133,7 @@ fn least_over_hooks<'scope, T: Time, N: Name, L: Name>(
 
 /// Runs the form on a graph at rest. Gives the label of each of this worker's slots.
 pub fn at_rest(mesh: &mut Mesh, edges: EdgeList) -> Vec<VertexId> {
-    let labels = once(mesh, edges, |edges, vertices| {
-        least_labels(edges.map(|(a, b, _)| (a, b)), vertices.map(|id| (id, id)))
-    });
+    let labels = once(mesh, edges, |edges, vertices| least_labels(edges.map(|(a, b, _)| (a, b)), vertices));
     labels.map(|(_, label)| VertexId(label)).collect()
 }
 
@@ -127,6 +142,6 @@ pub fn live(mesh: &mut Mesh) -> Box<dyn Dataflow> {
     on_ids(
         mesh,
         |ends| ends,
-        |edges, names| labeled_by_smallest(least_labels(edges, names.clone().map(|(id, _)| (id, id))), names),
+        |edges, names| labeled_by_smallest(least_labels(edges, names.clone().map(|(id, _)| id)), names),
     )
 }

@@ -3,22 +3,20 @@
 //! Vertices are ordered by a hash, which no change to the graph moves. Each takes the smallest color that its
 //! earlier neighbors leave, in the round after the last of them has one.
 
+use crate::names::with_names;
+use crate::operators::{Name, Round, Time, distinct, feedback, join_outer, keys, pairs, reduce};
 use std::cmp::Ordering;
 use std::hash::Hash;
 
 use differential_dataflow::lattice::Lattice;
-use differential_dataflow::operators::iterate::Variable;
 use differential_dataflow::{ExchangeData, VecCollection};
 use tidegraph_engine::local::stable_hash;
 use tidegraph_engine::pregel::{EdgeList, Mesh};
 use tidegraph_engine::rows::Row;
-use timely::order::Product;
 use timely::progress::Timestamp;
 
 use crate::at_rest::once;
 use crate::driver::{Dataflow, End, on_ids};
-use crate::names::with_names;
-use crate::operators::{Name, Round, Time, reduce_arranged};
 
 /// Each vertex with its color, from 0: the smallest that none of its neighbors has. `seed` picks the order.
 ///
@@ -45,7 +43,7 @@ where
     T: Timestamp + Lattice + Hash,
     N: ExchangeData + Hash,
 {
-    let vertices = vertices.concat(edges.clone().flat_map(|(a, b)| [a, b])).distinct();
+    let vertices = keys(distinct(vertices.concat(edges.clone().flat_map(|(a, b)| [a, b]))));
     first_fit(edges.flat_map(move |edge| earlier_first(seed, edge)), vertices)
 }
 
@@ -64,23 +62,19 @@ fn first_fit<'scope, T: Time, N: Name>(
     vertices: VecCollection<'scope, T, N>,
 ) -> VecCollection<'scope, T, (N, u32)> {
     let outer = arcs.scope();
-    // `None` counts the vertex itself, and each earlier neighbor that has no color yet.
-    let waiting = vertices.concat(arcs.clone().map(|(_, later)| later)).map(|vertex| (vertex, None));
+    // In place of a color, this counts the vertex itself, and each earlier neighbor that has no color yet.
+    const WAITING: u32 = u32::MAX;
+    let waiting = vertices.concat(arcs.clone().map(|(_, later)| later)).map(|vertex| (vertex, WAITING));
     let arcs = arcs.arrange_by_key();
     outer.iterative::<Round, _, _>(|scope| {
-        let (variable, taken) = Variable::new(scope, Product::new(Default::default(), 1));
-        let colors = reduce_arranged(
-            waiting.enter(scope).concat(taken).arrange_by_key(),
-            |_, known: &[(&Option<u32>, isize)]| {
-                let [(None, 1), taken @ ..] = known else { return None };
-                Some((0..).zip(taken).take_while(|(color, taken)| *taken.0 == Some(*color)).count() as u32)
-            },
-        );
-        let told = colors
-            .clone()
-            .join_core(arcs.enter(scope), |_, color, later| Some((later.clone(), Some(*color))));
-        variable.set(told.clone().concat(told.map(|(later, _)| (later, None)).negate()));
-        colors.as_collection(|vertex, color| (vertex.clone(), *color)).leave(outer)
+        let (variable, taken) = feedback(scope);
+        let colors = reduce(waiting.enter(scope).concat(taken).arrange_by_key(), |_, known| {
+            let &[ref taken @ .., (&WAITING, 1)] = known else { return None };
+            Some((0..).zip(taken).take_while(|(color, taken)| taken.0 == color).count() as u32)
+        });
+        let told = join_outer(colors.clone(), arcs, |_, &color, later| Some((later.clone(), color)));
+        variable.set(told.clone().concat(told.map(|(later, _)| (later, WAITING)).negate()));
+        pairs(colors).leave(outer)
     })
 }
 

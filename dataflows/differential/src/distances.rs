@@ -1,19 +1,17 @@
 //! Breadth-first search as a differential dataflow. It takes a round for each unit of distance.
 
+use crate::names::with_names;
+use crate::operators::{Round, feedback, join_outer, least, pairs};
 use std::hash::Hash;
 
 use differential_dataflow::lattice::Lattice;
-use differential_dataflow::operators::iterate::Variable;
 use differential_dataflow::{ExchangeData, VecCollection};
 use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
 use tidegraph_engine::rows::{Row, Vertex};
-use timely::order::Product;
 use timely::progress::Timestamp;
 
 use crate::at_rest::once;
 use crate::driver::{Dataflow, on_ids};
-use crate::names::with_names;
-use crate::operators::{Round, reduce_arranged};
 
 /// Each vertex that a source reaches, with the number of edges from the nearest.
 ///
@@ -41,16 +39,13 @@ where
     let outer = edges.scope();
     let edges = edges.arrange_by_key();
     outer.iterative::<Round, _, _>(|scope| {
-        let (variable, offers) = Variable::new(scope, Product::new(Default::default(), 1));
+        let (variable, offers) = feedback(scope);
         // distance(source) = 0, and distance(v) is the least that it is offered
-        let offers = sources.map(|source| (source, 0)).enter(scope).concat(offers);
-        let least =
-            reduce_arranged(offers.arrange_by_key(), |_, offers: &[(&u32, isize)]| Some(*offers[0].0));
+        let distances = least(sources.map(|source| (source, 0)).enter(scope).concat(offers));
         // distance(to) ≤ distance(from) + 1
-        variable.set(
-            least.clone().join_core(edges.enter(scope), |_, distance, to| Some((to.clone(), distance + 1))),
-        );
-        least.as_collection(|vertex, distance| (vertex.clone(), *distance)).leave(outer)
+        variable
+            .set(join_outer(distances.clone(), edges, |_, distance, to| Some((to.clone(), distance + 1))));
+        pairs(distances).leave(outer)
     })
 }
 

@@ -3,20 +3,18 @@
 //! Each vertex picks its best edge. Two that pick each other are matched, and their other neighbors pick again
 //! without them. The rounds follow the longest chain of edges that decide each other.
 
+use crate::operators::{Round, feedback, join, least};
 use std::cmp::Reverse;
 use std::hash::Hash;
 
 use differential_dataflow::lattice::Lattice;
-use differential_dataflow::operators::iterate::Variable;
 use differential_dataflow::{ExchangeData, VecCollection};
 use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
 use tidegraph_engine::rows::Row;
-use timely::order::Product;
 use timely::progress::Timestamp;
 
 use crate::at_rest::once;
 use crate::driver::{Dataflow, on_names};
-use crate::operators::{Round, reduce_arranged};
 
 /// The matching that takes edges in order of falling weight and then of their ends, each with its smaller end
 /// first. It has at least half the best weight, if no weight is negative.
@@ -45,22 +43,20 @@ where
         [(a.clone(), (Reverse(weight.clone()), b.clone())), (b, (Reverse(weight), a))]
     };
     let outer = edges.scope();
-    let arcs = edges.filter(|(a, b, _)| a != b).flat_map(both_ways);
-    let by_source = arcs.clone().arrange_by_key();
     let matched = outer.iterative::<Round, _, _>(|scope| {
+        let arcs = edges.enter(scope).filter(|(a, b, _)| a != b).flat_map(both_ways);
         // A pair never loses the arcs that it picked, so each round only adds pairs.
-        let (variable, lost) = Variable::new(scope, Product::new(Default::default(), 1));
-        let open = arcs.enter(scope).concat(lost.negate()).arrange_by_key();
-        let picks = reduce_arranged(open, |_, arcs: &[(&(Reverse<W>, N), isize)]| Some(arcs[0].0.clone()));
+        let (variable, lost) = feedback(scope);
+        let picks = least(arcs.clone().concat(lost.negate()));
         // matched(b) = pick(b), if pick(pick(b)) = b
-        let matched = picks
-            .clone()
-            .as_collection(|a, (_, b)| (b.clone(), a.clone()))
-            .join_core(picks, |b, a, pick| (pick.1 == *a).then(|| (b.clone(), pick.clone())));
+        let pickers = picks.clone().as_collection(|a, (_, b)| (b.clone(), a.clone())).arrange_by_key();
+        let matched = join(picks, pickers, |b, pick, a| (pick.1 == *a).then(|| (b.clone(), pick.clone())));
         // lost(b, a) = arc(a, b), if a is matched by another arc
-        variable.set(matched.clone().join_core(by_source.enter(scope), |a, pick, arc @ (weight, b)| {
-            (arc != pick).then(|| (b.clone(), (weight.clone(), a.clone())))
-        }));
+        variable.set(join(
+            matched.clone().arrange_by_key(),
+            arcs.arrange_by_key(),
+            |a, pick, arc @ (weight, b)| (arc != pick).then(|| (b.clone(), (weight.clone(), a.clone()))),
+        ));
         matched.leave(outer)
     });
     matched.flat_map(|(a, (Reverse(weight), b))| (a < b).then_some((a, b, weight)))

@@ -3,7 +3,10 @@
 //! On each level every vertex picks its lightest edge, which is in the forest, and takes the name of a vertex one
 //! or two picks away. Vertices with one name are joined by picked edges, so the edges between them can go.
 
+use crate::contraction::{Picking, contract};
+use crate::operators::{Name, Round, Values, least};
 use std::hash::Hash;
+use std::marker::PhantomData;
 
 use differential_dataflow::lattice::Lattice;
 use differential_dataflow::{ExchangeData, VecCollection};
@@ -12,7 +15,6 @@ use tidegraph_engine::rows::{Row, Weight};
 use timely::progress::Timestamp;
 
 use crate::at_rest::once;
-use crate::contraction::contract;
 use crate::driver::{Dataflow, on_names};
 
 /// The edges of the minimum spanning forest, each with its smaller end first. Ties fall as if the edges were
@@ -38,11 +40,37 @@ where
     N: ExchangeData + Hash,
     W: ExchangeData + Hash,
 {
-    let keyed =
-        edges.map(|(a, b, weight)| (a.clone(), b.clone(), (weight, a.clone().min(b.clone()), a.max(b))));
-    // pick(v) = the lightest edge
-    let levels = contract(keyed, |_, edges| edges[0].0.clone());
-    levels.picked.map(|(weight, a, b)| (a, b, weight)).distinct()
+    let outer = edges.scope();
+    // An edge keeps its first ends beside its weight, however it is contracted.
+    let on_ground = |(weight, a, b): (W, N, N)| (((0, a.clone()), b.clone()), ((weight, a, b.clone()), b));
+    outer.iterative::<Round, _, _>(|scope| {
+        let ground = edges.enter(scope).flat_map(move |(a, b, weight)| {
+            (a != b).then(|| on_ground((weight, a.clone().min(b.clone()), a.max(b))))
+        });
+        let picks = contract::<_, _, Lightest<W>>(ground).picks;
+        // An edge may be picked by both its ends, and on several levels.
+        let picked = least(picks.as_collection(move |_, (edge, _)| on_ground(edge.clone())));
+        picked.as_collection(|_, ((weight, a, b), _)| (a.clone(), b.clone(), weight.clone())).leave(outer)
+    })
+}
+
+/// Picks the lightest edge.
+struct Lightest<W>(PhantomData<W>);
+
+impl<N: Name, W: Name> Picking<N> for Lightest<W> {
+    type Arc = ((W, N, N), N);
+
+    fn neighbor(arc: &Self::Arc) -> &N {
+        &arc.1
+    }
+
+    fn towards(arc: &Self::Arc, neighbor: N) -> Self::Arc {
+        (arc.0.clone(), neighbor)
+    }
+
+    fn pick(_: u32, arcs: Values<Self::Arc>) -> Self::Arc {
+        arcs[0].0.clone()
+    }
 }
 
 /// Runs the form on a graph at rest. Gives the forest's edges whose smaller end this worker owns, sorted.

@@ -1,17 +1,17 @@
 //! The border of a live form, where ids become names again. All forms share these operators.
 
+use crate::operators::{join, with_smallest};
 use differential_dataflow::VecCollection;
 use tidegraph_engine::rows::{Row, Vertex};
 
 use crate::driver::{Batch, Id, Names};
-use crate::operators::of_smallest;
 
 /// Each value with the name of its vertex.
 pub(crate) fn with_names<'scope>(
     values: VecCollection<'scope, Batch, (Id, u32)>,
     names: Names<'scope>,
 ) -> VecCollection<'scope, Batch, (u32, Vertex)> {
-    values.join_map(names, |_, &value, name| (value, name.clone()))
+    join(values.arrange_by_key(), names.arrange_by_key(), |_, &value, name| Some((value, name.clone())))
 }
 
 /// A row for each vertex: its name, and the smallest name among the vertices that have its label.
@@ -19,7 +19,5 @@ pub(crate) fn labeled_by_smallest<'scope>(
     labels: VecCollection<'scope, Batch, (Id, Id)>,
     names: Names<'scope>,
 ) -> VecCollection<'scope, Batch, Row> {
-    let members = with_names(labels, names);
-    let least = of_smallest(members.clone(), 1, |names| Some(names[0].0.clone()));
-    members.join_core(least, |_, name, least| Some(Row::Pair([name.clone(), least.clone()])))
+    with_smallest(with_names(labels, names)).map(|(name, label)| Row::Pair([name, label]))
 }

@@ -4,12 +4,9 @@
 //! path between the others. It is in its host's component if one of those edges leads there, and else alone. The
 //! vertices that go in one round are a random independent set, so a path of n takes O(log n) rounds.
 
+use crate::operators::{Name, Round, Time, Values, feedback, feedback_from, join, pairs, reduce};
 use differential_dataflow::VecCollection;
-use differential_dataflow::operators::iterate::Variable;
 use tidegraph_engine::local::stable_hash;
-use timely::order::Product;
-
-use crate::operators::{Name, Round, Time, reduce_arranged};
 
 pub(super) type Pairs<'scope, T, N> = VecCollection<'scope, T, (N, N)>;
 /// A host, a vertex that it took over, and the end of one of that vertex's edges.
@@ -22,40 +19,33 @@ pub(super) fn shrink<'scope, T: Time, N: Name>(
 ) -> (Pairs<'scope, T, N>, Log<'scope, T, N>) {
     let outer = edges.scope();
     outer.iterative::<Round, _, _>(|scope| {
-        let (edge_variable, edges) =
-            Variable::new_from(edges.enter(scope), Product::new(Default::default(), 1));
-        let (log_variable, log) = Variable::new(scope, Product::new(Default::default(), 1));
+        let (edge_variable, edges) = feedback_from(edges.enter(scope));
+        let (log_variable, log) = feedback(scope);
         let by_target = edges.clone().map(|(from, to)| (to, from)).arrange_by_key();
         // host(v) = u, if all edges into v are from u
-        let hosts = reduce_arranged(by_target.clone(), |_, sources: &[(&N, isize)]| {
-            (sources.len() == 1).then(|| sources[0].0.clone())
-        });
+        let hosts =
+            reduce(by_target.clone(), |_, sources| (sources.len() == 1).then(|| sources[0].0.clone()));
         // If a host has a host too, the one of the two with the larger hash waits.
-        let waiting = hosts.clone().as_collection(|vertex, host| (host.clone(), vertex.clone())).join_core(
-            hosts.clone(),
-            |host, vertex, _| {
-                let later = [host, vertex].into_iter().max_by_key(|&name| (stable_hash(0, name), name));
-                later.map(|later| (later.clone(), later.clone()))
-            },
-        );
-        // A vertex is never its own host, so a pair with itself marks one that waits.
-        let marked = hosts.as_collection(|vertex, host| (vertex.clone(), host.clone())).concat(waiting);
-        let going = reduce_arranged(marked.arrange_by_key(), |_, marks: &[(&N, isize)]| {
-            (marks.len() == 1).then(|| marks[0].0.clone())
+        let guests = hosts.clone().as_collection(|vertex, host| (host.clone(), vertex.clone()));
+        let waiting = join(guests.arrange_by_key(), hosts.clone(), |host, vertex, _| {
+            let later = [host, vertex].into_iter().max_by_key(|&name| (stable_hash(0, name), name));
+            later.map(|later| (later.clone(), later.clone()))
         });
+        // A vertex is never its own host, so a pair with itself marks one that waits.
+        let marked = pairs(hosts).concat(waiting);
+        let going =
+            reduce(marked.arrange_by_key(), |_, marks| (marks.len() == 1).then(|| marks[0].0.clone()));
 
         // edge(host(v), w) takes the place of edge(host(v), v) and edge(v, w)
-        let entering =
-            by_target.join_core(going.clone(), |vertex, host, _| Some((host.clone(), vertex.clone())));
-        let leaving = edges
-            .clone()
-            .arrange_by_key()
-            .join_core(going, |vertex, next, host| Some((host.clone(), (vertex.clone(), next.clone()))));
+        let entering = join(by_target, going.clone(), |vertex, host, _| Some((host.clone(), vertex.clone())));
+        let leaving = join(edges.clone().arrange_by_key(), going, |vertex, next, host| {
+            Some((host.clone(), (vertex.clone(), next.clone())))
+        });
         let gone = entering.concat(leaving.clone().map(|(_, edge)| edge));
         let shortcuts = leaving.clone().flat_map(|(host, (_, next))| (host != next).then_some((host, next)));
-        let left = edges.concat(gone.negate()).concat(shortcuts).consolidate();
+        let left = pairs(edges.concat(gone.negate()).concat(shortcuts).arrange_by_key());
         edge_variable.set(left.clone());
-        let log = log.concat(leaving).consolidate();
+        let log = pairs(log.concat(leaving).arrange_by_key());
         log_variable.set(log.clone());
         (left.leave(outer), log.leave(outer))
     })
@@ -68,26 +58,22 @@ pub(super) fn unwind<'scope, T: Time, N: Name>(
     log: Log<'scope, T, N>,
 ) -> Pairs<'scope, T, N> {
     let outer = labels.scope();
-    let log = log.arrange_by_key();
     outer.iterative::<Round, _, _>(|scope| {
         // A vertex depends only on those that went later, so this settles in as many rounds as shrinking took.
-        let (variable, inherited) = Variable::new(scope, Product::new(Default::default(), 1));
+        let (variable, inherited) = feedback(scope);
         let alone = vertices.map(|vertex| (vertex.clone(), (1, vertex)));
         let offers =
             labels.map(|(vertex, label)| (vertex, (0, label))).concat(alone).enter(scope).concat(inherited);
-        let labels = reduce_arranged(offers.arrange_by_key(), |_, offers: &[(&(u32, N), isize)]| {
-            Some(offers[0].0.1.clone())
-        });
+        let labels =
+            reduce(offers.arrange_by_key(), |_, offers: Values<(u32, N)>| Some(offers[0].0.1.clone()));
         // label(v) = label(host(v)), if edge(v, w) and label(w) = label(host(v))
-        let inherited = labels
-            .clone()
-            .join_core(log.enter(scope), |_, label: &N, (vertex, next)| {
+        let offered =
+            join(log.enter(scope).arrange_by_key(), labels.clone(), |_, (vertex, next), label: &N| {
                 Some((next.clone(), (vertex.clone(), label.clone())))
-            })
-            .join_core(labels.clone(), |_, (vertex, label), other| {
-                (label == other).then(|| (vertex.clone(), (0, label.clone())))
             });
-        variable.set(inherited);
-        labels.as_collection(|vertex, label| (vertex.clone(), label.clone())).leave(outer)
+        variable.set(join(offered.arrange_by_key(), labels.clone(), |_, (vertex, label), other| {
+            (label == other).then(|| (vertex.clone(), (0, label.clone())))
+        }));
+        pairs(labels).leave(outer)
     })
 }

@@ -5,24 +5,22 @@
 //! those inside components are left, and that first vertex names each. Vertices are let in by a hashed priority, the few of highest priority
 //! first, so that most of the others never get to spread. Long thin parts are bypassed first.
 
+use crate::names::labeled_by_smallest;
+use crate::operators::{
+    Name, Round, Time, distinct, feedback, feedback_from, join, join_outer, least, with_smallest,
+};
 use std::hash::Hash;
 
 use differential_dataflow::lattice::Lattice;
-use differential_dataflow::operators::iterate::{Iterate, Variable};
 use differential_dataflow::{ExchangeData, VecCollection};
 use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
-use timely::order::Product;
 use timely::progress::Timestamp;
 
 use self::bypass::Pairs;
 use crate::at_rest::once;
 use crate::driver::{Dataflow, on_ids};
-use crate::names::labeled_by_smallest;
-use crate::operators::Round;
 mod bypass;
 use tidegraph_engine::local::stable_hash;
-
-use crate::operators::{Name, Time, of_smallest, reduce_arranged};
 
 /// Each vertex with the smallest vertex of its strongly connected component.
 ///
@@ -50,9 +48,7 @@ where
     N: ExchangeData + Hash,
 {
     let ends = edges.clone().flat_map(|(a, b)| [a, b]);
-    let members = representatives(edges, vertices.concat(ends)).map(|(vertex, label)| (label, vertex));
-    let least = of_smallest(members.clone(), 1, |vertices: &[(&N, isize)]| Some(vertices[0].0.clone()));
-    members.join_core(least, |_, vertex, least| Some((vertex.clone(), least.clone())))
+    with_smallest(representatives(edges, vertices.concat(ends)).map(|(vertex, label)| (label, vertex)))
 }
 
 /// Each vertex with one that stands for its component. Every end must be among the `vertices`.
@@ -71,12 +67,15 @@ fn colors_on_cycles<'scope, T: Time, N: Name>(
     edges: VecCollection<'scope, T, (N, N)>,
 ) -> VecCollection<'scope, T, (N, N)> {
     let outer = edges.scope();
-    let trimmed = edges.iterate(|_, edges| {
+    let trimmed = outer.iterative::<Round, _, _>(|scope| {
+        let (variable, edges) = feedback_from(edges.enter(scope));
         // An edge stays if an edge leads to its source, and one from its target.
-        reversed_if_entered(reversed_if_entered(edges))
+        let kept = reversed_if_entered(reversed_if_entered(edges));
+        variable.set(kept.clone());
+        kept.leave(outer)
     });
     outer.iterative::<Round, _, _>(|scope| {
-        let (variable, edges) = Variable::new_from(trimmed.enter(scope), Product::new(Default::default(), 1));
+        let (variable, edges) = feedback_from(trimmed.enter(scope));
         let (backward, _) = reversed_within_colors(edges);
         let (forward, colors) = reversed_within_colors(backward);
         variable.set(forward);
@@ -85,14 +84,9 @@ fn colors_on_cycles<'scope, T: Time, N: Name>(
 }
 
 /// The reverse of each edge whose source is the target of another.
-fn reversed_if_entered<'scope, T, N>(
-    edges: VecCollection<'scope, T, (N, N)>,
-) -> VecCollection<'scope, T, (N, N)>
-where
-    T: Timestamp + Lattice + Hash,
-    N: ExchangeData + Hash,
-{
-    edges.clone().semijoin(edges.map(|(_, to)| to).distinct()).map(|(from, to)| (to, from))
+fn reversed_if_entered<'scope, T: Time, N: Name>(edges: Pairs<'scope, T, N>) -> Pairs<'scope, T, N> {
+    let entered = distinct(edges.clone().map(|(_, to)| to));
+    join(edges.arrange_by_key(), entered, |from, to, _| Some((to.clone(), from.clone())))
 }
 
 /// The reverse of each edge whose ends have one color, and the colors. That of a vertex is the first, by priority, of
@@ -106,23 +100,22 @@ fn reversed_within_colors<'scope, T: Time, N: Name>(
     let class = |vertex: &N| u64::BITS - stable_hash(0, vertex).leading_zeros();
     let own_colors = edges.map(move |(_, to)| (to.clone(), (class(&to), to)));
     let colors = outer.iterative::<Round, _, _>(|scope| {
-        let (variable, offers) = Variable::new(scope, Product::new(Default::default(), 1));
-        let own_colors = own_colors.enter_at(scope, |(_, (class, _))| class << 25);
-        let colors = reduce_arranged(own_colors.concat(offers).arrange_by_key(), |_, offers| {
-            Some(offers[0].0.clone())
-        });
+        let (variable, offers) = feedback(scope);
+        // The classes come in far apart, so that each has mostly settled before the next. Any gap gives the same colors.
+        let colors = least(own_colors.enter_at(scope, |(_, (class, _))| class << 25).concat(offers));
         // color(to) ≤ color(from)
-        variable.set(colors.clone().join_core(by_source.clone().enter(scope), |_, color: &(u32, N), to| {
+        variable.set(join_outer(colors.clone(), by_source.clone(), |_, color: &(u32, N), to| {
             Some((to.clone(), color.clone()))
         }));
         colors.as_collection(|vertex, (_, color)| (vertex.clone(), color.clone())).leave(outer)
     });
     let by_vertex = colors.clone().arrange_by_key();
-    let reversed = by_source
-        .join_core(by_vertex.clone(), |from, to, color| Some((to.clone(), (from.clone(), color.clone()))))
-        .join_core(by_vertex, |to, (from, color), other| {
-            (color == other).then(|| (to.clone(), from.clone()))
-        });
+    let half_colored = join(by_source, by_vertex.clone(), |from, to, color| {
+        Some((to.clone(), (from.clone(), color.clone())))
+    });
+    let reversed = join(half_colored.arrange_by_key(), by_vertex, |to, (from, color), other| {
+        (color == other).then(|| (to.clone(), from.clone()))
+    });
     (reversed, colors)
 }
 
