@@ -46,6 +46,7 @@ pub use tidegraph_io::input::{
     Column, DateOrder, Datum, DecimalMark, Delimiter, EdgeTable, Encoding, Format, Ids, MarkedRows, Missing,
     Names,
 };
+pub use tidegraph_io::output::ColumnKind;
 pub use tidegraph_io::updates::{Lateness, Span, TimeUnit, Window};
 pub use tools::synthetic::{Kind, Synthetic};
 pub use verify::view::View;

@@ -8,7 +8,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
-use tidegraph::{Columns, Datum, Value, Values};
+use tidegraph::{ColumnKind, Columns, Datum, Value, Values};
 
 use crate::cells;
 use crate::ids::{IdType, Names};
@@ -60,8 +60,7 @@ impl Rows {
 
     /// Lists of rows of a live result. They get one type of ids.
     pub fn of_values<const N: usize>(
-        headings: &[&str],
-        lists: [&[Vec<Value>]; N],
+        headings: &[(&str, ColumnKind)], lists: [&[Vec<Value>]; N],
         ids: &IdType,
     ) -> [Self; N] {
         let vertices = || {
@@ -84,22 +83,19 @@ impl Rows {
                     *next += 1;
                 }
             }
-            let array = |(column, heading): (usize, &&str)| -> ArrayRef {
+            let array = |(column, heading): (usize, &(&str, ColumnKind))| -> ArrayRef {
                 let values = rows.iter().map(|row| match row[column] {
                     Value::Count(count) => count as f64,
                     Value::Weight(weight) => weight,
                     _ => 0.0,
                 });
-                // By its heading, so that a column without rows has its type too.
-                match *heading {
-                    "weight" => weights(values),
-                    "size" | "color" | "distance" => {
-                        Arc::new(Int64Array::from_iter_values(values.map(|count| count as i64)))
-                    }
-                    _ => names.column(&kind, numbers[column].iter().copied()),
-                }
+                match heading.1 {
+ColumnKind::Vertices => names.column(&kind, numbers[column].iter().copied()),
+ColumnKind::Counts => Arc::new(Int64Array::from_iter_values(values.map(|count| count as i64))),
+_ => weights(values),
+}
             };
-            Self::new(headings.iter().copied(), headings.iter().enumerate().map(array).collect())
+            Self::new(headings.iter().map(|heading| heading.0), headings.iter().enumerate().map(array).collect())
         })
     }
 }

@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use clap::ValueEnum;
+
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString};
-use tidegraph::{Cluster, Output, Question, Vertex};
+use pyo3::types::{PyBool, PyDict, PyFloat, PyString};
+use tidegraph::{Cluster, Given, Output, Question, Vertex};
 
 use crate::answer::Rows;
-use crate::errors::{InputError, exception};
+use crate::errors::{InputError, exception, keyword};
 use crate::ids::IdType;
 use crate::live::Live;
 use crate::table::Table;
@@ -45,16 +45,6 @@ pub fn vertex(value: &Bound<PyAny>) -> PyResult<Vertex> {
     )))
 }
 
-fn choice<T: ValueEnum>(name: &str, value: &Bound<PyAny>) -> PyResult<T> {
-    T::from_str(&value.extract::<String>()?, true).map_err(|_| {
-        let choices: Vec<_> = T::value_variants()
-            .iter()
-            .filter_map(T::to_possible_value)
-            .map(|choice| choice.get_name().to_owned())
-            .collect();
-        InputError::new_err(format!("{name} cannot be {value:?}; give one of {}", choices.join(", ")))
-    })
-}
 
 fn spelled<T: std::str::FromStr<Err: std::fmt::Display>>(name: &str, value: &Bound<PyAny>) -> PyResult<T> {
     value.extract::<String>()?.parse().map_err(|cause| InputError::new_err(format!("{name}: {cause}")))
@@ -96,11 +86,11 @@ fn with_setting(graph: tidegraph::Graph, name: &str, value: &Bound<PyAny>) -> Py
         "verified" => graph.verified(),
         "audited" => graph.audited(),
         "header" => graph.header(value.extract()?),
-        "missing" => graph.missing(choice(name, value)?),
-        "format" => graph.format(choice(name, value)?),
-        "ids" => graph.ids(choice(name, value)?),
-        "marked_rows" => graph.marked_rows(choice(name, value)?),
-        "decimal_mark" => graph.decimal_mark(choice(name, value)?),
+        "missing" => graph.missing(spelled(name, value)?),
+        "format" => graph.format(spelled(name, value)?),
+        "ids" => graph.ids(spelled(name, value)?),
+        "marked_rows" => graph.marked_rows(spelled(name, value)?),
+        "decimal_mark" => graph.decimal_mark(spelled(name, value)?),
         "delimiter" => graph.delimiter(spelled(name, value)?),
         "encoding" => graph.encoding(spelled(name, value)?),
         _ => return Err(PyTypeError::new_err(format!("a graph has no setting {name}"))),
@@ -112,7 +102,30 @@ fn with_settings(mut graph: tidegraph::Graph, settings: &Bound<PyDict>) -> PyRes
     for (name, value) in settings {
         graph = with_setting(graph, &name.extract::<String>()?, &value)?;
     }
-    Ok(graph)
+    Ok(graph.spelling(keyword))
+}
+
+/// A question's settings. One that takes several values stands once for each.
+type Keywords<'py> = Vec<(String, Bound<'py, PyAny>)>;
+
+/// A switch is given only if it is on.
+fn given(value: &Bound<PyAny>) -> PyResult<Given> {
+Ok(if value.is_instance_of::<PyBool>() {
+Given::On
+} else if let Ok(integer) = value.extract() {
+Given::Integer(integer)
+} else if value.is_instance_of::<PyFloat>() {
+Given::Number(value.extract()?)
+} else if let Ok(text_or_path) = value.extract::<PathBuf>() {
+Given::Text(text_or_path.into())
+} else {
+Given::Text(value.str()?.to_string().into())
+})
+}
+
+fn question(command: &str, keywords: &Keywords) -> PyResult<Question> {
+let settings: PyResult<Vec<_>> = keywords.iter().map(|(name, value)| Ok((name.as_str(), given(value)?))).collect();
+Question::with_settings(command, &settings?).map_err(exception)
 }
 
 /// An answer's rows, its summary, its statistics as JSON, and its notes.
@@ -154,9 +167,8 @@ impl Graph {
         Ok(Self { graph: tidegraph::Graph::clone(&loaded), ids: self.ids.clone() })
     }
 
-    /// `words` are a command and its own flags.
-    fn ask(&self, py: Python, words: Vec<String>, report: &Bound<PyAny>) -> PyResult<Reply> {
-        let (question, ids) = (Question::parse(words).map_err(exception)?, self.ids.clone());
+    fn ask(&self, py: Python, command: &str, keywords: Keywords, report: &Bound<PyAny>) -> PyResult<Reply> {
+        let (question, ids) = (question(command, &keywords)?, self.ids.clone());
         waiting::run(py, self.graph.clone(), report, move |graph| {
             let columns = graph.ask(&question).map_err(exception)?;
             let stats = serde_json::to_string(&columns.stats).expect("plain data");
@@ -172,11 +184,12 @@ impl Graph {
     fn live(
         &self,
         py: Python,
-        words: Vec<String>,
+        command: &str,
+keywords: Keywords,
         state: Option<PathBuf>,
         report: &Bound<PyAny>,
     ) -> PyResult<Live> {
-        let question = Question::parse(words).map_err(exception)?;
+        let question = question(command, &keywords)?;
         let graph = state.into_iter().fold(self.graph.clone(), tidegraph::Graph::state);
         let live = waiting::run(py, graph, report, move |graph| graph.live(&question).map_err(exception))?;
         Ok(Live::new(live, self.ids.clone()))

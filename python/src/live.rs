@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use pyo3::prelude::*;
-use tidegraph::{Update, Value};
+use tidegraph::{ColumnKind, Update, Value};
 
 use crate::answer::Rows;
 use crate::errors::{Error, InputError, exception};
@@ -18,8 +18,7 @@ pub struct Live {
     /// `None` once it is closed. It is locked only without the GIL, which a thread that holds it may need.
     handle: Mutex<Option<Handle>>,
     ids: IdType,
-    #[pyo3(get)]
-    headings: Vec<&'static str>,
+    headings: Vec<(&'static str, ColumnKind)>,
     #[pyo3(get)]
     notes: Vec<String>,
 }
@@ -46,7 +45,8 @@ fn update(item: &Bound<PyAny>) -> PyResult<Update> {
 impl Live {
     pub fn new(mut handle: Handle, ids: IdType) -> Self {
         handle.while_waiting(go_on);
-        let (headings, notes) = (handle.columns().to_vec(), handle.notes().to_vec());
+        let headings = handle.columns().iter().copied().zip(handle.column_kinds().iter().copied()).collect();
+let notes = handle.notes().to_vec();
         Self { handle: Mutex::new(Some(handle)), ids, headings, notes }
     }
 
@@ -81,7 +81,12 @@ pub struct Changes {
 
 #[pymethods]
 impl Live {
-    /// A bad update refuses the whole batch.
+    #[getter]
+fn headings(&self) -> Vec<&'static str> {
+self.headings.iter().map(|heading| heading.0).collect()
+}
+
+/// A bad update refuses the whole batch.
     fn apply(&self, py: Python, updates: &Bound<PyAny>) -> PyResult<Changes> {
         let mut batch = Vec::new();
         for item in updates.try_iter()? {

@@ -13,29 +13,26 @@ Path = str | os.PathLike[str]
 Option = bool | int | float | Path | None
 
 
-def _words(
-    start: list[str], algorithm: str, options: Mapping[str, Option]
-) -> list[str]:
-    """The command and its flags, as they would be typed."""
-    words = [*start, f"--algorithm={algorithm}"]
+def _keywords(algorithm: str, options: Mapping[str, object]) -> list[tuple[str, object]]:
+    """The settings that are given. A list stands for each of its values."""
+    keywords: list[tuple[str, object]] = [("algorithm", algorithm)]
     for name, value in options.items():
-        flag = "--" + name.replace("_", "-")
-        if value is True:
-            words.append(flag)
+        if isinstance(value, list):
+            keywords.extend((name, item) for item in value)
         elif value is not False and value is not None:
-            words.append(f"{flag}={value}")
-    return words
+            keywords.append((name, value))
+    return keywords
 
 
-def _from_sources(sources: Vertex | Iterable[Vertex]) -> list[str]:
+def _from_sources(sources: Vertex | Iterable[Vertex]) -> dict[str, object]:
     if isinstance(sources, str) or not isinstance(sources, Iterable):
         sources = [sources]
-    return ["bfs", *(f"--source={source}" for source in sources)]
+    return {"source": [str(source) for source in sources]}
 
 
 class Questions:
     """Each method takes an algorithm by its name on the command line, and as options
-    that command's own flags: `min_size=2` for `--min-size 2`, `trim=True` for `--trim`.
+    that command's own settings: `min_size=2` for `--min-size 2`, `trim=True` for `--trim`.
 
     A live result takes the algorithm `auto` or `differential`. With `state`, a new
     folder, it is durable, and `Graph.from_state` resumes it.
@@ -45,23 +42,23 @@ class Questions:
     _progress: Progress
 
     def _ask(
-        self, start: list[str], algorithm: str, options: Mapping[str, Option]
+        self, command: str, algorithm: str, options: Mapping[str, object]
     ) -> Answer:
         with reporting(self._progress) as report:
-            reply = self._native.ask(_words(start, algorithm, options), report)
+            reply = self._native.ask(command, _keywords(algorithm, options), report)
         stats = json.loads(reply["stats"], object_hook=Stats)
         return Answer(reply["rows"], reply["summary"], stats, reply["notes"])
 
     def _follow(
         self,
-        start: list[str],
+        command: str,
         algorithm: str,
-        options: Mapping[str, Option],
+        options: Mapping[str, object],
         state: Path | None,
     ) -> Live:
         with reporting(self._progress) as report:
             return Live(
-                self._native.live(_words(start, algorithm, options), state, report)
+                self._native.live(command, _keywords(algorithm, options), state, report)
             )
 
     def connected_components(
@@ -71,7 +68,7 @@ class Questions:
 
         Options: `sizes`, `min_size`, `largest`, `consecutive`, `beta`, `memory`.
         """
-        return self._ask(["cc"], algorithm, options)
+        return self._ask("cc", algorithm, options)
 
     def component_profiles(self, algorithm: str = "auto", **options: Option) -> Answer:
         """Rows of `label, size, edges, bridges, weakest` for each connected component.
@@ -79,7 +76,7 @@ class Questions:
         `weakest` is the highest `min_weight` that leaves it whole, and null for a lone
         vertex. Options: `min_size`, `largest`.
         """
-        return self._ask(["cc", "--profile"], algorithm, options)
+        return self._ask("cc", algorithm, {**options, "profile": True})
 
     def strongly_connected_components(
         self, algorithm: str = "auto", **options: Option
@@ -88,72 +85,73 @@ class Questions:
 
         Options: those of `connected_components`, `cyclic`, and the algorithm's own.
         """
-        return self._ask(["scc"], algorithm, options)
+        return self._ask("scc", algorithm, options)
 
     def cyclic_components(self, algorithm: str = "auto", **options: Option) -> Answer:
         """The rows of `strongly_connected_components` for the vertices on a cycle."""
-        return self._ask(["scc", "--cyclic"], algorithm, options)
+        return self._ask("scc", algorithm, {**options, "cyclic": True})
 
     def condensation(self, algorithm: str = "auto", **options: Option) -> Answer:
         """Rows of `source, target`: the edges between strong components."""
-        return self._ask(["scc", "--condensation"], algorithm, options)
+        return self._ask("scc", algorithm, {**options, "condensation": True})
 
     def topological_layers(self, algorithm: str = "auto", **options: Option) -> Answer:
         """Rows of `label, layer`: the longest path of strong components to each."""
-        return self._ask(["scc", "--topological"], algorithm, options)
+        return self._ask("scc", algorithm, {**options, "topological": True})
 
     def biconnected_components(
         self, algorithm: str = "auto", **options: Option
     ) -> Answer:
         """Rows of `vertex, a, b`. A block is named by its two smallest vertices."""
-        return self._ask(["bcc"], algorithm, options)
+        return self._ask("bcc", algorithm, options)
 
     def edge_blocks(self, algorithm: str = "auto", **options: Option) -> Answer:
         """Rows of `u, v, a, b`: each edge and its block."""
-        return self._ask(["bcc", "--edges"], algorithm, options)
+        return self._ask("bcc", algorithm, {**options, "edges": True})
 
     def block_sizes(self, algorithm: str = "auto", **options: Option) -> Answer:
         """Rows of `a, b, size`: each block and its number of vertices."""
-        return self._ask(["bcc", "--sizes"], algorithm, options)
+        return self._ask("bcc", algorithm, {**options, "sizes": True})
 
     def bridges(self, algorithm: str = "auto", **options: Option) -> Answer:
         """Rows of `u, v`: the edges whose removal splits a component."""
-        return self._ask(["bridges"], algorithm, options)
+        return self._ask("bridges", algorithm, options)
 
     def cut_vertices(self, algorithm: str = "auto", **options: Option) -> Answer:
         """Rows of `vertex`: those whose removal splits a component."""
-        return self._ask(["cut-vertices"], algorithm, options)
+        return self._ask("cut-vertices", algorithm, options)
 
     def spanning_forest(self, algorithm: str = "auto", **options: Option) -> Answer:
         """Rows of `vertex, parent, pre, post, size`. A root is its own parent."""
-        return self._ask(["tree"], algorithm, options)
+        return self._ask("tree", algorithm, options)
 
     def minimum_spanning_forest(
         self, algorithm: str = "auto", **options: Option
     ) -> Answer:
         """Rows of `u, v, weight`. The option `maximum` gives the heaviest forest."""
-        return self._ask(["msf"], algorithm, options)
+        return self._ask("msf", algorithm, options)
 
     def greedy_matching(self, algorithm: str = "auto", **options: Option) -> Answer:
         """Rows of `u, v, weight`, with at least half the weight of the best matching."""
-        return self._ask(["match"], algorithm, options)
+        return self._ask("match", algorithm, options)
 
     def coloring(self, algorithm: str = "auto", **options: Option) -> Answer:
         """Rows of `vertex, color`, from 0. No two neighbors share a color."""
-        return self._ask(["color"], algorithm, options)
+        return self._ask("color", algorithm, options)
 
     def maximal_independent_set(
         self, algorithm: str = "auto", **options: Option
     ) -> Answer:
         """Rows of `vertex`: no two are neighbors, and no other can be added."""
-        return self._ask(["mis"], algorithm, options)
+        return self._ask("mis", algorithm, options)
 
     def components_by_threshold(
         self, thresholds: Iterable[float], algorithm: str = "auto", **options: Option
     ) -> Answer:
         """Rows of a vertex and its label at each least weight, such as `label_0.9`."""
-        listed = ",".join(repr(float(threshold)) for threshold in thresholds)
-        return self._ask(["cc", f"--thresholds={listed}"], algorithm, options)
+        # An empty list would ask for plain components; an empty text is refused.
+        listed = [float(threshold) for threshold in thresholds] or ""
+        return self._ask("cc", algorithm, {**options, "thresholds": listed})
 
     def strongly_connected_components_on_disk(
         self, algorithm: str = "1pb", **options: Option
@@ -162,67 +160,67 @@ class Questions:
 
         Options: `memory`, in bytes or as `"2G"`, and `temp_dir`.
         """
-        return self._ask(["scc"], algorithm, options)
+        return self._ask("scc", algorithm, options)
 
     def distances_from(
         self, sources: Vertex | Iterable[Vertex], algorithm: str = "auto"
     ) -> Answer:
         """Rows of `vertex, distance` from the nearest source, along the edges."""
-        return self._ask(_from_sources(sources), algorithm, {})
+        return self._ask("bfs", algorithm, _from_sources(sources))
 
     def live_connected_components(
         self, algorithm: str = "auto", *, state: Path | None = None, **options: Option
     ) -> Live:
         """The rows of `connected_components`, kept current."""
-        return self._follow(["cc"], algorithm, options, state)
+        return self._follow("cc", algorithm, options, state)
 
     def live_strongly_connected_components(
         self, algorithm: str = "auto", *, state: Path | None = None, **options: Option
     ) -> Live:
         """The rows of `strongly_connected_components`, kept current."""
-        return self._follow(["scc"], algorithm, options, state)
+        return self._follow("scc", algorithm, options, state)
 
     def live_biconnected_components(
         self, algorithm: str = "auto", *, state: Path | None = None, **options: Option
     ) -> Live:
         """The rows of `biconnected_components`, kept current."""
-        return self._follow(["bcc"], algorithm, options, state)
+        return self._follow("bcc", algorithm, options, state)
 
     def live_bridges(
         self, algorithm: str = "auto", *, state: Path | None = None, **options: Option
     ) -> Live:
         """The rows of `bridges`, kept current."""
-        return self._follow(["bridges"], algorithm, options, state)
+        return self._follow("bridges", algorithm, options, state)
 
     def live_cut_vertices(
         self, algorithm: str = "auto", *, state: Path | None = None, **options: Option
     ) -> Live:
         """The rows of `cut_vertices`, kept current."""
-        return self._follow(["cut-vertices"], algorithm, options, state)
+        return self._follow("cut-vertices", algorithm, options, state)
 
     def live_minimum_spanning_forest(
         self, algorithm: str = "auto", *, state: Path | None = None, **options: Option
     ) -> Live:
         """The rows of `minimum_spanning_forest`, kept current."""
-        return self._follow(["msf"], algorithm, options, state)
+        return self._follow("msf", algorithm, options, state)
 
     def live_greedy_matching(
         self, algorithm: str = "auto", *, state: Path | None = None, **options: Option
     ) -> Live:
         """The rows of `greedy_matching`, kept current."""
-        return self._follow(["match"], algorithm, options, state)
+        return self._follow("match", algorithm, options, state)
 
     def live_coloring(
         self, algorithm: str = "auto", *, state: Path | None = None, **options: Option
     ) -> Live:
         """The rows of `coloring`, kept current."""
-        return self._follow(["color"], algorithm, options, state)
+        return self._follow("color", algorithm, options, state)
 
     def live_maximal_independent_set(
         self, algorithm: str = "auto", *, state: Path | None = None, **options: Option
     ) -> Live:
         """The rows of `maximal_independent_set`, kept current."""
-        return self._follow(["mis"], algorithm, options, state)
+        return self._follow("mis", algorithm, options, state)
 
     def live_distances_from(
         self,
@@ -232,4 +230,4 @@ class Questions:
         state: Path | None = None,
     ) -> Live:
         """The rows of `distances_from`, kept current."""
-        return self._follow(_from_sources(sources), algorithm, {}, state)
+        return self._follow("bfs", algorithm, _from_sources(sources), state)

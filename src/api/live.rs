@@ -12,7 +12,7 @@ use crate::run::Setup;
 use crate::run::stream::{
     Client, Reply, Request, Stream, {self},
 };
-use crate::{Cancel, Error, Graph, Question, Result, Vertex};
+use crate::{Cancel, ColumnKind, Error, Graph, Question, Result, Vertex};
 
 /// How long either side polls for the other before it sleeps. Waking a thread takes longer than most batches.
 const POLLING: Duration = Duration::from_micros(200);
@@ -37,8 +37,10 @@ pub struct Live<R> {
 }
 
 /// What the rows turn out to be, which a state may have a say in.
+#[derive(Default)]
 struct Heading {
     columns: Vec<&'static str>,
+kinds: Vec<ColumnKind>,
     notes: Vec<String>,
 }
 
@@ -146,8 +148,8 @@ stream::check(&setup, &question)?;
             }
             let mut caller =
                 caller.lock().unwrap_or_else(PoisonError::into_inner).take().expect("one first worker");
-            let columns = stream.question.problem.columns().iter().map(|heading| heading.0).collect();
-            let _ = tell_heading.send(Heading { columns, notes: stream.notes.clone() });
+            let (columns, kinds) = stream.question.problem.columns().iter().copied().unzip();
+            let _ = tell_heading.send(Heading { columns, kinds, notes: stream.notes.clone() });
             // The leader's first reply comes from the stream; the other processes wait for one too.
             if !mesh.is_leader() {
                 caller.reply(Reply::Exhausted)?;
@@ -161,14 +163,14 @@ stream::check(&setup, &question)?;
             }
             outcome
         })?;
-        let unknown = Heading { columns: Vec::new(), notes: Vec::new() };
+        
         let requests = is_first.then_some(requests);
         let mut live = Self {
             requests,
             replies,
             workers: Some(workers),
             typed,
-            heading: unknown,
+            heading: Heading::default(),
             while_waiting: || true,
             cancel,
             batch: 0,
@@ -245,9 +247,7 @@ stream::check(&setup, &question)?;
         if let Some(update) =
             batch.iter().find(|update| matches!(update, Update::AddEdge(_, _, weight) | Update::RemoveWeightedEdge(_, _, weight) if !weight.is_finite()))
         {
-            return Err(Error::input(format!(
-                "{update:?} has a weight that is not finite; give it a finite one"
-            )));
+            return Err(Error::input(format!("{update:?} has a weight that is not finite")).mend("give it a finite one"));
         }
         self.answer_to(Request::Apply(batch))
     }
@@ -268,7 +268,12 @@ stream::check(&setup, &question)?;
         &self.heading.columns
     }
 
-    /// What was guessed about the files, such as a header.
+    /// What each of those columns holds.
+pub fn column_kinds(&self) -> &[ColumnKind] {
+&self.heading.kinds
+}
+
+/// What was guessed about the files, such as a header.
     pub fn notes(&self) -> &[String] {
         &self.heading.notes
     }

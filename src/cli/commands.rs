@@ -9,9 +9,7 @@ use super::generate::GenerateFlags;
 use super::{print, questions};
 use super::solve::{SolveFlags, grouped};
 use crate::Result;
-use crate::problems::catalog::{
-    COMMANDS, {self},
-};
+use crate::api::{COMMANDS, Command};
 
 /// Finds the structure of big graphs, on one thread or on many processes.
 #[derive(Parser)]

@@ -84,9 +84,8 @@ impl CompareFlags {
             matches.subcommand().into_iter().flat_map(|(_, matches)| typed(matches, is_read))
         {
             let argument = reading.get_arguments().find(|argument| argument.get_long() == flag.get(2..));
-            let value = values
-                .first()
-                .filter(|_| argument.is_some_and(|argument| argument.get_action().takes_values()));
+            let takes_value = argument.is_some_and(|argument| argument.get_action().takes_values());
+let value = if takes_value { values.first() } else { None };
             if value.is_some() {
                 flag.push('=');
             }

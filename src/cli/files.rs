@@ -36,7 +36,7 @@ impl ConvertFlags {
         let output = self.output.as_ref().map_or_else(Output::stdout, Output::file);
         let output = Building(output).when(self.no_formula_guard, Output::without_formula_guard).0;
         let converted = self.workers.run(graph, matches, |graph| graph.convert(&output, self.to))?;
-        if let Some(Converted { format, vertices, edges, .. }) = converted.filter(|_| !self.workers.quiet) {
+if let Some(Converted { format, vertices, edges, .. }) = converted && !self.workers.quiet {
             let (vertices, edges) =
                 (counted(vertices, "vertex", "vertices"), counted(edges, "edge", "edges"));
             say(format_args!("{vertices}, {edges}: written as {}", format.name()));

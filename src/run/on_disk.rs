@@ -1,5 +1,7 @@
 //! Strong components with the edges on disk, on a single worker.
 
+use tidegraph_io::common::setting;
+use tidegraph_io::phrase;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
@@ -35,9 +37,7 @@ impl OnDisk {
     ) -> Result<Computed<Solution>> {
         let problem = Strong::on_disk(self.options, self.view);
         if input.verify && input.has_pipe() {
-            return Err(Error::input(
-                "with the edges on disk, --verify reads the graph twice; give files, not a pipe",
-            ));
+            return Err(Error::input(phrase!["with the edges on disk, ", setting("verify"), " reads the graph twice"]).mend("give files, not a pipe"));
         }
         let started = Instant::now();
         let input::OnDisk { mut edges, ids, memory, naming, mut facts } =

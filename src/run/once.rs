@@ -1,5 +1,7 @@
 //! Takes one question from the input to each worker's rows.
 
+use tidegraph_io::common::setting;
+use tidegraph_io::phrase;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -106,9 +108,7 @@ fn choose(setup: &Setup, question: &Question) -> Result<Method> {
     match (storage, memory) {
         (Storage::Disk(options, view), _) => on_disk(options, view),
         (Storage::None, budget) => Ok(Method::InMemory(Needs { budget, ..needs })),
-        (Storage::Memory, Some(_)) => Err(Error::input(
-            "a memory budget applies only to cc and scc by the algorithm auto, and to the algorithms on disk; drop it",
-        )),
+        (Storage::Memory, Some(_)) => Err(Error::input("a memory budget applies only to cc and scc by the algorithm auto, and to the algorithms on disk").mend("drop it")),
         // With a budget the edges go to disk unless they surely fit, and without one if they surely do not.
         (Storage::Either(view), Some(budget))
             if setup.input.verify && view.is_some()
@@ -131,9 +131,7 @@ fn choose(setup: &Setup, question: &Question) -> Result<Method> {
 
 fn refuse_processes(cluster: &Cluster) -> Result<()> {
     if cluster.process_count() > 1 {
-        return Err(Error::input(
-            "--memory and the algorithms on disk keep all vertices in one process; drop -n, or drop them to spread the graph over the processes' memory",
-        ));
+        return Err(Error::input(phrase![setting("memory"), " and the algorithms on disk keep all vertices in one process"]).mend(phrase!["drop ", setting("processes"), ", or drop them to spread the graph over the processes' memory"]));
     }
     Ok(())
 }

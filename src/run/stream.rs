@@ -1,8 +1,10 @@
 //! Keeps a result current: the one loop that takes batches, whether from a file, a window or a program.
 //!
-//! The leader talks to the client. The other workers serve the leader until it summons them for something that
+//! The leader talks to the client. The other workers serve the leader until it calls them to a step that
 //! takes them all.
 
+use tidegraph_io::common::setting;
+use tidegraph_io::phrase;
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
@@ -49,7 +51,7 @@ pub(crate) trait Client {
     fn reply(&mut self, reply: Reply) -> Result<()>;
 }
 
-/// What the leader summons the others for.
+/// A step that the leader calls all workers to take together.
 #[derive(Clone, Serialize, Deserialize)]
 enum Collective {
     Snapshot { batch: u64 },
@@ -79,33 +81,25 @@ pub(crate) struct Stream<'a> {
 /// Refuses what cannot go with updates.
 pub(crate) fn check(setup: &Setup, question: &Question) -> Result<()> {
     if question.memory.is_some() || matches!(question.problem.storage(), Storage::Disk(..)) {
-        return Err(Error::input(
-            "a result that is kept current needs its graph in memory; drop --memory and use the algorithm auto",
-        ));
+        return Err(Error::input("a result that is kept current needs its graph in memory").mend(phrase!["drop ", setting("memory"), " and use the algorithm auto"]));
     }
     question.problem.check()?;
     question.problem.maintenance()?;
-    if setup.input.verify && matches!(question.problem.claim(), verify::Claim::Unknown) {
-        return Err(Error::input("tidegraph has no check for a dataflow of your own; drop --verify"));
+    if setup.input.verify && question.problem.is_users_own() {
+        return Err(Error::input("tidegraph has no check for a dataflow of your own").mend(phrase!["drop ", setting("verify")]));
     }
     let graph_is_piped = setup.input.paths.iter().chain(&setup.input.vertex_file).any(|path| is_stdin(path));
     match &setup.feed {
-        Some(Feed::Lines(path)) if graph_is_piped && is_stdin(path) => Err(Error::input(
-            "standard input cannot carry both the graph and its updates; give a file for one",
-        )),
+        Some(Feed::Lines(path)) if graph_is_piped && is_stdin(path) => Err(Error::input("standard input cannot carry both the graph and its updates").mend("give a file for one")),
         Some(Feed::Window(_)) if setup.state.is_some() => {
-            Err(Error::input("a window cannot be resumed, so it keeps no state; drop one of them"))
+            Err(Error::input("a window cannot be resumed, so it keeps no state").mend("drop one of them"))
         }
         _ => Ok(()),
     }
 }
 
 impl Stream<'_> {
-    /// Notes the time to the first result, and says whether the batches' times are to follow it.
-    pub fn first_answer_took(&mut self, started: Instant, keeps_times: bool) {
-        self.stats.batch_seconds.push(started.elapsed().as_secs_f64());
-        self.keeps_times = keeps_times;
-    }
+    
 
     /// Does what the client asks until it ends. Every worker calls this.
     pub fn serve(&mut self, mesh: &mut Mesh, client: &mut dyn Client) -> Result<()> {
@@ -176,7 +170,10 @@ impl Stream<'_> {
 
     /// A program names the ends of a bipartite graph's edges as its files do.
     fn take_sides(&self, updates: &mut [Update]) -> Result<(), String> {
-        for update in updates.iter_mut().filter(|_| self.is_bipartite) {
+        if !self.is_bipartite {
+return Ok(());
+}
+for update in updates {
             if let Update::AddVertex(vertex) | Update::RemoveVertex(vertex) = update {
                 sides::check_lone(vertex.token())?;
             }

@@ -1,5 +1,7 @@
 //! A run whose rows, statistics and report go to files or to standard output.
 
+use tidegraph_io::common::setting;
+use tidegraph_io::phrase;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -99,11 +101,9 @@ impl Output {
         if self.is_final {
             Ok(())
         } else if RowFormat::of(self.path.as_deref(), true) == RowFormat::Parquet {
-            Err(Error::input(
-                "changes are not written as Parquet; add --final, or end the name in .tsv, .csv or .jsonl",
-            ))
+            Err(Error::input("changes are not written as Parquet").mend(phrase!["add ", setting("final"), ", or end the name in .tsv, .csv or .jsonl"]))
         } else if self.is_sharded {
-            Err(Error::input("changes are written only by process 0; add --final, or drop --shard-output"))
+            Err(Error::input("changes are written only by process 0").mend(phrase!["add ", setting("final"), ", or drop ", setting("shard_output")]))
         } else {
             Ok(())
         }
@@ -196,12 +196,13 @@ impl Writing<'_> {
             self.write_rows(mesh, &mut stream, &mut destination)?;
         }
         let mut printer = Printer {
-            destination: destination.as_mut().filter(|_| !is_final),
+            destination: if is_final { None } else { destination.as_mut() },
             writer: RowWriter::new(self.sink.format, stream.question.problem.columns()),
 
             is_exhausted: false,
         };
-        stream.first_answer_took(started, self.output.stats.is_some() || self.output.report.is_some());
+        stream.stats.batch_seconds.push(started.elapsed().as_secs_f64());
+stream.keeps_times = self.output.stats.is_some() || self.output.report.is_some();
         stream.serve(mesh, &mut printer)?;
 
         stream.stats.take_counts(mesh);
@@ -251,8 +252,10 @@ impl Writing<'_> {
 }
 
 fn open_on_leader(mesh: &mut Mesh, path: Option<&Path>) -> Result<Option<Destination>> {
-    let Some(path) = path.filter(|_| mesh.is_leader()) else { return agree(mesh, Ok(None)) };
-    agree(mesh, Destination::open(Some(path), None).map(Some))
+    match path {
+Some(path) if mesh.is_leader() => agree(mesh, Destination::open(Some(path), None).map(Some)),
+_ => agree(mesh, Ok(None)),
+}
 }
 
 fn finish_on_leader(

@@ -48,7 +48,7 @@ impl Comparison {
 
     fn measure(&self, on_trial: impl Fn(&str)) -> Result<Vec<Line>> {
         let command = Command::named(&self.command)?;
-        let has_one_result = command.has_one_result;
+        
         let algorithms =
             if self.algorithms.is_empty() { (command.variants)() } else { self.algorithms.clone() };
         let every_core = [Workers { processes: 1, threads: Cluster::default().threads }];
@@ -60,7 +60,7 @@ impl Comparison {
                 [] => &every_core,
                 asked => asked,
             };
-            if !has_one_result {
+            if !command.has_one_result {
                 first_rows = None;
             }
             for &workers in counts {
@@ -68,7 +68,7 @@ impl Comparison {
                 let trial = Trial { common: &self.words, algorithm, workers, limit: self.time_limit };
                 let mut line =
                     Line { algorithm: algorithm.to_owned(), workers, best: None, verdict: Verdict::Agrees };
-                match self.try_out(&trial, &mut line, &mut first_rows, has_one_result) {
+                match self.try_out(&trial, &mut line, &mut first_rows, command) {
                     Ok(()) => {}
                     Err(Stop::OutOfTime) => line.verdict = Verdict::OutOfTime,
                     Err(Stop::Failed(cause)) => line.verdict = Verdict::Failed(cause),
@@ -86,16 +86,16 @@ impl Comparison {
         trial: &Trial,
         line: &mut Line,
         first_rows: &mut Option<Vec<u8>>,
-        has_one_result: bool,
-    ) -> Result<(), Stop> {
-        if !has_one_result {
+        command: &Command,
+) -> Result<(), Stop> {
+if !command.has_one_result {
             line.verdict = Verdict::Valid;
             if first_rows.is_none() {
-                *first_rows = Some(trial.run(true)?.rows);
+                *first_rows = Some(trial.run(&["--verify"])?.rows);
             }
         }
         for _ in 0..self.repeat {
-            let run = trial.run(false)?;
+            let run = trial.run(&[])?;
             let differs = *first_rows.get_or_insert_with(|| run.rows.clone()) != run.rows;
             line.best = line.best.take().filter(|best| best.seconds < run.seconds).or(Some(run));
             if differs {

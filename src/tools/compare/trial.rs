@@ -67,7 +67,7 @@ impl From<io::Error> for Stop {
 }
 
 impl Trial<'_> {
-    pub fn run(&self, verify: bool) -> Result<Run, Stop> {
+    pub fn run(&self, more_flags: &[&str]) -> Result<Run, Stop> {
         let mut rows = tempfile::tempfile()?;
         let mut command = Command::new(std::env::current_exe()?);
         command.args(self.common).arg("--algorithm").args(self.algorithm.split_whitespace());
@@ -76,7 +76,7 @@ impl Trial<'_> {
             .args(["--quiet", "--stats", "/dev/stderr"])
             .args((self.workers.processes > 1).then_some("--spawn"));
         command
-            .args(verify.then_some("--verify"))
+            .args(more_flags)
             .stdin(Stdio::null())
             .stdout(rows.try_clone()?)
             .stderr(Stdio::piped());
