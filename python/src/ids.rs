@@ -56,7 +56,7 @@ pub struct Names<'a> {
 
 /// The negative number that a text spells in the usual way.
 fn negative(text: &str) -> Option<i64> {
-    text.parse().ok().filter(|_| text.starts_with('-') && !text.starts_with("-0"))
+    if text.starts_with('-') && !text.starts_with("-0") { text.parse().ok() } else { None }
 }
 
 fn holds(kind: &DataType, [least, most]: [i128; 2]) -> bool {
@@ -80,7 +80,7 @@ impl Names<'_> {
             };
         }
         let least = self.texts.iter().try_fold(0, |least: i64, text| Some(least.min(negative(text)?)));
-        let Some(least) = least.filter(|_| !wanted.is_text()) else { return DataType::LargeUtf8 };
+        let (Some(least), false) = (least, wanted.is_text()) else { return DataType::LargeUtf8 };
         let range = [least.into(), self.integers.iter().copied().max().unwrap_or(0).into()];
         let first = if let IdType::Exactly(kind) = wanted { kind.clone() } else { DataType::Int64 };
         [first, DataType::Int64, DataType::UInt64]

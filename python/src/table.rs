@@ -161,7 +161,10 @@ impl Table {
         while let Some(batch) = py.detach(|| reader.next()) {
             py.check_signals()?;
             let batch = batch.map_err(unreadable)?;
-            for (column, array) in columns.iter_mut().zip(batch.columns()).filter(|_| batch.num_rows() > 0) {
+            if batch.num_rows() == 0 {
+continue;
+}
+for (column, array) in columns.iter_mut().zip(batch.columns()) {
                 column.chunks.push((rows, Chunk::Arrow(cells::readable(array))));
             }
             rows += batch.num_rows();

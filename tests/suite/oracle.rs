@@ -98,7 +98,7 @@ pub fn edge_blocks(edges: &[Edge]) -> Vec<(Vertex, Vertex, Block)> {
     let mut blocks = BTreeMap::new();
     for &start in sides.keys() {
         let (mut stack, mut block) = (vec![start], BTreeSet::new());
-        while let Some((a, b)) = stack.pop().filter(|_| !blocks.contains_key(&start)) {
+        while !blocks.contains_key(&start) && let Some((a, b)) = stack.pop() {
             if block.insert((a, b)) {
                 stack.extend(
                     rows[a]

@@ -45,7 +45,7 @@ fn profiles(edges: &[Edge], is_multigraph: bool) -> Vec<(Vertex, [u64; 3], Optio
         (
             label.clone(),
             [size, count, own_bridges].map(|count| count as u64),
-            whole.filter(|_| size > 1).map(|whole| whole.0.into()),
+            if size > 1 { whole.map(|whole| whole.0.into()) } else { None },
         )
     };
     BTreeSet::from_iter(labels.values()).into_iter().map(profile).collect()
