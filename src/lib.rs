@@ -36,7 +36,7 @@ pub use run::write::{Outcome, Output};
 pub use tidegraph_dataflows::live::Paths;
 pub use tidegraph_dataflows::rows::Update;
 pub use tidegraph_dataflows::{Vertex, pregel, tree};
-pub use tidegraph_io::common::{Cancel, Error, ErrorKind, Event, Result};
+pub use tidegraph_io::common::{Cancel, Error, ErrorKind, Event, Phrase, Place, Result, Setting, Spelling};
 pub use tidegraph_io::convert::{Converted, Info};
 pub use tidegraph_io::input::{
     Column, DateOrder, Datum, DecimalMark, Delimiter, EdgeTable, Encoding, Format, Ids, MarkedRows, Missing,

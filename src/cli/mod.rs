@@ -12,6 +12,7 @@ mod progress;
 #[cfg(unix)]
 mod signals;
 mod solve;
+mod spelling;
 mod updates;
 mod workers;
 
@@ -23,6 +24,7 @@ use tidegraph_io::common::say;
 use tidegraph_io::files::{Destination, ending};
 
 pub use self::exhaustion::out_of_memory;
+pub use self::spelling::flag;
 use crate::cluster::spawn;
 use crate::{Error, ErrorKind, Result};
 
@@ -54,7 +56,7 @@ fn guarded(program: &str, work: impl FnOnce() -> Result<()>) -> ExitCode {
     tidegraph_io::files::remove_unfinished_files();
     // Spawned processes share a terminal with their parent, which reports the errors that it can know.
     if error.kind() != ErrorKind::ClosedPipe && (error.is_local || spawn::child_index().is_none()) {
-        say(format_args!("{program}: error: {error}"));
+        say(format_args!("{program}: error: {}", error.spelled(flag)));
     }
     ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
 }

@@ -109,7 +109,7 @@ impl Cluster {
             .into_iter()
             .map(Into::into)
             .map(|word: OsString| if word == "--report" { "-r".into() } else { word });
-        let parsed = FlagsAndWords::try_parse_from(args).map_err(Error::input)?;
+        let parsed = FlagsAndWords::try_parse_from(args).map_err(|cause| Error::input(cause.to_string()))?;
         Ok((parsed.flags.cluster()?, parsed.words))
     }
 }

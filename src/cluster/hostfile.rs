@@ -21,14 +21,11 @@ pub(super) fn read(path: &Path, processes: usize) -> Result<Vec<String>> {
             |(host, port): (&str, &str)| !host.is_empty() && port.parse().is_ok_and(|port: u16| port > 0);
         if !address.rsplit_once(':').is_some_and(has_port) {
             let cause = format!("{} is no address; write host:port", excerpt(address));
-            return Err(Error::at_line(name, number, cause));
+            return Err(Error::input(cause).at_line(name, number));
         }
         if addresses.iter().any(|earlier| earlier.eq_ignore_ascii_case(address)) {
-            return Err(Error::at_line(
-                name,
-                number,
-                format!("{address} is repeated; give each process its own port"),
-            ));
+            return Err(Error::input(format!("{address} is repeated; give each process its own port"))
+                .at_line(name, number));
         }
         addresses.push(address.to_owned());
     }

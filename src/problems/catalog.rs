@@ -86,7 +86,7 @@ impl Command {
 pub(crate) fn parse(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Result<Question> {
     let definitions = COMMANDS.iter().map(|command| (command.definition)());
     let parser = clap::Command::new("tidegraph").no_binary_name(true).subcommands(definitions);
-    let matches = parser.try_get_matches_from(words).map_err(Error::input)?;
+    let matches = parser.try_get_matches_from(words).map_err(|cause| Error::input(cause.to_string()))?;
     for command in COMMANDS {
         if let Some(matches) = matches.subcommand_matches(command.name) {
             return (command.question)(matches);
@@ -101,8 +101,9 @@ fn definition<F: Flags>() -> clap::Command {
 }
 
 fn question<F: Flags>(matches: &ArgMatches) -> Result<Question> {
-    let shared = Shared::from_arg_matches(matches).map_err(Error::input)?;
-    let question = F::from_arg_matches(matches).map_err(Error::input)?.question(&shared)?;
+    let shared = Shared::from_arg_matches(matches).map_err(|cause| Error::input(cause.to_string()))?;
+    let question =
+        F::from_arg_matches(matches).map_err(|cause| Error::input(cause.to_string()))?.question(&shared)?;
     Ok(Question { serial_threshold: shared.serial_threshold, ..question })
 }
 

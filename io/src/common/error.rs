@@ -1,22 +1,58 @@
 //! What can go wrong, in words that say how to mend it.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
+use std::io;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use tidegraph_engine::pregel::{Data, Mesh};
 
+use super::{Phrase, Setting, Spelling, setting};
+use crate::phrase;
+
 /// The result of anything that reads a graph or runs on workers.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why a run failed. Its message names the file, the line, the cause and the mend, where there are such.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
-#[error("{message}")]
+/// Why a run failed: a cause, and its place and its remedy where there are such.
+///
+/// It is displayed as `place: cause; remedy`, with settings named as this library's methods.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    // Boxed, because parsers return a `Result` for every cell.
+    message: Box<Message>,
     /// Whether the other processes cannot know the cause.
     #[doc(hidden)]
     pub is_local: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct Message {
+    place: Option<Place>,
+    cause: Phrase,
+    mend: Option<Phrase>,
+}
+
+/// Where the cause of an [`Error`] is.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Place {
+    /// The path of a file or a folder, or a name such as `standard input`.
+    pub file: String,
+    /// In a text, from 1.
+    pub line: Option<u64>,
+    /// In a table, from 1.
+    pub row: Option<u64>,
+}
+
+impl Display for Place {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match (self.line, self.row) {
+            (Some(line), _) => write!(formatter, "{}, line {line}", self.file),
+            (_, Some(row)) => write!(formatter, "{}, row {row}", self.file),
+            _ => formatter.write_str(&self.file),
+        }
+    }
 }
 
 /// Whose fault an [`Error`] is.
@@ -39,72 +75,117 @@ impl Error {
         self.kind
     }
 
-    #[doc(hidden)]
-    pub fn input(message: impl Display) -> Self {
-        Self { kind: ErrorKind::Input, message: message.to_string(), is_local: false }
+    /// Where the cause is, if it is in a file or a table.
+    pub fn place(&self) -> Option<&Place> {
+        self.message.place.as_ref()
     }
 
-    #[doc(hidden)]
-    pub fn other(message: impl Display) -> Self {
-        Self { kind: ErrorKind::Other, message: message.to_string(), is_local: false }
+    /// What is wrong.
+    pub fn cause(&self) -> &Phrase {
+        &self.message.cause
     }
 
-    #[doc(hidden)]
+    /// What the user can do about it.
+    pub fn remedy(&self) -> Option<&Phrase> {
+        self.message.mend.as_ref()
+    }
+
+    /// The whole message, `place: cause; remedy`, with each setting as `spelling` writes it.
+    pub fn spelled(&self, spelling: Spelling) -> String {
+        let place = self.place().map(|place| format!("{place}: ")).unwrap_or_default();
+        let mend = self.remedy().map(|mend| format!("; {}", mend.spelled(spelling))).unwrap_or_default();
+        place + &self.cause().spelled(spelling) + &mend
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.spelled(Setting::to_string))
+    }
+}
+
+impl std::error::Error for Error {}
+
+#[doc(hidden)]
+impl Error {
+    #[cold]
+    fn new(kind: ErrorKind, cause: Phrase) -> Self {
+        Self { kind, message: Box::new(Message { place: None, cause, mend: None }), is_local: false }
+    }
+
+    pub fn input(cause: impl Into<Phrase>) -> Self {
+        Self::new(ErrorKind::Input, cause.into())
+    }
+
+    pub fn other(cause: impl Into<Phrase>) -> Self {
+        Self::new(ErrorKind::Other, cause.into())
+    }
+
     pub fn cancelled() -> Self {
-        Self { kind: ErrorKind::Cancelled, ..Self::other("the run was cancelled") }
+        Self::new(ErrorKind::Cancelled, "the run was cancelled".into())
     }
 
-    #[doc(hidden)]
-    pub fn local(message: impl Display) -> Self {
-        Self { is_local: true, ..Self::other(message) }
+    pub fn local(cause: impl Into<Phrase>) -> Self {
+        Self { is_local: true, ..Self::other(cause) }
     }
 
-    #[doc(hidden)]
+    pub fn mend(mut self, mend: impl Into<Phrase>) -> Self {
+        self.message.mend = Some(mend.into());
+        self
+    }
+
+    pub fn in_file(self, file: impl Display) -> Self {
+        self.at(Place { file: file.to_string(), line: None, row: None })
+    }
+
+    pub fn at_line(self, file: impl Display, line: u64) -> Self {
+        self.at(Place { file: file.to_string(), line: Some(line), row: None })
+    }
+
+    pub fn at_row(self, file: impl Display, row: u64) -> Self {
+        self.at(Place { file: file.to_string(), line: None, row: Some(row) })
+    }
+
+    pub fn at(mut self, place: Place) -> Self {
+        self.message.place = Some(place);
+        self
+    }
+
     pub fn no_threads(cause: &dyn Display) -> Self {
-        Self::local(format!(
-            "cannot start a thread ({cause}); lower -w, or raise the limits on memory and threads"
-        ))
+        let mend = phrase!["lower ", setting("threads"), ", or raise the limits on memory and threads"];
+        Self::local(format!("cannot start a thread ({cause})")).mend(mend)
     }
 
-    /// Speaks of `shown` where it spoke of `hidden`.
-    pub(crate) fn renaming(self, hidden: Option<&std::path::Path>, shown: &std::path::Path) -> Self {
-        let Some(hidden) = hidden else { return self };
-        Self {
-            message: self.message.replace(&hidden.display().to_string(), &shown.display().to_string()),
-            ..self
+    /// Names `shown` in its place, where it named `hidden`.
+    pub(crate) fn renaming(mut self, hidden: &Path, shown: &Path) -> Self {
+        if let Some(place) = &mut self.message.place {
+            place.file = place.file.replace(&hidden.display().to_string(), &shown.display().to_string());
         }
+        self
     }
 
-    #[doc(hidden)]
-    pub fn at_line(file: impl Display, line: u64, cause: impl Display) -> Self {
-        Self::input(format!("{file}, line {line}: {cause}"))
-    }
-
-    #[doc(hidden)]
-    pub fn reading(file: impl Display, cause: &std::io::Error) -> Self {
-        // The decompressors allocate for themselves, and have no kind of error for this.
-        if cause.to_string().contains("memory") {
-            return Self::other(format!(
-                "{file}: out of memory in reading it ({cause}); raise the limit or --memory, or decompress it first"
-            ));
-        }
-        let mend = match cause.kind() {
-            std::io::ErrorKind::NotFound => "check the path",
-            std::io::ErrorKind::PermissionDenied => "check its permissions",
-            _ => "it may be damaged or cut short; get a whole copy",
+    pub fn reading(file: impl Display, cause: &io::Error) -> Self {
+        let unreadable = |mend| Self::input(format!("cannot read it ({cause})")).mend(mend);
+        let error = match cause.kind() {
+            // The decompressors allocate for themselves, and have no kind of error for this.
+            _ if cause.to_string().contains("memory") => {
+                let mend = phrase!["raise the limit or ", setting("memory"), ", or decompress it first"];
+                Self::other(format!("out of memory in reading it ({cause})")).mend(mend)
+            }
+            io::ErrorKind::NotFound => unreadable("check the path"),
+            io::ErrorKind::PermissionDenied => unreadable("check its permissions"),
+            _ => unreadable("it may be damaged or cut short; get a whole copy"),
         };
-        Self::input(format!("{file}: cannot read it ({cause}); {mend}"))
+        error.in_file(file)
     }
 
-    pub(crate) fn writing(file: impl Display, cause: &std::io::Error) -> Self {
+    pub(crate) fn writing(file: impl Display, cause: &io::Error) -> Self {
         let kind = match cause.kind() {
-            std::io::ErrorKind::BrokenPipe => ErrorKind::ClosedPipe,
+            io::ErrorKind::BrokenPipe => ErrorKind::ClosedPipe,
             _ => ErrorKind::Other,
         };
-        Self {
-            kind,
-            ..Self::other(format!("{file}: cannot write it ({cause}); check that there is room for it"))
-        }
+        let error = Self::new(kind, format!("cannot write it ({cause})").into());
+        error.mend("check that there is room for it").in_file(file)
     }
 }
 

@@ -9,7 +9,7 @@ mod words;
 
 pub use cancel::{Cancel, Hook};
 pub(crate) use error::from_leader;
-pub use error::{Error, ErrorKind, Result, agree, start_thread};
+pub use error::{Error, ErrorKind, Place, Result, agree, start_thread};
 pub use memory::free_memory;
 pub use phrase::{Phrase, Setting, Spelling, setting};
 pub use progress::{Event, Progress};

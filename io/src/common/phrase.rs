@@ -21,17 +21,32 @@ pub fn setting(name: &str) -> Setting {
 
 impl Setting {
     /// The same setting with a value.
+    #[doc(hidden)]
     pub fn to(self, value: impl fmt::Display) -> Self {
         Self { value: Some(value.to_string()), ..self }
     }
 }
 
-/// As a Rust program gives it.
+/// As the method that a Rust program gives it to.
 impl fmt::Display for Setting {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match &self.value {
-            Some(value) => write!(formatter, "`{}({value})`", self.name),
-            None => write!(formatter, "`{}`", self.name),
+        let (method, value) = match (self.name.as_str(), &self.value) {
+            ("memory", Some(size)) => return write!(formatter, "`within_memory` of {size}"),
+            ("memory", None) => ("within_memory", &None),
+            ("verify", _) => ("verified", &None),
+            ("weights", _) => ("without_weights", &None),
+            ("weight_column", _) => ("weight_column", &None),
+            ("updates", _) => ("updates_from", &None),
+            ("output", _) => ("Output::file", &None),
+            ("shard_output", _) => ("Output::sharded", &None),
+            ("final", _) => ("Output::only_final", &None),
+            ("process", value) => ("index", value),
+            ("hostfile", _) => ("Cluster::processes", &None),
+            other => other,
+        };
+        match value {
+            Some(value) => write!(formatter, "`{method}({value})`"),
+            None => write!(formatter, "`{method}`"),
         }
     }
 }
@@ -57,6 +72,7 @@ macro_rules! phrase {
 
 impl Phrase {
     /// This phrase, and then another.
+    #[doc(hidden)]
     #[must_use]
     pub fn and(mut self, more: impl Into<Self>) -> Self {
         self.0.extend(more.into().0);
@@ -75,6 +91,12 @@ impl Phrase {
             Part::Setting(setting) => spelling(setting),
         };
         self.0.iter().map(text).collect()
+    }
+}
+
+impl fmt::Display for Phrase {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.spelled(Setting::to_string))
     }
 }
 

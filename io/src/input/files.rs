@@ -111,7 +111,7 @@ pub(super) fn list_unpacking(
         let first = files.len();
         let archive = unpacked.as_ref().and_then(|_| unpack(path).transpose()).transpose()?;
         for file in expand(archive.as_ref().map_or(path, ScratchFolder::path), role, index)
-            .map_err(|error| error.renaming(archive.as_ref().map(ScratchFolder::path), path))?
+            .map_err(|error| error.renaming(archive.as_ref().map_or(path, ScratchFolder::path), path))?
         {
             if has_graphalytics { add_with_graphalytics(file, &mut files)? } else { files.push(file) }
         }
@@ -187,8 +187,9 @@ fn read_properties(path: &Path) -> Result<Properties> {
         let Some((key, value)) = line.split_once(['=', ':']) else { continue };
         let value = value.trim().to_lowercase();
         if key.trim_end().ends_with(".directed") {
-            let unclear =
-                |_| Error::at_line(path.display(), number, "the direction is unclear; write true or false");
+            let unclear = |_| {
+                Error::input("the direction is unclear; write true or false").at_line(path.display(), number)
+            };
             properties.directed = Some(value.parse().map_err(unclear)?);
         } else if key.trim_end().ends_with(".meta.edges") {
             properties.edges = value.parse().ok();

@@ -97,7 +97,7 @@ fn read_range(
             Err(fault) if fault.may_be_split => return Ok(Err(Stop::NeedsStream)),
             Err(fault) => {
                 let line = line_at(source, position + fault.offset as u64)?;
-                return Ok(Err(Stop::Failed(Error::at_line(source.file.name(), line, fault.cause))));
+                return Ok(Err(Stop::Failed(Error::input(fault.cause).at_line(source.file.name(), line))));
             }
         }
         if let Err(error) = parser.collector.check() {

@@ -194,7 +194,7 @@ impl Stream {
                 if archives::is_archive(&head) {
                     let folder = self.unpacked.insert(archives::unpack(bytes, &head, &name)?);
                     let parts = parts_of(folder.path())
-                        .map_err(|error| error.renaming(Some(folder.path()), source.file.path()))?;
+                        .map_err(|error| error.renaming(folder.path(), source.file.path()))?;
                     let [part] = &parts[..] else {
                         return Err(Error::input(format!(
                             "{name}: this archive has several files; give its own path as GRAPH, or unpack it"

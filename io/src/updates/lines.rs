@@ -97,14 +97,14 @@ impl UpdateLines {
                         return Ok(Some((line, number)));
                     }
                     Err(fault) if fault.may_be_split && self.more => {}
-                    Err(fault) => return Err(Error::at_line(&self.name, self.line, fault.cause)),
+                    Err(fault) => return Err(Error::input(fault.cause).at_line(&self.name, self.line)),
                 }
             }
             if let Some(error) = self.unreadable.take() {
                 return Err(error);
             }
             if rest.len() > LONGEST_ROW {
-                return Err(Error::at_line(&self.name, self.line, Fault::too_long().cause));
+                return Err(Error::input(Fault::too_long().cause).at_line(&self.name, self.line));
             }
             if !self.more {
                 return Ok(None);

@@ -136,7 +136,7 @@ pub(super) fn read(format: Format, mut scanner: Scanner, source: &Source, parser
     let Builder { has_weights, mut notes, .. } = builder;
     let line = scanner.line();
     scanner.finish(&name)?;
-    outcome.map_err(|cause| Error::at_line(&name, line, cause))?;
+    outcome.map_err(|cause| Error::input(cause).at_line(&name, line))?;
     if hints.weights && !has_weights {
         notes.push(format!(
             "no edge has the attribute {:?}, so each weighs 1; --columns source,target,NAME picks another",

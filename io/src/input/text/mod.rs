@@ -72,7 +72,7 @@ impl Fault {
 
     /// The error to report, given the text and the line on which it starts.
     pub fn at(self, file: impl Display, text: &[u8], first_line: u64) -> Error {
-        Error::at_line(file, first_line + count_line_ends(&text[..self.offset]), self.cause)
+        Error::input(self.cause).at_line(file, first_line + count_line_ends(&text[..self.offset]))
     }
 }
 
