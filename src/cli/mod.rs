@@ -14,6 +14,7 @@ mod questions;
 #[cfg(unix)]
 mod signals;
 mod solve;
+mod spelling;
 mod updates;
 mod workers;
 
@@ -25,6 +26,7 @@ use crate::api::process::say;
 use crate::api::process::{Destination, ending};
 
 pub use self::exhaustion::out_of_memory;
+pub use self::spelling::flag;
 use crate::api::process::spawn;
 use crate::{Error, ErrorKind, Result};
 
@@ -56,7 +58,7 @@ fn guarded(program: &str, work: impl FnOnce() -> Result<()>) -> ExitCode {
     crate::api::process::remove_unfinished_files();
     // Spawned processes share a terminal with their parent, which reports the errors that it can know.
     if error.kind() != ErrorKind::ClosedPipe && (error.is_local || spawn::child_index().is_none()) {
-        say(format_args!("{program}: error: {error}"));
+        say(format_args!("{program}: error: {}", error.spelled(flag)));
     }
     ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
 }
