@@ -1,5 +1,6 @@
 //! Runs a form once, on a graph that does not change.
 
+use serde::{Deserialize, Serialize};
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -8,7 +9,6 @@ use differential_dataflow::input::Input;
 use differential_dataflow::{ExchangeData, VecCollection};
 use tidegraph_engine::local::net;
 use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
-use tidegraph_engine::rows::Weight;
 
 use crate::counters::{Counters, record};
 use crate::driver::{Batch, Id};
@@ -18,7 +18,27 @@ const FED_AT_ONCE: usize = 1 << 16;
 /// How often an observer is told of the rounds.
 const REPORT_INTERVAL: Duration = Duration::from_millis(100);
 
-type Edges<'scope> = VecCollection<'scope, Batch, (Id, Id, Weight)>;
+/// A weight as an integer of the same order. It is aligned as an id is, so that records need no padding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[repr(C, packed(4))]
+pub(crate) struct PackedWeight(i64);
+
+impl PackedWeight {
+    /// Negative floats descend as their bits ascend, so all but their sign is flipped. That undoes itself.
+    fn flip(bits: i64) -> i64 {
+        if bits < 0 { bits ^ i64::MAX } else { bits }
+    }
+
+    fn new(weight: f64) -> Self {
+        Self(Self::flip(weight.to_bits() as i64))
+    }
+
+    pub fn get(self) -> f64 {
+        f64::from_bits(Self::flip(self.0) as u64)
+    }
+}
+
+type Edges<'scope> = VecCollection<'scope, Batch, (Id, Id, PackedWeight)>;
 type Vertices<'scope> = VecCollection<'scope, Batch, Id>;
 type Query<'a, V> = Box<
     dyn for<'scope> FnOnce(Edges<'scope>, Vertices<'scope>) -> VecCollection<'scope, Batch, (Id, V)> + 'a,
@@ -56,7 +76,7 @@ fn run<V: ExchangeData>(mesh: &mut Mesh, edges: EdgeList, query: Query<V>) -> Ve
 
     let layout = edges.layout;
     for (at, ([a, b], weight)) in edges.into_weighted().enumerate() {
-        edge_input.insert((a.0, b.0, Weight(weight)));
+        edge_input.insert((a.0, b.0, PackedWeight::new(weight)));
         if at % FED_AT_ONCE == FED_AT_ONCE - 1 {
             mesh.worker().step();
         }

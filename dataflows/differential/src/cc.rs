@@ -51,14 +51,20 @@ where
 struct ByHash;
 
 impl<N: Name> Picking<N> for ByHash {
+    /// Always 0. It only gives the edges the type of other indexes.
+    type Value = u32;
     type Arc = N;
+
+    fn arc(_: u32, neighbor: N) -> N {
+        neighbor
+    }
+
+    fn value(_: &N) -> u32 {
+        0
+    }
 
     fn neighbor(arc: &N) -> &N {
         arc
-    }
-
-    fn towards(_: &N, neighbor: N) -> N {
-        neighbor
     }
 
     fn pick(level: u32, arcs: Values<N>) -> N {
@@ -73,7 +79,7 @@ pub(crate) fn least_labels<'scope, T: Time, N: Name>(
 ) -> VecCollection<'scope, T, (N, N)> {
     let outer = edges.scope();
     let hooks = outer.iterative::<Round, _, _>(|scope| {
-        let ground = edges.enter(scope).flat_map(|(a, b)| (a != b).then(|| (((0, a), b.clone()), b)));
+        let ground = edges.enter(scope).flat_map(|(a, b)| (a != b).then_some((((0, a), b), 0)));
         pairs(contract::<_, _, ByHash>(ground).hooks).leave(outer)
     });
     passed_down(carried_up(vertices, hooks.clone()), hooks)

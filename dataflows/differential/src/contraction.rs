@@ -7,18 +7,21 @@ use crate::operators::{Indexed, Inner, Name, Time, Values, feedback, join, least
 
 /// A vertex of a contracted graph: the level, and the name there.
 pub(crate) type Leveled<N> = (u32, N);
-/// An edge of a contracted graph: its ends, and the arc from the first to the second.
-pub(crate) type Edge<N, A> = ((Leveled<N>, N), A);
+/// An edge of a contracted graph: its level, its ends and its value.
+pub(crate) type Edge<N, V> = ((Leveled<N>, N), V);
 
 /// Which arc a vertex is contracted along.
 pub(crate) trait Picking<N> {
-    /// An edge as one end sees it: the neighbor, and whatever else the choice depends on.
+    /// What an edge carries from level to level.
+    type Value: Name;
+    /// An edge as one end sees it: its value and the neighbor.
     type Arc: Name;
 
-    fn neighbor(arc: &Self::Arc) -> &N;
+    fn arc(value: Self::Value, neighbor: N) -> Self::Arc;
 
-    /// The same edge, leading to another neighbor.
-    fn towards(arc: &Self::Arc, neighbor: N) -> Self::Arc;
+    fn value(arc: &Self::Arc) -> Self::Value;
+
+    fn neighbor(arc: &Self::Arc) -> &N;
 
     fn pick(level: u32, arcs: Values<Self::Arc>) -> Self::Arc;
 }
@@ -37,18 +40,18 @@ pub(crate) fn first_by_hash<'a, N: Name>(level: u32, names: impl IntoIterator<It
 }
 
 /// On each level, every vertex picks one of its arcs. Vertices with one hook become one vertex, and of parallel edges the
-/// one with the least arc stays. `ground` has the edges of level 0, without loops, in a loop scope of the caller's.
+/// one with the least value stays. `ground` has the edges of level 0, without loops, in a loop scope of the caller's.
 ///
 /// The plain hook would be the picked neighbor, but two that pick each other would only swap names. So it is
 /// the first by hash of the pick and the pick's pick. Such a pair then becomes one with all that picked either, and a
 /// chain of picks loses a third of its vertices, in expectation.
 pub(crate) fn contract<'scope, T: Time, N: Name, P: Picking<N>>(
-    ground: VecCollection<'scope, Inner<T>, Edge<N, P::Arc>>,
+    ground: VecCollection<'scope, Inner<T>, Edge<N, P::Value>>,
 ) -> Levels<'scope, T, N, P::Arc> {
     // All levels are one collection. Round i adds level i, and takes nothing back.
     let (variable, higher) = feedback(ground.scope());
-    let both_ways = |(((level, a), b), arc): Edge<N, P::Arc>| {
-        [((level, b), P::towards(&arc, a.clone())), ((level, a), arc)]
+    let both_ways = |(((level, a), b), value): Edge<N, P::Value>| {
+        [((level, a.clone()), P::arc(value.clone(), b.clone())), ((level, b), P::arc(value, a))]
     };
     let arcs = ground.concat(higher).flat_map(both_ways).arrange_by_key();
     let picks = reduce(arcs.clone(), |(level, _), arcs| Some(P::pick(*level, arcs)));
@@ -63,12 +66,12 @@ pub(crate) fn contract<'scope, T: Time, N: Name, P: Picking<N>>(
     // edge(level + 1, hook(a), hook(b)) = edge(level, a, b), unless that is a loop
     let half_moved = join(arcs, hooks.clone(), |(level, a), arc, hook| {
         let b = P::neighbor(arc);
-        (a < b).then(|| ((*level, b.clone()), P::towards(arc, hook.clone())))
+        (a < b).then(|| ((*level, b.clone()), P::arc(P::value(arc), hook.clone())))
     });
     let moved = join(half_moved.arrange_by_key(), hooks.clone(), |(level, _), arc, b| {
         let a = P::neighbor(arc);
-        let (low, high) = (a.min(b), a.max(b));
-        (a != b).then(|| (((level + 1, low.clone()), high.clone()), P::towards(arc, high.clone())))
+
+        (a != b).then(|| (((level + 1, a.min(b).clone()), a.max(b).clone()), P::value(arc)))
     });
     variable.set(pairs(least(moved)));
     Levels { picks, hooks }

@@ -65,9 +65,9 @@ where
 /// Runs the form on a graph at rest. Gives the matched edges whose smaller end this worker owns, sorted.
 pub fn at_rest(mesh: &mut Mesh, edges: EdgeList) -> Vec<([VertexId; 2], f64)> {
     let pairs = once(mesh, edges, |edges, _| {
-        greedy_matching(edges.filter(|edge| edge.2.0 > 0.0)).map(|(a, b, weight)| (a, (b, weight)))
+        greedy_matching(edges.filter(|edge| edge.2.get() > 0.0)).map(|(a, b, weight)| (a, (b, weight)))
     });
-    pairs.map(|(a, (b, weight))| ([a, VertexId(b)], weight.0)).collect()
+    pairs.map(|(a, (b, weight))| ([a, VertexId(b)], weight.get())).collect()
 }
 
 /// Starts the form on a live graph. Its rows are the matched edges.

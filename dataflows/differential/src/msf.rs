@@ -42,7 +42,7 @@ where
 {
     let outer = edges.scope();
     // An edge keeps its first ends beside its weight, however it is contracted.
-    let on_ground = |(weight, a, b): (W, N, N)| (((0, a.clone()), b.clone()), ((weight, a, b.clone()), b));
+    let on_ground = |(weight, a, b): (W, N, N)| (((0, a.clone()), b.clone()), (weight, a, b));
     outer.iterative::<Round, _, _>(|scope| {
         let ground = edges.enter(scope).flat_map(move |(a, b, weight)| {
             (a != b).then(|| on_ground((weight, a.clone().min(b.clone()), a.max(b))))
@@ -50,7 +50,7 @@ where
         let picks = contract::<_, _, Lightest<W>>(ground).picks;
         // An edge may be picked by both its ends, and on several levels.
         let picked = least(picks.as_collection(move |_, (edge, _)| on_ground(edge.clone())));
-        picked.as_collection(|_, ((weight, a, b), _)| (a.clone(), b.clone(), weight.clone())).leave(outer)
+        picked.as_collection(|_, (weight, a, b)| (a.clone(), b.clone(), weight.clone())).leave(outer)
     })
 }
 
@@ -58,14 +58,19 @@ where
 struct Lightest<W>(PhantomData<W>);
 
 impl<N: Name, W: Name> Picking<N> for Lightest<W> {
-    type Arc = ((W, N, N), N);
+    type Value = (W, N, N);
+    type Arc = (Self::Value, N);
+
+    fn arc(value: Self::Value, neighbor: N) -> Self::Arc {
+        (value, neighbor)
+    }
+
+    fn value(arc: &Self::Arc) -> Self::Value {
+        arc.0.clone()
+    }
 
     fn neighbor(arc: &Self::Arc) -> &N {
         &arc.1
-    }
-
-    fn towards(arc: &Self::Arc, neighbor: N) -> Self::Arc {
-        (arc.0.clone(), neighbor)
     }
 
     fn pick(_: u32, arcs: Values<Self::Arc>) -> Self::Arc {
@@ -77,7 +82,7 @@ impl<N: Name, W: Name> Picking<N> for Lightest<W> {
 pub fn at_rest(mesh: &mut Mesh, edges: EdgeList) -> Vec<([VertexId; 2], f64)> {
     let forest =
         once(mesh, edges, |edges, _| minimum_spanning_forest(edges).map(|(a, b, weight)| (a, (b, weight))));
-    forest.map(|(a, (b, weight))| ([a, VertexId(b)], weight.0)).collect()
+    forest.map(|(a, (b, weight))| ([a, VertexId(b)], weight.get())).collect()
 }
 
 /// Starts the form on a live graph. The forest is the lightest by `sign` times the weights, so -1 gives the heaviest.
