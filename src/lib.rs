@@ -34,6 +34,8 @@ pub use problems::Question;
 pub use report::{AtThreshold, Audit, Seconds, Stats};
 pub use run::write::{Outcome, Output};
 pub use tidegraph_dataflows::live::Paths;
+#[doc(hidden)]
+pub use tidegraph_dataflows::live::Tuning;
 pub use tidegraph_dataflows::rows::Update;
 pub use tidegraph_dataflows::{Vertex, pregel, tree};
 pub use tidegraph_io::common::{Cancel, Error, ErrorKind, Event, Result};

@@ -228,6 +228,13 @@ impl Graph {
         self
     }
 
+    /// Replaces the thresholds of its live results, for tests.
+    #[doc(hidden)]
+    pub fn tuned(mut self, tuning: crate::Tuning) -> Self {
+        self.0.tuning = tuning;
+        self
+    }
+
     /// Declares vertices, which then exist even without an edge.
     pub fn with_vertices(self, vertices: impl IntoIterator<Item = impl Into<Vertex>>) -> Self {
         self.reading(|input| Arc::make_mut(&mut input.vertices).extend(vertices.into_iter().map(Into::into)))

@@ -31,6 +31,8 @@ pub(crate) struct Setup {
     pub log_limit: Option<u64>,
     /// Whether the rows are wanted in one fixed type, so that a state's own flags may not change them.
     pub is_typed: bool,
+    /// The thresholds of a live result.
+    pub tuning: crate::Tuning,
 }
 
 impl Setup {

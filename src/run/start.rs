@@ -143,7 +143,8 @@ impl<'a> Stream<'a> {
             multigraph: input.hints.multigraph,
         };
         let names = edges.layout.slots().map(move |slot| names.vertex(slot)).collect();
-        let start = Start { edges, declared, names, shares_memory: setup.cluster.process_count() == 1 };
+        let shares_memory = setup.cluster.process_count() == 1;
+        let start = Start { edges, declared, names, shares_memory, tuning: setup.tuning };
         let session = Session::start(mesh, start, rules, &upkeep.start);
         let mut stream = Self {
             setup,

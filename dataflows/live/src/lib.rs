@@ -15,6 +15,7 @@ mod graph;
 mod problems;
 pub mod pure;
 mod repair;
+mod tuning;
 
 pub use batch::home::Maintainer;
 pub use batch::session::{Applied, Paths, Session};
@@ -22,3 +23,4 @@ pub use graph::Rules;
 pub use graph::build::Start;
 pub use problems::selection::Selection;
 pub use problems::{bcc, cc, coloring, distances, matching, msf, scc};
+pub use tuning::Tuning;

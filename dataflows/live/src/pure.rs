@@ -12,9 +12,6 @@ use crate::batch::home::{Listing, Maintain, Maintainer};
 use crate::graph::site::Site;
 use crate::graph::{EdgeChange, LiveGraph};
 
-/// A dataflow counts its batches in 32 bits. After so many, a new one takes over.
-const BATCHES_PER_DATAFLOW: u32 = u32::MAX;
-
 type StartDataflow = Box<dyn Fn(&mut Mesh) -> Box<dyn Dataflow>>;
 
 struct Pure {
@@ -143,7 +140,7 @@ impl Maintain for Pure {
             }
         }
         let changes = self.commit(site.mesh);
-        if self.batches >= BATCHES_PER_DATAFLOW {
+        if self.batches >= site.graph.tuning.batches_per_dataflow {
             // The new dataflow's first batch gives the rows that are here already.
             (self.dataflow, self.batches) = ((self.start)(site.mesh), 0);
             self.start(site);

@@ -9,9 +9,6 @@ use crate::batch::home::Order;
 use crate::batch::step::{Action, Step};
 use crate::graph::NOBODY;
 
-/// A graph of so few vertices lives on the leader: a letter would cost more than a repair.
-pub(crate) const FEW_VERTICES: u64 = 1024;
-
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Place {
     pub home: WorkerIndex,

@@ -8,7 +8,8 @@ use tidegraph_engine::local::{concatenate, drain_releasing};
 use tidegraph_engine::pregel::{EdgeList, Mesh, Slot, VertexId, WorkerIndex};
 use tidegraph_engine::rows::{Repeats, Vertex};
 
-use crate::batch::directory::{Directory, FEW_VERTICES};
+use crate::Tuning;
+use crate::batch::directory::Directory;
 use crate::graph::lists::Lists;
 use crate::graph::parallel::Parallels;
 use crate::graph::shelves::{
@@ -29,6 +30,8 @@ pub struct Start {
     pub names: Vec<Vertex>,
     /// Whether all workers are threads of one process. Shelving edges on the others then saves no memory.
     pub shares_memory: bool,
+    /// The thresholds, which are the same on every worker.
+    pub tuning: Tuning,
 }
 
 /// Edges between the slots of one home.
@@ -40,12 +43,12 @@ struct Lines {
 }
 
 pub(crate) fn graph(mesh: &mut Mesh, start: Start, rules: Rules) -> (LiveGraph, Directory) {
-    let Start { edges, declared, names, shares_memory } = start;
+    let Start { edges, declared, names, shares_memory, tuning } = start;
     let limit = mesh.serial_limit();
     let workers = mesh.workers().len();
     let by_memory = if shares_memory { u64::MAX } else { limit.bytes / BYTES_PER_EDGE };
     let room = if workers == 1 { u64::MAX } else { limit.edges.min(by_memory) };
-    let few = FEW_VERTICES.min(room);
+    let few = tuning.few_vertices.min(room);
 
     let homes = choose_homes(mesh, &edges, few);
     let places = number_in_homes(mesh, &homes);
@@ -79,10 +82,11 @@ pub(crate) fn graph(mesh: &mut Mesh, start: Start, rules: Rules) -> (LiveGraph, 
     let (ends, weights) = lines.into_iter().map(|lines| (lines.ends, lines.weights)).unzip();
     let own = Lines { ends: concatenate(mesh.exchange(ends)), weights: concatenate(mesh.exchange(weights)) };
     let spread_at = spread_lists.as_ref().map(Lists::held);
-    let lists = spread_lists.unwrap_or_else(|| {
+    let mut lists = spread_lists.unwrap_or_else(|| {
         lists_of(own, rules, names.len() * rules.lists_per_slot(), names.len(), |list| list)
     });
 
+    lists.longest_scan = tuning.longest_scan;
     let entries = |slot| lists.len(rules.list(Slot(slot), Way::Forward, Kind::Active)) as u64;
     let entries: u64 = (0..names.len() as u32).map(entries).sum();
     let edges = if rules.directed { entries } else { entries / 2 };
@@ -91,6 +95,7 @@ pub(crate) fn graph(mesh: &mut Mesh, start: Start, rules: Rules) -> (LiveGraph, 
     (
         LiveGraph {
             rules,
+            tuning,
             names,
             marks,
             lists,

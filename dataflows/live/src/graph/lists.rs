@@ -9,8 +9,6 @@ use foldhash::HashMap;
 use tidegraph_engine::local::prefetch;
 use tidegraph_engine::pregel::Slot;
 
-/// A list that is longer than this is not scanned.
-const LONGEST_SCAN: usize = if cfg!(debug_assertions) { 24 } else { 1 << 14 };
 /// The room of a list whose entries are on another worker.
 const AWAY: u32 = u32::MAX;
 
@@ -21,6 +19,7 @@ struct Extent {
     room: u32,
 }
 
+#[derive(Default)]
 pub(crate) struct Lists {
     extents: Vec<Extent>,
     others: Vec<Slot>,
@@ -30,17 +29,13 @@ pub(crate) struct Lists {
     held: usize,
     /// For each long list that has been searched, where its entries are.
     indexes: HashMap<usize, HashMap<Slot, u32>>,
+    /// A longer list is searched by its index.
+    pub longest_scan: usize,
 }
 
 impl Lists {
     pub fn new(has_weights: bool) -> Self {
-        Self {
-            extents: Vec::new(),
-            others: Vec::new(),
-            weights: has_weights.then(Vec::new),
-            held: 0,
-            indexes: HashMap::default(),
-        }
+        Self { weights: has_weights.then(Vec::new), ..Self::default() }
     }
 
     /// `count` lists of the entries that `entries` gives for each line, each as a list and a neighbor. A list that
@@ -82,7 +77,7 @@ impl Lists {
                 extent.len += 1;
             }
         }
-        Self { extents, others, weights: kept_weights, held, indexes: HashMap::default() }
+        Self { extents, others, weights: kept_weights, held, ..Self::default() }
     }
 
     /// Drops each entry whose neighbor is already in this list or in the `rival` list, which has no repeats. Of
@@ -187,7 +182,7 @@ impl Lists {
     #[inline]
     pub fn position(&mut self, list: usize, other: Slot) -> Option<usize> {
         let others = &self.others[self.span(list)];
-        if others.len() > LONGEST_SCAN {
+        if others.len() > self.longest_scan {
             let index = self.indexes.entry(list).or_insert_with(|| others.iter().copied().zip(0..).collect());
             return index.get(&other).map(|&at| at as usize);
         }
@@ -214,7 +209,7 @@ impl Lists {
         self.set_weight(list, at, weight);
         self.extents[list].len += 1;
         self.held += 1;
-        if at >= LONGEST_SCAN
+        if at >= self.longest_scan
             && let Some(index) = self.indexes.get_mut(&list)
         {
             index.insert(other, at as u32);
@@ -233,9 +228,9 @@ impl Lists {
         self.extents[list].len -= 1;
         self.held -= 1;
         // An index is kept up only while its list is long.
-        if span.len() == LONGEST_SCAN + 1 {
+        if span.len() == self.longest_scan + 1 {
             self.indexes.remove(&list);
-        } else if span.len() > LONGEST_SCAN
+        } else if span.len() > self.longest_scan
             && let Some(index) = self.indexes.get_mut(&list)
         {
             index.insert(moved, at as u32);
@@ -299,5 +294,61 @@ impl Lists {
             kept.extend_from_slice(weights);
         }
         self.held += others.len();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_agree_with_vectors() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut model = vec![Vec::<(Slot, f64)>::new(); 3];
+        let mut lists = Lists { longest_scan: 36, ..Lists::new(true) };
+        lists.grow(model.len());
+        for step in 0..20_000 {
+            let (list, other, weight) = (random.usize(..3), Slot(random.u32(..64)), random.f64());
+            // The lists grow past the longest scan and shrink to nothing by turns.
+            let removes = random.u8(..16) < [1, 8, 16][step / 1000 % 3];
+            let found = model[list].iter().position(|entry| entry.0 == other);
+            assert_eq!(lists.position(list, other), found);
+            match found {
+                Some(at) if removes => {
+                    lists.remove(list, at);
+                    model[list].swap_remove(at);
+                }
+                Some(at) => {
+                    lists.set_weight(list, at, weight);
+                    model[list][at].1 = weight;
+                }
+                None if removes => {}
+                None => {
+                    lists.push(list, other, weight);
+                    model[list].push((other, weight));
+                }
+            }
+            let (others, weights): (Vec<_>, Vec<_>) = model[list].iter().copied().unzip();
+            assert_eq!((lists.others(list), lists.weights(list)), (&others[..], &weights[..]));
+            assert_eq!(lists.held(), model.iter().map(Vec::len).sum());
+            if random.u8(..50) == 0 {
+                lists.mark_away(list, others.len());
+                lists.compact_if_sparse();
+                assert_eq!((lists.is_away(list), lists.len(list)), (!others.is_empty(), others.len()));
+                lists.put(list, &others, &weights);
+                assert!(lists.all().len() <= 4 * lists.held() + 6);
+            }
+        }
+    }
+
+    #[test]
+    fn a_repeat_leaves_the_picked_weight_and_yields_to_the_rival() {
+        let lines = [(0, 5), (1, 5), (1, 6), (0, 5), (1, 7), (1, 6)];
+        let entries = |line: usize| [(lines[line].0, Slot(lines[line].1)), (usize::MAX, Slot(0))];
+        let mut lists = Lists::of_lines(2, lines.len(), entries, Some(&[4.0, 1.0, 2.0, 3.0, 8.0, 9.0]));
+        lists.drop_repeats(0, None, &mut [0; 8], f64::min);
+        lists.drop_repeats(1, Some(0), &mut [0; 8], f64::min);
+        assert_eq!([lists.weights(0), lists.weights(1)], [&[3.0][..], &[2.0, 8.0]]);
+        assert_eq!((lists.others(1), lists.held()), (&[Slot(6), Slot(7)][..], 3));
     }
 }

@@ -12,6 +12,7 @@ use tidegraph_engine::local::Adjacency;
 use tidegraph_engine::pregel::Slot;
 use tidegraph_engine::rows::{Repeats, Row, Vertex, WeightRange};
 
+use crate::Tuning;
 use crate::graph::lists::Lists;
 use crate::graph::parallel::Parallels;
 use crate::graph::shelves::Shelving;
@@ -20,7 +21,7 @@ use crate::graph::shelves::Shelving;
 pub(crate) const NOBODY: Slot = Slot(u32::MAX);
 
 /// What a problem takes an edge to be.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Rules {
     /// Whether an edge differs from its reverse.
     pub directed: bool,
@@ -118,6 +119,7 @@ pub(crate) struct Marks {
 /// Whole components: no edge leads to another worker.
 pub struct LiveGraph {
     pub(crate) rules: Rules,
+    pub(crate) tuning: Tuning,
     /// By slot. That of a vertex that has gone stays until the slot is used again.
     pub(crate) names: Vec<Vertex>,
     pub(crate) marks: Vec<Marks>,

@@ -11,9 +11,6 @@ use crate::batch::home::{Listing, Maintain, Maintainer};
 use crate::graph::site::{Attempt, Site};
 use crate::graph::{EdgeChange, LiveGraph};
 
-/// What solving afresh costs on the smallest graph, in looks at an edge.
-const LEAST_WORK: i64 = if cfg!(debug_assertions) { 4_000 } else { 50_000 };
-
 /// Whether a home's states are to be found afresh. A worker without the need only helps the others.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Need {
@@ -110,8 +107,8 @@ impl<R: Repair> Repairing<R> {
 impl<R: Repair> Maintain for Repairing<R> {
     fn begin(&mut self, graph: &LiveGraph, steps: usize) {
         self.problem.grow(graph.capacity());
-        self.afresh =
-            R::COST.per_vertex * graph.capacity() as i64 + R::COST.per_edge * graph.edges as i64 + LEAST_WORK;
+        let by_size = R::COST.per_vertex * graph.capacity() as i64 + R::COST.per_edge * graph.edges as i64;
+        self.afresh = by_size + graph.tuning.least_work;
         self.spent = 0;
         self.steps = steps;
     }

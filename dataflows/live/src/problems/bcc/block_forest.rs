@@ -314,3 +314,89 @@ fn with_vertex(graph: &LiveGraph, name @ [first, second]: [Slot; 2], slot: Slot)
         name
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use tidegraph_engine::local::net;
+    use tidegraph_engine::pregel::{EdgeList, Mesh};
+
+    use super::*;
+    use crate::graph::build;
+    use crate::{Rules, Start, Tuning};
+
+    /// Links, merges or splits the blocks between two vertices, in the forest and in a plain list of blocks.
+    fn change(forest: &mut BlockForest, site: &mut Site, model: &mut Vec<Vec<Slot>>, [a, b]: [Slot; 2]) {
+        let path_up = |forest: &BlockForest, from| {
+            Vec::from_iter(std::iter::successors(Some(from), |&at| forest.above(at)))
+        };
+        forest.reroot(&path_up(forest, b));
+        let path = path_up(forest, a);
+        if !path.contains(&b) {
+            forest.reroot(&path);
+            forest.add(site, b, &[a]);
+            return model.push(vec![a, b]);
+        }
+        let is_on_path = |block: &mut Vec<Slot>| path.iter().filter(|slot| block.contains(slot)).count() == 2;
+        let mut block: Vec<Slot> = model.extract_if(.., is_on_path).flatten().collect();
+        let parts: Vec<BlockId> = path[..path.len() - 1].iter().map(|&slot| forest.block_of(slot)).collect();
+        if block.len() == 2 {
+            return forest.remove(site, parts[0], &mut Vec::new());
+        } else if parts.len() > 1 {
+            forest.merge(site, &parts, b);
+        } else {
+            // The smaller slot leaves the block, and the other heads it.
+            forest.shrink(site, parts[0], &[a], a.max(b));
+            forest.add(site, b, &[a]);
+            block.retain(|&slot| slot != a.min(b));
+            model.push(vec![a, b]);
+        }
+        model.push(block);
+    }
+
+    #[test]
+    fn rows_agree_with_a_list_of_blocks() {
+        Mesh::alone(|mesh| {
+            let (edges, names) =
+                (EdgeList::new(mesh.layout(16), Vec::new()), (0..16).rev().map(Into::into).collect());
+            let start =
+                Start { edges, declared: Vec::new(), names, shares_memory: true, tuning: Tuning::default() };
+            let (mut graph, _) = build::graph(mesh, start, Rules::default());
+            let mut random = fastrand::Rng::with_seed(1);
+            for shown in [Shown::Members, Shown::Bridges, Shown::CutVertices].repeat(10) {
+                let (mut forest, mut model) = (BlockForest::new(shown), Vec::new());
+                let site = &mut Site { mesh, graph: &mut graph, rows: &mut Vec::new(), work: 0 };
+                forest.grow(16);
+                for _ in 0..100 {
+                    let a = random.u32(..16);
+                    change(&mut forest, site, &mut model, [a, (a + random.u32(1..16)) % 16].map(Slot));
+                    let mut expected = Vec::new();
+                    for block in &mut model {
+                        block.sort_by_key(|&slot| &site.graph.names[slot]);
+                        block.dedup();
+                        match shown {
+                            Shown::Members => {
+                                expected.extend(block.iter().map(|&at| Row::Triple([at, block[0], block[1]])))
+                            }
+                            Shown::Bridges if block.len() == 2 => {
+                                expected.push(Row::Pair([block[0], block[1]]))
+                            }
+                            _ => {}
+                        }
+                    }
+                    if shown == Shown::CutVertices {
+                        let is_cut =
+                            |slot: &Slot| model.iter().filter(|block| block.contains(slot)).count() > 1;
+                        expected.extend((0..16).map(Slot).filter(is_cut).map(Row::Single));
+                    }
+                    let mut listed = Vec::new();
+                    forest.rows(site.graph, &mut listed);
+                    listed.sort();
+                    expected.sort();
+                    assert_eq!(listed, expected);
+                    net(site.rows);
+                    assert_eq!(*site.rows, Vec::from_iter(expected.into_iter().map(|row| (row, 1))));
+                }
+            }
+        });
+    }
+}

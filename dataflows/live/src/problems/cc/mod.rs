@@ -33,9 +33,6 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> M
     selection.of(labels)
 }
 
-/// Between a new child and its parent. Repairs fit paths into the gaps, and a tree is planted again when one is full.
-const GAP: u64 = if cfg!(debug_assertions) { 4 } else { 1 << 28 };
-
 #[derive(Clone, Copy)]
 struct Member {
     /// The component's smallest vertex, or where sizes are shown, its group.
@@ -112,7 +109,7 @@ impl Repair for Components {
             while let Some(&parent) = queue.get(next) {
                 next += 1;
                 site.look_ahead(Way::Forward, parent, queue[next..].iter().copied());
-                let level = self.members[parent].level + GAP;
+                let level = self.members[parent].level + site.graph.tuning.level_gap;
                 for &child in site.neighbors(parent, Way::Forward) {
                     if self.members[child].label == NOBODY {
                         self.members[child] = Member { label, parent, level };
@@ -166,7 +163,7 @@ impl Components {
             return Err(TooFar);
         }
         self.searches[0].flood(site, child, |slot| self.members[slot].label != label)?;
-        self.plant(parent, level + GAP);
+        self.plant(site, parent, level + site.graph.tuning.level_gap);
         if let Some(sizes) = &mut self.sizes {
             sizes.merge(site, [self.members[child].label, label], &self.searches[0].found.slots);
         }
@@ -175,14 +172,14 @@ impl Components {
     }
 
     /// Makes a tree of the first search's flood, under a parent or under nobody.
-    fn plant(&mut self, parent: Slot, level: u64) {
-        let search = &self.searches[0];
+    fn plant(&mut self, site: &Site, parent: Slot, level: u64) {
+        let (search, gap) = (&self.searches[0], site.graph.tuning.level_gap);
         let start = search.found.slots[0];
         self.members[start] = Member { parent, level, ..self.members[start] };
         for &slot in &search.found.slots[1..] {
             let parent = search.note(slot).expect("it was found");
             self.members[slot] =
-                Member { parent, level: self.members[parent].level + GAP, ..self.members[slot] };
+                Member { parent, level: self.members[parent].level + gap, ..self.members[slot] };
         }
     }
 
@@ -237,7 +234,7 @@ impl Components {
         let step = (level - self.members[above].level) / self.path.len() as u64;
         if step == 0 {
             self.searches[0].flood(site, child, |_| true)?;
-            self.plant(NOBODY, 0);
+            self.plant(site, NOBODY, 0);
             return Ok(());
         }
         for &slot in self.path.iter().rev() {

@@ -234,3 +234,52 @@ impl LinkCutForest {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The edges on the path between two vertices, by a search that does not go back to `parent`.
+    fn path(edges: &[Edge], [from, to]: [Slot; 2], parent: Slot) -> Option<Vec<Edge>> {
+        if from == to {
+            return Some(Vec::new());
+        }
+        edges.iter().filter(|edge| edge.ends.contains(&from) && !edge.ends.contains(&parent)).find_map(
+            |edge| {
+                let next = edge.ends[usize::from(edge.ends[0] == from)];
+                Some([vec![*edge], path(edges, [next, to], from)?].concat())
+            },
+        )
+    }
+
+    #[test]
+    fn paths_agree_with_a_search() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let names: Vec<Vertex> = (0..40).map(Vertex::from).collect();
+        let (mut forest, mut model) = (LinkCutForest::default(), Vec::new());
+        forest.grow(names.len());
+        model.extend((1..40).map(|at| Edge { ends: [Slot(at - 1), Slot(at)], cost: 1.0 }));
+        forest.reset(model.len(), model.iter().map(|&edge| (edge.ends[1], edge)));
+        for _ in 0..4000 {
+            let a = random.u32(..40);
+            let ends @ [a, b] = [a, (a + random.u32(1..40)) % 40].map(Slot);
+            let found = forest.heaviest_between(&names, ends).map(|edge| edge.ends);
+            let Some(path) = path(&model, ends, NOBODY) else {
+                assert!(found.is_none() && forest.cut(&names, ends).is_none());
+                model.push(Edge { ends: key(ends), cost: random.u8(..4).into() });
+                forest.link(&names, a, model[model.len() - 1]);
+                continue;
+            };
+            assert_eq!(found, path.iter().map(|edge| (edge.cost as u8, edge.ends)).max().map(|edge| edge.1));
+            let mut visited = Vec::new();
+            forest.visit_path(b, |slot| visited.push(slot));
+            assert_eq!(visited.len(), path.len() + 1);
+            assert!(path.iter().flat_map(|edge| edge.ends).all(|end| visited.contains(&end)));
+            if random.bool() {
+                let gone = model.swap_remove(random.usize(..model.len()));
+                assert_eq!(forest.cut(&names, gone.ends).map(|edge| edge.cost), Some(gone.cost));
+            }
+            assert_eq!(forest.edges().count(), model.len());
+        }
+    }
+}
