@@ -83,7 +83,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Hands each block to `visit`.
-    pub fn scan(&mut self, access: Access, mut visit: impl FnMut(&mut Vec<[u32; 2]>)) -> io::Result<()> {
+    pub fn scan(&mut self, access: Access, visit: &mut dyn FnMut(&mut Vec<[u32; 2]>)) -> io::Result<()> {
         let rewrite = access == Access::Rewrite;
         let file = &*self.file;
         let total = file.edges();

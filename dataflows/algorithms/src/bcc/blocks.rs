@@ -34,9 +34,12 @@ impl Blocks {
         layout: Layout,
         members: impl Iterator<Item = (VertexId, Least)>,
     ) -> Self {
-        let own = mesh.route(members.map(|member| (layout.owner(member.0), member)));
-        let mut rows = Csr::group(layout.owned(), &own, |&(id, block)| [(layout.slot(id).0, block)]);
-        rows.sort_and_dedup_rows(Ord::cmp, |&block| block);
+        Self::of_own(layout, &mesh.route(members.map(|member| (layout.owner(member.0), member))))
+    }
+
+    fn of_own(layout: Layout, members: &[(VertexId, Least)]) -> Self {
+        let mut rows = Csr::group(layout.owned(), members, |&(id, block)| [(layout.slot(id).0, block)]);
+        rows.sort_and_dedup_rows(<[_]>::sort_unstable, |&block| block);
         Self { layout, rows }
     }
 
@@ -62,9 +65,9 @@ impl Blocks {
     }
 
     fn all(&self) -> impl Iterator<Item = (VertexId, Least)> + Clone {
-        self.layout.slots().flat_map(move |slot| {
-            self.rows.row(slot.0).iter().map(move |&block| (self.layout.id(slot), block))
-        })
+        self.layout
+            .slots()
+            .flat_map(move |slot| self.at(slot).iter().map(move |&block| (self.layout.id(slot), block)))
     }
 
     /// Each vertex with the name of each of its blocks, sorted.
@@ -106,16 +109,14 @@ impl Blocks {
 
     /// This worker's vertices that are in several blocks, ascending.
     pub fn cut_vertices(&self) -> impl Iterator<Item = VertexId> + Clone {
-        self.layout.slots().filter(|slot| self.rows.row(slot.0).len() > 1).map(|slot| self.layout.id(slot))
+        self.layout.slots().filter(|&slot| self.at(slot).len() > 1).map(|slot| self.layout.id(slot))
     }
 
     /// The number of vertices in each of [`names`](Self::names). Takes one superstep.
     pub fn sizes(&self, mesh: &mut Mesh) -> Vec<u32> {
         let mut counts = foldhash::HashMap::<[VertexId; 2], u32>::default();
-        for slot in self.layout.slots() {
-            for &[a, b, _] in self.at(slot) {
-                *counts.entry([a, b]).or_default() += 1;
-            }
+        for &[a, b, _] in self.layout.slots().flat_map(|slot| self.at(slot)) {
+            *counts.entry([a, b]).or_default() += 1;
         }
         let mut counts = mesh.route(counts.into_iter().map(|count| (self.layout.owner(count.0[0]), count)));
         counts.sort_unstable();
@@ -129,10 +130,8 @@ impl Blocks {
         edges: impl Iterator<Item = [VertexId; 2]> + Clone,
     ) -> Vec<[VertexId; 2]> {
         let elsewhere = edges.clone().flatten().filter(|&end| self.layout.local(end).is_none());
-        let fetched = mesh.fetch(&self.layout, elsewhere, |slot| self.rows.row(slot.0).to_vec());
-        let blocks_of = |end| {
-            self.layout.local(end).map_or_else(|| fetched[end].as_slice(), |slot| self.rows.row(slot.0))
-        };
+        let fetched = mesh.fetch(&self.layout, elsewhere, |slot| self.at(slot).to_vec());
+        let blocks_of = |end| self.layout.local(end).map_or_else(|| &fetched[end][..], |slot| self.at(slot));
         // Two blocks share at most one vertex, so the ends of an edge share exactly one block.
         let block = |ends: [VertexId; 2]| {
             let [one, other] = ends.map(blocks_of);

@@ -10,11 +10,11 @@
 
 use tidegraph_engine::distributed::relabel::fold_by_key;
 use tidegraph_engine::local::Csr;
-use tidegraph_engine::pregel::{Mesh, Partition, Slot, VertexId};
+use tidegraph_engine::pregel::{Mesh, Partition, Slot, VertexId, keep_least};
 
 use super::Blocks;
+use crate::cc;
 use crate::cc::gd::ColorSets;
-use crate::cc::{self};
 use crate::tree::bfs;
 
 pub(super) fn blocks(mesh: &mut Mesh, mut graph: Partition, components: &cc::Options) -> Blocks {
@@ -90,11 +90,7 @@ fn take_colors(
     colors: &mut [VertexId],
 ) -> ColorSets {
     let members = level.iter().map(|&slot| (slot, VertexId::NONE)).chain(offers.iter().copied());
-    let taken = fold_by_key(
-        mesh,
-        members.map(|(slot, color)| (colors[slot], color)),
-        tidegraph_engine::pregel::keep_least,
-    );
+    let taken = fold_by_key(mesh, members.map(|(slot, color)| (colors[slot], color)), keep_least);
     for &slot in level {
         let color = taken[&colors[slot]];
         if color != VertexId::NONE {

@@ -57,7 +57,7 @@ impl Stage {
         let mut lines = Vec::<Line>::new();
         let mut in_lines = Vec::new();
         // By vertex: the last line that reached up to it. Blocks come from the bottom up, and lines grow so.
-        let mut line_below = vec![NONE; self.local.len()];
+        let mut line_below = vec![NONE; self.local.vertices()];
         for (block, &head) in (0..).zip(&self.blocks.heads) {
             let own = least[block as usize];
             match *ports.row(block) {

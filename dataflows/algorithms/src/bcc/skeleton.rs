@@ -9,9 +9,7 @@ use tidegraph_engine::distributed::relabel::{fold_at_owners, look_up};
 use tidegraph_engine::pregel::{EdgeList, Layout, Mesh, Partition, VertexId};
 
 use super::Blocks;
-use crate::tree::{
-    Forest, {self},
-};
+use crate::tree::{self, Forest};
 
 pub(super) struct Skeleton {
     layout: Layout,

@@ -13,6 +13,7 @@ use tidegraph_engine::pregel::{EdgeList, Mesh, Partition};
 
 use super::Blocks;
 use crate::cc;
+use crate::tree::auto::widen;
 use crate::tree::{Forest, subtree_extremes};
 
 pub(super) fn blocks(mesh: &mut Mesh, mut graph: Partition, components: &cc::Options) -> Blocks {
@@ -33,9 +34,7 @@ pub(super) fn blocks(mesh: &mut Mesh, mut graph: Partition, components: &cc::Opt
     // An edge to a child stays inside the subtree, and so changes nothing.
     let reach = |slot| {
         let positions = graph.neighbors(slot).iter().map(|&other| theirs[other].position);
-        positions.fold([numbers[slot].position; 2], |[low, high], position| {
-            [low.min(position), high.max(position)]
-        })
+        positions.map(|position| [position; 2]).fold([numbers[slot].position; 2], widen)
     };
     let extremes = subtree_extremes(mesh, layout, &numbers, &layout.slots().map(reach).collect::<Vec<_>>());
 

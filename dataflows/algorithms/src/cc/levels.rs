@@ -32,7 +32,7 @@ pub fn labels_by_threshold(
     mesh.phase("sort by level");
     let layout = edges.layout;
     let mut falling = thresholds.to_vec();
-    falling.sort_by(|a, b| b.total_cmp(a));
+    falling.sort_unstable_by(|a, b| b.total_cmp(a));
     falling.dedup();
     let level_of = |weight: f64| falling.partition_point(|&threshold| threshold > weight);
     let is_dense = edges.ends.len() > layout.vertices() as usize;

@@ -8,10 +8,10 @@
 //! therefore colors the first of the waiting vertices, and more of them each time.
 
 use tidegraph_engine::distributed::serial::{Allowance, hand_back};
-use tidegraph_engine::local::Csr;
+use tidegraph_engine::local::{Csr, scramble};
 use tidegraph_engine::pregel::{IdSet, Layout, Mesh, Outbox, Partition, Slot, VertexId};
 
-use super::Palette;
+use super::{Options, Palette};
 
 const NONE: u32 = u32::MAX;
 /// The rounds after which the leader helps. A graph of small degrees needs fewer.
@@ -36,14 +36,26 @@ struct Painter<'a> {
     palette: Palette,
 }
 
-/// `priority` takes a vertex's degree and id; the highest goes first, and no two may be equal.
-pub(super) fn colors(
-    mesh: &mut Mesh,
-    graph: &Partition,
-    mut allowance: Allowance,
-    priority: impl Fn(u32, VertexId) -> u64,
-) -> Vec<u32> {
+/// Which vertices take their colors first.
+#[derive(PartialEq)]
+pub(super) enum First {
+    LargestDegree,
+    SmallestDegree,
+}
+
+/// Distinct for distinct vertices: each step permutes the 32-bit integers.
+fn priority(degree: u32, id: VertexId, seed: u64) -> u64 {
+    let mix = |bits: u32, factor: u32| (bits ^ (bits >> 16)).wrapping_mul(factor);
+    let tie = mix(mix(mix(id.0 ^ scramble(seed, 0) as u32, 0x21f0_aaad), 0x735a_2d97), 1);
+    u64::from(degree) << 32 | u64::from(tie)
+}
+
+pub(super) fn colors(mesh: &mut Mesh, graph: &Partition, options: &Options, first: First) -> Vec<u32> {
     mesh.phase("order");
+    let mut allowance = Allowance::new(mesh, options.serial_threshold);
+    let priority = |degree: u32, id| {
+        priority(if first == First::LargestDegree { degree } else { !degree }, id, options.seed)
+    };
     let mut painter = Painter::new(mesh, graph, priority);
     mesh.phase("color");
     // The leader takes a sixteenth of the waiting edges, then a quarter, then all.

@@ -7,9 +7,9 @@ mod greedy;
 mod luby;
 
 use tidegraph_differential::coloring::at_rest;
-use tidegraph_engine::distributed::serial::Allowance;
-use tidegraph_engine::local::scramble;
-use tidegraph_engine::pregel::{EdgeList, Mesh, Partition, VertexId};
+use tidegraph_engine::pregel::{EdgeList, Mesh, Partition};
+
+use self::greedy::First;
 
 /// A way to color a graph, or to find an independent set. Each gives its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,11 +48,7 @@ pub fn colors(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<u32> {
     let mut graph =
         mesh.task("partition", |mesh| Partition::undirected(mesh, EdgeList::new(edges.layout, edges.ends)));
     match options.algorithm {
-        Algorithm::Auto => {
-            greedy::colors(mesh, &graph, Allowance::new(mesh, options.serial_threshold), |degree, id| {
-                priority(degree, id, options.seed)
-            })
-        }
+        Algorithm::Auto => greedy::colors(mesh, &graph, options, First::LargestDegree),
         Algorithm::Luby => luby::colors(mesh, &mut graph, options, u32::MAX),
         Algorithm::Differential => at_rest(mesh, graph.undirected_edges(), options.seed),
     }
@@ -62,22 +58,11 @@ pub fn colors(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<u32> {
 /// members are neighbors, and every other vertex has a neighbor among them.
 pub fn independent_set(mesh: &mut Mesh, graph: &mut Partition, options: &Options) -> Vec<bool> {
     let colors = match options.algorithm {
-        Algorithm::Auto => {
-            greedy::colors(mesh, graph, Allowance::new(mesh, options.serial_threshold), |degree, id| {
-                priority(!degree, id, options.seed)
-            })
-        }
+        Algorithm::Auto => greedy::colors(mesh, graph, options, First::SmallestDegree),
         Algorithm::Luby => luby::colors(mesh, graph, options, 1),
         Algorithm::Differential => at_rest(mesh, graph.undirected_edges(), options.seed),
     };
     colors.into_iter().map(|color| color == 0).collect()
-}
-
-/// Distinct for distinct vertices: each step permutes the 32-bit integers.
-fn priority(degree: u32, id: VertexId, seed: u64) -> u64 {
-    let mix = |bits: u32, factor: u32| (bits ^ (bits >> 16)).wrapping_mul(factor);
-    let tie = mix(mix(mix(id.0 ^ scramble(seed, 0) as u32, 0x21f0_aaad), 0x735a_2d97), 1);
-    u64::from(degree) << 32 | u64::from(tie)
 }
 
 /// Finds the smallest color that is not among some.

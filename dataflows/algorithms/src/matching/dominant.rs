@@ -10,20 +10,17 @@
 //! It does not say how the switch to ordinary cleaning finds the stale edges; here the free vertices ask.
 
 use tidegraph_engine::distributed::serial;
-use tidegraph_engine::pregel::{Context, EdgeList, Layout, Mesh, Next, Partition, Program, VertexId, run};
+use tidegraph_engine::pregel::{Context, EdgeList, Mesh, Next, Partition, Program, VertexId, run};
 use tidegraph_engine::rows::Weight;
 
 use super::Options;
 use crate::msf::{WeightedEdge, sorted_at_owners};
 
-pub(super) fn pairs(
-    mesh: &mut Mesh,
-    layout: Layout,
-    edges: impl Iterator<Item = WeightedEdge>,
-    options: &Options,
-) -> Vec<WeightedEdge> {
+pub(super) fn pairs(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<WeightedEdge> {
+    let layout = edges.layout;
     // Negated, because a partition keeps the lightest of repeated edges.
-    let (ends, costs) = edges.map(|(ends, weight)| (ends, -weight)).unzip();
+    let (ends, costs) =
+        edges.into_weighted().filter(|edge| edge.1 > 0.0).map(|edge| (edge.0, -edge.1)).unzip();
     let mut graph = mesh.task("partition", |mesh| {
         Partition::undirected(mesh, EdgeList::new(layout, ends).with_weights(costs))
     });

@@ -45,11 +45,9 @@ impl From<Algorithm> for Options {
 
 /// The matched edges whose smaller end this worker owns, sorted. Direction is ignored.
 pub fn pairs(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<WeightedEdge> {
-    let layout = edges.layout;
-    let positive = |edges: EdgeList| edges.into_weighted().filter(|edge| edge.1 > 0.0);
     match options.algorithm {
         Algorithm::Auto => stages::pairs(mesh, edges),
-        Algorithm::Dominant => dominant::pairs(mesh, layout, positive(edges), options),
+        Algorithm::Dominant => dominant::pairs(mesh, edges, options),
         Algorithm::Differential => tidegraph_differential::matching::at_rest(mesh, edges),
     }
 }

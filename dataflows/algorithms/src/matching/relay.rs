@@ -8,7 +8,7 @@ use tidegraph_engine::local::BitSet;
 use tidegraph_engine::pregel::{Layout, Mesh};
 
 use crate::msf::WeightedEdge;
-use crate::msf::kruskal::Key;
+use crate::msf::kruskal::{Candidate, Key};
 
 /// This worker's share of the matched edges.
 pub(super) fn pairs(mesh: &mut Mesh, layout: Layout, edges: Vec<WeightedEdge>) -> Vec<WeightedEdge> {

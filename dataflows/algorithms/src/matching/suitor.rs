@@ -54,6 +54,10 @@ pub(super) fn pairs(
 ) -> Vec<WeightedEdge> {
     mesh.phase("partition");
     let choices = adjacency(mesh, layout, edges, both_ways, |other, edge| Choice { weight: edge.1, other });
+    solve(mesh, layout, choices)
+}
+
+fn solve(mesh: &mut Mesh, layout: Layout, choices: Csr<Choice>) -> Vec<WeightedEdge> {
     mesh.phase("propose");
     let nobody = Choice { weight: 0.0, other: VertexId::NONE };
     let mut court =

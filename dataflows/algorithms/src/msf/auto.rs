@@ -11,10 +11,10 @@ use tidegraph_engine::distributed::relabel::{fold_at_owners, look_up};
 use tidegraph_engine::distributed::serial::Allowance;
 use tidegraph_engine::distributed::subgraph::Subgraph;
 use tidegraph_engine::local::UnionFind;
-use tidegraph_engine::pregel::{EdgeList, Layout, Mesh, VertexId};
+use tidegraph_engine::pregel::{Edge, EdgeList, Layout, Mesh, VertexId};
 
 use super::WeightedEdge;
-use super::kruskal::{Candidate, Contracted, Key, finish_serially, kruskal};
+use super::kruskal::{Contracted, Key, finish_serially, kruskal};
 
 /// What the leader needs for an edge that it scans: the ends, and at worst two vertices of the union-find.
 const LEADER_BYTES_PER_EDGE: u64 = 24;
@@ -39,12 +39,12 @@ pub(crate) fn forest(mesh: &mut Mesh, edges: EdgeList, allowance: &mut Allowance
         if allowance.take(count, LEADER_BYTES_PER_EDGE) {
             return finish_serially(mesh, layout, keys);
         }
-        let rest = keys.into_iter().map(|key| (key.between(), key)).collect();
+        let rest = keys.into_iter().map(|key| (key.ends(), key)).collect();
         return finish(mesh, layout, rest, found, allowance);
     };
     let keys = homes.send(mesh, layout, keys);
     mesh.phase("solve locally");
-    let local = Subgraph::new(mesh, layout, keys.iter().map(Key::between));
+    let local = Subgraph::new(mesh, layout, keys.iter().map(Key::ends));
     let rest = solve_locally(&local, keys, &mut found);
     drop(local);
     finish(mesh, layout, rest, found, allowance)
@@ -54,14 +54,15 @@ pub(crate) fn forest(mesh: &mut Mesh, edges: EdgeList, allowance: &mut Allowance
 /// shared vertex.
 fn solve_locally(local: &Subgraph, mut keys: Vec<Key>, found: &mut Vec<WeightedEdge>) -> Vec<Contracted> {
     for key in &mut keys {
-        *key = key.with_ends(key.between().map(|end| local.number(end)));
+        *key = key.with_ends(key.ends().map(|end| local.number(end)));
     }
     let original = |key: Key| key.with_ends(key.pair().map(|end| local.id(end).0));
-    let mut has_shared: Vec<bool> = (0..local.len() as u32).map(|vertex| local.is_shared(vertex)).collect();
-    let mut settled = UnionFind::new(local.len());
+    let mut has_shared: Vec<bool> =
+        (0..local.vertices() as u32).map(|vertex| local.is_shared(vertex)).collect();
+    let mut settled = UnionFind::new(local.vertices());
     let mut unsettled = Vec::new();
-    found.reserve(local.len());
-    kruskal(local.len(), keys, |key, [a, b]| {
+    found.reserve(local.vertices());
+    kruskal(local.vertices(), keys, |key, [a, b]| {
         let sides = [a, b].map(|tree| has_shared[tree as usize]);
         has_shared[a.min(b) as usize] = sides[0] | sides[1];
         if sides == [true; 2] {
@@ -81,8 +82,8 @@ fn solve_locally(local: &Subgraph, mut keys: Vec<Key>, found: &mut Vec<WeightedE
     for (ends, _) in found {
         *ends = ends.map(|end| local.id(end.0));
     }
-    let mut anchors = vec![VertexId::NONE; local.len()];
-    for vertex in (0..local.len() as u32).filter(|&vertex| local.is_shared(vertex)) {
+    let mut anchors = vec![VertexId::NONE; local.vertices()];
+    for vertex in (0..local.vertices() as u32).filter(|&vertex| local.is_shared(vertex)) {
         anchors[settled.find(vertex) as usize] = local.id(vertex);
     }
     let contracted = |key: Key| (key.pair().map(|end| anchors[settled.find(end) as usize]), original(key));

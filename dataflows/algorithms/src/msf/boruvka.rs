@@ -28,7 +28,7 @@ pub(super) fn forest(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec
         let id = layout.id(slot);
         let arc = |(to, weight): (VertexId, f64)| Arc { key: Key::new([id.0, to.0], weight), to, label: to };
         let mut arcs: Vec<_> = graph.edges(slot).map(arc).collect();
-        arcs.sort_unstable_by_key(|arc| Reverse(arc.key));
+        sort_lightest_last(&mut arcs);
         Node { arcs, pointer: id, pick: None, is_subvertex: false, is_sure: true, probed: 0 }
     };
     let mut nodes: Vec<_> = layout.slots().map(node).collect();
@@ -60,6 +60,10 @@ struct Arc {
     /// The vertex that answers for the other end, and its supervertex when it last did.
     to: VertexId,
     label: VertexId,
+}
+
+fn sort_lightest_last(arcs: &mut [Arc]) {
+    arcs.sort_unstable_by_key(|arc| Reverse(arc.key));
 }
 
 struct Node {
@@ -282,7 +286,7 @@ impl Program for Boruvka {
                 // Of parallel arcs, only the lightest can be in the forest.
                 node.arcs.sort_unstable_by_key(|arc| (arc.to, arc.key));
                 node.arcs.dedup_by_key(|arc| arc.to);
-                node.arcs.sort_unstable_by_key(|arc| Reverse(arc.key));
+                sort_lightest_last(&mut node.arcs);
             }
             Step::AskSupervertex | Step::SendArcs | Step::AnswerJump | Step::Notify => {}
         }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use tidegraph_engine::distributed::sorting::sort_across_by;
 use tidegraph_engine::distributed::subgraph::Subgraph;
 use tidegraph_engine::local::{BitSet, UnionFind};
-use tidegraph_engine::pregel::{Data, Edge, Layout, Mesh, VertexId};
+use tidegraph_engine::pregel::{Edge, Layout, Mesh, VertexId};
 
 use super::WeightedEdge;
 
@@ -43,30 +43,23 @@ impl Key {
     pub fn edge(self) -> WeightedEdge {
         (self.pair().map(VertexId), self.weight())
     }
-
-    /// Compares without a branch, which sorting would mispredict.
-    #[inline]
-    pub fn wide(&self) -> u128 {
-        u128::from(self.0) << 64 | u128::from(self.1)
-    }
 }
 
 /// An edge between two contracted vertices, and the original edge that it stands for.
 pub(super) type Contracted = ([VertexId; 2], Key);
 
 /// An edge that may be in the forest.
-pub(super) trait Candidate: Data + Copy {
-    /// The vertices that it joins now.
-    fn between(&self) -> [VertexId; 2];
+pub(crate) trait Candidate: Edge {
     fn key(&self) -> Key;
+
+    /// The key as one integer, which compares without a branch that sorting would mispredict.
+    #[inline]
+    fn wide(&self) -> u128 {
+        u128::from(self.key().0) << 64 | u128::from(self.key().1)
+    }
 }
 
 impl Candidate for Key {
-    #[inline]
-    fn between(&self) -> [VertexId; 2] {
-        self.pair().map(VertexId)
-    }
-
     #[inline]
     fn key(&self) -> Key {
         *self
@@ -74,11 +67,6 @@ impl Candidate for Key {
 }
 
 impl Candidate for Contracted {
-    #[inline]
-    fn between(&self) -> [VertexId; 2] {
-        self.0
-    }
-
     #[inline]
     fn key(&self) -> Key {
         self.1
@@ -88,7 +76,7 @@ impl Candidate for Contracted {
 impl Edge for Key {
     #[inline]
     fn ends(&self) -> [VertexId; 2] {
-        self.between()
+        self.pair().map(VertexId)
     }
 }
 
@@ -98,10 +86,7 @@ pub(super) fn kruskal(vertices: usize, mut edges: Vec<Key>, mut take: impl FnMut
     let mut batch = vertices.max(1);
     while !edges.is_empty() {
         let heavy = edges.len().saturating_sub(batch);
-        // The lightest go to the end, from where they can be cut off without moving the rest.
-        edges.select_nth_unstable_by_key(heavy, |key| !key.wide());
-        let light = &mut edges[heavy..];
-        light.sort_unstable_by_key(Key::wide);
+        let light = sort_lightest(&mut edges, heavy);
         for (at, &key) in light.iter().enumerate() {
             if let Some(ahead) = light.get(at + 16) {
                 trees.prefetch(ahead.pair());
@@ -121,6 +106,13 @@ pub(super) fn kruskal(vertices: usize, mut edges: Vec<Key>, mut take: impl FnMut
     }
 }
 
+/// Sorts all but the `heavy` heaviest edges into the end, from where they can be cut off without moving the rest.
+fn sort_lightest(edges: &mut [Key], heavy: usize) -> &[Key] {
+    edges.select_nth_unstable_by_key(heavy, |key| !key.wide());
+    edges[heavy..].sort_unstable_by_key(Key::wide);
+    &edges[heavy..]
+}
+
 /// This worker's share of the forest of all workers' edges. They sort the edges together, and the leader sees
 /// only the ends. Takes four supersteps.
 pub(super) fn finish_serially<C: Candidate>(
@@ -130,15 +122,15 @@ pub(super) fn finish_serially<C: Candidate>(
 ) -> Vec<WeightedEdge> {
     mesh.phase("finish serially");
     mesh.counts().serial_edges += edges.len() as u64;
-    let edges = sort_across_by(mesh, edges, |edge| edge.key().wide());
-    let mut runs = mesh.exchange(vec![edges.iter().map(|edge| edge.between().map(|end| end.0)).collect()]);
+    let edges = sort_across_by(mesh, edges, C::wide);
+    let mut runs = mesh.exchange(vec![edges.iter().map(|edge| edge.ends().map(|end| end.0)).collect()]);
     let mut vertices = layout.vertices() as usize;
     if runs.iter().map(Vec::len).sum::<usize>() < vertices / 4 {
         let local = Subgraph::closed(layout, runs.iter().flatten().map(|ends| ends.map(VertexId)));
         for end in runs.iter_mut().flatten().flatten() {
             *end = local.number(VertexId(*end));
         }
-        vertices = local.len();
+        vertices = local.vertices();
     }
     let mut trees = UnionFind::new(vertices);
     let verdicts = runs.into_iter().map(|run| trees.union_each(&run).0).collect();

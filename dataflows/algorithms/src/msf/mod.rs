@@ -81,6 +81,10 @@ pub(crate) fn sorted_at_owners(
     edges: impl Iterator<Item = WeightedEdge>,
 ) -> Vec<WeightedEdge> {
     let mut own = mesh.route(edges.map(|edge| (layout.owner(edge.0[0]), edge)));
-    own.sort_unstable_by_key(|&([a, b], _)| u64::from(a.0) << 32 | u64::from(b.0));
+    own.sort_unstable_by_key(packed_ends);
     own
+}
+
+fn packed_ends(&([a, b], _): &WeightedEdge) -> u64 {
+    u64::from(a.0) << 32 | u64::from(b.0)
 }

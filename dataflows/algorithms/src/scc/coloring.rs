@@ -148,7 +148,7 @@ fn finish_backward(
     let rows = local.directed(reversed.iter().map(|edge| edge.0).collect());
     let mut queue: Vec<u32> =
         reversed.iter().filter(|edge| edge.1).map(|edge| local.number(edge.0[0])).collect();
-    let mut seen = vec![false; local.len()];
+    let mut seen = vec![false; local.vertices()];
     let mut at = 0;
     while let Some(&vertex) = queue.get(at) {
         if !seen[vertex as usize] {

@@ -4,9 +4,7 @@
 
 use tidegraph_engine::distributed::components;
 use tidegraph_engine::distributed::relabel::look_up;
-use tidegraph_engine::distributed::serial::{
-    Allowance, hand_back, {self},
-};
+use tidegraph_engine::distributed::serial::{self, Allowance, hand_back};
 use tidegraph_engine::local::{BitSet, Csr, RankedSet};
 use tidegraph_engine::pregel::{EdgeList, Layout, Mesh, Partition, VertexId};
 
@@ -70,7 +68,7 @@ impl Forest {
 /// Numbers a whole forest on one worker.
 fn walk_tour(vertices: u32, ends: &[[VertexId; 2]]) -> Vec<Numbers> {
     let mut neighbors = Csr::group(vertices as usize, ends, |&[a, b]| [(a.0, b), (b.0, a)]);
-    neighbors.sort_and_dedup_rows(Ord::cmp, |&other| other);
+    neighbors.sort_and_dedup_rows(<[_]>::sort_unstable, |&other| other);
     let mut numbers = vec![Numbers::alone(VertexId::NONE); vertices as usize];
     let mut position = 0;
     for root in (0..vertices).map(VertexId) {

@@ -20,9 +20,12 @@ pub fn labels_of(
     ends: impl Iterator<Item = [VertexId; 2]>,
 ) -> Vec<VertexId> {
     let mut forest = Forest::new(layout);
-    forest.link_all(mesh, ends, |_, _| {});
+    forest.link_all(mesh, ends, ignore);
     resolve(mesh, layout, forest.parents)
 }
+
+/// A function and not a closure, so that all callers of [`labels_of`] share one copy of the linking loop.
+fn ignore(_: [VertexId; 2], _: Slot) {}
 
 /// Edges that connect what these do. If they outnumber the vertices, they are first thinned to a forest.
 pub fn spanning(layout: Layout, ends: &[[VertexId; 2]]) -> impl Iterator<Item = [VertexId; 2]> {

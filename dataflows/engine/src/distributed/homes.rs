@@ -68,7 +68,7 @@ impl Shrinking {
     }
 
     /// Whether the leader would be quicker than one more level.
-    pub fn is_small(self) -> bool {
+    fn is_small(self) -> bool {
         self.edges <= self.few
     }
 

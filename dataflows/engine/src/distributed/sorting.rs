@@ -32,7 +32,7 @@ pub fn sort_across_by<T: Data + Copy>(mesh: &mut Mesh, items: Vec<T>, key: impl 
 pub fn splitters<T: Data + Ord>(mesh: &mut Mesh, sample: Vec<(T, usize)>) -> Vec<T> {
     let workers = mesh.workers().len();
     let mut sample = concatenate(mesh.all_gather(sample));
-    sample.sort();
+    sample.sort_unstable();
     let total: usize = sample.iter().map(|&(_, items)| items).sum();
     let mut splitters = Vec::new();
     let mut before = 0;

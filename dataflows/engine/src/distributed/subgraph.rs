@@ -47,7 +47,7 @@ impl Subgraph {
         if is_whole { Self::closed(layout, ends) } else { Self::new(mesh, layout, ends) }
     }
 
-    pub fn len(&self) -> usize {
+    pub fn vertices(&self) -> usize {
         self.ids.len()
     }
 
@@ -73,11 +73,11 @@ impl Subgraph {
     }
 
     pub fn directed(&mut self, ends: Vec<[VertexId; 2]>) -> Csr<u32> {
-        Csr::group(self.len(), &self.regroup(ends), |&[from, to]| [(from, to)])
+        Csr::group(self.vertices(), &self.regroup(ends), |&[from, to]| [(from, to)])
     }
 
     pub fn undirected(&mut self, ends: Vec<[VertexId; 2]>) -> Csr<u32> {
-        Csr::group(self.len(), &self.regroup(ends), |&[a, b]| [(a, b), (b, a)])
+        Csr::group(self.vertices(), &self.regroup(ends), |&[a, b]| [(a, b), (b, a)])
     }
 
     /// Numbers the edges. Where neighbors are far apart, each component first gets consecutive numbers: a
@@ -85,14 +85,14 @@ impl Subgraph {
     fn regroup(&mut self, ends: Vec<[VertexId; 2]>) -> Vec<[u32; 2]> {
         let mut edges = self.numbered(ends);
         let far = edges.iter().step_by(64).filter(|[a, b]| a.abs_diff(*b) > NEAR).count();
-        if 128 * far < edges.len() || edges.len() > 4 * self.len() {
+        if 128 * far < edges.len() || edges.len() > 4 * self.vertices() {
             return edges;
         }
-        let mut components = UnionFind::new(self.len());
+        let mut components = UnionFind::new(self.vertices());
         components.union_all(&edges);
         let mut numbers = components.into_roots();
         // A counting sort by root. It is stable, so each component stays in the order of its ids.
-        let mut next = vec![0; self.len()];
+        let mut next = vec![0; self.vertices()];
         for &root in &numbers {
             next[root as usize] += 1;
         }
@@ -102,7 +102,7 @@ impl Subgraph {
             *place = start;
             start += size;
         }
-        let mut ids = vec![VertexId::NONE; self.len()];
+        let mut ids = vec![VertexId::NONE; self.vertices()];
         for (number, &id) in numbers.iter_mut().zip(&self.ids) {
             let place = &mut next[*number as usize];
             *number = *place;

@@ -1,6 +1,5 @@
 //! Rows of items in one array: compressed sparse row form.
 
-use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::prefetch;
@@ -56,16 +55,12 @@ impl<T: Copy + Default> Csr<T> {
     }
 
     /// Sorts each row, and keeps the first of each run of items with one key.
-    pub fn sort_and_dedup_rows<K: PartialEq>(
-        &mut self,
-        order: impl Fn(&T, &T) -> Ordering,
-        key: impl Fn(&T) -> K,
-    ) {
+    pub fn sort_and_dedup_rows<K: PartialEq>(&mut self, sort: impl Fn(&mut [T]), key: impl Fn(&T) -> K) {
         // Rows only move towards the front, so nothing is overwritten before it is read.
         let mut kept = 0;
         for row in 0..self.rows() {
             let span = self.span(row);
-            self.items[span.clone()].sort_unstable_by(&order);
+            sort(&mut self.items[span.clone()]);
             let start = kept;
             self.starts[row as usize] = start;
             for at in span {
@@ -107,11 +102,11 @@ impl<T> Csr<T> {
     }
 
     #[inline]
-    pub fn items(&self) -> &[T] {
+    pub(crate) fn items(&self) -> &[T] {
         &self.items
     }
 
-    pub fn items_mut(&mut self) -> &mut [T] {
+    pub(crate) fn items_mut(&mut self) -> &mut [T] {
         &mut self.items
     }
 
@@ -120,7 +115,7 @@ impl<T> Csr<T> {
         &mut self.items[span]
     }
 
-    pub fn map<U>(self, change: impl FnMut(T) -> U) -> Csr<U> {
+    pub(crate) fn map<U>(self, change: impl FnMut(T) -> U) -> Csr<U> {
         let mut items: Vec<U> = self.items.into_iter().map(change).collect();
         items.shrink_to_fit();
         Csr { starts: self.starts, items }

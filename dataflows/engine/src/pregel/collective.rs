@@ -1,7 +1,7 @@
 //! Supersteps in which whole workers, not vertices, are the senders: the tools of block-wise algorithms.
 
 use super::mesh::Outbox;
-use super::wire::Lane;
+use super::wire::{Lane, Parcel};
 use super::{Data, Mesh, WorkerIndex};
 use crate::local::BitSet;
 
@@ -25,7 +25,11 @@ impl Mesh {
     /// Gives every worker the values of all workers, in worker order. Takes one superstep.
     pub fn all_gather<T: Data>(&mut self, value: T) -> Vec<T> {
         self.post_to_all(value);
-        self.receive_by_sender().into_iter().flatten().collect()
+        let mut values = Vec::with_capacity(self.workers().len());
+        for parcel in self.parcels_by_sender() {
+            values.push(parcel.open_one());
+        }
+        values
     }
 
     /// Gives every worker the values of all workers, folded in worker order. Takes one superstep.
@@ -47,8 +51,7 @@ impl Mesh {
     /// Takes one superstep.
     pub fn exchange<T: Data>(&mut self, outgoing: Vec<Vec<T>>) -> Vec<Vec<T>> {
         for (to, batch) in self.workers().zip(outgoing) {
-            self.counts().messages += batch.len() as u64;
-            self.post(to, Lane::Messages, batch);
+            self.post_messages(to, batch);
         }
         self.receive_by_sender()
     }
@@ -65,11 +68,10 @@ impl Mesh {
         items.into_iter().for_each(|(to, item)| {
             outbox.push(to, item);
             if outbox.has_full_batch() {
-                self.ship(&mut outbox, |parcel| receive(parcel.open()));
+                self.ship(&mut outbox, &mut opening(&mut receive));
             }
         });
-        self.flush(&mut outbox);
-        self.barrier(&mut |parcel| receive(parcel.open()));
+        self.finish(outbox, &mut receive);
     }
 
     /// Passes batches from this worker to itself, in order and one at a time. Takes one superstep.
@@ -78,12 +80,11 @@ impl Mesh {
         batches: impl Iterator<Item = Vec<T>>,
         mut receive: impl FnMut(Vec<T>),
     ) {
-        let mut nothing = Outbox::<T>::new(self);
         for batch in batches {
             self.post(self.me(), Lane::Messages, batch);
-            self.ship(&mut nothing, |parcel| receive(parcel.open()));
+            self.poll(&mut opening(&mut receive));
         }
-        self.barrier(&mut |parcel| receive(parcel.open()));
+        self.barrier(&mut opening(&mut receive));
     }
 
     /// Sends each item to its worker and returns those that came here, in no fixed order.
@@ -136,10 +137,15 @@ impl Mesh {
 
     /// Delivers an outbox, and tells whether any worker had something in its own. Takes one superstep.
     #[doc(hidden)]
-    pub fn deliver<T: Data>(&mut self, mut outbox: Outbox<T>, mut receive: impl FnMut(Vec<T>)) -> bool {
+    pub fn deliver<T: Data>(&mut self, outbox: Outbox<T>, mut receive: impl FnMut(Vec<T>)) -> bool {
         if !outbox.is_empty() {
             self.post_to_all(());
         }
+        self.finish(outbox, &mut receive)
+    }
+
+    /// Sends what is left in an outbox and ends the superstep. Tells whether any worker posted a report.
+    fn finish<T: Data>(&mut self, mut outbox: Outbox<T>, receive: &mut dyn FnMut(Vec<T>)) -> bool {
         self.flush(&mut outbox);
         let mut busy = false;
         self.barrier(&mut |parcel| match parcel.lane {
@@ -157,13 +163,25 @@ impl Mesh {
         self.post(me, Lane::Reports, vec![value]);
     }
 
+    /// Ends the superstep, and returns its parcels unopened.
+    fn parcels_by_sender(&mut self) -> Vec<Parcel> {
+        let mut parcels = Vec::new();
+        self.barrier(&mut |parcel| parcel.insert_by_sender(&mut parcels));
+        parcels
+    }
+
     /// Ends a superstep in which each worker posted at most one batch to each.
     pub(super) fn receive_by_sender<T: Data>(&mut self) -> Vec<Vec<T>> {
-        let mut received = vec![Vec::new(); self.workers().len()];
+        let mut received: Vec<_> = self.workers().map(|_| Vec::new()).collect();
         self.barrier(&mut |parcel| {
             let from = parcel.from;
             received[from] = parcel.open();
         });
         received
     }
+}
+
+/// Adapts a receiver of batches to parcels. It is compiled once for each type of message, not for each caller.
+fn opening<T: Data>(receive: &mut dyn FnMut(Vec<T>)) -> impl FnMut(Parcel) {
+    |parcel| receive(parcel.open())
 }

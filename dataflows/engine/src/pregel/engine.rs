@@ -8,7 +8,7 @@ use super::mesh::Outbox;
 use super::program::Outgoing;
 use super::trace::VertexCounts;
 use super::wire::{Lane, Parcel};
-use super::{Aggregate, Block, Context, Fetched, Mesh, Next, Partition, Program, VertexId};
+use super::{Aggregate, Block, Context, Fetched, Layout, Mesh, Next, Partition, Program, VertexId};
 
 /// What each worker tells all others at the end of a superstep.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -18,34 +18,67 @@ struct Report<A> {
     requested: bool,
 }
 
-/// Sorts the parcels of one superstep.
-struct Mail<'a, P: Program> {
-    inbox: &'a mut Inbox<P>,
-    reports: Vec<Vec<Report<P::Aggregate>>>,
+/// What a superstep brings beside messages. It is not generic, so it is compiled once for all programs.
+struct Control {
+    /// By sender.
+    reports: Vec<Parcel>,
     requests: Vec<Vec<VertexId>>,
-    counts: Option<&'a mut VertexCounts>,
+    /// Only in a traced run.
+    counts: Option<VertexCounts>,
 }
 
-impl<P: Program> Mail<'_, P> {
+impl Control {
+    fn new(mesh: &mut Mesh, graph: &Partition) -> Self {
+        let counts = mesh.is_traced().then(|| VertexCounts::new(mesh, graph));
+        Self { reports: Vec::new(), requests: vec![Vec::new(); mesh.workers().len()], counts }
+    }
+
     fn receive(&mut self, parcel: Parcel) {
+        if parcel.lane == Lane::Reports {
+            return parcel.insert_by_sender(&mut self.reports);
+        }
         let from = parcel.from;
-        match parcel.lane {
-            Lane::Messages => {
-                let batch: Vec<(VertexId, P::Message)> = parcel.open();
-                if let Some(counts) = &mut self.counts {
-                    counts.receive_messages(batch.iter().map(|message| message.0));
-                }
-                self.inbox.receive(batch);
-            }
-            Lane::Requests => {
-                self.requests[from] = parcel.open();
-                if let Some(counts) = &mut self.counts {
-                    counts.receive_merged_requests(&self.requests[from]);
-                }
-            }
-            Lane::Reports => self.reports[from] = parcel.open(),
+        self.requests[from] = parcel.open();
+        if let Some(counts) = &mut self.counts {
+            counts.receive_merged_requests(&self.requests[from]);
         }
     }
+
+    /// Sends this worker's requests, merged, and returns the vertices that they ask for.
+    fn post_requests(&mut self, mesh: &mut Mesh, layout: &Layout, requests: &mut Vec<VertexId>) -> IdSet {
+        if let Some(counts) = &mut self.counts {
+            counts.requested(requests);
+        }
+        let asked = IdSet::new(layout, requests.drain(..));
+        mesh.post_requests(layout, &asked);
+        asked
+    }
+
+    /// Merges the reports. Every worker has the same ones in the same order, and so all decide alike.
+    fn total<A: Aggregate>(&mut self, mesh: &mut Mesh) -> Report<A> {
+        let mut total = Report::<A>::default();
+        for parcel in self.reports.drain(..) {
+            let report: Report<A> = parcel.open_one();
+            total.aggregate.merge(report.aggregate);
+            total.busy |= report.busy;
+            total.requested |= report.requested;
+        }
+        if let Some(counts) = &mut self.counts {
+            counts.end_superstep(mesh, total.requested);
+        }
+        total
+    }
+}
+
+fn receive<P: Program>(inbox: &mut Inbox<P::Message>, control: &mut Control, parcel: Parcel) {
+    if parcel.lane != Lane::Messages {
+        return control.receive(parcel);
+    }
+    let batch = parcel.open();
+    if let Some(counts) = &mut control.counts {
+        counts.receive_messages(&batch);
+    }
+    inbox.receive::<P>(batch);
 }
 
 /// Runs `program` until its coordinator stops it. Every worker calls this, with one state for each of its
@@ -53,17 +86,16 @@ impl<P: Program> Mail<'_, P> {
 pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, states: &mut [P::State]) {
     let layout = graph.layout();
     assert_eq!(states.len(), layout.owned(), "one state for each of this worker's vertices");
-    let workers = mesh.workers().len();
     let mut outgoing = Outgoing {
         layout,
         messages: Outbox::new(mesh),
         requests: Vec::new(),
         aggregate: P::Aggregate::default(),
     };
-    let mut inbox = Inbox::<P>::new(layout);
+    let mut inbox = Inbox::new(layout, P::COMBINER.is_some());
     let mut turns = Turns::new();
     let mut responses = Fetched::nothing();
-    let mut counts = mesh.is_traced().then(|| VertexCounts::new(mesh, graph));
+    let mut control = Control::new(mesh, graph);
     inbox.wake_all();
 
     for superstep in 0.. {
@@ -77,18 +109,12 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
         });
         // This empties the inbox, so whatever arrives during the turns is for the next superstep.
         inbox.take(&mut turns);
-        let mut mail = Mail {
-            inbox: &mut inbox,
-            reports: vec![Vec::new(); workers],
-            requests: vec![Vec::new(); workers],
-            counts: counts.as_mut(),
-        };
         if let Some(tracer) = mesh.tracer() {
             tracer.active = turns.iter().count() as u64;
         }
         let mut sent = false;
         for (slot, messages) in turns.iter() {
-            let before = mail.counts.is_some().then(|| outgoing.waiting());
+            let before = control.counts.is_some().then(|| outgoing.waiting());
             let mut vertex = Context {
                 slot,
                 superstep,
@@ -99,40 +125,30 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
             };
             program.compute(&mut vertex, &mut states[slot], messages);
             if !vertex.halted {
-                mail.inbox.awake.insert(slot);
+                inbox.awake.insert(slot);
             }
-            if let Some((counts, before)) = mail.counts.as_mut().zip(before) {
+            if let Some((counts, before)) = control.counts.as_mut().zip(before) {
                 counts.sent(slot, outgoing.waiting() - before);
             }
             if outgoing.messages.has_full_batch() {
                 sent = true;
-                mesh.ship(&mut outgoing.messages, |parcel| mail.receive(parcel));
+                mesh.ship(&mut outgoing.messages, &mut |parcel| {
+                    receive::<P>(&mut inbox, &mut control, parcel)
+                });
             }
         }
 
         let requested = !outgoing.requests.is_empty();
-        let busy = sent || !outgoing.messages.is_empty() || !mail.inbox.awake.is_empty();
-        if let Some(counts) = &mut mail.counts {
-            counts.requested(&outgoing.requests);
-        }
-        let asked = IdSet::new(&layout, outgoing.requests.drain(..));
-        mesh.post_requests(&layout, &asked);
+        let busy = sent || !outgoing.messages.is_empty() || !inbox.awake.is_empty();
+        let asked = control.post_requests(mesh, &layout, &mut outgoing.requests);
         mesh.flush(&mut outgoing.messages);
         mesh.post_to_all(Report { aggregate: std::mem::take(&mut outgoing.aggregate), busy, requested });
-        mesh.barrier(&mut |parcel| mail.receive(parcel));
+        mesh.barrier(&mut |parcel| receive::<P>(&mut inbox, &mut control, parcel));
 
-        // Every worker merges the same reports in the same order, and so all decide alike.
-        let mut total = Report::<P::Aggregate>::default();
-        for report in mail.reports.into_iter().flatten() {
-            total.aggregate.merge(report.aggregate);
-            total.busy |= report.busy;
-            total.requested |= report.requested;
-        }
-        if let Some(counts) = mail.counts {
-            counts.end_superstep(mesh, total.requested);
-        }
+        let total = control.total(mesh);
         responses = if total.requested {
-            mesh.respond(&layout, asked, mail.requests, |slot| program.respond(&states[slot]))
+            let requests = control.requests.iter_mut().map(std::mem::take).collect();
+            mesh.respond(&layout, asked, requests, |slot| program.respond(&states[slot]))
         } else {
             Fetched::nothing()
         };

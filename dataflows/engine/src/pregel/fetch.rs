@@ -106,9 +106,11 @@ impl Mesh {
         requests: Vec<Vec<VertexId>>,
         mut value_of: impl FnMut(Slot) -> T,
     ) -> Fetched<T> {
-        let answer = |batch: Vec<VertexId>| batch.into_iter().map(|id| value_of(layout.slot(id))).collect();
-        let answers = self.exchange(requests.into_iter().map(answer).collect());
+        let mut answers = Vec::with_capacity(requests.len());
+        for batch in requests {
+            answers.push(batch.into_iter().map(|id| value_of(layout.slot(id))).collect());
+        }
         // Owners have ascending ranges and answer in the order asked, so the values are in order of ids.
-        Fetched { ids, values: crate::local::concatenate(answers) }
+        Fetched { ids, values: crate::local::concatenate(self.exchange(answers)) }
     }
 }

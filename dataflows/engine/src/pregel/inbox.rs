@@ -34,13 +34,14 @@ impl SlotSet {
 }
 
 /// Collects the next superstep.
-pub(super) struct Inbox<P: Program> {
+pub(super) struct Inbox<M> {
     layout: Layout,
+    has_combiner: bool,
     pub awake: SlotSet,
     /// With a combiner: each slot's message.
-    combined: Vec<Option<P::Message>>,
+    combined: Vec<Option<M>>,
     /// Without one: the batches as they came, and how many messages each slot has in them.
-    batches: Vec<Vec<(VertexId, P::Message)>>,
+    batches: Vec<Vec<(VertexId, M)>>,
     counts: Vec<usize>,
 }
 
@@ -67,12 +68,12 @@ impl<M> Turns<M> {
     }
 }
 
-impl<P: Program> Inbox<P> {
-    pub fn new(layout: Layout) -> Self {
-        let (combined, counted) =
-            if P::COMBINER.is_some() { (layout.owned(), 0) } else { (0, layout.owned()) };
+impl<M: Clone> Inbox<M> {
+    pub fn new(layout: Layout, has_combiner: bool) -> Self {
+        let (combined, counted) = if has_combiner { (layout.owned(), 0) } else { (0, layout.owned()) };
         Self {
             layout,
+            has_combiner,
             awake: SlotSet { words: vec![0; layout.owned().div_ceil(64)], occupied: Vec::new() },
             combined: vec![None; combined],
             batches: Vec::new(),
@@ -86,7 +87,8 @@ impl<P: Program> Inbox<P> {
         }
     }
 
-    pub fn receive(&mut self, batch: Vec<(VertexId, P::Message)>) {
+    /// Takes a batch. It is generic over the program so that the combiner is inlined.
+    pub fn receive<P: Program<Message = M>>(&mut self, batch: Vec<(VertexId, M)>) {
         let Some(combine) = P::COMBINER else {
             for &(to, _) in &batch {
                 let slot = self.layout.slot(to);
@@ -109,12 +111,12 @@ impl<P: Program> Inbox<P> {
     }
 
     /// Moves all that was collected to `turns`.
-    pub fn take(&mut self, Turns { slots, ends, messages }: &mut Turns<P::Message>) {
+    pub fn take(&mut self, Turns { slots, ends, messages }: &mut Turns<M>) {
         slots.clear();
         ends.clear();
         messages.clear();
         self.awake.drain_into(slots);
-        if P::COMBINER.is_some() {
+        if self.has_combiner {
             for &slot in slots.iter() {
                 if let Some(message) = self.combined[slot].take() {
                     messages.push(message);

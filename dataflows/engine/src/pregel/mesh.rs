@@ -10,7 +10,7 @@ use super::circuit::Circuit;
 use super::meter::Meter;
 use super::span::SpanClock;
 use super::trace::{Trace, Tracer};
-use super::wire::{Lane, Parcel};
+use super::wire::{Batch, Lane, Parcel};
 use super::{Data, Layout, Phase, Wire, WorkerIndex};
 
 /// Messages in a full batch: enough to hide timely's cost per batch, few enough to stay in cache.
@@ -131,16 +131,10 @@ impl Mesh {
     /// Counts all of `body` towards one phase, whatever the programs inside call theirs.
     pub fn task<R>(&mut self, name: &str, body: impl FnOnce(&mut Self) -> R) -> R {
         self.phase(name);
-        let outer = self.pin_phase(true);
+        let was_pinned = std::mem::replace(&mut self.meter.pinned, true);
         let result = body(self);
-        self.pin_phase(outer);
+        self.meter.pinned = was_pinned;
         result
-    }
-
-    /// Says whether the phase stays as it is whatever is named, and returns what held before.
-    #[doc(hidden)]
-    pub fn pin_phase(&mut self, is_pinned: bool) -> bool {
-        std::mem::replace(&mut self.meter.pinned, is_pinned)
     }
 
     /// The phases so far, added up over the workers; counting then starts afresh. Takes one superstep.
@@ -222,7 +216,7 @@ impl Mesh {
 
     /// `None` outside the named phases too.
     pub(super) fn tracer(&mut self) -> Option<&mut Tracer> {
-        self.tracer.as_mut().filter(|_| self.meter.current > 0)
+        if self.meter.current > 0 { self.tracer.as_mut() } else { None }
     }
 
     /// Counts `body` towards no phase, even inside a task. It must name none.
@@ -283,22 +277,33 @@ impl Mesh {
 
     pub(super) fn post<T: Data>(&mut self, to: WorkerIndex, lane: Lane, batch: Vec<T>) {
         if !batch.is_empty() {
-            let parcel = Parcel::new(self.me, to, lane, batch, self.wire);
-            self.counts().bytes += parcel.size as u64;
+            let parcel = self.pack(to, lane, Box::new(batch));
             self.circuit.send(parcel);
         }
     }
 
-    fn post_messages<T: Data>(&mut self, to: WorkerIndex, batch: Vec<T>) {
+    /// Makes a parcel of a batch, and counts its bytes.
+    pub(super) fn pack(&mut self, to: WorkerIndex, lane: Lane, batch: Box<dyn Batch>) -> Parcel {
+        let parcel = Parcel::new(self.me, to, lane, batch, self.wire);
+        self.counts().bytes += parcel.size as u64;
+        parcel
+    }
+
+    pub(super) fn post_messages<T: Data>(&mut self, to: WorkerIndex, batch: Vec<T>) {
         self.counts().messages += batch.len() as u64;
         self.post(to, Lane::Messages, batch);
     }
 
     /// Sends the full batches and takes in what has come, so that neither side piles up.
-    pub(super) fn ship<T: Data>(&mut self, outbox: &mut Outbox<T>, mut receive: impl FnMut(Parcel)) {
+    pub(super) fn ship<T: Data>(&mut self, outbox: &mut Outbox<T>, receive: &mut dyn FnMut(Parcel)) {
         for (to, batch) in outbox.full.drain(..) {
             self.post_messages(to, batch);
         }
+        self.poll(receive);
+    }
+
+    /// Hands `receive` the parcels of this superstep that have arrived, without waiting for more.
+    pub(super) fn poll(&mut self, receive: &mut dyn FnMut(Parcel)) {
         if self.workers > 1 {
             self.worker.step();
         }
@@ -331,7 +336,7 @@ impl Mesh {
                 break;
             }
             self.span.pause();
-            let waiting = self.tracer.as_ref().map(|_| Instant::now());
+            let waiting = self.is_traced().then(Instant::now);
             self.step_or_park(since);
             if let Some((since, tracer)) = waiting.zip(self.tracer()) {
                 tracer.waited += since.elapsed().as_secs_f64();
@@ -378,15 +383,15 @@ impl<T> Outbox<T> {
     }
 
     #[inline]
-    pub fn has_full_batch(&self) -> bool {
+    pub(super) fn has_full_batch(&self) -> bool {
         !self.full.is_empty()
     }
 
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.full.len() * BATCH + self.filling.iter().map(Vec::len).sum::<usize>()
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(super) fn is_empty(&self) -> bool {
         self.full.is_empty() && self.filling.iter().all(Vec::is_empty)
     }
 }

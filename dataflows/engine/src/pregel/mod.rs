@@ -66,11 +66,7 @@ pub use mesh::Outbox;
 pub use mesh::{CalledOff, Mesh, SerialLimit};
 pub use meter::{BatchCounts, Phase};
 #[doc(hidden)]
-pub use partition::Edge;
-#[doc(hidden)]
-pub use partition::adjacency;
-#[doc(hidden)]
-pub use partition::both_ways;
+pub use partition::{Edge, adjacency, both_ways};
 pub use partition::{EdgeList, Partition};
 pub use program::{Block, Combiner, Context, Next, Program, keep_least};
 pub use trace::{Trace, WorstVertex};

@@ -112,17 +112,28 @@ impl Partition {
         arcs: impl Fn([VertexId; 2]) -> [[VertexId; 2]; N] + Copy,
     ) -> Self {
         let layout = edges.layout;
-        let (targets, weights) = if edges.weights.is_some() {
-            let edges = edges.into_weighted();
-            let mut rows = adjacency(mesh, layout, edges, arcs, |to, edge| (to, edge.1));
-            rows.sort_and_dedup_rows(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)), |edge| edge.0);
-            let weights = rows.items().iter().map(|edge| edge.1).collect();
-            (rows.map(|edge| edge.0), Some(weights))
+        if edges.weights.is_some() {
+            Self::weighted(
+                layout,
+                adjacency(mesh, layout, edges.into_weighted(), arcs, |to, edge| (to, edge.1)),
+            )
         } else {
             let mut rows = adjacency(mesh, layout, drain_releasing(edges.ends), arcs, |to, _| to);
-            rows.sort_and_dedup_rows(Ord::cmp, |&to| to);
-            (rows, None)
+            rows.sort_and_dedup_rows(<[_]>::sort_unstable, |&to| to);
+            Self::of_rows(layout, rows, None)
+        }
+    }
+
+    fn weighted(layout: Layout, mut rows: Csr<(VertexId, f64)>) -> Self {
+        let sort = |row: &mut [(VertexId, f64)]| {
+            row.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))
         };
+        rows.sort_and_dedup_rows(sort, |edge| edge.0);
+        let weights = rows.items().iter().map(|edge| edge.1).collect();
+        Self::of_rows(layout, rows.map(|edge| edge.0), Some(weights))
+    }
+
+    fn of_rows(layout: Layout, targets: Csr<VertexId>, weights: Option<Vec<f64>>) -> Self {
         let degrees = layout.slots().map(|slot| targets.row(slot.0).len() as u32).collect();
         Self { layout, targets, degrees, weights }
     }

@@ -145,8 +145,9 @@ impl VertexCounts {
         self.requests.extend_from_slice(requests);
     }
 
-    pub fn receive_messages(&mut self, targets: impl Iterator<Item = VertexId>) {
-        for slot in targets.map(|to| self.layout.slot(to)) {
+    pub fn receive_messages<M>(&mut self, batch: &[(VertexId, M)]) {
+        for &(to, _) in batch {
+            let slot = self.layout.slot(to);
             self.merged.receive(slot);
             self.unmerged.receive(slot);
         }

@@ -1,8 +1,9 @@
 //! How a batch of messages travels: as it is between threads, as bytes between processes.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::io::Write;
 
+use bincode::Options;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use timely::Accountable;
@@ -35,10 +36,10 @@ pub(super) struct PlainCodec {
     pub read: fn(&[u8]) -> Box<dyn Any>,
 }
 
-fn plain_codec<T: 'static>(wire: Wire) -> Option<PlainCodec> {
-    match wire {
+fn plain_codec(wire: Wire, item: TypeId) -> Option<PlainCodec> {
+    match (wire, item) {
         #[cfg(feature = "abomonation")]
-        Wire::Auto => super::plain::codec(std::any::TypeId::of::<T>()),
+        (Wire::Auto, item) => super::plain::codec(item),
         _ => None,
     }
 }
@@ -51,13 +52,33 @@ pub(super) enum Lane {
     Reports,
 }
 
-trait Batch: Any + Send {
+const OUT_OF_STEP: &str = "the workers are not running the same steps";
+
+/// A vector of messages with its type erased, so that the code that sends it is compiled once.
+pub(super) trait Batch: Any + Send {
+    fn item_type(&self) -> TypeId;
+    fn size_in_memory(&self) -> usize;
+    fn serialized_size(&self) -> usize;
     fn write(&self, writer: &mut dyn Write);
 }
 
 impl<T: Data> Batch for Vec<T> {
+    fn item_type(&self) -> TypeId {
+        TypeId::of::<T>()
+    }
+
+    fn size_in_memory(&self) -> usize {
+        size_of_val(self.as_slice())
+    }
+
+    fn serialized_size(&self) -> usize {
+        bincode::serialized_size(self).expect("a message could not be serialized") as usize
+    }
+
     fn write(&self, writer: &mut dyn Write) {
-        bincode::serialize_into(writer, self).expect("a message could not be serialized");
+        // The same bytes as `serialize_into`, which would compile a second pass that counts them.
+        let mut serializer = bincode::Serializer::new(writer, bincode::options().with_fixint_encoding());
+        self.serialize(&mut serializer).expect("a message could not be serialized");
     }
 }
 
@@ -77,28 +98,41 @@ pub(super) struct Parcel {
 }
 
 impl Parcel {
-    pub fn new<T: Data>(from: WorkerIndex, to: WorkerIndex, lane: Lane, batch: Vec<T>, wire: Wire) -> Self {
-        let codec = plain_codec::<T>(wire);
+    pub fn new(from: WorkerIndex, to: WorkerIndex, lane: Lane, batch: Box<dyn Batch>, wire: Wire) -> Self {
+        let codec = plain_codec(wire, batch.item_type());
         let size = match codec {
             _ if from == to => 0,
-            Some(_) => size_of_val(batch.as_slice()),
-            None => bincode::serialized_size(&batch).expect("a message could not be serialized") as usize,
+            Some(_) => batch.size_in_memory(),
+            None => batch.serialized_size(),
         };
-        Self { from, to, lane, size, contents: Contents::Typed(Box::new(batch), codec) }
+        Self { from, to, lane, size, contents: Contents::Typed(batch, codec) }
     }
 
     pub fn open<T: Data>(self) -> Vec<T> {
-        const OUT_OF_STEP: &str = "the workers are not running the same steps";
-        let batch: Box<dyn Any> = match self.contents {
+        let batch = self.decode(TypeId::of::<T>(), |bytes| {
+            Box::new(bincode::deserialize::<Vec<T>>(bytes).expect(OUT_OF_STEP))
+        });
+        *batch.downcast().expect(OUT_OF_STEP)
+    }
+
+    /// Opens a parcel of one item.
+    pub fn open_one<T: Data>(self) -> T {
+        self.open().pop().expect(OUT_OF_STEP)
+    }
+
+    fn decode(self, item: TypeId, deserialize: fn(&[u8]) -> Box<dyn Any>) -> Box<dyn Any> {
+        match self.contents {
             Contents::Typed(batch, _) => batch,
             Contents::Encoded { bytes, plain: true } => {
-                (plain_codec::<T>(Wire::Auto).expect(OUT_OF_STEP).read)(&bytes[..self.size])
+                (plain_codec(Wire::Auto, item).expect(OUT_OF_STEP).read)(&bytes[..self.size])
             }
-            Contents::Encoded { bytes, plain: false } => {
-                return bincode::deserialize(&bytes[..self.size]).expect(OUT_OF_STEP);
-            }
-        };
-        *batch.downcast().expect(OUT_OF_STEP)
+            Contents::Encoded { bytes, plain: false } => deserialize(&bytes[..self.size]),
+        }
+    }
+
+    /// Inserts it among parcels that are sorted by sender.
+    pub fn insert_by_sender(self, parcels: &mut Vec<Self>) {
+        parcels.insert(parcels.partition_point(|other| other.from < self.from), self);
     }
 }
 

@@ -131,10 +131,7 @@ from_integers!(u32, u64, usize, i32, i64);
 
 impl fmt::Display for Vertex {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
-            Name::Integer(value) => value.fmt(formatter),
-            Name::Text(text) => text.fmt(formatter),
-        }
+        fmt::Display::fmt(&self.token(), formatter)
     }
 }
 

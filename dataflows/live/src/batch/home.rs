@@ -5,8 +5,7 @@ use tidegraph_engine::pregel::{Mesh, Slot, WorkerIndex};
 use tidegraph_engine::rows::{Row, RowChange, Update, Vertex};
 
 use crate::batch::lens::Lens;
-use crate::batch::step::{Action, Step};
-use crate::batch::stepping::Stepping;
+use crate::batch::step::{Action, Step, Stepping};
 use crate::graph::site::Site;
 use crate::graph::{EdgeChange, Kind, LiveGraph};
 use crate::repair::search::SlotSet;
@@ -96,6 +95,20 @@ pub(crate) struct Report {
     /// What brings the released components back.
     pub released: Vec<Update>,
     pub needs_all_workers: bool,
+}
+
+impl Report {
+    pub fn append(&mut self, mut other: Self) {
+        if self.changes.is_empty() {
+            std::mem::swap(&mut self.changes, &mut other.changes);
+        }
+        self.changes.append(&mut other.changes);
+        self.short_cycles.append(&mut other.short_cycles);
+        self.absent.append(&mut other.absent);
+        self.gone.append(&mut other.gone);
+        self.released.append(&mut other.released);
+        self.needs_all_workers |= other.needs_all_workers;
+    }
 }
 
 pub(crate) struct Home {

@@ -5,4 +5,3 @@ pub(crate) mod home;
 pub(crate) mod lens;
 pub(crate) mod session;
 pub(crate) mod step;
-pub(crate) mod stepping;

@@ -4,15 +4,13 @@ use serde::{Deserialize, Serialize};
 use tidegraph_engine::distributed::sorting::sort_across;
 use tidegraph_engine::local::net;
 use tidegraph_engine::pregel::{Data, Mesh, Slot, WorkerIndex};
-use tidegraph_engine::rows::{Row, RowChange, Table, Update, Vertex};
+use tidegraph_engine::rows::{Row, Table, Update, Vertex};
 
 use crate::batch::directory::Directory;
 use crate::batch::home::{Home, Listing, Maintainer, Order, Report};
 use crate::batch::lens::Lens;
 use crate::graph::Rules;
-use crate::graph::build::{
-    Start, {self},
-};
+use crate::graph::build::{self, Start};
 
 /// A component of up to so many edges moves at the first asking. Each further asking takes eight times as many.
 const FIRST_RELEASE: usize = 32;
@@ -63,17 +61,6 @@ pub struct Paths {
     pub fetch_rounds: u64,
 }
 
-/// What a batch has gathered so far.
-#[derive(Default)]
-struct Gathered {
-    changes: Vec<RowChange>,
-    short_cycles: Vec<RowChange>,
-    absent: Vec<usize>,
-    released: Vec<Update>,
-    needs_all_workers: bool,
-    is_shared: bool,
-}
-
 impl Session {
     /// Finds the first result. Every worker calls this with its share of the graph, and a maintainer of its own.
     pub fn start(
@@ -99,40 +86,36 @@ impl Session {
     /// Applies the updates in order.
     pub fn apply(&mut self, mesh: &mut Mesh, batch: &[Update]) -> Applied {
         mesh.phase("updates");
-        let mut gathered = Gathered::default();
+        let (mut total, mut is_shared) = (Report::default(), false);
         // A component that its home gives up comes back as updates before the batch's own, and its vertices, now
         // new, settle beside their neighbors. Only the large ones stay, and at last none that clash.
         let mut most_edges = FIRST_RELEASE;
         let routed = loop {
-            let mut clashes = match self.directory.route(gathered.released.iter().chain(batch)) {
+            let clashes = match self.directory.route(total.released.iter().chain(batch)) {
                 Ok(routed) => break routed,
                 Err(clashes) => clashes,
             };
-            clashes.sort_unstable_by_key(|place| place.home);
-            let orders = clashes.chunk_by(|a, b| a.home == b.home).map(|places| {
-                (
-                    places[0].home,
-                    Order::Release { slots: places.iter().map(|place| place.slot).collect(), most_edges },
-                )
-            });
-            self.paths.moved_vertices += self.command(mesh, orders.collect(), &mut gathered);
+            let release = |home| {
+                let slots: Vec<Slot> =
+                    clashes.iter().filter(|place| place.home == home).map(|place| place.slot).collect();
+                (!slots.is_empty()).then_some((home, Order::Release { slots, most_edges }))
+            };
+            is_shared |= self.command(mesh, mesh.workers().filter_map(release).collect(), &mut total);
             most_edges = most_edges.saturating_mul(8);
         };
-        gathered.absent = routed.absent;
-        self.command(mesh, routed.orders, &mut gathered);
-        if gathered.needs_all_workers {
-            self.command(
-                mesh,
-                mesh.workers().map(|home| (home, Order::FinishTogether)).collect(),
-                &mut gathered,
-            );
+        self.paths.moved_vertices += total.gone.len() as u64;
+        total.absent = routed.absent;
+        is_shared |= self.command(mesh, routed.orders, &mut total);
+        if total.needs_all_workers {
+            let orders = mesh.workers().map(|home| (home, Order::FinishTogether)).collect();
+            is_shared |= self.command(mesh, orders, &mut total);
             self.paths.solved_afresh += 1;
         }
         self.directory.end_batch();
-        self.paths.shared_batches += u64::from(gathered.is_shared);
-        self.paths.local_batches += u64::from(!gathered.is_shared);
+        self.paths.shared_batches += u64::from(is_shared);
+        self.paths.local_batches += u64::from(!is_shared);
 
-        let Gathered { mut changes, mut short_cycles, absent, released, .. } = gathered;
+        let Report { mut changes, mut short_cycles, absent, released, .. } = total;
         let mut applied = Applied {
             absent: absent.into_iter().map(|at| at - released.len()).collect(),
             ..Applied::default()
@@ -152,12 +135,7 @@ impl Session {
     }
 
     /// Has some homes carry out an order each, all at once. Returns the number of vertices that went.
-    fn command(
-        &mut self,
-        mesh: &mut Mesh,
-        orders: Vec<(WorkerIndex, Order)>,
-        gathered: &mut Gathered,
-    ) -> u64 {
+    fn command(&mut self, mesh: &mut Mesh, orders: Vec<(WorkerIndex, Order)>, total: &mut Report) -> bool {
         let (mut own, mut awaited) = (None, 0);
         for (home, order) in orders {
             if home == mesh.me() {
@@ -167,37 +145,25 @@ impl Session {
                 awaited += 1;
             }
         }
-        if awaited > 0 {
-            mesh.counts().supersteps += 1;
-            gathered.is_shared = true;
-        }
-        let mut gone = 0;
+        mesh.counts().supersteps += u64::from(awaited > 0);
         let own = own.map(|order| self.home.obey(mesh, order));
-        for mut report in own.into_iter().chain((0..awaited).map(|_| mesh.receive_letter::<Report>().1)) {
-            if gathered.changes.is_empty() {
-                std::mem::swap(&mut gathered.changes, &mut report.changes);
-            }
-            gathered.changes.append(&mut report.changes);
-            gathered.short_cycles.append(&mut report.short_cycles);
-            gathered.absent.append(&mut report.absent);
-            gathered.released.append(&mut report.released);
-            gathered.needs_all_workers |= report.needs_all_workers;
+        for report in own.into_iter().chain((0..awaited).map(|_| mesh.receive_letter::<Report>().1)) {
             for name in &report.gone {
                 self.directory.retire(name);
             }
-            gone += report.gone.len() as u64;
+            total.append(report);
         }
-        gone
+        awaited > 0
     }
 
     /// The rows that begin with a vertex, sorted.
     pub fn rows_of(&mut self, mesh: &mut Mesh, name: Vertex) -> Table<Vertex> {
         let Some(place) = self.directory.find(&name) else { return Table::default() };
         let keeper = self.home.maintainer.keeper_of_rows(&name, mesh).unwrap_or(place.home);
-        let mut gathered = Gathered::default();
-        self.command(mesh, vec![(keeper, Order::RowsOf(name.clone(), place.slot))], &mut gathered);
-        net(&mut gathered.changes);
-        let rows = gathered.changes.into_iter().map(|change| change.0).collect();
+        let mut total = Report::default();
+        self.command(mesh, vec![(keeper, Order::RowsOf(name.clone(), place.slot))], &mut total);
+        net(&mut total.changes);
+        let rows = total.changes.into_iter().map(|change| change.0).collect();
         Table::from(match &self.lens {
             Some(lens) => lens.rows_of(&name, rows),
             None => rows,
@@ -232,9 +198,10 @@ impl Session {
     }
 
     fn listing(&self) -> Listing<'_> {
-        self.lens
-            .as_ref()
-            .map_or_else(|| self.home.maintainer.listing(&self.home.graph), |lens| lens.listing())
+        match &self.lens {
+            Some(lens) => lens.listing(),
+            None => self.home.maintainer.listing(&self.home.graph),
+        }
     }
 
     /// The sorted rows in so many slices, since all at once would take more memory than a sparse graph does. This worker gets

@@ -12,9 +12,7 @@ use crate::Tuning;
 use crate::batch::directory::Directory;
 use crate::graph::lists::Lists;
 use crate::graph::parallel::Parallels;
-use crate::graph::shelves::{
-    Shelving, {self},
-};
+use crate::graph::shelves::{self, Shelving};
 use crate::graph::{Kind, LiveGraph, Marks, Rules, Way};
 
 /// What a home needs for an edge at the worst moment, with a weight and room to grow.
@@ -92,23 +90,21 @@ pub(crate) fn graph(mesh: &mut Mesh, start: Start, rules: Rules) -> (LiveGraph, 
     let edges = if rules.directed { entries } else { entries / 2 };
     let room = usize::try_from(room.saturating_mul(2)).unwrap_or(usize::MAX);
     let vertices = names.len() as u64;
-    (
-        LiveGraph {
-            rules,
-            tuning,
-            names,
-            marks,
-            lists,
-            parallels,
-            shelving,
-            room,
-            spread_at,
-            vertices,
-            edges,
-            fetches: 0,
-        },
-        directory,
-    )
+    let graph = LiveGraph {
+        rules,
+        tuning,
+        names,
+        marks,
+        lists,
+        parallels,
+        shelving,
+        room,
+        spread_at,
+        vertices,
+        edges,
+        fetches: 0,
+    };
+    (graph, directory)
 }
 
 fn only_for<T>(worker: WorkerIndex, items: Vec<T>) -> Vec<Vec<T>> {

@@ -103,10 +103,10 @@ impl Rules {
 
 /// An active edge that has come, gone or got another weight. Weights that are not kept are 1.
 #[derive(Clone, Copy)]
-pub struct EdgeChange {
-    pub(crate) ends: [Slot; 2],
-    pub(crate) before: Option<f64>,
-    pub(crate) after: Option<f64>,
+pub(crate) struct EdgeChange {
+    pub ends: [Slot; 2],
+    pub before: Option<f64>,
+    pub after: Option<f64>,
 }
 
 /// What makes a vertex exist, apart from its lists.
@@ -117,39 +117,39 @@ pub(crate) struct Marks {
 }
 
 /// Whole components: no edge leads to another worker.
-pub struct LiveGraph {
-    pub(crate) rules: Rules,
-    pub(crate) tuning: Tuning,
+pub(crate) struct LiveGraph {
+    pub rules: Rules,
+    pub tuning: Tuning,
     /// By slot. That of a vertex that has gone stays until the slot is used again.
-    pub(crate) names: Vec<Vertex>,
-    pub(crate) marks: Vec<Marks>,
-    pub(crate) lists: Lists,
-    pub(crate) parallels: Parallels,
-    pub(crate) shelving: Shelving,
+    pub names: Vec<Vertex>,
+    pub marks: Vec<Marks>,
+    pub lists: Lists,
+    pub parallels: Parallels,
+    pub shelving: Shelving,
     /// The entries that it may hold. With more it is spread.
-    pub(crate) room: usize,
+    pub room: usize,
     /// The entries that it held when it last shelved some, if it has.
-    pub(crate) spread_at: Option<usize>,
-    pub(crate) vertices: u64,
+    pub spread_at: Option<usize>,
+    pub vertices: u64,
     /// The active ones.
-    pub(crate) edges: u64,
+    pub edges: u64,
     /// The rounds in which it took lists off the shelves.
-    pub(crate) fetches: u64,
+    pub fetches: u64,
 }
 
 impl LiveGraph {
     /// A bound on the slots.
-    pub(crate) fn capacity(&self) -> usize {
+    pub fn capacity(&self) -> usize {
         self.names.len()
     }
 
     /// The slots of the vertices that exist.
-    pub(crate) fn slots(&self) -> impl Iterator<Item = Slot> + Clone {
+    pub fn slots(&self) -> impl Iterator<Item = Slot> + Clone {
         (0..self.capacity() as u32).map(Slot).filter(|&slot| self.exists(slot))
     }
 
     /// The same in vertex order.
-    pub(crate) fn slots_by_name(&self) -> Vec<Slot> {
+    pub fn slots_by_name(&self) -> Vec<Slot> {
         let mut slots: Vec<Slot> = self.slots().collect();
         // The stable sort makes use of runs, and slots start out in vertex order.
         slots.sort_by(|&a, &b| self.names[a].cmp(&self.names[b]));
@@ -157,45 +157,45 @@ impl LiveGraph {
     }
 
     #[inline]
-    pub(crate) fn lists_of(&self, slot: Slot) -> Range<usize> {
+    pub fn lists_of(&self, slot: Slot) -> Range<usize> {
         let count = self.rules.lists_per_slot();
         slot.0 as usize * count..(slot.0 as usize + 1) * count
     }
 
     /// Whether the vertex has an edge or is declared.
     #[inline]
-    pub(crate) fn exists(&self, slot: Slot) -> bool {
+    pub fn exists(&self, slot: Slot) -> bool {
         self.lists_of(slot).any(|list| self.lists.len(list) > 0) || self.marks[slot] != Marks::default()
     }
 
     /// Its active edges that way.
     #[inline]
-    pub(crate) fn degree(&self, slot: Slot, way: Way) -> usize {
+    pub fn degree(&self, slot: Slot, way: Way) -> usize {
         self.lists.len(self.rules.list(slot, way, Kind::Active))
     }
 
     /// The two slots in vertex order.
     #[inline]
-    pub(crate) fn in_order(&self, [a, b]: [Slot; 2]) -> [Slot; 2] {
+    pub fn in_order(&self, [a, b]: [Slot; 2]) -> [Slot; 2] {
         if self.names[a] <= self.names[b] { [a, b] } else { [b, a] }
     }
 
-    pub(crate) fn row_of_edge(&self, ends: [Slot; 2]) -> Row {
+    pub fn row_of_edge(&self, ends: [Slot; 2]) -> Row {
         Row::Pair(self.in_order(ends).map(|end| self.names[end].clone()))
     }
 
     /// The smallest of some vertices.
-    pub(crate) fn least(&self, slots: impl IntoIterator<Item = Slot>) -> Slot {
+    pub fn least(&self, slots: impl IntoIterator<Item = Slot>) -> Slot {
         slots.into_iter().min_by_key(|&slot| &self.names[slot]).unwrap_or(NOBODY)
     }
 
     /// Whether lists may be on other workers. If not, the graph is an [`Adjacency`] of its active edges.
-    pub(crate) fn is_spread(&self) -> bool {
+    pub fn is_spread(&self) -> bool {
         self.spread_at.is_some()
     }
 
     /// Gives a slot, free or new, to a vertex that has no edge yet.
-    pub(crate) fn name(&mut self, slot: Slot, name: Vertex) {
+    pub fn name(&mut self, slot: Slot, name: Vertex) {
         if slot.0 as usize >= self.capacity() {
             self.names.resize(slot.0 as usize + 1, 0.into());
             self.marks.resize(self.capacity(), Marks::default());

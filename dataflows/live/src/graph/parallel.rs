@@ -111,10 +111,8 @@ impl Parallels {
     }
 
     pub fn doubled(&self, rules: Rules) -> impl Iterator<Item = [Slot; 2]> {
-        self.0
-            .iter()
-            .filter(move |([a, b], weights)| a != b && is_doubled(&rules, weights))
-            .map(|edge| *edge.0)
+        let doubled = self.0.iter().filter(move |([a, b], weights)| a != b && is_doubled(&rules, weights));
+        doubled.map(|edge| *edge.0)
     }
 
     /// The lines of an edge that is in the lists as `link`. They are [`put`](Self::put) back when they have been edited.

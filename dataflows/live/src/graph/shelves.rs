@@ -114,13 +114,18 @@ pub(crate) fn shelve(mesh: &mut Mesh, shelving: Shelving, lists: &mut Lists) {
 
 /// Takes these lists off their shelves, in one round.
 pub(crate) fn fetch(mesh: &mut Mesh, shelving: Shelving, lists: &mut Lists, mut wanted: Vec<usize>) {
-    wanted.sort_unstable_by_key(|&list| (shelving.worker(list), list));
+    wanted.sort_unstable();
     wanted.dedup();
-    let by_worker = wanted.chunk_by(|&a, &b| shelving.worker(a) == shelving.worker(b));
-    for run in by_worker.clone() {
-        mesh.send_request(shelving.worker(run[0]), Request::Return(run.to_vec()));
+    let mut by_worker = vec![Vec::new(); shelving.workers];
+    for list in wanted {
+        by_worker[shelving.worker(list)].push(list);
     }
-    for _ in by_worker {
+    let mut awaited = 0;
+    for (worker, lists) in mesh.workers().zip(by_worker).filter(|(_, lists)| !lists.is_empty()) {
+        mesh.send_request(worker, Request::Return(lists));
+        awaited += 1;
+    }
+    for _ in 0..awaited {
         mesh.receive_answer::<Bundle>().unpack(lists, |list| list);
     }
 }

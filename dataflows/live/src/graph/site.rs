@@ -13,41 +13,48 @@ pub(crate) type Attempt<T = ()> = Result<T, TooFar>;
 /// The lists that a spread home asks for at a time, when it knows which it will want.
 const LISTS_AHEAD: usize = 4096;
 
-pub struct Site<'a> {
-    pub(crate) mesh: &'a mut Mesh,
-    pub(crate) graph: &'a mut LiveGraph,
+pub(crate) struct Site<'a> {
+    pub mesh: &'a mut Mesh,
+    pub graph: &'a mut LiveGraph,
     /// The rows that repairs have given and taken. They need not be net changes.
-    pub(crate) rows: &'a mut Vec<(Row<Slot>, isize)>,
+    pub rows: &'a mut Vec<(Row<Slot>, isize)>,
     /// The work that the current repair may still take, in looks at an edge.
-    pub(crate) work: i64,
+    pub work: i64,
 }
 
 impl Site<'_> {
     /// A repair calls this only where its rows are those of its states, since it may end there.
     #[inline]
-    pub(crate) fn spend(&mut self, work: usize) -> Attempt {
+    pub fn spend(&mut self, work: usize) -> Attempt {
         self.work -= work as i64;
         if self.work < 0 { Err(TooFar) } else { Ok(()) }
     }
 
     /// As [`spend`](Self::spend), for a repair that cannot end here.
     #[inline]
-    pub(crate) fn charge(&mut self, work: usize) {
+    pub fn charge(&mut self, work: usize) {
         self.work -= work as i64;
     }
 
     #[inline]
-    pub(crate) fn add_row(&mut self, row: Row<Slot>) {
+    pub fn add_row(&mut self, row: Row<Slot>) {
         self.rows.push((row, 1));
     }
 
     #[inline]
-    pub(crate) fn remove_row(&mut self, row: Row<Slot>) {
+    pub fn remove_row(&mut self, row: Row<Slot>) {
         self.rows.push((row, -1));
     }
 
+    /// Records that one row gives way to another. Either may be missing.
+    #[inline]
+    pub(crate) fn replace_row(&mut self, old: Option<Row<Slot>>, new: Option<Row<Slot>>) {
+        self.rows.extend(old.map(|row| (row, -1)));
+        self.rows.extend(new.map(|row| (row, 1)));
+    }
+
     /// Shelves lists if there are too many here.
-    pub(crate) fn trim(&mut self) {
+    pub fn trim(&mut self) {
         let graph = &mut *self.graph;
         // Shelving visits every list, so enough must have come since the last time to pay for that.
         let limit =
@@ -60,7 +67,7 @@ impl Site<'_> {
 
     /// Makes sure of some lists, in one round. Others may go for them.
     #[cold]
-    pub(crate) fn fetch(&mut self, lists: impl Iterator<Item = usize>) {
+    pub fn fetch(&mut self, lists: impl Iterator<Item = usize>) {
         self.trim();
         let wanted: Vec<usize> = lists.filter(|&list| self.graph.lists.is_away(list)).collect();
         if !wanted.is_empty() {
@@ -70,7 +77,7 @@ impl Site<'_> {
     }
 
     #[inline]
-    pub(crate) fn bring(&mut self, list: usize) -> usize {
+    pub fn bring(&mut self, list: usize) -> usize {
         if self.graph.lists.is_away(list) {
             self.fetch(std::iter::once(list));
         }
@@ -79,7 +86,7 @@ impl Site<'_> {
 
     /// Says whose neighbors will be wanted after those of `next`. If that takes a round, they come in it too.
     #[inline]
-    pub(crate) fn look_ahead(&mut self, way: Way, next: Slot, later: impl Iterator<Item = Slot>) {
+    pub fn look_ahead(&mut self, way: Way, next: Slot, later: impl Iterator<Item = Slot>) {
         let rules = self.graph.rules;
         if self.graph.lists.is_away(rules.list(next, way, Kind::Active)) {
             let slots = std::iter::once(next).chain(later.take(LISTS_AHEAD));
@@ -89,7 +96,7 @@ impl Site<'_> {
 
     /// Hints that one vertex will be visited later, and another, which was hinted at like that, soon.
     #[inline]
-    pub(crate) fn prefetch(&self, later: Option<Slot>, soon: Option<Slot>) {
+    pub fn prefetch(&self, later: Option<Slot>, soon: Option<Slot>) {
         if let Some(slot) = later {
             self.graph.lists.prefetch_extent(self.graph.lists_of(slot).start);
         }
@@ -100,7 +107,7 @@ impl Site<'_> {
 
     /// Its neighbors over active edges, in no order.
     #[inline]
-    pub(crate) fn neighbors(&mut self, slot: Slot, way: Way) -> &[Slot] {
+    pub fn neighbors(&mut self, slot: Slot, way: Way) -> &[Slot] {
         let list = self.bring(self.graph.rules.list(slot, way, Kind::Active));
         self.graph.lists.others(list)
     }
@@ -108,7 +115,7 @@ impl Site<'_> {
     /// As [`neighbors`](Self::neighbors) of an undirected graph, with their weights if those are kept, and with
     /// the graph to compare them in.
     #[inline]
-    pub(crate) fn links(&mut self, slot: Slot) -> (&[Slot], &[f64], &LiveGraph) {
+    pub fn links(&mut self, slot: Slot) -> (&[Slot], &[f64], &LiveGraph) {
         let list = self.bring(self.graph.rules.list(slot, Way::Forward, Kind::Active));
         (self.graph.lists.others(list), self.graph.lists.weights(list), self.graph)
     }
@@ -122,7 +129,7 @@ impl Site<'_> {
     }
 
     /// The state of an edge, which may be a loop.
-    pub(crate) fn link(&mut self, ends: [Slot; 2]) -> Option<Link> {
+    pub fn link(&mut self, ends: [Slot; 2]) -> Option<Link> {
         if ends[0] == ends[1] {
             return self.graph.marks[ends[0]].own_loop.map(|kind| Link { kind, weight: 1.0 });
         }
@@ -136,7 +143,7 @@ impl Site<'_> {
 
     /// Gives an edge that is no loop a new state, and returns the one that it had.
     #[inline]
-    pub(crate) fn set_link(&mut self, ends: [Slot; 2], link: Option<Link>) -> Option<Link> {
+    pub fn set_link(&mut self, ends: [Slot; 2], link: Option<Link>) -> Option<Link> {
         let mut before = None;
         for &kind in self.graph.rules.kinds() {
             let [(short, far), (long, near)] = self.entries(ends, kind);
@@ -174,7 +181,7 @@ impl Site<'_> {
     }
 
     /// Every edge at a vertex but a loop, from its source if it has one.
-    pub(crate) fn edges_at(&mut self, slot: Slot) -> Vec<[Slot; 2]> {
+    pub fn edges_at(&mut self, slot: Slot) -> Vec<[Slot; 2]> {
         let rules = self.graph.rules;
         let mut edges = Vec::new();
         for &kind in rules.kinds() {
@@ -190,7 +197,7 @@ impl Site<'_> {
 
     /// Visits the edges of one kind that a vertex speaks for. Each has just one such end.
     #[inline]
-    pub(crate) fn edges_from(&mut self, slot: Slot, kind: Kind, mut visit: impl FnMut(Slot, f64)) {
+    pub fn edges_from(&mut self, slot: Slot, kind: Kind, mut visit: impl FnMut(Slot, f64)) {
         let rules = self.graph.rules;
         let list = rules.list(slot, Way::Forward, kind);
         if self.graph.lists.is_away(list) {
@@ -205,14 +212,14 @@ impl Site<'_> {
     }
 
     /// Visits the active edges, each once.
-    pub(crate) fn all_edges(&mut self, mut visit: impl FnMut([Slot; 2], f64)) {
+    pub fn all_edges(&mut self, mut visit: impl FnMut([Slot; 2], f64)) {
         for slot in (0..self.graph.capacity() as u32).map(Slot) {
             self.edges_from(slot, Kind::Active, |other, weight| visit([slot, other], weight));
         }
     }
 
     /// Adds the updates that would bring a vertex, and the edges that it speaks for, back.
-    pub(crate) fn describe(&mut self, slot: Slot, updates: &mut Vec<Update>) {
+    pub fn describe(&mut self, slot: Slot, updates: &mut Vec<Update>) {
         let (rules, marks) = (self.graph.rules, self.graph.marks[slot]);
         let mut edges = Vec::new();
         for &kind in rules.kinds() {

@@ -75,15 +75,6 @@ impl Colors {
         if color == NO_COLOR { None } else { self.shown.row(slot, color) }
     }
 
-    fn tell(&self, site: &mut Site, slot: Slot, [old, new]: [u32; 2]) {
-        if let Some(row) = self.row(slot, old) {
-            site.remove_row(row);
-        }
-        if let Some(row) = self.row(slot, new) {
-            site.add_row(row);
-        }
-    }
-
     /// Whether the doubt is about another color than the vertex's own, and that is no reason to change. A hub mostly
     /// finds among its first neighbors one that still has it.
     fn is_idle(&self, site: &mut Site, Doubt { slot, color, .. }: Doubt) -> bool {
@@ -109,17 +100,16 @@ impl Colors {
         if new != old {
             for &other in neighbors {
                 let Paint { priority, color } = self.paints[other];
-                if (color == new && new < self.most() || color > old)
-                    && is_earlier(&self.paints, graph, slot, other)
-                {
+                let conflicts = color == new && new < self.most();
+                if (conflicts || color > old) && is_earlier(&self.paints, graph, slot, other) {
                     self.doubts.push(Doubt {
                         priority,
                         slot: other,
-                        color: if color == new && new < self.most() { new } else { old },
+                        color: if conflicts { new } else { old },
                     });
                 }
             }
-            self.tell(site, slot, [old, new]);
+            site.replace_row(self.row(slot, old), self.row(slot, new));
         }
         site.spend(work)
     }
@@ -138,14 +128,16 @@ impl Repair for Colors {
     }
 
     fn vertex_went(&mut self, site: &mut Site, slot: Slot) {
-        self.tell(site, slot, [self.paints[slot].color, NO_COLOR]);
+        site.replace_row(self.row(slot, self.paints[slot].color), None);
         self.paints[slot] = ABSENT;
     }
 
     fn repair(&mut self, site: &mut Site, EdgeChange { ends: [a, b], after, .. }: EdgeChange) -> Attempt {
         let [earlier, later] = if is_earlier(&self.paints, site.graph, a, b) { [a, b] } else { [b, a] };
         let (taken, own) = (self.paints[earlier].color, self.paints[later]);
-        if if after.is_some() { taken == own.color && taken < self.most() } else { taken < own.color } {
+        let may_change =
+            if after.is_some() { taken == own.color && taken < self.most() } else { taken < own.color };
+        if may_change {
             self.doubts.push(Doubt { priority: own.priority, slot: later, color: taken });
         }
         Ok(())
@@ -186,17 +178,15 @@ impl Repair for Colors {
             site.look_ahead(Way::Forward, slot, order[at..].iter().map(|later| later.1));
             site.prefetch(order.get(at + 16).map(|later| later.1), order.get(at + 8).map(|later| later.1));
             let neighbors = site.neighbors(slot, Way::Forward);
-            let color = self
-                .palette
-                .first_free(neighbors.len(), neighbors.iter().map(|&other| self.paints[other].color));
+            let taken = neighbors.iter().map(|&other| self.paints[other].color);
+            let color = self.palette.first_free(neighbors.len(), taken);
             self.paints[slot] = Paint { priority, color: color.min(self.most()) };
         }
     }
 
     fn rows(&self, _: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
-        rows.extend(
-            (0..).map(Slot).zip(&self.paints).filter_map(|(slot, paint)| self.row(slot, paint.color)),
-        );
+        let states = (0..).map(Slot).zip(&self.paints);
+        rows.extend(states.filter_map(|(slot, state)| self.row(slot, state.color)));
     }
 
     fn rows_of(&self, _: &mut Site, slot: Slot) -> Vec<Row<Slot>> {

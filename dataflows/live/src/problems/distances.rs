@@ -25,7 +25,7 @@ pub fn maintainer(mesh: &mut Mesh, mut sources: Vec<Vertex>, algorithm: Algorith
         Algorithm::Differential => {
             pure::maintainer(mesh, move |mesh| differential::live(mesh, sources.clone()))
         }
-        _ => Distances::new(sources).into_maintainer(),
+        _ => Distances { sources, ..Distances::default() }.into_maintainer(),
     }
 }
 
@@ -43,10 +43,6 @@ struct Distances {
 }
 
 impl Distances {
-    pub fn new(sources: Vec<Vertex>) -> Self {
-        Self { sources, ..Self::default() }
-    }
-
     fn is_source(&self, graph: &LiveGraph, slot: Slot) -> bool {
         self.sources.binary_search(&graph.names[slot]).is_ok()
     }
@@ -56,13 +52,9 @@ impl Distances {
     }
 
     fn set(&mut self, site: &mut Site, slot: Slot, distance: u32) {
-        if let Some(row) = self.row(slot) {
-            site.remove_row(row);
-        }
+        let old = self.row(slot);
         self.distances[slot] = distance;
-        if let Some(row) = self.row(slot) {
-            site.add_row(row);
-        }
+        site.replace_row(old, self.row(slot));
     }
 
     /// Takes the offers from the least up, and passes on each that is an improvement.

@@ -18,7 +18,7 @@ use crate::{Maintainer, pure};
 pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     match options.algorithm {
         Algorithm::Differential => pure::maintainer(mesh, differential::live),
-        _ => Partners::new(*options).into_maintainer(),
+        _ => Partners { options: *options, ..Partners::default() }.into_maintainer(),
     }
 }
 
@@ -42,6 +42,7 @@ impl Choice {
     }
 }
 
+#[derive(Default)]
 struct Partners {
     options: Options,
     partners: Vec<Choice>,
@@ -49,10 +50,6 @@ struct Partners {
 }
 
 impl Partners {
-    pub fn new(options: Options) -> Self {
-        Self { options, partners: Vec::new(), free: Vec::new() }
-    }
-
     fn row(&self, graph: &LiveGraph, slot: Slot) -> Row<Slot> {
         let Choice { other, weight } = self.partners[slot];
         Row::Weighted(graph.in_order([slot, other]), Weight(weight))

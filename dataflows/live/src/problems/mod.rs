@@ -7,4 +7,4 @@ pub mod distances;
 pub mod matching;
 pub mod msf;
 pub mod scc;
-pub mod selection;
+pub(crate) mod selection;

@@ -20,7 +20,7 @@ use crate::{Maintainer, Selection, pure};
 pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> Maintainer {
     selection.of(match options.algorithm {
         Algorithm::Differential => pure::maintainer(mesh, differential::live),
-        _ => Labels::new(*options).into_maintainer(),
+        _ => Labels { options: *options, ..Labels::default() }.into_maintainer(),
     })
 }
 
@@ -28,6 +28,7 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> M
 const GIANT: u32 = 32;
 const WAYS: [Way; 2] = [Way::Forward, Way::Backward];
 
+#[derive(Default)]
 struct Labels {
     options: Options,
     labels: Vec<Slot>,
@@ -118,16 +119,6 @@ fn relabel(site: &mut Site, labels: &mut [Slot], members: &[Slot], label: Slot) 
 }
 
 impl Labels {
-    pub fn new(options: Options) -> Self {
-        Self {
-            options,
-            labels: Vec::new(),
-            searches: Default::default(),
-            seen: SlotSet::default(),
-            between: Between::default(),
-        }
-    }
-
     /// Unites the components on the paths back from a new edge's target to its source.
     fn merge(&mut self, site: &mut Site, from: Slot, to: Slot) -> Attempt {
         if site.graph.degree(to, Way::Forward) == 0 || site.graph.degree(from, Way::Backward) == 0 {
@@ -143,13 +134,8 @@ impl Labels {
         }
         site.charge(self.between.links.len());
         let merged = StrongComponents::of_edges(self.seen.slots.len(), &self.between.links).of;
-        let parts = self
-            .seen
-            .slots
-            .iter()
-            .zip(&merged)
-            .filter(|&(_, &component)| component == merged[0])
-            .map(|part| *part.0);
+        let parts =
+            self.seen.slots.iter().zip(&merged).filter(|part| *part.1 == merged[0]).map(|part| *part.0);
         let least = site.graph.least(parts.clone());
         for label in parts.filter(|&label| label != least) {
             self.searches[0].flood(site, label, |slot| self.labels[slot] == label)?;
@@ -289,7 +275,9 @@ impl Labels {
 
     /// Gives what is left of a component a new label, if the old one was peeled off.
     fn rename_rest(&mut self, site: &mut Site, member: Option<&Slot>, label: Slot) -> Attempt {
-        if let Some(&member) = member.filter(|_| self.seen.contains(label)) {
+        if let Some(&member) = member
+            && self.seen.contains(label)
+        {
             self.searches[0]
                 .flood(site, member, |slot| self.labels[slot] == label && !self.seen.contains(slot))?;
             let rest = &self.searches[0].found.slots;

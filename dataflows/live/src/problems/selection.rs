@@ -66,7 +66,7 @@ impl Selected {
     }
 
     fn shown(&self, label: &Vertex) -> Option<u64> {
-        self.qualified(label).filter(|_| !self.selection.largest || self.largest() == Some(label))
+        if self.selection.largest && self.largest() != Some(label) { None } else { self.qualified(label) }
     }
 
     fn touched(&self, changes: &[RowChange], loops: &[RowChange]) -> BTreeMap<Vertex, Touched> {
@@ -90,8 +90,13 @@ impl Selected {
 
     fn resize(&mut self, touched: &BTreeMap<Vertex, Touched>, loops: Vec<RowChange>) {
         let ranked = |this: &Self| -> Vec<_> {
-            let labels = touched.keys().filter(|_| this.selection.largest);
-            labels.filter_map(|label| Some((Reverse(this.qualified(label)?), label.clone()))).collect()
+            if !this.selection.largest {
+                return Vec::new();
+            }
+            touched
+                .keys()
+                .filter_map(|label| Some((Reverse(this.qualified(label)?), label.clone())))
+                .collect()
         };
         for entry in ranked(self) {
             self.by_size.remove(&entry);
@@ -173,7 +178,7 @@ impl Lens for Selected {
                 None => {}
             }
         }
-        rows.sort_unstable();
+        rows.sort();
         Box::new(rows.into_iter())
     }
 

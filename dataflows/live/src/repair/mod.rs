@@ -147,9 +147,8 @@ impl<R: Repair> Maintain for Repairing<R> {
             if need == Need::Solve { this.sorted_rows(graph) } else { Vec::new() }
         };
         let old = rows_now(self, site.graph);
-        let outer = site.mesh.pin_phase(true);
-        self.problem.solve(site, need);
-        site.mesh.pin_phase(outer);
+        let Site { mesh, graph, rows, work } = site;
+        mesh.task("updates", |mesh| self.problem.solve(&mut Site { mesh, graph, rows, work: *work }, need));
         let new = rows_now(self, site.graph);
         named_changes(site.graph, difference(old, new).into_iter())
     }
@@ -160,18 +159,11 @@ impl<R: Repair> Maintain for Repairing<R> {
     }
 
     fn listing<'a>(&'a self, graph: &'a LiveGraph) -> Listing<'a> {
-        let mut rows = self.sorted_rows(graph);
-        // Slots start out in vertex order, so this mostly finds one long run.
-        let name = |&slot: &Slot| &graph.names[slot];
-        if !graph.names.is_sorted() {
-            rows.sort_by(|a, b| a.vertices().iter().map(name).cmp(b.vertices().iter().map(name)));
-        }
-        Box::new(rows.into_iter().map(|row| named(graph, &row)))
+        listing(graph, self.sorted_rows(graph))
     }
 
     fn rows_of(&mut self, site: &mut Site, _: &Vertex, slot: Slot) -> Vec<Row> {
-        let rows = self.problem.rows_of(site, slot);
-        rows.iter().map(|row| named(site.graph, row)).collect()
+        self.problem.rows_of(site, slot).iter().map(|row| named(site.graph, row)).collect()
     }
 }
 
@@ -200,4 +192,14 @@ fn difference(old: Vec<Row<Slot>>, new: Vec<Row<Slot>>) -> Vec<RowChange<Slot>> 
     }
     changes.extend(old.map(|gone| (gone, -1)));
     changes
+}
+
+/// Names rows that are sorted by slot, and lists them in vertex order.
+fn listing(graph: &LiveGraph, mut rows: Vec<Row<Slot>>) -> Listing<'_> {
+    // Slots start out in vertex order, so this mostly finds one long run.
+    let name = |&slot: &Slot| &graph.names[slot];
+    if !graph.names.is_sorted() {
+        rows.sort_by(|a, b| a.vertices().iter().map(name).cmp(b.vertices().iter().map(name)));
+    }
+    Box::new(rows.into_iter().map(|row| named(graph, &row)))
 }

@@ -20,7 +20,7 @@ pub(super) fn contract(edges: &mut Scanner, sets: &mut Sets, memory: u64) -> io:
         let nodes_before = sets.open;
         let edges_before = edges.edges();
         let mut fits = true;
-        edges.scan(Access::Rewrite, |block| {
+        edges.scan(Access::Rewrite, &mut |block| {
             block.retain_mut(|edge| {
                 *edge = edge.map(|end| sets.node(end));
                 if edge[0] != edge[1] {

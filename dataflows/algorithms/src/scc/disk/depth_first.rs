@@ -86,7 +86,7 @@ impl Forest {
         let mut has_changed = true;
         while has_changed {
             has_changed = false;
-            edges.scan(Access::Read, |block| {
+            edges.scan(Access::Read, &mut |block| {
                 for edge in block.iter().copied().map(orient) {
                     if forest.crosses_forward(edge) {
                         has_changed = true;

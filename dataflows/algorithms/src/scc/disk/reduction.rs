@@ -85,7 +85,7 @@ impl Reduction {
         // The range of depths of the edges that do not go down. No cycle has a node outside it.
         let mut least = u16::MAX;
         let mut most = 0;
-        edges.scan(access, |block| {
+        edges.scan(access, &mut |block| {
             let mut kept = 0;
             for at in 0..block.len() {
                 if let Some(&ahead) = block.get(at + AHEAD) {

@@ -97,7 +97,7 @@ pub(super) fn roots(edges: &mut Scanner, vertices: usize) -> io::Result<Vec<u32>
     let mut tops = vertices;
     loop {
         let mut has_moved = false;
-        edges.scan(Access::Read, |block| {
+        edges.scan(Access::Read, &mut |block| {
             for &edge in block.iter() {
                 has_moved |= tree.take(edge);
             }
@@ -115,7 +115,7 @@ pub(super) fn roots(edges: &mut Scanner, vertices: usize) -> io::Result<Vec<u32>
     let BrTree { tree, backward, dlinks } = tree;
     drop(backward);
     let mut sets = Sets::new(vertices);
-    edges.scan(Access::Read, |block| {
+    edges.scan(Access::Read, &mut |block| {
         // With no up-edge left, an edge that keeps its drank leads back to their common dlink.
         for &[from, to] in block.iter().filter(|[from, to]| dlinks[*from as usize] == dlinks[*to as usize]) {
             let top = dlinks[to as usize];

@@ -40,8 +40,8 @@ pub(super) struct Block {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Sign {
-    Add,
-    Remove,
+    Add = 1,
+    Remove = -1,
 }
 
 pub(super) struct BlockForest {
@@ -155,7 +155,7 @@ impl BlockForest {
             Shown::CutVertices if most == 2 => Row::Single(slot),
             _ => return,
         };
-        if sign == Sign::Add { site.add_row(row) } else { site.remove_row(row) }
+        site.rows.push((row, sign as isize));
     }
 
     /// As `show` for its head, and tells of the block itself if that is a bridge.
@@ -164,7 +164,7 @@ impl BlockForest {
         self.show(site, head, block, sign);
         if self.shown == Shown::Bridges && members == 1 {
             let row = Row::Pair(site.graph.in_order([head, any_member]));
-            if sign == Sign::Add { site.add_row(row) } else { site.remove_row(row) }
+            site.rows.push((row, sign as isize));
         }
     }
 
@@ -293,7 +293,7 @@ impl BlockForest {
                 _ => {}
             }
         }
-        rows.sort_unstable();
+        rows.sort();
         rows.dedup();
         rows
     }

@@ -25,7 +25,8 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> M
     let labels = match options.algorithm {
         Algorithm::Differential => pure::maintainer(mesh, differential::live),
         _ if selection.sizes => {
-            let sizes = Components::with_sizes(selection.min_size).into_maintainer();
+            let sizes = Some(Sizes::new(selection.min_size));
+            let sizes = Components { sizes, ..Components::default() }.into_maintainer();
             return if selection.largest { selection.of(sizes) } else { sizes };
         }
         _ => Components::default().into_maintainer(),
@@ -141,11 +142,6 @@ impl Repair for Components {
 }
 
 impl Components {
-    /// With a row of label and size for each component of at least so many vertices.
-    pub fn with_sizes(min_size: u64) -> Self {
-        Self { sizes: Some(Sizes::new(min_size)), ..Self::default() }
-    }
-
     /// The side with the larger label must be visited for its rows, so it is the one that is hung under the other.
     /// Without such rows it is the smaller side.
     fn join(&mut self, site: &mut Site, ends: [Slot; 2]) -> Attempt {
@@ -263,8 +259,7 @@ impl Components {
     fn split_group(&mut self, site: &mut Site, side: usize, other_end: Slot) -> Attempt {
         let sizes = self.sizes.as_mut().expect("sizes are shown");
         let id = self.members[other_end].label;
-        let [first, second] = &mut self.searches;
-        let (found, other) = if side == 0 { (first, second) } else { (second, first) };
+        let (other, found) = sides(&mut self.searches, 1 - side);
         let whole = sizes.group(id);
         let mut least = Some(whole.least).filter(|&least| !found.found.contains(least));
         if least.is_none() && !sizes.is_large(site.graph, id) {

@@ -87,12 +87,7 @@ impl Sizes {
     }
 
     pub fn set(&mut self, site: &mut Site, id: GroupId, group: Group) {
-        if let Some(row) = self.row(self.groups[id]) {
-            site.remove_row(row);
-        }
-        if let Some(row) = self.row(group) {
-            site.add_row(row);
-        }
+        site.replace_row(self.row(self.groups[id]), self.row(group));
         self.groups[id] = group;
         if self.queues.get(&id).is_some_and(|queue| queue.len() > 2 * group.size as usize + 64) {
             self.queues.remove(&id);

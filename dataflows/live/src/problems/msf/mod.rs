@@ -10,7 +10,7 @@
 
 mod link_cut;
 
-use tidegraph_algorithms::msf::{Algorithm, Options};
+use tidegraph_algorithms::msf::{Algorithm, Options, WeightedEdge};
 use tidegraph_differential::msf as differential;
 use tidegraph_engine::local::{Csr, UnionFind};
 use tidegraph_engine::pregel::{Mesh, Slot};
@@ -29,7 +29,7 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     let sign = options.signed(1.0);
     match options.algorithm {
         Algorithm::Differential => pure::maintainer(mesh, move |mesh| differential::live(mesh, sign)),
-        _ => Forest::new(*options).into_maintainer(),
+        _ => Forest { options: *options, ..Forest::default() }.into_maintainer(),
     }
 }
 
@@ -114,6 +114,7 @@ impl Invasion {
     }
 }
 
+#[derive(Default)]
 struct Forest {
     options: Options,
     forest: LinkCutForest,
@@ -157,7 +158,7 @@ impl Repair for Forest {
         if let Some((region, all)) = Region::export(site, need) {
             let found = tidegraph_algorithms::msf::forest(site.mesh, all, &self.options);
             let own = region.bring_home(site.mesh, found.into_iter(), |edge| edge.0[0]).into_iter();
-            let edge = |(ends, weight): tidegraph_algorithms::msf::WeightedEdge| Edge {
+            let edge = |(ends, weight): WeightedEdge| Edge {
                 ends: ends.map(|end| region.slot(end)),
                 cost: self.options.signed(weight),
             };
@@ -180,15 +181,6 @@ impl Repair for Forest {
 }
 
 impl Forest {
-    pub fn new(options: Options) -> Self {
-        Self {
-            options,
-            forest: LinkCutForest::default(),
-            circles: Circles::default(),
-            invasions: Default::default(),
-        }
-    }
-
     fn row(&self, edge: &Edge) -> Row<Slot> {
         Row::Weighted(edge.ends, Weight(self.options.signed(edge.cost)))
     }
@@ -232,10 +224,8 @@ impl Forest {
         }
         loop {
             // The side goes on that will then have done less, so a leaf is never held up by a hub.
-            let work_after = self
-                .invasions
-                .each_ref()
-                .map(|side| side.work + 1 + site.graph.degree(side.next, Way::Forward));
+            let with_next = |side: &Invasion| side.work + 1 + site.graph.degree(side.next, Way::Forward);
+            let work_after = self.invasions.each_ref().map(with_next);
             let side = usize::from(work_after[1] < work_after[0]);
             let invasion = &mut self.invasions[side];
             site.spend(6 * (work_after[side] - invasion.work))?;
