@@ -122,7 +122,7 @@ impl Stream<'_> {
     ) -> Result<()> {
         if mesh.is_leader() {
             let outcome = work(self, mesh);
-            self.session.summon(mesh, Summons::End { batch: self.batch, outcome: outcome.clone() });
+            self.session.broadcast(mesh, Summons::End { batch: self.batch, outcome: outcome.clone() });
             return outcome;
         }
         loop {
@@ -145,7 +145,7 @@ impl Stream<'_> {
         client.reply(Reply::Changed { batch: self.batch, applied: Applied::default() })?;
         loop {
             if self.state.as_ref().is_some_and(State::is_snapshot_due) {
-                self.session.summon(mesh, Summons::Snapshot { batch: self.batch });
+                self.session.broadcast(mesh, Summons::Snapshot { batch: self.batch });
                 self.snapshot(mesh)?;
             }
             match client.request() {
@@ -165,7 +165,7 @@ impl Stream<'_> {
                     }
                 }
                 Request::AllRows => {
-                    self.session.summon(mesh, Summons::AllRows);
+                    self.session.broadcast(mesh, Summons::AllRows);
                     client.reply(Reply::Rows(self.session.gather_rows(mesh)))?;
                 }
                 Request::RowsOf(vertex) => client.reply(Reply::Rows(self.session.rows_of(mesh, vertex)))?,

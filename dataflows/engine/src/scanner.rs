@@ -50,6 +50,7 @@ pub struct Scan {
 /// What a scan does to the file.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Access {
+    /// The file stays as it is.
     Read,
     /// What is left in the blocks replaces the file: in place, since writing never overtakes reading.
     Rewrite,
@@ -65,7 +66,7 @@ pub struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    /// `observer` is told each scan's number from 1, the edges that it has read, and all that it will.
+    /// Makes a scanner. `observer` is told each scan's number from 1, the edges that it has read, and all that it will.
     pub fn new(
         mesh: &'a mut Mesh,
         file: &'a mut dyn EdgeFile,
@@ -74,10 +75,12 @@ impl<'a> Scanner<'a> {
         Self { mesh, file, observer, scans: Vec::new() }
     }
 
+    /// The number of edges in the file.
     pub fn edges(&self) -> u64 {
         self.file.edges()
     }
 
+    /// As [`Mesh::phase`].
     pub fn phase(&mut self, name: &str) {
         self.mesh.phase(name);
     }

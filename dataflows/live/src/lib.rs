@@ -7,7 +7,7 @@
 //! updates ─▶ directory ─▶ steps ─▶ home: graph, maintainer ─▶ row changes ─▶ leader
 //! ```
 //!
-//! An edge between two homes first moves the smaller component. A home with more edges than it has room for shelves
+//! An edge between two homes first moves the smaller component. A home with more edges than it has room for stores
 //! them on the other workers. When repairs would cost more than solving afresh, all workers do that.
 
 mod batch;

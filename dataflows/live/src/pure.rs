@@ -9,24 +9,25 @@ use tidegraph_engine::pregel::{Mesh, Slot, WorkerIndex};
 use tidegraph_engine::rows::{Row, RowChange, Vertex};
 
 use crate::batch::home::{Listing, Maintain, Maintainer};
-use crate::graph::site::Site;
+use crate::graph::context::Context;
 use crate::graph::{EdgeChange, LiveGraph};
 
 type StartDataflow = Box<dyn Fn(&mut Mesh) -> Box<dyn Dataflow>>;
 
+/// A maintainer that feeds the graph's changes to a dataflow, and keeps the rows that come out.
 struct Pure {
     start: StartDataflow,
     dataflow: Box<dyn Dataflow>,
-    /// Those that the dataflow has taken.
+    /// The number of batches that this dataflow has taken.
     batches: u32,
-    /// By slot, distinct among all workers. A slot keeps its name to the end of the batch in which its vertex goes,
-    /// so an id has one name at a time.
+    /// Each slot's id in the dataflow, distinct among all workers. A slot keeps its name to the end of the batch that
+    /// removes its vertex, so an id has one name at a time.
     ids: Vec<u32>,
     next_id: u32,
     /// This batch's changes, which wait until their slots have ids.
     vertices: Vec<(Slot, isize)>,
     edges: Vec<EdgeChange>,
-    /// Those whose first vertex hashes to this worker.
+    /// The rows whose first vertex hashes to this worker.
     rows: BTreeSet<Row>,
 }
 
@@ -50,12 +51,12 @@ impl Pure {
     }
 
     /// Gives each worker's new slots the next ids. Takes one superstep.
-    fn number_new_slots(&mut self, site: &mut Site) {
-        let own = (site.graph.capacity() - self.ids.len()) as u32;
-        let counts = site.mesh.off_the_record(|mesh| mesh.all_gather(own));
-        for (worker, count) in site.mesh.workers().zip(counts) {
+    fn number_new_slots(&mut self, context: &mut Context) {
+        let own = (context.graph.capacity() - self.ids.len()) as u32;
+        let counts = context.mesh.uncounted(|mesh| mesh.all_gather(own));
+        for (worker, count) in context.mesh.workers().zip(counts) {
             let end = self.next_id.checked_add(count).expect("at most 4 billion vertices");
-            if worker == site.mesh.me() {
+            if worker == context.mesh.me() {
                 self.ids.extend(self.next_id..end);
             }
             self.next_id = end;
@@ -73,14 +74,14 @@ impl Pure {
     }
 
     /// Gives a new dataflow the whole graph as its first batch.
-    fn feed_graph(&mut self, site: &mut Site) {
+    fn feed_graph(&mut self, context: &mut Context) {
         let mut edges = Vec::new();
-        site.all_edges(|ends, weight| edges.push((ends, weight)));
+        context.all_edges(|ends, weight| edges.push((ends, weight)));
         for (ends, weight) in edges {
-            self.feed_edge(site.graph, ends, weight, 1);
+            self.feed_edge(context.graph, ends, weight, 1);
         }
-        for slot in site.graph.slots() {
-            self.feed_vertex(site.graph, slot, 1);
+        for slot in context.graph.slots() {
+            self.feed_vertex(context.graph, slot, 1);
         }
     }
 
@@ -106,19 +107,19 @@ impl Pure {
 impl Maintain for Pure {
     fn begin(&mut self, _: &LiveGraph, _: usize) {}
 
-    fn vertex_came(&mut self, _: &mut Site, slot: Slot) {
+    fn vertex_added(&mut self, _: &mut Context, slot: Slot) {
         self.vertices.push((slot, 1));
     }
 
-    fn vertex_went(&mut self, _: &mut Site, slot: Slot) {
+    fn vertex_removed(&mut self, _: &mut Context, slot: Slot) {
         self.vertices.push((slot, -1));
     }
 
-    fn edge_changed(&mut self, _: &mut Site, change: EdgeChange, _: usize) {
+    fn edge_changed(&mut self, _: &mut Context, change: EdgeChange, _: usize) {
         self.edges.push(change);
     }
 
-    fn end(&mut self, _: &mut Site) -> Vec<RowChange> {
+    fn end(&mut self, _: &mut Context) -> Vec<RowChange> {
         Vec::new()
     }
 
@@ -126,43 +127,43 @@ impl Maintain for Pure {
         true
     }
 
-    fn finish_together(&mut self, site: &mut Site) -> Vec<RowChange> {
-        self.number_new_slots(site);
+    fn finish_together(&mut self, context: &mut Context) -> Vec<RowChange> {
+        self.number_new_slots(context);
         for (slot, change) in std::mem::take(&mut self.vertices) {
-            self.feed_vertex(site.graph, slot, change);
+            self.feed_vertex(context.graph, slot, change);
         }
         for EdgeChange { ends, before, after } in std::mem::take(&mut self.edges) {
             if let Some(weight) = before {
-                self.feed_edge(site.graph, ends, weight, -1);
+                self.feed_edge(context.graph, ends, weight, -1);
             }
             if let Some(weight) = after {
-                self.feed_edge(site.graph, ends, weight, 1);
+                self.feed_edge(context.graph, ends, weight, 1);
             }
         }
-        let changes = self.commit(site.mesh);
-        if self.batches >= site.graph.tuning.batches_per_dataflow {
+        let changes = self.commit(context.mesh);
+        if self.batches >= context.graph.tuning.batches_per_dataflow {
             // The new dataflow's first batch gives the rows that are here already.
-            (self.dataflow, self.batches) = ((self.start)(site.mesh), 0);
-            self.start(site);
+            (self.dataflow, self.batches) = ((self.start)(context.mesh), 0);
+            self.start(context);
         }
         changes
     }
 
-    fn start(&mut self, site: &mut Site) {
-        self.number_new_slots(site);
-        self.feed_graph(site);
-        self.commit(site.mesh);
+    fn start(&mut self, context: &mut Context) {
+        self.number_new_slots(context);
+        self.feed_graph(context);
+        self.commit(context.mesh);
     }
 
     fn listing<'a>(&'a self, _: &'a LiveGraph) -> Listing<'a> {
         Box::new(self.rows.iter().cloned())
     }
 
-    fn keeper_of_rows(&self, name: &Vertex, mesh: &Mesh) -> Option<WorkerIndex> {
+    fn owner_of_rows(&self, name: &Vertex, mesh: &Mesh) -> Option<WorkerIndex> {
         Some(worker_by_hash(name, mesh.workers().len()))
     }
 
-    fn rows_of(&mut self, _: &mut Site, name: &Vertex, _: Slot) -> Vec<Row> {
+    fn rows_of(&mut self, _: &mut Context, name: &Vertex, _: Slot) -> Vec<Row> {
         let Some(sample) = self.rows.first() else { return Vec::new() };
         self.rows
             .range(sample.lowest_beginning_with(name)..)

@@ -4,9 +4,9 @@
 //! the smaller graph that stands for them. Once that is small or stops shrinking, the leader finishes it if it
 //! may, and else all workers do, by its [`Skeleton`]. O(m) work, in supersteps that do not depend on the diameter.
 
-use tidegraph_engine::distributed::homes::{Homes, Shrinking, Unplaced};
+use tidegraph_engine::distributed::placement::{Placement, RemainderSize, Unplaced};
 use tidegraph_engine::distributed::relabel::{fold_at_owners, look_up};
-use tidegraph_engine::distributed::serial::Allowance;
+use tidegraph_engine::distributed::serial::SerialBudget;
 use tidegraph_engine::distributed::subgraph::Subgraph;
 use tidegraph_engine::pregel::{Edge, EdgeList, Layout, Mesh};
 
@@ -17,13 +17,13 @@ use super::skeleton::Skeleton;
 pub(super) fn blocks(mesh: &mut Mesh, EdgeList { layout, mut ends, .. }: EdgeList) -> Blocks {
     mesh.phase("place");
     ends.retain(|[a, b]| a != b);
-    let size = Shrinking::start(mesh, ends.len());
-    let mut levels = Levels { layout, size, allowance: Allowance::new(mesh, None) };
-    let Some(homes) = levels.place(mesh, &ends) else {
+    let size = RemainderSize::start(mesh, ends.len());
+    let mut levels = Levels { layout, size, budget: SerialBudget::new(mesh, None) };
+    let Some(placement) = levels.place(mesh, &ends) else {
         return Skeleton::new(mesh, layout, &ends).blocks(mesh);
     };
-    let is_whole = homes.is_one_worker(mesh);
-    let ends = homes.send(mesh, layout, ends);
+    let is_whole = placement.is_one_worker(mesh);
+    let ends = placement.send(mesh, layout, ends);
     mesh.phase("solve locally");
     let stage = Stage::new(Subgraph::placed(mesh, layout, ends.iter().copied(), is_whole), ends);
     let members = stage.blocks.members().map(|(vertex, block)| (stage.local.id(vertex), block as usize));
@@ -41,18 +41,18 @@ pub(super) fn blocks(mesh: &mut Mesh, EdgeList { layout, mut ends, .. }: EdgeLis
 /// What each level passes to the next. Two levels halve the edges, so there are O(log m).
 struct Levels {
     layout: Layout,
-    size: Shrinking,
-    allowance: Allowance,
+    size: RemainderSize,
+    budget: SerialBudget,
 }
 
 impl Levels {
-    fn place(&mut self, mesh: &mut Mesh, edges: &[impl Edge]) -> Option<Homes> {
+    fn place(&mut self, mesh: &mut Mesh, edges: &[impl Edge]) -> Option<Placement> {
         mesh.task("place", |mesh| {
-            Homes::choose(mesh, self.layout, edges, Unplaced::Shrinks, &mut self.size, &mut self.allowance)
+            Placement::choose(mesh, self.layout, edges, Unplaced::Shrinks, &mut self.size, &mut self.budget)
         })
     }
 
-    /// Turns the least vertices of each local block into those of the whole block.
+    /// ActiveVertices the least vertices of each local block into those of the whole block.
     fn merge_across(&mut self, mesh: &mut Mesh, stage: &Stage, least: &mut [Least]) {
         let (edges, witnesses) = stage.remainder(least);
         self.size = self.size.to(mesh, edges.len());
@@ -60,21 +60,21 @@ impl Levels {
             return;
         }
         let found = match self.place(mesh, &edges) {
-            Some(homes) => self.by_stage(mesh, edges, homes),
+            Some(placement) => self.by_stage(mesh, edges, placement),
             None => self.by_skeleton(mesh, &edges),
         };
         witnesses.apply(&found, least);
     }
 
     /// For each edge, the least vertices that the edges of its block stand for.
-    fn by_stage(&mut self, mesh: &mut Mesh, edges: Vec<StandIn>, homes: Homes) -> Vec<Least> {
+    fn by_stage(&mut self, mesh: &mut Mesh, edges: Vec<StandIn>, placement: Placement) -> Vec<Least> {
         let me = mesh.me();
         let layout = self.layout;
-        let is_whole = homes.is_one_worker(mesh);
+        let is_whole = placement.is_one_worker(mesh);
         let addressed =
-            edges.into_iter().enumerate().map(|(at, edge)| (homes.of(me, layout, at, &edge), edge));
-        let (edges, way_back) = mesh.ask(addressed);
-        drop(homes);
+            edges.into_iter().enumerate().map(|(at, edge)| (placement.of(me, layout, at, &edge), edge));
+        let (edges, return_path) = mesh.ask(addressed);
+        drop(placement);
         mesh.phase("solve locally");
         let ends = edges.iter().map(|edge| edge.0);
         let stage = Stage::new(Subgraph::placed(mesh, layout, ends.clone(), is_whole), ends.collect());
@@ -90,7 +90,7 @@ impl Levels {
         if !is_whole {
             self.merge_across(mesh, &stage, &mut least);
         }
-        way_back.answer(mesh, blocks.into_iter().map(|block| least[block as usize]))
+        return_path.answer(mesh, blocks.into_iter().map(|block| least[block as usize]))
     }
 
     /// As [`by_stage`](Self::by_stage).

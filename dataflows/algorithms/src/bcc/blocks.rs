@@ -28,7 +28,8 @@ pub struct Blocks {
 }
 
 impl Blocks {
-    /// From any worker's word, perhaps repeated, that a vertex is in a block. Takes one superstep.
+    /// Collects the blocks from pairs of a vertex and a block, which any worker may give and may repeat. Takes one
+    /// superstep.
     pub(super) fn new(
         mesh: &mut Mesh,
         layout: Layout,
@@ -43,8 +44,8 @@ impl Blocks {
         Self { layout, rows }
     }
 
-    /// From a spanning forest, and for each vertex a color that its edge to its parent shares with just the
-    /// others of its block. Takes four supersteps.
+    /// Collects the blocks from a spanning forest and a color for each vertex, which its edge to its parent shares with
+    /// just the others of its block. Takes four supersteps.
     pub(super) fn of_colors(
         mesh: &mut Mesh,
         layout: Layout,

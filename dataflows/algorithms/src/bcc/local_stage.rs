@@ -32,7 +32,7 @@ struct Line {
 pub(super) struct Witnesses(Vec<(u32, u32)>);
 
 impl Witnesses {
-    /// Takes the least vertices of each remaining edge's block.
+    /// Gives each block that has grown the least vertices that were `found` for its remaining edge.
     pub fn apply(self, found: &[Least], least: &mut [Least]) {
         for (block, edge) in self.0.into_iter().filter(|&(_, edge)| found[edge as usize] != NOBODY) {
             least[block as usize] = found[edge as usize];

@@ -21,7 +21,7 @@ pub(super) struct Skeleton {
 }
 
 impl Skeleton {
-    /// `ends` has no loops.
+    /// Builds the skeleton of edges that are no loops, and finds its components.
     pub fn new(mesh: &mut Mesh, layout: Layout, ends: &[[VertexId; 2]]) -> Self {
         let forest = mesh.task("spanning forest", |mesh| {
             let (roots, edges) = components::labels_and_forest(mesh, layout, ends.iter().copied());

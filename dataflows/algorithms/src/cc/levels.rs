@@ -4,7 +4,7 @@
 //! threshold down, so each is linked once, and the labels are read off between the levels. With t thresholds that is
 //! close to O(m + t·n) work.
 
-use tidegraph_engine::distributed::merging::Merging;
+use tidegraph_engine::distributed::incremental::IncrementalComponents;
 use tidegraph_engine::distributed::relabel::sizes;
 use tidegraph_engine::local::UnionFind;
 use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
@@ -14,11 +14,11 @@ use super::{Algorithm, Options};
 /// The components at one threshold.
 #[derive(Clone, Default)]
 pub struct Level {
-    /// By slot.
+    /// The label of each slot.
     pub labels: Vec<VertexId>,
-    /// Those of all workers.
+    /// The number of components on all workers.
     pub components: u64,
-    /// The vertices of the largest.
+    /// The size of the largest.
     pub largest: u32,
 }
 
@@ -43,15 +43,15 @@ pub fn labels_by_threshold(
     levels.pop();
 
     let mut own_forest = UnionFind::new(if is_dense { layout.vertices() as usize } else { 0 });
-    let mut merging = Merging::new(layout);
+    let mut growing = IncrementalComponents::new(layout);
     let mut found: Vec<Level> = Vec::new();
     for mut ends in levels {
         let own = if options.algorithm == Algorithm::Auto {
             if is_dense {
                 ends = own_forest.union_each(&ends).iter().map(|at| ends[at as usize]).collect();
             }
-            merging.add(mesh, ends.into_iter().map(|ends| ends.map(VertexId)));
-            Level { labels: merging.labels.clone(), components: merging.count, largest: merging.largest }
+            growing.add(mesh, ends.into_iter().map(|ends| ends.map(VertexId)));
+            Level { labels: growing.labels.clone(), components: growing.count, largest: growing.largest }
         } else {
             // A star stands for each component of the level before.
             let stars = found.last().into_iter().flat_map(|level| layout.ids().zip(&level.labels));

@@ -8,12 +8,12 @@ use tidegraph_engine::pregel::{EdgeList, Mesh, Partition, VertexId};
 use super::Options;
 use crate::{bcc, msf};
 
-/// One component's.
+/// The edges, bridges and weakest link of one component.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Profile {
-    /// Without loops.
+    /// The number of its edges, without loops.
     pub edges: u64,
-    /// Those of them whose removal would split it.
+    /// The number of edges whose removal would split it.
     pub bridges: u32,
     /// The highest threshold that leaves it whole. That of a lone vertex is infinite.
     pub weakest: f64,

@@ -124,7 +124,7 @@ impl Program for ShiloachVishkin {
         }
     }
 
-    /// A vertex answers with its parent; when asked about stars, only if it is in one.
+    /// Answers with the vertex's parent; when asked about stars, only if it is in one.
     fn respond(&self, node: &Node) -> Option<Offer> {
         (node.in_star || !matches!(self.step, Step::SpreadStarFlags)).then_some([node.parent; 3])
     }

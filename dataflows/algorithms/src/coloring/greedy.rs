@@ -7,20 +7,20 @@
 //! Departure: in a dense core each vertex waits for the one before it. When the rounds go on, the leader
 //! therefore colors the first of the waiting vertices, and more of them each time.
 
-use tidegraph_engine::distributed::serial::{Allowance, hand_back};
+use tidegraph_engine::distributed::serial::{SerialBudget, send_to_owners};
 use tidegraph_engine::local::{Csr, scramble};
 use tidegraph_engine::pregel::{IdSet, Layout, Mesh, Outbox, Partition, Slot, VertexId};
 
 use super::{Options, Palette};
 
 const NONE: u32 = u32::MAX;
-/// The rounds after which the leader helps. A graph of small degrees needs fewer.
-const PATIENCE: u64 = 40;
+/// The rounds after which the leader colors some vertices. A graph of small degrees needs fewer.
+const ROUNDS_BEFORE_LEADER: u64 = 40;
 /// What the leader needs for an edge of the vertices that it colors.
 const LEADER_BYTES_PER_EDGE: u64 = 24;
 
-/// A worker's own vertices are numbered by slot, and its ghosts after them.
-struct Painter<'a> {
+/// One worker's state. Its own vertices are numbered by slot, and its ghosts after them.
+struct Greedy<'a> {
     graph: &'a Partition,
     layout: Layout,
     ghosts: IdSet,
@@ -29,7 +29,7 @@ struct Painter<'a> {
     colors: Vec<u32>,
     /// For each own vertex, how many of its earlier neighbors are known to have a color.
     passed: Vec<u32>,
-    /// The vertices that wait for one vertex form a list.
+    /// The linked list of the vertices that wait for each vertex.
     first_waiting: Vec<u32>,
     next_waiting: Vec<u32>,
     ready: Vec<u32>,
@@ -43,7 +43,8 @@ pub(super) enum First {
     SmallestDegree,
 }
 
-/// Distinct for distinct vertices: each step permutes the 32-bit integers.
+/// A vertex's priority: its degree, and then a hash that is distinct for distinct vertices, since each step permutes
+/// the 32-bit integers.
 fn priority(degree: u32, id: VertexId, seed: u64) -> u64 {
     let mix = |bits: u32, factor: u32| (bits ^ (bits >> 16)).wrapping_mul(factor);
     let tie = mix(mix(mix(id.0 ^ scramble(seed, 0) as u32, 0x21f0_aaad), 0x735a_2d97), 1);
@@ -52,39 +53,39 @@ fn priority(degree: u32, id: VertexId, seed: u64) -> u64 {
 
 pub(super) fn colors(mesh: &mut Mesh, graph: &Partition, options: &Options, first: First) -> Vec<u32> {
     mesh.phase("order");
-    let mut allowance = Allowance::new(mesh, options.serial_threshold);
+    let mut budget = SerialBudget::new(mesh, options.serial_threshold);
     let priority = |degree: u32, id| {
         priority(if first == First::LargestDegree { degree } else { !degree }, id, options.seed)
     };
-    let mut painter = Painter::new(mesh, graph, priority);
+    let mut greedy = Greedy::new(mesh, graph, priority);
     mesh.phase("color");
     // The leader takes a sixteenth of the waiting edges, then a quarter, then all.
     let mut divisor = 16;
     for round in 1.. {
         let mut outbox = Outbox::new(mesh);
-        if round % PATIENCE == 0 {
+        if round % ROUNDS_BEFORE_LEADER == 0 {
             mesh.phase("finish serially");
-            painter.paint_first_on_leader(mesh, divisor, &mut allowance, &mut outbox);
+            greedy.color_first_on_leader(mesh, divisor, &mut budget, &mut outbox);
             divisor = divisor.div_ceil(4);
             mesh.phase("color");
         }
-        while let Some(vertex) = painter.ready.pop() {
-            painter.try_to_paint(vertex, &mut outbox);
+        while let Some(vertex) = greedy.ready.pop() {
+            greedy.try_to_color(vertex, &mut outbox);
         }
         let is_busy = mesh.deliver(outbox, |batch| {
             for (id, color) in batch {
-                painter.learn(painter.number(id), color);
+                greedy.record_color(greedy.number(id), color);
             }
         });
         if !is_busy {
             break;
         }
     }
-    painter.colors.truncate(graph.layout().owned());
-    painter.colors
+    greedy.colors.truncate(graph.layout().owned());
+    greedy.colors
 }
 
-impl<'a> Painter<'a> {
+impl<'a> Greedy<'a> {
     fn new(mesh: &mut Mesh, graph: &'a Partition, priority: impl Fn(u32, VertexId) -> u64) -> Self {
         let layout = graph.layout();
         let owned = layout.owned();
@@ -123,7 +124,7 @@ impl<'a> Painter<'a> {
         number(self.layout, &self.ghosts, id)
     }
 
-    fn try_to_paint(&mut self, vertex: u32, outbox: &mut Outbox<(VertexId, u32)>) {
+    fn try_to_color(&mut self, vertex: u32, outbox: &mut Outbox<(VertexId, u32)>) {
         if self.colors[vertex as usize] != NONE {
             return;
         }
@@ -141,10 +142,10 @@ impl<'a> Painter<'a> {
         }
         let color =
             self.palette.first_free(earlier.len(), earlier.iter().map(|&other| self.colors[other as usize]));
-        self.paint(Slot(vertex), color, outbox);
+        self.assign(Slot(vertex), color, outbox);
     }
 
-    fn paint(&mut self, slot: Slot, color: u32, outbox: &mut Outbox<(VertexId, u32)>) {
+    fn assign(&mut self, slot: Slot, color: u32, outbox: &mut Outbox<(VertexId, u32)>) {
         let layout = self.layout;
         let mut neighbors = self.graph.neighbors(slot);
         // Without a later neighbor, nobody waits for it.
@@ -159,10 +160,10 @@ impl<'a> Painter<'a> {
                 neighbors = &neighbors[neighbors.partition_point(|other| other.0 < end)..];
             }
         }
-        self.learn(slot.0, color);
+        self.record_color(slot.0, color);
     }
 
-    fn learn(&mut self, vertex: u32, color: u32) {
+    fn record_color(&mut self, vertex: u32, color: u32) {
         self.colors[vertex as usize] = color;
         let mut waiting = self.first_waiting[vertex as usize];
         while waiting != NONE {
@@ -173,14 +174,14 @@ impl<'a> Painter<'a> {
 
     /// Has the leader color the waiting vertices of highest priority, as many as have one in `divisor` of the
     /// waiting edges. No color may be in flight.
-    fn paint_first_on_leader(
+    fn color_first_on_leader(
         &mut self,
         mesh: &mut Mesh,
         divisor: u64,
-        allowance: &mut Allowance,
+        budget: &mut SerialBudget,
         outbox: &mut Outbox<(VertexId, u32)>,
     ) {
-        let room = allowance.room(LEADER_BYTES_PER_EDGE);
+        let room = budget.room(LEADER_BYTES_PER_EDGE);
         if room == 0 {
             return;
         }
@@ -188,7 +189,7 @@ impl<'a> Painter<'a> {
         let least = self.least_priority(mesh, &first, divisor, room);
         first.retain(|&slot| self.priorities[slot] >= least);
         let edges = first.iter().map(|slot| self.earlier.row(slot.0).len() as u64).sum();
-        if !allowance.take(mesh.sum(edges), LEADER_BYTES_PER_EDGE) {
+        if !budget.take(mesh.sum(edges), LEADER_BYTES_PER_EDGE) {
             return;
         }
         mesh.counts().serial_edges += edges;
@@ -216,7 +217,7 @@ impl<'a> Painter<'a> {
         let heads = mesh.gather(heads);
         let words = mesh.gather(words);
         let found = color_in_order(self.layout, &heads, &words);
-        hand_back(mesh, self.layout, found, |slot, color| self.paint(slot, color, outbox));
+        send_to_owners(mesh, self.layout, found, |slot, color| self.assign(slot, color, outbox));
     }
 
     /// The priority above which the `waiting` vertices of all workers have about one in `divisor` of their

@@ -16,11 +16,11 @@ use super::{Options, Palette};
 
 const UNCOLORED: u32 = u32::MAX;
 
-/// Stops after `most` colors, and may leave the other vertices without one.
+/// Colors the vertices with at most `most` colors, and may leave the others without one.
 pub(super) fn colors(mesh: &mut Mesh, graph: &mut Partition, options: &Options, most: u32) -> Vec<u32> {
     let layout = graph.layout();
-    let mut nodes = vec![Node { standing: Standing::Unknown, degree: 0, color: UNCOLORED }; layout.owned()];
-    let mut program = Luby { options: *options, step: Step::Greet, color: 0, most, cut_short: false };
+    let mut nodes = vec![Node { status: Status::Unknown, degree: 0, color: UNCOLORED }; layout.owned()];
+    let mut program = Luby { options: *options, step: Step::Announce, color: 0, most, cut_short: false };
     run(mesh, graph, &mut program, &mut nodes);
     let mut colors: Vec<u32> = nodes.into_iter().map(|node| node.color).collect();
     if program.cut_short {
@@ -29,7 +29,7 @@ pub(super) fn colors(mesh: &mut Mesh, graph: &mut Partition, options: &Options, 
     colors
 }
 
-/// Taking greedy sets in order of ids, one after another, is the same as one greedy pass.
+/// Colors the rest in one greedy pass on the leader, which is the same as taking greedy sets in order of ids.
 fn finish_serially(mesh: &mut Mesh, graph: &Partition, colors: &mut [u32], first_color: u32) {
     mesh.phase("finish serially");
     let layout = graph.layout();
@@ -47,11 +47,13 @@ fn finish_serially(mesh: &mut Mesh, graph: &Partition, colors: &mut [u32], first
     for color in colors.iter_mut() {
         *color = first_color.min(*color);
     }
-    serial::hand_back(mesh, layout, local.ids.into_iter().zip(found), |slot, color| colors[slot] += color);
+    serial::send_to_owners(mesh, layout, local.ids.into_iter().zip(found), |slot, color| {
+        colors[slot] += color
+    });
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Standing {
+enum Status {
     Unknown,
     Tentative,
     InSet,
@@ -60,7 +62,7 @@ enum Standing {
 
 #[derive(Clone)]
 struct Node {
-    standing: Standing,
+    status: Status,
     /// Its neighbors that are still unknown.
     degree: u32,
     color: u32,
@@ -68,7 +70,7 @@ struct Node {
 
 #[derive(Clone, Copy)]
 enum Step {
-    Greet,
+    Announce,
     CountDegrees,
     Select,
     ResolveConflicts,
@@ -98,7 +100,7 @@ impl Program for Luby {
 
     fn phase(&self) -> &str {
         match self.step {
-            Step::Greet | Step::CountDegrees => "degree initialization",
+            Step::Announce | Step::CountDegrees => "degree initialization",
             Step::Select => "selection",
             Step::ResolveConflicts => "conflict resolution",
             Step::Withdraw | Step::AdjustDegrees => "degree adjusting",
@@ -110,42 +112,42 @@ impl Program for Luby {
         let VertexId(id) = vertex.id();
         let [smallest, senders] = messages.first().copied().unwrap_or([u32::MAX, 0]);
         let draw = || scramble(scramble(self.options.seed, vertex.superstep()), id.into());
-        let before = node.standing;
+        let before = node.status;
         match (self.step, before) {
-            (Step::CountDegrees, Standing::Unknown) => node.degree = senders,
-            (Step::Select, Standing::Unknown)
+            (Step::CountDegrees, Status::Unknown) => node.degree = senders,
+            (Step::Select, Status::Unknown)
                 if node.degree == 0 || draw() % (2 * u64::from(node.degree)) == 0 =>
             {
-                node.standing = Standing::Tentative;
+                node.status = Status::Tentative;
             }
-            (Step::ResolveConflicts, Standing::Tentative) => {
+            (Step::ResolveConflicts, Status::Tentative) => {
                 // The senders are its tentative neighbors, so no two neighbors both stay.
-                node.standing = if id < smallest { Standing::InSet } else { Standing::Unknown };
+                node.status = if id < smallest { Status::InSet } else { Status::Unknown };
             }
-            (Step::Withdraw, Standing::Unknown) if senders > 0 => node.standing = Standing::NotInSet,
-            (Step::AdjustDegrees, Standing::Unknown) => node.degree -= senders,
+            (Step::Withdraw, Status::Unknown) if senders > 0 => node.status = Status::NotInSet,
+            (Step::AdjustDegrees, Status::Unknown) => node.degree -= senders,
             // The members of earlier sets are woken too, and keep their lower color.
-            (Step::Assign, Standing::InSet) => node.color = node.color.min(self.color),
-            (Step::Assign, _) => node.standing = Standing::Unknown,
+            (Step::Assign, Status::InSet) => node.color = node.color.min(self.color),
+            (Step::Assign, _) => node.status = Status::Unknown,
             _ => {}
         }
         // A message says only who sent it, and the step says what it means: the unknown greet, and then a
         // vertex speaks whenever it becomes tentative, joins the set or withdraws.
-        let is_unknown = node.standing == Standing::Unknown;
-        let has_news = if is_unknown { matches!(self.step, Step::Greet) } else { node.standing != before };
+        let is_unknown = node.status == Status::Unknown;
+        let has_news = if is_unknown { matches!(self.step, Step::Announce) } else { node.status != before };
         if has_news {
             vertex.send_to_neighbors([id, 1]);
         }
         if is_unknown {
             *vertex.aggregate() += if let Step::CountDegrees = self.step { node.degree.into() } else { 1 };
-        } else if node.standing != Standing::Tentative {
+        } else if node.status != Status::Tentative {
             vertex.vote_to_halt();
         }
     }
 
     fn coordinate(&mut self, left: u64, _: bool) -> Next {
         self.step = match self.step {
-            Step::Greet => Step::CountDegrees,
+            Step::Announce => Step::CountDegrees,
             Step::CountDegrees
                 if self.options.serial_threshold.is_some_and(|threshold| left / 2 <= threshold) =>
             {
@@ -161,7 +163,7 @@ impl Program for Luby {
             Step::Assign if left == 0 || self.color + 1 == self.most => return Next::Stop,
             Step::Assign => {
                 self.color += 1;
-                Step::Greet
+                Step::Announce
             }
         };
         if let Step::Assign = self.step { Next::WakeAll } else { Next::Continue }

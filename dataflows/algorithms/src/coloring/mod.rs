@@ -70,7 +70,7 @@ pub fn independent_set(mesh: &mut Mesh, graph: &mut Partition, options: &Options
 pub struct Palette(Vec<bool>);
 
 impl Palette {
-    /// There are at most `bound` colors in `taken`.
+    /// The smallest color that is not in `taken`, which has at most `bound` items.
     #[inline]
     pub fn first_free(&mut self, bound: usize, taken: impl Iterator<Item = u32>) -> u32 {
         self.0.clear();

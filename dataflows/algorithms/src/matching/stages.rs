@@ -9,10 +9,10 @@ use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
 use super::suitor;
 use crate::msf::WeightedEdge;
 
-/// With fewer edges a vertex than this, one stage takes them all.
+/// The edges for each vertex up to which one stage takes them all.
 const DENSE: u64 = 3;
 
-/// Greater for an edge that is taken earlier. The bits of positive floats sort as the floats do.
+/// An edge's rank, which is greater if it is taken earlier. The bits of positive floats sort as the floats do.
 #[inline]
 fn rank([a, b]: [VertexId; 2], weight: f64) -> u128 {
     u128::from(weight.to_bits()) << 64 | u128::from(!a.0.min(b.0)) << 32 | u128::from(!a.0.max(b.0))

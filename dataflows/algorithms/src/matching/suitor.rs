@@ -15,10 +15,10 @@ use tidegraph_engine::pregel::{Layout, Mesh, Outbox, Slot, VertexId, adjacency, 
 use super::relay;
 use crate::msf::{WeightedEdge, sorted_at_owners};
 
-/// Most vertices stop within so many proposals, so their edges are never sorted.
+/// The proposals that a vertex makes before its edges are sorted. Most vertices make no more.
 const UNSORTED_TRIES: u32 = 3;
 
-/// Random weights leave next to nothing open after so many rounds.
+/// The rounds before the relay takes over. Random weights leave next to nothing open by then.
 const ROUNDS: u32 = 48;
 
 /// An edge as one of its ends sees it.
@@ -30,17 +30,17 @@ struct Choice {
 }
 
 impl Choice {
-    /// The bits of positive floats sort as the floats do.
+    /// The edge's rank, which is greater if it is preferred. The bits of positive floats sort as the floats do.
     #[inline]
     fn rank(&self) -> u128 {
         u128::from(self.weight.to_bits()) << 32 | u128::from(!self.other.0)
     }
 }
 
-/// To the first vertex from the second: a proposal of this weight, or with none a refusal.
-type Letter = WeightedEdge;
+/// A message to the first vertex from the second: a proposal of this weight, or with weight 0 a refusal.
+type Message = WeightedEdge;
 
-struct Courtship {
+struct Suitors {
     layout: Layout,
     choices: Csr<Choice>,
     tried: Vec<u32>,
@@ -60,23 +60,23 @@ pub(super) fn pairs(
 fn solve(mesh: &mut Mesh, layout: Layout, choices: Csr<Choice>) -> Vec<WeightedEdge> {
     mesh.phase("propose");
     let nobody = Choice { weight: 0.0, other: VertexId::NONE };
-    let mut court =
-        Courtship { layout, choices, tried: vec![0; layout.owned()], suitors: vec![nobody; layout.owned()] };
+    let mut state =
+        Suitors { layout, choices, tried: vec![0; layout.owned()], suitors: vec![nobody; layout.owned()] };
     let mut outbox = Outbox::new(mesh);
     for id in layout.ids() {
-        court.go_on(id, &mut outbox);
+        state.propose(id, &mut outbox);
     }
     for _ in 0..ROUNDS {
-        let letters = std::mem::replace(&mut outbox, Outbox::new(mesh));
-        if !mesh.deliver(letters, |batch| court.read(&batch, &mut outbox)) {
-            return court.suitor_edges().filter(|([own, suitor], _)| own < suitor).collect();
+        let messages = std::mem::replace(&mut outbox, Outbox::new(mesh));
+        if !mesh.deliver(messages, |batch| state.read(&batch, &mut outbox)) {
+            return state.suitor_edges().filter(|([own, suitor], _)| own < suitor).collect();
         }
     }
     mesh.phase("relay");
-    court.finish_by_relay(mesh)
+    state.finish_by_relay(mesh)
 }
 
-impl Courtship {
+impl Suitors {
     /// Each vertex that has a suitor, with that suitor.
     fn suitor_edges(&self) -> impl Iterator<Item = WeightedEdge> + Clone {
         let edges =
@@ -84,7 +84,7 @@ impl Courtship {
         edges.filter(|edge| edge.1 > 0.0)
     }
 
-    /// Ends a courtship that still has letters in flight.
+    /// Keeps the pairs that are final, and has the relay match the rest. Proposals may still be in flight.
     fn finish_by_relay(self, mesh: &mut Mesh) -> Vec<WeightedEdge> {
         let layout = self.layout;
         // Suitors only get better, and a vertex proposes to a neighbor only when all better ones have better
@@ -113,18 +113,18 @@ impl Courtship {
         sorted_at_owners(mesh, layout, pairs.into_iter())
     }
 
-    fn read(&mut self, letters: &[Letter], outbox: &mut Outbox<Letter>) {
-        for (at, &([to, from], weight)) in letters.iter().enumerate() {
+    fn read(&mut self, messages: &[Message], outbox: &mut Outbox<Message>) {
+        for (at, &([to, from], weight)) in messages.iter().enumerate() {
             prefetch(
                 &self.suitors,
-                letters.get(at + 8).map_or(0, |ahead| self.layout.slot(ahead.0[0]).0 as usize),
+                messages.get(at + 8).map_or(0, |ahead| self.layout.slot(ahead.0[0]).0 as usize),
             );
             let loser = if weight > 0.0 {
                 self.receive(self.layout.slot(to), Choice { weight, other: from })
             } else {
                 to
             };
-            self.go_on(loser, outbox);
+            self.propose(loser, outbox);
         }
     }
 
@@ -138,7 +138,7 @@ impl Courtship {
     }
 
     /// Lets a vertex without a standing proposal make its next, and then whoever loses by that.
-    fn go_on(&mut self, mut id: VertexId, outbox: &mut Outbox<Letter>) {
+    fn propose(&mut self, mut id: VertexId, outbox: &mut Outbox<Message>) {
         while id != VertexId::NONE {
             let Some(slot) = self.layout.local(id) else {
                 // Only its owner knows its next choice, and is sent a refusal.
@@ -146,11 +146,11 @@ impl Courtship {
                 return;
             };
             let Some(Choice { weight, other }) = self.next_choice(slot) else { return };
-            let Some(wooed) = self.layout.local(other) else {
+            let Some(target) = self.layout.local(other) else {
                 outbox.push(self.layout.owner(other), ([other, id], weight));
                 return;
             };
-            id = self.receive(wooed, Choice { weight, other: id });
+            id = self.receive(target, Choice { weight, other: id });
         }
     }
 

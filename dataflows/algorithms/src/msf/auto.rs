@@ -6,9 +6,9 @@
 //! union-find. Until it may, rounds of Borůvka make the rest smaller. O(m log n) work, most of it sorting.
 
 use tidegraph_engine::distributed::components;
-use tidegraph_engine::distributed::homes::Homes;
+use tidegraph_engine::distributed::placement::Placement;
 use tidegraph_engine::distributed::relabel::{fold_at_owners, look_up};
-use tidegraph_engine::distributed::serial::Allowance;
+use tidegraph_engine::distributed::serial::SerialBudget;
 use tidegraph_engine::distributed::subgraph::Subgraph;
 use tidegraph_engine::local::UnionFind;
 use tidegraph_engine::pregel::{Edge, EdgeList, Layout, Mesh, VertexId};
@@ -19,7 +19,7 @@ use super::kruskal::{Contracted, Key, finish_serially, kruskal};
 /// What the leader needs for an edge that it scans: the ends, and at worst two vertices of the union-find.
 const LEADER_BYTES_PER_EDGE: u64 = 24;
 
-pub(crate) fn forest(mesh: &mut Mesh, edges: EdgeList, allowance: &mut Allowance) -> Vec<WeightedEdge> {
+pub(crate) fn forest(mesh: &mut Mesh, edges: EdgeList, budget: &mut SerialBudget) -> Vec<WeightedEdge> {
     mesh.phase("place");
     let layout = edges.layout;
     let mut keys = Vec::with_capacity(edges.ends.len());
@@ -35,19 +35,19 @@ pub(crate) fn forest(mesh: &mut Mesh, edges: EdgeList, allowance: &mut Allowance
         return found;
     }
     let count = mesh.sum(keys.len() as u64);
-    let Some(homes) = Homes::without_search(mesh, layout, &keys, Some(count)) else {
-        if allowance.take(count, LEADER_BYTES_PER_EDGE) {
+    let Some(placement) = Placement::without_search(mesh, layout, &keys, Some(count)) else {
+        if budget.take(count, LEADER_BYTES_PER_EDGE) {
             return finish_serially(mesh, layout, keys);
         }
         let rest = keys.into_iter().map(|key| (key.ends(), key)).collect();
-        return finish(mesh, layout, rest, found, allowance);
+        return finish(mesh, layout, rest, found, budget);
     };
-    let keys = homes.send(mesh, layout, keys);
+    let keys = placement.send(mesh, layout, keys);
     mesh.phase("solve locally");
     let local = Subgraph::new(mesh, layout, keys.iter().map(Key::ends));
     let rest = solve_locally(&local, keys, &mut found);
     drop(local);
-    finish(mesh, layout, rest, found, allowance)
+    finish(mesh, layout, rest, found, budget)
 }
 
 /// Adds the final edges to `found`, and returns the others with each tree of final edges contracted into its
@@ -95,10 +95,10 @@ fn finish(
     layout: Layout,
     mut rest: Vec<Contracted>,
     mut found: Vec<WeightedEdge>,
-    allowance: &mut Allowance,
+    budget: &mut SerialBudget,
 ) -> Vec<WeightedEdge> {
     // Each round at least halves the vertices that have an edge, and there is always room for no edges.
-    while !allowance.take(mesh.sum(rest.len() as u64), LEADER_BYTES_PER_EDGE) {
+    while !budget.take(mesh.sum(rest.len() as u64), LEADER_BYTES_PER_EDGE) {
         mesh.task("contract", |mesh| contract(mesh, layout, &mut rest, &mut found));
     }
     found.extend(finish_serially(mesh, layout, rest));

@@ -67,12 +67,12 @@ fn sort_lightest_last(arcs: &mut [Arc]) {
 }
 
 struct Node {
-    /// The lightest is last.
+    /// Its arcs, the lightest last.
     arcs: Vec<Arc>,
     /// Its supervertex; while that is being found, a vertex on the way there.
     pointer: VertexId,
     pick: Option<Key>,
-    /// Whether it became one in an earlier round.
+    /// Whether it became a subvertex in an earlier round.
     is_subvertex: bool,
     /// Whether the pointer is final; while edges are probed, whether the lightest is not stale.
     is_sure: bool,
@@ -126,7 +126,8 @@ struct Boruvka {
 }
 
 impl Node {
-    /// `None` if it is no longer notified. It has then dropped its arcs as stale, so those to it are stale too.
+    /// Its supervertex, or `None` if it is no longer notified. It has then dropped its arcs as stale, so those to it
+    /// are stale too.
     fn supervertex(&self, options: &Options) -> Option<VertexId> {
         (!options.seas || !self.arcs.is_empty()).then_some(self.pointer)
     }

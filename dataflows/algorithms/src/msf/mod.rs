@@ -4,7 +4,7 @@ pub(crate) mod auto;
 mod boruvka;
 pub(crate) mod kruskal;
 
-use tidegraph_engine::distributed::serial::Allowance;
+use tidegraph_engine::distributed::serial::SerialBudget;
 use tidegraph_engine::pregel::{EdgeList, Layout, Mesh, VertexId};
 
 /// An edge's ends, the smaller first, and its weight.
@@ -47,7 +47,7 @@ impl From<Algorithm> for Options {
 }
 
 impl Options {
-    /// Turns a weight into one by which the lightest edge is the best, and back.
+    /// ActiveVertices a weight into one by which the lightest edge is the best, and back.
     #[doc(hidden)]
     pub fn signed(&self, weight: f64) -> f64 {
         // Adding zero turns -0 into 0, so that equal weights tie.
@@ -66,7 +66,7 @@ pub fn forest(mesh: &mut Mesh, mut edges: EdgeList, options: &Options) -> Vec<We
         *weight = signed(*weight);
     }
     let found = match options.algorithm {
-        Algorithm::Auto => auto::forest(mesh, edges, &mut Allowance::new(mesh, options.serial_threshold)),
+        Algorithm::Auto => auto::forest(mesh, edges, &mut SerialBudget::new(mesh, options.serial_threshold)),
         Algorithm::Boruvka => boruvka::forest(mesh, edges, options),
         Algorithm::Differential => tidegraph_differential::msf::at_rest(mesh, edges),
     };
@@ -74,7 +74,7 @@ pub fn forest(mesh: &mut Mesh, mut edges: EdgeList, options: &Options) -> Vec<We
     sorted_at_owners(mesh, layout, found.into_iter().map(|(ends, weight)| (ends, signed(weight))))
 }
 
-/// Takes one superstep.
+/// Sends each edge to the owner of its first end, and sorts them there. Takes one superstep.
 pub(crate) fn sorted_at_owners(
     mesh: &mut Mesh,
     layout: Layout,

@@ -5,9 +5,9 @@
 //! shrinking, the leader finishes it if it may: O(m) work in all. Otherwise all workers do, from
 //! [`pivots`](super::pivots).
 
-use tidegraph_engine::distributed::homes::{Homes, Shrinking, Unplaced, is_dense};
+use tidegraph_engine::distributed::placement::{Placement, RemainderSize, Unplaced, is_dense};
 use tidegraph_engine::distributed::relabel::look_up;
-use tidegraph_engine::distributed::serial::Allowance;
+use tidegraph_engine::distributed::serial::SerialBudget;
 use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
 
 use super::giant::Core;
@@ -16,15 +16,15 @@ use super::{Options, pivots};
 
 pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<VertexId> {
     mesh.phase("place");
-    let size = Shrinking::start(mesh, edges.ends.len());
-    let allowance = Allowance::new(mesh, options.serial_threshold);
-    Levels { size, allowance, seed: options.seed }.without_giants(mesh, edges)
+    let size = RemainderSize::start(mesh, edges.ends.len());
+    let budget = SerialBudget::new(mesh, options.serial_threshold);
+    Levels { size, budget, seed: options.seed }.without_giants(mesh, edges)
 }
 
 /// What each level passes to the next. A level that does not halve the edges is the last of its kind.
 struct Levels {
-    size: Shrinking,
-    allowance: Allowance,
+    size: RemainderSize,
+    budget: SerialBudget,
     seed: u64,
 }
 
@@ -48,12 +48,12 @@ impl Levels {
         if self.size.edges == 0 {
             return layout.ids().collect();
         }
-        let homes = mesh.task("place", |mesh| {
-            Homes::choose(mesh, layout, &edges.ends, Unplaced::Remains, &mut self.size, &mut self.allowance)
+        let placement = mesh.task("place", |mesh| {
+            Placement::choose(mesh, layout, &edges.ends, Unplaced::Remains, &mut self.size, &mut self.budget)
         });
-        let Some(homes) = homes else { return pivots::labels(mesh, edges, self.seed) };
-        let is_whole = homes.is_one_worker(mesh);
-        let ends = homes.send(mesh, layout, edges.ends);
+        let Some(placement) = placement else { return pivots::labels(mesh, edges, self.seed) };
+        let is_whole = placement.is_one_worker(mesh);
+        let ends = placement.send(mesh, layout, edges.ends);
         mesh.phase("solve locally");
         if is_whole {
             let mut labels: Vec<VertexId> = layout.ids().collect();

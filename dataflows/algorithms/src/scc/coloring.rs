@@ -158,5 +158,5 @@ fn finish_backward(
         at += 1;
     }
     let reached = local.ids.iter().zip(seen).filter(|(_, seen)| *seen).map(|(&id, _)| (id, ()));
-    serial::hand_back(mesh, *layout, reached, |slot, ()| labels[slot] = colors[slot]);
+    serial::send_to_owners(mesh, *layout, reached, |slot, ()| labels[slot] = colors[slot]);
 }

@@ -7,7 +7,7 @@
 use tidegraph_engine::local::{BitSet, scramble};
 use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
 
-/// After so many sweeps the graph is left to methods that do not depend on its diameter.
+/// The sweeps after which the graph is left to methods that do not depend on its diameter.
 const MOST_SWEEPS: usize = 16;
 
 /// Vertices that are strongly connected to a pivot.

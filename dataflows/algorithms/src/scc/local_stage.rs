@@ -6,7 +6,7 @@
 //! successors does.
 
 use tidegraph_engine::distributed::relabel::look_up;
-use tidegraph_engine::distributed::serial::hand_back;
+use tidegraph_engine::distributed::serial::send_to_owners;
 use tidegraph_engine::distributed::subgraph::Subgraph;
 use tidegraph_engine::local::{Csr, StrongComponents};
 use tidegraph_engine::pregel::{Layout, Mesh, VertexId};
@@ -34,11 +34,11 @@ pub(super) fn solve_closed(
     labels: &mut [VertexId],
 ) {
     let (stage, _) = Stage::of(layout, Subgraph::closed(layout, ends.iter().copied()), ends);
-    stage.hand_back(mesh, labels);
+    stage.send_to_owners(mesh, labels);
 }
 
 impl Stage {
-    /// Returns the remaining edges too. Takes two supersteps.
+    /// Solves this worker's edges, and returns the stage with the edges that remain. Takes two supersteps.
     pub fn new(mesh: &mut Mesh, layout: Layout, ends: Vec<[VertexId; 2]>) -> (Self, Vec<[VertexId; 2]>) {
         Self::of(layout, Subgraph::new(mesh, layout, ends.iter().copied()), ends)
     }
@@ -79,7 +79,7 @@ impl Stage {
         (stage, rest)
     }
 
-    /// Starts from the components with a shared vertex, which are their own gates.
+    /// Finds each component's gate, starting from those with a shared vertex, which are their own.
     fn find_gates(&mut self, graph: &Csr<u32>) {
         let component = |vertex: u32| self.component_of[vertex as usize];
         let mut leads_out: Vec<bool> = self.gates.iter().map(|&gate| gate != NONE).collect();
@@ -117,7 +117,7 @@ impl Stage {
         }
     }
 
-    /// Turns the labels of the remaining graph into those of the whole. Takes three supersteps.
+    /// ActiveVertices the labels of the remaining graph into those of the whole. Takes three supersteps.
     pub fn finish(mut self, mesh: &mut Mesh, labels: &mut [VertexId]) {
         let kept: Vec<usize> = (0..self.gates.len()).filter(|&at| self.gates[at] as usize == at).collect();
         let names: Vec<_> = kept.iter().map(|&at| self.names[at]).collect();
@@ -130,12 +130,12 @@ impl Stage {
                 self.names[from as usize] = self.names[to as usize];
             }
         }
-        self.hand_back(mesh, labels);
+        self.send_to_owners(mesh, labels);
     }
 
-    fn hand_back(self, mesh: &mut Mesh, labels: &mut [VertexId]) {
+    fn send_to_owners(self, mesh: &mut Mesh, labels: &mut [VertexId]) {
         let found =
             self.local.ids.iter().zip(&self.component_of).map(|(&id, &at)| (id, self.names[at as usize]));
-        hand_back(mesh, self.layout, found, |slot, label| labels[slot] = label);
+        send_to_owners(mesh, self.layout, found, |slot, label| labels[slot] = label);
     }
 }

@@ -6,7 +6,7 @@
 //! split the graph. As in PASGAL, a worker searches to a fixed point between exchanges, so a path costs a
 //! superstep only where it passes to another worker. O(log n) rounds in expectation.
 
-use tidegraph_engine::distributed::homes::{cut_by_ranges, hubs};
+use tidegraph_engine::distributed::placement::{cut_by_ranges, hubs};
 use tidegraph_engine::distributed::relabel::{look_up, name_by_smallest, relabel_ends};
 use tidegraph_engine::distributed::sorting::rank;
 use tidegraph_engine::local::scramble;
@@ -16,7 +16,7 @@ use super::remainder::Remainder;
 use crate::cc;
 
 const GROWTH: u64 = 8;
-/// Seeds that grow this slowly give clusters a radius of about 20.
+/// The factor by which the seeds of the clusters grow. It gives them a radius of about 20.
 const SEED_GROWTH: f64 = 1.05;
 
 /// A pivot's place in a random order, and its id.

@@ -133,7 +133,7 @@ impl Remainder {
         threshold: Option<u64>,
     ) {
         mesh.phase("decompose");
-        mesh.counts().largest_component = Some(mesh.off_the_record(|mesh| self.largest_found(mesh)));
+        mesh.counts().largest_component = Some(mesh.uncounted(|mesh| self.largest_found(mesh)));
         let sizes = self.split(mesh, class);
         let largest = mesh.all_reduce(sizes.iter().map(|&(_, size)| size).max().unwrap_or(0), Ord::max);
         mesh.counts().largest_subgraph = Some(largest);
@@ -147,7 +147,7 @@ impl Remainder {
         self.open.retain(|&slot| self.labels[slot] == VertexId::NONE);
     }
 
-    /// Of the components that have been labeled since the last decomposition.
+    /// The size of the largest component that has been labeled since the last decomposition.
     fn largest_found(&self, mesh: &mut Mesh) -> u64 {
         let found = self.open.iter().filter(|&&slot| !self.is_open(slot));
         let sizes =

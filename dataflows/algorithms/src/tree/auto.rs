@@ -4,7 +4,7 @@
 
 use tidegraph_engine::distributed::components;
 use tidegraph_engine::distributed::relabel::look_up;
-use tidegraph_engine::distributed::serial::{self, Allowance, hand_back};
+use tidegraph_engine::distributed::serial::{self, SerialBudget, send_to_owners};
 use tidegraph_engine::local::{BitSet, Csr, RankedSet};
 use tidegraph_engine::pregel::{EdgeList, Layout, Mesh, Partition, VertexId};
 
@@ -27,23 +27,23 @@ pub(crate) fn widen(a: [u32; 2], b: [u32; 2]) -> [u32; 2] {
 pub(super) fn forest_edges(
     mesh: &mut Mesh,
     edges: EdgeList,
-    allowance: &mut Allowance,
+    budget: &mut SerialBudget,
 ) -> Vec<[VertexId; 2]> {
     let unweighted = EdgeList::new(edges.layout, edges.ends);
-    msf::auto::forest(mesh, unweighted, allowance).into_iter().map(|edge| edge.0).collect()
+    msf::auto::forest(mesh, unweighted, budget).into_iter().map(|edge| edge.0).collect()
 }
 
 pub(super) fn numbers(mesh: &mut Mesh, edges: EdgeList) -> Vec<Numbers> {
     let layout = edges.layout;
-    let mut allowance = Allowance::new(mesh, None);
-    let ends = forest_edges(mesh, edges, &mut allowance);
+    let mut budget = SerialBudget::new(mesh, None);
+    let ends = forest_edges(mesh, edges, &mut budget);
     mesh.phase("number");
     if mesh.workers().len() == 1 {
         return walk_tour(layout.vertices(), &ends);
     }
     let count = mesh.sum(ends.len() as u64);
     let bytes_per_edge = LEADER_BYTES_PER_VERTEX * u64::from(layout.vertices()) / count.max(1);
-    if count == 0 || !allowance.take(count, bytes_per_edge) {
+    if count == 0 || !budget.take(count, bytes_per_edge) {
         let forest = Forest::of_edges(mesh, EdgeList::new(layout, ends));
         return mesh.task("number", |mesh| number_by_sampling(mesh, &forest));
     }
@@ -58,7 +58,7 @@ pub(super) fn numbers(mesh: &mut Mesh, edges: EdgeList) -> Vec<Numbers> {
 }
 
 impl Forest {
-    /// Of edges that have no cycle.
+    /// The forest of edges that have no cycle.
     pub(super) fn of_edges(mesh: &mut Mesh, edges: EdgeList) -> Self {
         let roots = components::labels(mesh, edges.clone());
         Self { roots, edges: mesh.task("partition", |mesh| Partition::undirected(mesh, edges)) }
@@ -117,7 +117,7 @@ pub(crate) fn number_by_sampling(mesh: &mut Mesh, forest: &Forest) -> Vec<Number
     let owned = arc_layout.owned();
     let mut tours =
         Lists { layout: arc_layout, predecessors, values: vec![1; owned], is_last: vec![false; owned] };
-    hand_back(mesh, arc_layout, last_arcs, |slot, ()| tours.is_last[slot] = true);
+    send_to_owners(mesh, arc_layout, last_arcs, |slot, ()| tours.is_last[slot] = true);
     let ranks = tours.rank(mesh);
     let [away, back] = [&arcs, &reverses].map(|arcs| look_up(mesh, arc_layout, arcs, &ranks));
 
@@ -152,14 +152,14 @@ pub(crate) fn number_by_sampling(mesh: &mut Mesh, forest: &Forest) -> Vec<Number
 /// For each of some distinct places below `bound`, how many of all workers' are smaller. Takes three supersteps.
 fn rank_places(mesh: &mut Mesh, bound: u32, places: impl Iterator<Item = VertexId>) -> Vec<u32> {
     let layout = mesh.layout(bound);
-    let (asked, way_back) = mesh.ask(places.map(|place| (layout.owner(place), place)));
+    let (asked, return_path) = mesh.ask(places.map(|place| (layout.owner(place), place)));
     let mut taken = BitSet::new(layout.owned());
     for &place in &asked {
         taken.set(layout.slot(place).0);
     }
     let taken = RankedSet::new(taken);
     let before: u32 = mesh.all_gather(taken.count())[..mesh.me().0 as usize].iter().sum();
-    way_back.answer(mesh, asked.into_iter().map(|place| before + taken.rank(layout.slot(place).0)))
+    return_path.answer(mesh, asked.into_iter().map(|place| before + taken.rank(layout.slot(place).0)))
 }
 
 /// As [`subtree_extremes`](super::subtree_extremes), in five supersteps and O(n) messages.
@@ -172,7 +172,7 @@ pub(crate) fn extremes_by_ranges(
     let subtrees = numbers.iter().zip(values).map(|(own, &[low, high])| {
         (layout.owner(VertexId(own.position)), [own.position, own.size, low, high])
     });
-    let (asked, way_back) = mesh.ask(subtrees);
+    let (asked, return_path) = mesh.ask(subtrees);
     // From here on a slot is a position, and its subtree the positions up to `lasts[slot]`.
     let mut lasts = vec![VertexId::NONE; layout.owned()];
     let mut extremes = vec![NO_EXTREMES; layout.owned()];
@@ -209,5 +209,5 @@ pub(crate) fn extremes_by_ranges(
         let rest = widen(between[layout.owner(lasts[slot])], theirs[lasts[slot]]);
         extremes[slot] = widen(extremes[slot], rest);
     }
-    way_back.answer(mesh, asked.iter().map(|subtree| extremes[layout.slot(VertexId(subtree[0]))]))
+    return_path.answer(mesh, asked.iter().map(|subtree| extremes[layout.slot(VertexId(subtree[0]))]))
 }

@@ -5,7 +5,7 @@
 //! 2^i numbers knows its extremes, and each range takes in the blocks that its two ends stick out by.
 //! O(log n) rounds of three supersteps and O(n) messages.
 
-use tidegraph_engine::distributed::serial::hand_back;
+use tidegraph_engine::distributed::serial::send_to_owners;
 use tidegraph_engine::pregel::{Layout, Mesh, Slot, VertexId};
 
 use super::Numbers;
@@ -29,7 +29,7 @@ pub fn subtree_extremes(
     mesh.phase("MinMax");
     let mut blocks = vec![NO_EXTREMES; layout.owned()];
     let by_position = numbers.iter().zip(values).map(|(own, &value)| (VertexId(own.position), value));
-    hand_back(mesh, layout, by_position, |slot, value| blocks[slot] = value);
+    send_to_owners(mesh, layout, by_position, |slot, value| blocks[slot] = value);
 
     let mut extremes = vec![NO_EXTREMES; layout.owned()];
     let mut ranges: Vec<_> = layout

@@ -3,7 +3,7 @@
 //! Yan, Cheng, Xing, Lu, Ng and Bu, "Pregel Algorithms for Graph Connectivity Problems with Performance
 //! Guarantees", section 5.2.1 and appendix A.
 
-use tidegraph_engine::distributed::serial::Allowance;
+use tidegraph_engine::distributed::serial::SerialBudget;
 use tidegraph_engine::pregel::{EdgeList, Mesh, Partition, VertexId};
 
 use super::{auto, bfs};
@@ -37,7 +37,7 @@ impl Forest {
         let layout = edges.layout;
         let edges = EdgeList::new(layout, edges.ends);
         if algorithm == Algorithm::Auto {
-            let ends = auto::forest_edges(mesh, edges, &mut Allowance::new(mesh, None));
+            let ends = auto::forest_edges(mesh, edges, &mut SerialBudget::new(mesh, None));
             return Self::of_edges(mesh, EdgeList::new(layout, ends));
         }
         let mut graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));

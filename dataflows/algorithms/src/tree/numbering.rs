@@ -9,7 +9,7 @@
 
 use serde::{Deserialize, Serialize};
 use tidegraph_engine::distributed::relabel::look_up;
-use tidegraph_engine::distributed::serial::hand_back;
+use tidegraph_engine::distributed::serial::send_to_owners;
 use tidegraph_engine::pregel::{Mesh, VertexId};
 
 use super::{EulerTour, Forest, rank_list};
@@ -31,7 +31,7 @@ pub struct Numbers {
 }
 
 impl Numbers {
-    /// Those of a tree of one vertex, if that is `parent`.
+    /// The numbers of a tree of one vertex, if that is `parent`.
     pub(super) fn alone(parent: VertexId) -> Self {
         Self { parent, pre: 0, post: 0, size: 1, position: 0 }
     }
@@ -54,7 +54,7 @@ impl Forest {
         mesh.phase("ListRank2");
         let mut is_forward = vec![0; tour.layout.owned()];
         let forward = (0..away.len()).filter(|&at| away[at] < back[at]).map(|at| (tour.arcs[at], ()));
-        hand_back(mesh, tour.layout, forward, |slot, ()| is_forward[slot] = 1);
+        send_to_owners(mesh, tour.layout, forward, |slot, ()| is_forward[slot] = 1);
         let forward_so_far = rank_list(mesh, tour.layout, &tour.predecessors, &is_forward);
         let on_arrival = look_up(mesh, tour.layout, &tour.reverses, &forward_so_far);
 

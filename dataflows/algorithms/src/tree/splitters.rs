@@ -4,13 +4,13 @@
 //! ranked in the same way, and at last by pointer jumping. O(log n) supersteps.
 
 use tidegraph_engine::distributed::relabel::look_up;
-use tidegraph_engine::distributed::serial::hand_back;
+use tidegraph_engine::distributed::serial::send_to_owners;
 use tidegraph_engine::local::scramble;
 use tidegraph_engine::pregel::{Layout, Mesh, Outbox, Slot, VertexId};
 
 use super::rank_list;
 
-/// One element in so many is a splitter. The longest walk takes about this times ln n supersteps.
+/// The elements for each splitter. The longest walk takes about this times ln n supersteps.
 const SPACING: u64 = 8;
 /// The rounds of sampling. What is left after them is too little for its logarithm to matter.
 const LEVELS: u64 = 2;
@@ -91,12 +91,12 @@ impl Lists {
             values: vec![0; shorter.owned()],
             is_last: vec![false; shorter.owned()],
         };
-        hand_back(mesh, shorter, ended, |slot, [before, sum]| {
+        send_to_owners(mesh, shorter, ended, |slot, [before, sum]| {
             splitters.predecessors[slot] = VertexId(before);
             splitters.values[slot] = sum;
         });
         let last = starts.into_iter().filter(|&slot| is_last[slot]).map(|slot| (traces[slot].0, ()));
-        hand_back(mesh, shorter, last, |slot, ()| splitters.is_last[slot] = true);
+        send_to_owners(mesh, shorter, last, |slot, ()| splitters.is_last[slot] = true);
         (traces, splitters)
     }
 }

@@ -4,7 +4,7 @@
 //! Guarantees", section 5.2.2. The arc after (u, v) leads from v to its next neighbor after u. Three
 //! supersteps and O(n) messages.
 
-use tidegraph_engine::distributed::serial::hand_back;
+use tidegraph_engine::distributed::serial::send_to_owners;
 use tidegraph_engine::pregel::{Layout, Mesh, VertexId};
 
 use super::{Forest, MOST_VERTICES};
@@ -42,7 +42,7 @@ impl EulerTour {
 
         let mut reverses = vec![VertexId::NONE; own];
         let notices = edges.arcs().zip(&arcs).map(|([from, to], &arc)| (to, [from, arc]));
-        hand_back(mesh, vertices, notices, |slot, [from, arc]| {
+        send_to_owners(mesh, vertices, notices, |slot, [from, arc]| {
             reverses[starts[slot] + edges.neighbors(slot).partition_point(|&other| other < from)] = arc;
         });
 
@@ -57,7 +57,7 @@ impl EulerTour {
         });
         let mut predecessors = vec![VertexId::NONE; layout.owned()];
         let links = links.map(|(at, before)| (arcs[at], reverses[before]));
-        hand_back(mesh, layout, links, |slot, before| predecessors[slot] = before);
+        send_to_owners(mesh, layout, links, |slot, before| predecessors[slot] = before);
         Self { layout, predecessors, arcs, reverses }
     }
 }

@@ -27,7 +27,7 @@ pub fn labels_of(
 /// A function and not a closure, so that all callers of [`labels_of`] share one copy of the linking loop.
 fn ignore(_: [VertexId; 2], _: Slot) {}
 
-/// Edges that connect what these do. If they outnumber the vertices, they are first thinned to a forest.
+/// Returns edges with the same components as these. If these outnumber the vertices, it returns a spanning forest.
 pub fn spanning(layout: Layout, ends: &[[VertexId; 2]]) -> impl Iterator<Item = [VertexId; 2]> {
     let is_thinned = ends.len() > layout.vertices() as usize;
     let mut forest = UnionFind::new(if is_thinned { layout.vertices() as usize } else { 0 });
@@ -46,10 +46,11 @@ pub fn labels_and_forest(
     (resolve(mesh, layout, forest.parents), edges)
 }
 
+/// One worker's part of the distributed union-find.
 pub(super) struct Forest {
     layout: Layout,
     pub parents: Vec<VertexId>,
-    /// Pairs lately sent on. Many edges lead to the same two trails' ends.
+    /// A cache of the pairs that were sent on lately. Many edges lead to the same two ancestors.
     sent: Vec<[VertexId; 2]>,
 }
 
@@ -58,8 +59,8 @@ impl Forest {
         Self { layout, parents: layout.ids().collect(), sent: vec![[VertexId::NONE; 2]; 4096] }
     }
 
-    /// The first two places of a pair are the vertices to unite, and any others travel with them. `linked` gets
-    /// each pair that joins two trees, and the root that it ends.
+    /// Unites the first two vertices of each pair; any others travel with them. `linked` gets each pair that joins two
+    /// trees, and the root that it hangs under another.
     pub fn link_all<const N: usize>(
         &mut self,
         mesh: &mut Mesh,
@@ -94,7 +95,7 @@ impl Forest {
                     prefetch(&self.parents, slot.0 as usize);
                 }
             }
-            let (a, b) = (self.trail_end(pair[0]), self.trail_end(pair[1]));
+            let (a, b) = (self.find_local(pair[0]), self.find_local(pair[1]));
             let (high, low) = (a.max(b), a.min(b));
             // A trail that ends on this worker ends at a root, which is the smallest of its tree. A smaller
             // vertex is therefore in another tree, wherever it lives.
@@ -117,7 +118,7 @@ impl Forest {
 
     /// The root above a vertex, or its first ancestor on another worker.
     #[inline]
-    pub fn trail_end(&mut self, mut vertex: VertexId) -> VertexId {
+    pub fn find_local(&mut self, mut vertex: VertexId) -> VertexId {
         while let Some(slot) = self.layout.local(vertex) {
             let parent = self.parents[slot];
             let grandparent = self.layout.local(parent).map_or(parent, |above| self.parents[above]);
@@ -131,7 +132,7 @@ impl Forest {
     }
 }
 
-/// Turns pointers to smaller vertices into pointers to roots.
+/// ActiveVertices pointers to smaller vertices into pointers to roots.
 fn resolve(mesh: &mut Mesh, layout: Layout, mut parents: Vec<VertexId>) -> Vec<VertexId> {
     // Parents are smaller, so in this order a parent on this worker has been shortened already.
     for slot in layout.slots() {

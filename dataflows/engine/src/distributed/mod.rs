@@ -2,8 +2,8 @@
 //! on the leader.
 
 pub mod components;
-pub mod homes;
-pub mod merging;
+pub mod incremental;
+pub mod placement;
 pub mod relabel;
 pub mod serial;
 pub mod sorting;

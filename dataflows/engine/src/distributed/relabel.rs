@@ -59,15 +59,17 @@ pub fn fold_by_key<K: Data + Hash + Eq, T: Data>(
     }
     let keys: Vec<K> = own.keys().cloned().collect();
     let workers = mesh.workers().len();
-    let (asked, way_back) = mesh.ask(own.into_iter().map(|offer| (worker_by_hash(&offer.0, workers), offer)));
+    let (asked, return_path) =
+        mesh.ask(own.into_iter().map(|offer| (worker_by_hash(&offer.0, workers), offer)));
     let mut totals = HashMap::default();
     for offer in &asked {
         add(&mut totals, offer.clone());
     }
     // The answers come in the order asked, which is that of `keys`.
-    keys.into_iter().zip(way_back.answer(mesh, asked.iter().map(|(key, _)| totals[key].clone()))).collect()
+    keys.into_iter().zip(return_path.answer(mesh, asked.iter().map(|(key, _)| totals[key].clone()))).collect()
 }
 
+/// The worker that a key hashes to, which is the same on every machine.
 #[inline]
 pub fn worker_by_hash(key: &impl Hash, workers: usize) -> WorkerIndex {
     WorkerIndex((((stable_hash(0, key) >> 32) * workers as u64) >> 32) as u32)

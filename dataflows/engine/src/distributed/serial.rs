@@ -7,10 +7,10 @@ use crate::pregel::{Data, Layout, Mesh, SerialLimit, Slot, VertexId};
 /// The threshold of the paper, in edges.
 pub const PUBLISHED_THRESHOLD: u64 = 5_000_000;
 
-/// What one run of `auto` may still give to the leader. Every worker holds the same.
-pub struct Allowance(SerialLimit);
+/// The work that one run of `auto` may still give to the leader. Every worker holds the same.
+pub struct SerialBudget(SerialLimit);
 
-impl Allowance {
+impl SerialBudget {
     /// The mesh's limit, or the algorithm's own `threshold` if that is lower.
     pub fn new(mesh: &Mesh, threshold: Option<u64>) -> Self {
         let limit = mesh.serial_limit();
@@ -43,8 +43,8 @@ pub fn gather<E: Data>(mesh: &mut Mesh, edges: Vec<E>) -> Vec<E> {
     mesh.gather(edges)
 }
 
-/// Has each vertex's owner `store` the value that was found for it. Takes one superstep.
-pub fn hand_back<T: Data>(
+/// Sends each value to its vertex's owner, which calls `store` with it. Takes one superstep.
+pub fn send_to_owners<T: Data>(
     mesh: &mut Mesh,
     layout: Layout,
     values: impl IntoIterator<Item = (VertexId, T)>,

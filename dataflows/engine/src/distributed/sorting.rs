@@ -3,7 +3,7 @@
 use crate::local::{concatenate, drain_releasing};
 use crate::pregel::{Data, Layout, Mesh, WorkerIndex};
 
-/// Ids are 32 bits wide, and a few values serve as marks.
+/// The most vertices that a graph may have. Ids are 32 bits wide, and a few values serve as marks.
 pub const MOST_VERTICES: u64 = 4_000_000_000;
 
 /// Returns this worker's run of all workers' items in sorted order. Takes two supersteps.

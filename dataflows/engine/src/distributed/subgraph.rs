@@ -6,8 +6,9 @@ use crate::pregel::{Layout, Mesh, VertexId};
 /// Numbers this close are likely to be in cache together.
 const NEAR: u32 = 1 << 12;
 
-/// Its vertices are numbered from 0. Within a component, they are in the order of their ids.
+/// A dense numbering, from 0, of the ends of one worker's edges. Within a component it follows the order of ids.
 pub struct Subgraph {
+    /// The id of each number.
     pub ids: Vec<VertexId>,
     numbers: RankedSet,
     /// From a rank among the ids to a number, if they differ.
@@ -17,7 +18,7 @@ pub struct Subgraph {
 }
 
 impl Subgraph {
-    /// Of edges that have no end in common with another worker's.
+    /// Numbers the ends of edges that share no vertex with another worker's.
     pub fn closed(layout: Layout, ends: impl Iterator<Item = [VertexId; 2]>) -> Self {
         let mut here = BitSet::new(layout.vertices() as usize);
         // `ends` may be flattened, and then `for_each` is faster than `for`.
@@ -30,14 +31,14 @@ impl Subgraph {
         Self { ids, numbers: RankedSet::new(here), regrouped: None, shared: BitSet::default() }
     }
 
-    /// Of any edges. Takes two supersteps.
+    /// Numbers the ends of any edges, and finds the shared ones. Takes two supersteps.
     pub fn new(mesh: &mut Mesh, layout: Layout, ends: impl Iterator<Item = [VertexId; 2]>) -> Self {
         let closed = Self::closed(layout, ends);
         let [_, shared] = mesh.tally(closed.numbers.bits());
         Self { shared, ..closed }
     }
 
-    /// Of edges that were placed; `is_whole` says that one worker has them all.
+    /// As [`closed`](Self::closed) if one worker has the whole graph, and else as [`new`](Self::new).
     pub fn placed(
         mesh: &mut Mesh,
         layout: Layout,
@@ -47,21 +48,25 @@ impl Subgraph {
         if is_whole { Self::closed(layout, ends) } else { Self::new(mesh, layout, ends) }
     }
 
+    /// The number of vertices.
     pub fn vertices(&self) -> usize {
         self.ids.len()
     }
 
+    /// The number of a vertex.
     #[inline]
     pub fn number(&self, id: VertexId) -> u32 {
         let rank = self.numbers.rank(id.0);
         self.regrouped.as_ref().map_or(rank, |numbers| numbers[rank as usize])
     }
 
+    /// The vertex that has a number.
     #[inline]
     pub fn id(&self, number: u32) -> VertexId {
         self.ids[number as usize]
     }
 
+    /// Whether another worker holds an edge at this vertex too.
     #[inline]
     pub fn is_shared(&self, number: u32) -> bool {
         self.shared.contains(self.id(number).0)
@@ -72,10 +77,12 @@ impl Subgraph {
         ends.into_iter().map(|[a, b]| [self.number(a), self.number(b)]).collect()
     }
 
+    /// Builds the lists of successors. This may renumber the vertices.
     pub fn directed(&mut self, ends: Vec<[VertexId; 2]>) -> Csr<u32> {
         Csr::group(self.vertices(), &self.regroup(ends), |&[from, to]| [(from, to)])
     }
 
+    /// Builds the lists of neighbors. This may renumber the vertices.
     pub fn undirected(&mut self, ends: Vec<[VertexId; 2]>) -> Csr<u32> {
         Csr::group(self.vertices(), &self.regroup(ends), |&[a, b]| [(a, b), (b, a)])
     }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::prefetch;
 
+/// Rows of any length, stored end to end.
 #[derive(Clone)]
 pub struct Csr<T> {
     starts: Vec<usize>,
@@ -54,7 +55,7 @@ impl<T: Copy + Default> Csr<T> {
         Self { starts, items }
     }
 
-    /// Sorts each row, and keeps the first of each run of items with one key.
+    /// Sorts each row with `sort`, and keeps the first of each run of items with one key.
     pub fn sort_and_dedup_rows<K: PartialEq>(&mut self, sort: impl Fn(&mut [T]), key: impl Fn(&T) -> K) {
         // Rows only move towards the front, so nothing is overwritten before it is read.
         let mut kept = 0;
@@ -77,15 +78,18 @@ impl<T: Copy + Default> Csr<T> {
 }
 
 impl<T> Csr<T> {
+    /// A table without rows.
     pub fn empty() -> Self {
         Self { starts: vec![0], items: Vec::new() }
     }
 
+    /// Appends a row.
     pub fn push_row(&mut self, items: impl Iterator<Item = T>) {
         self.items.extend(items);
         self.starts.push(self.items.len());
     }
 
+    /// The number of rows.
     pub fn rows(&self) -> u32 {
         self.starts.len() as u32 - 1
     }
@@ -96,6 +100,7 @@ impl<T> Csr<T> {
         self.starts[row as usize]..self.starts[row as usize + 1]
     }
 
+    /// The items of a row.
     #[inline]
     pub fn row(&self, row: u32) -> &[T] {
         &self.items[self.span(row)]
@@ -110,6 +115,7 @@ impl<T> Csr<T> {
         &mut self.items
     }
 
+    /// The items of a row, to be changed.
     pub fn row_mut(&mut self, row: u32) -> &mut [T] {
         let span = self.span(row);
         &mut self.items[span]
@@ -124,8 +130,11 @@ impl<T> Csr<T> {
 
 /// A graph whose edges lie in one array, with those of each vertex side by side.
 pub trait Adjacency {
+    /// The number of vertices.
     fn rows(&self) -> u32;
+    /// The positions of a vertex's edges.
     fn span(&self, row: u32) -> Range<usize>;
+    /// The target of the edge at a position.
     fn target(&self, at: usize) -> u32;
 }
 

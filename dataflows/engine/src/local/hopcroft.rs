@@ -4,10 +4,11 @@
 
 use super::Adjacency;
 
-/// Each block has one head, the vertex nearest to the root. It is numbered after the blocks below it.
+/// The blocks, each numbered after those below it in the depth-first forest.
 pub struct LocalBlocks {
     /// By vertex: the block that it is in and does not head, or [`ROOT`](Self::ROOT).
     pub of: Vec<u32>,
+    /// By block: its head, the vertex nearest to the root.
     pub heads: Vec<u32>,
 }
 
@@ -19,10 +20,11 @@ struct Visit {
 }
 
 impl LocalBlocks {
+    /// The block of a root, which is in no block that it does not head.
     pub const ROOT: u32 = u32::MAX;
 
-    /// `graph` has each edge in both directions. A component is rooted at the first of `roots` in it, or else
-    /// at its smallest vertex.
+    /// Finds the blocks of a graph that has each edge in both directions. A component is rooted at the first of `roots`
+    /// in it, or else at its smallest vertex.
     pub fn new(graph: &impl Adjacency, roots: impl Iterator<Item = u32>) -> Self {
         let mut blocks = Self { of: vec![Self::ROOT; graph.rows() as usize], heads: Vec::new() };
         // When each vertex was entered, from 1; 0 for the unseen.

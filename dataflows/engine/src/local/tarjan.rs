@@ -21,11 +21,12 @@ struct Visit {
 }
 
 impl StrongComponents {
-    /// Of the graph with these edges between the vertices below `vertices`.
+    /// Finds the components of a list of edges between the vertices below `vertices`.
     pub fn of_edges(vertices: usize, edges: &[[u32; 2]]) -> Self {
         Self::new(&Csr::group(vertices, edges, |&[from, to]| [(from, to)]))
     }
 
+    /// Finds the components of a graph.
     pub fn new(graph: &impl Adjacency) -> Self {
         // 0 for the unseen. Open vertices count up from 1, and closed components down from the top.
         // An open vertex's mark falls to the lowest that it is known to reach. A closed one's is above all

@@ -13,16 +13,16 @@ use timely::dataflow::operators::{ConnectLoop, Feedback};
 use timely::scheduling::Activator;
 use timely::worker::Worker;
 
-use super::letters::Letterbox;
-use super::wire::{ByAddress, Envelope, Parcel};
+use super::mailbox::Mailbox;
+use super::wire::{ByAddress, Envelope, Packet};
 
 #[derive(Default)]
 struct Shared {
     /// The superstep that may still send, or `None` once the circuit is closed.
     sending: Option<u64>,
-    outgoing: Vec<Parcel>,
-    /// Parcels by the parity of the superstep that sent them: a peer is never more than one ahead.
-    arrived: [VecDeque<Parcel>; 2],
+    outgoing: Vec<Packet>,
+    /// Packets by the parity of the superstep that sent them: a peer is never more than one ahead.
+    arrived: [VecDeque<Packet>; 2],
     /// Everything sent in supersteps before this one has arrived.
     complete: u64,
 }
@@ -31,20 +31,20 @@ pub(super) struct Circuit {
     shared: Rc<RefCell<Shared>>,
     activator: Activator,
     superstep: u64,
-    pub letterbox: Letterbox,
+    pub mailbox: Mailbox,
 }
 
 impl Circuit {
     pub fn new(worker: &mut Worker) -> Self {
         let shared = Rc::new(RefCell::new(Shared { sending: Some(0), ..Shared::default() }));
         let state = Rc::clone(&shared);
-        let (activator, letterbox) = worker.dataflow_named::<u64, _, _>("Supersteps", |scope| {
+        let (activator, mailbox) = worker.dataflow_named::<u64, _, _>("Supersteps", |scope| {
             let (feedback, returning) = scope.feedback::<Envelope>(1);
             let mut builder = OperatorBuilder::new("Superstep".to_owned(), scope);
             let mut input = builder.new_input(returning, DistributorPact(|_| ByAddress));
             let (mut output, sent) = builder.new_output::<Envelope>();
             let address = builder.operator_info().address;
-            // A letter activates the operator for no other reason than to end the worker's sleep.
+            // A message activates the operator for no other reason than to end the worker's sleep.
             let (pushers, puller) =
                 scope.worker().allocate(scope.worker().new_identifier(), Rc::clone(&address));
             let activator = scope.activator_for(address);
@@ -53,8 +53,8 @@ impl Circuit {
                     let state = &mut *state.borrow_mut();
                     if let (Some(capability), Some(superstep)) = (capabilities.first_mut(), state.sending) {
                         let mut output = output.activate();
-                        for parcel in state.outgoing.drain(..) {
-                            output.give(&*capability, &mut Envelope(Some(parcel)));
+                        for packet in state.outgoing.drain(..) {
+                            output.give(&*capability, &mut Envelope(Some(packet)));
                         }
                         drop(output);
                         capability.downgrade(&superstep);
@@ -70,24 +70,24 @@ impl Circuit {
                 }
             });
             sent.connect_loop(feedback);
-            (activator, Letterbox::new(pushers, puller))
+            (activator, Mailbox::new(pushers, puller))
         });
-        Self { shared, activator, superstep: 0, letterbox }
+        Self { shared, activator, superstep: 0, mailbox }
     }
 
-    /// Queues a parcel of the current superstep.
-    pub fn send(&self, parcel: Parcel) {
+    /// Queues a packet of the current superstep.
+    pub fn send(&self, packet: Packet) {
         let shared = &mut *self.shared.borrow_mut();
-        if parcel.from == parcel.to {
-            shared.arrived[self.superstep as usize % 2].push_back(parcel);
+        if packet.from == packet.to {
+            shared.arrived[self.superstep as usize % 2].push_back(packet);
         } else {
-            shared.outgoing.push(parcel);
+            shared.outgoing.push(packet);
             self.activator.activate();
         }
     }
 
-    /// The next parcel of the current superstep that has arrived.
-    pub fn receive(&self) -> Option<Parcel> {
+    /// The next packet of the current superstep that has arrived.
+    pub fn receive(&self) -> Option<Packet> {
         self.shared.borrow_mut().arrived[self.superstep as usize % 2].pop_front()
     }
 
@@ -97,7 +97,7 @@ impl Circuit {
         self.activator.activate();
     }
 
-    /// Moves on to the next superstep if every parcel of this one has been received.
+    /// Moves on to the next superstep if every packet of this one has been received.
     pub fn advance(&mut self) -> bool {
         let shared = self.shared.borrow();
         let over = shared.complete > self.superstep && shared.arrived[self.superstep as usize % 2].is_empty();

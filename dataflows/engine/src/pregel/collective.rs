@@ -1,17 +1,17 @@
 //! Supersteps in which whole workers, not vertices, are the senders: the tools of block-wise algorithms.
 
 use super::mesh::Outbox;
-use super::wire::{Lane, Parcel};
+use super::wire::{Packet, Tag};
 use super::{Data, Mesh, WorkerIndex};
 use crate::local::BitSet;
 
 /// Where the items of [`Mesh::ask`] went, and where those here came from.
-pub struct WayBack {
+pub struct ReturnPath {
     asked: Vec<WorkerIndex>,
     counts: Vec<usize>,
 }
 
-impl WayBack {
+impl ReturnPath {
     /// Takes an answer to each item that came here, and returns the answers to this worker's own items, both
     /// in order. Takes one superstep.
     pub fn answer<T: Data>(self, mesh: &mut Mesh, mut answers: impl Iterator<Item = T>) -> Vec<T> {
@@ -26,8 +26,8 @@ impl Mesh {
     pub fn all_gather<T: Data>(&mut self, value: T) -> Vec<T> {
         self.post_to_all(value);
         let mut values = Vec::with_capacity(self.workers().len());
-        for parcel in self.parcels_by_sender() {
-            values.push(parcel.open_one());
+        for packet in self.packets_by_sender() {
+            values.push(packet.open_one());
         }
         values
     }
@@ -81,7 +81,7 @@ impl Mesh {
         mut receive: impl FnMut(Vec<T>),
     ) {
         for batch in batches {
-            self.post(self.me(), Lane::Messages, batch);
+            self.post(self.me(), Tag::Messages, batch);
             self.poll(&mut opening(&mut receive));
         }
         self.barrier(&mut opening(&mut receive));
@@ -104,7 +104,7 @@ impl Mesh {
     /// Sends each item to its worker, and returns those that came here with the way to answer them.
     /// Takes one superstep.
     #[doc(hidden)]
-    pub fn ask<T: Data>(&mut self, items: impl Iterator<Item = (WorkerIndex, T)>) -> (Vec<T>, WayBack) {
+    pub fn ask<T: Data>(&mut self, items: impl Iterator<Item = (WorkerIndex, T)>) -> (Vec<T>, ReturnPath) {
         let mut outgoing = vec![Vec::new(); self.workers().len()];
         let post = |(to, item): (WorkerIndex, T)| {
             outgoing[to].push(item);
@@ -113,7 +113,7 @@ impl Mesh {
         let asked = items.map(post).collect();
         let incoming = self.exchange(outgoing);
         let counts = incoming.iter().map(Vec::len).collect();
-        (crate::local::concatenate(incoming), WayBack { asked, counts })
+        (crate::local::concatenate(incoming), ReturnPath { asked, counts })
     }
 
     /// The items that are in any worker's set, and those that are in several. The sets have one bound.
@@ -148,9 +148,9 @@ impl Mesh {
     fn finish<T: Data>(&mut self, mut outbox: Outbox<T>, receive: &mut dyn FnMut(Vec<T>)) -> bool {
         self.flush(&mut outbox);
         let mut busy = false;
-        self.barrier(&mut |parcel| match parcel.lane {
-            Lane::Reports => busy = true,
-            _ => receive(parcel.open()),
+        self.barrier(&mut |packet| match packet.tag {
+            Tag::Reports => busy = true,
+            _ => receive(packet.open()),
         });
         busy
     }
@@ -158,30 +158,30 @@ impl Mesh {
     pub(super) fn post_to_all<T: Data>(&mut self, value: T) {
         let me = self.me();
         for to in self.workers().filter(|&to| to != me) {
-            self.post(to, Lane::Reports, vec![value.clone()]);
+            self.post(to, Tag::Reports, vec![value.clone()]);
         }
-        self.post(me, Lane::Reports, vec![value]);
+        self.post(me, Tag::Reports, vec![value]);
     }
 
-    /// Ends the superstep, and returns its parcels unopened.
-    fn parcels_by_sender(&mut self) -> Vec<Parcel> {
-        let mut parcels = Vec::new();
-        self.barrier(&mut |parcel| parcel.insert_by_sender(&mut parcels));
-        parcels
+    /// Ends the superstep, and returns its packets unopened.
+    fn packets_by_sender(&mut self) -> Vec<Packet> {
+        let mut packets = Vec::new();
+        self.barrier(&mut |packet| packet.insert_by_sender(&mut packets));
+        packets
     }
 
     /// Ends a superstep in which each worker posted at most one batch to each.
     pub(super) fn receive_by_sender<T: Data>(&mut self) -> Vec<Vec<T>> {
         let mut received: Vec<_> = self.workers().map(|_| Vec::new()).collect();
-        self.barrier(&mut |parcel| {
-            let from = parcel.from;
-            received[from] = parcel.open();
+        self.barrier(&mut |packet| {
+            let from = packet.from;
+            received[from] = packet.open();
         });
         received
     }
 }
 
-/// Adapts a receiver of batches to parcels. It is compiled once for each type of message, not for each caller.
-fn opening<T: Data>(receive: &mut dyn FnMut(Vec<T>)) -> impl FnMut(Parcel) {
-    |parcel| receive(parcel.open())
+/// Adapts a receiver of batches to packets. It is compiled once for each type of message, not for each caller.
+fn opening<T: Data>(receive: &mut dyn FnMut(Vec<T>)) -> impl FnMut(Packet) {
+    |packet| receive(packet.open())
 }

@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::fetch::IdSet;
-use super::inbox::{Inbox, Turns};
+use super::inbox::{ActiveVertices, Inbox};
 use super::mesh::Outbox;
 use super::program::Outgoing;
 use super::trace::VertexCounts;
-use super::wire::{Lane, Parcel};
+use super::wire::{Packet, Tag};
 use super::{Aggregate, Block, Context, Fetched, Layout, Mesh, Next, Partition, Program, VertexId};
 
 /// What each worker tells all others at the end of a superstep.
@@ -21,7 +21,7 @@ struct Report<A> {
 /// What a superstep brings beside messages. It is not generic, so it is compiled once for all programs.
 struct Control {
     /// By sender.
-    reports: Vec<Parcel>,
+    reports: Vec<Packet>,
     requests: Vec<Vec<VertexId>>,
     /// Only in a traced run.
     counts: Option<VertexCounts>,
@@ -33,12 +33,12 @@ impl Control {
         Self { reports: Vec::new(), requests: vec![Vec::new(); mesh.workers().len()], counts }
     }
 
-    fn receive(&mut self, parcel: Parcel) {
-        if parcel.lane == Lane::Reports {
-            return parcel.insert_by_sender(&mut self.reports);
+    fn receive(&mut self, packet: Packet) {
+        if packet.tag == Tag::Reports {
+            return packet.insert_by_sender(&mut self.reports);
         }
-        let from = parcel.from;
-        self.requests[from] = parcel.open();
+        let from = packet.from;
+        self.requests[from] = packet.open();
         if let Some(counts) = &mut self.counts {
             counts.receive_merged_requests(&self.requests[from]);
         }
@@ -57,8 +57,8 @@ impl Control {
     /// Merges the reports. Every worker has the same ones in the same order, and so all decide alike.
     fn total<A: Aggregate>(&mut self, mesh: &mut Mesh) -> Report<A> {
         let mut total = Report::<A>::default();
-        for parcel in self.reports.drain(..) {
-            let report: Report<A> = parcel.open_one();
+        for packet in self.reports.drain(..) {
+            let report: Report<A> = packet.open_one();
             total.aggregate.merge(report.aggregate);
             total.busy |= report.busy;
             total.requested |= report.requested;
@@ -70,11 +70,11 @@ impl Control {
     }
 }
 
-fn receive<P: Program>(inbox: &mut Inbox<P::Message>, control: &mut Control, parcel: Parcel) {
-    if parcel.lane != Lane::Messages {
-        return control.receive(parcel);
+fn receive<P: Program>(inbox: &mut Inbox<P::Message>, control: &mut Control, packet: Packet) {
+    if packet.tag != Tag::Messages {
+        return control.receive(packet);
     }
-    let batch = parcel.open();
+    let batch = packet.open();
     if let Some(counts) = &mut control.counts {
         counts.receive_messages(&batch);
     }
@@ -93,7 +93,7 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
         aggregate: P::Aggregate::default(),
     };
     let mut inbox = Inbox::new(layout, P::COMBINER.is_some());
-    let mut turns = Turns::new();
+    let mut active = ActiveVertices::new();
     let mut responses = Fetched::nothing();
     let mut control = Control::new(mesh, graph);
     inbox.wake_all();
@@ -108,12 +108,12 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
             outgoing: &mut outgoing,
         });
         // This empties the inbox, so whatever arrives during the turns is for the next superstep.
-        inbox.take(&mut turns);
+        inbox.take(&mut active);
         if let Some(tracer) = mesh.tracer() {
-            tracer.active = turns.iter().count() as u64;
+            tracer.active = active.iter().count() as u64;
         }
         let mut sent = false;
-        for (slot, messages) in turns.iter() {
+        for (slot, messages) in active.iter() {
             let before = control.counts.is_some().then(|| outgoing.waiting());
             let mut vertex = Context {
                 slot,
@@ -132,8 +132,8 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
             }
             if outgoing.messages.has_full_batch() {
                 sent = true;
-                mesh.ship(&mut outgoing.messages, &mut |parcel| {
-                    receive::<P>(&mut inbox, &mut control, parcel)
+                mesh.ship(&mut outgoing.messages, &mut |packet| {
+                    receive::<P>(&mut inbox, &mut control, packet)
                 });
             }
         }
@@ -143,7 +143,7 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
         let asked = control.post_requests(mesh, &layout, &mut outgoing.requests);
         mesh.flush(&mut outgoing.messages);
         mesh.post_to_all(Report { aggregate: std::mem::take(&mut outgoing.aggregate), busy, requested });
-        mesh.barrier(&mut |parcel| receive::<P>(&mut inbox, &mut control, parcel));
+        mesh.barrier(&mut |packet| receive::<P>(&mut inbox, &mut control, packet));
 
         let total = control.total(mesh);
         responses = if total.requested {

@@ -1,17 +1,19 @@
 //! Request-respond: reading values of vertices on other workers, each asked for once per worker.
 
-use super::wire::Lane;
+use super::wire::Tag;
 use super::{Data, Layout, Mesh, Slot, VertexId};
 use crate::local::{BitSet, RankedSet};
 
 /// Distinct vertices, each numbered by its rank among them.
 pub enum IdSet {
-    /// For few vertices, where a bitmap of the whole graph would be the greater cost.
+    /// A list, for so few vertices that a bitmap of the whole graph would cost more.
     Sorted(Vec<VertexId>),
+    /// A bitmap.
     Ranked(RankedSet),
 }
 
 impl IdSet {
+    /// Collects vertices, which may repeat.
     pub fn new(layout: &Layout, ids: impl IntoIterator<Item = VertexId>) -> Self {
         let mut ids = ids.into_iter();
         let few = layout.vertices() as usize / 512 + 1;
@@ -27,6 +29,7 @@ impl IdSet {
         Self::Ranked(RankedSet::new(bits))
     }
 
+    /// The members, ascending.
     pub fn to_vec(&self) -> Vec<VertexId> {
         match self {
             Self::Sorted(ids) => ids.clone(),
@@ -95,7 +98,7 @@ impl Mesh {
     pub(super) fn post_requests(&mut self, layout: &Layout, ids: &IdSet) {
         for batch in ids.to_vec().chunk_by(|&a, &b| layout.owner(a) == layout.owner(b)) {
             self.counts().messages += batch.len() as u64;
-            self.post(layout.owner(batch[0]), Lane::Requests, batch.to_vec());
+            self.post(layout.owner(batch[0]), Tag::Requests, batch.to_vec());
         }
     }
 

@@ -1,4 +1,4 @@
-//! The vertices that have a turn in a superstep, and their messages. Nothing here visits any others.
+//! The active vertices of a superstep, and their messages. Nothing here visits an inactive vertex.
 
 use super::{Layout, Program, Slot, VertexId};
 use crate::local::ones;
@@ -33,7 +33,7 @@ impl SlotSet {
     }
 }
 
-/// Collects the next superstep.
+/// The messages and the awake vertices of the next superstep.
 pub(super) struct Inbox<M> {
     layout: Layout,
     has_combiner: bool,
@@ -46,13 +46,13 @@ pub(super) struct Inbox<M> {
 }
 
 /// One superstep's work: `slots[i]` has the messages up to `ends[i]`.
-pub(super) struct Turns<M> {
+pub(super) struct ActiveVertices<M> {
     slots: Vec<Slot>,
     ends: Vec<usize>,
     messages: Vec<M>,
 }
 
-impl<M> Turns<M> {
+impl<M> ActiveVertices<M> {
     pub fn new() -> Self {
         Self { slots: Vec::new(), ends: Vec::new(), messages: Vec::new() }
     }
@@ -110,8 +110,8 @@ impl<M: Clone> Inbox<M> {
         }
     }
 
-    /// Moves all that was collected to `turns`.
-    pub fn take(&mut self, Turns { slots, ends, messages }: &mut Turns<M>) {
+    /// Moves all that was collected to `active`.
+    pub fn take(&mut self, ActiveVertices { slots, ends, messages }: &mut ActiveVertices<M>) {
         slots.clear();
         ends.clear();
         messages.clear();

@@ -10,7 +10,7 @@ use super::circuit::Circuit;
 use super::meter::Meter;
 use super::span::SpanClock;
 use super::trace::{Trace, Tracer};
-use super::wire::{Batch, Lane, Parcel};
+use super::wire::{Batch, Packet, Tag};
 use super::{Data, Layout, Phase, Wire, WorkerIndex};
 
 /// Messages in a full batch: enough to hide timely's cost per batch, few enough to stay in cache.
@@ -28,9 +28,9 @@ pub struct CalledOff;
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub struct SerialLimit {
-    /// In all, during one algorithm.
+    /// The most edges, in all, during one algorithm.
     pub edges: u64,
-    /// At one time.
+    /// The most memory at one time.
     pub bytes: u64,
 }
 
@@ -58,7 +58,7 @@ pub struct Mesh {
     called_off: Arc<AtomicBool>,
     observer: Option<Observer>,
     tracer: Option<Tracer>,
-    /// Set it on every worker to have differential dataflows counted, with an entry for each time that one runs.
+    /// The counts of each run of a differential dataflow. Set it on every worker to have them kept.
     #[doc(hidden)]
     pub dataflow_counts: Option<Vec<super::BatchCounts>>,
 }
@@ -152,14 +152,14 @@ impl Mesh {
     /// are not counted.
     #[doc(hidden)]
     pub fn span(&mut self) -> f64 {
-        self.off_the_record(|mesh| mesh.sum(0));
+        self.uncounted(|mesh| mesh.sum(0));
         self.fold_span();
         self.span.folded
     }
 
     fn fold_span(&mut self) {
         let own = self.span.take_stretches();
-        let busiest = self.off_the_record(|mesh| {
+        let busiest = self.uncounted(|mesh| {
             mesh.all_reduce(own, |all, more| all.into_iter().zip(more).map(|(a, b)| f64::max(a, b)).collect())
         });
         self.span.folded += busiest.iter().sum::<f64>();
@@ -211,17 +211,17 @@ impl Mesh {
         let Tracer { mut trace, waited, .. } = std::mem::take(self.tracer.as_mut()?);
         let (messages, seconds) = self.meter.totals();
         trace.workers = vec![(messages, (seconds - waited).max(0.0))];
-        Some(self.off_the_record(|mesh| mesh.all_reduce(trace, Trace::merge)))
+        Some(self.uncounted(|mesh| mesh.all_reduce(trace, Trace::merge)))
     }
 
-    /// `None` outside the named phases too.
+    /// The tracer, if the run is traced and is in a named phase.
     pub(super) fn tracer(&mut self) -> Option<&mut Tracer> {
         if self.meter.current > 0 { self.tracer.as_mut() } else { None }
     }
 
     /// Counts `body` towards no phase, even inside a task. It must name none.
     #[doc(hidden)]
-    pub fn off_the_record<R>(&mut self, body: impl FnOnce(&mut Self) -> R) -> R {
+    pub fn uncounted<R>(&mut self, body: impl FnOnce(&mut Self) -> R) -> R {
         self.meter.charge_time();
         let phase = std::mem::take(&mut self.meter.current);
         let result = body(self);
@@ -258,8 +258,8 @@ impl Mesh {
 
     pub(super) fn step_or_park(&mut self, waiting_since: Instant) {
         self.leave_if_called_off();
-        // An earlier step may have taken in letters, and so used up the event that would end a sleep.
-        if self.circuit.letterbox.collect() {
+        // An earlier step may have taken in messages, and so used up the event that would end a sleep.
+        if self.circuit.mailbox.collect() {
             self.worker.step();
             return;
         }
@@ -267,7 +267,7 @@ impl Mesh {
             self.worker.step_or_park(None);
         } else {
             self.worker.step();
-            if self.circuit.letterbox.collect() {
+            if self.circuit.mailbox.collect() {
                 self.worker.step();
             } else if self.worker.activations().borrow().empty_for() != Some(Duration::ZERO) {
                 std::thread::yield_now();
@@ -275,40 +275,40 @@ impl Mesh {
         }
     }
 
-    pub(super) fn post<T: Data>(&mut self, to: WorkerIndex, lane: Lane, batch: Vec<T>) {
+    pub(super) fn post<T: Data>(&mut self, to: WorkerIndex, tag: Tag, batch: Vec<T>) {
         if !batch.is_empty() {
-            let parcel = self.pack(to, lane, Box::new(batch));
-            self.circuit.send(parcel);
+            let packet = self.pack(to, tag, Box::new(batch));
+            self.circuit.send(packet);
         }
     }
 
-    /// Makes a parcel of a batch, and counts its bytes.
-    pub(super) fn pack(&mut self, to: WorkerIndex, lane: Lane, batch: Box<dyn Batch>) -> Parcel {
-        let parcel = Parcel::new(self.me, to, lane, batch, self.wire);
-        self.counts().bytes += parcel.size as u64;
-        parcel
+    /// Makes a packet of a batch, and counts its bytes.
+    pub(super) fn pack(&mut self, to: WorkerIndex, tag: Tag, batch: Box<dyn Batch>) -> Packet {
+        let packet = Packet::new(self.me, to, tag, batch, self.wire);
+        self.counts().bytes += packet.size as u64;
+        packet
     }
 
     pub(super) fn post_messages<T: Data>(&mut self, to: WorkerIndex, batch: Vec<T>) {
         self.counts().messages += batch.len() as u64;
-        self.post(to, Lane::Messages, batch);
+        self.post(to, Tag::Messages, batch);
     }
 
     /// Sends the full batches and takes in what has come, so that neither side piles up.
-    pub(super) fn ship<T: Data>(&mut self, outbox: &mut Outbox<T>, receive: &mut dyn FnMut(Parcel)) {
+    pub(super) fn ship<T: Data>(&mut self, outbox: &mut Outbox<T>, receive: &mut dyn FnMut(Packet)) {
         for (to, batch) in outbox.full.drain(..) {
             self.post_messages(to, batch);
         }
         self.poll(receive);
     }
 
-    /// Hands `receive` the parcels of this superstep that have arrived, without waiting for more.
-    pub(super) fn poll(&mut self, receive: &mut dyn FnMut(Parcel)) {
+    /// Hands `receive` the packets of this superstep that have arrived, without waiting for more.
+    pub(super) fn poll(&mut self, receive: &mut dyn FnMut(Packet)) {
         if self.workers > 1 {
             self.worker.step();
         }
-        while let Some(parcel) = self.circuit.receive() {
-            receive(parcel);
+        while let Some(packet) = self.circuit.receive() {
+            receive(packet);
         }
     }
 
@@ -320,17 +320,17 @@ impl Mesh {
         }
     }
 
-    /// Ends the superstep: returns once every worker's parcels for this one have been received.
-    pub(super) fn barrier(&mut self, receive: &mut dyn FnMut(Parcel)) {
+    /// Ends the superstep: returns once every worker's packets for this one have been received.
+    pub(super) fn barrier(&mut self, receive: &mut dyn FnMut(Packet)) {
         self.leave_if_called_off();
         self.circuit.seal();
         let since = Instant::now();
-        // The first step sends this worker's parcels, which is work; the others wait for those of its peers.
+        // The first step sends this worker's packets, which is work; the others wait for those of its peers.
         self.worker.step();
         loop {
-            while let Some(parcel) = self.circuit.receive() {
+            while let Some(packet) = self.circuit.receive() {
                 self.span.resume();
-                receive(parcel);
+                receive(packet);
             }
             if self.circuit.advance() {
                 break;
@@ -364,10 +364,12 @@ pub struct Outbox<T> {
 }
 
 impl<T> Outbox<T> {
+    /// An empty outbox.
     pub fn new(mesh: &Mesh) -> Self {
         Self { filling: mesh.workers().map(|_| Vec::new()).collect(), full: Vec::new() }
     }
 
+    /// Queues a message for a worker.
     #[inline]
     pub fn push(&mut self, to: WorkerIndex, message: T) {
         let batch = &mut self.filling[to];

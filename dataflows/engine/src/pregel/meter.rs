@@ -58,9 +58,10 @@ pub struct BatchCounts {
     pub arranged: u64,
 }
 
+/// One worker's counts, by phase.
 pub(super) struct Meter {
     phases: Vec<Phase>,
-    /// The first phase has no name, and takes whatever happens outside an algorithm.
+    /// The index of the current phase. The first has no name, and takes whatever happens outside an algorithm.
     pub current: usize,
     since: Instant,
     /// While set, the phases of building blocks count towards the task that runs them.

@@ -44,7 +44,7 @@ mod engine;
 mod fetch;
 mod ids;
 mod inbox;
-mod letters;
+mod mailbox;
 mod mesh;
 mod meter;
 mod partition;

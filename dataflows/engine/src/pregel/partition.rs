@@ -37,6 +37,7 @@ impl EdgeList {
 
 /// An edge, with whatever travels with it.
 pub trait Edge: Data + Copy {
+    /// Its source and target.
     fn ends(&self) -> [VertexId; 2];
 }
 
@@ -54,6 +55,7 @@ impl<T: Data + Copy> Edge for ([VertexId; 2], T) {
     }
 }
 
+/// The two arcs of an undirected edge.
 #[inline]
 pub fn both_ways([a, b]: [VertexId; 2]) -> [[VertexId; 2]; 2] {
     [[a, b], [b, a]]

@@ -51,7 +51,7 @@ impl SpanClock {
         self.stretches.push(std::mem::take(&mut self.stretch) + running);
     }
 
-    /// The same on all workers, since all pass the same barriers.
+    /// Whether it is time to fold. All workers agree, since all pass the same barriers.
     pub fn is_full(&self) -> bool {
         self.stretches.len() >= MOST_STRETCHES
     }

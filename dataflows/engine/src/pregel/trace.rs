@@ -12,6 +12,7 @@ pub struct Trace {
     pub supersteps: Vec<[u64; 2]>,
     /// For each worker, the messages that it sent and the seconds in which it was not waiting.
     pub workers: Vec<(u64, f64)>,
+    /// The vertex with the most messages for its degree.
     pub worst_vertex: Option<WorstVertex>,
     /// The same if each request reached its vertex, and not only one from each worker.
     pub worst_vertex_unmerged: Option<WorstVertex>,
@@ -70,10 +71,10 @@ impl Trace {
 pub(super) struct VertexCounts {
     layout: Layout,
     degrees: Vec<u32>,
-    /// With a worker's requests to one vertex as one, and with each for itself.
+    /// The counts with a worker's requests to one vertex as one, and with each for itself.
     merged: Tally,
     unmerged: Tally,
-    /// This worker's, in this superstep.
+    /// This worker's requests in this superstep.
     requests: Vec<VertexId>,
 }
 
@@ -116,12 +117,12 @@ impl Tally {
 }
 
 impl VertexCounts {
-    /// Takes one superstep, which is not counted.
+    /// Finds the degrees. Takes one superstep, which is not counted.
     pub fn new(mesh: &mut Mesh, graph: &Partition) -> Self {
         let layout = graph.layout();
         let mut degrees = vec![0; layout.owned()];
         let targets = graph.arcs().map(|[_, to]| (layout.owner(to), to));
-        mesh.off_the_record(|mesh| {
+        mesh.uncounted(|mesh| {
             mesh.scatter(targets, |batch| {
                 for to in batch {
                     degrees[layout.slot(to)] += 1;
@@ -159,12 +160,13 @@ impl VertexCounts {
         }
     }
 
-    /// If any worker has made requests, this takes a superstep, which is not counted.
+    /// Records the superstep's worst vertex. If any worker has made requests, this takes a superstep, which is not
+    /// counted.
     pub fn end_superstep(&mut self, mesh: &mut Mesh, any_requests: bool) {
         if any_requests {
             let layout = self.layout;
             let requests = self.requests.drain(..).map(|to| (layout.owner(to), to));
-            for to in mesh.off_the_record(|mesh| mesh.route(requests)) {
+            for to in mesh.uncounted(|mesh| mesh.route(requests)) {
                 self.unmerged.receive(layout.slot(to));
             }
         }

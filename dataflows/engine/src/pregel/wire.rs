@@ -44,9 +44,9 @@ fn plain_codec(wire: Wire, item: TypeId) -> Option<PlainCodec> {
     }
 }
 
-/// What a parcel is for, so that one superstep can carry several types.
+/// What a packet is for, so that one superstep can carry several types.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Lane {
+pub(super) enum Tag {
     Messages,
     Requests,
     Reports,
@@ -88,24 +88,24 @@ enum Contents {
 }
 
 /// One batch on its way to one worker. Its type is erased, so that a single dataflow serves all programs.
-pub(super) struct Parcel {
+pub(super) struct Packet {
     pub from: WorkerIndex,
     pub to: WorkerIndex,
-    pub lane: Lane,
+    pub tag: Tag,
     /// The length of the contents once encoded.
     pub size: usize,
     contents: Contents,
 }
 
-impl Parcel {
-    pub fn new(from: WorkerIndex, to: WorkerIndex, lane: Lane, batch: Box<dyn Batch>, wire: Wire) -> Self {
+impl Packet {
+    pub fn new(from: WorkerIndex, to: WorkerIndex, tag: Tag, batch: Box<dyn Batch>, wire: Wire) -> Self {
         let codec = plain_codec(wire, batch.item_type());
         let size = match codec {
             _ if from == to => 0,
             Some(_) => batch.size_in_memory(),
             None => batch.serialized_size(),
         };
-        Self { from, to, lane, size, contents: Contents::Typed(batch, codec) }
+        Self { from, to, tag, size, contents: Contents::Typed(batch, codec) }
     }
 
     pub fn open<T: Data>(self) -> Vec<T> {
@@ -115,7 +115,7 @@ impl Parcel {
         *batch.downcast().expect(OUT_OF_STEP)
     }
 
-    /// Opens a parcel of one item.
+    /// Opens a packet of one item.
     pub fn open_one<T: Data>(self) -> T {
         self.open().pop().expect(OUT_OF_STEP)
     }
@@ -130,15 +130,15 @@ impl Parcel {
         }
     }
 
-    /// Inserts it among parcels that are sorted by sender.
-    pub fn insert_by_sender(self, parcels: &mut Vec<Self>) {
-        parcels.insert(parcels.partition_point(|other| other.from < self.from), self);
+    /// Inserts it among packets that are sorted by sender.
+    pub fn insert_by_sender(self, packets: &mut Vec<Self>) {
+        packets.insert(packets.partition_point(|other| other.from < self.from), self);
     }
 }
 
-/// timely's container: one parcel, or none once it has been taken out.
+/// timely's container: one packet, or none once it has been taken out.
 #[derive(Default)]
-pub(super) struct Envelope(pub Option<Parcel>);
+pub(super) struct Envelope(pub Option<Packet>);
 
 impl Accountable for Envelope {
     fn record_count(&self) -> i64 {
@@ -146,33 +146,33 @@ impl Accountable for Envelope {
     }
 }
 
-/// Sender, receiver, lane, whether plain, and size.
+/// Sender, receiver, tag, whether plain, and size.
 type Header = (u32, u32, u32, u32, u64);
 const HEADER_BYTES: usize = 24;
 
 impl ContainerBytes for Envelope {
     fn from_bytes(mut bytes: Bytes) -> Self {
         let header = bytes.extract_to(HEADER_BYTES);
-        let (from, to, lane, plain, size): Header = bincode::deserialize(&header).expect("a whole header");
-        Self(Some(Parcel {
+        let (from, to, tag, plain, size): Header = bincode::deserialize(&header).expect("a whole header");
+        Self(Some(Packet {
             from: WorkerIndex(from),
             to: WorkerIndex(to),
-            lane: [Lane::Messages, Lane::Requests, Lane::Reports][lane as usize],
+            tag: [Tag::Messages, Tag::Requests, Tag::Reports][tag as usize],
             size: size as usize,
             contents: Contents::Encoded { bytes, plain: plain == 1 },
         }))
     }
 
     fn length_in_bytes(&self) -> usize {
-        HEADER_BYTES + self.0.as_ref().map_or(0, |parcel| parcel.size.next_multiple_of(8))
+        HEADER_BYTES + self.0.as_ref().map_or(0, |packet| packet.size.next_multiple_of(8))
     }
 
     fn into_bytes<W: Write>(&self, writer: &mut W) {
         const RESERVED: &str = "timely reserved `length_in_bytes`";
-        let Some(Parcel { from, to, lane, size, contents: Contents::Typed(batch, codec) }) = &self.0 else {
+        let Some(Packet { from, to, tag, size, contents: Contents::Typed(batch, codec) }) = &self.0 else {
             unreachable!("only freshly packed parcels are sent");
         };
-        let header: Header = (from.0, to.0, *lane as u32, codec.is_some().into(), *size as u64);
+        let header: Header = (from.0, to.0, *tag as u32, codec.is_some().into(), *size as u64);
         bincode::serialize_into(&mut *writer, &header).expect(RESERVED);
         match codec {
             Some(codec) => (codec.write)(batch.as_ref(), writer),
@@ -192,9 +192,9 @@ impl Distributor<Envelope> for ByAddress {
         stamp: &Stamp<T>,
         pushers: &mut [P],
     ) {
-        if let Some(to) = envelope.0.as_ref().map(|parcel| parcel.to) {
+        if let Some(to) = envelope.0.as_ref().map(|packet| packet.to) {
             Message::push_at(envelope, stamp.clone(), &mut pushers[to]);
-            // A serializing pusher hands the parcel back.
+            // A serializing pusher hands the packet back.
             envelope.0 = None;
         }
     }

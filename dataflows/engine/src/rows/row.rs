@@ -26,7 +26,7 @@ pub enum Row<V = Vertex> {
 /// A value of a user's own type, with the cells that are printed for it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Record<V = Vertex> {
-    /// At least one.
+    /// The cells, of which there is at least one.
     pub cells: Vec<V>,
     /// The value, serialized.
     pub encoded: Vec<u8>,

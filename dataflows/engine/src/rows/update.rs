@@ -42,7 +42,7 @@ impl Update {
         }
     }
 
-    /// A vertex's own update has it at both ends.
+    /// The ends of its edge, or its vertex twice.
     #[doc(hidden)]
     #[inline]
     pub fn ends(&self) -> [&Vertex; 2] {

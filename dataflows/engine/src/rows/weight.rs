@@ -55,7 +55,7 @@ impl WeightRange {
         self.least.is_some() || self.most.is_some()
     }
 
-    /// With an infinity for each bound that it lacks.
+    /// The range, with an infinity for each bound that it lacks.
     #[inline]
     pub fn bounds(self) -> RangeInclusive<f64> {
         self.least.unwrap_or(f64::NEG_INFINITY)..=self.most.unwrap_or(f64::INFINITY)

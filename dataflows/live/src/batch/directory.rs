@@ -1,11 +1,11 @@
-//! The leader's book of where each vertex lives. This is the only place where a name is looked up.
+//! The leader's map from each vertex's name to its home and slot. This is the only place where a name is looked up.
 
 use foldhash::HashMap;
 use tidegraph_engine::local::UnionFind;
 use tidegraph_engine::pregel::{Slot, WorkerIndex};
 use tidegraph_engine::rows::{Token, Update, Vertex};
 
-use crate::batch::home::Order;
+use crate::batch::home::Request;
 use crate::batch::step::{Action, Step};
 use crate::graph::NOBODY;
 
@@ -22,7 +22,7 @@ const NOWHERE: Place = Place { home: WorkerIndex(u32::MAX), slot: NOBODY };
 struct Slots {
     count: u32,
     free: Vec<Slot>,
-    /// Freed in this batch. The home may still need their names for rows that go.
+    /// The slots that this batch has freed. The home may still need their names for rows that it removes.
     retired: Vec<Slot>,
 }
 
@@ -33,7 +33,7 @@ impl Slots {
 }
 
 pub(crate) struct Directory {
-    /// By value, for the integers that were dense at the start.
+    /// The places of the integers that were dense at the start, by value.
     small: Vec<Place>,
     integers: HashMap<u64, Place>,
     texts: HashMap<Vertex, Place>,
@@ -44,13 +44,13 @@ pub(crate) struct Directory {
 
 /// A batch, sorted by home.
 pub(crate) struct Routed {
-    pub orders: Vec<(WorkerIndex, Order)>,
-    /// The positions of the removals of what no home can have.
+    pub requests: Vec<(WorkerIndex, Request)>,
+    /// The positions of the removals whose ends are unknown or have different homes.
     pub absent: Vec<usize>,
 }
 
 impl Directory {
-    /// `names` has each home's vertices by slot.
+    /// Makes the directory from each home's vertices, by slot.
     pub fn new(names: Vec<Vec<Vertex>>, few: u64) -> Self {
         let count: usize = names.iter().map(Vec::len).sum();
         let integers = names.iter().flatten().filter_map(Vertex::as_integer);
@@ -121,17 +121,17 @@ impl Directory {
     ) -> Result<Routed, Vec<Place>> {
         let mut places: Vec<[Place; 2]> =
             updates.clone().map(|update| update.ends().map(|end| self.place(end))).collect();
-        let mut newcomers = Newcomers::default();
+        let mut new_vertices = NewVertices::default();
         for (update, &ends) in updates.clone().zip(&places) {
             if update.adds() && (ends[0].home != ends[1].home || ends[0] == NOWHERE) {
-                newcomers.meet(update.ends(), ends);
+                new_vertices.meet(update.ends(), ends);
             }
         }
-        let anchors = newcomers.anchors()?;
+        let anchors = new_vertices.anchors()?;
 
         let mut names = vec![Vec::new(); self.homes.len()];
         if !anchors.is_empty() {
-            self.admit(newcomers, anchors, &mut names);
+            self.admit(new_vertices, anchors, &mut names);
             for (update, ends) in updates.clone().zip(&mut places) {
                 if ends.contains(&NOWHERE) {
                     *ends = update.ends().map(|end| self.place(end));
@@ -147,22 +147,24 @@ impl Directory {
                 absent.push(position);
             }
         }
-        let orders = (0..).map(WorkerIndex).zip(names.into_iter().zip(steps));
-        let orders = orders.filter(|(_, (_, steps))| !steps.is_empty());
+        let requests = (0..).map(WorkerIndex).zip(names.into_iter().zip(steps));
+        let requests = requests.filter(|(_, (_, steps))| !steps.is_empty());
         Ok(Routed {
-            orders: orders.map(|(home, (names, steps))| (home, Order::Apply { names, steps })).collect(),
+            requests: requests
+                .map(|(home, (names, steps))| (home, Request::Apply { names, steps }))
+                .collect(),
             absent,
         })
     }
 
     fn admit(
         &mut self,
-        mut newcomers: Newcomers,
+        mut new_vertices: NewVertices,
         mut anchors: Vec<Place>,
         names: &mut [Vec<(Slot, Vertex)>],
     ) {
-        for (&name, number) in newcomers.names.iter().zip(0..) {
-            let anchor = &mut anchors[newcomers.groups.find(number) as usize];
+        for (&name, number) in new_vertices.names.iter().zip(0..) {
+            let anchor = &mut anchors[new_vertices.groups.find(number) as usize];
             if *anchor == NOWHERE {
                 anchor.home = self.emptiest();
             }
@@ -188,16 +190,17 @@ impl Directory {
 
 /// The vertices that a batch brings, in the groups that its edges make of them.
 #[derive(Default)]
-struct Newcomers<'a> {
+struct NewVertices<'a> {
     numbers: HashMap<&'a Vertex, u32>,
     names: Vec<&'a Vertex>,
     groups: UnionFind,
-    /// The edges from one of them to a vertex that has a place.
+    /// The edges from a new vertex to one that has a place.
     ties: Vec<(u32, Place)>,
-    clashes: Vec<Place>,
+    /// The ends of the edges that would join different homes.
+    conflicts: Vec<Place>,
 }
 
-impl<'a> Newcomers<'a> {
+impl<'a> NewVertices<'a> {
     fn number(&mut self, name: &'a Vertex) -> u32 {
         *self.numbers.entry(name).or_insert_with(|| {
             self.names.push(name);
@@ -209,7 +212,7 @@ impl<'a> Newcomers<'a> {
     /// Takes an edge whose ends do not share a home yet.
     fn meet(&mut self, names: [&'a Vertex; 2], places: [Place; 2]) {
         match places.map(|place| place == NOWHERE) {
-            [false, false] => self.clashes.extend(places),
+            [false, false] => self.conflicts.extend(places),
             [true, true] => {
                 let [a, b] = names.map(|name| self.number(name));
                 self.groups.union(a, b);
@@ -222,7 +225,7 @@ impl<'a> Newcomers<'a> {
         }
     }
 
-    /// By group, a vertex that it is tied to, if it has any. Fails if any edges lead to different homes.
+    /// Finds for each group a placed neighbor, if it has any. Fails with the conflicts if there are any.
     fn anchors(&mut self) -> Result<Vec<Place>, Vec<Place>> {
         let mut anchors = vec![NOWHERE; self.names.len()];
         for &(number, place) in &self.ties {
@@ -230,9 +233,9 @@ impl<'a> Newcomers<'a> {
             if *anchor == NOWHERE {
                 *anchor = place;
             } else if anchor.home != place.home {
-                self.clashes.extend([*anchor, place]);
+                self.conflicts.extend([*anchor, place]);
             }
         }
-        if self.clashes.is_empty() { Ok(anchors) } else { Err(std::mem::take(&mut self.clashes)) }
+        if self.conflicts.is_empty() { Ok(anchors) } else { Err(std::mem::take(&mut self.conflicts)) }
     }
 }

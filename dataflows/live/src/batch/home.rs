@@ -1,74 +1,75 @@
-//! One worker's side of a batch: it carries out the steps, and has its maintainer follow them.
+//! One worker's side of a batch: it handles the leader's requests, changing its graph and then its rows.
 
 use serde::{Deserialize, Serialize};
 use tidegraph_engine::pregel::{Mesh, Slot, WorkerIndex};
 use tidegraph_engine::rows::{Row, RowChange, Update, Vertex};
 
-use crate::batch::lens::Lens;
-use crate::batch::step::{Action, Step, Stepping};
-use crate::graph::site::Site;
+use crate::batch::step::{Action, Executor, Step};
+use crate::batch::view::View;
+use crate::graph::context::Context;
 use crate::graph::{EdgeChange, Kind, LiveGraph};
 use crate::repair::search::SlotSet;
 
 /// Keeps one problem's rows current for the components of one home. Every worker has one.
 pub struct Maintainer {
     pub(crate) rows: Box<dyn Maintain>,
-    pub(crate) lens: Option<Box<dyn Lens>>,
+    pub(crate) view: Option<Box<dyn View>>,
 }
 
 impl Maintainer {
     pub(crate) fn new(rows: impl Maintain + 'static) -> Self {
-        Self { rows: Box::new(rows), lens: None }
+        Self { rows: Box::new(rows), view: None }
     }
 
-    pub(crate) fn seen_through(self, lens: impl Lens + 'static) -> Self {
-        Self { lens: Some(Box::new(lens)), ..self }
+    pub(crate) fn with_view(self, view: impl View + 'static) -> Self {
+        Self { view: Some(Box::new(view)), ..self }
     }
 }
 
 /// Rows in order, made as they are read.
 pub(crate) type Listing<'a> = Box<dyn Iterator<Item = Row> + 'a>;
 
-/// The graph has changed already when a maintainer hears of it.
+/// The hooks by which a problem follows a home's graph. Each is called after the graph has changed.
 pub(crate) trait Maintain {
-    /// So many steps are about to come, perhaps on new slots.
+    /// Prepares for so many steps, which may use new slots.
     fn begin(&mut self, graph: &LiveGraph, steps: usize);
 
-    fn vertex_came(&mut self, site: &mut Site, slot: Slot);
+    /// Takes a new vertex, before its first edge.
+    fn vertex_added(&mut self, context: &mut Context, slot: Slot);
 
-    /// After its last edge.
-    fn vertex_went(&mut self, site: &mut Site, slot: Slot);
+    /// Takes the removal of a vertex, after that of its last edge.
+    fn vertex_removed(&mut self, context: &mut Context, slot: Slot);
 
-    /// `step` counts from the last `begin`.
-    fn edge_changed(&mut self, site: &mut Site, change: EdgeChange, step: usize);
+    /// Takes a change of an edge. `step` counts from the last `begin`.
+    fn edge_changed(&mut self, context: &mut Context, change: EdgeChange, step: usize);
 
-    /// The net changes since `begin`, sorted, as far as this worker can tell them alone.
-    fn end(&mut self, site: &mut Site) -> Vec<RowChange>;
+    /// Returns the net changes since `begin`, sorted, as far as this worker can find them alone.
+    fn end(&mut self, context: &mut Context) -> Vec<RowChange>;
 
     /// Whether the batch cannot end without [`finish_together`](Self::finish_together).
     fn needs_all_workers(&self) -> bool;
 
-    /// Every worker calls this. Returns the changes that were still to be told.
-    fn finish_together(&mut self, site: &mut Site) -> Vec<RowChange>;
+    /// Ends a batch with all workers, and returns the remaining changes. Every worker calls this.
+    fn finish_together(&mut self, context: &mut Context) -> Vec<RowChange>;
 
-    /// Every worker calls this, before anything else.
-    fn start(&mut self, site: &mut Site);
+    /// Finds the first result. Every worker calls this, before anything else.
+    fn start(&mut self, context: &mut Context);
 
     /// This worker's share of the rows.
     fn listing<'a>(&'a self, graph: &'a LiveGraph) -> Listing<'a>;
 
     /// The worker that has a vertex's rows, if that is not its home.
-    fn keeper_of_rows(&self, _: &Vertex, _: &Mesh) -> Option<WorkerIndex> {
+    fn owner_of_rows(&self, _: &Vertex, _: &Mesh) -> Option<WorkerIndex> {
         None
     }
 
     /// The rows that begin with a vertex, which has this slot in its home.
-    fn rows_of(&mut self, site: &mut Site, name: &Vertex, slot: Slot) -> Vec<Row>;
+    fn rows_of(&mut self, context: &mut Context, name: &Vertex, slot: Slot) -> Vec<Row>;
 }
 
 /// What the leader asks of one home.
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) enum Order {
+pub(crate) enum Request {
     Apply {
         names: Vec<(Slot, Vertex)>,
         steps: Vec<Step>,
@@ -82,22 +83,22 @@ pub(crate) enum Order {
     FinishTogether,
 }
 
-/// A home's answer to an [`Order`].
+/// A home's answer to an [`Request`].
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Report {
+pub(crate) struct Response {
     pub changes: Vec<RowChange>,
-    /// The changes to its [short cycles](Lens).
+    /// The changes to its [short cycles](View).
     pub short_cycles: Vec<RowChange>,
     /// The positions of the steps that removed what was absent.
     pub absent: Vec<usize>,
     /// The vertices that no longer exist here.
     pub gone: Vec<Vertex>,
-    /// What brings the released components back.
+    /// The updates that rebuild the released components.
     pub released: Vec<Update>,
     pub needs_all_workers: bool,
 }
 
-impl Report {
+impl Response {
     pub fn append(&mut self, mut other: Self) {
         if self.changes.is_empty() {
             std::mem::swap(&mut self.changes, &mut other.changes);
@@ -111,6 +112,7 @@ impl Report {
     }
 }
 
+/// One worker's graph and its maintainer.
 pub(crate) struct Home {
     pub graph: LiveGraph,
     pub maintainer: Box<dyn Maintain>,
@@ -121,16 +123,19 @@ pub(crate) struct Home {
 impl Home {
     pub fn new(mesh: &mut Mesh, graph: LiveGraph, maintainer: Box<dyn Maintain>) -> Self {
         let mut home = Self { graph, maintainer, rows: Vec::new(), seen: SlotSet::default() };
-        let (mut site, maintainer) = home.open(mesh);
-        maintainer.start(&mut site);
+        let (mut context, maintainer) = home.open(mesh);
+        maintainer.start(&mut context);
         home
     }
 
-    pub fn open<'a>(&'a mut self, mesh: &'a mut Mesh) -> (Site<'a>, &'a mut dyn Maintain) {
-        (Site { mesh, graph: &mut self.graph, rows: &mut self.rows, work: i64::MAX }, &mut *self.maintainer)
+    pub fn open<'a>(&'a mut self, mesh: &'a mut Mesh) -> (Context<'a>, &'a mut dyn Maintain) {
+        (
+            Context { mesh, graph: &mut self.graph, rows: &mut self.rows, work: i64::MAX },
+            &mut *self.maintainer,
+        )
     }
 
-    /// All its [short cycles](Lens).
+    /// Lists all its [short cycles](View), as rows that are added.
     pub fn short_cycles(&self) -> Vec<RowChange> {
         let graph = &self.graph;
         let loops = graph.slots().filter(|&slot| graph.marks[slot].own_loop == Some(Kind::Active));
@@ -138,66 +143,67 @@ impl Home {
         all.map(|ends| (graph.row_of_edge(ends), 1)).collect()
     }
 
-    pub fn obey(&mut self, mesh: &mut Mesh, order: Order) -> Report {
-        match order {
-            Order::Apply { names, steps } => {
+    pub fn handle(&mut self, mesh: &mut Mesh, request: Request) -> Response {
+        match request {
+            Request::Apply { names, steps } => {
                 for (slot, name) in names {
                     self.graph.name(slot, name);
                 }
                 self.take_steps(mesh, &steps)
             }
-            Order::Release { slots, most_edges } => self.release(mesh, &slots, most_edges),
-            Order::RowsOf(name, slot) => {
-                let (mut site, maintainer) = self.open(mesh);
+            Request::Release { slots, most_edges } => self.release(mesh, &slots, most_edges),
+            Request::RowsOf(name, slot) => {
+                let (mut context, maintainer) = self.open(mesh);
                 let changes =
-                    maintainer.rows_of(&mut site, &name, slot).into_iter().map(|row| (row, 1)).collect();
-                Report { changes, ..Report::default() }
+                    maintainer.rows_of(&mut context, &name, slot).into_iter().map(|row| (row, 1)).collect();
+                Response { changes, ..Response::default() }
             }
-            Order::FinishTogether => {
-                let (mut site, maintainer) = self.open(mesh);
-                Report { changes: maintainer.finish_together(&mut site), ..Report::default() }
+            Request::FinishTogether => {
+                let (mut context, maintainer) = self.open(mesh);
+                Response { changes: maintainer.finish_together(&mut context), ..Response::default() }
             }
         }
     }
 
-    fn take_steps(&mut self, mesh: &mut Mesh, steps: &[Step]) -> Report {
-        let (mut site, maintainer) = self.open(mesh);
-        maintainer.begin(site.graph, steps.len());
-        if site.graph.is_spread() {
+    fn take_steps(&mut self, mesh: &mut Mesh, steps: &[Step]) -> Response {
+        let (mut context, maintainer) = self.open(mesh);
+        maintainer.begin(context.graph, steps.len());
+        if context.graph.is_spread() {
             let lists: Vec<usize> =
-                steps.iter().flat_map(|step| step.ends).flat_map(|end| site.graph.lists_of(end)).collect();
-            site.fetch(lists.into_iter());
+                steps.iter().flat_map(|step| step.ends).flat_map(|end| context.graph.lists_of(end)).collect();
+            context.fetch(lists.into_iter());
         }
-        let mut stepping = Stepping { site, maintainer, step: 0, went: Vec::new(), short_cycles: Vec::new() };
-        let mut report = Report::default();
+        let mut executor =
+            Executor { context, maintainer, step: 0, removed: Vec::new(), short_cycles: Vec::new() };
+        let mut response = Response::default();
         for (at, step) in steps.iter().enumerate() {
-            stepping.prefetch(&steps[at..]);
-            stepping.step = at;
-            if !stepping.take(step) {
-                report.absent.push(step.position);
+            executor.prefetch(&steps[at..]);
+            executor.step = at;
+            if !executor.take(step) {
+                response.absent.push(step.position);
             }
         }
-        let Stepping { mut site, maintainer, mut went, short_cycles, .. } = stepping;
-        report.short_cycles = short_cycles;
-        report.changes = maintainer.end(&mut site);
-        report.needs_all_workers = maintainer.needs_all_workers();
-        site.trim();
-        went.sort_unstable();
-        went.dedup();
-        let gone = went.into_iter().filter(|&slot| !site.graph.exists(slot));
-        report.gone = gone.map(|slot| site.graph.names[slot].clone()).collect();
-        report
+        let Executor { mut context, maintainer, mut removed, short_cycles, .. } = executor;
+        response.short_cycles = short_cycles;
+        response.changes = maintainer.end(&mut context);
+        response.needs_all_workers = maintainer.needs_all_workers();
+        context.evict_if_full();
+        removed.sort_unstable();
+        removed.dedup();
+        let gone = removed.into_iter().filter(|&slot| !context.graph.exists(slot));
+        response.gone = gone.map(|slot| context.graph.names[slot].clone()).collect();
+        response
     }
 
-    fn release(&mut self, mesh: &mut Mesh, slots: &[Slot], most_edges: usize) -> Report {
+    fn release(&mut self, mesh: &mut Mesh, slots: &[Slot], most_edges: usize) -> Response {
         let mut seen = std::mem::take(&mut self.seen);
         seen.clear(self.graph.capacity());
-        let (mut site, _) = self.open(mesh);
+        let (mut context, _) = self.open(mesh);
         let (mut released, mut steps) = (Vec::new(), Vec::new());
         for &slot in slots {
-            let members = small_component(&mut site, &mut seen, slot, most_edges).unwrap_or_default();
+            let members = small_component(&mut context, &mut seen, slot, most_edges).unwrap_or_default();
             for &member in &members {
-                site.describe(member, &mut released);
+                context.describe(member, &mut released);
             }
             // The farthest go first, so that what is left stays connected and repairs have little to do.
             let removal =
@@ -209,26 +215,31 @@ impl Home {
             // Each comes back with its reverse.
             released.retain(|update| update.ends().is_sorted());
         }
-        Report { released, absent: Vec::new(), ..self.take_steps(mesh, &steps) }
+        Response { released, absent: Vec::new(), ..self.take_steps(mesh, &steps) }
     }
 }
 
-/// The vertices that any edges connect to one, nearest first. `None` if they have too many edges, or if an earlier
-/// search has `seen` any of them: that one has then taken them all, or found them too many.
-fn small_component(site: &mut Site, seen: &mut SlotSet, start: Slot, most_edges: usize) -> Option<Vec<Slot>> {
+/// Finds the component of a vertex, over edges of any kind and direction, nearest first. Returns `None` if it has too
+/// many edges, or if an earlier search has `seen` any of it and so has dealt with it.
+fn small_component(
+    context: &mut Context,
+    seen: &mut SlotSet,
+    start: Slot,
+    most_edges: usize,
+) -> Option<Vec<Slot>> {
     if seen.number_of(start).is_some() {
         return None;
     }
     let first = seen.number(start);
     let (mut next, mut entries) = (first as usize, 0);
     while let Some(&slot) = seen.slots.get(next) {
-        entries += site.graph.lists_of(slot).map(|list| site.graph.lists.len(list)).sum::<usize>();
+        entries += context.graph.lists_of(slot).map(|list| context.graph.lists.len(list)).sum::<usize>();
         if entries / 2 > most_edges {
             return None;
         }
-        for list in site.graph.lists_of(slot) {
-            site.bring(list);
-            for &other in site.graph.lists.others(list) {
+        for list in context.graph.lists_of(slot) {
+            context.ensure_local(list);
+            for &other in context.graph.lists.others(list) {
                 if seen.number(other) < first {
                     return None;
                 }

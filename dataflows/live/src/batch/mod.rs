@@ -2,6 +2,6 @@
 
 pub(crate) mod directory;
 pub(crate) mod home;
-pub(crate) mod lens;
 pub(crate) mod session;
 pub(crate) mod step;
+pub(crate) mod view;

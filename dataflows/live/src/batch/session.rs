@@ -7,12 +7,13 @@ use tidegraph_engine::pregel::{Data, Mesh, Slot, WorkerIndex};
 use tidegraph_engine::rows::{Row, Table, Update, Vertex};
 
 use crate::batch::directory::Directory;
-use crate::batch::home::{Home, Listing, Maintainer, Order, Report};
-use crate::batch::lens::Lens;
+use crate::batch::home::{Home, Listing, Maintainer, Request, Response};
+use crate::batch::view::View;
 use crate::graph::Rules;
 use crate::graph::build::{self, Start};
 
-/// A component of up to so many edges moves at the first asking. Each further asking takes eight times as many.
+/// The most edges of a component that moves in the first round of a batch. Each further round allows eight times as
+/// many.
 const FIRST_RELEASE: usize = 32;
 /// The updates that a worker describes at a time.
 const DESCRIBED: usize = 1 << 17;
@@ -22,13 +23,13 @@ pub type Parts<'a, T> = Box<dyn FnMut(&mut Mesh) -> Option<T> + 'a>;
 
 /// One worker's part of a live result.
 ///
-/// The leader calls [`apply`](Self::apply), [`rows_of`](Self::rows_of) and [`summon`](Self::summon) while the others
+/// The leader calls [`apply`](Self::apply), [`rows_of`](Self::rows_of) and [`broadcast`](Self::broadcast) while the others
 /// are in [`serve`](Self::serve). Every worker calls the other methods that take the mesh, in step.
 pub struct Session {
     home: Home,
-    /// Only the leader's has anything in it.
+    /// Empty but on the leader.
     directory: Directory,
-    lens: Option<Box<dyn Lens>>,
+    view: Option<Box<dyn View>>,
     paths: Paths,
 }
 
@@ -47,7 +48,7 @@ pub struct Applied {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Paths {
-    /// Batches that the leader finished without a word to any other worker.
+    /// Batches that the leader finished without a message to any other worker.
     pub local_batches: u64,
     /// Batches that other workers had a share in.
     pub shared_batches: u64,
@@ -70,61 +71,61 @@ impl Session {
         maintainer: &dyn Fn(&mut Mesh) -> Maintainer,
     ) -> Self {
         let (graph, directory) = mesh.task("find homes", |mesh| build::graph(mesh, start, rules));
-        let Maintainer { rows, mut lens } = maintainer(mesh);
+        let Maintainer { rows, mut view } = maintainer(mesh);
         let home = mesh.task("first answer", |mesh| {
             let home = Home::new(mesh, graph, rows);
-            if let Some(lens) = &mut lens {
+            if let Some(view) = &mut view {
                 let rows = mesh.gather(home.maintainer.listing(&home.graph).map(|row| (row, 1)).collect());
-                lens.pass(rows, mesh.gather(home.short_cycles()));
+                view.apply(rows, mesh.gather(home.short_cycles()));
             }
             home
         });
         mesh.phase("updates");
-        Self { home, directory, lens, paths: Paths::default() }
+        Self { home, directory, view, paths: Paths::default() }
     }
 
     /// Applies the updates in order.
     pub fn apply(&mut self, mesh: &mut Mesh, batch: &[Update]) -> Applied {
         mesh.phase("updates");
-        let (mut total, mut is_shared) = (Report::default(), false);
+        let (mut total, mut is_shared) = (Response::default(), false);
         // A component that its home gives up comes back as updates before the batch's own, and its vertices, now
         // new, settle beside their neighbors. Only the large ones stay, and at last none that clash.
         let mut most_edges = FIRST_RELEASE;
         let routed = loop {
-            let clashes = match self.directory.route(total.released.iter().chain(batch)) {
+            let conflicts = match self.directory.route(total.released.iter().chain(batch)) {
                 Ok(routed) => break routed,
-                Err(clashes) => clashes,
+                Err(conflicts) => conflicts,
             };
             let release = |home| {
                 let slots: Vec<Slot> =
-                    clashes.iter().filter(|place| place.home == home).map(|place| place.slot).collect();
-                (!slots.is_empty()).then_some((home, Order::Release { slots, most_edges }))
+                    conflicts.iter().filter(|place| place.home == home).map(|place| place.slot).collect();
+                (!slots.is_empty()).then_some((home, Request::Release { slots, most_edges }))
             };
-            is_shared |= self.command(mesh, mesh.workers().filter_map(release).collect(), &mut total);
+            is_shared |= self.dispatch(mesh, mesh.workers().filter_map(release).collect(), &mut total);
             most_edges = most_edges.saturating_mul(8);
         };
         self.paths.moved_vertices += total.gone.len() as u64;
         total.absent = routed.absent;
-        is_shared |= self.command(mesh, routed.orders, &mut total);
+        is_shared |= self.dispatch(mesh, routed.requests, &mut total);
         if total.needs_all_workers {
-            let orders = mesh.workers().map(|home| (home, Order::FinishTogether)).collect();
-            is_shared |= self.command(mesh, orders, &mut total);
+            let requests = mesh.workers().map(|home| (home, Request::FinishTogether)).collect();
+            is_shared |= self.dispatch(mesh, requests, &mut total);
             self.paths.solved_afresh += 1;
         }
         self.directory.end_batch();
         self.paths.shared_batches += u64::from(is_shared);
         self.paths.local_batches += u64::from(!is_shared);
 
-        let Report { mut changes, mut short_cycles, absent, released, .. } = total;
+        let Response { mut changes, mut short_cycles, absent, released, .. } = total;
         let mut applied = Applied {
             absent: absent.into_iter().map(|at| at - released.len()).collect(),
             ..Applied::default()
         };
         applied.absent.sort_unstable();
         net(&mut changes);
-        if let Some(lens) = &mut self.lens {
+        if let Some(view) = &mut self.view {
             net(&mut short_cycles);
-            changes = lens.pass(changes, short_cycles);
+            changes = view.apply(changes, short_cycles);
             net(&mut changes);
         }
         for (row, sign) in changes {
@@ -134,24 +135,30 @@ impl Session {
         applied
     }
 
-    /// Has some homes carry out an order each, all at once. Returns the number of vertices that went.
-    fn command(&mut self, mesh: &mut Mesh, orders: Vec<(WorkerIndex, Order)>, total: &mut Report) -> bool {
+    /// Has some homes handle a request each, in parallel, and adds their responses to `total`. Tells whether any other
+    /// worker took part.
+    fn dispatch(
+        &mut self,
+        mesh: &mut Mesh,
+        requests: Vec<(WorkerIndex, Request)>,
+        total: &mut Response,
+    ) -> bool {
         let (mut own, mut awaited) = (None, 0);
-        for (home, order) in orders {
+        for (home, request) in requests {
             if home == mesh.me() {
-                own = Some(order);
+                own = Some(request);
             } else {
-                mesh.send_letter(home, Some(order));
+                mesh.send_message(home, Some(request));
                 awaited += 1;
             }
         }
         mesh.counts().supersteps += u64::from(awaited > 0);
-        let own = own.map(|order| self.home.obey(mesh, order));
-        for report in own.into_iter().chain((0..awaited).map(|_| mesh.receive_letter::<Report>().1)) {
-            for name in &report.gone {
+        let own = own.map(|request| self.home.handle(mesh, request));
+        for response in own.into_iter().chain((0..awaited).map(|_| mesh.receive_message::<Response>().1)) {
+            for name in &response.gone {
                 self.directory.retire(name);
             }
-            total.append(report);
+            total.append(response);
         }
         awaited > 0
     }
@@ -159,33 +166,33 @@ impl Session {
     /// The rows that begin with a vertex, sorted.
     pub fn rows_of(&mut self, mesh: &mut Mesh, name: Vertex) -> Table<Vertex> {
         let Some(place) = self.directory.find(&name) else { return Table::default() };
-        let keeper = self.home.maintainer.keeper_of_rows(&name, mesh).unwrap_or(place.home);
-        let mut total = Report::default();
-        self.command(mesh, vec![(keeper, Order::RowsOf(name.clone(), place.slot))], &mut total);
+        let owner = self.home.maintainer.owner_of_rows(&name, mesh).unwrap_or(place.home);
+        let mut total = Response::default();
+        self.dispatch(mesh, vec![(owner, Request::RowsOf(name.clone(), place.slot))], &mut total);
         net(&mut total.changes);
         let rows = total.changes.into_iter().map(|change| change.0).collect();
-        Table::from(match &self.lens {
-            Some(lens) => lens.rows_of(&name, rows),
+        Table::from(match &self.view {
+            Some(view) => view.rows_of(&name, rows),
             None => rows,
         })
     }
 
-    /// Makes the others' [`serve`](Self::serve) return `summons`.
-    pub fn summon<T: Data>(&mut self, mesh: &mut Mesh, summons: T) {
+    /// Makes the others' [`serve`](Self::serve) return `request`.
+    pub fn broadcast<T: Data>(&mut self, mesh: &mut Mesh, request: T) {
         for worker in mesh.workers().skip(1) {
-            mesh.send_letter(worker, None::<Order>);
-            mesh.send_letter(worker, summons.clone());
+            mesh.send_message(worker, None::<Request>);
+            mesh.send_message(worker, request.clone());
         }
     }
 
-    /// Carries out the leader's orders, until it summons the workers.
+    /// Handles the leader's requests until it [broadcasts](Self::broadcast) one, and returns that.
     pub fn serve<T: Data>(&mut self, mesh: &mut Mesh) -> T {
         mesh.phase("updates");
-        while let (leader, Some(order)) = mesh.receive_letter() {
-            let report = self.home.obey(mesh, order);
-            mesh.send_letter(leader, report);
+        while let (leader, Some(request)) = mesh.receive_message() {
+            let response = self.home.handle(mesh, request);
+            mesh.send_message(leader, response);
         }
-        mesh.receive_letter().1
+        mesh.receive_message().1
     }
 
     /// All rows, sorted, on the leader. The others get none.
@@ -198,14 +205,14 @@ impl Session {
     }
 
     fn listing(&self) -> Listing<'_> {
-        match &self.lens {
-            Some(lens) => lens.listing(),
+        match &self.view {
+            Some(view) => view.listing(),
             None => self.home.maintainer.listing(&self.home.graph),
         }
     }
 
-    /// The sorted rows in so many slices, since all at once would take more memory than a sparse graph does. This worker gets
-    /// its run of each.
+    /// Yields this worker's run of each of so many slices of the sorted rows. All at once would take more memory than a
+    /// sparse graph does.
     pub fn rows_in_slices(&self, mesh: &mut Mesh, slices: usize) -> Parts<'_, Table<Vertex>> {
         mesh.unmetered();
         let graph = &self.home.graph;
@@ -230,12 +237,12 @@ impl Session {
             if !mesh.any(slots.len() > 0) {
                 return None;
             }
-            let (mut site, _) = self.home.open(mesh);
+            let (mut context, _) = self.home.open(mesh);
             let mut updates = Vec::new();
             while updates.len() < DESCRIBED
                 && let Some(slot) = slots.next()
             {
-                site.describe(slot, &mut updates);
+                context.describe(slot, &mut updates);
             }
             Some(updates)
         })
@@ -246,7 +253,7 @@ impl Session {
         mesh.all_reduce((self.home.graph.vertices, self.home.graph.edges), |a, b| (a.0 + b.0, a.1 + b.1))
     }
 
-    /// Takes one superstep.
+    /// The counts of all workers' paths. Takes one superstep.
     pub fn paths(&self, mesh: &mut Mesh) -> Paths {
         let graph = &self.home.graph;
         let own =

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 use tidegraph_engine::distributed::components;
-use tidegraph_engine::distributed::homes::LargeGroups;
+use tidegraph_engine::distributed::placement::LargeGroups;
 use tidegraph_engine::distributed::relabel::worker_by_hash;
 use tidegraph_engine::local::{concatenate, drain_releasing};
 use tidegraph_engine::pregel::{EdgeList, Mesh, Slot, VertexId, WorkerIndex};
@@ -12,21 +12,21 @@ use crate::Tuning;
 use crate::batch::directory::Directory;
 use crate::graph::lists::Lists;
 use crate::graph::parallel::Parallels;
-use crate::graph::shelves::{self, Shelving};
-use crate::graph::{Kind, LiveGraph, Marks, Rules, Way};
+use crate::graph::remote::{self, Striping};
+use crate::graph::{Direction, Kind, LiveGraph, Marks, Rules};
 
 /// What a home needs for an edge at the worst moment, with a weight and room to grow.
 const BYTES_PER_EDGE: u64 = 64;
 
 /// One worker's share of the graph before the first batch.
 pub struct Start {
-    /// Every line, loops and light edges too. Weights are needed if the rules look at them.
+    /// Every line, loops and dropped weights too. It needs weights if the rules look at them.
     pub edges: EdgeList,
     /// Declared vertices, of any worker.
     pub declared: Vec<VertexId>,
     /// The names of this worker's vertices.
     pub names: Vec<Vertex>,
-    /// Whether all workers are threads of one process. Shelving edges on the others then saves no memory.
+    /// Whether all workers are threads of one process. Storing edges on the others then saves no memory.
     pub shares_memory: bool,
     /// The thresholds, which are the same on every worker.
     pub tuning: Tuning,
@@ -36,10 +36,11 @@ pub struct Start {
 #[derive(Default)]
 struct Lines {
     ends: Vec<[u32; 2]>,
-    /// Empty if the rules look at none.
+    /// Their weights, or nothing if the rules look at none.
     weights: Vec<f64>,
 }
 
+/// Builds this worker's graph and the leader's directory. Every worker calls this.
 pub(crate) fn graph(mesh: &mut Mesh, start: Start, rules: Rules) -> (LiveGraph, Directory) {
     let Start { edges, declared, names, shares_memory, tuning } = start;
     let limit = mesh.serial_limit();
@@ -63,20 +64,20 @@ pub(crate) fn graph(mesh: &mut Mesh, start: Start, rules: Rules) -> (LiveGraph, 
     let counts = mesh.all_reduce(counts, |all, more| all.iter().zip(more).map(|(a, b)| a + b).collect());
     let capacities = mesh.all_gather(names.len());
 
-    let shelving = Shelving { workers, lists_per_slot: rules.lists_per_slot() };
+    let striping = Striping { workers, lists_per_slot: rules.lists_per_slot() };
     let has_weights = rules.weights.is_some();
-    let (mut shelves, mut spread_lists) = (HashMap::default(), None);
+    let (mut stores, mut spread_lists) = (HashMap::default(), None);
     for home in mesh.workers().filter(|&home| counts[home] > room) {
-        let shelf = shelve(mesh, std::mem::take(&mut lines[home]), rules, shelving, capacities[home]);
+        let store = build_store(mesh, std::mem::take(&mut lines[home]), rules, striping, capacities[home]);
         let lengths =
-            mesh.exchange(only_for(home, (0..shelf.count()).map(|place| shelf.len(place) as u32).collect()));
+            mesh.exchange(only_for(home, (0..store.count()).map(|place| store.len(place) as u32).collect()));
         if home == mesh.me() {
-            spread_lists = Some(with_own_shelf(mesh, &shelf, &lengths, rules, shelving, names.len()));
+            spread_lists = Some(with_own_store(mesh, &store, &lengths, rules, striping, names.len()));
         } else {
-            shelves.insert(home, shelf);
+            stores.insert(home, store);
         }
     }
-    shelves::open(mesh, shelving, has_weights, shelves);
+    remote::open(mesh, striping, has_weights, stores);
     let (ends, weights) = lines.into_iter().map(|lines| (lines.ends, lines.weights)).unzip();
     let own = Lines { ends: concatenate(mesh.exchange(ends)), weights: concatenate(mesh.exchange(weights)) };
     let spread_at = spread_lists.as_ref().map(Lists::held);
@@ -85,7 +86,7 @@ pub(crate) fn graph(mesh: &mut Mesh, start: Start, rules: Rules) -> (LiveGraph, 
     });
 
     lists.longest_scan = tuning.longest_scan;
-    let entries = |slot| lists.len(rules.list(Slot(slot), Way::Forward, Kind::Active)) as u64;
+    let entries = |slot| lists.len(rules.list(Slot(slot), Direction::Forward, Kind::Active)) as u64;
     let entries: u64 = (0..names.len() as u32).map(entries).sum();
     let edges = if rules.directed { entries } else { entries / 2 };
     let room = usize::try_from(room.saturating_mul(2)).unwrap_or(usize::MAX);
@@ -97,7 +98,7 @@ pub(crate) fn graph(mesh: &mut Mesh, start: Start, rules: Rules) -> (LiveGraph, 
         marks,
         lists,
         parallels,
-        shelving,
+        striping,
         room,
         spread_at,
         vertices,
@@ -111,7 +112,8 @@ fn only_for<T>(worker: WorkerIndex, items: Vec<T>) -> Vec<Vec<T>> {
     (0..worker.0).map(|_| Vec::new()).chain([items]).collect()
 }
 
-/// By slot of the layout. The largest component goes to the leader, whose updates need no letter.
+/// Chooses the home of each slot of the layout. The largest component goes to the leader, whose updates need no
+/// message.
 fn choose_homes(mesh: &mut Mesh, edges: &EdgeList, few: u64) -> Vec<WorkerIndex> {
     let (layout, workers) = (edges.layout, mesh.workers().len());
     if workers == 1 || u64::from(layout.vertices()) <= few {
@@ -140,7 +142,8 @@ fn number_in_homes(mesh: &mut Mesh, homes: &[WorkerIndex]) -> Vec<[u32; 2]> {
     homes.iter().map(place).collect()
 }
 
-/// This worker's lines, by home, and its own edges that have several. Loops and declarations go straight to their homes' `marks`.
+/// Groups this worker's lines by home, and finds its own parallel edges. Loops and declarations go straight to their
+/// homes' `marks`.
 fn sort_by_home(
     mesh: &mut Mesh,
     edges: EdgeList,
@@ -190,12 +193,15 @@ fn sort_by_home(
     (lines, parallels)
 }
 
-/// `count` lists, without repeats, for a home of so many `slots`. `place` says where each of its lists goes.
+/// Builds `count` lists, without repeats, for a home of so many `slots`. `place` says where each of its lists goes.
 fn lists_of(lines: Lines, rules: Rules, count: usize, slots: usize, place: impl Fn(usize) -> usize) -> Lists {
     let entries = |line: usize| {
         let [a, b] = lines.ends[line].map(Slot);
         let kind = lines.weights.get(line).map_or(Kind::Active, |&weight| rules.kind(weight));
-        [(place(rules.list(a, Way::Forward, kind)), b), (place(rules.list(b, Way::Backward, kind)), a)]
+        [
+            (place(rules.list(a, Direction::Forward, kind)), b),
+            (place(rules.list(b, Direction::Backward, kind)), a),
+        ]
     };
     let mut lists =
         Lists::of_lines(count, lines.ends.len(), entries, rules.weights.map(|_| &lines.weights[..]));
@@ -203,14 +209,14 @@ fn lists_of(lines: Lines, rules: Rules, count: usize, slots: usize, place: impl 
     let pick = if rules.weights == Some(Repeats::Lightest) { f64::min } else { f64::max };
     let mut places = vec![0; slots];
     for list in 0..count {
-        lists.drop_repeats(list, rules.rival_of(list), &mut places, pick);
+        lists.drop_repeats(list, rules.active_twin(list), &mut places, pick);
     }
     lists
 }
 
-/// This worker's shelf of a spread home's lists, from every worker's lines for that home.
-fn shelve(mesh: &mut Mesh, lines: Lines, rules: Rules, shelving: Shelving, slots: usize) -> Lists {
-    let worker_of = |slot| shelving.worker(rules.list(Slot(slot), Way::Forward, Kind::Active));
+/// Builds this worker's store of a spread home's lists, from every worker's lines for that home.
+fn build_store(mesh: &mut Mesh, lines: Lines, rules: Rules, striping: Striping, slots: usize) -> Lists {
+    let worker_of = |slot| striping.worker(rules.list(Slot(slot), Direction::Forward, Kind::Active));
     let has_weights = rules.weights.is_some() || rules.kept.is_bounded();
     let weights = drain_releasing(lines.weights).chain(std::iter::repeat(1.0));
     let copies = drain_releasing(lines.ends).zip(weights).flat_map(|(ends, weight)| {
@@ -226,28 +232,28 @@ fn shelve(mesh: &mut Mesh, lines: Lines, rules: Rules, shelving: Shelving, slots
         }
     });
     let me = mesh.me();
-    let place = |list| if shelving.worker(list) == me { shelving.place(list) } else { usize::MAX };
-    lists_of(own, rules, slots.div_ceil(shelving.workers) * rules.lists_per_slot(), slots, place)
+    let place = |list| if striping.worker(list) == me { striping.place(list) } else { usize::MAX };
+    lists_of(own, rules, slots.div_ceil(striping.workers) * rules.lists_per_slot(), slots, place)
 }
 
-/// A spread home's lists, from its own shelf and the lengths on all.
-fn with_own_shelf(
+/// Builds a spread home's lists, from its own store and the lengths in all stores.
+fn with_own_store(
     mesh: &Mesh,
-    shelf: &Lists,
+    store: &Lists,
     lengths: &[Vec<u32>],
     rules: Rules,
-    shelving: Shelving,
+    striping: Striping,
     slots: usize,
 ) -> Lists {
     let mut lists = Lists::new(rules.weights.is_some());
     lists.grow(slots * rules.lists_per_slot());
     for worker in mesh.workers() {
         for (place, &len) in lengths[worker].iter().enumerate().filter(|&(_, &len)| len > 0) {
-            let list = shelving.list(worker, place);
+            let list = striping.list(worker, place);
             if worker == mesh.me() {
-                lists.put(list, shelf.others(place), shelf.weights(place));
+                lists.put(list, store.others(place), store.weights(place));
             } else {
-                lists.mark_away(list, len as usize);
+                lists.mark_remote(list, len as usize);
             }
         }
     }

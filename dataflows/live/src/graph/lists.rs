@@ -1,7 +1,7 @@
-//! Lists of neighbors that change, in one array.
+//! Dynamic adjacency lists, in one array.
 //!
-//! A list is in no order, so an entry comes in O(1). One is found by a scan, which is quick enough up to thousands
-//! of entries; a longer list gets an index.
+//! A list is unordered, so an insertion takes O(1). An entry is found by a scan, which is quick enough up to thousands
+//! of entries; a longer list gets a hash index.
 
 use std::ops::Range;
 
@@ -10,7 +10,7 @@ use tidegraph_engine::local::prefetch;
 use tidegraph_engine::pregel::Slot;
 
 /// The room of a list whose entries are on another worker.
-const AWAY: u32 = u32::MAX;
+const REMOTE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Default)]
 struct Extent {
@@ -25,11 +25,11 @@ pub(crate) struct Lists {
     others: Vec<Slot>,
     /// As `others`, if weights are kept.
     weights: Option<Vec<f64>>,
-    /// The entries of the lists that are here.
+    /// The number of entries in the lists that are local.
     held: usize,
     /// For each long list that has been searched, where its entries are.
     indexes: HashMap<usize, HashMap<Slot, u32>>,
-    /// A longer list is searched by its index.
+    /// The length above which a list is searched by its index.
     pub longest_scan: usize,
 }
 
@@ -38,8 +38,8 @@ impl Lists {
         Self { weights: has_weights.then(Vec::new), ..Self::default() }
     }
 
-    /// `count` lists of the entries that `entries` gives for each line, each as a list and a neighbor. A list that
-    /// is out of range gets nothing.
+    /// Builds `count` lists from the two entries of each line, each a list and a neighbor. A list that is out of range
+    /// gets nothing.
     pub fn of_lines(
         count: usize,
         lines: usize,
@@ -80,12 +80,12 @@ impl Lists {
         Self { extents, others, weights: kept_weights, held, ..Self::default() }
     }
 
-    /// Drops each entry whose neighbor is already in this list or in the `rival` list, which has no repeats. Of
+    /// Drops each entry whose neighbor is already in this list or in the `active` list, which has no repeats. Of
     /// repeats in this list, `pick` chooses the weight. `places` has room for every neighbor, and may hold anything.
     pub fn drop_repeats(
         &mut self,
         list: usize,
-        rival: Option<usize>,
+        active: Option<usize>,
         places: &mut [u32],
         pick: fn(f64, f64) -> f64,
     ) {
@@ -93,8 +93,8 @@ impl Lists {
         if span.is_empty() {
             return;
         }
-        let rival = rival.map_or(0..0, |rival| self.span(rival));
-        for (place, &other) in self.others[rival.clone()].iter().enumerate() {
+        let active = active.map_or(0..0, |active| self.span(active));
+        for (place, &other) in self.others[active.clone()].iter().enumerate() {
             places[other] = place as u32;
         }
         // A place counts only if the entry there is that neighbor, so nothing need be cleared.
@@ -102,7 +102,7 @@ impl Lists {
         for at in span.clone() {
             let other = self.others[at];
             let place = places[other] as usize;
-            if place < rival.len() && self.others[rival.start + place] == other {
+            if place < active.len() && self.others[active.start + place] == other {
                 continue;
             }
             let is_repeat = span.start + place < end && self.others[span.start + place] == other;
@@ -134,22 +134,22 @@ impl Lists {
         self.held
     }
 
-    /// Also of a list that is away.
+    /// The length of a list, local or remote.
     #[inline]
     pub fn len(&self, list: usize) -> usize {
         self.extents[list].len as usize
     }
 
     #[inline]
-    pub fn is_away(&self, list: usize) -> bool {
-        self.extents[list].room == AWAY
+    pub fn is_remote(&self, list: usize) -> bool {
+        self.extents[list].room == REMOTE
     }
 
-    /// Where a list that is here lies among [`all`](Self::all).
+    /// Where a local list lies among [`all`](Self::all).
     #[inline]
     pub fn span(&self, list: usize) -> Range<usize> {
         let Extent { start, len, room } = self.extents[list];
-        debug_assert!(room != AWAY, "the list was not fetched");
+        debug_assert!(room != REMOTE, "the list was not fetched");
         start..start + len as usize
     }
 
@@ -163,7 +163,7 @@ impl Lists {
         &self.others[self.span(list)]
     }
 
-    /// Empty if weights are not kept.
+    /// The weights of a list, or nothing if weights are not kept.
     #[inline]
     pub fn weights(&self, list: usize) -> &[f64] {
         self.weights.as_ref().map_or(&[], |weights| &weights[self.span(list)])
@@ -216,7 +216,7 @@ impl Lists {
         }
     }
 
-    /// The last entry takes the place.
+    /// Removes an entry, and moves the last one into its place.
     #[inline]
     pub fn remove(&mut self, list: usize, at: usize) {
         let span = self.span(list);
@@ -253,7 +253,7 @@ impl Lists {
         self.extents[list] = Extent { start, len: span.len() as u32, room: room as u32 };
     }
 
-    /// The changes that made the array so sparse pay for the pass.
+    /// Compacts the array if most of it is unused. The changes that made it so pay for the pass.
     pub fn compact_if_sparse(&mut self) {
         if self.others.len() <= 3 * self.held + 2 * self.extents.len() {
             return;
@@ -261,7 +261,7 @@ impl Lists {
         let mut others = Vec::with_capacity(self.held);
         let mut weights = self.weights.as_ref().map(|_| Vec::with_capacity(self.held));
         for list in 0..self.extents.len() {
-            if self.is_away(list) {
+            if self.is_remote(list) {
                 continue;
             }
             let start = others.len();
@@ -276,16 +276,16 @@ impl Lists {
         self.weights = weights;
     }
 
-    /// Forgets a list's entries, and keeps that it has `len` elsewhere.
-    pub fn mark_away(&mut self, list: usize, len: usize) {
-        if !self.is_away(list) {
+    /// Drops a list's entries, and records that another worker holds `len` of them.
+    pub fn mark_remote(&mut self, list: usize, len: usize) {
+        if !self.is_remote(list) {
             self.held -= self.len(list);
         }
         self.indexes.remove(&list);
-        self.extents[list] = Extent { start: 0, len: len as u32, room: if len == 0 { 0 } else { AWAY } };
+        self.extents[list] = Extent { start: 0, len: len as u32, room: if len == 0 { 0 } else { REMOTE } };
     }
 
-    /// Fills a list that is away or empty.
+    /// Fills a list that is remote or empty.
     pub fn put(&mut self, list: usize, others: &[Slot], weights: &[f64]) {
         let len = others.len() as u32;
         self.extents[list] = Extent { start: self.others.len(), len, room: len };
@@ -332,9 +332,9 @@ mod tests {
             assert_eq!((lists.others(list), lists.weights(list)), (&others[..], &weights[..]));
             assert_eq!(lists.held(), model.iter().map(Vec::len).sum());
             if random.u8(..50) == 0 {
-                lists.mark_away(list, others.len());
+                lists.mark_remote(list, others.len());
                 lists.compact_if_sparse();
-                assert_eq!((lists.is_away(list), lists.len(list)), (!others.is_empty(), others.len()));
+                assert_eq!((lists.is_remote(list), lists.len(list)), (!others.is_empty(), others.len()));
                 lists.put(list, &others, &weights);
                 assert!(lists.all().len() <= 4 * lists.held() + 6);
             }

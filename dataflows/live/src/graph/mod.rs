@@ -1,10 +1,10 @@
 //! The components that one worker is the home of.
 
 pub(crate) mod build;
+pub(crate) mod context;
 pub(crate) mod lists;
 pub(crate) mod parallel;
-pub(crate) mod shelves;
-pub(crate) mod site;
+pub(crate) mod remote;
 
 use std::ops::Range;
 
@@ -15,7 +15,7 @@ use tidegraph_engine::rows::{Repeats, Row, Vertex, WeightRange};
 use crate::Tuning;
 use crate::graph::lists::Lists;
 use crate::graph::parallel::Parallels;
-use crate::graph::shelves::Shelving;
+use crate::graph::remote::Striping;
 
 /// A slot that no vertex has.
 pub(crate) const NOBODY: Slot = Slot(u32::MAX);
@@ -27,28 +27,29 @@ pub struct Rules {
     pub directed: bool,
     /// Whether each update of a directed edge stands for its reverse too.
     pub mirrored: bool,
-    /// `None` if weights are not kept.
+    /// Which of an edge's repeated lines counts, or `None` if weights are not kept.
     pub weights: Option<Repeats>,
-    /// An edge of another weight is dormant: it makes its ends exist, and does nothing else.
+    /// The weights of active edges. Any other edge is dormant: it makes its ends exist, and does nothing else.
     pub kept: WeightRange,
     /// Whether each line is an edge of its own, which an update adds or removes alone.
     pub multigraph: bool,
 }
 
-/// Undirected edges lead both ways from both ends.
+/// The direction in which edges are followed. In an undirected graph both are the same.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Way {
+pub(crate) enum Direction {
     Forward,
     Backward,
 }
 
+/// Whether an edge's weight is in the range that is kept.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Kind {
     Active,
     Dormant,
 }
 
-/// An edge that is there.
+/// The state of an edge that exists.
 #[derive(Clone, Copy)]
 pub(crate) struct Link {
     pub kind: Kind,
@@ -56,7 +57,7 @@ pub(crate) struct Link {
 }
 
 impl Rules {
-    fn ways(&self) -> usize {
+    fn directions(&self) -> usize {
         1 + usize::from(self.directed)
     }
 
@@ -83,21 +84,21 @@ impl Rules {
         }
     }
 
-    /// A vertex has a list for each way of each kind of edge.
+    /// The number of lists of a vertex: one for each direction of each kind of edge.
     #[inline]
     pub(crate) fn lists_per_slot(&self) -> usize {
-        self.ways() * self.kinds().len()
+        self.directions() * self.kinds().len()
     }
 
     #[inline]
-    pub(crate) fn list(&self, slot: Slot, way: Way, kind: Kind) -> usize {
-        let backward = usize::from(self.directed && way == Way::Backward);
-        slot.0 as usize * self.lists_per_slot() + kind as usize * self.ways() + backward
+    pub(crate) fn list(&self, slot: Slot, direction: Direction, kind: Kind) -> usize {
+        let backward = usize::from(self.directed && direction == Direction::Backward);
+        slot.0 as usize * self.lists_per_slot() + kind as usize * self.directions() + backward
     }
 
-    /// The list of active edges that has the first claim on a list's neighbors.
-    pub(crate) fn rival_of(&self, list: usize) -> Option<usize> {
-        (list % self.lists_per_slot() >= self.ways()).then(|| list - self.ways())
+    /// For a list of dormant edges, that of the same vertex's active ones. An edge that is in both counts as active.
+    pub(crate) fn active_twin(&self, list: usize) -> Option<usize> {
+        (list % self.lists_per_slot() >= self.directions()).then(|| list - self.directions())
     }
 }
 
@@ -116,24 +117,24 @@ pub(crate) struct Marks {
     pub own_loop: Option<Kind>,
 }
 
-/// Whole components: no edge leads to another worker.
+/// One home's graph. It holds whole components, so no edge leads to another worker.
 pub(crate) struct LiveGraph {
     pub rules: Rules,
     pub tuning: Tuning,
-    /// By slot. That of a vertex that has gone stays until the slot is used again.
+    /// The name of each slot. That of a removed vertex stays until the slot is used again.
     pub names: Vec<Vertex>,
     pub marks: Vec<Marks>,
     pub lists: Lists,
     pub parallels: Parallels,
-    pub shelving: Shelving,
-    /// The entries that it may hold. With more it is spread.
+    pub striping: Striping,
+    /// The most entries that it may hold. With more it is spread.
     pub room: usize,
-    /// The entries that it held when it last shelved some, if it has.
+    /// The entries that it held after its last eviction, if there was one.
     pub spread_at: Option<usize>,
     pub vertices: u64,
-    /// The active ones.
+    /// The number of active edges.
     pub edges: u64,
-    /// The rounds in which it took lists off the shelves.
+    /// The number of rounds in which it fetched remote lists.
     pub fetches: u64,
 }
 
@@ -148,7 +149,7 @@ impl LiveGraph {
         (0..self.capacity() as u32).map(Slot).filter(|&slot| self.exists(slot))
     }
 
-    /// The same in vertex order.
+    /// The slots of the vertices that exist, in vertex order.
     pub fn slots_by_name(&self) -> Vec<Slot> {
         let mut slots: Vec<Slot> = self.slots().collect();
         // The stable sort makes use of runs, and slots start out in vertex order.
@@ -168,10 +169,10 @@ impl LiveGraph {
         self.lists_of(slot).any(|list| self.lists.len(list) > 0) || self.marks[slot] != Marks::default()
     }
 
-    /// Its active edges that way.
+    /// The number of a vertex's active edges in one direction.
     #[inline]
-    pub fn degree(&self, slot: Slot, way: Way) -> usize {
-        self.lists.len(self.rules.list(slot, way, Kind::Active))
+    pub fn degree(&self, slot: Slot, direction: Direction) -> usize {
+        self.lists.len(self.rules.list(slot, direction, Kind::Active))
     }
 
     /// The two slots in vertex order.
@@ -212,7 +213,7 @@ impl Adjacency for LiveGraph {
 
     #[inline]
     fn span(&self, row: u32) -> Range<usize> {
-        self.lists.span(self.rules.list(Slot(row), Way::Forward, Kind::Active))
+        self.lists.span(self.rules.list(Slot(row), Direction::Forward, Kind::Active))
     }
 
     #[inline]

@@ -16,6 +16,7 @@ pub(crate) struct Lines {
     weights: Vec<f64>,
 }
 
+/// The weights of each edge that has several lines.
 #[derive(Default)]
 pub(crate) struct Parallels(HashMap<[Slot; 2], Vec<f64>>);
 
@@ -24,7 +25,7 @@ impl Rules {
         if self.directed { [a, b] } else { [a.min(b), a.max(b)] }
     }
 
-    /// No loop keeps its weight.
+    /// The weight that stands for all loops of a kind, since no loop keeps its own.
     pub(crate) fn weight_of_loop(&self, kind: Kind) -> f64 {
         Self { weights: None, ..*self }.weight_of(Link { kind, weight: 1.0 })
     }
@@ -46,7 +47,7 @@ impl Lines {
         if self.is_loop { self.rules.weight_of_loop(link.kind) } else { self.rules.weight_of(link) }
     }
 
-    /// Just after the lines of this weight, so that equal ones come and go in O(1).
+    /// The position just after the lines of this weight, where equal ones are added and removed in O(1).
     fn place_after(&self, weight: f64) -> usize {
         self.weights.partition_point(|&other| self.rules.by_precedence(other, weight).is_le())
     }
@@ -84,7 +85,8 @@ fn is_doubled(rules: &Rules, weights: &[f64]) -> bool {
 }
 
 impl Parallels {
-    /// From all workers' lines, each with its home. Every worker calls this. Takes two supersteps.
+    /// Finds this home's parallel edges among all workers' lines, each given with its home. Every worker calls this.
+    /// Takes two supersteps.
     pub fn find(
         mesh: &mut Mesh,
         rules: Rules,
@@ -104,7 +106,7 @@ impl Parallels {
         Self(mesh.route(several).into_iter().collect())
     }
 
-    /// If it has several.
+    /// The weights of an edge, if it has several lines.
     #[inline]
     pub fn lines(&self, rules: &Rules, ends: [Slot; 2]) -> Option<&[f64]> {
         self.0.get(&rules.key(ends)).map(Vec::as_slice)
@@ -115,7 +117,7 @@ impl Parallels {
         doubled.map(|edge| *edge.0)
     }
 
-    /// The lines of an edge that is in the lists as `link`. They are [`put`](Self::put) back when they have been edited.
+    /// Takes out the lines of an edge that is in the lists as `link`. They are [`put`](Self::put) back once edited.
     pub fn take(&mut self, rules: Rules, ends: [Slot; 2], link: Option<Link>) -> Lines {
         let mut lines = Lines::none(rules, ends);
         let only =

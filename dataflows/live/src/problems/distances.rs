@@ -11,10 +11,10 @@ use tidegraph_differential::distances as differential;
 use tidegraph_engine::pregel::{Mesh, Slot};
 use tidegraph_engine::rows::{Row, Vertex};
 
-use crate::graph::site::{Attempt, Site};
-use crate::graph::{EdgeChange, LiveGraph, Way};
+use crate::graph::context::{Attempt, Context};
+use crate::graph::{Direction, EdgeChange, LiveGraph};
 use crate::repair::search::SlotSet;
-use crate::repair::{Cost, Need, Repair};
+use crate::repair::{Cost, Repair, Role};
 use crate::{Maintainer, pure};
 
 /// Keeps the distances current: by the differential form if that is the algorithm, else by repairs. A source
@@ -33,12 +33,12 @@ const UNREACHED: u32 = u32::MAX;
 
 #[derive(Default)]
 struct Distances {
-    /// Sorted.
+    /// The sources, sorted.
     sources: Vec<Vertex>,
     distances: Vec<u32>,
     /// After a removal: the vertices that may have lost their last shortest path, and those that have.
-    doubted: SlotSet,
-    lost: SlotSet,
+    candidates: SlotSet,
+    affected: SlotSet,
     offers: BinaryHeap<Reverse<(u32, Slot)>>,
 }
 
@@ -51,52 +51,53 @@ impl Distances {
         (self.distances[slot] != UNREACHED).then(|| Row::Counted(slot, self.distances[slot]))
     }
 
-    fn set(&mut self, site: &mut Site, slot: Slot, distance: u32) {
+    fn set(&mut self, context: &mut Context, slot: Slot, distance: u32) {
         let old = self.row(slot);
         self.distances[slot] = distance;
-        site.replace_row(old, self.row(slot));
+        context.replace_row(old, self.row(slot));
     }
 
-    /// Takes the offers from the least up, and passes on each that is an improvement.
-    fn spread(&mut self, site: &mut Site) -> Attempt {
+    /// Runs Dijkstra's algorithm from the offers.
+    fn spread(&mut self, context: &mut Context) -> Attempt {
         while let Some(Reverse((distance, slot))) = self.offers.pop() {
             if distance < self.distances[slot] {
-                self.set(site, slot, distance);
-                site.look_ahead(Way::Forward, slot, self.offers.iter().map(|offer| offer.0.1));
-                let neighbors = site.neighbors(slot, Way::Forward);
+                self.set(context, slot, distance);
+                context.fetch_ahead(Direction::Forward, slot, self.offers.iter().map(|offer| offer.0.1));
+                let neighbors = context.neighbors(slot, Direction::Forward);
                 let farther = neighbors.iter().filter(|&&next| self.distances[next] > distance + 1);
                 self.offers.extend(farther.map(|&next| Reverse((distance + 1, next))));
                 let work = 8 + neighbors.len();
-                site.spend(work)?;
+                context.spend(work)?;
             }
         }
         Ok(())
     }
 
-    /// Fills `lost`. Vertices come up by distance, so those that could be one's parents are settled before it.
-    fn find_lost(&mut self, site: &mut Site, first: Slot) -> Attempt {
-        self.doubted.clear(self.distances.len());
-        self.lost.clear(self.distances.len());
-        self.doubted.insert(first);
+    /// Finds the vertices that have lost their last shortest path. They come up by distance, so a vertex's possible
+    /// parents are settled before it.
+    fn find_affected(&mut self, context: &mut Context, first: Slot) -> Attempt {
+        self.candidates.clear(self.distances.len());
+        self.affected.clear(self.distances.len());
+        self.candidates.insert(first);
         let mut next = 0;
-        while let Some(&slot) = self.doubted.slots.get(next) {
+        while let Some(&slot) = self.candidates.slots.get(next) {
             next += 1;
             let distance = self.distances[slot];
-            let parents = site.neighbors(slot, Way::Backward);
-            let kept = parents
-                .iter()
-                .position(|&parent| self.distances[parent] == distance - 1 && !self.lost.contains(parent));
+            let parents = context.neighbors(slot, Direction::Backward);
+            let kept = parents.iter().position(|&parent| {
+                self.distances[parent] == distance - 1 && !self.affected.contains(parent)
+            });
             let mut work = 4 + kept.unwrap_or(parents.len());
             if kept.is_none() {
-                self.lost.insert(slot);
-                for &child in site.neighbors(slot, Way::Forward) {
+                self.affected.insert(slot);
+                for &child in context.neighbors(slot, Direction::Forward) {
                     work += 1;
                     if self.distances[child] == distance + 1 {
-                        self.doubted.insert(child);
+                        self.candidates.insert(child);
                     }
                 }
             }
-            site.spend(work)?;
+            context.spend(work)?;
         }
         Ok(())
     }
@@ -109,49 +110,56 @@ impl Repair for Distances {
         self.distances.resize(slots, UNREACHED);
     }
 
-    fn vertex_came(&mut self, site: &mut Site, slot: Slot) {
-        if self.is_source(site.graph, slot) {
-            self.set(site, slot, 0);
+    fn vertex_added(&mut self, context: &mut Context, slot: Slot) {
+        if self.is_source(context.graph, slot) {
+            self.set(context, slot, 0);
         }
     }
 
-    fn vertex_went(&mut self, site: &mut Site, slot: Slot) {
-        self.set(site, slot, UNREACHED);
+    fn vertex_removed(&mut self, context: &mut Context, slot: Slot) {
+        self.set(context, slot, UNREACHED);
     }
 
-    fn repair(&mut self, site: &mut Site, EdgeChange { ends: [from, to], after, .. }: EdgeChange) -> Attempt {
+    fn repair(
+        &mut self,
+        context: &mut Context,
+        EdgeChange { ends: [from, to], after, .. }: EdgeChange,
+    ) -> Attempt {
         self.offers.clear();
         let Some(offer) = self.distances[from].checked_add(1) else { return Ok(()) };
         if after.is_some() {
             self.offers.push(Reverse((offer, to)));
         } else if offer == self.distances[to] {
-            self.find_lost(site, to)?;
-            let lost = self.lost.slots.clone();
-            for &slot in &lost {
-                self.set(site, slot, UNREACHED);
+            self.find_affected(context, to)?;
+            let affected = self.affected.slots.clone();
+            for &slot in &affected {
+                self.set(context, slot, UNREACHED);
             }
-            for slot in lost {
-                let nearest =
-                    site.neighbors(slot, Way::Backward).iter().map(|&parent| self.distances[parent]).min();
+            for slot in affected {
+                let nearest = context
+                    .neighbors(slot, Direction::Backward)
+                    .iter()
+                    .map(|&parent| self.distances[parent])
+                    .min();
                 self.offers.push(Reverse((nearest.unwrap_or(UNREACHED).saturating_add(1), slot)));
             }
         }
-        self.spread(site)
+        self.spread(context)
     }
 
-    fn solve(&mut self, site: &mut Site, need: Need) {
-        if need == Need::Help {
+    fn solve(&mut self, context: &mut Context, role: Role) {
+        if role == Role::Help {
             return;
         }
         self.distances.fill(UNREACHED);
         let mut queue: VecDeque<Slot> =
-            site.graph.slots().filter(|&slot| self.is_source(site.graph, slot)).collect();
+            context.graph.slots().filter(|&slot| self.is_source(context.graph, slot)).collect();
         for &slot in &queue {
             self.distances[slot] = 0;
         }
         while let Some(slot) = queue.pop_front() {
-            site.look_ahead(Way::Forward, slot, queue.iter().copied());
-            for &next in site.neighbors(slot, Way::Forward) {
+            context.fetch_ahead(Direction::Forward, slot, queue.iter().copied());
+            for &next in context.neighbors(slot, Direction::Forward) {
                 if self.distances[next] == UNREACHED {
                     self.distances[next] = self.distances[slot] + 1;
                     queue.push_back(next);
@@ -164,7 +172,7 @@ impl Repair for Distances {
         rows.extend((0..self.distances.len() as u32).filter_map(|slot| self.row(Slot(slot))));
     }
 
-    fn rows_of(&self, _: &mut Site, slot: Slot) -> Vec<Row<Slot>> {
+    fn rows_of(&self, _: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
         Vec::from_iter(self.row(slot))
     }
 }

@@ -8,10 +8,10 @@ use tidegraph_differential::matching as differential;
 use tidegraph_engine::pregel::{Mesh, Slot};
 use tidegraph_engine::rows::{Row, Weight};
 
-use crate::graph::site::{Attempt, Site};
+use crate::graph::context::{Attempt, Context};
 use crate::graph::{EdgeChange, LiveGraph, NOBODY};
 use crate::repair::region::Region;
-use crate::repair::{Cost, Need, Repair};
+use crate::repair::{Cost, Repair, Role};
 use crate::{Maintainer, pure};
 
 /// Keeps the matching current: by the differential form if that is the algorithm, else by repairs.
@@ -29,7 +29,7 @@ struct Choice {
     weight: f64,
 }
 
-/// Any edge of positive weight is better than this, and no other is.
+/// The choice of an unmatched vertex. Just the edges of positive weight beat it.
 const SINGLE: Choice = Choice { other: NOBODY, weight: 0.0 };
 
 impl Choice {
@@ -62,22 +62,22 @@ impl Partners {
     }
 
     /// Sets a vertex and its partner free, if it has one.
-    fn part(&mut self, site: &mut Site, slot: Slot) {
+    fn unmatch(&mut self, context: &mut Context, slot: Slot) {
         let partner = self.partners[slot].other;
         if partner != NOBODY {
-            site.remove_row(self.row(site.graph, slot));
+            context.remove_row(self.row(context.graph, slot));
             self.partners[slot] = SINGLE;
             self.partners[partner] = SINGLE;
             self.free.push(partner);
         }
     }
 
-    fn pair_off(&mut self, site: &mut Site, own: Slot, choice: Choice) {
-        self.part(site, own);
-        self.part(site, choice.other);
+    fn match_pair(&mut self, context: &mut Context, own: Slot, choice: Choice) {
+        self.unmatch(context, own);
+        self.unmatch(context, choice.other);
         self.partners[own] = choice;
         self.partners[choice.other] = Choice { other: own, ..choice };
-        site.add_row(self.row(site.graph, own));
+        context.add_row(self.row(context.graph, own));
     }
 }
 
@@ -88,19 +88,23 @@ impl Repair for Partners {
         self.partners.resize(slots, SINGLE);
     }
 
-    fn repair(&mut self, site: &mut Site, EdgeChange { ends: [a, b], after, .. }: EdgeChange) -> Attempt {
+    fn repair(
+        &mut self,
+        context: &mut Context,
+        EdgeChange { ends: [a, b], after, .. }: EdgeChange,
+    ) -> Attempt {
         if self.partners[a].other == b {
-            self.part(site, a);
+            self.unmatch(context, a);
             self.free.push(a);
         } else if let Some(weight) = after {
             let choice = Choice { other: b, weight };
-            if choice.beats(self.partners[a], site.graph) && self.accepts(site.graph, a, choice) {
-                self.pair_off(site, a, choice);
+            if choice.beats(self.partners[a], context.graph) && self.accepts(context.graph, a, choice) {
+                self.match_pair(context, a, choice);
             }
         }
         // Every edge that beats the matched edges at both its ends has an end among these.
         while let Some(slot) = self.free.pop() {
-            let (neighbors, weights, graph) = site.links(slot);
+            let (neighbors, weights, graph) = context.links(slot);
             let mut best = self.partners[slot];
             for (&other, &weight) in neighbors.iter().zip(weights) {
                 let choice = Choice { other, weight };
@@ -110,21 +114,21 @@ impl Repair for Partners {
             }
             let work = 8 + neighbors.len() / 4;
             if best.other != self.partners[slot].other {
-                self.pair_off(site, slot, best);
+                self.match_pair(context, slot, best);
             }
-            site.spend(work)?;
+            context.spend(work)?;
         }
         Ok(())
     }
 
-    fn solve(&mut self, site: &mut Site, need: Need) {
-        if need == Need::Solve {
+    fn solve(&mut self, context: &mut Context, role: Role) {
+        if role == Role::Solve {
             self.partners.fill(SINGLE);
             self.free.clear();
         }
-        let Some((region, edges)) = Region::export(site, need) else { return };
-        let pairs = tidegraph_algorithms::matching::pairs(site.mesh, edges, &self.options);
-        for (ends, weight) in region.bring_home(site.mesh, pairs.into_iter(), |pair| pair.0[0]) {
+        let Some((region, edges)) = Region::export(context, role) else { return };
+        let pairs = tidegraph_algorithms::matching::pairs(context.mesh, edges, &self.options);
+        for (ends, weight) in region.bring_home(context.mesh, pairs.into_iter(), |pair| pair.0[0]) {
             let [a, b] = ends.map(|end| region.slot(end));
             self.partners[a] = Choice { other: b, weight };
             self.partners[b] = Choice { other: a, weight };
@@ -139,8 +143,8 @@ impl Repair for Partners {
         }
     }
 
-    fn rows_of(&self, site: &mut Site, slot: Slot) -> Vec<Row<Slot>> {
-        let row = (self.partners[slot].other != NOBODY).then(|| self.row(site.graph, slot));
+    fn rows_of(&self, context: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
+        let row = (self.partners[slot].other != NOBODY).then(|| self.row(context.graph, slot));
         row.into_iter().filter(|row| *row.first() == slot).collect()
     }
 }

@@ -9,11 +9,11 @@ use tidegraph_engine::local::StrongComponents;
 use tidegraph_engine::pregel::{Mesh, Slot};
 use tidegraph_engine::rows::Row;
 
-use crate::graph::site::{Attempt, Site};
-use crate::graph::{EdgeChange, LiveGraph, NOBODY, Way};
+use crate::graph::context::{Attempt, Context};
+use crate::graph::{Direction, EdgeChange, LiveGraph, NOBODY};
 use crate::repair::region::Region;
-use crate::repair::search::{Search, Sighting, SlotSet, Turn, Verdict, sides};
-use crate::repair::{Cost, Need, Repair};
+use crate::repair::search::{Control, ScannedEdge, Search, SlotSet, Turn, sides};
+use crate::repair::{Cost, Repair, Role};
 use crate::{Maintainer, Selection, pure};
 
 /// Keeps the labels current: by the differential form if that is the algorithm, else by repairs.
@@ -24,9 +24,9 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> M
     })
 }
 
-/// A component in which both searches see so many edges is taken for a giant, and passed over.
+/// The edges that both searches must see in a component to take it for a giant, and skip it.
 const GIANT: u32 = 32;
-const WAYS: [Way; 2] = [Way::Forward, Way::Backward];
+const DIRECTIONS: [Direction; 2] = [Direction::Forward, Direction::Backward];
 
 #[derive(Default)]
 struct Labels {
@@ -44,7 +44,7 @@ struct Labels {
 struct Between {
     links: Vec<[u32; 2]>,
     /// By component: the edges into it that each search has seen.
-    sightings: Vec<[u32; 2]>,
+    edges_seen: Vec<[u32; 2]>,
 }
 
 impl Repair for Labels {
@@ -54,33 +54,37 @@ impl Repair for Labels {
         self.labels.resize(slots, NOBODY);
     }
 
-    fn vertex_came(&mut self, site: &mut Site, slot: Slot) {
+    fn vertex_added(&mut self, context: &mut Context, slot: Slot) {
         self.labels[slot] = slot;
-        site.add_row(Row::Pair([slot, slot]));
+        context.add_row(Row::Pair([slot, slot]));
     }
 
-    fn vertex_went(&mut self, site: &mut Site, slot: Slot) {
+    fn vertex_removed(&mut self, context: &mut Context, slot: Slot) {
         self.labels[slot] = NOBODY;
-        site.remove_row(Row::Pair([slot, slot]));
+        context.remove_row(Row::Pair([slot, slot]));
     }
 
-    fn repair(&mut self, site: &mut Site, EdgeChange { ends: [from, to], after, .. }: EdgeChange) -> Attempt {
+    fn repair(
+        &mut self,
+        context: &mut Context,
+        EdgeChange { ends: [from, to], after, .. }: EdgeChange,
+    ) -> Attempt {
         match (after, self.labels[from] == self.labels[to]) {
-            (Some(_), false) => self.merge(site, from, to),
-            (None, true) => self.split(site, from, to),
+            (Some(_), false) => self.merge(context, from, to),
+            (None, true) => self.split(context, from, to),
             _ => Ok(()),
         }
     }
 
-    fn solve(&mut self, site: &mut Site, need: Need) {
-        if need == Need::Solve {
+    fn solve(&mut self, context: &mut Context, role: Role) {
+        if role == Role::Solve {
             self.labels.fill(NOBODY);
         }
-        let is_here = need == Need::Solve && !site.graph.is_spread();
+        let is_here = role == Role::Solve && !context.graph.is_spread();
         if is_here {
-            let components = StrongComponents::new(site.graph);
+            let components = StrongComponents::new(context.graph);
             let mut least = vec![NOBODY; components.count as usize];
-            for slot in site.graph.slots_by_name() {
+            for slot in context.graph.slots_by_name() {
                 let label = &mut least[components.of[slot] as usize];
                 if *label == NOBODY {
                     *label = slot;
@@ -88,12 +92,12 @@ impl Repair for Labels {
                 self.labels[slot] = *label;
             }
         }
-        let Some((region, edges)) = Region::export(site, if is_here { Need::Help } else { need }) else {
+        let Some((region, edges)) = Region::export(context, if is_here { Role::Help } else { role }) else {
             return;
         };
         let ids = edges.layout.ids();
-        let labels = tidegraph_algorithms::scc::labels(site.mesh, edges, &self.options);
-        for (id, label) in region.bring_home(site.mesh, ids.zip(labels), |row| row.0) {
+        let labels = tidegraph_algorithms::scc::labels(context.mesh, edges, &self.options);
+        for (id, label) in region.bring_home(context.mesh, ids.zip(labels), |row| row.0) {
             self.labels[region.slot(id)] = region.slot(label);
         }
     }
@@ -103,16 +107,16 @@ impl Repair for Labels {
         rows.extend(present.map(|(slot, &label)| Row::Pair([slot, label])));
     }
 
-    fn rows_of(&self, _: &mut Site, slot: Slot) -> Vec<Row<Slot>> {
+    fn rows_of(&self, _: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
         vec![Row::Pair([slot, self.labels[slot]])]
     }
 }
 
-fn relabel(site: &mut Site, labels: &mut [Slot], members: &[Slot], label: Slot) {
+fn relabel(context: &mut Context, labels: &mut [Slot], members: &[Slot], label: Slot) {
     for &slot in members {
         if labels[slot] != label {
-            site.remove_row(Row::Pair([slot, labels[slot]]));
-            site.add_row(Row::Pair([slot, label]));
+            context.remove_row(Row::Pair([slot, labels[slot]]));
+            context.add_row(Row::Pair([slot, label]));
             labels[slot] = label;
         }
     }
@@ -120,26 +124,28 @@ fn relabel(site: &mut Site, labels: &mut [Slot], members: &[Slot], label: Slot) 
 
 impl Labels {
     /// Unites the components on the paths back from a new edge's target to its source.
-    fn merge(&mut self, site: &mut Site, from: Slot, to: Slot) -> Attempt {
-        if site.graph.degree(to, Way::Forward) == 0 || site.graph.degree(from, Way::Backward) == 0 {
+    fn merge(&mut self, context: &mut Context, from: Slot, to: Slot) -> Attempt {
+        if context.graph.degree(to, Direction::Forward) == 0
+            || context.graph.degree(from, Direction::Backward) == 0
+        {
             return Ok(());
         }
-        if let Some(giant) = self.explore(site, [to, from], None)? {
-            self.explore(site, [to, from], Some(giant))?;
+        if let Some(giant) = self.explore(context, [to, from], None)? {
+            self.explore(context, [to, from], Some(giant))?;
         }
         // A cycle through the new edge leaves its target's component, and enters its source's.
         let links = &self.between.links;
         if !links.iter().any(|link| link[0] == 0) || !links.iter().any(|link| link[1] == 1) {
             return Ok(());
         }
-        site.charge(self.between.links.len());
+        context.charge(self.between.links.len());
         let merged = StrongComponents::of_edges(self.seen.slots.len(), &self.between.links).of;
         let parts =
             self.seen.slots.iter().zip(&merged).filter(|part| *part.1 == merged[0]).map(|part| *part.0);
-        let least = site.graph.least(parts.clone());
+        let least = context.graph.least(parts.clone());
         for label in parts.filter(|&label| label != least) {
-            self.searches[0].flood(site, label, |slot| self.labels[slot] == label)?;
-            relabel(site, &mut self.labels, &self.searches[0].found.slots, least);
+            self.searches[0].flood(context, label, |slot| self.labels[slot] == label)?;
+            relabel(context, &mut self.labels, &self.searches[0].found.slots, least);
         }
         Ok(())
     }
@@ -147,38 +153,43 @@ impl Labels {
     /// Searches forward from the first end and backward from the second, neither into the other's component.
     /// One that ends has seen every path. If both pass over a giant, both must end. Without one, it gives up with
     /// the label of any that it meets.
-    fn explore(&mut self, site: &mut Site, ends: [Slot; 2], giant: Option<Slot>) -> Attempt<Option<Slot>> {
-        let Self { labels, searches, seen, between: Between { links, sightings }, .. } = self;
+    fn explore(
+        &mut self,
+        context: &mut Context,
+        ends: [Slot; 2],
+        giant: Option<Slot>,
+    ) -> Attempt<Option<Slot>> {
+        let Self { labels, searches, seen, between: Between { links, edges_seen }, .. } = self;
         seen.clear(labels.len());
         for (search, end) in searches.iter_mut().zip(ends) {
-            search.start(site, end);
+            search.start(context, end);
             seen.insert(labels[end]);
         }
         links.clear();
         links.push([1, 0]);
-        sightings.clear();
+        edges_seen.clear();
         let mut has_ended = [false; 2];
         let mut side = 0;
         loop {
-            let judge = |edge: Sighting| {
+            let visit = |edge: ScannedEdge| {
                 let label = labels[edge.to];
                 let [near, far] = [labels[edge.from], label].map(|label| seen.number(label));
                 if near != far {
                     links.push(if side == 0 { [near, far] } else { [far, near] });
                 }
                 if far as usize == 1 - side || giant == Some(label) {
-                    return Verdict::Pass;
+                    return Control::Skip;
                 }
-                sightings.resize(seen.slots.len(), [0; 2]);
-                let counts = &mut sightings[far as usize];
+                edges_seen.resize(seen.slots.len(), [0; 2]);
+                let counts = &mut edges_seen[far as usize];
                 counts[side] += 1;
                 if giant.is_none() && counts[0].min(counts[1]) >= GIANT {
-                    Verdict::Stop
+                    Control::Stop
                 } else {
-                    Verdict::Follow(edge.from)
+                    Control::Follow(edge.from)
                 }
             };
-            match searches[side].turn(site, WAYS[side], judge)? {
+            match searches[side].turn(context, DIRECTIONS[side], visit)? {
                 Turn::Taken => {}
                 Turn::Stopped(edge) => return Ok(Some(labels[edge.to])),
                 Turn::Exhausted if giant.is_none() || has_ended[1 - side] => return Ok(None),
@@ -190,23 +201,23 @@ impl Labels {
 
     /// Peels off what an edge's removal cuts from its component. What is left is one component once all its
     /// vertices next to a loss reach each other.
-    fn split(&mut self, site: &mut Site, from: Slot, to: Slot) -> Attempt {
+    fn split(&mut self, context: &mut Context, from: Slot, to: Slot) -> Attempt {
         let label = self.labels[from];
         self.seen.clear(self.labels.len());
         // Until something is peeled, the target still reaches the source.
-        let Some(mut side) = self.race(site, [from, to], label)? else { return Ok(()) };
+        let Some(mut side) = self.bidirectional_search(context, [from, to], label)? else { return Ok(()) };
         // Whatever has left this list without being peeled is strongly connected to a vertex that is still in it.
         let mut border = vec![from, to];
         loop {
-            self.peel(site, side, label, &mut border)?;
+            self.peel(context, side, label, &mut border)?;
             side = loop {
                 let [first, .., last] = border[..] else {
-                    return self.rename_rest(site, border.first(), label);
+                    return self.rename_rest(context, border.first(), label);
                 };
-                if let Some(side) = self.race(site, [first, last], label)? {
+                if let Some(side) = self.bidirectional_search(context, [first, last], label)? {
                     break side;
                 }
-                if let Some(side) = self.race(site, [last, first], label)? {
+                if let Some(side) = self.bidirectional_search(context, [last, first], label)? {
                     break side;
                 }
                 border.pop();
@@ -216,24 +227,29 @@ impl Labels {
 
     /// Searches forward from the first end and backward from the second, in what is left of a component. Returns the
     /// side that found all it can, or `None` if they met.
-    fn race(&mut self, site: &mut Site, ends: [Slot; 2], label: Slot) -> Attempt<Option<usize>> {
+    fn bidirectional_search(
+        &mut self,
+        context: &mut Context,
+        ends: [Slot; 2],
+        label: Slot,
+    ) -> Attempt<Option<usize>> {
         for (search, end) in self.searches.iter_mut().zip(ends) {
-            search.start(site, end);
+            search.start(context, end);
         }
         let has_peeled = !self.seen.slots.is_empty();
         let mut side = 0;
         loop {
             let (search, other) = sides(&mut self.searches, side);
-            let judge = |edge: Sighting| {
+            let visit = |edge: ScannedEdge| {
                 if self.labels[edge.to] != label || has_peeled && self.seen.contains(edge.to) {
-                    Verdict::Pass
+                    Control::Skip
                 } else if other.found.contains(edge.to) {
-                    Verdict::Stop
+                    Control::Stop
                 } else {
-                    Verdict::Follow(edge.from)
+                    Control::Follow(edge.from)
                 }
             };
-            match search.turn(site, WAYS[side], judge)? {
+            match search.turn(context, DIRECTIONS[side], visit)? {
                 Turn::Taken => side = 1 - side,
                 Turn::Stopped(_) => return Ok(None),
                 Turn::Exhausted => return Ok(Some(side)),
@@ -242,15 +258,15 @@ impl Labels {
     }
 
     /// What an exhausted search has found is whole components. Labels them, and adds their neighbors to the border.
-    fn peel(&mut self, site: &mut Site, side: usize, label: Slot, border: &mut Vec<Slot>) -> Attempt {
+    fn peel(&mut self, context: &mut Context, side: usize, label: Slot, border: &mut Vec<Slot>) -> Attempt {
         let closed = &self.searches[side].found;
         let mut edges = Vec::new();
         for (&slot, number) in closed.slots.iter().zip(0..) {
-            for way in WAYS {
-                site.charge(1 + site.graph.degree(slot, way));
-                for &other in site.neighbors(slot, way) {
+            for direction in DIRECTIONS {
+                context.charge(1 + context.graph.degree(slot, direction));
+                for &other in context.neighbors(slot, direction) {
                     match closed.number_of(other) {
-                        Some(other) if way == Way::Forward => edges.push([number, other]),
+                        Some(other) if direction == Direction::Forward => edges.push([number, other]),
                         None if self.labels[other] == label => border.push(other),
                         _ => {}
                     }
@@ -264,24 +280,24 @@ impl Labels {
         members.sort_unstable();
         for component in members.chunk_by(|a, b| a.0 == b.0) {
             let slots: Vec<Slot> = component.iter().map(|member| member.1).collect();
-            let least = site.graph.least(slots.iter().copied());
-            relabel(site, &mut self.labels, &slots, least);
+            let least = context.graph.least(slots.iter().copied());
+            relabel(context, &mut self.labels, &slots, least);
         }
         border.retain(|&slot| !self.seen.contains(slot));
         border.sort_unstable();
         border.dedup();
-        site.spend(16 + 4 * members.len() + border.len())
+        context.spend(16 + 4 * members.len() + border.len())
     }
 
     /// Gives what is left of a component a new label, if the old one was peeled off.
-    fn rename_rest(&mut self, site: &mut Site, member: Option<&Slot>, label: Slot) -> Attempt {
+    fn rename_rest(&mut self, context: &mut Context, member: Option<&Slot>, label: Slot) -> Attempt {
         if let Some(&member) = member
             && self.seen.contains(label)
         {
             self.searches[0]
-                .flood(site, member, |slot| self.labels[slot] == label && !self.seen.contains(slot))?;
+                .flood(context, member, |slot| self.labels[slot] == label && !self.seen.contains(slot))?;
             let rest = &self.searches[0].found.slots;
-            relabel(site, &mut self.labels, rest, site.graph.least(rest.iter().copied()));
+            relabel(context, &mut self.labels, rest, context.graph.least(rest.iter().copied()));
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use tidegraph_engine::rows::{Row, RowChange, Vertex};
 
 use crate::batch::home::{Listing, Maintainer};
-use crate::batch::lens::Lens;
+use crate::batch::view::View;
 
 /// Which components are shown. The default is a row for every vertex.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,12 +23,12 @@ pub struct Selection {
 }
 
 impl Selection {
-    /// `rows` gives a vertex and its label, or a label and its size.
+    /// Puts this selection on a maintainer whose rows are a vertex and its label, or a label and its size.
     pub(crate) fn of(self, rows: Maintainer) -> Maintainer {
         if self == Self::default() {
             return rows;
         }
-        rows.seen_through(Selected { selection: self, ..Selected::default() })
+        rows.with_view(Selected { selection: self, ..Selected::default() })
     }
 }
 
@@ -36,13 +36,13 @@ impl Selection {
 struct Selected {
     selection: Selection,
 
-    /// By label.
+    /// The size of each component, by label.
     sizes: HashMap<Vertex, u64>,
-    /// Only if the largest is wanted: all that would be shown otherwise.
+    /// The qualified components by falling size, if the largest is wanted.
     by_size: BTreeSet<(Reverse<u64>, Vertex)>,
-    /// Only if vertices are shown: each after its label.
+    /// Each label with each of its vertices, if vertices are shown.
     members: BTreeSet<[Vertex; 2]>,
-    /// Only if cycles are wanted.
+    /// The vertices that have a loop, if cycles are wanted.
     with_loop: HashSet<Vertex>,
 }
 
@@ -134,8 +134,8 @@ fn size_row(label: &Vertex, size: u64) -> Row {
     Row::Counted(label.clone(), size as u32)
 }
 
-impl Lens for Selected {
-    fn pass(&mut self, mut changes: Vec<RowChange>, mut loops: Vec<RowChange>) -> Vec<RowChange> {
+impl View for Selected {
+    fn apply(&mut self, mut changes: Vec<RowChange>, mut loops: Vec<RowChange>) -> Vec<RowChange> {
         loops.retain(|(row, _)| self.selection.cyclic && row.vertices()[0] == row.vertices()[1]);
         let mut touched = self.touched(&changes, &loops);
         self.resize(&touched, loops);

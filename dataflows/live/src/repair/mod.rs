@@ -8,17 +8,17 @@ use tidegraph_engine::pregel::Slot;
 use tidegraph_engine::rows::{Row, RowChange, Vertex};
 
 use crate::batch::home::{Listing, Maintain, Maintainer};
-use crate::graph::site::{Attempt, Site};
+use crate::graph::context::{Attempt, Context};
 use crate::graph::{EdgeChange, LiveGraph};
 
-/// Whether a home's states are to be found afresh. A worker without the need only helps the others.
+/// A worker's part in solving afresh: it replaces its own states, or only helps the others.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Need {
+pub(crate) enum Role {
     Solve,
     Help,
 }
 
-/// What solving afresh costs, in looks at an edge.
+/// The estimated cost of solving afresh, in edge visits.
 pub(crate) struct Cost {
     pub per_vertex: i64,
     pub per_edge: i64,
@@ -26,47 +26,48 @@ pub(crate) struct Cost {
 
 /// A problem whose result is a state at each vertex, and can be repaired.
 ///
-/// A repair tells the site of every row that it adds or removes. It may fail only where the rows that it has told of
-/// are those of its states, however wrong those are for the graph.
+/// A repair records in the context every row that it adds or removes. It may fail only where the recorded rows agree
+/// with its states, however wrong those are for the graph.
 pub(crate) trait Repair: 'static {
     const COST: Cost;
 
     /// Makes room for so many slots.
     fn grow(&mut self, slots: usize);
 
-    fn vertex_came(&mut self, _: &mut Site, _: Slot) {}
+    fn vertex_added(&mut self, _: &mut Context, _: Slot) {}
 
-    fn vertex_went(&mut self, _: &mut Site, _: Slot) {}
+    fn vertex_removed(&mut self, _: &mut Context, _: Slot) {}
 
-    fn repair(&mut self, site: &mut Site, change: EdgeChange) -> Attempt;
+    fn repair(&mut self, context: &mut Context, change: EdgeChange) -> Attempt;
 
     /// Does what the repairs of a batch have left to be done together.
-    fn settle(&mut self, _: &mut Site) -> Attempt {
+    fn settle(&mut self, _: &mut Context) -> Attempt {
         Ok(())
     }
 
-    /// Replaces all states if there is the need, and tells of no rows. Every worker calls this.
-    fn solve(&mut self, site: &mut Site, need: Need);
+    /// Replaces all states, or with [`Role::Help`] only takes part. It records no rows. Every worker calls this.
+    fn solve(&mut self, context: &mut Context, role: Role);
 
     /// Adds the rows of all states, in order of slots as far as that is free.
     fn rows(&self, graph: &LiveGraph, rows: &mut Vec<Row<Slot>>);
 
     /// The rows that begin with one vertex.
-    fn rows_of(&self, site: &mut Site, slot: Slot) -> Vec<Row<Slot>>;
+    fn rows_of(&self, context: &mut Context, slot: Slot) -> Vec<Row<Slot>>;
 
     fn into_maintainer(self) -> Maintainer
     where
         Self: Sized,
     {
-        Maintainer::new(Repairing { problem: self, need: Need::Help, afresh: 0, spent: 0, steps: 0 })
+        Maintainer::new(Repairing { problem: self, role: Role::Help, afresh: 0, spent: 0, steps: 0 })
     }
 }
 
+/// A maintainer that repairs while that is cheaper than solving afresh.
 struct Repairing<R> {
     problem: R,
-    /// Once a repair has failed, the rest of the batch changes only the graph.
-    need: Need,
-    /// What solving afresh would cost, and what the repairs of the current steps have.
+    /// [`Role::Solve`] once a repair has failed. The rest of the batch then changes only the graph.
+    role: Role,
+    /// The estimated cost of solving afresh, and the work that the current steps' repairs have taken.
     afresh: i64,
     spent: i64,
     steps: usize,
@@ -75,8 +76,13 @@ struct Repairing<R> {
 impl<R: Repair> Repairing<R> {
     /// Runs a repair unless the steps that are `done` show that the rest would cost more than solving afresh.
     #[inline]
-    fn attempt(&mut self, site: &mut Site, done: usize, repair: impl FnOnce(&mut R, &mut Site) -> Attempt) {
-        if self.need == Need::Solve {
+    fn attempt(
+        &mut self,
+        context: &mut Context,
+        done: usize,
+        repair: impl FnOnce(&mut R, &mut Context) -> Attempt,
+    ) {
+        if self.role == Role::Solve {
             return;
         }
         // A batch that is hopeless shows it in its first sixteenth. What is spent is spent, so one that is nearly
@@ -84,16 +90,16 @@ impl<R: Repair> Repairing<R> {
         if self.spent > self.afresh / 16 && done >= 16 || self.spent > self.afresh {
             let rest = self.spent as f64 / done.max(1) as f64 * (self.steps - done) as f64;
             if rest > self.afresh as f64 || self.spent > self.afresh * 3 / 2 {
-                self.need = Need::Solve;
+                self.role = Role::Solve;
                 return;
             }
         }
         let allowed = self.afresh / 2;
-        site.work = allowed;
-        if repair(&mut self.problem, site).is_err() {
-            self.need = Need::Solve;
+        context.work = allowed;
+        if repair(&mut self.problem, context).is_err() {
+            self.role = Role::Solve;
         }
-        self.spent += allowed - site.work;
+        self.spent += allowed - context.work;
     }
 
     fn sorted_rows(&self, graph: &LiveGraph) -> Vec<Row<Slot>> {
@@ -113,57 +119,59 @@ impl<R: Repair> Maintain for Repairing<R> {
         self.steps = steps;
     }
 
-    fn vertex_came(&mut self, site: &mut Site, slot: Slot) {
-        if self.need == Need::Help {
-            self.problem.vertex_came(site, slot);
+    fn vertex_added(&mut self, context: &mut Context, slot: Slot) {
+        if self.role == Role::Help {
+            self.problem.vertex_added(context, slot);
         }
     }
 
-    fn vertex_went(&mut self, site: &mut Site, slot: Slot) {
-        if self.need == Need::Help {
-            self.problem.vertex_went(site, slot);
+    fn vertex_removed(&mut self, context: &mut Context, slot: Slot) {
+        if self.role == Role::Help {
+            self.problem.vertex_removed(context, slot);
         }
     }
 
-    fn edge_changed(&mut self, site: &mut Site, change: EdgeChange, step: usize) {
-        self.attempt(site, step, |problem, site| problem.repair(site, change));
+    fn edge_changed(&mut self, context: &mut Context, change: EdgeChange, step: usize) {
+        self.attempt(context, step, |problem, context| problem.repair(context, change));
     }
 
-    fn end(&mut self, site: &mut Site) -> Vec<RowChange> {
-        self.attempt(site, self.steps, R::settle);
-        net(site.rows);
-        let changes = named_changes(site.graph, site.rows.drain(..));
-        site.rows.shrink_to(1 << 16);
+    fn end(&mut self, context: &mut Context) -> Vec<RowChange> {
+        self.attempt(context, self.steps, R::settle);
+        net(context.rows);
+        let changes = named_changes(context.graph, context.rows.drain(..));
+        context.rows.shrink_to(1 << 16);
         changes
     }
 
     fn needs_all_workers(&self) -> bool {
-        self.need == Need::Solve
+        self.role == Role::Solve
     }
 
-    fn finish_together(&mut self, site: &mut Site) -> Vec<RowChange> {
-        let need = std::mem::replace(&mut self.need, Need::Help);
+    fn finish_together(&mut self, context: &mut Context) -> Vec<RowChange> {
+        let role = std::mem::replace(&mut self.role, Role::Help);
         let rows_now = |this: &Self, graph: &LiveGraph| {
-            if need == Need::Solve { this.sorted_rows(graph) } else { Vec::new() }
+            if role == Role::Solve { this.sorted_rows(graph) } else { Vec::new() }
         };
-        let old = rows_now(self, site.graph);
-        let Site { mesh, graph, rows, work } = site;
-        mesh.task("updates", |mesh| self.problem.solve(&mut Site { mesh, graph, rows, work: *work }, need));
-        let new = rows_now(self, site.graph);
-        named_changes(site.graph, difference(old, new).into_iter())
+        let old = rows_now(self, context.graph);
+        let Context { mesh, graph, rows, work } = context;
+        mesh.task("updates", |mesh| {
+            self.problem.solve(&mut Context { mesh, graph, rows, work: *work }, role)
+        });
+        let new = rows_now(self, context.graph);
+        named_changes(context.graph, difference(old, new).into_iter())
     }
 
-    fn start(&mut self, site: &mut Site) {
-        self.problem.grow(site.graph.capacity());
-        self.problem.solve(site, Need::Solve);
+    fn start(&mut self, context: &mut Context) {
+        self.problem.grow(context.graph.capacity());
+        self.problem.solve(context, Role::Solve);
     }
 
     fn listing<'a>(&'a self, graph: &'a LiveGraph) -> Listing<'a> {
         listing(graph, self.sorted_rows(graph))
     }
 
-    fn rows_of(&mut self, site: &mut Site, _: &Vertex, slot: Slot) -> Vec<Row> {
-        self.problem.rows_of(site, slot).iter().map(|row| named(site.graph, row)).collect()
+    fn rows_of(&mut self, context: &mut Context, _: &Vertex, slot: Slot) -> Vec<Row> {
+        self.problem.rows_of(context, slot).iter().map(|row| named(context.graph, row)).collect()
     }
 }
 
@@ -171,7 +179,7 @@ fn named(graph: &LiveGraph, row: &Row<Slot>) -> Row {
     row.map(|&slot| graph.names[slot].clone())
 }
 
-/// `changes` are net, and sorted by slot.
+/// Turns changes by slot into sorted changes by name.
 fn named_changes(graph: &LiveGraph, changes: impl Iterator<Item = RowChange<Slot>>) -> Vec<RowChange> {
     let mut rows = changes.map(|(row, sign)| (named(graph, &row), sign)).collect();
     net(&mut rows);

@@ -4,49 +4,49 @@ use tidegraph_engine::local::concatenate;
 use tidegraph_engine::pregel::{Data, EdgeList, Mesh, Slot, VertexId, WorkerIndex};
 
 use crate::graph::Kind;
-use crate::graph::site::Site;
-use crate::repair::Need;
+use crate::graph::context::Context;
+use crate::repair::Role;
 
 /// The edges that a home deals out at a time, to each worker in turn.
 const DEAL: usize = 1 << 16;
 
-/// Each home's vertices have consecutive ids in vertex order. That is all the order that a result needs, since no
-/// edge joins two homes.
+/// A numbering in which each home's vertices have consecutive ids, in vertex order. That is all the order that a result
+/// needs, since no edge joins two homes.
 pub(crate) struct Region {
     /// The first id of each home.
     starts: Vec<u32>,
-    /// This home's, by id.
+    /// This home's slots, by id.
     slots: Vec<Slot>,
     first: u32,
 }
 
 impl Region {
-    /// The region of the homes that have the need, with this worker's share of its edges; `None` if no home has.
-    /// Every worker calls this.
-    pub fn export(site: &mut Site, need: Need) -> Option<(Self, EdgeList)> {
-        let slots = if need == Need::Solve { site.graph.slots_by_name() } else { Vec::new() };
+    /// Numbers the homes that solve afresh, and returns this worker's share of their edges; `None` if there are no such
+    /// homes. Every worker calls this.
+    pub fn export(context: &mut Context, role: Role) -> Option<(Self, EdgeList)> {
+        let slots = if role == Role::Solve { context.graph.slots_by_name() } else { Vec::new() };
         let mut starts = vec![0];
-        for count in site.mesh.all_gather(slots.len() as u32) {
+        for count in context.mesh.all_gather(slots.len() as u32) {
             starts.push(starts[starts.len() - 1] + count);
         }
         let vertices = starts.pop().filter(|&vertices| vertices > 0)?;
-        let first = starts[site.mesh.me()];
-        let mut ids = vec![VertexId::NONE; if slots.is_empty() { 0 } else { site.graph.capacity() }];
+        let first = starts[context.mesh.me()];
+        let mut ids = vec![VertexId::NONE; if slots.is_empty() { 0 } else { context.graph.capacity() }];
         for (&slot, id) in slots.iter().zip(first..) {
             ids[slot] = VertexId(id);
         }
 
-        let has_weights = site.graph.rules.weights.is_some();
+        let has_weights = context.graph.rules.weights.is_some();
         let (mut ends, mut weights) = (Vec::new(), Vec::new());
         let mut sources = slots.iter();
         loop {
             let (mut dealt_ends, mut dealt_weights) = (Vec::new(), Vec::new());
-            for _ in site.mesh.workers() {
+            for _ in context.mesh.workers() {
                 let (mut ends, mut weights) = (Vec::new(), Vec::new());
                 while ends.len() < DEAL
                     && let Some(&slot) = sources.next()
                 {
-                    site.edges_from(slot, Kind::Active, |other, weight| {
+                    context.edges_from(slot, Kind::Active, |other, weight| {
                         ends.push([ids[slot], ids[other]]);
                         if has_weights {
                             weights.push(weight);
@@ -56,13 +56,13 @@ impl Region {
                 dealt_ends.push(ends);
                 dealt_weights.push(weights);
             }
-            ends.append(&mut concatenate(site.mesh.exchange(dealt_ends)));
-            weights.append(&mut concatenate(site.mesh.exchange(dealt_weights)));
-            if !site.mesh.any(sources.len() > 0) {
+            ends.append(&mut concatenate(context.mesh.exchange(dealt_ends)));
+            weights.append(&mut concatenate(context.mesh.exchange(dealt_weights)));
+            if !context.mesh.any(sources.len() > 0) {
                 break;
             }
         }
-        let mut edges = EdgeList::new(site.mesh.layout(vertices), ends);
+        let mut edges = EdgeList::new(context.mesh.layout(vertices), ends);
         edges.weights = has_weights.then_some(weights);
         Some((Self { starts, slots, first }, edges))
     }

@@ -4,16 +4,16 @@ use std::collections::VecDeque;
 
 use tidegraph_engine::pregel::Slot;
 
-use crate::graph::Way;
-use crate::graph::site::{Attempt, Site};
+use crate::graph::Direction;
+use crate::graph::context::{Attempt, Context};
 
-/// The edges of one vertex that a search looks at before the next vertex has a turn. A hub then holds up nobody.
+/// The most edges of one vertex that a search scans in a turn, so that a hub holds up no other vertex.
 const TURN: usize = 16;
 
-/// Slots, numbered from 0 in the order in which they came.
+/// A sparse set of slots, numbered from 0 in order of insertion.
 #[derive(Default)]
 pub(crate) struct SlotSet {
-    /// By slot. A number counts only if `slots` has the slot there, so none need ever be cleared.
+    /// Each slot's number. It counts only if `slots` has the slot there, so none need ever be cleared.
     numbers: Vec<u32>,
     pub slots: Vec<Slot>,
 }
@@ -39,7 +39,7 @@ impl SlotSet {
         self.number_of(slot).is_some()
     }
 
-    /// Adds the slot if it is new.
+    /// Returns a slot's number, and adds the slot if it is new.
     #[inline]
     pub fn number(&mut self, slot: Slot) -> u32 {
         self.number_of(slot).unwrap_or_else(|| {
@@ -49,7 +49,7 @@ impl SlotSet {
         })
     }
 
-    /// Tells whether the slot is new.
+    /// Adds a slot, and tells whether it is new.
     #[inline]
     pub fn insert(&mut self, slot: Slot) -> bool {
         let count = self.slots.len();
@@ -58,52 +58,52 @@ impl SlotSet {
 }
 
 /// What a search does with an edge that it sees.
-pub(crate) enum Verdict {
-    Pass,
-    /// Goes on to its end if that is new, and notes this for it.
+pub(crate) enum Control {
+    Skip,
+    /// Goes on to its target if that is new, and gives it this tag.
     Follow(Slot),
     Stop,
 }
 
-/// An edge from a vertex that was found.
+/// An edge that a search scans.
 #[derive(Clone, Copy)]
-pub(crate) struct Sighting {
+pub(crate) struct ScannedEdge {
     pub from: Slot,
-    /// What was noted for `from`.
-    pub note: Slot,
+    /// The tag of `from`.
+    pub tag: Slot,
     pub to: Slot,
 }
 
 pub(crate) enum Turn {
     Taken,
-    Stopped(Sighting),
-    /// All that was followed is scanned.
+    Stopped(ScannedEdge),
+    /// The queue is empty.
     Exhausted,
 }
 
-/// A breadth-first search that goes a turn at a time, so that two can race and the smaller side ends it.
+/// A breadth-first search that goes a turn at a time, so that two can be interleaved and the smaller side ends them.
 #[derive(Default)]
 pub(crate) struct Search {
     pub found: SlotSet,
-    /// As `found`. The start's note is the start.
-    notes: Vec<Slot>,
-    /// The numbers of the vertices that are not wholly scanned, each with the edges that are.
+    /// The tag of each found vertex, such as its parent. The start is its own tag.
+    tags: Vec<Slot>,
+    /// The vertices that are not wholly scanned: each one's number, and how many of its edges are.
     queue: VecDeque<[u32; 2]>,
 }
 
 impl Search {
-    pub fn start(&mut self, site: &Site, slot: Slot) {
-        self.found.clear(site.graph.capacity());
+    pub fn start(&mut self, context: &Context, slot: Slot) {
+        self.found.clear(context.graph.capacity());
         self.found.insert(slot);
-        self.notes.clear();
-        self.notes.push(slot);
+        self.tags.clear();
+        self.tags.push(slot);
         self.queue.clear();
         self.queue.push_back([0, 0]);
     }
 
     #[inline]
-    pub fn note(&self, slot: Slot) -> Option<Slot> {
-        self.found.number_of(slot).map(|number| self.notes[number as usize])
+    pub fn tag(&self, slot: Slot) -> Option<Slot> {
+        self.found.number_of(slot).map(|number| self.tags[number as usize])
     }
 
     /// The vertices that were found and are not wholly scanned.
@@ -111,46 +111,46 @@ impl Search {
         self.queue.iter().map(|&[number, _]| self.found.slots[number as usize])
     }
 
-    /// Back to the start, if each vertex's note is the one that it was found from.
+    /// The path from a vertex back to the start, if each tag is a parent.
     pub fn path_from(&self, slot: Slot) -> impl Iterator<Item = Slot> {
-        std::iter::successors(Some(slot), |&slot| self.note(slot).filter(|&before| before != slot))
+        std::iter::successors(Some(slot), |&slot| self.tag(slot).filter(|&before| before != slot))
     }
 
     #[inline]
     pub fn turn(
         &mut self,
-        site: &mut Site,
-        way: Way,
-        mut judge: impl FnMut(Sighting) -> Verdict,
+        context: &mut Context,
+        direction: Direction,
+        mut visit: impl FnMut(ScannedEdge) -> Control,
     ) -> Attempt<Turn> {
         let Some([number, scanned]) = self.queue.pop_front() else { return Ok(Turn::Exhausted) };
-        let (from, note) = (self.found.slots[number as usize], self.notes[number as usize]);
-        site.look_ahead(way, from, self.open());
-        let rest = &site.neighbors(from, way)[scanned as usize..];
+        let (from, tag) = (self.found.slots[number as usize], self.tags[number as usize]);
+        context.fetch_ahead(direction, from, self.open());
+        let rest = &context.neighbors(from, direction)[scanned as usize..];
         if rest.len() > TURN {
             self.queue.push_back([number, scanned + TURN as u32]);
         }
         let edges = rest.len().min(TURN);
         for &to in &rest[..edges] {
-            let sighting = Sighting { from, note, to };
-            match judge(sighting) {
-                Verdict::Follow(note) if self.found.insert(to) => {
-                    self.queue.push_back([self.notes.len() as u32, 0]);
-                    self.notes.push(note);
+            let edge = ScannedEdge { from, tag, to };
+            match visit(edge) {
+                Control::Follow(tag) if self.found.insert(to) => {
+                    self.queue.push_back([self.tags.len() as u32, 0]);
+                    self.tags.push(tag);
                 }
-                Verdict::Stop => return Ok(Turn::Stopped(sighting)),
+                Control::Stop => return Ok(Turn::Stopped(edge)),
                 _ => {}
             }
         }
-        site.spend(2 + edges).map(|()| Turn::Taken)
+        context.spend(2 + edges).map(|()| Turn::Taken)
     }
 
-    /// Finds all that a vertex reaches through vertices that `admit` accepts, each with the one before it as its
-    /// note.
-    pub fn flood(&mut self, site: &mut Site, start: Slot, admit: impl Fn(Slot) -> bool) -> Attempt {
-        self.start(site, start);
-        let judge = |edge: Sighting| if admit(edge.to) { Verdict::Follow(edge.from) } else { Verdict::Pass };
-        while let Turn::Taken = self.turn(site, Way::Forward, judge)? {}
+    /// Finds all that a vertex reaches through vertices that `admit` accepts, and tags each with its parent.
+    pub fn flood(&mut self, context: &mut Context, start: Slot, admit: impl Fn(Slot) -> bool) -> Attempt {
+        self.start(context, start);
+        let visit =
+            |edge: ScannedEdge| if admit(edge.to) { Control::Follow(edge.from) } else { Control::Skip };
+        while let Turn::Taken = self.turn(context, Direction::Forward, visit)? {}
         Ok(())
     }
 }

@@ -12,7 +12,7 @@ pub(super) struct Adjacency {
 }
 
 impl Adjacency {
-    /// From pairs of a row and a neighbor. In each row those of `first` come first, and order is kept.
+    /// Groups pairs of a row and a neighbor. In each row those of `first` come first, and order is kept.
     pub fn new(rows: usize, first: impl Iterator<Item = [u32; 2]> + Clone, rest: &[[u32; 2]]) -> Self {
         let row_at = |at: usize| rest.get(at).map_or(0, |pair| pair[0] as usize);
         // A counting sort. A row is counted at `row + 2`, so the sums leave its start at `row + 1`. That is
@@ -89,7 +89,7 @@ pub(super) struct Batch {
 }
 
 impl Batch {
-    /// `memory` is for the batch, the sets, and two more bytes a vertex.
+    /// Makes an empty batch. `memory` is for the batch, the sets, and two more bytes a vertex.
     pub fn new(sets: &Sets, memory: u64) -> Self {
         let parents = vec![NONE; sets.vertices()];
         let marks = vec![CLOSED; sets.vertices()];
@@ -162,8 +162,9 @@ impl Batch {
         self.marks.get(self.parents[node as usize] as usize).map_or(CLOSED, |mark| mark + 1)
     }
 
-    /// `stack` holds the path from its start, and from its end the nodes that wait for their component to close. No
-    /// node is in both parts. `CLOSED` on a node of the path says that it reaches higher.
+    /// Runs Tarjan's search from one root. `stack` holds the path from its start, and from its end the nodes that wait
+    /// for their component to close. No node is in both parts. `CLOSED` on a node of the path says that it reaches
+    /// higher.
     fn search(&mut self, graph: &mut Cursors, root: u32, stack: &mut [u32], sets: &mut Sets) {
         let (mut path, mut waiting, mut clock) = (0, stack.len(), 0);
         // The predecessor that the end of the path is looking at.

@@ -10,7 +10,7 @@
 use std::io;
 
 use super::batch::Batch;
-use super::reduction::{Reduction, Reshaper};
+use super::reduction::{Reduction, TreeBuilder};
 use super::sets::Sets;
 use super::{Options, Scanner};
 
@@ -18,7 +18,7 @@ struct Batches {
     batch: Batch,
     /// Whether the batch has an edge that does not go down.
     is_needed: bool,
-    /// In this scan.
+    /// The batches that this scan has filled, and those that it had to solve.
     filled: u64,
     solved: u64,
 }
@@ -35,7 +35,7 @@ impl Batches {
     }
 }
 
-impl Reshaper for Batches {
+impl TreeBuilder for Batches {
     #[inline]
     fn edge(&mut self, sets: &mut Sets, [from, to]: [u32; 2]) {
         self.is_needed = self.is_needed || self.batch.depth(from) >= self.batch.depth(to);

@@ -12,7 +12,7 @@ use super::Scanner;
 use super::batch::Batch;
 use super::sets::Sets;
 
-/// Tells whether every component has been contracted.
+/// Contracts cycles until the graph fits or progress stalls. Tells whether every component has been contracted.
 pub(super) fn contract(edges: &mut Scanner, sets: &mut Sets, memory: u64) -> io::Result<bool> {
     edges.phase("contract parts");
     let mut batch = Batch::new(sets, memory);

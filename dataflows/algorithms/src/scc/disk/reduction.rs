@@ -20,7 +20,7 @@ use super::{Options, Scanner};
 const SAMPLE: u64 = 2048;
 
 /// What a single-phase algorithm keeps beside the sets.
-pub(super) trait Reshaper {
+pub(super) trait TreeBuilder {
     /// Takes an edge between two open nodes.
     fn edge(&mut self, sets: &mut Sets, ends: [u32; 2]);
 
@@ -30,7 +30,7 @@ pub(super) trait Reshaper {
 
     fn prefetch(&self, _vertex: u32) {}
 
-    /// A scan with at most so many edges that matter is the last.
+    /// The number of edges that it solves in memory. A scan with no more that matter is the last.
     fn edges_at_once(&self) -> usize {
         0
     }
@@ -40,7 +40,7 @@ pub(super) struct Reduction {
     accepts: bool,
     /// The depths before the scan, cut off to save room. Empty without early rejection.
     frozen: Vec<u16>,
-    /// Evenly spaced in the file.
+    /// Edges that are evenly spaced in the file.
     sample: Vec<[u32; 2]>,
 }
 
@@ -50,8 +50,8 @@ impl Reduction {
         Self { accepts: options.early_acceptance, frozen, sample: Vec::new() }
     }
 
-    /// Rewriting costs the edges that stay, once, and saves the others in each later scan. Of those, half as many are
-    /// expected as there have been.
+    /// Whether the next scan should rewrite the file. That costs the edges that stay, once, and saves the others in
+    /// each later scan. Of those, half as many are expected as there have been.
     fn pays_to_rewrite(&self, edges: &Scanner, sets: &mut Sets, accept: bool, at_once: usize) -> bool {
         let (mut staying, mut mattering) = (0, 0);
         for edge in &self.sample {
@@ -67,7 +67,12 @@ impl Reduction {
     }
 
     /// One iteration: shows the tree every edge that still matters, then rejects what it can.
-    pub fn scan(&mut self, edges: &mut Scanner, sets: &mut Sets, tree: &mut impl Reshaper) -> io::Result<()> {
+    pub fn scan(
+        &mut self,
+        edges: &mut Scanner,
+        sets: &mut Sets,
+        tree: &mut impl TreeBuilder,
+    ) -> io::Result<()> {
         const AHEAD: usize = 12;
         let has_large_component = u64::from(sets.largest) * 200 >= sets.vertices() as u64;
         let may_accept = self.accepts && has_large_component;

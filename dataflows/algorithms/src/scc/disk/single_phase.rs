@@ -6,18 +6,19 @@
 
 use std::io;
 
-use super::reduction::{Reduction, Reshaper};
+use super::reduction::{Reduction, TreeBuilder};
 use super::sets::Sets;
 use super::tree::Tree;
 use super::{Options, Scanner};
 
-struct Reshaping {
-    /// Rejected nodes stay in it: no cycle leads through them, so no path with one is ever contracted.
+struct SinglePhase {
+    /// The spanning forest. Rejected nodes stay in it: no cycle leads through them, so no path with one is ever
+    /// contracted.
     tree: Tree,
     has_changed: bool,
 }
 
-impl Reshaper for Reshaping {
+impl TreeBuilder for SinglePhase {
     fn edge(&mut self, sets: &mut Sets, [from, to]: [u32; 2]) {
         let tree = &mut self.tree;
         // An edge that goes down changes nothing.
@@ -51,10 +52,10 @@ pub(super) fn roots(edges: &mut Scanner, vertices: usize, options: &Options) -> 
     edges.phase("reshape and contract");
     let mut sets = Sets::new(vertices);
     let mut reduction = Reduction::new(&sets, options);
-    let mut reshaping = Reshaping { tree: Tree::new(vertices), has_changed: true };
-    while std::mem::take(&mut reshaping.has_changed) {
-        reduction.scan(edges, &mut sets, &mut reshaping)?;
-        edges.moved(&mut reshaping.tree.moved);
+    let mut state = SinglePhase { tree: Tree::new(vertices), has_changed: true };
+    while std::mem::take(&mut state.has_changed) {
+        reduction.scan(edges, &mut sets, &mut state)?;
+        edges.moved(&mut state.tree.moved);
     }
     Ok(sets.into_roots())
 }

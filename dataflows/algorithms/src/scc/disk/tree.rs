@@ -25,7 +25,7 @@ pub(super) enum Step {
 }
 
 impl Tree {
-    /// Every vertex is a root.
+    /// A forest in which every vertex is a root.
     pub fn new(vertices: usize) -> Self {
         let root = Node { parent: NONE, depth: 0, first_child: NONE, next: NONE, previous: NONE };
         Self { nodes: vec![root; vertices], moved: 0 }

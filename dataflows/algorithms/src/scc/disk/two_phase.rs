@@ -33,7 +33,7 @@ impl BrTree {
         at == top
     }
 
-    /// Tells whether the edge moved a subtree.
+    /// Applies an edge, and tells whether it moved a subtree.
     fn take(&mut self, [from, to]: [u32; 2]) -> bool {
         let [own, top] = [from, to].map(|end| self.dlinks[end as usize]);
         if own == top || self.tree.depth(own) < self.tree.depth(top) {

@@ -8,7 +8,7 @@ use tidegraph_engine::pregel::Slot;
 use tidegraph_engine::rows::Row;
 
 use super::Shown;
-use crate::graph::site::Site;
+use crate::graph::context::Context;
 use crate::graph::{LiveGraph, NOBODY};
 
 pub(super) type BlockId = u32;
@@ -19,10 +19,10 @@ pub(super) const NO_BLOCK: BlockId = LocalBlocks::ROOT;
 struct Node {
     /// The block that it is a member of.
     block: BlockId,
-    /// A block's members form a ring.
+    /// Its neighbors in the ring of that block's members.
     next: Slot,
     previous: Slot,
-    /// The blocks that it is shown in.
+    /// The number of blocks that it is in, as a member or as the head.
     shown_in: u32,
 }
 
@@ -33,7 +33,7 @@ pub(super) struct Block {
     pub head: Slot,
     /// Its two smallest vertices. It is kept only where the rows have it.
     name: [Slot; 2],
-    /// One for a bridge, and none for a block that is not in use.
+    /// The number of members: one for a bridge, and none for a block that is not in use.
     pub members: u32,
     any_member: Slot,
 }
@@ -60,7 +60,7 @@ impl BlockForest {
         self.nodes.resize(slots, ALONE);
     }
 
-    /// Replaces all blocks, and tells of no rows.
+    /// Replaces all blocks, and records no rows.
     pub fn reset(&mut self, graph: &LiveGraph, found: &LocalBlocks) {
         self.nodes.fill(ALONE);
         self.blocks.clear();
@@ -144,8 +144,8 @@ impl BlockForest {
         }
     }
 
-    /// Tells that a vertex comes into a block, under the name that this has now, or leaves it.
-    fn show(&mut self, site: &mut Site, slot: Slot, block: BlockId, sign: Sign) {
+    /// Records that a vertex enters or leaves a block, under the block's current name.
+    fn show(&mut self, context: &mut Context, slot: Slot, block: BlockId, sign: Sign) {
         let count = &mut self.nodes[slot].shown_in;
         let most = if sign == Sign::Add { *count + 1 } else { *count };
         *count = if sign == Sign::Add { most } else { most - 1 };
@@ -155,96 +155,96 @@ impl BlockForest {
             Shown::CutVertices if most == 2 => Row::Single(slot),
             _ => return,
         };
-        site.rows.push((row, sign as isize));
+        context.rows.push((row, sign as isize));
     }
 
-    /// As `show` for its head, and tells of the block itself if that is a bridge.
-    fn show_top(&mut self, site: &mut Site, block: BlockId, sign: Sign) {
+    /// As `show` for a block's head, and records the block itself if it is a bridge.
+    fn show_top(&mut self, context: &mut Context, block: BlockId, sign: Sign) {
         let Block { head, members, any_member, .. } = self.blocks[block as usize];
-        self.show(site, head, block, sign);
+        self.show(context, head, block, sign);
         if self.shown == Shown::Bridges && members == 1 {
-            let row = Row::Pair(site.graph.in_order([head, any_member]));
-            site.rows.push((row, sign as isize));
+            let row = Row::Pair(context.graph.in_order([head, any_member]));
+            context.rows.push((row, sign as isize));
         }
     }
 
     /// Changes the rows of a block's members to another name.
-    fn rename(&mut self, site: &mut Site, block: BlockId, name @ [c, d]: [Slot; 2]) {
+    fn rename(&mut self, context: &mut Context, block: BlockId, name @ [c, d]: [Slot; 2]) {
         let [a, b] = std::mem::replace(&mut self.blocks[block as usize].name, name);
         if [a, b] != name {
-            site.charge(self.blocks[block as usize].members as usize);
+            context.charge(self.blocks[block as usize].members as usize);
             for slot in self.members(block) {
-                site.remove_row(Row::Triple([slot, a, b]));
-                site.add_row(Row::Triple([slot, c, d]));
+                context.remove_row(Row::Triple([slot, a, b]));
+                context.add_row(Row::Triple([slot, c, d]));
             }
         }
     }
 
     /// Makes a block of vertices that are members of none.
-    pub fn add(&mut self, site: &mut Site, head: Slot, members: &[Slot]) {
+    pub fn add(&mut self, context: &mut Context, head: Slot, members: &[Slot]) {
         let block = self.open(head);
         for &slot in members {
             self.link(slot, block);
-            self.offer_name(site.graph, block, slot);
+            self.offer_name(context.graph, block, slot);
         }
         for &slot in members {
-            self.show(site, slot, block, Sign::Add);
+            self.show(context, slot, block, Sign::Add);
         }
-        self.show_top(site, block, Sign::Add);
+        self.show_top(context, block, Sign::Add);
     }
 
     /// Ends a block, and adds what were its members to `members`.
-    pub fn remove(&mut self, site: &mut Site, block: BlockId, members: &mut Vec<Slot>) {
-        self.show_top(site, block, Sign::Remove);
+    pub fn remove(&mut self, context: &mut Context, block: BlockId, members: &mut Vec<Slot>) {
+        self.show_top(context, block, Sign::Remove);
         let start = members.len();
         members.extend(self.members(block));
-        site.charge(2 * (members.len() - start));
+        context.charge(2 * (members.len() - start));
         for &slot in &members[start..] {
-            self.show(site, slot, block, Sign::Remove);
+            self.show(context, slot, block, Sign::Remove);
             self.unlink(slot);
         }
         self.free.push(block);
     }
 
-    /// Makes one block under `head` of distinct blocks that form a path. The largest takes in the others.
-    pub fn merge(&mut self, site: &mut Site, parts: &[BlockId], head: Slot) {
+    /// Merges distinct blocks that form a path into one under `head`. The largest takes in the others.
+    pub fn merge(&mut self, context: &mut Context, parts: &[BlockId], head: Slot) {
         let Some(&whole) = parts.iter().max_by_key(|&&part| self.blocks[part as usize].members) else {
             return;
         };
-        self.show_top(site, whole, Sign::Remove);
+        self.show_top(context, whole, Sign::Remove);
         if self.shown == Shown::Members {
             let names = parts.iter().flat_map(|&part| self.blocks[part as usize].name);
             let name = names
-                .fold(self.blocks[whole as usize].name, |name, slot| with_vertex(site.graph, name, slot));
-            self.rename(site, whole, name);
+                .fold(self.blocks[whole as usize].name, |name, slot| with_vertex(context.graph, name, slot));
+            self.rename(context, whole, name);
         }
         let mut members = Vec::new();
         for &part in parts.iter().filter(|&&part| part != whole) {
-            self.remove(site, part, &mut members);
+            self.remove(context, part, &mut members);
         }
         for slot in members {
             self.link(slot, whole);
-            self.show(site, slot, whole, Sign::Add);
+            self.show(context, slot, whole, Sign::Add);
         }
         self.blocks[whole as usize].head = head;
-        self.show_top(site, whole, Sign::Add);
+        self.show_top(context, whole, Sign::Add);
     }
 
     /// Takes some members out of a block, and gives it a head that is among them or is the one that it has.
-    pub fn shrink(&mut self, site: &mut Site, block: BlockId, leaving: &[Slot], head: Slot) {
-        self.show_top(site, block, Sign::Remove);
+    pub fn shrink(&mut self, context: &mut Context, block: BlockId, leaving: &[Slot], head: Slot) {
+        self.show_top(context, block, Sign::Remove);
         for &slot in leaving {
-            self.show(site, slot, block, Sign::Remove);
+            self.show(context, slot, block, Sign::Remove);
             self.unlink(slot);
         }
         self.blocks[block as usize].head = head;
         let has_left = |slot: Slot| slot != head && self.block_of(slot) != block;
         if self.shown == Shown::Members && self.blocks[block as usize].name.into_iter().any(has_left) {
             let name =
-                self.members(block).fold([head, NOBODY], |name, slot| with_vertex(site.graph, name, slot));
-            self.rename(site, block, name);
+                self.members(block).fold([head, NOBODY], |name, slot| with_vertex(context.graph, name, slot));
+            self.rename(context, block, name);
         }
-        self.show_top(site, block, Sign::Add);
+        self.show_top(context, block, Sign::Add);
     }
 
     /// Makes the first vertex of a path to a root the root. No row changes.
@@ -278,7 +278,7 @@ impl BlockForest {
         }
     }
 
-    /// `neighbors` are all the vertex's.
+    /// The rows that begin with a vertex, given all its neighbors.
     pub fn rows_of(&self, graph: &LiveGraph, slot: Slot, neighbors: &[Slot]) -> Vec<Row<Slot>> {
         let mut rows = Vec::new();
         for &other in neighbors {
@@ -325,7 +325,12 @@ mod tests {
     use crate::{Rules, Start, Tuning};
 
     /// Links, merges or splits the blocks between two vertices, in the forest and in a plain list of blocks.
-    fn change(forest: &mut BlockForest, site: &mut Site, model: &mut Vec<Vec<Slot>>, [a, b]: [Slot; 2]) {
+    fn change(
+        forest: &mut BlockForest,
+        context: &mut Context,
+        model: &mut Vec<Vec<Slot>>,
+        [a, b]: [Slot; 2],
+    ) {
         let path_up = |forest: &BlockForest, from| {
             Vec::from_iter(std::iter::successors(Some(from), |&at| forest.above(at)))
         };
@@ -333,20 +338,20 @@ mod tests {
         let path = path_up(forest, a);
         if !path.contains(&b) {
             forest.reroot(&path);
-            forest.add(site, b, &[a]);
+            forest.add(context, b, &[a]);
             return model.push(vec![a, b]);
         }
         let is_on_path = |block: &mut Vec<Slot>| path.iter().filter(|slot| block.contains(slot)).count() == 2;
         let mut block: Vec<Slot> = model.extract_if(.., is_on_path).flatten().collect();
         let parts: Vec<BlockId> = path[..path.len() - 1].iter().map(|&slot| forest.block_of(slot)).collect();
         if block.len() == 2 {
-            return forest.remove(site, parts[0], &mut Vec::new());
+            return forest.remove(context, parts[0], &mut Vec::new());
         } else if parts.len() > 1 {
-            forest.merge(site, &parts, b);
+            forest.merge(context, &parts, b);
         } else {
             // The smaller slot leaves the block, and the other heads it.
-            forest.shrink(site, parts[0], &[a], a.max(b));
-            forest.add(site, b, &[a]);
+            forest.shrink(context, parts[0], &[a], a.max(b));
+            forest.add(context, b, &[a]);
             block.retain(|&slot| slot != a.min(b));
             model.push(vec![a, b]);
         }
@@ -364,14 +369,14 @@ mod tests {
             let mut random = fastrand::Rng::with_seed(1);
             for shown in [Shown::Members, Shown::Bridges, Shown::CutVertices].repeat(10) {
                 let (mut forest, mut model) = (BlockForest::new(shown), Vec::new());
-                let site = &mut Site { mesh, graph: &mut graph, rows: &mut Vec::new(), work: 0 };
+                let context = &mut Context { mesh, graph: &mut graph, rows: &mut Vec::new(), work: 0 };
                 forest.grow(16);
                 for _ in 0..100 {
                     let a = random.u32(..16);
-                    change(&mut forest, site, &mut model, [a, (a + random.u32(1..16)) % 16].map(Slot));
+                    change(&mut forest, context, &mut model, [a, (a + random.u32(1..16)) % 16].map(Slot));
                     let mut expected = Vec::new();
                     for block in &mut model {
-                        block.sort_by_key(|&slot| &site.graph.names[slot]);
+                        block.sort_by_key(|&slot| &context.graph.names[slot]);
                         block.dedup();
                         match shown {
                             Shown::Members => {
@@ -389,12 +394,12 @@ mod tests {
                         expected.extend((0..16).map(Slot).filter(is_cut).map(Row::Single));
                     }
                     let mut listed = Vec::new();
-                    forest.rows(site.graph, &mut listed);
+                    forest.rows(context.graph, &mut listed);
                     listed.sort();
                     expected.sort();
                     assert_eq!(listed, expected);
-                    net(site.rows);
-                    assert_eq!(*site.rows, Vec::from_iter(expected.into_iter().map(|row| (row, 1))));
+                    net(context.rows);
+                    assert_eq!(*context.rows, Vec::from_iter(expected.into_iter().map(|row| (row, 1))));
                 }
             }
         });

@@ -15,11 +15,11 @@ use tidegraph_engine::pregel::{Mesh, Slot};
 use tidegraph_engine::rows::Row;
 
 use self::block_forest::{BlockForest, BlockId, NO_BLOCK};
-use crate::graph::site::{Attempt, Site};
-use crate::graph::{EdgeChange, LiveGraph, Way};
+use crate::graph::context::{Attempt, Context};
+use crate::graph::{Direction, EdgeChange, LiveGraph};
 use crate::repair::region::Region;
-use crate::repair::search::{Search, Sighting, SlotSet, Turn, Verdict, sides};
-use crate::repair::{Cost, Need, Repair};
+use crate::repair::search::{Control, ScannedEdge, Search, SlotSet, Turn, sides};
+use crate::repair::{Cost, Repair, Role};
 use crate::{Maintainer, pure};
 
 /// Keeps the rows current: by the differential form if that is the algorithm, else by repairs.
@@ -32,7 +32,7 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options, shown: Shown) -> Maintaine
 
 /// Keeps the bridges of a multigraph current.
 pub fn single_bridge_maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
-    maintainer(mesh, options, Shown::Bridges).seen_through(single::SingleBridges::default())
+    maintainer(mesh, options, Shown::Bridges).with_view(single::SingleBridges::default())
 }
 
 struct LiveBlocks {
@@ -53,8 +53,8 @@ struct Paths {
 }
 
 impl Paths {
-    /// Tells whether two of the paths now share no vertex. One that differs from the first at both ends does not, and
-    /// neither do two that differ from it at different ends.
+    /// Adds a path, and tells whether two of the paths now share no vertex. That holds once one differs from the first
+    /// at both ends, or two differ from it at different ends.
     fn add(&mut self, branches: [Slot; 2]) -> bool {
         let first = *self.first.get_or_insert(branches);
         for end in 0..2 {
@@ -71,33 +71,33 @@ impl Repair for LiveBlocks {
         self.forest.grow(slots);
     }
 
-    fn repair(&mut self, site: &mut Site, EdgeChange { ends, after, .. }: EdgeChange) -> Attempt {
+    fn repair(&mut self, context: &mut Context, EdgeChange { ends, after, .. }: EdgeChange) -> Attempt {
         match (after, self.forest.common_block(ends)) {
             (Some(_), Some(_)) => Ok(()),
-            (Some(_), None) => self.join(site, ends),
-            (None, block) => self.split(site, ends, block.expect("an edge is in a block")),
+            (Some(_), None) => self.join(context, ends),
+            (None, block) => self.split(context, ends, block.expect("an edge is in a block")),
         }
     }
 
-    fn solve(&mut self, site: &mut Site, need: Need) {
-        let is_here = need == Need::Solve && !site.graph.is_spread();
+    fn solve(&mut self, context: &mut Context, role: Role) {
+        let is_here = role == Role::Solve && !context.graph.is_spread();
         if is_here {
-            self.forest.reset(site.graph, &LocalBlocks::new(site.graph, std::iter::empty()));
+            self.forest.reset(context.graph, &LocalBlocks::new(context.graph, std::iter::empty()));
         }
-        let need = if is_here { Need::Help } else { need };
+        let role = if is_here { Role::Help } else { role };
         // A ring through each block has the same blocks as the graph, and only as many edges as vertices.
         let mut rings = Vec::new();
-        if let Some((region, edges)) = Region::export(site, need) {
-            let blocks = tidegraph_algorithms::bcc::blocks(site.mesh, edges, &self.options);
-            let mut members = region.bring_home(site.mesh, blocks.members(), |member| member[0]);
+        if let Some((region, edges)) = Region::export(context, role) {
+            let blocks = tidegraph_algorithms::bcc::blocks(context.mesh, edges, &self.options);
+            let mut members = region.bring_home(context.mesh, blocks.members(), |member| member[0]);
             members.sort_unstable_by_key(|&[_, a, b]| [a, b]);
             for block in members.chunk_by(|one, other| one[1..] == other[1..]) {
                 let ring = block.iter().map(|member| region.slot(member[0]).0);
                 rings.extend(ring.clone().zip(ring.cycle().skip(1)).map(<[u32; 2]>::from));
             }
         }
-        if need == Need::Solve {
-            self.forest.reset(site.graph, &blocks_of(site.graph.capacity(), &rings, None));
+        if role == Role::Solve {
+            self.forest.reset(context.graph, &blocks_of(context.graph.capacity(), &rings, None));
         }
     }
 
@@ -105,8 +105,8 @@ impl Repair for LiveBlocks {
         self.forest.rows(graph, rows);
     }
 
-    fn rows_of(&self, site: &mut Site, slot: Slot) -> Vec<Row<Slot>> {
-        let (neighbors, _, graph) = site.links(slot);
+    fn rows_of(&self, context: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
+        let (neighbors, _, graph) = context.links(slot);
         self.forest.rows_of(graph, slot, neighbors)
     }
 }
@@ -127,15 +127,16 @@ impl LiveBlocks {
         }
     }
 
-    /// Climbs from both ends in turn, until they meet or both are at their roots.
-    fn join(&mut self, site: &mut Site, ends: [Slot; 2]) -> Attempt {
+    /// Repairs after an edge between blocks is added. It climbs from both ends in turn, until they meet or both are at
+    /// their roots.
+    fn join(&mut self, context: &mut Context, ends: [Slot; 2]) -> Attempt {
         for side in 0..2 {
             // A vertex with no other edge is a tree of its own, however deep the other end lies.
-            if site.graph.degree(ends[side], Way::Forward) == 1 {
-                self.forest.add(site, ends[1 - side], &[ends[side]]);
+            if context.graph.degree(ends[side], Direction::Forward) == 1 {
+                self.forest.add(context, ends[1 - side], &[ends[side]]);
                 return Ok(());
             }
-            self.climbs[side].clear(site.graph.capacity());
+            self.climbs[side].clear(context.graph.capacity());
             self.climbs[side].insert(ends[side]);
         }
         let mut tops = ends.map(Some);
@@ -149,27 +150,28 @@ impl LiveBlocks {
                     let mut parts: Vec<BlockId> = below.map(|&slot| self.forest.block_of(slot)).collect();
                     parts.sort_unstable();
                     parts.dedup();
-                    self.forest.merge(site, &parts, top);
+                    self.forest.merge(context, &parts, top);
                     return Ok(());
                 }
                 self.climbs[side].insert(top);
             }
-            site.spend(4)?;
+            context.spend(4)?;
         }
         let side = usize::from(self.climbs[1].slots.len() < self.climbs[0].slots.len());
         self.forest.reroot(&self.climbs[side].slots);
-        self.forest.add(site, ends[1 - side], &[ends[side]]);
+        self.forest.add(context, ends[1 - side], &[ends[side]]);
         Ok(())
     }
 
-    fn split(&mut self, site: &mut Site, ends: [Slot; 2], block: BlockId) -> Attempt {
+    /// Repairs after an edge of a block is removed.
+    fn split(&mut self, context: &mut Context, ends: [Slot; 2], block: BlockId) -> Attempt {
         let head = self.forest.blocks[block as usize].head;
         if self.forest.blocks[block as usize].members == 1 {
-            self.forest.remove(site, block, &mut Vec::new());
+            self.forest.remove(context, block, &mut Vec::new());
             return Ok(());
         }
         for (search, end) in self.searches.iter_mut().zip(ends) {
-            search.start(site, end);
+            search.start(context, end);
         }
         self.seen_edges.clear();
         let mut paths = Paths::default();
@@ -180,21 +182,21 @@ impl LiveBlocks {
                 // Neither search enters what the other has found, and each vertex notes the neighbor of its end that
                 // it was reached through. Paths with different notes on both sides thus share no vertex.
                 let (search, other) = sides(&mut self.searches, side);
-                let judge = |Sighting { from, note, to }: Sighting| {
+                let visit = |ScannedEdge { from, tag, to }: ScannedEdge| {
                     if to != head && self.forest.block_of(to) != block {
-                        return Verdict::Pass;
+                        return Control::Skip;
                     }
                     self.seen_edges.push([from, to]);
-                    let own = if from == ends[side] { to } else { note };
-                    let Some(theirs) = other.note(to) else { return Verdict::Follow(own) };
+                    let own = if from == ends[side] { to } else { tag };
+                    let Some(theirs) = other.tag(to) else { return Control::Follow(own) };
                     let theirs = if to == ends[1 - side] { from } else { theirs };
                     if paths.add(if side == 0 { [own, theirs] } else { [theirs, own] }) {
-                        Verdict::Stop
+                        Control::Stop
                     } else {
-                        Verdict::Pass
+                        Control::Skip
                     }
                 };
-                match search.turn(site, Way::Forward, judge)? {
+                match search.turn(context, Direction::Forward, visit)? {
                     Turn::Stopped(_) => return Ok(()),
                     Turn::Taken => is_exhausted = false,
                     Turn::Exhausted => {}
@@ -205,8 +207,8 @@ impl LiveBlocks {
                 next_look = self.seen_edges.len() * 5 / 4 + 8;
             }
             if is_exhausted || self.seen_edges.len() >= next_look {
-                site.spend(32 + 3 * self.seen_edges.len())?;
-                if self.judge_seen(site, ends, block) {
+                context.spend(32 + 3 * self.seen_edges.len())?;
+                if self.try_split(context, ends, block) {
                     return Ok(());
                 }
                 next_look = 2 * self.seen_edges.len();
@@ -218,9 +220,9 @@ impl LiveBlocks {
     ///
     /// A vertex that parts the ends in the whole block does so in what was seen. One that still parts them when one
     /// more vertex is joined to all that are not wholly scanned does so whatever the rest looks like.
-    fn judge_seen(&mut self, site: &mut Site, ends: [Slot; 2], block: BlockId) -> bool {
+    fn try_split(&mut self, context: &mut Context, ends: [Slot; 2], block: BlockId) -> bool {
         let seen = &mut self.climbs[0];
-        seen.clear(site.graph.capacity());
+        seen.clear(context.graph.capacity());
         let [first, second] = ends.map(|end| seen.number(end));
         let mut edges: Vec<[u32; 2]> =
             self.seen_edges.iter().map(|&[from, to]| [seen.number(from), seen.number(to)]).collect();
@@ -256,10 +258,10 @@ impl LiveBlocks {
         leaving.retain(|&(part, _)| part != rest && part != NO_BLOCK);
         leaving.sort_unstable();
         let slots: Vec<Slot> = leaving.iter().map(|member| member.1).collect();
-        self.forest.shrink(site, block, &slots, head_of(rest));
+        self.forest.shrink(context, block, &slots, head_of(rest));
         let mut slots = &slots[..];
         for part in leaving.chunk_by(|a, b| a.0 == b.0) {
-            self.forest.add(site, head_of(part[0].0), slots.split_off(..part.len()).expect("its members"));
+            self.forest.add(context, head_of(part[0].0), slots.split_off(..part.len()).expect("its members"));
         }
         true
     }

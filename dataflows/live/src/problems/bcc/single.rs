@@ -6,7 +6,7 @@ use foldhash::HashSet;
 use tidegraph_engine::rows::{Row, RowChange, Vertex};
 
 use crate::batch::home::Listing;
-use crate::batch::lens::Lens;
+use crate::batch::view::View;
 
 #[derive(Default)]
 pub(super) struct SingleBridges {
@@ -14,9 +14,9 @@ pub(super) struct SingleBridges {
     doubled: HashSet<Row>,
 }
 
-impl Lens for SingleBridges {
-    /// Each change is judged as things stand when it is made, so together they are the change of the whole.
-    fn pass(&mut self, changes: Vec<RowChange>, short_cycles: Vec<RowChange>) -> Vec<RowChange> {
+impl View for SingleBridges {
+    /// Applies the changes one by one, each against the state that the earlier ones left.
+    fn apply(&mut self, changes: Vec<RowChange>, short_cycles: Vec<RowChange>) -> Vec<RowChange> {
         let mut passed = Vec::new();
         for (edge, sign) in short_cycles {
             if self.bridges.contains(&edge) {

@@ -14,10 +14,10 @@ use tidegraph_engine::pregel::{Mesh, Slot};
 use tidegraph_engine::rows::Row;
 
 use self::sizes::{Group, Sizes};
-use crate::graph::site::{Attempt, Site, TooFar};
-use crate::graph::{EdgeChange, LiveGraph, NOBODY, Way};
-use crate::repair::search::{Search, Sighting, Turn, Verdict, sides};
-use crate::repair::{Cost, Need, Repair};
+use crate::graph::context::{Attempt, Context, OverBudget};
+use crate::graph::{Direction, EdgeChange, LiveGraph, NOBODY};
+use crate::repair::search::{Control, ScannedEdge, Search, Turn, sides};
+use crate::repair::{Cost, Repair, Role};
 use crate::{Maintainer, Selection, pure};
 
 /// Keeps the labels current: by the differential form if that is the algorithm, else by repairs.
@@ -59,38 +59,38 @@ impl Repair for Components {
         self.members.resize(slots, ABSENT);
     }
 
-    fn vertex_came(&mut self, site: &mut Site, slot: Slot) {
+    fn vertex_added(&mut self, context: &mut Context, slot: Slot) {
         let mut label = slot;
         match &mut self.sizes {
-            Some(sizes) => label = sizes.add(site, Group { least: slot, size: 1 }),
-            None => site.add_row(Row::Pair([slot, slot])),
+            Some(sizes) => label = sizes.add(context, Group { least: slot, size: 1 }),
+            None => context.add_row(Row::Pair([slot, slot])),
         }
         self.members[slot] = Member { label, ..ABSENT };
     }
 
-    fn vertex_went(&mut self, site: &mut Site, slot: Slot) {
+    fn vertex_removed(&mut self, context: &mut Context, slot: Slot) {
         match &mut self.sizes {
-            Some(sizes) => sizes.remove(site, self.members[slot].label),
-            None => site.remove_row(Row::Pair([slot, slot])),
+            Some(sizes) => sizes.remove(context, self.members[slot].label),
+            None => context.remove_row(Row::Pair([slot, slot])),
         }
         self.members[slot] = ABSENT;
     }
 
-    fn repair(&mut self, site: &mut Site, change: EdgeChange) -> Attempt {
+    fn repair(&mut self, context: &mut Context, change: EdgeChange) -> Attempt {
         let [a, b] = change.ends;
         if change.after.is_some() {
-            self.join(site, [a, b])
+            self.join(context, [a, b])
         } else if self.members[a].parent == b {
-            self.reconnect(site, [a, b])
+            self.reconnect(context, [a, b])
         } else if self.members[b].parent == a {
-            self.reconnect(site, [b, a])
+            self.reconnect(context, [b, a])
         } else {
             Ok(())
         }
     }
 
-    fn solve(&mut self, site: &mut Site, need: Need) {
-        if need == Need::Help {
+    fn solve(&mut self, context: &mut Context, role: Role) {
+        if role == Role::Help {
             return;
         }
         self.members.fill(ABSENT);
@@ -98,7 +98,7 @@ impl Repair for Components {
             sizes.clear();
         }
         let mut queue = Vec::new();
-        for root in site.graph.slots_by_name() {
+        for root in context.graph.slots_by_name() {
             if self.members[root].label != NOBODY {
                 continue;
             }
@@ -109,9 +109,9 @@ impl Repair for Components {
             let mut next = 0;
             while let Some(&parent) = queue.get(next) {
                 next += 1;
-                site.look_ahead(Way::Forward, parent, queue[next..].iter().copied());
-                let level = self.members[parent].level + site.graph.tuning.level_gap;
-                for &child in site.neighbors(parent, Way::Forward) {
+                context.fetch_ahead(Direction::Forward, parent, queue[next..].iter().copied());
+                let level = self.members[parent].level + context.graph.tuning.level_gap;
+                for &child in context.neighbors(parent, Direction::Forward) {
                     if self.members[child].label == NOBODY {
                         self.members[child] = Member { label, parent, level };
                         queue.push(child);
@@ -132,7 +132,7 @@ impl Repair for Components {
         rows.extend(present.map(|(slot, member)| Row::Pair([slot, member.label])));
     }
 
-    fn rows_of(&self, _: &mut Site, slot: Slot) -> Vec<Row<Slot>> {
+    fn rows_of(&self, _: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
         let label = self.members[slot].label;
         match &self.sizes {
             Some(sizes) => Vec::from_iter(sizes.row(sizes.group(label)).filter(|row| *row.first() == slot)),
@@ -142,75 +142,76 @@ impl Repair for Components {
 }
 
 impl Components {
-    /// The side with the larger label must be visited for its rows, so it is the one that is hung under the other.
-    /// Without such rows it is the smaller side.
-    fn join(&mut self, site: &mut Site, ends: [Slot; 2]) -> Attempt {
+    /// Repairs after an edge is added, by hanging one tree under the other. That is the side with the larger label,
+    /// which must be visited for its rows anyway, or where only sizes are shown the smaller side.
+    fn join(&mut self, context: &mut Context, ends: [Slot; 2]) -> Attempt {
         let labels = ends.map(|end| self.members[end].label);
         if labels[0] == labels[1] {
             return Ok(());
         }
         let first_stays = match &self.sizes {
             Some(sizes) => sizes.group(labels[0]).size >= sizes.group(labels[1]).size,
-            None => site.graph.in_order(labels) == labels,
+            None => context.graph.in_order(labels) == labels,
         };
         let [parent, child] = if first_stays { ends } else { [ends[1], ends[0]] };
         let Member { label, level, .. } = self.members[parent];
         if level > u64::MAX / 2 {
-            return Err(TooFar);
+            return Err(OverBudget);
         }
-        self.searches[0].flood(site, child, |slot| self.members[slot].label != label)?;
-        self.plant(site, parent, level + site.graph.tuning.level_gap);
+        self.searches[0].flood(context, child, |slot| self.members[slot].label != label)?;
+        self.build_tree(context, parent, level + context.graph.tuning.level_gap);
         if let Some(sizes) = &mut self.sizes {
-            sizes.merge(site, [self.members[child].label, label], &self.searches[0].found.slots);
+            sizes.merge(context, [self.members[child].label, label], &self.searches[0].found.slots);
         }
-        self.relabel(site, 0, label);
+        self.relabel(context, 0, label);
         Ok(())
     }
 
-    /// Makes a tree of the first search's flood, under a parent or under nobody.
-    fn plant(&mut self, site: &Site, parent: Slot, level: u64) {
-        let (search, gap) = (&self.searches[0], site.graph.tuning.level_gap);
+    /// Makes a tree of what the first search has found, under a parent or under nobody.
+    fn build_tree(&mut self, context: &Context, parent: Slot, level: u64) {
+        let (search, gap) = (&self.searches[0], context.graph.tuning.level_gap);
         let start = search.found.slots[0];
         self.members[start] = Member { parent, level, ..self.members[start] };
         for &slot in &search.found.slots[1..] {
-            let parent = search.note(slot).expect("it was found");
+            let parent = search.tag(slot).expect("it was found");
             self.members[slot] =
                 Member { parent, level: self.members[parent].level + gap, ..self.members[slot] };
         }
     }
 
-    fn relabel(&mut self, site: &mut Site, side: usize, label: Slot) {
+    fn relabel(&mut self, context: &mut Context, side: usize, label: Slot) {
         for &slot in &self.searches[side].found.slots {
             if self.sizes.is_none() {
-                site.remove_row(Row::Pair([slot, self.members[slot].label]));
-                site.add_row(Row::Pair([slot, label]));
+                context.remove_row(Row::Pair([slot, self.members[slot].label]));
+                context.add_row(Row::Pair([slot, label]));
             }
             self.members[slot].label = label;
         }
     }
 
-    fn reconnect(&mut self, site: &mut Site, ends @ [child, parent]: [Slot; 2]) -> Attempt {
+    /// Repairs after a tree edge is removed: finds a replacement path, or splits the component.
+    fn reconnect(&mut self, context: &mut Context, ends @ [child, parent]: [Slot; 2]) -> Attempt {
         self.members[child].parent = NOBODY;
         let level = self.members[child].level;
-        self.searches[0].start(site, child);
-        self.searches[1].start(site, parent);
+        self.searches[0].start(context, child);
+        self.searches[1].start(context, parent);
         let mut side = 0;
         let meeting = loop {
             let (search, other) = sides(&mut self.searches, side);
-            let judge = |edge: Sighting| {
+            let visit = |edge: ScannedEdge| {
                 let is_way_up = side == 0 && self.members[edge.to].level < level;
                 if is_way_up || other.found.contains(edge.to) {
-                    Verdict::Stop
+                    Control::Stop
                 } else {
-                    Verdict::Follow(edge.from)
+                    Control::Follow(edge.from)
                 }
             };
-            match search.turn(site, Way::Forward, judge)? {
+            match search.turn(context, Direction::Forward, visit)? {
                 Turn::Taken => side = 1 - side,
                 Turn::Stopped(edge) => {
                     break if side == 0 { [edge.from, edge.to] } else { [edge.to, edge.from] };
                 }
-                Turn::Exhausted => return self.split(site, side, ends[1 - side]),
+                Turn::Exhausted => return self.split(context, side, ends[1 - side]),
             }
         };
 
@@ -229,8 +230,8 @@ impl Components {
         // Its vertices get levels up to the child's own. None rises, so each stays below its children.
         let step = (level - self.members[above].level) / self.path.len() as u64;
         if step == 0 {
-            self.searches[0].flood(site, child, |_| true)?;
-            self.plant(site, NOBODY, 0);
+            self.searches[0].flood(context, child, |_| true)?;
+            self.build_tree(context, NOBODY, 0);
             return Ok(());
         }
         for &slot in self.path.iter().rev() {
@@ -241,40 +242,41 @@ impl Components {
         Ok(())
     }
 
-    /// The search on one side has found a whole component. Whichever part lacks the old label gets its own.
-    fn split(&mut self, site: &mut Site, mut side: usize, other_end: Slot) -> Attempt {
+    /// Splits a component of which the search on one side has found a whole part. The part without the old label gets
+    /// its own.
+    fn split(&mut self, context: &mut Context, mut side: usize, other_end: Slot) -> Attempt {
         if self.sizes.is_some() {
-            return self.split_group(site, side, other_end);
+            return self.split_group(context, side, other_end);
         }
         if self.searches[side].found.contains(self.members[other_end].label) {
             side = 1 - side;
-            self.searches[side].flood(site, other_end, |_| true)?;
+            self.searches[side].flood(context, other_end, |_| true)?;
         }
-        let label = site.graph.least(self.searches[side].found.slots.iter().copied());
-        self.relabel(site, side, label);
+        let label = context.graph.least(self.searches[side].found.slots.iter().copied());
+        self.relabel(context, side, label);
         Ok(())
     }
 
     /// As [`split`](Self::split). The part that was found becomes a new group, whichever has the smallest vertex.
-    fn split_group(&mut self, site: &mut Site, side: usize, other_end: Slot) -> Attempt {
+    fn split_group(&mut self, context: &mut Context, side: usize, other_end: Slot) -> Attempt {
         let sizes = self.sizes.as_mut().expect("sizes are shown");
         let id = self.members[other_end].label;
         let (other, found) = sides(&mut self.searches, 1 - side);
         let whole = sizes.group(id);
         let mut least = Some(whole.least).filter(|&least| !found.found.contains(least));
-        if least.is_none() && !sizes.is_large(site.graph, id) {
-            other.flood(site, other_end, |_| true)?;
-            least = Some(site.graph.least(other.found.slots.iter().copied()));
+        if least.is_none() && !sizes.is_large(context.graph, id) {
+            other.flood(context, other_end, |_| true)?;
+            least = Some(context.graph.least(other.found.slots.iter().copied()));
         }
         let leaving = &found.found.slots;
-        let part = Group { least: site.graph.least(leaving.iter().copied()), size: leaving.len() as u32 };
-        let new_id = sizes.add(site, part);
+        let part = Group { least: context.graph.least(leaving.iter().copied()), size: leaving.len() as u32 };
+        let new_id = sizes.add(context, part);
         for &slot in leaving {
             self.members[slot].label = new_id;
         }
         let least =
-            least.unwrap_or_else(|| sizes.least_of(site.graph, id, |slot| self.members[slot].label == id));
-        sizes.set(site, id, Group { least, size: whole.size - part.size });
+            least.unwrap_or_else(|| sizes.least_of(context.graph, id, |slot| self.members[slot].label == id));
+        sizes.set(context, id, Group { least, size: whole.size - part.size });
         Ok(())
     }
 }

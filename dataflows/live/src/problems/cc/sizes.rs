@@ -9,13 +9,13 @@ use foldhash::HashMap;
 use tidegraph_engine::pregel::Slot;
 use tidegraph_engine::rows::{Row, Vertex};
 
-use crate::graph::site::Site;
+use crate::graph::context::Context;
 use crate::graph::{LiveGraph, NOBODY};
 
-/// A component with this share of the slots, or more, pays for a pass over them all.
+/// The inverse of the share of the slots from which a component pays for a pass over them all.
 const LARGE: usize = 64;
 
-/// It takes a label's place in a vertex's state, and so has a label's type.
+/// The number of a component. It takes a label's place in a vertex's state, and so has a label's type.
 pub(super) type GroupId = Slot;
 
 #[derive(Clone, Copy)]
@@ -34,7 +34,7 @@ pub(super) struct Sizes {
     min_size: u64,
     groups: Vec<Group>,
     free: Vec<GroupId>,
-    /// For the large groups that have lost their smallest vertex before.
+    /// The queues of the large groups that have lost their smallest vertex before.
     queues: HashMap<GroupId, Queue>,
 }
 
@@ -64,7 +64,7 @@ impl Sizes {
         self.free.last().copied().unwrap_or(Slot(self.groups.len() as u32))
     }
 
-    /// Tells of no row.
+    /// Adds a group, and records no row.
     pub fn add_silently(&mut self, group: Group) -> GroupId {
         let id = self.next_id();
         match self.free.pop() {
@@ -74,35 +74,35 @@ impl Sizes {
         id
     }
 
-    pub fn add(&mut self, site: &mut Site, group: Group) -> GroupId {
+    pub fn add(&mut self, context: &mut Context, group: Group) -> GroupId {
         let id = self.add_silently(FREE);
-        self.set(site, id, group);
+        self.set(context, id, group);
         id
     }
 
-    pub fn remove(&mut self, site: &mut Site, id: GroupId) {
-        self.set(site, id, FREE);
+    pub fn remove(&mut self, context: &mut Context, id: GroupId) {
+        self.set(context, id, FREE);
         self.queues.remove(&id);
         self.free.push(id);
     }
 
-    pub fn set(&mut self, site: &mut Site, id: GroupId, group: Group) {
-        site.replace_row(self.row(self.groups[id]), self.row(group));
+    pub fn set(&mut self, context: &mut Context, id: GroupId, group: Group) {
+        context.replace_row(self.row(self.groups[id]), self.row(group));
         self.groups[id] = group;
         if self.queues.get(&id).is_some_and(|queue| queue.len() > 2 * group.size as usize + 64) {
             self.queues.remove(&id);
         }
     }
 
-    /// `members` are those of the group that ends.
-    pub fn merge(&mut self, site: &mut Site, [ending, staying]: [GroupId; 2], members: &[Slot]) {
+    /// Merges one group, whose `members` these are, into another.
+    pub fn merge(&mut self, context: &mut Context, [ending, staying]: [GroupId; 2], members: &[Slot]) {
         let [one, other] = [ending, staying].map(|id| self.groups[id]);
         if let Some(queue) = self.queues.get_mut(&staying) {
-            queue.extend(members.iter().map(|&slot| Reverse((site.graph.names[slot].clone(), slot))));
+            queue.extend(members.iter().map(|&slot| Reverse((context.graph.names[slot].clone(), slot))));
         }
-        self.remove(site, ending);
-        let least = site.graph.least([one.least, other.least]);
-        self.set(site, staying, Group { least, size: one.size + other.size });
+        self.remove(context, ending);
+        let least = context.graph.least([one.least, other.least]);
+        self.set(context, staying, Group { least, size: one.size + other.size });
     }
 
     /// Whether [`least_of`](Self::least_of) is cheaper than a search of the group.

@@ -26,10 +26,11 @@ impl Edge {
     }
 }
 
-/// The vertex in slot s is node 2s, and edge k is node 2k + 1. A splay tree holds one path, in order from its top.
+/// A node of a splay tree, which holds one path in order from its top. The vertex in slot s is node 2s, and edge k is
+/// node 2k + 1.
 #[derive(Clone, Copy)]
 struct Node {
-    /// In its splay tree, or for that tree's root the node that the path hangs from.
+    /// Its parent in the splay tree, or for that tree's root the path parent.
     parent: u32,
     children: [u32; 2],
     /// The heaviest edge below it in its splay tree.
@@ -58,7 +59,7 @@ fn key([a, b]: [Slot; 2]) -> [Slot; 2] {
 }
 
 impl LinkCutForest {
-    /// A forest has fewer edges than vertices, so this makes room for both.
+    /// Makes room for so many vertices, and for the edges of a forest on them.
     pub fn grow(&mut self, slots: usize) {
         self.nodes.resize(2 * slots, ALONE);
     }

@@ -6,7 +6,7 @@
 //! When a forest edge goes, Prim's algorithm runs from both its ends in turn. It takes only edges of the new forest,
 //! so the first that is not in the old one is the replacement. A side comes to that when it has taken what lighter
 //! edges connect to its end, which is mostly a small part of its tree. A bridge has no replacement, and is known
-//! without a search: its ends are in different [`Circles`].
+//! without a search: its ends are in different [`CycleGroups`].
 
 mod link_cut;
 
@@ -17,11 +17,11 @@ use tidegraph_engine::pregel::{Mesh, Slot};
 use tidegraph_engine::rows::{Row, Vertex, Weight};
 
 use self::link_cut::{Edge, LinkCutForest};
-use crate::graph::site::{Attempt, Site};
-use crate::graph::{EdgeChange, LiveGraph, NOBODY, Way};
+use crate::graph::context::{Attempt, Context};
+use crate::graph::{Direction, EdgeChange, LiveGraph, NOBODY};
 use crate::repair::region::Region;
 use crate::repair::search::SlotSet;
-use crate::repair::{Cost, Need, Repair};
+use crate::repair::{Cost, Repair, Role};
 use crate::{Maintainer, pure};
 
 /// Keeps the forest current: by the differential form if that is the algorithm, else by repairs.
@@ -36,14 +36,14 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
 /// Groups of vertices, each connected in the forest, such that every cycle lies inside one. A group is split only
 /// when it falls apart, so it may hold bridges too.
 #[derive(Default)]
-struct Circles {
-    /// By slot: an item of `sets`.
+struct CycleGroups {
+    /// Each slot's item in `sets`.
     items: Vec<u32>,
     sets: UnionFind,
     used: u32,
 }
 
-impl Circles {
+impl CycleGroups {
     fn new_item(&mut self) -> u32 {
         self.used += 1;
         self.sets.grow(self.used as usize);
@@ -76,7 +76,7 @@ impl Circles {
 
 /// Prim's algorithm from one vertex, a vertex at a time.
 #[derive(Default)]
-struct Invasion {
+struct Prim {
     taken: SlotSet,
     /// A binary heap of the edges that lead out, each with its far end. The standard one could not compare names.
     frontier: Vec<(Edge, Slot)>,
@@ -85,7 +85,7 @@ struct Invasion {
     work: usize,
 }
 
-impl Invasion {
+impl Prim {
     fn push(&mut self, names: &[Vertex], entry: (Edge, Slot)) {
         let mut at = self.frontier.len();
         self.frontier.push(entry);
@@ -118,8 +118,8 @@ impl Invasion {
 struct Forest {
     options: Options,
     forest: LinkCutForest,
-    circles: Circles,
-    invasions: [Invasion; 2],
+    cycle_groups: CycleGroups,
+    searches: [Prim; 2],
 }
 
 impl Repair for Forest {
@@ -127,45 +127,45 @@ impl Repair for Forest {
 
     fn grow(&mut self, slots: usize) {
         self.forest.grow(slots);
-        while self.circles.items.len() < slots {
-            let item = self.circles.new_item();
-            self.circles.items.push(item);
+        while self.cycle_groups.items.len() < slots {
+            let item = self.cycle_groups.new_item();
+            self.cycle_groups.items.push(item);
         }
     }
 
-    fn repair(&mut self, site: &mut Site, EdgeChange { ends, before, after }: EdgeChange) -> Attempt {
-        let edge =
-            after.map(|weight| Edge { ends: site.graph.in_order(ends), cost: self.options.signed(weight) });
-        let old = before.and_then(|_| self.forest.cut(&site.graph.names, ends));
+    fn repair(&mut self, context: &mut Context, EdgeChange { ends, before, after }: EdgeChange) -> Attempt {
+        let edge = after
+            .map(|weight| Edge { ends: context.graph.in_order(ends), cost: self.options.signed(weight) });
+        let old = before.and_then(|_| self.forest.cut(&context.graph.names, ends));
         match (old, edge) {
             (None, None) => return Ok(()),
-            (None, Some(edge)) => self.offer(site, edge),
+            (None, Some(edge)) => self.offer(context, edge),
             (Some(old), _) => {
-                site.remove_row(self.row(&old));
-                let is_bridge = self.circles.of(ends[0]) != self.circles.of(ends[1]);
+                context.remove_row(self.row(&old));
+                let is_bridge = self.cycle_groups.of(ends[0]) != self.cycle_groups.of(ends[1]);
                 match edge {
-                    Some(edge) if is_bridge || edge.cost < old.cost => self.link(site, ends[0], edge),
+                    Some(edge) if is_bridge || edge.cost < old.cost => self.link(context, ends[0], edge),
                     None if is_bridge => {}
-                    _ => self.reconnect(site, ends)?,
+                    _ => self.reconnect(context, ends)?,
                 }
             }
         }
-        site.spend(3 * std::mem::take(&mut self.forest.work))
+        context.spend(3 * std::mem::take(&mut self.forest.work))
     }
 
-    fn solve(&mut self, site: &mut Site, need: Need) {
+    fn solve(&mut self, context: &mut Context, role: Role) {
         let mut edges = Vec::new();
-        if let Some((region, all)) = Region::export(site, need) {
-            let found = tidegraph_algorithms::msf::forest(site.mesh, all, &self.options);
-            let own = region.bring_home(site.mesh, found.into_iter(), |edge| edge.0[0]).into_iter();
+        if let Some((region, all)) = Region::export(context, role) {
+            let found = tidegraph_algorithms::msf::forest(context.mesh, all, &self.options);
+            let own = region.bring_home(context.mesh, found.into_iter(), |edge| edge.0[0]).into_iter();
             let edge = |(ends, weight): WeightedEdge| Edge {
                 ends: ends.map(|end| region.slot(end)),
                 cost: self.options.signed(weight),
             };
             edges = own.map(edge).collect();
         }
-        if need == Need::Solve {
-            self.plant(site, &edges);
+        if role == Role::Solve {
+            self.build_tree(context, &edges);
         }
     }
 
@@ -173,9 +173,11 @@ impl Repair for Forest {
         rows.extend(self.forest.edges().map(|edge| self.row(edge)));
     }
 
-    fn rows_of(&self, site: &mut Site, slot: Slot) -> Vec<Row<Slot>> {
-        let edges =
-            site.neighbors(slot, Way::Forward).iter().filter_map(|&other| self.forest.find([slot, other]));
+    fn rows_of(&self, context: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
+        let edges = context
+            .neighbors(slot, Direction::Forward)
+            .iter()
+            .filter_map(|&other| self.forest.find([slot, other]));
         edges.filter(|edge| edge.ends[0] == slot).map(|edge| self.row(edge)).collect()
     }
 }
@@ -185,81 +187,82 @@ impl Forest {
         Row::Weighted(edge.ends, Weight(self.options.signed(edge.cost)))
     }
 
-    fn link(&mut self, site: &mut Site, child: Slot, edge: Edge) {
-        self.forest.link(&site.graph.names, child, edge);
-        site.add_row(self.row(&edge));
+    fn link(&mut self, context: &mut Context, child: Slot, edge: Edge) {
+        self.forest.link(&context.graph.names, child, edge);
+        context.add_row(self.row(&edge));
     }
 
-    fn offer(&mut self, site: &mut Site, edge: Edge) {
+    fn offer(&mut self, context: &mut Context, edge: Edge) {
         let [a, b] = edge.ends;
-        if let Some(&leaf) = edge.ends.iter().find(|&&end| site.graph.degree(end, Way::Forward) == 1) {
-            return self.link(site, leaf, edge);
+        if let Some(&leaf) = edge.ends.iter().find(|&&end| context.graph.degree(end, Direction::Forward) == 1)
+        {
+            return self.link(context, leaf, edge);
         }
-        let Some(heaviest) = self.forest.heaviest_between(&site.graph.names, edge.ends) else {
-            return self.link(site, a, edge);
+        let Some(heaviest) = self.forest.heaviest_between(&context.graph.names, edge.ends) else {
+            return self.link(context, a, edge);
         };
-        // A circle is connected in the forest, so the path between two of its vertices is inside it already.
-        if self.circles.of(a) != self.circles.of(b) {
-            let Circles { items, sets, .. } = &mut self.circles;
+        // A group is connected in the forest, so the path between two of its vertices is inside it already.
+        if self.cycle_groups.of(a) != self.cycle_groups.of(b) {
+            let CycleGroups { items, sets, .. } = &mut self.cycle_groups;
             self.forest.visit_path(b, |slot| {
                 sets.union(items[a], items[slot]);
             });
         }
-        if edge.is_lighter(&heaviest, &site.graph.names) {
-            self.forest.cut(&site.graph.names, heaviest.ends);
-            site.remove_row(self.row(&heaviest));
-            self.link(site, a, edge);
+        if edge.is_lighter(&heaviest, &context.graph.names) {
+            self.forest.cut(&context.graph.names, heaviest.ends);
+            context.remove_row(self.row(&heaviest));
+            self.link(context, a, edge);
         }
     }
 
-    /// Finds the lightest edge between the two trees that a cut inside a circle has left.
-    fn reconnect(&mut self, site: &mut Site, ends: [Slot; 2]) -> Attempt {
-        let circle = self.circles.of(ends[0]);
-        for (invasion, end) in self.invasions.iter_mut().zip(ends) {
-            invasion.taken.clear(site.graph.capacity());
-            invasion.taken.insert(end);
-            invasion.frontier.clear();
-            invasion.next = end;
-            invasion.work = 0;
+    /// Finds the lightest edge between the two trees that a cut inside a group has left.
+    fn reconnect(&mut self, context: &mut Context, ends: [Slot; 2]) -> Attempt {
+        let group = self.cycle_groups.of(ends[0]);
+        for (search, end) in self.searches.iter_mut().zip(ends) {
+            search.taken.clear(context.graph.capacity());
+            search.taken.insert(end);
+            search.frontier.clear();
+            search.next = end;
+            search.work = 0;
         }
         loop {
             // The side goes on that will then have done less, so a leaf is never held up by a hub.
-            let with_next = |side: &Invasion| side.work + 1 + site.graph.degree(side.next, Way::Forward);
-            let work_after = self.invasions.each_ref().map(with_next);
+            let with_next = |side: &Prim| side.work + 1 + context.graph.degree(side.next, Direction::Forward);
+            let work_after = self.searches.each_ref().map(with_next);
             let side = usize::from(work_after[1] < work_after[0]);
-            let invasion = &mut self.invasions[side];
-            site.spend(6 * (work_after[side] - invasion.work))?;
-            invasion.work = work_after[side];
-            let near = invasion.next;
-            site.look_ahead(Way::Forward, near, invasion.frontier.iter().map(|entry| entry.1));
-            let (neighbors, weights, graph) = site.links(near);
+            let search = &mut self.searches[side];
+            context.spend(6 * (work_after[side] - search.work))?;
+            search.work = work_after[side];
+            let near = search.next;
+            context.fetch_ahead(Direction::Forward, near, search.frontier.iter().map(|entry| entry.1));
+            let (neighbors, weights, graph) = context.links(near);
             for (&far, &weight) in neighbors.iter().zip(weights) {
-                if !invasion.taken.contains(far) && self.circles.of(far) == circle {
+                if !search.taken.contains(far) && self.cycle_groups.of(far) == group {
                     let edge = Edge { ends: graph.in_order([near, far]), cost: self.options.signed(weight) };
-                    invasion.push(&graph.names, (edge, far));
+                    search.push(&graph.names, (edge, far));
                 }
             }
             let (edge, far) = loop {
-                match invasion.pop(&site.graph.names) {
-                    Some((edge, far)) if invasion.taken.insert(far) => break (edge, far),
+                match search.pop(&context.graph.names) {
+                    Some((edge, far)) if search.taken.insert(far) => break (edge, far),
                     Some(_) => {}
                     None => {
-                        self.circles.split_off(&invasion.taken.slots);
+                        self.cycle_groups.split_off(&search.taken.slots);
                         return Ok(());
                     }
                 }
             };
             if self.forest.find(edge.ends).is_none() {
-                self.link(site, edge.ends[usize::from(edge.ends[0] == far)], edge);
+                self.link(context, edge.ends[usize::from(edge.ends[0] == far)], edge);
                 return Ok(());
             }
-            invasion.next = far;
+            search.next = far;
         }
     }
 
-    /// Roots a forest, and finds its circles: each other edge contracts the path between its ends.
-    fn plant(&mut self, site: &mut Site, edges: &[Edge]) {
-        let slots = site.graph.capacity();
+    /// Roots a forest, and finds its cycle groups: each other edge contracts the path between its ends.
+    fn build_tree(&mut self, context: &mut Context, edges: &[Edge]) {
+        let slots = context.graph.capacity();
         let numbered: Vec<([Slot; 2], u32)> = edges.iter().map(|edge| edge.ends).zip(0..).collect();
         let neighbors =
             Csr::group(slots, &numbered, |&([a, b], number)| [(a.0, (b, number)), (b.0, (a, number))]);
@@ -288,7 +291,7 @@ impl Forest {
 
         // A set goes by its least rank, which is its top. Of two tops the later is never above the other.
         let mut sets = UnionFind::new(slots);
-        site.all_edges(|ends, _| {
+        context.all_edges(|ends, _| {
             let [a, b] = ends.map(|end| ranks[end]);
             if parents[a.max(b) as usize] == a.min(b) {
                 return;
@@ -300,6 +303,6 @@ impl Forest {
                 tops = tops.map(|top| sets.find(top));
             }
         });
-        self.circles = Circles { items: ranks, sets, used: slots as u32 };
+        self.cycle_groups = CycleGroups { items: ranks, sets, used: slots as u32 };
     }
 }

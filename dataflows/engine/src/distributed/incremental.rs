@@ -7,20 +7,23 @@ use super::relabel::look_up;
 use crate::local::BitSet;
 use crate::pregel::{Layout, Mesh, Slot, VertexId};
 
-pub struct Merging {
+/// One worker's part of the components so far.
+pub struct IncrementalComponents {
     layout: Layout,
-    /// Between stages each parent is a root.
+    /// The union-find. Between stages each parent is a root.
     forest: Forest,
     /// By slot, the smallest vertex of its component.
     pub labels: Vec<VertexId>,
-    /// By slot, for those that are labels.
+    /// The size of each component, at the slot of its label.
     sizes: Vec<u32>,
-    /// The components whose labels this worker owns, and a size that the largest of all workers' reaches.
+    /// The number of components whose labels this worker owns.
     pub count: u64,
+    /// The size of the largest component that this worker has owned.
     pub largest: u32,
 }
 
-impl Merging {
+impl IncrementalComponents {
+    /// Starts with each vertex alone.
     pub fn new(layout: Layout) -> Self {
         let (labels, owned) = (layout.ids().collect(), layout.owned());
         Self {
@@ -33,7 +36,7 @@ impl Merging {
         }
     }
 
-    /// Every worker calls this with its share of a stage's edges.
+    /// Adds a stage's edges. Every worker calls this with its share.
     pub fn add(&mut self, mesh: &mut Mesh, ends: impl Iterator<Item = [VertexId; 2]>) {
         let mut ended = BitSet::new(self.layout.owned());
         self.forest.link_all(mesh, ends, |_, root| ended.set(root.0));
@@ -43,19 +46,19 @@ impl Merging {
         self.relabel(mesh, &ended);
     }
 
-    /// Each round leads to a lower worker at least, and doubles its reach as the pointers there move too.
+    /// Points these slots to their roots, by pointer jumping. Each round leads to a lower worker at least.
     fn point_to_roots(&mut self, mesh: &mut Mesh, mut unsure: Vec<Slot>) {
         let (layout, forest) = (self.layout, &mut self.forest);
         loop {
             unsure.retain(|&slot| {
-                forest.parents[slot] = forest.trail_end(forest.parents[slot]);
+                forest.parents[slot] = forest.find_local(forest.parents[slot]);
                 layout.local(forest.parents[slot]).is_none()
             });
             if !mesh.any(!unsure.is_empty()) {
                 return;
             }
             let exits: Vec<VertexId> = unsure.iter().map(|&slot| forest.parents[slot]).collect();
-            let beyond = mesh.fetch(&layout, exits, |slot| forest.trail_end(layout.id(slot)));
+            let beyond = mesh.fetch(&layout, exits, |slot| forest.find_local(layout.id(slot)));
             unsure.retain(|&slot| {
                 let exit = forest.parents[slot];
                 forest.parents[slot] = beyond[exit];

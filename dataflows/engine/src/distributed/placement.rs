@@ -1,23 +1,23 @@
-//! Chooses a home for each edge, so that few vertices have edges on several workers and each worker can solve
-//! most of its part alone.
+//! Chooses a worker for each edge, so that few vertices have edges on several workers and each worker can solve most of
+//! its part alone.
 
 use crate::distributed::components;
 use crate::distributed::relabel::{look_up, worker_by_hash};
-use crate::distributed::serial::Allowance;
+use crate::distributed::serial::SerialBudget;
 use crate::local::{BitSet, drain_releasing, scramble};
 use crate::pregel::{Edge, Layout, Mesh, VertexId, WorkerIndex};
 
 /// What the leader needs for an edge of a remainder that it searches, with that edge's share of the vertices.
 const LEADER_BYTES_PER_EDGE: u64 = 128;
-/// So few edges take the leader less time than the supersteps of one more level.
+/// The number of edges that the leader solves in less time than the supersteps of one more level take.
 const ALWAYS_FEW: u64 = 4096;
 /// The edges that each worker draws, to find hubs and large pieces.
 const SAMPLE: u64 = 256;
-/// One vertex in so many is left out when pieces are looked for. A thin graph falls apart like that.
+/// The inverse of the share of vertices that are left out to cut a thin graph into pieces.
 const CUT_SPACING: u64 = 128;
 
-/// Where edges go.
-pub enum Homes {
+/// A rule that gives each edge a worker.
+pub enum Placement {
     /// Nowhere: there is one worker, or each worker's share has many cycles of its own.
     Stay,
     /// To the leader, who finishes them.
@@ -37,20 +37,20 @@ pub enum Unplaced {
     Remains,
 }
 
-/// The size of a remainder, and of what it remains of.
+/// The size of the graph that is left at one level of a recursive algorithm, and at the level before.
 #[derive(Clone, Copy)]
-pub struct Shrinking {
+pub struct RemainderSize {
     /// The edges of all workers.
     pub edges: u64,
     before: Option<u64>,
-    /// So many are a quarter of a worker's share of the whole graph.
+    /// The size that counts as small: a quarter of a worker's share of the whole graph.
     few: u64,
     /// The levels that were placed since the edges stayed where they were, if they did.
     since_staying: Option<u32>,
 }
 
-impl Shrinking {
-    /// Takes one superstep.
+impl RemainderSize {
+    /// Measures the whole graph. Takes one superstep.
     pub fn start(mesh: &mut Mesh, own_edges: usize) -> Self {
         let edges = mesh.sum(own_edges as u64);
         let few = (edges / 4 / mesh.workers().len() as u64).max(ALWAYS_FEW);
@@ -78,15 +78,16 @@ impl Shrinking {
     }
 }
 
-impl Homes {
-    /// `None` if no placement is worth its cost and the leader may not take the edges.
+impl Placement {
+    /// Chooses the cheapest placement that promises to shrink the graph, or else the leader. Returns `None` if there is
+    /// none and the budget forbids the leader.
     pub fn choose<E: Edge>(
         mesh: &mut Mesh,
         layout: Layout,
         edges: &[E],
         unplaced: Unplaced,
-        size: &mut Shrinking,
-        allowance: &mut Allowance,
+        size: &mut RemainderSize,
+        budget: &mut SerialBudget,
     ) -> Option<Self> {
         if mesh.workers().len() == 1 {
             return Some(Self::Stay);
@@ -101,7 +102,7 @@ impl Homes {
                 return homes;
             }
         }
-        if !allowance.take(size.edges, LEADER_BYTES_PER_EDGE) {
+        if !budget.take(size.edges, LEADER_BYTES_PER_EDGE) {
             return None;
         }
         mesh.counts().serial_edges += edges.len() as u64;
@@ -114,7 +115,7 @@ impl Homes {
         layout: Layout,
         edges: &[E],
         unplaced: Unplaced,
-        size: Shrinking,
+        size: RemainderSize,
     ) -> Option<Self> {
         // What remains of edges that stayed is mostly rings in order of ids. Ranges collapse those, however
         // little the level before has dropped.
@@ -198,7 +199,7 @@ impl Homes {
         }
     }
 
-    /// Takes one superstep.
+    /// Moves the edges to their workers, and returns this worker's. Takes one superstep.
     pub fn send<E: Edge>(self, mesh: &mut Mesh, layout: Layout, mut edges: Vec<E>) -> Vec<E> {
         let me = mesh.me();
         let mut leaving = Vec::new();
@@ -253,11 +254,12 @@ pub struct LargeGroups {
     labels: Vec<VertexId>,
     /// Their share of the sample.
     share: f64,
+    /// The label that was drawn most often.
     pub largest: Option<VertexId>,
 }
 
 impl LargeGroups {
-    /// From the labels that this worker drew. Takes one superstep.
+    /// Finds them from the labels that this worker drew. Takes one superstep.
     fn new(mesh: &mut Mesh, drawn: Vec<VertexId>) -> Self {
         let mut drawn = mesh.all_gather(drawn).concat();
         drawn.sort_unstable();
@@ -272,7 +274,7 @@ impl LargeGroups {
         large
     }
 
-    /// From the label of each slot. Takes one superstep.
+    /// Finds them from the label of each slot. Takes one superstep.
     pub fn among(mesh: &mut Mesh, labels: &[VertexId]) -> Self {
         Self::new(mesh, sample(labels).copied().collect())
     }

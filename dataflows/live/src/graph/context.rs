@@ -1,33 +1,35 @@
-//! Where a home works: its graph, with the means to reach any of its lists.
+//! A home's access to its graph, which fetches remote lists on demand.
 
 use tidegraph_engine::pregel::{Mesh, Slot};
 use tidegraph_engine::rows::{Row, Update};
 
-use crate::graph::{Kind, Link, LiveGraph, Way, shelves};
+use crate::graph::{Direction, Kind, Link, LiveGraph, remote};
 
-/// The repair has used up its work, and solving afresh is the quicker way.
-pub(crate) struct TooFar;
+/// The error of a repair that has used up its work, so that solving afresh is quicker.
+pub(crate) struct OverBudget;
 
-pub(crate) type Attempt<T = ()> = Result<T, TooFar>;
+pub(crate) type Attempt<T = ()> = Result<T, OverBudget>;
 
 /// The lists that a spread home asks for at a time, when it knows which it will want.
 const LISTS_AHEAD: usize = 4096;
 
-pub(crate) struct Site<'a> {
+/// All that a step or a repair works on: the graph, the changed rows and the budget.
+pub(crate) struct Context<'a> {
     pub mesh: &'a mut Mesh,
     pub graph: &'a mut LiveGraph,
-    /// The rows that repairs have given and taken. They need not be net changes.
+    /// The rows that repairs have added and removed. They need not be net changes.
     pub rows: &'a mut Vec<(Row<Slot>, isize)>,
-    /// The work that the current repair may still take, in looks at an edge.
+    /// The work that the current repair may still take, in edge visits.
     pub work: i64,
 }
 
-impl Site<'_> {
-    /// A repair calls this only where its rows are those of its states, since it may end there.
+impl Context<'_> {
+    /// Deducts work from the budget, and fails if that is used up. A repair calls this only where the rows that it has
+    /// recorded agree with its states.
     #[inline]
     pub fn spend(&mut self, work: usize) -> Attempt {
         self.work -= work as i64;
-        if self.work < 0 { Err(TooFar) } else { Ok(()) }
+        if self.work < 0 { Err(OverBudget) } else { Ok(()) }
     }
 
     /// As [`spend`](Self::spend), for a repair that cannot end here.
@@ -53,48 +55,50 @@ impl Site<'_> {
         self.rows.extend(new.map(|row| (row, 1)));
     }
 
-    /// Shelves lists if there are too many here.
-    pub fn trim(&mut self) {
+    /// Evicts the lists to their stores if too many are local.
+    pub fn evict_if_full(&mut self) {
         let graph = &mut *self.graph;
-        // Shelving visits every list, so enough must have come since the last time to pay for that.
+        // Striping visits every list, so enough must have come since the last time to pay for that.
         let limit =
             graph.spread_at.map_or(graph.room, |kept| graph.room.max(kept + graph.lists.count() / 8 + 16));
         if graph.lists.held() > limit {
-            shelves::shelve(self.mesh, graph.shelving, &mut graph.lists);
+            remote::evict(self.mesh, graph.striping, &mut graph.lists);
             graph.spread_at = Some(graph.lists.held());
         }
     }
 
-    /// Makes sure of some lists, in one round. Others may go for them.
+    /// Fetches those of the lists that other workers hold, in one exchange. This may evict cached lists.
     #[cold]
     pub fn fetch(&mut self, lists: impl Iterator<Item = usize>) {
-        self.trim();
-        let wanted: Vec<usize> = lists.filter(|&list| self.graph.lists.is_away(list)).collect();
+        self.evict_if_full();
+        let wanted: Vec<usize> = lists.filter(|&list| self.graph.lists.is_remote(list)).collect();
         if !wanted.is_empty() {
-            shelves::fetch(self.mesh, self.graph.shelving, &mut self.graph.lists, wanted);
+            remote::fetch(self.mesh, self.graph.striping, &mut self.graph.lists, wanted);
             self.graph.fetches += 1;
         }
     }
 
     #[inline]
-    pub fn bring(&mut self, list: usize) -> usize {
-        if self.graph.lists.is_away(list) {
+    pub fn ensure_local(&mut self, list: usize) -> usize {
+        if self.graph.lists.is_remote(list) {
             self.fetch(std::iter::once(list));
         }
         list
     }
 
-    /// Says whose neighbors will be wanted after those of `next`. If that takes a round, they come in it too.
+    /// Fetches the neighbors of `next` if they are remote, and in the same round those of the vertices that come
+    /// `later`.
     #[inline]
-    pub fn look_ahead(&mut self, way: Way, next: Slot, later: impl Iterator<Item = Slot>) {
+    pub fn fetch_ahead(&mut self, direction: Direction, next: Slot, later: impl Iterator<Item = Slot>) {
         let rules = self.graph.rules;
-        if self.graph.lists.is_away(rules.list(next, way, Kind::Active)) {
+        if self.graph.lists.is_remote(rules.list(next, direction, Kind::Active)) {
             let slots = std::iter::once(next).chain(later.take(LISTS_AHEAD));
-            self.fetch(slots.map(|slot| rules.list(slot, way, Kind::Active)));
+            self.fetch(slots.map(|slot| rules.list(slot, direction, Kind::Active)));
         }
     }
 
-    /// Hints that one vertex will be visited later, and another, which was hinted at like that, soon.
+    /// Prefetches in two stages: the extent of a vertex that is visited `later`, and the entries of one that is visited
+    /// `soon`.
     #[inline]
     pub fn prefetch(&self, later: Option<Slot>, soon: Option<Slot>) {
         if let Some(slot) = later {
@@ -105,10 +109,10 @@ impl Site<'_> {
         }
     }
 
-    /// Its neighbors over active edges, in no order.
+    /// A vertex's neighbors over active edges, in no order.
     #[inline]
-    pub fn neighbors(&mut self, slot: Slot, way: Way) -> &[Slot] {
-        let list = self.bring(self.graph.rules.list(slot, way, Kind::Active));
+    pub fn neighbors(&mut self, slot: Slot, direction: Direction) -> &[Slot] {
+        let list = self.ensure_local(self.graph.rules.list(slot, direction, Kind::Active));
         self.graph.lists.others(list)
     }
 
@@ -116,7 +120,7 @@ impl Site<'_> {
     /// the graph to compare them in.
     #[inline]
     pub fn links(&mut self, slot: Slot) -> (&[Slot], &[f64], &LiveGraph) {
-        let list = self.bring(self.graph.rules.list(slot, Way::Forward, Kind::Active));
+        let list = self.ensure_local(self.graph.rules.list(slot, Direction::Forward, Kind::Active));
         (self.graph.lists.others(list), self.graph.lists.weights(list), self.graph)
     }
 
@@ -124,7 +128,8 @@ impl Site<'_> {
     #[inline]
     fn entries(&self, [a, b]: [Slot; 2], kind: Kind) -> [(usize, Slot); 2] {
         let LiveGraph { rules, lists, .. } = &*self.graph;
-        let [out, into] = [(rules.list(a, Way::Forward, kind), b), (rules.list(b, Way::Backward, kind), a)];
+        let [out, into] =
+            [(rules.list(a, Direction::Forward, kind), b), (rules.list(b, Direction::Backward, kind), a)];
         if lists.len(out.0) <= lists.len(into.0) { [out, into] } else { [into, out] }
     }
 
@@ -135,7 +140,7 @@ impl Site<'_> {
         }
         self.graph.rules.kinds().iter().find_map(|&kind| {
             let [(short, far), _] = self.entries(ends, kind);
-            self.bring(short);
+            self.ensure_local(short);
             let at = self.graph.lists.position(short, far)?;
             Some(Link { kind, weight: self.graph.lists.weights(short).get(at).copied().unwrap_or(1.0) })
         })
@@ -147,7 +152,7 @@ impl Site<'_> {
         let mut before = None;
         for &kind in self.graph.rules.kinds() {
             let [(short, far), (long, near)] = self.entries(ends, kind);
-            self.bring(short);
+            self.ensure_local(short);
             let Some(at) = self.graph.lists.position(short, far) else { continue };
             let weight = self.graph.lists.weights(short).get(at).copied().unwrap_or(1.0);
             before = Some(Link { kind, weight });
@@ -156,7 +161,7 @@ impl Site<'_> {
                 return before;
             }
             self.edit(short, at, staying);
-            self.bring(long);
+            self.ensure_local(long);
             let at = self.graph.lists.position(long, near).expect("an edge is in the lists of both its ends");
             self.edit(long, at, staying);
             if staying.is_some() {
@@ -165,7 +170,7 @@ impl Site<'_> {
         }
         if let Some(Link { kind, weight }) = link {
             for (list, other) in self.entries(ends, kind) {
-                self.bring(list);
+                self.ensure_local(list);
                 self.graph.lists.push(list, other, weight);
             }
         }
@@ -185,22 +190,22 @@ impl Site<'_> {
         let rules = self.graph.rules;
         let mut edges = Vec::new();
         for &kind in rules.kinds() {
-            let list = self.bring(rules.list(slot, Way::Forward, kind));
+            let list = self.ensure_local(rules.list(slot, Direction::Forward, kind));
             edges.extend(self.graph.lists.others(list).iter().map(|&other| [slot, other]));
             if rules.directed {
-                let list = self.bring(rules.list(slot, Way::Backward, kind));
+                let list = self.ensure_local(rules.list(slot, Direction::Backward, kind));
                 edges.extend(self.graph.lists.others(list).iter().map(|&other| [other, slot]));
             }
         }
         edges
     }
 
-    /// Visits the edges of one kind that a vertex speaks for. Each has just one such end.
+    /// Visits a vertex's edges of one kind: those that leave it, or if undirected those to larger slots.
     #[inline]
     pub fn edges_from(&mut self, slot: Slot, kind: Kind, mut visit: impl FnMut(Slot, f64)) {
         let rules = self.graph.rules;
-        let list = rules.list(slot, Way::Forward, kind);
-        if self.graph.lists.is_away(list) {
+        let list = rules.list(slot, Direction::Forward, kind);
+        if self.graph.lists.is_remote(list) {
             self.fetch(list..self.graph.lists.count().min(list + LISTS_AHEAD));
         }
         let weights = self.graph.lists.weights(list);
@@ -218,7 +223,7 @@ impl Site<'_> {
         }
     }
 
-    /// Adds the updates that would bring a vertex, and the edges that it speaks for, back.
+    /// Adds the updates that would rebuild a vertex and the edges that [`edges_from`](Self::edges_from) visits.
     pub fn describe(&mut self, slot: Slot, updates: &mut Vec<Update>) {
         let (rules, marks) = (self.graph.rules, self.graph.marks[slot]);
         let mut edges = Vec::new();
