@@ -3,10 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Debug;
 
-use tidegraph::{Cluster, Graph, Live, Update, Vertex};
+use tidegraph::{Cluster, Graph, Live, Tuning, Update, Vertex};
 
 use crate::graphs::{self, Edge, name};
 use crate::sandbox::Sandbox;
+
+/// Makes a small graph index its lists, renumber its trees, live on several homes and restart its dataflow.
+pub const SMALL: Tuning =
+    Tuning { longest_scan: 2, least_work: 0, level_gap: 2, few_vertices: 4, batches_per_dataflow: 3 };
 
 #[derive(Clone, Copy)]
 pub struct Churn {
@@ -90,7 +94,13 @@ impl Churn {
         true
     }
 
-    /// Follows the stream through the library, and has `verify` judge the rows after every batch.
+    /// As [`SMALL`], but many repairs give up, and their batches are solved afresh.
+    pub fn impatient(&self) -> Tuning {
+        Tuning { least_work: -16 * self.vertices as i64, batches_per_dataflow: 20, ..SMALL }
+    }
+
+    /// Follows the stream through the library, and has `verify` judge the rows after every batch. Other thresholds
+    /// must give the same changes.
     pub fn through_library<R: Clone + Debug + PartialOrd>(
         &self,
         threads: usize,
@@ -98,11 +108,15 @@ impl Churn {
         verify: impl Fn(&[Edge], &[R]),
     ) {
         let steps = self.steps();
-        let mut live =
-            start(&Graph::from_weighted_edges(steps[0].graph.clone()).on(Cluster::threads(threads))).unwrap();
+        let graph = Graph::from_weighted_edges(steps[0].graph.clone()).on(Cluster::threads(threads));
+        let mut live = start(&graph).unwrap();
+        let mut tuned = [SMALL, self.impatient()].map(|tuning| start(&graph.clone().tuned(tuning)).unwrap());
         let mut rows = live.rows().unwrap();
         for Step { batch, absent, graph } in steps {
-            let changes = live.apply(batch).unwrap();
+            let changes = live.apply(batch.clone()).unwrap();
+            for live in &mut tuned {
+                assert_eq!(live.apply(batch.clone()).unwrap(), changes);
+            }
             assert_eq!(changes.absent, absent);
             assert!(
                 changes.added.iter().all(|row| !rows.contains(row))
@@ -114,8 +128,10 @@ impl Churn {
             rows.sort_by(|a, b| a.partial_cmp(b).unwrap());
             verify(&graph, &rows);
         }
-        assert_eq!(live.rows().unwrap(), rows);
-        live.close().unwrap();
+        for mut live in tuned.into_iter().chain([live]) {
+            assert_eq!(live.rows().unwrap(), rows);
+            live.close().unwrap();
+        }
     }
 
     /// Checks that real processes print the same bytes as one thread, and that the changes add up to `--final`.

@@ -1,8 +1,11 @@
 //! Every result but `cc`, under churn.
 
-use tidegraph::{Graph, Update, bcc, coloring, matching, msf, scc};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::churn::Churn;
+use tidegraph::differential::{Edges, Rows, Vertices};
+use tidegraph::{Cluster, Graph, Output, Question, Update, Vertex, bcc, coloring, matching, msf, scc};
+
+use crate::churn::{Churn, SMALL, as_lines};
 use crate::graphs::{self, changed};
 use crate::oracle;
 use crate::sandbox::Sandbox;
@@ -99,6 +102,43 @@ fn colorings_stay_greedy() {
 }
 
 #[test]
+fn small_thresholds_take_a_small_graph_down_every_path() {
+    for command in ["cc", "scc", "bcc", "msf", "match", "color", "mis", "bfs --source 3"] {
+        let churn = Churn { vertices: 25, edges: 30, batches: 60, directed: command == "scc", seed: 1 };
+        let steps = churn.steps();
+        let sandbox = Sandbox::new().with("u.txt", as_lines(&steps[1..]));
+        let [small, impatient] = [SMALL, churn.impatient()].map(|tuning| {
+            let graph = Graph::from_weighted_edges(steps[0].graph.clone()).on(Cluster::threads(3));
+            let graph = graph.updates_from(sandbox.path("u.txt")).verified().tuned(tuning);
+            let question = Question::parse(command.split(' ')).unwrap();
+            graph.write(&question, &Output::file(sandbox.path("o.txt"))).unwrap().stats.paths.unwrap()
+        });
+        assert!(small.shared_batches > 0 && small.moved_vertices > 0, "{command}: {small:?}");
+        assert!(
+            small.solved_afresh < 20 && small.solved_afresh < impatient.solved_afresh,
+            "{command}: {small:?}"
+        );
+    }
+}
+
+#[test]
+fn a_dataflow_is_replaced_after_its_last_batch() {
+    static BUILT: AtomicUsize = AtomicUsize::new(0);
+    fn sources<'scope>(edges: Edges<'scope>, _: Vertices<'scope>) -> Rows<'scope, (Vertex, isize)> {
+        BUILT.fetch_add(1, Ordering::Relaxed);
+        edges.map(|(from, ..)| (from, 0))
+    }
+    let graph = Graph::from_edges([(0, 1)]).on(Cluster::threads(1)).tuned(SMALL);
+    let mut live = graph.live_dataflow("sources", sources).unwrap();
+    for at in 1..=6 {
+        let changes = live.apply([Update::remove(at - 1, at), Update::add(at, at + 1)]).unwrap();
+        assert_eq!([changes.removed, changes.added], [at - 1, at].map(|source| [(source.into(), 0)]));
+    }
+    // Each takes the whole graph, and then two batches.
+    assert_eq!(BUILT.load(Ordering::Relaxed), 4);
+}
+
+#[test]
 fn processes_print_what_one_thread_prints() {
     for command in ["scc", "bcc", "bridges", "cut-vertices", "msf", "match", "color"] {
         for algorithm in ["auto", "differential"] {
@@ -117,6 +157,7 @@ fn a_change_that_alters_little_sends_little() {
         let stats = sandbox.json("s.json");
         let last = stats["phases"].as_array().unwrap().last().unwrap();
         assert!(last["name"] == "updates" && last["bytes"].as_u64() < Some(3000), "{command}: {last}");
+        assert_eq!(stats["paths"]["solved_afresh"], 0, "{command}");
     }
     sandbox.run("tree g.txt --updates u.txt").refuses(&["cannot be kept current"]);
     sandbox.run("bcc g.txt --edges --updates u.txt").refuses(&["--edges"]);

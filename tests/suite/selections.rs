@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use tidegraph::{Cluster, Graph, Question, Update, Value, Vertex, cc};
+use tidegraph::{Cluster, Graph, Question, Tuning, Update, Value, Vertex, cc};
 
+use crate::churn::SMALL;
 use crate::graphs::{self, Edge, as_text};
 use crate::oracle;
 use crate::questions::{only, single_bridges};
@@ -105,15 +106,17 @@ fn follows_the_oracle(words: &str, is_multigraph: bool) {
     let batches = if words.contains("differential") { 25 } else { 150 };
     // A low threshold gives the components several homes, and spreads the large ones.
     let clusters = [
-        (12, Cluster::threads(1)),
-        (40, Cluster::threads(3).serial_threshold(8)),
-        (300, Cluster::threads(2)),
+        (12, Cluster::threads(1), Tuning::default()),
+        (40, Cluster::threads(3).serial_threshold(8), Tuning::default()),
+        (300, Cluster::threads(2), Tuning::default()),
+        (40, Cluster::threads(3), SMALL),
     ];
-    for ((vertices, cluster), seed) in clusters.into_iter().zip(0..) {
+    for ((vertices, cluster, tuning), seed) in clusters.into_iter().zip(0..) {
         let mut lines = graphs::random(vertices, vertices as usize * 4 / 5, 3, seed);
         lines.extend(lines.clone().into_iter().step_by(4).map(|(a, b, weight)| (a, b, weight + 1.0)));
         let graph = Graph::from_weighted_edges(lines.clone())
             .on(cluster)
+            .tuned(tuning)
             .min_weight(*KEPT.start())
             .max_weight(*KEPT.end());
         let graph = if is_multigraph { graph.multigraph() } else { graph };

@@ -160,6 +160,17 @@ fn colorings() {
     }
 }
 
+#[test]
+fn independent_sets() {
+    let stream = Stream::new(false, 6);
+    for (rows, graph) in stream.follow("mis").iter().zip(&stream.graphs) {
+        let members = BTreeSet::from_iter(rows.iter().map(|row| Vertex::from(row.as_str())));
+        for (vertex, neighbors) in oracle::undirected(graph) {
+            assert_eq!(members.contains(&vertex), neighbors.is_disjoint(&members), "{vertex}");
+        }
+    }
+}
+
 /// Each cut of a ring of triangles, and each mending, reaches half the graph.
 #[test]
 fn a_batch_whose_repairs_reach_too_far_is_solved_afresh() {

@@ -1,4 +1,4 @@
-//! Distances from some sources, along the edges' direction.
+//! Distances from some sources, along the edges' direction, in O(diameter) supersteps and O(m) messages.
 
 use tidegraph_engine::pregel::{EdgeList, Mesh, Partition, VertexId};
 

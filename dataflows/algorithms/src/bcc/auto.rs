@@ -1,4 +1,4 @@
-//! The tuned path for blocks.
+//! The tuned path: finds the blocks that each vertex is in, by Hopcroft-Tarjan inside each worker.
 //!
 //! The edges go where they have neighbors, each worker finds the blocks of its own, and the same is done to
 //! the smaller graph that stands for them. Once that is small or stops shrinking, the leader finishes it if it

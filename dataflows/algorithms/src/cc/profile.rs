@@ -1,4 +1,4 @@
-//! What holds each connected component together.
+//! The edges, the bridges and the weakest link of each connected component.
 //!
 //! The weakest link of a component is the lightest edge of its heaviest spanning tree: any higher threshold cuts it.
 

@@ -131,8 +131,8 @@ impl Program for Luby {
             (Step::Assign, _) => node.status = Status::Unknown,
             _ => {}
         }
-        // A message says only who sent it, and the step says what it means: the unknown greet, and then a
-        // vertex speaks whenever it becomes tentative, joins the set or withdraws.
+        // A message says only who sent it, and the step says what it means: each unknown vertex sends one at
+        // first, and then a vertex does whenever it becomes tentative, joins the set or withdraws.
         let is_unknown = node.status == Status::Unknown;
         let has_news = if is_unknown { matches!(self.step, Step::Announce) } else { node.status != before };
         if has_news {

@@ -1,4 +1,4 @@
-//! Matches a dense graph in stages, the heaviest edges first.
+//! The greedy matching of a dense graph, in at most four stages of O(m) work, the heaviest edges first.
 //!
 //! The greedy matching of the heaviest edges is the start of that of all. In a dense graph it takes an end of most
 //! other edges, which are then dropped without ever being grouped or sent.

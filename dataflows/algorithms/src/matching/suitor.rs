@@ -1,4 +1,4 @@
-//! The tuned path for the greedy matching.
+//! Suitor, the tuned path: finds the greedy matching.
 //!
 //! Manne and Halappanavar, "New Effective Multithreaded Matching Algorithms". Each vertex proposes to its
 //! neighbors in order until one has no better suitor, and goes on when it is displaced. A worker follows each

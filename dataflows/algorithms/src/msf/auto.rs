@@ -1,4 +1,4 @@
-//! The tuned path for the minimum spanning forest.
+//! The tuned path: finds the minimum spanning forest, by Filter-Kruskal inside each worker.
 //!
 //! Where ids are local or the graph is dense, each worker first runs Kruskal on its own edges. An edge that it
 //! rejects is in no forest. One that joins a tree without shared vertices to another is the lightest way out of

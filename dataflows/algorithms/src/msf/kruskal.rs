@@ -1,4 +1,4 @@
-//! Kruskal's algorithm on one worker's edges.
+//! Filter-Kruskal: the minimum spanning forest of one worker's edges, in O(m log m) time at worst.
 //!
 //! Osipov, Sanders and Singler, "The Filter-Kruskal Minimum Spanning Tree Algorithm": only the lightest edges
 //! are sorted, and those of the rest that close a cycle are dropped unsorted.

@@ -1,4 +1,4 @@
-//! Finds the giant component of a dense graph without building any adjacency.
+//! Finds the giant component of a dense graph in a bounded number of O(m) sweeps, without building any adjacency.
 //!
 //! Every worker has a bit for each vertex that the pivot reaches, and one for each that reaches the pivot.
 //! It sweeps over its own edges to set more, and the workers then unite their bits. A graph with a small

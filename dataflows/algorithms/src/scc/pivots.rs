@@ -1,10 +1,10 @@
-//! Labels each vertex with a member of its strongly connected component, for a graph that no placement shrinks
-//! and that the leader may not take.
+//! Pivots: labels each vertex with a member of its strongly connected component. It is `auto`'s method for a graph that
+//! no placement shrinks and that the leader may not take.
 //!
-//! Each round searches both ways from random pivots, eight times as many as in the round before. A vertex that
-//! has the same first pivot before it and after it is in that pivot's component, and the other pairs of pivots
-//! split the graph. As in PASGAL, a worker searches to a fixed point between exchanges, so a path costs a
-//! superstep only where it passes to another worker. O(log n) rounds in expectation.
+//! Each round searches both ways from random pivots, eight times as many as in the round before. A vertex that has the
+//! same first pivot before it and after it is in that pivot's component, and the other pairs of pivots split the graph.
+//! As in PASGAL, a worker searches to a fixed point between exchanges, so a path costs a superstep only where it passes
+//! to another worker. O(log n) rounds in expectation.
 
 use tidegraph_engine::distributed::placement::{cut_by_ranges, hubs};
 use tidegraph_engine::distributed::relabel::{look_up, name_by_smallest, relabel_ends};

@@ -5,7 +5,7 @@ use super::wire::{Packet, Tag};
 use super::{Data, Mesh, WorkerIndex};
 use crate::local::BitSet;
 
-/// Where the items of [`Mesh::ask`] went, and where those here came from.
+/// The routes of the items of [`Mesh::ask`], along which their answers return.
 pub struct ReturnPath {
     asked: Vec<WorkerIndex>,
     counts: Vec<usize>,

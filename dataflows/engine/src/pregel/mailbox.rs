@@ -59,8 +59,8 @@ impl Mailbox {
                 Tag::Messages => self.messages.push_back(packet),
                 Tag::Reports => self.responses.push_back(packet),
                 Tag::Requests => {
-                    if let Some(response) = self.handler.as_mut().expect("a handler for the request")(packet)
-                    {
+                    let handler = self.handler.as_mut().expect("a request handler");
+                    if let Some(response) = handler(packet) {
                         self.push(response);
                     }
                 }
@@ -70,6 +70,7 @@ impl Mailbox {
     }
 }
 
+#[doc(hidden)]
 impl Mesh {
     fn send_now(&mut self, to: WorkerIndex, tag: Tag, batch: Box<dyn Batch>) {
         let packet = self.pack(to, tag, batch);
@@ -93,20 +94,17 @@ impl Mesh {
     }
 
     /// Sends a message to one worker, at once.
-    #[doc(hidden)]
     pub fn send_message<T: Data>(&mut self, to: WorkerIndex, message: T) {
         self.send_now(to, Tag::Messages, Box::new(vec![message]));
     }
 
     /// Waits for the next message from anyone.
-    #[doc(hidden)]
     pub fn receive_message<T: Data>(&mut self) -> (WorkerIndex, T) {
         let packet = self.wait_for(|mailbox| mailbox.messages.pop_front());
         (packet.from, packet.open_one())
     }
 
     /// Installs the handler of requests. It runs whenever this worker waits, at a barrier too.
-    #[doc(hidden)]
     pub fn handle_requests<Q: Data, A: Data>(
         &mut self,
         mut handler: impl FnMut(WorkerIndex, Q) -> Option<A> + 'static,
@@ -120,13 +118,11 @@ impl Mesh {
     }
 
     /// Sends a request to another worker's handler.
-    #[doc(hidden)]
     pub fn send_request<Q: Data>(&mut self, to: WorkerIndex, request: Q) {
         self.send_now(to, Tag::Requests, Box::new(vec![request]));
     }
 
     /// Waits for the next response from any handler.
-    #[doc(hidden)]
     pub fn receive_response<A: Data>(&mut self) -> A {
         self.wait_for(|mailbox| mailbox.responses.pop_front()).open_one()
     }

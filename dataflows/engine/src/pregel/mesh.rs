@@ -82,12 +82,6 @@ impl Mesh {
         }
     }
 
-    /// Runs `work` on this thread, as the only worker.
-    #[doc(hidden)]
-    pub fn alone<R: Send + 'static>(work: impl FnOnce(&mut Self) -> R + Send + Sync + 'static) -> R {
-        timely::execute_directly(|worker| work(&mut Self::new(worker, Wire::Auto)))
-    }
-
     /// This worker.
     pub fn me(&self) -> WorkerIndex {
         self.me
@@ -148,15 +142,6 @@ impl Mesh {
         })
     }
 
-    /// The seconds that the run so far would have taken with a core for each worker. Takes two supersteps, which
-    /// are not counted.
-    #[doc(hidden)]
-    pub fn span(&mut self) -> f64 {
-        self.uncounted(|mesh| mesh.sum(0));
-        self.fold_span();
-        self.span.folded
-    }
-
     fn fold_span(&mut self) {
         let own = self.span.take_stretches();
         let busiest = self.uncounted(|mesh| {
@@ -165,81 +150,9 @@ impl Mesh {
         self.span.folded += busiest.iter().sum::<f64>();
     }
 
-    /// Sets the leader's limit on every worker. Takes one superstep.
-    #[doc(hidden)]
-    pub fn limit_serial_work(&mut self, limit: SerialLimit) {
-        self.serial_limit = self.all_reduce(limit, |leaders, _| leaders);
-    }
-
-    #[doc(hidden)]
-    pub fn is_observed(&self) -> bool {
-        self.observer.is_some()
-    }
-
-    /// Shows an observer the rounds of a dataflow that is still running.
-    #[doc(hidden)]
-    pub fn tell_of_rounds(&mut self, rounds: u64) {
-        if let Some(observer) = &self.observer {
-            observer(&Phase { supersteps: rounds, ..self.meter.current().clone() });
-        }
-    }
-
-    #[doc(hidden)]
-    pub fn serial_limit(&self) -> SerialLimit {
-        self.serial_limit
-    }
-
-    #[doc(hidden)]
-    pub fn counts(&mut self) -> &mut Phase {
-        self.meter.current()
-    }
-
-    /// Records every superstep from now on. Every worker must do so.
-    #[doc(hidden)]
-    pub fn start_trace(&mut self) {
-        self.tracer = Some(Tracer::default());
-    }
-
-    #[doc(hidden)]
-    pub fn is_traced(&self) -> bool {
-        self.tracer.is_some()
-    }
-
-    /// The record so far, if one is kept; take it before the phases. Takes one superstep, which is not counted.
-    #[doc(hidden)]
-    pub fn take_trace(&mut self) -> Option<Trace> {
-        let Tracer { mut trace, waited, .. } = std::mem::take(self.tracer.as_mut()?);
-        let (messages, seconds) = self.meter.totals();
-        trace.workers = vec![(messages, (seconds - waited).max(0.0))];
-        Some(self.uncounted(|mesh| mesh.all_reduce(trace, Trace::merge)))
-    }
-
     /// The tracer, if the run is traced and is in a named phase.
     pub(super) fn tracer(&mut self) -> Option<&mut Tracer> {
         if self.meter.current > 0 { self.tracer.as_mut() } else { None }
-    }
-
-    /// Counts `body` towards no phase, even inside a task. It must name none.
-    #[doc(hidden)]
-    pub fn uncounted<R>(&mut self, body: impl FnOnce(&mut Self) -> R) -> R {
-        self.meter.charge_time();
-        let phase = std::mem::take(&mut self.meter.current);
-        let result = body(self);
-        self.meter.charge_time();
-        self.meter.current = phase;
-        result
-    }
-
-    /// Makes every wait unwind once `flag` is set and the thread unparked.
-    #[doc(hidden)]
-    pub fn call_off_when(&mut self, flag: Arc<AtomicBool>) {
-        self.called_off = flag;
-    }
-
-    /// Calls `observer` after every superstep, with this worker's counts for the current phase.
-    #[doc(hidden)]
-    pub fn observe(&mut self, observer: impl Fn(&Phase) + 'static) {
-        self.observer = Some(Box::new(observer));
     }
 
     /// Runs this worker's dataflows, sleeping while they have nothing to do, until `done` says so.
@@ -354,6 +267,83 @@ impl Mesh {
         if self.span.is_full() {
             self.fold_span();
         }
+    }
+}
+
+#[doc(hidden)]
+impl Mesh {
+    /// Runs `work` on this thread, as the only worker.
+    pub fn alone<R: Send + 'static>(work: impl FnOnce(&mut Self) -> R + Send + Sync + 'static) -> R {
+        timely::execute_directly(|worker| work(&mut Self::new(worker, Wire::Auto)))
+    }
+
+    /// The seconds that the run so far would have taken with a core for each worker. Takes two supersteps, which
+    /// are not counted.
+    pub fn span(&mut self) -> f64 {
+        self.uncounted(|mesh| mesh.sum(0));
+        self.fold_span();
+        self.span.folded
+    }
+
+    /// Sets the leader's limit on every worker. Takes one superstep.
+    pub fn limit_serial_work(&mut self, limit: SerialLimit) {
+        self.serial_limit = self.all_reduce(limit, |leaders, _| leaders);
+    }
+
+    pub fn is_observed(&self) -> bool {
+        self.observer.is_some()
+    }
+
+    /// Shows an observer the rounds of a dataflow that is still running.
+    pub fn tell_of_rounds(&mut self, rounds: u64) {
+        if let Some(observer) = &self.observer {
+            observer(&Phase { supersteps: rounds, ..self.meter.current().clone() });
+        }
+    }
+
+    pub fn serial_limit(&self) -> SerialLimit {
+        self.serial_limit
+    }
+
+    pub fn counts(&mut self) -> &mut Phase {
+        self.meter.current()
+    }
+
+    /// Records every superstep from now on. Every worker must do so.
+    pub fn start_trace(&mut self) {
+        self.tracer = Some(Tracer::default());
+    }
+
+    pub fn is_traced(&self) -> bool {
+        self.tracer.is_some()
+    }
+
+    /// The record so far, if one is kept; take it before the phases. Takes one superstep, which is not counted.
+    pub fn take_trace(&mut self) -> Option<Trace> {
+        let Tracer { mut trace, waited, .. } = std::mem::take(self.tracer.as_mut()?);
+        let (messages, seconds) = self.meter.totals();
+        trace.workers = vec![(messages, (seconds - waited).max(0.0))];
+        Some(self.uncounted(|mesh| mesh.all_reduce(trace, Trace::merge)))
+    }
+
+    /// Counts `body` towards no phase, even inside a task. It must name none.
+    pub fn uncounted<R>(&mut self, body: impl FnOnce(&mut Self) -> R) -> R {
+        self.meter.charge_time();
+        let phase = std::mem::take(&mut self.meter.current);
+        let result = body(self);
+        self.meter.charge_time();
+        self.meter.current = phase;
+        result
+    }
+
+    /// Makes every wait unwind once `flag` is set and the thread unparked.
+    pub fn call_off_when(&mut self, flag: Arc<AtomicBool>) {
+        self.called_off = flag;
+    }
+
+    /// Calls `observer` after every superstep, with this worker's counts for the current phase.
+    pub fn observe(&mut self, observer: impl Fn(&Phase) + 'static) {
+        self.observer = Some(Box::new(observer));
     }
 }
 

@@ -94,7 +94,7 @@ impl Directory {
         }
     }
 
-    /// Forgets a vertex that has gone. Its slot is free from the next batch on.
+    /// Forgets a removed vertex. Its slot is free from the next batch on.
     pub fn retire(&mut self, name: &Vertex) {
         let place = match name.token() {
             Token::Integer(value) if value < self.small.len() as u64 => {

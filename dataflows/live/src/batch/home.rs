@@ -83,7 +83,7 @@ pub(crate) enum Request {
     FinishTogether,
 }
 
-/// A home's answer to an [`Request`].
+/// A home's response to a [`Request`].
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Response {
     pub changes: Vec<RowChange>,
@@ -129,10 +129,8 @@ impl Home {
     }
 
     pub fn open<'a>(&'a mut self, mesh: &'a mut Mesh) -> (Context<'a>, &'a mut dyn Maintain) {
-        (
-            Context { mesh, graph: &mut self.graph, rows: &mut self.rows, work: i64::MAX },
-            &mut *self.maintainer,
-        )
+        let context = Context { mesh, graph: &mut self.graph, rows: &mut self.rows, work: i64::MAX };
+        (context, &mut *self.maintainer)
     }
 
     /// Lists all its [short cycles](View), as rows that are added.

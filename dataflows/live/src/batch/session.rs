@@ -89,7 +89,7 @@ impl Session {
         mesh.phase("updates");
         let (mut total, mut is_shared) = (Response::default(), false);
         // A component that its home gives up comes back as updates before the batch's own, and its vertices, now
-        // new, settle beside their neighbors. Only the large ones stay, and at last none that clash.
+        // new, settle beside their neighbors. Only the large ones stay, and at last none that conflict.
         let mut most_edges = FIRST_RELEASE;
         let routed = loop {
             let conflicts = match self.directory.route(total.released.iter().chain(batch)) {
@@ -117,10 +117,8 @@ impl Session {
         self.paths.local_batches += u64::from(!is_shared);
 
         let Response { mut changes, mut short_cycles, absent, released, .. } = total;
-        let mut applied = Applied {
-            absent: absent.into_iter().map(|at| at - released.len()).collect(),
-            ..Applied::default()
-        };
+        let absent = absent.into_iter().map(|at| at - released.len()).collect();
+        let mut applied = Applied { absent, ..Applied::default() };
         applied.absent.sort_unstable();
         net(&mut changes);
         if let Some(view) = &mut self.view {

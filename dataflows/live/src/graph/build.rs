@@ -10,10 +10,11 @@ use tidegraph_engine::rows::{Repeats, Vertex};
 
 use crate::Tuning;
 use crate::batch::directory::Directory;
+use crate::graph::Direction::{Backward, Forward};
 use crate::graph::lists::Lists;
 use crate::graph::parallel::Parallels;
 use crate::graph::remote::{self, Striping};
-use crate::graph::{Direction, Kind, LiveGraph, Marks, Rules};
+use crate::graph::{Kind, LiveGraph, Marks, Rules};
 
 /// What a home needs for an edge at the worst moment, with a weight and room to grow.
 const BYTES_PER_EDGE: u64 = 64;
@@ -86,7 +87,7 @@ pub(crate) fn graph(mesh: &mut Mesh, start: Start, rules: Rules) -> (LiveGraph, 
     });
 
     lists.longest_scan = tuning.longest_scan;
-    let entries = |slot| lists.len(rules.list(Slot(slot), Direction::Forward, Kind::Active)) as u64;
+    let entries = |slot| lists.len(rules.list(Slot(slot), Forward, Kind::Active)) as u64;
     let entries: u64 = (0..names.len() as u32).map(entries).sum();
     let edges = if rules.directed { entries } else { entries / 2 };
     let room = usize::try_from(room.saturating_mul(2)).unwrap_or(usize::MAX);
@@ -198,10 +199,7 @@ fn lists_of(lines: Lines, rules: Rules, count: usize, slots: usize, place: impl 
     let entries = |line: usize| {
         let [a, b] = lines.ends[line].map(Slot);
         let kind = lines.weights.get(line).map_or(Kind::Active, |&weight| rules.kind(weight));
-        [
-            (place(rules.list(a, Direction::Forward, kind)), b),
-            (place(rules.list(b, Direction::Backward, kind)), a),
-        ]
+        [(place(rules.list(a, Forward, kind)), b), (place(rules.list(b, Backward, kind)), a)]
     };
     let mut lists =
         Lists::of_lines(count, lines.ends.len(), entries, rules.weights.map(|_| &lines.weights[..]));
@@ -216,7 +214,7 @@ fn lists_of(lines: Lines, rules: Rules, count: usize, slots: usize, place: impl 
 
 /// Builds this worker's store of a spread home's lists, from every worker's lines for that home.
 fn build_store(mesh: &mut Mesh, lines: Lines, rules: Rules, striping: Striping, slots: usize) -> Lists {
-    let worker_of = |slot| striping.worker(rules.list(Slot(slot), Direction::Forward, Kind::Active));
+    let worker_of = |slot| striping.worker(rules.list(Slot(slot), Forward, Kind::Active));
     let has_weights = rules.weights.is_some() || rules.kept.is_bounded();
     let weights = drain_releasing(lines.weights).chain(std::iter::repeat(1.0));
     let copies = drain_releasing(lines.ends).zip(weights).flat_map(|(ends, weight)| {

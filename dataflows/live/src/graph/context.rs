@@ -3,7 +3,8 @@
 use tidegraph_engine::pregel::{Mesh, Slot};
 use tidegraph_engine::rows::{Row, Update};
 
-use crate::graph::{Direction, Kind, Link, LiveGraph, remote};
+use crate::graph::Direction::{self, Backward, Forward};
+use crate::graph::{Kind, Link, LiveGraph, remote};
 
 /// The error of a repair that has used up its work, so that solving afresh is quicker.
 pub(crate) struct OverBudget;
@@ -120,7 +121,7 @@ impl Context<'_> {
     /// the graph to compare them in.
     #[inline]
     pub fn links(&mut self, slot: Slot) -> (&[Slot], &[f64], &LiveGraph) {
-        let list = self.ensure_local(self.graph.rules.list(slot, Direction::Forward, Kind::Active));
+        let list = self.ensure_local(self.graph.rules.list(slot, Forward, Kind::Active));
         (self.graph.lists.others(list), self.graph.lists.weights(list), self.graph)
     }
 
@@ -128,8 +129,7 @@ impl Context<'_> {
     #[inline]
     fn entries(&self, [a, b]: [Slot; 2], kind: Kind) -> [(usize, Slot); 2] {
         let LiveGraph { rules, lists, .. } = &*self.graph;
-        let [out, into] =
-            [(rules.list(a, Direction::Forward, kind), b), (rules.list(b, Direction::Backward, kind), a)];
+        let [out, into] = [(rules.list(a, Forward, kind), b), (rules.list(b, Backward, kind), a)];
         if lists.len(out.0) <= lists.len(into.0) { [out, into] } else { [into, out] }
     }
 
@@ -190,10 +190,10 @@ impl Context<'_> {
         let rules = self.graph.rules;
         let mut edges = Vec::new();
         for &kind in rules.kinds() {
-            let list = self.ensure_local(rules.list(slot, Direction::Forward, kind));
+            let list = self.ensure_local(rules.list(slot, Forward, kind));
             edges.extend(self.graph.lists.others(list).iter().map(|&other| [slot, other]));
             if rules.directed {
-                let list = self.ensure_local(rules.list(slot, Direction::Backward, kind));
+                let list = self.ensure_local(rules.list(slot, Backward, kind));
                 edges.extend(self.graph.lists.others(list).iter().map(|&other| [other, slot]));
             }
         }
@@ -204,7 +204,7 @@ impl Context<'_> {
     #[inline]
     pub fn edges_from(&mut self, slot: Slot, kind: Kind, mut visit: impl FnMut(Slot, f64)) {
         let rules = self.graph.rules;
-        let list = rules.list(slot, Direction::Forward, kind);
+        let list = rules.list(slot, Forward, kind);
         if self.graph.lists.is_remote(list) {
             self.fetch(list..self.graph.lists.count().min(list + LISTS_AHEAD));
         }

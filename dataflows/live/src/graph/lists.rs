@@ -342,7 +342,7 @@ mod tests {
     }
 
     #[test]
-    fn a_repeat_leaves_the_picked_weight_and_yields_to_the_rival() {
+    fn a_repeat_leaves_the_picked_weight_and_yields_to_an_active_edge() {
         let lines = [(0, 5), (1, 5), (1, 6), (0, 5), (1, 7), (1, 6)];
         let entries = |line: usize| [(lines[line].0, Slot(lines[line].1)), (usize::MAX, Slot(0))];
         let mut lists = Lists::of_lines(2, lines.len(), entries, Some(&[4.0, 1.0, 2.0, 3.0, 8.0, 9.0]));

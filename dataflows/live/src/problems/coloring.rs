@@ -14,8 +14,9 @@ use tidegraph_differential::coloring::{self as differential, hashed_priority};
 use tidegraph_engine::pregel::{Mesh, Slot};
 use tidegraph_engine::rows::Row;
 
+use crate::graph::Direction::Forward;
 use crate::graph::context::{Attempt, Context};
-use crate::graph::{Direction, EdgeChange, LiveGraph};
+use crate::graph::{EdgeChange, LiveGraph};
 use crate::repair::{Cost, Repair, Role};
 use crate::{Maintainer, pure};
 
@@ -156,11 +157,7 @@ impl Repair for Colors {
             if settled == Some(recheck.slot) || self.states[recheck.slot].color == NO_COLOR {
                 continue;
             }
-            context.fetch_ahead(
-                Direction::Forward,
-                recheck.slot,
-                self.worklist.iter().map(|recheck| recheck.slot),
-            );
+            context.fetch_ahead(Forward, recheck.slot, self.worklist.iter().map(|recheck| recheck.slot));
             if !self.is_idle(context, recheck) {
                 self.recolor(context, recheck.slot)?;
                 settled = Some(recheck.slot);
@@ -184,9 +181,9 @@ impl Repair for Colors {
             ties.sort_unstable_by(|a, b| names[b.1].cmp(&names[a.1]));
         }
         for (at, &(priority, slot)) in order.iter().enumerate() {
-            context.fetch_ahead(Direction::Forward, slot, order[at..].iter().map(|later| later.1));
+            context.fetch_ahead(Forward, slot, order[at..].iter().map(|later| later.1));
             context.prefetch(order.get(at + 16).map(|later| later.1), order.get(at + 8).map(|later| later.1));
-            let neighbors = context.neighbors(slot, Direction::Forward);
+            let neighbors = context.neighbors(slot, Forward);
             let taken = neighbors.iter().map(|&other| self.states[other].color);
             let color = self.palette.first_free(neighbors.len(), taken);
             self.states[slot] = State { priority, color: color.min(self.most()) };

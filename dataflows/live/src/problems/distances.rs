@@ -11,8 +11,9 @@ use tidegraph_differential::distances as differential;
 use tidegraph_engine::pregel::{Mesh, Slot};
 use tidegraph_engine::rows::{Row, Vertex};
 
+use crate::graph::Direction::{Backward, Forward};
 use crate::graph::context::{Attempt, Context};
-use crate::graph::{Direction, EdgeChange, LiveGraph};
+use crate::graph::{EdgeChange, LiveGraph};
 use crate::repair::search::SlotSet;
 use crate::repair::{Cost, Repair, Role};
 use crate::{Maintainer, pure};
@@ -62,8 +63,8 @@ impl Distances {
         while let Some(Reverse((distance, slot))) = self.offers.pop() {
             if distance < self.distances[slot] {
                 self.set(context, slot, distance);
-                context.fetch_ahead(Direction::Forward, slot, self.offers.iter().map(|offer| offer.0.1));
-                let neighbors = context.neighbors(slot, Direction::Forward);
+                context.fetch_ahead(Forward, slot, self.offers.iter().map(|offer| offer.0.1));
+                let neighbors = context.neighbors(slot, Forward);
                 let farther = neighbors.iter().filter(|&&next| self.distances[next] > distance + 1);
                 self.offers.extend(farther.map(|&next| Reverse((distance + 1, next))));
                 let work = 8 + neighbors.len();
@@ -83,14 +84,14 @@ impl Distances {
         while let Some(&slot) = self.candidates.slots.get(next) {
             next += 1;
             let distance = self.distances[slot];
-            let parents = context.neighbors(slot, Direction::Backward);
+            let parents = context.neighbors(slot, Backward);
             let kept = parents.iter().position(|&parent| {
                 self.distances[parent] == distance - 1 && !self.affected.contains(parent)
             });
             let mut work = 4 + kept.unwrap_or(parents.len());
             if kept.is_none() {
                 self.affected.insert(slot);
-                for &child in context.neighbors(slot, Direction::Forward) {
+                for &child in context.neighbors(slot, Forward) {
                     work += 1;
                     if self.distances[child] == distance + 1 {
                         self.candidates.insert(child);
@@ -136,11 +137,8 @@ impl Repair for Distances {
                 self.set(context, slot, UNREACHED);
             }
             for slot in affected {
-                let nearest = context
-                    .neighbors(slot, Direction::Backward)
-                    .iter()
-                    .map(|&parent| self.distances[parent])
-                    .min();
+                let nearest =
+                    context.neighbors(slot, Backward).iter().map(|&parent| self.distances[parent]).min();
                 self.offers.push(Reverse((nearest.unwrap_or(UNREACHED).saturating_add(1), slot)));
             }
         }
@@ -158,8 +156,8 @@ impl Repair for Distances {
             self.distances[slot] = 0;
         }
         while let Some(slot) = queue.pop_front() {
-            context.fetch_ahead(Direction::Forward, slot, queue.iter().copied());
-            for &next in context.neighbors(slot, Direction::Forward) {
+            context.fetch_ahead(Forward, slot, queue.iter().copied());
+            for &next in context.neighbors(slot, Forward) {
                 if self.distances[next] == UNREACHED {
                     self.distances[next] = self.distances[slot] + 1;
                     queue.push_back(next);

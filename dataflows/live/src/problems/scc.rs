@@ -9,8 +9,9 @@ use tidegraph_engine::local::StrongComponents;
 use tidegraph_engine::pregel::{Mesh, Slot};
 use tidegraph_engine::rows::Row;
 
+use crate::graph::Direction::{self, Backward, Forward};
 use crate::graph::context::{Attempt, Context};
-use crate::graph::{Direction, EdgeChange, LiveGraph, NOBODY};
+use crate::graph::{EdgeChange, LiveGraph, NOBODY};
 use crate::repair::region::Region;
 use crate::repair::search::{Control, ScannedEdge, Search, SlotSet, Turn, sides};
 use crate::repair::{Cost, Repair, Role};
@@ -26,7 +27,7 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> M
 
 /// The edges that both searches must see in a component to take it for a giant, and skip it.
 const GIANT: u32 = 32;
-const DIRECTIONS: [Direction; 2] = [Direction::Forward, Direction::Backward];
+const DIRECTIONS: [Direction; 2] = [Forward, Backward];
 
 #[derive(Default)]
 struct Labels {
@@ -125,9 +126,7 @@ fn relabel(context: &mut Context, labels: &mut [Slot], members: &[Slot], label: 
 impl Labels {
     /// Unites the components on the paths back from a new edge's target to its source.
     fn merge(&mut self, context: &mut Context, from: Slot, to: Slot) -> Attempt {
-        if context.graph.degree(to, Direction::Forward) == 0
-            || context.graph.degree(from, Direction::Backward) == 0
-        {
+        if context.graph.degree(to, Forward) == 0 || context.graph.degree(from, Backward) == 0 {
             return Ok(());
         }
         if let Some(giant) = self.explore(context, [to, from], None)? {
@@ -266,7 +265,7 @@ impl Labels {
                 context.charge(1 + context.graph.degree(slot, direction));
                 for &other in context.neighbors(slot, direction) {
                     match closed.number_of(other) {
-                        Some(other) if direction == Direction::Forward => edges.push([number, other]),
+                        Some(other) if direction == Forward => edges.push([number, other]),
                         None if self.labels[other] == label => border.push(other),
                         _ => {}
                     }

@@ -28,7 +28,7 @@ pub(crate) struct Cost {
 ///
 /// A repair records in the context every row that it adds or removes. It may fail only where the recorded rows agree
 /// with its states, however wrong those are for the graph.
-pub(crate) trait Repair: 'static {
+pub(crate) trait Repair: Sized + 'static {
     const COST: Cost;
 
     /// Makes room for so many slots.
@@ -54,10 +54,7 @@ pub(crate) trait Repair: 'static {
     /// The rows that begin with one vertex.
     fn rows_of(&self, context: &mut Context, slot: Slot) -> Vec<Row<Slot>>;
 
-    fn into_maintainer(self) -> Maintainer
-    where
-        Self: Sized,
-    {
+    fn into_maintainer(self) -> Maintainer {
         Maintainer::new(Repairing { problem: self, role: Role::Help, afresh: 0, spent: 0, steps: 0 })
     }
 }

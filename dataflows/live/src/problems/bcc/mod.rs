@@ -1,4 +1,4 @@
-//! Blocks, repaired round each change.
+//! Blocks, bridges and cut vertices, repaired round each change.
 //!
 //! An edge that comes inside a block changes nothing, and one between blocks merges those on the path between its
 //! ends. A block that loses an edge stays whole or becomes a chain from one end to the other. Searches from both ends
@@ -15,8 +15,9 @@ use tidegraph_engine::pregel::{Mesh, Slot};
 use tidegraph_engine::rows::Row;
 
 use self::block_forest::{BlockForest, BlockId, NO_BLOCK};
+use crate::graph::Direction::Forward;
 use crate::graph::context::{Attempt, Context};
-use crate::graph::{Direction, EdgeChange, LiveGraph};
+use crate::graph::{EdgeChange, LiveGraph};
 use crate::repair::region::Region;
 use crate::repair::search::{Control, ScannedEdge, Search, SlotSet, Turn, sides};
 use crate::repair::{Cost, Repair, Role};
@@ -132,7 +133,7 @@ impl LiveBlocks {
     fn join(&mut self, context: &mut Context, ends: [Slot; 2]) -> Attempt {
         for side in 0..2 {
             // A vertex with no other edge is a tree of its own, however deep the other end lies.
-            if context.graph.degree(ends[side], Direction::Forward) == 1 {
+            if context.graph.degree(ends[side], Forward) == 1 {
                 self.forest.add(context, ends[1 - side], &[ends[side]]);
                 return Ok(());
             }
@@ -179,8 +180,8 @@ impl LiveBlocks {
         loop {
             let mut is_exhausted = true;
             for side in 0..2 {
-                // Neither search enters what the other has found, and each vertex notes the neighbor of its end that
-                // it was reached through. Paths with different notes on both sides thus share no vertex.
+                // Neither search enters what the other has found, and each vertex is tagged with the neighbor of its end
+                // that it was reached through. Paths with different tags on both sides thus share no vertex.
                 let (search, other) = sides(&mut self.searches, side);
                 let visit = |ScannedEdge { from, tag, to }: ScannedEdge| {
                     if to != head && self.forest.block_of(to) != block {
@@ -196,7 +197,7 @@ impl LiveBlocks {
                         Control::Skip
                     }
                 };
-                match search.turn(context, Direction::Forward, visit)? {
+                match search.turn(context, Forward, visit)? {
                     Turn::Stopped(_) => return Ok(()),
                     Turn::Taken => is_exhausted = false,
                     Turn::Exhausted => {}

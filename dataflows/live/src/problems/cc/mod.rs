@@ -1,4 +1,4 @@
-//! Connected components, repaired round each change.
+//! Connected components, repaired round each change in O(m) at worst.
 //!
 //! Each component has a spanning tree in which a vertex's level is above its parent's. An edge that comes inside a
 //! component, or goes from outside the tree, costs O(1). A vertex that loses its parent searches for any vertex of a
@@ -14,8 +14,9 @@ use tidegraph_engine::pregel::{Mesh, Slot};
 use tidegraph_engine::rows::Row;
 
 use self::sizes::{Group, Sizes};
+use crate::graph::Direction::Forward;
 use crate::graph::context::{Attempt, Context, OverBudget};
-use crate::graph::{Direction, EdgeChange, LiveGraph, NOBODY};
+use crate::graph::{EdgeChange, LiveGraph, NOBODY};
 use crate::repair::search::{Control, ScannedEdge, Search, Turn, sides};
 use crate::repair::{Cost, Repair, Role};
 use crate::{Maintainer, Selection, pure};
@@ -109,9 +110,9 @@ impl Repair for Components {
             let mut next = 0;
             while let Some(&parent) = queue.get(next) {
                 next += 1;
-                context.fetch_ahead(Direction::Forward, parent, queue[next..].iter().copied());
+                context.fetch_ahead(Forward, parent, queue[next..].iter().copied());
                 let level = self.members[parent].level + context.graph.tuning.level_gap;
-                for &child in context.neighbors(parent, Direction::Forward) {
+                for &child in context.neighbors(parent, Forward) {
                     if self.members[child].label == NOBODY {
                         self.members[child] = Member { label, parent, level };
                         queue.push(child);
@@ -206,7 +207,7 @@ impl Components {
                     Control::Follow(edge.from)
                 }
             };
-            match search.turn(context, Direction::Forward, visit)? {
+            match search.turn(context, Forward, visit)? {
                 Turn::Taken => side = 1 - side,
                 Turn::Stopped(edge) => {
                     break if side == 0 { [edge.from, edge.to] } else { [edge.to, edge.from] };

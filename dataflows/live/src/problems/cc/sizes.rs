@@ -52,7 +52,7 @@ impl Sizes {
     }
 
     pub fn row(&self, group: Group) -> Option<Row<Slot>> {
-        (u64::from(group.size) >= self.min_size).then(|| Row::Counted(group.least, group.size))
+        (u64::from(group.size) >= self.min_size).then_some(Row::Counted(group.least, group.size))
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row<Slot>> {

@@ -17,8 +17,9 @@ use tidegraph_engine::pregel::{Mesh, Slot};
 use tidegraph_engine::rows::{Row, Vertex, Weight};
 
 use self::link_cut::{Edge, LinkCutForest};
+use crate::graph::Direction::Forward;
 use crate::graph::context::{Attempt, Context};
-use crate::graph::{Direction, EdgeChange, LiveGraph, NOBODY};
+use crate::graph::{EdgeChange, LiveGraph, NOBODY};
 use crate::repair::region::Region;
 use crate::repair::search::SlotSet;
 use crate::repair::{Cost, Repair, Role};
@@ -174,10 +175,8 @@ impl Repair for Forest {
     }
 
     fn rows_of(&self, context: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
-        let edges = context
-            .neighbors(slot, Direction::Forward)
-            .iter()
-            .filter_map(|&other| self.forest.find([slot, other]));
+        let edges =
+            context.neighbors(slot, Forward).iter().filter_map(|&other| self.forest.find([slot, other]));
         edges.filter(|edge| edge.ends[0] == slot).map(|edge| self.row(edge)).collect()
     }
 }
@@ -194,8 +193,7 @@ impl Forest {
 
     fn offer(&mut self, context: &mut Context, edge: Edge) {
         let [a, b] = edge.ends;
-        if let Some(&leaf) = edge.ends.iter().find(|&&end| context.graph.degree(end, Direction::Forward) == 1)
-        {
+        if let Some(&leaf) = edge.ends.iter().find(|&&end| context.graph.degree(end, Forward) == 1) {
             return self.link(context, leaf, edge);
         }
         let Some(heaviest) = self.forest.heaviest_between(&context.graph.names, edge.ends) else {
@@ -227,14 +225,14 @@ impl Forest {
         }
         loop {
             // The side goes on that will then have done less, so a leaf is never held up by a hub.
-            let with_next = |side: &Prim| side.work + 1 + context.graph.degree(side.next, Direction::Forward);
+            let with_next = |side: &Prim| side.work + 1 + context.graph.degree(side.next, Forward);
             let work_after = self.searches.each_ref().map(with_next);
             let side = usize::from(work_after[1] < work_after[0]);
             let search = &mut self.searches[side];
             context.spend(6 * (work_after[side] - search.work))?;
             search.work = work_after[side];
             let near = search.next;
-            context.fetch_ahead(Direction::Forward, near, search.frontier.iter().map(|entry| entry.1));
+            context.fetch_ahead(Forward, near, search.frontier.iter().map(|entry| entry.1));
             let (neighbors, weights, graph) = context.links(near);
             for (&far, &weight) in neighbors.iter().zip(weights) {
                 if !search.taken.contains(far) && self.cycle_groups.of(far) == group {
