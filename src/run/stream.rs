@@ -116,7 +116,7 @@ impl Stream<'_> {
     ) -> Result<()> {
         if mesh.is_leader() {
             let outcome = work(self, mesh);
-            self.session.summon(mesh, Collective::End { batch: self.batch, outcome: outcome.clone() });
+            self.session.broadcast(mesh, Collective::End { batch: self.batch, outcome: outcome.clone() });
             return outcome;
         }
         loop {
@@ -139,7 +139,7 @@ impl Stream<'_> {
         client.reply(Reply::Changed { batch: self.batch, applied: Applied::default() })?;
         loop {
             if self.state.as_ref().is_some_and(State::is_snapshot_due) {
-                self.session.summon(mesh, Collective::Snapshot { batch: self.batch });
+                self.session.broadcast(mesh, Collective::Snapshot { batch: self.batch });
                 self.snapshot(mesh)?;
             }
             match client.request() {
@@ -159,7 +159,7 @@ impl Stream<'_> {
                     }
                 }
                 Request::AllRows => {
-                    self.session.summon(mesh, Collective::AllRows);
+                    self.session.broadcast(mesh, Collective::AllRows);
                     client.reply(Reply::Rows(self.session.gather_rows(mesh)))?;
                 }
                 Request::RowsOf(vertex) => client.reply(Reply::Rows(self.session.rows_of(mesh, vertex)))?,

@@ -7,7 +7,7 @@
 //! updates ─▶ directory ─▶ steps ─▶ home: graph, maintainer ─▶ row changes ─▶ leader
 //! ```
 //!
-//! An edge between two homes first moves the smaller component. A home with more edges than it has room for shelves
+//! An edge between two homes first moves the smaller component. A home with more edges than it has room for stores
 //! them on the other workers. When repairs would cost more than solving afresh, all workers do that.
 
 mod batch;
@@ -15,6 +15,7 @@ mod graph;
 mod problems;
 pub mod pure;
 mod repair;
+mod tuning;
 
 pub use batch::home::Maintainer;
 pub use batch::session::{Applied, Paths, Session};
@@ -22,3 +23,4 @@ pub use graph::Rules;
 pub use graph::build::Start;
 pub use problems::selection::Selection;
 pub use problems::{bcc, cc, coloring, distances, matching, msf, scc};
+pub use tuning::Tuning;

@@ -32,7 +32,7 @@ struct Line {
 pub(super) struct Witnesses(Vec<(u32, u32)>);
 
 impl Witnesses {
-    /// Takes the least vertices of each remaining edge's block.
+    /// Gives each block that has grown the least vertices that were `found` for its remaining edge.
     pub fn apply(self, found: &[Least], least: &mut [Least]) {
         for (block, edge) in self.0.into_iter().filter(|&(_, edge)| found[edge as usize] != NOBODY) {
             least[block as usize] = found[edge as usize];
@@ -57,7 +57,7 @@ impl Stage {
         let mut lines = Vec::<Line>::new();
         let mut in_lines = Vec::new();
         // By vertex: the last line that reached up to it. Blocks come from the bottom up, and lines grow so.
-        let mut line_below = vec![NONE; self.local.len()];
+        let mut line_below = vec![NONE; self.local.vertices()];
         for (block, &head) in (0..).zip(&self.blocks.heads) {
             let own = least[block as usize];
             match *ports.row(block) {

@@ -1,4 +1,4 @@
-//! The tuned path for the minimum spanning forest.
+//! The tuned path: finds the minimum spanning forest, by Filter-Kruskal inside each worker.
 //!
 //! Where ids are local or the graph is dense, each worker first runs Kruskal on its own edges. An edge that it
 //! rejects is in no forest. One that joins a tree without shared vertices to another is the lightest way out of
@@ -6,20 +6,20 @@
 //! union-find. Until it may, rounds of Borůvka make the rest smaller. O(m log n) work, most of it sorting.
 
 use tidegraph_engine::distributed::components;
-use tidegraph_engine::distributed::homes::Homes;
+use tidegraph_engine::distributed::placement::Placement;
 use tidegraph_engine::distributed::relabel::{fold_at_owners, look_up};
-use tidegraph_engine::distributed::serial::Allowance;
+use tidegraph_engine::distributed::serial::SerialBudget;
 use tidegraph_engine::distributed::subgraph::Subgraph;
 use tidegraph_engine::local::UnionFind;
-use tidegraph_engine::pregel::{EdgeList, Layout, Mesh, VertexId};
+use tidegraph_engine::pregel::{Edge, EdgeList, Layout, Mesh, VertexId};
 
 use super::WeightedEdge;
-use super::kruskal::{Candidate, Contracted, Key, finish_serially, kruskal};
+use super::kruskal::{Contracted, Key, finish_serially, kruskal};
 
 /// What the leader needs for an edge that it scans: the ends, and at worst two vertices of the union-find.
 const LEADER_BYTES_PER_EDGE: u64 = 24;
 
-pub(crate) fn forest(mesh: &mut Mesh, edges: EdgeList, allowance: &mut Allowance) -> Vec<WeightedEdge> {
+pub(crate) fn forest(mesh: &mut Mesh, edges: EdgeList, budget: &mut SerialBudget) -> Vec<WeightedEdge> {
     mesh.phase("place");
     let layout = edges.layout;
     let mut keys = Vec::with_capacity(edges.ends.len());
@@ -35,33 +35,34 @@ pub(crate) fn forest(mesh: &mut Mesh, edges: EdgeList, allowance: &mut Allowance
         return found;
     }
     let count = mesh.sum(keys.len() as u64);
-    let Some(homes) = Homes::without_search(mesh, layout, &keys, Some(count)) else {
-        if allowance.take(count, LEADER_BYTES_PER_EDGE) {
+    let Some(placement) = Placement::without_search(mesh, layout, &keys, Some(count)) else {
+        if budget.take(count, LEADER_BYTES_PER_EDGE) {
             return finish_serially(mesh, layout, keys);
         }
-        let rest = keys.into_iter().map(|key| (key.between(), key)).collect();
-        return finish(mesh, layout, rest, found, allowance);
+        let rest = keys.into_iter().map(|key| (key.ends(), key)).collect();
+        return finish(mesh, layout, rest, found, budget);
     };
-    let keys = homes.send(mesh, layout, keys);
+    let keys = placement.send(mesh, layout, keys);
     mesh.phase("solve locally");
-    let local = Subgraph::new(mesh, layout, keys.iter().map(Key::between));
+    let local = Subgraph::new(mesh, layout, keys.iter().map(Key::ends));
     let rest = solve_locally(&local, keys, &mut found);
     drop(local);
-    finish(mesh, layout, rest, found, allowance)
+    finish(mesh, layout, rest, found, budget)
 }
 
 /// Adds the final edges to `found`, and returns the others with each tree of final edges contracted into its
 /// shared vertex.
 fn solve_locally(local: &Subgraph, mut keys: Vec<Key>, found: &mut Vec<WeightedEdge>) -> Vec<Contracted> {
     for key in &mut keys {
-        *key = key.with_ends(key.between().map(|end| local.number(end)));
+        *key = key.with_ends(key.ends().map(|end| local.number(end)));
     }
     let original = |key: Key| key.with_ends(key.pair().map(|end| local.id(end).0));
-    let mut has_shared: Vec<bool> = (0..local.len() as u32).map(|vertex| local.is_shared(vertex)).collect();
-    let mut settled = UnionFind::new(local.len());
+    let mut has_shared: Vec<bool> =
+        (0..local.vertices() as u32).map(|vertex| local.is_shared(vertex)).collect();
+    let mut settled = UnionFind::new(local.vertices());
     let mut unsettled = Vec::new();
-    found.reserve(local.len());
-    kruskal(local.len(), keys, |key, [a, b]| {
+    found.reserve(local.vertices());
+    kruskal(local.vertices(), keys, |key, [a, b]| {
         let sides = [a, b].map(|tree| has_shared[tree as usize]);
         has_shared[a.min(b) as usize] = sides[0] | sides[1];
         if sides == [true; 2] {
@@ -81,8 +82,8 @@ fn solve_locally(local: &Subgraph, mut keys: Vec<Key>, found: &mut Vec<WeightedE
     for (ends, _) in found {
         *ends = ends.map(|end| local.id(end.0));
     }
-    let mut anchors = vec![VertexId::NONE; local.len()];
-    for vertex in (0..local.len() as u32).filter(|&vertex| local.is_shared(vertex)) {
+    let mut anchors = vec![VertexId::NONE; local.vertices()];
+    for vertex in (0..local.vertices() as u32).filter(|&vertex| local.is_shared(vertex)) {
         anchors[settled.find(vertex) as usize] = local.id(vertex);
     }
     let contracted = |key: Key| (key.pair().map(|end| anchors[settled.find(end) as usize]), original(key));
@@ -94,10 +95,10 @@ fn finish(
     layout: Layout,
     mut rest: Vec<Contracted>,
     mut found: Vec<WeightedEdge>,
-    allowance: &mut Allowance,
+    budget: &mut SerialBudget,
 ) -> Vec<WeightedEdge> {
     // Each round at least halves the vertices that have an edge, and there is always room for no edges.
-    while !allowance.take(mesh.sum(rest.len() as u64), LEADER_BYTES_PER_EDGE) {
+    while !budget.take(mesh.sum(rest.len() as u64), LEADER_BYTES_PER_EDGE) {
         mesh.task("contract", |mesh| contract(mesh, layout, &mut rest, &mut found));
     }
     found.extend(finish_serially(mesh, layout, rest));

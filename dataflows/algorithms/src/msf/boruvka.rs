@@ -28,7 +28,7 @@ pub(super) fn forest(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec
         let id = layout.id(slot);
         let arc = |(to, weight): (VertexId, f64)| Arc { key: Key::new([id.0, to.0], weight), to, label: to };
         let mut arcs: Vec<_> = graph.edges(slot).map(arc).collect();
-        arcs.sort_unstable_by_key(|arc| Reverse(arc.key));
+        sort_lightest_last(&mut arcs);
         Node { arcs, pointer: id, pick: None, is_subvertex: false, is_sure: true, probed: 0 }
     };
     let mut nodes: Vec<_> = layout.slots().map(node).collect();
@@ -62,13 +62,17 @@ struct Arc {
     label: VertexId,
 }
 
+fn sort_lightest_last(arcs: &mut [Arc]) {
+    arcs.sort_unstable_by_key(|arc| Reverse(arc.key));
+}
+
 struct Node {
-    /// The lightest is last.
+    /// Its arcs, the lightest last.
     arcs: Vec<Arc>,
     /// Its supervertex; while that is being found, a vertex on the way there.
     pointer: VertexId,
     pick: Option<Key>,
-    /// Whether it became one in an earlier round.
+    /// Whether it became a subvertex in an earlier round.
     is_subvertex: bool,
     /// Whether the pointer is final; while edges are probed, whether the lightest is not stale.
     is_sure: bool,
@@ -122,7 +126,8 @@ struct Boruvka {
 }
 
 impl Node {
-    /// `None` if it is no longer notified. It has then dropped its arcs as stale, so those to it are stale too.
+    /// Its supervertex, or `None` if it is no longer notified. It has then dropped its arcs as stale, so those to it
+    /// are stale too.
     fn supervertex(&self, options: &Options) -> Option<VertexId> {
         (!options.seas || !self.arcs.is_empty()).then_some(self.pointer)
     }
@@ -282,7 +287,7 @@ impl Program for Boruvka {
                 // Of parallel arcs, only the lightest can be in the forest.
                 node.arcs.sort_unstable_by_key(|arc| (arc.to, arc.key));
                 node.arcs.dedup_by_key(|arc| arc.to);
-                node.arcs.sort_unstable_by_key(|arc| Reverse(arc.key));
+                sort_lightest_last(&mut node.arcs);
             }
             Step::AskSupervertex | Step::SendArcs | Step::AnswerJump | Step::Notify => {}
         }

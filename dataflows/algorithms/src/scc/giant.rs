@@ -1,4 +1,4 @@
-//! Finds the giant component of a dense graph without building any adjacency.
+//! Finds the giant component of a dense graph in a bounded number of O(m) sweeps, without building any adjacency.
 //!
 //! Every worker has a bit for each vertex that the pivot reaches, and one for each that reaches the pivot.
 //! It sweeps over its own edges to set more, and the workers then unite their bits. A graph with a small
@@ -7,7 +7,7 @@
 use tidegraph_engine::local::{BitSet, scramble};
 use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
 
-/// After so many sweeps the graph is left to methods that do not depend on its diameter.
+/// The sweeps after which the graph is left to methods that do not depend on its diameter.
 const MOST_SWEEPS: usize = 16;
 
 /// Vertices that are strongly connected to a pivot.

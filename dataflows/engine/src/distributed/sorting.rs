@@ -3,7 +3,7 @@
 use crate::local::{concatenate, drain_releasing};
 use crate::pregel::{Data, Layout, Mesh, WorkerIndex};
 
-/// Ids are 32 bits wide, and a few values serve as marks.
+/// The most vertices that a graph may have. Ids are 32 bits wide, and a few values serve as marks.
 pub const MOST_VERTICES: u64 = 4_000_000_000;
 
 /// Returns this worker's run of all workers' items in sorted order. Takes two supersteps.
@@ -32,7 +32,7 @@ pub fn sort_across_by<T: Data + Copy>(mesh: &mut Mesh, items: Vec<T>, key: impl 
 pub fn splitters<T: Data + Ord>(mesh: &mut Mesh, sample: Vec<(T, usize)>) -> Vec<T> {
     let workers = mesh.workers().len();
     let mut sample = concatenate(mesh.all_gather(sample));
-    sample.sort();
+    sample.sort_unstable();
     let total: usize = sample.iter().map(|&(_, items)| items).sum();
     let mut splitters = Vec::new();
     let mut before = 0;

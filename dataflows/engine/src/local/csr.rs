@@ -1,10 +1,10 @@
 //! Rows of items in one array: compressed sparse row form.
 
-use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::prefetch;
 
+/// Rows of any length, stored end to end.
 #[derive(Clone)]
 pub struct Csr<T> {
     starts: Vec<usize>,
@@ -55,17 +55,13 @@ impl<T: Copy + Default> Csr<T> {
         Self { starts, items }
     }
 
-    /// Sorts each row, and keeps the first of each run of items with one key.
-    pub fn sort_and_dedup_rows<K: PartialEq>(
-        &mut self,
-        order: impl Fn(&T, &T) -> Ordering,
-        key: impl Fn(&T) -> K,
-    ) {
+    /// Sorts each row with `sort`, and keeps the first of each run of items with one key.
+    pub fn sort_and_dedup_rows<K: PartialEq>(&mut self, sort: impl Fn(&mut [T]), key: impl Fn(&T) -> K) {
         // Rows only move towards the front, so nothing is overwritten before it is read.
         let mut kept = 0;
         for row in 0..self.rows() {
             let span = self.span(row);
-            self.items[span.clone()].sort_unstable_by(&order);
+            sort(&mut self.items[span.clone()]);
             let start = kept;
             self.starts[row as usize] = start;
             for at in span {
@@ -82,15 +78,18 @@ impl<T: Copy + Default> Csr<T> {
 }
 
 impl<T> Csr<T> {
+    /// A table without rows.
     pub fn empty() -> Self {
         Self { starts: vec![0], items: Vec::new() }
     }
 
+    /// Appends a row.
     pub fn push_row(&mut self, items: impl Iterator<Item = T>) {
         self.items.extend(items);
         self.starts.push(self.items.len());
     }
 
+    /// The number of rows.
     pub fn rows(&self) -> u32 {
         self.starts.len() as u32 - 1
     }
@@ -101,26 +100,28 @@ impl<T> Csr<T> {
         self.starts[row as usize]..self.starts[row as usize + 1]
     }
 
+    /// The items of a row.
     #[inline]
     pub fn row(&self, row: u32) -> &[T] {
         &self.items[self.span(row)]
     }
 
     #[inline]
-    pub fn items(&self) -> &[T] {
+    pub(crate) fn items(&self) -> &[T] {
         &self.items
     }
 
-    pub fn items_mut(&mut self) -> &mut [T] {
+    pub(crate) fn items_mut(&mut self) -> &mut [T] {
         &mut self.items
     }
 
+    /// The items of a row, to be changed.
     pub fn row_mut(&mut self, row: u32) -> &mut [T] {
         let span = self.span(row);
         &mut self.items[span]
     }
 
-    pub fn map<U>(self, change: impl FnMut(T) -> U) -> Csr<U> {
+    pub(crate) fn map<U>(self, change: impl FnMut(T) -> U) -> Csr<U> {
         let mut items: Vec<U> = self.items.into_iter().map(change).collect();
         items.shrink_to_fit();
         Csr { starts: self.starts, items }
@@ -129,8 +130,11 @@ impl<T> Csr<T> {
 
 /// A graph whose edges lie in one array, with those of each vertex side by side.
 pub trait Adjacency {
+    /// The number of vertices.
     fn rows(&self) -> u32;
+    /// The positions of a vertex's edges.
     fn span(&self, row: u32) -> Range<usize>;
+    /// The target of the edge at a position.
     fn target(&self, at: usize) -> u32;
 }
 

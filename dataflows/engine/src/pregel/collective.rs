@@ -1,17 +1,17 @@
 //! Supersteps in which whole workers, not vertices, are the senders: the tools of block-wise algorithms.
 
 use super::mesh::Outbox;
-use super::wire::Lane;
+use super::wire::{Packet, Tag};
 use super::{Data, Mesh, WorkerIndex};
 use crate::local::BitSet;
 
-/// Where the items of [`Mesh::ask`] went, and where those here came from.
-pub struct WayBack {
+/// The routes of the items of [`Mesh::ask`], along which their answers return.
+pub struct ReturnPath {
     asked: Vec<WorkerIndex>,
     counts: Vec<usize>,
 }
 
-impl WayBack {
+impl ReturnPath {
     /// Takes an answer to each item that came here, and returns the answers to this worker's own items, both
     /// in order. Takes one superstep.
     pub fn answer<T: Data>(self, mesh: &mut Mesh, mut answers: impl Iterator<Item = T>) -> Vec<T> {
@@ -25,7 +25,11 @@ impl Mesh {
     /// Gives every worker the values of all workers, in worker order. Takes one superstep.
     pub fn all_gather<T: Data>(&mut self, value: T) -> Vec<T> {
         self.post_to_all(value);
-        self.receive_by_sender().into_iter().flatten().collect()
+        let mut values = Vec::with_capacity(self.workers().len());
+        for packet in self.packets_by_sender() {
+            values.push(packet.open_one());
+        }
+        values
     }
 
     /// Gives every worker the values of all workers, folded in worker order. Takes one superstep.
@@ -47,8 +51,7 @@ impl Mesh {
     /// Takes one superstep.
     pub fn exchange<T: Data>(&mut self, outgoing: Vec<Vec<T>>) -> Vec<Vec<T>> {
         for (to, batch) in self.workers().zip(outgoing) {
-            self.counts().messages += batch.len() as u64;
-            self.post(to, Lane::Messages, batch);
+            self.post_messages(to, batch);
         }
         self.receive_by_sender()
     }
@@ -65,11 +68,10 @@ impl Mesh {
         items.into_iter().for_each(|(to, item)| {
             outbox.push(to, item);
             if outbox.has_full_batch() {
-                self.ship(&mut outbox, |parcel| receive(parcel.open()));
+                self.ship(&mut outbox, &mut opening(&mut receive));
             }
         });
-        self.flush(&mut outbox);
-        self.barrier(&mut |parcel| receive(parcel.open()));
+        self.finish(outbox, &mut receive);
     }
 
     /// Passes batches from this worker to itself, in order and one at a time. Takes one superstep.
@@ -78,12 +80,11 @@ impl Mesh {
         batches: impl Iterator<Item = Vec<T>>,
         mut receive: impl FnMut(Vec<T>),
     ) {
-        let mut nothing = Outbox::<T>::new(self);
         for batch in batches {
-            self.post(self.me(), Lane::Messages, batch);
-            self.ship(&mut nothing, |parcel| receive(parcel.open()));
+            self.post(self.me(), Tag::Messages, batch);
+            self.poll(&mut opening(&mut receive));
         }
-        self.barrier(&mut |parcel| receive(parcel.open()));
+        self.barrier(&mut opening(&mut receive));
     }
 
     /// Sends each item to its worker and returns those that came here, in no fixed order.
@@ -103,7 +104,7 @@ impl Mesh {
     /// Sends each item to its worker, and returns those that came here with the way to answer them.
     /// Takes one superstep.
     #[doc(hidden)]
-    pub fn ask<T: Data>(&mut self, items: impl Iterator<Item = (WorkerIndex, T)>) -> (Vec<T>, WayBack) {
+    pub fn ask<T: Data>(&mut self, items: impl Iterator<Item = (WorkerIndex, T)>) -> (Vec<T>, ReturnPath) {
         let mut outgoing = vec![Vec::new(); self.workers().len()];
         let post = |(to, item): (WorkerIndex, T)| {
             outgoing[to].push(item);
@@ -112,7 +113,7 @@ impl Mesh {
         let asked = items.map(post).collect();
         let incoming = self.exchange(outgoing);
         let counts = incoming.iter().map(Vec::len).collect();
-        (crate::local::concatenate(incoming), WayBack { asked, counts })
+        (crate::local::concatenate(incoming), ReturnPath { asked, counts })
     }
 
     /// The items that are in any worker's set, and those that are in several. The sets have one bound.
@@ -136,15 +137,20 @@ impl Mesh {
 
     /// Delivers an outbox, and tells whether any worker had something in its own. Takes one superstep.
     #[doc(hidden)]
-    pub fn deliver<T: Data>(&mut self, mut outbox: Outbox<T>, mut receive: impl FnMut(Vec<T>)) -> bool {
+    pub fn deliver<T: Data>(&mut self, outbox: Outbox<T>, mut receive: impl FnMut(Vec<T>)) -> bool {
         if !outbox.is_empty() {
             self.post_to_all(());
         }
+        self.finish(outbox, &mut receive)
+    }
+
+    /// Sends what is left in an outbox and ends the superstep. Tells whether any worker posted a report.
+    fn finish<T: Data>(&mut self, mut outbox: Outbox<T>, receive: &mut dyn FnMut(Vec<T>)) -> bool {
         self.flush(&mut outbox);
         let mut busy = false;
-        self.barrier(&mut |parcel| match parcel.lane {
-            Lane::Reports => busy = true,
-            _ => receive(parcel.open()),
+        self.barrier(&mut |packet| match packet.tag {
+            Tag::Reports => busy = true,
+            _ => receive(packet.open()),
         });
         busy
     }
@@ -152,18 +158,30 @@ impl Mesh {
     pub(super) fn post_to_all<T: Data>(&mut self, value: T) {
         let me = self.me();
         for to in self.workers().filter(|&to| to != me) {
-            self.post(to, Lane::Reports, vec![value.clone()]);
+            self.post(to, Tag::Reports, vec![value.clone()]);
         }
-        self.post(me, Lane::Reports, vec![value]);
+        self.post(me, Tag::Reports, vec![value]);
+    }
+
+    /// Ends the superstep, and returns its packets unopened.
+    fn packets_by_sender(&mut self) -> Vec<Packet> {
+        let mut packets = Vec::new();
+        self.barrier(&mut |packet| packet.insert_by_sender(&mut packets));
+        packets
     }
 
     /// Ends a superstep in which each worker posted at most one batch to each.
     pub(super) fn receive_by_sender<T: Data>(&mut self) -> Vec<Vec<T>> {
-        let mut received = vec![Vec::new(); self.workers().len()];
-        self.barrier(&mut |parcel| {
-            let from = parcel.from;
-            received[from] = parcel.open();
+        let mut received: Vec<_> = self.workers().map(|_| Vec::new()).collect();
+        self.barrier(&mut |packet| {
+            let from = packet.from;
+            received[from] = packet.open();
         });
         received
     }
+}
+
+/// Adapts a receiver of batches to packets. It is compiled once for each type of message, not for each caller.
+fn opening<T: Data>(receive: &mut dyn FnMut(Vec<T>)) -> impl FnMut(Packet) {
+    |packet| receive(packet.open())
 }

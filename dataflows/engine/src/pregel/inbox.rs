@@ -1,4 +1,4 @@
-//! The vertices that have a turn in a superstep, and their messages. Nothing here visits any others.
+//! The active vertices of a superstep, and their messages. Nothing here visits an inactive vertex.
 
 use super::{Layout, Program, Slot, VertexId};
 use crate::local::ones;
@@ -33,25 +33,26 @@ impl SlotSet {
     }
 }
 
-/// Collects the next superstep.
-pub(super) struct Inbox<P: Program> {
+/// The messages and the awake vertices of the next superstep.
+pub(super) struct Inbox<M> {
     layout: Layout,
+    has_combiner: bool,
     pub awake: SlotSet,
     /// With a combiner: each slot's message.
-    combined: Vec<Option<P::Message>>,
+    combined: Vec<Option<M>>,
     /// Without one: the batches as they came, and how many messages each slot has in them.
-    batches: Vec<Vec<(VertexId, P::Message)>>,
+    batches: Vec<Vec<(VertexId, M)>>,
     counts: Vec<usize>,
 }
 
 /// One superstep's work: `slots[i]` has the messages up to `ends[i]`.
-pub(super) struct Turns<M> {
+pub(super) struct ActiveVertices<M> {
     slots: Vec<Slot>,
     ends: Vec<usize>,
     messages: Vec<M>,
 }
 
-impl<M> Turns<M> {
+impl<M> ActiveVertices<M> {
     pub fn new() -> Self {
         Self { slots: Vec::new(), ends: Vec::new(), messages: Vec::new() }
     }
@@ -67,12 +68,12 @@ impl<M> Turns<M> {
     }
 }
 
-impl<P: Program> Inbox<P> {
-    pub fn new(layout: Layout) -> Self {
-        let (combined, counted) =
-            if P::COMBINER.is_some() { (layout.owned(), 0) } else { (0, layout.owned()) };
+impl<M: Clone> Inbox<M> {
+    pub fn new(layout: Layout, has_combiner: bool) -> Self {
+        let (combined, counted) = if has_combiner { (layout.owned(), 0) } else { (0, layout.owned()) };
         Self {
             layout,
+            has_combiner,
             awake: SlotSet { words: vec![0; layout.owned().div_ceil(64)], occupied: Vec::new() },
             combined: vec![None; combined],
             batches: Vec::new(),
@@ -86,7 +87,8 @@ impl<P: Program> Inbox<P> {
         }
     }
 
-    pub fn receive(&mut self, batch: Vec<(VertexId, P::Message)>) {
+    /// Takes a batch. It is generic over the program so that the combiner is inlined.
+    pub fn receive<P: Program<Message = M>>(&mut self, batch: Vec<(VertexId, M)>) {
         let Some(combine) = P::COMBINER else {
             for &(to, _) in &batch {
                 let slot = self.layout.slot(to);
@@ -108,13 +110,13 @@ impl<P: Program> Inbox<P> {
         }
     }
 
-    /// Moves all that was collected to `turns`.
-    pub fn take(&mut self, Turns { slots, ends, messages }: &mut Turns<P::Message>) {
+    /// Moves all that was collected to `active`.
+    pub fn take(&mut self, ActiveVertices { slots, ends, messages }: &mut ActiveVertices<M>) {
         slots.clear();
         ends.clear();
         messages.clear();
         self.awake.drain_into(slots);
-        if P::COMBINER.is_some() {
+        if self.has_combiner {
             for &slot in slots.iter() {
                 if let Some(message) = self.combined[slot].take() {
                     messages.push(message);

@@ -10,7 +10,7 @@ use super::circuit::Circuit;
 use super::meter::Meter;
 use super::span::SpanClock;
 use super::trace::{Trace, Tracer};
-use super::wire::{Lane, Parcel};
+use super::wire::{Batch, Packet, Tag};
 use super::{Data, Layout, Phase, Wire, WorkerIndex};
 
 /// Messages in a full batch: enough to hide timely's cost per batch, few enough to stay in cache.
@@ -28,9 +28,9 @@ pub struct CalledOff;
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub struct SerialLimit {
-    /// In all, during one algorithm.
+    /// The most edges, in all, during one algorithm.
     pub edges: u64,
-    /// At one time.
+    /// The most memory at one time.
     pub bytes: u64,
 }
 
@@ -58,7 +58,7 @@ pub struct Mesh {
     called_off: Arc<AtomicBool>,
     observer: Option<Observer>,
     tracer: Option<Tracer>,
-    /// Set it on every worker to have differential dataflows counted, with an entry for each time that one runs.
+    /// The counts of each run of a differential dataflow. Set it on every worker to have them kept.
     #[doc(hidden)]
     pub dataflow_counts: Option<Vec<super::BatchCounts>>,
 }
@@ -80,12 +80,6 @@ impl Mesh {
             tracer: None,
             dataflow_counts: None,
         }
-    }
-
-    /// Runs `work` on this thread, as the only worker.
-    #[doc(hidden)]
-    pub fn alone<R: Send + 'static>(work: impl FnOnce(&mut Self) -> R + Send + Sync + 'static) -> R {
-        timely::execute_directly(|worker| work(&mut Self::new(worker, Wire::Auto)))
     }
 
     /// This worker.
@@ -131,16 +125,10 @@ impl Mesh {
     /// Counts all of `body` towards one phase, whatever the programs inside call theirs.
     pub fn task<R>(&mut self, name: &str, body: impl FnOnce(&mut Self) -> R) -> R {
         self.phase(name);
-        let outer = self.pin_phase(true);
+        let was_pinned = std::mem::replace(&mut self.meter.pinned, true);
         let result = body(self);
-        self.pin_phase(outer);
+        self.meter.pinned = was_pinned;
         result
-    }
-
-    /// Says whether the phase stays as it is whatever is named, and returns what held before.
-    #[doc(hidden)]
-    pub fn pin_phase(&mut self, is_pinned: bool) -> bool {
-        std::mem::replace(&mut self.meter.pinned, is_pinned)
     }
 
     /// The phases so far, added up over the workers; counting then starts afresh. Takes one superstep.
@@ -154,98 +142,17 @@ impl Mesh {
         })
     }
 
-    /// The seconds that the run so far would have taken with a core for each worker. Takes two supersteps, which
-    /// are not counted.
-    #[doc(hidden)]
-    pub fn span(&mut self) -> f64 {
-        self.off_the_record(|mesh| mesh.sum(0));
-        self.fold_span();
-        self.span.folded
-    }
-
     fn fold_span(&mut self) {
         let own = self.span.take_stretches();
-        let busiest = self.off_the_record(|mesh| {
+        let busiest = self.uncounted(|mesh| {
             mesh.all_reduce(own, |all, more| all.into_iter().zip(more).map(|(a, b)| f64::max(a, b)).collect())
         });
         self.span.folded += busiest.iter().sum::<f64>();
     }
 
-    /// Sets the leader's limit on every worker. Takes one superstep.
-    #[doc(hidden)]
-    pub fn limit_serial_work(&mut self, limit: SerialLimit) {
-        self.serial_limit = self.all_reduce(limit, |leaders, _| leaders);
-    }
-
-    #[doc(hidden)]
-    pub fn is_observed(&self) -> bool {
-        self.observer.is_some()
-    }
-
-    /// Shows an observer the rounds of a dataflow that is still running.
-    #[doc(hidden)]
-    pub fn tell_of_rounds(&mut self, rounds: u64) {
-        if let Some(observer) = &self.observer {
-            observer(&Phase { supersteps: rounds, ..self.meter.current().clone() });
-        }
-    }
-
-    #[doc(hidden)]
-    pub fn serial_limit(&self) -> SerialLimit {
-        self.serial_limit
-    }
-
-    #[doc(hidden)]
-    pub fn counts(&mut self) -> &mut Phase {
-        self.meter.current()
-    }
-
-    /// Records every superstep from now on. Every worker must do so.
-    #[doc(hidden)]
-    pub fn start_trace(&mut self) {
-        self.tracer = Some(Tracer::default());
-    }
-
-    #[doc(hidden)]
-    pub fn is_traced(&self) -> bool {
-        self.tracer.is_some()
-    }
-
-    /// The record so far, if one is kept; take it before the phases. Takes one superstep, which is not counted.
-    #[doc(hidden)]
-    pub fn take_trace(&mut self) -> Option<Trace> {
-        let Tracer { mut trace, waited, .. } = std::mem::take(self.tracer.as_mut()?);
-        let (messages, seconds) = self.meter.totals();
-        trace.workers = vec![(messages, (seconds - waited).max(0.0))];
-        Some(self.off_the_record(|mesh| mesh.all_reduce(trace, Trace::merge)))
-    }
-
-    /// `None` outside the named phases too.
+    /// The tracer, if the run is traced and is in a named phase.
     pub(super) fn tracer(&mut self) -> Option<&mut Tracer> {
-        self.tracer.as_mut().filter(|_| self.meter.current > 0)
-    }
-
-    /// Counts `body` towards no phase, even inside a task. It must name none.
-    #[doc(hidden)]
-    pub fn off_the_record<R>(&mut self, body: impl FnOnce(&mut Self) -> R) -> R {
-        self.meter.charge_time();
-        let phase = std::mem::take(&mut self.meter.current);
-        let result = body(self);
-        self.meter.charge_time();
-        self.meter.current = phase;
-        result
-    }
-
-    /// Makes every wait unwind once `flag` is set and the thread unparked.
-    #[doc(hidden)]
-    pub fn call_off_when(&mut self, flag: Arc<AtomicBool>) {
-        self.called_off = flag;
-    }
-
-    /// Calls `observer` after every superstep, with this worker's counts for the current phase.
-    #[doc(hidden)]
-    pub fn observe(&mut self, observer: impl Fn(&Phase) + 'static) {
-        self.observer = Some(Box::new(observer));
+        if self.meter.current > 0 { self.tracer.as_mut() } else { None }
     }
 
     /// Runs this worker's dataflows, sleeping while they have nothing to do, until `done` says so.
@@ -264,8 +171,8 @@ impl Mesh {
 
     pub(super) fn step_or_park(&mut self, waiting_since: Instant) {
         self.leave_if_called_off();
-        // An earlier step may have taken in letters, and so used up the event that would end a sleep.
-        if self.circuit.letterbox.collect() {
+        // An earlier step may have taken in messages, and so used up the event that would end a sleep.
+        if self.circuit.mailbox.collect() {
             self.worker.step();
             return;
         }
@@ -273,7 +180,7 @@ impl Mesh {
             self.worker.step_or_park(None);
         } else {
             self.worker.step();
-            if self.circuit.letterbox.collect() {
+            if self.circuit.mailbox.collect() {
                 self.worker.step();
             } else if self.worker.activations().borrow().empty_for() != Some(Duration::ZERO) {
                 std::thread::yield_now();
@@ -281,29 +188,40 @@ impl Mesh {
         }
     }
 
-    pub(super) fn post<T: Data>(&mut self, to: WorkerIndex, lane: Lane, batch: Vec<T>) {
+    pub(super) fn post<T: Data>(&mut self, to: WorkerIndex, tag: Tag, batch: Vec<T>) {
         if !batch.is_empty() {
-            let parcel = Parcel::new(self.me, to, lane, batch, self.wire);
-            self.counts().bytes += parcel.size as u64;
-            self.circuit.send(parcel);
+            let packet = self.pack(to, tag, Box::new(batch));
+            self.circuit.send(packet);
         }
     }
 
-    fn post_messages<T: Data>(&mut self, to: WorkerIndex, batch: Vec<T>) {
+    /// Makes a packet of a batch, and counts its bytes.
+    pub(super) fn pack(&mut self, to: WorkerIndex, tag: Tag, batch: Box<dyn Batch>) -> Packet {
+        let packet = Packet::new(self.me, to, tag, batch, self.wire);
+        self.counts().bytes += packet.size as u64;
+        packet
+    }
+
+    pub(super) fn post_messages<T: Data>(&mut self, to: WorkerIndex, batch: Vec<T>) {
         self.counts().messages += batch.len() as u64;
-        self.post(to, Lane::Messages, batch);
+        self.post(to, Tag::Messages, batch);
     }
 
     /// Sends the full batches and takes in what has come, so that neither side piles up.
-    pub(super) fn ship<T: Data>(&mut self, outbox: &mut Outbox<T>, mut receive: impl FnMut(Parcel)) {
+    pub(super) fn ship<T: Data>(&mut self, outbox: &mut Outbox<T>, receive: &mut dyn FnMut(Packet)) {
         for (to, batch) in outbox.full.drain(..) {
             self.post_messages(to, batch);
         }
+        self.poll(receive);
+    }
+
+    /// Hands `receive` the packets of this superstep that have arrived, without waiting for more.
+    pub(super) fn poll(&mut self, receive: &mut dyn FnMut(Packet)) {
         if self.workers > 1 {
             self.worker.step();
         }
-        while let Some(parcel) = self.circuit.receive() {
-            receive(parcel);
+        while let Some(packet) = self.circuit.receive() {
+            receive(packet);
         }
     }
 
@@ -315,23 +233,23 @@ impl Mesh {
         }
     }
 
-    /// Ends the superstep: returns once every worker's parcels for this one have been received.
-    pub(super) fn barrier(&mut self, receive: &mut dyn FnMut(Parcel)) {
+    /// Ends the superstep: returns once every worker's packets for this one have been received.
+    pub(super) fn barrier(&mut self, receive: &mut dyn FnMut(Packet)) {
         self.leave_if_called_off();
         self.circuit.seal();
         let since = Instant::now();
-        // The first step sends this worker's parcels, which is work; the others wait for those of its peers.
+        // The first step sends this worker's packets, which is work; the others wait for those of its peers.
         self.worker.step();
         loop {
-            while let Some(parcel) = self.circuit.receive() {
+            while let Some(packet) = self.circuit.receive() {
                 self.span.resume();
-                receive(parcel);
+                receive(packet);
             }
             if self.circuit.advance() {
                 break;
             }
             self.span.pause();
-            let waiting = self.tracer.as_ref().map(|_| Instant::now());
+            let waiting = self.is_traced().then(Instant::now);
             self.step_or_park(since);
             if let Some((since, tracer)) = waiting.zip(self.tracer()) {
                 tracer.waited += since.elapsed().as_secs_f64();
@@ -352,6 +270,83 @@ impl Mesh {
     }
 }
 
+#[doc(hidden)]
+impl Mesh {
+    /// Runs `work` on this thread, as the only worker.
+    pub fn alone<R: Send + 'static>(work: impl FnOnce(&mut Self) -> R + Send + Sync + 'static) -> R {
+        timely::execute_directly(|worker| work(&mut Self::new(worker, Wire::Auto)))
+    }
+
+    /// The seconds that the run so far would have taken with a core for each worker. Takes two supersteps, which
+    /// are not counted.
+    pub fn span(&mut self) -> f64 {
+        self.uncounted(|mesh| mesh.sum(0));
+        self.fold_span();
+        self.span.folded
+    }
+
+    /// Sets the leader's limit on every worker. Takes one superstep.
+    pub fn limit_serial_work(&mut self, limit: SerialLimit) {
+        self.serial_limit = self.all_reduce(limit, |leaders, _| leaders);
+    }
+
+    pub fn is_observed(&self) -> bool {
+        self.observer.is_some()
+    }
+
+    /// Shows an observer the rounds of a dataflow that is still running.
+    pub fn tell_of_rounds(&mut self, rounds: u64) {
+        if let Some(observer) = &self.observer {
+            observer(&Phase { supersteps: rounds, ..self.meter.current().clone() });
+        }
+    }
+
+    pub fn serial_limit(&self) -> SerialLimit {
+        self.serial_limit
+    }
+
+    pub fn counts(&mut self) -> &mut Phase {
+        self.meter.current()
+    }
+
+    /// Records every superstep from now on. Every worker must do so.
+    pub fn start_trace(&mut self) {
+        self.tracer = Some(Tracer::default());
+    }
+
+    pub fn is_traced(&self) -> bool {
+        self.tracer.is_some()
+    }
+
+    /// The record so far, if one is kept; take it before the phases. Takes one superstep, which is not counted.
+    pub fn take_trace(&mut self) -> Option<Trace> {
+        let Tracer { mut trace, waited, .. } = std::mem::take(self.tracer.as_mut()?);
+        let (messages, seconds) = self.meter.totals();
+        trace.workers = vec![(messages, (seconds - waited).max(0.0))];
+        Some(self.uncounted(|mesh| mesh.all_reduce(trace, Trace::merge)))
+    }
+
+    /// Counts `body` towards no phase, even inside a task. It must name none.
+    pub fn uncounted<R>(&mut self, body: impl FnOnce(&mut Self) -> R) -> R {
+        self.meter.charge_time();
+        let phase = std::mem::take(&mut self.meter.current);
+        let result = body(self);
+        self.meter.charge_time();
+        self.meter.current = phase;
+        result
+    }
+
+    /// Makes every wait unwind once `flag` is set and the thread unparked.
+    pub fn call_off_when(&mut self, flag: Arc<AtomicBool>) {
+        self.called_off = flag;
+    }
+
+    /// Calls `observer` after every superstep, with this worker's counts for the current phase.
+    pub fn observe(&mut self, observer: impl Fn(&Phase) + 'static) {
+        self.observer = Some(Box::new(observer));
+    }
+}
+
 /// Messages waiting to leave, in one batch for each worker.
 pub struct Outbox<T> {
     filling: Vec<Vec<T>>,
@@ -359,10 +354,12 @@ pub struct Outbox<T> {
 }
 
 impl<T> Outbox<T> {
+    /// An empty outbox.
     pub fn new(mesh: &Mesh) -> Self {
         Self { filling: mesh.workers().map(|_| Vec::new()).collect(), full: Vec::new() }
     }
 
+    /// Queues a message for a worker.
     #[inline]
     pub fn push(&mut self, to: WorkerIndex, message: T) {
         let batch = &mut self.filling[to];
@@ -378,15 +375,15 @@ impl<T> Outbox<T> {
     }
 
     #[inline]
-    pub fn has_full_batch(&self) -> bool {
+    pub(super) fn has_full_batch(&self) -> bool {
         !self.full.is_empty()
     }
 
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.full.len() * BATCH + self.filling.iter().map(Vec::len).sum::<usize>()
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(super) fn is_empty(&self) -> bool {
         self.full.is_empty() && self.filling.iter().all(Vec::is_empty)
     }
 }

@@ -2,7 +2,6 @@
 
 pub(crate) mod directory;
 pub(crate) mod home;
-pub(crate) mod lens;
 pub(crate) mod session;
 pub(crate) mod step;
-pub(crate) mod stepping;
+pub(crate) mod view;

@@ -12,7 +12,7 @@ use super::Scanner;
 use super::batch::Batch;
 use super::sets::Sets;
 
-/// Tells whether every component has been contracted.
+/// Contracts cycles until the graph fits or progress stalls. Tells whether every component has been contracted.
 pub(super) fn contract(edges: &mut Scanner, sets: &mut Sets, memory: u64) -> io::Result<bool> {
     edges.phase("contract parts");
     let mut batch = Batch::new(sets, memory);
@@ -20,7 +20,7 @@ pub(super) fn contract(edges: &mut Scanner, sets: &mut Sets, memory: u64) -> io:
         let nodes_before = sets.open;
         let edges_before = edges.edges();
         let mut fits = true;
-        edges.scan(Access::Rewrite, |block| {
+        edges.scan(Access::Rewrite, &mut |block| {
             block.retain_mut(|edge| {
                 *edge = edge.map(|end| sets.node(end));
                 if edge[0] != edge[1] {
