@@ -186,6 +186,13 @@ impl Graph {
         self
     }
 
+    /// Has notes and warnings name settings in your program's own terms, and not as this library's methods. For
+    /// errors, see [`Error::spelled`].
+    pub fn spelling(mut self, spelling: crate::Spelling) -> Self {
+        self.0.progress.spelling = Some(spelling);
+        self
+    }
+
     /// Lets another thread end the runs.
     ///
     /// ```

@@ -34,7 +34,7 @@ impl Graph {
         let setup = self.0.begin();
         setup.cluster.clone().execute(move |mesh| {
             let graph = Listing::load(mesh, &setup.input, false, &setup.progress)?;
-            setup.progress.notes(mesh, &graph.facts.notes);
+            setup.progress.notes(mesh, &setup.progress.spell_all(&graph.facts.notes));
             Ok(describe(mesh, &graph))
         })
     }

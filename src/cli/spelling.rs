@@ -12,6 +12,7 @@ pub fn flag(setting: &Setting) -> String {
         ("process", _) => "-p".to_owned(),
         ("output", _) => "-o".to_owned(),
         ("weight_column", _) => "--columns".to_owned(),
+        (own, _) if own.starts_with("--") => own.to_owned(),
         (name, _) => format!("--{}", name.replace('_', "-")),
     };
     match &setting.value {

@@ -60,7 +60,8 @@ impl WorkerFlags {
         let is_first = cluster.process == 0;
         let display = Display::new(is_first && !self.quiet);
         let shown = display.clone();
-        let outcome = work(&graph.on(cluster).on_progress(move |event| shown.show(event)));
+        let outcome =
+            work(&graph.on(cluster).spelling(super::flag).on_progress(move |event| shown.show(event)));
         display.clear();
         Ok(is_first.then_some(outcome?))
     }

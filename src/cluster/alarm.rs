@@ -6,6 +6,9 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::Thread;
 use std::time::Duration;
 
+use tidegraph_io::common::setting;
+use tidegraph_io::phrase;
+
 use super::heartbeat::{BEATS, Heart};
 use crate::Error;
 
@@ -51,16 +54,16 @@ impl Alarm {
 
     /// For a failure of this process.
     pub fn raise(&self, cause: Error) {
-        let told = format!("lost {} ({cause})", self.state().name);
+        let told = Error::other(phrase![format!("lost {} (", self.state().name), cause.phrase(), ")"]);
         self.sound(cause, &told);
     }
 
     /// For the loss of another. The others hear the same words, so that all name the one that went first.
-    pub fn report_loss(&self, words: &str) {
-        self.sound(Error::other(words), words);
+    pub fn report_loss(&self, loss: &Error) {
+        self.sound(loss.clone(), loss);
     }
 
-    fn sound(&self, cause: Error, told: &str) {
+    fn sound(&self, cause: Error, told: &Error) {
         let mut state = self.state();
         state.cause.get_or_insert(cause);
         for heart in state.hearts.drain(..) {
@@ -100,11 +103,14 @@ impl Alarm {
                 return;
             }
             if let Some(heart) = hearts.iter().find(|heart| heart.has_stopped()) {
-                return self.report_loss(&format!(
-                    "lost {}, which was silent for {} s; check it and the network, or raise --peer-timeout",
-                    heart.peer,
-                    timeout.as_secs_f64()
-                ));
+                return self.report_loss(
+                    &Error::other(format!(
+                        "lost {}, which was silent for {} s",
+                        heart.peer,
+                        timeout.as_secs_f64()
+                    ))
+                    .mend(phrase!["check it and the network, or raise ", setting("peer_timeout")]),
+                );
             }
         }
     }

@@ -8,7 +8,8 @@ use std::sync::{Arc, Weak, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use tidegraph_io::common::{Cancel, say, start_thread};
+use tidegraph_io::common::{Cancel, say, setting, start_thread};
+use tidegraph_io::phrase;
 
 use super::Cluster;
 use super::handshake::{Hello, Purpose, Role, SECRET, secret, shake};
@@ -42,8 +43,7 @@ struct Joining<'a> {
 /// Each process dials the lower ones.
 pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Connections>> {
     let listeners = listen(cluster)?;
-    let hello =
-        Arc::new(Hello { process: cluster.process, purpose: Purpose::Data, facts: cluster.facts.clone() });
+    let hello = Arc::new(Hello::new(cluster.process, &cluster.facts));
     let (report, events) = mpsc::channel();
     for address in &cluster.addresses[..cluster.process] {
         let address = address.clone();
@@ -102,8 +102,8 @@ impl Joining<'_> {
             .find(|&peer| peer != self.cluster.process && self.peers[peer].iter().any(Option::is_none))
     }
 
-    fn fail(&mut self, cause: String) {
-        self.failure.get_or_insert(Error::input(cause));
+    fn fail(&mut self, error: Error) {
+        self.failure.get_or_insert(error);
         self.deadline = self.deadline.min(Instant::now() + LINGER);
     }
 
@@ -112,9 +112,10 @@ impl Joining<'_> {
             Event::Met(peer, stream) => self.meet(&peer, stream),
             Event::Refused(from) => self.refused = Some(from),
             Event::RefusedBy(address) => {
-                self.fail(format!(
-                    "the process at {address} has another {SECRET}; give every process the same"
-                ));
+                self.fail(
+                    Error::input(format!("the process at {address} has another {SECRET}"))
+                        .mend("give every process the same"),
+                );
             }
         }
     }
@@ -127,10 +128,13 @@ impl Joining<'_> {
         if let Some(difference) = self.hello.difference(peer) {
             self.fail(difference);
         } else if taken {
-            self.fail(format!(
-                "two processes were started with -p {}; give each its own index",
-                peer.process
-            ));
+            self.fail(
+                Error::input(phrase![
+                    "two processes were started with ",
+                    setting("process").to(peer.process)
+                ])
+                .mend("give each its own index"),
+            );
         }
         // A peer that differs still counts as present, so that the wait ends once all have heard.
         if !taken && let Some(connections) = self.peers.get_mut(peer.process) {
@@ -152,10 +156,10 @@ impl Joining<'_> {
             }
         };
         match self.peers.iter().position(|connections| connections.iter().flatten().any(has_left)) {
-            Some(peer) if self.failure.is_none() => Err(Error::other(format!(
-                "lost {} before all had joined; see what it printed",
-                self.cluster.name_of(peer)
-            ))),
+            Some(peer) if self.failure.is_none() => {
+                Err(Error::other(format!("lost {} before all had joined", self.cluster.name_of(peer)))
+                    .mend("see what it printed"))
+            }
             _ => Ok(()),
         }
     }
@@ -164,21 +168,23 @@ impl Joining<'_> {
         let name = self.cluster.name_of(absent);
         let waited = self.cluster.connect_timeout.as_secs_f64();
         let mend = match self.refused {
-            Some(from) => format!("a process on {from} had another {SECRET}, so give every process the same"),
-            None => "start it, or raise --connect-timeout".to_owned(),
+            Some(from) => {
+                format!("a process on {from} had another {SECRET}, so give every process the same").into()
+            }
+            None => phrase!["start it, or raise ", setting("connect_timeout")],
         };
-        self.failure.unwrap_or_else(|| Error::other(format!("{name} did not join within {waited} s; {mend}")))
+        self.failure
+            .unwrap_or_else(|| Error::other(format!("{name} did not join within {waited} s")).mend(mend))
     }
 }
 
 fn listen(cluster: &Cluster) -> Result<Vec<Arc<TcpListener>>> {
     let address = cluster.addresses.get(cluster.process).ok_or_else(|| {
-        Error::input(format!("process {} has no address; processes count from 0", cluster.process))
+        Error::input(format!("process {} has no address", cluster.process)).mend("processes count from 0")
     })?;
     let cannot_listen = |cause: std::io::Error| {
-        Error::other(format!(
-            "cannot listen on {address} ({cause}); give this process a free port of this machine with --hostfile"
-        ))
+        Error::other(format!("cannot listen on {address} ({cause})"))
+            .mend(phrase!["give this process a free port of this machine with ", setting("hostfile")])
     };
     let listeners = match &cluster.listener {
         Some(listener) => vec![Arc::clone(listener)],

@@ -7,7 +7,8 @@ use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use tidegraph_dataflows::pregel::{CalledOff, Mesh, SerialLimit};
-use tidegraph_io::common::{Hook, free_memory, start_thread};
+use tidegraph_io::common::{Hook, free_memory, setting, start_thread};
+use tidegraph_io::phrase;
 use timely::communication::allocator::ProcessBuilder;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::{Allocator, AllocatorBuilder, Hooks, initialize_from};
@@ -95,7 +96,7 @@ impl Cluster {
             let guards = std::mem::ManuallyDrop::into_inner(guards);
             // Joining also waits for the network threads, and panics if one of them did.
             if catch_unwind(AssertUnwindSafe(|| guards.join())).is_err() {
-                shared.raise(Error::other("lost another process; see what it printed"));
+                shared.raise(lost_peer());
             }
             shared.finish();
         });
@@ -116,10 +117,10 @@ impl Cluster {
         }
         let mut cluster = Self { facts: Vec::new(), ..self.clone() }
             .requiring("its build", build())
-            .requiring("the number of processes (-n)", self.process_count())
-            .requiring("the number of threads (-w)", self.threads)
+            .requiring(phrase!["the number of processes (", setting("processes"), ")"], self.process_count())
+            .requiring(phrase!["the number of threads (", setting("threads"), ")"], self.threads)
             .requiring("whether it is audited or writes a report", self.traced)
-            .requiring("--peer-timeout", self.peer_timeout.as_secs_f64());
+            .requiring(setting("peer_timeout"), self.peer_timeout.as_secs_f64());
         cluster.facts.extend_from_slice(&self.facts);
         let (mut links, mut hearts) = (Vec::new(), Vec::new());
         let unusable = |cause| Error::other(format!("cannot set up the connections ({cause})"));
@@ -152,11 +153,15 @@ fn build() -> String {
     format!("{} for {}, {plain} abomonation", env!("CARGO_PKG_VERSION"), std::env::consts::ARCH)
 }
 
+fn lost_peer() -> Error {
+    Error::other("lost another process").mend("see what it printed")
+}
+
 fn failure(worker: usize, panic: &(dyn Any + Send)) -> Error {
     let message =
         panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref().copied());
     match message {
-        Some("MergeQueue poisoned.") => Error::other("lost another process; see what it printed"),
+        Some("MergeQueue poisoned.") => lost_peer(),
         message => Error::local(format!("worker {worker} failed: {}", message.unwrap_or("no reason given"))),
     }
 }

@@ -3,15 +3,17 @@
 //! Each sends a random challenge, and proves that it knows the secret by an HMAC of its role and both challenges.
 //! The dialer goes first, so a stranger who dials learns nothing to guess from. Only then is anything decoded.
 
-use std::io::{
-    Read, Write, {self},
-};
+use std::io::{self, Read, Write};
 use std::net::TcpStream;
 use std::time::Duration;
 
 use hmac::{Hmac, KeyInit, Mac};
 use serde::{Deserialize, Serialize};
 use sha2::Sha256;
+use tidegraph_io::common::{Phrase, setting};
+use tidegraph_io::phrase;
+
+use crate::Error;
 
 pub(super) const SECRET: &str = "TIDEGRAPH_CLUSTER_SECRET";
 const GREETING: &[u8; 16] = b"tidegraph peer 1";
@@ -37,30 +39,39 @@ pub(super) struct Hello {
     pub process: usize,
     /// Only the dialer's counts.
     pub purpose: Purpose,
+    /// Pairs of subject and value. They are plain texts, so that any two releases can tell that they differ.
     pub facts: Vec<(String, String)>,
+    /// The same subjects, for messages.
+    #[serde(default)]
+    pub subjects: Vec<Phrase>,
 }
 
 impl Hello {
+    pub fn new(process: usize, facts: &[(Phrase, String)]) -> Self {
+        let subjects = facts.iter().map(|(subject, _)| subject.clone()).collect();
+        let facts = facts.iter().map(|(subject, value)| (subject.to_string(), value.clone())).collect();
+        Self { process, purpose: Purpose::Data, facts, subjects }
+    }
+
     /// The first thing that the two processes do not have in common.
-    pub fn difference(&self, peer: &Self) -> Option<String> {
-        let value = |hello: &Self, subject: &str| {
-            hello
-                .facts
-                .iter()
-                .find(|fact| fact.0 == subject)
-                .map_or("not given".to_owned(), |fact| fact.1.clone())
-        };
-        self.facts.iter().chain(&peer.facts).find_map(|(subject, _)| {
-            let here = value(self, subject);
-            let there = value(peer, subject);
-            (here != there).then(|| {
-                format!(
-                    "process {} differs in {subject}: {there} there, {here} here; \
-                     give every process the same build, input and arguments, apart from -p",
-                    peer.process
-                )
-            })
-        })
+    pub fn difference(&self, peer: &Self) -> Option<Error> {
+        let subject = self
+            .subjects
+            .iter()
+            .chain(&peer.subjects)
+            .find(|subject| self.value(subject) != peer.value(subject))?;
+        let values = format!(": {} there, {} here", peer.value(subject), self.value(subject));
+        let cause = phrase![format!("process {} differs in ", peer.process), subject.clone(), values];
+        let mend = phrase![
+            "give every process the same build, input and arguments, apart from ",
+            setting("process")
+        ];
+        Some(Error::input(cause).mend(mend))
+    }
+
+    fn value(&self, subject: &Phrase) -> &str {
+        let subject = subject.to_string();
+        self.facts.iter().find(|fact| fact.0 == subject).map_or("not given", |fact| &fact.1)
     }
 }
 

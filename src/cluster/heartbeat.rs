@@ -8,6 +8,8 @@ use std::net::{Shutdown, TcpStream};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::Error;
+
 /// The beats in one timeout. Silence is counted in beats and not by the clock, so that processes that were
 /// all suspended together go on.
 pub(super) const BEATS: u32 = 8;
@@ -68,20 +70,22 @@ impl Heart {
         !heard.has_ended && heard.silent >= BEATS
     }
 
-    pub fn say_last_words(&self, words: &str) {
+    pub fn say_last_words(&self, failure: &Error) {
+        let message = serde_json::to_vec(failure).expect("plain data");
         // Closing a socket with unread beats would reset it, and the words could be lost.
         drop(self.listen());
-        let _ = (&self.stream).write_all(&[&[LAST_WORDS], words.as_bytes()].concat());
+        let _ = (&self.stream).write_all(&[&[LAST_WORDS], message.as_slice()].concat());
         let _ = self.stream.shutdown(Shutdown::Write);
     }
 
     /// Why a peer that has left did so, if it could say.
-    pub fn last_words(&self) -> Option<String> {
+    pub fn last_words(&self) -> Option<Error> {
         let since = Instant::now();
         while !self.listen().has_ended && since.elapsed() < PATIENCE {
             std::thread::sleep(Duration::from_millis(1));
         }
-        let words = self.listen().words.clone().filter(|words| !words.is_empty())?;
-        Some(String::from_utf8_lossy(&words).replace(char::from(BEAT), ""))
+        let mut message = self.listen().words.clone()?;
+        message.retain(|&byte| byte != BEAT);
+        serde_json::from_slice(&message).ok()
     }
 }

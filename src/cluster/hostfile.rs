@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use tidegraph_io::common::excerpt;
+use tidegraph_io::common::{excerpt, setting};
+use tidegraph_io::phrase;
 
 use crate::{Error, Result};
 
@@ -20,20 +21,24 @@ pub(super) fn read(path: &Path, processes: usize) -> Result<Vec<String>> {
         let has_port =
             |(host, port): (&str, &str)| !host.is_empty() && port.parse().is_ok_and(|port: u16| port > 0);
         if !address.rsplit_once(':').is_some_and(has_port) {
-            let cause = format!("{} is no address; write host:port", excerpt(address));
-            return Err(Error::input(cause).at_line(name, number));
+            let error = Error::input(format!("{} is no address", excerpt(address))).mend("write host:port");
+            return Err(error.at_line(name, number));
         }
         if addresses.iter().any(|earlier| earlier.eq_ignore_ascii_case(address)) {
-            return Err(Error::input(format!("{address} is repeated; give each process its own port"))
+            return Err(Error::input(format!("{address} is repeated"))
+                .mend("give each process its own port")
                 .at_line(name, number));
         }
         addresses.push(address.to_owned());
     }
     if addresses.len() < processes {
         let found = addresses.len();
-        return Err(Error::input(format!(
-            "{name}: -n {processes} needs {processes} addresses, and it lists {found}; add a host:port line for each process"
-        )));
+        return Err(Error::input(phrase![
+            setting("processes").to(processes),
+            format!(" needs {processes} addresses, and it lists {found}")
+        ])
+        .mend("add a host:port line for each process")
+        .in_file(&name));
     }
     Ok(addresses)
 }

@@ -1,8 +1,6 @@
 //! A connection to another process that raises the alarm when it breaks.
 
-use std::io::{
-    Read, Write, {self},
-};
+use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -12,6 +10,7 @@ use timely::communication::allocator::zero_copy::stream::Stream;
 
 use super::alarm::Alarm;
 use super::heartbeat::Heart;
+use crate::Error;
 
 /// timely ends a healthy connection with a message header of six zero words.
 const FAREWELL: usize = 48;
@@ -33,7 +32,9 @@ impl Link {
     fn check<T>(&self, result: io::Result<T>) -> io::Result<T> {
         result.map_err(|cause| {
             if !self.alarm.raised.load(Ordering::SeqCst) {
-                let unexplained = || format!("lost {} ({cause}); see what it printed", self.heart.peer);
+                let unexplained = || {
+                    Error::other(format!("lost {} ({cause})", self.heart.peer)).mend("see what it printed")
+                };
                 self.alarm.report_loss(&self.heart.last_words().unwrap_or_else(unexplained));
             }
             std::panic::resume_unwind(Box::new(CalledOff))

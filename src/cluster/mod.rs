@@ -16,7 +16,7 @@ use std::time::Duration;
 
 pub(crate) use flags::{ClusterFlags, seconds};
 use tidegraph_dataflows::pregel::Wire;
-use tidegraph_io::common::Cancel;
+use tidegraph_io::common::{Cancel, Phrase};
 
 /// The workers of a run. The default is one thread for each core of this machine.
 ///
@@ -43,7 +43,7 @@ pub struct Cluster {
     /// Whether they count what happens inside differential dataflows, as they also do when traced.
     pub(crate) counts_dataflows: bool,
     /// What all processes must have in common, as pairs of subject and value.
-    facts: Vec<(String, String)>,
+    facts: Vec<(Phrase, String)>,
 }
 
 fn cores() -> usize {
@@ -122,7 +122,7 @@ impl Cluster {
     }
 
     /// Refuses to join a process whose `subject` has another value.
-    pub(crate) fn requiring(mut self, subject: impl Into<String>, value: impl ToString) -> Self {
+    pub(crate) fn requiring(mut self, subject: impl Into<Phrase>, value: impl ToString) -> Self {
         self.facts.push((subject.into(), value.to_string()));
         self
     }

@@ -3,9 +3,7 @@
 //! Each child binds a free loopback port and prints its address; the parent sends all addresses back on
 //! the children's standard input. That pipe then stays open, so a child knows when its parent has died.
 
-use std::io::{
-    BufRead, BufReader, Write, {self},
-};
+use std::io::{self, BufRead, BufReader, Write};
 use std::net::TcpListener;
 use std::process::{Child, Command, Stdio};
 use std::sync::Arc;

@@ -53,7 +53,7 @@ impl OnDisk {
         drop(edges);
 
         if found.handed_over {
-            facts.notes.insert(0, "em made no more progress, so 1pb finished the graph".to_owned());
+            facts.notes.insert(0, "em made no more progress, so 1pb finished the graph".into());
         }
 
         mesh.unmetered();
@@ -74,6 +74,6 @@ impl OnDisk {
             let edges = load(mesh, input, Needs { direction: true, ..Needs::default() }, progress)?.edges;
             verify::table(mesh, &problem.claim(), edges, &names, &result.table)?;
         }
-        Ok(Computed { result, names: Arc::new(names), stats, notes: facts.notes })
+        Ok(Computed { result, names: Arc::new(names), stats, notes: progress.spell_all(&facts.notes) })
     }
 }

@@ -158,5 +158,5 @@ pub(crate) fn load_and_compute<T>(
     let result = compute(mesh, edges, &names)?;
     stats.take_counts(mesh);
     stats.seconds.compute = started.elapsed().as_secs_f64() - stats.seconds.load;
-    Ok(Computed { result, names, stats, notes: facts.notes })
+    Ok(Computed { result, names, stats, notes: setup.progress.spell_all(&facts.notes) })
 }

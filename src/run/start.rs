@@ -5,7 +5,7 @@ use std::time::Instant;
 use tidegraph_dataflows::live::{Rules, Session, Start};
 use tidegraph_dataflows::pregel::Mesh;
 use tidegraph_io::common::{Event, agree};
-use tidegraph_io::durable::{Resumed, Settings, State};
+use tidegraph_io::durable::{self, Mode, Omitted, Resumed, Settings, State};
 use tidegraph_io::input::text::Delimiter;
 use tidegraph_io::input::{IdRules, Ids, Input, Loaded, Names, Needs, load};
 use tidegraph_io::updates::{Batches, Feed, UpdateLines, WindowBatches};
@@ -29,7 +29,7 @@ fn open_state(
     let bits = |bound: Option<f64>| bound.map(|weight| (weight + 0.0).to_bits());
     let asked = Settings {
         command: problem.command().to_owned(),
-        flags: upkeep.flags.clone(),
+        question: durable::question::parse(&upkeep.flags),
         min_weight: bits(input.kept.least),
         max_weight: bits(input.kept.most),
         undirected: input.undirected,
@@ -39,14 +39,9 @@ fn open_state(
         end_columns: None,
         id_rules: IdRules { missing: input.hints.missing, ..IdRules::default() },
     };
-    let state = State::open(
-        mesh,
-        folder,
-        asked,
-        input.resumes,
-        upkeep.takes_flags && !setup.is_typed,
-        setup.log_limit,
-    )?;
+    let omitted = if upkeep.takes_flags && !setup.is_typed { Omitted::Inherited } else { Omitted::Defaults };
+    let mode = if input.resumes { Mode::Resume(omitted) } else { Mode::Create };
+    let state = State::open(mesh, folder, asked, mode, setup.log_limit)?;
     let saved = &state.settings;
     if input.resumes && input.hints.ids == Ids::Text && saved.id_rules.floats_are_integers {
         return Err(Error::input(format!(
@@ -54,9 +49,10 @@ fn open_state(
             folder.display()
         )));
     }
-    if saved.flags != upkeep.flags {
+    let flags = durable::question::write(&saved.question);
+    if flags != upkeep.flags {
         let words =
-            [problem.command(), "--algorithm", problem.algorithm()].into_iter().chain(saved.flags.split(' '));
+            [problem.command(), "--algorithm", problem.algorithm()].into_iter().chain(flags.split(' '));
         question.problem = catalog::parse(words)?.problem;
     }
     input.kept = saved.kept();
@@ -122,10 +118,10 @@ impl<'a> Stream<'a> {
         let Loaded { edges, declared, names, mut facts } = loaded;
         for vertex in upkeep.awaited.iter().filter(|_| input.hints.expects_updates && !input.resumes) {
             if names.find(mesh, vertex).is_none() {
-                facts.notes.push(format!("{vertex:?} is not in the graph yet; check its spelling"));
+                facts.notes.push(format!("{vertex:?} is not in the graph yet; check its spelling").into());
             }
         }
-        facts.notes.extend(problem.caution(mesh, &edges));
+        facts.notes.extend(problem.caution(mesh, &edges).map(Into::into));
         let id_rules = match &state {
             Some(state) if input.resumes => state.settings.id_rules,
             _ => id_rules(mesh, &input, &names),
@@ -155,7 +151,7 @@ impl<'a> Stream<'a> {
             batches: lines.map(|lines| Box::new(lines) as Box<dyn Batches>),
             batch,
             stats,
-            notes: facts.notes,
+            notes: setup.progress.spell_all(&facts.notes),
             keeps_times: false,
         };
         stream.lead(mesh, |stream, mesh| {

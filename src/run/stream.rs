@@ -151,7 +151,7 @@ impl Stream<'_> {
             match client.request() {
                 Request::Apply(mut updates) => match self.take_sides(&mut updates) {
                     Ok(()) => self.apply(mesh, Batch { updates, lines: Vec::new() }, client)?,
-                    Err(cause) => client.reply(Reply::Refused(Error::input(cause)))?,
+                    Err(error) => client.reply(Reply::Refused(error))?,
                 },
                 Request::Advance => {
                     match self.batches.as_mut().map_or(Ok(None), |batches| batches.next_batch())? {
@@ -175,7 +175,7 @@ impl Stream<'_> {
     }
 
     /// A program names the ends of a bipartite graph's edges as its files do.
-    fn take_sides(&self, updates: &mut [Update]) -> Result<(), String> {
+    fn take_sides(&self, updates: &mut [Update]) -> Result<()> {
         for update in updates.iter_mut().filter(|_| self.is_bipartite) {
             if let Update::AddVertex(vertex) | Update::RemoveVertex(vertex) = update {
                 sides::check_lone(vertex.token())?;
@@ -233,7 +233,7 @@ impl Stream<'_> {
         {
             self.stats.edges += edges;
             self.stats.skipped_lines += skipped_lines;
-            self.notes.extend(notes);
+            self.notes.extend(self.setup.progress.spell_all(&notes));
         }
     }
 

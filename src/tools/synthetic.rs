@@ -4,9 +4,11 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use tidegraph_dataflows::Token;
+use tidegraph_io::common::setting;
 use tidegraph_io::files::refuse_overwriting;
 use tidegraph_io::input::Format;
 use tidegraph_io::output::{Cell, EDGE_HEADINGS, RowFormat, Rows, Sink, commit};
+use tidegraph_io::phrase;
 
 use super::generate::{Generator, Shape};
 use crate::{Cluster, Error, Output, Result};
@@ -94,18 +96,20 @@ impl Synthetic {
         let counts =
             [Some(self.vertices), self.edges, self.sccs, self.scc_size, self.weights, Some(self.batches)];
         if counts.into_iter().flatten().any(|count| !(1..=MOST).contains(&count)) {
-            return Err(Error::input(format!(
-                "a count is out of range; give a whole number from 1 to {MOST}"
-            )));
+            return Err(
+                Error::input("a count is out of range").mend(format!("give a whole number from 1 to {MOST}"))
+            );
         }
         let is_random = [Kind::Rmat, Kind::Uniform, Kind::Planted].contains(&self.kind);
-        for (flags, given, applies) in [
-            ("--degree and --edges", self.degree.is_some() || self.edges.is_some(), is_random),
-            ("--keep and --one-way", self.keep.or(self.one_way).is_some(), self.kind == Kind::Grid),
-            ("--sccs and --scc-size", self.sccs.or(self.scc_size).is_some(), self.kind == Kind::Planted),
+        for ([one, other], given, applies) in [
+            (["degree", "edges"], self.degree.is_some() || self.edges.is_some(), is_random),
+            (["keep", "one_way"], self.keep.or(self.one_way).is_some(), self.kind == Kind::Grid),
+            (["sccs", "scc_size"], self.sccs.or(self.scc_size).is_some(), self.kind == Kind::Planted),
         ] {
             if given && !applies {
-                return Err(Error::input(format!("{flags} do not apply to this kind of graph; drop them")));
+                let cause =
+                    phrase![setting(one), " and ", setting(other), " do not apply to this kind of graph"];
+                return Err(Error::input(cause).mend("drop them"));
             }
         }
         Ok(())
@@ -129,8 +133,14 @@ impl Synthetic {
                 let members = components.saturating_mul(size);
                 if members > self.vertices.min(edges / 2) {
                     return Err(Error::input(format!(
-                        "the components have {members} vertices, and need two edges for each; raise --vertices or --degree"
-                    )));
+                        "the components have {members} vertices, and need two edges for each"
+                    ))
+                    .mend(phrase![
+                        "raise ",
+                        setting("vertices"),
+                        " or ",
+                        setting("degree")
+                    ]));
                 }
                 Shape::Planted { edges, components, size }
             }
@@ -192,9 +202,8 @@ impl Synthetic {
 
 fn edge_list(path: Option<&Path>) -> Result<Sink> {
     if !matches!(path.and_then(Format::by_name), None | Some(Format::EdgeList | Format::Parquet)) {
-        return Err(Error::input(
-            "generate writes edge lists; for another format, pipe them to `tidegraph convert - -o FILE`",
-        ));
+        return Err(Error::input("generate writes edge lists")
+            .mend("for another format, pipe them to `tidegraph convert - -o FILE`"));
     }
     let format = match RowFormat::of(path, false) {
         RowFormat::Rows => RowFormat::bare(b' '),

@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use tidegraph_engine::pregel::{Data, Mesh};
 
-use super::{Phrase, Setting, Spelling, setting};
+use super::{Phrase, Spelling, setting};
 use crate::phrase;
 
 /// The result of anything that reads a graph or runs on workers.
@@ -43,6 +43,20 @@ pub struct Place {
     pub line: Option<u64>,
     /// In a table, from 1.
     pub row: Option<u64>,
+}
+
+impl Place {
+    fn file(file: impl Display) -> Self {
+        Self { file: file.to_string(), line: None, row: None }
+    }
+
+    pub(crate) fn line(file: impl Display, line: u64) -> Self {
+        Self { line: Some(line), ..Self::file(file) }
+    }
+
+    pub(crate) fn row(file: impl Display, row: u64) -> Self {
+        Self { row: Some(row), ..Self::file(file) }
+    }
 }
 
 impl Display for Place {
@@ -92,15 +106,13 @@ impl Error {
 
     /// The whole message, `place: cause; remedy`, with each setting as `spelling` writes it.
     pub fn spelled(&self, spelling: Spelling) -> String {
-        let place = self.place().map(|place| format!("{place}: ")).unwrap_or_default();
-        let mend = self.remedy().map(|mend| format!("; {}", mend.spelled(spelling))).unwrap_or_default();
-        place + &self.cause().spelled(spelling) + &mend
+        self.phrase().spelled(spelling)
     }
 }
 
 impl Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(&self.spelled(Setting::to_string))
+        self.phrase().fmt(formatter)
     }
 }
 
@@ -129,21 +141,28 @@ impl Error {
         Self { is_local: true, ..Self::other(cause) }
     }
 
+    /// The whole message, to quote in another.
+    pub fn phrase(&self) -> Phrase {
+        let place = self.place().map(|place| format!("{place}: ")).unwrap_or_default();
+        let mend = self.remedy().map(|mend| phrase!["; ", mend.clone()]).unwrap_or_default();
+        phrase![place, self.cause().clone(), mend]
+    }
+
     pub fn mend(mut self, mend: impl Into<Phrase>) -> Self {
         self.message.mend = Some(mend.into());
         self
     }
 
     pub fn in_file(self, file: impl Display) -> Self {
-        self.at(Place { file: file.to_string(), line: None, row: None })
+        self.at(Place::file(file))
     }
 
     pub fn at_line(self, file: impl Display, line: u64) -> Self {
-        self.at(Place { file: file.to_string(), line: Some(line), row: None })
+        self.at(Place::line(file, line))
     }
 
     pub fn at_row(self, file: impl Display, row: u64) -> Self {
-        self.at(Place { file: file.to_string(), line: None, row: Some(row) })
+        self.at(Place::row(file, row))
     }
 
     pub fn at(mut self, place: Place) -> Self {

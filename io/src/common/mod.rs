@@ -3,6 +3,7 @@
 mod cancel;
 mod error;
 mod memory;
+mod mends;
 mod phrase;
 mod progress;
 mod words;
@@ -11,6 +12,7 @@ pub use cancel::{Cancel, Hook};
 pub(crate) use error::from_leader;
 pub use error::{Error, ErrorKind, Place, Result, agree, start_thread};
 pub use memory::free_memory;
+pub(crate) use mends::{either_format, or_another_format, or_edge_list, overruled};
 pub use phrase::{Phrase, Setting, Spelling, setting};
 pub use progress::{Event, Progress};
 pub use words::{counted, excerpt, say};

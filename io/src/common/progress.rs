@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use tidegraph_engine::pregel::{CalledOff, Mesh};
 
-use super::Cancel;
+use super::{Cancel, Phrase, Setting, Spelling};
 
 /// Something that a run has to tell while it works. See [`Graph::on_progress`](crate::Graph::on_progress).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,11 +49,13 @@ pub enum Event<'a> {
 
 type Listener = Arc<dyn Fn(Event) + Send + Sync>;
 
-/// The default tells nobody.
+/// A run's link to its caller: the listener for events, and the switch that cancels it.
 #[derive(Clone, Default)]
 pub struct Progress {
     pub listener: Option<Listener>,
     pub cancel: Option<Cancel>,
+    /// How notes and warnings name settings, if not as a Rust program does.
+    pub spelling: Option<Spelling>,
     bytes: Arc<AtomicU64>,
     total: Arc<AtomicU64>,
 }
@@ -74,6 +76,14 @@ impl Progress {
         if let Some(listener) = &self.listener {
             listener(event);
         }
+    }
+
+    pub fn spell(&self, phrase: &Phrase) -> String {
+        phrase.spelled(self.spelling.unwrap_or(Setting::to_string))
+    }
+
+    pub fn spell_all(&self, notes: &[Phrase]) -> Vec<String> {
+        notes.iter().map(|note| self.spell(note)).collect()
     }
 
     /// Adds to the bytes that this process is known to have before it.
@@ -113,7 +123,7 @@ impl Progress {
         }
     }
 
-    /// Only the leader's count.
+    /// Tells the notes, on the leader alone.
     pub fn notes(&self, mesh: &Mesh, notes: &[String]) {
         if mesh.is_leader() && !notes.is_empty() {
             self.tell(Event::Notes(notes));

@@ -58,7 +58,8 @@ pub(super) fn write(
     let mut names = layout.slots().filter(|_| format == Format::GraphMl).map(|slot| graph.names.token(slot));
     let unwritable = names.find(|name| matches!(name, Token::Text(text) if text.contains(is_unwritable)));
     let refusal = |name: Token| {
-        Error::input(format!("XML cannot hold the name {}; write json or dot", excerpt(&name.to_string())))
+        Error::input(format!("XML cannot hold the name {}", excerpt(&name.to_string())))
+            .mend("write json or dot")
     };
     agree(mesh, unwritable.map_or(Ok(()), |name| Err(refusal(name))))?;
 

@@ -12,11 +12,11 @@ pub use describe::{Info, describe};
 use tidegraph_engine::pregel::{Mesh, VertexId};
 use tidegraph_engine::rows::Token;
 
-use crate::Result;
-use crate::common::{Event, Progress};
+use crate::common::{Event, Phrase, Progress, setting};
 use crate::files::Destination;
 use crate::input::{Facts, Format, Input, Loaded, Names, Needs, load};
 use crate::output::{Cell, EDGE_HEADINGS, RowFormat, Rows, Sink, commit};
+use crate::{Error, Result, phrase};
 
 /// What [`Graph::convert`](crate::Graph::convert) wrote.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -155,7 +155,7 @@ impl Target {
         let file = self.output().open(mesh)?;
         let graph = Listing::load(mesh, input, !input.ignores_weights, progress)?;
         progress.tell(if self.path.is_some() { Event::Stage("writing") } else { Event::Printing });
-        let notes = [self.write(mesh, &graph, file)?, graph.facts.notes].concat();
+        let notes = progress.spell_all(&[self.write(mesh, &graph, file)?, graph.facts.notes].concat());
         progress.notes(mesh, &notes);
         Ok(Converted {
             format: self.format,
@@ -174,10 +174,11 @@ impl Target {
             self.format,
             Format::AdjacencyList | Format::Matrix | Format::Sif | Format::Gml | Format::Gexf
         ) {
-            return Err(crate::Error::input(format!(
-                "tidegraph reads the format {} and does not write it; write graphml, dot, json or edges",
+            return Err(Error::input(format!(
+                "tidegraph reads the format {} and does not write it",
                 self.format.name()
-            )));
+            ))
+            .mend("write graphml, dot, json or edges"));
         }
         Ok(())
     }
@@ -209,7 +210,7 @@ impl Target {
         mesh: &mut Mesh,
         graph: &Listing,
         mut file: Option<Destination>,
-    ) -> Result<Vec<String>> {
+    ) -> Result<Vec<Phrase>> {
         let mut notes = Vec::new();
         match self.format {
             Format::Tide => tide::write(mesh, graph, &self.output(), &mut file)?,
@@ -228,7 +229,10 @@ impl Target {
                 };
                 graph.write_named(mesh, &Sink { format, ..self.output() }, &mut file, graph.with_loops())?;
                 if graph.facts.undirected {
-                    notes.push("each edge is written once, so read the file with --undirected".to_owned());
+                    notes.push(phrase![
+                        "each edge is written once, so read the file with ",
+                        setting("undirected")
+                    ]);
                 }
             }
             _ => notes = numbered::write(mesh, graph, self, &mut file)?,

@@ -4,10 +4,11 @@ use tidegraph_engine::pregel::{Mesh, VertexId};
 use tidegraph_engine::rows::Token;
 
 use super::{Line, Listing, Target, number};
+use crate::common::{Phrase, setting};
 use crate::files::Destination;
 use crate::input::Format;
 use crate::output::{Cell, RowFormat, RowWriter, Rows, Sink, commit};
-use crate::{Error, Result};
+use crate::{Error, Result, phrase};
 
 /// The ending that is added for the file of names.
 pub(super) const NAMES: &str = "names.tsv";
@@ -26,14 +27,14 @@ pub(super) fn write(
     graph: &Listing,
     target: &Target,
     file: &mut Option<Destination>,
-) -> Result<Vec<String>> {
+) -> Result<Vec<Phrase>> {
     let mut writing = Writing { mesh, graph, target, file, companions: Vec::new() };
     let keeps_names =
         graph.names.count_from_one() || target.format == Format::Graphalytics && !graph.has_texts();
     let mut notes = Vec::new();
     if !keeps_names {
         let path = writing.vertex_file(NAMES, b'\t', |id, name| vec![number(id), Cell::Vertex(name)])?;
-        notes.push(format!("the vertices are numbered from 1; {path} has their names"));
+        notes.push(format!("the vertices are numbered from 1; {path} has their names").into());
     }
     let (vertices, undirected) = (graph.names.layout().vertices(), graph.facts.undirected);
     let (lines, edges) = (graph.lines.iter().copied(), writing.mesh.sum(graph.lines.len() as u64));
@@ -99,9 +100,10 @@ impl Writing<'_> {
     fn companion(&mut self, ending: &str, format: RowFormat) -> Result<(Sink, Option<Destination>)> {
         let path = self.target.beside(ending).ok_or_else(|| {
             Error::input(format!(
-                "in the format {} this graph needs a .{ending} file beside it; give -o FILE",
+                "in the format {} this graph needs a .{ending} file beside it",
                 self.target.format.name()
             ))
+            .mend(phrase!["give ", setting("output").to("FILE")])
         })?;
         let output = Sink::new(Some(path), format);
         output.open(self.mesh).map(|file| (output, file))
@@ -141,9 +143,11 @@ impl Writing<'_> {
     fn metis(&mut self) -> Result<()> {
         let (graph, layout) = (self.graph, self.graph.names.layout());
         if !graph.facts.undirected {
-            return Err(Error::input(
-                "METIS holds only undirected graphs; add --undirected, or pick another format",
-            ));
+            return Err(Error::input("METIS holds only undirected graphs").mend(phrase![
+                "add ",
+                setting("undirected"),
+                ", or pick another format"
+            ]));
         }
         let edges = graph.lines.iter().filter(|([from, to], _)| from != to);
         let arcs = edges.flat_map(|&([a, b], weight)| {
@@ -153,9 +157,11 @@ impl Writing<'_> {
         arcs.sort_unstable_by_key(|arc| arc.0);
         let fits = arcs.iter().all(|arc| arc.1 >= 1.0 && arc.1 < 2e9 && arc.1.fract() == 0.0);
         if self.mesh.any(!fits || arcs.windows(2).any(|pair| pair[0].0 == pair[1].0)) {
-            return Err(Error::input(
-                "METIS holds one whole weight above 0 for each edge; add --no-weights, or pick another format",
-            ));
+            return Err(Error::input("METIS holds one whole weight above 0 for each edge").mend(phrase![
+                "add ",
+                setting("weights").to(false),
+                ", or pick another format"
+            ]));
         }
         let edges = self.mesh.sum(arcs.len() as u64) / 2;
         self.text(format!("{} {edges}{}\n", layout.vertices(), if graph.weighted { " 001" } else { "" }))?;

@@ -1,9 +1,10 @@
-//! `--state`: a snapshot of the graph, and a log of the batches since. Only process 0 touches the folder.
+//! A state folder: a snapshot of the graph, and a log of the batches since. Only process 0 touches the folder.
 //!
 //! A new snapshot replaces the old one by a rename, and only then an empty log replaces the old log. After a
 //! crash between the two, the log's batches are known by their numbers to be in the snapshot already.
 
 mod log;
+pub mod question;
 mod record;
 mod snapshot;
 
@@ -15,23 +16,24 @@ use tidegraph_engine::pregel::Mesh;
 use tidegraph_engine::rows::{Update, WeightRange};
 
 use self::log::Log;
-use crate::common::{agree, from_leader};
+use crate::common::{Phrase, Setting, agree, from_leader, setting};
 use crate::files::{Damage, remove_leftovers};
 use crate::input::text::Delimiter;
 use crate::input::{IdRules, Loaded, Needs};
-use crate::{Error, Result};
+use crate::{Error, Result, phrase};
 
 const SNAPSHOT: &str = "graph.snapshot";
 const LOG: &str = "updates.log";
-/// The latest. See [`Settings::version`].
+/// The latest version of the format. See [`Settings::version`].
 const VERSION: u32 = 2;
 
 /// All that decides what the stored graph means. It is stored as JSON, so a new field needs a default.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Settings {
     pub command: String,
-    /// The command's own flags that change its rows, as they are typed.
-    pub flags: String,
+    /// The question's settings that change its rows.
+    #[serde(rename = "flags", with = "question")]
+    pub question: Vec<Setting>,
     /// The bits of the float, which JSON might round.
     pub min_weight: Option<u64>,
     pub undirected: bool,
@@ -71,45 +73,67 @@ impl Settings {
         self.delimiter.map(Delimiter::Byte)
     }
 
-    /// What is not asked for is taken from the state, where it can be.
-    fn admit(&self, asked: &Self, takes_flags: bool) -> Result<(), String> {
-        let or_none =
-            |flags: &str| if flags.is_empty() { "no such flag".to_owned() } else { flags.to_owned() };
-        let bounds = [
-            ("--min-weight", asked.min_weight, self.min_weight),
-            ("--max-weight", asked.max_weight, self.max_weight),
-        ];
-        let switches = [
-            ("--undirected", asked.undirected && !self.undirected),
-            ("--multigraph", asked.multigraph && !self.multigraph),
-            ("--bipartite", asked.bipartite && !self.bipartite),
-        ];
+    /// The first way in which a run that resumes differs from the state. What the run leaves open is no difference.
+    fn difference(&self, asked: &Self, omitted: Omitted) -> Option<Phrase> {
         if asked.command != self.command {
-            Err(format!("it was made by {}, not by {}", self.command, asked.command))
-        } else if asked.flags != self.flags && !(takes_flags && asked.flags.is_empty()) {
-            Err(format!(
-                "it was made with {}, and this run has {}",
-                or_none(&self.flags),
-                or_none(&asked.flags)
-            ))
-        } else if let Some((flag, _, own)) =
-            bounds.into_iter().find(|(_, asked, own)| asked.is_some() && asked != own)
-        {
-            Err(match own {
-                Some(bits) => format!("it was made with {flag} {}", f64::from_bits(bits)),
-                None => format!("it was made with no {flag}"),
-            })
-        } else if let Some((flag, _)) = switches.into_iter().find(|switch| switch.1) {
-            Err(format!("it was made without {flag}"))
-        } else if asked.id_rules.missing.is_some_and(|missing| Some(missing) != self.id_rules.missing) {
-            Err("it was made with another rule for --missing".to_owned())
-        } else {
-            Ok(())
+            return Some(format!("it was made by {}, not by {}", self.command, asked.command).into());
         }
+        let inherits = omitted == Omitted::Inherited && asked.question.is_empty();
+        if !inherits && question::write(&asked.question) != question::write(&self.question) {
+            return Some(phrase![
+                "it was made with ",
+                listed(&self.question),
+                ", and this run has ",
+                listed(&asked.question)
+            ]);
+        }
+        for (name, asked, own) in [
+            ("min_weight", asked.min_weight, self.min_weight),
+            ("max_weight", asked.max_weight, self.max_weight),
+        ] {
+            if asked.is_some() && asked != own {
+                return Some(match own {
+                    Some(bits) => phrase!["it was made with ", setting(name).to(f64::from_bits(bits))],
+                    None => phrase!["it was made with no ", setting(name)],
+                });
+            }
+        }
+        for (name, asked, own) in [
+            ("undirected", asked.undirected, self.undirected),
+            ("multigraph", asked.multigraph, self.multigraph),
+            ("bipartite", asked.bipartite, self.bipartite),
+        ] {
+            if asked && !own {
+                return Some(phrase!["it was made without ", setting(name)]);
+            }
+        }
+        let differs = asked.id_rules.missing.is_some() && asked.id_rules.missing != self.id_rules.missing;
+        differs.then(|| phrase!["it was made with another rule for ", setting("missing")])
     }
 }
 
-/// Every worker has one, and calls the methods that take the mesh in step with the others.
+fn listed(question: &[Setting]) -> Phrase {
+    let settings = question.iter().cloned().map(Phrase::from);
+    settings.reduce(|list, next| phrase![list, " ", next]).unwrap_or_else(|| "no such flag".into())
+}
+
+/// What a question without settings means to a run that resumes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Omitted {
+    /// The state's settings.
+    Inherited,
+    /// The defaults, which the state must have too.
+    Defaults,
+}
+
+/// Whether a run starts a state or goes on from one.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    Create,
+    Resume(Omitted),
+}
+
+/// An open state folder. Every worker has one, and calls the methods that take the mesh in step with the others.
 pub struct State {
     folder: PathBuf,
     pub settings: Settings,
@@ -143,32 +167,28 @@ fn damaged(path: &Path, damage: Damage) -> Error {
         Damage::Version(_) => "upgrade tidegraph",
         _ => "restore the folder from a copy, or start a new one from the graph",
     };
-    Error::input(format!("{}: {damage}; nothing was changed, so {mend}", path.display()))
+    Error::input(damage.to_string()).mend(format!("nothing was changed, so {mend}")).in_file(path.display())
 }
 
 impl State {
-    /// Locks the folder. It must hold a state if and only if the run is to `resume`. A run that `takes_flags`
-    /// and has none gets the state's.
+    /// Locks the folder. It must hold a state if and only if the run resumes.
     pub fn open(
         mesh: &mut Mesh,
         folder: &Path,
         asked: Settings,
-        resume: bool,
-        takes_flags: bool,
+        mode: Mode,
         log_limit: Option<u64>,
     ) -> Result<Self> {
-        let lock = agree(mesh, mesh.is_leader().then(|| lock(folder, resume)).transpose())?;
+        let lock = agree(mesh, mesh.is_leader().then(|| lock(folder, mode)).transpose())?;
         let mut state =
             Self { folder: folder.into(), settings: asked, log_limit, snapshot_bytes: 0, lock, log: None };
-        if resume {
+        if let Mode::Resume(omitted) = mode {
             let saved = mesh.is_leader().then(|| snapshot::settings(&folder.join(SNAPSHOT)));
             let saved = from_leader(mesh, saved)?;
-            saved.admit(&state.settings, takes_flags).map_err(|difference| {
-                Error::input(format!(
-                    "{}: {difference}; resume it as it was made, or name another folder",
-                    folder.display()
-                ))
-            })?;
+            if let Some(difference) = saved.difference(&state.settings, omitted) {
+                let mend = "resume it as it was made, or name another folder";
+                return Err(Error::input(difference).mend(mend).in_file(folder.display()));
+            }
             state.settings = saved;
         }
         Ok(state)
@@ -193,7 +213,7 @@ impl State {
             loaded
                 .facts
                 .notes
-                .push(format!("{}: dropped a batch that was not written whole", path.display()));
+                .push(format!("{}: dropped a batch that was not written whole", path.display()).into());
         }
         loaded.facts.undirected = self.settings.undirected;
         loaded.facts.delimiter = self.settings.delimiter();
@@ -228,15 +248,24 @@ impl State {
     }
 }
 
-fn lock(folder: &Path, resume: bool) -> Result<File> {
-    let refusal = |cause: &str| Error::input(format!("{}: {cause}", folder.display()));
+fn lock(folder: &Path, mode: Mode) -> Result<File> {
+    let resume = mode != Mode::Create;
+    let refusal = |error: Error| error.in_file(folder.display());
     let exists = || folder.join(SNAPSHOT).exists() || Log::has_batches(&folder.join(LOG));
-    let absent = || refusal("there is no state to resume; give a GRAPH to start one, or check the path");
+    let absent = || {
+        refusal(
+            Error::input("there is no state to resume").mend("give a GRAPH to start one, or check the path"),
+        )
+    };
     if resume && !folder.is_dir() {
         return Err(absent());
     }
-    let unusable =
-        |cause| refusal(&format!("cannot keep a state there ({cause}); name a folder that you may write to"));
+    let unusable = |cause| {
+        refusal(
+            Error::input(format!("cannot keep a state there ({cause})"))
+                .mend("name a folder that you may write to"),
+        )
+    };
     let file = std::fs::create_dir_all(folder)
         // Windows locks no file that is open only for appending.
         .and_then(|()| {
@@ -244,15 +273,16 @@ fn lock(folder: &Path, resume: bool) -> Result<File> {
         })
         .map_err(unusable)?;
     match file.try_lock() {
-        Err(TryLockError::WouldBlock) => {
-            Err(refusal("another tidegraph is using this state; stop it, or name another folder"))
-        }
+        Err(TryLockError::WouldBlock) => Err(refusal(
+            Error::input("another tidegraph is using this state").mend("stop it, or name another folder"),
+        )),
         Err(TryLockError::Error(cause)) => Err(unusable(cause)),
         Ok(()) if resume && exists() => Ok(file),
         Ok(()) if resume => Err(absent()),
-        Ok(()) if exists() => {
-            Err(refusal("it holds a state already; leave GRAPH out to resume it, or name another folder"))
-        }
+        Ok(()) if exists() => Err(refusal(
+            Error::input("it holds a state already")
+                .mend("leave GRAPH out to resume it, or name another folder"),
+        )),
         Ok(()) => {
             remove_leftovers(folder);
             crate::files::sync_folder_of(folder).map(|()| file).map_err(unusable)

@@ -1,8 +1,6 @@
 //! gzip, zstd, xz and bzip2. Each may hold several members end to end.
 
-use std::io::{
-    BufRead, BufReader, Read, Write, {self},
-};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
 use flate2::bufread::GzDecoder;

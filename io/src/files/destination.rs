@@ -1,9 +1,7 @@
 //! Standard output, or a file that appears whole or not at all.
 
 use std::fs::File;
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
@@ -38,10 +36,8 @@ pub fn refuse_overwriting<'a>(
         let is_replaced = at < replaced.len();
         let Some(real) = real(path).filter(|_| is_replaced || path.is_file()) else { continue };
         if taken.contains(&real) {
-            return Err(Error::input(format!(
-                "{} is already read or written by this run; name another file",
-                path.display()
-            )));
+            return Err(Error::input(format!("{} is already read or written by this run", path.display()))
+                .mend("name another file"));
         }
         if is_replaced {
             taken.push(real);
@@ -93,9 +89,9 @@ impl Destination {
         };
         match opened {
             Ok((file, pending)) => Ok(Self { name, file: Some(file), pending, packing, is_durable: false }),
-            Err(cause) => Err(Error::input(format!(
-                "{name}: cannot write it ({cause}); name a file in a folder that exists and that you may write to"
-            ))),
+            Err(cause) => Err(Error::input(format!("cannot write it ({cause})"))
+                .mend("name a file in a folder that exists and that you may write to")
+                .in_file(&name)),
         }
     }
 

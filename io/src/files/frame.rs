@@ -3,9 +3,7 @@
 //! The header has a checksum of its own, so that a damaged length is not mistaken for a file that ends early.
 
 use std::fs::File;
-use std::io::{
-    Read, Seek, SeekFrom, {self},
-};
+use std::io::{self, Read, Seek, SeekFrom};
 
 use super::{Decoder, Encoder};
 

@@ -56,10 +56,9 @@ impl SetAside {
                 Ok(hidden) => self.0.push((hidden, part)),
                 Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => {}
                 Err(cause) => {
-                    return Err(Error::other(format!(
-                        "{}: cannot remove this part of an earlier run ({cause}); remove it, or name another file",
-                        part.display()
-                    )));
+                    return Err(Error::other(format!("cannot remove this part of an earlier run ({cause})"))
+                        .mend("remove it, or name another file")
+                        .in_file(part.display()));
                 }
             }
         }

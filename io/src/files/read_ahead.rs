@@ -1,8 +1,6 @@
 //! Decompresses on a thread of its own, so that parsing need not wait for it.
 
-use std::io::{
-    Cursor, Read, {self},
-};
+use std::io::{self, Cursor, Read};
 use std::sync::mpsc;
 
 const CHUNK: usize = 1 << 18;

@@ -1,9 +1,7 @@
 //! zip and tar. An archive is unpacked into a temporary folder, and read as that folder is.
 
 use std::fs::File;
-use std::io::{
-    Read, {self},
-};
+use std::io::{self, Read};
 use std::path::{Component, Path};
 
 use crate::files::ScratchFolder;

@@ -6,13 +6,14 @@ use tidegraph_engine::local::{scramble, stable_hash};
 use tidegraph_engine::rows::Token;
 use tidegraph_engine::scanner::{BYTES_PER_VERTEX, MOST_VERTICES};
 
-use crate::Error;
-use crate::common::free_memory;
+use crate::common::{free_memory, setting};
+use crate::{Error, phrase};
 
-/// What the command's own code, stacks and buffers take.
+/// What the command's own code, stacks and buffers take. The system's limit counts the code too, and that of
+/// a debug build is several times as large.
 const PROGRAM: u64 = if cfg!(debug_assertions) { 72 << 20 } else { 16 << 20 };
 const MOST_WASTE: u64 = 8 << 20;
-/// What `--verify` holds.
+/// What the check of a result holds.
 const VERIFIED_EDGE: u64 = 96;
 const VERIFIED_VERTEX: u64 = 400;
 
@@ -94,9 +95,8 @@ impl Budget {
             return Ok(());
         }
         let (given, enough) = (Size(self.bytes), Size(self.set_aside + self.bytes));
-        Err(Error::input(format!(
-            "--memory {given} is too small for {what}; decompress it first, or give --memory {enough}"
-        )))
+        Err(Error::input(phrase![setting("memory").to(given), format!(" is too small for {what}")])
+            .mend(phrase!["decompress it first, or give ", setting("memory").to(enough)]))
     }
 }
 
@@ -158,7 +158,11 @@ impl Census {
         let scale = if is_exact { 1.0 } else { u64::MAX as f64 / self.largest_hash as f64 };
         let vertices = (self.sample.len() as f64 * scale) as u64;
         if vertices > MOST_VERTICES {
-            return Error::input(format!("under --memory, tidegraph takes up to {MOST_VERTICES} vertices"));
+            return Error::input(phrase![
+                "under ",
+                setting("memory"),
+                format!(", tidegraph takes up to {MOST_VERTICES} vertices")
+            ]);
         }
         // The margin is six standard errors.
         let margin = if is_exact { 1.0 } else { 1.1 * scale };
@@ -166,13 +170,13 @@ impl Census {
         let per_id = budget.per_vertex + budget.extra(1, 0);
         let direct = (self.largest_integer < small).then(|| (self.largest_integer + 1) * per_id);
         let usable = direct.unwrap_or(u64::MAX).min((named as f64 * margin) as u64) + budget.extra(0, edges);
-        Error::input(format!(
-            "--memory {} is too small for {}{} vertices{}; give at least --memory {}",
-            Size(budget.bytes),
-            if is_exact { "" } else { "about " },
-            indicatif::HumanCount(vertices),
-            if budget.is_verified { " and --verify, which holds their edges" } else { "" },
-            budget.size_for(usable.max(1))
-        ))
+        let about = if is_exact { "" } else { "about " };
+        let graph = format!(" is too small for {about}{} vertices", indicatif::HumanCount(vertices));
+        let mut cause = phrase![setting("memory").to(Size(budget.bytes)), graph];
+        if budget.is_verified {
+            cause = phrase![cause, " and ", setting("verify"), ", which holds their edges"];
+        }
+        Error::input(cause)
+            .mend(phrase!["give at least ", setting("memory").to(budget.size_for(usable.max(1)))])
     }
 }

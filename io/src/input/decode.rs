@@ -1,8 +1,6 @@
 //! From a file's bytes to its text: decompression, then the character encoding.
 
-use std::io::{
-    Cursor, Read, {self},
-};
+use std::io::{self, Cursor, Read};
 use std::path::Path;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
@@ -10,8 +8,9 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use super::files::{name_of, open};
 use super::text::Fault;
 use super::{archives, encodings};
+use crate::common::setting;
 use crate::files::Compression;
-use crate::{Error, Result};
+use crate::{Error, Result, phrase};
 
 const CHUNK: usize = 1 << 18;
 
@@ -63,9 +62,9 @@ impl DecodeError {
         match self {
             Self::Io(cause) => Error::reading(file, &cause),
             Self::Malformed(encoding) => {
-                let cause =
-                    format!("this is not {} text; name the file's encoding with --encoding", encoding.name());
-                Fault::new(text.len(), cause).at(file, text.as_bytes(), first_line)
+                let error = Error::input(format!("this is not {} text", encoding.name()))
+                    .mend(phrase!["name the file's encoding with ", setting("encoding")]);
+                Fault::new(text.len(), error).at(file, text.as_bytes(), first_line)
             }
         }
     }

@@ -99,7 +99,7 @@ pub(super) fn list_unpacking(
     mut unpacked: Option<&mut Vec<ScratchFolder>>,
 ) -> Result<Vec<Listed>> {
     if input.paths.iter().chain(&input.vertex_file).filter(|path| is_stdin(path)).count() > 1 {
-        return Err(Error::input("standard input can be read only once; give - for one file at most"));
+        return Err(Error::input("standard input can be read only once").mend("give - for one file at most"));
     }
     let edges = input.paths.iter().map(|path| (path, Role::Edges));
     let mut files = Vec::new();
@@ -188,7 +188,9 @@ fn read_properties(path: &Path) -> Result<Properties> {
         let value = value.trim().to_lowercase();
         if key.trim_end().ends_with(".directed") {
             let unclear = |_| {
-                Error::input("the direction is unclear; write true or false").at_line(path.display(), number)
+                Error::input("the direction is unclear")
+                    .mend("write true or false")
+                    .at_line(path.display(), number)
             };
             properties.directed = Some(value.parse().map_err(unclear)?);
         } else if key.trim_end().ends_with(".meta.edges") {

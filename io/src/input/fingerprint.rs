@@ -1,9 +1,7 @@
 //! Tells whether processes that were started apart see the same input.
 
 use std::fs::File;
-use std::io::{
-    Read, Seek, SeekFrom, {self},
-};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use super::Input;

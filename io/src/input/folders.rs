@@ -25,27 +25,29 @@ pub(super) fn parts_of(folder: &Path) -> Result<Vec<Part>> {
     let mut parts = Vec::new();
     walk(folder, &[], 0, &mut parts)?;
     if parts.is_empty() {
-        return Err(Error::input(format!(
-            "{}: the folder has no part files; check the path",
-            folder.display()
-        )));
+        return Err(Error::input("the folder has no part files")
+            .mend("check the path")
+            .in_file(folder.display()));
     }
     Ok(parts)
 }
 
 fn walk(folder: &Path, constants: &[(String, String)], depth: usize, parts: &mut Vec<Part>) -> Result<()> {
-    let refusal = |cause: &str| Err(Error::input(format!("{}: {cause}", folder.display())));
+    let refusal = |error: Error| Err(error.in_file(folder.display()));
     let entries = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut entries: Vec<PathBuf> = entries.map_err(|cause| Error::reading(folder.display(), &cause))?;
     entries.sort();
     if let Some(kind) = logged_table(folder) {
-        return refusal(&format!(
-            "this is {kind} table, whose folder also holds rows that were deleted; export it to plain Parquet"
-        ));
+        return refusal(
+            Error::input(format!("this is {kind} table, whose folder also holds rows that were deleted"))
+                .mend("export it to plain Parquet"),
+        );
     } else if folder.join("[Content_Types].xml").exists() || folder.join("META-INF/manifest.xml").exists() {
-        return refusal("this is a spreadsheet's workbook; save the sheet as CSV");
+        return refusal(Error::input("this is a spreadsheet's workbook").mend("save the sheet as CSV"));
     } else if depth > DEEPEST {
-        return refusal("its folders are nested too deep; check for a link that leads in a circle");
+        return refusal(
+            Error::input("its folders are nested too deep").mend("check for a link that leads in a circle"),
+        );
     }
     for path in graph_files(entries) {
         if !path.is_dir() {

@@ -9,19 +9,15 @@ use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
 
 use super::collect::{Collected, Collector};
 use super::ids::floats;
-use super::ids::numbering::{
-    Renumbering, {self},
-};
+use super::ids::numbering::{self, Renumbering};
 use super::parser::Parser;
 use super::plan::{Access, Source, plan};
-use super::ranges::{
-    Stop, {self},
-};
+use super::ranges::{self, Stop};
 use super::spill::Spill;
 use super::text::Delimiter;
 use super::{Format, Ids, Input, Names, Needs, streams, tide};
-use crate::common::{Progress, agree, excerpt};
-use crate::{Error, Result};
+use crate::common::{Phrase, Progress, agree, excerpt, setting};
+use crate::{Error, Result, phrase};
 
 /// One worker's share of a loaded graph.
 pub struct Loaded {
@@ -50,15 +46,15 @@ pub struct Facts {
     pub delimiter: Option<Delimiter>,
     pub formats: BTreeSet<Format>,
     /// What was guessed about the files.
-    pub notes: Vec<String>,
+    pub notes: Vec<Phrase>,
 }
 
 impl Facts {
     pub(super) fn refuse_threshold(&self, input: &Input) -> Result<()> {
         match self.unweighted.as_ref().filter(|_| input.hints.needs_weights()) {
-            Some(file) => Err(Error::input(format!(
-                "{file}: a threshold needs weights, and this has none; drop it, or see --columns"
-            ))),
+            Some(file) => Err(Error::input("a threshold needs weights, and this has none")
+                .mend(phrase!["drop it, or see ", setting("weight_column")])
+                .in_file(&file)),
             None => Ok(()),
         }
     }
@@ -95,9 +91,12 @@ pub(super) fn read(
     progress: &Progress,
 ) -> Result<(Collected, Option<Names>, Facts)> {
     if let Some((least, most)) = input.kept.least.zip(input.kept.most).filter(|(least, most)| least > most) {
-        return Err(Error::input(format!(
-            "no weight is at least {least} and at most {most}; swap --min-weight and --max-weight"
-        )));
+        return Err(Error::input(format!("no weight is at least {least} and at most {most}")).mend(phrase![
+            "swap ",
+            setting("min_weight"),
+            " and ",
+            setting("max_weight")
+        ]));
     }
     let mut input = input.clone();
     input.hints.weights = needs.weights || input.kept.is_bounded();
@@ -187,10 +186,7 @@ fn assemble(
         None => numbering::number(mesh, collected.interner)?,
     };
     if let Some(name) = names.respelled_integer(mesh) {
-        facts.notes.push(format!(
-            "the vertex {} is a text, not an integer; if it should be one, save its column as plain integers",
-            excerpt(&name)
-        ));
+        facts.notes.push(format!("the vertex {} is a text, not an integer; if it should be one, save its column as plain integers", excerpt(&name)).into());
     }
     let mut edges = EdgeList::new(names.layout(), renumbering.apply(collected.ends));
     let mut declared = Vec::new();

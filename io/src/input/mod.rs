@@ -44,9 +44,7 @@ pub use formats::tide;
 pub(crate) use ids::Resolver;
 pub(crate) use ids::rules::joined;
 pub use ids::rules::{IdRules, Ids, Missing};
-pub use ids::sides::{
-    Side, {self},
-};
+pub use ids::sides::{self, Side};
 pub use ids::{Dictionary, Names};
 pub(crate) use load::load_from;
 pub use load::{Facts, Loaded, load};

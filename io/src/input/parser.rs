@@ -11,8 +11,8 @@ use super::formats::{Grammar, Opening, Promise, Tally, lines, parquet, tide};
 use super::plan::Source;
 use super::text::{Delimiter, Fault, Role, count_line_ends};
 use super::{Facts, Format, InMemory, Input, TimedLines};
-use crate::common::Progress;
-use crate::{Error, Result};
+use crate::common::{Phrase, Place, Progress, setting};
+use crate::{Error, Result, phrase};
 
 pub(super) struct Parser<'a> {
     pub input: &'a Input,
@@ -21,7 +21,7 @@ pub(super) struct Parser<'a> {
     tallies: BTreeMap<usize, Tally>,
     delimiter: Option<Delimiter>,
     pub end_columns: Option<[usize; 2]>,
-    notes: Vec<String>,
+    notes: Vec<Phrase>,
 }
 
 /// Where a piece of a file was cut from the rest.
@@ -36,7 +36,7 @@ pub(super) enum Cut {
 #[derive(Clone, Serialize, Deserialize)]
 struct Findings {
     tallies: BTreeMap<usize, Tally>,
-    notes: Vec<String>,
+    notes: Vec<Phrase>,
     delimiter: Option<Delimiter>,
     end_columns: Option<[usize; 2]>,
     saw_weights: bool,
@@ -64,12 +64,12 @@ impl<'a> Parser<'a> {
         self.tallies.entry(index).or_default()
     }
 
-    pub fn note(&mut self, source: &Source, note: &str) {
+    pub fn note(&mut self, source: &Source, note: Phrase) {
         self.note_of(&source.file.name(), note);
     }
 
-    pub fn note_of(&mut self, name: &str, note: &str) {
-        self.notes.push(format!("{name}: {note}"));
+    pub fn note_of(&mut self, name: &str, note: Phrase) {
+        self.notes.push(phrase![name, ": ", note]);
     }
 
     /// Gets ready for a file's lines.
@@ -87,7 +87,7 @@ impl<'a> Parser<'a> {
     pub fn report(&mut self, source: &Source, opening: &Opening) {
         self.tally(source).promise = Some(opening.promise);
         for note in &opening.notes {
-            self.note(source, note);
+            self.note(source, note.clone());
         }
     }
 
@@ -106,7 +106,7 @@ impl<'a> Parser<'a> {
             let parsed = grammar.parse(&bytes[start..], &mut self.collector, tally);
             if !self.collector.timed.is_empty() {
                 self.number_timed_lines(&bytes[start..], line_at(start));
-                self.deliver_timed_lines(&source.file.name(), "line");
+                self.deliver_timed_lines(&source.file.name(), Place::line);
             }
             let Err(fault) = parsed else { return Ok(()) };
             let offset = start + fault.offset;
@@ -114,7 +114,7 @@ impl<'a> Parser<'a> {
             if !self.input.skip_bad_lines || fault.may_be_split && cut == Cut::AtLineEnds {
                 return Err(Fault { offset, ..fault });
             }
-            self.tally(source).skip(|| (line_at(offset), fault.cause));
+            self.tally(source).skip(|| (line_at(offset), fault.error.phrase()));
             let rest = bytes[offset..].utf8_chunks().next().map_or("", |chunk| chunk.valid());
             start = lines(rest).nth(1).map_or(bytes.len(), |(next, _)| offset + next);
         }
@@ -131,10 +131,10 @@ impl<'a> Parser<'a> {
     }
 
     /// Waits until the window has room for the lines with a time.
-    pub fn deliver_timed_lines(&mut self, name: &str, unit: &str) {
+    pub fn deliver_timed_lines(&mut self, name: &str, place: fn(String, u64) -> Place) {
         let Some(window) = &self.input.timed else { return };
         let lines = std::mem::take(&mut self.collector.timed);
-        if window.send(TimedLines { origin: format!("{name}, {unit}"), lines }).is_err() {
+        if window.send(TimedLines { file: name.to_owned(), place, lines }).is_err() {
             self.collector.fail(Error::cancelled());
         }
     }
@@ -159,13 +159,12 @@ impl<'a> Parser<'a> {
                 .unwrap_or(&[])
         }
         for vertex in share(&self.input.vertices, mesh) {
-            self.collector.listed_vertex(vertex.token()).map_err(Error::input)?;
+            self.collector.listed_vertex(vertex.token())?;
         }
         for (source, target, weight) in share(&self.input.edges, mesh) {
             if self.input.hints.weights && !weight.is_finite() {
-                return Err(Error::input(format!(
-                    "the edge from {source} to {target} has weight {weight}; give it a finite one"
-                )));
+                return Err(Error::input(format!("the edge from {source} to {target} has weight {weight}"))
+                    .mend("give it a finite one"));
             }
             self.collector.set_undirected(false);
             self.collector.sided_edge(source.token(), target.token(), *weight);
@@ -196,16 +195,22 @@ impl<'a> Parser<'a> {
         }
         let of_table = tallies.pop().expect("one more than the files");
         facts.skipped_lines = of_table.bad_lines;
-        facts.notes.extend(of_table.notes().into_iter().map(|note| format!("{}: {note}", InMemory::NAME)));
+        facts.notes.extend(of_table.notes().into_iter().map(|note| phrase![InMemory::NAME, ": ", note]));
         let mut has_weights = false;
         let mut last: Option<(&Source, Promise)> = None;
         for (source, tally) in sources.iter().zip(tallies) {
             let name = source.file.name();
-            let refusal = |cause: &str| Error::input(format!("{name}: {cause}"));
-            tally.check().map_err(|cause| refusal(&cause))?;
+            let refusal = |error: Error| error.in_file(&name);
+            tally.check().map_err(refusal)?;
             if tally.has_commented_rows && tally.has_marked_names && self.input.hints.marked_rows.is_none() {
                 return Err(refusal(
-                    "some names begin with # or %, and so do rows that were taken for comments; say --marked-rows data, or --marked-rows comments",
+                    Error::input("some names begin with # or %, and so do rows that were taken for comments")
+                        .mend(phrase![
+                            "say ",
+                            setting("marked_rows").to("data"),
+                            ", or ",
+                            setting("marked_rows").to("comments")
+                        ]),
                 ));
             }
             if let Some(promise) = tally.promise {
@@ -214,22 +219,28 @@ impl<'a> Parser<'a> {
                 if source.file.role == Role::Edges {
                     facts.formats.insert(promise.format);
                     if let Some((other, _)) = last.filter(|last| is_stray(source, promise, *last)) {
-                        return Err(refusal(&format!(
-                            "it is not a part of the same graph as {}; move it out of the folder, or name the files",
-                            other.file.name()
-                        )));
+                        return Err(refusal(
+                            Error::input(format!(
+                                "it is not a part of the same graph as {}",
+                                other.file.name()
+                            ))
+                            .mend("move it out of the folder, or name the files"),
+                        ));
                     }
                     last = Some((source, promise));
                 }
             }
             facts.skipped_lines += tally.bad_lines;
-            facts.notes.extend(tally.notes().into_iter().map(|note| format!("{name}: {note}")));
+            facts.notes.extend(tally.notes().into_iter().map(|note| phrase![name.as_str(), ": ", note]));
         }
         let has_weights = has_weights || saw_weights || !self.input.edges.is_empty();
         facts.unweighted = last.filter(|_| !has_weights).map(|(source, _)| source.file.name());
         facts.refuse_threshold(self.input)?;
         // What was lost comes before what was guessed.
-        facts.notes.sort_by_cached_key(|note| (!note.contains('\n'), note.clone()));
+        facts.notes.sort_by_cached_key(|note| {
+            let text = self.progress.spell(note);
+            (!text.contains('\n'), text)
+        });
         facts.notes.dedup();
         Ok(facts)
     }

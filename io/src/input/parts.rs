@@ -7,13 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::decode::{TextReader, open_bytes};
 use super::files::Listed;
-use super::formats::{
-    Grammar, Lists, parquet, {self},
-};
+use super::formats::{self, Grammar, Lists, parquet};
 use super::ids::rules::whole_number;
-use super::text::{
-    Chosen, Dialect, Role, Sample, Table, {self},
-};
+use super::text::{self, Chosen, Dialect, Role, Sample, Table};
 use super::{Format, Input};
 use crate::files::{inner_ending, is_regular};
 

@@ -8,13 +8,9 @@ use tidegraph_engine::pregel::Mesh;
 
 use super::decode::marked_encoding;
 use super::files::{Listed, list, list_unpacking};
-use super::formats::{
-    Opening, {self},
-};
+use super::formats::{self, Opening};
 use super::parts::find_models;
-use super::text::{
-    Fault, {self},
-};
+use super::text::{self, Fault};
 use super::{Format, Input, archives, documents};
 use crate::files::{Compression, ScratchFolder};
 use crate::{Error, Result};

@@ -1,9 +1,7 @@
 //! Plain files: each worker parses the lines that begin in its range of their bytes.
 
 use std::fs::File;
-use std::io::{
-    Read, Seek, SeekFrom, {self},
-};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
@@ -12,9 +10,7 @@ use tidegraph_engine::pregel::Mesh;
 use super::formats::Grammar;
 use super::parser::{Cut, Parser};
 use super::plan::{Access, Source};
-use super::text::{
-    Fault, LONGEST_ROW, {self},
-};
+use super::text::{self, Fault, LONGEST_ROW};
 use crate::Error;
 
 const BUFFER: usize = 1 << 18;
@@ -97,7 +93,7 @@ fn read_range(
             Err(fault) if fault.may_be_split => return Ok(Err(Stop::NeedsStream)),
             Err(fault) => {
                 let line = line_at(source, position + fault.offset as u64)?;
-                return Ok(Err(Stop::Failed(Error::input(fault.cause).at_line(source.file.name(), line))));
+                return Ok(Err(Stop::Failed(fault.error.at_line(source.file.name(), line))));
             }
         }
         if let Err(error) = parser.collector.check() {

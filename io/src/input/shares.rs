@@ -34,9 +34,8 @@ impl Shares {
     pub(super) fn copy(&self, mesh: &mut Mesh, input: &Input, needs: Needs) -> Result<Loaded> {
         let share = &self.0[mesh.me().0 as usize % self.0.len()];
         if needs.weights && share.edges.weights.is_none() {
-            return Err(Error::input(
-                "this question needs weights, and the graph was loaded without; load it with them",
-            ));
+            return Err(Error::input("this question needs weights, and the graph was loaded without")
+                .mend("load it with them"));
         }
         let mut copy = Loaded {
             edges: EdgeList::new(share.edges.layout, Vec::new()),

@@ -1,14 +1,13 @@
 //! Edges in a temporary file.
 
 use std::fs::File;
-use std::io::{
-    Read, Seek, SeekFrom, Write, {self},
-};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use tidegraph_engine::scanner::{BLOCK, EdgeFile};
 
-use crate::{Error, Result};
+use crate::common::setting;
+use crate::{Error, Result, phrase};
 
 const EDGE: usize = 8;
 
@@ -22,19 +21,20 @@ pub struct Spill {
 impl Spill {
     pub fn create(folder: &Path) -> Result<Self> {
         let file = tempfile::tempfile_in(folder).map_err(|cause| {
-            Error::input(format!(
-                "{}: cannot make a temporary file there ({cause}); give --temp-dir a folder that you may write to",
-                folder.display()
-            ))
+            Error::input(format!("cannot make a temporary file there ({cause})"))
+                .mend(phrase!["give ", setting("temp_dir"), " a folder that you may write to"])
+                .in_file(folder.display())
         })?;
         Ok(Self { file, folder: folder.display().to_string(), edges: 0 })
     }
 
     pub fn error(&self, cause: &io::Error) -> Error {
-        Error::other(format!(
-            "{}: cannot keep the edges there ({cause}); they take {EDGE} bytes each, so make room or choose another --temp-dir",
-            self.folder
-        ))
+        Error::other(format!("cannot keep the edges there ({cause})"))
+            .mend(phrase![
+                format!("they take {EDGE} bytes each, so make room or choose another "),
+                setting("temp_dir")
+            ])
+            .in_file(&self.folder)
     }
 
     pub(super) fn append(&mut self, edges: &[[u32; 2]]) -> Result<()> {

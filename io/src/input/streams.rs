@@ -6,19 +6,14 @@ use serde::{Deserialize, Serialize};
 use tidegraph_engine::pregel::Mesh;
 
 use super::decode::{TextReader, open_bytes, open_within};
-use super::documents::{
-    Scanner, {self},
-};
+use super::documents::{self, Scanner};
 use super::folders::parts_of;
-use super::formats::{
-    Grammar, Opening, {self},
-};
+use super::formats::{self, Grammar, Opening};
 use super::parser::{Cut, Parser};
 use super::plan::{Access, Source};
-use super::text::{
-    Fault, LONGEST_ROW, {self},
-};
+use super::text::{self, Fault, LONGEST_ROW};
 use super::{Format, archives};
+use crate::common::{overruled, setting};
 use crate::files::{ReadAhead, ScratchFolder};
 use crate::{Error, Result};
 
@@ -196,9 +191,9 @@ impl Stream {
                     let parts = parts_of(folder.path())
                         .map_err(|error| error.renaming(folder.path(), source.file.path()))?;
                     let [part] = &parts[..] else {
-                        return Err(Error::input(format!(
-                            "{name}: this archive has several files; give its own path as GRAPH, or unpack it"
-                        )));
+                        return Err(Error::input("this archive has several files")
+                            .mend("give its own path as GRAPH, or unpack it")
+                            .in_file(&name));
                     };
                     (bytes, head) = open_bytes(&part.path)?;
                 }
@@ -222,7 +217,7 @@ impl Stream {
 
     fn note_encoding(&mut self, source: &Source, parser: &mut Parser) {
         if let Some(encoding) = self.reader.as_mut().and_then(|reader| reader.guessed.take()) {
-            parser.note(source, &format!("read as {}; --encoding overrules that", encoding.name()));
+            parser.note(source, overruled(format!("read as {}", encoding.name()), setting("encoding")));
         }
     }
 

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 use tidegraph_engine::rows::Vertex;
 
 use super::dates::{DateOrder, nanoseconds};
-use crate::common::excerpt;
+use crate::common::{Place, excerpt, setting};
+use crate::{Error, Result, phrase};
 
 const UNIT: i128 = 1_000_000_000;
 
@@ -26,8 +27,9 @@ pub struct TimedEdge {
 
 /// Lines of one file, in its order.
 pub struct TimedLines {
-    /// What a place is counted in, such as `messages.txt, line`.
-    pub origin: String,
+    pub file: String,
+    /// Makes a line or a row of a [`TimedEdge::place`].
+    pub place: fn(String, u64) -> Place,
     pub lines: Vec<TimedEdge>,
 }
 
@@ -59,7 +61,7 @@ fn decimal(text: &str) -> Option<i128> {
 
 impl Time {
     /// A number or a date, and whether it is a date.
-    pub fn parse(text: &str, order: Option<DateOrder>) -> Result<(Self, bool), String> {
+    pub fn parse(text: &str, order: Option<DateOrder>) -> Result<(Self, bool)> {
         if let Some(number) =
             text.parse::<u64>().map(|whole| i128::from(whole) * UNIT).ok().or_else(|| decimal(text))
         {
@@ -70,15 +72,22 @@ impl Time {
             None => [DateOrder::Dmy, DateOrder::Mdy].map(|order| nanoseconds(text, order)),
         };
         match readings {
-            [Some(one), Some(other)] if one != other => Err(format!(
-                "in the date {} the day and the month could be either way round; say --date-order dmy or mdy",
+            [Some(one), Some(other)] if one != other => Err(Error::input(format!(
+                "in the date {} the day and the month could be either way round",
                 excerpt(text)
-            )),
+            ))
+            .mend(phrase!["say ", setting("date_order").to("dmy"), " or mdy"])),
             [Some(date), _] | [_, Some(date)] => Ok((Self(date), true)),
-            _ => Err(format!(
-                "the time {} is neither a number nor a date such as 2024-03-01T12:00:00Z; correct it, or check --time-column and --date-order",
+            _ => Err(Error::input(format!(
+                "the time {} is neither a number nor a date such as 2024-03-01T12:00:00Z",
                 excerpt(text)
-            )),
+            ))
+            .mend(phrase![
+                "correct it, or check ",
+                setting("time_column"),
+                " and ",
+                setting("date_order")
+            ])),
         }
     }
 

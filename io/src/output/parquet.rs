@@ -3,9 +3,7 @@
 //! All columns of vertices have one type, so that they can be joined: signed integers if every vertex fits,
 //! else unsigned ones, else text.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::sync::Arc;
 
 use parquet::basic::Compression;

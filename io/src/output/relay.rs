@@ -1,8 +1,6 @@
 //! Brings each worker's bytes to the worker that writes them, in order.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use tidegraph_engine::pregel::{Mesh, WorkerIndex};
 

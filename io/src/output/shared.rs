@@ -1,9 +1,7 @@
 //! A file that all workers of one process write at once, each at its own place.
 
 use std::fs::File;
-use std::io::{
-    Seek, SeekFrom, {self},
-};
+use std::io::{self, Seek, SeekFrom};
 use std::sync::{Arc, PoisonError, RwLock};
 
 /// The workers of a process hold clones of one.

@@ -7,9 +7,7 @@ use tidegraph_engine::rows::{Update, Vertex};
 
 use super::{Batch, Batches};
 use crate::common::excerpt;
-use crate::input::text::{
-    DecimalMark, Delimiter, Fault, LONGEST_ROW, Row, {self},
-};
+use crate::input::text::{self, DecimalMark, Delimiter, Fault, LONGEST_ROW, Row};
 use crate::input::{Facts, IdRules, Input, Side, TextReader, joined, name_of, sides};
 use crate::{Error, Result};
 
@@ -97,14 +95,14 @@ impl UpdateLines {
                         return Ok(Some((line, number)));
                     }
                     Err(fault) if fault.may_be_split && self.more => {}
-                    Err(fault) => return Err(Error::input(fault.cause).at_line(&self.name, self.line)),
+                    Err(fault) => return Err(fault.error.at_line(&self.name, self.line)),
                 }
             }
             if let Some(error) = self.unreadable.take() {
                 return Err(error);
             }
             if rest.len() > LONGEST_ROW {
-                return Err(Error::input(Fault::too_long().cause).at_line(&self.name, self.line));
+                return Err(Fault::too_long().error.at_line(&self.name, self.line));
             }
             if !self.more {
                 return Ok(None);
@@ -140,7 +138,9 @@ impl Syntax {
     fn parse(&self, text: &str) -> Result<(Line, usize), Fault> {
         let start = text.len() - text.trim_start_matches([' ', '\t']).len();
         let first = text::line(text, start);
-        let fault = |mend: &str| Fault::new(0, format!("{} is not an update; {mend}", excerpt(first)));
+        let fault = |mend: &str| {
+            Fault::new(0, Error::input(format!("{} is not an update", excerpt(first))).mend(mend))
+        };
         let (sign, rest) = match first.as_bytes() {
             [sign @ (b'+' | b'-'), ..] => (*sign, start + 1),
             [b'"', sign @ (b'+' | b'-'), b'"', ..] => (*sign, start + 3),
@@ -161,7 +161,7 @@ impl Syntax {
             }
             _ => return Err(fault("put a space and a vertex or an edge after the sign")),
         };
-        let update = self.update(sign, &row, first).map_err(|cause| Fault::new(0, cause))?;
+        let update = self.update(sign, &row, first).map_err(|error| Fault::new(0, error))?;
         Ok((update.map_or(Line::Empty, Line::Update), row.end))
     }
 
@@ -182,12 +182,10 @@ impl Syntax {
     }
 
     /// `None` for a row that is skipped. `line` is the row as it was written.
-    fn update(&self, sign: u8, row: &Row, line: &str) -> Result<Option<Update>, String> {
+    fn update(&self, sign: u8, row: &Row, line: &str) -> Result<Option<Update>> {
         let Some([first, second]) = self.widths(row) else {
-            return Err(format!(
-                "{} is not an update; give one vertex, or two and perhaps a weight; quote a name that has blanks in it",
-                excerpt(line)
-            ));
+            return Err(Error::input(format!("{} is not an update", excerpt(line)))
+                .mend("give one vertex, or two and perhaps a weight; quote a name that has blanks in it"));
         };
         let part = |at: usize| self.id_rules.vertex(row.cell(at)?, row.is_quoted(at));
         let vertex = |cells: Range<usize>| match cells.len() {

@@ -1,18 +1,16 @@
 //! The lines of a temporal edge list in order of time, with no more of them held than their disorder takes.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::mpsc::{
-    RecvTimeoutError, {self},
-};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use tidegraph_engine::pregel::Mesh;
 
 use super::{Lateness, Span, TimeUnit, Window};
-use crate::common::{Event, Progress, counted, start_thread};
+use crate::common::{Event, Place, Progress, counted, overruled, setting, start_thread};
 use crate::input::{Facts, Input, Needs, Time, TimedEdge, TimedLines, load};
-use crate::{Error, Result};
+use crate::{Error, Result, phrase};
 
 /// A lateness that no two times reach.
 const ANY_LATENESS: i128 = i128::MAX / 2;
@@ -42,7 +40,7 @@ impl Reader {
 #[derive(Clone)]
 pub(super) struct Mark {
     pub time: Time,
-    pub place: String,
+    pub place: Place,
 }
 
 /// What the numbers in a column of times count.
@@ -145,10 +143,9 @@ impl Timeline {
         let is_compact = self.shape.time_unit.is_none() && first.time.as_compact_date().is_some();
         if self.shape.time_unit.is_none() && (is_compact || guess != TimeUnit::Seconds) {
             let what = if is_compact { "dates".to_owned() } else { format!("{guess:?}").to_lowercase() };
-            self.progress.tell(Event::Notes(&[format!(
-                "times such as {} are read as {what}; --time-unit overrules that",
-                first.time
-            )]));
+            let note =
+                overruled(format!("times such as {} are read as {what}", first.time), setting("time_unit"));
+            self.progress.tell(Event::Notes(&self.progress.spell_all(&[note])));
         }
         if is_compact {
             Clock::CompactDates
@@ -179,9 +176,9 @@ impl Timeline {
         while self.count <= MOST_HELD && since.elapsed() < PATIENCE && self.receive(Some(QUIET))? {}
         if self.disorder > 0 && self.reader.is_some() {
             self.lateness = ANY_LATENESS;
-            self.progress.tell(Event::Warning(
-                "the lines are not in order of time, so no batch comes before they end; --lateness bounds the wait",
-            ));
+            let disorder = "the lines are not in order of time, so no batch comes before they end; ";
+            let warning = phrase![disorder, setting("lateness"), " bounds the wait"];
+            self.progress.tell(Event::Warning(&self.progress.spell(&warning)));
         }
         Ok(())
     }
@@ -198,10 +195,10 @@ impl Timeline {
                     thread.join().map_err(|_| Error::local("the reader of the window failed"))??;
                 if self.skipped > 0 {
                     facts.skipped_lines += self.skipped;
-                    facts.notes.push(format!(
-                        "skipped {} that came too late",
-                        counted(self.skipped, "line", "lines")
-                    ));
+                    facts.notes.push(
+                        format!("skipped {} that came too late", counted(self.skipped, "line", "lines"))
+                            .into(),
+                    );
                 }
                 self.facts = Some(facts);
                 Ok(false)
@@ -209,18 +206,19 @@ impl Timeline {
         }
     }
 
-    fn take(&mut self, TimedLines { origin, mut lines }: TimedLines) -> Result<()> {
+    fn take(&mut self, TimedLines { file, place, mut lines }: TimedLines) -> Result<()> {
         self.clock = self.clock.or_else(|| Some(self.read_clock(lines.first()?)));
-        for line in lines.iter_mut().filter(|_| self.clock == Some(Clock::CompactDates)) {
-            let no_date = || {
-                Error::input(format!(
-                    "{origin} {}: the time {} is no date, as the first is; correct it, or give --time-unit",
-                    line.place, line.time
-                ))
-            };
-            line.time = line.time.as_compact_date().ok_or_else(no_date)?;
+        let mark = |line: &TimedEdge| Mark { time: line.time, place: place(file.clone(), line.place) };
+        if self.clock == Some(Clock::CompactDates) {
+            for line in &mut lines {
+                line.time = line.time.as_compact_date().ok_or_else(|| {
+                    Error::input(format!("the time {} is no date, as the first is", line.time))
+                        .mend(phrase!["correct it, or give ", setting("time_unit")])
+                        .at(mark(line).place)
+                })?;
+            }
         }
-        let mark = |line: &TimedEdge| Mark { time: line.time, place: format!("{origin} {}", line.place) };
+
         let by_time = |line: &&TimedEdge| line.time;
         let Some((least, most)) = lines.iter().min_by_key(by_time).zip(lines.iter().max_by_key(by_time))
         else {
@@ -240,12 +238,11 @@ impl Timeline {
             if line.time.0 < self.closed && self.input.skip_bad_lines {
                 self.skipped += 1;
             } else if line.time.0 < self.closed {
-                return Err(Error::input(format!(
-                    "{}: the time {} belongs to a batch that has been given out; allow for it with --lateness {}, or with --lateness all",
-                    mark(&line).place,
-                    line.time,
-                    Time(self.disorder),
-                )));
+                let cause = format!("the time {} belongs to a batch that has been given out", line.time);
+                let (enough, all) =
+                    (setting("lateness").to(Time(self.disorder)), setting("lateness").to("all"));
+                let mend = phrase!["allow for it with ", enough, ", or with ", all];
+                return Err(Error::input(cause).mend(mend).at(mark(&line).place));
             } else if line.time >= latest {
                 latest = line.time;
                 self.in_order.push_back(line);

@@ -169,7 +169,7 @@ impl Collector {
     }
 
     /// One from a list of vertices.
-    pub fn listed_vertex(&mut self, vertex: Token) -> Result<(), String> {
+    pub fn listed_vertex(&mut self, vertex: Token) -> Result<()> {
         if self.is_bipartite {
             sides::check_lone(vertex)?;
         }

@@ -2,6 +2,7 @@
 
 use super::{Builder, DEEPEST, Scanner, too_deep};
 use crate::common::excerpt;
+use crate::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]
 enum Lexeme {
@@ -38,7 +39,7 @@ struct Dot<'a, 's, 'b> {
     is_undirected: bool,
 }
 
-pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), String> {
+pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
     let mut dot = Dot { scanner, builder, next: Lexeme::End, is_undirected: false };
     dot.advance()?;
     // A file may hold several graphs, which then count as one.
@@ -58,18 +59,22 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), S
 }
 
 impl Dot<'_, '_, '_> {
-    fn skip_blanks(&mut self) -> Result<(), String> {
+    fn skip_blanks(&mut self) -> Result<()> {
         loop {
             self.scanner.skip_while(|byte| byte.is_ascii_whitespace());
             let has_slash = self.scanner.eat(b'/');
             if self.scanner.eat(if has_slash { b'/' } else { b'#' }) {
                 self.scanner.skip_while(|byte| byte != b'\n' && byte != b'\r');
             } else if has_slash && self.scanner.eat(b'*') {
-                while self.scanner.next_byte().ok_or("a comment is never closed; close it")? != b'*'
+                while self
+                    .scanner
+                    .next_byte()
+                    .ok_or_else(|| Error::input("a comment is never closed").mend("close it"))?
+                    != b'*'
                     || !self.scanner.eat(b'/')
                 {}
             } else if has_slash {
-                return Err("a slash begins no comment; put quotes round the name".to_owned());
+                return Err(Error::input("a slash begins no comment").mend("put quotes round the name"));
             } else {
                 return Ok(());
             }
@@ -77,18 +82,23 @@ impl Dot<'_, '_, '_> {
     }
 
     /// After its opening quote. Strings that a `+` joins are one.
-    fn quoted(&mut self) -> Result<String, String> {
+    fn quoted(&mut self) -> Result<String> {
         let mut text = String::new();
         loop {
             text += &self.scanner.take_while(|byte| byte != b'"' && byte != b'\\')?;
-            if self.scanner.next_byte().ok_or("a quote is never closed; close it")? == b'"' {
+            if self
+                .scanner
+                .next_byte()
+                .ok_or_else(|| Error::input("a quote is never closed").mend("close it"))?
+                == b'"'
+            {
                 self.skip_blanks()?;
                 if !self.scanner.eat(b'+') {
                     return Ok(text);
                 }
                 self.skip_blanks()?;
                 if !self.scanner.eat(b'"') {
-                    return Err("no string follows a +; add one".to_owned());
+                    return Err(Error::input("no string follows a +").mend("add one"));
                 }
             } else if self.scanner.eat(b'"') {
                 text.push('"');
@@ -102,7 +112,7 @@ impl Dot<'_, '_, '_> {
         }
     }
 
-    fn advance(&mut self) -> Result<Lexeme, String> {
+    fn advance(&mut self) -> Result<Lexeme> {
         self.skip_blanks()?;
         let is_in_word =
             |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'.' || !byte.is_ascii();
@@ -123,7 +133,9 @@ impl Dot<'_, '_, '_> {
                         depth += i64::from(byte == b'<') - i64::from(byte == b'>');
                         depth > 0
                     })?;
-                    self.scanner.next_byte().ok_or("a < is never closed; close it")?;
+                    self.scanner
+                        .next_byte()
+                        .ok_or_else(|| Error::input("a < is never closed").mend("close it"))?;
                     Lexeme::Quoted(html)
                 }
                 Some(mark) => Lexeme::Mark(mark),
@@ -132,50 +144,51 @@ impl Dot<'_, '_, '_> {
         Ok(std::mem::replace(&mut self.next, lexeme))
     }
 
-    fn unexpected(&self, wanted: &str) -> String {
+    fn unexpected(&self, wanted: &str) -> Error {
         match &self.next {
-            Lexeme::End => {
-                format!("the file ends where DOT needs {wanted}; it is cut short, so get a whole copy")
-            }
+            Lexeme::End => Error::input(format!("the file ends where DOT needs {wanted}"))
+                .mend("it is cut short, so get a whole copy"),
             Lexeme::Word(text) | Lexeme::Quoted(text) => {
-                format!("{} stands where DOT needs {wanted}; correct it", excerpt(text))
+                Error::input(format!("{} stands where DOT needs {wanted}", excerpt(text))).mend("correct it")
             }
-            Lexeme::Arrow => format!("an arrow stands where DOT needs {wanted}; correct it"),
-            Lexeme::Mark(mark) => format!(
-                "{:?} stands where DOT needs {wanted}; put quotes round a name that has it",
-                char::from(*mark)
-            ),
+            Lexeme::Arrow => {
+                Error::input(format!("an arrow stands where DOT needs {wanted}")).mend("correct it")
+            }
+            Lexeme::Mark(mark) => {
+                Error::input(format!("{:?} stands where DOT needs {wanted}", char::from(*mark)))
+                    .mend("put quotes round a name that has it")
+            }
         }
     }
 
     /// Takes the next lexeme if `is_wanted`, and tells whether it did.
-    fn take_if(&mut self, is_wanted: bool) -> Result<bool, String> {
+    fn take_if(&mut self, is_wanted: bool) -> Result<bool> {
         if is_wanted {
             self.advance()?;
         }
         Ok(is_wanted)
     }
 
-    fn mark(&mut self, mark: u8) -> Result<bool, String> {
+    fn mark(&mut self, mark: u8) -> Result<bool> {
         self.take_if(self.next == Lexeme::Mark(mark))
     }
 
-    fn keyword(&mut self, keyword: &str) -> Result<bool, String> {
+    fn keyword(&mut self, keyword: &str) -> Result<bool> {
         self.take_if(matches!(&self.next, Lexeme::Word(word) if word.eq_ignore_ascii_case(keyword)))
     }
 
-    fn name(&mut self) -> Result<Option<String>, String> {
+    fn name(&mut self) -> Result<Option<String>> {
         let (Lexeme::Word(name) | Lexeme::Quoted(name)) = &mut self.next else { return Ok(None) };
         let name = std::mem::take(name);
         self.advance().map(|_| Some(name))
     }
 
-    fn needed_name(&mut self) -> Result<String, String> {
+    fn needed_name(&mut self) -> Result<String> {
         self.name()?.ok_or_else(|| self.unexpected("a name"))
     }
 
     /// Takes any lists of attributes, and returns the weight in them.
-    fn attributes(&mut self) -> Result<Option<String>, String> {
+    fn attributes(&mut self) -> Result<Option<String>> {
         let mut weight = None;
         while self.mark(b'[')? {
             while !self.mark(b']')? {
@@ -191,7 +204,7 @@ impl Dot<'_, '_, '_> {
     }
 
     /// Statements in braces. Returns the vertices of a subgraph, which may be an end of edges.
-    fn body(&mut self, mut default_weight: Option<String>, depth: usize) -> Result<Vec<String>, String> {
+    fn body(&mut self, mut default_weight: Option<String>, depth: usize) -> Result<Vec<String>> {
         if depth > DEEPEST {
             return Err(too_deep());
         }
@@ -217,7 +230,7 @@ impl Dot<'_, '_, '_> {
     }
 
     /// Vertices, or a chain of edges. Returns the vertices that it names.
-    fn statement(&mut self, default_weight: &Option<String>, depth: usize) -> Result<Vec<String>, String> {
+    fn statement(&mut self, default_weight: &Option<String>, depth: usize) -> Result<Vec<String>> {
         let mut chain = vec![self.vertices(default_weight, depth)?];
         if self.mark(b'=')? {
             return self.needed_name().map(|_| Vec::new());
@@ -242,7 +255,7 @@ impl Dot<'_, '_, '_> {
     }
 
     /// A subgraph, or vertices with commas between.
-    fn vertices(&mut self, default_weight: &Option<String>, depth: usize) -> Result<Vec<String>, String> {
+    fn vertices(&mut self, default_weight: &Option<String>, depth: usize) -> Result<Vec<String>> {
         if self.keyword("subgraph")? || self.next == Lexeme::Mark(b'{') {
             self.name()?;
             return self.body(default_weight.clone(), depth + 1);

@@ -6,8 +6,9 @@ use super::{Builder, Scanner};
 use crate::common::excerpt;
 use crate::input::Time;
 use crate::input::formats::{konect_counts, konect_kind};
+use crate::{Error, Result};
 
-pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), String> {
+pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
     let mut head = String::new();
     // For each edge, the time of its latest line and whether that adds it.
     let mut edges: HashMap<[u64; 2], (Time, bool)> = HashMap::default();
@@ -15,7 +16,10 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), S
     loop {
         scanner.skip_while(|byte| byte.is_ascii_whitespace());
         let line = scanner.take_while(|byte| byte != b'\n' && byte != b'\r')?;
-        let bad = || format!("{} is not two vertices, +1 or -1, and a time; correct it", excerpt(&line));
+        let bad = || {
+            Error::input(format!("{} is not two vertices, +1 or -1, and a time", excerpt(&line)))
+                .mend("correct it")
+        };
         let words: Vec<&str> = line.split_ascii_whitespace().collect();
         let (ends, sign, time) = match words[..] {
             [] => break,
@@ -51,9 +55,8 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), S
     };
     if let Some([promised, rows, columns]) = konect_counts(&head) {
         if lines < promised || rows.max(columns) > 2 * lines + 100_000_000 {
-            return Err(format!(
-                "the header promises {promised} lines, and there are {lines}; get a whole copy"
-            ));
+            return Err(Error::input(format!("the header promises {promised} lines, and there are {lines}"))
+                .mend("get a whole copy"));
         }
         for (side, count) in [rows, columns].into_iter().enumerate() {
             (1..=count).try_for_each(|number| builder.vertex(&name(side, number)))?;
@@ -69,6 +72,6 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), S
             ends.iter().try_for_each(|end| builder.vertex(end))?;
         }
     }
-    builder.notes.push("its lines add and remove edges, and the graph is what they leave".to_owned());
+    builder.notes.push("its lines add and remove edges, and the graph is what they leave".into());
     Ok(())
 }

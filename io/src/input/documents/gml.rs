@@ -4,7 +4,8 @@ use foldhash::{HashMap, HashSet};
 use tidegraph_engine::rows::Vertex;
 
 use super::{Builder, DEEPEST, Scanner, too_deep};
-use crate::common::excerpt;
+use crate::common::{excerpt, or_another_format};
+use crate::{Error, Result};
 
 /// `opening` is in lower case.
 pub(super) fn is_shown_by(opening: &str) -> bool {
@@ -25,7 +26,7 @@ struct Element {
     weight: Option<String>,
 }
 
-fn word(scanner: &mut Scanner) -> Result<String, String> {
+fn word(scanner: &mut Scanner) -> Result<String> {
     scanner.take_while(|byte| !byte.is_ascii_whitespace() && !b"[]\"".contains(&byte))
 }
 
@@ -37,18 +38,20 @@ fn skip_blanks(scanner: &mut Scanner) {
     }
 }
 
-fn value(scanner: &mut Scanner, key: &str) -> Result<String, String> {
+fn value(scanner: &mut Scanner, key: &str) -> Result<String> {
     if !scanner.eat(b'"') {
         let value = Some(word(scanner)?).filter(|value| !value.is_empty());
-        return value.ok_or_else(|| format!("{} has no value; the file may be cut short", excerpt(key)));
+        return value.ok_or_else(|| {
+            Error::input(format!("{} has no value", excerpt(key))).mend("the file may be cut short")
+        });
     }
     let text = scanner.take_while(|byte| byte != b'"')?;
-    scanner.next_byte().ok_or("a quote is never closed; close it")?;
+    scanner.next_byte().ok_or_else(|| Error::input("a quote is never closed").mend("close it"))?;
     // Writers escape as XML does, or leave an ampersand bare.
     Ok(quick_xml::escape::unescape(&text).map_or(text.clone(), Into::into))
 }
 
-pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), String> {
+pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
     let mut path: Vec<String> = Vec::new();
     let mut element = Element::default();
     let mut labels: HashMap<Vertex, Option<String>> = HashMap::default();
@@ -58,16 +61,22 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), S
     loop {
         skip_blanks(scanner);
         if scanner.eat(b']') {
-            let list = path.pop().ok_or("a ] closes nothing; remove it")?;
+            let list = path.pop().ok_or_else(|| Error::input("a ] closes nothing").mend("remove it"))?;
             if path == ["graph"] {
                 let Element { id, label, source, target, weight } = std::mem::take(&mut element);
                 if list == "node"
-                    && labels.insert(id.ok_or("a node has no id; give it one")?.into(), label).is_some()
+                    && labels
+                        .insert(
+                            id.ok_or_else(|| Error::input("a node has no id").mend("give it one"))?.into(),
+                            label,
+                        )
+                        .is_some()
                 {
-                    return Err("two nodes have one id; give each its own".to_owned());
+                    return Err(Error::input("two nodes have one id").mend("give each its own"));
                 } else if list == "edge" {
-                    let (source, target) =
-                        source.zip(target).ok_or("an edge lacks its source or target; add it")?;
+                    let (source, target) = source
+                        .zip(target)
+                        .ok_or_else(|| Error::input("an edge lacks its source or target").mend("add it"))?;
                     edges.push(([source.into(), target.into()], builder.weight(weight.as_deref())?));
                 }
             }
@@ -97,15 +106,15 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), S
         }
     }
     if !path.is_empty() || graphs != 1 || scanner.peek().is_some() {
-        return Err("GML needs one whole `graph [ … ]`; the file may be cut short, or name another --format"
-            .to_owned());
+        return Err(Error::input("GML needs one whole `graph [ … ]`")
+            .mend(or_another_format("the file may be cut short")));
     }
     let distinct: HashSet<_> = labels.values().flatten().filter(|label| !label.is_empty()).collect();
     let are_names = distinct.len() == labels.len()
         && edges.iter().flat_map(|edge| &edge.0).all(|end| labels.contains_key(end));
     if !distinct.is_empty() {
         let by = if are_names { "their labels" } else { "their ids, since not each has a label of its own" };
-        builder.notes.push(format!("the vertices go by {by}"));
+        builder.notes.push(format!("the vertices go by {by}").into());
     }
     let name = |id: &Vertex| {
         labels.get(id).cloned().flatten().filter(|_| are_names).unwrap_or_else(|| id.to_string())

@@ -1,9 +1,7 @@
 //! Node-link JSON, as NetworkX, D3 and Cytoscape write it, and plain arrays of edges.
 
 use foldhash::HashSet;
-use serde::de::{
-    DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor, {self},
-};
+use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 use tidegraph_engine::rows::Vertex;
 
@@ -11,6 +9,7 @@ use super::{Builder, Scanner};
 use crate::common::excerpt;
 use crate::input::text::json::{Members, cell};
 use crate::input::text::{Role, Table};
+use crate::{Error, Result};
 
 /// What the value that is read next holds.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,7 +32,7 @@ struct Document<'a, 'b> {
     end_keys: Option<[String; 2]>,
     /// Edges that came before the direction or the nodes, each end with whether it is a number.
     waiting: Vec<([(String, bool); 2], f64)>,
-    fault: Option<String>,
+    fault: Option<Error>,
 }
 
 /// Cytoscape puts an element's members under `data`.
@@ -52,16 +51,17 @@ fn under<'a>(members: &Members<'a>, key: &str) -> Option<&'a RawValue> {
 }
 
 /// A list, such as a tuple of NetworkX, is named by its JSON without blanks.
-fn name(value: &RawValue) -> Result<String, String> {
+fn name(value: &RawValue) -> Result<String> {
     let compact = |value| serde_json::from_str::<serde_json::Value>(value).map(|value| value.to_string());
     let name = if value.get().starts_with('[') { compact(value.get()) } else { cell(value).map(Into::into) };
     name.ok().filter(|_| !value.get().starts_with('{')).ok_or_else(|| {
-        format!("{} is no name for a vertex; give it a string or a number", excerpt(value.get()))
+        Error::input(format!("{} is no name for a vertex", excerpt(value.get())))
+            .mend("give it a string or a number")
     })
 }
 
 impl Document<'_, '_> {
-    fn node(&mut self, element: &RawValue) -> Result<(), String> {
+    fn node(&mut self, element: &RawValue) -> Result<()> {
         let name = match members(element).filter(|_| element.get().starts_with('{')) {
             Some(members) => ["id", "key", "name", "label"]
                 .iter()
@@ -72,7 +72,7 @@ impl Document<'_, '_> {
         self.declare(&name?)
     }
 
-    fn declare(&mut self, name: &str) -> Result<(), String> {
+    fn declare(&mut self, name: &str) -> Result<()> {
         let vertex = Vertex::from(name);
         self.has_integer_nodes |= vertex.as_integer().is_some();
         self.known.insert(vertex.clone());
@@ -80,8 +80,9 @@ impl Document<'_, '_> {
         self.builder.vertex(name)
     }
 
-    fn edge(&mut self, element: &RawValue) -> Result<(), String> {
-        let lacking = || format!("{} lacks a source or a target; add it", excerpt(element.get()));
+    fn edge(&mut self, element: &RawValue) -> Result<()> {
+        let lacking =
+            || Error::input(format!("{} lacks a source or a target", excerpt(element.get()))).mend("add it");
         let members = members(element).ok_or_else(lacking)?;
         let hints = self.builder.hints;
         let (ends, weight) = if element.get().starts_with('[') {
@@ -95,7 +96,7 @@ impl Document<'_, '_> {
                 let [source, target] = ends.map(|column| header.get(column).cloned());
                 let keys = [source.ok_or_else(lacking)?, target.ok_or_else(lacking)?];
                 if keys != ["source", "target"] {
-                    self.builder.notes.push(format!("edges run from {:?} to {:?}", keys[0], keys[1]));
+                    self.builder.notes.push(format!("edges run from {:?} to {:?}", keys[0], keys[1]).into());
                 }
                 self.end_keys = Some(keys);
             }
@@ -107,23 +108,24 @@ impl Document<'_, '_> {
         };
         let end = |value: Option<&RawValue>| {
             let value = value.ok_or_else(lacking)?;
-            Ok::<_, String>((name(value)?, !value.get().starts_with('"')))
+            Ok::<_, Error>((name(value)?, !value.get().starts_with('"')))
         };
-        let weight = weight.map(cell).transpose().map_err(|cause| cause.to_string())?;
+        let weight = weight.map(cell).transpose().map_err(|cause| Error::input(cause.to_string()))?;
         self.waiting.push(([end(ends[0])?, end(ends[1])?], self.builder.weight(weight.as_deref())?));
         if self.is_directed.is_some() && self.has_nodes { self.flush() } else { Ok(()) }
     }
 
-    fn flush(&mut self) -> Result<(), String> {
+    fn flush(&mut self) -> Result<()> {
         for (mut ends, weight) in self.waiting.drain(..) {
             for (name, is_number) in &mut ends {
                 let position =
                     name.parse::<usize>().ok().filter(|&at| *is_number && !self.known.contains(&at.into()));
                 match position.and_then(|at| self.nodes.get(at)) {
                     Some(_) if self.has_integer_nodes => {
-                        return Err(format!(
-                            "the end {name} is no node's id, and may be a position among the nodes; give each end as an id"
-                        ));
+                        return Err(Error::input(format!(
+                            "the end {name} is no node's id, and may be a position among the nodes"
+                        ))
+                        .mend("give each end as an id"));
                     }
                     Some(node) => *name = node.to_string(),
                     None => {}
@@ -134,9 +136,9 @@ impl Document<'_, '_> {
         Ok(())
     }
 
-    /// Keeps the cause, which serde would wrap in words of its own.
-    fn stop<E: de::Error>(&mut self, cause: String) -> E {
-        self.fault = Some(cause);
+    /// Keeps the error, which serde would wrap in words of its own.
+    fn stop<E: de::Error>(&mut self, error: Error) -> E {
+        self.fault = Some(error);
         E::custom("")
     }
 }
@@ -163,7 +165,7 @@ impl<'de> Visitor<'de> for Reading<'_, '_, '_> {
         document.has_edges |= part != Part::Nodes;
         while let Some(element) = elements.next_element::<Box<RawValue>>()? {
             let taken = if part == Part::Nodes { document.node(&element) } else { document.edge(&element) };
-            taken.map_err(|cause| document.stop(cause))?;
+            taken.map_err(|error| document.stop(error))?;
         }
         document.has_nodes |= part == Part::Nodes;
         Ok(())
@@ -175,12 +177,12 @@ impl<'de> Visitor<'de> for Reading<'_, '_, '_> {
             match (part, key.as_str()) {
                 (Part::Nodes, _) => {
                     map.next_value::<IgnoredAny>()?;
-                    document.declare(&key).map_err(|cause| document.stop(cause))?;
+                    document.declare(&key).map_err(|error| document.stop(error))?;
                 }
                 (Part::Edges, _) => {
                     let element = map.next_value::<Box<RawValue>>()?;
                     document.has_edges = true;
-                    document.edge(&element).map_err(|cause| document.stop(cause))?;
+                    document.edge(&element).map_err(|error| document.stop(error))?;
                 }
                 (_, "directed") => document.is_directed = map.next_value()?,
                 (_, "nodes" | "vertices") => map.next_value_seed(Reading(document, Part::Nodes))?,
@@ -197,7 +199,7 @@ impl<'de> Visitor<'de> for Reading<'_, '_, '_> {
     }
 }
 
-pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), String> {
+pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
     let mut document = Document {
         builder,
         is_directed: None,
@@ -213,20 +215,16 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), S
     let mut json = serde_json::Deserializer::from_reader(scanner);
     if let Err(cause) = Reading(&mut document, Part::Graph).deserialize(&mut json).and_then(|()| json.end()) {
         return Err(document.fault.unwrap_or_else(|| {
-            format!("this is not node-link JSON ({cause}); correct it, or get a whole copy")
+            Error::input(format!("this is not node-link JSON ({cause})"))
+                .mend("correct it, or get a whole copy")
         }));
     }
     if !document.has_edges {
-        return Err(
-            "this JSON has neither \"links\" nor \"edges\"; save it as node-link JSON or as an edge list"
-                .to_owned(),
-        );
+        return Err(Error::input("this JSON has neither \"links\" nor \"edges\"")
+            .mend("save it as node-link JSON or as an edge list"));
     }
     if document.is_directed.is_none() {
-        document
-            .builder
-            .notes
-            .push("it does not say whether it is directed, so it is taken to be".to_owned());
+        document.builder.notes.push("it does not say whether it is directed, so it is taken to be".into());
     }
     document.flush()
 }

@@ -16,17 +16,16 @@ use super::formats::{Promise, content, konect_kind};
 use super::parser::Parser;
 use super::plan::Source;
 use super::text::json::Members;
-use super::text::{
-    Hints, Role, {self},
-};
+use super::text::{self, Hints, Role};
 use super::{Format, Input};
-use crate::{Error, Result};
+use crate::common::{Phrase, setting};
+use crate::{Error, Result, phrase};
 
 /// How deep subgraphs, lists and elements may be nested.
 const DEEPEST: usize = 100;
 
-fn too_deep() -> String {
-    format!("it is nested more than {DEEPEST} deep; flatten it")
+fn too_deep() -> Error {
+    Error::input(format!("it is nested more than {DEEPEST} deep")).mend("flatten it")
 }
 
 /// The format of the document that begins with this text, if it is one.
@@ -90,30 +89,30 @@ struct Builder<'a> {
     collector: &'a mut Collector,
     hints: &'a Hints,
     has_weights: bool,
-    notes: Vec<String>,
+    notes: Vec<Phrase>,
 }
 
-fn token(name: &str) -> Result<Token<'_>, String> {
+fn token(name: &str) -> Result<Token<'_>> {
     if name.is_empty() || name.contains('\0') {
-        return Err("a vertex has no name, or one with a zero byte; give it another".to_owned());
+        return Err(Error::input("a vertex has no name, or one with a zero byte").mend("give it another"));
     }
     Ok(Token::parse(name))
 }
 
 impl Builder<'_> {
-    fn vertex(&mut self, name: &str) -> Result<(), String> {
+    fn vertex(&mut self, name: &str) -> Result<()> {
         self.collector.vertex(token(name)?);
         Ok(())
     }
 
     /// 1 if there is none, or if weights are not read.
-    fn weight(&mut self, written: Option<&str>) -> Result<f64, String> {
+    fn weight(&mut self, written: Option<&str>) -> Result<f64> {
         let Some(written) = written.filter(|_| self.hints.weights) else { return Ok(1.0) };
         self.has_weights = true;
         text::weight(written.trim(), None)
     }
 
-    fn edge(&mut self, [source, target]: [&str; 2], weight: f64, is_undirected: bool) -> Result<(), String> {
+    fn edge(&mut self, [source, target]: [&str; 2], weight: f64, is_undirected: bool) -> Result<()> {
         self.collector.set_undirected(is_undirected);
         self.collector.edge(token(source)?, token(target)?, weight);
         Ok(())
@@ -123,7 +122,7 @@ impl Builder<'_> {
 pub(super) fn read(format: Format, mut scanner: Scanner, source: &Source, parser: &mut Parser) -> Result<()> {
     let name = source.file.name();
     let hints = &parser.input.hints;
-    hints.refuse_for(format).map_err(|cause| Error::input(format!("{name}: {cause}")))?;
+    hints.refuse_for(format).map_err(|error| error.in_file(&name))?;
     let mut builder =
         Builder { collector: &mut parser.collector, hints, has_weights: false, notes: Vec::new() };
     let outcome = match format {
@@ -136,15 +135,13 @@ pub(super) fn read(format: Format, mut scanner: Scanner, source: &Source, parser
     let Builder { has_weights, mut notes, .. } = builder;
     let line = scanner.line();
     scanner.finish(&name)?;
-    outcome.map_err(|cause| Error::input(cause).at_line(&name, line))?;
+    outcome.map_err(|error| error.at_line(&name, line))?;
     if hints.weights && !has_weights {
-        notes.push(format!(
-            "no edge has the attribute {:?}, so each weighs 1; --columns source,target,NAME picks another",
-            hints.weight_name()
-        ));
+        let guess = format!("no edge has the attribute {:?}, so each weighs 1; ", hints.weight_name());
+        notes.push(phrase![guess, setting("weight_column").to("source,target,NAME"), " picks another"]);
     }
     for note in notes {
-        parser.note(source, &note);
+        parser.note(source, note);
     }
     parser.tally(source).promise = Some(Promise { has_weights, ..Promise::of(format) });
     parser.collector.check()

@@ -1,12 +1,11 @@
 //! A document's text, a chunk at a time, with the number of the line that has been reached.
 
-use std::io::{
-    BufRead, Read, {self},
-};
+use std::io::{self, BufRead, Read};
 
 use crate::common::Progress;
 use crate::input::decode::{DecodeError, TextReader};
 use crate::input::text::{LONGEST_ROW, count_line_ends};
+use crate::{Error, Result};
 
 pub(in crate::input) struct Scanner<'a> {
     /// `None` after the last chunk.
@@ -30,7 +29,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Fails if the text ended early, since its bytes could not be read.
-    pub(super) fn finish(self, file: &str) -> crate::Result<()> {
+    pub(super) fn finish(self, file: &str) -> Result<()> {
         self.failure.map_or(Ok(()), |failure| Err(failure.at(file, &self.text, self.first_line)))
     }
 
@@ -80,16 +79,16 @@ impl<'a> Scanner<'a> {
     }
 
     /// `test` must treat all bytes beyond ASCII alike.
-    pub(super) fn take_while(&mut self, mut test: impl FnMut(u8) -> bool) -> Result<String, String> {
+    pub(super) fn take_while(&mut self, mut test: impl FnMut(u8) -> bool) -> Result<String> {
         let mut bytes = Vec::new();
         while let Some(byte) = self.peek().filter(|&byte| test(byte)) {
             if bytes.len() == LONGEST_ROW {
-                return Err(crate::input::text::Fault::too_long().cause);
+                return Err(crate::input::text::Fault::too_long().error);
             }
             bytes.push(byte);
             self.taken += 1;
         }
-        String::from_utf8(bytes).map_err(|cause| cause.to_string())
+        String::from_utf8(bytes).map_err(|cause| Error::input(cause.to_string()))
     }
 }
 

@@ -4,19 +4,23 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::{Builder, DEEPEST, Scanner, too_deep};
+use crate::common::setting;
+use crate::{Error, Result, phrase};
 
-fn malformed(cause: impl std::fmt::Display) -> String {
-    format!("this is not XML that tidegraph reads ({cause}); correct it, or get a whole copy")
+fn malformed(cause: impl std::fmt::Display) -> Error {
+    Error::input(format!("this is not XML that tidegraph reads ({cause})"))
+        .mend("correct it, or get a whole copy")
 }
 
-fn attribute(element: &BytesStart, name: &str) -> Result<Option<String>, String> {
+fn attribute(element: &BytesStart, name: &str) -> Result<Option<String>> {
     let Some(found) = element.try_get_attribute(name).map_err(malformed)? else { return Ok(None) };
     Ok(Some(found.normalized_value(XmlVersion::Explicit1_0).map_err(malformed)?.into_owned()))
 }
 
-fn needed(element: &BytesStart, name: &str) -> Result<String, String> {
-    attribute(element, name)?
-        .ok_or_else(|| format!("a <{}> has no {name}; give it one", element.local_name().into_inner()))
+fn needed(element: &BytesStart, name: &str) -> Result<String> {
+    attribute(element, name)?.ok_or_else(|| {
+        Error::input(format!("a <{}> has no {name}", element.local_name().into_inner())).mend("give it one")
+    })
 }
 
 struct Edge {
@@ -43,17 +47,18 @@ struct Document {
 }
 
 impl Document {
-    fn open(&mut self, element: &BytesStart, builder: &mut Builder) -> Result<(), String> {
+    fn open(&mut self, element: &BytesStart, builder: &mut Builder) -> Result<()> {
         let name = element.local_name().into_inner();
-        let is = |key: &str, value: &str| Ok::<_, String>(attribute(element, key)?.as_deref() == Some(value));
+        let is = |key: &str, value: &str| Ok::<_, Error>(attribute(element, key)?.as_deref() == Some(value));
         let is_weight = |key: &str| {
-            Ok::<_, String>(attribute(element, key)?.is_some_and(|id| self.weight_keys.contains(&id)))
+            Ok::<_, Error>(attribute(element, key)?.is_some_and(|id| self.weight_keys.contains(&id)))
         };
         let weight_name = builder.hints.weight_name();
         match (self.path.last().map_or("", String::as_str), name) {
             ("", "graphml" | "gexf") => self.has_root = true,
             ("", _) => {
-                return Err(format!("<{name}> begins neither GraphML nor GEXF; name another --format"));
+                return Err(Error::input(format!("<{name}> begins neither GraphML nor GEXF"))
+                    .mend(phrase!["name another ", setting("format")]));
             }
             ("graphml", "key") => {
                 let is_named = is("attr.name", weight_name)?
@@ -93,7 +98,7 @@ impl Document {
                 }
             }
             ("graph", "hyperedge") => {
-                return Err("tidegraph reads no hyperedges; replace each by edges".to_owned());
+                return Err(Error::input("tidegraph reads no hyperedges").mend("replace each by edges"));
             }
             _ => {}
         }
@@ -101,7 +106,7 @@ impl Document {
         if self.path.len() > DEEPEST { Err(too_deep()) } else { Ok(()) }
     }
 
-    fn close(&mut self, builder: &mut Builder) -> Result<(), String> {
+    fn close(&mut self, builder: &mut Builder) -> Result<()> {
         let name = self.path.pop().unwrap_or_default();
         let text = self.weight_text.take().filter(|text| !text.trim().is_empty());
         match (self.path.last().map_or("", String::as_str), name.as_str(), self.edges.last_mut()) {
@@ -119,7 +124,7 @@ impl Document {
     }
 }
 
-pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), String> {
+pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
     let mut reader = Reader::from_reader(scanner);
     reader.config_mut().expand_empty_elements = true;
     let mut document = Document::default();
@@ -132,11 +137,13 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<(), S
             (Event::Text(text), Some(weight)) => weight.push_str(&text),
             (Event::CData(text), Some(weight)) => weight.push_str(&text),
             (Event::GeneralRef(_), Some(_)) => {
-                return Err("a weight holds an entity; write the number itself".to_owned());
+                return Err(Error::input("a weight holds an entity").mend("write the number itself"));
             }
             (Event::Eof, _) if document.has_root && document.path.is_empty() => return Ok(()),
             (Event::Eof, _) => {
-                return Err("the file ends inside its XML; it is cut short, so get a whole copy".to_owned());
+                return Err(
+                    Error::input("the file ends inside its XML").mend("it is cut short, so get a whole copy")
+                );
             }
             _ => {}
         }

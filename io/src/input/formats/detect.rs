@@ -1,14 +1,12 @@
 //! Tells the text formats apart, by content first and by name second.
 
-use super::lists::{
-    Lists, {self},
-};
+use super::lists::{self, Lists};
 use super::{Grammar, Opening, Promise, content, dimacs, market, metis, pajek, square};
+use crate::common::{or_another_format, overruled, setting};
 use crate::input::files::Listed;
-use crate::input::text::{
-    Delimiter, Fault, Hints, Role, Sample, Syntax, {self},
-};
+use crate::input::text::{self, Delimiter, Fault, Hints, Role, Sample, Syntax};
 use crate::input::{Format, Input};
+use crate::{Error, phrase};
 
 /// What the file that begins with these whole lines is, or `None` if they hold too few rows yet.
 pub(in crate::input) fn open(
@@ -18,9 +16,9 @@ pub(in crate::input) fn open(
     input: &Input,
 ) -> Result<Option<Opening>, Fault> {
     if let Some(at) = text.find('\0') {
-        let cause =
-            "this is not text, nor a format that tidegraph reads; unpack it, or save it as an edge list";
-        return Err(Fault::new(at, cause));
+        let error = Error::input("this is not text, nor a format that tidegraph reads")
+            .mend("unpack it, or save it as an edge list");
+        return Err(Fault::new(at, error));
     }
     if !is_whole && text.len() > 1 << 15 && content(text, &[]).nth(3).is_none() {
         return Ok(None);
@@ -37,10 +35,10 @@ pub(in crate::input) fn open(
         Format::Pajek => pajek::open,
         _ => return open_rows(text, is_whole, format, file, input),
     };
-    input.hints.refuse_for(format).map_err(|cause| Fault::new(0, cause))?;
+    input.hints.refuse_for(format).map_err(|error| Fault::new(0, error))?;
     let mut opening = open(text, is_whole, input.hints.weights)?;
     if let Some(opening) = opening.as_mut().filter(|_| format == Format::Metis && input.format.is_none()) {
-        opening.notes.push("read as METIS; --format overrules that".to_owned());
+        opening.notes.push(overruled("read as METIS", setting("format")));
     }
     Ok(opening)
 }
@@ -66,10 +64,9 @@ fn detect(text: &str, is_whole: bool, file: &Listed) -> Result<Format, Fault> {
     } else if is_json {
         Format::JsonLines
     } else if let Some(name) = foreign_format(text, file) {
-        let cause = format!(
-            "this looks like {name}, which tidegraph does not read; save it as an edge list, or if it is one, say --format edges"
-        );
-        return Err(Fault::new(0, cause));
+        let error = Error::input(format!("this looks like {name}, which tidegraph does not read"))
+            .mend(phrase!["save it as an edge list, or if it is one, say ", setting("format").to("edges")]);
+        return Err(Fault::new(0, error));
     } else {
         Format::EdgeList
     })
@@ -158,7 +155,7 @@ fn open_rows(
         && sample.rows.last().is_some_and(|row| content(&text[row.end..], &['#', '%']).next().is_none());
     let said = &input.hints;
     if matches!(format, Format::AdjacencyList | Format::Sif | Format::Matrix) {
-        said.refuse_for(format).map_err(|cause| Fault::new(0, cause))?;
+        said.refuse_for(format).map_err(|error| Fault::new(0, error))?;
     }
     let is_free = format == Format::EdgeList
         && said.ends.is_none()
@@ -168,7 +165,15 @@ fn open_rows(
     let may_be_other = is_free && input.format.is_none() && !sample.syntax.has_dicts;
     let sif = Lists::Sif(if text.contains('\t') { Delimiter::TAB } else { Delimiter::Blanks });
     let adjacency = Lists::Adjacency(sample.syntax.delimiter);
-    let guessed = |what: &str| vec![format!("read as {what}; --format edges or --columns overrules that")];
+    let guessed = |what: &str| {
+        vec![phrase![
+            format!("read as {what}; "),
+            setting("format").to("edges"),
+            " or ",
+            setting("columns"),
+            " overrules that"
+        ]]
+    };
     match (format, model.and_then(|model| model.lists.clone()).filter(|_| is_free)) {
         (Format::Sif, _) => return Ok(Some(sif.opening(Vec::new()))),
         (Format::AdjacencyList, _) => return Ok(Some(adjacency.opening(Vec::new()))),
@@ -183,7 +188,7 @@ fn open_rows(
         && let Some(arrows) = lists::arrows(text, hints.weights)
     {
         return Ok(Some(
-            arrows.opening(vec!["an arrow stands between the ends; --columns overrules that".to_owned()]),
+            arrows.opening(vec![overruled("an arrow stands between the ends", setting("columns"))]),
         ));
     }
     if (format == Format::Matrix || may_be_other && !has_model)
@@ -225,7 +230,8 @@ fn open_table(
         let kind = konect_kind(text).ok_or_else(|| {
             Fault::new(
                 0,
-                "a KONECT file begins with % sym, % asym or % bip; add that line, or name another --format",
+                Error::input("a KONECT file begins with % sym, % asym or % bip")
+                    .mend(or_another_format("add that line")),
             )
         })?;
         if let Some([entries, rows, columns]) = konect_counts(text) {
@@ -239,9 +245,10 @@ fn open_table(
         promise.entries = properties.edges;
         promise.undirected = Some(properties.directed == Some(false));
         if properties.directed.is_none() {
-            found.notes.push(
-                "no .properties file gives its direction, so it is directed; see --undirected".to_owned(),
-            );
+            found.notes.push(phrase![
+                "no .properties file gives its direction, so it is directed; see ",
+                setting("undirected")
+            ]);
         }
     }
     Ok(Some(Opening {

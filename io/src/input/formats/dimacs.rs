@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::entries::{Entries, count, value, vertex, vertex_count};
 use super::{Grammar, Opening, Promise, content, no_header};
-use crate::common::excerpt;
+use crate::common::{excerpt, or_another_format, overruled, setting};
 use crate::input::Format;
 use crate::input::text::Fault;
+use crate::{Error, Result};
 
 const DIRECTED_PROBLEMS: [&str; 4] = ["sp", "max", "min", "asn"];
 const UNDIRECTED_PROBLEMS: [&str; 11] =
@@ -60,10 +61,10 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
     let mut dimacs = Dimacs { vertices: None, needs_weight: false, has_bounds: false, weights };
     let mut promise = Promise::of(Format::Dimacs);
     let ["p", problem, counts @ ..] = &words[..] else {
-        let notes = vec!["read as DIMACS without a problem line; --format edges overrules that".to_owned()];
+        let notes = vec![overruled("read as DIMACS without a problem line", setting("format").to("edges"))];
         return Ok(Some(Opening { grammar: Grammar::Dimacs(dimacs), body: start, promise, notes }));
     };
-    let fault = |cause| Fault::new(start, cause);
+    let fault = |error| Fault::new(start, error);
     let problem = problem.to_lowercase();
     dimacs.vertices = Some(vertex_count(counts.first().copied()).map_err(fault)?);
     dimacs.needs_weight = problem == "sp";
@@ -72,22 +73,19 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
     promise.vertices = dimacs.vertices.map(|vertices| [vertices, 0]);
     promise.entries = Some(count(counts.get(1).copied(), "edges").map_err(fault)?);
     promise.undirected = Some(!DIRECTED_PROBLEMS.contains(&problem.as_str()));
-    let notes =
-        Vec::from_iter((weights && dimacs.has_bounds).then(|| "an arc's weight is its cost".to_owned()));
+    let notes = Vec::from_iter((weights && dimacs.has_bounds).then(|| "an arc's weight is its cost".into()));
     Ok(Some(Opening { notes, ..Opening::below(text, start, Grammar::Dimacs(dimacs), promise) }))
 }
 
 impl Dimacs {
-    pub(super) fn line(&self, line: &str, entries: &mut Entries) -> Result<(), String> {
+    pub(super) fn line(&self, line: &str, entries: &mut Entries) -> Result<()> {
         let (undirected, rest) = match line.as_bytes() {
             [] | [b'c' | b'%' | b'#', ..] | [b'n' | b'd' | b'v' | b'x', b' ' | b'\t', ..] => return Ok(()),
             [tag @ (b'a' | b'e'), b' ' | b'\t', ..] => (*tag == b'e', &line[2..]),
             [b'0'..=b'9', ..] => (true, line),
             _ => {
-                return Err(format!(
-                    "{} is no DIMACS edge; write `a u v w` or `e u v` below one problem line, or name another --format",
-                    excerpt(line)
-                ));
+                return Err(Error::input(format!("{} is no DIMACS edge", excerpt(line)))
+                    .mend(or_another_format("write `a u v w` or `e u v` below one problem line")));
             }
         };
         let mut words = rest.split_ascii_whitespace();
@@ -102,7 +100,9 @@ impl Dimacs {
             word => value(word, self.weights)?,
         };
         if self.weights && words.next().is_some() {
-            return Err(format!("{} has several values; keep only the weight", excerpt(line)));
+            return Err(
+                Error::input(format!("{} has several values", excerpt(line))).mend("keep only the weight")
+            );
         }
         entries.tally.entries += 1;
         entries.edge(ends, weight, undirected);

@@ -4,9 +4,10 @@ use tidegraph_engine::distributed::sorting::MOST_VERTICES;
 use tidegraph_engine::rows::Token;
 
 use super::Tally;
-use crate::common::excerpt;
+use crate::common::{excerpt, or_another_format};
 use crate::input::collect::Collector;
 use crate::input::{Side, text};
+use crate::{Error, Result};
 
 pub(super) struct Entries<'a> {
     /// `None` while lines are only skipped.
@@ -42,42 +43,46 @@ impl Entries<'_> {
 
 /// A vertex's number, from 1 to `count`.
 #[inline]
-pub(super) fn vertex(word: Option<&str>, count: u64) -> Result<u64, String> {
-    let word = word.ok_or("the line ends before its edge does; the file may be cut short")?;
+pub(super) fn vertex(word: Option<&str>, count: u64) -> Result<u64> {
+    let word = word.ok_or_else(|| {
+        Error::input("the line ends before its edge does").mend("the file may be cut short")
+    })?;
     word.parse().ok().filter(|number| (1..=count).contains(number)).ok_or_else(|| {
-        format!(
-            "{} is not a vertex from 1 to {count}, as the header has it; correct the line or the header",
-            excerpt(word)
-        )
+        Error::input(format!("{} is not a vertex from 1 to {count}, as the header has it", excerpt(word)))
+            .mend("correct the line or the header")
     })
 }
 
 /// A header's count of vertices.
-pub(super) fn vertex_count(word: Option<&str>) -> Result<u64, String> {
+pub(super) fn vertex_count(word: Option<&str>) -> Result<u64> {
     let count = count(word, "vertices")?;
     if count > MOST_VERTICES {
-        return Err(format!("the header counts {count} vertices; tidegraph takes up to {MOST_VERTICES}"));
+        return Err(Error::input(format!("the header counts {count} vertices"))
+            .mend(format!("tidegraph takes up to {MOST_VERTICES}")));
     }
     Ok(count)
 }
 
-pub(super) fn count(word: Option<&str>, of: &str) -> Result<u64, String> {
-    let word =
-        word.ok_or_else(|| format!("the header has no count of {of}; add it, or name another --format"))?;
+pub(super) fn count(word: Option<&str>, of: &str) -> Result<u64> {
+    let word = word.ok_or_else(|| {
+        Error::input(format!("the header has no count of {of}")).mend(or_another_format("add it"))
+    })?;
     word.parse().map_err(|_| {
-        format!("{} is no count of {of}; correct the header, or name another --format", excerpt(word))
+        Error::input(format!("{} is no count of {of}", excerpt(word)))
+            .mend(or_another_format("correct the header"))
     })
 }
 
 /// A number, which must be finite if it is `used`. Fortran's `1D3` is one too.
 #[inline]
-pub(super) fn value(word: Option<&str>, used: bool) -> Result<f64, String> {
-    let word = word.ok_or("the line ends before its value; the file may be cut short")?;
+pub(super) fn value(word: Option<&str>, used: bool) -> Result<f64> {
+    let word =
+        word.ok_or_else(|| Error::input("the line ends before its value").mend("the file may be cut short"))?;
     let number = word.parse().or_else(|_| word.replace(['d', 'D'], "e").parse::<f64>()).ok();
     let number =
         number.or_else(|| text::weight(word, None).ok()).filter(|number| !used || number.is_finite());
     // Adding zero turns -0 into 0, so that equal weights tie.
-    number
-        .map(|number| number + 0.0)
-        .ok_or_else(|| format!("the weight {} is not a finite number; correct it", excerpt(word)))
+    number.map(|number| number + 0.0).ok_or_else(|| {
+        Error::input(format!("the weight {} is not a finite number", excerpt(word))).mend("correct it")
+    })
 }

@@ -7,11 +7,10 @@ use tidegraph_engine::rows::Token;
 
 use super::entries::Entries;
 use super::{Grammar, Opening, Promise, content};
-use crate::common::excerpt;
-use crate::input::text::{
-    Delimiter, Fault, Row, Sample, Table, is_number, {self},
-};
+use crate::common::{Phrase, either_format, excerpt};
+use crate::input::text::{self, Delimiter, Fault, Row, Sample, Table, is_number};
 use crate::input::{Format, Side};
+use crate::{Error, Result};
 
 /// The longer first, where one holds another. Those from `--` on need a separator on both sides.
 const ARROWS: [(&str, Sense); 13] = [
@@ -145,8 +144,9 @@ pub(super) fn is_adjacency(text: &str, sample: &Sample) -> Result<bool, Fault> {
         return Ok(true);
     }
     if is_symmetric(text, sample) {
-        let cause = "each vertex here lists those that list it, as in an adjacency list; say --format adjlist, or --format edges";
-        return Err(Fault::new(sample.rows[0].start, cause));
+        let error = Error::input("each vertex here lists those that list it, as in an adjacency list")
+            .mend(either_format("adjlist"));
+        return Err(Fault::new(sample.rows[0].start, error));
     }
     Ok(false)
 }
@@ -189,7 +189,7 @@ pub(super) fn is_sif(sample: &Sample) -> bool {
 }
 
 impl Lists {
-    pub(super) fn opening(self, notes: Vec<String>) -> Opening {
+    pub(super) fn opening(self, notes: Vec<Phrase>) -> Opening {
         let promise = match self {
             Self::Adjacency(_) => Promise::of(Format::AdjacencyList),
             Self::Sif(_) => Promise::of(Format::Sif),
@@ -198,7 +198,7 @@ impl Lists {
         Opening { grammar: Grammar::Lists(self), body: 0, promise, notes }
     }
 
-    pub(super) fn line(&self, line: &str, entries: &mut Entries) -> Result<(), String> {
+    pub(super) fn line(&self, line: &str, entries: &mut Entries) -> Result<()> {
         if line.is_empty() || line.starts_with(['#', '%']) && !matches!(self, Self::Sif(_)) {
             return Ok(());
         }
@@ -221,10 +221,8 @@ impl Lists {
             Self::Sif(delimiter) => {
                 let mut names = cells(line, delimiter)?;
                 if names.len() == 2 {
-                    return Err(format!(
-                        "{} has a relation and no target; add one, or leave the vertex alone on its line",
-                        excerpt(line)
-                    ));
+                    return Err(Error::input(format!("{} has a relation and no target", excerpt(line)))
+                        .mend("add one, or leave the vertex alone on its line"));
                 } else if names.len() > 2 {
                     names.remove(1);
                 }
@@ -234,7 +232,8 @@ impl Lists {
                 let Some((mut before, mut sense, mut after)) = split_at_arrow(line) else {
                     let lone = names(line, has_long_names).ok().filter(|names| names.len() == 1);
                     let lone = lone.ok_or_else(|| {
-                        format!("{} has no arrow, as the other lines do; add one", excerpt(line))
+                        Error::input(format!("{} has no arrow, as the other lines do", excerpt(line)))
+                            .mend("add one")
                     })?;
                     return give(&lone, Sense::Forward, 1.0, entries);
                 };
@@ -264,10 +263,11 @@ impl Lists {
                         || name.contains('=')
                         || is_number(name) && !is_number(&targets[0])
                 }) {
-                    return Err(format!(
-                        "more than names follows the arrow in {}; give every line a weight, or none",
+                    return Err(Error::input(format!(
+                        "more than names follows the arrow in {}",
                         excerpt(line)
-                    ));
+                    ))
+                    .mend("give every line a weight, or none"));
                 }
                 give(&[source(before)?, targets].concat(), sense, weight, entries)
             }
@@ -275,14 +275,14 @@ impl Lists {
     }
 }
 
-fn cells(line: &str, delimiter: Delimiter) -> Result<Vec<String>, String> {
-    let mut names = Row::of_cells(line, 0, delimiter).map_err(|fault| fault.cause)?.headings();
+fn cells(line: &str, delimiter: Delimiter) -> Result<Vec<String>> {
+    let mut names = Row::of_cells(line, 0, delimiter).map_err(|fault| fault.error)?.headings();
     names.retain(|name| !name.is_empty());
     Ok(names)
 }
 
 /// Names with commas or tabs between, or else blanks.
-fn names(text: &str, are_long: bool) -> Result<Vec<String>, String> {
+fn names(text: &str, are_long: bool) -> Result<Vec<String>> {
     let delimiter = match () {
         () if text.contains(',') => Delimiter::COMMA,
         () if text.contains('\t') || are_long => Delimiter::TAB,
@@ -292,10 +292,10 @@ fn names(text: &str, are_long: bool) -> Result<Vec<String>, String> {
 }
 
 /// The edges from the first name to each of the others.
-fn give(names: &[String], sense: Sense, weight: f64, entries: &mut Entries) -> Result<(), String> {
+fn give(names: &[String], sense: Sense, weight: f64, entries: &mut Entries) -> Result<()> {
     let (Some(collector), [head, others @ ..]) = (&mut entries.collector, names) else { return Ok(()) };
     if names.iter().any(|name| name.is_empty() || name.contains('\0')) {
-        return Err("a name is empty, or holds a zero byte; correct the line".to_owned());
+        return Err(Error::input("a name is empty, or holds a zero byte").mend("correct the line"));
     }
     if others.is_empty() {
         collector.sided_vertex(Token::parse(head), Side::Source);

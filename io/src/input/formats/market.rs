@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::entries::{Entries, count, value, vertex, vertex_count};
 use super::{Grammar, Opening, Promise, content, no_header};
-use crate::common::excerpt;
+use crate::common::{excerpt, or_another_format};
 use crate::input::Format;
 use crate::input::text::Fault;
+use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 enum Field {
@@ -45,27 +46,24 @@ struct Banner {
     symmetry: Symmetry,
 }
 
-fn read_banner(line: &str) -> Result<Banner, String> {
-    fn pick<T: Copy>(word: Option<&str>, what: &str, choices: &[(&str, T)]) -> Result<T, String> {
+fn read_banner(line: &str) -> Result<Banner> {
+    fn pick<T: Copy>(word: Option<&str>, what: &str, choices: &[(&str, T)]) -> Result<T> {
         choices.iter().find(|choice| Some(choice.0) == word).map(|choice| choice.1).ok_or_else(|| {
             let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
-            format!(
-                "the banner has {} for its {what}; write {}",
-                excerpt(word.unwrap_or("")),
-                names.join(" or ")
-            )
+            Error::input(format!("the banner has {} for its {what}", excerpt(word.unwrap_or(""))))
+                .mend(format!("write {}", names.join(" or ")))
         })
     }
     let lower = line.trim_start_matches('%').to_lowercase();
     let mut words = lower.split_whitespace();
     if !line.starts_with('%') || words.next() != Some("matrixmarket") {
-        return Err(format!(
-            "{} is no banner; begin the file with %%MatrixMarket, or name another --format",
-            excerpt(line)
-        ));
+        return Err(Error::input(format!("{} is no banner", excerpt(line)))
+            .mend(or_another_format("begin the file with %%MatrixMarket")));
     }
     match words.next() {
-        Some("vector") => return Err("this holds a vector, which is no graph; give a matrix".to_owned()),
+        Some("vector") => {
+            return Err(Error::input("this holds a vector, which is no graph").mend("give a matrix"));
+        }
         object => pick(object, "object", &[("matrix", ())])?,
     }
     let is_array = pick(words.next(), "form", &[("coordinate", false), ("array", true)])?;
@@ -94,16 +92,15 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
     let missing = || no_header(text, is_whole, Format::MatrixMarket, "the line of sizes");
     let Some((start, banner)) = content(text, &[]).next() else { return missing() };
     let Banner { is_array, field, symmetry } =
-        read_banner(banner).map_err(|cause| Fault::new(start, cause))?;
+        read_banner(banner).map_err(|error| Fault::new(start, error))?;
     let Some((start, sizes)) = content(text, &['%']).next() else { return missing() };
     let read_sizes = || {
         let mut words = sizes.split_ascii_whitespace();
         let [rows, columns] = [vertex_count(words.next())?, vertex_count(words.next())?];
         let entries = match symmetry {
             Symmetry::Symmetric | Symmetry::Skew if rows != columns => {
-                return Err(
-                    "a matrix with a symmetry must be square; correct the sizes or the banner".to_owned()
-                );
+                return Err(Error::input("a matrix with a symmetry must be square")
+                    .mend("correct the sizes or the banner"));
             }
             _ if !is_array => count(words.next(), "entries")?,
             Symmetry::General => rows * columns,
@@ -112,7 +109,7 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
         };
         Ok(([rows, columns], entries))
     };
-    let (size, entries) = read_sizes().map_err(|cause| Fault::new(start, cause))?;
+    let (size, entries) = read_sizes().map_err(|error| Fault::new(start, error))?;
     let mut matrix = Matrix { field, symmetry, size, next: None, weights };
     matrix.next = is_array.then(|| matrix.top_of(1));
     let promise = Promise {
@@ -140,7 +137,7 @@ impl Matrix {
         }
     }
 
-    pub(super) fn line(&mut self, line: &str, entries: &mut Entries) -> Result<(), String> {
+    pub(super) fn line(&mut self, line: &str, entries: &mut Entries) -> Result<()> {
         let mut words = line.split_ascii_whitespace().take_while(|word| !word.starts_with('%')).peekable();
         while words.peek().is_some() {
             let place = match self.next {
@@ -161,10 +158,8 @@ impl Matrix {
             // A coordinate line holds one entry, so the rest of it is used up here.
             let surplus = if self.is_coordinate() { words.by_ref().count() } else { 0 };
             if surplus > 0 && self.weights {
-                return Err(format!(
-                    "{} has more values than the banner says; correct the banner's field",
-                    excerpt(line)
-                ));
+                return Err(Error::input(format!("{} has more values than the banner says", excerpt(line)))
+                    .mend("correct the banner's field"));
             }
             entries.tally.entries += 1;
             // An array stores its zeros too, and they are no edges.

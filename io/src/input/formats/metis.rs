@@ -6,9 +6,10 @@ use tidegraph_engine::local::stable_hash;
 use super::entries::{Entries, count, value, vertex, vertex_count};
 use super::promise::FirstCounts;
 use super::{Grammar, Opening, Promise, content, lines, no_header};
-use crate::common::excerpt;
+use crate::common::{either_format, excerpt, or_another_format, setting};
 use crate::input::Format;
 use crate::input::text::Fault;
+use crate::{Error, Result, phrase};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(in crate::input) struct Metis {
@@ -81,7 +82,7 @@ pub(super) fn is_shown_by(text: &str, is_whole: bool) -> Result<bool, Fault> {
     if is_whole_graph {
         return Err(Fault::new(
             0,
-            "this reads both as METIS and as an edge list; say --format metis, or --format edges",
+            Error::input("this reads both as METIS and as an edge list").mend(either_format("metis")),
         ));
     }
     Ok(false)
@@ -105,17 +106,15 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
         let edges = count(words.next(), "edges")?;
         let switches = words.next().unwrap_or("0");
         let Ok(switches @ ..8) = u8::from_str_radix(switches, 2) else {
-            return Err(format!(
-                "{} is not up to three digits 0 or 1; correct the header, or name another --format",
-                excerpt(switches)
-            ));
+            return Err(Error::input(format!("{} is not up to three digits 0 or 1", excerpt(switches)))
+                .mend(or_another_format("correct the header")));
         };
         let vertex_weights = count(words.next().or(Some("1")), "vertex weights")?.clamp(1, 1 << 30) as usize;
         // From the left, the digits switch on a vertex's size, its weights, and the weights of edges.
         let leading = usize::from(switches & 4 > 0) + if switches & 2 > 0 { vertex_weights } else { 0 };
         Ok((Metis { vertices, vertex: 0, leading, has_weights: switches & 1 > 0, weights }, edges))
     };
-    let (metis, edges) = read_header().map_err(|cause| Fault::new(start, cause))?;
+    let (metis, edges) = read_header().map_err(|error| Fault::new(start, error))?;
     let promise = Promise {
         format: Format::Metis,
         undirected: Some(true),
@@ -138,18 +137,20 @@ impl Metis {
     }
 
     /// The vertex whose line this is, with its neighbors and their weights.
-    fn neighbors(&mut self, line: &str) -> Result<Option<(u64, Neighbors)>, String> {
+    fn neighbors(&mut self, line: &str) -> Result<Option<(u64, Neighbors)>> {
         let Some(own) = self.vertex_of(line) else { return Ok(None) };
         // An empty line is a vertex without neighbors, so it was counted above.
         if line.is_empty() {
             return Ok(Some((own, Vec::new())));
         }
-        let mend = |cause: String| format!("{cause}; if this is no METIS file, name its --format");
+        let mend = |error: Error| {
+            let first = error.remedy().map(|mend| phrase![mend.clone(), "; "]).unwrap_or_default();
+            error.mend(phrase![first, "if this is no METIS file, name its ", setting("format")])
+        };
         if own > self.vertices {
-            return Err(mend(format!(
-                "the header counts {} vertices, and this is the line of another",
-                self.vertices
-            )));
+            let cause =
+                format!("the header counts {} vertices, and this is the line of another", self.vertices);
+            return Err(mend(Error::input(cause)));
         }
         let mut words = line.split_ascii_whitespace().skip(self.leading);
         let mut neighbors = Vec::new();
@@ -161,7 +162,7 @@ impl Metis {
         Ok(Some((own, neighbors)))
     }
 
-    pub(super) fn line(&mut self, line: &str, entries: &mut Entries) -> Result<(), String> {
+    pub(super) fn line(&mut self, line: &str, entries: &mut Entries) -> Result<()> {
         // The whole line is read before any edge is taken, so that a bad line adds none.
         let Some((own, neighbors)) = self.neighbors(line)? else { return Ok(()) };
         for (other, weight) in neighbors {

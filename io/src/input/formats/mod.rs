@@ -20,9 +20,9 @@ use serde::{Deserialize, Serialize};
 use self::entries::Entries;
 use super::Format;
 use super::collect::Collector;
-use super::text::{
-    Dialect, Fault, {self},
-};
+use super::text::{self, Dialect, Fault};
+use crate::common::{Phrase, or_another_format};
+use crate::{Error, Result};
 
 /// What the start of a file says.
 #[derive(Clone, Serialize, Deserialize)]
@@ -32,7 +32,7 @@ pub(super) struct Opening {
     pub body: usize,
     pub promise: Promise,
     /// What was guessed.
-    pub notes: Vec<String>,
+    pub notes: Vec<Phrase>,
 }
 
 /// How to parse the lines that come next.
@@ -70,7 +70,7 @@ impl Grammar {
         for (start, line) in lines(text) {
             // A matrix may have an empty cell at either end of a row.
             let line = if matches!(self, Self::Square(_)) { text::line(text, start) } else { line };
-            self.line(line, &mut entries).map_err(|cause| Fault::new(start, cause))?;
+            self.line(line, &mut entries).map_err(|error| Fault::new(start, error))?;
         }
         Ok(())
     }
@@ -93,7 +93,7 @@ impl Grammar {
         }
     }
 
-    fn line(&mut self, line: &str, entries: &mut Entries) -> Result<(), String> {
+    fn line(&mut self, line: &str, entries: &mut Entries) -> Result<()> {
         match self {
             Self::Table(_) => unreachable!("its rows may span lines"),
             Self::Lists(lists) => lists.line(line, entries),
@@ -136,9 +136,8 @@ pub(super) fn content<'a>(
 
 /// What to do without a header: wait for more text, or fail if there is none.
 fn no_header(text: &str, is_whole: bool, format: Format, header: &str) -> Result<Option<Opening>, Fault> {
-    let cause = format!(
-        "the file ends before {header}, which the format {} needs; get a whole copy, or name another --format",
-        format.name()
-    );
-    if is_whole { Err(Fault::new(text.trim_end().len(), cause)) } else { Ok(None) }
+    let error =
+        Error::input(format!("the file ends before {header}, which the format {} needs", format.name()))
+            .mend(or_another_format("get a whole copy"));
+    if is_whole { Err(Fault::new(text.trim_end().len(), error)) } else { Ok(None) }
 }

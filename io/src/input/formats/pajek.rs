@@ -7,6 +7,7 @@ use super::{Grammar, Opening, Promise, content, no_header};
 use crate::common::excerpt;
 use crate::input::Format;
 use crate::input::text::Fault;
+use crate::{Error, Result};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 enum Section {
@@ -54,7 +55,7 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
         return no_header(text, is_whole, Format::Pajek, "a *Vertices line at its top");
     };
     let mut words = line.split_ascii_whitespace().skip(1);
-    let vertices = vertex_count(words.next()).map_err(|cause| Fault::new(start, cause))?;
+    let vertices = vertex_count(words.next()).map_err(|error| Fault::new(start, error))?;
     let first_mode =
         words.next().and_then(|word| word.parse().ok()).filter(|count| (1..vertices).contains(count));
     let pajek = Pajek { vertices, first_mode, section: Section::Labels, weights };
@@ -70,7 +71,7 @@ impl Pajek {
         }
     }
 
-    fn enter(&mut self, keyword: &str, entries: &mut Entries) -> Result<(), String> {
+    fn enter(&mut self, keyword: &str, entries: &mut Entries) -> Result<()> {
         // If the keyword is refused and its line skipped, the lines below it are ignored.
         let previous = std::mem::replace(&mut self.section, Section::Other);
         self.section = match (keyword, previous) {
@@ -85,19 +86,17 @@ impl Pajek {
                 Section::Matrix(0)
             }
             ("network" | "vertices", _) => {
-                return Err("a second network begins here; save each in its own file".to_owned());
+                return Err(Error::input("a second network begins here").mend("save each in its own file"));
             }
             _ => {
-                return Err(format!(
-                    "{} is no section of a Pajek network; use *Arcs or *Edges",
-                    excerpt(keyword)
-                ));
+                return Err(Error::input(format!("{} is no section of a Pajek network", excerpt(keyword)))
+                    .mend("use *Arcs or *Edges"));
             }
         };
         Ok(())
     }
 
-    pub(super) fn line(&mut self, line: &str, entries: &mut Entries) -> Result<(), String> {
+    pub(super) fn line(&mut self, line: &str, entries: &mut Entries) -> Result<()> {
         if line.is_empty() || line.starts_with(['%', '#']) {
             return Ok(());
         }
@@ -134,9 +133,10 @@ impl Pajek {
                 self.section = Section::Matrix(before + words.clone().count() as u64);
                 for (at, word) in (before..).zip(words) {
                     if at >= rows * columns {
-                        return Err(format!(
-                            "the matrix has more than its {rows} by {columns} values; correct it"
-                        ));
+                        return Err(Error::input(format!(
+                            "the matrix has more than its {rows} by {columns} values"
+                        ))
+                        .mend("correct it"));
                     }
                     let weight = value(Some(word), self.weights)?;
                     entries.tally.balance = entries.tally.balance.wrapping_sub(1);

@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 use tidegraph_engine::pregel::Mesh;
 use tidegraph_engine::rows::Token;
 
-use crate::common::{counted, excerpt};
+use crate::common::{Phrase, counted, either_format, excerpt, or_another_format, setting};
 use crate::input::collect::Collector;
 use crate::input::{Format, Side};
+use crate::{Error, Result, phrase};
 
 /// A header alone makes tidegraph allocate no more vertices than these.
 const MOST_ISOLATED: u64 = 100_000_000;
@@ -44,7 +45,7 @@ pub(in crate::input) struct Tally {
     pub balance: u64,
     pub bad_lines: u64,
     /// The number and the fault of the first bad lines.
-    pub examples: Vec<(u64, String)>,
+    pub examples: Vec<(u64, Phrase)>,
     /// A comment looked like a row whose first name begins with `#` or `%`.
     pub has_commented_rows: bool,
     /// A name in a later column began so.
@@ -97,7 +98,7 @@ impl Promise {
 
 impl Tally {
     /// Counts a bad line. `example` is asked for only if it will be shown.
-    pub fn skip(&mut self, example: impl FnOnce() -> (u64, String)) {
+    pub fn skip(&mut self, example: impl FnOnce() -> (u64, Phrase)) {
         self.bad_lines += 1;
         if self.examples.len() < MOST_EXAMPLES {
             self.examples.push(example());
@@ -117,7 +118,7 @@ impl Tally {
         self.balance = self.balance.wrapping_add(other.balance);
         self.bad_lines += other.bad_lines;
         self.examples.extend(other.examples);
-        self.examples.sort();
+        self.examples.sort_by_key(|example| example.0);
         self.examples.truncate(MOST_EXAMPLES);
         self.has_commented_rows |= other.has_commented_rows;
         self.has_marked_names |= other.has_marked_names;
@@ -127,48 +128,49 @@ impl Tally {
     }
 
     /// Of the whole file: what users should know.
-    pub fn notes(&self) -> Vec<String> {
+    pub fn notes(&self) -> Vec<Phrase> {
         let mut notes = Vec::new();
         if self.has_commented_rows {
-            notes.push(
-                "rows that begin with # or % are comments; if they are edges, say --marked-rows data"
-                    .to_owned(),
-            );
+            notes.push(phrase![
+                "rows that begin with # or % are comments; if they are edges, say ",
+                setting("marked_rows").to("data")
+            ]);
         }
         if let Some(mark) = &self.mark {
-            notes.push(format!(
-                "{mark} is taken for a name; if it marks a missing value, say --missing lone or skip"
-            ));
+            notes.push(phrase![
+                format!("{mark} is taken for a name; if it marks a missing value, say "),
+                setting("missing").to("lone"),
+                " or skip"
+            ]);
         }
         if let Some(name) = &self.ambiguous_name {
-            notes.push(format!(
-                "a cell of {} has a / itself, so the cells a/b,c and a,b/c would be one vertex; replace it if such ends differ",
-                excerpt(name)
-            ));
+            notes.push(format!("a cell of {} has a / itself, so the cells a/b,c and a,b/c would be one vertex; replace it if such ends differ", excerpt(name)).into());
         }
         if self.lone_rows > 0 {
-            notes.push(format!("{} lacked an end", counted(self.lone_rows, "row", "rows")));
+            notes.push(format!("{} lacked an end", counted(self.lone_rows, "row", "rows")).into());
         }
         let counts = self.promise.and_then(|promise| promise.first_counts);
         if counts.is_some_and(|counts| counts.edges > 2 && self.entries.checked_sub(1) == Some(counts.edges))
         {
-            notes.push(
-                "the first line is taken for an edge; if it counts the vertices and the edges, say --header"
-                    .to_owned(),
-            );
+            notes.push(phrase![
+                "the first line is taken for an edge; if it counts the vertices and the edges, say ",
+                setting("header").to(true)
+            ]);
         }
         if self.bad_lines > 0 {
             let is_parquet = self.promise.is_some_and(|promise| promise.format == Format::Parquet);
             let unit = if is_parquet { "row" } else { "line" };
-            let examples: String =
-                self.examples.iter().map(|(line, cause)| format!("\n  {unit} {line}: {cause}")).collect();
-            notes.push(format!("skipped {}{examples}", counted(self.bad_lines, "bad line", "bad lines")));
+            let mut note = phrase!["skipped ", counted(self.bad_lines, "bad line", "bad lines")];
+            for (line, fault) in &self.examples {
+                note = phrase![note, format!("\n  {unit} {line}: "), fault.clone()];
+            }
+            notes.push(note);
         }
         notes
     }
 
     /// Of the whole file: why it cannot be right, if so.
-    pub fn check(&self) -> Result<(), String> {
+    pub fn check(&self) -> Result<()> {
         let Some(Promise { format, vertices, entries, undirected, first_counts, .. }) = self.promise else {
             return Ok(());
         };
@@ -176,7 +178,10 @@ impl Tally {
         if first_counts.is_some_and(|counts| {
             counts.may_be_metis && counts.vertices > 1000 && found == counts.vertices + 1
         }) {
-            return Err("it has a line for each vertex that its first line counts, as METIS does; say --format metis, or --format edges".to_owned());
+            return Err(Error::input(
+                "it has a line for each vertex that its first line counts, as METIS does",
+            )
+            .mend(either_format("metis")));
         }
         // A bad line of these formats holds any number of entries.
         let is_countable = self.bad_lines == 0 || !matches!(format, Format::Metis | Format::Pajek);
@@ -186,31 +191,36 @@ impl Tally {
                 && (2 * found == promised || found / 2 == promised);
             let what = if format == Format::Metis { "ends of edges" } else { "entries" };
             if found < promised && !counts_both_ways {
-                return Err(format!(
-                    "the header promises {promised} {what}, and there are only {found}; the file is cut short, so get a whole copy"
-                ));
+                return Err(Error::input(format!(
+                    "the header promises {promised} {what}, and there are only {found}"
+                ))
+                .mend("the file is cut short, so get a whole copy"));
             }
             if self.entries > promised
                 && !counts_both_ways
                 && matches!(format, Format::MatrixMarket | Format::Dimacs)
             {
-                return Err(format!(
-                    "the header promises {promised} {what}, and there are {}; correct the header",
+                return Err(Error::input(format!(
+                    "the header promises {promised} {what}, and there are {}",
                     self.entries
-                ));
+                ))
+                .mend("correct the header"));
             }
         }
         if self.balance != 0 && is_countable {
             return Err(match format {
-                Format::Metis => "an edge stands at only one of its ends, or with two weights; list it alike at both, or name another --format",
-                _ => "a matrix has fewer values than its vertices need; the file is cut short, so get a whole copy",
-            }.to_owned());
+                Format::Metis => Error::input("an edge stands at only one of its ends, or with two weights")
+                    .mend(or_another_format("list it alike at both")),
+                _ => Error::input("a matrix has fewer values than its vertices need")
+                    .mend("the file is cut short, so get a whole copy"),
+            });
         }
         let declared = vertices.map_or(0, |[rows, columns]| rows + columns);
         if declared > 2 * self.entries + MOST_ISOLATED {
-            return Err(format!(
-                "the header counts {declared} vertices for {found} entries; tidegraph takes up to {MOST_ISOLATED} without an edge, so correct the header"
-            ));
+            return Err(Error::input(format!("the header counts {declared} vertices for {found} entries"))
+                .mend(format!(
+                    "tidegraph takes up to {MOST_ISOLATED} without an edge, so correct the header"
+                )));
         }
         Ok(())
     }

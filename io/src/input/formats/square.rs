@@ -7,12 +7,11 @@ use tidegraph_engine::rows::Token;
 
 use super::entries::Entries;
 use super::{Grammar, Opening, Promise};
-use crate::common::excerpt;
+use crate::common::{either_format, excerpt, or_edge_list, overruled, setting};
 use crate::input::ids::rules::is_missing_mark;
-use crate::input::text::{
-    DecimalMark, Fault, Hints, Row, Sample, Syntax, Table, is_number, {self},
-};
+use crate::input::text::{self, DecimalMark, Fault, Hints, Row, Sample, Syntax, Table, is_number};
 use crate::input::{Format, Side};
+use crate::{Error, Result};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(in crate::input) struct Square {
@@ -26,7 +25,7 @@ pub(in crate::input) struct Square {
 }
 
 /// 0 for what is missing or infinite.
-fn value(cell: &str, mark: Option<DecimalMark>) -> Result<f64, String> {
+fn value(cell: &str, mark: Option<DecimalMark>) -> Result<f64> {
     let is_none = cell.is_empty() || cell == "-" || is_missing_mark(cell) || cell.eq_ignore_ascii_case("inf");
     if is_none { Ok(0.0) } else { text::weight(cell, mark) }
 }
@@ -139,7 +138,7 @@ pub(super) fn open(
         Layout::new(None, body, true, mark)
             .filter(|_| !Table { header: &[], rows: body }.holds(0, is_number)),
     ];
-    let doubt = |cause: &str| Err(Fault::new(first.start, cause));
+    let doubt = |error| Err(Fault::new(first.start, error));
     for layout in layouts.into_iter().flatten() {
         let (size, seen) = (layout.size(), layout.rows.len());
         let is_labeled = layout.top.is_some() && layout.side.is_some();
@@ -160,20 +159,24 @@ pub(super) fn open(
             (Some(false), ..) => continue,
             (None, ..) => {
                 return doubt(
-                    "this square of numbers may be a matrix; say --format matrix, or --format edges",
+                    Error::input("this square of numbers may be a matrix").mend(either_format("matrix")),
                 );
             }
             (_, Some(top), _) => top,
             (_, None, Some(side)) if is_whole => side.clone(),
             (_, None, Some(_)) => {
-                return doubt("a matrix this large needs its labels in a first row too; add them");
+                return doubt(
+                    Error::input("a matrix this large needs its labels in a first row too").mend("add them"),
+                );
             }
             (_, None, None) => (0..size).map(|number| number.to_string()).collect(),
         };
         if labels.iter().collect::<std::collections::BTreeSet<_>>().len() < labels.len()
             || labels.iter().any(String::is_empty)
         {
-            return doubt("a label of this matrix is empty or repeated; give each row its own");
+            return doubt(
+                Error::input("a label of this matrix is empty or repeated").mend("give each row its own"),
+            );
         }
         let square = Square {
             syntax: sample.syntax.clone(),
@@ -189,10 +192,9 @@ pub(super) fn open(
             has_weights: true,
             ..Promise::of(Format::Matrix)
         };
-        let notes = Vec::from_iter(
-            (!is_asked)
-                .then(|| format!("read as a matrix of {size} vertices; --format edges overrules that")),
-        );
+        let notes = Vec::from_iter((!is_asked).then(|| {
+            overruled(format!("read as a matrix of {size} vertices"), setting("format").to("edges"))
+        }));
         return Ok(Some(Opening {
             grammar: Grammar::Square(square),
             body: layout.rows[0].start,
@@ -205,16 +207,17 @@ pub(super) fn open(
     };
     if is_asked || first.cells.len() > 4 && below.len() > 2 && below.iter().all(is_binary) {
         return doubt(
-            "this is a matrix that is not square, or whose labels differ along its sides; save it as an edge list or as Matrix Market, or say --format edges",
+            Error::input("this is a matrix that is not square, or whose labels differ along its sides")
+                .mend(or_edge_list("save it as an edge list or as Matrix Market")),
         );
     }
     Ok(None)
 }
 
 impl Square {
-    pub(super) fn line(&mut self, line: &str, entries: &mut Entries) -> Result<(), String> {
+    pub(super) fn line(&mut self, line: &str, entries: &mut Entries) -> Result<()> {
         let mut row = Row::default();
-        row.read(line, 0, &self.syntax).map_err(|fault| fault.cause)?;
+        row.read(line, 0, &self.syntax).map_err(|fault| fault.error)?;
         if row.cells.is_empty() {
             return Ok(());
         }
@@ -232,11 +235,12 @@ impl Square {
             .get(self.next_row - 1)
             .filter(|label| has_all && (!self.has_row_labels || row.cells[0] == **label));
         let label = label.ok_or_else(|| {
-            format!(
-                "{} is not row {} of a matrix of {size} rows and columns; correct it, or say --format edges",
+            Error::input(format!(
+                "{} is not row {} of a matrix of {size} rows and columns",
                 excerpt(line),
                 self.next_row
-            )
+            ))
+            .mend(or_edge_list("correct it"))
         })?;
         let values =
             cells.iter().map(|cell| value(cell, self.decimal_mark)).collect::<Result<Vec<_>, _>>()?;

@@ -174,14 +174,14 @@ fn with_file<T>(
     read: impl FnOnce(&mut TideFile, &mut Collector, bool) -> Result<T, Damage>,
 ) -> Result<T> {
     let name = source.file.name();
-    parser.input.hints.refuse_for(Format::Tide).map_err(|cause| Error::input(format!("{name}: {cause}")))?;
+    parser.input.hints.refuse_for(Format::Tide).map_err(|error| error.in_file(&name))?;
     parser.tally(source).promise = Some(Promise::of(Format::Tide));
     let outcome = file.map_err(Damage::from).and_then(TideFile::open).and_then(|mut file| {
         parser.collector.set_undirected(file.undirected);
         read(&mut file, &mut parser.collector, parser.input.hints.weights)
     });
     outcome.map_err(|damage| {
-        Error::input(format!("{name}: {damage}; get a whole copy, or convert the graph again"))
+        Error::input(format!("{damage}")).mend("get a whole copy, or convert the graph again").in_file(&name)
     })
 }
 

@@ -5,10 +5,10 @@ use tidegraph_engine::rows::Token;
 
 use super::intern::{Hashed, Interner};
 use super::rules::whole_number;
-use crate::common::{agree, excerpt};
+use crate::common::{agree, excerpt, setting};
 use crate::input::Facts;
 use crate::input::collect::Collected;
-use crate::{Error, Result};
+use crate::{Error, Result, phrase};
 
 /// Every worker calls this. Takes one superstep, or two if it changes anything.
 pub(in crate::input) fn merge(
@@ -36,14 +36,19 @@ pub(in crate::input) fn merge(
     };
     if !is_exact {
         return Err(Error::input(format!(
-            "the id {} was saved as a float, which has lost some of its digits; save the ids as integers or texts, or keep the spellings with --ids text",
+            "the id {} was saved as a float, which has lost some of its digits",
             excerpt(&example)
-        )));
+        ))
+        .mend(phrase![
+            "save the ids as integers or texts, or keep the spellings with ",
+            setting("ids").to("text")
+        ]));
     }
-    facts.notes.push(format!(
-        "ids such as {} are read as integers; --ids text keeps the spellings apart",
-        excerpt(&example)
-    ));
+    facts.notes.push(phrase![
+        format!("ids such as {} are read as integers; ", excerpt(&example)),
+        setting("ids").to("text"),
+        " keeps the spellings apart"
+    ]);
     let mut outcome = Ok(());
     if let Interner::Hashed(names) = &collected.interner {
         let mut merged = Hashed::default();

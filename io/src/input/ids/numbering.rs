@@ -6,9 +6,7 @@ use tidegraph_engine::pregel::{Layout, Mesh, VertexId};
 
 use super::radix::sort_by_key;
 use super::text_table::TextTable;
-use super::texts::{
-    Texts, {self},
-};
+use super::texts::{self, Texts};
 use crate::input::Names;
 use crate::input::ids::intern::{Entry, Interner};
 use crate::{Error, Result};
@@ -98,5 +96,6 @@ fn number_sparse(
 }
 
 pub(in crate::input) fn too_many_vertices(count: u64) -> Error {
-    Error::input(format!("the graph has {count} vertices; tidegraph takes up to {MOST_VERTICES}"))
+    Error::input(format!("the graph has {count} vertices"))
+        .mend(format!("tidegraph takes up to {MOST_VERTICES}"))
 }

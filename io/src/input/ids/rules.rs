@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 use tidegraph_engine::rows::Token;
 
-use crate::common::excerpt;
+use crate::common::{excerpt, setting};
+use crate::{Error, Result, phrase};
 
 /// What to do with a row that lacks an end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -83,14 +84,22 @@ impl IdRules {
 
     /// Whether a row that lacks an end declares the other, or else the cause and the mend. A row of a text is
     /// quoted as it was `written`.
-    pub fn declares_lone(&self, written: Option<&str>) -> Result<bool, String> {
+    pub fn declares_lone(&self, written: Option<&str>) -> Result<bool> {
         match self.missing {
             Some(Missing::Lone) => Ok(true),
             Some(Missing::Skip) => Ok(false),
-            _ => Err(format!(
-                "an end of {} is missing; --missing lone keeps the other, --missing skip drops the row, and --missing name takes a mark for a name",
+            _ => Err(Error::input(format!(
+                "an end of {} is missing",
                 written.map_or_else(|| "the edge".to_owned(), excerpt)
-            )),
+            ))
+            .mend(phrase![
+                setting("missing").to("lone"),
+                " keeps the other, ",
+                setting("missing").to("skip"),
+                " drops the row, and ",
+                setting("missing").to("name"),
+                " takes a mark for a name"
+            ])),
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use tidegraph_engine::rows::{Token, Vertex};
 
-use crate::common::excerpt;
+use crate::common::{excerpt, setting};
+use crate::{Error, Result, phrase};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
@@ -38,12 +39,10 @@ pub(crate) fn split(name: &str) -> Option<(&str, &str)> {
 }
 
 /// A vertex that stands alone is on no side by its place, so its name must say.
-pub fn check_lone(vertex: Token) -> Result<(), String> {
+pub fn check_lone(vertex: Token) -> Result<()> {
     match vertex {
         Token::Text(name) if split(name).is_some() => Ok(()),
-        _ => Err(format!(
-            "the vertex {} is on neither side; with --bipartite, put r in front of a source, or c of a target",
-            excerpt(&vertex.to_string())
-        )),
+        _ => Err(Error::input(format!("the vertex {} is on neither side", excerpt(&vertex.to_string())))
+            .mend(phrase!["with ", setting("bipartite"), ", put r in front of a source, or c of a target"])),
     }
 }

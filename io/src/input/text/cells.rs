@@ -6,10 +6,9 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use super::json::{
-    Members, {self},
-};
+use super::json::{self, Members};
 use super::{Fault, python};
+use crate::Error;
 use crate::common::excerpt;
 
 /// What stands between the cells of a row.
@@ -194,7 +193,10 @@ impl<'a> Row<'a> {
         let end = at + whole.len();
         if let Some(keys) = &syntax.json_keys {
             self.split_json(whole, keys).map_err(|cause| {
-                Fault::new(start, format!("this is no line of JSON ({cause}); correct or remove it"))
+                Fault::new(
+                    start,
+                    Error::input(format!("this is no line of JSON ({cause})")).mend("correct or remove it"),
+                )
             })?;
         } else if syntax.is_wrapped && whole.starts_with(['(', '[']) {
             let inner = whole.trim_end().trim_end_matches(',');
@@ -318,9 +320,19 @@ fn quoted<'a>(
     first.and_then(ending).or_else(by_other_rule).ok_or_else(|| {
         if is_closed {
             let row = excerpt(line(text, row_start));
-            return Fault::new(row_start, format!("text follows the closing quote in {row}; quote the whole cell, and double each quote in it"));
+            return Fault::new(
+                row_start,
+                Error::input(format!("text follows the closing quote in {row}"))
+                    .mend("quote the whole cell, and double each quote in it"),
+            );
         }
-        Fault { may_be_split: true, ..Fault::new(row_start, "a quote is never closed; close it, or double it inside a quoted cell") }
+        Fault {
+            may_be_split: true,
+            ..Fault::new(
+                row_start,
+                Error::input("a quote is never closed").mend("close it, or double it inside a quoted cell"),
+            )
+        }
     })
 }
 

@@ -7,12 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::cells::Row;
 use super::number::is_number;
 use super::{Column, Hints, Role, headings};
-use crate::common::excerpt;
+use crate::common::{Phrase, excerpt, overruled, setting};
 use crate::input::ids::rules::{is_missing_mark, whole_number};
 use crate::input::time::is_date;
-
-const NO_WEIGHT: &str =
-    "no column is headed \"weight\", so every edge weighs 1; --columns SRC,DST,WEIGHT picks one";
+use crate::{Error, Result, phrase};
 
 /// The columns of an end after its first.
 type Further = [Option<usize>; 7];
@@ -206,7 +204,7 @@ impl Table<'_> {
         }
     }
 
-    pub fn choose(&self, role: Role, hints: &Hints) -> Result<Chosen, String> {
+    pub fn choose(&self, role: Role, hints: &Hints) -> Result<Chosen> {
         if role == Role::Vertices {
             let after_index = usize::from(self.header.len() > 1 && headings::is_index(self.heading(0)));
             let column = headings::usual_vertex(self.header).unwrap_or(after_index);
@@ -227,13 +225,19 @@ impl Table<'_> {
             None => self.guess_ends([weight, time]).map(|column| vec![column]),
         };
         if parts[0] == parts[1] {
-            return Err("--columns picks one column for both ends; pick two".to_owned());
+            return Err(
+                Error::input(phrase![setting("columns"), " picks one column for both ends"]).mend("pick two")
+            );
         }
         let ends = parts.each_ref().map(|parts| parts[0]);
         let further: [Further; 2] =
             parts.each_ref().map(|parts| std::array::from_fn(|at| parts.get(at + 1).copied()));
         if parts.iter().any(|parts| parts.len() > further[0].len() + 1) {
-            return Err(format!("an end can be made of up to {} columns; pick fewer", further[0].len() + 1));
+            return Err(Error::input(format!(
+                "an end can be made of up to {} columns",
+                further[0].len() + 1
+            ))
+            .mend("pick fewer"));
         }
         if self.header.is_empty() && weight.is_none() {
             weight = self
@@ -260,7 +264,7 @@ impl Table<'_> {
     }
 
     /// A threshold needs a column of weights.
-    pub fn refuse_threshold(&self, chosen: &Chosen, hints: &Hints) -> Result<(), String> {
+    pub fn refuse_threshold(&self, chosen: &Chosen, hints: &Hints) -> Result<()> {
         if chosen.weight.is_some() || !hints.needs_weights() || self.header.is_empty() {
             return Ok(());
         }
@@ -269,17 +273,17 @@ impl Table<'_> {
         let numeric: Vec<_> = numeric.map(|column| excerpt(self.heading(column))).collect();
         let [source, target] = chosen.ends.map(|column| self.heading(column));
         Err(if numeric.is_empty() {
-            "a threshold needs weights, and no other column holds numbers; drop it".to_owned()
+            Error::input("a threshold needs weights, and no other column holds numbers").mend("drop it")
         } else {
-            format!(
-                "a threshold needs weights, and no column is headed \"weight\"; pick one of {} with --columns '{source},{target},WEIGHT'",
-                numeric.join(", ")
-            )
+            Error::input("a threshold needs weights, and no column is headed \"weight\"").mend(phrase![
+                format!("pick one of {} with ", numeric.join(", ")),
+                setting("weight_column").to(format!("'{source},{target},WEIGHT'"))
+            ])
         })
     }
 
     /// What was guessed of the columns.
-    pub fn notes(&self, chosen: &Chosen, hints: &Hints) -> Vec<String> {
+    pub fn notes(&self, chosen: &Chosen, hints: &Hints) -> Vec<Phrase> {
         let name = |column: usize| match self.header.get(column) {
             Some(heading) => excerpt(heading),
             None => format!("column {}", column + 1),
@@ -293,17 +297,20 @@ impl Table<'_> {
                 [_, _, _, _, _, _, ..] => format!(", and {} other columns are not read", unused.len()),
                 names => format!(", and not read: {}", names.join(", ")),
             };
-            notes.push(format!(
-                "edges run from {} to {}{rest}; --columns overrules that",
-                name(chosen.ends[0]),
-                name(chosen.ends[1])
+            notes.push(overruled(
+                format!("edges run from {} to {}{rest}", name(chosen.ends[0]), name(chosen.ends[1])),
+                setting("columns"),
             ));
         }
         if let Some(column) = chosen.direction {
-            notes.push(format!("{} says which edges are directed", name(column)));
+            notes.push(format!("{} says which edges are directed", name(column)).into());
         }
         if hints.weights && chosen.weight.is_none() {
-            notes.push(NO_WEIGHT.to_owned());
+            notes.push(phrase![
+                "no column is headed \"weight\", so every edge weighs 1; ",
+                setting("weight_column").to("SRC,DST,WEIGHT"),
+                " picks one"
+            ]);
         }
         notes
     }

@@ -4,15 +4,14 @@ use serde::{Deserialize, Serialize};
 use tidegraph_engine::rows::Token;
 
 use super::cells::{Row, Syntax, line};
-use super::digits::{
-    REACH, {self},
-};
+use super::digits::{self, REACH};
 use super::{Chosen, DecimalMark, Delimiter, Fault, Role, number, python};
-use crate::common::excerpt;
+use crate::common::{either_format, excerpt, setting};
 use crate::input::collect::Collector;
 use crate::input::formats::Tally;
 use crate::input::ids::rules::{IdRules, is_missing_mark, joined};
 use crate::input::{DateOrder, Side, Time};
+use crate::{Error, Result, phrase};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::input) struct Dialect {
@@ -67,7 +66,7 @@ impl Dialect {
             {
                 return Err(Fault::new(
                     at,
-                    "a name holds a zero byte; the file may be damaged, or not be text",
+                    Error::input("a name holds a zero byte").mend("the file may be damaged, or not be text"),
                 ));
             }
             self.take_row(text, &mut row, collector, tally).map_err(shifted)?;
@@ -207,7 +206,7 @@ impl Dialect {
             }
             self.take_cells(text, row, collector, tally)
         });
-        taken.map_err(|cause| Fault::new(start, cause))
+        taken.map_err(|error| Fault::new(start, error))
     }
 
     /// Whether a comment could as well be a row whose first name begins with its mark.
@@ -220,35 +219,30 @@ impl Dialect {
         comment.starts_with(['#', '%']) && comment[1..].starts_with(char::is_alphabetic) && splits()
     }
 
-    fn check_width(&self, text: &str, row: &Row) -> Result<(), String> {
+    fn check_width(&self, text: &str, row: &Row) -> Result<()> {
         let found = row.cells.len();
         let quote = || excerpt(line(text, row.start));
         match self.most_cells {
-            Some(named) if found > named && self.syntax.json_keys.is_none() => Err(format!(
-                "{} has {found} cells, and the header {named}; put quotes round a cell that contains {}",
-                quote(),
-                self.syntax.delimiter.describe()
-            )),
+            Some(named) if found > named && self.syntax.json_keys.is_none() => {
+                Err(Error::input(format!("{} has {found} cells, and the header {named}", quote())).mend(
+                    format!("put quotes round a cell that contains {}", self.syntax.delimiter.describe()),
+                ))
+            }
             None if self.may_be_lists
                 && found > 3
                 && row.cells.iter().all(|cell| cell.parse::<u64>().is_ok()) =>
             {
-                Err(format!(
-                    "{} has more cells than the first rows, as in an adjacency list; say --format adjlist, or --format edges",
+                Err(Error::input(format!(
+                    "{} has more cells than the first rows, as in an adjacency list",
                     quote()
                 ))
+                .mend(either_format("adjlist")))
             }
             _ => Ok(()),
         }
     }
 
-    fn take_cells(
-        &self,
-        text: &str,
-        row: &Row,
-        collector: &mut Collector,
-        tally: &mut Tally,
-    ) -> Result<(), String> {
+    fn take_cells(&self, text: &str, row: &Row, collector: &mut Collector, tally: &mut Tally) -> Result<()> {
         let joined =
             self.chosen.has_joined_ends().then(|| [0, 1].map(|side| self.joined_end(row, side, tally)));
         let end = |side: usize| {
@@ -272,10 +266,11 @@ impl Dialect {
                 Some("directed") => false,
                 Some("undirected" | "mutual") => true,
                 _ => {
-                    return Err(format!(
-                        "column {} says neither Directed nor Undirected; write one of them",
+                    return Err(Error::input(format!(
+                        "column {} says neither Directed nor Undirected",
                         column + 1
-                    ));
+                    ))
+                    .mend("write one of them"));
                 }
             });
         }
@@ -299,10 +294,12 @@ impl Dialect {
     }
 
     #[inline]
-    fn look_at_name(&self, name: &str, is_quoted: bool, tally: &mut Tally) -> Result<(), String> {
+    fn look_at_name(&self, name: &str, is_quoted: bool, tally: &mut Tally) -> Result<()> {
         if !is_quoted {
             if self.syntax.json_keys.is_some() && name.starts_with('{') {
-                return Err("an end of the edge is an object; see --columns".to_owned());
+                return Err(
+                    Error::input("an end of the edge is an object").mend(phrase!["see ", setting("columns")])
+                );
             }
             tally.has_marked_names |= !self.syntax.has_marked_names && name.starts_with(['#', '%']);
             if is_missing_mark(name) && self.id_rules[0].missing.is_none() {
@@ -312,7 +309,7 @@ impl Dialect {
         Ok(())
     }
 
-    fn weight(&self, text: &str, row: &Row) -> Result<f64, String> {
+    fn weight(&self, text: &str, row: &Row) -> Result<f64> {
         let Some(column) = self.chosen.weight else { return Ok(1.0) };
         let cell = match &self.weight_key {
             Some(key) => row
@@ -323,11 +320,12 @@ impl Dialect {
         match cell {
             Some(cell) => number::weight(cell, self.decimal_mark),
             None if self.weight_is_optional => Ok(1.0),
-            None => Err(format!(
-                "{} has no weight in column {}; give it one",
+            None => Err(Error::input(format!(
+                "{} has no weight in column {}",
                 excerpt(line(text, row.start)),
                 column + 1
-            )),
+            ))
+            .mend("give it one")),
         }
     }
 
@@ -339,7 +337,7 @@ impl Dialect {
         sides: [Side; 2],
         weight: f64,
         collector: &mut Collector,
-    ) -> Result<(), String> {
+    ) -> Result<()> {
         let [mut one, mut other] = [String::new(), String::new()];
         let ends = if self.is_two_sided {
             [sides[0].spell(ends[0], &mut one), sides[1].spell(ends[1], &mut other)]
@@ -366,18 +364,13 @@ impl Dialect {
         ends: [Option<Token>; 2],
         collector: &mut Collector,
         tally: &mut Tally,
-    ) -> Result<(), String> {
+    ) -> Result<()> {
         let written = line(text, row.start);
-        let declares = self.id_rules[0].declares_lone(Some(written)).map_err(|cause| {
-            let [source, target] = self.chosen.ends.map(|column| column + 1);
+        let declares = self.id_rules[0].declares_lone(Some(written)).map_err(|error| { let [source, target] = self.chosen.ends.map(|column| column + 1);
             match self.role {
-                _ if self.chosen.ends.iter().all(|&column| row.cell(column).is_some()) => cause,
-                Role::Vertices => format!("{} has no vertex in column {source}; correct or remove the line", excerpt(written)),
-                Role::Edges => format!(
-                    "{} is not an edge, which needs an end in each of columns {source} and {target}, separated by {}; correct the line, or see --missing, --delimiter, --columns and --format adjlist",
-                    excerpt(written),
-                    self.syntax.delimiter.describe()
-                ),
+                _ if self.chosen.ends.iter().all(|&column| row.cell(column).is_some()) => error,
+                Role::Vertices => Error::input(format!("{} has no vertex in column {source}", excerpt(written))).mend("correct or remove the line"),
+                Role::Edges => Error::input(format!("{} is not an edge, which needs an end in each of columns {source} and {target}, separated by {}", excerpt(written), self.syntax.delimiter.describe())).mend(phrase!["correct the line, or see ", setting("missing"), ", ", setting("delimiter"), ", ", setting("columns"), " and ", setting("format").to("adjlist")]),
             }
         })?;
         tally.lone_rows += 1;

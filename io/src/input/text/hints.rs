@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::{DecimalMark, Delimiter};
+use crate::common::{or_edge_list, setting};
 use crate::input::{DateOrder, Format, Ids, Missing};
+use crate::{Error, Result, phrase};
 
 /// A column of an edge list. It converts from a name in the header, and from a position counted from 1. For an
 /// end, `source+id` stands for several columns, whose cells are joined by `/`.
@@ -59,34 +61,34 @@ pub struct Hints {
 
 impl Hints {
     /// Refuses to be used on a format that has no columns.
-    pub(in crate::input) fn refuse_for(&self, format: Format) -> Result<(), String> {
+    pub(in crate::input) fn refuse_for(&self, format: Format) -> Result<()> {
         let has_columns = self.ends.is_some() || self.weight.is_some();
-        let flags = [
+        let settings = [
             // In a document the third name picks an attribute.
-            ("--columns", has_columns && !(format.is_document() && self.weight.is_some())),
+            ("columns", has_columns && !(format.is_document() && self.weight.is_some())),
             // The other formats have one set of vertices by their nature, or name the sides themselves.
             (
-                "--bipartite",
+                "bipartite",
                 self.bipartite
                     && !matches!(format, Format::MatrixMarket | Format::Matrix | Format::AdjacencyList),
             ),
             // Its two halves would be taken for two edges.
-            ("--multigraph", self.multigraph && format == Format::Matrix),
-            ("--time-column", self.time.is_some()),
-            ("--header or --no-header", self.header.is_some()),
+            ("multigraph", self.multigraph && format == Format::Matrix),
+            ("time_column", self.time.is_some()),
+            ("header", self.header.is_some()),
             (
-                "--delimiter",
+                "delimiter",
                 self.delimiter.is_some() && !matches!(format, Format::Matrix | Format::AdjacencyList),
             ),
-            ("--decimal-mark", self.decimal_mark.is_some() && format != Format::Matrix),
+            ("decimal_mark", self.decimal_mark.is_some() && format != Format::Matrix),
         ];
-        match flags.into_iter().find(|flag| flag.1) {
-            Some((flag, _)) => Err(format!(
-                "{flag} does not apply to the format {}; drop it, or say --format edges",
-                format.name()
-            )),
-            None => Ok(()),
-        }
+        let Some((name, _)) = settings.into_iter().find(|(_, is_refused)| *is_refused) else { return Ok(()) };
+        let refused = match name {
+            "header" => phrase![setting(name).to(true), " or ", setting(name).to(false)],
+            _ => setting(name).into(),
+        };
+        Err(Error::input(phrase![refused, " does not apply to the format ", format.name()])
+            .mend(or_edge_list("drop it")))
     }
 
     /// What is said about the edges' columns does not hold for a list of vertices.
@@ -139,23 +141,27 @@ impl Column {
     }
 
     /// The columns of an end. A heading with a plus sign in it is one column.
-    pub(super) fn find_parts(&self, header: &[String]) -> Result<Vec<usize>, String> {
+    pub(super) fn find_parts(&self, header: &[String]) -> Result<Vec<usize>> {
         if self.position().is_some() || self.find_name(header).is_some() {
             return Ok(vec![self.find(header)?]);
         }
         self.parts().map(|part| part.find(header)).collect()
     }
 
-    /// The column's index from 0, or the cause and the mend.
-    pub(super) fn find(&self, header: &[String]) -> Result<usize, String> {
+    /// The column's index from 0.
+    pub(super) fn find(&self, header: &[String]) -> Result<usize> {
         match self.position() {
-            Some(position) => position.checked_sub(1).ok_or_else(|| "columns count from 1, not 0".to_owned()),
+            Some(position) => {
+                position.checked_sub(1).ok_or_else(|| Error::input("columns count from 1, not 0"))
+            }
             None if header.is_empty() => {
-                Err(format!("with no header there is no column {:?}; give its position from 1", self.0))
+                Err(Error::input(format!("with no header there is no column {:?}", self.0))
+                    .mend("give its position from 1"))
             }
             None => self.find_name(header).ok_or_else(|| {
                 let names = crate::common::excerpt(&header.join(", "));
-                format!("the header has no column {:?}; pick from {names}, or give a position from 1", self.0)
+                Error::input(format!("the header has no column {:?}", self.0))
+                    .mend(format!("pick from {names}, or give a position from 1"))
             }),
         }
     }

@@ -45,34 +45,32 @@ pub(super) enum Role {
 #[derive(Debug)]
 pub(crate) struct Fault {
     pub offset: usize,
-    /// What is wrong and how to mend it.
-    pub cause: String,
+    /// It has no place yet.
+    pub error: Error,
     /// The text may be right when it is decoded from its start and cut between rows.
     pub may_be_split: bool,
 }
 
 impl Fault {
-    pub fn new(offset: usize, cause: impl Into<String>) -> Self {
-        Self { offset, cause: cause.into(), may_be_split: false }
+    pub fn new(offset: usize, error: Error) -> Self {
+        Self { offset, error, may_be_split: false }
     }
 
     pub fn not_utf8(error: std::str::Utf8Error) -> Self {
-        Self { may_be_split: true, ..Self::new(error.valid_up_to(), "not UTF-8") }
+        Self { may_be_split: true, ..Self::new(error.valid_up_to(), Error::input("not UTF-8")) }
     }
 
     pub fn too_long() -> Self {
         Self::new(
             0,
-            format!(
-                "the row is longer than {} MiB; check for a quote that is never closed",
-                LONGEST_ROW >> 20
-            ),
+            Error::input(format!("the row is longer than {} MiB", LONGEST_ROW >> 20))
+                .mend("check for a quote that is never closed"),
         )
     }
 
     /// The error to report, given the text and the line on which it starts.
     pub fn at(self, file: impl Display, text: &[u8], first_line: u64) -> Error {
-        Error::input(self.cause).at_line(file, first_line + count_line_ends(&text[..self.offset]))
+        self.error.at_line(file, first_line + count_line_ends(&text[..self.offset]))
     }
 }
 

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::common::excerpt;
+use crate::common::{excerpt, setting};
+use crate::{Error, Result, phrase};
 
 /// What stands before a number's fraction. The other mark may group thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -56,25 +57,21 @@ pub(in crate::input) fn is_number(text: &str) -> bool {
 
 /// A finite weight, or the cause and the mend. Without a known mark, a point is taken as usual.
 #[inline]
-pub(crate) fn weight(text: &str, mark: Option<DecimalMark>) -> Result<f64, String> {
+pub(crate) fn weight(text: &str, mark: Option<DecimalMark>) -> Result<f64> {
     let value = match (text.parse::<f64>(), mark) {
         (Ok(value), None | Some(DecimalMark::Point)) => Some(value),
         (_, Some(mark)) => mark.read(text),
         (Err(_), None) => match (DecimalMark::Point.read(text), DecimalMark::Comma.read(text)) {
             (Some(one), Some(other)) if one != other => {
-                return Err(format!(
-                    "the weight {} could be {one} or {other}; say which with --decimal-mark point or comma",
-                    excerpt(text)
-                ));
+                return Err(Error::input(format!("the weight {} could be {one} or {other}", excerpt(text)))
+                    .mend(phrase!["say which with ", setting("decimal_mark").to("point"), " or comma"]));
             }
             (one, other) => one.or(other),
         },
     };
     // Adding zero turns -0 into 0, so that equal weights tie.
     value.filter(|value| value.is_finite()).map(|value| value + 0.0).ok_or_else(|| {
-        format!(
-            "the weight {} is not a finite number; correct it, or pick the weight column with --columns",
-            excerpt(text)
-        )
+        Error::input(format!("the weight {} is not a finite number", excerpt(text)))
+            .mend(phrase!["correct it, or pick the weight column with ", setting("weight_column")])
     })
 }

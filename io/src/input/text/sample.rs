@@ -4,6 +4,7 @@ use super::cells::{Row, Syntax, is_rule, line};
 use super::json::Members;
 use super::number::is_number;
 use super::{Delimiter, Fault, Hints, MarkedRows, Role, Table, headings, python};
+use crate::Error;
 use crate::input::formats::content;
 
 /// How many rows are looked at, and how many of them may be titles above the header.
@@ -189,7 +190,8 @@ fn ornaments(text: &str) -> Result<Syntax, Fault> {
     if lines.iter().take(3).any(|line| line.contains("───")) {
         return Err(Fault::new(
             0,
-            "this is a table drawn with box characters, which may leave rows out; save it as CSV",
+            Error::input("this is a table drawn with box characters, which may leave rows out")
+                .mend("save it as CSV"),
         ));
     }
     let most = |test: &dyn Fn(&str) -> bool| 2 * lines.iter().filter(|line| test(line)).count() > lines.len();

@@ -4,12 +4,13 @@ use super::cells::{Row, Syntax, line};
 use super::number::is_number;
 use super::sample::{Sample, has_no_number, is_named_header};
 use super::{Chosen, DecimalMark, Delimiter, Dialect, Fault, Hints, Role, Table, headings, python};
-use crate::common::excerpt;
+use crate::common::{Phrase, excerpt, overruled, setting};
 use crate::input::files::Listed;
 use crate::input::formats::content;
 use crate::input::ids::rules::{IdRules, whole_number};
 use crate::input::parts::Model;
 use crate::input::{DateOrder, Ids};
+use crate::{Error, Result, phrase};
 
 pub(in crate::input) struct Sniffed {
     pub dialect: Dialect,
@@ -17,7 +18,7 @@ pub(in crate::input) struct Sniffed {
     pub body: usize,
     pub has_weights: bool,
     /// What was guessed.
-    pub notes: Vec<String>,
+    pub notes: Vec<Phrase>,
 }
 
 /// A table's header, and where it was found.
@@ -48,10 +49,10 @@ pub(in crate::input) fn sniff(
         heading = Heading { names: sample.headings(0), row: Some(0), ..Heading::default() };
     }
     if let Some(model) = file.model.as_deref() {
-        heading = follow_model(model, file, &sample, heading).map_err(|cause| Fault::new(first, cause))?;
+        heading = follow_model(model, file, &sample, heading).map_err(|error| Fault::new(first, error))?;
     }
     let (start, body) = heading.row.map_or((first, first), |at| (sample.rows[at].start, sample.rows[at].end));
-    let fault = |cause| Fault::new(start, cause);
+    let fault = |error| Fault::new(start, error);
     let written = heading.row.map(|at| sample.rows[at].headings()).unwrap_or_default();
     sample.rows.drain(..heading.row.map_or(0, |at| at + 1));
 
@@ -90,15 +91,16 @@ pub(in crate::input) fn sniff(
     let is_usual =
         [Delimiter::TAB, Delimiter::COMMA, Delimiter::Blanks, Delimiter::NONE].contains(&delimiter);
     if hints.delimiter.is_none() && !is_usual && !text.trim_start_matches('"').starts_with("sep=") {
-        notes.push(format!("cells are separated by {}; --delimiter overrules that", delimiter.describe()));
+        notes.push(overruled(
+            format!("cells are separated by {}", delimiter.describe()),
+            setting("delimiter"),
+        ));
     }
     if hints.decimal_mark.is_none() && decimal_mark == Some(DecimalMark::Comma) {
-        notes.push("weights have decimal commas; --decimal-mark overrules that".to_owned());
+        notes.push(overruled("weights have decimal commas", setting("decimal_mark")));
     }
     if hints.marked_rows.is_none() && sample.syntax.has_marked_names {
-        notes.push(
-            "names begin with # or %, so rows that do are edges; --marked-rows overrules that".to_owned(),
-        );
+        notes.push(overruled("names begin with # or %, so rows that do are edges", setting("marked_rows")));
     }
 
     let is_open_ended = heading.names.is_empty() || heading.is_comment;
@@ -168,7 +170,7 @@ fn commented_header(text: &str, sample: &Sample) -> Option<Vec<String>> {
 }
 
 /// Reads a part as the model of its table is read.
-fn follow_model(model: &Model, file: &Listed, sample: &Sample, own: Heading) -> Result<Heading, String> {
+fn follow_model(model: &Model, file: &Listed, sample: &Sample, own: Heading) -> Result<Heading> {
     let Some(dialect) = &model.dialect else { return Ok(own) };
     let names = &dialect.header[..dialect.own_columns];
     let first = sample.rows[0].headings();
@@ -204,22 +206,28 @@ fn follow_model(model: &Model, file: &Listed, sample: &Sample, own: Heading) -> 
     {
         Ok(own)
     } else {
-        Err(format!(
-            "it is not a part of the same table as {}; move it out of the folder, or name the files",
-            model.name
-        ))
+        Err(Error::input(format!("it is not a part of the same table as {}", model.name))
+            .mend("move it out of the folder, or name the files"))
     }
 }
 
-fn header_note(line: &str, heading: &Heading, table: Table, role: Role) -> Option<String> {
+fn header_note(line: &str, heading: &Heading, table: Table, role: Role) -> Option<Phrase> {
     if let Some(at) = heading.row {
         let titles = if at == 0 { "" } else { ", and the rows above it for titles" };
-        return Some(format!("took {} for a header{titles}; --no-header overrules that", excerpt(line)));
+        return Some(overruled(
+            format!("took {} for a header{titles}", excerpt(line)),
+            setting("header").to(false),
+        ));
     }
     let first = table.rows.first()?;
     let may_be_header = heading.names.is_empty() && !first.cells.iter().any(|cell| is_number(cell));
     let what = if role == Role::Edges { "an edge" } else { "a vertex" };
-    may_be_header.then(|| format!("took {} for {what}; if it is a header, say --header", excerpt(line)))
+    may_be_header.then(|| {
+        phrase![
+            format!("took {} for {what}; if it is a header, say ", excerpt(line)),
+            setting("header").to(true)
+        ]
+    })
 }
 
 /// A mark such as `NA` is no name among integers, nor among names in quotes.

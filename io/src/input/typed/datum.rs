@@ -3,10 +3,10 @@
 use half::f16;
 use tidegraph_engine::rows::Token;
 
+use crate::common::setting;
 use crate::input::Time;
-use crate::input::text::{
-    Hints, {self},
-};
+use crate::input::text::{self, Hints};
+use crate::{Error, Result, phrase};
 
 /// One cell of an [`EdgeTable`](crate::EdgeTable).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,7 +62,7 @@ impl<'a> Datum<'a> {
 
     /// `None` if it is missing. `spelled` holds the name of a negative number.
     #[inline]
-    pub(super) fn vertex(self, spelled: &'a mut String) -> Result<Option<Token<'a>>, String> {
+    pub(super) fn vertex(self, spelled: &'a mut String) -> Result<Option<Token<'a>>> {
         let integer = match self {
             Self::Null | Self::Text("") => return Ok(None),
             Self::Text(text) if text.bytes().fold(true, |all, byte| all & (byte != 0)) => {
@@ -81,10 +81,10 @@ impl<'a> Datum<'a> {
                     // pandas turns a column of integers into floats once it has had a gap.
                     Some(value) if value.fract() == 0.0 && value.abs() < exact => value as i128,
                     _ => {
-                        return Err(
-                            "an end of the edge is neither an exact integer nor a name; see --columns"
-                                .to_owned(),
-                        );
+                        return Err(Error::input(
+                            "an end of the edge is neither an exact integer nor a name",
+                        )
+                        .mend(phrase!["see ", setting("columns")]));
                     }
                 }
             }
@@ -97,7 +97,7 @@ impl<'a> Datum<'a> {
     }
 
     #[inline]
-    pub(super) fn weight(self, hints: &Hints) -> Result<f64, String> {
+    pub(super) fn weight(self, hints: &Hints) -> Result<f64> {
         // A narrow float that is the nearest to a threshold stands for that threshold.
         let is_nearest = |&threshold: &f64| match self {
             Self::Single(value) => threshold as f32 == value,
@@ -111,12 +111,13 @@ impl<'a> Datum<'a> {
                 Ok(hints.thresholds.iter().copied().find(is_nearest).unwrap_or(value) + 0.0)
             }
             (Self::Text(cell), _) => text::weight(cell, hints.decimal_mark),
-            _ => Err("the weight is missing or not a finite number; correct it, or see --columns".to_owned()),
+            _ => Err(Error::input("the weight is missing or not a finite number")
+                .mend(phrase!["correct it, or see ", setting("weight_column")])),
         }
     }
 
     /// With whether it is a date.
-    pub(super) fn time(self, hints: &Hints) -> Result<(Time, bool), String> {
+    pub(super) fn time(self, hints: &Hints) -> Result<(Time, bool)> {
         match self {
             Self::Time(time) => Ok((Time(time), true)),
             _ => Time::parse(&self.spelled(), hints.date_order),

@@ -11,7 +11,8 @@ use tidegraph_engine::rows::{Token, Vertex};
 use super::parser::Parser;
 use super::text::{Chosen, Role};
 use super::{IdRules, Side, joined};
-use crate::{Error, Result};
+use crate::Result;
+use crate::common::Place;
 
 /// How the rows of one table are read.
 pub(super) struct TypedRows<'a> {
@@ -28,7 +29,7 @@ fn end<'a>(
     columns: &[&'a Vec<impl AsDatum>],
     row: usize,
     spelled: &'a mut String,
-) -> Result<Option<Token<'a>>, String> {
+) -> Result<Option<Token<'a>>> {
     if let [only] = columns {
         return only[row].datum().vertex(spelled);
     }
@@ -110,11 +111,13 @@ impl TypedRows<'_> {
             };
             match take() {
                 Ok(()) => {}
-                Err(cause) if input.skip_bad_lines => parser.tally_at(self.index).skip(|| (row, cause)),
-                Err(cause) => return Err(Error::input(format!("{}, row {row}: {cause}", self.name))),
+                Err(error) if input.skip_bad_lines => {
+                    parser.tally_at(self.index).skip(|| (row, error.phrase()))
+                }
+                Err(error) => return Err(error.at_row(self.name, row)),
             }
         }
-        parser.deliver_timed_lines(self.name, "row");
+        parser.deliver_timed_lines(self.name, Place::row);
         parser.collector.check()
     }
 }

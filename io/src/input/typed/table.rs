@@ -6,9 +6,10 @@ use std::sync::Arc;
 use tidegraph_engine::pregel::Mesh;
 
 use super::{Datum, TypedRows};
+use crate::common::{Phrase, setting};
 use crate::input::parser::Parser;
 use crate::input::text::{Chosen, Hints, Role, Row, Table};
-use crate::{Error, Result};
+use crate::{Error, Result, phrase};
 
 /// The rows that are read at a time, few enough to stay in the cache.
 const BLOCK: usize = 1024;
@@ -41,7 +42,7 @@ impl InMemory {
     pub const NAME: &str = "the table";
 
     /// The columns to read, and what was guessed.
-    fn choose(&self, hints: &Hints) -> Result<(Chosen, Vec<String>)> {
+    fn choose(&self, hints: &Hints) -> Result<(Chosen, Vec<Phrase>)> {
         let header = self.0.headings();
         let mut rows = vec![Row::default(); self.0.rows().min(SAMPLE[0])];
         for column in 0..header.len().min(SAMPLE[1]) {
@@ -52,13 +53,13 @@ impl InMemory {
             }
         }
         let table = Table { header: &header, rows: &rows };
-        let refusal = |cause: String| Error::input(format!("{}: {cause}", Self::NAME));
+        let refusal = |error: Error| error.in_file(Self::NAME);
         let chosen = table.choose(Role::Edges, hints).map_err(refusal)?;
         if let Some(column) = chosen.all().find(|&column| column >= header.len()) {
-            return Err(refusal(format!(
-                "it has no column {}; an edge needs two, so see --columns",
-                column + 1
-            )));
+            return Err(refusal(
+                Error::input(format!("it has no column {}", column + 1))
+                    .mend(phrase!["an edge needs two, so see ", setting("columns")]),
+            ));
         }
         table.refuse_threshold(&chosen, hints).map_err(refusal)?;
         let mut notes = table.notes(&chosen, hints);
@@ -66,7 +67,7 @@ impl InMemory {
         if header.len() <= 3
             && header.iter().zip(["source", "target", "weight"]).all(|(given, usual)| given == usual)
         {
-            notes.retain(|note| !note.starts_with("edges run"));
+            notes.retain(|note| !note.to_string().starts_with("edges run"));
         }
         Ok((chosen, notes))
     }
@@ -80,7 +81,7 @@ impl InMemory {
     pub(in crate::input) fn read(&self, mesh: &Mesh, index: usize, parser: &mut Parser) -> Result<()> {
         let (chosen, notes) = self.choose(&parser.input.hints)?;
         for note in notes {
-            parser.note_of(Self::NAME, &note);
+            parser.note_of(Self::NAME, note);
         }
         parser.end_columns = chosen.end_columns();
         parser.collector.saw_weights |= chosen.weight.is_some();

@@ -9,12 +9,13 @@ use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
 use self::values::{Value, next_values};
+use crate::common::{Phrase, setting};
 use crate::input::files::Listed;
 use crate::input::parser::Parser;
 use crate::input::plan::Source;
 use crate::input::text::{Chosen, Hints, Role, Row, Table, usual_ends};
 use crate::input::typed::{AsDatum, TypedRows};
-use crate::{Error, Result};
+use crate::{Error, Result, phrase};
 
 const ROWS: usize = 8192;
 /// What reading takes, with pages and dictionaries of the usual megabyte.
@@ -123,9 +124,17 @@ impl Parquet {
     }
 
     /// The columns to read, and what was guessed.
-    fn choose(&self, role: Role, hints: &Hints) -> Result<(Chosen, Vec<String>), String> {
+    fn choose(&self, role: Role, hints: &Hints) -> Result<(Chosen, Vec<Phrase>)> {
         if hints.header.is_some() || hints.delimiter.is_some() {
-            return Err("--header, --no-header and --delimiter do not apply to Parquet; drop them".to_owned());
+            return Err(Error::input(phrase![
+                setting("header").to(true),
+                ", ",
+                setting("header").to(false),
+                " and ",
+                setting("delimiter"),
+                " do not apply to Parquet"
+            ])
+            .mend("drop them"));
         }
         let mut order = self.order_of_pandas();
         let mut hints = hints.clone();
@@ -143,7 +152,7 @@ impl Parquet {
         Ok((chosen.renumbered(|column| order.get(column).copied().unwrap_or(column)), notes))
     }
 
-    fn columns(&self, source: &Source, parser: &mut Parser) -> Result<Chosen, String> {
+    fn columns(&self, source: &Source, parser: &mut Parser) -> Result<Chosen> {
         let file = &source.file;
         let hints = if file.role == Role::Edges {
             parser.input.hints.clone()
@@ -155,24 +164,20 @@ impl Parquet {
         {
             (_, Some(chosen)) => chosen,
             (Some((name, _)), None) if usual_ends(&self.header).is_none() && file.folder.is_some() => {
-                return Err(format!(
-                    "it lacks the columns that are read of {name}; move it out of the folder, or name the files"
-                ));
+                return Err(Error::input(format!("it lacks the columns that are read of {name}"))
+                    .mend("move it out of the folder, or name the files"));
             }
             _ => {
                 let (chosen, notes) = self.choose(file.role, &hints)?;
                 for note in notes {
-                    parser.note(source, &note);
+                    parser.note(source, note);
                 }
                 chosen
             }
         };
         match chosen.all().find(|&column| !self.is_flat(column)) {
-            Some(column) => Err(format!(
-                "column {} is missing or holds lists; pick from {} with --columns",
-                column + 1,
-                self.header.join(", ")
-            )),
+            Some(column) => Err(Error::input(format!("column {} is missing or holds lists", column + 1))
+                .mend(phrase![format!("pick from {} with ", self.header.join(", ")), setting("columns")])),
             None => Ok(chosen),
         }
     }
@@ -197,14 +202,13 @@ pub(in crate::input) fn read(
 ) -> Result<()> {
     let name = source.file.name();
     let damaged = |cause: &dyn std::fmt::Display| {
-        Error::input(format!(
-            "{name}: cannot read it as Parquet ({cause}); it may be damaged or cut short, so get a whole copy"
-        ))
+        Error::input(format!("cannot read it as Parquet ({cause})"))
+            .mend("it may be damaged or cut short, so get a whole copy")
+            .in_file(&name)
     };
     let read = || {
         let file = Parquet::open(file, &source.file).map_err(|cause| damaged(&cause))?;
-        let chosen =
-            file.columns(source, parser).map_err(|cause| Error::input(format!("{name}: {cause}")))?;
+        let chosen = file.columns(source, parser).map_err(|error| error.in_file(&name))?;
         if let Some(promise) = &mut parser.tally(source).promise {
             promise.has_weights = chosen.weight.is_some();
         }
