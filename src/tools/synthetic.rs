@@ -16,24 +16,24 @@ use crate::{Cluster, Error, Output, Result};
 /// The most vertices, edges or batches that can be asked for.
 const MOST: u64 = 10_000_000_000_000;
 
-/// A kind of [`Synthetic`] graph.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Kind {
-    /// R-MAT with the Graph500 parameters and shuffled ids: skewed degrees, a small diameter
-    Rmat,
-    /// Both ends of each edge at random
-    Uniform,
-    /// A square lattice, each link both ways; with --keep and --one-way, a road network
-    Grid,
-    /// 0 → 1 → 2 and so on
-    Path,
-    /// Strong components of one size, and otherwise no cycle
-    Planted,
-    /// Many small clusters with sparse 63-bit ids, as in record linkage
-    Clusters,
-    /// Directed triangles in one long line, with shuffled ids
-    Triangles,
+tidegraph_io::choices! {
+    /// A kind of [`Synthetic`] graph.
+    pub enum Kind {
+        /// R-MAT with the Graph500 parameters and shuffled ids: skewed degrees, a small diameter
+        Rmat = "rmat",
+        /// Both ends of each edge at random
+        Uniform = "uniform",
+        /// A square lattice, each link both ways; with --keep and --one-way, a road network
+        Grid = "grid",
+        /// 0 → 1 → 2 and so on
+        Path = "path",
+        /// Strong components of one size, and otherwise no cycle
+        Planted = "planted",
+        /// Many small clusters with sparse 63-bit ids, as in record linkage
+        Clusters = "clusters",
+        /// Directed triangles in one long line, with shuffled ids
+        Triangles = "triangles",
+    }
 }
 
 /// A graph to be generated, as `tidegraph generate` does. It is written in constant memory.

@@ -1,6 +1,7 @@
 //! What every layer uses: errors, progress, cancelling and wording.
 
 mod cancel;
+pub mod choice;
 mod error;
 mod memory;
 mod mends;

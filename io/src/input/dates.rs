@@ -20,14 +20,15 @@ const MONTHS: [&str; 12] = [
 ];
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
-/// Which comes first in a date such as `03/04/2024`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum DateOrder {
-    /// The day
-    Dmy,
-    /// The month
-    Mdy,
+crate::choices! {
+    /// Which comes first in a date such as `03/04/2024`.
+    #[derive(Serialize, Deserialize)]
+    pub enum DateOrder {
+        /// The day
+        Dmy = "dmy",
+        /// The month
+        Mdy = "mdy",
+    }
 }
 
 impl DateOrder {

@@ -7,62 +7,50 @@ use serde::{Deserialize, Serialize};
 use super::tide;
 use crate::files::{Compression, inner_ending};
 
-/// The format of a graph file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Format {
-    /// A row of cells for each edge, as in SNAP, CSV and TSV files
-    #[value(name = "edges", aliases = ["csv", "tsv", "snap"])]
-    EdgeList,
-    /// Matrix Market
-    #[value(name = "mtx", alias = "matrix-market")]
-    MatrixMarket,
-    /// DIMACS shortest-path and coloring files, and those of PACE
-    Dimacs,
-    /// METIS
-    Metis,
-    /// KONECT
-    Konect,
-    /// LDBC Graphalytics: NAME.e, with NAME.v and NAME.properties beside it
-    Graphalytics,
-    /// Pajek
-    Pajek,
-    /// Apache Parquet, with a row for each edge
-    Parquet,
-    /// tidegraph's own binary form
-    Tide,
-    /// A line for each vertex, with the vertices that it points to
-    #[value(name = "adjlist")]
-    AdjacencyList,
-    /// A square of numbers, with or without labels
-    Matrix,
-    /// Cytoscape's simple interaction format
-    Sif,
-    /// Graphviz
-    #[value(alias = "gv")]
-    Dot,
-    /// GraphML
-    #[value(name = "graphml")]
-    GraphMl,
-    /// GML
-    Gml,
-    /// GEXF
-    Gexf,
-    /// Node-link JSON
-    #[value(name = "json", alias = "node-link")]
-    NodeLink,
-    /// A JSON object or array for each edge, one on each line
-    #[value(name = "jsonl", alias = "ndjson")]
-    JsonLines,
+crate::choices! {
+    /// The format of a graph file.
+    #[derive(PartialOrd, Ord, Serialize, Deserialize)]
+    pub enum Format {
+        /// A row of cells for each edge, as in SNAP, CSV and TSV files
+        EdgeList = "edges" | "csv" | "tsv" | "snap",
+        /// Matrix Market
+        MatrixMarket = "mtx" | "matrix-market",
+        /// DIMACS shortest-path and coloring files, and those of PACE
+        Dimacs = "dimacs",
+        /// METIS
+        Metis = "metis",
+        /// KONECT
+        Konect = "konect",
+        /// LDBC Graphalytics: NAME.e, with NAME.v and NAME.properties beside it
+        Graphalytics = "graphalytics",
+        /// Pajek
+        Pajek = "pajek",
+        /// Apache Parquet, with a row for each edge
+        Parquet = "parquet",
+        /// tidegraph's own binary form
+        Tide = "tide",
+        /// A line for each vertex, with the vertices that it points to
+        AdjacencyList = "adjlist",
+        /// A square of numbers, with or without labels
+        Matrix = "matrix",
+        /// Cytoscape's simple interaction format
+        Sif = "sif",
+        /// Graphviz
+        Dot = "dot" | "gv",
+        /// GraphML
+        GraphMl = "graphml",
+        /// GML
+        Gml = "gml",
+        /// GEXF
+        Gexf = "gexf",
+        /// Node-link JSON
+        NodeLink = "json" | "node-link",
+        /// A JSON object or array for each edge, one on each line
+        JsonLines = "jsonl" | "ndjson",
+    }
 }
 
 impl Format {
-    /// As `--format` spells it.
-    #[doc(hidden)]
-    pub fn name(self) -> String {
-        clap::ValueEnum::to_possible_value(&self).expect("none is hidden").get_name().to_owned()
-    }
-
     /// Whether its lines mean nothing by themselves.
     #[doc(hidden)]
     pub fn is_document(self) -> bool {

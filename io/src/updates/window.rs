@@ -35,22 +35,18 @@ impl std::str::FromStr for Span {
     }
 }
 
-/// The unit of times that are numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum TimeUnit {
-    /// Seconds
-    #[value(name = "s")]
-    Seconds,
-    /// Milliseconds
-    #[value(name = "ms")]
-    Milliseconds,
-    /// Microseconds
-    #[value(name = "us")]
-    Microseconds,
-    /// Nanoseconds
-    #[value(name = "ns")]
-    Nanoseconds,
+crate::choices! {
+    /// The unit of times that are numbers.
+    pub enum TimeUnit {
+        /// Seconds
+        Seconds = "s",
+        /// Milliseconds
+        Milliseconds = "ms",
+        /// Microseconds
+        Microseconds = "us",
+        /// Nanoseconds
+        Nanoseconds = "ns",
+    }
 }
 
 /// How far a line's time may lie behind that of an earlier line. It is parsed from `0`, a [`Span`], or `all`.

@@ -6,29 +6,31 @@ use tidegraph_engine::rows::Token;
 use crate::common::{excerpt, setting};
 use crate::{Error, Result, phrase};
 
-/// What to do with a row that lacks an end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Missing {
-    /// Stop
-    Error,
-    /// Declare the other end
-    Lone,
-    /// Drop the row
-    Skip,
-    /// Take a mark such as NA for a name
-    Name,
+crate::choices! {
+    /// What to do with a row that lacks an end.
+    #[derive(Serialize, Deserialize)]
+    pub enum Missing {
+        /// Stop
+        Error = "error",
+        /// Declare the other end
+        Lone = "lone",
+        /// Drop the row
+        Skip = "skip",
+        /// Take a mark such as NA for a name
+        Name = "name",
+    }
 }
 
-/// How ids that spell numbers are read.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Ids {
-    /// If every id is a whole number, 2.0 and 1e+05 are integers
-    #[default]
-    Auto,
-    /// Each spelling is a vertex of its own
-    Text,
+crate::choices! {
+    /// How ids that spell numbers are read.
+    #[derive(Default, Serialize, Deserialize)]
+    pub enum Ids {
+        /// If every id is a whole number, 2.0 and 1e+05 are integers
+        #[default]
+        Auto = "auto",
+        /// Each spelling is a vertex of its own
+        Text = "text",
+    }
 }
 
 /// How the cells of one column, or of update lines, become vertices. The default takes each as it stands.

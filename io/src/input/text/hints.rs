@@ -24,14 +24,15 @@ impl From<usize> for Column {
     }
 }
 
-/// What a row that begins with `#` or `%` is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum MarkedRows {
-    /// Every one is a comment
-    Comments,
-    /// It is data, unless a blank or the end of the line follows the mark
-    Data,
+crate::choices! {
+    /// What a row that begins with `#` or `%` is.
+    #[derive(Serialize, Deserialize)]
+    pub enum MarkedRows {
+        /// Every one is a comment
+        Comments = "comments",
+        /// It is data, unless a blank or the end of the line follows the mark
+        Data = "data",
+    }
 }
 
 /// What the user has said about a file; the rest is worked out from its first rows.

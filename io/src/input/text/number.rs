@@ -5,16 +5,15 @@ use serde::{Deserialize, Serialize};
 use crate::common::{excerpt, setting};
 use crate::{Error, Result, phrase};
 
-/// What stands before a number's fraction. The other mark may group thousands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum DecimalMark {
-    /// As in 1,234.5
-    #[value(alias = ".")]
-    Point,
-    /// As in 1.234,5
-    #[value(alias = ",")]
-    Comma,
+crate::choices! {
+    /// What stands before a number's fraction. The other mark may group thousands.
+    #[derive(Serialize, Deserialize)]
+    pub enum DecimalMark {
+        /// As in 1,234.5
+        Point = "point" | ".",
+        /// As in 1.234,5
+        Comma = "comma" | ",",
+    }
 }
 
 impl DecimalMark {
