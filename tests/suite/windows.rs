@@ -1,6 +1,9 @@
 //! Sliding windows, over files and pipes.
 
 use std::io::{BufReader, Write};
+use std::path::PathBuf;
+
+use tidegraph::{Graph, Output, Question, Window};
 
 use crate::churn::replay;
 use crate::graphs::{self, Edge};
@@ -55,6 +58,26 @@ fn a_long_file_is_read_twice_and_its_lateness_is_measured() {
         sandbox.run("cc g.txt --window 150 --step 110 --time-column 4 --stats s.json -n 2 --spawn").rows();
     check(&printed, &lines, [150, 110], components);
     assert_eq!(sandbox.json("s.json")["edges"], 20_000);
+
+    let window = Window::new("150".parse().unwrap(), "110".parse().unwrap(), "4").most_held(1000);
+    let replayed = |path: PathBuf| {
+        let graph = Graph::from_files([path]).window(window.clone());
+        let outcome = graph.write(&Question::parse(["cc"]).unwrap(), &Output::file(sandbox.path("out.txt")));
+        (outcome.unwrap().stats.edges, sandbox.read("out.txt"))
+    };
+    let (edges, written) = replayed(sandbox.path("g.txt"));
+    check(&written, &lines, [150, 110], components);
+    assert_eq!(edges, 20_000);
+
+    // A pipe cannot be read twice, so its lines wait for its end.
+    #[cfg(unix)]
+    {
+        let (reader, mut writer) = std::io::pipe().unwrap();
+        let text = as_text(&lines);
+        std::thread::spawn(move || writer.write_all(text.as_bytes()));
+        let (_, written) = replayed(format!("/dev/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&reader)).into());
+        check(&written, &lines, [150, 110], components);
+    }
 }
 
 #[test]

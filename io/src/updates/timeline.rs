@@ -14,8 +14,6 @@ use crate::{Error, Result, phrase};
 
 /// A lateness that no two times reach.
 const ANY_LATENESS: i128 = i128::MAX / 2;
-/// Files with more lines than this are read twice, and a pipe is read no further ahead.
-const MOST_HELD: u64 = if cfg!(debug_assertions) { 1 << 12 } else { 1 << 18 };
 /// A pipe is read ahead until it has been quiet for `QUIET`, or `PATIENCE` has passed since its first line.
 const QUIET: Duration = Duration::from_millis(50);
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -156,12 +154,12 @@ impl Timeline {
 
     fn survey(&mut self) -> Result<Option<[Mark; 2]>> {
         while self.receive(None)? {
-            if self.count > MOST_HELD {
+            if self.count > self.shape.most_held {
                 self.in_order.clear();
                 self.strays.clear();
             }
         }
-        if self.count <= MOST_HELD {
+        if self.count <= self.shape.most_held {
             return Ok(None);
         }
         self.lateness = self.disorder;
@@ -173,7 +171,8 @@ impl Timeline {
     /// A pipe whose first lines are out of order is taken for a file that was poured into it.
     fn read_ahead(&mut self) -> Result<()> {
         let since = Instant::now();
-        while self.count <= MOST_HELD && since.elapsed() < PATIENCE && self.receive(Some(QUIET))? {}
+        while self.count <= self.shape.most_held && since.elapsed() < PATIENCE && self.receive(Some(QUIET))? {
+        }
         if self.disorder > 0 && self.reader.is_some() {
             self.lateness = ANY_LATENESS;
             let disorder = "the lines are not in order of time, so no batch comes before they end; ";

@@ -83,6 +83,8 @@ pub struct Window {
     pub(super) time_unit: Option<TimeUnit>,
     date_order: Option<DateOrder>,
     time_column: Column,
+    /// Files with more lines than this are read twice, and a pipe is read no further ahead.
+    pub(super) most_held: u64,
 }
 
 impl Window {
@@ -95,6 +97,7 @@ impl Window {
             time_unit: None,
             date_order: None,
             time_column: time_column.into(),
+            most_held: 1 << 18,
         }
     }
 
@@ -112,6 +115,12 @@ impl Window {
     /// Says whether the day or the month comes first, which the first rows must otherwise show.
     pub fn date_order(self, order: DateOrder) -> Self {
         Self { date_order: Some(order), ..self }
+    }
+
+    /// Sets how many lines are held while their lateness is measured.
+    #[doc(hidden)]
+    pub fn most_held(self, lines: u64) -> Self {
+        Self { most_held: lines, ..self }
     }
 
     pub(super) fn has_suffix(&self) -> bool {
