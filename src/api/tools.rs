@@ -33,7 +33,8 @@ impl Graph {
         self.refuse_resuming()?;
         let setup = self.0.begin();
         setup.cluster.clone().execute(move |mesh| {
-            let graph = Listing::load(mesh, &setup.input, false, &setup.progress)?;
+            let input = tidegraph_io::input::Input { ignores_weights: true, ..setup.input.clone() };
+            let graph = Listing::load(mesh, &input, &setup.progress)?;
             setup.progress.notes(mesh, &setup.progress.spell_all(&graph.facts.notes));
             Ok(describe(mesh, &graph))
         })

@@ -9,7 +9,7 @@ use std::time::Duration;
 use tidegraph_io::common::setting;
 use tidegraph_io::phrase;
 
-use super::heartbeat::{BEATS, Heart};
+use super::heartbeat::{BEATS, Heartbeat};
 use crate::Error;
 
 #[derive(Default)]
@@ -26,7 +26,7 @@ struct State {
     finished: bool,
     workers: Vec<Thread>,
     sockets: Vec<TcpStream>,
-    hearts: Vec<Arc<Heart>>,
+    heartbeats: Vec<Arc<Heartbeat>>,
     /// What the others call this process.
     name: String,
 }
@@ -43,31 +43,31 @@ impl Alarm {
     }
 
     /// The calling thread will be woken by the alarm.
-    pub fn enlist(&self) {
+    pub fn register_worker(&self) {
         self.state().workers.push(std::thread::current());
     }
 
     /// The socket will be closed by the alarm, which tells the peer.
-    pub fn guard(&self, socket: TcpStream) {
+    pub fn register_socket(&self, socket: TcpStream) {
         self.state().sockets.push(socket);
     }
 
-    /// For a failure of this process.
+    /// Ends the run for a failure of this process, and tells the peers that it is lost.
     pub fn raise(&self, cause: Error) {
         let told = Error::other(phrase![format!("lost {} (", self.state().name), cause.phrase(), ")"]);
-        self.sound(cause, &told);
+        self.abort(cause, &told);
     }
 
-    /// For the loss of another. The others hear the same words, so that all name the one that went first.
+    /// Ends the run for the loss of a peer. The others get the same message, so that all name the first to fail.
     pub fn report_loss(&self, loss: &Error) {
-        self.sound(loss.clone(), loss);
+        self.abort(loss.clone(), loss);
     }
 
-    fn sound(&self, cause: Error, told: &Error) {
+    fn abort(&self, cause: Error, told: &Error) {
         let mut state = self.state();
         state.cause.get_or_insert(cause);
-        for heart in state.hearts.drain(..) {
-            heart.say_last_words(told);
+        for heartbeat in state.heartbeats.drain(..) {
+            heartbeat.send_failure(told);
         }
         self.raised.store(true, Ordering::SeqCst);
         for worker in &state.workers {
@@ -85,28 +85,28 @@ impl Alarm {
         self.changed.notify_all();
     }
 
-    /// The peers will hear why the alarm was raised.
-    pub fn introduce(&self, name: String, hearts: Vec<Arc<Heart>>) {
+    /// Keeps this process's name, and the connections on which its peers are told of a failure.
+    pub fn register_peers(&self, name: String, heartbeats: Vec<Arc<Heartbeat>>) {
         let mut state = self.state();
         state.name = name;
-        state.hearts = hearts;
+        state.heartbeats = heartbeats;
     }
 
-    /// Beats until the run has ended.
-    pub fn keep_beating(&self, timeout: Duration) {
-        let hearts = self.state().hearts.clone();
+    /// Sends heartbeats until the run has ended, and ends it if a peer is silent for `timeout`.
+    pub fn send_heartbeats(&self, timeout: Duration) {
+        let heartbeats = self.state().heartbeats.clone();
         loop {
-            for heart in &hearts {
-                heart.beat();
+            for heartbeat in &heartbeats {
+                heartbeat.beat();
             }
             if self.ends_within(timeout / BEATS) {
                 return;
             }
-            if let Some(heart) = hearts.iter().find(|heart| heart.has_stopped()) {
+            if let Some(heartbeat) = heartbeats.iter().find(|heartbeat| heartbeat.has_stopped()) {
                 return self.report_loss(
                     &Error::other(format!(
                         "lost {}, which was silent for {} s",
-                        heart.peer,
+                        heartbeat.peer,
                         timeout.as_secs_f64()
                     ))
                     .mend(phrase!["check it and the network, or raise ", setting("peer_timeout")]),

@@ -12,13 +12,13 @@ use tidegraph_io::common::{Cancel, say, setting, start_thread};
 use tidegraph_io::phrase;
 
 use super::Cluster;
-use super::handshake::{Hello, Purpose, Role, SECRET, secret, shake};
+use super::handshake::{Hello, Purpose, Role, SECRET, handshake, secret};
 use crate::{Error, Result};
 
 /// After a mismatch, how long to stay so that the remaining processes hear of it too.
-const LINGER: Duration = Duration::from_secs(2);
+const MISMATCH_WAIT: Duration = Duration::from_secs(2);
 /// How often the processes that have joined are looked at, to see whether they are still there.
-const ROLL_CALL: Duration = Duration::from_millis(100);
+const PEER_CHECK_INTERVAL: Duration = Duration::from_millis(100);
 
 /// A connection for each purpose. A process has none with itself.
 pub(super) type Connections = [Option<TcpStream>; 2];
@@ -40,7 +40,7 @@ struct Joining<'a> {
     refused: Option<String>,
 }
 
-/// Each process dials the lower ones.
+/// Connects to every other process. Each dials those of a lower index, and accepts the others.
 pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Connections>> {
     let listeners = listen(cluster)?;
     let hello = Arc::new(Hello::new(cluster.process, &cluster.facts));
@@ -62,7 +62,7 @@ pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Connections>> {
     let peers = cluster.addresses.iter().map(|_| [None, None]).collect();
     let deadline = Instant::now() + cluster.connect_timeout;
     let mut joining = Joining { cluster, hello, peers, deadline, failure: None, refused: None };
-    let mut last_call = Instant::now();
+    let mut last_check = Instant::now();
     while let Some(absent) = joining.absent() {
         if Instant::now() > joining.deadline {
             return Err(joining.give_up(absent));
@@ -70,9 +70,9 @@ pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Connections>> {
         if cluster.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
             return Err(Error::cancelled());
         }
-        if last_call.elapsed() > ROLL_CALL {
-            joining.call_the_roll()?;
-            last_call = Instant::now();
+        if last_check.elapsed() > PEER_CHECK_INTERVAL {
+            joining.check_peers()?;
+            last_check = Instant::now();
         }
         for (stream, from) in listeners.iter().filter_map(|listener| listener.accept().ok()) {
             // On a thread of its own, a silent stranger holds up nobody.
@@ -104,7 +104,7 @@ impl Joining<'_> {
 
     fn fail(&mut self, error: Error) {
         self.failure.get_or_insert(error);
-        self.deadline = self.deadline.min(Instant::now() + LINGER);
+        self.deadline = self.deadline.min(Instant::now() + MISMATCH_WAIT);
     }
 
     fn take(&mut self, event: Event) {
@@ -145,7 +145,7 @@ impl Joining<'_> {
         }
     }
 
-    fn call_the_roll(&self) -> Result<()> {
+    fn check_peers(&self) -> Result<()> {
         let has_left = |stream: &TcpStream| {
             let peeked = stream.set_nonblocking(true).and_then(|()| stream.peek(&mut [0]));
             // This fails only on a broken socket, whose next use will tell.
@@ -203,6 +203,7 @@ fn listen(cluster: &Cluster) -> Result<Vec<Arc<TcpListener>>> {
     Ok(listeners)
 }
 
+/// Binds each of the addresses that it can.
 /// The peers may reach only one of a name's addresses, and this machine may have only some.
 fn bind_all(addresses: impl Iterator<Item = SocketAddr>) -> std::io::Result<Vec<Arc<TcpListener>>> {
     let mut failure = std::io::Error::other("the name has no address");
@@ -217,7 +218,7 @@ fn bind_all(addresses: impl Iterator<Item = SocketAddr>) -> std::io::Result<Vec<
 }
 
 fn answer(mut stream: TcpStream, from: String, hello: &Hello) -> Option<Event> {
-    match shake(&mut stream, Role::Listener, hello) {
+    match handshake(&mut stream, Role::Listener, hello) {
         Ok(peer) => Some(Event::Met(peer, stream)),
         Err(cause) if cause.kind() == ErrorKind::PermissionDenied => Some(Event::Refused(from)),
         Err(_) => None,
@@ -238,7 +239,7 @@ fn dial(address: &str, purpose: Purpose, hello: &Weak<Hello>) -> Option<Event> {
             if stream.local_addr().ok() == Some(target) {
                 continue;
             }
-            match shake(&mut stream, Role::Dialer, &hello) {
+            match handshake(&mut stream, Role::Dialer, &hello) {
                 Ok(peer) => return Some(Event::Met(Hello { purpose, ..peer }, stream)),
                 Err(cause) => was_refused |= cause.kind() == ErrorKind::PermissionDenied,
             }

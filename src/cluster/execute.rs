@@ -16,7 +16,7 @@ use timely::worker::Worker;
 use timely::{CommunicationConfig, WorkerConfig};
 
 use super::alarm::Alarm;
-use super::heartbeat::Heart;
+use super::heartbeat::Heartbeat;
 use super::link::Link;
 use super::{Cluster, connect};
 use crate::{Error, Result};
@@ -61,7 +61,7 @@ impl Cluster {
 
         let shared = Arc::clone(&alarm);
         let guards = initialize_from(builders, network, move |allocator: Allocator| {
-            shared.enlist();
+            shared.register_worker();
             // Without a timer, a timely worker never parks.
             let mut worker = Worker::new(config.clone(), allocator, Some(Instant::now()));
             let run = catch_unwind(AssertUnwindSafe(|| {
@@ -122,20 +122,20 @@ impl Cluster {
             .requiring("whether it is audited or writes a report", self.traced)
             .requiring(setting("peer_timeout"), self.peer_timeout.as_secs_f64());
         cluster.facts.extend_from_slice(&self.facts);
-        let (mut links, mut hearts) = (Vec::new(), Vec::new());
+        let (mut links, mut heartbeats) = (Vec::new(), Vec::new());
         let unusable = |cause| Error::other(format!("cannot set up the connections ({cause})"));
         for (peer, connections) in connect::connect(&cluster)?.into_iter().enumerate() {
             let [Some(data), Some(heartbeat)] = connections else {
                 links.push(None);
                 continue;
             };
-            let heart = Heart::new(self.name_of(peer), heartbeat).map_err(unusable)?;
-            links.push(Some(Link::new(data, Arc::clone(&heart), alarm).map_err(unusable)?));
-            hearts.push(heart);
+            let heartbeat = Heartbeat::new(self.name_of(peer), heartbeat).map_err(unusable)?;
+            links.push(Some(Link::new(data, Arc::clone(&heartbeat), alarm).map_err(unusable)?));
+            heartbeats.push(heartbeat);
         }
-        alarm.introduce(self.name_of(self.process), hearts);
+        alarm.register_peers(self.name_of(self.process), heartbeats);
         let (timeout, shared) = (self.peer_timeout, Arc::clone(alarm));
-        start_thread(move || shared.keep_beating(timeout))?;
+        start_thread(move || shared.send_heartbeats(timeout))?;
         let hooks = Hooks::default();
         let inner =
             if self.zerocopy { ProcessBuilder::new_bytes_vector } else { ProcessBuilder::new_typed_vector };
@@ -147,7 +147,7 @@ impl Cluster {
     }
 }
 
-/// All that decides the form of messages.
+/// Describes this build by all that decides the form of its messages.
 fn build() -> String {
     let plain = if cfg!(feature = "abomonation") { "with" } else { "without" };
     format!("{} for {}, {plain} abomonation", env!("CARGO_PKG_VERSION"), std::env::consts::ARCH)

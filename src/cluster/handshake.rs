@@ -19,7 +19,7 @@ pub(super) const SECRET: &str = "TIDEGRAPH_CLUSTER_SECRET";
 const GREETING: &[u8; 16] = b"tidegraph peer 1";
 const LONGEST_HELLO: usize = 1 << 20;
 /// How long a connection may stay silent before it is taken for a stray.
-const PATIENCE: Duration = Duration::from_secs(5);
+const READ_TIMEOUT: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
@@ -82,10 +82,10 @@ pub(super) fn secret() -> Vec<u8> {
 
 /// Swaps hellos. `PermissionDenied` means that the secrets differ, and any other error that the other end is
 /// not a tidegraph process.
-pub(super) fn shake(stream: &mut TcpStream, role: Role, own: &Hello) -> io::Result<Hello> {
+pub(super) fn handshake(stream: &mut TcpStream, role: Role, own: &Hello) -> io::Result<Hello> {
     stream.set_nonblocking(false)?;
     stream.set_nodelay(true)?;
-    stream.set_read_timeout(Some(PATIENCE))?;
+    stream.set_read_timeout(Some(READ_TIMEOUT))?;
     stream.write_all(GREETING)?;
     if read_array(stream)? != *GREETING {
         return Err(io::Error::other("it is not a tidegraph process"));

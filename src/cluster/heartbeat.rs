@@ -15,46 +15,46 @@ use crate::Error;
 pub(super) const BEATS: u32 = 8;
 const BEAT: u8 = 1;
 /// The rest of the connection after this byte is a message.
-const LAST_WORDS: u8 = 0;
-/// How long last words may trail the end of the data connection.
-const PATIENCE: Duration = Duration::from_millis(500);
+const FAILURE: u8 = 0;
+/// How long a failure message may trail the end of the data connection.
+const FAILURE_WAIT: Duration = Duration::from_millis(500);
 
 /// The heartbeat connection to one peer.
-pub(super) struct Heart {
+pub(super) struct Heartbeat {
     pub peer: String,
     stream: TcpStream,
-    heard: Mutex<Heard>,
+    received: Mutex<Received>,
 }
 
 #[derive(Default)]
-struct Heard {
-    /// The beats since the last sound.
+struct Received {
+    /// The beats since anything was received.
     silent: u32,
-    words: Option<Vec<u8>>,
+    message: Option<Vec<u8>>,
     has_ended: bool,
 }
 
-impl Heart {
+impl Heartbeat {
     pub fn new(peer: String, stream: TcpStream) -> std::io::Result<Arc<Self>> {
         stream.set_nonblocking(true)?;
-        Ok(Arc::new(Self { peer, stream, heard: Mutex::default() }))
+        Ok(Arc::new(Self { peer, stream, received: Mutex::default() }))
     }
 
-    /// Takes in all that has come.
-    fn listen(&self) -> MutexGuard<'_, Heard> {
-        let mut heard = self.heard.lock().unwrap_or_else(PoisonError::into_inner);
+    /// Reads what has arrived, without waiting.
+    fn receive(&self) -> MutexGuard<'_, Received> {
+        let mut received = self.received.lock().unwrap_or_else(PoisonError::into_inner);
         let mut bytes = Vec::new();
         let outcome = (&self.stream).read_to_end(&mut bytes);
-        heard.has_ended |= !outcome.is_err_and(|cause| cause.kind() == ErrorKind::WouldBlock);
+        received.has_ended |= !outcome.is_err_and(|cause| cause.kind() == ErrorKind::WouldBlock);
         for byte in bytes {
-            heard.silent = 0;
-            match &mut heard.words {
-                Some(words) => words.push(byte),
-                None if byte == LAST_WORDS => heard.words = Some(Vec::new()),
+            received.silent = 0;
+            match &mut received.message {
+                Some(message) => message.push(byte),
+                None if byte == FAILURE => heard.message = Some(Vec::new()),
                 None => {}
             }
         }
-        heard
+        received
     }
 
     pub fn beat(&self) {
@@ -62,29 +62,29 @@ impl Heart {
         let _ = (&self.stream).write(&[BEAT]);
     }
 
-    /// Call it once for each beat. A peer that has closed this connection has finished, or its data connection will
-    /// tell that it died.
+    /// Whether the peer has been silent for a whole timeout. Call it once for each beat. A peer that has closed this
+    /// connection has finished, or its data connection will tell that it died.
     pub fn has_stopped(&self) -> bool {
-        let mut heard = self.listen();
-        heard.silent += 1;
-        !heard.has_ended && heard.silent >= BEATS
+        let mut received = self.receive();
+        received.silent += 1;
+        !received.has_ended && heard.silent >= BEATS
     }
 
-    pub fn say_last_words(&self, failure: &Error) {
+    pub fn send_failure(&self, failure: &Error) {
         let message = serde_json::to_vec(failure).expect("plain data");
-        // Closing a socket with unread beats would reset it, and the words could be lost.
-        drop(self.listen());
-        let _ = (&self.stream).write_all(&[&[LAST_WORDS], message.as_slice()].concat());
+        // Closing a socket with unread beats would reset it, and the message could be lost.
+        drop(self.receive());
+        let _ = (&self.stream).write_all(&[&[FAILURE], message.as_slice()].concat());
         let _ = self.stream.shutdown(Shutdown::Write);
     }
 
     /// Why a peer that has left did so, if it could say.
-    pub fn last_words(&self) -> Option<Error> {
+    pub fn peer_failure(&self) -> Option<Error> {
         let since = Instant::now();
-        while !self.listen().has_ended && since.elapsed() < PATIENCE {
+        while !self.receive().has_ended && since.elapsed() < FAILURE_WAIT {
             std::thread::sleep(Duration::from_millis(1));
         }
-        let mut message = self.listen().words.clone()?;
+        let mut message = self.receive().message.clone()?;
         message.retain(|&byte| byte != BEAT);
         serde_json::from_slice(&message).ok()
     }

@@ -9,33 +9,35 @@ use tidegraph_dataflows::pregel::CalledOff;
 use timely::communication::allocator::zero_copy::stream::Stream;
 
 use super::alarm::Alarm;
-use super::heartbeat::Heart;
+use super::heartbeat::Heartbeat;
 use crate::Error;
 
 /// timely ends a healthy connection with a message header of six zero words.
-const FAREWELL: usize = 48;
+const END_MARKER: usize = 48;
 
 pub(super) struct Link {
     stream: TcpStream,
-    heart: Arc<Heart>,
+    heartbeat: Arc<Heartbeat>,
     alarm: Arc<Alarm>,
     trailing_zeros: usize,
 }
 
 impl Link {
-    pub fn new(stream: TcpStream, heart: Arc<Heart>, alarm: &Arc<Alarm>) -> io::Result<Self> {
-        alarm.guard(stream.try_clone()?);
-        Ok(Self { stream, heart, alarm: Arc::clone(alarm), trailing_zeros: 0 })
+    pub fn new(stream: TcpStream, heartbeat: Arc<Heartbeat>, alarm: &Arc<Alarm>) -> io::Result<Self> {
+        alarm.register_socket(stream.try_clone()?);
+        Ok(Self { stream, heartbeat, alarm: Arc::clone(alarm), trailing_zeros: 0 })
     }
 
-    /// Unwinds timely's network thread quietly; it would answer an error with a panic of its own.
+    /// Reports a broken connection, and unwinds timely's network thread quietly. It would answer an
+    /// error with a panic of its own.
     fn check<T>(&self, result: io::Result<T>) -> io::Result<T> {
         result.map_err(|cause| {
             if !self.alarm.raised.load(Ordering::SeqCst) {
                 let unexplained = || {
-                    Error::other(format!("lost {} ({cause})", self.heart.peer)).mend("see what it printed")
+                    Error::other(format!("lost {} ({cause})", self.heartbeat.peer))
+                        .mend("see what it printed")
                 };
-                self.alarm.report_loss(&self.heart.last_words().unwrap_or_else(unexplained));
+                self.alarm.report_loss(&self.heartbeat.peer_failure().unwrap_or_else(unexplained));
             }
             std::panic::resume_unwind(Box::new(CalledOff))
         })
@@ -46,12 +48,12 @@ impl Read for Link {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = match self.stream.read(buffer) {
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => return self.read(buffer),
-            Ok(0) if self.trailing_zeros < FAREWELL => Err(io::Error::other("it closed the connection")),
+            Ok(0) if self.trailing_zeros < END_MARKER => Err(io::Error::other("it closed the connection")),
             read => read,
         };
         let length = self.check(read)?;
-        // The farewell may come in pieces, so a read of nothing but zeros adds to the run before it.
-        let zeros = buffer[..length].iter().rev().take(FAREWELL).take_while(|&&byte| byte == 0).count();
+        // The end marker may come in pieces, so a read of nothing but zeros adds to the run before it.
+        let zeros = buffer[..length].iter().rev().take(END_MARKER).take_while(|&&byte| byte == 0).count();
         self.trailing_zeros = if zeros == length { self.trailing_zeros + zeros } else { zeros };
         Ok(length)
     }
@@ -78,7 +80,7 @@ impl Stream for Link {
     fn try_clone(&self) -> io::Result<Self> {
         Ok(Self {
             stream: self.stream.try_clone()?,
-            heart: Arc::clone(&self.heart),
+            heartbeat: Arc::clone(&self.heartbeat),
             alarm: Arc::clone(&self.alarm),
             trailing_zeros: 0,
         })

@@ -19,7 +19,7 @@ fn escaped(text: &str) -> String {
 }
 
 impl Page {
-    /// It begins with the command line of this process.
+    /// A page that begins with its title and the command line of this process.
     pub fn new(title: &str) -> Self {
         let words: Vec<_> =
             std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
@@ -38,7 +38,7 @@ impl Page {
         self.0 += &format!("<{tag}>{}</{tag}>\n", escaped(text));
     }
 
-    /// The first row is the header.
+    /// Adds a table, whose first row is its header.
     pub fn table(&mut self, rows: &[Vec<String>]) {
         self.0 += "<div><table>\n";
         for (at, row) in rows.iter().enumerate() {

@@ -1,5 +1,6 @@
 //! Plots as SVG text.
 
+use plotters::chart::MeshStyle;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
@@ -22,6 +23,27 @@ fn svg(height: u32, draw: impl FnOnce(&DrawingArea<SVGBackend, Shift>) -> Drawn)
     text
 }
 
+fn with_margins<'a, 'b>(
+    area: &'a DrawingArea<SVGBackend<'b>, Shift>,
+) -> ChartBuilder<'a, 'static, SVGBackend<'b>> {
+    let mut builder = ChartBuilder::on(area);
+    builder.margin(16).x_label_area_size(46).y_label_area_size(74);
+    builder
+}
+
+fn with_grid<'m, 'a, 'b, X, Y, B: DrawingBackend>(
+    mesh: &'m mut MeshStyle<'a, 'b, X, Y, B>,
+    [across, up]: [&str; 2],
+) -> &'m mut MeshStyle<'a, 'b, X, Y, B>
+where
+    X: Ranged,
+    Y: Ranged,
+{
+    // Asked for no light lines at all, an integer axis overflows.
+    mesh.max_light_lines(1).light_line_style(TRANSPARENT).bold_line_style(GRID);
+    mesh.label_style(FONT).y_labels(6).x_desc(across).y_desc(up)
+}
+
 /// Three digits, and a letter for the thousands.
 pub(crate) fn short(value: f64) -> String {
     let (scale, suffix) =
@@ -30,30 +52,18 @@ pub(crate) fn short(value: f64) -> String {
 }
 
 /// Values against their position, from `first`.
-pub(super) fn series(values: &[f64], first: usize, [across, up]: [&str; 2]) -> String {
+pub(super) fn series(values: &[f64], first: usize, axes: [&str; 2]) -> String {
     let stride = values.len().div_ceil(MOST_POINTS).max(1);
     let points = values
         .chunks(stride)
         .zip((first..).step_by(stride))
         .map(|(stretch, at)| (at, largest(stretch.iter().copied())));
     svg(280, |area| {
-        let mut chart = ChartBuilder::on(area)
-            .margin(16)
-            .x_label_area_size(46)
-            .y_label_area_size(74)
-            .build_cartesian_2d(
-                first..first + values.len().max(2) - 1,
-                0.0..room_for(values.iter().copied()),
-            )?;
-        let mut mesh = chart.configure_mesh();
-        // Asked for no light lines at all, an integer axis overflows.
-        mesh.max_light_lines(1)
-            .light_line_style(TRANSPARENT)
-            .bold_line_style(GRID)
-            .label_style(FONT)
-            .y_labels(6)
-            .y_label_formatter(&|value| short(*value));
-        mesh.x_desc(across).y_desc(up).draw()?;
+        let mut chart = with_margins(area).build_cartesian_2d(
+            first..first + values.len().max(2) - 1,
+            0.0..room_for(values.iter().copied()),
+        )?;
+        with_grid(&mut chart.configure_mesh(), axes).y_label_formatter(&|value| short(*value)).draw()?;
         let point_size = if values.len() < 80 { 3 } else { 0 };
         chart.draw_series(LineSeries::new(points, INK.filled().stroke_width(2)).point_size(point_size))?;
         Ok(())
@@ -78,28 +88,19 @@ pub(super) fn bars(rows: &[(String, f64)], unit: &str) -> String {
 }
 
 /// Counts against sizes, both on a logarithmic scale.
-pub(super) fn histogram(counts: &[(u64, u64)], [across, up]: [&str; 2]) -> String {
+pub(super) fn histogram(counts: &[(u64, u64)], axes: [&str; 2]) -> String {
     let points = counts.iter().map(|&(size, count)| (size as f64, count as f64));
     let axis = |most: f64| (0.8..(most * 1.5).max(10.0)).log_scale();
     svg(320, |area| {
-        let mut chart = ChartBuilder::on(area)
-            .margin(16)
-            .x_label_area_size(46)
-            .y_label_area_size(74)
-            .build_cartesian_2d(
-                axis(largest(points.clone().map(|point| point.0))),
-                axis(largest(points.clone().map(|point| point.1))),
-            )?;
+        let mut chart = with_margins(area).build_cartesian_2d(
+            axis(largest(points.clone().map(|point| point.0))),
+            axis(largest(points.clone().map(|point| point.1))),
+        )?;
         let label = |value: &f64| short(*value);
-        let mut mesh = chart.configure_mesh();
-        mesh.max_light_lines(1)
-            .light_line_style(TRANSPARENT)
-            .bold_line_style(GRID)
-            .label_style(FONT)
-            .y_labels(6)
+        with_grid(&mut chart.configure_mesh(), axes)
             .x_label_formatter(&label)
-            .y_label_formatter(&label);
-        mesh.x_desc(across).y_desc(up).draw()?;
+            .y_label_formatter(&label)
+            .draw()?;
         chart.draw_series(points.map(|point| Circle::new(point, 3, INK.filled())))?;
         Ok(())
     })
@@ -112,7 +113,7 @@ pub(crate) struct Curve<'a> {
 }
 
 /// One or two curves, each with its name. `scale` says which values the axes show.
-pub(super) fn curves(curves: &[Curve], scale: Scale, [across, up]: [&str; 2]) -> String {
+pub(super) fn curves(curves: &[Curve], scale: Scale, axes: [&str; 2]) -> String {
     let placed = |&(x, y): &(f64, f64)| match scale {
         Scale::Linear => (x, y),
         Scale::Logarithmic => (x.max(1.0).log10(), y.max(1.0).log10()),
@@ -130,18 +131,11 @@ pub(super) fn curves(curves: &[Curve], scale: Scale, [across, up]: [&str; 2]) ->
         least - margin..most + margin
     };
     svg(280, |area| {
-        let mut chart = ChartBuilder::on(area)
-            .margin(16)
-            .x_label_area_size(46)
-            .y_label_area_size(74)
-            .build_cartesian_2d(span(|point| point.0), span(|point| point.1))?;
-        let mut mesh = chart.configure_mesh();
-        mesh.max_light_lines(1).light_line_style(TRANSPARENT).bold_line_style(GRID).label_style(FONT);
-        mesh.y_labels(6)
+        let mut chart =
+            with_margins(area).build_cartesian_2d(span(|point| point.0), span(|point| point.1))?;
+        with_grid(&mut chart.configure_mesh(), axes)
             .x_label_formatter(&label)
             .y_label_formatter(&label)
-            .x_desc(across)
-            .y_desc(up)
             .draw()?;
         for ((curve, color), top) in curves.iter().zip([INK, SECOND_INK]).zip([20, 40]) {
             let points = curve.points.iter().map(placed);

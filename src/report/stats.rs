@@ -133,7 +133,7 @@ impl Stats {
         self.trace = trace.unwrap_or_default();
     }
 
-    /// Every worker calls this.
+    /// Records the peak memory of the largest process. Every worker calls this.
     pub(crate) fn take_peak_memory(&mut self, mesh: &mut Mesh) {
         let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
         let kilobytes = status

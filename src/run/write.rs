@@ -69,7 +69,7 @@ impl Output {
     fn sink(&self, threads: usize) -> Sink {
         Sink {
             path: self.path.clone(),
-            format: RowFormat::of(self.path.as_deref(), !self.is_unguarded),
+            format: RowFormat::of(self.path.as_deref()).guarding_formulas(!self.is_unguarded),
             shard_size: self.is_sharded.then_some(threads as u32),
             shared: Some(SharedFile::among(threads)),
         }
@@ -92,13 +92,13 @@ impl Output {
     fn memory(&self) -> u64 {
         let Some(path) = &self.path else { return 0 };
         let packing = Compression::split_name(path).0.map_or(0, Compression::writing_memory);
-        packing + if RowFormat::of(Some(path), true) == RowFormat::Parquet { 32 << 20 } else { 0 }
+        packing + if RowFormat::of(Some(path)) == RowFormat::Parquet { 32 << 20 } else { 0 }
     }
 
     fn refuse_for_changes(&self) -> Result<()> {
         if self.is_final {
             Ok(())
-        } else if RowFormat::of(self.path.as_deref(), true) == RowFormat::Parquet {
+        } else if RowFormat::of(self.path.as_deref()) == RowFormat::Parquet {
             Err(Error::input(
                 "changes are not written as Parquet; add --final, or end the name in .tsv, .csv or .jsonl",
             ))

@@ -6,7 +6,7 @@ use tidegraph_dataflows::local::scramble;
 const LARGEST_CLUSTER: u64 = 5000;
 const CLUSTER_EXPONENT: f64 = 2.2;
 /// The batches after which a removed edge returns.
-const ABSENCE: u64 = 25;
+const RETURN_DELAY: u64 = 25;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Shape {
@@ -17,6 +17,12 @@ pub(crate) enum Shape {
     Planted { edges: u64, components: u64, size: u64 },
     Clusters,
     Triangles,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Change {
+    Add,
+    Remove,
 }
 
 /// What a draw is for, so that no two purposes share their numbers.
@@ -62,7 +68,7 @@ fn permuted(key: u64, bound: u64, mut value: u64) -> u64 {
 }
 
 impl Generator {
-    /// `vertices` is rounded down to what the shape can have.
+    /// A generator of this shape. `vertices` is rounded down to what the shape can have.
     pub fn new(shape: Shape, vertices: u64, seed: u64, shuffle: Option<bool>) -> Self {
         let is_shuffled =
             shuffle.unwrap_or(!matches!(shape, Shape::Grid { .. } | Shape::Path | Shape::Uniform { .. }));
@@ -173,19 +179,19 @@ impl Generator {
         1 + below(most, scramble(self.key(Stream::Weights), self.unshuffled(position)))
     }
 
-    /// Batches of positions, each with whether it adds them. Every edge that goes returns, so the graph keeps its shape.
-    pub fn updates(&self, batches: u64, size: usize) -> impl Iterator<Item = (bool, Vec<u64>)> {
+    /// Batches of positions to add or remove. Every edge that goes returns, so the graph keeps its shape.
+    pub fn updates(&self, batches: u64, size: usize) -> impl Iterator<Item = (Change, Vec<u64>)> {
         let picks = (0..self.positions).map(|at| permuted(self.key(Stream::Picks), self.positions, at));
         let mut picks = picks.filter(|&position| self.edge(position).is_some()).cycle();
         let (mut away, mut removals) = (std::collections::VecDeque::new(), batches.div_ceil(2));
         (0..batches).map(move |_| {
-            if removals == 0 || away.len() as u64 > ABSENCE {
-                return (true, away.pop_front().unwrap_or_default());
+            if removals == 0 || away.len() as u64 > RETURN_DELAY {
+                return (Change::Add, away.pop_front().unwrap_or_default());
             }
             let batch: Vec<u64> = picks.by_ref().take(size).collect();
             removals -= 1;
             away.push_back(batch.clone());
-            (false, batch)
+            (Change::Remove, batch)
         })
     }
 }

@@ -10,7 +10,7 @@ use tidegraph_io::input::Format;
 use tidegraph_io::output::{Cell, EDGE_HEADINGS, RowFormat, Rows, Sink, commit};
 use tidegraph_io::phrase;
 
-use super::generate::{Generator, Shape};
+use super::generate::{Change, Generator, Shape};
 use crate::{Cluster, Error, Output, Result};
 
 /// The most vertices, edges or batches that can be asked for.
@@ -185,13 +185,13 @@ impl Synthetic {
     }
 
     fn batches(&self, generator: &Generator) -> impl Iterator<Item = Vec<u8>> {
-        generator.updates(self.batches, self.batch_size as usize).map(move |(adds, positions)| {
+        generator.updates(self.batches, self.batch_size as usize).map(move |(change, positions)| {
             let mut text = String::new();
             for [from, to, weight] in positions.into_iter().filter_map(|at| self.line(generator, at)) {
-                match (adds, self.weights) {
-                    (false, _) => writeln!(text, "- {from} {to}"),
-                    (true, None) => writeln!(text, "+ {from} {to}"),
-                    (true, Some(_)) => writeln!(text, "+ {from} {to} {weight}"),
+                match (change, self.weights) {
+                    (Change::Remove, _) => writeln!(text, "- {from} {to}"),
+                    (Change::Add, None) => writeln!(text, "+ {from} {to}"),
+                    (Change::Add, Some(_)) => writeln!(text, "+ {from} {to} {weight}"),
                 }
                 .expect("a string takes any text");
             }
@@ -205,7 +205,7 @@ fn edge_list(path: Option<&Path>) -> Result<Sink> {
         return Err(Error::input("generate writes edge lists")
             .mend("for another format, pipe them to `tidegraph convert - -o FILE`"));
     }
-    let format = match RowFormat::of(path, false) {
+    let format = match RowFormat::of(path) {
         RowFormat::Rows => RowFormat::bare(b' '),
         named => named,
     };

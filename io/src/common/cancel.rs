@@ -12,7 +12,7 @@ pub struct Cancel(Arc<Switch>);
 
 #[derive(Debug, Default)]
 struct Switch {
-    is_thrown: AtomicBool,
+    is_cancelled: AtomicBool,
     hooks: Mutex<Vec<Weak<Hook>>>,
 }
 
@@ -25,12 +25,12 @@ impl Cancel {
             hook();
         }
         // Only now, so that a worker that leaves for it finds the cause on record.
-        self.0.is_thrown.store(true, Ordering::SeqCst);
+        self.0.is_cancelled.store(true, Ordering::SeqCst);
     }
 
     /// Whether [`cancel`](Self::cancel) has been called.
     pub fn is_cancelled(&self) -> bool {
-        self.0.is_thrown.load(Ordering::SeqCst)
+        self.0.is_cancelled.load(Ordering::SeqCst)
     }
 
     /// Calls `hook` on cancelling, for as long as the caller holds it.

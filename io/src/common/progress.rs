@@ -91,7 +91,7 @@ impl Progress {
         self.total.fetch_add(bytes, Ordering::Relaxed);
     }
 
-    /// Reading passes no barrier, so this is where a worker learns that its run was cancelled.
+    /// Unwinds the worker if its run was cancelled. Reading passes no barrier, where it would otherwise learn that.
     pub fn end_if_cancelled(&self) {
         if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
             std::panic::resume_unwind(Box::new(CalledOff));
@@ -114,7 +114,9 @@ impl Progress {
 
     /// Tells of every superstep from now on.
     pub fn follow(&self, mesh: &mut Mesh) {
-        if let Some(listener) = self.listener.clone().filter(|_| mesh.is_leader()) {
+        if mesh.is_leader()
+            && let Some(listener) = self.listener.clone()
+        {
             mesh.observe(move |phase| {
                 if !phase.name.is_empty() {
                     listener(Event::Superstep { phase: &phase.name, number: phase.supersteps });

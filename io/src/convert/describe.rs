@@ -14,7 +14,7 @@ pub(super) const SHOWN: usize = 5;
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Info {
-    /// The files' formats as `--format` spells them, with commas between.
+    /// The files' formats by their names, with commas between.
     pub format: String,
     /// Whether any edge differs from its reverse.
     pub directed: bool,
@@ -74,7 +74,7 @@ impl fmt::Display for Info {
     }
 }
 
-/// The listing has no weights.
+/// Counts the figures of a listing that was loaded without weights.
 pub fn describe(mesh: &mut Mesh, graph: &Listing) -> Info {
     let facts = &graph.facts;
     let vertices = u64::from(graph.names.layout().vertices());

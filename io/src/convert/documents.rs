@@ -55,13 +55,16 @@ pub(super) fn write(
     let (format, output, layout) = (target.format, target.output(), graph.names.layout());
     let is_unwritable =
         |letter: char| letter < ' ' && !"\t\n\r".contains(letter) || "\u{fffe}\u{ffff}".contains(letter);
-    let mut names = layout.slots().filter(|_| format == Format::GraphMl).map(|slot| graph.names.token(slot));
-    let unwritable = names.find(|name| matches!(name, Token::Text(text) if text.contains(is_unwritable)));
-    let refusal = |name: Token| {
-        Error::input(format!("XML cannot hold the name {}", excerpt(&name.to_string())))
-            .mend("write json or dot")
-    };
-    agree(mesh, unwritable.map_or(Ok(()), |name| Err(refusal(name))))?;
+    let mut checked = Ok(());
+    let mut names = layout.slots().map(|slot| graph.names.token(slot));
+    if format == Format::GraphMl
+        && let Some(name) =
+            names.find(|name| matches!(name, Token::Text(text) if text.contains(is_unwritable)))
+    {
+        let cause = format!("XML cannot hold the name {}", excerpt(&name.to_string()));
+        checked = Err(Error::input(cause).mend("write json or dot"));
+    }
+    agree(mesh, checked)?;
 
     // In JSON a comma stands before each element but the first of all workers.
     let has_earlier_edges =

@@ -51,7 +51,8 @@ pub struct Listing {
 }
 
 impl Listing {
-    pub fn load(mesh: &mut Mesh, input: &Input, weights: bool, progress: &Progress) -> Result<Self> {
+    pub fn load(mesh: &mut Mesh, input: &Input, progress: &Progress) -> Result<Self> {
+        let weights = !input.ignores_weights;
         let needs = Needs {
             direction: true,
             weights: weights || input.kept.is_bounded(),
@@ -153,7 +154,7 @@ impl Target {
     /// Reads the graph and writes it. Every worker calls this.
     pub fn convert(&self, mesh: &mut Mesh, input: &Input, progress: &Progress) -> Result<Converted> {
         let file = self.output().open(mesh)?;
-        let graph = Listing::load(mesh, input, !input.ignores_weights, progress)?;
+        let graph = Listing::load(mesh, input, progress)?;
         progress.tell(if self.path.is_some() { Event::Stage("writing") } else { Event::Printing });
         let notes = progress.spell_all(&[self.write(mesh, &graph, file)?, graph.facts.notes].concat());
         progress.notes(mesh, &notes);
@@ -204,7 +205,7 @@ impl Target {
         })
     }
 
-    /// Every worker calls this, with the file that it has opened. Returns what users should know.
+    /// Writes the graph, and returns notes for its readers. Every worker calls this, with the file that it opened.
     pub fn write(
         &self,
         mesh: &mut Mesh,
@@ -216,7 +217,8 @@ impl Target {
             Format::Tide => tide::write(mesh, graph, &self.output(), &mut file)?,
             format if format.is_document() => documents::write(mesh, graph, self, &mut file)?,
             Format::EdgeList | Format::Parquet | Format::JsonLines => {
-                let format = match RowFormat::of(self.path.as_deref(), self.guard_formulas) {
+                let format = match RowFormat::of(self.path.as_deref()).guarding_formulas(self.guard_formulas)
+                {
                     _ if self.format == Format::Parquet => RowFormat::Parquet,
                     _ if self.format == Format::JsonLines => RowFormat::JsonLines,
                     // With a header, a first edge between names cannot be taken for one.

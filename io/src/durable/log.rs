@@ -49,7 +49,7 @@ impl Log {
         Ok((Self::at(path, length)?, tail))
     }
 
-    /// Syncs too: the last batch may have been written and never synced, and it is about to be acknowledged.
+    /// Opens the log for appending at `length`, and syncs it: its last batch, about to be acknowledged, may not be.
     fn at(path: &Path, length: u64) -> Result<Self> {
         let unwritable = |cause| Error::writing(path.display(), &cause);
         // Windows cannot cut a file that is open only for appending.

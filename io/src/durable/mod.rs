@@ -194,7 +194,7 @@ impl State {
         Ok(state)
     }
 
-    /// Reads all of it before it changes anything.
+    /// Loads the snapshot and the log. It changes no file until it has read both.
     pub fn resume(&mut self, mesh: &mut Mesh, needs: Needs) -> Result<Resumed> {
         let (mut loaded, batch) = snapshot::read(mesh, &self.folder.join(SNAPSHOT), needs)?;
         let opened = self.lock.is_some().then(|| Log::open(&self.folder.join(LOG), batch)).transpose();
@@ -236,12 +236,12 @@ impl State {
         Ok(())
     }
 
-    /// Returns once the batch would survive a crash. Only the leader does anything.
+    /// Logs a batch, and returns once it would survive a crash. Only the leader does anything.
     pub fn append(&mut self, batch: u64, updates: &[Update]) -> Result<()> {
         self.log.as_mut().map_or(Ok(()), |log| log.append(batch, updates))
     }
 
-    /// Only the leader knows.
+    /// Whether the log has reached its limit. Only the leader knows.
     pub fn is_snapshot_due(&self) -> bool {
         let limit = self.log_limit.unwrap_or((self.snapshot_bytes / 8).max(1 << 20));
         self.log.as_ref().is_some_and(|log| log.bytes() >= limit)

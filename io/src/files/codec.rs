@@ -40,7 +40,7 @@ impl Encoder {
     }
 }
 
-/// Each method returns `None` for bytes that no encoder wrote.
+/// Reads what an [`Encoder`] wrote. Each method returns `None` for malformed bytes.
 pub(crate) struct Decoder<'a>(pub &'a [u8]);
 
 impl<'a> Decoder<'a> {

@@ -14,7 +14,7 @@ pub enum Compression {
 }
 
 impl Compression {
-    /// By a file's first ten bytes.
+    /// The compression that a file's first ten bytes show.
     pub fn of(head: &[u8]) -> Option<Self> {
         match head {
             [0x1f, 0x8b, ..] => Some(Self::Gzip),
@@ -65,12 +65,12 @@ impl Compression {
         window.min(1 << 40).next_power_of_two() + (1 << 20)
     }
 
-    /// With the bytes that wait for it.
+    /// The memory that compressing takes, its input buffer included.
     pub fn writing_memory(self) -> u64 {
         if self == Self::Xz { 32 << 20 } else { 20 << 20 }
     }
 
-    /// A member that needs more memory than `limit` is an error.
+    /// Decompresses a stream. A member that needs more memory than `limit` is an error.
     pub fn reader(
         self,
         compressed: impl Read + Send + 'static,

@@ -24,17 +24,16 @@ fn spelled_number(path: &Path) -> Option<i32> {
 pub(super) fn follow_links(path: &Path) -> io::Result<PathBuf> {
     let mut path = std::path::absolute(path)?;
     for _ in 0..MOST_LINKS {
-        let Some((folder, name)) =
-            path.parent().zip(path.file_name()).filter(|_| spelled_number(&path).is_none())
+        let (Some(folder), Some(name), None) = (path.parent(), path.file_name(), spelled_number(&path))
         else {
             return Ok(path);
         };
         let folder = folder.canonicalize()?;
         let real = folder.join(name);
         // The links under /proc lead to what a descriptor has open, which may have no name.
-        match real.read_link().ok().filter(|_| !folder.starts_with("/proc")) {
-            Some(target) => path = folder.join(target),
-            None => return Ok(real),
+        match real.read_link() {
+            Ok(target) if !folder.starts_with("/proc") => path = folder.join(target),
+            _ => return Ok(real),
         }
     }
     Err(io::Error::other("its symbolic links form a loop"))

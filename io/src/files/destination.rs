@@ -33,8 +33,10 @@ pub fn refuse_overwriting<'a>(
     // Several may be written through to one file, but none to a file that another replaces.
     let (through, replaced): (Vec<_>, Vec<_>) = written.partition(|path| is_written_through(path));
     for (at, path) in replaced.iter().chain(&through).enumerate() {
-        let is_replaced = at < replaced.len();
-        let Some(real) = real(path).filter(|_| is_replaced || path.is_file()) else { continue };
+        if at >= replaced.len() && !path.is_file() {
+            continue;
+        }
+        let Some(real) = real(path) else { continue };
         if taken.contains(&real) {
             return Err(Error::input(format!("{} is already read or written by this run", path.display()))
                 .mend("name another file"));
@@ -65,7 +67,7 @@ pub struct Destination {
 }
 
 impl Destination {
-    /// With a `part`, `rows.csv` becomes `rows.part-00003.csv`.
+    /// Opens a file, or without a path standard output. With a `part`, `rows.csv` becomes `rows.part-00003.csv`.
     pub fn open(path: Option<&Path>, part: Option<u32>) -> Result<Self> {
         let Some(path) = path.filter(|&path| path != Path::new("-")) else {
             return Ok(Self {
@@ -77,8 +79,10 @@ impl Destination {
             });
         };
         let packing = Compression::split_name(path).0.map(|compression| (compression, Vec::new()));
-        let path =
-            part.filter(|_| !is_written_through(path)).map_or(path.to_owned(), |part| part_path(path, part));
+        let path = match part {
+            Some(part) if !is_written_through(path) => part_path(path, part),
+            _ => path.to_owned(),
+        };
         let name = path.display().to_string();
         let opened = match descriptor_of(&path) {
             Some(number) => duplicate(number).map(|file| (file, None)),
@@ -157,7 +161,7 @@ impl Destination {
 /// A new hidden file in the folder of `path`, or of the file that `path` links to.
 fn beside(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
     let path = follow_links(path)?;
-    let folder = path.parent().filter(|_| !path.is_dir()).ok_or(io::ErrorKind::IsADirectory)?;
+    let folder = if path.is_dir() { None } else { path.parent() }.ok_or(io::ErrorKind::IsADirectory)?;
     folder.metadata()?;
     let mut unfinished = unfinished();
     let created = tempfile::Builder::new().prefix(PREFIX).make_in(folder, |path| File::create_new(path))?;

@@ -70,7 +70,7 @@ pub(crate) struct Frames {
 }
 
 impl Frames {
-    /// Versions from 1 to `latest` are accepted.
+    /// Checks a file's magic bytes, and that its version is from 1 to `latest`.
     pub fn open(mut file: File, magic: &[u8; 12], latest: u32) -> Result<Self, Damage> {
         let size = file.metadata()?.len();
         let mut head = [0; HEAD as usize];

@@ -42,12 +42,15 @@ pub fn touched_parts(whole: &Path, count: u32) -> Vec<PathBuf> {
 pub(crate) struct SetAside(Vec<(tempfile::TempPath, PathBuf)>);
 
 impl SetAside {
-    /// Processes that share a folder may do this at once: each part goes to whichever comes first.
+    /// Hides an earlier run's parts. Processes that share a folder may do this at once: each part goes to the first.
     pub fn take(&mut self, whole: &Path, count: u32) -> Result<()> {
         for (number, part) in existing_parts(whole) {
             // A link among the new parts stays, and is written through.
             let part = if number < count { follow_links(&part).unwrap_or(part) } else { part };
-            let Some(folder) = part.parent().filter(|_| super::is_regular(&part)) else { continue };
+            if !super::is_regular(&part) {
+                continue;
+            }
+            let Some(folder) = part.parent() else { continue };
             let folder = if folder == Path::new("") { Path::new(".") } else { folder };
             let hidden = tempfile::Builder::new().prefix(".earlier-part-").tempfile_in(folder);
             let moved =
@@ -65,7 +68,7 @@ impl SetAside {
         Ok(())
     }
 
-    /// Without this, dropping it removes them.
+    /// Gives the hidden parts their names back. Otherwise they are removed when this is dropped.
     pub fn restore(self) {
         for (hidden, part) in self.0 {
             if let Err(stranded) = hidden.persist(part) {

@@ -13,7 +13,7 @@ pub(crate) struct ReadAhead {
 }
 
 impl ReadAhead {
-    /// The thread ends with the bytes, or when this is dropped.
+    /// Starts a thread that reads ahead, until the bytes end or this is dropped.
     pub fn new(mut bytes: Box<dyn Read + Send>) -> crate::Result<Self> {
         let (sender, chunks) = mpsc::sync_channel(CHUNKS_AHEAD);
         crate::common::start_thread(move || {

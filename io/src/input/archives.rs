@@ -62,7 +62,9 @@ pub(super) fn unpack(mut bytes: Box<dyn Read + Send>, head: &[u8], name: &str) -
 fn save(member: &mut impl Read, name: &Path, folder: &Path) -> io::Result<u64> {
     let mut path = folder.to_owned();
     path.extend(name.components().filter(|part| matches!(part, Component::Normal(_))));
-    if let Some(parent) = path.parent().filter(|_| path != folder) {
+    if path != folder
+        && let Some(parent) = path.parent()
+    {
         std::fs::create_dir_all(parent)?;
     }
     io::copy(member, &mut File::create(path)?)

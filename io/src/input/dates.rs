@@ -54,7 +54,8 @@ struct Parts<'a> {
 
 fn offset(text: &str) -> Option<i32> {
     let digits = text.get(1..)?.replace(':', "");
-    let (hours, minutes) = digits.split_at_checked(2).filter(|_| [2, 4].contains(&digits.len()))?;
+    let (hours, minutes) =
+        if matches!(digits.len(), 2 | 4) { digits.split_at_checked(2)? } else { return None };
     let seconds = hours.parse::<i32>().ok()? * 3600
         + if minutes.is_empty() { 0 } else { minutes.parse::<i32>().ok()? * 60 };
     Some(if text.starts_with('-') { -seconds } else { seconds })
@@ -132,7 +133,10 @@ pub(super) fn nanoseconds(text: &str, order: DateOrder) -> Option<i128> {
         (&[month, day, year], None) => (year, number(month)?, number(day)?),
         _ => return None,
     };
-    let date = jiff::civil::Date::new(year.parse().ok().filter(|_| year.len() == 4)?, month, day).ok()?;
+    if year.len() != 4 {
+        return None;
+    }
+    let date = jiff::civil::Date::new(year.parse().ok()?, month, day).ok()?;
     let mut clock = parts.clock.unwrap_or_default();
     if let Some(is_afternoon) = parts.is_afternoon {
         clock = clock.with().hour(clock.hour() % 12 + 12 * i8::from(is_afternoon)).build().ok()?;

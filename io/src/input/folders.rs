@@ -117,10 +117,8 @@ fn unescaped(text: &str) -> String {
     let mut bytes = Vec::new();
     let mut at = 0;
     while let Some(&byte) = text.as_bytes().get(at) {
-        let code = text
-            .get(at + 1..at + 3)
-            .filter(|_| byte == b'%')
-            .and_then(|digits| u8::from_str_radix(digits, 16).ok());
+        let digits = if byte == b'%' { text.get(at + 1..at + 3) } else { None };
+        let code = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok());
         bytes.push(code.unwrap_or(byte));
         at += if code.is_some() { 3 } else { 1 };
     }

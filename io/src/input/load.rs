@@ -51,11 +51,13 @@ pub struct Facts {
 
 impl Facts {
     pub(super) fn refuse_threshold(&self, input: &Input) -> Result<()> {
-        match self.unweighted.as_ref().filter(|_| input.hints.needs_weights()) {
-            Some(file) => Err(Error::input("a threshold needs weights, and this has none")
-                .mend(phrase!["drop it, or see ", setting("weight_column")])
-                .in_file(&file)),
-            None => Ok(()),
+        match &self.unweighted {
+            Some(file) if input.hints.needs_weights() => {
+                Err(Error::input("a threshold needs weights, and this has none")
+                    .mend(phrase!["drop it, or see ", setting("weight_column")])
+                    .in_file(file))
+            }
+            _ => Ok(()),
         }
     }
 }
@@ -186,7 +188,8 @@ fn assemble(
         None => numbering::number(mesh, collected.interner)?,
     };
     if let Some(name) = names.respelled_integer(mesh) {
-        facts.notes.push(format!("the vertex {} is a text, not an integer; if it should be one, save its column as plain integers", excerpt(&name)).into());
+        let mend = "if it should be one, save its column as plain integers";
+        facts.notes.push(format!("the vertex {} is a text, not an integer; {mend}", excerpt(&name)).into());
     }
     let mut edges = EdgeList::new(names.layout(), renumbering.apply(collected.ends));
     let mut declared = Vec::new();

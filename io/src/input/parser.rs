@@ -234,7 +234,7 @@ impl<'a> Parser<'a> {
             facts.notes.extend(tally.notes().into_iter().map(|note| phrase![name.as_str(), ": ", note]));
         }
         let has_weights = has_weights || saw_weights || !self.input.edges.is_empty();
-        facts.unweighted = last.filter(|_| !has_weights).map(|(source, _)| source.file.name());
+        facts.unweighted = if has_weights { None } else { last.map(|(source, _)| source.file.name()) };
         facts.refuse_threshold(self.input)?;
         // What was lost comes before what was guessed.
         facts.notes.sort_by_cached_key(|note| {

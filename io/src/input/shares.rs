@@ -61,7 +61,7 @@ impl Shares {
             copy.edges.weights = needs.weights.then_some(weights);
         } else {
             copy.edges.ends.clone_from(&share.edges.ends);
-            copy.edges.weights = share.edges.weights.as_ref().filter(|_| needs.weights).cloned();
+            copy.edges.weights = if needs.weights { share.edges.weights.clone() } else { None };
         }
         copy.facts.edges = copy.facts.edges.saturating_sub(mesh.sum(light));
         Ok(copy)

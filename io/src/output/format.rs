@@ -25,12 +25,20 @@ pub enum RowFormat {
 
 impl RowFormat {
     /// The format that a file's name asks for.
-    pub fn of(path: Option<&Path>, guard_formulas: bool) -> Self {
+    pub fn of(path: Option<&Path>) -> Self {
         match path.map(inner_ending).as_deref() {
-            Some("csv") => Self::Quoted { delimiter: b',', header: true, guard_formulas },
+            Some("csv") => Self::Quoted { delimiter: b',', header: true, guard_formulas: false },
             Some("jsonl" | "ndjson") => Self::JsonLines,
             Some("parquet" | "pq") => Self::Parquet,
             _ => Self::Rows,
+        }
+    }
+
+    /// Says whether names that a spreadsheet would run are guarded, in the formats that it opens.
+    pub fn guarding_formulas(self, guard_formulas: bool) -> Self {
+        match self {
+            Self::Quoted { delimiter, header, .. } => Self::Quoted { delimiter, header, guard_formulas },
+            other => other,
         }
     }
 
@@ -245,26 +253,33 @@ fn eight_digits(value: u64) -> u64 {
     tens | ((pairs - 10 * tens) << 8)
 }
 
+/// What becomes of the leading zeros in a group of eight digits.
+#[derive(PartialEq)]
+enum Zeros {
+    Dropped,
+    Kept,
+}
+
 /// Writes whole words of digits, which spares the short copy of varying length that `itoa` ends with.
 #[inline(always)]
 fn push_integer(bytes: &mut Vec<u8>, value: u64) {
     const EIGHT: u64 = 100_000_000;
     const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
-    let mut push = |value: u64, is_leading: bool| {
+    let mut push = |value: u64, zeros: Zeros| {
         let digits = eight_digits(value);
-        let skipped = if is_leading { (digits | 1 << 56).trailing_zeros() / 8 } else { 0 };
+        let skipped = if zeros == Zeros::Dropped { (digits | 1 << 56).trailing_zeros() / 8 } else { 0 };
         bytes.extend_from_slice(&((digits | ZEROS) >> (8 * skipped)).to_le_bytes());
         bytes.truncate(bytes.len() - skipped as usize);
     };
     if value < EIGHT {
-        return push(value, true);
+        return push(value, Zeros::Dropped);
     }
     let (high, middle) = (value / EIGHT / EIGHT, value / EIGHT % EIGHT);
     if high > 0 {
-        push(high, true);
+        push(high, Zeros::Dropped);
     }
-    push(middle, high == 0);
-    push(value % EIGHT, false);
+    push(middle, if high == 0 { Zeros::Dropped } else { Zeros::Kept });
+    push(value % EIGHT, Zeros::Kept);
 }
 
 #[cfg(test)]

@@ -33,7 +33,7 @@ pub struct Sink {
 }
 
 impl Sink {
-    /// One that the leader alone writes.
+    /// A sink that the leader alone writes.
     pub fn new(path: Option<PathBuf>, format: RowFormat) -> Self {
         Self { path, format, shard_size: None, shared: None }
     }
@@ -69,7 +69,7 @@ impl Sink {
         self.write_with(mesh, destination, writer, rows)
     }
 
-    /// The same as text, after what `writer` holds.
+    /// Writes every worker's rows as text, after what `writer` holds already.
     pub fn write_with(
         &self,
         mesh: &mut Mesh,
@@ -98,7 +98,7 @@ impl Sink {
         settle(mesh, destination, written)
     }
 
-    /// As [`commit`]. Parts take the place of all an earlier run's, or if one of them fails, of none.
+    /// Gives the files their names. New parts replace all those of an earlier run, or if one fails, none.
     pub fn commit(&self, mesh: &mut Mesh, destination: Option<Destination>) -> Result<()> {
         let Some((whole, size)) = self.path.as_ref().zip(self.shard_size) else {
             return commit(mesh, destination);

@@ -32,7 +32,7 @@ enum Kind {
     OptionalWeight,
 }
 
-/// Takes one superstep.
+/// The type of each column, which all workers agree on in one superstep.
 fn kinds(mesh: &mut Mesh, columns: &[Heading], rows: &Rows) -> Vec<Kind> {
     let mut kinds: Vec<_> = columns
         .iter()
@@ -57,7 +57,7 @@ fn kinds(mesh: &mut Mesh, columns: &[Heading], rows: &Rows) -> Vec<Kind> {
     let kinds = mesh.all_reduce(kinds, |a, b| a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect());
     let holds_vertices = |kind: &Kind| (Kind::Signed..=Kind::Text).contains(kind);
     let widest = kinds.iter().copied().filter(holds_vertices).max();
-    kinds.into_iter().map(|kind| widest.filter(|_| holds_vertices(&kind)).unwrap_or(kind)).collect()
+    kinds.into_iter().map(|kind| if holds_vertices(&kind) { widest.unwrap_or(kind) } else { kind }).collect()
 }
 
 pub(super) fn write(

@@ -12,7 +12,7 @@ const CHUNK: usize = 1 << 18;
 /// The same for a worker that must hold its bytes until its turn.
 const HELD_CHUNK: usize = 1 << 19;
 
-/// Chunks reach the writer whole, each in one call.
+/// Passes a worker's output to the worker that writes it. Chunks arrive whole, each in one call.
 pub(super) struct Relay<'a, W> {
     writer: Option<&'a mut W>,
     held: Vec<Vec<u8>>,
@@ -32,13 +32,17 @@ impl Relay<'_, Destination> {
             Some(all[writer].0? + all[writer..worker].iter().map(|&(_, bytes)| bytes).sum::<u64>())
         };
         let mut written = Ok(());
-        if let Some(place) = place_of(me).filter(|_| me < writer + shared.threads) {
+        if me < writer + shared.threads
+            && let Some(place) = place_of(me)
+        {
             written = shared.write_at(place, std::mem::take(&mut self.held));
         }
         // An `io::Error` cannot be sent, but the system's code for it can.
         let failure = written.err().map(|cause| cause.raw_os_error());
         let failure = mesh.all_gather(failure).into_iter().skip(writer).take(shared.threads).flatten().next();
-        if let Some(end) = place_of(writer + shared.threads).filter(|_| me == writer) {
+        if me == writer
+            && let Some(end) = place_of(writer + shared.threads)
+        {
             let cause = |code: Option<i32>| {
                 code.map_or(io::ErrorKind::WriteZero.into(), io::Error::from_raw_os_error)
             };

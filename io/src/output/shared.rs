@@ -16,7 +16,7 @@ impl SharedFile {
         Self { threads, file: Arc::default() }
     }
 
-    /// Opens the file to the others, and returns the place that it has been written up to.
+    /// Lets the process's other workers write to the file, and returns its current offset.
     pub(super) fn offer(&self, mut file: File) -> Option<u64> {
         let place = file.stream_position().ok()?;
         *self.file.write().unwrap_or_else(PoisonError::into_inner) = Some(file);
@@ -33,7 +33,7 @@ impl SharedFile {
         Ok(())
     }
 
-    /// Closes the file to the others. The handle that it was cloned from goes on at `end`.
+    /// Ends the sharing, and moves the offset of the original handle to `end`.
     pub(super) fn withdraw(&self, end: u64) -> io::Result<()> {
         let file = self.file.write().unwrap_or_else(PoisonError::into_inner).take();
         file.expect("offered").seek(SeekFrom::Start(end)).map(drop)

@@ -201,11 +201,9 @@ impl Syntax {
         {
             sides::check_lone(vertex.token())?;
         }
-        let weight = || {
-            row.cell(first + second)
-                .filter(|_| self.weights)
-                .map(|cell| text::weight(cell, self.decimal_mark))
-                .transpose()
+        let weight = || match row.cell(first + second) {
+            Some(cell) if self.weights => text::weight(cell, self.decimal_mark).map(Some),
+            _ => Ok(None),
         };
         Ok(match (sign, ends) {
             (b'+', [Some(vertex), _]) if second == 0 => Some(Update::AddVertex(vertex)),
@@ -221,7 +219,7 @@ impl Syntax {
             }
             (_, [source, target]) => {
                 let declares = self.id_rules.declares_lone(Some(line))?;
-                source.or(target).filter(|_| declares && sign == b'+').map(Update::AddVertex)
+                if declares && sign == b'+' { source.or(target).map(Update::AddVertex) } else { None }
             }
         })
     }

@@ -14,9 +14,9 @@ use crate::{Error, Result, phrase};
 
 /// A lateness that no two times reach.
 const ANY_LATENESS: i128 = i128::MAX / 2;
-/// A pipe is read ahead until it has been quiet for `QUIET`, or `PATIENCE` has passed since its first line.
+/// A pipe is read ahead until it has been quiet for `QUIET`, or `READ_AHEAD_TIME` has passed since its first line.
 const QUIET: Duration = Duration::from_millis(50);
-const PATIENCE: Duration = Duration::from_millis(500);
+const READ_AHEAD_TIME: Duration = Duration::from_millis(500);
 
 /// A thread that reads the files.
 struct Reader {
@@ -61,7 +61,7 @@ pub(super) struct Timeline {
     lateness: i128,
     /// Lines that came in order, and the others. None is before `closed`.
     in_order: VecDeque<TimedEdge>,
-    strays: BTreeMap<Time, Vec<TimedEdge>>,
+    out_of_order: BTreeMap<Time, Vec<TimedEdge>>,
     /// All lines before this have been given out.
     closed: i128,
     /// The earliest and the latest line that have been read.
@@ -94,7 +94,7 @@ impl Timeline {
             reader: None,
             lateness: 0,
             in_order: VecDeque::new(),
-            strays: BTreeMap::new(),
+            out_of_order: BTreeMap::new(),
             closed: i128::MIN,
             range: None,
             disorder: 0,
@@ -114,7 +114,7 @@ impl Timeline {
             Some(Lateness::UpTo(span)) => self.lateness = self.length(span),
             Some(Lateness::Any) => self.lateness = ANY_LATENESS,
             None if self.input.has_pipe() => self.read_ahead()?,
-            None => return self.survey(),
+            None => return self.measure_lateness(),
         }
         Ok(None)
     }
@@ -152,11 +152,11 @@ impl Timeline {
         }
     }
 
-    fn survey(&mut self) -> Result<Option<[Mark; 2]>> {
+    fn measure_lateness(&mut self) -> Result<Option<[Mark; 2]>> {
         while self.receive(None)? {
             if self.count > self.shape.most_held {
                 self.in_order.clear();
-                self.strays.clear();
+                self.out_of_order.clear();
             }
         }
         if self.count <= self.shape.most_held {
@@ -171,8 +171,10 @@ impl Timeline {
     /// A pipe whose first lines are out of order is taken for a file that was poured into it.
     fn read_ahead(&mut self) -> Result<()> {
         let since = Instant::now();
-        while self.count <= self.shape.most_held && since.elapsed() < PATIENCE && self.receive(Some(QUIET))? {
-        }
+        while self.count <= self.shape.most_held
+            && since.elapsed() < READ_AHEAD_TIME
+            && self.receive(Some(QUIET))?
+        {}
         if self.disorder > 0 && self.reader.is_some() {
             self.lateness = ANY_LATENESS;
             let disorder = "the lines are not in order of time, so no batch comes before they end; ";
@@ -246,7 +248,7 @@ impl Timeline {
                 latest = line.time;
                 self.in_order.push_back(line);
             } else {
-                self.strays.entry(line.time).or_default().push(line);
+                self.out_of_order.entry(line.time).or_default().push(line);
             }
         }
         Ok(())
@@ -276,8 +278,10 @@ impl Timeline {
         self.closed = end;
         let due = self.in_order.partition_point(|line| line.time.0 < end);
         let mut lines: Vec<_> = self.in_order.drain(..due).collect();
-        while let Some(strays) = self.strays.first_entry().filter(|strays| strays.key().0 < end) {
-            lines.extend(strays.remove());
+        while let Some(out_of_order) =
+            self.out_of_order.first_entry().filter(|out_of_order| out_of_order.key().0 < end)
+        {
+            lines.extend(out_of_order.remove());
         }
         if lines.len() > due {
             lines.sort_by_key(|line| line.time);
@@ -287,6 +291,6 @@ impl Timeline {
 
     /// Whether every line has been given out.
     pub fn is_exhausted(&self) -> bool {
-        self.reader.is_none() && self.in_order.is_empty() && self.strays.is_empty()
+        self.reader.is_none() && self.in_order.is_empty() && self.out_of_order.is_empty()
     }
 }

@@ -140,7 +140,7 @@ struct Lines {
     announced: Option<Weight>,
 }
 
-/// The last batch is the first whose window reaches past the latest time.
+/// The batches of a sliding window. The last is the first whose window reaches past the latest time.
 pub struct WindowBatches {
     shape: Window,
     timeline: Timeline,
@@ -182,8 +182,8 @@ impl WindowBatches {
 
     /// Where the first window begins.
     fn begin(&mut self) -> Result<i128> {
-        let surveyed = self.timeline.start()?;
-        self.refuse_endless(surveyed.as_ref())?;
+        let range = self.timeline.start()?;
+        self.refuse_endless(range.as_ref())?;
         self.timeline.wait_for_first(self.timeline.length(self.shape.span))?;
         Ok(self.timeline.range.as_ref().map_or(0, |[first, _]| first.time.0))
     }
@@ -213,7 +213,7 @@ impl WindowBatches {
         }
     }
 
-    /// Additions go first, so that a removal finds its replacement in the graph already.
+    /// The updates of one step. Additions go first, so that a removal finds its replacement in the graph already.
     fn updates(&mut self, entering: &[TimedEdge], leaving: &[TimedEdge]) -> Vec<Update> {
         if self.is_multigraph {
             let update = |line: &TimedEdge, kind: fn(Vertex, Vertex, f64) -> Update| {
@@ -230,11 +230,11 @@ impl WindowBatches {
         for line in leaving {
             self.count(line, -1);
         }
-        entering.iter().chain(leaving).filter_map(|line| self.settle(&line.ends)).collect()
+        entering.iter().chain(leaving).filter_map(|line| self.net_update(&line.ends)).collect()
     }
 
-    /// What brings the graph's edge in line with the lines that are inside.
-    fn settle(&mut self, ends: &[Vertex; 2]) -> Option<Update> {
+    /// The update, if one is needed, that makes the graph's edge agree with its lines in the window.
+    fn net_update(&mut self, ends: &[Vertex; 2]) -> Option<Update> {
         let Entry::Occupied(mut entry) = self.edges.entry(ends.clone()) else { return None };
         let lines = entry.get_mut();
         let mut active = lines.weights.range(self.kept.clone());
@@ -270,8 +270,10 @@ impl Batches for WindowBatches {
         entering.retain(|line| line.time.0 >= start);
         let due = self.inside.partition_point(|line| line.time.0 < start);
         let leaving: Vec<_> = self.inside.drain(..due).collect();
-        for line in entering.iter_mut().filter(|_| !self.is_directed) {
-            line.ends.sort();
+        if !self.is_directed {
+            for line in &mut entering {
+                line.ends.sort();
+            }
         }
         let updates = self.updates(&entering, &leaving);
         self.inside.extend(entering);

@@ -66,13 +66,7 @@ impl Dot<'_, '_, '_> {
             if self.scanner.eat(if has_slash { b'/' } else { b'#' }) {
                 self.scanner.skip_while(|byte| byte != b'\n' && byte != b'\r');
             } else if has_slash && self.scanner.eat(b'*') {
-                while self
-                    .scanner
-                    .next_byte()
-                    .ok_or_else(|| Error::input("a comment is never closed").mend("close it"))?
-                    != b'*'
-                    || !self.scanner.eat(b'/')
-                {}
+                while self.scanner.next_inside("a comment")? != b'*' || !self.scanner.eat(b'/') {}
             } else if has_slash {
                 return Err(Error::input("a slash begins no comment").mend("put quotes round the name"));
             } else {
@@ -86,12 +80,7 @@ impl Dot<'_, '_, '_> {
         let mut text = String::new();
         loop {
             text += &self.scanner.take_while(|byte| byte != b'"' && byte != b'\\')?;
-            if self
-                .scanner
-                .next_byte()
-                .ok_or_else(|| Error::input("a quote is never closed").mend("close it"))?
-                == b'"'
-            {
+            if self.scanner.next_inside("a quote")? == b'"' {
                 self.skip_blanks()?;
                 if !self.scanner.eat(b'+') {
                     return Ok(text);
@@ -133,9 +122,7 @@ impl Dot<'_, '_, '_> {
                         depth += i64::from(byte == b'<') - i64::from(byte == b'>');
                         depth > 0
                     })?;
-                    self.scanner
-                        .next_byte()
-                        .ok_or_else(|| Error::input("a < is never closed").mend("close it"))?;
+                    self.scanner.next_inside("a <")?;
                     Lexeme::Quoted(html)
                 }
                 Some(mark) => Lexeme::Mark(mark),

@@ -46,7 +46,7 @@ fn value(scanner: &mut Scanner, key: &str) -> Result<String> {
         });
     }
     let text = scanner.take_while(|byte| byte != b'"')?;
-    scanner.next_byte().ok_or_else(|| Error::input("a quote is never closed").mend("close it"))?;
+    scanner.next_inside("a quote")?;
     // Writers escape as XML does, or leave an ampersand bare.
     Ok(quick_xml::escape::unescape(&text).map_or(text.clone(), Into::into))
 }
@@ -64,15 +64,11 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
             let list = path.pop().ok_or_else(|| Error::input("a ] closes nothing").mend("remove it"))?;
             if path == ["graph"] {
                 let Element { id, label, source, target, weight } = std::mem::take(&mut element);
-                if list == "node"
-                    && labels
-                        .insert(
-                            id.ok_or_else(|| Error::input("a node has no id").mend("give it one"))?.into(),
-                            label,
-                        )
-                        .is_some()
-                {
-                    return Err(Error::input("two nodes have one id").mend("give each its own"));
+                if list == "node" {
+                    let id = id.ok_or_else(|| Error::input("a node has no id").mend("give it one"))?;
+                    if labels.insert(id.into(), label).is_some() {
+                        return Err(Error::input("two nodes have one id").mend("give each its own"));
+                    }
                 } else if list == "edge" {
                     let (source, target) = source
                         .zip(target)
@@ -116,8 +112,9 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
         let by = if are_names { "their labels" } else { "their ids, since not each has a label of its own" };
         builder.notes.push(format!("the vertices go by {by}").into());
     }
-    let name = |id: &Vertex| {
-        labels.get(id).cloned().flatten().filter(|_| are_names).unwrap_or_else(|| id.to_string())
+    let name = |id: &Vertex| match labels.get(id) {
+        Some(Some(label)) if are_names => label.clone(),
+        _ => id.to_string(),
     };
     builder.collector.set_undirected(!is_directed);
     for ([source, target], weight) in &edges {

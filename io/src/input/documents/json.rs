@@ -40,9 +40,9 @@ fn members(element: &RawValue) -> Option<Members<'_>> {
     let Members(own) = serde_json::from_str(element.get()).ok()?;
     let data = own.iter().find(|member| member.0 == "data" && member.1.get().starts_with('{'));
     let has_id = own.iter().any(|member| member.0 == "id" || member.0 == "source");
-    match data.filter(|_| !has_id) {
-        Some(data) => serde_json::from_str(data.1.get()).ok(),
-        None => Some(Members(own)),
+    match data {
+        Some(data) if !has_id => serde_json::from_str(data.1.get()).ok(),
+        _ => Some(Members(own)),
     }
 }
 
@@ -54,20 +54,21 @@ fn under<'a>(members: &Members<'a>, key: &str) -> Option<&'a RawValue> {
 fn name(value: &RawValue) -> Result<String> {
     let compact = |value| serde_json::from_str::<serde_json::Value>(value).map(|value| value.to_string());
     let name = if value.get().starts_with('[') { compact(value.get()) } else { cell(value).map(Into::into) };
-    name.ok().filter(|_| !value.get().starts_with('{')).ok_or_else(|| {
-        Error::input(format!("{} is no name for a vertex", excerpt(value.get())))
-            .mend("give it a string or a number")
-    })
+    match name {
+        Ok(name) if !value.get().starts_with('{') => Ok(name),
+        _ => Err(Error::input(format!("{} is no name for a vertex", excerpt(value.get())))
+            .mend("give it a string or a number")),
+    }
 }
 
 impl Document<'_, '_> {
     fn node(&mut self, element: &RawValue) -> Result<()> {
-        let name = match members(element).filter(|_| element.get().starts_with('{')) {
-            Some(members) => ["id", "key", "name", "label"]
+        let name = match members(element) {
+            Some(members) if element.get().starts_with('{') => ["id", "key", "name", "label"]
                 .iter()
                 .find_map(|key| under(&members, key))
                 .map_or(Ok(self.nodes.len().to_string()), name),
-            None => name(element),
+            _ => name(element),
         };
         self.declare(&name?)
     }

@@ -107,7 +107,7 @@ impl Builder<'_> {
 
     /// 1 if there is none, or if weights are not read.
     fn weight(&mut self, written: Option<&str>) -> Result<f64> {
-        let Some(written) = written.filter(|_| self.hints.weights) else { return Ok(1.0) };
+        let Some(written) = (if self.hints.weights { written } else { None }) else { return Ok(1.0) };
         self.has_weights = true;
         text::weight(written.trim(), None)
     }

@@ -78,6 +78,12 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    /// The next byte of something that must be closed before the text ends.
+    #[inline]
+    pub(super) fn next_inside(&mut self, what: &str) -> Result<u8> {
+        self.next_byte().ok_or_else(|| Error::input(format!("{what} is never closed")).mend("close it"))
+    }
+
     /// `test` must treat all bytes beyond ASCII alike.
     pub(super) fn take_while(&mut self, mut test: impl FnMut(u8) -> bool) -> Result<String> {
         let mut bytes = Vec::new();

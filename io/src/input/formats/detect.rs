@@ -37,7 +37,10 @@ pub(in crate::input) fn open(
     };
     input.hints.refuse_for(format).map_err(|error| Fault::new(0, error))?;
     let mut opening = open(text, is_whole, input.hints.weights)?;
-    if let Some(opening) = opening.as_mut().filter(|_| format == Format::Metis && input.format.is_none()) {
+    if format == Format::Metis
+        && input.format.is_none()
+        && let Some(opening) = &mut opening
+    {
         opening.notes.push(overruled("read as METIS", setting("format")));
     }
     Ok(opening)
@@ -133,7 +136,9 @@ fn open_rows(
     if matches!(format, Format::Konect | Format::Graphalytics) {
         hints.header = hints.header.or(Some(false));
         hints.delimiter = hints.delimiter.or(Some(Delimiter::Blanks));
-    } else if let Some(dialect) = model.and_then(|model| model.dialect.as_ref()).filter(|_| file.is_sibling) {
+    } else if file.is_sibling
+        && let Some(dialect) = model.and_then(|model| model.dialect.as_ref())
+    {
         // A part keeps its table's delimiter if that splits it at all.
         let first =
             Sample::new(text, 0, Syntax { delimiter: dialect.syntax.delimiter, ..Syntax::default() }, 1);
@@ -174,10 +179,10 @@ fn open_rows(
             " overrules that"
         ]]
     };
-    match (format, model.and_then(|model| model.lists.clone()).filter(|_| is_free)) {
+    match (format, model.and_then(|model| model.lists.clone())) {
         (Format::Sif, _) => return Ok(Some(sif.opening(Vec::new()))),
         (Format::AdjacencyList, _) => return Ok(Some(adjacency.opening(Vec::new()))),
-        (_, Some(lists)) => return Ok(Some(lists.opening(Vec::new()))),
+        (_, Some(lists)) if is_free => return Ok(Some(lists.opening(Vec::new()))),
         _ => {}
     }
     let has_model = model.is_some_and(|model| model.dialect.is_some());
@@ -206,7 +211,7 @@ fn open_rows(
     let mut opening = open_table(text, sample, format, file, &hints)?;
     if let Some(Opening { grammar: Grammar::Table(dialect), promise, .. }) = &mut opening {
         dialect.may_be_lists &= may_be_other;
-        promise.first_counts = metis::possible_counts(text).filter(|_| may_be_other && !has_model);
+        promise.first_counts = if may_be_other && !has_model { metis::possible_counts(text) } else { None };
     }
     Ok(opening)
 }

@@ -244,8 +244,8 @@ impl Lists {
                         Ok(vec![text.to_owned()])
                     }
                 };
-                while let Some((middle, next, rest)) =
-                    split_at_arrow(after).filter(|_| !after.contains(" - "))
+                while let Some((middle, next, rest)) = split_at_arrow(after)
+                    && !after.contains(" - ")
                 {
                     give(&[source(before)?, source(middle)?].concat(), sense, 1.0, entries)?;
                     (before, sense, after) = (middle, next, rest);

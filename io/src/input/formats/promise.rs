@@ -144,7 +144,8 @@ impl Tally {
             ]);
         }
         if let Some(name) = &self.ambiguous_name {
-            notes.push(format!("a cell of {} has a / itself, so the cells a/b,c and a,b/c would be one vertex; replace it if such ends differ", excerpt(name)).into());
+            let risk = "so the cells a/b,c and a,b/c would be one vertex; replace it if such ends differ";
+            notes.push(format!("a cell of {} has a / itself, {risk}", excerpt(name)).into());
         }
         if self.lone_rows > 0 {
             notes.push(format!("{} lacked an end", counted(self.lone_rows, "row", "rows")).into());

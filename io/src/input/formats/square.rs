@@ -38,16 +38,23 @@ struct Layout<'a> {
     values: Vec<Vec<f64>>,
 }
 
+#[derive(PartialEq)]
+enum FirstColumn {
+    Labels,
+    Values,
+}
+
 impl<'a> Layout<'a> {
     fn new(
         top: Option<&Row>,
         rows: &'a [Row<'a>],
-        has_side: bool,
+        first_column: FirstColumn,
         mark: Option<DecimalMark>,
     ) -> Option<Self> {
         if rows.is_empty() {
             return None;
         }
+        let has_side = first_column == FirstColumn::Labels;
         let numbers = |row: &Row| {
             row.cells[usize::from(has_side)..]
                 .iter()
@@ -131,12 +138,12 @@ pub(super) fn open(
     // PHYLIP gives the number of rows first.
     let is_count = first.cells.len() == 1 && first.cells[0].parse::<usize>().is_ok();
     let body = if is_count { below } else { &sample.rows[..] };
+    let begins_with_numbers = Table { header: &[], rows: body }.holds(0, is_number);
     let layouts = [
-        Layout::new(Some(first), below, true, mark),
-        (has_words || counts).then(|| Layout::new(Some(first), below, false, mark)).flatten(),
-        Layout::new(None, body, false, mark),
-        Layout::new(None, body, true, mark)
-            .filter(|_| !Table { header: &[], rows: body }.holds(0, is_number)),
+        Layout::new(Some(first), below, FirstColumn::Labels, mark),
+        (has_words || counts).then(|| Layout::new(Some(first), below, FirstColumn::Values, mark)).flatten(),
+        Layout::new(None, body, FirstColumn::Values, mark),
+        if begins_with_numbers { None } else { Layout::new(None, body, FirstColumn::Labels, mark) },
     ];
     let doubt = |error| Err(Fault::new(first.start, error));
     for layout in layouts.into_iter().flatten() {

@@ -181,7 +181,7 @@ fn with_file<T>(
         read(&mut file, &mut parser.collector, parser.input.hints.weights)
     });
     outcome.map_err(|damage| {
-        Error::input(format!("{damage}")).mend("get a whole copy, or convert the graph again").in_file(&name)
+        Error::input(damage.to_string()).mend("get a whole copy, or convert the graph again").in_file(&name)
     })
 }
 

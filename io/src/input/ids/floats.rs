@@ -29,11 +29,10 @@ pub(in crate::input) fn merge(
     let example =
         are_whole.then(|| floats.min()).flatten().map(|(is_exact, text)| (is_exact, text.to_owned()));
     let all = mesh.all_gather((are_whole, example));
-    let are_whole = all.iter().all(|own| own.0);
-    let Some((is_exact, example)) = all.into_iter().filter_map(|own| own.1).min().filter(|_| are_whole)
-    else {
+    if !all.iter().all(|own| own.0) {
         return Ok(());
-    };
+    }
+    let Some((is_exact, example)) = all.into_iter().filter_map(|own| own.1).min() else { return Ok(()) };
     if !is_exact {
         return Err(Error::input(format!(
             "the id {} was saved as a float, which has lost some of its digits",

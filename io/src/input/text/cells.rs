@@ -235,7 +235,8 @@ impl<'a> Row<'a> {
         }
         let Members(members) = serde_json::from_str(line)?;
         let by_key = keys.iter().map(|key| members.iter().find(|member| member.0 == *key));
-        for member in by_key.chain(members.iter().filter(|_| keys.is_empty()).map(Some)) {
+        let unkeyed = if keys.is_empty() { &members[..] } else { &[] };
+        for member in by_key.chain(unkeyed.iter().map(Some)) {
             match member.map(|member| member.1) {
                 Some(value) if value.get().starts_with('"') => self.push_quoted(json::cell(value)?),
                 value => self.cells.push(value.map_or(Ok(Cow::Borrowed("")), json::cell)?),

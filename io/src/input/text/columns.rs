@@ -249,7 +249,7 @@ impl Table<'_> {
         };
         let direction = (0..self.header.len())
             .find(|&column| !ends.contains(&column) && self.holds(column, says_direction));
-        Ok(Chosen { ends, weight: weight.filter(|_| hints.weights), time, direction, further })
+        Ok(Chosen { ends, weight: if hints.weights { weight } else { None }, time, direction, further })
     }
 
     /// The third column, or if a guessed end is there, the numbers that stand in its place.

@@ -366,11 +366,30 @@ impl Dialect {
         tally: &mut Tally,
     ) -> Result<()> {
         let written = line(text, row.start);
-        let declares = self.id_rules[0].declares_lone(Some(written)).map_err(|error| { let [source, target] = self.chosen.ends.map(|column| column + 1);
+        let declares = self.id_rules[0].declares_lone(Some(written)).map_err(|error| {
+            let [source, target] = self.chosen.ends.map(|column| column + 1);
             match self.role {
                 _ if self.chosen.ends.iter().all(|&column| row.cell(column).is_some()) => error,
-                Role::Vertices => Error::input(format!("{} has no vertex in column {source}", excerpt(written))).mend("correct or remove the line"),
-                Role::Edges => Error::input(format!("{} is not an edge, which needs an end in each of columns {source} and {target}, separated by {}", excerpt(written), self.syntax.delimiter.describe())).mend(phrase!["correct the line, or see ", setting("missing"), ", ", setting("delimiter"), ", ", setting("columns"), " and ", setting("format").to("adjlist")]),
+                Role::Vertices => {
+                    Error::input(format!("{} has no vertex in column {source}", excerpt(written)))
+                        .mend("correct or remove the line")
+                }
+                Role::Edges => {
+                    let needs = format!(
+                        "an end in each of columns {source} and {target}, separated by {}",
+                        self.syntax.delimiter.describe()
+                    );
+                    let settings =
+                        phrase![setting("missing"), ", ", setting("delimiter"), ", ", setting("columns")];
+                    Error::input(format!("{} is not an edge, which needs {needs}", excerpt(written))).mend(
+                        phrase![
+                            "correct the line, or see ",
+                            settings,
+                            " and ",
+                            setting("format").to("adjlist")
+                        ],
+                    )
+                }
             }
         })?;
         tally.lone_rows += 1;

@@ -42,7 +42,7 @@ pub(in crate::input) fn sniff(
 ) -> Result<Option<Sniffed>, Fault> {
     let role = file.role;
     let weight_key = sample.syntax.has_dicts.then(|| hints.weight_name().to_owned());
-    let hints = &Hints { weight: hints.weight.clone().filter(|_| weight_key.is_none()), ..hints.clone() };
+    let hints = if weight_key.is_some() { &Hints { weight: None, ..hints.clone() } } else { hints };
     let Some(first) = sample.rows.first().map(|row| row.start) else { return Ok(None) };
     let mut heading = find_heading(text, &sample, role, hints);
     if file.has_header && heading.row.is_none() {
@@ -59,14 +59,16 @@ pub(in crate::input) fn sniff(
     // The folders' `column=value` are further columns of a file that has a header.
     let own_columns = heading.names.len();
     let mut constants = Vec::new();
-    for (name, value) in file.constants.iter().filter(|_| own_columns > 0) {
-        if !heading.names.contains(name) {
+    for (name, value) in &file.constants {
+        if own_columns > 0 && !heading.names.contains(name) {
             heading.names.push(name.clone());
             constants.push(value.clone());
         }
     }
-    for row in sample.rows.iter_mut().filter(|_| !constants.is_empty()) {
-        row.extend(own_columns, &constants);
+    if !constants.is_empty() {
+        for row in &mut sample.rows {
+            row.extend(own_columns, &constants);
+        }
     }
     let table = Table { header: &heading.names, rows: &sample.rows };
     let mut chosen = heading.chosen.map_or_else(|| table.choose(role, hints), Ok).map_err(fault)?;
@@ -180,10 +182,14 @@ fn follow_model(model: &Model, file: &Listed, sample: &Sample, own: Heading) -> 
         Vec::from_iter(names.iter().chain(constants).cloned())
     };
     let moved = |to: &[String]| dialect.chosen.moved(&dialect.header, &with_constants(to));
-    if let Some(chosen) = moved(&own.names).filter(|_| !own.names.is_empty()) {
+    if !own.names.is_empty()
+        && let Some(chosen) = moved(&own.names)
+    {
         return Ok(Heading { chosen: Some(chosen), ..own });
     }
-    if let Some(chosen) = moved(&first).filter(|_| !dialect.written_header.is_empty()) {
+    if !dialect.written_header.is_empty()
+        && let Some(chosen) = moved(&first)
+    {
         return Ok(Heading { names: first, row: Some(0), is_comment: false, chosen: Some(chosen) });
     }
     let table = Table { header: &[], rows: &sample.rows };

@@ -77,7 +77,7 @@ impl TypedRows<'_> {
                         let declares =
                             IdRules { missing: hints.missing, ..IdRules::default() }.declares_lone(None)?;
                         parser.tally_at(self.index).lone_rows += 1;
-                        let Some(end) = from.or(to).filter(|_| declares) else { return Ok(()) };
+                        let Some(end) = (if declares { from.or(to) } else { None }) else { return Ok(()) };
                         ([end; 2], [if from.is_some() { Side::Source } else { Side::Target }; 2])
                     }
                 };
@@ -89,9 +89,10 @@ impl TypedRows<'_> {
                         }
                     }
                 }
-                let weight = weights
-                    .filter(|_| is_edge)
-                    .map_or(Ok(1.0), |weights| weights[at].datum().weight(hints))?;
+                let weight = match weights {
+                    Some(weights) if is_edge => weights[at].datum().weight(hints)?,
+                    _ => 1.0,
+                };
                 if let Some(directions) = directions {
                     parser
                         .collector
