@@ -28,7 +28,7 @@ mod run;
 mod tools;
 mod verify;
 
-pub use api::{Answer, Changes, Columns, Graph, Live, LoadedGraph,  Value, Values};
+pub use api::{Answer, Changes, Columns, Graph, Live, LoadedGraph, Value, Values};
 pub use cluster::Cluster;
 pub use problems::Question;
 pub use problems::bcc::Block;

@@ -78,7 +78,6 @@ impl Columns {
     pub fn texts(&self) -> impl ExactSizeIterator<Item = &str> {
         self.dictionary.texts()
     }
-
 }
 
 /// One row of a result, from which a typed row is made. The columns of each kind count from 0.
@@ -116,14 +115,14 @@ impl RowAt<'_> {
     }
 
     /// The number of its columns of vertices.
-pub fn vertices(self) -> usize {
-match self {
-Self::Numbered(columns, _) => columns.table.vertices.len(),
-Self::Named(table, _) => table.vertices.len(),
-}
-}
+    pub fn vertices(self) -> usize {
+        match self {
+            Self::Numbered(columns, _) => columns.table.vertices.len(),
+            Self::Named(table, _) => table.vertices.len(),
+        }
+    }
 
-/// All its cells.
+    /// All its cells.
     pub fn values(self) -> Vec<Value> {
         match self {
             Self::Numbered(columns, at) => {
@@ -158,7 +157,7 @@ Self::Named(table, _) => table.vertices.len(),
 
 impl Graph {
     /// Answers any question, by column. A graph with updates, a window or a state is refused: those are for
-/// [`write`](Self::write) and the live results.
+    /// [`write`](Self::write) and the live results.
     ///
     /// ```
     /// use tidegraph::{Graph, Question, Values, View, cc};
@@ -184,13 +183,13 @@ impl Graph {
     }
 
     /// The same with rows of a fixed type.
-pub(crate) fn answer<Row>(&self, question: Question, row: fn(RowAt) -> Row) -> Result<Answer<Row>> {
-let columns = self.ask(&question)?;
-let rows = (0..columns.len()).map(|at| row(RowAt::Numbered(&columns, at))).collect();
-Ok(Answer { rows, stats: columns.stats, notes: columns.notes })
-}
+    pub(crate) fn answer<Row>(&self, question: Question, row: fn(RowAt) -> Row) -> Result<Answer<Row>> {
+        let columns = self.ask(&question)?;
+        let rows = (0..columns.len()).map(|at| row(RowAt::Numbered(&columns, at))).collect();
+        Ok(Answer { rows, stats: columns.stats, notes: columns.notes })
+    }
 
-/// Answers a question as the command does, with no copy of all rows in one place. If the graph has
+    /// Answers a question as the command does, with no copy of all rows in one place. If the graph has
     /// [updates](Self::updates_from), a [window](Self::window) or a [state](Self::state), it writes each
     /// batch's changes until there are no more.
     ///

@@ -1,11 +1,11 @@
 //! A graph to be read, and the workers that will read it.
 
-use tidegraph_io::common::setting;
-use tidegraph_io::phrase;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use tidegraph_io::common::setting;
 use tidegraph_io::input::{EdgeTable, InMemory, Input, Needs, Shares, load};
+use tidegraph_io::phrase;
 use tidegraph_io::updates::Feed;
 
 use crate::run::Setup;
@@ -122,7 +122,8 @@ impl Graph {
     pub fn load(&self) -> Result<LoadedGraph> {
         self.refuse_resuming()?;
         if matches!(self.0.feed, Some(Feed::Window(_))) {
-            return Err(Error::input("a window reads its lines as it moves, so it cannot be loaded").mend("drop one of them"));
+            return Err(Error::input("a window reads its lines as it moves, so it cannot be loaded")
+                .mend("drop one of them"));
         }
         let setup = self.0.begin();
         let weights = !setup.input.ignores_weights || setup.input.kept.is_bounded();
@@ -140,30 +141,32 @@ impl Graph {
         Ok(LoadedGraph(graph))
     }
 
-fn refuse_resuming(&self) -> Result<()> {
-if self.0.input.resumes {
-return Err(Error::input("a state can only be resumed").mend("ask for the live result that made it"));
-}
-Ok(())
-}
+    fn refuse_resuming(&self) -> Result<()> {
+        if self.0.input.resumes {
+            return Err(
+                Error::input("a state can only be resumed").mend("ask for the live result that made it")
+            );
+        }
+        Ok(())
+    }
 
-/// For what looks at the graph once, and would pass over its changes in silence.
-pub(super) fn refuse_changes(&self) -> Result<()> {
-self.refuse_resuming()?;
-let name = match &self.0.feed {
-Some(Feed::Lines(_)) => "updates",
-Some(Feed::Window(_)) => "window",
-None if self.0.state.is_some() => "state",
-None => return Ok(()),
-};
-let error = Error::input(phrase![setting(name), " applies only to a result that is kept current"]);
-Err(error.mend("ask for the live result, or drop it"))
-}
+    /// For what looks at the graph once, and would pass over its changes in silence.
+    pub(super) fn refuse_changes(&self) -> Result<()> {
+        self.refuse_resuming()?;
+        let name = match &self.0.feed {
+            Some(Feed::Lines(_)) => "updates",
+            Some(Feed::Window(_)) => "window",
+            None if self.0.state.is_some() => "state",
+            None => return Ok(()),
+        };
+        let error = Error::input(phrase![setting(name), " applies only to a result that is kept current"]);
+        Err(error.mend("ask for the live result, or drop it"))
+    }
 
-/// The files that it would read.
-pub(crate) fn files(&self) -> Vec<PathBuf> {
-self.0.input.files()
-}
+    /// The files that it would read.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        self.0.input.files()
+    }
 
     /// For a setting that changes what is read, or by whom.
     fn reading(mut self, change: impl FnOnce(&mut Input)) -> Self {
@@ -201,6 +204,13 @@ self.0.input.files()
     /// Tells `listener` how each run is going. It is called on the workers' threads, and they wait for it.
     pub fn on_progress(mut self, listener: impl Fn(Event) + Send + Sync + 'static) -> Self {
         self.0.progress.listener = Some(Arc::new(listener));
+        self
+    }
+
+    /// Has notes and warnings name settings in your program's own terms, and not as this library's methods. For
+    /// errors, see [`Error::spelled`].
+    pub fn spelling(mut self, spelling: crate::Spelling) -> Self {
+        self.0.progress.spelling = Some(spelling);
         self
     }
 

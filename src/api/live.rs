@@ -40,7 +40,7 @@ pub struct Live<R> {
 #[derive(Default)]
 struct Heading {
     columns: Vec<&'static str>,
-kinds: Vec<ColumnKind>,
+    kinds: Vec<ColumnKind>,
     notes: Vec<String>,
 }
 
@@ -123,15 +123,15 @@ impl Graph {
         Live::start(self.0.clone(), question.clone(), |row| row.values())
     }
 
-/// The same with rows of a fixed type.
-pub(crate) fn typed_live<R>(&self, question: Question, typed: fn(RowAt) -> R) -> Result<Live<R>> {
-Live::start(Setup { is_typed: true, ..self.0.clone() }, question, typed)
-}
+    /// The same with rows of a fixed type.
+    pub(crate) fn typed_live<R>(&self, question: Question, typed: fn(RowAt) -> R) -> Result<Live<R>> {
+        Live::start(Setup { is_typed: true, ..self.0.clone() }, question, typed)
+    }
 }
 
 impl<R> Live<R> {
     fn start(mut setup: Setup, question: Question, typed: fn(RowAt) -> R) -> Result<Self> {
-stream::check(&setup, &question)?;
+        stream::check(&setup, &question)?;
         let cancel = setup.progress.cancel.get_or_insert_default().clone();
         let setup = setup.begin_for(&question);
         let (tell_heading, heading) = mpsc::channel();
@@ -163,7 +163,7 @@ stream::check(&setup, &question)?;
             }
             outcome
         })?;
-        
+
         let requests = is_first.then_some(requests);
         let mut live = Self {
             requests,
@@ -269,11 +269,11 @@ stream::check(&setup, &question)?;
     }
 
     /// What each of those columns holds.
-pub fn column_kinds(&self) -> &[ColumnKind] {
-&self.heading.kinds
-}
+    pub fn column_kinds(&self) -> &[ColumnKind] {
+        &self.heading.kinds
+    }
 
-/// What was guessed about the files, such as a header.
+    /// What was guessed about the files, such as a header.
     pub fn notes(&self) -> &[String] {
         &self.heading.notes
     }

@@ -5,15 +5,15 @@ use std::time::Duration;
 
 use clap::Args;
 use clap::builder::PossibleValuesParser;
-use crate::api::process::{Destination, is_regular, refuse_overwriting};
 
+use super::cluster::seconds;
 use super::flags::InputFlags;
 use super::generate::count;
 use super::progress::{Display, Verbosity};
+use crate::api::process::{Destination, is_regular, refuse_overwriting};
 use crate::claims::{
     Model, Trial, {self},
 };
-use super::cluster::seconds;
 use crate::{Error, Event, Graph, Result};
 
 #[derive(Args)]

@@ -6,11 +6,9 @@ use std::time::Duration;
 
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, ValueEnum};
+
 use crate::pregel::Wire;
-
-use crate::Cluster;
-use crate::{Error, Result};
-
+use crate::{Cluster, Error, Result};
 
 fn count() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=1024)
@@ -65,16 +63,18 @@ impl ClusterFlags {
     pub fn cluster(&self) -> Result<Cluster> {
         let (index, processes) = (self.process.unwrap_or(0), self.processes);
         if index >= processes {
-            return Err(Error::input(format!("-p {index} is not among -n {processes}")).mend("processes count from 0"));
+            return Err(Error::input(format!("-p {index} is not among -n {processes}"))
+                .mend("processes count from 0"));
         }
         let wire = match self.wire {
             WireFlag::Auto => Wire::Auto,
             WireFlag::Serde => Wire::Serde,
         };
-let one_each = || if processes > 1 { Cluster::threads(1) } else { Cluster::default() };
-let mut cluster = self.threads.map_or_else(one_each, Cluster::threads);
-(cluster.report, cluster.zerocopy) = (self.timely_report, self.zerocopy);
-Ok(cluster.listed_in(self.hostfile.as_deref(), index, processes)?
+        let one_each = || if processes > 1 { Cluster::threads(1) } else { Cluster::default() };
+        let mut cluster = self.threads.map_or_else(one_each, Cluster::threads);
+        (cluster.report, cluster.zerocopy) = (self.timely_report, self.zerocopy);
+        Ok(cluster
+            .listed_in(self.hostfile.as_deref(), index, processes)?
             .connect_timeout(self.connect_timeout)
             .peer_timeout(self.peer_timeout)
             .wire(wire))

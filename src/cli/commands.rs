@@ -6,8 +6,8 @@ use super::claims::ClaimFlags;
 use super::compare::CompareFlags;
 use super::files::{ConvertFlags, InfoFlags};
 use super::generate::GenerateFlags;
-use super::{print, questions};
 use super::solve::{SolveFlags, grouped};
+use super::{print, questions};
 use crate::Result;
 use crate::api::{COMMANDS, Command};
 
@@ -63,7 +63,8 @@ enum Tool {
 
 /// A command for each problem, and then the tools.
 pub(super) fn definition() -> clap::Command {
-    let problems = COMMANDS.iter().map(|command| grouped(SolveFlags::augment_args(questions::definition(command))));
+    let problems =
+        COMMANDS.iter().map(|command| grouped(SolveFlags::augment_args(questions::definition(command))));
     Tool::augment_subcommands(Cli::command().subcommands(problems))
         .subcommand_required(true)
         .arg_required_else_help(true)

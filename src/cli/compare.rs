@@ -7,11 +7,11 @@ use std::time::Duration;
 use clap::builder::PossibleValuesParser;
 use clap::{ArgMatches, Args, Command};
 
+use super::cluster::seconds;
 use super::flags::InputFlags;
 use super::print;
 use super::progress::{Display, Verbosity};
 use super::workers::typed;
-use super::cluster::seconds;
 use crate::api::COMMANDS;
 use crate::api::compare::{Comparison, Workers, table};
 use crate::{Event, Result};
@@ -85,7 +85,7 @@ impl CompareFlags {
         {
             let argument = reading.get_arguments().find(|argument| argument.get_long() == flag.get(2..));
             let takes_value = argument.is_some_and(|argument| argument.get_action().takes_values());
-let value = if takes_value { values.first() } else { None };
+            let value = if takes_value { values.first() } else { None };
             if value.is_some() {
                 flag.push('=');
             }

@@ -22,12 +22,9 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use crate::api::process::say;
-use crate::api::process::{Destination, ending};
-
 pub use self::exhaustion::out_of_memory;
 pub use self::spelling::flag;
-use crate::api::process::spawn;
+use crate::api::process::{Destination, ending, say, spawn};
 use crate::{Error, ErrorKind, Result};
 
 /// Runs the command that the process's arguments name.

@@ -5,9 +5,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use crate::api::process::say;
 
 use crate::Event;
+use crate::api::process::say;
 
 /// Notes beyond these are only counted: a folder may hold thousands of like files.
 const MOST_NOTES: usize = 8;
@@ -15,8 +15,8 @@ const DELAY: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Verbosity {
-Warnings,
-All,
+    Warnings,
+    All,
 }
 
 #[derive(Clone)]
@@ -29,7 +29,7 @@ pub(super) struct Display {
 
 impl Display {
     pub fn new(verbosity: Verbosity) -> Self {
-let speaks = verbosity == Verbosity::All;
+        let speaks = verbosity == Verbosity::All;
         let bar = (speaks && std::io::stderr().is_terminal()).then(|| {
             let bar = ProgressBar::hidden();
             let shown = bar.downgrade();

@@ -30,7 +30,8 @@ fn argument(Description { name, help, value_name, group, takes }: Description) -
 /// A command's name, its help and its own flags.
 pub(super) fn definition(command: &Command) -> clap::Command {
     let definition = clap::Command::new(command.name).args(command.settings().into_iter().map(argument));
-    if command.examples.is_empty() { definition } else { definition.after_help(command.examples) }.about(command.about)
+    if command.examples.is_empty() { definition } else { definition.after_help(command.examples) }
+        .about(command.about)
 }
 
 /// The question that a command's own flags ask.
@@ -41,7 +42,8 @@ pub(super) fn question(command: &Command, matches: &ArgMatches) -> Result<Questi
             continue;
         }
         for value in matches.get_raw(name).into_iter().flatten() {
-            given.push((name, if let Takes::Nothing = takes { Given::On } else { Given::Text(value.into()) }));
+            given
+                .push((name, if let Takes::Nothing = takes { Given::On } else { Given::Text(value.into()) }));
         }
     }
     Question::with_settings(command.name, &given)
@@ -55,10 +57,13 @@ impl Question {
 }
 
 fn parse(words: Vec<OsString>) -> Result<Question> {
-    let parser = clap::Command::new("tidegraph").no_binary_name(true).subcommands(COMMANDS.iter().map(definition));
+    let parser =
+        clap::Command::new("tidegraph").no_binary_name(true).subcommands(COMMANDS.iter().map(definition));
     let matches = parser.try_get_matches_from(words).map_err(|error| Error::input(error.to_string()))?;
     let Some((name, own)) = matches.subcommand() else {
-        return Err(Error::input("there is no question in these words").mend("begin them with a command, such as cc"));
+        return Err(
+            Error::input("there is no question in these words").mend("begin them with a command, such as cc")
+        );
     };
     question(Command::named(name)?, own)
 }

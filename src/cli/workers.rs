@@ -5,8 +5,8 @@ use std::ffi::OsStr;
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args};
 
-use super::progress::{Display, Verbosity};
 use super::cluster::ClusterFlags;
+use super::progress::{Display, Verbosity};
 use crate::api::process::spawn::{
     Children, {self},
 };
@@ -58,9 +58,11 @@ impl WorkerFlags {
         let (cluster, _children) = self.join(matches)?;
         let graph = if self.checksum_all { graph.checksum_all() } else { graph };
         let is_first = cluster.process == 0;
-        let display = Display::new(if is_first && !self.quiet { Verbosity::All } else { Verbosity::Warnings });
+        let display =
+            Display::new(if is_first && !self.quiet { Verbosity::All } else { Verbosity::Warnings });
         let shown = display.clone();
-        let outcome = work(&graph.on(cluster).on_progress(move |event| shown.show(event)));
+        let outcome =
+            work(&graph.on(cluster).spelling(super::flag).on_progress(move |event| shown.show(event)));
         display.clear();
         Ok(is_first.then_some(outcome?))
     }

@@ -8,16 +8,17 @@ use std::sync::{Arc, Weak, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use tidegraph_io::common::{Cancel, say, start_thread};
+use tidegraph_io::common::{Cancel, say, setting, start_thread};
+use tidegraph_io::phrase;
 
 use super::Cluster;
-use super::handshake::{Hello, Purpose, Role, SECRET, secret, shake};
+use super::handshake::{Hello, Purpose, Role, SECRET, handshake, secret};
 use crate::{Error, Result};
 
 /// After a mismatch, how long to stay so that the remaining processes hear of it too.
-const LINGER: Duration = Duration::from_secs(2);
+const MISMATCH_WAIT: Duration = Duration::from_secs(2);
 /// How often the processes that have joined are looked at, to see whether they are still there.
-const ROLL_CALL: Duration = Duration::from_millis(100);
+const PEER_CHECK_INTERVAL: Duration = Duration::from_millis(100);
 
 /// A connection for each purpose. A process has none with itself.
 pub(super) type Connections = [Option<TcpStream>; 2];
@@ -39,11 +40,10 @@ struct Joining<'a> {
     refused: Option<String>,
 }
 
-/// Each process dials the lower ones.
+/// Connects to every other process. Each dials those of a lower index, and accepts the others.
 pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Connections>> {
     let listeners = listen(cluster)?;
-    let hello =
-        Arc::new(Hello { process: cluster.process, purpose: Purpose::Data, facts: cluster.facts.clone() });
+    let hello = Arc::new(Hello::new(cluster.process, &cluster.facts));
     let (report, events) = mpsc::channel();
     for address in &cluster.addresses[..cluster.process] {
         let address = address.clone();
@@ -62,7 +62,7 @@ pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Connections>> {
     let peers = cluster.addresses.iter().map(|_| [None, None]).collect();
     let deadline = Instant::now() + cluster.connect_timeout;
     let mut joining = Joining { cluster, hello, peers, deadline, failure: None, refused: None };
-    let mut last_call = Instant::now();
+    let mut last_check = Instant::now();
     while let Some(absent) = joining.absent() {
         if Instant::now() > joining.deadline {
             return Err(joining.give_up(absent));
@@ -70,9 +70,9 @@ pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Connections>> {
         if cluster.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
             return Err(Error::cancelled());
         }
-        if last_call.elapsed() > ROLL_CALL {
-            joining.call_the_roll()?;
-            last_call = Instant::now();
+        if last_check.elapsed() > PEER_CHECK_INTERVAL {
+            joining.check_peers()?;
+            last_check = Instant::now();
         }
         for (stream, from) in listeners.iter().filter_map(|listener| listener.accept().ok()) {
             // On a thread of its own, a silent stranger holds up nobody.
@@ -102,9 +102,9 @@ impl Joining<'_> {
             .find(|&peer| peer != self.cluster.process && self.peers[peer].iter().any(Option::is_none))
     }
 
-    fn fail(&mut self, cause: String) {
-        self.failure.get_or_insert(Error::input(cause));
-        self.deadline = self.deadline.min(Instant::now() + LINGER);
+    fn fail(&mut self, error: Error) {
+        self.failure.get_or_insert(error);
+        self.deadline = self.deadline.min(Instant::now() + MISMATCH_WAIT);
     }
 
     fn take(&mut self, event: Event) {
@@ -112,9 +112,10 @@ impl Joining<'_> {
             Event::Met(peer, stream) => self.meet(&peer, stream),
             Event::Refused(from) => self.refused = Some(from),
             Event::RefusedBy(address) => {
-                self.fail(format!(
-                    "the process at {address} has another {SECRET}; give every process the same"
-                ));
+                self.fail(
+                    Error::input(format!("the process at {address} has another {SECRET}"))
+                        .mend("give every process the same"),
+                );
             }
         }
     }
@@ -127,10 +128,13 @@ impl Joining<'_> {
         if let Some(difference) = self.hello.difference(peer) {
             self.fail(difference);
         } else if taken {
-            self.fail(format!(
-                "two processes were started with -p {}; give each its own index",
-                peer.process
-            ));
+            self.fail(
+                Error::input(phrase![
+                    "two processes were started with ",
+                    setting("process").to(peer.process)
+                ])
+                .mend("give each its own index"),
+            );
         }
         // A peer that differs still counts as present, so that the wait ends once all have heard.
         if !taken && let Some(connections) = self.peers.get_mut(peer.process) {
@@ -141,7 +145,7 @@ impl Joining<'_> {
         }
     }
 
-    fn call_the_roll(&self) -> Result<()> {
+    fn check_peers(&self) -> Result<()> {
         let has_left = |stream: &TcpStream| {
             let peeked = stream.set_nonblocking(true).and_then(|()| stream.peek(&mut [0]));
             // This fails only on a broken socket, whose next use will tell.
@@ -152,10 +156,10 @@ impl Joining<'_> {
             }
         };
         match self.peers.iter().position(|connections| connections.iter().flatten().any(has_left)) {
-            Some(peer) if self.failure.is_none() => Err(Error::other(format!(
-                "lost {} before all had joined; see what it printed",
-                self.cluster.name_of(peer)
-            ))),
+            Some(peer) if self.failure.is_none() => {
+                Err(Error::other(format!("lost {} before all had joined", self.cluster.name_of(peer)))
+                    .mend("see what it printed"))
+            }
             _ => Ok(()),
         }
     }
@@ -164,21 +168,23 @@ impl Joining<'_> {
         let name = self.cluster.name_of(absent);
         let waited = self.cluster.connect_timeout.as_secs_f64();
         let mend = match self.refused {
-            Some(from) => format!("a process on {from} had another {SECRET}, so give every process the same"),
-            None => "start it, or raise --connect-timeout".to_owned(),
+            Some(from) => {
+                format!("a process on {from} had another {SECRET}, so give every process the same").into()
+            }
+            None => phrase!["start it, or raise ", setting("connect_timeout")],
         };
-        self.failure.unwrap_or_else(|| Error::other(format!("{name} did not join within {waited} s; {mend}")))
+        self.failure
+            .unwrap_or_else(|| Error::other(format!("{name} did not join within {waited} s")).mend(mend))
     }
 }
 
 fn listen(cluster: &Cluster) -> Result<Vec<Arc<TcpListener>>> {
     let address = cluster.addresses.get(cluster.process).ok_or_else(|| {
-        Error::input(format!("process {} has no address; processes count from 0", cluster.process))
+        Error::input(format!("process {} has no address", cluster.process)).mend("processes count from 0")
     })?;
     let cannot_listen = |cause: std::io::Error| {
-        Error::other(format!(
-            "cannot listen on {address} ({cause}); give this process a free port of this machine with --hostfile"
-        ))
+        Error::other(format!("cannot listen on {address} ({cause})"))
+            .mend(phrase!["give this process a free port of this machine with ", setting("hostfile")])
     };
     let listeners = match &cluster.listener {
         Some(listener) => vec![Arc::clone(listener)],
@@ -197,6 +203,7 @@ fn listen(cluster: &Cluster) -> Result<Vec<Arc<TcpListener>>> {
     Ok(listeners)
 }
 
+/// Binds each of the addresses that it can.
 /// The peers may reach only one of a name's addresses, and this machine may have only some.
 fn bind_all(addresses: impl Iterator<Item = SocketAddr>) -> std::io::Result<Vec<Arc<TcpListener>>> {
     let mut failure = std::io::Error::other("the name has no address");
@@ -211,7 +218,7 @@ fn bind_all(addresses: impl Iterator<Item = SocketAddr>) -> std::io::Result<Vec<
 }
 
 fn answer(mut stream: TcpStream, from: String, hello: &Hello) -> Option<Event> {
-    match shake(&mut stream, Role::Listener, hello) {
+    match handshake(&mut stream, Role::Listener, hello) {
         Ok(peer) => Some(Event::Met(peer, stream)),
         Err(cause) if cause.kind() == ErrorKind::PermissionDenied => Some(Event::Refused(from)),
         Err(_) => None,
@@ -232,7 +239,7 @@ fn dial(address: &str, purpose: Purpose, hello: &Weak<Hello>) -> Option<Event> {
             if stream.local_addr().ok() == Some(target) {
                 continue;
             }
-            match shake(&mut stream, Role::Dialer, &hello) {
+            match handshake(&mut stream, Role::Dialer, &hello) {
                 Ok(peer) => return Some(Event::Met(Hello { purpose, ..peer }, stream)),
                 Err(cause) => was_refused |= cause.kind() == ErrorKind::PermissionDenied,
             }

@@ -14,9 +14,8 @@ use std::net::TcpListener;
 use std::sync::Arc;
 use std::time::Duration;
 
-
 use tidegraph_dataflows::pregel::Wire;
-use tidegraph_io::common::Cancel;
+use tidegraph_io::common::{Cancel, Phrase};
 
 /// The workers of a run. The default is one thread for each core of this machine.
 ///
@@ -33,9 +32,9 @@ pub struct Cluster {
     connect_timeout: Duration,
     peer_timeout: Duration,
     /// Whether connections are reported as they are made.
-pub(crate) report: bool,
-/// Whether messages between threads are serialized too.
-pub(crate) zerocopy: bool,
+    pub(crate) report: bool,
+    /// Whether messages between threads are serialized too.
+    pub(crate) zerocopy: bool,
     wire: Wire,
     /// The most edges that `auto` may finish on one worker.
     pub(crate) serial_threshold: Option<u64>,
@@ -45,7 +44,7 @@ pub(crate) zerocopy: bool,
     /// Whether they count what happens inside differential dataflows, as they also do when traced.
     pub(crate) counts_dataflows: bool,
     /// What all processes must have in common, as pairs of subject and value.
-    facts: Vec<(String, String)>,
+    facts: Vec<(Phrase, String)>,
 }
 
 fn cores() -> usize {
@@ -86,16 +85,21 @@ impl Cluster {
     }
 
     /// The same at the addresses in a hostfile, or without one at timely's ports of this machine.
-pub(crate) fn listed_in(self, hostfile: Option<&std::path::Path>, index: usize, processes: usize) -> crate::Result<Self> {
-const FIRST_PORT: usize = 2101;
-let addresses = match hostfile {
-Some(path) => hostfile::read(path, processes)?,
-None => (0..processes).map(|index| format!("127.0.0.1:{}", FIRST_PORT + index)).collect(),
-};
-Ok(self.processes(index, addresses))
-}
+    pub(crate) fn listed_in(
+        self,
+        hostfile: Option<&std::path::Path>,
+        index: usize,
+        processes: usize,
+    ) -> crate::Result<Self> {
+        const FIRST_PORT: usize = 2101;
+        let addresses = match hostfile {
+            Some(path) => hostfile::read(path, processes)?,
+            None => (0..processes).map(|index| format!("127.0.0.1:{}", FIRST_PORT + index)).collect(),
+        };
+        Ok(self.processes(index, addresses))
+    }
 
-/// How long to wait for the other processes. The default is a minute.
+    /// How long to wait for the other processes. The default is a minute.
     #[must_use]
     pub fn connect_timeout(self, connect_timeout: Duration) -> Self {
         Self { connect_timeout, ..self }
@@ -134,7 +138,7 @@ Ok(self.processes(index, addresses))
     }
 
     /// Refuses to join a process whose `subject` has another value.
-    pub(crate) fn requiring(mut self, subject: impl Into<String>, value: impl ToString) -> Self {
+    pub(crate) fn requiring(mut self, subject: impl Into<Phrase>, value: impl ToString) -> Self {
         self.facts.push((subject.into(), value.to_string()));
         self
     }

@@ -5,7 +5,17 @@ use super::{Question, bcc, cc, coloring, distances, matching, msf, scc, tree};
 use crate::{Error, Result};
 
 pub(crate) static COMMANDS: &[Command] = &[
-    cc::CC, scc::SCC, bcc::BCC, bcc::BRIDGES, bcc::CUT_VERTICES, tree::TREE, distances::BFS, msf::MSF, matching::MATCH, coloring::COLOR, coloring::MIS,
+    cc::CC,
+    scc::SCC,
+    bcc::BCC,
+    bcc::BRIDGES,
+    bcc::CUT_VERTICES,
+    tree::TREE,
+    distances::BFS,
+    msf::MSF,
+    matching::MATCH,
+    coloring::COLOR,
+    coloring::MIS,
 ];
 
 /// A problem, as users call for it by name.
@@ -25,7 +35,8 @@ impl Command {
     pub fn named(name: &str) -> Result<&'static Self> {
         COMMANDS.iter().find(|command| command.name == name).ok_or_else(|| {
             let names: Vec<_> = COMMANDS.iter().map(|command| command.name).collect();
-            Error::input(format!("there is no command {name:?}")).mend(format!("give one of {}", names.join(", ")))
+            Error::input(format!("there is no command {name:?}"))
+                .mend(format!("give one of {}", names.join(", ")))
         })
     }
 

@@ -1,26 +1,19 @@
 //! Breadth-first search.
 
-
-
-use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_io::output::Heading;
-use crate::verify::{self, Row, Whole};
-use crate::{Answer, Graph, Names, Question, Result, Vertex};
-use crate::problems::{Problem, Solution};
-use crate::problems::catalog::{Command, Listed, Named, listed};
-use crate::problems::settings::{Field, Settings, Shared, field};
-use crate::Live;
-use crate::problems::Maintenance;
-use tidegraph_io::common::counted;
-use tidegraph_dataflows::rows::Table;
-use tidegraph_io::input::Needs;
-use crate::Error;
-use tidegraph_io::phrase;
-use tidegraph_io::common::setting;
-use crate::problems::settings::Group;
-use tidegraph_io::output::ColumnKind::{Vertices, Counts};
-use tidegraph_io::common::excerpt;
 use tidegraph_dataflows::distances::{self, Algorithm};
+use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_dataflows::rows::Table;
+use tidegraph_io::common::{counted, excerpt, setting};
+use tidegraph_io::input::Needs;
+use tidegraph_io::output::ColumnKind::{Counts, Vertices};
+use tidegraph_io::output::Heading;
+use tidegraph_io::phrase;
+
+use crate::problems::catalog::{Command, Listed, Named, listed};
+use crate::problems::settings::{Field, Group, Settings, Shared, field};
+use crate::problems::{Maintenance, Problem, Solution};
+use crate::verify::{self, Row, Whole};
+use crate::{Answer, Error, Graph, Live, Names, Question, Result, Vertex};
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
         listed(Self::Auto, "auto", "a superstep for each unit of distance"),
@@ -29,39 +22,43 @@ impl Named for Algorithm {
 }
 
 pub(super) const BFS: Command = Command {
-name: "bfs",
-about: "Breadth-first search: rows of each vertex that is reached and its distance",
-examples: "Example:
+    name: "bfs",
+    about: "Breadth-first search: rows of each vertex that is reached and its distance",
+    examples: "Example:
   tidegraph bfs links.txt --source 17 --undirected",
-has_one_result: true,
-variants: Algorithm::variants,
-defaults: || Box::new(Distances::default()),
+    has_one_result: true,
+    variants: Algorithm::variants,
+    defaults: || Box::new(Distances::default()),
 };
 
 #[derive(Clone, Default)]
 struct Distances {
-sources: Vec<Vertex>,
-algorithm: Algorithm,
+    sources: Vec<Vertex>,
+    algorithm: Algorithm,
 }
 
 impl Settings for Distances {
-fn fields(&mut self) -> Vec<Field<'_>> {
-vec![
-field("source", &mut self.sources, "The vertex to start from; with several, a distance is from the nearest").group(Group::Rows),
-field("algorithm", &mut self.algorithm, "How to search [default: auto]"),
-]
-}
+    fn fields(&mut self) -> Vec<Field<'_>> {
+        vec![
+            field(
+                "source",
+                &mut self.sources,
+                "The vertex to start from; with several, a distance is from the nearest",
+            )
+            .group(Group::Rows),
+            field("algorithm", &mut self.algorithm, "How to search [default: auto]"),
+        ]
+    }
 
-fn question(&self, _: &Shared) -> Result<Question> {
-if self.sources.is_empty() {
-return Err(Error::input("a vertex to start from is required").mend(phrase!["give ", setting("source")]));
+    fn question(&self, _: &Shared) -> Result<Question> {
+        if self.sources.is_empty() {
+            return Err(
+                Error::input("a vertex to start from is required").mend(phrase!["give ", setting("source")])
+            );
+        }
+        Ok(Question::of(self.clone()))
+    }
 }
-Ok(Question::of(self.clone()))
-}
-}
-
-
-
 
 impl Problem for Distances {
     fn command(&self) -> &'static str {
@@ -76,9 +73,9 @@ impl Problem for Distances {
         &[("vertex", Vertices), ("distance", Counts)]
     }
 
-fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-Ok(verify::trees::distances(graph, &self.sources))
-}
+    fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
+        Ok(verify::trees::distances(graph, &self.sources))
+    }
 
     fn needs(&self) -> Needs {
         Needs { direction: true, ..Needs::default() }

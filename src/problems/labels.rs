@@ -1,38 +1,38 @@
 //! The ways to show any labeling of the vertices.
 
-
-
-
-use tidegraph_io::common::counted;
-use tidegraph_dataflows::rows::Table;
-use crate::Error;
-use tidegraph_io::phrase;
-use tidegraph_io::common::setting;
-use tidegraph_io::output::ColumnKind::{Vertices, Counts};
-use tidegraph_io::output::Heading;
-use crate::{Result, View};
-use super::{Maintenance, Solution, histogram};
-use super::settings::{Field, Group, field};
 use tidegraph_dataflows::distributed::relabel::{look_up, ranks_by_size, sizes};
 use tidegraph_dataflows::live::{Maintainer, Selection};
 use tidegraph_dataflows::pregel::{Layout, Mesh, VertexId};
+use tidegraph_dataflows::rows::Table;
+use tidegraph_io::common::{counted, setting};
+use tidegraph_io::output::ColumnKind::{Counts, Vertices};
+use tidegraph_io::output::Heading;
+use tidegraph_io::phrase;
+
+use super::settings::{Field, Group, field};
+use super::{Maintenance, Solution, histogram};
+use crate::{Error, Result, View};
 pub(super) fn view_fields(view: &mut View) -> impl Iterator<Item = Field<'_>> {
-let fields = [
-field("sizes", &mut view.sizes, "Print a row of label and size for each component"),
-field("min_size", &mut view.min_size, "Leave out components of fewer than N vertices"),
-field("largest", &mut view.largest, "Print only the largest component; of equals, the one with the smallest label"),
-field("consecutive", &mut view.consecutive, "Label the components 0, 1, … by falling size"),
-];
-fields.into_iter().map(|field| field.group(Group::Rows))
+    let fields = [
+        field("sizes", &mut view.sizes, "Print a row of label and size for each component"),
+        field("min_size", &mut view.min_size, "Leave out components of fewer than N vertices"),
+        field(
+            "largest",
+            &mut view.largest,
+            "Print only the largest component; of equals, the one with the smallest label",
+        ),
+        field("consecutive", &mut view.consecutive, "Label the components 0, 1, … by falling size"),
+    ];
+    fields.into_iter().map(|field| field.group(Group::Rows))
 }
 
 pub(super) fn columns(view: View) -> &'static [Heading] {
-match (view.sizes, view.consecutive) {
-(false, false) => &[("vertex", Vertices), ("label", Vertices)],
-(false, true) => &[("vertex", Vertices), ("label", Counts)],
-(true, false) => &[("label", Vertices), ("size", Counts)],
-(true, true) => &[("label", Counts), ("size", Counts)],
-}
+    match (view.sizes, view.consecutive) {
+        (false, false) => &[("vertex", Vertices), ("label", Vertices)],
+        (false, true) => &[("vertex", Vertices), ("label", Counts)],
+        (true, false) => &[("label", Vertices), ("size", Counts)],
+        (true, true) => &[("label", Counts), ("size", Counts)],
+    }
 }
 
 /// Keeps the components of a view current, by what `start` gives for its selection.
@@ -44,12 +44,13 @@ pub(super) fn maintenance(
     let View { sizes, min_size, largest, consecutive, cyclic } = view;
     if consecutive {
         let cause = " does not apply to updates, since one change may renumber all components";
-return Err(Error::input(phrase![setting("consecutive"), cause]).mend("drop it"));
+        return Err(Error::input(phrase![setting("consecutive"), cause]).mend("drop it"));
     }
     let selection = Selection { sizes, min_size: min_size.unwrap_or(0), cyclic, largest };
-let switches = [("sizes", sizes), ("largest", largest), ("cyclic", cyclic)];
-let mut stored: Vec<_> = switches.into_iter().filter(|switch| switch.1).map(|switch| setting(switch.0)).collect();
-stored.extend(min_size.map(|size| setting("min_size").to(size)));
+    let switches = [("sizes", sizes), ("largest", largest), ("cyclic", cyclic)];
+    let mut stored: Vec<_> =
+        switches.into_iter().filter(|switch| switch.1).map(|switch| setting(switch.0)).collect();
+    stored.extend(min_size.map(|size| setting("min_size").to(size)));
     let maintenance = Maintenance::new(algorithm, move |mesh| start(mesh, selection))?;
     Ok(Maintenance { stored, adopts_stored: true, ..maintenance })
 }

@@ -1,21 +1,18 @@
 //! The greedy matching.
 
-
-
+use tidegraph_dataflows::matching::{self, Algorithm, Options};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_io::output::Heading;
-use crate::verify::{self, Row, Whole};
-use crate::{Answer, Graph, Names, Question, Result, Vertex};
-use crate::problems::{Problem, Solution};
-use crate::problems::catalog::{Command, Listed, Named, listed};
-use crate::problems::settings::{Field, Settings, Shared, field};
-use crate::Live;
-use crate::problems::Maintenance;
+use tidegraph_dataflows::rows::Repeats;
 use tidegraph_io::common::counted;
 use tidegraph_io::input::Needs;
-use tidegraph_dataflows::matching::{self, Algorithm, Options};
-use tidegraph_dataflows::rows::Repeats;
+use tidegraph_io::output::Heading;
+
 use super::msf::{WEIGHTED_COLUMNS, show_weighted};
+use crate::problems::catalog::{Command, Listed, Named, listed};
+use crate::problems::settings::{Field, Settings, Shared, field};
+use crate::problems::{Maintenance, Problem, Solution};
+use crate::verify::{self, Row, Whole};
+use crate::{Answer, Graph, Live, Names, Question, Result, Vertex};
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
         listed(Self::Auto, "auto", "proposals, followed inside each worker; the fastest"),
@@ -26,32 +23,36 @@ impl Named for Algorithm {
 }
 
 pub(super) const MATCH: Command = Command {
-name: "match",
-about: "The greedy matching, with at least half the best weight: rows of an edge's ends and its weight",
-examples: "Edges are taken from the heaviest down. That guarantees half the weight of the best \
+    name: "match",
+    about: "The greedy matching, with at least half the best weight: rows of an edge's ends and its weight",
+    examples: "Edges are taken from the heaviest down. That guarantees half the weight of the best \
 matching, and no more: of the path `a b 2`, `b c 3`, `c d 2` it takes only `b c 3`, where the best weighs 4.",
-has_one_result: true,
-variants: Algorithm::variants,
-defaults: || Box::new(Options::default()),
+    has_one_result: true,
+    variants: Algorithm::variants,
+    defaults: || Box::new(Options::default()),
 };
 
 impl Settings for Options {
-fn fields(&mut self) -> Vec<Field<'_>> {
-let chosen = self.algorithm;
-vec![
-field("algorithm", &mut self.algorithm, "How to find it [default: auto]"),
-field("ecod", &mut self.ecod, "For dominant: remove an edge to a matched vertex only when it is picked").only_for(chosen, &[Algorithm::Dominant]),
-]
-}
+    fn fields(&mut self) -> Vec<Field<'_>> {
+        let chosen = self.algorithm;
+        vec![
+            field("algorithm", &mut self.algorithm, "How to find it [default: auto]"),
+            field(
+                "ecod",
+                &mut self.ecod,
+                "For dominant: remove an edge to a matched vertex only when it is picked",
+            )
+            .only_for(chosen, &[Algorithm::Dominant]),
+        ]
+    }
 
-fn question(&self, shared: &Shared) -> Result<Question> {
-let mut options = *self;
-options.serial_threshold = shared.threshold_for(self.algorithm, &[Algorithm::Auto, Algorithm::Dominant])?;
-Ok(Question::greedy_matching(options))
+    fn question(&self, shared: &Shared) -> Result<Question> {
+        let mut options = *self;
+        options.serial_threshold =
+            shared.threshold_for(self.algorithm, &[Algorithm::Auto, Algorithm::Dominant])?;
+        Ok(Question::greedy_matching(options))
+    }
 }
-}
-
-
 
 struct Matching(matching::Options);
 
@@ -68,9 +69,9 @@ impl Problem for Matching {
         WEIGHTED_COLUMNS
     }
 
-fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-Ok(verify::greedy::matching(graph))
-}
+    fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
+        Ok(verify::greedy::matching(graph))
+    }
 
     fn needs(&self) -> Needs {
         Needs { weights: true, ..Needs::default() }
@@ -83,7 +84,8 @@ Ok(verify::greedy::matching(graph))
 
     fn maintenance(&self) -> Result<Maintenance> {
         let options = self.0;
-        let maintenance = Maintenance::new(self.algorithm(), move |mesh| matching::maintainer(mesh, &options))?;
+        let maintenance =
+            Maintenance::new(self.algorithm(), move |mesh| matching::maintainer(mesh, &options))?;
         Ok(Maintenance { repeats: Some(Repeats::Heaviest), ..maintenance })
     }
 }

@@ -19,24 +19,18 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use tidegraph_dataflows::live::Maintainer;
-use tidegraph_dataflows::pregel::EdgeList;
-use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_dataflows::rows::Repeats;
-use tidegraph_dataflows::rows::Table;
+use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_dataflows::rows::{Repeats, Table};
 use tidegraph_dataflows::scc::disk;
-use tidegraph_io::input::Budget;
-use tidegraph_io::input::Input;
-use tidegraph_io::input::Names;
-use tidegraph_io::input::Needs;
-use tidegraph_io::output::Heading;
-
-use crate::Error;
-use crate::Result;
-use crate::report::AtThreshold;
-use crate::verify::{Row, Whole};
 use tidegraph_io::common::{Phrase, Setting, setting};
+use tidegraph_io::input::{Budget, Input, Names, Needs};
+use tidegraph_io::output::Heading;
 use tidegraph_io::phrase;
+
+use crate::report::AtThreshold;
 use crate::verify::view::View;
+use crate::verify::{Row, Whole};
+use crate::{Error, Result};
 
 /// A problem, an algorithm for it, and the rows that are wanted: all that a command's own settings say.
 ///
@@ -58,9 +52,9 @@ impl Question {
     /// This question, as it is to be asked of that input.
     pub(crate) fn of_input(&self, input: &Input) -> Self {
         match self.problem.for_multigraph() {
-Some(problem) if input.hints.multigraph => Self { problem, ..self.clone() },
-_ => self.clone(),
-}
+            Some(problem) if input.hints.multigraph => Self { problem, ..self.clone() },
+            _ => self.clone(),
+        }
     }
 }
 
@@ -92,7 +86,7 @@ pub(crate) trait Problem: Send + Sync {
     fn columns(&self) -> &[Heading];
 
     /// The rows that an independent method gives. Where several results are right, it is the one closest to `rows`.
-fn expected(&self, graph: &Whole, rows: &[Row]) -> Result<Vec<Row>, String>;
+    fn expected(&self, graph: &Whole, rows: &[Row]) -> Result<Vec<Row>, String>;
 
     fn needs(&self) -> Needs {
         Needs::default()
@@ -103,7 +97,7 @@ fn expected(&self, graph: &Whole, rows: &[Row]) -> Result<Vec<Row>, String>;
     }
 
     /// Whether it is a user's own dataflow. That has no check, and answers a graph at rest as a first batch.
-fn is_users_own(&self) -> bool {
+    fn is_users_own(&self) -> bool {
         false
     }
 
@@ -133,7 +127,7 @@ fn is_users_own(&self) -> bool {
     /// The way to keep the rows current, or why there is none.
     fn maintenance(&self) -> Result<Maintenance> {
         let mend = phrase!["drop ", setting("updates"), ", ", setting("window"), " and ", setting("state")];
-Err(Error::input("this result cannot be kept current").mend(mend))
+        Err(Error::input("this result cannot be kept current").mend(mend))
     }
 }
 
@@ -142,9 +136,9 @@ pub(crate) struct Maintenance {
     /// Which of an edge's repeated lines counts, if weights matter.
     pub repeats: Option<Repeats>,
     /// The settings that change the rows. A state folder keeps them.
-pub stored: Vec<Setting>,
+    pub stored: Vec<Setting>,
     /// Whether a run that resumes without such settings takes the state's.
-pub adopts_stored: bool,
+    pub adopts_stored: bool,
     /// Vertices without which there may be no rows.
     pub awaited: Vec<crate::Vertex>,
     /// Called on every worker.
@@ -155,11 +149,12 @@ impl Maintenance {
     fn new(algorithm: &str, start: impl Fn(&mut Mesh) -> Maintainer + 'static) -> Result<Self> {
         if !["auto", "differential"].contains(&algorithm) {
             let error = Error::input(format!("{algorithm} cannot follow updates"));
-return Err(error.mend("use the algorithm auto or differential"));
+            return Err(error.mend("use the algorithm auto or differential"));
         }
         Ok(Self {
             repeats: None,
-            stored: Vec::new(), adopts_stored: false,
+            stored: Vec::new(),
+            adopts_stored: false,
             awaited: Vec::new(),
             start: Box::new(start),
         })

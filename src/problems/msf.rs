@@ -1,25 +1,19 @@
 //! The minimum spanning forest.
 
-
-
-use crate::verify::greedy::Order;
-use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_io::output::Heading;
-use crate::verify::{self, Row, Whole};
-use crate::{Answer, Graph, Names, Question, Result, Vertex};
-use crate::problems::{Problem, Solution};
-use crate::problems::catalog::{Command, Listed, Named, listed};
-use crate::problems::settings::{Field, Settings, Shared, field};
-use crate::Live;
-use crate::problems::Maintenance;
-use tidegraph_io::common::counted;
-use tidegraph_io::input::Needs;
-use tidegraph_dataflows::rows::Table;
-use crate::problems::settings::Group;
-use tidegraph_io::output::ColumnKind::{Vertices, Weights};
-use tidegraph_io::common::setting;
 use tidegraph_dataflows::msf::{self, Algorithm, Options, WeightedEdge};
-use tidegraph_dataflows::rows::Repeats;
+use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_dataflows::rows::{Repeats, Table};
+use tidegraph_io::common::{counted, setting};
+use tidegraph_io::input::Needs;
+use tidegraph_io::output::ColumnKind::{Vertices, Weights};
+use tidegraph_io::output::Heading;
+
+use crate::problems::catalog::{Command, Listed, Named, listed};
+use crate::problems::settings::{Field, Group, Settings, Shared, field};
+use crate::problems::{Maintenance, Problem, Solution};
+use crate::verify::greedy::Order;
+use crate::verify::{self, Row, Whole};
+use crate::{Answer, Graph, Live, Names, Question, Result, Vertex};
 pub(super) const WEIGHTED_COLUMNS: &[Heading] = &[("u", Vertices), ("v", Vertices), ("weight", Weights)];
 
 impl Named for Algorithm {
@@ -32,35 +26,40 @@ impl Named for Algorithm {
 }
 
 pub(super) const MSF: Command = Command {
-name: "msf",
-about: "The minimum spanning forest: rows of an edge's ends and its weight",
-examples: "Examples:
+    name: "msf",
+    about: "The minimum spanning forest: rows of an edge's ends and its weight",
+    examples: "Examples:
   tidegraph msf distances.csv
   tidegraph msf scores.csv --columns left,right,score --maximum",
-has_one_result: true,
-variants: Algorithm::variants,
-defaults: || Box::new(Options::default()),
+    has_one_result: true,
+    variants: Algorithm::variants,
+    defaults: || Box::new(Options::default()),
 };
 
 impl Settings for Options {
-fn fields(&mut self) -> Vec<Field<'_>> {
-let chosen = self.algorithm;
-vec![
-field("algorithm", &mut self.algorithm, "How to find it [default: auto]"),
-field("maximum", &mut self.maximum, "Find the heaviest forest").group(Group::Rows),
-field("seas", &mut self.seas, "For boruvka: store edges at subvertices, and do not move them to their supervertex").only_for(chosen, &[Algorithm::Boruvka]),
-field("ecod", &mut self.ecod, "For boruvka: clean an edge only when it is about to be picked").only_for(chosen, &[Algorithm::Boruvka]),
-]
-}
+    fn fields(&mut self) -> Vec<Field<'_>> {
+        let chosen = self.algorithm;
+        vec![
+            field("algorithm", &mut self.algorithm, "How to find it [default: auto]"),
+            field("maximum", &mut self.maximum, "Find the heaviest forest").group(Group::Rows),
+            field(
+                "seas",
+                &mut self.seas,
+                "For boruvka: store edges at subvertices, and do not move them to their supervertex",
+            )
+            .only_for(chosen, &[Algorithm::Boruvka]),
+            field("ecod", &mut self.ecod, "For boruvka: clean an edge only when it is about to be picked")
+                .only_for(chosen, &[Algorithm::Boruvka]),
+        ]
+    }
 
-fn question(&self, shared: &Shared) -> Result<Question> {
-let mut options = *self;
-options.serial_threshold = shared.threshold_for(self.algorithm, &[Algorithm::Auto, Algorithm::Boruvka])?;
-Ok(Question::minimum_spanning_forest(options))
+    fn question(&self, shared: &Shared) -> Result<Question> {
+        let mut options = *self;
+        options.serial_threshold =
+            shared.threshold_for(self.algorithm, &[Algorithm::Auto, Algorithm::Boruvka])?;
+        Ok(Question::minimum_spanning_forest(options))
+    }
 }
-}
-
-
 
 struct LightestForest(msf::Options);
 
@@ -77,9 +76,12 @@ impl Problem for LightestForest {
         WEIGHTED_COLUMNS
     }
 
-fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-Ok(verify::greedy::forest(graph, if self.0.maximum { Order::HeaviestFirst } else { Order::LightestFirst }))
-}
+    fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
+        Ok(verify::greedy::forest(
+            graph,
+            if self.0.maximum { Order::HeaviestFirst } else { Order::LightestFirst },
+        ))
+    }
 
     fn needs(&self) -> Needs {
         Needs { weights: true, ..Needs::default() }
@@ -95,10 +97,10 @@ Ok(verify::greedy::forest(graph, if self.0.maximum { Order::HeaviestFirst } else
         let options = self.0;
         let maintenance = Maintenance::new(self.algorithm(), move |mesh| msf::maintainer(mesh, &options))?;
         Ok(if options.maximum {
-Maintenance { repeats: Some(Repeats::Heaviest), stored: vec![setting("maximum")], ..maintenance }
-} else {
-Maintenance { repeats: Some(Repeats::Lightest), ..maintenance }
-})
+            Maintenance { repeats: Some(Repeats::Heaviest), stored: vec![setting("maximum")], ..maintenance }
+        } else {
+            Maintenance { repeats: Some(Repeats::Lightest), ..maintenance }
+        })
     }
 }
 

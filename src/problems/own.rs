@@ -1,10 +1,8 @@
 //! A differential dataflow that a user has written, as a problem like any other.
 
-
-
-
 use std::hash::Hash;
 use std::sync::Arc;
+
 use differential_dataflow::ExchangeData;
 use tidegraph_dataflows::differential::{self, Dataflow, Edges, Vertices};
 use tidegraph_dataflows::live::pure;
@@ -13,6 +11,7 @@ use tidegraph_dataflows::rows::{self, Repeats, Weight};
 use tidegraph_io::common::{Setting, setting};
 use tidegraph_io::input::Needs;
 use tidegraph_io::output::{ColumnKind, Heading};
+
 use super::{Maintenance, Problem, Solution};
 use crate::differential::Rows;
 use crate::verify::{Row, Whole};
@@ -58,68 +57,74 @@ fn row_of<R: Record>(record: R) -> rows::Row {
 }
 
 struct Own {
-name: &'static str,
-/// What a state folder keeps of its settings.
-parameters: Vec<Setting>,
-columns: Vec<Heading>,
-start: Arc<dyn Fn(&mut Mesh) -> Box<dyn Dataflow> + Send + Sync>,
+    name: &'static str,
+    /// What a state folder keeps of its settings.
+    parameters: Vec<Setting>,
+    columns: Vec<Heading>,
+    start: Arc<dyn Fn(&mut Mesh) -> Box<dyn Dataflow> + Send + Sync>,
 }
 
 /// The parameter of a dataflow whose edges all weigh 1.
 pub(crate) const NO_WEIGHTS: &str = "no_weights";
 
 impl Question {
-/// The rows of a user's own dataflow.
-pub(crate) fn own<R: Record>(
-name: &'static str,
-parameters: Vec<Setting>,
-logic: impl for<'scope> Fn(Edges<'scope>, Vertices<'scope>) -> Rows<'scope, R> + Send + Sync + 'static,
-) -> Self {
-let names = if R::COLUMNS.is_empty() { &["row"] } else { R::COLUMNS };
-let columns = names.iter().map(|&name| (name, ColumnKind::Vertices)).collect();
-let start = move |mesh: &mut Mesh| differential::own(mesh, Box::new(|edges, vertices| logic(edges, vertices).map(row_of)));
-Self::of(Own { name, parameters, columns, start: Arc::new(start) })
-}
+    /// The rows of a user's own dataflow.
+    pub(crate) fn own<R: Record>(
+        name: &'static str,
+        parameters: Vec<Setting>,
+        logic: impl for<'scope> Fn(Edges<'scope>, Vertices<'scope>) -> Rows<'scope, R> + Send + Sync + 'static,
+    ) -> Self {
+        let names = if R::COLUMNS.is_empty() { &["row"] } else { R::COLUMNS };
+        let columns = names.iter().map(|&name| (name, ColumnKind::Vertices)).collect();
+        let start = move |mesh: &mut Mesh| {
+            differential::own(mesh, Box::new(|edges, vertices| logic(edges, vertices).map(row_of)))
+        };
+        Self::of(Own { name, parameters, columns, start: Arc::new(start) })
+    }
 }
 
 impl Problem for Own {
-fn command(&self) -> &'static str {
-self.name
-}
+    fn command(&self) -> &'static str {
+        self.name
+    }
 
-fn algorithm(&self) -> &'static str {
-"differential"
-}
+    fn algorithm(&self) -> &'static str {
+        "differential"
+    }
 
-fn columns(&self) -> &[Heading] {
-&self.columns
-}
+    fn columns(&self) -> &[Heading] {
+        &self.columns
+    }
 
-fn expected(&self, _: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-Err("there is no check for these rows".to_owned())
-}
+    fn expected(&self, _: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
+        Err("there is no check for these rows".to_owned())
+    }
 
-fn needs(&self) -> Needs {
-Needs { direction: true, weights: !self.parameters.contains(&setting(NO_WEIGHTS)), ..Needs::default() }
-}
+    fn needs(&self) -> Needs {
+        Needs {
+            direction: true,
+            weights: !self.parameters.contains(&setting(NO_WEIGHTS)),
+            ..Needs::default()
+        }
+    }
 
-fn is_users_own(&self) -> bool {
-true
-}
+    fn is_users_own(&self) -> bool {
+        true
+    }
 
-fn solve(&self, _: &mut Mesh, _: EdgeList, _: &Names) -> Result<Solution> {
-Err(Error::input("a dataflow of your own gives only a live result"))
-}
+    fn solve(&self, _: &mut Mesh, _: EdgeList, _: &Names) -> Result<Solution> {
+        Err(Error::input("a dataflow of your own gives only a live result"))
+    }
 
-fn maintenance(&self) -> Result<Maintenance> {
-let start = Arc::clone(&self.start);
-let maintenance = Maintenance::new(self.algorithm(), move |mesh| {
-let start = Arc::clone(&start);
-pure::maintainer(mesh, move |mesh| start(mesh))
-})?;
-let repeats = self.needs().weights.then_some(Repeats::Lightest);
-Ok(Maintenance { repeats, stored: self.parameters.clone(), ..maintenance })
-}
+    fn maintenance(&self) -> Result<Maintenance> {
+        let start = Arc::clone(&self.start);
+        let maintenance = Maintenance::new(self.algorithm(), move |mesh| {
+            let start = Arc::clone(&start);
+            pure::maintainer(mesh, move |mesh| start(mesh))
+        })?;
+        let repeats = self.needs().weights.then_some(Repeats::Lightest);
+        Ok(Maintenance { repeats, stored: self.parameters.clone(), ..maintenance })
+    }
 }
 
 impl Graph {
@@ -144,6 +149,6 @@ impl Graph {
         logic: impl for<'scope> Fn(Edges<'scope>, Vertices<'scope>) -> Rows<'scope, R> + Send + Sync + 'static,
     ) -> Result<Live<R>> {
         let parameters = Vec::from_iter(self.0.input.ignores_weights.then(|| setting(NO_WEIGHTS)));
-self.typed_live(Question::own(name, parameters, logic), |row| row.record())
-}
+        self.typed_live(Question::own(name, parameters, logic), |row| row.record())
+    }
 }

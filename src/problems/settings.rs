@@ -88,7 +88,8 @@ pub(crate) struct Field<'a> {
 }
 
 pub(super) fn field<'a, V: Value>(name: &'static str, place: &'a mut V, help: &'static str) -> Field<'a> {
-    let description = Description { name, help, value_name: V::NAME, group: Group::Algorithm, takes: V::takes() };
+    let description =
+        Description { name, help, value_name: V::NAME, group: Group::Algorithm, takes: V::takes() };
     Field { description, place, excludes: &[], refusal: None }
 }
 
@@ -148,7 +149,11 @@ impl Shared {
 }
 
 /// Puts each value in its place, refuses those that do not go together, and gives the question.
-pub(super) fn question(command: &str, settings: &mut dyn Settings, given: &[(&str, Given)]) -> Result<Question> {
+pub(super) fn question(
+    command: &str,
+    settings: &mut dyn Settings,
+    given: &[(&str, Given)],
+) -> Result<Question> {
     let mut shared = Shared::default();
     let mut fields = settings.fields();
     fields.extend(shared.fields());
@@ -241,12 +246,12 @@ read_by! {
 impl<V: Value> Value for Option<V> {
     const NAME: &str = V::NAME;
 
-fn takes() -> Takes {
-V::takes()
-}
+    fn takes() -> Takes {
+        V::takes()
+    }
 
-fn read(given: &Given) -> Result<Self, String> {
-V::read(given).map(Some)
+    fn read(given: &Given) -> Result<Self, String> {
+        V::read(given).map(Some)
     }
 }
 

@@ -1,21 +1,18 @@
 //! Numbered spanning forests.
 
-
-
-use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use serde::{Deserialize, Serialize};
+use tidegraph_dataflows::pregel::{EdgeList, Layout, Mesh};
+use tidegraph_dataflows::rows::Table;
+use tidegraph_dataflows::tree::{self, Algorithm, MOST_VERTICES};
+use tidegraph_io::common::counted;
+use tidegraph_io::output::ColumnKind::{Counts, Vertices};
 use tidegraph_io::output::Heading;
-use crate::verify::{self, Row, Whole};
-use crate::{Answer, Graph, Names, Question, Result, Vertex};
-use crate::problems::{Problem, Solution};
+
 use crate::problems::catalog::{Command, Listed, Named, listed};
 use crate::problems::settings::{Field, Settings, Shared, field};
-use tidegraph_io::common::counted;
-use tidegraph_dataflows::rows::Table;
-use tidegraph_io::output::ColumnKind::{Vertices, Counts};
-use crate::Error;
-use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::pregel::Layout;
-use tidegraph_dataflows::tree::{self, Algorithm, MOST_VERTICES};
+use crate::problems::{Problem, Solution};
+use crate::verify::{self, Row, Whole};
+use crate::{Answer, Error, Graph, Names, Question, Result, Vertex};
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
         listed(Self::Auto, "auto", "Kruskal's forest for the edges in order; the fastest"),
@@ -27,32 +24,32 @@ impl Named for Algorithm {
 pub(super) fn check_tour_fits(layout: Layout) -> Result<()> {
     match layout.vertices() {
         ..=MOST_VERTICES => Ok(()),
-        count => Err(Error::input(format!("the graph has {count} vertices; this command takes up to {MOST_VERTICES}"))),
+        count => Err(Error::input(format!(
+            "the graph has {count} vertices; this command takes up to {MOST_VERTICES}"
+        ))),
     }
 }
 
-
-
 pub(super) const TREE: Command = Command {
-name: "tree",
-about: "A spanning forest: rows of a vertex, its parent, its pre- and post-order numbers and its subtree's size",
-examples: "",
-has_one_result: false,
-variants: Algorithm::variants,
-defaults: || Box::new(Spanning(Algorithm::Auto)),
+    name: "tree",
+    about: "A spanning forest: rows of a vertex, its parent, its pre- and post-order numbers and its subtree's size",
+    examples: "",
+    has_one_result: false,
+    variants: Algorithm::variants,
+    defaults: || Box::new(Spanning(Algorithm::Auto)),
 };
 
 struct Spanning(Algorithm);
 
 impl Settings for Spanning {
-fn fields(&mut self) -> Vec<Field<'_>> {
-vec![field("algorithm", &mut self.0, "Which forest to find [default: auto]")]
-}
+    fn fields(&mut self) -> Vec<Field<'_>> {
+        vec![field("algorithm", &mut self.0, "Which forest to find [default: auto]")]
+    }
 
-fn question(&self, shared: &Shared) -> Result<Question> {
-shared.threshold_for(self.0, &[Algorithm::Auto])?;
-Ok(Question::spanning_forest(self.0))
-}
+    fn question(&self, shared: &Shared) -> Result<Question> {
+        shared.threshold_for(self.0, &[Algorithm::Auto])?;
+        Ok(Question::spanning_forest(self.0))
+    }
 }
 
 impl Problem for Spanning {
@@ -68,9 +65,9 @@ impl Problem for Spanning {
         &[("vertex", Vertices), ("parent", Vertices), ("pre", Counts), ("post", Counts), ("size", Counts)]
     }
 
-fn expected(&self, graph: &Whole, rows: &[Row]) -> Result<Vec<Row>, String> {
-verify::trees::forest_like(graph, rows)
-}
+    fn expected(&self, graph: &Whole, rows: &[Row]) -> Result<Vec<Row>, String> {
+        verify::trees::forest_like(graph, rows)
+    }
 
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
         let layout = edges.layout;

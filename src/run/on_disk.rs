@@ -1,7 +1,5 @@
 //! Strong components with the edges on disk, on a single worker.
 
-use tidegraph_io::common::setting;
-use tidegraph_io::phrase;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
@@ -10,9 +8,11 @@ use tidegraph_dataflows::pregel::Mesh;
 use tidegraph_dataflows::scc::disk::{
     BLOCK, EdgeFile, Scanner, {self},
 };
+use tidegraph_io::common::setting;
 use tidegraph_io::input::{
     Budget, Needs, load, {self},
 };
+use tidegraph_io::phrase;
 
 use super::Setup;
 use super::once::Computed;
@@ -37,7 +37,12 @@ impl OnDisk {
     ) -> Result<Computed<Solution>> {
         let problem = Strong::on_disk(self.options, self.view);
         if input.verify && input.has_pipe() {
-            return Err(Error::input(phrase!["with the edges on disk, ", setting("verify"), " reads the graph twice"]).mend("give files, not a pipe"));
+            return Err(Error::input(phrase![
+                "with the edges on disk, ",
+                setting("verify"),
+                " reads the graph twice"
+            ])
+            .mend("give files, not a pipe"));
         }
         let started = Instant::now();
         let input::OnDisk { mut edges, ids, memory, naming, mut facts } =
@@ -53,7 +58,7 @@ impl OnDisk {
         drop(edges);
 
         if found.handed_over {
-            facts.notes.insert(0, "em made no more progress, so 1pb finished the graph".to_owned());
+            facts.notes.insert(0, "em made no more progress, so 1pb finished the graph".into());
         }
 
         mesh.unmetered();
@@ -74,6 +79,6 @@ impl OnDisk {
             let edges = load(mesh, input, Needs { direction: true, ..Needs::default() }, progress)?.edges;
             verify::table(mesh, &|graph, rows| problem.expected(graph, rows), edges, &names, &result.table)?;
         }
-        Ok(Computed { result, names: Arc::new(names), stats, notes: facts.notes })
+        Ok(Computed { result, names: Arc::new(names), stats, notes: progress.spell_all(&facts.notes) })
     }
 }

@@ -1,14 +1,13 @@
 //! Takes one question from the input to each worker's rows.
 
-use tidegraph_io::common::setting;
-use tidegraph_io::phrase;
 use std::sync::Arc;
 use std::time::Instant;
 
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::scc::disk;
-use tidegraph_io::common::free_memory;
+use tidegraph_io::common::{free_memory, setting};
 use tidegraph_io::input::{Budget, Loaded, Names, Needs, load};
+use tidegraph_io::phrase;
 
 use super::Setup;
 use super::on_disk::OnDisk;
@@ -81,7 +80,13 @@ impl Plan {
         problem.algorithm().clone_into(&mut solved.stats.algorithm);
         if let Some(edges) = copy {
             progress.stage("verifying");
-            verify::table(mesh, &|graph, rows| problem.expected(graph, rows), edges, &solved.names, &solved.result.table)?;
+            verify::table(
+                mesh,
+                &|graph, rows| problem.expected(graph, rows),
+                edges,
+                &solved.names,
+                &solved.result.table,
+            )?;
         }
         Ok(solved)
     }
@@ -108,7 +113,10 @@ fn choose(setup: &Setup, question: &Question) -> Result<Method> {
     match (storage, memory) {
         (Storage::Disk(options, view), _) => on_disk(options, view),
         (Storage::None, budget) => Ok(Method::InMemory(Needs { budget, ..needs })),
-        (Storage::Memory, Some(_)) => Err(Error::input("a memory budget applies only to cc and scc by the algorithm auto, and to the algorithms on disk").mend("drop it")),
+        (Storage::Memory, Some(_)) => Err(Error::input(
+            "a memory budget applies only to cc and scc by the algorithm auto, and to the algorithms on disk",
+        )
+        .mend("drop it")),
         // With a budget the edges go to disk unless they surely fit, and without one if they surely do not.
         (Storage::Either(view), Some(budget))
             if setup.input.verify && view.is_some()
@@ -131,7 +139,15 @@ fn choose(setup: &Setup, question: &Question) -> Result<Method> {
 
 fn refuse_processes(cluster: &Cluster) -> Result<()> {
     if cluster.process_count() > 1 {
-        return Err(Error::input(phrase![setting("memory"), " and the algorithms on disk keep all vertices in one process"]).mend(phrase!["drop ", setting("processes"), ", or drop them to spread the graph over the processes' memory"]));
+        return Err(Error::input(phrase![
+            setting("memory"),
+            " and the algorithms on disk keep all vertices in one process"
+        ])
+        .mend(phrase![
+            "drop ",
+            setting("processes"),
+            ", or drop them to spread the graph over the processes' memory"
+        ]));
     }
     Ok(())
 }
@@ -156,5 +172,5 @@ pub(crate) fn load_and_compute<T>(
     let result = compute(mesh, edges, &names)?;
     stats.take_counts(mesh);
     stats.seconds.compute = started.elapsed().as_secs_f64() - stats.seconds.load;
-    Ok(Computed { result, names, stats, notes: facts.notes })
+    Ok(Computed { result, names, stats, notes: setup.progress.spell_all(&facts.notes) })
 }

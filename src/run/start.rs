@@ -4,15 +4,18 @@ use std::time::Instant;
 
 use tidegraph_dataflows::live::{Rules, Session, Start};
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_io::common::{Event, agree};
-use tidegraph_io::durable::{Resumed, Settings, State};
+use tidegraph_io::common::{Event, Setting, agree, setting};
+use tidegraph_io::durable::{self, Mode, Omitted, Resumed, Settings, State};
 use tidegraph_io::input::text::Delimiter;
 use tidegraph_io::input::{IdRules, Ids, Input, Loaded, Names, Needs, load};
+use tidegraph_io::phrase;
 use tidegraph_io::updates::{Batches, Feed, UpdateLines, WindowBatches};
 
 use super::Setup;
 use super::stream::Stream;
-use crate::problems::{Question, catalog};
+use crate::problems::Question;
+use crate::problems::catalog::Command;
+use crate::problems::settings::Given;
 use crate::report::Stats;
 use crate::{Error, Result};
 
@@ -29,7 +32,7 @@ fn open_state(
     let bits = |bound: Option<f64>| bound.map(|weight| (weight + 0.0).to_bits());
     let asked = Settings {
         command: problem.command().to_owned(),
-        flags: maintenance.flags.clone(),
+        question: maintenance.stored.clone(),
         min_weight: bits(input.kept.least),
         max_weight: bits(input.kept.most),
         undirected: input.undirected,
@@ -39,25 +42,21 @@ fn open_state(
         end_columns: None,
         id_rules: IdRules { missing: input.hints.missing, ..IdRules::default() },
     };
-    let state = State::open(
-        mesh,
-        folder,
-        asked,
-        input.resumes,
-        maintenance.takes_flags && !setup.is_typed,
-        setup.log_limit,
-    )?;
+    let adopts = maintenance.adopts_stored && !setup.is_typed;
+    let omitted = if adopts { Omitted::Inherited } else { Omitted::Defaults };
+    let mode = if input.resumes { Mode::Resume(omitted) } else { Mode::Create };
+    let state = State::open(mesh, folder, asked, mode, setup.log_limit)?;
     let saved = &state.settings;
     if input.resumes && input.hints.ids == Ids::Text && saved.id_rules.floats_are_integers {
-        return Err(Error::input(format!(
-            "{}: it was made without --ids text; resume it as it was made",
-            folder.display()
-        )));
+        let error = Error::input(phrase!["it was made without ", setting("ids").to("text")]);
+        return Err(error.in_file(folder.display()).mend("resume it as it was made"));
     }
-    if saved.flags != maintenance.flags {
-        let words =
-            [problem.command(), "--algorithm", problem.algorithm()].into_iter().chain(saved.flags.split(' '));
-        question.problem = catalog::parse(words)?.problem;
+    if adopts && saved.question != maintenance.stored {
+        let mut given = vec![("algorithm", Given::Text(problem.algorithm().into()))];
+        for Setting { name, value, .. } in &saved.question {
+            given.push((name, value.as_ref().map_or(Given::On, |value| Given::Text(value.into()))));
+        }
+        question.problem = Command::named(problem.command())?.question(&given)?.problem;
     }
     input.kept = saved.kept();
     input.hints.multigraph = saved.multigraph;
@@ -120,9 +119,13 @@ impl<'a> Stream<'a> {
         let mut stats = Stats::of_loaded(mesh, &loaded, started);
         problem.algorithm().clone_into(&mut stats.algorithm);
         let Loaded { edges, declared, names, mut facts } = loaded;
-        for vertex in maintenance.awaited.iter().filter(|_| input.hints.expects_updates && !input.resumes) {
-            if names.find(mesh, vertex).is_none() {
-                facts.notes.push(format!("{vertex:?} is not in the graph yet; check its spelling"));
+        if input.hints.expects_updates && !input.resumes {
+            for vertex in &maintenance.awaited {
+                if names.find(mesh, vertex).is_none() {
+                    facts
+                        .notes
+                        .push(format!("{vertex:?} is not in the graph yet; check its spelling").into());
+                }
             }
         }
         facts.notes.extend(problem.caution(mesh, &edges));
@@ -156,7 +159,7 @@ impl<'a> Stream<'a> {
             batches: lines.map(|lines| Box::new(lines) as Box<dyn Batches>),
             batch,
             stats,
-            notes: facts.notes,
+            notes: setup.progress.spell_all(&facts.notes),
             keeps_times: false,
         };
         stream.lead(mesh, |stream, mesh| {

@@ -3,8 +3,6 @@
 //! The leader talks to the client. The other workers serve the leader until it calls them to a step that
 //! takes them all.
 
-use tidegraph_io::common::setting;
-use tidegraph_io::phrase;
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
@@ -12,9 +10,10 @@ use tidegraph_dataflows::Vertex;
 use tidegraph_dataflows::live::{Applied, Session};
 use tidegraph_dataflows::pregel::{BatchCounts, Mesh};
 use tidegraph_dataflows::rows::{Table, Update, WeightRange};
-use tidegraph_io::common::Event;
+use tidegraph_io::common::{Event, setting};
 use tidegraph_io::durable::State;
 use tidegraph_io::input::{Facts, Side, is_stdin, name_of, sides};
+use tidegraph_io::phrase;
 use tidegraph_io::updates::{Batch, Batches, Feed};
 
 use super::Setup;
@@ -81,16 +80,24 @@ pub(crate) struct Stream<'a> {
 /// Refuses what cannot go with updates.
 pub(crate) fn check(setup: &Setup, question: &Question) -> Result<()> {
     if question.memory.is_some() || matches!(question.problem.storage(), Storage::Disk(..)) {
-        return Err(Error::input("a result that is kept current needs its graph in memory").mend(phrase!["drop ", setting("memory"), " and use the algorithm auto"]));
+        return Err(Error::input("a result that is kept current needs its graph in memory").mend(phrase![
+            "drop ",
+            setting("memory"),
+            " and use the algorithm auto"
+        ]));
     }
     question.problem.check()?;
     question.problem.maintenance()?;
     if setup.input.verify && question.problem.is_users_own() {
-        return Err(Error::input("tidegraph has no check for a dataflow of your own").mend(phrase!["drop ", setting("verify")]));
+        return Err(Error::input("tidegraph has no check for a dataflow of your own")
+            .mend(phrase!["drop ", setting("verify")]));
     }
     let graph_is_piped = setup.input.paths.iter().chain(&setup.input.vertex_file).any(|path| is_stdin(path));
     match &setup.feed {
-        Some(Feed::Lines(path)) if graph_is_piped && is_stdin(path) => Err(Error::input("standard input cannot carry both the graph and its updates").mend("give a file for one")),
+        Some(Feed::Lines(path)) if graph_is_piped && is_stdin(path) => {
+            Err(Error::input("standard input cannot carry both the graph and its updates")
+                .mend("give a file for one"))
+        }
         Some(Feed::Window(_)) if setup.state.is_some() => {
             Err(Error::input("a window cannot be resumed, so it keeps no state").mend("drop one of them"))
         }
@@ -99,8 +106,6 @@ pub(crate) fn check(setup: &Setup, question: &Question) -> Result<()> {
 }
 
 impl Stream<'_> {
-    
-
     /// Does what the client asks until it ends. Every worker calls this.
     pub fn serve(&mut self, mesh: &mut Mesh, client: &mut dyn Client) -> Result<()> {
         let first = self.batch;
@@ -145,7 +150,7 @@ impl Stream<'_> {
             match client.request() {
                 Request::Apply(mut updates) => match self.take_sides(&mut updates) {
                     Ok(()) => self.apply(mesh, Batch { updates, lines: Vec::new() }, client)?,
-                    Err(cause) => client.reply(Reply::Refused(Error::input(cause)))?,
+                    Err(error) => client.reply(Reply::Refused(error))?,
                 },
                 Request::Advance => {
                     match self.batches.as_mut().map_or(Ok(None), |batches| batches.next_batch())? {
@@ -169,11 +174,11 @@ impl Stream<'_> {
     }
 
     /// A program names the ends of a bipartite graph's edges as its files do.
-    fn take_sides(&self, updates: &mut [Update]) -> Result<(), String> {
+    fn take_sides(&self, updates: &mut [Update]) -> Result<()> {
         if !self.is_bipartite {
-return Ok(());
-}
-for update in updates {
+            return Ok(());
+        }
+        for update in updates {
             if let Update::AddVertex(vertex) | Update::RemoveVertex(vertex) = update {
                 sides::check_lone(vertex.token())?;
             }
@@ -230,7 +235,7 @@ for update in updates {
         {
             self.stats.edges += edges;
             self.stats.skipped_lines += skipped_lines;
-            self.notes.extend(notes);
+            self.notes.extend(self.setup.progress.spell_all(&notes));
         }
     }
 
@@ -241,7 +246,12 @@ for update in updates {
 
     pub(super) fn verify(&mut self, mesh: &mut Mesh) -> Result<()> {
         if self.setup.input.verify {
-            verify::live(mesh, &|graph, rows| self.question.problem.expected(graph, rows), &mut self.session, self.kept)
+            verify::live(
+                mesh,
+                &|graph, rows| self.question.problem.expected(graph, rows),
+                &mut self.session,
+                self.kept,
+            )
         } else {
             Ok(())
         }

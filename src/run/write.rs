@@ -1,15 +1,13 @@
 //! A run whose rows, statistics and report go to files or to standard output.
 
-use tidegraph_io::common::setting;
-use tidegraph_io::phrase;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_io::common::{Event, agree, counted};
-use tidegraph_io::durable;
+use tidegraph_io::common::{Event, agree, counted, setting};
 use tidegraph_io::files::{Compression, Destination, is_written_through, refuse_overwriting, touched_parts};
 use tidegraph_io::output::{ColumnKind, RowFormat, RowWriter, Rows, SharedFile, Sink, write_changes};
+use tidegraph_io::{durable, phrase};
 
 use super::Setup;
 use super::once::{Computed, Plan};
@@ -71,7 +69,7 @@ impl Output {
     fn sink(&self, threads: usize) -> Sink {
         Sink {
             path: self.path.clone(),
-            format: RowFormat::of(self.path.as_deref(), !self.is_unguarded),
+            format: RowFormat::of(self.path.as_deref()).guarding_formulas(!self.is_unguarded),
             shard_size: self.is_sharded.then_some(threads as u32),
             shared: Some(SharedFile::among(threads)),
         }
@@ -94,16 +92,25 @@ impl Output {
     fn memory(&self) -> u64 {
         let Some(path) = &self.path else { return 0 };
         let packing = Compression::split_name(path).0.map_or(0, Compression::writing_memory);
-        packing + if RowFormat::of(Some(path), true) == RowFormat::Parquet { 32 << 20 } else { 0 }
+        packing + if RowFormat::of(Some(path)) == RowFormat::Parquet { 32 << 20 } else { 0 }
     }
 
     fn refuse_for_changes(&self) -> Result<()> {
         if self.is_final {
             Ok(())
-        } else if RowFormat::of(self.path.as_deref(), true) == RowFormat::Parquet {
-            Err(Error::input("changes are not written as Parquet").mend(phrase!["add ", setting("final"), ", or end the name in .tsv, .csv or .jsonl"]))
+        } else if RowFormat::of(self.path.as_deref()) == RowFormat::Parquet {
+            Err(Error::input("changes are not written as Parquet").mend(phrase![
+                "add ",
+                setting("final"),
+                ", or end the name in .tsv, .csv or .jsonl"
+            ]))
         } else if self.is_sharded {
-            Err(Error::input("changes are written only by process 0").mend(phrase!["add ", setting("final"), ", or drop ", setting("shard_output")]))
+            Err(Error::input("changes are written only by process 0").mend(phrase![
+                "add ",
+                setting("final"),
+                ", or drop ",
+                setting("shard_output")
+            ]))
         } else {
             Ok(())
         }
@@ -202,7 +209,7 @@ impl Writing<'_> {
             is_exhausted: false,
         };
         stream.stats.batch_seconds.push(started.elapsed().as_secs_f64());
-stream.keeps_times = self.output.stats.is_some() || self.output.report.is_some();
+        stream.keeps_times = self.output.stats.is_some() || self.output.report.is_some();
         stream.serve(mesh, &mut printer)?;
 
         stream.stats.take_counts(mesh);
@@ -253,9 +260,9 @@ stream.keeps_times = self.output.stats.is_some() || self.output.report.is_some()
 
 fn open_on_leader(mesh: &mut Mesh, path: Option<&Path>) -> Result<Option<Destination>> {
     match path {
-Some(path) if mesh.is_leader() => agree(mesh, Destination::open(Some(path), None).map(Some)),
-_ => agree(mesh, Ok(None)),
-}
+        Some(path) if mesh.is_leader() => agree(mesh, Destination::open(Some(path), None).map(Some)),
+        _ => agree(mesh, Ok(None)),
+    }
 }
 
 fn finish_on_leader(

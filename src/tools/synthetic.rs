@@ -4,34 +4,36 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use tidegraph_dataflows::Token;
+use tidegraph_io::common::setting;
 use tidegraph_io::files::refuse_overwriting;
 use tidegraph_io::input::Format;
 use tidegraph_io::output::{Cell, EDGE_HEADINGS, RowFormat, Rows, Sink, commit};
+use tidegraph_io::phrase;
 
-use super::generate::{Generator, Shape};
+use super::generate::{Change, Generator, Shape};
 use crate::{Cluster, Error, Output, Result};
 
 /// The most vertices, edges or batches that can be asked for.
 const MOST: u64 = 10_000_000_000_000;
 
-/// A kind of [`Synthetic`] graph.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Kind {
-    /// R-MAT with the Graph500 parameters and shuffled ids: skewed degrees, a small diameter
-    Rmat,
-    /// Both ends of each edge at random
-    Uniform,
-    /// A square lattice, each link both ways; with --keep and --one-way, a road network
-    Grid,
-    /// 0 → 1 → 2 and so on
-    Path,
-    /// Strong components of one size, and otherwise no cycle
-    Planted,
-    /// Many small clusters with sparse 63-bit ids, as in record linkage
-    Clusters,
-    /// Directed triangles in one long line, with shuffled ids
-    Triangles,
+tidegraph_io::choices! {
+    /// A kind of [`Synthetic`] graph.
+    pub enum Kind {
+        /// R-MAT with the Graph500 parameters and shuffled ids: skewed degrees, a small diameter
+        Rmat = "rmat",
+        /// Both ends of each edge at random
+        Uniform = "uniform",
+        /// A square lattice, each link both ways; with --keep and --one-way, a road network
+        Grid = "grid",
+        /// 0 → 1 → 2 and so on
+        Path = "path",
+        /// Strong components of one size, and otherwise no cycle
+        Planted = "planted",
+        /// Many small clusters with sparse 63-bit ids, as in record linkage
+        Clusters = "clusters",
+        /// Directed triangles in one long line, with shuffled ids
+        Triangles = "triangles",
+    }
 }
 
 /// A graph to be generated, as `tidegraph generate` does. It is written in constant memory.
@@ -94,18 +96,20 @@ impl Synthetic {
         let counts =
             [Some(self.vertices), self.edges, self.sccs, self.scc_size, self.weights, Some(self.batches)];
         if counts.into_iter().flatten().any(|count| !(1..=MOST).contains(&count)) {
-            return Err(Error::input(format!(
-                "a count is out of range; give a whole number from 1 to {MOST}"
-            )));
+            return Err(
+                Error::input("a count is out of range").mend(format!("give a whole number from 1 to {MOST}"))
+            );
         }
         let is_random = [Kind::Rmat, Kind::Uniform, Kind::Planted].contains(&self.kind);
-        for (flags, given, applies) in [
-            ("--degree and --edges", self.degree.is_some() || self.edges.is_some(), is_random),
-            ("--keep and --one-way", self.keep.or(self.one_way).is_some(), self.kind == Kind::Grid),
-            ("--sccs and --scc-size", self.sccs.or(self.scc_size).is_some(), self.kind == Kind::Planted),
+        for ([one, other], given, applies) in [
+            (["degree", "edges"], self.degree.is_some() || self.edges.is_some(), is_random),
+            (["keep", "one_way"], self.keep.or(self.one_way).is_some(), self.kind == Kind::Grid),
+            (["sccs", "scc_size"], self.sccs.or(self.scc_size).is_some(), self.kind == Kind::Planted),
         ] {
             if given && !applies {
-                return Err(Error::input(format!("{flags} do not apply to this kind of graph; drop them")));
+                let cause =
+                    phrase![setting(one), " and ", setting(other), " do not apply to this kind of graph"];
+                return Err(Error::input(cause).mend("drop them"));
             }
         }
         Ok(())
@@ -129,8 +133,14 @@ impl Synthetic {
                 let members = components.saturating_mul(size);
                 if members > self.vertices.min(edges / 2) {
                     return Err(Error::input(format!(
-                        "the components have {members} vertices, and need two edges for each; raise --vertices or --degree"
-                    )));
+                        "the components have {members} vertices, and need two edges for each"
+                    ))
+                    .mend(phrase![
+                        "raise ",
+                        setting("vertices"),
+                        " or ",
+                        setting("degree")
+                    ]));
                 }
                 Shape::Planted { edges, components, size }
             }
@@ -175,13 +185,13 @@ impl Synthetic {
     }
 
     fn batches(&self, generator: &Generator) -> impl Iterator<Item = Vec<u8>> {
-        generator.updates(self.batches, self.batch_size as usize).map(move |(adds, positions)| {
+        generator.updates(self.batches, self.batch_size as usize).map(move |(change, positions)| {
             let mut text = String::new();
             for [from, to, weight] in positions.into_iter().filter_map(|at| self.line(generator, at)) {
-                match (adds, self.weights) {
-                    (false, _) => writeln!(text, "- {from} {to}"),
-                    (true, None) => writeln!(text, "+ {from} {to}"),
-                    (true, Some(_)) => writeln!(text, "+ {from} {to} {weight}"),
+                match (change, self.weights) {
+                    (Change::Remove, _) => writeln!(text, "- {from} {to}"),
+                    (Change::Add, None) => writeln!(text, "+ {from} {to}"),
+                    (Change::Add, Some(_)) => writeln!(text, "+ {from} {to} {weight}"),
                 }
                 .expect("a string takes any text");
             }
@@ -192,11 +202,10 @@ impl Synthetic {
 
 fn edge_list(path: Option<&Path>) -> Result<Sink> {
     if !matches!(path.and_then(Format::by_name), None | Some(Format::EdgeList | Format::Parquet)) {
-        return Err(Error::input(
-            "generate writes edge lists; for another format, pipe them to `tidegraph convert - -o FILE`",
-        ));
+        return Err(Error::input("generate writes edge lists")
+            .mend("for another format, pipe them to `tidegraph convert - -o FILE`"));
     }
-    let format = match RowFormat::of(path, false) {
+    let format = match RowFormat::of(path) {
         RowFormat::Rows => RowFormat::bare(b' '),
         named => named,
     };

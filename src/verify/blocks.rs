@@ -4,13 +4,12 @@
 //! vertex that has been visited. A chain that returns to its start opens a block, and any other extends the
 //! block of the tree edge above its end. A tree edge in no chain is a bridge.
 
-use super::Direction;
 use std::collections::{BTreeMap, BTreeSet};
 
 use tidegraph_dataflows::rows::Cell;
 
 use super::components::search;
-use super::{Row, Whole, vertices};
+use super::{Direction, Row, Whole, vertices};
 use crate::verify::view::BlockRows;
 
 /// Each edge, its smaller end first, with a number for its block.

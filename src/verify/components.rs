@@ -1,12 +1,11 @@
 //! Components by plain searches, and strong ones by Kosaraju's two.
 
-use super::Direction;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use tidegraph_dataflows::rows::Cell;
 
-use super::{Row, Whole, vertices};
+use super::{Direction, Row, Whole, vertices};
 use crate::verify::view::{StrongRows, View};
 
 /// Labels all that each start reaches first with the smallest of it.
@@ -132,5 +131,5 @@ pub(crate) fn shown(graph: &Whole, labels: &[u32], view: View) -> Vec<Row> {
 
 /// The connected components that a view shows.
 pub(crate) fn rows(graph: &Whole, view: View) -> Vec<Row> {
-shown(graph, &connected(graph), view)
+    shown(graph, &connected(graph), view)
 }

@@ -1,11 +1,10 @@
 //! Forests and matchings by taking the edges in order, and colorings and independent sets by their definitions.
 
-use super::Direction;
 use std::collections::BTreeSet;
 
 use tidegraph_dataflows::rows::Cell;
 
-use super::{Row, Whole, vertices};
+use super::{Direction, Row, Whole, vertices};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Order {

@@ -31,9 +31,9 @@ fn vertices(ids: impl IntoIterator<Item = u32>) -> Row {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Direction {
-Forward,
-Backward,
-Both,
+    Forward,
+    Backward,
+    Both,
 }
 
 /// The whole graph, between the ranks of its names.
@@ -102,7 +102,8 @@ impl Whole {
     fn judge(&self, mesh: &mut Mesh, expected: Expected, rows: &[Row]) -> Result<()> {
         let verdict = if mesh.is_leader() { self.check(expected, rows) } else { Ok(()) };
         let wrong = |fault| {
-            Error::other(format!("the result is wrong: {fault}")).mend("that is a fault in tidegraph, so please report it")
+            Error::other(format!("the result is wrong: {fault}"))
+                .mend("that is a fault in tidegraph, so please report it")
         };
         agree(mesh, verdict.map_err(wrong))
     }
@@ -127,7 +128,12 @@ pub(crate) fn table(
 }
 
 /// Checks a live result against the graph as it stands. Every worker calls this.
-pub(crate) fn live(mesh: &mut Mesh, expected: Expected, session: &mut Session, kept: WeightRange) -> Result<()> {
+pub(crate) fn live(
+    mesh: &mut Mesh,
+    expected: Expected,
+    session: &mut Session,
+    kept: WeightRange,
+) -> Result<()> {
     let mut updates = Vec::new();
     let mut describe = session.describe();
     while let Some(part) = describe(mesh) {
@@ -158,11 +164,10 @@ pub(crate) fn live(mesh: &mut Mesh, expected: Expected, session: &mut Session, k
 #[cfg(test)]
 pub(crate) mod tests {
 
-
-use super::view::BlockRows::{Bridges, Members, SingleBridges};
-use super::view::StrongRows::{Labels, Layers};
-use super::view::View;
-use super::*;
+    use super::view::BlockRows::{Bridges, Members, SingleBridges};
+    use super::view::StrongRows::{Labels, Layers};
+    use super::view::View;
+    use super::*;
 
     /// 0 → 1 → 2 → 0, then 2 → 3, and 4 alone.
     fn graph() -> Whole {
@@ -183,24 +188,32 @@ use super::*;
     #[test]
     fn right_rows_pass_and_any_change_to_them_is_caught() {
         let view = View::default();
-let cyclic = View { cyclic: true, ..view };
+        let cyclic = View { cyclic: true, ..view };
         let cases: [(Expected, &str, &str); 14] = [
-(&|graph, _| Ok(components::rows(graph, view)), "vv", "0 0, 1 0, 2 0, 3 0, 4 4"),
-(&|graph, _| Ok(components::strong_rows(graph, Labels(view))), "vv", "0 0, 1 0, 2 0, 3 3, 4 4"),
-(&|graph, _| Ok(components::strong_rows(graph, Labels(cyclic))), "vv", "0 0, 1 0, 2 0"),
-(&|graph, _| Ok(components::strong_rows(graph, Layers)), "vc", "0 0, 3 1, 4 0"),
-(&|graph, _| Ok(profiles::labels_at(graph, &[3.5, 3.0])), "vvv", "0 0 0, 1 1 1, 2 2 0, 3 2 0, 4 4 4"),
-(&|graph, _| Ok(profiles::rows(graph, view.largest(), SingleBridges)), "vcccw", "0 4 4 1 2"),
-(&|graph, _| Ok(blocks::rows(graph, Members)), "vvv", "0 0 1, 1 0 1, 2 0 1, 2 2 3, 3 2 3"),
-(&|graph, _| Ok(blocks::rows(graph, Bridges)), "vv", "2 3"),
-(&|graph, _| Ok(greedy::forest(graph, greedy::Order::LightestFirst)), "vvw", "0 1 1, 1 2 2, 2 3 4"),
-(&|graph, _| Ok(greedy::matching(graph)), "vvw", "0 1 1, 2 3 4"),
-(&|graph, rows| Ok(greedy::coloring_like(graph, rows)), "vc", "0 0, 1 1, 2 2, 3 0, 4 0"),
-(&|graph, rows| Ok(greedy::independent_set_like(graph, rows)), "v", "2, 4"),
-(&trees::forest_like, "vvccc", "0 0 0 3 4, 1 0 1 2 3, 2 1 2 1 2, 3 2 3 0 1, 4 4 0 0 1"),
-(&|graph, _| Ok(trees::distances(graph, &[1.into()])), "vc", "0 2, 1 0, 2 1, 3 2"),
-];
-for (expected, kinds, text) in cases {
+            (&|graph, _| Ok(components::rows(graph, view)), "vv", "0 0, 1 0, 2 0, 3 0, 4 4"),
+            (&|graph, _| Ok(components::strong_rows(graph, Labels(view))), "vv", "0 0, 1 0, 2 0, 3 3, 4 4"),
+            (&|graph, _| Ok(components::strong_rows(graph, Labels(cyclic))), "vv", "0 0, 1 0, 2 0"),
+            (&|graph, _| Ok(components::strong_rows(graph, Layers)), "vc", "0 0, 3 1, 4 0"),
+            (
+                &|graph, _| Ok(profiles::labels_at(graph, &[3.5, 3.0])),
+                "vvv",
+                "0 0 0, 1 1 1, 2 2 0, 3 2 0, 4 4 4",
+            ),
+            (&|graph, _| Ok(profiles::rows(graph, view.largest(), SingleBridges)), "vcccw", "0 4 4 1 2"),
+            (&|graph, _| Ok(blocks::rows(graph, Members)), "vvv", "0 0 1, 1 0 1, 2 0 1, 2 2 3, 3 2 3"),
+            (&|graph, _| Ok(blocks::rows(graph, Bridges)), "vv", "2 3"),
+            (
+                &|graph, _| Ok(greedy::forest(graph, greedy::Order::LightestFirst)),
+                "vvw",
+                "0 1 1, 1 2 2, 2 3 4",
+            ),
+            (&|graph, _| Ok(greedy::matching(graph)), "vvw", "0 1 1, 2 3 4"),
+            (&|graph, rows| Ok(greedy::coloring_like(graph, rows)), "vc", "0 0, 1 1, 2 2, 3 0, 4 0"),
+            (&|graph, rows| Ok(greedy::independent_set_like(graph, rows)), "v", "2, 4"),
+            (&trees::forest_like, "vvccc", "0 0 0 3 4, 1 0 1 2 3, 2 1 2 1 2, 3 2 3 0 1, 4 4 0 0 1"),
+            (&|graph, _| Ok(trees::distances(graph, &[1.into()])), "vc", "0 2, 1 0, 2 1, 3 2"),
+        ];
+        for (expected, kinds, text) in cases {
             let right = rows(kinds, text);
             assert_eq!(graph().check(expected, &right), Ok(()), "{text}");
             for row in 0..right.len() {

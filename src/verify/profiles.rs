@@ -18,7 +18,7 @@ pub(crate) fn labels_at(graph: &Whole, thresholds: &[f64]) -> Vec<Row> {
 }
 
 pub(crate) fn rows(graph: &Whole, view: View, bridges: BlockRows) -> Vec<Row> {
-let is_multigraph = bridges == BlockRows::SingleBridges;
+    let is_multigraph = bridges == BlockRows::SingleBridges;
     let labels = connected(graph);
     let label_of = |row: &Row| match row[0] {
         Cell::Vertex(vertex) => labels[vertex as usize] as usize,
@@ -29,9 +29,7 @@ let is_multigraph = bridges == BlockRows::SingleBridges;
         edges[labels[end as usize] as usize] += if is_multigraph { lines } else { 1 };
     }
     let mut bridges = vec![0; labels.len()];
-    for bridge in
-        blocks::rows(graph, bridges)
-    {
+    for bridge in blocks::rows(graph, bridges) {
         bridges[label_of(&bridge)] += 1;
     }
     let mut weakest = vec![f64::INFINITY; labels.len()];

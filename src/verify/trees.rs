@@ -1,13 +1,12 @@
 //! Distances by a queue, and a spanning forest by walking it.
 
-use super::Direction;
 use std::collections::VecDeque;
 
 use tidegraph_dataflows::Vertex;
 use tidegraph_dataflows::rows::Cell;
 
 use super::components::connected;
-use super::{Row, Whole};
+use super::{Direction, Row, Whole};
 
 pub(crate) fn distances(graph: &Whole, sources: &[Vertex]) -> Vec<Row> {
     let neighbors = graph.neighbors(Direction::Forward);

@@ -54,10 +54,18 @@ fn naming(path: &Path, word: &str) -> Vec<PathBuf> {
 fn the_command_stands_on_the_api_and_alone_knows_clap() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let cli = root.join("src/cli");
-    for hidden in ["tidegraph_io", "tidegraph_dataflows", "crate::cluster", "crate::problems", "crate::run", "crate::tools"] {
+    for hidden in [
+        "tidegraph_io",
+        "tidegraph_dataflows",
+        "crate::cluster",
+        "crate::problems",
+        "crate::run",
+        "crate::tools",
+    ] {
         assert_eq!(naming(&cli, hidden), [] as [PathBuf; 0], "{hidden}");
     }
-    let mut files = ["src", "io/src", "python/src"].map(|folder| naming(&root.join(folder), "clap::")).concat();
+    let mut files =
+        ["src", "io/src", "python/src"].map(|folder| naming(&root.join(folder), "clap::")).concat();
     files.retain(|file| !file.starts_with(&cli));
     assert_eq!(files, [root.join("io/src/common/choice.rs")]);
 }

@@ -98,7 +98,9 @@ pub fn edge_blocks(edges: &[Edge]) -> Vec<(Vertex, Vertex, Block)> {
     let mut blocks = BTreeMap::new();
     for &start in sides.keys() {
         let (mut stack, mut block) = (vec![start], BTreeSet::new());
-        while !blocks.contains_key(&start) && let Some((a, b)) = stack.pop() {
+        while !blocks.contains_key(&start)
+            && let Some((a, b)) = stack.pop()
+        {
             if block.insert((a, b)) {
                 stack.extend(
                     rows[a]

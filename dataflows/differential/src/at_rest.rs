@@ -1,12 +1,12 @@
 //! Runs a form once, on a graph that does not change.
 
-use serde::{Deserialize, Serialize};
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use differential_dataflow::input::Input;
 use differential_dataflow::{ExchangeData, VecCollection};
+use serde::{Deserialize, Serialize};
 use tidegraph_engine::local::net;
 use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
 

@@ -5,11 +5,6 @@
 //! the edge to its parent. Every other edge ties together the tree edges on its cycle, and the blocks are the
 //! components of those ties. The rounds follow the diameter.
 
-use crate::names::with_names;
-use crate::operators::{
-    Indexed, Name, Round, Time, Values, distinct, feedback, join, join_outer, keys, least, of_smallest,
-    pairs, reduce,
-};
 use std::hash::Hash;
 
 use differential_dataflow::lattice::Lattice;
@@ -21,6 +16,11 @@ use timely::progress::Timestamp;
 use crate::at_rest::once;
 use crate::cc::least_labels;
 use crate::driver::{Dataflow, on_ids};
+use crate::names::with_names;
+use crate::operators::{
+    Indexed, Name, Round, Time, Values, distinct, feedback, join, join_outer, keys, least, of_smallest,
+    pairs, reduce,
+};
 
 /// A block's two smallest vertices, and its third if it is no bridge.
 type Least<N> = (N, N, Option<N>);

@@ -6,9 +6,6 @@
 //! merges, in expectation. The smallest label is then carried up the levels and passed back down. A change
 //! disturbs few hooks on each level, and reaches other vertices only if their label changes.
 
-use crate::contraction::{Leveled, Picking, contract, first_by_hash};
-use crate::names::labeled_by_smallest;
-use crate::operators::{Name, Round, Time, Values, feedback, join, pairs, reduce};
 use std::hash::Hash;
 
 use differential_dataflow::lattice::Lattice;
@@ -17,7 +14,10 @@ use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
 use timely::progress::Timestamp;
 
 use crate::at_rest::once;
+use crate::contraction::{Leveled, Picking, contract, first_by_hash};
 use crate::driver::{Dataflow, on_ids};
+use crate::names::labeled_by_smallest;
+use crate::operators::{Name, Round, Time, Values, feedback, join, pairs, reduce};
 
 /// Each vertex with the smallest vertex of its component. Direction is ignored.
 ///

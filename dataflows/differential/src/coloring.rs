@@ -3,8 +3,6 @@
 //! Vertices are ordered by a hash, which no change to the graph moves. Each takes the smallest color that its
 //! earlier neighbors leave, in the round after the last of them has one.
 
-use crate::names::with_names;
-use crate::operators::{Name, Round, Time, distinct, feedback, join_outer, keys, pairs, reduce};
 use std::cmp::Ordering;
 use std::hash::Hash;
 
@@ -17,6 +15,8 @@ use timely::progress::Timestamp;
 
 use crate::at_rest::once;
 use crate::driver::{Dataflow, End, on_ids};
+use crate::names::with_names;
+use crate::operators::{Name, Round, Time, distinct, feedback, join_outer, keys, pairs, reduce};
 
 /// Each vertex with its color, from 0: the smallest that none of its neighbors has. `seed` picks the order.
 ///

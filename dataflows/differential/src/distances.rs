@@ -1,7 +1,5 @@
 //! Breadth-first search as a differential dataflow. It takes a round for each unit of distance.
 
-use crate::names::with_names;
-use crate::operators::{Round, feedback, join_outer, least, pairs};
 use std::hash::Hash;
 
 use differential_dataflow::lattice::Lattice;
@@ -12,6 +10,8 @@ use timely::progress::Timestamp;
 
 use crate::at_rest::once;
 use crate::driver::{Dataflow, on_ids};
+use crate::names::with_names;
+use crate::operators::{Round, feedback, join_outer, least, pairs};
 
 /// Each vertex that a source reaches, with the number of edges from the nearest.
 ///

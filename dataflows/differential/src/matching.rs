@@ -3,7 +3,6 @@
 //! Each vertex picks its best edge. Two that pick each other are matched, and their other neighbors pick again
 //! without them. The rounds follow the longest chain of edges that decide each other.
 
-use crate::operators::{Round, feedback, join, least};
 use std::cmp::Reverse;
 use std::hash::Hash;
 
@@ -15,6 +14,7 @@ use timely::progress::Timestamp;
 
 use crate::at_rest::once;
 use crate::driver::{Dataflow, on_names};
+use crate::operators::{Round, feedback, join, least};
 
 /// The matching that takes edges in order of falling weight and then of their ends, each with its smaller end
 /// first. It has at least half the best weight, if no weight is negative.

@@ -3,8 +3,6 @@
 //! On each level every vertex picks its lightest edge, which is in the forest, and takes the name of a vertex one
 //! or two picks away. Vertices with one name are joined by picked edges, so the edges between them can go.
 
-use crate::contraction::{Picking, contract};
-use crate::operators::{Name, Round, Values, least};
 use std::hash::Hash;
 use std::marker::PhantomData;
 
@@ -15,7 +13,9 @@ use tidegraph_engine::rows::{Row, Weight};
 use timely::progress::Timestamp;
 
 use crate::at_rest::once;
+use crate::contraction::{Picking, contract};
 use crate::driver::{Dataflow, on_names};
+use crate::operators::{Name, Round, Values, least};
 
 /// The edges of the minimum spanning forest, each with its smaller end first. Ties fall as if the edges were
 /// taken in order of weight and then of their ends.

@@ -1,10 +1,10 @@
 //! The border of a live form, where ids become names again. All forms share these operators.
 
-use crate::operators::{join, with_smallest};
 use differential_dataflow::VecCollection;
 use tidegraph_engine::rows::{Row, Vertex};
 
 use crate::driver::{Batch, Id, Names};
+use crate::operators::{join, with_smallest};
 
 /// Each value with the name of its vertex.
 pub(crate) fn with_names<'scope>(

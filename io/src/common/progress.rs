@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use tidegraph_engine::pregel::{CalledOff, Mesh};
 
-use super::Cancel;
+use super::{Cancel, Phrase, Setting, Spelling};
 
 /// Something that a run has to tell while it works. See [`Graph::on_progress`](crate::Graph::on_progress).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,11 +49,13 @@ pub enum Event<'a> {
 
 type Listener = Arc<dyn Fn(Event) + Send + Sync>;
 
-/// The default tells nobody.
+/// A run's link to its caller: the listener for events, and the switch that cancels it.
 #[derive(Clone, Default)]
 pub struct Progress {
     pub listener: Option<Listener>,
     pub cancel: Option<Cancel>,
+    /// How notes and warnings name settings, if not as a Rust program does.
+    pub spelling: Option<Spelling>,
     bytes: Arc<AtomicU64>,
     total: Arc<AtomicU64>,
 }
@@ -76,12 +78,20 @@ impl Progress {
         }
     }
 
+    pub fn spell(&self, phrase: &Phrase) -> String {
+        phrase.spelled(self.spelling.unwrap_or(Setting::to_string))
+    }
+
+    pub fn spell_all(&self, notes: &[Phrase]) -> Vec<String> {
+        notes.iter().map(|note| self.spell(note)).collect()
+    }
+
     /// Adds to the bytes that this process is known to have before it.
     pub fn expect_bytes(&self, bytes: u64) {
         self.total.fetch_add(bytes, Ordering::Relaxed);
     }
 
-    /// Reading passes no barrier, so this is where a worker learns that its run was cancelled.
+    /// Unwinds the worker if its run was cancelled. Reading passes no barrier, where it would otherwise learn that.
     pub fn end_if_cancelled(&self) {
         if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
             std::panic::resume_unwind(Box::new(CalledOff));
@@ -104,7 +114,9 @@ impl Progress {
 
     /// Tells of every superstep from now on.
     pub fn follow(&self, mesh: &mut Mesh) {
-        if let Some(listener) = self.listener.clone().filter(|_| mesh.is_leader()) {
+        if mesh.is_leader()
+            && let Some(listener) = self.listener.clone()
+        {
             mesh.observe(move |phase| {
                 if !phase.name.is_empty() {
                     listener(Event::Superstep { phase: &phase.name, number: phase.supersteps });
@@ -113,7 +125,7 @@ impl Progress {
         }
     }
 
-    /// Only the leader's count.
+    /// Tells the notes, on the leader alone.
     pub fn notes(&self, mesh: &Mesh, notes: &[String]) {
         if mesh.is_leader() && !notes.is_empty() {
             self.tell(Event::Notes(notes));

@@ -12,11 +12,11 @@ pub use describe::{Info, describe};
 use tidegraph_engine::pregel::{Mesh, VertexId};
 use tidegraph_engine::rows::Token;
 
-use crate::Result;
-use crate::common::{Event, Progress};
+use crate::common::{Event, Phrase, Progress, setting};
 use crate::files::Destination;
 use crate::input::{Facts, Format, Input, Loaded, Names, Needs, load};
 use crate::output::{Cell, EDGE_HEADINGS, RowFormat, Rows, Sink, commit};
+use crate::{Error, Result, phrase};
 
 /// What [`Graph::convert`](crate::Graph::convert) wrote.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,7 +51,8 @@ pub struct Listing {
 }
 
 impl Listing {
-    pub fn load(mesh: &mut Mesh, input: &Input, weights: bool, progress: &Progress) -> Result<Self> {
+    pub fn load(mesh: &mut Mesh, input: &Input, progress: &Progress) -> Result<Self> {
+        let weights = !input.ignores_weights;
         let needs = Needs {
             direction: true,
             weights: weights || input.kept.is_bounded(),
@@ -153,9 +154,9 @@ impl Target {
     /// Reads the graph and writes it. Every worker calls this.
     pub fn convert(&self, mesh: &mut Mesh, input: &Input, progress: &Progress) -> Result<Converted> {
         let file = self.output().open(mesh)?;
-        let graph = Listing::load(mesh, input, !input.ignores_weights, progress)?;
+        let graph = Listing::load(mesh, input, progress)?;
         progress.tell(if self.path.is_some() { Event::Stage("writing") } else { Event::Printing });
-        let notes = [self.write(mesh, &graph, file)?, graph.facts.notes].concat();
+        let notes = progress.spell_all(&[self.write(mesh, &graph, file)?, graph.facts.notes].concat());
         progress.notes(mesh, &notes);
         Ok(Converted {
             format: self.format,
@@ -174,10 +175,11 @@ impl Target {
             self.format,
             Format::AdjacencyList | Format::Matrix | Format::Sif | Format::Gml | Format::Gexf
         ) {
-            return Err(crate::Error::input(format!(
-                "tidegraph reads the format {} and does not write it; write graphml, dot, json or edges",
+            return Err(Error::input(format!(
+                "tidegraph reads the format {} and does not write it",
                 self.format.name()
-            )));
+            ))
+            .mend("write graphml, dot, json or edges"));
         }
         Ok(())
     }
@@ -203,19 +205,20 @@ impl Target {
         })
     }
 
-    /// Every worker calls this, with the file that it has opened. Returns what users should know.
+    /// Writes the graph, and returns notes for its readers. Every worker calls this, with the file that it opened.
     pub fn write(
         &self,
         mesh: &mut Mesh,
         graph: &Listing,
         mut file: Option<Destination>,
-    ) -> Result<Vec<String>> {
+    ) -> Result<Vec<Phrase>> {
         let mut notes = Vec::new();
         match self.format {
             Format::Tide => tide::write(mesh, graph, &self.output(), &mut file)?,
             format if format.is_document() => documents::write(mesh, graph, self, &mut file)?,
             Format::EdgeList | Format::Parquet | Format::JsonLines => {
-                let format = match RowFormat::of(self.path.as_deref(), self.guard_formulas) {
+                let format = match RowFormat::of(self.path.as_deref()).guarding_formulas(self.guard_formulas)
+                {
                     _ if self.format == Format::Parquet => RowFormat::Parquet,
                     _ if self.format == Format::JsonLines => RowFormat::JsonLines,
                     // With a header, a first edge between names cannot be taken for one.
@@ -228,7 +231,10 @@ impl Target {
                 };
                 graph.write_named(mesh, &Sink { format, ..self.output() }, &mut file, graph.with_loops())?;
                 if graph.facts.undirected {
-                    notes.push("each edge is written once, so read the file with --undirected".to_owned());
+                    notes.push(phrase![
+                        "each edge is written once, so read the file with ",
+                        setting("undirected")
+                    ]);
                 }
             }
             _ => notes = numbered::write(mesh, graph, self, &mut file)?,

@@ -1,8 +1,6 @@
 //! Decompresses on a thread of its own, so that parsing need not wait for it.
 
-use std::io::{
-    Cursor, Read, {self},
-};
+use std::io::{self, Cursor, Read};
 use std::sync::mpsc;
 
 const CHUNK: usize = 1 << 18;
@@ -15,7 +13,7 @@ pub(crate) struct ReadAhead {
 }
 
 impl ReadAhead {
-    /// The thread ends with the bytes, or when this is dropped.
+    /// Starts a thread that reads ahead, until the bytes end or this is dropped.
     pub fn new(mut bytes: Box<dyn Read + Send>) -> crate::Result<Self> {
         let (sender, chunks) = mpsc::sync_channel(CHUNKS_AHEAD);
         crate::common::start_thread(move || {

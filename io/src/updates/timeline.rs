@@ -1,26 +1,22 @@
 //! The lines of a temporal edge list in order of time, with no more of them held than their disorder takes.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::mpsc::{
-    RecvTimeoutError, {self},
-};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use tidegraph_engine::pregel::Mesh;
 
 use super::{Lateness, Span, TimeUnit, Window};
-use crate::common::{Event, Progress, counted, start_thread};
+use crate::common::{Event, Place, Progress, counted, overruled, setting, start_thread};
 use crate::input::{Facts, Input, Needs, Time, TimedEdge, TimedLines, load};
-use crate::{Error, Result};
+use crate::{Error, Result, phrase};
 
 /// A lateness that no two times reach.
 const ANY_LATENESS: i128 = i128::MAX / 2;
-/// Files with more lines than this are read twice, and a pipe is read no further ahead.
-const MOST_HELD: u64 = if cfg!(debug_assertions) { 1 << 12 } else { 1 << 18 };
-/// A pipe is read ahead until it has been quiet for `QUIET`, or `PATIENCE` has passed since its first line.
+/// A pipe is read ahead until it has been quiet for `QUIET`, or `READ_AHEAD_TIME` has passed since its first line.
 const QUIET: Duration = Duration::from_millis(50);
-const PATIENCE: Duration = Duration::from_millis(500);
+const READ_AHEAD_TIME: Duration = Duration::from_millis(500);
 
 /// A thread that reads the files.
 struct Reader {
@@ -42,7 +38,7 @@ impl Reader {
 #[derive(Clone)]
 pub(super) struct Mark {
     pub time: Time,
-    pub place: String,
+    pub place: Place,
 }
 
 /// What the numbers in a column of times count.
@@ -65,7 +61,7 @@ pub(super) struct Timeline {
     lateness: i128,
     /// Lines that came in order, and the others. None is before `closed`.
     in_order: VecDeque<TimedEdge>,
-    strays: BTreeMap<Time, Vec<TimedEdge>>,
+    out_of_order: BTreeMap<Time, Vec<TimedEdge>>,
     /// All lines before this have been given out.
     closed: i128,
     /// The earliest and the latest line that have been read.
@@ -98,7 +94,7 @@ impl Timeline {
             reader: None,
             lateness: 0,
             in_order: VecDeque::new(),
-            strays: BTreeMap::new(),
+            out_of_order: BTreeMap::new(),
             closed: i128::MIN,
             range: None,
             disorder: 0,
@@ -118,7 +114,7 @@ impl Timeline {
             Some(Lateness::UpTo(span)) => self.lateness = self.length(span),
             Some(Lateness::Any) => self.lateness = ANY_LATENESS,
             None if self.input.has_pipe() => self.read_ahead()?,
-            None => return self.survey(),
+            None => return self.measure_lateness(),
         }
         Ok(None)
     }
@@ -145,10 +141,9 @@ impl Timeline {
         let is_compact = self.shape.time_unit.is_none() && first.time.as_compact_date().is_some();
         if self.shape.time_unit.is_none() && (is_compact || guess != TimeUnit::Seconds) {
             let what = if is_compact { "dates".to_owned() } else { format!("{guess:?}").to_lowercase() };
-            self.progress.tell(Event::Notes(&[format!(
-                "times such as {} are read as {what}; --time-unit overrules that",
-                first.time
-            )]));
+            let note =
+                overruled(format!("times such as {} are read as {what}", first.time), setting("time_unit"));
+            self.progress.tell(Event::Notes(&self.progress.spell_all(&[note])));
         }
         if is_compact {
             Clock::CompactDates
@@ -157,14 +152,14 @@ impl Timeline {
         }
     }
 
-    fn survey(&mut self) -> Result<Option<[Mark; 2]>> {
+    fn measure_lateness(&mut self) -> Result<Option<[Mark; 2]>> {
         while self.receive(None)? {
-            if self.count > MOST_HELD {
+            if self.count > self.shape.most_held {
                 self.in_order.clear();
-                self.strays.clear();
+                self.out_of_order.clear();
             }
         }
-        if self.count <= MOST_HELD {
+        if self.count <= self.shape.most_held {
             return Ok(None);
         }
         self.lateness = self.disorder;
@@ -176,12 +171,15 @@ impl Timeline {
     /// A pipe whose first lines are out of order is taken for a file that was poured into it.
     fn read_ahead(&mut self) -> Result<()> {
         let since = Instant::now();
-        while self.count <= MOST_HELD && since.elapsed() < PATIENCE && self.receive(Some(QUIET))? {}
+        while self.count <= self.shape.most_held
+            && since.elapsed() < READ_AHEAD_TIME
+            && self.receive(Some(QUIET))?
+        {}
         if self.disorder > 0 && self.reader.is_some() {
             self.lateness = ANY_LATENESS;
-            self.progress.tell(Event::Warning(
-                "the lines are not in order of time, so no batch comes before they end; --lateness bounds the wait",
-            ));
+            let disorder = "the lines are not in order of time, so no batch comes before they end; ";
+            let warning = phrase![disorder, setting("lateness"), " bounds the wait"];
+            self.progress.tell(Event::Warning(&self.progress.spell(&warning)));
         }
         Ok(())
     }
@@ -198,10 +196,10 @@ impl Timeline {
                     thread.join().map_err(|_| Error::local("the reader of the window failed"))??;
                 if self.skipped > 0 {
                     facts.skipped_lines += self.skipped;
-                    facts.notes.push(format!(
-                        "skipped {} that came too late",
-                        counted(self.skipped, "line", "lines")
-                    ));
+                    facts.notes.push(
+                        format!("skipped {} that came too late", counted(self.skipped, "line", "lines"))
+                            .into(),
+                    );
                 }
                 self.facts = Some(facts);
                 Ok(false)
@@ -209,18 +207,19 @@ impl Timeline {
         }
     }
 
-    fn take(&mut self, TimedLines { origin, mut lines }: TimedLines) -> Result<()> {
+    fn take(&mut self, TimedLines { file, place, mut lines }: TimedLines) -> Result<()> {
         self.clock = self.clock.or_else(|| Some(self.read_clock(lines.first()?)));
-        for line in lines.iter_mut().filter(|_| self.clock == Some(Clock::CompactDates)) {
-            let no_date = || {
-                Error::input(format!(
-                    "{origin} {}: the time {} is no date, as the first is; correct it, or give --time-unit",
-                    line.place, line.time
-                ))
-            };
-            line.time = line.time.as_compact_date().ok_or_else(no_date)?;
+        let mark = |line: &TimedEdge| Mark { time: line.time, place: place(file.clone(), line.place) };
+        if self.clock == Some(Clock::CompactDates) {
+            for line in &mut lines {
+                line.time = line.time.as_compact_date().ok_or_else(|| {
+                    Error::input(format!("the time {} is no date, as the first is", line.time))
+                        .mend(phrase!["correct it, or give ", setting("time_unit")])
+                        .at(mark(line).place)
+                })?;
+            }
         }
-        let mark = |line: &TimedEdge| Mark { time: line.time, place: format!("{origin} {}", line.place) };
+
         let by_time = |line: &&TimedEdge| line.time;
         let Some((least, most)) = lines.iter().min_by_key(by_time).zip(lines.iter().max_by_key(by_time))
         else {
@@ -240,17 +239,16 @@ impl Timeline {
             if line.time.0 < self.closed && self.input.skip_bad_lines {
                 self.skipped += 1;
             } else if line.time.0 < self.closed {
-                return Err(Error::input(format!(
-                    "{}: the time {} belongs to a batch that has been given out; allow for it with --lateness {}, or with --lateness all",
-                    mark(&line).place,
-                    line.time,
-                    Time(self.disorder),
-                )));
+                let cause = format!("the time {} belongs to a batch that has been given out", line.time);
+                let (enough, all) =
+                    (setting("lateness").to(Time(self.disorder)), setting("lateness").to("all"));
+                let mend = phrase!["allow for it with ", enough, ", or with ", all];
+                return Err(Error::input(cause).mend(mend).at(mark(&line).place));
             } else if line.time >= latest {
                 latest = line.time;
                 self.in_order.push_back(line);
             } else {
-                self.strays.entry(line.time).or_default().push(line);
+                self.out_of_order.entry(line.time).or_default().push(line);
             }
         }
         Ok(())
@@ -280,8 +278,10 @@ impl Timeline {
         self.closed = end;
         let due = self.in_order.partition_point(|line| line.time.0 < end);
         let mut lines: Vec<_> = self.in_order.drain(..due).collect();
-        while let Some(strays) = self.strays.first_entry().filter(|strays| strays.key().0 < end) {
-            lines.extend(strays.remove());
+        while let Some(out_of_order) =
+            self.out_of_order.first_entry().filter(|out_of_order| out_of_order.key().0 < end)
+        {
+            lines.extend(out_of_order.remove());
         }
         if lines.len() > due {
             lines.sort_by_key(|line| line.time);
@@ -291,6 +291,6 @@ impl Timeline {
 
     /// Whether every line has been given out.
     pub fn is_exhausted(&self) -> bool {
-        self.reader.is_none() && self.in_order.is_empty() && self.strays.is_empty()
+        self.reader.is_none() && self.in_order.is_empty() && self.out_of_order.is_empty()
     }
 }

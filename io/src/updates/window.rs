@@ -9,9 +9,9 @@ use tidegraph_engine::rows::{Repeats, Update, Vertex, Weight};
 
 use super::timeline::{Mark, Timeline};
 use super::{Batch, Batches};
-use crate::common::Progress;
+use crate::common::{Progress, setting};
 use crate::input::{Column, DateOrder, Facts, Input, Needs, Time, TimedEdge};
-use crate::{Error, Result};
+use crate::{Error, Result, phrase};
 
 /// Thirty years in steps of a second. More comes only from a wrong time or a wrong unit.
 const MOST_BATCHES: i128 = 1_000_000_000;
@@ -35,22 +35,18 @@ impl std::str::FromStr for Span {
     }
 }
 
-/// The unit of times that are numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum TimeUnit {
-    /// Seconds
-    #[value(name = "s")]
-    Seconds,
-    /// Milliseconds
-    #[value(name = "ms")]
-    Milliseconds,
-    /// Microseconds
-    #[value(name = "us")]
-    Microseconds,
-    /// Nanoseconds
-    #[value(name = "ns")]
-    Nanoseconds,
+crate::choices! {
+    /// The unit of times that are numbers.
+    pub enum TimeUnit {
+        /// Seconds
+        Seconds = "s",
+        /// Milliseconds
+        Milliseconds = "ms",
+        /// Microseconds
+        Microseconds = "us",
+        /// Nanoseconds
+        Nanoseconds = "ns",
+    }
 }
 
 /// How far a line's time may lie behind that of an earlier line. It is parsed from `0`, a [`Span`], or `all`.
@@ -87,6 +83,8 @@ pub struct Window {
     pub(super) time_unit: Option<TimeUnit>,
     date_order: Option<DateOrder>,
     time_column: Column,
+    /// Files with more lines than this are read twice, and a pipe is read no further ahead.
+    pub(super) most_held: u64,
 }
 
 impl Window {
@@ -99,6 +97,7 @@ impl Window {
             time_unit: None,
             date_order: None,
             time_column: time_column.into(),
+            most_held: 1 << 18,
         }
     }
 
@@ -118,6 +117,12 @@ impl Window {
         Self { date_order: Some(order), ..self }
     }
 
+    /// Sets how many lines are held while their lateness is measured.
+    #[doc(hidden)]
+    pub fn most_held(self, lines: u64) -> Self {
+        Self { most_held: lines, ..self }
+    }
+
     pub(super) fn has_suffix(&self) -> bool {
         self.span.is_in_seconds
             || self.step.is_in_seconds
@@ -135,7 +140,7 @@ struct Lines {
     announced: Option<Weight>,
 }
 
-/// The last batch is the first whose window reaches past the latest time.
+/// The batches of a sliding window. The last is the first whose window reaches past the latest time.
 pub struct WindowBatches {
     shape: Window,
     timeline: Timeline,
@@ -177,8 +182,8 @@ impl WindowBatches {
 
     /// Where the first window begins.
     fn begin(&mut self) -> Result<i128> {
-        let surveyed = self.timeline.start()?;
-        self.refuse_endless(surveyed.as_ref())?;
+        let range = self.timeline.start()?;
+        self.refuse_endless(range.as_ref())?;
         self.timeline.wait_for_first(self.timeline.length(self.shape.span))?;
         Ok(self.timeline.range.as_ref().map_or(0, |[first, _]| first.time.0))
     }
@@ -190,10 +195,10 @@ impl WindowBatches {
         if batches < MOST_BATCHES {
             return Ok(());
         }
-        Err(Error::input(format!(
-            "{}: from the time {} ({}) to this one, {}, the window would take more than {MOST_BATCHES} batches; correct the times, or raise --step",
-            last.place, first.time, first.place, last.time
-        )))
+        let times = format!("from the time {} ({}) to this one, {}", first.time, first.place, last.time);
+        Err(Error::input(format!("{times}, the window would take more than {MOST_BATCHES} batches"))
+            .mend(phrase!["correct the times, or raise ", setting("step")])
+            .at(last.place.clone()))
     }
 
     fn count(&mut self, line: &TimedEdge, change: i64) {
@@ -208,7 +213,7 @@ impl WindowBatches {
         }
     }
 
-    /// Additions go first, so that a removal finds its replacement in the graph already.
+    /// The updates of one step. Additions go first, so that a removal finds its replacement in the graph already.
     fn updates(&mut self, entering: &[TimedEdge], leaving: &[TimedEdge]) -> Vec<Update> {
         if self.is_multigraph {
             let update = |line: &TimedEdge, kind: fn(Vertex, Vertex, f64) -> Update| {
@@ -225,11 +230,11 @@ impl WindowBatches {
         for line in leaving {
             self.count(line, -1);
         }
-        entering.iter().chain(leaving).filter_map(|line| self.settle(&line.ends)).collect()
+        entering.iter().chain(leaving).filter_map(|line| self.net_update(&line.ends)).collect()
     }
 
-    /// What brings the graph's edge in line with the lines that are inside.
-    fn settle(&mut self, ends: &[Vertex; 2]) -> Option<Update> {
+    /// The update, if one is needed, that makes the graph's edge agree with its lines in the window.
+    fn net_update(&mut self, ends: &[Vertex; 2]) -> Option<Update> {
         let Entry::Occupied(mut entry) = self.edges.entry(ends.clone()) else { return None };
         let lines = entry.get_mut();
         let mut active = lines.weights.range(self.kept.clone());
@@ -265,8 +270,10 @@ impl Batches for WindowBatches {
         entering.retain(|line| line.time.0 >= start);
         let due = self.inside.partition_point(|line| line.time.0 < start);
         let leaving: Vec<_> = self.inside.drain(..due).collect();
-        for line in entering.iter_mut().filter(|_| !self.is_directed) {
-            line.ends.sort();
+        if !self.is_directed {
+            for line in &mut entering {
+                line.ends.sort();
+            }
         }
         let updates = self.updates(&entering, &leaving);
         self.inside.extend(entering);

@@ -1,31 +1,25 @@
 //! Biconnected components, bridges and cut vertices.
 
-
-
-
 mod methods;
 
-pub use methods::Block;
-
-use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
-use tidegraph_io::output::Heading;
-use crate::verify::{self, Row, Whole};
-use crate::{Names, Question, Result};
-use crate::problems::{Maintenance, Problem, Solution, histogram};
-use crate::problems::catalog::{Command, Listed, Named, listed};
-use crate::problems::settings::{Field, Settings, Shared, field};
-use tidegraph_io::common::counted;
-use tidegraph_dataflows::rows::Table;
-use crate::Error;
-use tidegraph_io::phrase;
-use tidegraph_io::common::setting;
-use crate::problems::settings::Group;
-use tidegraph_io::output::ColumnKind::{Vertices, Counts};
 use std::sync::Arc;
-use tidegraph_io::common::Phrase;
+
+pub use methods::Block;
 use tidegraph_dataflows::bcc::{self, Algorithm, Blocks};
+use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
+use tidegraph_dataflows::rows::Table;
+use tidegraph_io::common::{Phrase, counted, setting};
+use tidegraph_io::output::ColumnKind::{Counts, Vertices};
+use tidegraph_io::output::Heading;
+use tidegraph_io::phrase;
+
+use crate::problems::catalog::{Command, Listed, Named, listed};
+use crate::problems::settings::{Field, Group, Settings, Shared, field};
 use crate::problems::tree::check_tour_fits;
+use crate::problems::{Maintenance, Problem, Solution, histogram};
 use crate::verify::view::BlockRows;
+use crate::verify::{self, Row, Whole};
+use crate::{Error, Names, Question, Result};
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
         listed(Self::Auto, "auto", "depth-first search in each worker; the fastest"),
@@ -40,84 +34,86 @@ impl Named for Algorithm {
 }
 
 pub(super) const BCC: Command = Command {
-name: "bcc",
-about: "Biconnected components: rows of a vertex and the two smallest vertices of a block that it is in",
-examples: "Examples:
+    name: "bcc",
+    about: "Biconnected components: rows of a vertex and the two smallest vertices of a block that it is in",
+    examples: "Examples:
   tidegraph bcc network.txt
   tidegraph bcc network.txt --edges -o blocks.csv
   tidegraph bcc roads.txt --algorithm tv --cc-algorithm sv --stats stats.json",
-has_one_result: true,
-variants: Algorithm::variants,
-defaults: || Box::new(BlockSettings::new(BlockRows::Members)),
+    has_one_result: true,
+    variants: Algorithm::variants,
+    defaults: || Box::new(BlockSettings::new(BlockRows::Members)),
 };
 
 pub(super) const BRIDGES: Command = Command {
-name: "bridges",
-about: "The edges whose removal splits a component",
-examples: "",
-has_one_result: true,
-variants: Algorithm::variants,
-defaults: || Box::new(BlockSettings::new(BlockRows::Bridges)),
+    name: "bridges",
+    about: "The edges whose removal splits a component",
+    examples: "",
+    has_one_result: true,
+    variants: Algorithm::variants,
+    defaults: || Box::new(BlockSettings::new(BlockRows::Bridges)),
 };
 
 pub(super) const CUT_VERTICES: Command = Command {
-name: "cut-vertices",
-about: "The vertices whose removal splits a component",
-examples: "",
-has_one_result: true,
-variants: Algorithm::variants,
-defaults: || Box::new(BlockSettings::new(BlockRows::CutVertices)),
+    name: "cut-vertices",
+    about: "The vertices whose removal splits a component",
+    examples: "",
+    has_one_result: true,
+    variants: Algorithm::variants,
+    defaults: || Box::new(BlockSettings::new(BlockRows::CutVertices)),
 };
 
 struct BlockSettings {
-options: bcc::Options,
-/// The command's rows, unless a switch picks others.
-rows: BlockRows,
-edges: bool,
-sizes: bool,
+    options: bcc::Options,
+    /// The command's rows, unless a switch picks others.
+    rows: BlockRows,
+    edges: bool,
+    sizes: bool,
 }
 
 impl BlockSettings {
-fn new(rows: BlockRows) -> Self {
-Self { options: bcc::Options::default(), rows, edges: false, sizes: false }
-}
+    fn new(rows: BlockRows) -> Self {
+        Self { options: bcc::Options::default(), rows, edges: false, sizes: false }
+    }
 }
 
 impl Settings for BlockSettings {
-fn fields(&mut self) -> Vec<Field<'_>> {
-let chosen = self.options.algorithm;
-let mut fields = vec![
-field("algorithm", &mut self.options.algorithm, "How to find them [default: auto]"),
-field("cc_algorithm", &mut self.options.cc_algorithm, "For tv: how it finds connected components [default: hash-min]").only_for(chosen, &[Algorithm::Tv]),
-];
-if self.rows == BlockRows::Members {
-let edges = field("edges", &mut self.edges, "Print a row for each edge: its ends, then its block");
-let sizes = field("sizes", &mut self.sizes, "Print a row for each block: its name, then its number of vertices");
-fields.extend([edges.group(Group::Rows), sizes.group(Group::Rows).excluding(&["edges"])]);
+    fn fields(&mut self) -> Vec<Field<'_>> {
+        let chosen = self.options.algorithm;
+        let mut fields = vec![
+            field("algorithm", &mut self.options.algorithm, "How to find them [default: auto]"),
+            field(
+                "cc_algorithm",
+                &mut self.options.cc_algorithm,
+                "For tv: how it finds connected components [default: hash-min]",
+            )
+            .only_for(chosen, &[Algorithm::Tv]),
+        ];
+        if self.rows == BlockRows::Members {
+            let edges =
+                field("edges", &mut self.edges, "Print a row for each edge: its ends, then its block");
+            let sizes = field(
+                "sizes",
+                &mut self.sizes,
+                "Print a row for each block: its name, then its number of vertices",
+            );
+            fields.extend([edges.group(Group::Rows), sizes.group(Group::Rows).excluding(&["edges"])]);
+        }
+        fields
+    }
+
+    fn question(&self, shared: &Shared) -> Result<Question> {
+        shared.threshold_for(self.options.algorithm, &[Algorithm::Auto])?;
+        let mut options = self.options;
+        options.seed = shared.seed;
+        let rows = match (self.edges, self.sizes) {
+            (true, _) => BlockRows::Edges,
+            (_, true) => BlockRows::Sizes,
+            _ => self.rows,
+        };
+        Ok(Question::of(Biconnected::new(options, rows)))
+    }
 }
-fields
-}
-
-fn question(&self, shared: &Shared) -> Result<Question> {
-shared.threshold_for(self.options.algorithm, &[Algorithm::Auto])?;
-let mut options = self.options;
-options.seed = shared.seed;
-let rows = match (self.edges, self.sizes) {
-(true, _) => BlockRows::Edges,
-(_, true) => BlockRows::Sizes,
-_ => self.rows,
-};
-Ok(Question::of(Biconnected::new(options, rows)))
-}
-}
-
-
-
-
-
-
-
-
 
 struct Biconnected {
     options: bcc::Options,
@@ -154,9 +150,9 @@ impl Problem for Biconnected {
         }
     }
 
-fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-Ok(verify::blocks::rows(graph, self.rows))
-}
+    fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
+        Ok(verify::blocks::rows(graph, self.rows))
+    }
 
     fn for_multigraph(&self) -> Option<Arc<dyn Problem>> {
         let rows = if self.rows == BlockRows::Bridges { BlockRows::SingleBridges } else { self.rows };
@@ -164,8 +160,12 @@ Ok(verify::blocks::rows(graph, self.rows))
     }
 
     fn caution(&self, mesh: &mut Mesh, edges: &EdgeList) -> Option<Phrase> {
-        (self.rows == BlockRows::Bridges && has_repeated_line(mesh, edges))
-            .then(|| phrase!["repeated lines are one edge, and may be a bridge; if they are parallel edges, say ", setting("multigraph")])
+        (self.rows == BlockRows::Bridges && has_repeated_line(mesh, edges)).then(|| {
+            phrase![
+                "repeated lines are one edge, and may be a bridge; if they are parallel edges, say ",
+                setting("multigraph")
+            ]
+        })
     }
 
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
@@ -208,7 +208,7 @@ Ok(verify::blocks::rows(graph, self.rows))
             BlockRows::CutVertices => bcc::Shown::CutVertices,
             BlockRows::Edges | BlockRows::Sizes => {
                 let cause = phrase![setting("edges"), " and ", setting("sizes"), " do not apply to updates"];
-return Err(Error::input(cause).mend("drop them"));
+                return Err(Error::input(cause).mend("drop them"));
             }
         };
         Maintenance::new(self.algorithm(), move |mesh| bcc::maintainer(mesh, &options, shown))

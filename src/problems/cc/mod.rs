@@ -1,27 +1,19 @@
 //! Connected components.
 
-
-
 mod profiles;
 mod thresholds;
 
 pub use profiles::Profile;
-
-use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_io::output::Heading;
-use crate::verify::{self, Row, Whole};
-use crate::{Answer, Graph, Names, Question, Result, Vertex};
-use crate::problems::{Problem, Solution};
-use crate::problems::catalog::{Command, Listed, Named, listed};
-use crate::problems::settings::{Field, Settings, Shared, field};
-use crate::Live;
-use crate::problems::Maintenance;
-use crate::problems::settings::Group;
-use crate::{Error, View};
-use tidegraph_io::input::{Budget, Needs, Size};
 use tidegraph_dataflows::cc::{self, Algorithm};
-use crate::problems::{Storage, labels};
-use crate::problems::settings::Numbers;
+use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_io::input::{Budget, Needs, Size};
+use tidegraph_io::output::Heading;
+
+use crate::problems::catalog::{Command, Listed, Named, listed};
+use crate::problems::settings::{Field, Group, Numbers, Settings, Shared, field};
+use crate::problems::{Maintenance, Problem, Solution, Storage, labels};
+use crate::verify::{self, Row, Whole};
+use crate::{Answer, Error, Graph, Live, Names, Question, Result, Vertex, View};
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
         listed(Self::Auto, "auto", "union-find in each worker; the fastest"),
@@ -34,61 +26,62 @@ impl Named for Algorithm {
 }
 
 pub(super) const CC: Command = Command {
-name: "cc",
-about: "Connected components: rows of a vertex and the smallest vertex of its component",
-examples: "Examples:
+    name: "cc",
+    about: "Connected components: rows of a vertex and the smallest vertex of its component",
+    examples: "Examples:
   tidegraph cc edges.txt
   tidegraph cc pairs.csv --columns left,right,score --min-weight 0.9 -o clusters.csv
   tidegraph cc pairs.csv --columns left,right,score --thresholds 0.99,0.9,0.8 --report thresholds.html
   tidegraph cc edges.txt.gz --sizes --consecutive --min-size 10
   tidegraph cc edges.txt --algorithm gd --stats stats.json -n 4 --spawn",
-has_one_result: true,
-variants: Algorithm::variants,
-defaults: || Box::new(CcSettings::default()),
+    has_one_result: true,
+    variants: Algorithm::variants,
+    defaults: || Box::new(CcSettings::default()),
 };
 
 #[derive(Default)]
 struct CcSettings {
-options: cc::Options,
-memory: Option<Size>,
-view: View,
-thresholds: Numbers,
-profile: bool,
+    options: cc::Options,
+    memory: Option<Size>,
+    view: View,
+    thresholds: Numbers,
+    profile: bool,
 }
 
 impl Settings for CcSettings {
-fn fields(&mut self) -> Vec<Field<'_>> {
-let chosen = self.options.algorithm;
-let mut fields = Vec::from_iter(labels::view_fields(&mut self.view));
-fields.extend([
+    fn fields(&mut self) -> Vec<Field<'_>> {
+        let chosen = self.options.algorithm;
+        let mut fields = Vec::from_iter(labels::view_fields(&mut self.view));
+        fields.extend([
 field("thresholds", &mut self.thresholds, "Print a label for each of these least weights, in this order").group(Group::Rows).excluding(&["sizes", "min_size", "largest", "consecutive", "profile", "memory"]),
 field("profile", &mut self.profile, "Print each component's label, size, edges, bridges, and the highest --min-weight that leaves it whole").group(Group::Rows).excluding(&["consecutive", "memory"]),
 field("algorithm", &mut self.options.algorithm, "How to find them [default: auto]"),
 field("beta", &mut self.options.beta, "For gd: the factor by which the seeds grow in each superstep [default: 2]").only_for(chosen, &[Algorithm::Gd]),
 field("memory", &mut self.memory, "For auto: keep the whole run within this much memory, such as 512M, on one thread").only_for(chosen, &[Algorithm::Auto]),
 ]);
-fields
-}
+        fields
+    }
 
-fn question(&self, shared: &Shared) -> Result<Question> {
-shared.threshold_for(self.options.algorithm, &[Algorithm::Auto])?;
-let mut options = self.options;
-options.seed = shared.seed;
-Ok(if self.profile {
-Question::component_profiles(options, self.view)
-} else if self.thresholds.0.is_empty() {
-Question { memory: self.memory.map(Budget::of_process), ..Question::connected_components(options, self.view) }
-} else {
-Question::components_by_threshold(options, self.thresholds.0.clone())
-})
+    fn question(&self, shared: &Shared) -> Result<Question> {
+        shared.threshold_for(self.options.algorithm, &[Algorithm::Auto])?;
+        let mut options = self.options;
+        options.seed = shared.seed;
+        Ok(if self.profile {
+            Question::component_profiles(options, self.view)
+        } else if self.thresholds.0.is_empty() {
+            Question {
+                memory: self.memory.map(Budget::of_process),
+                ..Question::connected_components(options, self.view)
+            }
+        } else {
+            Question::components_by_threshold(options, self.thresholds.0.clone())
+        })
+    }
 }
-}
-
-
 
 struct Connected {
-options: cc::Options,
-view: View,
+    options: cc::Options,
+    view: View,
 }
 
 impl Problem for Connected {
@@ -104,9 +97,9 @@ impl Problem for Connected {
         labels::columns(self.view)
     }
 
-fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-Ok(verify::components::rows(graph, self.view))
-}
+    fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
+        Ok(verify::components::rows(graph, self.view))
+    }
 
     fn needs(&self) -> Needs {
         Needs { forest_only: self.options.algorithm == Algorithm::Auto, ..Needs::default() }
@@ -137,7 +130,8 @@ Ok(verify::components::rows(graph, self.view))
 fn check_beta(options: &cc::Options) -> Result<()> {
     match options.beta {
         1.001..=1e9 => Ok(()),
-        beta => Err(Error::input(format!("a beta of {beta} cannot work")).mend("give a number from 1.001 to a billion, such as 2")),
+        beta => Err(Error::input(format!("a beta of {beta} cannot work"))
+            .mend("give a number from 1.001 to a billion, such as 2")),
     }
 }
 

@@ -1,27 +1,22 @@
 //! Each connected component's size, edges, bridges and weakest link.
 
+use std::sync::Arc;
 
-
-
-use crate::verify::view::BlockRows;
-use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_io::output::Heading;
-use crate::verify::{self, Row, Whole};
-use crate::{Answer, Graph, Names, Question, Result, Vertex};
-use crate::problems::{Problem, Solution};
-use super::{CC, check_beta};
-use crate::problems::catalog::Named;
-use crate::problems::Maintenance;
 use tidegraph_dataflows::cc;
-use crate::Error;
-use tidegraph_io::phrase;
+use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_io::common::setting;
 use tidegraph_io::input::Needs;
-use tidegraph_io::output::ColumnKind::{Vertices, Counts, OptionalWeights};
-use std::sync::Arc;
-use crate::View;
-use crate::problems::labels;
+use tidegraph_io::output::ColumnKind::{Counts, OptionalWeights, Vertices};
+use tidegraph_io::output::Heading;
+use tidegraph_io::phrase;
+
+use super::{CC, check_beta};
+use crate::problems::catalog::Named;
 use crate::problems::tree::check_tour_fits;
+use crate::problems::{Maintenance, Problem, Solution, labels};
+use crate::verify::view::BlockRows;
+use crate::verify::{self, Row, Whole};
+use crate::{Answer, Error, Graph, Names, Question, Result, Vertex, View};
 #[derive(Clone, Copy)]
 struct Profiles {
     options: cc::Options,
@@ -48,10 +43,10 @@ impl Problem for Profiles {
         ]
     }
 
-fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-let bridges = if self.is_multigraph { BlockRows::SingleBridges } else { BlockRows::Bridges };
-Ok(verify::profiles::rows(graph, self.view, bridges))
-}
+    fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
+        let bridges = if self.is_multigraph { BlockRows::SingleBridges } else { BlockRows::Bridges };
+        Ok(verify::profiles::rows(graph, self.view, bridges))
+    }
 
     fn needs(&self) -> Needs {
         Needs { weights: true, ..Needs::default() }
@@ -59,7 +54,8 @@ Ok(verify::profiles::rows(graph, self.view, bridges))
 
     fn check(&self) -> Result<()> {
         if self.view.consecutive {
-            return Err(Error::input("a profile names each component by its smallest vertex").mend(phrase!["drop ", setting("consecutive")]));
+            return Err(Error::input("a profile names each component by its smallest vertex")
+                .mend(phrase!["drop ", setting("consecutive")]));
         }
         check_beta(&self.options)
     }
@@ -75,7 +71,7 @@ Ok(verify::profiles::rows(graph, self.view, bridges))
         let solution = labels::show(mesh, self.view.sizes(), layout, labels);
         if mesh.any(profiles.iter().any(|profile| profile.edges > u32::MAX.into())) {
             let cause = format!("a profile counts up to {} edges in a component", u32::MAX);
-return Err(Error::input(cause).mend(phrase!["raise ", setting("min_weight")]));
+            return Err(Error::input(cause).mend(phrase!["raise ", setting("min_weight")]));
         }
         let shown: Vec<_> =
             solution.table.vertices[0].iter().map(|&label| profiles[layout.slot(label)]).collect();
@@ -88,7 +84,11 @@ return Err(Error::input(cause).mend(phrase!["raise ", setting("min_weight")]));
     }
 
     fn maintenance(&self) -> Result<Maintenance> {
-        Err(Error::input(phrase![setting("profile"), " does not apply to updates"]).mend(phrase!["keep ", setting("sizes"), " or bridges current instead"]))
+        Err(Error::input(phrase![setting("profile"), " does not apply to updates"]).mend(phrase![
+            "keep ",
+            setting("sizes"),
+            " or bridges current instead"
+        ]))
     }
 }
 

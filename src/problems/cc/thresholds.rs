@@ -1,27 +1,22 @@
 //! Connected components at several thresholds on the weights.
 
-
-
-
-use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_io::output::Heading;
-use crate::verify::{self, Row, Whole};
-use crate::{Answer, Graph, Names, Question, Result, Vertex};
-use crate::problems::{Problem, Solution};
-use super::{CC, check_beta};
-use crate::problems::catalog::Named;
-use crate::problems::Maintenance;
-use tidegraph_dataflows::cc;
-use crate::Error;
-use tidegraph_io::phrase;
-use tidegraph_io::common::setting;
-use tidegraph_io::input::Needs;
-use tidegraph_io::common::counted;
-use tidegraph_dataflows::rows::Table;
-use tidegraph_io::output::ColumnKind::{Vertices};
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
-use crate::AtThreshold;
+
+use tidegraph_dataflows::cc;
+use tidegraph_dataflows::pregel::{EdgeList, Mesh};
+use tidegraph_dataflows::rows::Table;
+use tidegraph_io::common::{counted, setting};
+use tidegraph_io::input::Needs;
+use tidegraph_io::output::ColumnKind::Vertices;
+use tidegraph_io::output::Heading;
+use tidegraph_io::phrase;
+
+use super::{CC, check_beta};
+use crate::problems::catalog::Named;
+use crate::problems::{Maintenance, Problem, Solution};
+use crate::verify::{self, Row, Whole};
+use crate::{Answer, AtThreshold, Error, Graph, Names, Question, Result, Vertex};
 struct ByThreshold {
     options: cc::Options,
     thresholds: Vec<f64>,
@@ -69,9 +64,9 @@ impl Problem for ByThreshold {
         &self.columns
     }
 
-fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-Ok(verify::profiles::labels_at(graph, &self.thresholds))
-}
+    fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
+        Ok(verify::profiles::labels_at(graph, &self.thresholds))
+    }
 
     fn needs(&self) -> Needs {
         Needs { weights: true, ..Needs::default() }
@@ -79,7 +74,8 @@ Ok(verify::profiles::labels_at(graph, &self.thresholds))
 
     fn check(&self) -> Result<()> {
         if self.thresholds.is_empty() || !self.thresholds.iter().all(|threshold| threshold.is_finite()) {
-            return Err(Error::input("the thresholds must be finite numbers").mend("give one or more, such as 0.9,0.5"));
+            return Err(Error::input("the thresholds must be finite numbers")
+                .mend("give one or more, such as 0.9,0.5"));
         }
         check_beta(&self.options)
     }
@@ -106,7 +102,8 @@ Ok(verify::profiles::labels_at(graph, &self.thresholds))
     }
 
     fn maintenance(&self) -> Result<Maintenance> {
-        Err(Error::input(phrase![setting("thresholds"), " does not apply to updates"]).mend(phrase!["pick one with ", setting("min_weight")]))
+        Err(Error::input(phrase![setting("thresholds"), " does not apply to updates"])
+            .mend(phrase!["pick one with ", setting("min_weight")]))
     }
 }
 
@@ -138,10 +135,7 @@ impl Graph {
         thresholds: impl IntoIterator<Item = f64>,
     ) -> Result<Answer<(Vertex, Vec<Vertex>)>> {
         self.answer(Question::components_by_threshold(options, thresholds), |row| {
-            (
-                row.vertex(0),
-                (1..row.vertices()).map(|column| row.vertex(column)).collect(),
-            )
+            (row.vertex(0), (1..row.vertices()).map(|column| row.vertex(column)).collect())
         })
     }
 }

@@ -1,33 +1,33 @@
 //! Strongly connected components, in memory or with the edges on disk, and the acyclic graph between them.
 
-
-
-
 mod methods;
 mod settings;
 
 pub(super) use settings::SCC;
 pub(crate) use settings::is_on_disk;
-
+use tidegraph_dataflows::distributed::relabel;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_io::output::Heading;
-use crate::verify::{self, Row, Whole};
-use crate::{Names, Result, View};
-use crate::problems::{Maintenance, Problem, Solution, Storage, labels};
-use crate::problems::catalog::Named;
 use tidegraph_dataflows::rows::Table;
-use crate::Error;
-use tidegraph_io::phrase;
+use tidegraph_dataflows::scc::{self, Algorithm, disk};
 use tidegraph_io::common::setting;
 use tidegraph_io::input::Needs;
-use tidegraph_io::output::ColumnKind::{Vertices, Counts};
-use tidegraph_dataflows::scc::{self, Algorithm, disk};
-use tidegraph_dataflows::distributed::relabel;
+use tidegraph_io::output::ColumnKind::{Counts, Vertices};
+use tidegraph_io::output::Heading;
+use tidegraph_io::phrase;
+
 use self::settings::Choice::{InMemory, OnDisk};
+use crate::problems::catalog::Named;
+use crate::problems::{Maintenance, Problem, Solution, Storage, labels};
 use crate::verify::view::StrongRows;
+use crate::verify::{self, Row, Whole};
+use crate::{Error, Names, Result, View};
 pub(crate) fn needs_edges_in_memory() -> Error {
-let rows = phrase![setting("condensation"), ", ", setting("topological"), " and ", setting("cyclic")];
-Error::input(rows.and(" need the edges in memory")).mend(phrase!["drop ", setting("memory"), " and use the algorithm auto"])
+    let rows = phrase![setting("condensation"), ", ", setting("topological"), " and ", setting("cyclic")];
+    Error::input(rows.and(" need the edges in memory")).mend(phrase![
+        "drop ",
+        setting("memory"),
+        " and use the algorithm auto"
+    ])
 }
 
 pub(crate) struct Strong {
@@ -89,9 +89,9 @@ impl Problem for Strong {
         }
     }
 
-fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-Ok(verify::components::strong_rows(graph, self.rows))
-}
+    fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
+        Ok(verify::components::strong_rows(graph, self.rows))
+    }
 
     fn needs(&self) -> Needs {
         let true_loops = matches!(self.rows, StrongRows::Labels(view) if view.cyclic);
@@ -105,7 +105,9 @@ Ok(verify::components::strong_rows(graph, self.rows))
     fn check(&self) -> Result<()> {
         match self.options.labels {
             1..=64 => Ok(()),
-            labels => Err(Error::input(format!("{labels} labels cannot work")).mend("give a number from 1 to 64")),
+            labels => {
+                Err(Error::input(format!("{labels} labels cannot work")).mend("give a number from 1 to 64"))
+            }
         }
     }
 
@@ -132,8 +134,9 @@ Ok(verify::components::strong_rows(graph, self.rows))
 
     fn maintenance(&self) -> Result<Maintenance> {
         let StrongRows::Labels(view) = self.rows else {
-            let cause = phrase![setting("condensation"), " and ", setting("topological"), " do not apply to updates"];
-return Err(Error::input(cause).mend("drop them"));
+            let cause =
+                phrase![setting("condensation"), " and ", setting("topological"), " do not apply to updates"];
+            return Err(Error::input(cause).mend("drop them"));
         };
         let options = self.options;
         labels::maintenance(self.algorithm(), view, move |mesh, selection| {

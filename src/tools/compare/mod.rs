@@ -35,7 +35,9 @@ impl Comparison {
     /// `on_trial` is told what is about to run.
     pub fn run(&self, on_trial: impl Fn(&str)) -> Result<Vec<Line>> {
         if self.files.iter().any(|path| !tidegraph_io::files::is_regular(path)) {
-            return Err(Error::input("compare reads the graph once for each run").mend("give files, not a pipe"));
+            return Err(
+                Error::input("compare reads the graph once for each run").mend("give files, not a pipe")
+            );
         }
         refuse_overwriting(self.files.iter(), self.report.iter())?;
         let page_file = self.report.as_deref().map(|path| Destination::open(Some(path), None)).transpose()?;
@@ -48,7 +50,7 @@ impl Comparison {
 
     fn measure(&self, on_trial: impl Fn(&str)) -> Result<Vec<Line>> {
         let command = Command::named(&self.command)?;
-        
+
         let algorithms =
             if self.algorithms.is_empty() { (command.variants)() } else { self.algorithms.clone() };
         let every_core = [Workers { processes: 1, threads: Cluster::default().threads }];
@@ -87,8 +89,8 @@ impl Comparison {
         line: &mut Line,
         first_rows: &mut Option<Vec<u8>>,
         command: &Command,
-) -> Result<(), Stop> {
-if !command.has_one_result {
+    ) -> Result<(), Stop> {
+        if !command.has_one_result {
             line.verdict = Verdict::Valid;
             if first_rows.is_none() {
                 *first_rows = Some(trial.run(&["--verify"])?.rows);

@@ -75,11 +75,7 @@ impl Trial<'_> {
         command
             .args(["--quiet", "--stats", "/dev/stderr"])
             .args((self.workers.processes > 1).then_some("--spawn"));
-        command
-            .args(more_flags)
-            .stdin(Stdio::null())
-            .stdout(rows.try_clone()?)
-            .stderr(Stdio::piped());
+        command.args(more_flags).stdin(Stdio::null()).stdout(rows.try_clone()?).stderr(Stdio::piped());
 
         let started = Instant::now();
         let mut child = command.spawn()?;

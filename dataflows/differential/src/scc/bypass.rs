@@ -4,9 +4,10 @@
 //! path between the others. It is in its host's component if one of those edges leads there, and else alone. The
 //! vertices that go in one round are a random independent set, so a path of n takes O(log n) rounds.
 
-use crate::operators::{Name, Round, Time, Values, feedback, feedback_from, join, pairs, reduce};
 use differential_dataflow::VecCollection;
 use tidegraph_engine::local::stable_hash;
+
+use crate::operators::{Name, Round, Time, Values, feedback, feedback_from, join, pairs, reduce};
 
 pub(super) type Pairs<'scope, T, N> = VecCollection<'scope, T, (N, N)>;
 /// A host, a vertex that it took over, and the end of one of that vertex's edges.

@@ -5,10 +5,6 @@
 //! those inside components are left, and that first vertex names each. Vertices are let in by a hashed priority, the few of highest priority
 //! first, so that most of the others never get to spread. Long thin parts are bypassed first.
 
-use crate::names::labeled_by_smallest;
-use crate::operators::{
-    Name, Round, Time, distinct, feedback, feedback_from, join, join_outer, least, with_smallest,
-};
 use std::hash::Hash;
 
 use differential_dataflow::lattice::Lattice;
@@ -19,6 +15,10 @@ use timely::progress::Timestamp;
 use self::bypass::Pairs;
 use crate::at_rest::once;
 use crate::driver::{Dataflow, on_ids};
+use crate::names::labeled_by_smallest;
+use crate::operators::{
+    Name, Round, Time, distinct, feedback, feedback_from, join, join_outer, least, with_smallest,
+};
 mod bypass;
 use tidegraph_engine::local::stable_hash;
 
