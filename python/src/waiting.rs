@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::sync::mpsc::{
-    RecvTimeoutError, {self},
+    RecvTimeoutError, self,
 };
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;

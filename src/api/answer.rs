@@ -2,9 +2,7 @@
 
 use std::time::Instant;
 
-use tidegraph_dataflows::pregel::{
-    Data, EdgeList, Mesh, Partition, Program, VertexId, {self},
-};
+use tidegraph_dataflows::pregel::{self, Data, EdgeList, Mesh, Partition, Program, VertexId};
 use tidegraph_io::input::{Names, Needs};
 
 use crate::run::once::{Computed, load_and_compute};

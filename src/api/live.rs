@@ -9,9 +9,7 @@ use tidegraph_dataflows::rows::{Cell, Table, Update};
 
 use super::columns::RowAt;
 use crate::run::Setup;
-use crate::run::stream::{
-    Client, Reply, Request, Stream, {self},
-};
+use crate::run::stream::{self, Client, Reply, Request, Stream};
 use crate::{Cancel, ColumnKind, Error, Graph, Question, Result, Vertex};
 
 /// How long either side polls for the other before it sleeps. Waking a thread takes longer than most batches.

@@ -1,9 +1,7 @@
 //! The bounds that this project states, each on the worst shape that is known for it.
 
 use self::Law::{Cubic, Linear, Linearithmic, Log, LogSquared, Quadratic};
-use super::list::Measure::{
-    Messages, NodesMoved, Supersteps, {self},
-};
+use super::list::Measure::{self, Messages, NodesMoved, Supersteps};
 use super::subjects::question;
 use crate::{Cluster, Graph, Result};
 

@@ -1,9 +1,7 @@
 //! The graphs on which claims are tested, and the runs on them.
 
 use std::collections::HashMap;
-use std::sync::mpsc::{
-    RecvTimeoutError, {self},
-};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use tidegraph_io::common::start_thread;

@@ -11,9 +11,7 @@ use super::flags::InputFlags;
 use super::generate::count;
 use super::progress::{Display, Verbosity};
 use crate::api::process::{Destination, is_regular, refuse_overwriting};
-use crate::claims::{
-    Model, Trial, {self},
-};
+use crate::claims::{self, Model, Trial};
 use crate::{Error, Event, Graph, Result};
 
 #[derive(Args)]

@@ -7,9 +7,7 @@ use clap::{ArgMatches, Args};
 
 use super::cluster::ClusterFlags;
 use super::progress::{Display, Verbosity};
-use crate::api::process::spawn::{
-    Children, {self},
-};
+use crate::api::process::spawn::{self, Children};
 use crate::{Cluster, Graph, Result};
 
 /// Arguments that may differ between processes, or that are compared in another way.

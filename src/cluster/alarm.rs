@@ -6,7 +6,6 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::Thread;
 use std::time::Duration;
 
-use tidegraph_io::common::setting;
 use tidegraph_io::phrase;
 
 use super::heartbeat::{BEATS, Heartbeat};
@@ -109,7 +108,7 @@ impl Alarm {
                         heartbeat.peer,
                         timeout.as_secs_f64()
                     ))
-                    .mend(phrase!["check it and the network, or raise ", setting("peer_timeout")]),
+                    .mend("check it and the network, or raise ${peer_timeout}"),
                 );
             }
         }

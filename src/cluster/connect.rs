@@ -13,7 +13,7 @@ use tidegraph_io::phrase;
 
 use super::Cluster;
 use super::handshake::{Hello, Purpose, Role, SECRET, handshake, secret};
-use crate::{Error, Result};
+use crate::{Error, Phrase, Result};
 
 /// After a mismatch, how long to stay so that the remaining processes hear of it too.
 const MISMATCH_WAIT: Duration = Duration::from_secs(2);
@@ -167,11 +167,11 @@ impl Joining<'_> {
     fn give_up(self, absent: usize) -> Error {
         let name = self.cluster.name_of(absent);
         let waited = self.cluster.connect_timeout.as_secs_f64();
-        let mend = match self.refused {
+        let mend: Phrase = match self.refused {
             Some(from) => {
                 format!("a process on {from} had another {SECRET}, so give every process the same").into()
             }
-            None => phrase!["start it, or raise ", setting("connect_timeout")],
+            None => "start it, or raise ${connect_timeout}".into(),
         };
         self.failure
             .unwrap_or_else(|| Error::other(format!("{name} did not join within {waited} s")).mend(mend))
@@ -184,7 +184,7 @@ fn listen(cluster: &Cluster) -> Result<Vec<Arc<TcpListener>>> {
     })?;
     let cannot_listen = |cause: std::io::Error| {
         Error::other(format!("cannot listen on {address} ({cause})"))
-            .mend(phrase!["give this process a free port of this machine with ", setting("hostfile")])
+            .mend("give this process a free port of this machine with ${hostfile}")
     };
     let listeners = match &cluster.listener {
         Some(listener) => vec![Arc::clone(listener)],

@@ -8,7 +8,6 @@ use std::time::{Duration, Instant};
 
 use tidegraph_dataflows::pregel::{CalledOff, Mesh, SerialLimit};
 use tidegraph_io::common::{Hook, free_memory, setting, start_thread};
-use tidegraph_io::phrase;
 use timely::communication::allocator::ProcessBuilder;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::{Allocator, AllocatorBuilder, Hooks, initialize_from};
@@ -117,8 +116,8 @@ impl Cluster {
         }
         let mut cluster = Self { facts: Vec::new(), ..self.clone() }
             .requiring("its build", build())
-            .requiring(phrase!["the number of processes (", setting("processes"), ")"], self.process_count())
-            .requiring(phrase!["the number of threads (", setting("threads"), ")"], self.threads)
+            .requiring("the number of processes (${processes})", self.process_count())
+            .requiring("the number of threads (${threads})", self.threads)
             .requiring("whether it is audited or writes a report", self.traced)
             .requiring(setting("peer_timeout"), self.peer_timeout.as_secs_f64());
         cluster.facts.extend_from_slice(&self.facts);

@@ -10,7 +10,7 @@ use std::time::Duration;
 use hmac::{Hmac, KeyInit, Mac};
 use serde::{Deserialize, Serialize};
 use sha2::Sha256;
-use tidegraph_io::common::{Phrase, setting};
+use tidegraph_io::common::Phrase;
 use tidegraph_io::phrase;
 
 use crate::Error;
@@ -62,10 +62,7 @@ impl Hello {
             .find(|subject| self.value(subject) != peer.value(subject))?;
         let values = format!(": {} there, {} here", peer.value(subject), self.value(subject));
         let cause = phrase![format!("process {} differs in ", peer.process), subject.clone(), values];
-        let mend = phrase![
-            "give every process the same build, input and arguments, apart from ",
-            setting("process")
-        ];
+        let mend = "give every process the same build, input and arguments, apart from ${process}";
         Some(Error::input(cause).mend(mend))
     }
 

@@ -50,7 +50,7 @@ impl Heartbeat {
             received.silent = 0;
             match &mut received.message {
                 Some(message) => message.push(byte),
-                None if byte == FAILURE => heard.message = Some(Vec::new()),
+                None if byte == FAILURE => received.message = Some(Vec::new()),
                 None => {}
             }
         }
@@ -67,7 +67,7 @@ impl Heartbeat {
     pub fn has_stopped(&self) -> bool {
         let mut received = self.receive();
         received.silent += 1;
-        !received.has_ended && heard.silent >= BEATS
+        !received.has_ended && received.silent >= BEATS
     }
 
     pub fn send_failure(&self, failure: &Error) {

@@ -7,7 +7,6 @@ use tidegraph_io::common::{counted, excerpt, setting};
 use tidegraph_io::input::Needs;
 use tidegraph_io::output::ColumnKind::{Counts, Vertices};
 use tidegraph_io::output::Heading;
-use tidegraph_io::phrase;
 
 use crate::problems::catalog::{Command, Listed, Named, listed};
 use crate::problems::settings::{Field, Group, Settings, Shared, field};
@@ -52,9 +51,7 @@ impl Settings for Distances {
 
     fn question(&self, _: &Shared) -> Result<Question> {
         if self.sources.is_empty() {
-            return Err(
-                Error::input("a vertex to start from is required").mend(phrase!["give ", setting("source")])
-            );
+            return Err(Error::input("a vertex to start from is required").mend("give ${source}"));
         }
         Ok(Question::of(self.clone()))
     }

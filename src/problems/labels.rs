@@ -44,7 +44,7 @@ pub(super) fn maintenance(
     let View { sizes, min_size, largest, consecutive, cyclic } = view;
     if consecutive {
         let cause = " does not apply to updates, since one change may renumber all components";
-        return Err(Error::input(phrase![setting("consecutive"), cause]).mend("drop it"));
+        return Err(Error::input(phrase!["${consecutive}", cause]).mend("drop it"));
     }
     let selection = Selection { sizes, min_size: min_size.unwrap_or(0), cyclic, largest };
     let switches = [("sizes", sizes), ("largest", largest), ("cyclic", cyclic)];

@@ -22,10 +22,9 @@ use tidegraph_dataflows::live::Maintainer;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::rows::{Repeats, Table};
 use tidegraph_dataflows::scc::disk;
-use tidegraph_io::common::{Phrase, Setting, setting};
+use tidegraph_io::common::{Phrase, Setting};
 use tidegraph_io::input::{Budget, Input, Names, Needs};
 use tidegraph_io::output::Heading;
-use tidegraph_io::phrase;
 
 use crate::report::AtThreshold;
 use crate::verify::view::View;
@@ -126,7 +125,7 @@ pub(crate) trait Problem: Send + Sync {
 
     /// The way to keep the rows current, or why there is none.
     fn maintenance(&self) -> Result<Maintenance> {
-        let mend = phrase!["drop ", setting("updates"), ", ", setting("window"), " and ", setting("state")];
+        let mend = "drop ${updates}, ${window} and ${state}";
         Err(Error::input("this result cannot be kept current").mend(mend))
     }
 }

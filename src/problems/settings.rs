@@ -150,7 +150,7 @@ impl Shared {
 
 /// Puts each value in its place, refuses those that do not go together, and gives the question.
 pub(super) fn question(
-    command: &str,
+    command: &'static str,
     settings: &mut dyn Settings,
     given: &[(&str, Given)],
 ) -> Result<Question> {

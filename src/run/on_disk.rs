@@ -5,14 +5,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_dataflows::scc::disk::{
-    BLOCK, EdgeFile, Scanner, {self},
-};
-use tidegraph_io::common::setting;
-use tidegraph_io::input::{
-    Budget, Needs, load, {self},
-};
-use tidegraph_io::phrase;
+use tidegraph_dataflows::scc::disk::{self, BLOCK, EdgeFile, Scanner};
+use tidegraph_io::input::{self, Budget, Needs, load};
 
 use super::Setup;
 use super::once::Computed;
@@ -37,12 +31,8 @@ impl OnDisk {
     ) -> Result<Computed<Solution>> {
         let problem = Strong::on_disk(self.options, self.view);
         if input.verify && input.has_pipe() {
-            return Err(Error::input(phrase![
-                "with the edges on disk, ",
-                setting("verify"),
-                " reads the graph twice"
-            ])
-            .mend("give files, not a pipe"));
+            return Err(Error::input("with the edges on disk, ${verify} reads the graph twice")
+                .mend("give files, not a pipe"));
         }
         let started = Instant::now();
         let input::OnDisk { mut edges, ids, memory, naming, mut facts } =

@@ -5,9 +5,8 @@ use std::time::Instant;
 
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::scc::disk;
-use tidegraph_io::common::{free_memory, setting};
+use tidegraph_io::common::free_memory;
 use tidegraph_io::input::{Budget, Loaded, Names, Needs, load};
-use tidegraph_io::phrase;
 
 use super::Setup;
 use super::on_disk::OnDisk;
@@ -75,7 +74,7 @@ impl Plan {
             caution = problem.caution(mesh, &edges);
             problem.solve(mesh, edges, names)
         })?;
-        solved.notes.extend(caution);
+        solved.notes.extend(caution.map(|caution| progress.spell(&caution)));
         solved.stats.thresholds = std::mem::take(&mut solved.result.thresholds);
         problem.algorithm().clone_into(&mut solved.stats.algorithm);
         if let Some(edges) = copy {
@@ -139,15 +138,8 @@ fn choose(setup: &Setup, question: &Question) -> Result<Method> {
 
 fn refuse_processes(cluster: &Cluster) -> Result<()> {
     if cluster.process_count() > 1 {
-        return Err(Error::input(phrase![
-            setting("memory"),
-            " and the algorithms on disk keep all vertices in one process"
-        ])
-        .mend(phrase![
-            "drop ",
-            setting("processes"),
-            ", or drop them to spread the graph over the processes' memory"
-        ]));
+        return Err(Error::input("${memory} and the algorithms on disk keep all vertices in one process")
+            .mend("drop ${processes}, or drop them to spread the graph over the processes' memory"));
     }
     Ok(())
 }

@@ -4,11 +4,10 @@ use std::time::Instant;
 
 use tidegraph_dataflows::live::{Rules, Session, Start};
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_io::common::{Event, Setting, agree, setting};
-use tidegraph_io::durable::{self, Mode, Omitted, Resumed, Settings, State};
+use tidegraph_io::common::{Event, Setting, agree};
+use tidegraph_io::durable::{Mode, Omitted, Resumed, Settings, State};
 use tidegraph_io::input::text::Delimiter;
 use tidegraph_io::input::{IdRules, Ids, Input, Loaded, Names, Needs, load};
-use tidegraph_io::phrase;
 use tidegraph_io::updates::{Batches, Feed, UpdateLines, WindowBatches};
 
 use super::Setup;
@@ -48,7 +47,7 @@ fn open_state(
     let state = State::open(mesh, folder, asked, mode, setup.log_limit)?;
     let saved = &state.settings;
     if input.resumes && input.hints.ids == Ids::Text && saved.id_rules.floats_are_integers {
-        let error = Error::input(phrase!["it was made without ", setting("ids").to("text")]);
+        let error = Error::input("it was made without ${ids=text}");
         return Err(error.in_file(folder.display()).mend("resume it as it was made"));
     }
     if adopts && saved.question != maintenance.stored {

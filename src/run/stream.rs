@@ -10,10 +10,9 @@ use tidegraph_dataflows::Vertex;
 use tidegraph_dataflows::live::{Applied, Session};
 use tidegraph_dataflows::pregel::{BatchCounts, Mesh};
 use tidegraph_dataflows::rows::{Table, Update, WeightRange};
-use tidegraph_io::common::{Event, setting};
+use tidegraph_io::common::Event;
 use tidegraph_io::durable::State;
 use tidegraph_io::input::{Facts, Side, is_stdin, name_of, sides};
-use tidegraph_io::phrase;
 use tidegraph_io::updates::{Batch, Batches, Feed};
 
 use super::Setup;
@@ -80,17 +79,13 @@ pub(crate) struct Stream<'a> {
 /// Refuses what cannot go with updates.
 pub(crate) fn check(setup: &Setup, question: &Question) -> Result<()> {
     if question.memory.is_some() || matches!(question.problem.storage(), Storage::Disk(..)) {
-        return Err(Error::input("a result that is kept current needs its graph in memory").mend(phrase![
-            "drop ",
-            setting("memory"),
-            " and use the algorithm auto"
-        ]));
+        return Err(Error::input("a result that is kept current needs its graph in memory")
+            .mend("drop ${memory} and use the algorithm auto"));
     }
     question.problem.check()?;
     question.problem.maintenance()?;
     if setup.input.verify && question.problem.is_users_own() {
-        return Err(Error::input("tidegraph has no check for a dataflow of your own")
-            .mend(phrase!["drop ", setting("verify")]));
+        return Err(Error::input("tidegraph has no check for a dataflow of your own").mend("drop ${verify}"));
     }
     let graph_is_piped = setup.input.paths.iter().chain(&setup.input.vertex_file).any(|path| is_stdin(path));
     match &setup.feed {

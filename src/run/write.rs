@@ -4,16 +4,14 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_io::common::{Event, agree, counted, setting};
+use tidegraph_io::common::{Event, agree, counted};
+use tidegraph_io::durable;
 use tidegraph_io::files::{Compression, Destination, is_written_through, refuse_overwriting, touched_parts};
 use tidegraph_io::output::{ColumnKind, RowFormat, RowWriter, Rows, SharedFile, Sink, write_changes};
-use tidegraph_io::{durable, phrase};
 
 use super::Setup;
 use super::once::{Computed, Plan};
-use super::stream::{
-    Client, Reply, Request, Stream, {self},
-};
+use super::stream::{self, Client, Reply, Request, Stream};
 use crate::problems::Question;
 use crate::report::{Page, Stats};
 use crate::{Error, Result};
@@ -99,18 +97,11 @@ impl Output {
         if self.is_final {
             Ok(())
         } else if RowFormat::of(self.path.as_deref()) == RowFormat::Parquet {
-            Err(Error::input("changes are not written as Parquet").mend(phrase![
-                "add ",
-                setting("final"),
-                ", or end the name in .tsv, .csv or .jsonl"
-            ]))
+            Err(Error::input("changes are not written as Parquet")
+                .mend("add ${final}, or end the name in .tsv, .csv or .jsonl"))
         } else if self.is_sharded {
-            Err(Error::input("changes are written only by process 0").mend(phrase![
-                "add ",
-                setting("final"),
-                ", or drop ",
-                setting("shard_output")
-            ]))
+            Err(Error::input("changes are written only by process 0")
+                .mend("add ${final}, or drop ${shard_output}"))
         } else {
             Ok(())
         }

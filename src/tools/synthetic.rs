@@ -135,12 +135,7 @@ impl Synthetic {
                     return Err(Error::input(format!(
                         "the components have {members} vertices, and need two edges for each"
                     ))
-                    .mend(phrase![
-                        "raise ",
-                        setting("vertices"),
-                        " or ",
-                        setting("degree")
-                    ]));
+                    .mend("raise ${vertices} or ${degree}"));
                 }
                 Shape::Planted { edges, components, size }
             }

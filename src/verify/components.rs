@@ -40,7 +40,7 @@ pub(super) struct Search {
     pub postorder: Vec<u32>,
 }
 
-pub(crate) fn search(neighbors: &[Vec<u32>]) -> Search {
+pub(super) fn search(neighbors: &[Vec<u32>]) -> Search {
     let mut found =
         Search { parents: vec![u32::MAX; neighbors.len()], preorder: Vec::new(), postorder: Vec::new() };
     let mut path = Vec::new();

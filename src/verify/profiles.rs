@@ -17,8 +17,8 @@ pub(crate) fn labels_at(graph: &Whole, thresholds: &[f64]) -> Vec<Row> {
     rows
 }
 
-pub(crate) fn rows(graph: &Whole, view: View, bridges: BlockRows) -> Vec<Row> {
-    let is_multigraph = bridges == BlockRows::SingleBridges;
+pub(crate) fn rows(graph: &Whole, view: View, bridge_rows: BlockRows) -> Vec<Row> {
+    let is_multigraph = bridge_rows == BlockRows::SingleBridges;
     let labels = connected(graph);
     let label_of = |row: &Row| match row[0] {
         Cell::Vertex(vertex) => labels[vertex as usize] as usize,
@@ -29,11 +29,11 @@ pub(crate) fn rows(graph: &Whole, view: View, bridges: BlockRows) -> Vec<Row> {
         edges[labels[end as usize] as usize] += if is_multigraph { lines } else { 1 };
     }
     let mut bridges = vec![0; labels.len()];
-    for bridge in blocks::rows(graph, bridges) {
+    for bridge in blocks::rows(graph, bridge_rows) {
         bridges[label_of(&bridge)] += 1;
     }
     let mut weakest = vec![f64::INFINITY; labels.len()];
-    for edge in greedy::forest(graph, true) {
+    for edge in greedy::forest(graph, greedy::Order::HeaviestFirst) {
         if let Cell::Weight(weight) = edge[2] {
             weakest[label_of(&edge)] = weakest[label_of(&edge)].min(weight);
         }

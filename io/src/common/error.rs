@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use tidegraph_engine::pregel::{Data, Mesh};
 
-use super::{Phrase, Spelling, setting};
+use super::{Phrase, Spelling};
 use crate::phrase;
 
 /// The result of anything that reads a graph or runs on workers.
@@ -171,7 +171,7 @@ impl Error {
     }
 
     pub fn no_threads(cause: &dyn Display) -> Self {
-        let mend = phrase!["lower ", setting("threads"), ", or raise the limits on memory and threads"];
+        let mend = "lower ${threads}, or raise the limits on memory and threads";
         Self::local(format!("cannot start a thread ({cause})")).mend(mend)
     }
 
@@ -188,7 +188,7 @@ impl Error {
         let error = match cause.kind() {
             // The decompressors allocate for themselves, and have no kind of error for this.
             _ if cause.to_string().contains("memory") => {
-                let mend = phrase!["raise the limit or ", setting("memory"), ", or decompress it first"];
+                let mend = "raise the limit or ${memory}, or decompress it first";
                 Self::other(format!("out of memory in reading it ({cause})")).mend(mend)
             }
             io::ErrorKind::NotFound => unreadable("check the path"),

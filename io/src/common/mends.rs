@@ -10,13 +10,13 @@ pub(crate) fn overruled(guess: impl Into<Phrase>, by: Setting) -> Phrase {
 
 /// The mend for a text that reads both in this format and as an edge list.
 pub(crate) fn either_format(format: &str) -> Phrase {
-    phrase!["say ", setting("format").to(format), ", or ", setting("format").to("edges")]
+    phrase!["say ", setting("format").to(format), ", or ${format=edges}"]
 }
 
-pub(crate) fn or_another_format(mend: &str) -> Phrase {
-    phrase![mend, ", or name another ", setting("format")]
+pub(crate) fn or_another_format(mend: &'static str) -> Phrase {
+    phrase![mend, ", or name another ${format}"]
 }
 
-pub(crate) fn or_edge_list(mend: &str) -> Phrase {
-    phrase![mend, ", or say ", setting("format").to("edges")]
+pub(crate) fn or_edge_list(mend: &'static str) -> Phrase {
+    phrase![mend, ", or say ${format=edges}"]
 }

@@ -64,7 +64,7 @@ enum Part {
     Setting(Setting),
 }
 
-/// Joins texts, settings and other phrases: `phrase!["say ", setting("format").to("metis")]`.
+/// Joins texts, settings and other phrases: `phrase![guess, "; ${header} overrules that"]`.
 #[macro_export]
 macro_rules! phrase {
     ($($part:expr),+ $(,)?) => { $crate::common::Phrase::default()$(.and($part))+ };
@@ -106,9 +106,21 @@ impl From<String> for Phrase {
     }
 }
 
-impl From<&str> for Phrase {
-    fn from(words: &str) -> Self {
-        words.to_owned().into()
+/// In the program's own texts, `${header}` and `${format=metis}` stand for settings. A `String` may hold a user's
+/// words, and is taken as it is.
+impl From<&'static str> for Phrase {
+    fn from(mut text: &'static str) -> Self {
+        let mut parts = Vec::new();
+        while let Some((words, rest)) = text.split_once("${")
+            && let Some((inside, rest)) = rest.split_once('}')
+        {
+            let named =
+                inside.split_once('=').map_or(setting(inside), |(name, value)| setting(name).to(value));
+            parts.extend([Part::Words(words.to_owned()), Part::Setting(named)]);
+            text = rest;
+        }
+        parts.push(Part::Words(text.to_owned()));
+        Self(parts)
     }
 }
 

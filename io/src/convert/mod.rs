@@ -12,11 +12,11 @@ pub use describe::{Info, describe};
 use tidegraph_engine::pregel::{Mesh, VertexId};
 use tidegraph_engine::rows::Token;
 
-use crate::common::{Event, Phrase, Progress, setting};
+use crate::common::{Event, Phrase, Progress};
 use crate::files::Destination;
 use crate::input::{Facts, Format, Input, Loaded, Names, Needs, load};
 use crate::output::{Cell, EDGE_HEADINGS, RowFormat, Rows, Sink, commit};
-use crate::{Error, Result, phrase};
+use crate::{Error, Result};
 
 /// What [`Graph::convert`](crate::Graph::convert) wrote.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -231,10 +231,7 @@ impl Target {
                 };
                 graph.write_named(mesh, &Sink { format, ..self.output() }, &mut file, graph.with_loops())?;
                 if graph.facts.undirected {
-                    notes.push(phrase![
-                        "each edge is written once, so read the file with ",
-                        setting("undirected")
-                    ]);
+                    notes.push("each edge is written once, so read the file with ${undirected}".into());
                 }
             }
             _ => notes = numbered::write(mesh, graph, self, &mut file)?,

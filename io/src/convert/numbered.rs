@@ -103,7 +103,7 @@ impl Writing<'_> {
                 "in the format {} this graph needs a .{ending} file beside it",
                 self.target.format.name()
             ))
-            .mend(phrase!["give ", setting("output").to("FILE")])
+            .mend("give ${output=FILE}")
         })?;
         let output = Sink::new(Some(path), format);
         output.open(self.mesh).map(|file| (output, file))
@@ -143,11 +143,8 @@ impl Writing<'_> {
     fn metis(&mut self) -> Result<()> {
         let (graph, layout) = (self.graph, self.graph.names.layout());
         if !graph.facts.undirected {
-            return Err(Error::input("METIS holds only undirected graphs").mend(phrase![
-                "add ",
-                setting("undirected"),
-                ", or pick another format"
-            ]));
+            return Err(Error::input("METIS holds only undirected graphs")
+                .mend("add ${undirected}, or pick another format"));
         }
         let edges = graph.lines.iter().filter(|([from, to], _)| from != to);
         let arcs = edges.flat_map(|&([a, b], weight)| {

@@ -108,7 +108,7 @@ impl Settings {
             }
         }
         let differs = asked.id_rules.missing.is_some() && asked.id_rules.missing != self.id_rules.missing;
-        differs.then(|| phrase!["it was made with another rule for ", setting("missing")])
+        differs.then(|| "it was made with another rule for ${missing}".into())
     }
 }
 

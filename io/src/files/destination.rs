@@ -33,7 +33,8 @@ pub fn refuse_overwriting<'a>(
     // Several may be written through to one file, but none to a file that another replaces.
     let (through, replaced): (Vec<_>, Vec<_>) = written.partition(|path| is_written_through(path));
     for (at, path) in replaced.iter().chain(&through).enumerate() {
-        if at >= replaced.len() && !path.is_file() {
+        let is_replaced = at < replaced.len();
+        if !is_replaced && !path.is_file() {
             continue;
         }
         let Some(real) = real(path) else { continue };

@@ -159,8 +159,7 @@ impl Census {
         let vertices = (self.sample.len() as f64 * scale) as u64;
         if vertices > MOST_VERTICES {
             return Error::input(phrase![
-                "under ",
-                setting("memory"),
+                "under ${memory}",
                 format!(", tidegraph takes up to {MOST_VERTICES} vertices")
             ]);
         }
@@ -174,7 +173,7 @@ impl Census {
         let graph = format!(" is too small for {about}{} vertices", indicatif::HumanCount(vertices));
         let mut cause = phrase![setting("memory").to(Size(budget.bytes)), graph];
         if budget.is_verified {
-            cause = phrase![cause, " and ", setting("verify"), ", which holds their edges"];
+            cause = phrase![cause, " and ${verify}, which holds their edges"];
         }
         Error::input(cause)
             .mend(phrase!["give at least ", setting("memory").to(budget.size_for(usable.max(1)))])

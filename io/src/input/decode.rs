@@ -8,9 +8,8 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use super::files::{name_of, open};
 use super::text::Fault;
 use super::{archives, encodings};
-use crate::common::setting;
 use crate::files::Compression;
-use crate::{Error, Result, phrase};
+use crate::{Error, Result};
 
 const CHUNK: usize = 1 << 18;
 
@@ -63,7 +62,7 @@ impl DecodeError {
             Self::Io(cause) => Error::reading(file, &cause),
             Self::Malformed(encoding) => {
                 let error = Error::input(format!("this is not {} text", encoding.name()))
-                    .mend(phrase!["name the file's encoding with ", setting("encoding")]);
+                    .mend("name the file's encoding with ${encoding}");
                 Fault::new(text.len(), error).at(file, text.as_bytes(), first_line)
             }
         }

@@ -16,8 +16,8 @@ use super::ranges::{self, Stop};
 use super::spill::Spill;
 use super::text::Delimiter;
 use super::{Format, Ids, Input, Names, Needs, streams, tide};
-use crate::common::{Phrase, Progress, agree, excerpt, setting};
-use crate::{Error, Result, phrase};
+use crate::common::{Phrase, Progress, agree, excerpt};
+use crate::{Error, Result};
 
 /// One worker's share of a loaded graph.
 pub struct Loaded {
@@ -54,7 +54,7 @@ impl Facts {
         match &self.unweighted {
             Some(file) if input.hints.needs_weights() => {
                 Err(Error::input("a threshold needs weights, and this has none")
-                    .mend(phrase!["drop it, or see ", setting("weight_column")])
+                    .mend("drop it, or see ${weight_column}")
                     .in_file(file))
             }
             _ => Ok(()),
@@ -93,12 +93,8 @@ pub(super) fn read(
     progress: &Progress,
 ) -> Result<(Collected, Option<Names>, Facts)> {
     if let Some((least, most)) = input.kept.least.zip(input.kept.most).filter(|(least, most)| least > most) {
-        return Err(Error::input(format!("no weight is at least {least} and at most {most}")).mend(phrase![
-            "swap ",
-            setting("min_weight"),
-            " and ",
-            setting("max_weight")
-        ]));
+        return Err(Error::input(format!("no weight is at least {least} and at most {most}"))
+            .mend("swap ${min_weight} and ${max_weight}"));
     }
     let mut input = input.clone();
     input.hints.weights = needs.weights || input.kept.is_bounded();

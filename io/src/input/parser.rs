@@ -11,7 +11,7 @@ use super::formats::{Grammar, Opening, Promise, Tally, lines, parquet, tide};
 use super::plan::Source;
 use super::text::{Delimiter, Fault, Role, count_line_ends};
 use super::{Facts, Format, InMemory, Input, TimedLines};
-use crate::common::{Phrase, Place, Progress, setting};
+use crate::common::{Phrase, Place, Progress};
 use crate::{Error, Result, phrase};
 
 pub(super) struct Parser<'a> {
@@ -69,7 +69,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn note_of(&mut self, name: &str, note: Phrase) {
-        self.notes.push(phrase![name, ": ", note]);
+        self.notes.push(phrase![format!("{name}: "), note]);
     }
 
     /// Gets ready for a file's lines.
@@ -205,12 +205,7 @@ impl<'a> Parser<'a> {
             if tally.has_commented_rows && tally.has_marked_names && self.input.hints.marked_rows.is_none() {
                 return Err(refusal(
                     Error::input("some names begin with # or %, and so do rows that were taken for comments")
-                        .mend(phrase![
-                            "say ",
-                            setting("marked_rows").to("data"),
-                            ", or ",
-                            setting("marked_rows").to("comments")
-                        ]),
+                        .mend("say ${marked_rows=data}, or ${marked_rows=comments}"),
                 ));
             }
             if let Some(promise) = tally.promise {
@@ -231,7 +226,7 @@ impl<'a> Parser<'a> {
                 }
             }
             facts.skipped_lines += tally.bad_lines;
-            facts.notes.extend(tally.notes().into_iter().map(|note| phrase![name.as_str(), ": ", note]));
+            facts.notes.extend(tally.notes().into_iter().map(|note| phrase![name.clone(), ": ", note]));
         }
         let has_weights = has_weights || saw_weights || !self.input.edges.is_empty();
         facts.unweighted = if has_weights { None } else { last.map(|(source, _)| source.file.name()) };

@@ -6,7 +6,6 @@ use std::path::Path;
 
 use tidegraph_engine::scanner::{BLOCK, EdgeFile};
 
-use crate::common::setting;
 use crate::{Error, Result, phrase};
 
 const EDGE: usize = 8;
@@ -22,7 +21,7 @@ impl Spill {
     pub fn create(folder: &Path) -> Result<Self> {
         let file = tempfile::tempfile_in(folder).map_err(|cause| {
             Error::input(format!("cannot make a temporary file there ({cause})"))
-                .mend(phrase!["give ", setting("temp_dir"), " a folder that you may write to"])
+                .mend("give ${temp_dir} a folder that you may write to")
                 .in_file(folder.display())
         })?;
         Ok(Self { file, folder: folder.display().to_string(), edges: 0 })
@@ -32,7 +31,7 @@ impl Spill {
         Error::other(format!("cannot keep the edges there ({cause})"))
             .mend(phrase![
                 format!("they take {EDGE} bytes each, so make room or choose another "),
-                setting("temp_dir")
+                "${temp_dir}"
             ])
             .in_file(&self.folder)
     }

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use tidegraph_engine::rows::Vertex;
 
 use super::dates::{DateOrder, nanoseconds};
-use crate::common::{Place, excerpt, setting};
-use crate::{Error, Result, phrase};
+use crate::common::{Place, excerpt};
+use crate::{Error, Result};
 
 const UNIT: i128 = 1_000_000_000;
 
@@ -76,18 +76,13 @@ impl Time {
                 "in the date {} the day and the month could be either way round",
                 excerpt(text)
             ))
-            .mend(phrase!["say ", setting("date_order").to("dmy"), " or mdy"])),
+            .mend("say ${date_order=dmy} or mdy")),
             [Some(date), _] | [_, Some(date)] => Ok((Self(date), true)),
             _ => Err(Error::input(format!(
                 "the time {} is neither a number nor a date such as 2024-03-01T12:00:00Z",
                 excerpt(text)
             ))
-            .mend(phrase![
-                "correct it, or check ",
-                setting("time_column"),
-                " and ",
-                setting("date_order")
-            ])),
+            .mend("correct it, or check ${time_column} and ${date_order}")),
         }
     }
 

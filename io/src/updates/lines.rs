@@ -138,7 +138,7 @@ impl Syntax {
     fn parse(&self, text: &str) -> Result<(Line, usize), Fault> {
         let start = text.len() - text.trim_start_matches([' ', '\t']).len();
         let first = text::line(text, start);
-        let fault = |mend: &str| {
+        let fault = |mend: &'static str| {
             Fault::new(0, Error::input(format!("{} is not an update", excerpt(first))).mend(mend))
         };
         let (sign, rest) = match first.as_bytes() {

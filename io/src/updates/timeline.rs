@@ -178,7 +178,7 @@ impl Timeline {
         if self.disorder > 0 && self.reader.is_some() {
             self.lateness = ANY_LATENESS;
             let disorder = "the lines are not in order of time, so no batch comes before they end; ";
-            let warning = phrase![disorder, setting("lateness"), " bounds the wait"];
+            let warning = phrase![disorder, "${lateness} bounds the wait"];
             self.progress.tell(Event::Warning(&self.progress.spell(&warning)));
         }
         Ok(())
@@ -214,7 +214,7 @@ impl Timeline {
             for line in &mut lines {
                 line.time = line.time.as_compact_date().ok_or_else(|| {
                     Error::input(format!("the time {} is no date, as the first is", line.time))
-                        .mend(phrase!["correct it, or give ", setting("time_unit")])
+                        .mend("correct it, or give ${time_unit}")
                         .at(mark(line).place)
                 })?;
             }

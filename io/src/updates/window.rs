@@ -9,9 +9,9 @@ use tidegraph_engine::rows::{Repeats, Update, Vertex, Weight};
 
 use super::timeline::{Mark, Timeline};
 use super::{Batch, Batches};
-use crate::common::{Progress, setting};
+use crate::common::Progress;
 use crate::input::{Column, DateOrder, Facts, Input, Needs, Time, TimedEdge};
-use crate::{Error, Result, phrase};
+use crate::{Error, Result};
 
 /// Thirty years in steps of a second. More comes only from a wrong time or a wrong unit.
 const MOST_BATCHES: i128 = 1_000_000_000;
@@ -197,7 +197,7 @@ impl WindowBatches {
         }
         let times = format!("from the time {} ({}) to this one, {}", first.time, first.place, last.time);
         Err(Error::input(format!("{times}, the window would take more than {MOST_BATCHES} batches"))
-            .mend(phrase!["correct the times, or raise ", setting("step")])
+            .mend("correct the times, or raise ${step}")
             .at(last.place.clone()))
     }
 

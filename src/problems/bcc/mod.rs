@@ -8,10 +8,9 @@ pub use methods::Block;
 use tidegraph_dataflows::bcc::{self, Algorithm, Blocks};
 use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
 use tidegraph_dataflows::rows::Table;
-use tidegraph_io::common::{Phrase, counted, setting};
+use tidegraph_io::common::{Phrase, counted};
 use tidegraph_io::output::ColumnKind::{Counts, Vertices};
 use tidegraph_io::output::Heading;
-use tidegraph_io::phrase;
 
 use crate::problems::catalog::{Command, Listed, Named, listed};
 use crate::problems::settings::{Field, Group, Settings, Shared, field};
@@ -161,10 +160,7 @@ impl Problem for Biconnected {
 
     fn caution(&self, mesh: &mut Mesh, edges: &EdgeList) -> Option<Phrase> {
         (self.rows == BlockRows::Bridges && has_repeated_line(mesh, edges)).then(|| {
-            phrase![
-                "repeated lines are one edge, and may be a bridge; if they are parallel edges, say ",
-                setting("multigraph")
-            ]
+            "repeated lines are one edge, and may be a bridge; if they are parallel edges, say ${multigraph}".into()
         })
     }
 
@@ -207,7 +203,7 @@ impl Problem for Biconnected {
             BlockRows::Bridges => bcc::Shown::Bridges,
             BlockRows::CutVertices => bcc::Shown::CutVertices,
             BlockRows::Edges | BlockRows::Sizes => {
-                let cause = phrase![setting("edges"), " and ", setting("sizes"), " do not apply to updates"];
+                let cause = "${edges} and ${sizes} do not apply to updates";
                 return Err(Error::input(cause).mend("drop them"));
             }
         };

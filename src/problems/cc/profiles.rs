@@ -4,11 +4,9 @@ use std::sync::Arc;
 
 use tidegraph_dataflows::cc;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_io::common::setting;
 use tidegraph_io::input::Needs;
 use tidegraph_io::output::ColumnKind::{Counts, OptionalWeights, Vertices};
 use tidegraph_io::output::Heading;
-use tidegraph_io::phrase;
 
 use super::{CC, check_beta};
 use crate::problems::catalog::Named;
@@ -55,7 +53,7 @@ impl Problem for Profiles {
     fn check(&self) -> Result<()> {
         if self.view.consecutive {
             return Err(Error::input("a profile names each component by its smallest vertex")
-                .mend(phrase!["drop ", setting("consecutive")]));
+                .mend("drop ${consecutive}"));
         }
         check_beta(&self.options)
     }
@@ -71,7 +69,7 @@ impl Problem for Profiles {
         let solution = labels::show(mesh, self.view.sizes(), layout, labels);
         if mesh.any(profiles.iter().any(|profile| profile.edges > u32::MAX.into())) {
             let cause = format!("a profile counts up to {} edges in a component", u32::MAX);
-            return Err(Error::input(cause).mend(phrase!["raise ", setting("min_weight")]));
+            return Err(Error::input(cause).mend("raise ${min_weight}"));
         }
         let shown: Vec<_> =
             solution.table.vertices[0].iter().map(|&label| profiles[layout.slot(label)]).collect();
@@ -84,11 +82,8 @@ impl Problem for Profiles {
     }
 
     fn maintenance(&self) -> Result<Maintenance> {
-        Err(Error::input(phrase![setting("profile"), " does not apply to updates"]).mend(phrase![
-            "keep ",
-            setting("sizes"),
-            " or bridges current instead"
-        ]))
+        Err(Error::input("${profile} does not apply to updates")
+            .mend("keep ${sizes} or bridges current instead"))
     }
 }
 

@@ -6,11 +6,10 @@ use std::sync::{Mutex, PoisonError};
 use tidegraph_dataflows::cc;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::rows::Table;
-use tidegraph_io::common::{counted, setting};
+use tidegraph_io::common::counted;
 use tidegraph_io::input::Needs;
 use tidegraph_io::output::ColumnKind::Vertices;
 use tidegraph_io::output::Heading;
-use tidegraph_io::phrase;
 
 use super::{CC, check_beta};
 use crate::problems::catalog::Named;
@@ -102,8 +101,7 @@ impl Problem for ByThreshold {
     }
 
     fn maintenance(&self) -> Result<Maintenance> {
-        Err(Error::input(phrase![setting("thresholds"), " does not apply to updates"])
-            .mend(phrase!["pick one with ", setting("min_weight")]))
+        Err(Error::input("${thresholds} does not apply to updates").mend("pick one with ${min_weight}"))
     }
 }
 

@@ -9,7 +9,6 @@ use tidegraph_dataflows::distributed::relabel;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::rows::Table;
 use tidegraph_dataflows::scc::{self, Algorithm, disk};
-use tidegraph_io::common::setting;
 use tidegraph_io::input::Needs;
 use tidegraph_io::output::ColumnKind::{Counts, Vertices};
 use tidegraph_io::output::Heading;
@@ -22,12 +21,9 @@ use crate::verify::view::StrongRows;
 use crate::verify::{self, Row, Whole};
 use crate::{Error, Names, Result, View};
 pub(crate) fn needs_edges_in_memory() -> Error {
-    let rows = phrase![setting("condensation"), ", ", setting("topological"), " and ", setting("cyclic")];
-    Error::input(rows.and(" need the edges in memory")).mend(phrase![
-        "drop ",
-        setting("memory"),
-        " and use the algorithm auto"
-    ])
+    let rows = "${condensation}, ${topological} and ${cyclic}";
+    Error::input(phrase![rows].and(" need the edges in memory"))
+        .mend("drop ${memory} and use the algorithm auto")
 }
 
 pub(crate) struct Strong {
@@ -134,8 +130,7 @@ impl Problem for Strong {
 
     fn maintenance(&self) -> Result<Maintenance> {
         let StrongRows::Labels(view) = self.rows else {
-            let cause =
-                phrase![setting("condensation"), " and ", setting("topological"), " do not apply to updates"];
+            let cause = "${condensation} and ${topological} do not apply to updates";
             return Err(Error::input(cause).mend("drop them"));
         };
         let options = self.options;

@@ -3,9 +3,7 @@
 use std::path::PathBuf;
 
 use tidegraph_dataflows::scc::{self, Algorithm, disk};
-use tidegraph_io::common::setting;
 use tidegraph_io::input::{Budget, Size};
-use tidegraph_io::phrase;
 
 use self::Choice::{InMemory, OnDisk};
 use super::{Strong, needs_edges_in_memory};
@@ -139,8 +137,7 @@ field("backward_threshold", &mut options.backward_threshold, "The threshold of -
         options.serial_threshold = shared.threshold_for(chosen, &[AUTO, COLORING])?;
         options.seed = shared.seed;
         if options.backward_threshold.is_some() && !options.serial_backward {
-            let cause =
-                phrase![setting("serial_backward"), " is required for ", setting("backward_threshold")];
+            let cause = "${serial_backward} is required for ${backward_threshold}";
             return Err(Error::input(cause).mend("give both, or neither"));
         }
         let rows = match (self.condensation, self.topological) {

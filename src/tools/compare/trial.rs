@@ -1,9 +1,7 @@
 //! One run of this program, as a child.
 
 use std::ffi::OsString;
-use std::io::{
-    Read, Seek, {self},
-};
+use std::io::{self, Read, Seek};
 use std::process::{Command, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};

@@ -5,10 +5,9 @@ use tidegraph_engine::rows::Token;
 use tidegraph_engine::scanner::MOST_VERTICES;
 
 use super::Collector;
-use crate::common::setting;
+use crate::Error;
 use crate::input::budget::{Budget, Census, cost_of};
 use crate::input::ids::intern::{Hashed, Interner, VACANT};
-use crate::{Error, phrase};
 
 impl Collector {
     /// Turns `pending` into `batch`, unless that would break the budget.
@@ -47,12 +46,10 @@ impl Collector {
         // Texts go first: the ends that they leave vacant are the integers.
         if names.add_texts(&self.pending_texts, &self.text_places, self.batch.as_flattened_mut()).is_none() {
             self.batch.clear();
-            return self.fail(Error::input("one worker has met more than 32 GiB of names").mend(phrase![
-                "raise ",
-                setting("threads"),
-                " or ",
-                setting("processes")
-            ]));
+            return self.fail(
+                Error::input("one worker has met more than 32 GiB of names")
+                    .mend("raise ${threads} or ${processes}"),
+            );
         }
         if self.text_places.len() < 2 * self.pending.len() {
             names.integers(self.pending.as_flattened(), self.batch.as_flattened_mut());

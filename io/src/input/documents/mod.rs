@@ -18,7 +18,7 @@ use super::plan::Source;
 use super::text::json::Members;
 use super::text::{self, Hints, Role};
 use super::{Format, Input};
-use crate::common::{Phrase, setting};
+use crate::common::Phrase;
 use crate::{Error, Result, phrase};
 
 /// How deep subgraphs, lists and elements may be nested.
@@ -138,7 +138,7 @@ pub(super) fn read(format: Format, mut scanner: Scanner, source: &Source, parser
     outcome.map_err(|error| error.at_line(&name, line))?;
     if hints.weights && !has_weights {
         let guess = format!("no edge has the attribute {:?}, so each weighs 1; ", hints.weight_name());
-        notes.push(phrase![guess, setting("weight_column").to("source,target,NAME"), " picks another"]);
+        notes.push(phrase![guess, "${weight_column=source,target,NAME} picks another"]);
     }
     for note in notes {
         parser.note(source, note);

@@ -4,8 +4,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::{Builder, DEEPEST, Scanner, too_deep};
-use crate::common::setting;
-use crate::{Error, Result, phrase};
+use crate::{Error, Result};
 
 fn malformed(cause: impl std::fmt::Display) -> Error {
     Error::input(format!("this is not XML that tidegraph reads ({cause})"))
@@ -58,7 +57,7 @@ impl Document {
             ("", "graphml" | "gexf") => self.has_root = true,
             ("", _) => {
                 return Err(Error::input(format!("<{name}> begins neither GraphML nor GEXF"))
-                    .mend(phrase!["name another ", setting("format")]));
+                    .mend("name another ${format}"));
             }
             ("graphml", "key") => {
                 let is_named = is("attr.name", weight_name)?

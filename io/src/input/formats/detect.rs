@@ -68,7 +68,7 @@ fn detect(text: &str, is_whole: bool, file: &Listed) -> Result<Format, Fault> {
         Format::JsonLines
     } else if let Some(name) = foreign_format(text, file) {
         let error = Error::input(format!("this looks like {name}, which tidegraph does not read"))
-            .mend(phrase!["save it as an edge list, or if it is one, say ", setting("format").to("edges")]);
+            .mend("save it as an edge list, or if it is one, say ${format=edges}");
         return Err(Fault::new(0, error));
     } else {
         Format::EdgeList
@@ -171,13 +171,7 @@ fn open_rows(
     let sif = Lists::Sif(if text.contains('\t') { Delimiter::TAB } else { Delimiter::Blanks });
     let adjacency = Lists::Adjacency(sample.syntax.delimiter);
     let guessed = |what: &str| {
-        vec![phrase![
-            format!("read as {what}; "),
-            setting("format").to("edges"),
-            " or ",
-            setting("columns"),
-            " overrules that"
-        ]]
+        vec![phrase![format!("read as {what}; "), "${format=edges} or ${columns} overrules that"]]
     };
     match (format, model.and_then(|model| model.lists.clone())) {
         (Format::Sif, _) => return Ok(Some(sif.opening(Vec::new()))),
@@ -250,10 +244,9 @@ fn open_table(
         promise.entries = properties.edges;
         promise.undirected = Some(properties.directed == Some(false));
         if properties.directed.is_none() {
-            found.notes.push(phrase![
-                "no .properties file gives its direction, so it is directed; see ",
-                setting("undirected")
-            ]);
+            found
+                .notes
+                .push("no .properties file gives its direction, so it is directed; see ${undirected}".into());
         }
     }
     Ok(Some(Opening {

@@ -6,7 +6,7 @@ use tidegraph_engine::local::stable_hash;
 use super::entries::{Entries, count, value, vertex, vertex_count};
 use super::promise::FirstCounts;
 use super::{Grammar, Opening, Promise, content, lines, no_header};
-use crate::common::{either_format, excerpt, or_another_format, setting};
+use crate::common::{either_format, excerpt, or_another_format};
 use crate::input::Format;
 use crate::input::text::Fault;
 use crate::{Error, Result, phrase};
@@ -145,7 +145,7 @@ impl Metis {
         }
         let mend = |error: Error| {
             let first = error.remedy().map(|mend| phrase![mend.clone(), "; "]).unwrap_or_default();
-            error.mend(phrase![first, "if this is no METIS file, name its ", setting("format")])
+            error.mend(phrase![first, "if this is no METIS file, name its ${format}"])
         };
         if own > self.vertices {
             let cause =

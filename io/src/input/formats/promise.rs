@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use tidegraph_engine::pregel::Mesh;
 use tidegraph_engine::rows::Token;
 
-use crate::common::{Phrase, counted, either_format, excerpt, or_another_format, setting};
+use crate::common::{Phrase, counted, either_format, excerpt, or_another_format};
 use crate::input::collect::Collector;
 use crate::input::{Format, Side};
 use crate::{Error, Result, phrase};
@@ -131,17 +131,13 @@ impl Tally {
     pub fn notes(&self) -> Vec<Phrase> {
         let mut notes = Vec::new();
         if self.has_commented_rows {
-            notes.push(phrase![
-                "rows that begin with # or % are comments; if they are edges, say ",
-                setting("marked_rows").to("data")
-            ]);
+            notes.push(
+                "rows that begin with # or % are comments; if they are edges, say ${marked_rows=data}".into(),
+            );
         }
         if let Some(mark) = &self.mark {
-            notes.push(phrase![
-                format!("{mark} is taken for a name; if it marks a missing value, say "),
-                setting("missing").to("lone"),
-                " or skip"
-            ]);
+            let mend = " is taken for a name; if it marks a missing value, say ${missing=lone} or skip";
+            notes.push(phrase![mark.to_string(), mend]);
         }
         if let Some(name) = &self.ambiguous_name {
             let risk = "so the cells a/b,c and a,b/c would be one vertex; replace it if such ends differ";
@@ -153,10 +149,8 @@ impl Tally {
         let counts = self.promise.and_then(|promise| promise.first_counts);
         if counts.is_some_and(|counts| counts.edges > 2 && self.entries.checked_sub(1) == Some(counts.edges))
         {
-            notes.push(phrase![
-                "the first line is taken for an edge; if it counts the vertices and the edges, say ",
-                setting("header").to(true)
-            ]);
+            let mend = "if it counts the vertices and the edges, say ${header=true}";
+            notes.push(phrase!["the first line is taken for an edge; ", mend]);
         }
         if self.bad_lines > 0 {
             let is_parquet = self.promise.is_some_and(|promise| promise.format == Format::Parquet);

@@ -5,7 +5,7 @@ use tidegraph_engine::rows::Token;
 
 use super::intern::{Hashed, Interner};
 use super::rules::whole_number;
-use crate::common::{agree, excerpt, setting};
+use crate::common::{agree, excerpt};
 use crate::input::Facts;
 use crate::input::collect::Collected;
 use crate::{Error, Result, phrase};
@@ -38,15 +38,11 @@ pub(in crate::input) fn merge(
             "the id {} was saved as a float, which has lost some of its digits",
             excerpt(&example)
         ))
-        .mend(phrase![
-            "save the ids as integers or texts, or keep the spellings with ",
-            setting("ids").to("text")
-        ]));
+        .mend("save the ids as integers or texts, or keep the spellings with ${ids=text}"));
     }
     facts.notes.push(phrase![
         format!("ids such as {} are read as integers; ", excerpt(&example)),
-        setting("ids").to("text"),
-        " keeps the spellings apart"
+        "${ids=text} keeps the spellings apart"
     ]);
     let mut outcome = Ok(());
     if let Interner::Hashed(names) = &collected.interner {

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use tidegraph_engine::rows::Token;
 
-use crate::common::{excerpt, setting};
-use crate::{Error, Result, phrase};
+use crate::common::excerpt;
+use crate::{Error, Result};
 
 crate::choices! {
     /// What to do with a row that lacks an end.
@@ -94,14 +94,7 @@ impl IdRules {
                 "an end of {} is missing",
                 written.map_or_else(|| "the edge".to_owned(), excerpt)
             ))
-            .mend(phrase![
-                setting("missing").to("lone"),
-                " keeps the other, ",
-                setting("missing").to("skip"),
-                " drops the row, and ",
-                setting("missing").to("name"),
-                " takes a mark for a name"
-            ])),
+            .mend("${missing=lone} keeps the other, ${missing=skip} drops the row, and ${missing=name} takes a mark for a name")),
         }
     }
 }

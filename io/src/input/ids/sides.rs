@@ -2,8 +2,8 @@
 
 use tidegraph_engine::rows::{Token, Vertex};
 
-use crate::common::{excerpt, setting};
-use crate::{Error, Result, phrase};
+use crate::common::excerpt;
+use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
@@ -43,6 +43,6 @@ pub fn check_lone(vertex: Token) -> Result<()> {
     match vertex {
         Token::Text(name) if split(name).is_some() => Ok(()),
         _ => Err(Error::input(format!("the vertex {} is on neither side", excerpt(&vertex.to_string())))
-            .mend(phrase!["with ", setting("bipartite"), ", put r in front of a source, or c of a target"])),
+            .mend("with ${bipartite}, put r in front of a source, or c of a target")),
     }
 }

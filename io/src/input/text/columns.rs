@@ -225,9 +225,7 @@ impl Table<'_> {
             None => self.guess_ends([weight, time]).map(|column| vec![column]),
         };
         if parts[0] == parts[1] {
-            return Err(
-                Error::input(phrase![setting("columns"), " picks one column for both ends"]).mend("pick two")
-            );
+            return Err(Error::input("${columns} picks one column for both ends").mend("pick two"));
         }
         let ends = parts.each_ref().map(|parts| parts[0]);
         let further: [Further; 2] =
@@ -306,11 +304,8 @@ impl Table<'_> {
             notes.push(format!("{} says which edges are directed", name(column)).into());
         }
         if hints.weights && chosen.weight.is_none() {
-            notes.push(phrase![
-                "no column is headed \"weight\", so every edge weighs 1; ",
-                setting("weight_column").to("SRC,DST,WEIGHT"),
-                " picks one"
-            ]);
+            let guess = "no column is headed \"weight\", so every edge weighs 1";
+            notes.push(phrase![guess, "; ${weight_column=SRC,DST,WEIGHT} picks one"]);
         }
         notes
     }

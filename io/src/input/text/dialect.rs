@@ -6,7 +6,7 @@ use tidegraph_engine::rows::Token;
 use super::cells::{Row, Syntax, line};
 use super::digits::{self, REACH};
 use super::{Chosen, DecimalMark, Delimiter, Fault, Role, number, python};
-use crate::common::{either_format, excerpt, setting};
+use crate::common::{either_format, excerpt};
 use crate::input::collect::Collector;
 use crate::input::formats::Tally;
 use crate::input::ids::rules::{IdRules, is_missing_mark, joined};
@@ -297,9 +297,7 @@ impl Dialect {
     fn look_at_name(&self, name: &str, is_quoted: bool, tally: &mut Tally) -> Result<()> {
         if !is_quoted {
             if self.syntax.json_keys.is_some() && name.starts_with('{') {
-                return Err(
-                    Error::input("an end of the edge is an object").mend(phrase!["see ", setting("columns")])
-                );
+                return Err(Error::input("an end of the edge is an object").mend("see ${columns}"));
             }
             tally.has_marked_names |= !self.syntax.has_marked_names && name.starts_with(['#', '%']);
             if is_missing_mark(name) && self.id_rules[0].missing.is_none() {
@@ -379,16 +377,9 @@ impl Dialect {
                         "an end in each of columns {source} and {target}, separated by {}",
                         self.syntax.delimiter.describe()
                     );
-                    let settings =
-                        phrase![setting("missing"), ", ", setting("delimiter"), ", ", setting("columns")];
-                    Error::input(format!("{} is not an edge, which needs {needs}", excerpt(written))).mend(
-                        phrase![
-                            "correct the line, or see ",
-                            settings,
-                            " and ",
-                            setting("format").to("adjlist")
-                        ],
-                    )
+                    let settings = "${missing}, ${delimiter}, ${columns}";
+                    Error::input(format!("{} is not an edge, which needs {needs}", excerpt(written)))
+                        .mend(phrase!["correct the line, or see ", settings, " and ${format=adjlist}"])
                 }
             }
         })?;

@@ -85,7 +85,7 @@ impl Hints {
         ];
         let Some((name, _)) = settings.into_iter().find(|(_, is_refused)| *is_refused) else { return Ok(()) };
         let refused = match name {
-            "header" => phrase![setting(name).to(true), " or ", setting(name).to(false)],
+            "header" => phrase!["${header=true} or ${header=false}"],
             _ => setting(name).into(),
         };
         Err(Error::input(phrase![refused, " does not apply to the format ", format.name()])

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::common::{excerpt, setting};
-use crate::{Error, Result, phrase};
+use crate::common::excerpt;
+use crate::{Error, Result};
 
 crate::choices! {
     /// What stands before a number's fraction. The other mark may group thousands.
@@ -63,7 +63,7 @@ pub(crate) fn weight(text: &str, mark: Option<DecimalMark>) -> Result<f64> {
         (Err(_), None) => match (DecimalMark::Point.read(text), DecimalMark::Comma.read(text)) {
             (Some(one), Some(other)) if one != other => {
                 return Err(Error::input(format!("the weight {} could be {one} or {other}", excerpt(text)))
-                    .mend(phrase!["say which with ", setting("decimal_mark").to("point"), " or comma"]));
+                    .mend("say which with ${decimal_mark=point} or comma"));
             }
             (one, other) => one.or(other),
         },
@@ -71,6 +71,6 @@ pub(crate) fn weight(text: &str, mark: Option<DecimalMark>) -> Result<f64> {
     // Adding zero turns -0 into 0, so that equal weights tie.
     value.filter(|value| value.is_finite()).map(|value| value + 0.0).ok_or_else(|| {
         Error::input(format!("the weight {} is not a finite number", excerpt(text)))
-            .mend(phrase!["correct it, or pick the weight column with ", setting("weight_column")])
+            .mend("correct it, or pick the weight column with ${weight_column}")
     })
 }

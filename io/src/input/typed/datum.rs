@@ -3,10 +3,9 @@
 use half::f16;
 use tidegraph_engine::rows::Token;
 
-use crate::common::setting;
 use crate::input::Time;
 use crate::input::text::{self, Hints};
-use crate::{Error, Result, phrase};
+use crate::{Error, Result};
 
 /// One cell of an [`EdgeTable`](crate::EdgeTable).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,7 +83,7 @@ impl<'a> Datum<'a> {
                         return Err(Error::input(
                             "an end of the edge is neither an exact integer nor a name",
                         )
-                        .mend(phrase!["see ", setting("columns")]));
+                        .mend("see ${columns}"));
                     }
                 }
             }
@@ -112,7 +111,7 @@ impl<'a> Datum<'a> {
             }
             (Self::Text(cell), _) => text::weight(cell, hints.decimal_mark),
             _ => Err(Error::input("the weight is missing or not a finite number")
-                .mend(phrase!["correct it, or see ", setting("weight_column")])),
+                .mend("correct it, or see ${weight_column}")),
         }
     }
 

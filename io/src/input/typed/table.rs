@@ -6,10 +6,10 @@ use std::sync::Arc;
 use tidegraph_engine::pregel::Mesh;
 
 use super::{Datum, TypedRows};
-use crate::common::{Phrase, setting};
+use crate::common::Phrase;
 use crate::input::parser::Parser;
 use crate::input::text::{Chosen, Hints, Role, Row, Table};
-use crate::{Error, Result, phrase};
+use crate::{Error, Result};
 
 /// The rows that are read at a time, few enough to stay in the cache.
 const BLOCK: usize = 1024;
@@ -58,7 +58,7 @@ impl InMemory {
         if let Some(column) = chosen.all().find(|&column| column >= header.len()) {
             return Err(refusal(
                 Error::input(format!("it has no column {}", column + 1))
-                    .mend(phrase!["an edge needs two, so see ", setting("columns")]),
+                    .mend("an edge needs two, so see ${columns}"),
             ));
         }
         table.refuse_threshold(&chosen, hints).map_err(refusal)?;

@@ -130,9 +130,7 @@ impl Parquet {
                 setting("header").to(true),
                 ", ",
                 setting("header").to(false),
-                " and ",
-                setting("delimiter"),
-                " do not apply to Parquet"
+                " and ${delimiter} do not apply to Parquet"
             ])
             .mend("drop them"));
         }
@@ -177,7 +175,7 @@ impl Parquet {
         };
         match chosen.all().find(|&column| !self.is_flat(column)) {
             Some(column) => Err(Error::input(format!("column {} is missing or holds lists", column + 1))
-                .mend(phrase![format!("pick from {} with ", self.header.join(", ")), setting("columns")])),
+                .mend(phrase![format!("pick from {} with ", self.header.join(", ")), "${columns}"])),
             None => Ok(chosen),
         }
     }
