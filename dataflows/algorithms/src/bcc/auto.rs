@@ -52,7 +52,7 @@ impl Levels {
         })
     }
 
-    /// ActiveVertices the least vertices of each local block into those of the whole block.
+    /// Turns the least vertices of each local block into those of the whole block.
     fn merge_across(&mut self, mesh: &mut Mesh, stage: &Stage, least: &mut [Least]) {
         let (edges, witnesses) = stage.remainder(least);
         self.size = self.size.to(mesh, edges.len());

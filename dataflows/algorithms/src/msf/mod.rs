@@ -47,7 +47,7 @@ impl From<Algorithm> for Options {
 }
 
 impl Options {
-    /// ActiveVertices a weight into one by which the lightest edge is the best, and back.
+    /// Turns a weight into one by which the lightest edge is the best, and back.
     #[doc(hidden)]
     pub fn signed(&self, weight: f64) -> f64 {
         // Adding zero turns -0 into 0, so that equal weights tie.

@@ -117,7 +117,7 @@ impl Stage {
         }
     }
 
-    /// ActiveVertices the labels of the remaining graph into those of the whole. Takes three supersteps.
+    /// Turns the labels of the remaining graph into those of the whole. Takes three supersteps.
     pub fn finish(mut self, mesh: &mut Mesh, labels: &mut [VertexId]) {
         let kept: Vec<usize> = (0..self.gates.len()).filter(|&at| self.gates[at] as usize == at).collect();
         let names: Vec<_> = kept.iter().map(|&at| self.names[at]).collect();

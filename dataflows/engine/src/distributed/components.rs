@@ -132,7 +132,7 @@ impl Forest {
     }
 }
 
-/// ActiveVertices pointers to smaller vertices into pointers to roots.
+/// Turns pointers to smaller vertices into pointers to roots.
 fn resolve(mesh: &mut Mesh, layout: Layout, mut parents: Vec<VertexId>) -> Vec<VertexId> {
     // Parents are smaller, so in this order a parent on this worker has been shortened already.
     for slot in layout.slots() {

@@ -170,7 +170,7 @@ impl ContainerBytes for Envelope {
     fn into_bytes<W: Write>(&self, writer: &mut W) {
         const RESERVED: &str = "timely reserved `length_in_bytes`";
         let Some(Packet { from, to, tag, size, contents: Contents::Typed(batch, codec) }) = &self.0 else {
-            unreachable!("only freshly packed parcels are sent");
+            unreachable!("only packets that were made here are sent");
         };
         let header: Header = (from.0, to.0, *tag as u32, codec.is_some().into(), *size as u64);
         bincode::serialize_into(&mut *writer, &header).expect(RESERVED);

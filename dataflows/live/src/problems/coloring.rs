@@ -150,7 +150,7 @@ impl Repair for Colors {
     }
 
     fn settle(&mut self, context: &mut Context) -> Attempt {
-        // The vertex whose color was last found from all its neighbors. Its other worklist come right after, and are
+        // The vertex whose color was last found from all its neighbors. Its other entries come right after, and are
         // settled by that.
         let mut settled = None;
         while let Some(recheck) = self.worklist.pop() {
