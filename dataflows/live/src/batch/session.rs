@@ -231,10 +231,12 @@ impl Session {
     /// The updates that would build this worker's share of the graph from nothing.
     pub fn describe(&mut self) -> Parts<'_, Vec<Update>> {
         let mut slots = (0..self.home.graph.capacity() as u32).map(Slot);
+        let mut is_first = true;
         Box::new(move |mesh| {
-            if !mesh.any(slots.len() > 0) {
+            if !is_first && !mesh.any(slots.len() > 0) {
                 return None;
             }
+            is_first = false;
             let (mut context, _) = self.home.open(mesh);
             let mut updates = Vec::new();
             while updates.len() < DESCRIBED
