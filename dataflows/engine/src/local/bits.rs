@@ -40,6 +40,7 @@ impl BitSet {
     }
 
     /// Adds an item that is absent, or removes one that is there.
+    #[inline]
     pub fn flip(&mut self, item: u32) {
         self.0[item as usize / 64] ^= 1 << (item % 64);
     }

@@ -29,6 +29,7 @@ pub fn scramble(seed: u64, value: u64) -> u64 {
 pub fn stable_hash(seed: u64, value: &impl Hash) -> u64 {
     struct Stable(u64);
     impl Hasher for Stable {
+        #[inline]
         fn write(&mut self, bytes: &[u8]) {
             for chunk in bytes.chunks(8) {
                 let mut word = chunk.len() as u64;
@@ -38,12 +39,15 @@ pub fn stable_hash(seed: u64, value: &impl Hash) -> u64 {
                 self.write_u64(word);
             }
         }
+        #[inline]
         fn write_u32(&mut self, word: u32) {
             self.write_u64(word.into());
         }
+        #[inline]
         fn write_u64(&mut self, word: u64) {
             self.0 = scramble(self.0, word);
         }
+        #[inline]
         fn finish(&self) -> u64 {
             self.0
         }

@@ -15,6 +15,7 @@ impl UnionFind {
     }
 
     /// Adds sets of one until there are `items` items.
+    #[inline]
     pub fn grow(&mut self, items: usize) {
         self.parents.extend(self.parents.len() as u32..items as u32);
     }

@@ -83,16 +83,19 @@ impl Layout {
     }
 
     /// The number of vertices on all workers together.
+    #[inline]
     pub fn vertices(&self) -> u32 {
         self.vertices
     }
 
     /// The number of vertices that this worker owns.
+    #[inline]
     pub fn owned(&self) -> usize {
         self.owned as usize
     }
 
     /// The ids that a worker owns.
+    #[inline]
     pub fn range_of(&self, worker: WorkerIndex) -> Range<u32> {
         let start = |worker: u32| worker.saturating_mul(self.per_worker).min(self.vertices);
         start(worker.0)..start(worker.0 + 1)

@@ -158,6 +158,7 @@ impl Partition {
     }
 
     /// The target and weight of each of a vertex's edges. Without weights, each weighs 1.
+    #[inline]
     pub fn edges(&self, slot: Slot) -> impl Iterator<Item = (VertexId, f64)> + Clone {
         self.span(slot).map(|at| (self.targets.items()[at], self.weights.as_ref().map_or(1.0, |all| all[at])))
     }

@@ -33,6 +33,7 @@ impl Update {
 
     /// The ends of its edge, if it is about one.
     #[doc(hidden)]
+    #[inline]
     pub fn edge_mut(&mut self) -> Option<[&mut Vertex; 2]> {
         match self {
             Self::AddEdge(a, b, _) | Self::RemoveEdge(a, b) | Self::RemoveWeightedEdge(a, b, _) => {

@@ -66,11 +66,13 @@ impl fmt::Display for Token<'_> {
 
 impl Vertex {
     /// The integer, if it is one.
+    #[inline]
     pub fn as_integer(&self) -> Option<u64> {
         if let Name::Integer(value) = self.0 { Some(value) } else { None }
     }
 
     /// The text, if it is not an integer.
+    #[inline]
     pub fn as_text(&self) -> Option<&str> {
         if let Name::Text(text) = &self.0 { Some(text) } else { None }
     }
@@ -97,6 +99,7 @@ impl From<Token<'_>> for Vertex {
 }
 
 impl From<&str> for Vertex {
+    #[inline]
     fn from(text: &str) -> Self {
         Token::parse(text).into()
     }
@@ -118,6 +121,7 @@ macro_rules! from_integers {
     ($($integer:ty),*) => {$(
         /// A negative number becomes the text that spells it.
         impl From<$integer> for Vertex {
+            #[inline]
             fn from(value: $integer) -> Self {
                 match u64::try_from(value as i128) {
                     Ok(value) => Self(Name::Integer(value)),

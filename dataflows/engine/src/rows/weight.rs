@@ -68,11 +68,13 @@ impl WeightRange {
     }
 
     /// A weight that stands for all that are kept.
+    #[inline]
     pub fn inside(self) -> f64 {
         self.most.unwrap_or(f64::MAX)
     }
 
     /// A weight that stands for all that are dropped, if any are.
+    #[inline]
     pub fn outside(self) -> f64 {
         if self.least.is_some_and(|least| least > f64::MIN) { f64::MIN } else { f64::MAX }
     }
