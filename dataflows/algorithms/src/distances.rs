@@ -1,7 +1,6 @@
 //! Distances from some sources, along the edges' direction, in O(diameter) supersteps and O(m) messages.
 
-use tidegraph_engine::pregel::{EdgeList, Mesh, Partition, VertexId};
-
+use crate::prelude::*;
 use crate::tree;
 
 /// A way to find distances. All give the same.

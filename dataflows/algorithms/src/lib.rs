@@ -8,3 +8,5 @@ pub mod matching;
 pub mod msf;
 pub mod scc;
 pub mod tree;
+
+use tidegraph_engine::prelude;

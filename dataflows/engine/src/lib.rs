@@ -3,5 +3,6 @@
 pub mod distributed;
 pub mod local;
 pub mod pregel;
+pub mod prelude;
 pub mod rows;
 pub mod scanner;

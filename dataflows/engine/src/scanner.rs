@@ -2,9 +2,7 @@
 
 use std::io;
 
-use serde::{Deserialize, Serialize};
-
-use crate::pregel::Mesh;
+use crate::prelude::*;
 
 /// The bound on the vertices: the top bit of an id serves as a mark.
 pub const MOST_VERTICES: u64 = (1 << 31) - 1;

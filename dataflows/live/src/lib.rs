@@ -12,6 +12,7 @@
 
 mod batch;
 mod graph;
+mod prelude;
 mod problems;
 pub mod pure;
 mod repair;

@@ -3,14 +3,8 @@
 use std::collections::BTreeSet;
 
 use tidegraph_differential::{Dataflow, End};
-use tidegraph_engine::distributed::relabel::worker_by_hash;
-use tidegraph_engine::local::net;
-use tidegraph_engine::pregel::{Mesh, Slot, WorkerIndex};
-use tidegraph_engine::rows::{Row, RowChange, Vertex};
 
-use crate::batch::home::{Listing, Maintain, Maintainer};
-use crate::graph::context::Context;
-use crate::graph::{EdgeChange, LiveGraph};
+use crate::prelude::*;
 
 type StartDataflow = Box<dyn Fn(&mut Mesh) -> Box<dyn Dataflow>>;
 

@@ -5,14 +5,11 @@
 //! may, and else all workers do, by its [`Skeleton`]. O(m) work, in supersteps that do not depend on the diameter.
 
 use tidegraph_engine::distributed::placement::{Placement, RemainderSize, Unplaced};
-use tidegraph_engine::distributed::relabel::{fold_at_owners, look_up};
-use tidegraph_engine::distributed::serial::SerialBudget;
-use tidegraph_engine::distributed::subgraph::Subgraph;
-use tidegraph_engine::pregel::{Edge, EdgeList, Layout, Mesh};
 
 use super::blocks::{Blocks, Least, NOBODY, united, with_vertex};
 use super::local_stage::{Stage, StandIn};
 use super::skeleton::Skeleton;
+use crate::prelude::*;
 
 pub(super) fn blocks(mesh: &mut Mesh, EdgeList { layout, mut ends, .. }: EdgeList) -> Blocks {
     mesh.phase("place");

@@ -1,8 +1,6 @@
 //! The result of every algorithm for blocks, and what follows from it.
 
-use tidegraph_engine::distributed::relabel::{fold_at_owners, look_up};
-use tidegraph_engine::local::Csr;
-use tidegraph_engine::pregel::{Layout, Mesh, Slot, VertexId};
+use crate::prelude::*;
 
 /// The three smallest vertices of a block, ascending. Two name it, and a bridge lacks the third.
 pub(super) type Least = [VertexId; 3];

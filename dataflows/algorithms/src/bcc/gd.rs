@@ -8,13 +8,10 @@
 //! Departures: each search starts at its component's smallest vertex. A super-vertex is represented on the
 //! worker that its color hashes to, and every worker keeps a copy of the master's merged colors.
 
-use tidegraph_engine::distributed::relabel::fold_by_key;
-use tidegraph_engine::local::Csr;
-use tidegraph_engine::pregel::{Mesh, Partition, Slot, VertexId, keep_least};
-
 use super::Blocks;
 use crate::cc;
 use crate::cc::gd::ColorSets;
+use crate::prelude::*;
 use crate::tree::bfs;
 
 pub(super) fn blocks(mesh: &mut Mesh, mut graph: Partition, components: &cc::Options) -> Blocks {

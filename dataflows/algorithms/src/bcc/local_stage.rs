@@ -4,11 +4,10 @@
 //! it at its ports, so a ring through the ports can stand for it, or one edge if there are two. A line of such
 //! edges merges whole or not at all, and two edges can stand for it.
 
-use tidegraph_engine::distributed::subgraph::Subgraph;
-use tidegraph_engine::local::{Csr, LocalBlocks};
-use tidegraph_engine::pregel::VertexId;
+use tidegraph_engine::local::LocalBlocks;
 
 use super::blocks::{Least, NOBODY, united};
+use crate::prelude::*;
 
 /// An edge, and the smallest vertices of what it stands for.
 pub(super) type StandIn = ([VertexId; 2], Least);

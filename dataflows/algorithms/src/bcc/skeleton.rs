@@ -4,11 +4,8 @@
 //! ranked from sampled splitters, and a subtree's reach is a range minimum. O(m) messages but for those of
 //! `auto`'s components, in O(workers + log n) supersteps.
 
-use tidegraph_engine::distributed::components;
-use tidegraph_engine::distributed::relabel::{fold_at_owners, look_up};
-use tidegraph_engine::pregel::{EdgeList, Layout, Mesh, Partition, VertexId};
-
 use super::Blocks;
+use crate::prelude::*;
 use crate::tree::{self, Forest};
 
 pub(super) struct Skeleton {

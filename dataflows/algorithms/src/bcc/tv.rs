@@ -9,10 +9,9 @@
 //! request, with the one block that its ends share; that is the block of its later end's tree edge, as in
 //! case 1.
 
-use tidegraph_engine::pregel::{EdgeList, Mesh, Partition};
-
 use super::Blocks;
 use crate::cc;
+use crate::prelude::*;
 use crate::tree::auto::widen;
 use crate::tree::{Forest, subtree_extremes};
 

@@ -3,8 +3,7 @@
 //! It is the one union-find over all workers of [`components`], on which placing edges stands too. Close to O(m)
 //! work, in O(workers) supersteps on any diameter.
 
-use tidegraph_engine::distributed::components;
-use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
+use crate::prelude::*;
 
 pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList) -> Vec<VertexId> {
     components::labels(mesh, edges)

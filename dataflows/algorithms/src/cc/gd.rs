@@ -13,10 +13,9 @@
 
 use std::cmp::Reverse;
 
-use foldhash::{HashMap, HashSet};
-use tidegraph_engine::distributed::relabel::name_by_smallest;
-use tidegraph_engine::local::scramble;
-use tidegraph_engine::pregel::{Block, Context, Mesh, Next, Partition, Program, Slot, VertexId, run};
+use tidegraph_engine::pregel::Block;
+
+use crate::prelude::*;
 
 pub(super) fn labels(mesh: &mut Mesh, graph: &mut Partition, beta: f64, seed: u64) -> Vec<VertexId> {
     let (mut colors, met) = decompose(mesh, graph, beta, seed);

@@ -6,7 +6,7 @@
 //! Departure: a message is compared with the smallest id seen so far. The text compares it with the
 //! vertex's own id, which would never settle.
 
-use tidegraph_engine::pregel::{Combiner, Context, Mesh, Partition, Program, VertexId, keep_least, run};
+use crate::prelude::*;
 
 pub(super) fn labels(mesh: &mut Mesh, graph: &mut Partition) -> Vec<VertexId> {
     let mut labels = vec![VertexId::NONE; graph.layout().owned()];

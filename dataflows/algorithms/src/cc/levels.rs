@@ -6,10 +6,9 @@
 
 use tidegraph_engine::distributed::incremental::IncrementalComponents;
 use tidegraph_engine::distributed::relabel::sizes;
-use tidegraph_engine::local::UnionFind;
-use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
 
 use super::{Algorithm, Options};
+use crate::prelude::*;
 
 /// The components at one threshold.
 #[derive(Clone, Default)]

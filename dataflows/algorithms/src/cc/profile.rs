@@ -2,10 +2,8 @@
 //!
 //! The weakest link of a component is the lightest edge of its heaviest spanning tree: any higher threshold cuts it.
 
-use tidegraph_engine::distributed::relabel::fold_at_owners;
-use tidegraph_engine::pregel::{EdgeList, Mesh, Partition, VertexId};
-
 use super::Options;
+use crate::prelude::*;
 use crate::{bcc, msf};
 
 /// The edges, bridges and weakest link of one component.

@@ -7,10 +7,10 @@
 //! Departures: labels are the smallest id, not the largest or the pivot's, so the flood also aggregates
 //! its smallest vertex. The paper leaves "large" and the number of attempts open.
 
-use tidegraph_engine::local::scramble;
-use tidegraph_engine::pregel::{Combiner, Context, Least, Mesh, Next, Partition, Program, VertexId, run};
+use tidegraph_engine::pregel::Least;
 
 use super::hash_min;
+use crate::prelude::*;
 
 /// The most pivots that are tried.
 pub(crate) const ATTEMPTS: u64 = 3;

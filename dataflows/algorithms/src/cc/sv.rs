@@ -8,9 +8,7 @@
 //! join them. Where the paper hooks on an arbitrary neighbor, this takes the one with the smallest parent,
 //! so that the forest does not depend on the workers. A hook's edge is recorded at the hooked root.
 
-use tidegraph_engine::pregel::{
-    Combiner, Context, Mesh, Next, Partition, Program, VertexId, keep_least, run,
-};
+use crate::prelude::*;
 
 pub(crate) struct Components {
     pub labels: Vec<VertexId>,

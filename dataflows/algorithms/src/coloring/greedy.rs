@@ -7,11 +7,8 @@
 //! Departure: in a dense core each vertex waits for the one before it. When the rounds go on, the leader
 //! therefore colors the first of the waiting vertices, and more of them each time.
 
-use tidegraph_engine::distributed::serial::{SerialBudget, send_to_owners};
-use tidegraph_engine::local::{Csr, scramble};
-use tidegraph_engine::pregel::{IdSet, Layout, Mesh, Outbox, Partition, Slot, VertexId};
-
 use super::{Options, Palette};
+use crate::prelude::*;
 
 const NONE: u32 = u32::MAX;
 /// The rounds after which the leader colors some vertices. A graph of small degrees needs fewer.

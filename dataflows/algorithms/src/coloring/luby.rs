@@ -7,12 +7,8 @@
 //!
 //! Departure: a vertex of degree 0 joins for certain; the paper would divide by zero.
 
-use tidegraph_engine::distributed::serial;
-use tidegraph_engine::distributed::subgraph::Subgraph;
-use tidegraph_engine::local::scramble;
-use tidegraph_engine::pregel::{Combiner, Context, Mesh, Next, Partition, Program, VertexId, run};
-
 use super::{Options, Palette};
+use crate::prelude::*;
 
 const UNCOLORED: u32 = u32::MAX;
 

@@ -7,9 +7,9 @@ mod greedy;
 mod luby;
 
 use tidegraph_differential::coloring::at_rest;
-use tidegraph_engine::pregel::{EdgeList, Mesh, Partition};
 
 use self::greedy::First;
+use crate::prelude::*;
 
 /// A way to color a graph, or to find an independent set. Each gives its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -9,12 +9,9 @@
 //! Departures: the paper has no serial finish for matching; this one sorts the edges and takes them greedily.
 //! It does not say how the switch to ordinary cleaning finds the stale edges; here the free vertices ask.
 
-use tidegraph_engine::distributed::serial;
-use tidegraph_engine::pregel::{Context, EdgeList, Mesh, Next, Partition, Program, VertexId, run};
-use tidegraph_engine::rows::Weight;
-
 use super::Options;
 use crate::msf::{WeightedEdge, sorted_at_owners};
+use crate::prelude::*;
 
 pub(super) fn pairs(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<WeightedEdge> {
     let layout = edges.layout;

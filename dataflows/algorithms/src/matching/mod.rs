@@ -8,9 +8,8 @@ mod relay;
 mod stages;
 mod suitor;
 
-use tidegraph_engine::pregel::{EdgeList, Mesh};
-
 use crate::msf::WeightedEdge;
+use crate::prelude::*;
 
 /// A way to find the matching. All give the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -4,11 +4,10 @@
 //! greedily, and passes the set of matched vertices on. No worker ever holds more than its share of the edges.
 
 use tidegraph_engine::distributed::sorting::sort_across_by;
-use tidegraph_engine::local::BitSet;
-use tidegraph_engine::pregel::{Layout, Mesh};
 
 use crate::msf::WeightedEdge;
 use crate::msf::kruskal::{Candidate, Key};
+use crate::prelude::*;
 
 /// This worker's share of the matched edges.
 pub(super) fn pairs(mesh: &mut Mesh, layout: Layout, edges: Vec<WeightedEdge>) -> Vec<WeightedEdge> {

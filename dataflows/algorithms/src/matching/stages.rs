@@ -3,11 +3,9 @@
 //! The greedy matching of the heaviest edges is the start of that of all. In a dense graph it takes an end of most
 //! other edges, which are then dropped without ever being grouped or sent.
 
-use tidegraph_engine::local::BitSet;
-use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
-
 use super::suitor;
 use crate::msf::WeightedEdge;
+use crate::prelude::*;
 
 /// The edges for each vertex up to which one stage takes them all.
 const DENSE: u64 = 3;

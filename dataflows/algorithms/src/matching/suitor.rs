@@ -9,11 +9,11 @@
 
 use std::cmp::Reverse;
 
-use tidegraph_engine::local::{BitSet, Csr, prefetch};
-use tidegraph_engine::pregel::{Layout, Mesh, Outbox, Slot, VertexId, adjacency, both_ways};
+use tidegraph_engine::pregel::{adjacency, both_ways};
 
 use super::relay;
 use crate::msf::{WeightedEdge, sorted_at_owners};
+use crate::prelude::*;
 
 /// The proposals that a vertex makes before its edges are sorted. Most vertices make no more.
 const UNSORTED_TRIES: u32 = 3;

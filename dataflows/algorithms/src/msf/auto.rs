@@ -5,16 +5,11 @@
 //! that tree anywhere, and so is final. The workers sort the rest together, and the leader scans it with a
 //! union-find. Until it may, rounds of Borůvka make the rest smaller. O(m log n) work, most of it sorting.
 
-use tidegraph_engine::distributed::components;
 use tidegraph_engine::distributed::placement::Placement;
-use tidegraph_engine::distributed::relabel::{fold_at_owners, look_up};
-use tidegraph_engine::distributed::serial::SerialBudget;
-use tidegraph_engine::distributed::subgraph::Subgraph;
-use tidegraph_engine::local::UnionFind;
-use tidegraph_engine::pregel::{Edge, EdgeList, Layout, Mesh, VertexId};
 
 use super::WeightedEdge;
 use super::kruskal::{Contracted, Key, finish_serially, kruskal};
+use crate::prelude::*;
 
 /// What the leader needs for an edge that it scans: the ends, and at worst two vertices of the union-find.
 const LEADER_BYTES_PER_EDGE: u64 = 24;

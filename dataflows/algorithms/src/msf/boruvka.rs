@@ -11,12 +11,9 @@
 
 use std::cmp::Reverse;
 
-use serde::{Deserialize, Serialize};
-use tidegraph_engine::distributed::relabel::look_up;
-use tidegraph_engine::pregel::{Context, EdgeList, Mesh, Next, Partition, Program, VertexId, run};
-
 use super::kruskal::{Key, finish_serially};
 use super::{Options, WeightedEdge};
+use crate::prelude::*;
 
 /// How often a vertex asks about only its lightest edge, before it asks about all.
 const PROBES: u8 = 2;

@@ -3,13 +3,10 @@
 //! Osipov, Sanders and Singler, "The Filter-Kruskal Minimum Spanning Tree Algorithm": only the lightest edges
 //! are sorted, and those of the rest that close a cycle are dropped unsorted.
 
-use serde::{Deserialize, Serialize};
 use tidegraph_engine::distributed::sorting::sort_across_by;
-use tidegraph_engine::distributed::subgraph::Subgraph;
-use tidegraph_engine::local::{BitSet, UnionFind};
-use tidegraph_engine::pregel::{Edge, Layout, Mesh, VertexId};
 
 use super::WeightedEdge;
+use crate::prelude::*;
 
 /// An edge as two integers, which sort as edges are taken.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -4,8 +4,7 @@ pub(crate) mod auto;
 mod boruvka;
 pub(crate) mod kruskal;
 
-use tidegraph_engine::distributed::serial::SerialBudget;
-use tidegraph_engine::pregel::{EdgeList, Layout, Mesh, VertexId};
+use crate::prelude::*;
 
 /// An edge's ends, the smaller first, and its weight.
 pub type WeightedEdge = ([VertexId; 2], f64);

@@ -6,13 +6,11 @@
 //! [`pivots`](super::pivots).
 
 use tidegraph_engine::distributed::placement::{Placement, RemainderSize, Unplaced, is_dense};
-use tidegraph_engine::distributed::relabel::look_up;
-use tidegraph_engine::distributed::serial::SerialBudget;
-use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
 
 use super::giant::Core;
 use super::local_stage::{Stage, solve_closed};
 use super::{Options, pivots};
+use crate::prelude::*;
 
 pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<VertexId> {
     mesh.phase("place");

@@ -9,15 +9,12 @@
 //! Departures: the smallest id colors, not the largest. Edges to finished vertices are removed, not ignored,
 //! so that trimming sees what is left. The serial finish is Tarjan's search, not Kosaraju's.
 
-use foldhash::{HashMap, HashSet};
-use tidegraph_engine::distributed::serial;
-use tidegraph_engine::distributed::subgraph::Subgraph;
-use tidegraph_engine::local::scramble;
-use tidegraph_engine::pregel::{Block, Context, EdgeList, Mesh, Next, Program, VertexId, run};
+use tidegraph_engine::pregel::Block;
 
 use super::Options;
 use super::remainder::{Remainder, spread_least};
 use crate::cc::single_pivot::{ATTEMPTS, is_large, pick_pivot};
+use crate::prelude::*;
 
 pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<VertexId> {
     let mut graph = Remainder::new(mesh, edges);

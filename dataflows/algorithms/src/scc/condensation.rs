@@ -1,7 +1,8 @@
 //! The acyclic graph of the components.
 
-use tidegraph_engine::distributed::relabel::{fold_at_owners, relabel_ends};
-use tidegraph_engine::pregel::{EdgeList, Mesh, Outbox, Partition, VertexId};
+use tidegraph_engine::distributed::relabel::relabel_ends;
+
+use crate::prelude::*;
 
 /// The edges between different components, each named by its label. `labels` are by slot.
 pub fn condensation(mesh: &mut Mesh, edges: EdgeList, labels: &[VertexId]) -> Partition {

@@ -4,8 +4,7 @@
 //! It sweeps over its own edges to set more, and the workers then unite their bits. A graph with a small
 //! diameter settles in a few sweeps.
 
-use tidegraph_engine::local::{BitSet, scramble};
-use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
+use crate::prelude::*;
 
 /// The sweeps after which the graph is left to methods that do not depend on its diameter.
 const MOST_SWEEPS: usize = 16;

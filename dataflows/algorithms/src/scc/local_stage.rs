@@ -5,11 +5,9 @@
 //! through the same earlier component is left out too: it joins that component exactly if one of its
 //! successors does.
 
-use tidegraph_engine::distributed::relabel::look_up;
-use tidegraph_engine::distributed::serial::send_to_owners;
-use tidegraph_engine::distributed::subgraph::Subgraph;
-use tidegraph_engine::local::{Csr, StrongComponents};
-use tidegraph_engine::pregel::{Layout, Mesh, VertexId};
+use tidegraph_engine::local::StrongComponents;
+
+use crate::prelude::*;
 
 const NONE: u32 = u32::MAX;
 

@@ -10,11 +10,10 @@
 //! Departures: the pairs are counted on the workers that they hash to, not in one aggregator. Decomposition
 //! reads the neighbors' subgraphs by request and response.
 
-use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
-
 use super::Options;
 use super::remainder::{Remainder, spread_least};
 use super::trim::trim;
+use crate::prelude::*;
 
 pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<VertexId> {
     let graph = Remainder::new(mesh, edges);

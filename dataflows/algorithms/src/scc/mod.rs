@@ -12,9 +12,8 @@ mod pivots;
 mod remainder;
 mod trim;
 
+use crate::prelude::*;
 pub use condensation::{condensation, layers};
-use tidegraph_engine::distributed::relabel::name_by_smallest;
-use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
 
 /// A way to find strongly connected components. All give the same labels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

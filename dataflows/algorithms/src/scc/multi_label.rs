@@ -9,14 +9,11 @@
 //! Departures: a round finds at most k components in a subgraph, so min-label takes over after the first that
 //! finishes under a tenth of what was open. A set of sources is a word of bits, so k is at most 64.
 
-use tidegraph_engine::distributed::relabel::fold_by_key;
-use tidegraph_engine::local::scramble;
-use tidegraph_engine::pregel::{Combiner, Context, EdgeList, Mesh, Partition, Program, VertexId, run};
-
 use super::remainder::Remainder;
 use super::trim::trim;
 use super::{Options, min_label};
 use crate::cc::single_pivot::is_large;
+use crate::prelude::*;
 
 pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<VertexId> {
     assert!((1..=64).contains(&options.labels), "there must be from 1 to 64 labels");

@@ -7,13 +7,12 @@
 //! to another worker. O(log n) rounds in expectation.
 
 use tidegraph_engine::distributed::placement::{cut_by_ranges, hubs};
-use tidegraph_engine::distributed::relabel::{look_up, name_by_smallest, relabel_ends};
+use tidegraph_engine::distributed::relabel::relabel_ends;
 use tidegraph_engine::distributed::sorting::rank;
-use tidegraph_engine::local::scramble;
-use tidegraph_engine::pregel::{EdgeList, Mesh, Outbox, Partition, VertexId};
 
 use super::remainder::Remainder;
 use crate::cc;
+use crate::prelude::*;
 
 const GROWTH: u64 = 8;
 /// The factor by which the seeds of the clusters grow. It gives them a radius of about 20.

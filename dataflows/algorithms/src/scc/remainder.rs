@@ -2,13 +2,8 @@
 
 use std::hash::Hash;
 
-use tidegraph_engine::distributed::relabel::{fold_by_key, worker_by_hash};
-use tidegraph_engine::pregel::{
-    Combiner, Context, Data, EdgeList, Layout, Mesh, Partition, Program, Slot, VertexId, WorkerIndex,
-    keep_least, run,
-};
-
 use super::local_stage;
+use crate::prelude::*;
 
 pub(super) struct Remainder {
     pub layout: Layout,

@@ -6,9 +6,8 @@
 //!
 //! Departure: a vertex counts the edges that it has lost, and one decomposition removes them at the end.
 
-use tidegraph_engine::pregel::{Combiner, Context, Mesh, Partition, Program, VertexId, run};
-
 use super::remainder::Remainder;
+use crate::prelude::*;
 
 pub(super) fn trim(mesh: &mut Mesh, graph: &mut Remainder) {
     mesh.task("trim", |mesh| {

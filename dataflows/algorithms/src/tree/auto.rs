@@ -2,15 +2,10 @@
 //!
 //! The leader walks the Euler tour if it may. Otherwise the tour is ranked once, from sampled splitters.
 
-use tidegraph_engine::distributed::components;
-use tidegraph_engine::distributed::relabel::look_up;
-use tidegraph_engine::distributed::serial::{self, SerialBudget, send_to_owners};
-use tidegraph_engine::local::{BitSet, Csr, RankedSet};
-use tidegraph_engine::pregel::{EdgeList, Layout, Mesh, Partition, VertexId};
-
 use super::splitters::Lists;
 use super::{EulerTour, Forest, Numbers};
 use crate::msf;
+use crate::prelude::*;
 
 /// What the leader needs for each vertex of a forest that it numbers.
 const LEADER_BYTES_PER_VERTEX: u64 = 64;

@@ -5,11 +5,9 @@
 //! 2^i numbers knows its extremes, and each range takes in the blocks that its two ends stick out by.
 //! O(log n) rounds of three supersteps and O(n) messages.
 
-use tidegraph_engine::distributed::serial::send_to_owners;
-use tidegraph_engine::pregel::{Layout, Mesh, Slot, VertexId};
-
 use super::Numbers;
 use super::auto::{NO_EXTREMES, widen};
+use crate::prelude::*;
 
 /// The positions of a slot's subtree that it has yet to take in: from `little` up to, not including, `big`.
 struct Uncovered {

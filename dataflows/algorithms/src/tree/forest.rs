@@ -3,11 +3,9 @@
 //! Yan, Cheng, Xing, Lu, Ng and Bu, "Pregel Algorithms for Graph Connectivity Problems with Performance
 //! Guarantees", section 5.2.1 and appendix A.
 
-use tidegraph_engine::distributed::serial::SerialBudget;
-use tidegraph_engine::pregel::{EdgeList, Mesh, Partition, VertexId};
-
 use super::{auto, bfs};
 use crate::cc;
+use crate::prelude::*;
 
 /// A way to find a spanning forest. Each finds its own, whatever the workers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -31,12 +31,12 @@ mod search;
 mod splitters;
 mod tour;
 
+use crate::prelude::*;
 pub use extremes::subtree_extremes;
 pub use forest::{Algorithm, Forest};
 pub use numbering::Numbers;
 pub use ranking::rank_list;
 pub use search::{Reached, bfs};
-use tidegraph_engine::pregel::{EdgeList, Mesh};
 pub use tour::EulerTour;
 
 /// The most vertices that a [`Forest`] may have: both arcs of each edge need an id.

@@ -7,12 +7,8 @@
 //! Departures: post-order numbers count from 0, the root's being the last; as written they would start at 1.
 //! They follow from the two rankings, without a third.
 
-use serde::{Deserialize, Serialize};
-use tidegraph_engine::distributed::relabel::look_up;
-use tidegraph_engine::distributed::serial::send_to_owners;
-use tidegraph_engine::pregel::{Mesh, VertexId};
-
 use super::{EulerTour, Forest, rank_list};
+use crate::prelude::*;
 
 /// A vertex's place in a rooted forest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,7 +4,7 @@
 //! Guarantees", section 5.2.2. Each element adds its predecessor's sum and takes over that one's predecessor:
 //! O(log n) rounds of three supersteps and O(n) messages.
 
-use tidegraph_engine::pregel::{Layout, Mesh, VertexId};
+use crate::prelude::*;
 
 /// For each slot, the sum of its value and those of all elements before it, modulo 2^32.
 ///

@@ -5,8 +5,7 @@
 //!
 //! Departure: of several parents a vertex takes the smallest, so that the tree does not depend on the workers.
 
-use serde::{Deserialize, Serialize};
-use tidegraph_engine::pregel::{Combiner, Context, Mesh, Partition, Program, VertexId, keep_least, run};
+use crate::prelude::*;
 
 /// How a search came to a vertex.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -3,12 +3,8 @@
 //! Each splitter walks back to the splitter before it. The splitters then form lists of their own, which are
 //! ranked in the same way, and at last by pointer jumping. O(log n) supersteps.
 
-use tidegraph_engine::distributed::relabel::look_up;
-use tidegraph_engine::distributed::serial::send_to_owners;
-use tidegraph_engine::local::scramble;
-use tidegraph_engine::pregel::{Layout, Mesh, Outbox, Slot, VertexId};
-
 use super::rank_list;
+use crate::prelude::*;
 
 /// The elements for each splitter. The longest walk takes about this times ln n supersteps.
 const SPACING: u64 = 8;

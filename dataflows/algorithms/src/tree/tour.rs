@@ -4,10 +4,8 @@
 //! Guarantees", section 5.2.2. The arc after (u, v) leads from v to its next neighbor after u. Three
 //! supersteps and O(n) messages.
 
-use tidegraph_engine::distributed::serial::send_to_owners;
-use tidegraph_engine::pregel::{Layout, Mesh, VertexId};
-
 use super::{Forest, MOST_VERTICES};
+use crate::prelude::*;
 
 /// The tours of a forest. Arcs are numbered in order of source and then target, and are spread over the
 /// workers as the vertices of a graph of their own.

@@ -5,8 +5,7 @@
 //! the pair of their ends is sent on. Pairs only ever move to lower workers, so with w workers there are at
 //! most w supersteps of linking and O(log w) of pointer jumping, whatever the diameter.
 
-use crate::local::{UnionFind, drain_releasing, prefetch, scramble};
-use crate::pregel::{Data, EdgeList, IdSet, Layout, Mesh, Outbox, Slot, VertexId};
+use crate::prelude::*;
 
 /// For each of this worker's slots, the smallest vertex of its component.
 pub fn labels(mesh: &mut Mesh, edges: EdgeList) -> Vec<VertexId> {

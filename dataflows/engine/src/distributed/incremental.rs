@@ -3,9 +3,7 @@
 //! A stage follows only the roots that it has ended. Every other vertex costs one look at a bit.
 
 use super::components::Forest;
-use super::relabel::look_up;
-use crate::local::BitSet;
-use crate::pregel::{Layout, Mesh, Slot, VertexId};
+use crate::prelude::*;
 
 /// One worker's part of the components so far.
 pub struct IncrementalComponents {

@@ -8,3 +8,6 @@ pub mod relabel;
 pub mod serial;
 pub mod sorting;
 pub mod subgraph;
+
+/// The two ends of an edge.
+pub type Ends = [crate::pregel::VertexId; 2];

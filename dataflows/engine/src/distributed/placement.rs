@@ -1,11 +1,7 @@
 //! Chooses a worker for each edge, so that few vertices have edges on several workers and each worker can solve most of
 //! its part alone.
 
-use crate::distributed::components;
-use crate::distributed::relabel::{look_up, worker_by_hash};
-use crate::distributed::serial::SerialBudget;
-use crate::local::{BitSet, drain_releasing, scramble};
-use crate::pregel::{Edge, Layout, Mesh, VertexId, WorkerIndex};
+use crate::prelude::*;
 
 /// What the leader needs for an edge of a remainder that it searches, with that edge's share of the vertices.
 const LEADER_BYTES_PER_EDGE: u64 = 128;

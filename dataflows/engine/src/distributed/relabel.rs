@@ -5,10 +5,8 @@ use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
 use std::hash::Hash;
 
-use foldhash::HashMap;
-
 use crate::local::stable_hash;
-use crate::pregel::{Data, EdgeList, IdSet, Layout, Mesh, VertexId, WorkerIndex};
+use crate::prelude::*;
 
 /// Folds the values offered for each vertex into `totals`, by slot, on its owner. Each worker first folds
 /// its own offers, so a popular vertex gets one message from each. Takes one superstep.

@@ -1,7 +1,6 @@
 //! Sample sorts across the workers.
 
-use crate::local::{concatenate, drain_releasing};
-use crate::pregel::{Data, Layout, Mesh, WorkerIndex};
+use crate::prelude::*;
 
 /// The most vertices that a graph may have. Ids are 32 bits wide, and a few values serve as marks.
 pub const MOST_VERTICES: u64 = 4_000_000_000;

@@ -1,7 +1,6 @@
 //! The edges that one worker holds, as a graph of their own for sequential methods.
 
-use crate::local::{BitSet, Csr, RankedSet, UnionFind};
-use crate::pregel::{Layout, Mesh, VertexId};
+use crate::prelude::*;
 
 /// Numbers this close are likely to be in cache together.
 const NEAR: u32 = 1 << 12;

@@ -1,8 +1,6 @@
 //! Values that all vertices add to during a superstep, and that the coordinator reads after it.
 
-use serde::{Deserialize, Serialize};
-
-use super::Data;
+use crate::prelude::*;
 
 /// A value that starts each superstep at its default on every worker, and is merged in worker order.
 ///

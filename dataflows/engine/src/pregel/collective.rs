@@ -1,9 +1,7 @@
 //! Supersteps in which whole workers, not vertices, are the senders: the tools of block-wise algorithms.
 
-use super::mesh::Outbox;
 use super::wire::{Packet, Tag};
-use super::{Data, Mesh, WorkerIndex};
-use crate::local::BitSet;
+use crate::prelude::*;
 
 /// The routes of the items of [`Mesh::ask`], along which their answers return.
 pub struct ReturnPath {

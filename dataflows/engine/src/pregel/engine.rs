@@ -1,14 +1,11 @@
 //! Runs a vertex program, superstep by superstep.
 
-use serde::{Deserialize, Serialize};
-
-use super::fetch::IdSet;
 use super::inbox::{ActiveVertices, Inbox};
-use super::mesh::Outbox;
 use super::program::Outgoing;
 use super::trace::VertexCounts;
 use super::wire::{Packet, Tag};
-use super::{Aggregate, Block, Context, Fetched, Layout, Mesh, Next, Partition, Program, VertexId};
+use super::{Aggregate, Block, Fetched};
+use crate::prelude::*;
 
 /// What each worker tells all others at the end of a superstep.
 #[derive(Clone, Default, Serialize, Deserialize)]

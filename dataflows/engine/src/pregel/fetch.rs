@@ -1,8 +1,7 @@
 //! Request-respond: reading values of vertices on other workers, each asked for once per worker.
 
 use super::wire::Tag;
-use super::{Data, Layout, Mesh, Slot, VertexId};
-use crate::local::{BitSet, RankedSet};
+use crate::prelude::*;
 
 /// Distinct vertices, each numbered by its rank among them.
 pub enum IdSet {

@@ -1,7 +1,6 @@
 //! A worker's part of a graph: first as a list of edges, then as the adjacency of its own vertices.
 
-use super::{Data, Layout, Mesh, Slot, VertexId};
-use crate::local::{Csr, drain_releasing};
+use crate::prelude::*;
 
 /// Some of a graph's edges. Any worker may hold any edge, and edges may repeat.
 #[derive(Clone, Debug)]

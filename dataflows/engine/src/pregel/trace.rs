@@ -1,8 +1,6 @@
 //! A record of every superstep and of the busiest vertex, kept only on request.
 
-use serde::{Deserialize, Serialize};
-
-use super::{Layout, Mesh, Partition, Slot, VertexId};
+use crate::prelude::*;
 
 /// What happened in the named phases, added up over the workers.
 #[doc(hidden)]

@@ -4,7 +4,6 @@ use std::any::{Any, TypeId};
 use std::io::Write;
 
 use bincode::Options;
-use serde::Serialize;
 use serde::de::DeserializeOwned;
 use timely::Accountable;
 use timely::bytes::arc::Bytes;
@@ -12,7 +11,7 @@ use timely::communication::Push;
 use timely::dataflow::channels::pushers::exchange::Distributor;
 use timely::dataflow::channels::{ContainerBytes, Message, Stamp};
 
-use super::WorkerIndex;
+use crate::prelude::*;
 
 /// Anything that workers can send to each other.
 pub trait Data: Clone + Send + Serialize + DeserializeOwned + 'static {}

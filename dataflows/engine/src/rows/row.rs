@@ -1,8 +1,6 @@
 //! A single row, which is the unit in which a live result changes.
 
-use serde::{Deserialize, Serialize};
-
-use super::{Vertex, Weight};
+use crate::prelude::*;
 
 /// One row of a [`Table`](super::Table). Its vertices are names, or a worker's own numbers.
 ///

@@ -1,8 +1,6 @@
 //! A change to a graph.
 
-use serde::{Deserialize, Serialize};
-
-use super::Vertex;
+use crate::prelude::*;
 
 /// One change to a graph. A vertex exists while it has an edge or is declared.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

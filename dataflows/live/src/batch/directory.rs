@@ -1,13 +1,10 @@
 //! The leader's map from each vertex's name to its home and slot. This is the only place where a name is looked up.
 
-use foldhash::HashMap;
-use tidegraph_engine::local::UnionFind;
-use tidegraph_engine::pregel::{Slot, WorkerIndex};
-use tidegraph_engine::rows::{Token, Update, Vertex};
+use tidegraph_engine::rows::Token;
 
 use crate::batch::home::Request;
 use crate::batch::step::{Action, Step};
-use crate::graph::NOBODY;
+use crate::prelude::*;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Place {

@@ -1,14 +1,7 @@
 //! One worker's side of a batch: it handles the leader's requests, changing its graph and then its rows.
 
-use serde::{Deserialize, Serialize};
-use tidegraph_engine::pregel::{Mesh, Slot, WorkerIndex};
-use tidegraph_engine::rows::{Row, RowChange, Update, Vertex};
-
 use crate::batch::step::{Action, Executor, Step};
-use crate::batch::view::View;
-use crate::graph::context::Context;
-use crate::graph::{EdgeChange, Kind, LiveGraph};
-use crate::repair::search::SlotSet;
+use crate::prelude::*;
 
 /// Keeps one problem's rows current for the components of one home. Every worker has one.
 pub struct Maintainer {

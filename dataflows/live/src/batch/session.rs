@@ -1,16 +1,11 @@
 //! The path of a batch, from the leader to the homes and back.
 
-use serde::{Deserialize, Serialize};
 use tidegraph_engine::distributed::sorting::sort_across;
-use tidegraph_engine::local::net;
-use tidegraph_engine::pregel::{Data, Mesh, Slot, WorkerIndex};
-use tidegraph_engine::rows::{Row, Table, Update, Vertex};
 
 use crate::batch::directory::Directory;
-use crate::batch::home::{Home, Listing, Maintainer, Request, Response};
-use crate::batch::view::View;
-use crate::graph::Rules;
+use crate::batch::home::{Home, Request, Response};
 use crate::graph::build::{self, Start};
+use crate::prelude::*;
 
 /// The most edges of a component that moves in the first round of a batch. Each further round allows eight times as
 /// many.

@@ -1,13 +1,7 @@
 //! Steps, which are updates between the slots of one home, and their execution.
 
-use serde::{Deserialize, Serialize};
-use tidegraph_engine::pregel::Slot;
-use tidegraph_engine::rows::{RowChange, Update};
-
-use crate::batch::home::Maintain;
-use crate::graph::context::Context;
 use crate::graph::parallel::Lines;
-use crate::graph::{EdgeChange, Kind, Link, Marks};
+use crate::prelude::*;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) enum Action {

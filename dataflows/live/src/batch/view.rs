@@ -1,8 +1,6 @@
 //! Views: rows that are derived from a maintainer's rows and from the whole graph, which no one home sees.
 
-use tidegraph_engine::rows::{Row, RowChange, Vertex};
-
-use crate::batch::home::Listing;
+use crate::prelude::*;
 
 /// An incrementally maintained view of a result. The leader applies every change to its own, beginning with the first
 /// result. Those of the other workers stay empty.

@@ -1,20 +1,11 @@
 //! Gives each component of a loaded graph a home, ready for updates.
 
-use foldhash::HashMap;
-use tidegraph_engine::distributed::components;
 use tidegraph_engine::distributed::placement::LargeGroups;
-use tidegraph_engine::distributed::relabel::worker_by_hash;
-use tidegraph_engine::local::{concatenate, drain_releasing};
-use tidegraph_engine::pregel::{EdgeList, Mesh, Slot, VertexId, WorkerIndex};
-use tidegraph_engine::rows::{Repeats, Vertex};
 
-use crate::Tuning;
 use crate::batch::directory::Directory;
-use crate::graph::Direction::{Backward, Forward};
-use crate::graph::lists::Lists;
 use crate::graph::parallel::Parallels;
 use crate::graph::remote::{self, Striping};
-use crate::graph::{Kind, LiveGraph, Marks, Rules};
+use crate::prelude::*;
 
 /// What a home needs for an edge at the worst moment, with a weight and room to grow.
 const BYTES_PER_EDGE: u64 = 64;

@@ -1,10 +1,7 @@
 //! A home's access to its graph, which fetches remote lists on demand.
 
-use tidegraph_engine::pregel::{Mesh, Slot};
-use tidegraph_engine::rows::{Row, Update};
-
-use crate::graph::Direction::{self, Backward, Forward};
-use crate::graph::{Kind, Link, LiveGraph, remote};
+use crate::graph::remote;
+use crate::prelude::*;
 
 /// The error of a repair that has used up its work, so that solving afresh is quicker.
 pub(crate) struct OverBudget;

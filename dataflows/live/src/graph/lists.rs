@@ -5,9 +5,7 @@
 
 use std::ops::Range;
 
-use foldhash::HashMap;
-use tidegraph_engine::local::prefetch;
-use tidegraph_engine::pregel::Slot;
+use crate::prelude::*;
 
 /// The room of a list whose entries are on another worker.
 const REMOTE: u32 = u32::MAX;

@@ -9,13 +9,11 @@ pub(crate) mod remote;
 use std::ops::Range;
 
 use tidegraph_engine::local::Adjacency;
-use tidegraph_engine::pregel::Slot;
-use tidegraph_engine::rows::{Repeats, Row, Vertex, WeightRange};
+use tidegraph_engine::rows::WeightRange;
 
-use crate::Tuning;
-use crate::graph::lists::Lists;
 use crate::graph::parallel::Parallels;
 use crate::graph::remote::Striping;
+use crate::prelude::*;
 
 /// A slot that no vertex has.
 pub(crate) const NOBODY: Slot = Slot(u32::MAX);

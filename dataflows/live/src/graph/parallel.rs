@@ -2,12 +2,7 @@
 
 use std::cmp::Ordering;
 
-use foldhash::HashMap;
-use tidegraph_engine::distributed::relabel::worker_by_hash;
-use tidegraph_engine::pregel::{Mesh, Slot, WorkerIndex};
-use tidegraph_engine::rows::Repeats;
-
-use crate::graph::{Kind, Link, Rules};
+use crate::prelude::*;
 
 /// One edge's weights, as far as they are kept. The line that counts is first, and the one that counts least is last.
 pub(crate) struct Lines {

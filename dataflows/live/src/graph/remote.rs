@@ -3,11 +3,7 @@
 //! Such a home is *spread*. It keeps its vertices, and their lists are striped over stores on all workers. It fetches
 //! the lists that it needs, many in one round, and evicts them when it holds too many again.
 
-use foldhash::HashMap;
-use serde::{Deserialize, Serialize};
-use tidegraph_engine::pregel::{Mesh, Slot, WorkerIndex};
-
-use crate::graph::lists::Lists;
+use crate::prelude::*;
 
 /// The map from a spread home's lists to the workers' stores, round robin by slot.
 #[derive(Clone, Copy)]

@@ -7,18 +7,12 @@
 //! An independent set is the vertices of color 0, and for it all other colors are one.
 
 use std::collections::BinaryHeap;
+pub use tidegraph_differential::coloring::Shown;
 
 use tidegraph_algorithms::coloring::{Algorithm, Options, Palette};
-pub use tidegraph_differential::coloring::Shown;
 use tidegraph_differential::coloring::{self as differential, hashed_priority};
-use tidegraph_engine::pregel::{Mesh, Slot};
-use tidegraph_engine::rows::Row;
 
-use crate::graph::Direction::Forward;
-use crate::graph::context::{Attempt, Context};
-use crate::graph::{EdgeChange, LiveGraph};
-use crate::repair::{Cost, Repair, Role};
-use crate::{Maintainer, pure};
+use crate::prelude::*;
 
 /// Keeps the rows current: by the differential form if that is the algorithm, else by repairs. Both are greedy
 /// in the same hashed order.

@@ -8,15 +8,8 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use tidegraph_algorithms::distances::Algorithm;
 use tidegraph_differential::distances as differential;
-use tidegraph_engine::pregel::{Mesh, Slot};
-use tidegraph_engine::rows::{Row, Vertex};
 
-use crate::graph::Direction::{Backward, Forward};
-use crate::graph::context::{Attempt, Context};
-use crate::graph::{EdgeChange, LiveGraph};
-use crate::repair::search::SlotSet;
-use crate::repair::{Cost, Repair, Role};
-use crate::{Maintainer, pure};
+use crate::prelude::*;
 
 /// Keeps the distances current: by the differential form if that is the algorithm, else by repairs. A source
 /// counts while it is in the graph.

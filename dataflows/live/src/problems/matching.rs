@@ -5,14 +5,8 @@
 
 use tidegraph_algorithms::matching::{Algorithm, Options};
 use tidegraph_differential::matching as differential;
-use tidegraph_engine::pregel::{Mesh, Slot};
-use tidegraph_engine::rows::{Row, Weight};
 
-use crate::graph::context::{Attempt, Context};
-use crate::graph::{EdgeChange, LiveGraph, NOBODY};
-use crate::repair::region::Region;
-use crate::repair::{Cost, Repair, Role};
-use crate::{Maintainer, pure};
+use crate::prelude::*;
 
 /// Keeps the matching current: by the differential form if that is the algorithm, else by repairs.
 pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {

@@ -6,16 +6,9 @@
 use tidegraph_algorithms::scc::{Algorithm, Options};
 use tidegraph_differential::scc as differential;
 use tidegraph_engine::local::StrongComponents;
-use tidegraph_engine::pregel::{Mesh, Slot};
-use tidegraph_engine::rows::Row;
 
-use crate::graph::Direction::{self, Backward, Forward};
-use crate::graph::context::{Attempt, Context};
-use crate::graph::{EdgeChange, LiveGraph, NOBODY};
-use crate::repair::region::Region;
-use crate::repair::search::{Control, ScannedEdge, Search, SlotSet, Turn, sides};
-use crate::repair::{Cost, Repair, Role};
-use crate::{Maintainer, Selection, pure};
+use crate::Selection;
+use crate::prelude::*;
 
 /// Keeps the labels current: by the differential form if that is the algorithm, else by repairs.
 pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> Maintainer {

@@ -3,11 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use foldhash::{HashMap, HashSet};
-use tidegraph_engine::rows::{Row, RowChange, Vertex};
-
-use crate::batch::home::{Listing, Maintainer};
-use crate::batch::view::View;
+use crate::prelude::*;
 
 /// Which components are shown. The default is a row for every vertex.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

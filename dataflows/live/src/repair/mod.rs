@@ -3,13 +3,7 @@
 pub(crate) mod region;
 pub(crate) mod search;
 
-use tidegraph_engine::local::net;
-use tidegraph_engine::pregel::Slot;
-use tidegraph_engine::rows::{Row, RowChange, Vertex};
-
-use crate::batch::home::{Listing, Maintain, Maintainer};
-use crate::graph::context::{Attempt, Context};
-use crate::graph::{EdgeChange, LiveGraph};
+use crate::prelude::*;
 
 /// A worker's part in solving afresh: it replaces its own states, or only helps the others.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,11 +1,6 @@
 //! The components of some homes, numbered so that the algorithms for a graph at rest can solve them together.
 
-use tidegraph_engine::local::concatenate;
-use tidegraph_engine::pregel::{Data, EdgeList, Mesh, Slot, VertexId, WorkerIndex};
-
-use crate::graph::Kind;
-use crate::graph::context::Context;
-use crate::repair::Role;
+use crate::prelude::*;
 
 /// The edges that a home deals out at a time, to each worker in turn.
 const DEAL: usize = 1 << 16;

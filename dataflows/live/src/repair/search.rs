@@ -2,10 +2,7 @@
 
 use std::collections::VecDeque;
 
-use tidegraph_engine::pregel::Slot;
-
-use crate::graph::Direction;
-use crate::graph::context::{Attempt, Context};
+use crate::prelude::*;
 
 /// The most edges of one vertex that a search scans in a turn, so that a hub holds up no other vertex.
 const TURN: usize = 16;

@@ -1,9 +1,8 @@
 //! A batch of edges in memory, with a tree over all nodes: the in-memory step of the algorithms on disk.
 
-use tidegraph_engine::local::prefetch;
-
 use super::NONE;
 use super::sets::Sets;
+use crate::prelude::*;
 
 /// Rows of neighbors, with positions of 32 bits.
 pub(super) struct Adjacency {

@@ -10,11 +10,11 @@
 
 use std::io;
 
-use tidegraph_engine::local::prefetch;
 use tidegraph_engine::scanner::Access;
 
 use super::sets::Sets;
 use super::{Options, Scanner};
+use crate::prelude::*;
 
 /// The edges that are kept from one scan, to tell how many the next would drop.
 const SAMPLE: u64 = 2048;

@@ -1,6 +1,6 @@
 //! The vertices that have been contracted into one node, in one word for each.
 
-use tidegraph_engine::local::prefetch;
+use crate::prelude::*;
 
 /// Marks a node: the vertex that stands for its set. The other bits are the set's size, or 0 once rejected.
 const NODE: u32 = 1 << 31;

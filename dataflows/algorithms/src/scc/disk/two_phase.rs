@@ -9,12 +9,12 @@
 
 use std::io;
 
-use tidegraph_engine::local::BitSet;
 use tidegraph_engine::scanner::Access;
 
 use super::sets::Sets;
 use super::tree::{Step, Tree};
 use super::{NONE, Scanner};
+use crate::prelude::*;
 
 struct BrTree {
     tree: Tree,

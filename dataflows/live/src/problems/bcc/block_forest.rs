@@ -4,12 +4,9 @@
 //! member of at most one block.
 
 use tidegraph_engine::local::LocalBlocks;
-use tidegraph_engine::pregel::Slot;
-use tidegraph_engine::rows::Row;
 
 use super::Shown;
-use crate::graph::context::Context;
-use crate::graph::{LiveGraph, NOBODY};
+use crate::prelude::*;
 
 pub(super) type BlockId = u32;
 

@@ -10,18 +10,10 @@ mod single;
 use tidegraph_algorithms::bcc::{Algorithm, Options};
 use tidegraph_differential::bcc as differential;
 pub use tidegraph_differential::bcc::Shown;
-use tidegraph_engine::local::{Csr, LocalBlocks};
-use tidegraph_engine::pregel::{Mesh, Slot};
-use tidegraph_engine::rows::Row;
+use tidegraph_engine::local::LocalBlocks;
 
 use self::block_forest::{BlockForest, BlockId, NO_BLOCK};
-use crate::graph::Direction::Forward;
-use crate::graph::context::{Attempt, Context};
-use crate::graph::{EdgeChange, LiveGraph};
-use crate::repair::region::Region;
-use crate::repair::search::{Control, ScannedEdge, Search, SlotSet, Turn, sides};
-use crate::repair::{Cost, Repair, Role};
-use crate::{Maintainer, pure};
+use crate::prelude::*;
 
 /// Keeps the rows current: by the differential form if that is the algorithm, else by repairs.
 pub fn maintainer(mesh: &mut Mesh, options: &Options, shown: Shown) -> Maintainer {

@@ -2,11 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use foldhash::HashSet;
-use tidegraph_engine::rows::{Row, RowChange, Vertex};
-
-use crate::batch::home::Listing;
-use crate::batch::view::View;
+use crate::prelude::*;
 
 #[derive(Default)]
 pub(super) struct SingleBridges {

@@ -10,16 +10,11 @@ mod sizes;
 
 use tidegraph_algorithms::cc::{Algorithm, Options};
 use tidegraph_differential::cc as differential;
-use tidegraph_engine::pregel::{Mesh, Slot};
-use tidegraph_engine::rows::Row;
 
 use self::sizes::{Group, Sizes};
-use crate::graph::Direction::Forward;
-use crate::graph::context::{Attempt, Context, OverBudget};
-use crate::graph::{EdgeChange, LiveGraph, NOBODY};
-use crate::repair::search::{Control, ScannedEdge, Search, Turn, sides};
-use crate::repair::{Cost, Repair, Role};
-use crate::{Maintainer, Selection, pure};
+use crate::Selection;
+use crate::graph::context::OverBudget;
+use crate::prelude::*;
 
 /// Keeps the labels current: by the differential form if that is the algorithm, else by repairs.
 pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> Maintainer {

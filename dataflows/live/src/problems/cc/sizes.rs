@@ -5,12 +5,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use foldhash::HashMap;
-use tidegraph_engine::pregel::Slot;
-use tidegraph_engine::rows::{Row, Vertex};
-
-use crate::graph::context::Context;
-use crate::graph::{LiveGraph, NOBODY};
+use crate::prelude::*;
 
 /// The inverse of the share of the slots from which a component pays for a pass over them all.
 const LARGE: usize = 64;

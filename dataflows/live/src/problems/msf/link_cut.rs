@@ -3,11 +3,7 @@
 //! Sleator and Tarjan, "A Data Structure for Dynamic Trees", with splay trees. Each edge is a node between those of
 //! its ends, so that turning a path round moves no weight.
 
-use foldhash::HashMap;
-use tidegraph_engine::pregel::Slot;
-use tidegraph_engine::rows::Vertex;
-
-use crate::graph::NOBODY;
+use crate::prelude::*;
 
 const NONE: u32 = u32::MAX;
 

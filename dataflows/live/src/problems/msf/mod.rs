@@ -12,18 +12,9 @@ mod link_cut;
 
 use tidegraph_algorithms::msf::{Algorithm, Options, WeightedEdge};
 use tidegraph_differential::msf as differential;
-use tidegraph_engine::local::{Csr, UnionFind};
-use tidegraph_engine::pregel::{Mesh, Slot};
-use tidegraph_engine::rows::{Row, Vertex, Weight};
 
 use self::link_cut::{Edge, LinkCutForest};
-use crate::graph::Direction::Forward;
-use crate::graph::context::{Attempt, Context};
-use crate::graph::{EdgeChange, LiveGraph, NOBODY};
-use crate::repair::region::Region;
-use crate::repair::search::SlotSet;
-use crate::repair::{Cost, Repair, Role};
-use crate::{Maintainer, pure};
+use crate::prelude::*;
 
 /// Keeps the forest current: by the differential form if that is the algorithm, else by repairs.
 pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {

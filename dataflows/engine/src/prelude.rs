@@ -1,0 +1,18 @@
+//! The names that most code on the engine needs.
+
+pub use foldhash::{HashMap, HashSet};
+pub use serde::{Deserialize, Serialize};
+
+pub use crate::distributed::relabel::{
+    fold_at_owners, fold_by_key, look_up, name_by_smallest, worker_by_hash,
+};
+pub use crate::distributed::serial::{self, SerialBudget, send_to_owners};
+pub use crate::distributed::{Ends, components, subgraph::Subgraph};
+pub use crate::local::{
+    BitSet, Csr, RankedSet, UnionFind, concatenate, drain_releasing, net, prefetch, scramble,
+};
+pub use crate::pregel::{Combiner, Context, Next, Program, keep_least, run};
+pub use crate::pregel::{
+    Data, Edge, EdgeList, IdSet, Layout, Mesh, Outbox, Partition, Slot, VertexId, WorkerIndex,
+};
+pub use crate::rows::{Repeats, Row, RowChange, Table, Update, Vertex, Weight};
