@@ -54,22 +54,21 @@ pub enum Access {
     Rewrite,
 }
 
+/// A function that is told each scan's number from 1, the edges that it has read, and all that it will.
+pub type Observer<'a> = &'a dyn Fn(usize, u64, u64);
+
 /// Reads a file of edges from end to end, again and again.
 pub struct Scanner<'a> {
     mesh: &'a mut Mesh,
     file: &'a mut dyn EdgeFile,
-    observer: &'a dyn Fn(usize, u64, u64),
+    observer: Observer<'a>,
     /// The scans so far.
     pub scans: Vec<Scan>,
 }
 
 impl<'a> Scanner<'a> {
-    /// Makes a scanner. `observer` is told each scan's number from 1, the edges that it has read, and all that it will.
-    pub fn new(
-        mesh: &'a mut Mesh,
-        file: &'a mut dyn EdgeFile,
-        observer: &'a dyn Fn(usize, u64, u64),
-    ) -> Self {
+    /// Makes a scanner that has made no scan.
+    pub fn new(mesh: &'a mut Mesh, file: &'a mut dyn EdgeFile, observer: Observer<'a>) -> Self {
         Self { mesh, file, observer, scans: Vec::new() }
     }
 
@@ -83,40 +82,27 @@ impl<'a> Scanner<'a> {
         self.mesh.phase(name);
     }
 
-    /// Hands each block to `visit`.
+    /// Hands each block to `visit`. Takes one superstep.
     pub fn scan(&mut self, access: Access, visit: &mut dyn FnMut(&mut Vec<[u32; 2]>)) -> io::Result<()> {
-        let rewrite = access == Access::Rewrite;
-        let file = &*self.file;
-        let total = file.edges();
-        // A stream cannot fail, so the first error of each kind is kept until it has ended.
-        let mut read = Ok(());
-        let mut written = Ok(());
-        let blocks = (0..total).step_by(BLOCK).map_while(|first| {
-            (self.observer)(self.scans.len() + 1, first, total);
-            match file.read(first, (total - first).min(BLOCK as u64) as usize) {
-                Ok(block) => Some(block),
-                Err(cause) => {
-                    read = Err(cause);
-                    None
-                }
-            }
-        });
+        let total = self.file.edges();
         let mut kept = Vec::new();
         let mut end = 0;
-        self.mesh.stream(blocks, |mut block| {
+        for first in (0..total).step_by(BLOCK) {
+            (self.observer)(self.scans.len() + 1, first, total);
+            let mut block = self.file.read(first, (total - first).min(BLOCK as u64) as usize)?;
             visit(&mut block);
-            if rewrite && written.is_ok() {
+            if access == Access::Rewrite {
                 kept.append(&mut block);
-                if kept.len() >= BLOCK {
-                    written = file.write(end, &kept[..BLOCK]);
-                    kept.drain(..BLOCK);
-                    end += BLOCK as u64;
-                }
             }
-        });
-        read.and(written)?;
-        if rewrite {
-            file.write(end, &kept)?;
+            if kept.len() >= BLOCK {
+                self.file.write(end, &kept[..BLOCK])?;
+                kept.drain(..BLOCK);
+                end += BLOCK as u64;
+            }
+        }
+        self.mesh.end_superstep();
+        if access == Access::Rewrite {
+            self.file.write(end, &kept)?;
             end += kept.len() as u64;
             self.file.truncate(end)?;
         }

@@ -72,19 +72,6 @@ impl Mesh {
         self.finish(outbox, &mut receive);
     }
 
-    /// Passes batches from this worker to itself, in order and one at a time. Takes one superstep.
-    pub(crate) fn stream<T: Data>(
-        &mut self,
-        batches: impl Iterator<Item = Vec<T>>,
-        mut receive: impl FnMut(Vec<T>),
-    ) {
-        for batch in batches {
-            self.post(self.me(), Tag::Messages, batch);
-            self.poll(&mut opening(&mut receive));
-        }
-        self.barrier(&mut opening(&mut receive));
-    }
-
     /// Sends each item to its worker and returns those that came here, in no fixed order.
     /// Takes one superstep.
     pub fn route<T: Data>(&mut self, items: impl IntoIterator<Item = (WorkerIndex, T)>) -> Vec<T> {
@@ -104,11 +91,11 @@ impl Mesh {
     #[doc(hidden)]
     pub fn ask<T: Data>(&mut self, items: impl Iterator<Item = (WorkerIndex, T)>) -> (Vec<T>, ReturnPath) {
         let mut outgoing = vec![Vec::new(); self.workers().len()];
-        let post = |(to, item): (WorkerIndex, T)| {
+        let queue = |(to, item): (WorkerIndex, T)| {
             outgoing[to].push(item);
             to
         };
-        let asked = items.map(post).collect();
+        let asked = items.map(queue).collect();
         let incoming = self.exchange(outgoing);
         let counts = incoming.iter().map(Vec::len).collect();
         (crate::local::concatenate(incoming), ReturnPath { asked, counts })

@@ -44,7 +44,7 @@ impl Control {
     /// Sends this worker's requests, merged, and returns the vertices that they ask for.
     fn post_requests(&mut self, mesh: &mut Mesh, layout: &Layout, requests: &mut Vec<VertexId>) -> IdSet {
         if let Some(counts) = &mut self.counts {
-            counts.requested(requests);
+            counts.requests.extend_from_slice(requests);
         }
         let asked = IdSet::new(layout, requests.drain(..));
         mesh.post_requests(layout, &asked);
@@ -83,12 +83,9 @@ fn receive<P: Program>(inbox: &mut Inbox<P::Message>, control: &mut Control, pac
 pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, states: &mut [P::State]) {
     let layout = graph.layout();
     assert_eq!(states.len(), layout.owned(), "one state for each of this worker's vertices");
-    let mut outgoing = Outgoing {
-        layout,
-        messages: Outbox::new(mesh),
-        requests: Vec::new(),
-        aggregate: P::Aggregate::default(),
-    };
+    let messages = Outbox::new(mesh);
+    let outgoing =
+        &mut Outgoing::<P> { layout, messages, requests: Vec::new(), aggregate: Default::default() };
     let mut inbox = Inbox::new(layout, P::COMBINER.is_some());
     let mut active = ActiveVertices::new();
     let mut responses = Fetched::nothing();
@@ -97,13 +94,7 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
 
     for superstep in 0.. {
         mesh.phase(program.phase());
-        program.block(&mut Block {
-            superstep,
-            graph,
-            states,
-            awake: &mut inbox.awake,
-            outgoing: &mut outgoing,
-        });
+        program.block(&mut Block { superstep, graph, states, awake: &mut inbox.awake, outgoing });
         // This empties the inbox, so whatever arrives during the turns is for the next superstep.
         inbox.take(&mut active);
         if let Some(tracer) = mesh.tracer() {
@@ -112,14 +103,8 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
         let mut sent = false;
         for (slot, messages) in active.iter() {
             let before = control.counts.is_some().then(|| outgoing.waiting());
-            let mut vertex = Context {
-                slot,
-                superstep,
-                halted: false,
-                graph,
-                outgoing: &mut outgoing,
-                responses: &responses,
-            };
+            let mut vertex =
+                Context { slot, superstep, halted: false, graph, outgoing, responses: &responses };
             program.compute(&mut vertex, &mut states[slot], messages);
             if !vertex.halted {
                 inbox.awake.insert(slot);
@@ -129,9 +114,8 @@ pub fn run<P: Program>(mesh: &mut Mesh, graph: &mut Partition, program: &mut P, 
             }
             if outgoing.messages.has_full_batch() {
                 sent = true;
-                mesh.ship(&mut outgoing.messages, &mut |packet| {
-                    receive::<P>(&mut inbox, &mut control, packet)
-                });
+                let receive = &mut |packet| receive::<P>(&mut inbox, &mut control, packet);
+                mesh.ship(&mut outgoing.messages, receive);
             }
         }
 

@@ -143,7 +143,7 @@ impl Mesh {
     }
 
     fn fold_span(&mut self) {
-        let own = self.span.take_stretches();
+        let own = std::mem::take(&mut self.span.stretches);
         let busiest = self.uncounted(|mesh| {
             mesh.all_reduce(own, |all, more| all.into_iter().zip(more).map(|(a, b)| f64::max(a, b)).collect())
         });
@@ -212,11 +212,6 @@ impl Mesh {
         for (to, batch) in outbox.full.drain(..) {
             self.post_messages(to, batch);
         }
-        self.poll(receive);
-    }
-
-    /// Hands `receive` the packets of this superstep that have arrived, without waiting for more.
-    pub(super) fn poll(&mut self, receive: &mut dyn FnMut(Packet)) {
         if self.workers > 1 {
             self.worker.step();
         }
@@ -231,6 +226,11 @@ impl Mesh {
         for (to, batch) in outbox.full.drain(..).chain(partial) {
             self.post_messages(to, batch);
         }
+    }
+
+    /// Ends a superstep in which nothing was sent.
+    pub(crate) fn end_superstep(&mut self) {
+        self.barrier(&mut drop);
     }
 
     /// Ends the superstep: returns once every worker's packets for this one have been received.
@@ -321,7 +321,10 @@ impl Mesh {
     /// The record so far, if one is kept; take it before the phases. Takes one superstep, which is not counted.
     pub fn take_trace(&mut self) -> Option<Trace> {
         let Tracer { mut trace, waited, .. } = std::mem::take(self.tracer.as_mut()?);
-        let (messages, seconds) = self.meter.totals();
+        self.meter.charge_time();
+        let named = &self.meter.phases[1..];
+        let messages = named.iter().map(|phase| phase.messages).sum();
+        let seconds = named.iter().fold(0.0, |seconds, phase| seconds + phase.seconds);
         trace.workers = vec![(messages, (seconds - waited).max(0.0))];
         Some(self.uncounted(|mesh| mesh.all_reduce(trace, Trace::merge)))
     }

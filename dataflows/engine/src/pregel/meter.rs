@@ -60,7 +60,7 @@ pub struct BatchCounts {
 
 /// One worker's counts, by phase.
 pub(super) struct Meter {
-    phases: Vec<Phase>,
+    pub phases: Vec<Phase>,
     /// The index of the current phase. The first has no name, and takes whatever happens outside an algorithm.
     pub current: usize,
     since: Instant,
@@ -85,31 +85,16 @@ impl Meter {
             return;
         }
         self.charge_time();
-        self.current = match self.phases.iter().rposition(is_wanted) {
-            Some(known) => known,
-            None => {
-                self.phases.push(Phase { name: name.to_owned(), round, ..Phase::default() });
-                self.phases.len() - 1
-            }
-        };
+        self.current = self.phases.iter().rposition(is_wanted).unwrap_or(self.phases.len());
+        if self.current == self.phases.len() {
+            self.phases.push(Phase { name: name.to_owned(), round, ..Phase::default() });
+        }
     }
 
     /// Returns the named phases and starts afresh.
     pub fn take(&mut self) -> Vec<Phase> {
         self.charge_time();
         std::mem::replace(self, Self::new()).phases.split_off(1)
-    }
-
-    /// The messages and the seconds of the named phases.
-    pub fn totals(&mut self) -> (u64, f64) {
-        self.charge_time();
-        let mut messages = 0;
-        let mut seconds = 0.0;
-        for phase in &self.phases[1..] {
-            messages += phase.messages;
-            seconds += phase.seconds;
-        }
-        (messages, seconds)
     }
 
     pub fn charge_time(&mut self) {

@@ -114,10 +114,8 @@ impl Partition {
     ) -> Self {
         let layout = edges.layout;
         if edges.weights.is_some() {
-            Self::weighted(
-                layout,
-                adjacency(mesh, layout, edges.into_weighted(), arcs, |to, edge| (to, edge.1)),
-            )
+            let rows = adjacency(mesh, layout, edges.into_weighted(), arcs, |to, edge| (to, edge.1));
+            Self::weighted(layout, rows)
         } else {
             let mut rows = adjacency(mesh, layout, drain_releasing(edges.ends), arcs, |to, _| to);
             rows.sort_and_dedup_rows(<[_]>::sort_unstable, |&to| to);
@@ -164,9 +162,8 @@ impl Partition {
 
     /// The source and target of each edge that this worker holds, sorted.
     pub fn arcs(&self) -> impl Iterator<Item = [VertexId; 2]> + Clone {
-        self.layout
-            .slots()
-            .flat_map(move |slot| self.neighbors(slot).iter().map(move |&to| [self.layout.id(slot), to]))
+        let arcs_of = move |slot| self.neighbors(slot).iter().map(move |&to| [self.layout.id(slot), to]);
+        self.layout.slots().flat_map(arcs_of)
     }
 
     /// Each edge of an undirected partition once, without weights.

@@ -24,7 +24,7 @@ pub(super) struct SpanClock {
     /// When the worker last stopped waiting; `None` while it waits.
     busy_since: Option<f64>,
     stretch: f64,
-    stretches: Vec<f64>,
+    pub stretches: Vec<f64>,
     /// The span of the stretches that were folded.
     pub folded: f64,
 }
@@ -54,9 +54,5 @@ impl SpanClock {
     /// Whether it is time to fold. All workers agree, since all pass the same barriers.
     pub fn is_full(&self) -> bool {
         self.stretches.len() >= MOST_STRETCHES
-    }
-
-    pub fn take_stretches(&mut self) -> Vec<f64> {
-        std::mem::take(&mut self.stretches)
     }
 }

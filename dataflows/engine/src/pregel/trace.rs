@@ -73,7 +73,7 @@ pub(super) struct VertexCounts {
     merged: Tally,
     unmerged: Tally,
     /// This worker's requests in this superstep.
-    requests: Vec<VertexId>,
+    pub requests: Vec<VertexId>,
 }
 
 /// One superstep's counts.
@@ -119,14 +119,8 @@ impl VertexCounts {
     pub fn new(mesh: &mut Mesh, graph: &Partition) -> Self {
         let layout = graph.layout();
         let mut degrees = vec![0; layout.owned()];
-        let targets = graph.arcs().map(|[_, to]| (layout.owner(to), to));
-        mesh.uncounted(|mesh| {
-            mesh.scatter(targets, |batch| {
-                for to in batch {
-                    degrees[layout.slot(to)] += 1;
-                }
-            });
-        });
+        let targets = graph.arcs().map(|[_, to]| (to, ()));
+        mesh.uncounted(|mesh| send_to_owners(mesh, layout, targets, |slot, ()| degrees[slot] += 1));
         for slot in layout.slots() {
             let out_degree = graph.neighbors(slot).len() as u32;
             degrees[slot] = degrees[slot].max(out_degree).max(1);
@@ -138,10 +132,6 @@ impl VertexCounts {
     pub fn sent(&mut self, slot: Slot, messages: u64) {
         self.merged.count(messages, self.degrees[slot]);
         self.unmerged.count(messages, self.degrees[slot]);
-    }
-
-    pub fn requested(&mut self, requests: &[VertexId]) {
-        self.requests.extend_from_slice(requests);
     }
 
     pub fn receive_messages<M>(&mut self, batch: &[(VertexId, M)]) {
@@ -162,11 +152,9 @@ impl VertexCounts {
     /// counted.
     pub fn end_superstep(&mut self, mesh: &mut Mesh, any_requests: bool) {
         if any_requests {
-            let layout = self.layout;
-            let requests = self.requests.drain(..).map(|to| (layout.owner(to), to));
-            for to in mesh.uncounted(|mesh| mesh.route(requests)) {
-                self.unmerged.receive(layout.slot(to));
-            }
+            let requests = self.requests.drain(..).map(|to| (to, ()));
+            let receive = |slot, ()| self.unmerged.receive(slot);
+            mesh.uncounted(|mesh| send_to_owners(mesh, self.layout, requests, receive));
         }
         let phase = mesh.counts().name.clone();
         if let Some(Tracer { trace, .. }) = mesh.tracer() {
