@@ -10,3 +10,14 @@ pub mod scc;
 pub mod tree;
 
 use tidegraph_engine::prelude;
+
+macro_rules! options_from_algorithm {
+    ($($($module:ident)::+),*) => {$(
+        impl From<$($module)::+::Algorithm> for $($module)::+::Options {
+            fn from(algorithm: $($module)::+::Algorithm) -> Self {
+                Self { algorithm, ..Self::default() }
+            }
+        }
+    )*};
+}
+options_from_algorithm!(bcc, cc, coloring, matching, msf, scc, scc::disk);

@@ -7,7 +7,9 @@ pub use crate::distributed::relabel::{
     fold_at_owners, fold_by_key, look_up, name_by_smallest, worker_by_hash,
 };
 pub use crate::distributed::serial::{self, SerialBudget, send_to_owners};
-pub use crate::distributed::{Ends, components, subgraph::Subgraph};
+pub use crate::distributed::sorting::gather_sorted;
+pub use crate::distributed::subgraph::Subgraph;
+pub use crate::distributed::{Ends, components};
 pub use crate::local::{
     BitSet, Csr, RankedSet, UnionFind, concatenate, drain_releasing, net, prefetch, scramble,
 };

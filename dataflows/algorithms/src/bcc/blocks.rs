@@ -64,9 +64,8 @@ impl Blocks {
     }
 
     fn all(&self) -> impl Iterator<Item = (VertexId, Least)> + Clone {
-        self.layout
-            .slots()
-            .flat_map(move |slot| self.at(slot).iter().map(move |&block| (self.layout.id(slot), block)))
+        let members = move |slot| self.at(slot).iter().map(move |&block| (self.layout.id(slot), block));
+        self.layout.slots().flat_map(members)
     }
 
     /// Each vertex with the name of each of its blocks, sorted.
@@ -81,9 +80,7 @@ impl Blocks {
 
     /// Those among [`names`](Self::names) that are one edge.
     pub fn bridges(&self) -> impl Iterator<Item = [VertexId; 2]> + Clone {
-        self.all()
-            .filter(|(id, block)| block[0] == *id && block[2] == VertexId::NONE)
-            .map(|(_, [a, b, _])| [a, b])
+        self.all().filter(|&(id, [a, _, c])| a == id && c == VertexId::NONE).map(|(_, [a, b, _])| [a, b])
     }
 
     /// Those among [`bridges`](Self::bridges) that have just one of all workers' `lines`: the bridges of a multigraph.
@@ -95,14 +92,12 @@ impl Blocks {
         let at_bridges = look_up(mesh, layout, lines.as_flattened(), &has_bridge);
         let candidates = lines.iter().zip(at_bridges.as_chunks().0).filter(|line| *line.1 == [true; 2]);
         let mut counts = vec![0_u8; bridges.len()];
-        mesh.scatter(
-            candidates.map(|(&[a, b], _)| (layout.owner(a.min(b)), [a.min(b), a.max(b)])),
-            |batch| {
-                for at in batch.iter().filter_map(|line| bridges.binary_search(line).ok()) {
-                    counts[at] = counts[at].saturating_add(1);
-                }
-            },
-        );
+        let addressed = candidates.map(|(&[a, b], _)| (layout.owner(a.min(b)), [a.min(b), a.max(b)]));
+        mesh.scatter(addressed, |batch| {
+            for at in batch.iter().filter_map(|line| bridges.binary_search(line).ok()) {
+                counts[at] = counts[at].saturating_add(1);
+            }
+        });
         bridges.into_iter().zip(counts).filter(|bridge| bridge.1 == 1).map(|bridge| bridge.0).collect()
     }
 

@@ -14,8 +14,9 @@ use crate::cc::gd::ColorSets;
 use crate::prelude::*;
 use crate::tree::bfs;
 
-pub(super) fn blocks(mesh: &mut Mesh, mut graph: Partition, components: &cc::Options) -> Blocks {
-    let layout = graph.layout();
+pub(super) fn blocks(mesh: &mut Mesh, edges: EdgeList, components: &cc::Options) -> Blocks {
+    let layout = edges.layout;
+    let mut graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
     let roots = mesh.task("components", |mesh| cc::labels_of_partition(mesh, &mut graph, components));
     let reached = bfs(mesh, &mut graph, |id| roots[layout.slot(id)] == id);
     let (parents, levels): (Vec<_>, Vec<_>) =
@@ -52,13 +53,11 @@ pub(super) fn blocks(mesh: &mut Mesh, mut graph: Partition, components: &cc::Opt
     Blocks::of_colors(mesh, layout, &parents, &colors)
 }
 
+/// A color that has come to a vertex from the level below.
+type Offer = (Slot, VertexId);
+
 /// Returns the colors that came to this worker's vertices on the level above. Takes three supersteps.
-fn send_up(
-    mesh: &mut Mesh,
-    upward: &Partition,
-    level: &[Slot],
-    colors: &[VertexId],
-) -> Vec<(Slot, VertexId)> {
+fn send_up(mesh: &mut Mesh, upward: &Partition, level: &[Slot], colors: &[VertexId]) -> Vec<Offer> {
     let outermost = |slot| {
         let above = upward.neighbors(slot);
         [above[0], above[above.len() - 1]]
@@ -80,12 +79,7 @@ fn send_up(
 
 /// Each super-vertex takes one of the colors that it was offered; returns the others, merged with that one.
 /// Takes two supersteps.
-fn take_colors(
-    mesh: &mut Mesh,
-    level: &[Slot],
-    offers: &[(Slot, VertexId)],
-    colors: &mut [VertexId],
-) -> ColorSets {
+fn take_colors(mesh: &mut Mesh, level: &[Slot], offers: &[Offer], colors: &mut [VertexId]) -> ColorSets {
     let members = level.iter().map(|&slot| (slot, VertexId::NONE)).chain(offers.iter().copied());
     let taken = fold_by_key(mesh, members.map(|(slot, color)| (colors[slot], color)), keep_least);
     for &slot in level {

@@ -10,7 +10,7 @@ use super::blocks::{Least, NOBODY, united};
 use crate::prelude::*;
 
 /// An edge, and the smallest vertices of what it stands for.
-pub(super) type StandIn = ([VertexId; 2], Least);
+pub(super) type StandIn = (Ends, Least);
 
 const NONE: u32 = u32::MAX;
 
@@ -28,19 +28,15 @@ struct Line {
 }
 
 /// For each block that can grow, the position of the remaining edge whose block it then becomes.
-pub(super) struct Witnesses(Vec<(u32, u32)>);
-
-impl Witnesses {
-    /// Gives each block that has grown the least vertices that were `found` for its remaining edge.
-    pub fn apply(self, found: &[Least], least: &mut [Least]) {
-        for (block, edge) in self.0.into_iter().filter(|&(_, edge)| found[edge as usize] != NOBODY) {
-            least[block as usize] = found[edge as usize];
-        }
-    }
-}
+pub(super) type Witnesses = Vec<(u32, u32)>;
 
 impl Stage {
-    pub fn new(mut local: Subgraph, ends: Vec<[VertexId; 2]>) -> Self {
+    /// Finds the blocks of this worker's edges. Unless one worker has the whole graph, this takes two supersteps.
+    pub fn new(mesh: &mut Mesh, layout: Layout, ends: Vec<Ends>, is_whole: bool) -> Self {
+        mesh.phase("solve locally");
+        let own = ends.iter().copied();
+        let mut local =
+            if is_whole { Subgraph::closed(layout, own) } else { Subgraph::new(mesh, layout, own) };
         let graph = local.undirected(ends);
         // With a shared vertex as the root, the way up from any block leads to one. A block is then between
         // two shared vertices exactly if there is one at or below a member other than its head.
@@ -88,7 +84,7 @@ impl Stage {
                 }
             }
         }
-        // A line's second edge stands for nobody, and so learns of a block only if it merges with the first.
+        // A line's second edge stands for no vertex, and so learns of a block only if it merges with the first.
         let mut last_edges = Vec::with_capacity(lines.len());
         for Line { bottom, middle, top, least } in lines {
             let edge = |a, b| [self.local.id(a), self.local.id(b)];
@@ -102,7 +98,7 @@ impl Stage {
             last_edges.push(edges.len() as u32 - 1);
         }
         witnesses.extend(in_lines.into_iter().map(|(block, line)| (block, last_edges[line as usize])));
-        (edges, Witnesses(witnesses))
+        (edges, witnesses)
     }
 
     /// For each block its ports but for the head, ascending; and for each vertex, the blocks with ports that

@@ -40,21 +40,13 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Algorithm::Auto.into()
-    }
-}
-
-impl From<Algorithm> for Options {
-    fn from(algorithm: Algorithm) -> Self {
-        Self { algorithm, cc_algorithm: cc::Algorithm::HashMin, seed: 0 }
+        Self { algorithm: Algorithm::Auto, cc_algorithm: cc::Algorithm::HashMin, seed: 0 }
     }
 }
 
 /// The blocks of this worker's vertices. Direction is ignored.
 pub fn blocks(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Blocks {
     let edges = EdgeList::new(edges.layout, edges.ends);
-    let partition =
-        |mesh: &mut Mesh, edges| mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
     let components = |algorithm| cc::Options { seed: options.seed, algorithm, ..cc::Options::default() };
     match options.algorithm {
         Algorithm::Auto => auto::blocks(mesh, edges),
@@ -63,13 +55,7 @@ pub fn blocks(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Blocks {
             let members = tidegraph_differential::bcc::at_rest(mesh, edges);
             Blocks::new(mesh, layout, members.into_iter())
         }
-        Algorithm::Gd => {
-            let graph = partition(mesh, edges);
-            gd::blocks(mesh, graph, &components(cc::Algorithm::Gd))
-        }
-        Algorithm::Tv => {
-            let graph = partition(mesh, edges);
-            tv::blocks(mesh, graph, &components(options.cc_algorithm))
-        }
+        Algorithm::Gd => gd::blocks(mesh, edges, &components(cc::Algorithm::Gd)),
+        Algorithm::Tv => tv::blocks(mesh, edges, &components(options.cc_algorithm)),
     }
 }

@@ -4,22 +4,20 @@
 //! ranked from sampled splitters, and a subtree's reach is a range minimum. O(m) messages but for those of
 //! `auto`'s components, in O(workers + log n) supersteps.
 
-use super::Blocks;
 use crate::prelude::*;
-use crate::tree::{self, Forest};
+use crate::tree::{self, Forest, Numbers};
 
 pub(super) struct Skeleton {
-    layout: Layout,
-    parents: Vec<VertexId>,
+    pub parents: Vec<VertexId>,
     /// By slot: what the edge to its parent shares with just the other tree edges of its block.
-    colors: Vec<VertexId>,
+    pub colors: Vec<VertexId>,
     /// For each of this worker's edges, its end that is later in pre-order.
     later_ends: Vec<VertexId>,
 }
 
 impl Skeleton {
     /// Builds the skeleton of edges that are no loops, and finds its components.
-    pub fn new(mesh: &mut Mesh, layout: Layout, ends: &[[VertexId; 2]]) -> Self {
+    pub fn new(mesh: &mut Mesh, layout: Layout, ends: &[Ends]) -> Self {
         let forest = mesh.task("spanning forest", |mesh| {
             let (roots, edges) = components::labels_and_forest(mesh, layout, ends.iter().copied());
             Forest { edges: Partition::undirected(mesh, EdgeList::new(layout, edges)), roots }
@@ -31,9 +29,8 @@ impl Skeleton {
         let parents: Vec<VertexId> = numbers.iter().map(|own| own.parent).collect();
         let wanted = ends.as_flattened().iter().chain(&parents).copied();
         // A subtree is the positions from its root's up to, not including, the second number.
-        let subtrees = mesh.fetch(&layout, wanted, |slot| {
-            [numbers[slot].position, numbers[slot].position + numbers[slot].size]
-        });
+        let subtree = |own: &Numbers| [own.position, own.position + own.size];
+        let subtrees = mesh.fetch(&layout, wanted, |slot| subtree(&numbers[slot]));
         // A tree edge reaches no further than the parent's subtree, so it need not be told from the others.
         let offers = ends.iter().flat_map(|&[a, b]| [(a, [subtrees[b][0]; 2]), (b, [subtrees[a][0]; 2])]);
         let reach = fold_at_owners(mesh, layout, offers, tree::auto::NO_EXTREMES, tree::auto::widen);
@@ -60,15 +57,11 @@ impl Skeleton {
         drop(subtrees);
         let colors = mesh.task("skeleton", |mesh| components::labels(mesh, EdgeList::new(layout, links)));
         mesh.phase("name blocks");
-        Self { layout, parents, colors, later_ends }
-    }
-
-    pub fn blocks(self, mesh: &mut Mesh) -> Blocks {
-        Blocks::of_colors(mesh, self.layout, &self.parents, &self.colors)
+        Self { parents, colors, later_ends }
     }
 
     /// For each edge that it was made of, a vertex that stands for the edge's block. Takes two supersteps.
-    pub fn colors_of_edges(self, mesh: &mut Mesh) -> Vec<VertexId> {
-        look_up(mesh, self.layout, &self.later_ends, &self.colors)
+    pub fn colors_of_edges(self, mesh: &mut Mesh, layout: Layout) -> Vec<VertexId> {
+        look_up(mesh, layout, &self.later_ends, &self.colors)
     }
 }

@@ -15,8 +15,9 @@ use crate::prelude::*;
 use crate::tree::auto::widen;
 use crate::tree::{Forest, subtree_extremes};
 
-pub(super) fn blocks(mesh: &mut Mesh, mut graph: Partition, components: &cc::Options) -> Blocks {
-    let layout = graph.layout();
+pub(super) fn blocks(mesh: &mut Mesh, edges: EdgeList, components: &cc::Options) -> Blocks {
+    let layout = edges.layout;
+    let mut graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
     let forest = match components.algorithm {
         cc::Algorithm::Sv => Forest::by_sv(mesh, &mut graph),
         _ => Forest::by_bfs(mesh, &mut graph, components),

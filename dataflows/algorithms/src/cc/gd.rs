@@ -51,7 +51,7 @@ pub(crate) fn decompose(
 
     let mut program = Decompose { waiting, merged: ColorSets::default() };
     let mut colors = vec![VertexId::NONE; layout.owned()];
-    run(mesh, graph, &mut program, &mut colors);
+    mesh.task("decompose", |mesh| run(mesh, graph, &mut program, &mut colors));
     (colors, program.merged)
 }
 
@@ -108,10 +108,6 @@ impl Program for Decompose {
     type Message = VertexId;
     /// Whether a vertex is still without a color.
     type Aggregate = bool;
-
-    fn phase(&self) -> &str {
-        "decompose"
-    }
 
     fn block(&mut self, block: &mut Block<Self>) {
         let now = block.superstep();

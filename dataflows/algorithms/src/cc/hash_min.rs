@@ -8,15 +8,10 @@
 
 use crate::prelude::*;
 
-pub(super) fn labels(mesh: &mut Mesh, graph: &mut Partition) -> Vec<VertexId> {
-    let mut labels = vec![VertexId::NONE; graph.layout().owned()];
-    label_the_rest(mesh, graph, &mut labels);
-    labels
-}
-
 /// Labels the vertices whose label is still [`VertexId::NONE`]. They must be whole components.
-pub(super) fn label_the_rest(mesh: &mut Mesh, graph: &mut Partition, labels: &mut [VertexId]) {
-    run(mesh, graph, &mut HashMin, labels);
+pub(super) fn labels(mesh: &mut Mesh, graph: &mut Partition, mut labels: Vec<VertexId>) -> Vec<VertexId> {
+    mesh.task("hash-min", |mesh| run(mesh, graph, &mut HashMin, &mut labels));
+    labels
 }
 
 struct HashMin;
@@ -26,10 +21,6 @@ impl Program for HashMin {
     type Message = VertexId;
     type Aggregate = ();
     const COMBINER: Option<Combiner<VertexId>> = Some(keep_least);
-
-    fn phase(&self) -> &str {
-        "hash-min"
-    }
 
     fn compute(&mut self, vertex: &mut Context<Self>, label: &mut VertexId, messages: &[VertexId]) {
         let seen = match messages.first() {

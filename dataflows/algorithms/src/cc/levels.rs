@@ -66,12 +66,10 @@ pub fn labels_by_threshold(
         found.push(Level { components, largest, ..own });
     }
     let wanted: Vec<usize> = thresholds.iter().map(|&threshold| level_of(threshold)).collect();
-    let take = |(at, &level): (usize, &usize)| {
-        if wanted[at + 1..].contains(&level) {
-            found[level].clone()
-        } else {
-            std::mem::take(&mut found[level])
-        }
-    };
-    wanted.iter().enumerate().map(take).collect()
+    let mut levels = Vec::new();
+    for (at, &level) in wanted.iter().enumerate() {
+        let is_wanted_again = wanted[at + 1..].contains(&level);
+        levels.push(if is_wanted_again { found[level].clone() } else { std::mem::take(&mut found[level]) });
+    }
+    levels
 }

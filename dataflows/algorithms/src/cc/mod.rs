@@ -1,6 +1,8 @@
 //! Connected components. Each algorithm labels a worker's vertices with their component's smallest.
+//!
+//! The tuned path is the engine's one union-find over all workers, [`components`]: close to O(m) work, in O(workers)
+//! supersteps on any diameter.
 
-mod auto;
 pub(crate) mod gd;
 mod hash_min;
 mod levels;
@@ -62,16 +64,10 @@ impl Default for Options {
     }
 }
 
-impl From<Algorithm> for Options {
-    fn from(algorithm: Algorithm) -> Self {
-        Self { algorithm, ..Self::default() }
-    }
-}
-
 /// For each of this worker's slots, the smallest vertex of its component. Direction is ignored.
 pub fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<VertexId> {
     match options.algorithm {
-        Algorithm::Auto => auto::labels(mesh, edges),
+        Algorithm::Auto => components::labels(mesh, edges),
         _ => {
             let mut graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
             labels_of_partition(mesh, &mut graph, options)
@@ -82,11 +78,11 @@ pub fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<Vertex
 /// As [`labels`], on an undirected partition, which stays as it is.
 pub fn labels_of_partition(mesh: &mut Mesh, graph: &mut Partition, options: &Options) -> Vec<VertexId> {
     match options.algorithm {
-        Algorithm::Auto => auto::labels(mesh, graph.undirected_edges()),
+        Algorithm::Auto => components::labels(mesh, graph.undirected_edges()),
         Algorithm::Differential => tidegraph_differential::cc::at_rest(mesh, graph.undirected_edges()),
-        Algorithm::HashMin => hash_min::labels(mesh, graph),
+        Algorithm::HashMin => hash_min::labels(mesh, graph, vec![VertexId::NONE; graph.layout().owned()]),
         Algorithm::SinglePivot => single_pivot::labels(mesh, graph, options.seed),
-        Algorithm::Sv => sv::components(mesh, graph).labels,
+        Algorithm::Sv => sv::labels_and_forest(mesh, graph).0,
         Algorithm::Gd => gd::labels(mesh, graph, options.beta, options.seed),
     }
 }

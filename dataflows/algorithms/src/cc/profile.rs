@@ -31,7 +31,7 @@ pub fn profiles(
     is_multigraph: bool,
 ) -> (Vec<VertexId>, Vec<Profile>) {
     let layout = edges.layout;
-    let plain = |ends: &[[VertexId; 2]]| EdgeList::new(layout, ends.to_vec());
+    let plain = |ends: &[Ends]| EdgeList::new(layout, ends.to_vec());
     // Each edge counts at its smaller end.
     let mut own = vec![LONE; layout.owned()];
     let ascending = edges.ends.iter().filter(|[a, b]| a != b).map(|&[a, b]| [a.min(b), a.max(b)]);

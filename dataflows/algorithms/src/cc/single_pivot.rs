@@ -38,7 +38,7 @@ pub(super) fn labels(mesh: &mut Mesh, graph: &mut Partition, seed: u64) -> Vec<V
         let unlabeled = layout.ids().filter(|&id| labels[layout.slot(id)] == VertexId::NONE);
         let Some(pivot) = pick_pivot(mesh, unlabeled, scramble(seed, attempt)) else { break };
         let mut flood = Flood { pivot, size: 0, smallest: pivot };
-        run(mesh, graph, &mut flood, &mut labels);
+        mesh.task("flood", |mesh| run(mesh, graph, &mut flood, &mut labels));
         for label in &mut labels {
             if *label == pivot {
                 *label = flood.smallest;
@@ -48,8 +48,7 @@ pub(super) fn labels(mesh: &mut Mesh, graph: &mut Partition, seed: u64) -> Vec<V
             break;
         }
     }
-    hash_min::label_the_rest(mesh, graph, &mut labels);
-    labels
+    hash_min::labels(mesh, graph, labels)
 }
 
 struct Flood {
@@ -63,10 +62,6 @@ impl Program for Flood {
     type Message = ();
     type Aggregate = (u64, Least<VertexId>);
     const COMBINER: Option<Combiner<()>> = Some(|(), ()| {});
-
-    fn phase(&self) -> &str {
-        "flood"
-    }
 
     fn compute(&mut self, vertex: &mut Context<Self>, label: &mut VertexId, messages: &[()]) {
         let id = vertex.id();

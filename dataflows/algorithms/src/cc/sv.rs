@@ -10,17 +10,12 @@
 
 use crate::prelude::*;
 
-pub(crate) struct Components {
-    pub labels: Vec<VertexId>,
-    /// This worker's share of the edges of a spanning forest.
-    pub forest: Vec<[VertexId; 2]>,
-}
-
-pub(crate) fn components(mesh: &mut Mesh, graph: &mut Partition) -> Components {
+/// The label of each slot, and this worker's share of the edges of a spanning forest.
+pub(crate) fn labels_and_forest(mesh: &mut Mesh, graph: &mut Partition) -> (Vec<VertexId>, Vec<Ends>) {
     let mut nodes: Vec<_> = graph.layout().ids().map(|id| Node { parent: id, in_star: true }).collect();
     let mut program = ShiloachVishkin { step: Step::Start, changed: false, forest: Vec::new() };
     run(mesh, graph, &mut program, &mut nodes);
-    Components { labels: nodes.iter().map(|node| node.parent).collect(), forest: program.forest }
+    (nodes.iter().map(|node| node.parent).collect(), program.forest)
 }
 
 struct Node {
@@ -47,7 +42,7 @@ enum Step {
 struct ShiloachVishkin {
     step: Step,
     changed: bool,
-    forest: Vec<[VertexId; 2]>,
+    forest: Vec<Ends>,
 }
 
 impl Program for ShiloachVishkin {

@@ -30,6 +30,7 @@ struct Greedy<'a> {
     first_waiting: Vec<u32>,
     next_waiting: Vec<u32>,
     ready: Vec<u32>,
+    outbox: Outbox<(VertexId, u32)>,
     palette: Palette,
 }
 
@@ -59,19 +60,19 @@ pub(super) fn colors(mesh: &mut Mesh, graph: &Partition, options: &Options, firs
     // The leader takes a sixteenth of the waiting edges, then a quarter, then all.
     let mut divisor = 16;
     for round in 1.. {
-        let mut outbox = Outbox::new(mesh);
         if round % ROUNDS_BEFORE_LEADER == 0 {
             mesh.phase("finish serially");
-            greedy.color_first_on_leader(mesh, divisor, &mut budget, &mut outbox);
+            greedy.color_first_on_leader(mesh, divisor, &mut budget);
             divisor = divisor.div_ceil(4);
             mesh.phase("color");
         }
         while let Some(vertex) = greedy.ready.pop() {
-            greedy.try_to_color(vertex, &mut outbox);
+            greedy.try_to_color(vertex);
         }
+        let outbox = std::mem::replace(&mut greedy.outbox, Outbox::new(mesh));
         let is_busy = mesh.deliver(outbox, |batch| {
             for (id, color) in batch {
-                greedy.record_color(greedy.number(id), color);
+                greedy.record_color(number(greedy.layout, &greedy.ghosts, id), color);
             }
         });
         if !is_busy {
@@ -88,10 +89,8 @@ impl<'a> Greedy<'a> {
         let owned = layout.owned();
         let ghosts =
             IdSet::new(&layout, graph.arcs().map(|[_, to]| to).filter(|&to| layout.local(to).is_none()));
-        let mut priorities: Vec<u64> = layout
-            .slots()
-            .map(|slot| priority(graph.neighbors(slot).len() as u32, layout.id(slot)))
-            .collect();
+        let of_slot = |slot| priority(graph.neighbors(slot).len() as u32, layout.id(slot));
+        let mut priorities: Vec<u64> = layout.slots().map(of_slot).collect();
         priorities.extend(mesh.fetch(&layout, ghosts.to_vec(), |slot| priorities[slot]).into_values());
         let mut earlier = Csr::empty();
         for slot in layout.slots() {
@@ -112,16 +111,12 @@ impl<'a> Greedy<'a> {
             first_waiting: vec![NONE; known],
             next_waiting: vec![NONE; owned],
             ready: (0..owned as u32).rev().collect(),
+            outbox: Outbox::new(mesh),
             palette: Palette::default(),
         }
     }
 
-    #[inline]
-    fn number(&self, id: VertexId) -> u32 {
-        number(self.layout, &self.ghosts, id)
-    }
-
-    fn try_to_color(&mut self, vertex: u32, outbox: &mut Outbox<(VertexId, u32)>) {
+    fn try_to_color(&mut self, vertex: u32) {
         if self.colors[vertex as usize] != NONE {
             return;
         }
@@ -139,10 +134,10 @@ impl<'a> Greedy<'a> {
         }
         let color =
             self.palette.first_free(earlier.len(), earlier.iter().map(|&other| self.colors[other as usize]));
-        self.assign(Slot(vertex), color, outbox);
+        self.assign(Slot(vertex), color);
     }
 
-    fn assign(&mut self, slot: Slot, color: u32, outbox: &mut Outbox<(VertexId, u32)>) {
+    fn assign(&mut self, slot: Slot, color: u32) {
         let layout = self.layout;
         let mut neighbors = self.graph.neighbors(slot);
         // Without a later neighbor, nobody waits for it.
@@ -151,7 +146,7 @@ impl<'a> Greedy<'a> {
             while let Some(&first) = neighbors.first() {
                 let owner = layout.owner(first);
                 if layout.local(first).is_none() {
-                    outbox.push(owner, (layout.id(slot), color));
+                    self.outbox.push(owner, (layout.id(slot), color));
                 }
                 let end = layout.range_of(owner).end;
                 neighbors = &neighbors[neighbors.partition_point(|other| other.0 < end)..];
@@ -171,13 +166,7 @@ impl<'a> Greedy<'a> {
 
     /// Has the leader color the waiting vertices of highest priority, as many as have one in `divisor` of the
     /// waiting edges. No color may be in flight.
-    fn color_first_on_leader(
-        &mut self,
-        mesh: &mut Mesh,
-        divisor: u64,
-        budget: &mut SerialBudget,
-        outbox: &mut Outbox<(VertexId, u32)>,
-    ) {
+    fn color_first_on_leader(&mut self, mesh: &mut Mesh, divisor: u64, budget: &mut SerialBudget) {
         let room = budget.room(LEADER_BYTES_PER_EDGE);
         if room == 0 {
             return;
@@ -204,17 +193,13 @@ impl<'a> Greedy<'a> {
                 let ghost = (other as usize).checked_sub(self.layout.owned());
                 words.push(ghost.map_or_else(|| self.layout.id(Slot(other)), |at| ghost_ids[at]).0);
             }
-            heads.push(Head {
-                priority: self.priorities[slot],
-                id: self.layout.id(slot),
-                colored,
-                all: row.len(),
-            });
+            let (priority, id) = (self.priorities[slot], self.layout.id(slot));
+            heads.push(Head { priority, id, colored, all: row.len() });
         }
         let heads = mesh.gather(heads);
         let words = mesh.gather(words);
         let found = color_in_order(self.layout, &heads, &words);
-        send_to_owners(mesh, self.layout, found, |slot, color| self.assign(slot, color, outbox));
+        send_to_owners(mesh, self.layout, found, |slot, color| self.assign(slot, color));
     }
 
     /// The priority above which the `waiting` vertices of all workers have about one in `divisor` of their
@@ -245,14 +230,13 @@ impl<'a> Greedy<'a> {
 
 #[inline]
 fn number(layout: Layout, ghosts: &IdSet, id: VertexId) -> u32 {
-    layout
-        .local(id)
-        .map_or_else(|| (layout.owned() + ghosts.position(id).expect("a ghost")) as u32, |slot| slot.0)
+    let as_ghost = || (layout.owned() + ghosts.position(id).expect("a ghost")) as u32;
+    layout.local(id).map_or_else(as_ghost, |slot| slot.0)
 }
 
 /// A vertex for the leader to color. Its words are the colors of its earlier neighbors that have one, and then
 /// the ids of the others.
-#[derive(Clone, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Head {
     priority: u64,
     id: VertexId,

@@ -37,12 +37,6 @@ pub struct Options {
     pub seed: u64,
 }
 
-impl From<Algorithm> for Options {
-    fn from(algorithm: Algorithm) -> Self {
-        Self { algorithm, ..Self::default() }
-    }
-}
-
 /// For each of this worker's slots, its color, from 0. Direction is ignored.
 pub fn colors(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<u32> {
     let mut graph =

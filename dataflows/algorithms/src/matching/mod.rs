@@ -36,12 +36,6 @@ pub struct Options {
     pub serial_threshold: Option<u64>,
 }
 
-impl From<Algorithm> for Options {
-    fn from(algorithm: Algorithm) -> Self {
-        Self { algorithm, ..Self::default() }
-    }
-}
-
 /// The matched edges whose smaller end this worker owns, sorted. Direction is ignored.
 pub fn pairs(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<WeightedEdge> {
     match options.algorithm {

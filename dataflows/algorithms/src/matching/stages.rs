@@ -12,7 +12,7 @@ const DENSE: u64 = 3;
 
 /// An edge's rank, which is greater if it is taken earlier. The bits of positive floats sort as the floats do.
 #[inline]
-fn rank([a, b]: [VertexId; 2], weight: f64) -> u128 {
+fn rank([a, b]: Ends, weight: f64) -> u128 {
     u128::from(weight.to_bits()) << 64 | u128::from(!a.0.min(b.0)) << 32 | u128::from(!a.0.max(b.0))
 }
 
@@ -28,8 +28,7 @@ pub(super) fn pairs(mesh: &mut Mesh, mut edges: EdgeList) -> Vec<WeightedEdge> {
         let weight = |at: usize| edges.weights.as_ref().map_or(1.0, |weights| weights[at]);
         let ranked = |at: usize| if weight(at) > 0.0 { rank(edges.ends[at], weight(at)) } else { 0 };
         let sample: Vec<_> = (0..edges.ends.len()).step_by(count as usize / 1024 + 1).map(ranked).collect();
-        let mut sample = mesh.all_gather(sample).concat();
-        sample.sort_unstable();
+        let sample = gather_sorted(mesh, sample);
         let least = sample[sample.len() - 1 - sample.len() / share].max(1);
         let heavy =
             (0..edges.ends.len()).filter(|&at| ranked(at) >= least).map(|at| (edges.ends[at], weight(at)));

@@ -115,15 +115,10 @@ impl Suitors {
 
     fn read(&mut self, messages: &[Message], outbox: &mut Outbox<Message>) {
         for (at, &([to, from], weight)) in messages.iter().enumerate() {
-            prefetch(
-                &self.suitors,
-                messages.get(at + 8).map_or(0, |ahead| self.layout.slot(ahead.0[0]).0 as usize),
-            );
-            let loser = if weight > 0.0 {
-                self.receive(self.layout.slot(to), Choice { weight, other: from })
-            } else {
-                to
-            };
+            let ahead = messages.get(at + 8).map_or(Slot(0), |ahead| self.layout.slot(ahead.0[0]));
+            prefetch(&self.suitors, ahead.0 as usize);
+            let proposal = Choice { weight, other: from };
+            let loser = if weight > 0.0 { self.receive(self.layout.slot(to), proposal) } else { to };
             self.propose(loser, outbox);
         }
     }

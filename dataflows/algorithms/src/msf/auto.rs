@@ -30,19 +30,21 @@ pub(crate) fn forest(mesh: &mut Mesh, edges: EdgeList, budget: &mut SerialBudget
         return found;
     }
     let count = mesh.sum(keys.len() as u64);
-    let Some(placement) = Placement::without_search(mesh, layout, &keys, Some(count)) else {
-        if budget.take(count, LEADER_BYTES_PER_EDGE) {
-            return finish_serially(mesh, layout, keys);
+    let mut rest = match Placement::without_search(mesh, layout, &keys, Some(count)) {
+        Some(placement) => {
+            let keys = placement.send(mesh, layout, keys);
+            mesh.phase("solve locally");
+            solve_locally(&Subgraph::new(mesh, layout, keys.iter().map(Key::ends)), keys, &mut found)
         }
-        let rest = keys.into_iter().map(|key| (key.ends(), key)).collect();
-        return finish(mesh, layout, rest, found, budget);
+        None if budget.take(count, LEADER_BYTES_PER_EDGE) => return finish_serially(mesh, layout, keys),
+        None => keys.into_iter().map(|key| (key.ends(), key)).collect(),
     };
-    let keys = placement.send(mesh, layout, keys);
-    mesh.phase("solve locally");
-    let local = Subgraph::new(mesh, layout, keys.iter().map(Key::ends));
-    let rest = solve_locally(&local, keys, &mut found);
-    drop(local);
-    finish(mesh, layout, rest, found, budget)
+    // Each round at least halves the vertices that have an edge, and there is always room for no edges.
+    while !budget.take(mesh.sum(rest.len() as u64), LEADER_BYTES_PER_EDGE) {
+        mesh.task("contract", |mesh| contract(mesh, layout, &mut rest, &mut found));
+    }
+    found.extend(finish_serially(mesh, layout, rest));
+    found
 }
 
 /// Adds the final edges to `found`, and returns the others with each tree of final edges contracted into its
@@ -83,21 +85,6 @@ fn solve_locally(local: &Subgraph, mut keys: Vec<Key>, found: &mut Vec<WeightedE
     }
     let contracted = |key: Key| (key.pair().map(|end| anchors[settled.find(end) as usize]), original(key));
     unsettled.into_iter().map(contracted).collect()
-}
-
-fn finish(
-    mesh: &mut Mesh,
-    layout: Layout,
-    mut rest: Vec<Contracted>,
-    mut found: Vec<WeightedEdge>,
-    budget: &mut SerialBudget,
-) -> Vec<WeightedEdge> {
-    // Each round at least halves the vertices that have an edge, and there is always room for no edges.
-    while !budget.take(mesh.sum(rest.len() as u64), LEADER_BYTES_PER_EDGE) {
-        mesh.task("contract", |mesh| contract(mesh, layout, &mut rest, &mut found));
-    }
-    found.extend(finish_serially(mesh, layout, rest));
-    found
 }
 
 /// One round of Borůvka, on edges that stay where they are.

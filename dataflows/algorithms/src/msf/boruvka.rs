@@ -157,16 +157,11 @@ impl Node {
 }
 
 fn answers(messages: &[Message]) -> impl Iterator<Item = Answer> {
-    messages.iter().filter_map(|message| match *message {
-        Message::Answer(answer) => Some(answer),
-        _ => None,
-    })
+    messages.iter().filter_map(|&message| if let Message::Answer(it) = message { Some(it) } else { None })
 }
 
 fn askers(messages: &[Message]) -> impl Iterator<Item = VertexId> {
-    messages
-        .iter()
-        .filter_map(|message| if let Message::Question(from) = *message { Some(from) } else { None })
+    messages.iter().filter_map(|&message| if let Message::Question(id) = message { Some(id) } else { None })
 }
 
 fn arcs(messages: &[Message]) -> impl Iterator<Item = Arc> {

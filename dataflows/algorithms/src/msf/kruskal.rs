@@ -43,7 +43,7 @@ impl Key {
 }
 
 /// An edge between two contracted vertices, and the original edge that it stands for.
-pub(super) type Contracted = ([VertexId; 2], Key);
+pub(super) type Contracted = (Ends, Key);
 
 /// An edge that may be in the forest.
 pub(crate) trait Candidate: Edge {
@@ -72,7 +72,7 @@ impl Candidate for Contracted {
 
 impl Edge for Key {
     #[inline]
-    fn ends(&self) -> [VertexId; 2] {
+    fn ends(&self) -> Ends {
         self.pair().map(VertexId)
     }
 }

@@ -39,12 +39,6 @@ pub struct Options {
     pub serial_threshold: Option<u64>,
 }
 
-impl From<Algorithm> for Options {
-    fn from(algorithm: Algorithm) -> Self {
-        Self { algorithm, ..Self::default() }
-    }
-}
-
 impl Options {
     /// Turns a weight into one by which the lightest edge is the best, and back.
     #[doc(hidden)]

@@ -5,7 +5,7 @@
 //! shrinking, the leader finishes it if it may: O(m) work in all. Otherwise all workers do, from
 //! [`pivots`](super::pivots).
 
-use tidegraph_engine::distributed::placement::{Placement, RemainderSize, Unplaced, is_dense};
+use tidegraph_engine::distributed::placement::{Levels, Unplaced, is_dense};
 
 use super::giant::Core;
 use super::local_stage::{Stage, solve_closed};
@@ -14,55 +14,43 @@ use crate::prelude::*;
 
 pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<VertexId> {
     mesh.phase("place");
-    let size = RemainderSize::start(mesh, edges.ends.len());
-    let budget = SerialBudget::new(mesh, options.serial_threshold);
-    Levels { size, budget, seed: options.seed }.without_giants(mesh, edges)
+    let mut levels = Levels::start(mesh, &edges, Unplaced::Remains, options.serial_threshold);
+    without_giants(mesh, &mut levels, edges, options.seed)
 }
 
-/// What each level passes to the next. A level that does not halve the edges is the last of its kind.
-struct Levels {
-    size: RemainderSize,
-    budget: SerialBudget,
-    seed: u64,
+/// Takes out a giant component on each level, for as long as the graph is dense and that halves its edges.
+fn without_giants(mesh: &mut Mesh, levels: &mut Levels, mut edges: EdgeList, seed: u64) -> Vec<VertexId> {
+    let layout = edges.layout;
+    if levels.has_stalled() || !is_dense(levels.edges, layout) {
+        levels.before = None;
+        return by_stage(mesh, levels, edges, seed);
+    }
+    let core = Core::extract(mesh, &mut edges, seed);
+    levels.descend(mesh, edges.ends.len());
+    let labels = without_giants(mesh, levels, edges, seed);
+    let of_pivot = look_up(mesh, layout, &[core.pivot], &labels)[0];
+    let label = |(id, label)| if core.stand_in(id) == core.pivot { of_pivot } else { label };
+    layout.ids().zip(labels).map(label).collect()
 }
 
-impl Levels {
-    fn without_giants(&mut self, mesh: &mut Mesh, mut edges: EdgeList) -> Vec<VertexId> {
-        let layout = edges.layout;
-        if self.size.has_stalled() || !is_dense(self.size.edges, layout) {
-            self.size = self.size.afresh();
-            return self.by_stage(mesh, edges);
-        }
-        let core = Core::extract(mesh, &mut edges, self.seed);
-        self.size = self.size.to(mesh, edges.ends.len());
-        let labels = self.without_giants(mesh, edges);
-        let of_pivot = look_up(mesh, layout, &[core.pivot], &labels)[0];
-        let label = |(id, label)| if core.stand_in(id) == core.pivot { of_pivot } else { label };
-        layout.ids().zip(labels).map(label).collect()
+fn by_stage(mesh: &mut Mesh, levels: &mut Levels, edges: EdgeList, seed: u64) -> Vec<VertexId> {
+    let layout = edges.layout;
+    if levels.edges == 0 {
+        return layout.ids().collect();
     }
-
-    fn by_stage(&mut self, mesh: &mut Mesh, edges: EdgeList) -> Vec<VertexId> {
-        let layout = edges.layout;
-        if self.size.edges == 0 {
-            return layout.ids().collect();
-        }
-        let placement = mesh.task("place", |mesh| {
-            Placement::choose(mesh, layout, &edges.ends, Unplaced::Remains, &mut self.size, &mut self.budget)
-        });
-        let Some(placement) = placement else { return pivots::labels(mesh, edges, self.seed) };
-        let is_whole = placement.is_one_worker(mesh);
-        let ends = placement.send(mesh, layout, edges.ends);
-        mesh.phase("solve locally");
-        if is_whole {
-            let mut labels: Vec<VertexId> = layout.ids().collect();
-            solve_closed(mesh, layout, ends, &mut labels);
-            return labels;
-        }
-        let (stage, rest) = Stage::new(mesh, layout, ends);
-        self.size = self.size.to(mesh, rest.len());
-        let mut labels = self.by_stage(mesh, EdgeList::new(layout, rest));
-        mesh.phase("expand");
-        stage.finish(mesh, &mut labels);
-        labels
+    let Some(placement) = levels.place(mesh, &edges.ends) else { return pivots::labels(mesh, edges, seed) };
+    let is_whole = placement.is_one_worker(mesh);
+    let ends = placement.send(mesh, layout, edges.ends);
+    mesh.phase("solve locally");
+    if is_whole {
+        let mut labels: Vec<VertexId> = layout.ids().collect();
+        solve_closed(mesh, layout, ends, &mut labels);
+        return labels;
     }
+    let (stage, rest) = Stage::new(layout, Subgraph::new(mesh, layout, ends.iter().copied()), ends);
+    levels.descend(mesh, rest.len());
+    let mut labels = by_stage(mesh, levels, EdgeList::new(layout, rest), seed);
+    mesh.phase("expand");
+    stage.finish(mesh, &mut labels);
+    labels
 }

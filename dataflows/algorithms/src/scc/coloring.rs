@@ -23,12 +23,14 @@ pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec
     });
     let mut wants_pivot = options.pivot;
     while graph.size(mesh) > 0 {
-        if serial::is_due(mesh, options.serial_threshold, || graph.forward.arcs().count()) {
+        if options.serial_threshold.is_some_and(|most| mesh.sum(graph.forward.arcs().count() as u64) <= most)
+        {
             graph.leave_to_leader();
             break;
         }
         let round = graph.next_round(mesh);
-        trim_once(mesh, &mut graph);
+        mesh.phase("trim");
+        graph.trim_once(mesh);
         let mut pivot = None;
         if wants_pivot {
             mesh.phase("pick pivot");
@@ -49,12 +51,6 @@ pub(super) fn labels(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec
     graph.finish(mesh)
 }
 
-fn trim_once(mesh: &mut Mesh, graph: &mut Remainder) {
-    mesh.phase("trim");
-    graph.close_dead_ends();
-    graph.decompose(mesh);
-}
-
 fn traverse_backward(mesh: &mut Mesh, graph: &mut Remainder, colors: &[VertexId], threshold: Option<u64>) {
     let mut unreached = HashMap::default();
     if threshold.is_some() {
@@ -63,11 +59,9 @@ fn traverse_backward(mesh: &mut Mesh, graph: &mut Remainder, colors: &[VertexId]
         }
     }
     let mut program = Backward { colors, threshold, unreached, spreading: None, cut_short: false };
-    run(mesh, &mut graph.backward, &mut program, &mut graph.labels);
-    if program.cut_short
-        && let Some(spreading) = program.spreading
-    {
-        finish_backward(mesh, graph, colors, &spreading);
+    mesh.task("backward", |mesh| run(mesh, &mut graph.backward, &mut program, &mut graph.labels));
+    if program.cut_short {
+        finish_backward(mesh, graph, colors, &program.spreading.unwrap_or_default());
     }
 }
 
@@ -86,10 +80,6 @@ impl Program for Backward<'_> {
     type Message = VertexId;
     /// The edges of the vertices that may yet be reached, and the colors that are being sent.
     type Aggregate = (u64, Vec<VertexId>);
-
-    fn phase(&self) -> &str {
-        "backward"
-    }
 
     fn block(&mut self, block: &mut Block<Self>) {
         block.aggregate().0 =

@@ -25,23 +25,14 @@ pub(super) struct Stage {
 }
 
 /// Labels the ends of edges that have no end in common with another worker's. Takes one superstep.
-pub(super) fn solve_closed(
-    mesh: &mut Mesh,
-    layout: Layout,
-    ends: Vec<[VertexId; 2]>,
-    labels: &mut [VertexId],
-) {
-    let (stage, _) = Stage::of(layout, Subgraph::closed(layout, ends.iter().copied()), ends);
+pub(super) fn solve_closed(mesh: &mut Mesh, layout: Layout, ends: Vec<Ends>, labels: &mut [VertexId]) {
+    let (stage, _) = Stage::new(layout, Subgraph::closed(layout, ends.iter().copied()), ends);
     stage.send_to_owners(mesh, labels);
 }
 
 impl Stage {
-    /// Solves this worker's edges, and returns the stage with the edges that remain. Takes two supersteps.
-    pub fn new(mesh: &mut Mesh, layout: Layout, ends: Vec<[VertexId; 2]>) -> (Self, Vec<[VertexId; 2]>) {
-        Self::of(layout, Subgraph::new(mesh, layout, ends.iter().copied()), ends)
-    }
-
-    fn of(layout: Layout, mut local: Subgraph, ends: Vec<[VertexId; 2]>) -> (Self, Vec<[VertexId; 2]>) {
+    /// Solves this worker's edges, and returns the stage with the edges that remain.
+    pub fn new(layout: Layout, mut local: Subgraph, ends: Vec<Ends>) -> (Self, Vec<Ends>) {
         let graph = local.directed(ends);
         let StrongComponents { of: component_of, count } = StrongComponents::new(&graph);
         let mut names = vec![VertexId::NONE; count as usize];

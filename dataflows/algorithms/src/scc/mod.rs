@@ -61,14 +61,8 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Algorithm::Auto.into()
-    }
-}
-
-impl From<Algorithm> for Options {
-    fn from(algorithm: Algorithm) -> Self {
         Self {
-            algorithm,
+            algorithm: Algorithm::Auto,
             trim: false,
             pivot: false,
             labels: 10,

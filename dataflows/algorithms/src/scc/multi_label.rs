@@ -53,7 +53,8 @@ fn round(mesh: &mut Mesh, graph: &mut Remainder, options: &Options, seed: u64) {
             reached[slot] = [1 << bit; 2];
         }
     }
-    run(mesh, &mut graph.forward, &mut BothWays { backward: &graph.backward }, &mut reached);
+    let mut program = BothWays { backward: &graph.backward };
+    mesh.task("forward and backward", |mesh| run(mesh, &mut graph.forward, &mut program, &mut reached));
     for &slot in &graph.open {
         let both = reached[slot][0] & reached[slot][1];
         if both != 0 {
@@ -76,10 +77,6 @@ impl Program for BothWays<'_> {
     type Aggregate = ();
     const COMBINER: Option<Combiner<Sources>> =
         Some(|kept, more| *kept = [kept[0] | more[0], kept[1] | more[1]]);
-
-    fn phase(&self) -> &str {
-        "forward and backward"
-    }
 
     fn compute(&mut self, vertex: &mut Context<Self>, known: &mut Sources, messages: &[Sources]) {
         let new = messages.first().map_or(*known, |offer| [offer[0] & !known[0], offer[1] & !known[1]]);

@@ -60,8 +60,7 @@ fn search(mesh: &mut Mesh, edges: EdgeList, seed: u64) -> Vec<VertexId> {
     let mut graph = Remainder::new(mesh, edges);
     let mut wanted: u64 = 1;
     for round in 0.. {
-        graph.close_dead_ends();
-        graph.decompose(mesh);
+        graph.trim_once(mesh);
         let open = graph.size(mesh);
         if open == 0 {
             break;

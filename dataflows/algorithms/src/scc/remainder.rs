@@ -5,6 +5,10 @@ use std::hash::Hash;
 use super::local_stage;
 use crate::prelude::*;
 
+/// What the vertices of one part have in common, when a subgraph is split.
+pub(super) trait Class: Data + Hash + Eq {}
+impl<K: Data + Hash + Eq> Class for K {}
+
 pub(super) struct Remainder {
     pub layout: Layout,
     pub forward: Partition,
@@ -16,7 +20,7 @@ pub(super) struct Remainder {
     /// By slot: the smallest vertex of its subgraph.
     pub subgraphs: Vec<VertexId>,
     /// The edges of small subgraphs, each with the worker that will solve it.
-    set_aside: Vec<(WorkerIndex, [VertexId; 2])>,
+    set_aside: Vec<(WorkerIndex, Ends)>,
     round: u64,
 }
 
@@ -49,24 +53,20 @@ impl Remainder {
         mesh.sum(self.open.len() as u64)
     }
 
-    pub fn is_open(&self, slot: Slot) -> bool {
+    fn is_open(&self, slot: Slot) -> bool {
         self.labels[slot] == VertexId::NONE
     }
 
-    /// Makes a component of one vertex.
-    pub fn close_alone(&mut self, slot: Slot) {
-        self.labels[slot] = self.layout.id(slot);
-    }
-
-    /// Makes a component of each vertex that has no edge in, or none out.
-    pub fn close_dead_ends(&mut self) {
+    /// Makes a component of each vertex that has no edge in, or none out, and removes its edges.
+    pub fn trim_once(&mut self, mesh: &mut Mesh) {
         for &slot in &self.open {
             let is_dead_end =
                 self.forward.neighbors(slot).is_empty() || self.backward.neighbors(slot).is_empty();
-            if is_dead_end && self.labels[slot] == VertexId::NONE {
+            if is_dead_end && self.is_open(slot) {
                 self.labels[slot] = self.layout.id(slot);
             }
         }
+        self.decompose(mesh);
     }
 
     /// For each open slot, what `start` makes of its vertex; for the others, no label.
@@ -101,11 +101,7 @@ impl Remainder {
     }
 
     /// Splits each subgraph by the vertices' `class`. Returns each open slot with the size of its subgraph.
-    pub fn split<K: Data + Hash + Eq>(
-        &mut self,
-        mesh: &mut Mesh,
-        class: impl Fn(Slot) -> K,
-    ) -> Vec<(Slot, u64)> {
+    pub fn split<K: Class>(&mut self, mesh: &mut Mesh, class: impl Fn(Slot) -> K) -> Vec<(Slot, u64)> {
         let open: Vec<Slot> = self.open.iter().copied().filter(|&slot| self.is_open(slot)).collect();
         let members =
             open.iter().map(|&slot| ((self.subgraphs[slot], class(slot)), (self.layout.id(slot), 1_u64)));
@@ -121,12 +117,7 @@ impl Remainder {
     }
 
     /// Splits each subgraph by the vertices' `class`, and sets those under the threshold aside.
-    pub fn refine<K: Data + Hash + Eq>(
-        &mut self,
-        mesh: &mut Mesh,
-        class: impl Fn(Slot) -> K,
-        threshold: Option<u64>,
-    ) {
+    pub fn refine<K: Class>(&mut self, mesh: &mut Mesh, class: impl Fn(Slot) -> K, threshold: Option<u64>) {
         mesh.phase("decompose");
         mesh.counts().largest_component = Some(mesh.uncounted(|mesh| self.largest_found(mesh)));
         let sizes = self.split(mesh, class);
@@ -137,7 +128,7 @@ impl Remainder {
             let home = worker_by_hash(&self.subgraphs[slot], mesh.workers().len());
             self.set_aside
                 .extend(self.forward.neighbors(slot).iter().map(|&to| (home, [self.layout.id(slot), to])));
-            self.close_alone(slot);
+            self.labels[slot] = self.layout.id(slot);
         }
         self.open.retain(|&slot| self.labels[slot] == VertexId::NONE);
     }
@@ -154,7 +145,7 @@ impl Remainder {
     pub fn leave_to_leader(&mut self) {
         self.set_aside.extend(self.forward.arcs().map(|arc| (WorkerIndex::LEADER, arc)));
         for slot in std::mem::take(&mut self.open) {
-            self.close_alone(slot);
+            self.labels[slot] = self.layout.id(slot);
         }
     }
 

@@ -19,11 +19,7 @@ pub(crate) fn widen(a: [u32; 2], b: [u32; 2]) -> [u32; 2] {
 }
 
 /// This worker's share of Kruskal's forest for the edges in order of their ends.
-pub(super) fn forest_edges(
-    mesh: &mut Mesh,
-    edges: EdgeList,
-    budget: &mut SerialBudget,
-) -> Vec<[VertexId; 2]> {
+pub(super) fn forest_edges(mesh: &mut Mesh, edges: EdgeList, budget: &mut SerialBudget) -> Vec<Ends> {
     let unweighted = EdgeList::new(edges.layout, edges.ends);
     msf::auto::forest(mesh, unweighted, budget).into_iter().map(|edge| edge.0).collect()
 }
@@ -61,7 +57,7 @@ impl Forest {
 }
 
 /// Numbers a whole forest on one worker.
-fn walk_tour(vertices: u32, ends: &[[VertexId; 2]]) -> Vec<Numbers> {
+fn walk_tour(vertices: u32, ends: &[Ends]) -> Vec<Numbers> {
     let mut neighbors = Csr::group(vertices as usize, ends, |&[a, b]| [(a.0, b), (b.0, a)]);
     neighbors.sort_and_dedup_rows(<[_]>::sort_unstable, |&other| other);
     let mut numbers = vec![Numbers::alone(VertexId::NONE); vertices as usize];
@@ -105,7 +101,7 @@ pub(crate) fn number_by_sampling(mesh: &mut Mesh, forest: &Forest) -> Vec<Number
     let is_root = |id| forest.roots[layout.slot(id)] == id;
     let EulerTour { layout: arc_layout, predecessors, arcs, reverses } = EulerTour::new(mesh, forest);
     // A tour ends with the return along its root's last arc.
-    let is_last = |&([from, to], _): &([VertexId; 2], &VertexId)| {
+    let is_last = |&([from, to], _): &(Ends, &VertexId)| {
         is_root(from) && forest.edges.neighbors(layout.slot(from)).last() == Some(&to)
     };
     let last_arcs = forest.edges.arcs().zip(&reverses).filter(is_last).map(|(_, &arc)| (arc, ()));
@@ -113,7 +109,7 @@ pub(crate) fn number_by_sampling(mesh: &mut Mesh, forest: &Forest) -> Vec<Number
     let mut tours =
         Lists { layout: arc_layout, predecessors, values: vec![1; owned], is_last: vec![false; owned] };
     send_to_owners(mesh, arc_layout, last_arcs, |slot, ()| tours.is_last[slot] = true);
-    let ranks = tours.rank(mesh);
+    let ranks = tours.rank(mesh, 0);
     let [away, back] = [&arcs, &reverses].map(|arcs| look_up(mesh, arc_layout, arcs, &ranks));
 
     // The arc to a parent is the one that is taken after its reverse.

@@ -30,21 +30,21 @@ pub fn subtree_extremes(
     send_to_owners(mesh, layout, by_position, |slot, value| blocks[slot] = value);
 
     let mut extremes = vec![NO_EXTREMES; layout.owned()];
-    let mut ranges: Vec<_> = layout
-        .slots()
-        .zip(numbers)
-        .map(|(slot, own)| Uncovered { slot, little: own.position, big: own.position + own.size })
-        .collect();
+    let subtree = |(slot, own): (Slot, &Numbers)| Uncovered {
+        slot,
+        little: own.position,
+        big: own.position + own.size,
+    };
+    let mut ranges: Vec<_> = layout.slots().zip(numbers).map(subtree).collect();
     let mut starts: Vec<u32> = layout.ids().map(|id| id.0).collect();
     let mut length = 1;
     // Both ends of every range are multiples of `length`, and `blocks` has at each such multiple the extremes
     // of the `length` positions from there.
     while mesh.any(!ranges.is_empty()) {
         let sticking_out = |little: u32, big: u32| {
-            [(little & length != 0).then_some(little), (big & length != 0).then(|| big - length)]
-                .into_iter()
-                .flatten()
-                .map(VertexId)
+            let starts =
+                [(little & length != 0).then_some(little), (big & length != 0).then(|| big - length)];
+            starts.into_iter().flatten().map(VertexId)
         };
         starts.retain(|start| start & length == 0);
         let merging = starts.iter().filter(|&&start| start + length < layout.vertices());

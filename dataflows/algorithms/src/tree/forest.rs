@@ -60,8 +60,8 @@ impl Forest {
     /// The forest that Shiloach-Vishkin finds in an undirected partition. Takes O(log n) supersteps.
     pub fn by_sv(mesh: &mut Mesh, graph: &mut Partition) -> Self {
         mesh.task(cc::Algorithm::Sv.task_names()[0], |mesh| {
-            let cc::sv::Components { labels, forest } = cc::sv::components(mesh, graph);
-            Self { edges: Partition::undirected(mesh, EdgeList::new(graph.layout(), forest)), roots: labels }
+            let (roots, forest) = cc::sv::labels_and_forest(mesh, graph);
+            Self { edges: Partition::undirected(mesh, EdgeList::new(graph.layout(), forest)), roots }
         })
     }
 }

@@ -25,7 +25,7 @@ pub fn bfs(
 ) -> Vec<Option<Reached>> {
     let start = |id| is_source(id).then_some(Reached { parent: id, distance: 0 });
     let mut reached: Vec<_> = graph.layout().ids().map(start).collect();
-    run(mesh, graph, &mut Search, &mut reached);
+    mesh.task("BFS", |mesh| run(mesh, graph, &mut Search, &mut reached));
     reached
 }
 
@@ -36,10 +36,6 @@ impl Program for Search {
     type Message = VertexId;
     type Aggregate = ();
     const COMBINER: Option<Combiner<VertexId>> = Some(keep_least);
-
-    fn phase(&self) -> &str {
-        "BFS"
-    }
 
     fn compute(&mut self, vertex: &mut Context<Self>, reached: &mut Option<Reached>, messages: &[VertexId]) {
         let distance = vertex.superstep() as u32;

@@ -24,18 +24,14 @@ pub(super) struct Lists {
 type Trace = (VertexId, u32);
 
 impl Lists {
-    /// As [`rank_list`].
-    pub fn rank(self, mesh: &mut Mesh) -> Vec<u32> {
-        self.rank_from(mesh, 0)
-    }
-
-    fn rank_from(self, mesh: &mut Mesh, level: u64) -> Vec<u32> {
+    /// As [`rank_list`], after `level` rounds of sampling.
+    pub fn rank(self, mesh: &mut Mesh, level: u64) -> Vec<u32> {
         if level == LEVELS {
             return rank_list(mesh, self.layout, &self.predecessors, &self.values);
         }
         let (traces, splitters) = self.walk(mesh, level);
         let layout = splitters.layout;
-        let sums = splitters.rank_from(mesh, level + 1);
+        let sums = splitters.rank(mesh, level + 1);
         let own: Vec<VertexId> = traces.iter().map(|trace| trace.0).collect();
         let sums = look_up(mesh, layout, &own, &sums);
         sums.into_iter().zip(traces).map(|(sum, (_, after))| sum.wrapping_sub(after)).collect()

@@ -13,21 +13,17 @@ pub fn labels(mesh: &mut Mesh, edges: EdgeList) -> Vec<VertexId> {
 }
 
 /// As [`labels`], for edges that need not be stored.
-pub fn labels_of(
-    mesh: &mut Mesh,
-    layout: Layout,
-    ends: impl Iterator<Item = [VertexId; 2]>,
-) -> Vec<VertexId> {
+pub fn labels_of(mesh: &mut Mesh, layout: Layout, ends: impl Iterator<Item = Ends>) -> Vec<VertexId> {
     let mut forest = Forest::new(layout);
     forest.link_all(mesh, ends, ignore);
     resolve(mesh, layout, forest.parents)
 }
 
 /// A function and not a closure, so that all callers of [`labels_of`] share one copy of the linking loop.
-fn ignore(_: [VertexId; 2], _: Slot) {}
+fn ignore(_: Ends, _: Slot) {}
 
 /// Returns edges with the same components as these. If these outnumber the vertices, it returns a spanning forest.
-pub fn spanning(layout: Layout, ends: &[[VertexId; 2]]) -> impl Iterator<Item = [VertexId; 2]> {
+pub fn spanning(layout: Layout, ends: &[Ends]) -> impl Iterator<Item = Ends> {
     let is_thinned = ends.len() > layout.vertices() as usize;
     let mut forest = UnionFind::new(if is_thinned { layout.vertices() as usize } else { 0 });
     ends.iter().copied().filter(move |[a, b]| !is_thinned || forest.union(a.0, b.0))
@@ -38,8 +34,8 @@ pub fn spanning(layout: Layout, ends: &[[VertexId; 2]]) -> impl Iterator<Item = 
 pub fn labels_and_forest(
     mesh: &mut Mesh,
     layout: Layout,
-    ends: impl Iterator<Item = [VertexId; 2]>,
-) -> (Vec<VertexId>, Vec<[VertexId; 2]>) {
+    ends: impl Iterator<Item = Ends>,
+) -> (Vec<VertexId>, Vec<Ends>) {
     let (mut forest, mut edges) = (Forest::new(layout), Vec::new());
     forest.link_all(mesh, ends.map(|[a, b]| [a, b, a, b]), |[_, _, a, b], _| edges.push([a, b]));
     (resolve(mesh, layout, forest.parents), edges)
@@ -50,7 +46,7 @@ pub(super) struct Forest {
     layout: Layout,
     pub parents: Vec<VertexId>,
     /// A cache of the pairs that were sent on lately. Many edges lead to the same two ancestors.
-    sent: Vec<[VertexId; 2]>,
+    sent: Vec<Ends>,
 }
 
 impl Forest {

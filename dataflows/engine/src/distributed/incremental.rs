@@ -23,19 +23,13 @@ pub struct IncrementalComponents {
 impl IncrementalComponents {
     /// Starts with each vertex alone.
     pub fn new(layout: Layout) -> Self {
-        let (labels, owned) = (layout.ids().collect(), layout.owned());
-        Self {
-            layout,
-            forest: Forest::new(layout),
-            labels,
-            sizes: vec![1; owned],
-            count: owned as u64,
-            largest: owned.min(1) as u32,
-        }
+        let (labels, sizes) = (layout.ids().collect(), vec![1; layout.owned()]);
+        let (count, largest) = (layout.owned() as u64, layout.owned().min(1) as u32);
+        Self { layout, forest: Forest::new(layout), labels, sizes, count, largest }
     }
 
     /// Adds a stage's edges. Every worker calls this with its share.
-    pub fn add(&mut self, mesh: &mut Mesh, ends: impl Iterator<Item = [VertexId; 2]>) {
+    pub fn add(&mut self, mesh: &mut Mesh, ends: impl Iterator<Item = Ends>) {
         let mut ended = BitSet::new(self.layout.owned());
         self.forest.link_all(mesh, ends, |_, root| ended.set(root.0));
         let ended: Vec<Slot> = ended.iter().map(Slot).collect();
@@ -67,15 +61,10 @@ impl IncrementalComponents {
     }
 
     fn add_sizes(&mut self, mesh: &mut Mesh, ended: &[Slot]) {
-        let layout = self.layout;
-        let gains: Vec<_> =
-            ended.iter().map(|&slot| [self.forest.parents[slot].0, self.sizes[slot]]).collect();
-        mesh.scatter(gains.into_iter().map(|gain| (layout.owner(VertexId(gain[0])), gain)), |batch| {
-            for [root, gain] in batch {
-                let size = &mut self.sizes[layout.slot(VertexId(root))];
-                *size += gain;
-                self.largest = self.largest.max(*size);
-            }
+        let gains: Vec<_> = ended.iter().map(|&slot| (self.forest.parents[slot], self.sizes[slot])).collect();
+        send_to_owners(mesh, self.layout, gains, |root, gain| {
+            self.sizes[root] += gain;
+            self.largest = self.largest.max(self.sizes[root]);
         });
         self.count -= ended.len() as u64;
     }

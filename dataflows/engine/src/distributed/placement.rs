@@ -33,102 +33,86 @@ pub enum Unplaced {
     Remains,
 }
 
-/// The size of the graph that is left at one level of a recursive algorithm, and at the level before.
-#[derive(Clone, Copy)]
-pub struct RemainderSize {
-    /// The edges of all workers.
+/// The levels of a recursive algorithm, each of which places the edges that the one before has left.
+pub struct Levels {
+    /// The vertices of the whole graph.
+    pub layout: Layout,
+    unplaced: Unplaced,
+    budget: SerialBudget,
+    /// The edges of all workers at this level.
     pub edges: u64,
-    before: Option<u64>,
-    /// The size that counts as small: a quarter of a worker's share of the whole graph.
+    /// The same at the level before, if that is comparable.
+    pub before: Option<u64>,
+    /// The size at which the leader is quicker than one more level: a quarter of a worker's share of the whole graph.
     few: u64,
     /// The levels that were placed since the edges stayed where they were, if they did.
     since_staying: Option<u32>,
 }
 
-impl RemainderSize {
-    /// Measures the whole graph. Takes one superstep.
-    pub fn start(mesh: &mut Mesh, own_edges: usize) -> Self {
-        let edges = mesh.sum(own_edges as u64);
+impl Levels {
+    /// Measures the whole graph. The leader gets no more edges than `threshold`. Takes one superstep.
+    pub fn start(mesh: &mut Mesh, graph: &EdgeList, unplaced: Unplaced, threshold: Option<u64>) -> Self {
+        let edges = mesh.sum(graph.ends.len() as u64);
         let few = (edges / 4 / mesh.workers().len() as u64).max(ALWAYS_FEW);
-        Self { edges, before: None, few, since_staying: None }
+        let budget = SerialBudget::new(mesh, threshold);
+        Self { layout: graph.layout, unplaced, budget, edges, before: None, few, since_staying: None }
     }
 
-    /// The size of what remains. Takes one superstep.
-    pub fn to(self, mesh: &mut Mesh, own_edges: usize) -> Self {
-        Self { edges: mesh.sum(own_edges as u64), before: Some(self.edges), ..self }
-    }
-
-    /// The same size, with nothing to compare it with.
-    pub fn afresh(self) -> Self {
-        Self { before: None, ..self }
-    }
-
-    /// Whether the leader would be quicker than one more level.
-    fn is_small(self) -> bool {
-        self.edges <= self.few
+    /// Goes on to the next level, and measures it. Takes one superstep.
+    pub fn descend(&mut self, mesh: &mut Mesh, own_edges: usize) {
+        self.before = Some(self.edges);
+        self.edges = mesh.sum(own_edges as u64);
     }
 
     /// Whether working locally has stopped paying. While it has not, the levels add up to twice the first.
-    pub fn has_stalled(self) -> bool {
+    pub fn has_stalled(&self) -> bool {
         self.before.is_some_and(|before| 2 * self.edges > before)
+    }
+
+    /// Chooses the cheapest placement that promises to shrink the graph, or else the leader. Returns `None` if there is
+    /// none and the budget forbids the leader.
+    pub fn place(&mut self, mesh: &mut Mesh, edges: &[impl Edge]) -> Option<Placement> {
+        mesh.phase("place");
+        if mesh.workers().len() == 1 {
+            return Some(Placement::Stay);
+        }
+        if self.edges > self.few {
+            let placement = mesh.task("place", |mesh| self.spread(mesh, edges));
+            self.since_staying = match placement {
+                Some(Placement::Stay) => Some(0),
+                _ => self.since_staying.map(|levels| levels + 1),
+            };
+            if placement.is_some() {
+                return placement;
+            }
+        }
+        if !self.budget.take(self.edges, LEADER_BYTES_PER_EDGE) {
+            return None;
+        }
+        mesh.counts().serial_edges += edges.len() as u64;
+        Some(Placement::Leader)
+    }
+
+    /// The cheapest placement over all workers that promises to shrink the edges.
+    fn spread(&self, mesh: &mut Mesh, edges: &[impl Edge]) -> Option<Placement> {
+        // What remains of edges that stayed is mostly rings in order of ids. Ranges collapse those, however
+        // little the level before has dropped.
+        if self.has_stalled() && self.since_staying != Some(0) {
+            return None;
+        }
+        if self.since_staying.is_some() && cut_by_ranges(mesh, self.layout, edges) <= 0.85 {
+            return Some(Placement::Ranges);
+        }
+        if self.has_stalled() {
+            return None;
+        }
+        let may_stay = self.unplaced == Unplaced::Shrinks && self.before.is_none();
+        Placement::without_search(mesh, self.layout, edges, may_stay.then_some(self.edges))
+            .or_else(|| Placement::by_pieces(mesh, self.layout, edges))
     }
 }
 
 impl Placement {
-    /// Chooses the cheapest placement that promises to shrink the graph, or else the leader. Returns `None` if there is
-    /// none and the budget forbids the leader.
-    pub fn choose<E: Edge>(
-        mesh: &mut Mesh,
-        layout: Layout,
-        edges: &[E],
-        unplaced: Unplaced,
-        size: &mut RemainderSize,
-        budget: &mut SerialBudget,
-    ) -> Option<Self> {
-        if mesh.workers().len() == 1 {
-            return Some(Self::Stay);
-        }
-        if !size.is_small() {
-            let homes = Self::spread(mesh, layout, edges, unplaced, *size);
-            size.since_staying = match homes {
-                Some(Self::Stay) => Some(0),
-                _ => size.since_staying.map(|levels| levels + 1),
-            };
-            if homes.is_some() {
-                return homes;
-            }
-        }
-        if !budget.take(size.edges, LEADER_BYTES_PER_EDGE) {
-            return None;
-        }
-        mesh.counts().serial_edges += edges.len() as u64;
-        Some(Self::Leader)
-    }
-
-    /// The cheapest placement over all workers that promises to shrink the edges.
-    fn spread<E: Edge>(
-        mesh: &mut Mesh,
-        layout: Layout,
-        edges: &[E],
-        unplaced: Unplaced,
-        size: RemainderSize,
-    ) -> Option<Self> {
-        // What remains of edges that stayed is mostly rings in order of ids. Ranges collapse those, however
-        // little the level before has dropped.
-        if size.has_stalled() && size.since_staying != Some(0) {
-            return None;
-        }
-        if size.since_staying.is_some() && cut_by_ranges(mesh, layout, edges) <= 0.85 {
-            return Some(Self::Ranges);
-        }
-        if size.has_stalled() {
-            return None;
-        }
-        let may_stay = unplaced == Unplaced::Shrinks && size.before.is_none();
-        Self::without_search(mesh, layout, edges, may_stay.then_some(size.edges))
-            .or_else(|| Self::by_pieces(mesh, layout, edges))
-    }
-
     /// The placements that cost no search. With the number of all edges, staying is one of them.
     pub fn without_search<E: Edge>(
         mesh: &mut Mesh,
@@ -168,14 +152,17 @@ impl Placement {
 
         let drawn: Vec<VertexId> = sample(edges).map(anchor).collect();
         let drawn = look_up(mesh, layout, &drawn, &pieces);
-        let large = LargeGroups::new(mesh, drawn);
-        if large.share > 0.5 {
+        let drawn = gather_sorted(mesh, drawn);
+        // A piece is large if the sample shows it to be over a sixteenth of a worker's share.
+        let (me, workers) = (mesh.me(), mesh.workers().len());
+        let runs = drawn.chunk_by(|a, b| a == b).filter(|run| run.len() * 16 * workers > drawn.len());
+        if runs.clone().map(|run| run.len() as f64 / drawn.len() as f64).sum::<f64>() > 0.5 {
             return None;
         }
-        let me = mesh.me();
-        let workers = mesh.workers().len();
+        let large: Vec<VertexId> = runs.map(|run| run[0]).collect();
         let anchors: Vec<VertexId> = edges.iter().map(anchor).collect();
-        let home = |piece| if large.contains(piece) { me } else { worker_by_hash(&piece, workers) };
+        let home =
+            |piece| if large.binary_search(&piece).is_ok() { me } else { worker_by_hash(&piece, workers) };
         Some(Self::Listed(look_up(mesh, layout, &anchors, &pieces).into_iter().map(home).collect()))
     }
 
@@ -238,45 +225,13 @@ pub fn cut_by_ranges<E: Edge>(mesh: &mut Mesh, layout: Layout, edges: &[E]) -> f
 
 /// The vertices that are an end of more than about one edge in a hundred, ascending. Takes one superstep.
 pub fn hubs<E: Edge>(mesh: &mut Mesh, edges: &[E]) -> Vec<VertexId> {
-    let own: Vec<VertexId> = sample(edges).flat_map(Edge::ends).collect();
-    let mut ends = mesh.all_gather(own).concat();
-    ends.sort_unstable();
+    let ends = gather_sorted(mesh, sample(edges).flat_map(Edge::ends).collect());
     let least = (ends.len() / 200).max(6);
     ends.chunk_by(|a, b| a == b).filter(|run| run.len() >= least).map(|run| run[0]).collect()
 }
 
-/// The groups that a sample shows to be over a sixteenth of a worker's share.
-pub struct LargeGroups {
-    labels: Vec<VertexId>,
-    /// Their share of the sample.
-    share: f64,
-    /// The label that was drawn most often.
-    pub largest: Option<VertexId>,
-}
-
-impl LargeGroups {
-    /// Finds them from the labels that this worker drew. Takes one superstep.
-    fn new(mesh: &mut Mesh, drawn: Vec<VertexId>) -> Self {
-        let mut drawn = mesh.all_gather(drawn).concat();
-        drawn.sort_unstable();
-        let largest = drawn.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map(|run| run[0]);
-        let mut large = Self { labels: Vec::new(), share: 0.0, largest };
-        for run in drawn.chunk_by(|a, b| a == b) {
-            if run.len() * 16 * mesh.workers().len() > drawn.len() {
-                large.labels.push(run[0]);
-                large.share += run.len() as f64 / drawn.len() as f64;
-            }
-        }
-        large
-    }
-
-    /// Finds them from the label of each slot. Takes one superstep.
-    pub fn among(mesh: &mut Mesh, labels: &[VertexId]) -> Self {
-        Self::new(mesh, sample(labels).copied().collect())
-    }
-
-    #[inline]
-    fn contains(&self, label: VertexId) -> bool {
-        self.labels.binary_search(&label).is_ok()
-    }
+/// The most frequent label in a sample of all workers' labels. Takes one superstep.
+pub fn most_frequent(mesh: &mut Mesh, labels: &[VertexId]) -> Option<VertexId> {
+    let drawn = gather_sorted(mesh, sample(labels).copied().collect());
+    drawn.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map(|run| run[0])
 }

@@ -29,12 +29,7 @@ pub fn fold_at_owners<T: Data + Copy>(
         };
         *total = fold(*total, value);
     });
-    mesh.scatter(partial.into_iter().map(|offer| (layout.owner(offer.0), offer)), |batch| {
-        for (id, value) in batch {
-            let total = &mut totals[layout.slot(id)];
-            *total = fold(*total, value);
-        }
-    });
+    send_to_owners(mesh, layout, partial, |slot, value| totals[slot] = fold(totals[slot], value));
     totals
 }
 

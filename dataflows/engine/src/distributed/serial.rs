@@ -32,11 +32,6 @@ impl SerialBudget {
     }
 }
 
-/// Whether the edges that all workers have left are within the threshold. With one, takes one superstep.
-pub fn is_due(mesh: &mut Mesh, threshold: Option<u64>, own_edges: impl FnOnce() -> usize) -> bool {
-    threshold.is_some_and(|threshold| mesh.sum(own_edges() as u64) <= threshold)
-}
-
 /// Brings all workers' edges to the leader, and counts them as finished there. Takes one superstep.
 pub fn gather<E: Data>(mesh: &mut Mesh, edges: Vec<E>) -> Vec<E> {
     mesh.counts().serial_edges += edges.len() as u64;

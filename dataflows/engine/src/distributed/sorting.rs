@@ -26,12 +26,18 @@ pub fn sort_across_by<T: Data + Copy>(mesh: &mut Mesh, items: Vec<T>, key: impl 
     own
 }
 
+/// Gives every worker the items of all workers, sorted. Takes one superstep.
+pub fn gather_sorted<T: Data + Ord>(mesh: &mut Mesh, own: Vec<T>) -> Vec<T> {
+    let mut all = concatenate(mesh.all_gather(own));
+    all.sort_unstable();
+    all
+}
+
 /// The least value of each worker's run but the first, from values that each stand for so many items. There are
 /// fewer if the last runs are empty. Takes one superstep.
 pub fn splitters<T: Data + Ord>(mesh: &mut Mesh, sample: Vec<(T, usize)>) -> Vec<T> {
     let workers = mesh.workers().len();
-    let mut sample = concatenate(mesh.all_gather(sample));
-    sample.sort_unstable();
+    let sample = gather_sorted(mesh, sample);
     let total: usize = sample.iter().map(|&(_, items)| items).sum();
     let mut splitters = Vec::new();
     let mut before = 0;

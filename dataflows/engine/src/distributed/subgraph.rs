@@ -18,7 +18,7 @@ pub struct Subgraph {
 
 impl Subgraph {
     /// Numbers the ends of edges that share no vertex with another worker's.
-    pub fn closed(layout: Layout, ends: impl Iterator<Item = [VertexId; 2]>) -> Self {
+    pub fn closed(layout: Layout, ends: impl Iterator<Item = Ends>) -> Self {
         let mut here = BitSet::new(layout.vertices() as usize);
         // `ends` may be flattened, and then `for_each` is faster than `for`.
         ends.for_each(|[a, b]| {
@@ -31,20 +31,10 @@ impl Subgraph {
     }
 
     /// Numbers the ends of any edges, and finds the shared ones. Takes two supersteps.
-    pub fn new(mesh: &mut Mesh, layout: Layout, ends: impl Iterator<Item = [VertexId; 2]>) -> Self {
+    pub fn new(mesh: &mut Mesh, layout: Layout, ends: impl Iterator<Item = Ends>) -> Self {
         let closed = Self::closed(layout, ends);
         let [_, shared] = mesh.tally(closed.numbers.bits());
         Self { shared, ..closed }
-    }
-
-    /// As [`closed`](Self::closed) if one worker has the whole graph, and else as [`new`](Self::new).
-    pub fn placed(
-        mesh: &mut Mesh,
-        layout: Layout,
-        ends: impl Iterator<Item = [VertexId; 2]>,
-        is_whole: bool,
-    ) -> Self {
-        if is_whole { Self::closed(layout, ends) } else { Self::new(mesh, layout, ends) }
     }
 
     /// The number of vertices.
@@ -71,25 +61,20 @@ impl Subgraph {
         self.shared.contains(self.id(number).0)
     }
 
-    /// The same edges between numbers, in the same memory.
-    fn numbered(&self, ends: Vec<[VertexId; 2]>) -> Vec<[u32; 2]> {
-        ends.into_iter().map(|[a, b]| [self.number(a), self.number(b)]).collect()
-    }
-
     /// Builds the lists of successors. This may renumber the vertices.
-    pub fn directed(&mut self, ends: Vec<[VertexId; 2]>) -> Csr<u32> {
+    pub fn directed(&mut self, ends: Vec<Ends>) -> Csr<u32> {
         Csr::group(self.vertices(), &self.regroup(ends), |&[from, to]| [(from, to)])
     }
 
     /// Builds the lists of neighbors. This may renumber the vertices.
-    pub fn undirected(&mut self, ends: Vec<[VertexId; 2]>) -> Csr<u32> {
+    pub fn undirected(&mut self, ends: Vec<Ends>) -> Csr<u32> {
         Csr::group(self.vertices(), &self.regroup(ends), |&[a, b]| [(a, b), (b, a)])
     }
 
-    /// Numbers the edges. Where neighbors are far apart, each component first gets consecutive numbers: a
+    /// Numbers the edges in place. Where neighbors are far apart, each component first gets consecutive numbers: a
     /// search waits for every cache miss in turn, and these passes do not.
-    fn regroup(&mut self, ends: Vec<[VertexId; 2]>) -> Vec<[u32; 2]> {
-        let mut edges = self.numbered(ends);
+    fn regroup(&mut self, ends: Vec<Ends>) -> Vec<[u32; 2]> {
+        let mut edges: Vec<_> = ends.into_iter().map(|[a, b]| [self.number(a), self.number(b)]).collect();
         let far = edges.iter().step_by(64).filter(|[a, b]| a.abs_diff(*b) > NEAR).count();
         if 128 * far < edges.len() || edges.len() > 4 * self.vertices() {
             return edges;

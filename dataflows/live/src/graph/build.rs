@@ -1,6 +1,6 @@
 //! Gives each component of a loaded graph a home, ready for updates.
 
-use tidegraph_engine::distributed::placement::LargeGroups;
+use tidegraph_engine::distributed::placement::most_frequent;
 
 use crate::batch::directory::Directory;
 use crate::graph::parallel::Parallels;
@@ -112,7 +112,7 @@ fn choose_homes(mesh: &mut Mesh, edges: &EdgeList, few: u64) -> Vec<WorkerIndex>
         return vec![WorkerIndex::LEADER; layout.owned()];
     }
     let labels = components::labels_of(mesh, layout, components::spanning(layout, &edges.ends));
-    let largest = LargeGroups::among(mesh, &labels).largest;
+    let largest = most_frequent(mesh, &labels);
     let home =
         |label| if Some(label) == largest { WorkerIndex::LEADER } else { worker_by_hash(&label, workers) };
     labels.into_iter().map(home).collect()

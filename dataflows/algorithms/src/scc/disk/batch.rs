@@ -80,7 +80,7 @@ impl Cursors {
 pub(super) struct Batch {
     /// Each edge as its target and its source.
     reversed: Vec<[u32; 2]>,
-    room: usize,
+    pub room: usize,
     memory: u64,
     parents: Vec<u32>,
     /// Between searches `CLOSED` and the depth. In one, 0 for the unseen and low-link numbers for the open.
@@ -111,10 +111,6 @@ impl Batch {
     #[inline]
     pub fn push(&mut self, [from, to]: [u32; 2]) {
         self.reversed.push([to, from]);
-    }
-
-    pub fn room(&self) -> usize {
-        self.room
     }
 
     #[inline]

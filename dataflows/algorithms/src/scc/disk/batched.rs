@@ -54,7 +54,7 @@ impl TreeBuilder for Batches {
     }
 
     fn edges_at_once(&self) -> usize {
-        self.batch.room()
+        self.batch.room
     }
 
     #[inline]

@@ -6,11 +6,9 @@
 
 use std::io;
 
-use tidegraph_engine::scanner::Access;
-
-use super::Scanner;
 use super::batch::Batch;
 use super::sets::Sets;
+use super::{Access, Scanner};
 
 /// Contracts cycles until the graph fits or progress stalls. Tells whether every component has been contracted.
 pub(super) fn contract(edges: &mut Scanner, sets: &mut Sets, memory: u64) -> io::Result<bool> {

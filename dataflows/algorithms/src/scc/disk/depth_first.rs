@@ -8,10 +8,8 @@
 
 use std::io;
 
-use tidegraph_engine::scanner::Access;
-
 use super::batch::Adjacency;
-use super::{NONE, Scanner};
+use super::{Access, NONE, Scanner};
 
 struct Forest {
     parents: Vec<u32>,

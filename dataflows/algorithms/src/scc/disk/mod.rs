@@ -15,6 +15,7 @@ mod two_phase;
 
 use std::io;
 
+use tidegraph_engine::scanner::Access;
 pub use tidegraph_engine::scanner::{BLOCK, BYTES_PER_VERTEX, EdgeFile, MOST_VERTICES, Scan, Scanner};
 
 const NONE: u32 = u32::MAX;
@@ -51,13 +52,7 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Algorithm::default().into()
-    }
-}
-
-impl From<Algorithm> for Options {
-    fn from(algorithm: Algorithm) -> Self {
-        Self { algorithm, early_acceptance: true, early_rejection: true }
+        Self { algorithm: Algorithm::default(), early_acceptance: true, early_rejection: true }
     }
 }
 

@@ -10,10 +10,8 @@
 
 use std::io;
 
-use tidegraph_engine::scanner::Access;
-
 use super::sets::Sets;
-use super::{Options, Scanner};
+use super::{Access, Options, Scanner};
 use crate::prelude::*;
 
 /// The edges that are kept from one scan, to tell how many the next would drop.
@@ -82,7 +80,7 @@ impl Reduction {
         let stride = (edges.edges() / SAMPLE + 1) as usize;
         let mut next_sampled = 0;
         self.sample.clear();
-        let mut were_open = tidegraph_engine::local::BitSet::new(self.frozen.len());
+        let mut were_open = BitSet::new(self.frozen.len());
         for (depth, node) in self.frozen.iter_mut().zip(0..).filter(|&(_, node)| sets.is_open(node)) {
             *depth = tree.depth(node).min(u16::MAX.into()) as u16;
             were_open.set(node);

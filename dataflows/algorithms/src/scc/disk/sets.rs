@@ -71,10 +71,7 @@ impl Sets {
                 self.links[vertex as usize] = node;
             }
         }
-        self.links
-            .into_iter()
-            .zip(0..)
-            .map(|(link, vertex)| if link >= NODE { vertex } else { link })
-            .collect()
+        let root = |(link, vertex)| if link >= NODE { vertex } else { link };
+        self.links.into_iter().zip(0..).map(root).collect()
     }
 }

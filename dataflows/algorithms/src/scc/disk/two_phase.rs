@@ -9,11 +9,9 @@
 
 use std::io;
 
-use tidegraph_engine::scanner::Access;
-
 use super::sets::Sets;
 use super::tree::{Step, Tree};
-use super::{NONE, Scanner};
+use super::{Access, NONE, Scanner};
 use crate::prelude::*;
 
 struct BrTree {
