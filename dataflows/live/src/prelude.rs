@@ -2,8 +2,7 @@
 
 pub(crate) use tidegraph_engine::prelude::*;
 
-pub(crate) use crate::batch::home::{Listing, Maintain, Maintainer};
-pub(crate) use crate::batch::view::View;
+pub(crate) use crate::batch::home::{Listing, Maintain, Maintainer, View, apply_change};
 pub(crate) use crate::graph::Direction::{self, Backward, Forward};
 pub(crate) use crate::graph::context::{Attempt, Context};
 pub(crate) use crate::graph::lists::Lists;

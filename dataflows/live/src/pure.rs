@@ -27,23 +27,19 @@ struct Pure {
 
 /// A maintainer of the dataflow that `start` builds. Every worker calls this.
 pub fn maintainer(mesh: &mut Mesh, start: impl Fn(&mut Mesh) -> Box<dyn Dataflow> + 'static) -> Maintainer {
-    Pure::maintainer(mesh, Box::new(start))
+    Maintainer::new(Pure {
+        dataflow: start(mesh),
+        start: Box::new(start),
+        batches: 0,
+        ids: Vec::new(),
+        next_id: 0,
+        vertices: Vec::new(),
+        edges: Vec::new(),
+        rows: BTreeSet::new(),
+    })
 }
 
 impl Pure {
-    fn maintainer(mesh: &mut Mesh, start: StartDataflow) -> Maintainer {
-        Maintainer::new(Self {
-            dataflow: start(mesh),
-            start,
-            batches: 0,
-            ids: Vec::new(),
-            next_id: 0,
-            vertices: Vec::new(),
-            edges: Vec::new(),
-            rows: BTreeSet::new(),
-        })
-    }
-
     /// Gives each worker's new slots the next ids. Takes one superstep.
     fn number_new_slots(&mut self, context: &mut Context) {
         let own = (context.graph.capacity() - self.ids.len()) as u32;
@@ -67,18 +63,6 @@ impl Pure {
         self.dataflow.update_edge(ends, weight, change);
     }
 
-    /// Gives a new dataflow the whole graph as its first batch.
-    fn feed_graph(&mut self, context: &mut Context) {
-        let mut edges = Vec::new();
-        context.all_edges(|ends, weight| edges.push((ends, weight)));
-        for (ends, weight) in edges {
-            self.feed_edge(context.graph, ends, weight, 1);
-        }
-        for slot in context.graph.slots() {
-            self.feed_vertex(context.graph, slot, 1);
-        }
-    }
-
     fn commit(&mut self, mesh: &mut Mesh) -> Vec<RowChange> {
         // A row may come out on one worker and be taken back on another.
         let workers = mesh.workers().len();
@@ -88,11 +72,7 @@ impl Pure {
         let mut changes = mesh.route(addressed);
         net(&mut changes);
         for (row, change) in &changes {
-            if *change > 0 {
-                self.rows.insert(row.clone());
-            } else {
-                self.rows.remove(row);
-            }
+            apply_change(&mut self.rows, row.clone(), *change);
         }
         changes
     }
@@ -143,9 +123,17 @@ impl Maintain for Pure {
         changes
     }
 
+    /// Gives a new dataflow the whole graph as its first batch.
     fn start(&mut self, context: &mut Context) {
         self.number_new_slots(context);
-        self.feed_graph(context);
+        let mut edges = Vec::new();
+        context.all_edges(|ends, weight| edges.push((ends, weight)));
+        for (ends, weight) in edges {
+            self.feed_edge(context.graph, ends, weight, 1);
+        }
+        for slot in context.graph.slots() {
+            self.feed_vertex(context.graph, slot, 1);
+        }
         self.commit(context.mesh);
     }
 
@@ -159,10 +147,7 @@ impl Maintain for Pure {
 
     fn rows_of(&mut self, _: &mut Context, name: &Vertex, _: Slot) -> Vec<Row> {
         let Some(sample) = self.rows.first() else { return Vec::new() };
-        self.rows
-            .range(sample.lowest_beginning_with(name)..)
-            .take_while(|row| row.first() == name)
-            .cloned()
-            .collect()
+        let from_it = self.rows.range(sample.lowest_beginning_with(name)..);
+        from_it.take_while(|row| row.first() == name).cloned().collect()
     }
 }

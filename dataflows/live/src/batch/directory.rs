@@ -2,7 +2,7 @@
 
 use tidegraph_engine::rows::Token;
 
-use crate::batch::home::Request;
+use crate::batch::home::{Request, Requests};
 use crate::batch::step::{Action, Step};
 use crate::prelude::*;
 
@@ -41,7 +41,7 @@ pub(crate) struct Directory {
 
 /// A batch, sorted by home.
 pub(crate) struct Routed {
-    pub requests: Vec<(WorkerIndex, Request)>,
+    pub requests: Requests,
     /// The positions of the removals whose ends are unknown or have different homes.
     pub absent: Vec<usize>,
 }
@@ -124,11 +124,8 @@ impl Directory {
                 new_vertices.meet(update.ends(), ends);
             }
         }
-        let anchors = new_vertices.anchors()?;
-
-        let mut names = vec![Vec::new(); self.homes.len()];
-        if !anchors.is_empty() {
-            self.admit(new_vertices, anchors, &mut names);
+        let names = self.admit(&mut new_vertices)?;
+        if !new_vertices.names.is_empty() {
             for (update, ends) in updates.clone().zip(&mut places) {
                 if ends.contains(&NOWHERE) {
                     *ends = update.ends().map(|end| self.place(end));
@@ -144,22 +141,19 @@ impl Directory {
                 absent.push(position);
             }
         }
-        let requests = (0..).map(WorkerIndex).zip(names.into_iter().zip(steps));
-        let requests = requests.filter(|(_, (_, steps))| !steps.is_empty());
-        Ok(Routed {
-            requests: requests
-                .map(|(home, (names, steps))| (home, Request::Apply { names, steps }))
-                .collect(),
-            absent,
-        })
+        let mut requests = Vec::new();
+        for (home, (names, steps)) in (0..).map(WorkerIndex).zip(names.into_iter().zip(steps)) {
+            if !steps.is_empty() {
+                requests.push((home, Request::Apply(names, steps)));
+            }
+        }
+        Ok(Routed { requests, absent })
     }
 
-    fn admit(
-        &mut self,
-        mut new_vertices: NewVertices,
-        mut anchors: Vec<Place>,
-        names: &mut [Vec<(Slot, Vertex)>],
-    ) {
+    /// Gives each new vertex a slot, and returns them by home. Fails as [`route`](Self::route) does.
+    fn admit(&mut self, new_vertices: &mut NewVertices) -> Result<Vec<Vec<(Slot, Vertex)>>, Vec<Place>> {
+        let mut anchors = new_vertices.anchors()?;
+        let mut names = vec![Vec::new(); self.homes.len()];
         for (&name, number) in new_vertices.names.iter().zip(0..) {
             let anchor = &mut anchors[new_vertices.groups.find(number) as usize];
             if *anchor == NOWHERE {
@@ -174,6 +168,7 @@ impl Directory {
             self.enter(name, Place { home, slot });
             names[home].push((slot, name.clone()));
         }
+        Ok(names)
     }
 
     fn emptiest(&self) -> WorkerIndex {

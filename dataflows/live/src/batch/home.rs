@@ -1,5 +1,7 @@
 //! One worker's side of a batch: it handles the leader's requests, changing its graph and then its rows.
 
+use std::collections::BTreeSet;
+
 use crate::batch::step::{Action, Executor, Step};
 use crate::prelude::*;
 
@@ -60,13 +62,36 @@ pub(crate) trait Maintain {
     fn rows_of(&mut self, context: &mut Context, name: &Vertex, slot: Slot) -> Vec<Row>;
 }
 
+/// Rows that are derived from a maintainer's rows in the whole graph, which no one home sees. The leader applies every
+/// change to its own view, beginning with the first result. Those of the other workers stay empty.
+///
+/// A view also gets the *short cycles*, which no maintainer does: an active loop, and two active lines between the same
+/// two vertices. Each is a row of its ends, the smaller first.
+pub(crate) trait View {
+    /// Takes one batch's net changes, and returns the changes of the view.
+    fn apply(&mut self, changes: Vec<RowChange>, short_cycles: Vec<RowChange>) -> Vec<RowChange>;
+
+    /// All its rows, in order.
+    fn listing(&self) -> Listing<'_>;
+
+    /// Its rows that begin with a vertex, given the maintainer's rows for that vertex.
+    fn rows_of(&self, name: &Vertex, own: Vec<Row>) -> Vec<Row>;
+}
+
+/// Adds an item to a set if its change is positive, and else removes it.
+pub(crate) fn apply_change<T: Ord>(set: &mut BTreeSet<T>, item: T, change: isize) {
+    if change > 0 {
+        set.insert(item);
+    } else {
+        set.remove(&item);
+    }
+}
+
 /// What the leader asks of one home.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) enum Request {
-    Apply {
-        names: Vec<(Slot, Vertex)>,
-        steps: Vec<Step>,
-    },
+    /// Give these slots to new vertices, and take these steps.
+    Apply(Vec<(Slot, Vertex)>, Vec<Step>),
     /// Give up the components of these vertices, as far as they have at most so many edges.
     Release {
         slots: Vec<Slot>,
@@ -75,6 +100,9 @@ pub(crate) enum Request {
     RowsOf(Vertex, Slot),
     FinishTogether,
 }
+
+/// Requests for some homes, one for each.
+pub(crate) type Requests = Vec<(WorkerIndex, Request)>;
 
 /// A home's response to a [`Request`].
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -136,7 +164,7 @@ impl Home {
 
     pub fn handle(&mut self, mesh: &mut Mesh, request: Request) -> Response {
         match request {
-            Request::Apply { names, steps } => {
+            Request::Apply(names, steps) => {
                 for (slot, name) in names {
                     self.graph.name(slot, name);
                 }
@@ -145,9 +173,8 @@ impl Home {
             Request::Release { slots, most_edges } => self.release(mesh, &slots, most_edges),
             Request::RowsOf(name, slot) => {
                 let (mut context, maintainer) = self.open(mesh);
-                let changes =
-                    maintainer.rows_of(&mut context, &name, slot).into_iter().map(|row| (row, 1)).collect();
-                Response { changes, ..Response::default() }
+                let rows = maintainer.rows_of(&mut context, &name, slot);
+                Response { changes: rows.into_iter().map(|row| (row, 1)).collect(), ..Response::default() }
             }
             Request::FinishTogether => {
                 let (mut context, maintainer) = self.open(mesh);
@@ -218,7 +245,7 @@ fn small_component(
     start: Slot,
     most_edges: usize,
 ) -> Option<Vec<Slot>> {
-    if seen.number_of(start).is_some() {
+    if seen.contains(start) {
         return None;
     }
     let first = seen.number(start);

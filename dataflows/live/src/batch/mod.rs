@@ -4,4 +4,3 @@ pub(crate) mod directory;
 pub(crate) mod home;
 pub(crate) mod session;
 pub(crate) mod step;
-pub(crate) mod view;

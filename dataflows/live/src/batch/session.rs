@@ -3,7 +3,7 @@
 use tidegraph_engine::distributed::sorting::sort_across;
 
 use crate::batch::directory::Directory;
-use crate::batch::home::{Home, Request, Response};
+use crate::batch::home::{Home, Request, Requests, Response};
 use crate::graph::build::{self, Start};
 use crate::prelude::*;
 
@@ -15,6 +15,9 @@ const DESCRIBED: usize = 1 << 17;
 
 /// Gives the next part of something large, or `None` at the end. Every worker calls it, in step.
 pub type Parts<'a, T> = Box<dyn FnMut(&mut Mesh) -> Option<T> + 'a>;
+
+/// Makes a worker's maintainer. Every worker calls it, in step.
+type NewMaintainer<'a> = &'a dyn Fn(&mut Mesh) -> Maintainer;
 
 /// One worker's part of a live result.
 ///
@@ -59,12 +62,7 @@ pub struct Paths {
 
 impl Session {
     /// Finds the first result. Every worker calls this with its share of the graph, and a maintainer of its own.
-    pub fn start(
-        mesh: &mut Mesh,
-        start: Start,
-        rules: Rules,
-        maintainer: &dyn Fn(&mut Mesh) -> Maintainer,
-    ) -> Self {
+    pub fn start(mesh: &mut Mesh, start: Start, rules: Rules, maintainer: NewMaintainer) -> Self {
         let (graph, directory) = mesh.task("find homes", |mesh| build::graph(mesh, start, rules));
         let Maintainer { rows, mut view } = maintainer(mesh);
         let home = mesh.task("first answer", |mesh| {
@@ -130,12 +128,7 @@ impl Session {
 
     /// Has some homes handle a request each, in parallel, and adds their responses to `total`. Tells whether any other
     /// worker took part.
-    fn dispatch(
-        &mut self,
-        mesh: &mut Mesh,
-        requests: Vec<(WorkerIndex, Request)>,
-        total: &mut Response,
-    ) -> bool {
+    fn dispatch(&mut self, mesh: &mut Mesh, requests: Requests, total: &mut Response) -> bool {
         let (mut own, mut awaited) = (None, 0);
         for (home, request) in requests {
             if home == mesh.me() {
@@ -212,8 +205,7 @@ impl Session {
         let stride = mesh.sum(graph.vertices) as usize / (64 * slices) + 1;
         let sample: Vec<Vertex> =
             graph.slots().step_by(stride).map(|slot| graph.names[slot].clone()).collect();
-        let mut sample = mesh.all_gather(sample).concat();
-        sample.sort_unstable();
+        let sample = gather_sorted(mesh, sample);
         let mut listing = self.listing().peekable();
         let mut numbers = 1..=slices;
         Box::new(move |mesh| {
@@ -251,8 +243,11 @@ impl Session {
     /// The counts of all workers' paths. Takes one superstep.
     pub fn paths(&self, mesh: &mut Mesh) -> Paths {
         let graph = &self.home.graph;
-        let own =
-            Paths { spread_workers: graph.is_spread().into(), fetch_rounds: graph.fetches, ..self.paths };
+        let own = Paths {
+            spread_workers: graph.is_spread().into(),
+            fetch_rounds: graph.lists.fetches,
+            ..self.paths
+        };
         mesh.all_reduce(own, |all, more| Paths {
             spread_workers: all.spread_workers + more.spread_workers,
             fetch_rounds: all.fetch_rounds + more.fetch_rounds,

@@ -52,30 +52,28 @@ pub(crate) fn graph(mesh: &mut Mesh, start: Start, rules: Rules) -> (LiveGraph, 
 
     let mut marks = vec![Marks::default(); names.len()];
     let (mut lines, parallels) = sort_by_home(mesh, edges, rules, &declared, &places, &mut marks);
-    let counts = lines.iter().map(|lines| lines.ends.len() as u64).collect::<Vec<_>>();
+    let counts: Vec<u64> = lines.iter().map(|lines| lines.ends.len() as u64).collect();
     let counts = mesh.all_reduce(counts, |all, more| all.iter().zip(more).map(|(a, b)| a + b).collect());
     let capacities = mesh.all_gather(names.len());
 
-    let striping = Striping { workers, lists_per_slot: rules.lists_per_slot() };
-    let has_weights = rules.weights.is_some();
     let (mut stores, mut spread_lists) = (HashMap::default(), None);
     for home in mesh.workers().filter(|&home| counts[home] > room) {
-        let store = build_store(mesh, std::mem::take(&mut lines[home]), rules, striping, capacities[home]);
-        let lengths =
-            mesh.exchange(only_for(home, (0..store.count()).map(|place| store.len(place) as u32).collect()));
+        let store = build_store(mesh, std::mem::take(&mut lines[home]), rules, capacities[home]);
+        let mut lengths = vec![Vec::new(); workers];
+        lengths[home] = (0..store.count()).map(|place| store.len(place) as u32).collect();
+        let lengths = mesh.exchange(lengths);
         if home == mesh.me() {
-            spread_lists = Some(with_own_store(mesh, &store, &lengths, rules, striping, names.len()));
+            spread_lists = Some(with_own_store(mesh, &store, &lengths, rules, names.len()));
         } else {
             stores.insert(home, store);
         }
     }
-    remote::open(mesh, striping, has_weights, stores);
+    remote::open(mesh, rules, stores);
     let (ends, weights) = lines.into_iter().map(|lines| (lines.ends, lines.weights)).unzip();
     let own = Lines { ends: concatenate(mesh.exchange(ends)), weights: concatenate(mesh.exchange(weights)) };
-    let spread_at = spread_lists.as_ref().map(Lists::held);
-    let mut lists = spread_lists.unwrap_or_else(|| {
-        lists_of(own, rules, names.len() * rules.lists_per_slot(), names.len(), |list| list)
-    });
+    let spread_at = spread_lists.as_ref().map(|lists| lists.held);
+    let count = names.len() * rules.lists_per_slot();
+    let mut lists = spread_lists.unwrap_or_else(|| lists_of(own, rules, count, names.len(), |list| list));
 
     lists.longest_scan = tuning.longest_scan;
     let entries = |slot| lists.len(rules.list(Slot(slot), Forward, Kind::Active)) as u64;
@@ -83,25 +81,7 @@ pub(crate) fn graph(mesh: &mut Mesh, start: Start, rules: Rules) -> (LiveGraph, 
     let edges = if rules.directed { entries } else { entries / 2 };
     let room = usize::try_from(room.saturating_mul(2)).unwrap_or(usize::MAX);
     let vertices = names.len() as u64;
-    let graph = LiveGraph {
-        rules,
-        tuning,
-        names,
-        marks,
-        lists,
-        parallels,
-        striping,
-        room,
-        spread_at,
-        vertices,
-        edges,
-        fetches: 0,
-    };
-    (graph, directory)
-}
-
-fn only_for<T>(worker: WorkerIndex, items: Vec<T>) -> Vec<Vec<T>> {
-    (0..worker.0).map(|_| Vec::new()).chain([items]).collect()
+    (LiveGraph { rules, tuning, names, marks, lists, parallels, room, spread_at, vertices, edges }, directory)
 }
 
 /// Chooses the home of each slot of the layout. The largest component goes to the leader, whose updates need no
@@ -195,16 +175,17 @@ fn lists_of(lines: Lines, rules: Rules, count: usize, slots: usize, place: impl 
     let mut lists =
         Lists::of_lines(count, lines.ends.len(), entries, rules.weights.map(|_| &lines.weights[..]));
     drop(lines);
-    let pick = if rules.weights == Some(Repeats::Lightest) { f64::min } else { f64::max };
+    let keep = rules.weights.unwrap_or(Repeats::Heaviest);
     let mut places = vec![0; slots];
     for list in 0..count {
-        lists.drop_repeats(list, rules.active_twin(list), &mut places, pick);
+        lists.drop_repeats(list, rules.active_twin(list), &mut places, keep);
     }
     lists
 }
 
 /// Builds this worker's store of a spread home's lists, from every worker's lines for that home.
-fn build_store(mesh: &mut Mesh, lines: Lines, rules: Rules, striping: Striping, slots: usize) -> Lists {
+fn build_store(mesh: &mut Mesh, lines: Lines, rules: Rules, slots: usize) -> Lists {
+    let striping = Striping::new(mesh, rules);
     let worker_of = |slot| striping.worker(rules.list(Slot(slot), Forward, Kind::Active));
     let has_weights = rules.weights.is_some() || rules.kept.is_bounded();
     let weights = drain_releasing(lines.weights).chain(std::iter::repeat(1.0));
@@ -222,19 +203,12 @@ fn build_store(mesh: &mut Mesh, lines: Lines, rules: Rules, striping: Striping, 
     });
     let me = mesh.me();
     let place = |list| if striping.worker(list) == me { striping.place(list) } else { usize::MAX };
-    lists_of(own, rules, slots.div_ceil(striping.workers) * rules.lists_per_slot(), slots, place)
+    lists_of(own, rules, slots.div_ceil(mesh.workers().len()) * rules.lists_per_slot(), slots, place)
 }
 
 /// Builds a spread home's lists, from its own store and the lengths in all stores.
-fn with_own_store(
-    mesh: &Mesh,
-    store: &Lists,
-    lengths: &[Vec<u32>],
-    rules: Rules,
-    striping: Striping,
-    slots: usize,
-) -> Lists {
-    let mut lists = Lists::new(rules.weights.is_some());
+fn with_own_store(mesh: &Mesh, store: &Lists, lengths: &[Vec<u32>], rules: Rules, slots: usize) -> Lists {
+    let (striping, mut lists) = (Striping::new(mesh, rules), Lists::new(rules.weights));
     lists.grow(slots * rules.lists_per_slot());
     for worker in mesh.workers() {
         for (place, &len) in lengths[worker].iter().enumerate().filter(|&(_, &len)| len > 0) {

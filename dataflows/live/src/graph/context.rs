@@ -59,9 +59,9 @@ impl Context<'_> {
         // Striping visits every list, so enough must have come since the last time to pay for that.
         let limit =
             graph.spread_at.map_or(graph.room, |kept| graph.room.max(kept + graph.lists.count() / 8 + 16));
-        if graph.lists.held() > limit {
-            remote::evict(self.mesh, graph.striping, &mut graph.lists);
-            graph.spread_at = Some(graph.lists.held());
+        if graph.lists.held > limit {
+            remote::evict(self.mesh, graph.rules, &mut graph.lists);
+            graph.spread_at = Some(graph.lists.held);
         }
     }
 
@@ -71,8 +71,7 @@ impl Context<'_> {
         self.evict_if_full();
         let wanted: Vec<usize> = lists.filter(|&list| self.graph.lists.is_remote(list)).collect();
         if !wanted.is_empty() {
-            remote::fetch(self.mesh, self.graph.striping, &mut self.graph.lists, wanted);
-            self.graph.fetches += 1;
+            remote::fetch(self.mesh, self.graph.rules, &mut self.graph.lists, wanted);
         }
     }
 
@@ -225,9 +224,8 @@ impl Context<'_> {
         let (rules, marks) = (self.graph.rules, self.graph.marks[slot]);
         let mut edges = Vec::new();
         for &kind in rules.kinds() {
-            self.edges_from(slot, kind, |other, weight| {
-                edges.push((other, rules.weight_of(Link { kind, weight })))
-            });
+            let as_kept = |weight| rules.weight_of(Link { kind, weight });
+            self.edges_from(slot, kind, |other, weight| edges.push((other, as_kept(weight))));
         }
         edges.extend(marks.own_loop.map(|kind| (slot, rules.weight_of_loop(kind))));
         let LiveGraph { names, parallels, .. } = &*self.graph;

@@ -24,16 +24,18 @@ pub(crate) struct Lists {
     /// As `others`, if weights are kept.
     weights: Option<Vec<f64>>,
     /// The number of entries in the lists that are local.
-    held: usize,
+    pub held: usize,
     /// For each long list that has been searched, where its entries are.
     indexes: HashMap<usize, HashMap<Slot, u32>>,
     /// The length above which a list is searched by its index.
     pub longest_scan: usize,
+    /// The number of rounds in which remote lists were fetched.
+    pub fetches: u64,
 }
 
 impl Lists {
-    pub fn new(has_weights: bool) -> Self {
-        Self { weights: has_weights.then(Vec::new), ..Self::default() }
+    pub fn new(weights: Option<Repeats>) -> Self {
+        Self { weights: weights.map(|_| Vec::new()), ..Self::default() }
     }
 
     /// Builds `count` lists from the two entries of each line, each a list and a neighbor. A list that is out of range
@@ -79,14 +81,9 @@ impl Lists {
     }
 
     /// Drops each entry whose neighbor is already in this list or in the `active` list, which has no repeats. Of
-    /// repeats in this list, `pick` chooses the weight. `places` has room for every neighbor, and may hold anything.
-    pub fn drop_repeats(
-        &mut self,
-        list: usize,
-        active: Option<usize>,
-        places: &mut [u32],
-        pick: fn(f64, f64) -> f64,
-    ) {
+    /// repeats in this list, `keep` chooses the weight. `places` has room for every neighbor, and may hold anything.
+    pub fn drop_repeats(&mut self, list: usize, active: Option<usize>, places: &mut [u32], keep: Repeats) {
+        let pick = if keep == Repeats::Lightest { f64::min } else { f64::max };
         let span = self.span(list);
         if span.is_empty() {
             return;
@@ -128,10 +125,6 @@ impl Lists {
         }
     }
 
-    pub fn held(&self) -> usize {
-        self.held
-    }
-
     /// The length of a list, local or remote.
     #[inline]
     pub fn len(&self, list: usize) -> usize {
@@ -143,7 +136,7 @@ impl Lists {
         self.extents[list].room == REMOTE
     }
 
-    /// Where a local list lies among [`all`](Self::all).
+    /// Where a local list lies among the entries of all lists.
     #[inline]
     pub fn span(&self, list: usize) -> Range<usize> {
         let Extent { start, len, room } = self.extents[list];
@@ -303,7 +296,7 @@ mod tests {
     fn lists_agree_with_vectors() {
         let mut random = fastrand::Rng::with_seed(1);
         let mut model = vec![Vec::<(Slot, f64)>::new(); 3];
-        let mut lists = Lists { longest_scan: 36, ..Lists::new(true) };
+        let mut lists = Lists { longest_scan: 36, ..Lists::new(Some(Repeats::Lightest)) };
         lists.grow(model.len());
         for step in 0..20_000 {
             let (list, other, weight) = (random.usize(..3), Slot(random.u32(..64)), random.f64());
@@ -328,13 +321,13 @@ mod tests {
             }
             let (others, weights): (Vec<_>, Vec<_>) = model[list].iter().copied().unzip();
             assert_eq!((lists.others(list), lists.weights(list)), (&others[..], &weights[..]));
-            assert_eq!(lists.held(), model.iter().map(Vec::len).sum());
+            assert_eq!(lists.held, model.iter().map(Vec::len).sum());
             if random.u8(..50) == 0 {
                 lists.mark_remote(list, others.len());
                 lists.compact_if_sparse();
                 assert_eq!((lists.is_remote(list), lists.len(list)), (!others.is_empty(), others.len()));
                 lists.put(list, &others, &weights);
-                assert!(lists.all().len() <= 4 * lists.held() + 6);
+                assert!(lists.all().len() <= 4 * lists.held + 6);
             }
         }
     }
@@ -344,9 +337,9 @@ mod tests {
         let lines = [(0, 5), (1, 5), (1, 6), (0, 5), (1, 7), (1, 6)];
         let entries = |line: usize| [(lines[line].0, Slot(lines[line].1)), (usize::MAX, Slot(0))];
         let mut lists = Lists::of_lines(2, lines.len(), entries, Some(&[4.0, 1.0, 2.0, 3.0, 8.0, 9.0]));
-        lists.drop_repeats(0, None, &mut [0; 8], f64::min);
-        lists.drop_repeats(1, Some(0), &mut [0; 8], f64::min);
+        lists.drop_repeats(0, None, &mut [0; 8], Repeats::Lightest);
+        lists.drop_repeats(1, Some(0), &mut [0; 8], Repeats::Lightest);
         assert_eq!([lists.weights(0), lists.weights(1)], [&[3.0][..], &[2.0, 8.0]]);
-        assert_eq!((lists.others(1), lists.held()), (&[Slot(6), Slot(7)][..], 3));
+        assert_eq!((lists.others(1), lists.held), (&[Slot(6), Slot(7)][..], 3));
     }
 }

@@ -12,7 +12,6 @@ use tidegraph_engine::local::Adjacency;
 use tidegraph_engine::rows::WeightRange;
 
 use crate::graph::parallel::Parallels;
-use crate::graph::remote::Striping;
 use crate::prelude::*;
 
 /// A slot that no vertex has.
@@ -124,7 +123,6 @@ pub(crate) struct LiveGraph {
     pub marks: Vec<Marks>,
     pub lists: Lists,
     pub parallels: Parallels,
-    pub striping: Striping,
     /// The most entries that it may hold. With more it is spread.
     pub room: usize,
     /// The entries that it held after its last eviction, if there was one.
@@ -132,8 +130,6 @@ pub(crate) struct LiveGraph {
     pub vertices: u64,
     /// The number of active edges.
     pub edges: u64,
-    /// The number of rounds in which it fetched remote lists.
-    pub fetches: u64,
 }
 
 impl LiveGraph {

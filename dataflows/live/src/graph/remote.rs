@@ -8,11 +8,15 @@ use crate::prelude::*;
 /// The map from a spread home's lists to the workers' stores, round robin by slot.
 #[derive(Clone, Copy)]
 pub(crate) struct Striping {
-    pub workers: usize,
-    pub lists_per_slot: usize,
+    workers: usize,
+    lists_per_slot: usize,
 }
 
 impl Striping {
+    pub fn new(mesh: &Mesh, rules: Rules) -> Self {
+        Self { workers: mesh.workers().len(), lists_per_slot: rules.lists_per_slot() }
+    }
+
     #[inline]
     pub fn worker(self, list: usize) -> WorkerIndex {
         WorkerIndex((list / self.lists_per_slot % self.workers) as u32)
@@ -65,14 +69,10 @@ enum Request {
 }
 
 /// Installs the request handler that serves other homes' lists, beginning with these stores.
-pub(crate) fn open(
-    mesh: &mut Mesh,
-    striping: Striping,
-    has_weights: bool,
-    mut stores: HashMap<WorkerIndex, Lists>,
-) {
+pub(crate) fn open(mesh: &mut Mesh, rules: Rules, mut stores: HashMap<WorkerIndex, Lists>) {
+    let striping = Striping::new(mesh, rules);
     mesh.handle_requests(move |home, request| {
-        let store = stores.entry(home).or_insert_with(|| Lists::new(has_weights));
+        let store = stores.entry(home).or_insert_with(|| Lists::new(rules.weights));
         match request {
             Request::Store(packed) => {
                 store.compact_if_sparse();
@@ -92,7 +92,8 @@ pub(crate) fn open(
 }
 
 /// Sends every local list to its store, but for those that are striped to this worker.
-pub(crate) fn evict(mesh: &mut Mesh, striping: Striping, lists: &mut Lists) {
+pub(crate) fn evict(mesh: &mut Mesh, rules: Rules, lists: &mut Lists) {
+    let striping = Striping::new(mesh, rules);
     let mut outgoing = vec![PackedLists::default(); striping.workers];
     for list in 0..lists.count() {
         if striping.worker(list) != mesh.me() && !lists.is_remote(list) && lists.len(list) > 0 {
@@ -109,7 +110,8 @@ pub(crate) fn evict(mesh: &mut Mesh, striping: Striping, lists: &mut Lists) {
 }
 
 /// Moves these lists from their stores to this worker, in one round.
-pub(crate) fn fetch(mesh: &mut Mesh, striping: Striping, lists: &mut Lists, mut wanted: Vec<usize>) {
+pub(crate) fn fetch(mesh: &mut Mesh, rules: Rules, lists: &mut Lists, mut wanted: Vec<usize>) {
+    let striping = Striping::new(mesh, rules);
     wanted.sort_unstable();
     wanted.dedup();
     let mut by_worker = vec![Vec::new(); striping.workers];
@@ -124,4 +126,5 @@ pub(crate) fn fetch(mesh: &mut Mesh, striping: Striping, lists: &mut Lists, mut 
     for _ in 0..awaited {
         mesh.receive_response::<PackedLists>().unpack(lists, |list| list);
     }
+    lists.fetches += 1;
 }

@@ -20,7 +20,14 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options, shown: Shown) -> Maintaine
     let seed = options.seed;
     match options.algorithm {
         Algorithm::Differential => pure::maintainer(mesh, move |mesh| differential::live(mesh, seed, shown)),
-        _ => Colors::new(seed, shown).into_maintainer(),
+        _ => Colors {
+            seed,
+            shown,
+            states: Vec::new(),
+            worklist: BinaryHeap::new(),
+            palette: Palette::default(),
+        }
+        .into_maintainer(),
     }
 }
 
@@ -58,10 +65,6 @@ fn is_earlier(states: &[State], graph: &LiveGraph, one: Slot, other: Slot) -> bo
 }
 
 impl Colors {
-    pub fn new(seed: u64, shown: Shown) -> Self {
-        Self { seed, shown, states: Vec::new(), worklist: BinaryHeap::new(), palette: Palette::default() }
-    }
-
     fn most(&self) -> u32 {
         if self.shown == Shown::IndependentSet { 1 } else { NO_COLOR }
     }
@@ -97,11 +100,8 @@ impl Colors {
                 let State { priority, color } = self.states[other];
                 let conflicts = color == new && new < self.most();
                 if (conflicts || color > old) && is_earlier(&self.states, graph, slot, other) {
-                    self.worklist.push(Recheck {
-                        priority,
-                        slot: other,
-                        color: if conflicts { new } else { old },
-                    });
+                    let color = if conflicts { new } else { old };
+                    self.worklist.push(Recheck { priority, slot: other, color });
                 }
             }
             context.replace_row(self.row(slot, old), self.row(slot, new));
@@ -128,15 +128,15 @@ impl Repair for Colors {
         self.states[slot] = ABSENT;
     }
 
-    fn repair(
-        &mut self,
-        context: &mut Context,
-        EdgeChange { ends: [a, b], after, .. }: EdgeChange,
-    ) -> Attempt {
+    fn repair(&mut self, context: &mut Context, change: EdgeChange) -> Attempt {
+        let [a, b] = change.ends;
         let [earlier, later] = if is_earlier(&self.states, context.graph, a, b) { [a, b] } else { [b, a] };
         let (taken, own) = (self.states[earlier].color, self.states[later]);
-        let may_change =
-            if after.is_some() { taken == own.color && taken < self.most() } else { taken < own.color };
+        let may_change = if change.after.is_some() {
+            taken == own.color && taken < self.most()
+        } else {
+            taken < own.color
+        };
         if may_change {
             self.worklist.push(Recheck { priority: own.priority, slot: later, color: taken });
         }

@@ -114,14 +114,11 @@ impl Repair for Distances {
         self.set(context, slot, UNREACHED);
     }
 
-    fn repair(
-        &mut self,
-        context: &mut Context,
-        EdgeChange { ends: [from, to], after, .. }: EdgeChange,
-    ) -> Attempt {
+    fn repair(&mut self, context: &mut Context, change: EdgeChange) -> Attempt {
+        let [from, to] = change.ends;
         self.offers.clear();
         let Some(offer) = self.distances[from].checked_add(1) else { return Ok(()) };
-        if after.is_some() {
+        if change.after.is_some() {
             self.offers.push(Reverse((offer, to)));
         } else if offer == self.distances[to] {
             self.find_affected(context, to)?;

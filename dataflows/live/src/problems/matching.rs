@@ -82,15 +82,12 @@ impl Repair for Partners {
         self.partners.resize(slots, SINGLE);
     }
 
-    fn repair(
-        &mut self,
-        context: &mut Context,
-        EdgeChange { ends: [a, b], after, .. }: EdgeChange,
-    ) -> Attempt {
+    fn repair(&mut self, context: &mut Context, change: EdgeChange) -> Attempt {
+        let [a, b] = change.ends;
         if self.partners[a].other == b {
             self.unmatch(context, a);
             self.free.push(a);
-        } else if let Some(weight) = after {
+        } else if let Some(weight) = change.after {
             let choice = Choice { other: b, weight };
             if choice.beats(self.partners[a], context.graph) && self.accepts(context.graph, a, choice) {
                 self.match_pair(context, a, choice);

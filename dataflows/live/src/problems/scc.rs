@@ -29,13 +29,8 @@ struct Labels {
     searches: [Search; 2],
     /// In a merge, the labels that were seen. In a split, the vertices that were peeled off.
     seen: SlotSet,
-    between: Between,
-}
-
-/// Enough of the edges between the components that were seen to hold every cycle through a new edge. The component
-/// of its target has the number 0, and that of its source 1.
-#[derive(Default)]
-struct Between {
+    /// In a merge, enough of the edges between the components that were seen to hold every cycle through the new edge.
+    /// The component of its target has the number 0, and that of its source 1.
     links: Vec<[u32; 2]>,
     /// By component: the edges into it that each search has seen.
     edges_seen: Vec<[u32; 2]>,
@@ -58,12 +53,9 @@ impl Repair for Labels {
         context.remove_row(Row::Pair([slot, slot]));
     }
 
-    fn repair(
-        &mut self,
-        context: &mut Context,
-        EdgeChange { ends: [from, to], after, .. }: EdgeChange,
-    ) -> Attempt {
-        match (after, self.labels[from] == self.labels[to]) {
+    fn repair(&mut self, context: &mut Context, change: EdgeChange) -> Attempt {
+        let [from, to] = change.ends;
+        match (change.after, self.labels[from] == self.labels[to]) {
             (Some(_), false) => self.merge(context, from, to),
             (None, true) => self.split(context, from, to),
             _ => Ok(()),
@@ -86,9 +78,8 @@ impl Repair for Labels {
                 self.labels[slot] = *label;
             }
         }
-        let Some((region, edges)) = Region::export(context, if is_here { Role::Help } else { role }) else {
-            return;
-        };
+        let role = if is_here { Role::Help } else { role };
+        let Some((region, edges)) = Region::export(context, role) else { return };
         let ids = edges.layout.ids();
         let labels = tidegraph_algorithms::scc::labels(context.mesh, edges, &self.options);
         for (id, label) in region.bring_home(context.mesh, ids.zip(labels), |row| row.0) {
@@ -126,12 +117,11 @@ impl Labels {
             self.explore(context, [to, from], Some(giant))?;
         }
         // A cycle through the new edge leaves its target's component, and enters its source's.
-        let links = &self.between.links;
-        if !links.iter().any(|link| link[0] == 0) || !links.iter().any(|link| link[1] == 1) {
+        if !self.links.iter().any(|link| link[0] == 0) || !self.links.iter().any(|link| link[1] == 1) {
             return Ok(());
         }
-        context.charge(self.between.links.len());
-        let merged = StrongComponents::of_edges(self.seen.slots.len(), &self.between.links).of;
+        context.charge(self.links.len());
+        let merged = StrongComponents::of_edges(self.seen.slots.len(), &self.links).of;
         let parts =
             self.seen.slots.iter().zip(&merged).filter(|part| *part.1 == merged[0]).map(|part| *part.0);
         let least = context.graph.least(parts.clone());
@@ -151,7 +141,7 @@ impl Labels {
         ends: [Slot; 2],
         giant: Option<Slot>,
     ) -> Attempt<Option<Slot>> {
-        let Self { labels, searches, seen, between: Between { links, edges_seen }, .. } = self;
+        let Self { labels, searches, seen, links, edges_seen, .. } = self;
         seen.clear(labels.len());
         for (search, end) in searches.iter_mut().zip(ends) {
             search.start(context, end);
@@ -175,11 +165,8 @@ impl Labels {
                 edges_seen.resize(seen.slots.len(), [0; 2]);
                 let counts = &mut edges_seen[far as usize];
                 counts[side] += 1;
-                if giant.is_none() && counts[0].min(counts[1]) >= GIANT {
-                    Control::Stop
-                } else {
-                    Control::Follow(edge.from)
-                }
+                let is_giant = giant.is_none() && counts[0].min(counts[1]) >= GIANT;
+                if is_giant { Control::Stop } else { Control::Follow(edge.from) }
             };
             match searches[side].turn(context, DIRECTIONS[side], visit)? {
                 Turn::Taken => {}

@@ -31,7 +31,6 @@ impl Selection {
 #[derive(Default)]
 struct Selected {
     selection: Selection,
-
     /// The size of each component, by label.
     sizes: HashMap<Vertex, u64>,
     /// The qualified components by falling size, if the largest is wanted.
@@ -39,7 +38,7 @@ struct Selected {
     /// Each label with each of its vertices, if vertices are shown.
     members: BTreeSet<[Vertex; 2]>,
     /// The vertices that have a loop, if cycles are wanted.
-    with_loop: HashSet<Vertex>,
+    with_loop: BTreeSet<Vertex>,
 }
 
 /// A component that a batch may have touched.
@@ -86,23 +85,14 @@ impl Selected {
 
     fn resize(&mut self, touched: &BTreeMap<Vertex, Touched>, loops: Vec<RowChange>) {
         let ranked = |this: &Self| -> Vec<_> {
-            if !this.selection.largest {
-                return Vec::new();
-            }
-            touched
-                .keys()
-                .filter_map(|label| Some((Reverse(this.qualified(label)?), label.clone())))
-                .collect()
+            let entry = |label: &Vertex| Some((Reverse(this.qualified(label)?), label.clone()));
+            if this.selection.largest { touched.keys().filter_map(entry).collect() } else { Vec::new() }
         };
         for entry in ranked(self) {
             self.by_size.remove(&entry);
         }
         for (ends, sign) in loops {
-            if sign > 0 {
-                self.with_loop.insert(ends.first().clone());
-            } else {
-                self.with_loop.remove(ends.first());
-            }
+            apply_change(&mut self.with_loop, ends.first().clone(), sign);
         }
         for (label, component) in touched {
             let size = self.sizes.remove(label).unwrap_or(0).wrapping_add_signed(component.growth);
@@ -115,9 +105,8 @@ impl Selected {
 
     fn members_of(&self, label: &Vertex) -> impl Iterator<Item = Row> {
         let from_it = self.members.range([label.clone(), 0.into()]..);
-        from_it
-            .take_while(move |member| member[0] == *label)
-            .map(|[label, vertex]| Row::Pair([vertex.clone(), label.clone()]))
+        let members = from_it.take_while(move |member| member[0] == *label);
+        members.map(|[label, vertex]| Row::Pair([vertex.clone(), label.clone()]))
     }
 }
 
@@ -147,12 +136,7 @@ impl View for Selected {
             return changes;
         }
         for (row, sign) in &changes {
-            let member = [label_of(row).clone(), row.first().clone()];
-            if *sign > 0 {
-                self.members.insert(member);
-            } else {
-                self.members.remove(&member);
-            }
+            apply_change(&mut self.members, [label_of(row).clone(), row.first().clone()], *sign);
         }
         // A component that was shown takes its changes first, and only then goes out of sight with its new members.
         changes.retain(|(row, _)| touched[label_of(row)].was_shown.is_some());

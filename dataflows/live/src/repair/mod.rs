@@ -140,16 +140,13 @@ impl<R: Repair> Maintain for Repairing<R> {
 
     fn finish_together(&mut self, context: &mut Context) -> Vec<RowChange> {
         let role = std::mem::replace(&mut self.role, Role::Help);
-        let rows_now = |this: &Self, graph: &LiveGraph| {
-            if role == Role::Solve { this.sorted_rows(graph) } else { Vec::new() }
-        };
-        let old = rows_now(self, context.graph);
         let Context { mesh, graph, rows, work } = context;
+        let old = if role == Role::Solve { self.sorted_rows(graph) } else { Vec::new() };
         mesh.task("updates", |mesh| {
             self.problem.solve(&mut Context { mesh, graph, rows, work: *work }, role)
         });
-        let new = rows_now(self, context.graph);
-        named_changes(context.graph, difference(old, new).into_iter())
+        let new = if role == Role::Solve { self.sorted_rows(graph) } else { Vec::new() };
+        named_changes(graph, difference(old, new).into_iter())
     }
 
     fn start(&mut self, context: &mut Context) {

@@ -42,7 +42,7 @@ enum Sign {
 }
 
 pub(super) struct BlockForest {
-    pub shown: Shown,
+    shown: Shown,
     nodes: Vec<Node>,
     pub blocks: Vec<Block>,
     free: Vec<BlockId>,
@@ -113,11 +113,8 @@ impl BlockForest {
 
     fn link(&mut self, slot: Slot, id: BlockId) {
         let block = &mut self.blocks[id as usize];
-        let (next, previous) = if block.members == 0 {
-            (slot, slot)
-        } else {
-            (block.any_member, self.nodes[block.any_member].previous)
-        };
+        let next = if block.members == 0 { slot } else { block.any_member };
+        let previous = if block.members == 0 { slot } else { self.nodes[next].previous };
         block.members += 1;
         block.any_member = next;
         self.nodes[slot] = Node { block: id, next, previous, ..self.nodes[slot] };

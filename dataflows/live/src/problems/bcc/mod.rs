@@ -17,10 +17,11 @@ use crate::prelude::*;
 
 /// Keeps the rows current: by the differential form if that is the algorithm, else by repairs.
 pub fn maintainer(mesh: &mut Mesh, options: &Options, shown: Shown) -> Maintainer {
-    match options.algorithm {
-        Algorithm::Differential => pure::maintainer(mesh, move |mesh| differential::live(mesh, shown)),
-        _ => LiveBlocks::new(*options, shown).into_maintainer(),
+    if options.algorithm == Algorithm::Differential {
+        return pure::maintainer(mesh, move |mesh| differential::live(mesh, shown));
     }
+    let (forest, searches, climbs) = (BlockForest::new(shown), Default::default(), Default::default());
+    LiveBlocks { options: *options, forest, searches, climbs, seen_edges: Vec::new() }.into_maintainer()
 }
 
 /// Keeps the bridges of a multigraph current.
@@ -109,17 +110,6 @@ fn blocks_of(vertices: usize, edges: &[[u32; 2]], root: Option<u32>) -> LocalBlo
 }
 
 impl LiveBlocks {
-    pub fn new(options: Options, shown: Shown) -> Self {
-        let forest = BlockForest::new(shown);
-        Self {
-            options,
-            forest,
-            searches: Default::default(),
-            climbs: Default::default(),
-            seen_edges: Vec::new(),
-        }
-    }
-
     /// Repairs after an edge between blocks is added. It climbs from both ends in turn, until they meet or both are at
     /// their roots.
     fn join(&mut self, context: &mut Context, ends: [Slot; 2]) -> Attempt {
@@ -183,11 +173,8 @@ impl LiveBlocks {
                     let own = if from == ends[side] { to } else { tag };
                     let Some(theirs) = other.tag(to) else { return Control::Follow(own) };
                     let theirs = if to == ends[1 - side] { from } else { theirs };
-                    if paths.add(if side == 0 { [own, theirs] } else { [theirs, own] }) {
-                        Control::Stop
-                    } else {
-                        Control::Skip
-                    }
+                    let branches = if side == 0 { [own, theirs] } else { [theirs, own] };
+                    if paths.add(branches) { Control::Stop } else { Control::Skip }
                 };
                 match search.turn(context, Forward, visit)? {
                     Turn::Stopped(_) => return Ok(()),

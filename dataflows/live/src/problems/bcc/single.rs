@@ -7,7 +7,7 @@ use crate::prelude::*;
 #[derive(Default)]
 pub(super) struct SingleBridges {
     bridges: BTreeSet<Row>,
-    doubled: HashSet<Row>,
+    doubled: BTreeSet<Row>,
 }
 
 impl View for SingleBridges {
@@ -18,21 +18,13 @@ impl View for SingleBridges {
             if self.bridges.contains(&edge) {
                 passed.push((edge.clone(), -sign));
             }
-            if sign > 0 {
-                self.doubled.insert(edge);
-            } else {
-                self.doubled.remove(&edge);
-            }
+            apply_change(&mut self.doubled, edge, sign);
         }
         for (edge, sign) in changes {
             if !self.doubled.contains(&edge) {
                 passed.push((edge.clone(), sign));
             }
-            if sign > 0 {
-                self.bridges.insert(edge);
-            } else {
-                self.bridges.remove(&edge);
-            }
+            apply_change(&mut self.bridges, edge, sign);
         }
         passed
     }

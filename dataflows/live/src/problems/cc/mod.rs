@@ -163,7 +163,7 @@ impl Components {
         Ok(())
     }
 
-    /// Makes a tree of what the first search has found, under a parent or under nobody.
+    /// Makes a tree of what the first search has found, under a parent or as a root.
     fn build_tree(&mut self, context: &Context, parent: Slot, level: u64) {
         let (search, gap) = (&self.searches[0], context.graph.tuning.level_gap);
         let start = search.found.slots[0];
@@ -196,17 +196,13 @@ impl Components {
             let (search, other) = sides(&mut self.searches, side);
             let visit = |edge: ScannedEdge| {
                 let is_way_up = side == 0 && self.members[edge.to].level < level;
-                if is_way_up || other.found.contains(edge.to) {
-                    Control::Stop
-                } else {
-                    Control::Follow(edge.from)
-                }
+                let has_met = is_way_up || other.found.contains(edge.to);
+                if has_met { Control::Stop } else { Control::Follow(edge.from) }
             };
             match search.turn(context, Forward, visit)? {
                 Turn::Taken => side = 1 - side,
-                Turn::Stopped(edge) => {
-                    break if side == 0 { [edge.from, edge.to] } else { [edge.to, edge.from] };
-                }
+                Turn::Stopped(edge) if side == 0 => break [edge.from, edge.to],
+                Turn::Stopped(edge) => break [edge.to, edge.from],
                 Turn::Exhausted => return self.split(context, side, ends[1 - side]),
             }
         };
