@@ -108,7 +108,7 @@ impl Blocks {
 
     /// The number of vertices in each of [`names`](Self::names). Takes one superstep.
     pub fn sizes(&self, mesh: &mut Mesh) -> Vec<u32> {
-        let mut counts = foldhash::HashMap::<[VertexId; 2], u32>::default();
+        let mut counts = HashMap::<[VertexId; 2], u32>::default();
         for &[a, b, _] in self.layout.slots().flat_map(|slot| self.at(slot)) {
             *counts.entry([a, b]).or_default() += 1;
         }

@@ -4,8 +4,6 @@
 //! it at its ports, so a ring through the ports can stand for it, or one edge if there are two. A line of such
 //! edges merges whole or not at all, and two edges can stand for it.
 
-use tidegraph_engine::local::LocalBlocks;
-
 use super::blocks::{Least, NOBODY, united};
 use crate::prelude::*;
 

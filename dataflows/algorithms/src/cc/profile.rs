@@ -7,7 +7,7 @@ use crate::prelude::*;
 use crate::{bcc, msf};
 
 /// The edges, bridges and weakest link of one component.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Profile {
     /// The number of its edges, without loops.
     pub edges: u64,

@@ -44,7 +44,7 @@ pub(super) fn pairs(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<
     rest.retain(|edge| !is_matched[edge.1[1]]);
     let mut rest = serial::gather(mesh, rest);
     rest.sort_unstable();
-    let mut taken = foldhash::HashSet::default();
+    let mut taken = HashSet::default();
     rest.retain(|&(_, [a, b])| {
         let is_free = !taken.contains(&a) && !taken.contains(&b);
         if is_free {

@@ -3,8 +3,6 @@
 //! The workers sort the edges together, so that the first has the heaviest. Each in turn takes its edges
 //! greedily, and passes the set of matched vertices on. No worker ever holds more than its share of the edges.
 
-use tidegraph_engine::distributed::sorting::sort_across_by;
-
 use crate::msf::WeightedEdge;
 use crate::msf::kruskal::{Candidate, Key};
 use crate::prelude::*;

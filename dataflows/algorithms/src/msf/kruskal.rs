@@ -3,8 +3,6 @@
 //! Osipov, Sanders and Singler, "The Filter-Kruskal Minimum Spanning Tree Algorithm": only the lightest edges
 //! are sorted, and those of the rest that close a cycle are dropped unsorted.
 
-use tidegraph_engine::distributed::sorting::sort_across_by;
-
 use super::WeightedEdge;
 use crate::prelude::*;
 

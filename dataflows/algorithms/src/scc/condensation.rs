@@ -1,7 +1,5 @@
 //! The acyclic graph of the components.
 
-use tidegraph_engine::distributed::relabel::relabel_ends;
-
 use crate::prelude::*;
 
 /// The edges between different components, each named by its label. `labels` are by slot.

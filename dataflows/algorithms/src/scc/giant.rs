@@ -82,7 +82,7 @@ impl Core {
 
 /// The vertex with the most edges both in and out, in a sample of the edges. Takes one superstep.
 fn busy_vertex(mesh: &mut Mesh, ends: &[Ends], seed: u64) -> VertexId {
-    let mut degrees = foldhash::HashMap::<VertexId, [u32; 2]>::default();
+    let mut degrees = HashMap::<VertexId, [u32; 2]>::default();
     for draw in 0..ends.len().min(1 << 14) as u64 {
         let [from, to] = ends[(scramble(seed, draw) % ends.len() as u64) as usize];
         degrees.entry(from).or_default()[0] += 1;

@@ -5,8 +5,6 @@
 //! through the same earlier component is left out too: it joins that component exactly if one of its
 //! successors does.
 
-use tidegraph_engine::local::StrongComponents;
-
 use crate::prelude::*;
 
 const NONE: u32 = u32::MAX;
@@ -38,7 +36,7 @@ impl Stage {
         let mut names = vec![VertexId::NONE; count as usize];
         let mut gates = vec![NONE; count as usize];
         let mut rest = Vec::new();
-        let mut last_shared = foldhash::HashMap::default();
+        let mut last_shared = HashMap::default();
         for (vertex, &component) in (0..).zip(&component_of) {
             let id = local.id(vertex);
             let name = &mut names[component as usize];

@@ -7,7 +7,6 @@
 //! to another worker. O(log n) rounds in expectation.
 
 use tidegraph_engine::distributed::placement::{cut_by_ranges, hubs};
-use tidegraph_engine::distributed::relabel::relabel_ends;
 use tidegraph_engine::distributed::sorting::rank;
 
 use super::remainder::Remainder;

@@ -1,8 +1,7 @@
 //! What the author of a vertex program writes, and what the program can do.
 
 use super::inbox::SlotSet;
-use super::mesh::Outbox;
-use super::{Aggregate, Data, Fetched, Layout, Partition, Slot, VertexId};
+use super::{Aggregate, Data, Fetched, Layout, Outbox, Partition, Slot, VertexId};
 
 /// Folds a second message for a vertex into the first.
 pub type Combiner<M> = fn(&mut M, M);

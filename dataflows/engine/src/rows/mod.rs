@@ -1,15 +1,13 @@
 //! What graphs, their changes and their results are made of.
 
-mod cell;
 mod row;
 mod table;
 mod update;
 mod vertex;
 mod weight;
 
-pub use cell::Cell;
 pub use row::{Record, Row, RowChange};
-pub use table::Table;
+pub use table::{Cell, Table};
 pub use update::{Repeats, Update};
 pub use vertex::{Token, Vertex};
 pub use weight::{Weight, WeightRange};

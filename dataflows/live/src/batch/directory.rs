@@ -1,7 +1,5 @@
 //! The leader's map from each vertex's name to its home and slot. This is the only place where a name is looked up.
 
-use tidegraph_engine::rows::Token;
-
 use crate::batch::home::{Request, Requests};
 use crate::batch::step::{Action, Step};
 use crate::prelude::*;

@@ -1,7 +1,5 @@
 //! The path of a batch, from the leader to the homes and back.
 
-use tidegraph_engine::distributed::sorting::sort_across;
-
 use crate::batch::directory::Directory;
 use crate::batch::home::{Home, Request, Requests, Response};
 use crate::graph::build::{self, Start};

@@ -9,7 +9,6 @@ pub(crate) mod remote;
 use std::ops::Range;
 
 use tidegraph_engine::local::Adjacency;
-use tidegraph_engine::rows::WeightRange;
 
 use crate::graph::parallel::Parallels;
 use crate::prelude::*;

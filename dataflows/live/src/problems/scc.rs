@@ -5,9 +5,7 @@
 
 use tidegraph_algorithms::scc::{Algorithm, Options};
 use tidegraph_differential::scc as differential;
-use tidegraph_engine::local::StrongComponents;
 
-use crate::Selection;
 use crate::prelude::*;
 
 /// Keeps the labels current: by the differential form if that is the algorithm, else by repairs.

@@ -3,8 +3,6 @@
 //! A block has one head, the vertex nearest to the root. Every other vertex of it is a *member*, and a vertex is a
 //! member of at most one block.
 
-use tidegraph_engine::local::LocalBlocks;
-
 use super::Shown;
 use crate::prelude::*;
 

@@ -10,7 +10,6 @@ mod single;
 use tidegraph_algorithms::bcc::{Algorithm, Options};
 use tidegraph_differential::bcc as differential;
 pub use tidegraph_differential::bcc::Shown;
-use tidegraph_engine::local::LocalBlocks;
 
 use self::block_forest::{BlockForest, BlockId, NO_BLOCK};
 use crate::prelude::*;

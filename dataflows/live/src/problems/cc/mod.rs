@@ -12,8 +12,6 @@ use tidegraph_algorithms::cc::{Algorithm, Options};
 use tidegraph_differential::cc as differential;
 
 use self::sizes::{Group, Sizes};
-use crate::Selection;
-use crate::graph::context::OverBudget;
 use crate::prelude::*;
 
 /// Keeps the labels current: by the differential form if that is the algorithm, else by repairs.
