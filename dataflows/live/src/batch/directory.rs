@@ -159,10 +159,8 @@ impl Directory {
             }
             let home = anchor.home;
             let slots = &mut self.homes[home];
-            let slot = slots.free.pop().unwrap_or_else(|| {
-                slots.count += 1;
-                Slot(slots.count - 1)
-            });
+            let slot = slots.free.pop().unwrap_or(Slot(slots.count));
+            slots.count = slots.count.max(slot.0 + 1);
             self.enter(name, Place { home, slot });
             names[home].push((slot, name.clone()));
         }

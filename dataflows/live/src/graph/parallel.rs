@@ -54,9 +54,8 @@ impl Lines {
 
     /// Removes a line of this weight, or the one that counts least. Tells whether there was one.
     pub fn remove(&mut self, weight: Option<f64>) -> bool {
-        let Some(weight) = weight.map(|weight| self.as_kept(weight)) else {
-            return self.weights.pop().is_some();
-        };
+        let Some(weight) = weight else { return self.weights.pop().is_some() };
+        let weight = self.as_kept(weight);
         let found = self.place_after(weight).checked_sub(1).filter(|&at| self.weights[at] == weight);
         found.map(|at| self.weights.remove(at)).is_some()
     }

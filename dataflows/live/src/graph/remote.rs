@@ -118,10 +118,9 @@ pub(crate) fn fetch(mesh: &mut Mesh, rules: Rules, lists: &mut Lists, mut wanted
     for list in wanted {
         by_worker[striping.worker(list)].push(list);
     }
-    let mut awaited = 0;
+    let awaited = by_worker.iter().filter(|lists| !lists.is_empty()).count();
     for (worker, lists) in mesh.workers().zip(by_worker).filter(|(_, lists)| !lists.is_empty()) {
         mesh.send_request(worker, Request::Fetch(lists));
-        awaited += 1;
     }
     for _ in 0..awaited {
         mesh.receive_response::<PackedLists>().unpack(lists, |list| list);

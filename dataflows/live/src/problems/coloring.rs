@@ -69,10 +69,6 @@ impl Colors {
         if self.shown == Shown::IndependentSet { 1 } else { NO_COLOR }
     }
 
-    fn row(&self, slot: Slot, color: u32) -> Option<Row<Slot>> {
-        if color == NO_COLOR { None } else { self.shown.row(slot, color) }
-    }
-
     /// Whether an entry leaves its vertex's color as it is: it is about a higher color, or about a lower one that an
     /// earlier neighbor still has. A hub mostly finds such a neighbor among its first.
     fn is_idle(&self, context: &mut Context, Recheck { slot, color, .. }: Recheck) -> bool {
@@ -104,7 +100,7 @@ impl Colors {
                     self.worklist.push(Recheck { priority, slot: other, color });
                 }
             }
-            context.replace_row(self.row(slot, old), self.row(slot, new));
+            context.replace_row(self.shown.row(slot, old), self.row(slot));
         }
         context.spend(work)
     }
@@ -120,11 +116,11 @@ impl Repair for Colors {
     fn vertex_added(&mut self, context: &mut Context, slot: Slot) {
         self.states[slot] =
             State { priority: hashed_priority(self.seed, &context.graph.names[slot]), color: 0 };
-        context.add_row(self.row(slot, 0).expect("color 0 is always shown"));
+        context.replace_row(None, self.row(slot));
     }
 
     fn vertex_removed(&mut self, context: &mut Context, slot: Slot) {
-        context.replace_row(self.row(slot, self.states[slot].color), None);
+        context.replace_row(self.row(slot), None);
         self.states[slot] = ABSENT;
     }
 
@@ -184,12 +180,8 @@ impl Repair for Colors {
         }
     }
 
-    fn rows(&self, _: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
-        let states = (0..).map(Slot).zip(&self.states);
-        rows.extend(states.filter_map(|(slot, state)| self.row(slot, state.color)));
-    }
-
-    fn rows_of(&self, _: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
-        Vec::from_iter(self.row(slot, self.states[slot].color))
+    fn row(&self, slot: Slot) -> Option<Row<Slot>> {
+        let color = self.states[slot].color;
+        if color == NO_COLOR { None } else { self.shown.row(slot, color) }
     }
 }

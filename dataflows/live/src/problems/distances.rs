@@ -41,10 +41,6 @@ impl Distances {
         self.sources.binary_search(&graph.names[slot]).is_ok()
     }
 
-    fn row(&self, slot: Slot) -> Option<Row<Slot>> {
-        (self.distances[slot] != UNREACHED).then(|| Row::Counted(slot, self.distances[slot]))
-    }
-
     fn set(&mut self, context: &mut Context, slot: Slot, distance: u32) {
         let old = self.row(slot);
         self.distances[slot] = distance;
@@ -156,11 +152,7 @@ impl Repair for Distances {
         }
     }
 
-    fn rows(&self, _: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
-        rows.extend((0..self.distances.len() as u32).filter_map(|slot| self.row(Slot(slot))));
-    }
-
-    fn rows_of(&self, _: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
-        Vec::from_iter(self.row(slot))
+    fn row(&self, slot: Slot) -> Option<Row<Slot>> {
+        (self.distances[slot] != UNREACHED).then(|| Row::Counted(slot, self.distances[slot]))
     }
 }

@@ -85,13 +85,8 @@ impl Repair for Labels {
         }
     }
 
-    fn rows(&self, _: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
-        let present = (0..).map(Slot).zip(&self.labels).filter(|&(_, &label)| label != NOBODY);
-        rows.extend(present.map(|(slot, &label)| Row::Pair([slot, label])));
-    }
-
-    fn rows_of(&self, _: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
-        vec![Row::Pair([slot, self.labels[slot]])]
+    fn row(&self, slot: Slot) -> Option<Row<Slot>> {
+        (self.labels[slot] != NOBODY).then(|| Row::Pair([slot, self.labels[slot]]))
     }
 }
 

@@ -42,11 +42,20 @@ pub(crate) trait Repair: Sized + 'static {
     /// Replaces all states, or with [`Role::Help`] only takes part. It records no rows. Every worker calls this.
     fn solve(&mut self, context: &mut Context, role: Role);
 
+    /// The row of one slot's state, if it has one. A problem with other rows has its own `rows` and `rows_of` instead.
+    fn row(&self, _: Slot) -> Option<Row<Slot>> {
+        None
+    }
+
     /// Adds the rows of all states, in order of slots as far as that is free.
-    fn rows(&self, graph: &LiveGraph, rows: &mut Vec<Row<Slot>>);
+    fn rows(&self, graph: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
+        rows.extend((0..graph.capacity() as u32).filter_map(|slot| self.row(Slot(slot))));
+    }
 
     /// The rows that begin with one vertex.
-    fn rows_of(&self, context: &mut Context, slot: Slot) -> Vec<Row<Slot>>;
+    fn rows_of(&self, _: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
+        Vec::from_iter(self.row(slot))
+    }
 
     fn into_maintainer(self) -> Maintainer {
         Maintainer::new(Repairing { problem: self, role: Role::Help, afresh: 0, spent: 0, steps: 0 })

@@ -35,9 +35,9 @@ impl Region {
         let (mut ends, mut weights) = (Vec::new(), Vec::new());
         let mut sources = slots.iter();
         loop {
-            let (mut dealt_ends, mut dealt_weights) = (Vec::new(), Vec::new());
-            for _ in context.mesh.workers() {
-                let (mut ends, mut weights) = (Vec::new(), Vec::new());
+            let mut dealt_ends = vec![Vec::new(); context.mesh.workers().len()];
+            let mut dealt_weights = vec![Vec::new(); dealt_ends.len()];
+            for (ends, weights) in dealt_ends.iter_mut().zip(&mut dealt_weights) {
                 while ends.len() < DEAL
                     && let Some(&slot) = sources.next()
                 {
@@ -48,8 +48,6 @@ impl Region {
                         }
                     });
                 }
-                dealt_ends.push(ends);
-                dealt_weights.push(weights);
             }
             ends.append(&mut concatenate(context.mesh.exchange(dealt_ends)));
             weights.append(&mut concatenate(context.mesh.exchange(dealt_weights)));

@@ -200,9 +200,8 @@ impl BlockForest {
 
     /// Merges distinct blocks that form a path into one under `head`. The largest takes in the others.
     pub fn merge(&mut self, context: &mut Context, parts: &[BlockId], head: Slot) {
-        let Some(&whole) = parts.iter().max_by_key(|&&part| self.blocks[part as usize].members) else {
-            return;
-        };
+        let size = |&&part: &&BlockId| self.blocks[part as usize].members;
+        let Some(&whole) = parts.iter().max_by_key(size) else { return };
         self.show_top(context, whole, Sign::Remove);
         if self.shown == Shown::Members {
             let names = parts.iter().flat_map(|&part| self.blocks[part as usize].name);

@@ -88,9 +88,7 @@ impl Repair for Components {
             return;
         }
         self.members.fill(ABSENT);
-        if let Some(sizes) = &mut self.sizes {
-            sizes.clear();
-        }
+        self.sizes = self.sizes.as_ref().map(|old| Sizes::new(old.min_size));
         let mut queue = Vec::new();
         for root in context.graph.slots_by_name() {
             if self.members[root].label != NOBODY {

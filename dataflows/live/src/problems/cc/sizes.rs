@@ -26,7 +26,7 @@ type Queue = BinaryHeap<Reverse<(Vertex, Slot)>>;
 
 #[derive(Default)]
 pub(super) struct Sizes {
-    min_size: u64,
+    pub min_size: u64,
     groups: Vec<Group>,
     free: Vec<GroupId>,
     /// The queues of the large groups that have lost their smallest vertex before.
@@ -36,10 +36,6 @@ pub(super) struct Sizes {
 impl Sizes {
     pub fn new(min_size: u64) -> Self {
         Self { min_size: min_size.max(1), ..Self::default() }
-    }
-
-    pub fn clear(&mut self) {
-        *self = Self::new(self.min_size);
     }
 
     pub fn group(&self, id: GroupId) -> Group {
