@@ -59,9 +59,8 @@ pub(super) fn blocks(mesh: &mut Mesh, edges: EdgeList, components: &cc::Options)
     }
     drop((graph, theirs));
     let mut auxiliary = Partition::undirected(mesh, EdgeList::new(layout, ends));
-    let colors = mesh.task(components.algorithm.task_names()[1], |mesh| {
-        cc::labels_of_partition(mesh, &mut auxiliary, components)
-    });
+    let [_, task] = components.algorithm.task_names();
+    let colors = mesh.task(task, |mesh| cc::labels_of_partition(mesh, &mut auxiliary, components));
 
     mesh.phase("Case1Mark");
     Blocks::of_colors(mesh, layout, &numbers.iter().map(|own| own.parent).collect::<Vec<_>>(), &colors)

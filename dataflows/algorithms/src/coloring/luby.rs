@@ -43,9 +43,7 @@ fn finish_serially(mesh: &mut Mesh, graph: &Partition, colors: &mut [u32], first
     for color in colors.iter_mut() {
         *color = first_color.min(*color);
     }
-    serial::send_to_owners(mesh, layout, local.ids.into_iter().zip(found), |slot, color| {
-        colors[slot] += color
-    });
+    send_to_owners(mesh, layout, local.ids.into_iter().zip(found), |slot, color| colors[slot] += color);
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -18,9 +18,8 @@ pub(super) fn pairs(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<
     // Negated, because a partition keeps the lightest of repeated edges.
     let (ends, costs) =
         edges.into_weighted().filter(|edge| edge.1 > 0.0).map(|edge| (edge.0, -edge.1)).unzip();
-    let mut graph = mesh.task("partition", |mesh| {
-        Partition::undirected(mesh, EdgeList::new(layout, ends).with_weights(costs))
-    });
+    let edges = EdgeList::new(layout, ends).with_weights(costs);
+    let mut graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
     let mut nodes = vec![Node { pick: None, is_matched: false }; layout.owned()];
     let cleaning = if options.ecod { Cleaning::OnDemand } else { Cleaning::Ordinary };
     let threshold = options.serial_threshold.unwrap_or(0);
@@ -48,8 +47,7 @@ pub(super) fn pairs(mesh: &mut Mesh, edges: EdgeList, options: &Options) -> Vec<
     rest.retain(|&(_, [a, b])| {
         let is_free = !taken.contains(&a) && !taken.contains(&b);
         if is_free {
-            taken.insert(a);
-            taken.insert(b);
+            taken.extend([a, b]);
         }
         is_free
     });

@@ -65,13 +65,15 @@ fn traverse_backward(mesh: &mut Mesh, graph: &mut Remainder, colors: &[VertexId]
     }
 }
 
+type Colors = HashSet<VertexId>;
+
 struct Backward<'a> {
     colors: &'a [VertexId],
     threshold: Option<u64>,
     /// With a threshold: for each color, the edges of this worker's vertices that it has yet to reach.
     unreached: HashMap<VertexId, u64>,
     /// With a threshold: the colors that were sent in the last superstep.
-    spreading: Option<HashSet<VertexId>>,
+    spreading: Option<Colors>,
     cut_short: bool,
 }
 
@@ -112,12 +114,7 @@ impl Program for Backward<'_> {
 }
 
 /// Goes on with the search of the colors that are still spreading, breadth first on the leader.
-fn finish_backward(
-    mesh: &mut Mesh,
-    graph: &mut Remainder,
-    colors: &[VertexId],
-    spreading: &HashSet<VertexId>,
-) {
+fn finish_backward(mesh: &mut Mesh, graph: &mut Remainder, colors: &[VertexId], spreading: &Colors) {
     mesh.phase("backward serially");
     let Remainder { layout, forward, labels, open, .. } = graph;
     let waiting =
@@ -133,16 +130,14 @@ fn finish_backward(
 
     let mut local = Subgraph::closed(*layout, reversed.iter().map(|edge| edge.0));
     let rows = local.directed(reversed.iter().map(|edge| edge.0).collect());
-    let mut queue: Vec<u32> =
-        reversed.iter().filter(|edge| edge.1).map(|edge| local.number(edge.0[0])).collect();
+    let sources = reversed.iter().filter(|edge| edge.1).map(|edge| local.number(edge.0[0]));
+    let mut queue = std::collections::VecDeque::from_iter(sources);
     let mut seen = vec![false; local.vertices()];
-    let mut at = 0;
-    while let Some(&vertex) = queue.get(at) {
+    while let Some(vertex) = queue.pop_front() {
         if !seen[vertex as usize] {
             seen[vertex as usize] = true;
             queue.extend(rows.row(vertex));
         }
-        at += 1;
     }
     let reached = local.ids.iter().zip(seen).filter(|(_, seen)| *seen).map(|(&id, _)| (id, ()));
     serial::send_to_owners(mesh, *layout, reached, |slot, ()| labels[slot] = colors[slot]);

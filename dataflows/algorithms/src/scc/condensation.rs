@@ -15,13 +15,11 @@ pub fn condensation(mesh: &mut Mesh, edges: EdgeList, labels: &[VertexId]) -> Pa
 pub fn layers(mesh: &mut Mesh, graph: &Partition) -> Vec<u32> {
     mesh.phase("layers");
     let layout = graph.layout();
-    let mut waiting = fold_at_owners(mesh, layout, graph.arcs().map(|[_, to]| (to, 1_u32)), 0, |a, b| a + b);
+    // Each vertex also waits for its own offer.
+    let awaited = graph.arcs().map(|[_, to]| to).chain(layout.ids());
+    let mut waiting = fold_at_owners(mesh, layout, awaited.map(|id| (id, 1_u32)), 0, |a, b| a + b);
     let mut layers = vec![0; layout.owned()];
     let mut offers: Vec<_> = layout.ids().map(|id| (id, 0)).collect();
-    // Each vertex also waits for its own offer.
-    for count in &mut waiting {
-        *count += 1;
-    }
     loop {
         let mut outbox = Outbox::new(mesh);
         while let Some((id, layer)) = offers.pop() {

@@ -20,10 +20,9 @@ impl Core {
     pub fn extract(mesh: &mut Mesh, edges: &mut EdgeList, seed: u64) -> Self {
         mesh.phase("pivot");
         let pivot = busy_vertex(mesh, &edges.ends, seed);
-        let mut reached = [(); 2].map(|()| BitSet::new(edges.layout.vertices() as usize));
-        for set in &mut reached {
-            set.set(pivot.0);
-        }
+        let mut start = BitSet::new(edges.layout.vertices() as usize);
+        start.set(pivot.0);
+        let mut reached = [start.clone(), start];
         let mut is_whole = false;
         for sweep in 1..=MOST_SWEEPS {
             let before = reached.each_ref().map(BitSet::count);

@@ -48,14 +48,6 @@ pub(super) fn numbers(mesh: &mut Mesh, edges: EdgeList) -> Vec<Numbers> {
     mesh.exchange(parts).swap_remove(0)
 }
 
-impl Forest {
-    /// The forest of edges that have no cycle.
-    pub(super) fn of_edges(mesh: &mut Mesh, edges: EdgeList) -> Self {
-        let roots = components::labels(mesh, edges.clone());
-        Self { roots, edges: mesh.task("partition", |mesh| Partition::undirected(mesh, edges)) }
-    }
-}
-
 /// Numbers a whole forest on one worker.
 fn walk_tour(vertices: u32, ends: &[Ends]) -> Vec<Numbers> {
     let mut neighbors = Csr::group(vertices as usize, ends, |&[a, b]| [(a.0, b), (b.0, a)]);

@@ -45,13 +45,18 @@ impl Forest {
         }
     }
 
+    /// The forest of edges that have no cycle.
+    pub(super) fn of_edges(mesh: &mut Mesh, edges: EdgeList) -> Self {
+        let roots = components::labels(mesh, edges.clone());
+        Self { roots, edges: mesh.task("partition", |mesh| Partition::undirected(mesh, edges)) }
+    }
+
     /// The forest of shortest paths from the roots of an undirected partition, which `components` finds.
     /// Takes O(diameter) supersteps.
     pub fn by_bfs(mesh: &mut Mesh, graph: &mut Partition, components: &cc::Options) -> Self {
         let layout = graph.layout();
-        let roots = mesh.task(components.algorithm.task_names()[0], |mesh| {
-            cc::labels_of_partition(mesh, graph, components)
-        });
+        let [task, _] = components.algorithm.task_names();
+        let roots = mesh.task(task, |mesh| cc::labels_of_partition(mesh, graph, components));
         let reached = bfs(mesh, graph, |id| roots[layout.slot(id)] == id);
         let ends = layout.ids().zip(reached.into_iter().flatten()).map(|(id, reached)| [id, reached.parent]);
         Self { edges: Partition::undirected(mesh, EdgeList::new(layout, ends.collect())), roots }

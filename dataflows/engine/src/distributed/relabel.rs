@@ -99,10 +99,8 @@ pub fn sizes(mesh: &mut Mesh, layout: Layout, labels: &[VertexId]) -> Vec<u32> {
 pub fn ranks_by_size(mesh: &mut Mesh, sizes: &[u32]) -> Vec<u32> {
     // There are only O(√n) distinct sizes, so every worker can have every histogram.
     let mut histogram = BTreeMap::<u32, u32>::new();
-    for &size in sizes {
-        if size > 0 {
-            *histogram.entry(size).or_default() += 1;
-        }
+    for &size in sizes.iter().filter(|&&size| size > 0) {
+        *histogram.entry(size).or_default() += 1;
     }
     let mut runs = Vec::new();
     for (worker, histogram) in mesh.workers().zip(mesh.all_gather(histogram)) {

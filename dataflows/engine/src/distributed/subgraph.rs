@@ -89,9 +89,7 @@ impl Subgraph {
         }
         let mut start = 0;
         for place in &mut next {
-            let size = *place;
-            *place = start;
-            start += size;
+            (*place, start) = (start, start + *place);
         }
         let mut ids = vec![VertexId::NONE; self.vertices()];
         for (number, &id) in numbers.iter_mut().zip(&self.ids) {

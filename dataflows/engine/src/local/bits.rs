@@ -71,10 +71,8 @@ impl BitSet {
     }
 
     fn iter_from_word(&self, first: usize) -> impl Iterator<Item = u32> + Clone {
-        self.0[first..]
-            .iter()
-            .zip(first as u32..)
-            .flat_map(|(&word, at)| ones(word).map(move |bit| at * 64 + bit))
+        let words = self.0[first..].iter().zip(first as u32..);
+        words.flat_map(|(&word, at)| ones(word).map(move |bit| at * 64 + bit))
     }
 }
 

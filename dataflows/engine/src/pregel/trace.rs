@@ -57,11 +57,9 @@ impl Trace {
             *total = [total[0] + part[0], total[1] + part[1]];
         }
         self.workers.extend(other.workers);
-        Self {
-            worst_vertex: worse(self.worst_vertex, other.worst_vertex),
-            worst_vertex_unmerged: worse(self.worst_vertex_unmerged, other.worst_vertex_unmerged),
-            ..self
-        }
+        self.worst_vertex = worse(self.worst_vertex, other.worst_vertex);
+        self.worst_vertex_unmerged = worse(self.worst_vertex_unmerged, other.worst_vertex_unmerged);
+        self
     }
 }
 

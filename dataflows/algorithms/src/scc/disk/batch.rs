@@ -128,8 +128,9 @@ impl Batch {
         prefetch(&self.marks, node as usize);
     }
 
-    pub fn forget_tree(&mut self) {
+    pub fn solve_without_tree(&mut self, sets: &mut Sets) {
         self.parents.fill(NONE);
+        self.solve(sets);
     }
 
     /// Contracts the cycles of the tree and the batch together, and hangs each node below its deepest

@@ -26,14 +26,12 @@ pub(super) fn contract(edges: &mut Scanner, sets: &mut Sets, memory: u64) -> io:
                 }
                 if batch.is_full() {
                     fits = false;
-                    batch.forget_tree();
-                    batch.solve(sets);
+                    batch.solve_without_tree(sets);
                 }
                 edge[0] != edge[1]
             });
         })?;
-        batch.forget_tree();
-        batch.solve(sets);
+        batch.solve_without_tree(sets);
         edges.left(sets.open);
         let has_stalled = sets.open * 100 > nodes_before * 99 && edges.edges() * 100 > edges_before * 99;
         if fits || has_stalled {
