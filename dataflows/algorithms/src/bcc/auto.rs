@@ -6,7 +6,7 @@
 
 use tidegraph_engine::distributed::placement::{Levels, Placement, Unplaced};
 
-use super::blocks::{Blocks, Least, NOBODY, united, with_vertex};
+use super::blocks::{Blocks, EMPTY, Least, united, with_vertex};
 use super::local_stage::{Stage, StandIn};
 use super::skeleton::Skeleton;
 use crate::prelude::*;
@@ -24,7 +24,7 @@ pub(super) fn blocks(mesh: &mut Mesh, mut edges: EdgeList) -> Blocks {
     let ends = placement.send(mesh, layout, edges.ends);
     let stage = Stage::new(mesh, layout, ends, is_whole);
     let members = stage.blocks.members().map(|(vertex, block)| (stage.local.id(vertex), block as usize));
-    let mut least = vec![NOBODY; stage.blocks.heads.len()];
+    let mut least = vec![EMPTY; stage.blocks.heads.len()];
     for (id, block) in members.clone() {
         least[block] = with_vertex(least[block], id);
     }
@@ -47,7 +47,7 @@ fn merge_across(mesh: &mut Mesh, levels: &mut Levels, stage: &Stage, least: &mut
         Some(placement) => by_stage(mesh, levels, edges, placement),
         None => by_skeleton(mesh, levels.layout, &edges),
     };
-    for (block, edge) in witnesses.into_iter().filter(|&(_, edge)| found[edge as usize] != NOBODY) {
+    for (block, edge) in witnesses.into_iter().filter(|&(_, edge)| found[edge as usize] != EMPTY) {
         least[block as usize] = found[edge as usize];
     }
 }
@@ -61,11 +61,11 @@ fn by_stage(mesh: &mut Mesh, levels: &mut Levels, edges: Vec<StandIn>, placement
     let (edges, return_path) = mesh.ask(addressed);
     drop(placement);
     let stage = Stage::new(mesh, layout, edges.iter().map(|edge| edge.0).collect(), is_whole);
-    let mut least = vec![NOBODY; stage.blocks.heads.len()];
+    let mut least = vec![EMPTY; stage.blocks.heads.len()];
     let mut blocks = Vec::with_capacity(edges.len());
     for ([a, b], own) in edges {
         let block = stage.blocks.of_edge(stage.local.number(a), stage.local.number(b));
-        if own != NOBODY {
+        if own != EMPTY {
             least[block as usize] = united(least[block as usize], own);
         }
         blocks.push(block);
@@ -81,6 +81,6 @@ fn by_skeleton(mesh: &mut Mesh, layout: Layout, edges: &[StandIn]) -> Vec<Least>
     let ends: Vec<_> = edges.iter().map(|edge| edge.0).collect();
     let colors = Skeleton::new(mesh, layout, &ends).colors_of_edges(mesh, layout);
     let offers = colors.iter().zip(edges).map(|(&color, edge)| (color, edge.1));
-    let least = fold_at_owners(mesh, layout, offers, NOBODY, united);
+    let least = fold_at_owners(mesh, layout, offers, EMPTY, united);
     look_up(mesh, layout, &colors, &least)
 }

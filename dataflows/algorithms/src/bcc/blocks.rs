@@ -5,7 +5,7 @@ use crate::prelude::*;
 /// The three smallest vertices of a block, ascending. Two name it, and a bridge lacks the third.
 pub(super) type Least = [VertexId; 3];
 
-pub(super) const NOBODY: Least = [VertexId::NONE; 3];
+pub(super) const EMPTY: Least = [VertexId::NONE; 3];
 
 #[inline]
 pub(super) fn with_vertex(least @ [a, b, c]: Least, vertex: VertexId) -> Least {
@@ -53,8 +53,8 @@ impl Blocks {
         let children = layout.slots().filter(|&slot| parents[slot] != layout.id(slot));
         let ends = |slot| [layout.id(slot), parents[slot]];
         let offers =
-            children.clone().map(|slot| (colors[slot], ends(slot).into_iter().fold(NOBODY, with_vertex)));
-        let least = fold_at_owners(mesh, layout, offers, NOBODY, united);
+            children.clone().map(|slot| (colors[slot], ends(slot).into_iter().fold(EMPTY, with_vertex)));
+        let least = fold_at_owners(mesh, layout, offers, EMPTY, united);
         let least = look_up(mesh, layout, colors, &least);
         Self::new(mesh, layout, children.flat_map(|slot| ends(slot).map(|end| (end, least[slot]))))
     }

@@ -4,7 +4,7 @@
 //! it at its ports, so a ring through the ports can stand for it, or one edge if there are two. A line of such
 //! edges merges whole or not at all, and two edges can stand for it.
 
-use super::blocks::{Least, NOBODY, united};
+use super::blocks::{EMPTY, Least, united};
 use crate::prelude::*;
 
 /// An edge, and the smallest vertices of what it stands for.
@@ -76,7 +76,7 @@ impl Stage {
                     let (lower, higher) = several.split_at(several.partition_point(|&port| port < head));
                     let ring = lower.iter().chain([&head]).chain(higher).map(|&port| self.local.id(port));
                     let first = edges.len();
-                    edges.extend(ring.clone().zip(ring.cycle().skip(1)).map(|(a, b)| ([a, b], NOBODY)));
+                    edges.extend(ring.clone().zip(ring.cycle().skip(1)).map(|(a, b)| ([a, b], EMPTY)));
                     edges[first].1 = own;
                     witnesses.push((block, first as u32));
                 }
@@ -89,7 +89,7 @@ impl Stage {
             match middle {
                 Some(middle) => {
                     edges.push((edge(bottom, middle), least));
-                    edges.push((edge(middle, top), NOBODY));
+                    edges.push((edge(middle, top), EMPTY));
                 }
                 None => edges.push((edge(bottom, top), least)),
             }

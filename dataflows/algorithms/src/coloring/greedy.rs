@@ -140,7 +140,7 @@ impl<'a> Greedy<'a> {
     fn assign(&mut self, slot: Slot, color: u32) {
         let layout = self.layout;
         let mut neighbors = self.graph.neighbors(slot);
-        // Without a later neighbor, nobody waits for it.
+        // Without a later neighbor, no vertex waits for it.
         if neighbors.len() > self.earlier.row(slot.0).len() {
             // Neighbors ascend, so those of one owner are a run, and each run gets one message.
             while let Some(&first) = neighbors.first() {

@@ -59,9 +59,9 @@ pub(super) fn pairs(
 
 fn solve(mesh: &mut Mesh, layout: Layout, choices: Csr<Choice>) -> Vec<WeightedEdge> {
     mesh.phase("propose");
-    let nobody = Choice { weight: 0.0, other: VertexId::NONE };
+    let none = Choice { weight: 0.0, other: VertexId::NONE };
     let mut state =
-        Suitors { layout, choices, tried: vec![0; layout.owned()], suitors: vec![nobody; layout.owned()] };
+        Suitors { layout, choices, tried: vec![0; layout.owned()], suitors: vec![none; layout.owned()] };
     let mut outbox = Outbox::new(mesh);
     for id in layout.ids() {
         state.propose(id, &mut outbox);
@@ -123,7 +123,7 @@ impl Suitors {
         }
     }
 
-    /// Keeps the better suitor, and returns the other, who may be nobody.
+    /// Keeps the better suitor, and returns the other, or `VertexId::NONE`.
     #[inline]
     fn receive(&mut self, slot: Slot, proposal: Choice) -> VertexId {
         let suitor = &mut self.suitors[slot];

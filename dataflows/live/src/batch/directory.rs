@@ -10,7 +10,7 @@ pub(crate) struct Place {
     pub slot: Slot,
 }
 
-const NOWHERE: Place = Place { home: WorkerIndex(u32::MAX), slot: NOBODY };
+const NOWHERE: Place = Place { home: WorkerIndex(u32::MAX), slot: NO_SLOT };
 
 /// The slots of one home.
 #[derive(Clone, Default)]

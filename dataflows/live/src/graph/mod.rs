@@ -14,7 +14,7 @@ use crate::graph::parallel::Parallels;
 use crate::prelude::*;
 
 /// A slot that no vertex has.
-pub(crate) const NOBODY: Slot = Slot(u32::MAX);
+pub(crate) const NO_SLOT: Slot = Slot(u32::MAX);
 
 /// What a problem takes an edge to be.
 #[derive(Clone, Copy, Debug, Default)]
@@ -180,7 +180,7 @@ impl LiveGraph {
 
     /// The smallest of some vertices.
     pub fn least(&self, slots: impl IntoIterator<Item = Slot>) -> Slot {
-        slots.into_iter().min_by_key(|&slot| &self.names[slot]).unwrap_or(NOBODY)
+        slots.into_iter().min_by_key(|&slot| &self.names[slot]).unwrap_or(NO_SLOT)
     }
 
     /// Whether lists may be on other workers. If not, the graph is an [`Adjacency`] of its active edges.

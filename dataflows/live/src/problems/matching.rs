@@ -24,14 +24,14 @@ struct Choice {
 }
 
 /// The choice of an unmatched vertex. Just the edges of positive weight beat it.
-const SINGLE: Choice = Choice { other: NOBODY, weight: 0.0 };
+const SINGLE: Choice = Choice { other: NO_SLOT, weight: 0.0 };
 
 impl Choice {
     #[inline]
     fn beats(self, held: Self, graph: &LiveGraph) -> bool {
         self.weight > held.weight
             || self.weight == held.weight
-                && held.other != NOBODY
+                && held.other != NO_SLOT
                 && graph.names[self.other] < graph.names[held.other]
     }
 }
@@ -58,7 +58,7 @@ impl Partners {
     /// Sets a vertex and its partner free, if it has one.
     fn unmatch(&mut self, context: &mut Context, slot: Slot) {
         let partner = self.partners[slot].other;
-        if partner != NOBODY {
+        if partner != NO_SLOT {
             context.remove_row(self.row(context.graph, slot));
             self.partners[slot] = SINGLE;
             self.partners[partner] = SINGLE;
@@ -128,14 +128,14 @@ impl Repair for Partners {
 
     fn rows(&self, graph: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
         for (slot, partner) in (0..).map(Slot).zip(&self.partners) {
-            if partner.other != NOBODY && slot < partner.other {
+            if partner.other != NO_SLOT && slot < partner.other {
                 rows.push(self.row(graph, slot));
             }
         }
     }
 
     fn rows_of(&self, context: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
-        let row = (self.partners[slot].other != NOBODY).then(|| self.row(context.graph, slot));
+        let row = (self.partners[slot].other != NO_SLOT).then(|| self.row(context.graph, slot));
         row.into_iter().filter(|row| *row.first() == slot).collect()
     }
 }

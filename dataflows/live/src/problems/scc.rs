@@ -38,7 +38,7 @@ impl Repair for Labels {
     const COST: Cost = Cost { per_vertex: 10, per_edge: 2 };
 
     fn grow(&mut self, slots: usize) {
-        self.labels.resize(slots, NOBODY);
+        self.labels.resize(slots, NO_SLOT);
     }
 
     fn vertex_added(&mut self, context: &mut Context, slot: Slot) {
@@ -47,7 +47,7 @@ impl Repair for Labels {
     }
 
     fn vertex_removed(&mut self, context: &mut Context, slot: Slot) {
-        self.labels[slot] = NOBODY;
+        self.labels[slot] = NO_SLOT;
         context.remove_row(Row::Pair([slot, slot]));
     }
 
@@ -62,15 +62,15 @@ impl Repair for Labels {
 
     fn solve(&mut self, context: &mut Context, role: Role) {
         if role == Role::Solve {
-            self.labels.fill(NOBODY);
+            self.labels.fill(NO_SLOT);
         }
         let is_here = role == Role::Solve && !context.graph.is_spread();
         if is_here {
             let components = StrongComponents::new(context.graph);
-            let mut least = vec![NOBODY; components.count as usize];
+            let mut least = vec![NO_SLOT; components.count as usize];
             for slot in context.graph.slots_by_name() {
                 let label = &mut least[components.of[slot] as usize];
-                if *label == NOBODY {
+                if *label == NO_SLOT {
                     *label = slot;
                 }
                 self.labels[slot] = *label;
@@ -86,7 +86,7 @@ impl Repair for Labels {
     }
 
     fn row(&self, slot: Slot) -> Option<Row<Slot>> {
-        (self.labels[slot] != NOBODY).then(|| Row::Pair([slot, self.labels[slot]]))
+        (self.labels[slot] != NO_SLOT).then(|| Row::Pair([slot, self.labels[slot]]))
     }
 }
 

@@ -21,7 +21,7 @@ struct Node {
     shown_in: u32,
 }
 
-const ALONE: Node = Node { block: NO_BLOCK, next: NOBODY, previous: NOBODY, shown_in: 0 };
+const ALONE: Node = Node { block: NO_BLOCK, next: NO_SLOT, previous: NO_SLOT, shown_in: 0 };
 
 #[derive(Clone, Copy)]
 pub(super) struct Block {
@@ -100,7 +100,7 @@ impl BlockForest {
     }
 
     fn open(&mut self, head: Slot) -> BlockId {
-        let block = Block { head, name: [head, NOBODY], members: 0, any_member: NOBODY };
+        let block = Block { head, name: [head, NO_SLOT], members: 0, any_member: NO_SLOT };
         let id = self.free.pop().unwrap_or(self.blocks.len() as BlockId);
         match self.blocks.get_mut(id as usize) {
             Some(place) => *place = block,
@@ -231,8 +231,9 @@ impl BlockForest {
         self.blocks[block as usize].head = head;
         let has_left = |slot: Slot| slot != head && self.block_of(slot) != block;
         if self.shown == Shown::Members && self.blocks[block as usize].name.into_iter().any(has_left) {
-            let name =
-                self.members(block).fold([head, NOBODY], |name, slot| with_vertex(context.graph, name, slot));
+            let name = self
+                .members(block)
+                .fold([head, NO_SLOT], |name, slot| with_vertex(context.graph, name, slot));
             self.rename(context, block, name);
         }
         self.show_top(context, block, Sign::Add);
@@ -299,7 +300,7 @@ impl Block {
 /// The two smallest of a name and one more vertex. A name's second place may be empty.
 #[inline]
 fn with_vertex(graph: &LiveGraph, name @ [first, second]: [Slot; 2], slot: Slot) -> [Slot; 2] {
-    if slot != first && (second == NOBODY || graph.names[slot] < graph.names[second]) {
+    if slot != first && (second == NO_SLOT || graph.names[slot] < graph.names[second]) {
         graph.in_order([first, slot])
     } else {
         name

@@ -36,7 +36,7 @@ struct Member {
     level: u64,
 }
 
-const ABSENT: Member = Member { label: NOBODY, parent: NOBODY, level: 0 };
+const ABSENT: Member = Member { label: NO_SLOT, parent: NO_SLOT, level: 0 };
 
 #[derive(Default)]
 struct Components {
@@ -91,7 +91,7 @@ impl Repair for Components {
         self.sizes = self.sizes.as_ref().map(|old| Sizes::new(old.min_size));
         let mut queue = Vec::new();
         for root in context.graph.slots_by_name() {
-            if self.members[root].label != NOBODY {
+            if self.members[root].label != NO_SLOT {
                 continue;
             }
             let label = self.sizes.as_ref().map_or(root, Sizes::next_id);
@@ -104,7 +104,7 @@ impl Repair for Components {
                 context.fetch_ahead(Forward, parent, queue[next..].iter().copied());
                 let level = self.members[parent].level + context.graph.tuning.level_gap;
                 for &child in context.neighbors(parent, Forward) {
-                    if self.members[child].label == NOBODY {
+                    if self.members[child].label == NO_SLOT {
                         self.members[child] = Member { label, parent, level };
                         queue.push(child);
                     }
@@ -120,7 +120,7 @@ impl Repair for Components {
         if let Some(sizes) = &self.sizes {
             return rows.extend(sizes.rows());
         }
-        let present = (0..).map(Slot).zip(&self.members).filter(|(_, member)| member.label != NOBODY);
+        let present = (0..).map(Slot).zip(&self.members).filter(|(_, member)| member.label != NO_SLOT);
         rows.extend(present.map(|(slot, member)| Row::Pair([slot, member.label])));
     }
 
@@ -183,7 +183,7 @@ impl Components {
 
     /// Repairs after a tree edge is removed: finds a replacement path, or splits the component.
     fn reconnect(&mut self, context: &mut Context, ends @ [child, parent]: [Slot; 2]) -> Attempt {
-        self.members[child].parent = NOBODY;
+        self.members[child].parent = NO_SLOT;
         let level = self.members[child].level;
         self.searches[0].start(context, child);
         self.searches[1].start(context, parent);
@@ -207,7 +207,7 @@ impl Components {
         self.path.clear();
         self.path.extend(self.searches[0].path_from(meeting[0]));
         self.path.reverse();
-        let mut above = NOBODY;
+        let mut above = NO_SLOT;
         for slot in self.searches[1].path_from(meeting[1]) {
             above = slot;
             if self.members[slot].level < level {
@@ -219,7 +219,7 @@ impl Components {
         let step = (level - self.members[above].level) / self.path.len() as u64;
         if step == 0 {
             self.searches[0].flood(context, child, |_| true)?;
-            self.build_tree(context, NOBODY, 0);
+            self.build_tree(context, NO_SLOT, 0);
             return Ok(());
         }
         for &slot in self.path.iter().rev() {

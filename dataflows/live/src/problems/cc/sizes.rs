@@ -19,7 +19,7 @@ pub(super) struct Group {
     pub size: u32,
 }
 
-const FREE: Group = Group { least: NOBODY, size: 0 };
+const FREE: Group = Group { least: NO_SLOT, size: 0 };
 
 /// All members of a group, and some that have left it. The names are copies, since a slot may be given to another.
 type Queue = BinaryHeap<Reverse<(Vertex, Slot)>>;

@@ -36,7 +36,7 @@ struct Node {
 }
 
 const ALONE: Node = Node { parent: NONE, children: [NONE; 2], heaviest: NONE, is_reversed: false };
-const UNUSED: Edge = Edge { ends: [NOBODY; 2], cost: 0.0 };
+const UNUSED: Edge = Edge { ends: [NO_SLOT; 2], cost: 0.0 };
 
 #[derive(Default)]
 pub(super) struct LinkCutForest {
@@ -73,7 +73,7 @@ impl LinkCutForest {
     }
 
     pub fn edges(&self) -> impl Iterator<Item = &Edge> {
-        self.edges.iter().filter(|edge| edge.ends[0] != NOBODY)
+        self.edges.iter().filter(|edge| edge.ends[0] != NO_SLOT)
     }
 
     #[inline]
@@ -261,7 +261,7 @@ mod tests {
             let a = random.u32(..40);
             let ends @ [a, b] = [a, (a + random.u32(1..40)) % 40].map(Slot);
             let found = forest.heaviest_between(&names, ends).map(|edge| edge.ends);
-            let Some(path) = path(&model, ends, NOBODY) else {
+            let Some(path) = path(&model, ends, NO_SLOT) else {
                 assert!(found.is_none() && forest.cut(&names, ends).is_none());
                 model.push(Edge { ends: key(ends), cost: random.u8(..4).into() });
                 forest.link(&names, a, model[model.len() - 1]);

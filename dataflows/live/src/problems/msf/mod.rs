@@ -259,7 +259,7 @@ impl Forest {
         // Vertices are ranked in the order of a search, so that a parent's rank is below its children's.
         let mut ranks = vec![u32::MAX; slots];
         let mut parents = Vec::with_capacity(slots);
-        let mut lower_ends = vec![NOBODY; edges.len()];
+        let mut lower_ends = vec![NO_SLOT; edges.len()];
         let mut stack = Vec::new();
         for root in (0..slots as u32).map(Slot) {
             if ranks[root] == u32::MAX {
