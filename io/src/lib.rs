@@ -11,4 +11,8 @@ pub mod input;
 pub mod output;
 pub mod updates;
 
+// What most modules use.
+use common::*;
 pub use common::{Error, Result};
+use tidegraph_engine::pregel::{Mesh, VertexId};
+use tidegraph_engine::rows::{Token, Vertex};

@@ -161,10 +161,6 @@ impl Error {
         self.at(Place::line(file, line))
     }
 
-    pub fn at_row(self, file: impl Display, row: u64) -> Self {
-        self.at(Place::row(file, row))
-    }
-
     pub fn at(mut self, place: Place) -> Self {
         self.message.place = Some(place);
         self

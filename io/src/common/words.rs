@@ -1,7 +1,9 @@
-//! Wording for people.
+//! Wording for people, and the endings that many messages share.
 
 use std::fmt::Display;
 use std::io::Write;
+
+use crate::{Phrase, phrase, setting};
 
 /// Prints a line on standard error in one piece. Unlike `eprintln!`, it survives a closed stream.
 pub fn say(line: impl Display) {
@@ -19,4 +21,25 @@ pub fn excerpt(text: &str) -> String {
         Some((end, _)) => format!("{:?}…", &text[..end]),
         None => format!("{text:?}"),
     }
+}
+
+/// A note of what was guessed, and of the setting that decides it instead.
+pub(crate) fn overruled(guess: impl Into<Phrase>, by: &'static str) -> Phrase {
+    phrase![guess, "; ", by, " overrules that"]
+}
+
+/// The mend for a text that reads both in this format and as an edge list.
+pub(crate) fn either_format(format: &str) -> Phrase {
+    phrase!["say ", setting("format").to(format), ", or ${format=edges}"]
+}
+
+/// The mend for a file that does not belong with the others in its folder.
+pub(crate) const MOVE_IT_OUT: &str = "move it out of the folder, or name the files";
+
+pub(crate) fn or_another_format(mend: &'static str) -> Phrase {
+    phrase![mend, ", or name another ${format}"]
+}
+
+pub(crate) fn or_edge_list(mend: &'static str) -> Phrase {
+    phrase![mend, ", or say ${format=edges}"]
 }

@@ -3,9 +3,9 @@
 use std::fmt;
 
 use serde::Serialize;
-use tidegraph_engine::pregel::Mesh;
 
 use super::{Listing, degrees};
+use crate::Mesh;
 
 /// How many of the first edges are shown.
 pub(super) const SHOWN: usize = 5;
@@ -79,7 +79,7 @@ pub fn describe(mesh: &mut Mesh, graph: &Listing) -> Info {
     let facts = &graph.facts;
     let vertices = u64::from(graph.names.layout().vertices());
     let edges = graph.lines.iter().map(|line| line.0).filter(|[from, to]| from != to);
-    let degrees = degrees(mesh, &graph.names, edges.clone());
+    let degrees = degrees(mesh, graph.names.layout(), edges.clone());
     let distinct = mesh.sum(graph.lines.len() as u64);
     let edges = mesh.sum(edges.count() as u64);
     let isolated = mesh.sum(degrees.iter().filter(|&&both| both == [0, 0]).count() as u64);
@@ -88,9 +88,8 @@ pub fn describe(mesh: &mut Mesh, graph: &Listing) -> Info {
     let names = graph.names.resolve(mesh, graph.first.as_flattened().iter().copied());
     let first: Vec<_> = graph.first.iter().map(|ends| ends.map(|end| names.token(end).to_string())).collect();
     let first_edges = mesh.all_gather(first).into_iter().flatten().take(SHOWN).collect();
-    let mut most = |degree: fn(&[u64; 2]) -> u64| {
-        mesh.all_reduce(degrees.iter().map(degree).max().unwrap_or(0), Ord::max)
-    };
+    let mut most =
+        |of: fn(&[u64; 2]) -> u64| mesh.all_reduce(degrees.iter().map(of).max().unwrap_or(0), Ord::max);
     let formats: Vec<_> = facts.formats.iter().map(|format| format.name()).collect();
     Info {
         format: formats.join(","),

@@ -1,13 +1,8 @@
 //! Writes GraphML, DOT and node-link JSON, for other programs to draw.
 
-use tidegraph_engine::pregel::Mesh;
-use tidegraph_engine::rows::Token;
-
-use super::{Listing, Target};
-use crate::common::{agree, excerpt};
-use crate::files::Destination;
+use super::{Listing, Writing};
 use crate::input::Format;
-use crate::{Error, Result};
+use crate::{Error, Result, Token, agree, excerpt};
 
 fn quoted(format: Format, name: Token) -> String {
     match (format, name) {
@@ -46,20 +41,15 @@ fn frame(format: Format, graph: &Listing) -> [String; 3] {
     }
 }
 
-pub(super) fn write(
-    mesh: &mut Mesh,
-    graph: &Listing,
-    target: &Target,
-    file: &mut Option<Destination>,
-) -> Result<()> {
-    let (format, output, layout) = (target.format, target.output(), graph.names.layout());
+pub(super) fn write(writing: &mut Writing) -> Result<()> {
+    let (mesh, graph) = (&mut *writing.mesh, writing.graph);
+    let (format, layout) = (writing.target.format, graph.names.layout());
     let is_unwritable =
         |letter: char| letter < ' ' && !"\t\n\r".contains(letter) || "\u{fffe}\u{ffff}".contains(letter);
+    let is_refused = |name: &Token| matches!(name, Token::Text(text) if text.contains(is_unwritable));
     let mut checked = Ok(());
-    let mut names = layout.slots().map(|slot| graph.names.token(slot));
     if format == Format::GraphMl
-        && let Some(name) =
-            names.find(|name| matches!(name, Token::Text(text) if text.contains(is_unwritable)))
+        && let Some(name) = layout.slots().map(|slot| graph.names.token(slot)).find(is_refused)
     {
         let cause = format!("XML cannot hold the name {}", excerpt(&name.to_string()));
         checked = Err(Error::input(cause).mend("write json or dot"));
@@ -80,28 +70,22 @@ pub(super) fn write(
     let resolved = graph.names.resolve(mesh, graph.lines.iter().flat_map(|line| line.0));
     let edges = graph.lines.iter().enumerate().map(|(at, &(ends, weight))| {
         let [from, to] = ends.map(|end| quoted(format, resolved.token(end)));
-        let weighed = |before: &str, after: &str| {
-            if graph.weighted { format!("{before}{weight}{after}") } else { String::new() }
+        let weight = match format {
+            _ if !graph.weighted => String::new(),
+            Format::GraphMl => format!("<data key=\"weight\">{weight}</data>"),
+            Format::Dot => format!(" [weight={weight}]"),
+            _ => format!(", \"weight\": {weight}"),
         };
+        let comma = if at > 0 || has_earlier_edges { ',' } else { ' ' };
         match format {
-            Format::GraphMl => format!(
-                "    <edge source={from} target={to}>{}</edge>\n",
-                weighed("<data key=\"weight\">", "</data>")
-            ),
-            Format::Dot => format!(
-                "  {from} {} {to}{};\n",
-                if graph.facts.undirected { "--" } else { "->" },
-                weighed(" [weight=", "]")
-            ),
-            _ => format!(
-                "{}{{\"source\": {from}, \"target\": {to}{}}}\n",
-                if at > 0 || has_earlier_edges { ',' } else { ' ' },
-                weighed(", \"weight\": ", "")
-            ),
+            Format::GraphMl => format!("    <edge source={from} target={to}>{weight}</edge>\n"),
+            Format::Dot if graph.facts.undirected => format!("  {from} -- {to}{weight};\n"),
+            Format::Dot => format!("  {from} -> {to}{weight};\n"),
+            _ => format!("{comma}{{\"source\": {from}, \"target\": {to}{weight}}}\n"),
         }
     });
     let [start, middle, end] = frame(format, graph).map(|text| mesh.is_leader().then_some(text));
-    output.write_bytes(mesh, file, start.into_iter().chain(vertices).map(String::into_bytes))?;
-    output.write_bytes(mesh, file, middle.into_iter().chain(edges).map(String::into_bytes))?;
-    output.write_bytes(mesh, file, end.map(String::into_bytes))
+    writing.bytes(start.into_iter().chain(vertices).map(String::into_bytes))?;
+    writing.bytes(middle.into_iter().chain(edges).map(String::into_bytes))?;
+    writing.bytes(end.map(String::into_bytes))
 }

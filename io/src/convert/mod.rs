@@ -9,14 +9,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use describe::{Info, describe};
-use tidegraph_engine::pregel::{Mesh, VertexId};
-use tidegraph_engine::rows::Token;
+use tidegraph_engine::pregel::{Layout, Mesh, VertexId};
 
-use crate::common::{Event, Phrase, Progress};
-use crate::files::Destination;
+use crate::files::{Compression, Destination, is_written_through};
 use crate::input::{Facts, Format, Input, Loaded, Names, Needs, load};
 use crate::output::{Cell, EDGE_HEADINGS, RowFormat, Rows, Sink, commit};
-use crate::{Error, Result};
+use crate::{Error, Event, Phrase, Progress, Result};
 
 /// What [`Graph::convert`](crate::Graph::convert) wrote.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,33 +30,30 @@ pub struct Converted {
     pub notes: Vec<String>,
 }
 
-type Line = ([VertexId; 2], f64);
+type Ends = [VertexId; 2];
+type Line = (Ends, f64);
 
 /// One worker's vertices, and the edges from them.
 pub struct Listing {
     pub names: Arc<Names>,
-    /// Sorted, and but in a multigraph, each pair once for each of its weights. If undirected, the smaller end comes first.
+    /// Sorted, and without repeats unless it is a multigraph. If undirected, the smaller end comes first.
     lines: Vec<Line>,
     /// Whether any weight is other than 1.
     weighted: bool,
-    /// Those that exist without an edge too, ascending.
+    /// The vertices that exist even without an edge, ascending.
     declared: Vec<VertexId>,
     /// Those that have no edge, not even a loop.
     isolated: Vec<VertexId>,
     /// The first of its lines as they were read.
-    first: Vec<[VertexId; 2]>,
+    first: Vec<Ends>,
     pub facts: Facts,
 }
 
 impl Listing {
     pub fn load(mesh: &mut Mesh, input: &Input, progress: &Progress) -> Result<Self> {
-        let weights = !input.ignores_weights;
-        let needs = Needs {
-            direction: true,
-            weights: weights || input.kept.is_bounded(),
-            every_line: true,
-            ..Needs::default()
-        };
+        let keeps_weights = !input.ignores_weights;
+        let weights = keeps_weights || input.kept.is_bounded();
+        let needs = Needs { direction: true, weights, every_line: true, ..Needs::default() };
         let Loaded { edges, names, mut declared, mut facts, .. } = load(mesh, input, needs, progress)?;
         progress.stage("sorting");
         let layout = edges.layout;
@@ -72,9 +67,8 @@ impl Listing {
             }
             !is_light && (from <= to || !facts.undirected)
         });
-        let mut lines = mesh.route(
-            kept.map(|(ends, weight)| (layout.owner(ends[0]), (ends, if weights { weight } else { 1.0 }))),
-        );
+        let kept = kept.map(|(ends, weight)| (ends, if keeps_weights { weight } else { 1.0 }));
+        let mut lines = mesh.route(kept.map(|line| (layout.owner(line.0[0]), line)));
         facts.edges = mesh.sum(lines.len() as u64);
         lines.sort_unstable_by(|a: &Line, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         if !input.hints.multigraph {
@@ -83,13 +77,13 @@ impl Listing {
         let mut declared = mesh.route(declared.into_iter().map(|id| (layout.owner(id), id)));
         declared.sort_unstable();
         declared.dedup();
-        let degrees = degrees(mesh, &names, lines.iter().map(|line| line.0));
+        let degrees = degrees(mesh, names.layout(), lines.iter().map(|line| line.0));
         let isolated = declared.iter().copied().filter(|&id| degrees[layout.slot(id)] == [0, 0]).collect();
         let weighted = mesh.any(lines.iter().any(|line| line.1 != 1.0));
         Ok(Self { names, lines, weighted, declared, isolated, first, facts })
     }
 
-    /// The lines, then a loop for each isolated vertex: all that a format of edges alone can do for them.
+    /// The lines, then a loop for each isolated vertex, which a format of edges alone cannot declare.
     fn with_loops(&self) -> impl Iterator<Item = Line> + Clone {
         self.lines.iter().copied().chain(self.isolated.iter().map(|&id| ([id; 2], 1.0)))
     }
@@ -101,35 +95,43 @@ impl Listing {
     fn has_texts(&self) -> bool {
         self.names.integer_count() < self.names.layout().vertices()
     }
+}
+
+/// One worker's part in writing a graph.
+struct Writing<'a> {
+    mesh: &'a mut Mesh,
+    graph: &'a Listing,
+    target: &'a Target,
+    file: Option<Destination>,
+    /// The files beside it, which get their names only when the graph is whole.
+    companions: Vec<Option<Destination>>,
+}
+
+impl Writing<'_> {
+    /// Writes every worker's pieces, in worker order.
+    fn bytes(&mut self, pieces: impl IntoIterator<Item = Vec<u8>>) -> Result<()> {
+        self.target.output().write_bytes(self.mesh, &mut self.file, pieces)
+    }
 
     /// Writes lines under the vertices' own names.
-    fn write_named(
-        &self,
-        mesh: &mut Mesh,
-        output: &Sink,
-        file: &mut Option<Destination>,
-        lines: impl Iterator<Item = Line> + Clone,
-    ) -> Result<()> {
-        let names = self.names.resolve(mesh, lines.clone().flat_map(|line| line.0));
+    fn named_lines(&mut self, format: RowFormat, lines: impl Iterator<Item = Line> + Clone) -> Result<()> {
+        let names = self.graph.names.resolve(self.mesh, lines.clone().flat_map(|line| line.0));
+        let width = self.graph.width();
         let rows = Rows::Made(&|visit| {
             for (ends, weight) in lines.clone() {
                 let [from, to] = ends.map(|end| Cell::Vertex(names.token(end)));
-                if !visit(&[from, to, Cell::Weight(weight)][..self.width()]) {
+                if !visit(&[from, to, Cell::Weight(weight)][..width]) {
                     return;
                 }
             }
         });
-        output.write(mesh, file, &EDGE_HEADINGS[..self.width()], rows)
+        let output = Sink { format, ..self.target.output() };
+        output.write(self.mesh, &mut self.file, &EDGE_HEADINGS[..width], rows)
     }
 }
 
 /// For each slot, its edges out and in. Each worker gives the edges from its own vertices.
-fn degrees(
-    mesh: &mut Mesh,
-    names: &Names,
-    edges: impl Iterator<Item = [VertexId; 2]> + Clone,
-) -> Vec<[u64; 2]> {
-    let layout = names.layout();
+fn degrees(mesh: &mut Mesh, layout: Layout, edges: impl Iterator<Item = Ends> + Clone) -> Vec<[u64; 2]> {
     let mut degrees = vec![[0; 2]; layout.owned()];
     for [from, _] in edges.clone() {
         degrees[layout.slot(from)][0] += 1;
@@ -158,12 +160,8 @@ impl Target {
         progress.tell(if self.path.is_some() { Event::Stage("writing") } else { Event::Printing });
         let notes = progress.spell_all(&[self.write(mesh, &graph, file)?, graph.facts.notes].concat());
         progress.notes(mesh, &notes);
-        Ok(Converted {
-            format: self.format,
-            vertices: graph.names.layout().vertices().into(),
-            edges: graph.facts.edges,
-            notes,
-        })
+        let vertices = graph.names.layout().vertices().into();
+        Ok(Converted { format: self.format, vertices, edges: graph.facts.edges, notes })
     }
 
     pub fn output(&self) -> Sink {
@@ -171,15 +169,10 @@ impl Target {
     }
 
     pub fn check(&self) -> Result<()> {
-        if matches!(
-            self.format,
-            Format::AdjacencyList | Format::Matrix | Format::Sif | Format::Gml | Format::Gexf
-        ) {
-            return Err(Error::input(format!(
-                "tidegraph reads the format {} and does not write it",
-                self.format.name()
-            ))
-            .mend("write graphml, dot, json or edges"));
+        use Format::{AdjacencyList, Gexf, Gml, Matrix, Sif};
+        if matches!(self.format, AdjacencyList | Matrix | Sif | Gml | Gexf) {
+            let cause = format!("tidegraph reads the format {} and does not write it", self.format.name());
+            return Err(Error::input(cause).mend("write graphml, dot, json or edges"));
         }
         Ok(())
     }
@@ -196,29 +189,21 @@ impl Target {
     }
 
     fn beside(&self, ending: &str) -> Option<PathBuf> {
-        let path = self.path.as_deref().filter(|path| !crate::files::is_written_through(path))?;
-        let inner = crate::files::Compression::split_name(path).1;
-        Some(if ending == numbered::NAMES {
-            inner.with_added_extension(ending)
-        } else {
-            inner.with_extension(ending)
-        })
+        let path = self.path.as_deref().filter(|path| !is_written_through(path))?;
+        let inner = Compression::split_name(path).1;
+        let is_added = ending == numbered::NAMES;
+        Some(if is_added { inner.with_added_extension(ending) } else { inner.with_extension(ending) })
     }
 
     /// Writes the graph, and returns notes for its readers. Every worker calls this, with the file that it opened.
-    pub fn write(
-        &self,
-        mesh: &mut Mesh,
-        graph: &Listing,
-        mut file: Option<Destination>,
-    ) -> Result<Vec<Phrase>> {
+    pub fn write(&self, mesh: &mut Mesh, graph: &Listing, file: Option<Destination>) -> Result<Vec<Phrase>> {
+        let mut writing = Writing { mesh, graph, target: self, file, companions: Vec::new() };
         let mut notes = Vec::new();
         match self.format {
-            Format::Tide => tide::write(mesh, graph, &self.output(), &mut file)?,
-            format if format.is_document() => documents::write(mesh, graph, self, &mut file)?,
+            Format::Tide => tide::write(&mut writing)?,
+            format if format.is_document() => documents::write(&mut writing)?,
             Format::EdgeList | Format::Parquet | Format::JsonLines => {
-                let format = match RowFormat::of(self.path.as_deref()).guarding_formulas(self.guard_formulas)
-                {
+                let format = match RowFormat::of(self.path.as_deref()) {
                     _ if self.format == Format::Parquet => RowFormat::Parquet,
                     _ if self.format == Format::JsonLines => RowFormat::JsonLines,
                     // With a header, a first edge between names cannot be taken for one.
@@ -227,20 +212,18 @@ impl Target {
                         header: graph.has_texts(),
                         guard_formulas: false,
                     },
-                    format => format,
+                    format => format.guarding_formulas(self.guard_formulas),
                 };
-                graph.write_named(mesh, &Sink { format, ..self.output() }, &mut file, graph.with_loops())?;
+                writing.named_lines(format, graph.with_loops())?;
                 if graph.facts.undirected {
                     notes.push("each edge is written once, so read the file with ${undirected}".into());
                 }
             }
-            _ => notes = numbered::write(mesh, graph, self, &mut file)?,
+            _ => notes = numbered::write(&mut writing)?,
         }
-        commit(mesh, file).map(|()| notes)
+        for file in writing.companions.into_iter().chain([writing.file]) {
+            commit(writing.mesh, file)?;
+        }
+        Ok(notes)
     }
-}
-
-/// A vertex's number in the formats that count from 1.
-fn number(id: VertexId) -> Cell<'static> {
-    Cell::Vertex(Token::Integer(u64::from(id.0) + 1))
 }

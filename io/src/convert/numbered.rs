@@ -1,36 +1,22 @@
 //! Writes the formats whose vertices are numbers. If the names are not those numbers, a second file maps them.
 
-use tidegraph_engine::pregel::{Mesh, VertexId};
-use tidegraph_engine::rows::Token;
-
-use super::{Line, Listing, Target, number};
-use crate::common::{Phrase, setting};
+use super::{Line, Writing};
 use crate::files::Destination;
 use crate::input::Format;
-use crate::output::{Cell, RowFormat, RowWriter, Rows, Sink, commit};
-use crate::{Error, Result, phrase};
+use crate::output::{Cell, RowFormat, RowWriter, Rows, Sink};
+use crate::{Error, Phrase, Result, Token, VertexId};
 
 /// The ending that is added for the file of names.
 pub(super) const NAMES: &str = "names.tsv";
 
-struct Writing<'a> {
-    mesh: &'a mut Mesh,
-    graph: &'a Listing,
-    target: &'a Target,
-    file: &'a mut Option<Destination>,
-    /// They get their names only when the graph is whole.
-    companions: Vec<Option<Destination>>,
+/// A vertex's number in the formats that count from 1.
+fn number(id: VertexId) -> Cell<'static> {
+    Cell::Vertex(Token::Integer(u64::from(id.0) + 1))
 }
 
-pub(super) fn write(
-    mesh: &mut Mesh,
-    graph: &Listing,
-    target: &Target,
-    file: &mut Option<Destination>,
-) -> Result<Vec<Phrase>> {
-    let mut writing = Writing { mesh, graph, target, file, companions: Vec::new() };
-    let keeps_names =
-        graph.names.count_from_one() || target.format == Format::Graphalytics && !graph.has_texts();
+pub(super) fn write(writing: &mut Writing) -> Result<Vec<Phrase>> {
+    let (graph, format) = (writing.graph, writing.target.format);
+    let keeps_names = graph.names.count_from_one() || format == Format::Graphalytics && !graph.has_texts();
     let mut notes = Vec::new();
     if !keeps_names {
         let path = writing.vertex_file(NAMES, b'\t', |id, name| vec![number(id), Cell::Vertex(name)])?;
@@ -38,13 +24,12 @@ pub(super) fn write(
     }
     let (vertices, undirected) = (graph.names.layout().vertices(), graph.facts.undirected);
     let (lines, edges) = (graph.lines.iter().copied(), writing.mesh.sum(graph.lines.len() as u64));
-    match target.format {
+    match format {
         Format::MatrixMarket => {
             let field = if graph.weighted { "real" } else { "pattern" };
             let symmetry = if undirected { "symmetric" } else { "general" };
-            writing.text(format!(
-                "%%MatrixMarket matrix coordinate {field} {symmetry}\n{vertices} {vertices} {edges}\n"
-            ))?;
+            let banner = format!("%%MatrixMarket matrix coordinate {field} {symmetry}");
+            writing.text(format!("{banner}\n{vertices} {vertices} {edges}\n"))?;
             let lower =
                 lines.map(|([from, to], weight)| (if undirected { [to, from] } else { [from, to] }, weight));
             writing.lines("", lower, graph.width())?;
@@ -57,10 +42,8 @@ pub(super) fn write(
         }
         Format::Konect => {
             let edges = edges + writing.mesh.sum(graph.isolated.len() as u64);
-            let (kind, weights) = (
-                if undirected { "sym" } else { "asym" },
-                if graph.weighted { "weighted" } else { "unweighted" },
-            );
+            let kind = if undirected { "sym" } else { "asym" };
+            let weights = if graph.weighted { "weighted" } else { "unweighted" };
             writing.text(format!("% {kind} {weights}\n% {edges} {vertices} {vertices}\n"))?;
             writing.lines("", graph.with_loops(), graph.width())?;
         }
@@ -73,16 +56,12 @@ pub(super) fn write(
         Format::Metis => writing.metis()?,
         _ => writing.graphalytics(keeps_names, edges)?,
     }
-    for file in writing.companions {
-        commit(writing.mesh, file)?;
-    }
     Ok(notes)
 }
 
 impl Writing<'_> {
     fn text(&mut self, text: String) -> Result<()> {
-        let piece = self.mesh.is_leader().then(|| text.into_bytes());
-        self.target.output().write_bytes(self.mesh, self.file, piece)
+        self.bytes(self.mesh.is_leader().then(|| text.into_bytes()))
     }
 
     fn lines(&mut self, tag: &str, lines: impl Iterator<Item = Line> + Clone, width: usize) -> Result<()> {
@@ -94,17 +73,15 @@ impl Writing<'_> {
             }
         });
         let sink = self.target.output();
-        sink.write_with(self.mesh, self.file, RowWriter::new(sink.format, &[]).tagged(tag), rows)
+        sink.write_with(self.mesh, &mut self.file, RowWriter::new(sink.format, &[]).tagged(tag), rows)
     }
 
     fn companion(&mut self, ending: &str, format: RowFormat) -> Result<(Sink, Option<Destination>)> {
-        let path = self.target.beside(ending).ok_or_else(|| {
-            Error::input(format!(
-                "in the format {} this graph needs a .{ending} file beside it",
-                self.target.format.name()
-            ))
-            .mend("give ${output=FILE}")
-        })?;
+        let Some(path) = self.target.beside(ending) else {
+            let name = self.target.format.name();
+            let cause = format!("in the format {name} this graph needs a .{ending} file beside it");
+            return Err(Error::input(cause).mend("give ${output=FILE}"));
+        };
         let output = Sink::new(Some(path), format);
         output.open(self.mesh).map(|file| (output, file))
     }
@@ -130,14 +107,14 @@ impl Writing<'_> {
         Ok(output.path.unwrap_or_default().display().to_string())
     }
 
-    /// Pajek has no way to escape a quote or a line break.
+    /// Writes the labels, with quotes and line breaks replaced: Pajek cannot escape them.
     fn pajek_labels(&mut self) -> Result<()> {
         let (names, layout) = (&self.graph.names, self.graph.names.layout());
         let labels = layout.slots().map(|slot| {
             let label = names.vertex(slot).to_string().replace('"', "'").replace(['\n', '\r'], " ");
             format!("{} \"{label}\"\n", layout.id(slot).0 + 1).into_bytes()
         });
-        self.target.output().write_bytes(self.mesh, self.file, labels)
+        self.bytes(labels)
     }
 
     fn metis(&mut self) -> Result<()> {
@@ -147,18 +124,13 @@ impl Writing<'_> {
                 .mend("add ${undirected}, or pick another format"));
         }
         let edges = graph.lines.iter().filter(|([from, to], _)| from != to);
-        let arcs = edges.flat_map(|&([a, b], weight)| {
-            [[a, b], [b, a]].map(|ends| (layout.owner(ends[0]), (ends, weight)))
-        });
-        let mut arcs: Vec<Line> = self.mesh.route(arcs);
+        let arcs = edges.flat_map(|&([a, b], weight)| [([a, b], weight), ([b, a], weight)]);
+        let mut arcs: Vec<Line> = self.mesh.route(arcs.map(|arc| (layout.owner(arc.0[0]), arc)));
         arcs.sort_unstable_by_key(|arc| arc.0);
         let fits = arcs.iter().all(|arc| arc.1 >= 1.0 && arc.1 < 2e9 && arc.1.fract() == 0.0);
         if self.mesh.any(!fits || arcs.windows(2).any(|pair| pair[0].0 == pair[1].0)) {
-            return Err(Error::input("METIS holds one whole weight above 0 for each edge").mend(phrase![
-                "add ",
-                setting("weights").to(false),
-                ", or pick another format"
-            ]));
+            return Err(Error::input("METIS holds one whole weight above 0 for each edge")
+                .mend("add ${weights=false}, or pick another format"));
         }
         let edges = self.mesh.sum(arcs.len() as u64) / 2;
         self.text(format!("{} {edges}{}\n", layout.vertices(), if graph.weighted { " 001" } else { "" }))?;
@@ -177,7 +149,7 @@ impl Writing<'_> {
                 }
             }
         });
-        self.target.output().write(self.mesh, self.file, &[], rows)
+        self.target.output().write(self.mesh, &mut self.file, &[], rows)
     }
 
     fn graphalytics(&mut self, keeps_names: bool, edges: u64) -> Result<()> {
@@ -195,18 +167,15 @@ impl Writing<'_> {
             format!("directed = {}", !graph.facts.undirected),
         ];
         if graph.weighted {
-            settings
-                .extend(["edge-properties.names = weight", "edge-properties.types = real"].map(String::from));
+            settings.push("edge-properties.names = weight".to_owned());
+            settings.push("edge-properties.types = real".to_owned());
         }
-        settings.retain(|_| self.mesh.is_leader());
-        output.write_bytes(
-            self.mesh,
-            &mut file,
-            settings.iter().map(|line| format!("graph.{name}.{line}\n").into_bytes()),
-        )?;
+        let text: String = settings.iter().map(|line| format!("graph.{name}.{line}\n")).collect();
+        let text = self.mesh.is_leader().then(|| text.into_bytes());
+        output.write_bytes(self.mesh, &mut file, text)?;
         self.companions.push(file);
         if keeps_names {
-            graph.write_named(self.mesh, &self.target.output(), self.file, lines)
+            self.named_lines(self.target.output().format, lines)
         } else {
             self.lines("", lines, graph.width())
         }

@@ -1,25 +1,17 @@
 //! Writes tidegraph's binary form, which docs/formats.md describes.
 
-use tidegraph_engine::pregel::Mesh;
-use tidegraph_engine::rows::Token;
-
-use super::{Line, Listing};
-use crate::Result;
-use crate::files::{Destination, Encoder, head};
+use super::{Line, Writing};
+use crate::files::{Encoder, head};
 use crate::input::tide::{MAGIC, VERSION, kind};
-use crate::output::Sink;
+use crate::{Result, Token};
 
 /// The edges in a frame: few enough to stay in cache between being read, checked and used.
 const EDGES: usize = 1 << 14;
 /// The bytes after which a frame of vertices ends.
 const VERTEX_BYTES: usize = 1 << 18;
 
-pub(super) fn write(
-    mesh: &mut Mesh,
-    graph: &Listing,
-    output: &Sink,
-    file: &mut Option<Destination>,
-) -> Result<()> {
+pub(super) fn write(writing: &mut Writing) -> Result<()> {
+    let (mesh, graph) = (&mut *writing.mesh, writing.graph);
     let (names, layout) = (&graph.names, graph.names.layout());
     let mut frames = Vec::new();
     let mut encoder = Encoder::default();
@@ -30,10 +22,8 @@ pub(super) fn write(
         frames.push(encoder.frame(kind::SUMMARY));
     }
     let tokens = layout.slots().map(|slot| names.token(slot));
-    let (integers, texts) = (
-        tokens.clone().filter(|name| matches!(name, Token::Integer(_))),
-        tokens.filter(|name| matches!(name, Token::Text(_))),
-    );
+    let integers = tokens.clone().filter(|name| matches!(name, Token::Integer(_)));
+    let texts = tokens.filter(|name| matches!(name, Token::Text(_)));
     let encode_name = |encoder: &mut Encoder, name| match name {
         Token::Integer(value) => encoder.u64(value),
         Token::Text(text) => encoder.text(text),
@@ -47,7 +37,7 @@ pub(super) fn write(
     let edges = graph.lines.chunks(EDGES).map(|lines| edge_frames(lines, graph.weighted));
     encoder.u64(count);
     let end = (mesh.workers().last() == Some(mesh.me())).then(|| encoder.frame(kind::END));
-    output.write_bytes(mesh, file, start.into_iter().chain(frames).chain(edges).chain(end))
+    writing.bytes(start.into_iter().chain(frames).chain(edges).chain(end))
 }
 
 fn framed<T>(

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use tidegraph_engine::rows::Update;
 
-use super::record::{FRAME_BYTES, Record};
+use super::record::{self, FRAME_BYTES, Record};
 use super::{VERSION, damaged};
 use crate::files::{Damage, Destination, Encoder, Frames, HEAD, head};
 use crate::{Error, Result};
@@ -34,7 +34,7 @@ pub(super) struct Tail {
 impl Log {
     /// Whether the file holds more than an empty log does.
     pub fn has_batches(path: &Path) -> bool {
-        std::fs::File::open(path)
+        File::open(path)
             .is_ok_and(|file| !Frames::open(file, MAGIC, VERSION).is_ok_and(|frames| frames.size == HEAD))
     }
 
@@ -73,7 +73,7 @@ impl Log {
                 bytes.extend(encoder.frame(PART));
                 encoder.u64(batch);
             }
-            Record::of(update).encode(&mut encoder);
+            record::encode(update, &mut encoder);
         }
         bytes.extend(encoder.frame(LAST_PART));
         self.length += bytes.len() as u64;

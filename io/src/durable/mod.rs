@@ -12,15 +12,13 @@ use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use tidegraph_engine::pregel::Mesh;
 use tidegraph_engine::rows::{Update, WeightRange};
 
 use self::log::Log;
-use crate::common::{Phrase, Setting, agree, from_leader, setting};
 use crate::files::{Damage, remove_leftovers};
 use crate::input::text::Delimiter;
 use crate::input::{IdRules, Loaded, Needs};
-use crate::{Error, Result, phrase};
+use crate::{Error, Mesh, Phrase, Result, Setting, agree, from_leader, phrase, setting};
 
 const SNAPSHOT: &str = "graph.snapshot";
 const LOG: &str = "updates.log";
@@ -58,11 +56,8 @@ impl Settings {
     /// Version 2 has the layout of version 1, and settings that an older release would pass over in silence. A state
     /// without them stays of version 1.
     fn version(&self) -> u32 {
-        if self.max_weight.is_some() || self.multigraph || self.bipartite || self.end_columns.is_some() {
-            2
-        } else {
-            1
-        }
+        let has_other_edges = self.multigraph || self.bipartite || self.end_columns.is_some();
+        if self.max_weight.is_some() || has_other_edges { 2 } else { 1 }
     }
 
     pub fn kept(&self) -> WeightRange {
@@ -80,12 +75,8 @@ impl Settings {
         }
         let inherits = omitted == Omitted::Inherited && asked.question.is_empty();
         if !inherits && question::write(&asked.question) != question::write(&self.question) {
-            return Some(phrase![
-                "it was made with ",
-                listed(&self.question),
-                ", and this run has ",
-                listed(&asked.question)
-            ]);
+            let (own, asked) = (listed(&self.question), listed(&asked.question));
+            return Some(phrase!["it was made with ", own, ", and this run has ", asked]);
         }
         for (name, asked, own) in [
             ("min_weight", asked.min_weight, self.min_weight),
@@ -179,7 +170,8 @@ impl State {
         mode: Mode,
         log_limit: Option<u64>,
     ) -> Result<Self> {
-        let lock = agree(mesh, mesh.is_leader().then(|| lock(folder, mode)).transpose())?;
+        let locked = mesh.is_leader().then(|| lock(folder, mode)).transpose();
+        let lock = agree(mesh, locked.map_err(|error| error.in_file(folder.display())))?;
         let mut state =
             Self { folder: folder.into(), settings: asked, log_limit, snapshot_bytes: 0, lock, log: None };
         if let Mode::Resume(omitted) = mode {
@@ -210,10 +202,8 @@ impl State {
         let (batch, was_torn) = from_leader(mesh, end);
         if was_torn {
             let path = self.folder.join(LOG);
-            loaded
-                .facts
-                .notes
-                .push(format!("{}: dropped a batch that was not written whole", path.display()).into());
+            let note = format!("{}: dropped a batch that was not written whole", path.display());
+            loaded.facts.notes.push(note.into());
         }
         loaded.facts.undirected = self.settings.undirected;
         loaded.facts.delimiter = self.settings.delimiter();
@@ -226,12 +216,10 @@ impl State {
         let (path, log_path) = (self.folder.join(SNAPSHOT), self.folder.join(LOG));
         // A snapshot never stands without a log, so a missing log is known to be damage.
         let is_first = self.lock.is_some() && self.log.is_none();
-        agree(mesh, is_first.then(|| Log::create(&log_path, self.settings.version())).transpose())?;
+        let create_log = || Log::create(&log_path, self.settings.version());
+        agree(mesh, is_first.then(create_log).transpose())?;
         snapshot::write(mesh, &path, &self.settings, describe, batch)?;
-        self.log = agree(
-            mesh,
-            self.lock.is_some().then(|| Log::create(&log_path, self.settings.version())).transpose(),
-        )?;
+        self.log = agree(mesh, self.lock.is_some().then(create_log).transpose())?;
         self.snapshot_bytes = path.metadata().map_or(0, |metadata| metadata.len());
         Ok(())
     }
@@ -248,42 +236,33 @@ impl State {
     }
 }
 
+/// Locks the folder, which is made if the run starts a state.
 fn lock(folder: &Path, mode: Mode) -> Result<File> {
-    let resume = mode != Mode::Create;
-    let refusal = |error: Error| error.in_file(folder.display());
-    let exists = || folder.join(SNAPSHOT).exists() || Log::has_batches(&folder.join(LOG));
-    let absent = || {
-        refusal(
-            Error::input("there is no state to resume").mend("give a GRAPH to start one, or check the path"),
-        )
+    let absent =
+        || Error::input("there is no state to resume").mend("give a GRAPH to start one, or check the path");
+    let unusable = |cause| {
+        Error::input(format!("cannot keep a state there ({cause})"))
+            .mend("name a folder that you may write to")
     };
-    if resume && !folder.is_dir() {
+    if mode != Mode::Create && !folder.is_dir() {
         return Err(absent());
     }
-    let unusable = |cause| {
-        refusal(
-            Error::input(format!("cannot keep a state there ({cause})"))
-                .mend("name a folder that you may write to"),
-        )
-    };
-    let file = std::fs::create_dir_all(folder)
-        // Windows locks no file that is open only for appending.
-        .and_then(|()| {
-            File::options().create(true).truncate(false).read(true).write(true).open(folder.join("lock"))
-        })
-        .map_err(unusable)?;
-    match file.try_lock() {
-        Err(TryLockError::WouldBlock) => Err(refusal(
-            Error::input("another tidegraph is using this state").mend("stop it, or name another folder"),
-        )),
-        Err(TryLockError::Error(cause)) => Err(unusable(cause)),
-        Ok(()) if resume && exists() => Ok(file),
-        Ok(()) if resume => Err(absent()),
-        Ok(()) if exists() => Err(refusal(
-            Error::input("it holds a state already")
-                .mend("leave GRAPH out to resume it, or name another folder"),
-        )),
-        Ok(()) => {
+    std::fs::create_dir_all(folder).map_err(unusable)?;
+    // Windows locks no file that is open only for appending.
+    let file = File::options().create(true).truncate(false).read(true).write(true).open(folder.join("lock"));
+    let file = file.map_err(unusable)?;
+    file.try_lock().map_err(|failure| match failure {
+        TryLockError::Error(cause) => unusable(cause),
+        TryLockError::WouldBlock => {
+            Error::input("another tidegraph is using this state").mend("stop it, or name another folder")
+        }
+    })?;
+    match (mode, folder.join(SNAPSHOT).exists() || Log::has_batches(&folder.join(LOG))) {
+        (Mode::Resume(_), true) => Ok(file),
+        (Mode::Resume(_), false) => Err(absent()),
+        (Mode::Create, true) => Err(Error::input("it holds a state already")
+            .mend("leave GRAPH out to resume it, or name another folder")),
+        (Mode::Create, false) => {
             remove_leftovers(folder);
             crate::files::sync_folder_of(folder).map(|()| file).map_err(unusable)
         }

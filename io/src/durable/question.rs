@@ -5,16 +5,13 @@
 
 use serde::{Deserialize, Deserializer, Serializer};
 
-use crate::common::{Setting, setting};
+use crate::{Setting, setting};
 
 pub fn write(question: &[Setting]) -> String {
     let mut words = Vec::new();
     for Setting { name, value } in question {
-        words.push(if name.starts_with("--") {
-            name.clone()
-        } else {
-            format!("--{}", name.replace('_', "-"))
-        });
+        let is_whole_flag = name.starts_with("--");
+        words.push(if is_whole_flag { name.clone() } else { format!("--{}", name.replace('_', "-")) });
         words.extend(value.clone());
     }
     words.join(" ")
@@ -33,7 +30,6 @@ pub fn parse(text: &str) -> Vec<Setting> {
         match (word.strip_prefix("--"), question.last_mut()) {
             (Some(name), _) if name.contains('_') => question.push(setting(word)),
             (Some(name), _) => question.push(setting(&name.replace('-', "_"))),
-
             (None, Some(last)) => last.value = Some(word.to_owned()),
             (None, None) => {}
         }

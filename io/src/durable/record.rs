@@ -1,13 +1,13 @@
 //! Updates as bytes. A snapshot is the updates that build its graph from nothing.
 
-use tidegraph_engine::rows::{Token, Update};
+use tidegraph_engine::rows::{Token, Update, Vertex};
 
 use crate::files::{Decoder, Encoder};
 
 /// The bytes after which a frame of records ends.
 pub(super) const FRAME_BYTES: usize = 1 << 20;
 
-#[derive(Clone, Copy)]
+/// A stored update, with its names borrowed from the bytes.
 pub(super) enum Record<'a> {
     /// An edge whose weight is not kept is stored with the largest, which takes no bytes.
     AddEdge([Token<'a>; 2], f64),
@@ -18,20 +18,28 @@ pub(super) enum Record<'a> {
     RemoveWeightedEdge([Token<'a>; 2], f64),
 }
 
-impl<'a> Record<'a> {
-    pub fn of(update: &'a Update) -> Self {
-        match update {
-            Update::AddEdge(a, b, weight) => Self::AddEdge([a.token(), b.token()], *weight),
-            Update::RemoveEdge(a, b) => Self::RemoveEdge([a.token(), b.token()]),
-            Update::AddVertex(vertex) => Self::AddVertex(vertex.token()),
-            Update::RemoveVertex(vertex) => Self::RemoveVertex(vertex.token()),
-            Update::RemoveWeightedEdge(a, b, weight) => {
-                Self::RemoveWeightedEdge([a.token(), b.token()], *weight)
-            }
-            _ => unreachable!("{update:?} cannot be read from a line"),
-        }
+/// Appends an update's record: a tag, its vertices, and its weight if that is stored.
+#[inline]
+pub(super) fn encode(update: &Update, encoder: &mut Encoder) {
+    let (tag, names, weight): (u8, &[&Vertex], _) = match update {
+        Update::AddEdge(a, b, f64::MAX) => (1, &[a, b], None),
+        Update::AddEdge(a, b, weight) => (2, &[a, b], Some(weight)),
+        Update::RemoveEdge(a, b) => (3, &[a, b], None),
+        Update::AddVertex(vertex) => (4, &[vertex], None),
+        Update::RemoveVertex(vertex) => (5, &[vertex], None),
+        Update::RemoveWeightedEdge(a, b, weight) => (6, &[a, b], Some(weight)),
+        _ => unreachable!("{update:?} cannot be read from a line"),
+    };
+    encoder.0.push(tag);
+    for name in names {
+        encoder.token(name.token());
     }
+    if let Some(weight) = weight {
+        encoder.u64(weight.to_bits());
+    }
+}
 
+impl<'a> Record<'a> {
     pub fn into_update(self) -> Update {
         match self {
             Self::AddEdge([a, b], weight) => Update::AddEdge(a.into(), b.into(), weight),
@@ -41,27 +49,6 @@ impl<'a> Record<'a> {
             Self::RemoveWeightedEdge([a, b], weight) => {
                 Update::RemoveWeightedEdge(a.into(), b.into(), weight)
             }
-        }
-    }
-
-    #[inline]
-    pub fn encode(&self, encoder: &mut Encoder) {
-        let (tag, names) = match self {
-            Self::AddEdge(ends, f64::MAX) => (1, &ends[..]),
-            Self::AddEdge(ends, _) => (2, &ends[..]),
-            Self::RemoveEdge(ends) => (3, &ends[..]),
-            Self::AddVertex(vertex) => (4, std::slice::from_ref(vertex)),
-            Self::RemoveVertex(vertex) => (5, std::slice::from_ref(vertex)),
-            Self::RemoveWeightedEdge(ends, _) => (6, &ends[..]),
-        };
-        encoder.0.push(tag);
-        for &name in names {
-            encoder.token(name);
-        }
-        if let Self::AddEdge(_, weight) | Self::RemoveWeightedEdge(_, weight) = self
-            && tag != 1
-        {
-            encoder.u64(weight.to_bits());
         }
     }
 

@@ -3,15 +3,12 @@
 use std::fs::File;
 use std::path::Path;
 
-use tidegraph_engine::pregel::Mesh;
-
-use super::record::{FRAME_BYTES, Record};
+use super::record::{self, FRAME_BYTES, Record};
 use super::{Describe, Settings, VERSION, damaged};
-use crate::Result;
-use crate::common::{agree, from_leader};
 use crate::files::{Damage, Decoder, Destination, Encoder, Frames, head};
 use crate::input::{Collector, Facts, Loaded, Needs, load_from};
 use crate::output::{RowFormat, Sink, commit};
+use crate::{Mesh, Result, agree, from_leader};
 
 const MAGIC: &[u8; 12] = b"\x89TIDE state\n";
 const SETTINGS: u32 = 1;
@@ -31,14 +28,13 @@ pub(super) fn write(
     encoder.u64(batch);
     encoder.text(&serde_json::to_string(settings).expect("plain data"));
     let start = [head(MAGIC, settings.version()), encoder.frame(SETTINGS)].concat();
-
     let start = mesh.is_leader().then_some(start);
     output.write_bytes(mesh, &mut file, start)?;
     let mut count = 0;
     while let Some(updates) = describe(mesh) {
         let mut frames = Vec::new();
         for (at, update) in updates.iter().enumerate() {
-            Record::of(update).encode(&mut encoder);
+            record::encode(update, &mut encoder);
             if encoder.0.len() >= FRAME_BYTES || at + 1 == updates.len() {
                 frames.push(encoder.frame(RECORDS));
             }
@@ -76,11 +72,8 @@ pub(super) fn read(mesh: &mut Mesh, path: &Path, needs: Needs) -> Result<(Loaded
         let mut count = 0;
         loop {
             let dealt = opened.as_mut().map(|(frames, ..)| deal(frames, mesh.workers().len(), &mut count));
-            let (starts, payloads): (Vec<u64>, Vec<Vec<u8>>) =
-                agree(mesh, dealt.transpose().map_err(|damage| damaged(path, damage)))?
-                    .into_iter()
-                    .flatten()
-                    .unzip();
+            let dealt = agree(mesh, dealt.transpose().map_err(|damage| damaged(path, damage)))?;
+            let (starts, payloads): (Vec<u64>, Vec<Vec<u8>>) = dealt.into_iter().flatten().unzip();
             let starts = mesh.all_gather(starts).swap_remove(0);
             let payload = mesh.exchange(payloads).swap_remove(0);
             let start = starts.get(mesh.me().0 as usize).copied().unwrap_or(0);

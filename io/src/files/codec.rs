@@ -1,6 +1,6 @@
 //! Numbers and names as bytes, little-endian. Written out here, so that no crate's release can change them.
 
-use tidegraph_engine::rows::Token;
+use crate::Token;
 
 #[derive(Default)]
 pub struct Encoder(pub Vec<u8>);

@@ -4,6 +4,9 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
 use flate2::bufread::GzDecoder;
+use liblzma::stream::{CONCATENATED, Stream};
+
+use super::Bytes;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Compression {
@@ -20,10 +23,8 @@ impl Compression {
             [0x1f, 0x8b, ..] => Some(Self::Gzip),
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
-            [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..]
-                if rest.starts_with(b"1AY&SY") || rest.starts_with(b"\x17rE8") =>
-            {
-                Some(Self::Bzip2)
+            [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..] => {
+                (rest.starts_with(b"1AY&SY") || rest.starts_with(b"\x17rE8")).then_some(Self::Bzip2)
             }
             _ => None,
         }
@@ -71,11 +72,7 @@ impl Compression {
     }
 
     /// Decompresses a stream. A member that needs more memory than `limit` is an error.
-    pub fn reader(
-        self,
-        compressed: impl Read + Send + 'static,
-        limit: Option<u64>,
-    ) -> io::Result<Box<dyn Read + Send>> {
+    pub(crate) fn reader(self, compressed: Bytes, limit: Option<u64>) -> io::Result<Bytes> {
         Ok(match self {
             Self::Gzip => {
                 Box::new(GzipMembers(Some(GzDecoder::new(BufReader::with_capacity(1 << 16, compressed)))))
@@ -87,10 +84,7 @@ impl Compression {
                 Box::new(decoder)
             }
             Self::Xz => {
-                let decoder = liblzma::stream::Stream::new_stream_decoder(
-                    limit.unwrap_or(u64::MAX),
-                    liblzma::stream::CONCATENATED,
-                )?;
+                let decoder = Stream::new_stream_decoder(limit.unwrap_or(u64::MAX), CONCATENATED)?;
                 Box::new(liblzma::read::XzDecoder::new_stream(compressed, decoder))
             }
             Self::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(compressed)),
@@ -101,22 +95,19 @@ impl Compression {
     pub fn write(self, bytes: &[u8], to: &mut dyn Write) -> io::Result<()> {
         match self {
             Self::Gzip => {
-                io::copy(&mut flate2::read::GzEncoder::new(bytes, Default::default()), to)?;
+                io::copy(&mut flate2::read::GzEncoder::new(bytes, Default::default()), to).map(drop)
+            }
+            Self::Xz => io::copy(&mut liblzma::read::XzEncoder::new(bytes, 2), to).map(drop),
+            Self::Bzip2 => {
+                io::copy(&mut bzip2::read::BzEncoder::new(bytes, Default::default()), to).map(drop)
             }
             Self::Zstd => {
                 let mut encoder = zstd::Encoder::new(to, 0)?;
                 encoder.include_checksum(true)?;
                 encoder.write_all(bytes)?;
-                encoder.finish()?;
-            }
-            Self::Xz => {
-                io::copy(&mut liblzma::read::XzEncoder::new(bytes, 2), to)?;
-            }
-            Self::Bzip2 => {
-                io::copy(&mut bzip2::read::BzEncoder::new(bytes, Default::default()), to)?;
+                encoder.finish().map(drop)
             }
         }
-        Ok(())
     }
 }
 
@@ -147,7 +138,7 @@ pub fn ending(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-/// The same, before any ending that names a compression.
+/// A name's extension in lower case, before any ending that names a compression.
 pub(crate) fn inner_ending(path: &Path) -> String {
     ending(&Compression::split_name(path).1)
 }

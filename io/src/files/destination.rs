@@ -56,6 +56,7 @@ pub fn is_written_through(path: &Path) -> bool {
         || follow_links(path).is_ok_and(|real| !is_own_name(&real))
 }
 
+#[derive(Default)]
 pub struct Destination {
     name: String,
     /// `None` is standard output.
@@ -71,13 +72,7 @@ impl Destination {
     /// Opens a file, or without a path standard output. With a `part`, `rows.csv` becomes `rows.part-00003.csv`.
     pub fn open(path: Option<&Path>, part: Option<u32>) -> Result<Self> {
         let Some(path) = path.filter(|&path| path != Path::new("-")) else {
-            return Ok(Self {
-                name: "standard output".to_owned(),
-                file: None,
-                pending: None,
-                packing: None,
-                is_durable: false,
-            });
+            return Ok(Self { name: "standard output".to_owned(), ..Self::default() });
         };
         let packing = Compression::split_name(path).0.map(|compression| (compression, Vec::new()));
         let path = match part {

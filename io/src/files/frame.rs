@@ -92,10 +92,9 @@ impl Frames {
         match self.size - start {
             0 => return Ok(None),
             rest if rest < HEADER as u64 => return Err(Damage::CutShort),
-            _ => {}
-        }
+            _ => self.file.seek(SeekFrom::Start(start))?,
+        };
         let mut words = [[0; 4]; 4];
-        self.file.seek(SeekFrom::Start(start))?;
         self.file.read_exact(words.as_flattened_mut())?;
         let [kind, length, checksum, of_header] = words.map(u32::from_le_bytes);
         let frame = Frame { kind, start, length, checksum };

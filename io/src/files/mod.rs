@@ -23,3 +23,6 @@ pub use parts::touched_parts;
 pub(crate) use read_ahead::ReadAhead;
 pub(crate) use unfinished::{ScratchFolder, remove_leftovers};
 pub use unfinished::{abandon, remove_unfinished_files};
+
+/// The contents of a file or a pipe, which may be decompressed as they are read.
+pub(crate) type Bytes = Box<dyn std::io::Read + Send>;

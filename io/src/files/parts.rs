@@ -9,22 +9,25 @@ use crate::{Error, Result};
 pub(super) fn part_path(whole: &Path, part: u32) -> PathBuf {
     let (compression, inner) = Compression::split_name(whole);
     let endings = inner.extension().into_iter().chain(compression.and(whole.extension()));
-    inner.with_extension(
-        endings.fold(format!("part-{part:05}"), |all, ending| format!("{all}.{}", ending.display())),
-    )
+    let numbered =
+        endings.fold(format!("part-{part:05}"), |all, ending| format!("{all}.{}", ending.display()));
+    inner.with_extension(numbered)
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
 }
 
 /// The parts that any run has left, with their numbers.
 fn existing_parts(whole: &Path) -> Vec<(u32, PathBuf)> {
-    let folder = whole.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
     let mut parts = Vec::new();
-    for entry in folder.read_dir().into_iter().flatten().flatten() {
+    for entry in folder_of(whole).read_dir().into_iter().flatten().flatten() {
         let name = entry.file_name();
-        let digits = name
-            .to_string_lossy()
-            .rsplit_once(".part-")
-            .and_then(|(_, rest)| rest.split('.').next()?.parse().ok());
-        if let Some(number) = digits.filter(|&number| part_path(whole, number).file_name() == Some(&name)) {
+        let text = name.to_string_lossy();
+        if let Some((_, rest)) = text.rsplit_once(".part-")
+            && let Some(Ok(number)) = rest.split('.').next().map(str::parse)
+            && part_path(whole, number).file_name() == Some(&name)
+        {
             parts.push((number, part_path(whole, number)));
         }
     }
@@ -50,18 +53,15 @@ impl SetAside {
             if !super::is_regular(&part) {
                 continue;
             }
-            let Some(folder) = part.parent() else { continue };
-            let folder = if folder == Path::new("") { Path::new(".") } else { folder };
-            let hidden = tempfile::Builder::new().prefix(".earlier-part-").tempfile_in(folder);
+            let hidden = tempfile::Builder::new().prefix(".earlier-part-").tempfile_in(folder_of(&part));
             let moved =
                 hidden.and_then(|hidden| std::fs::rename(&part, &hidden).map(|()| hidden.into_temp_path()));
             match moved {
                 Ok(hidden) => self.0.push((hidden, part)),
                 Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => {}
                 Err(cause) => {
-                    return Err(Error::other(format!("cannot remove this part of an earlier run ({cause})"))
-                        .mend("remove it, or name another file")
-                        .in_file(part.display()));
+                    let error = Error::other(format!("cannot remove this part of an earlier run ({cause})"));
+                    return Err(error.mend("remove it, or name another file").in_file(part.display()));
                 }
             }
         }

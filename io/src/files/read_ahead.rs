@@ -14,7 +14,7 @@ pub(crate) struct ReadAhead {
 
 impl ReadAhead {
     /// Starts a thread that reads ahead, until the bytes end or this is dropped.
-    pub fn new(mut bytes: Box<dyn Read + Send>) -> crate::Result<Self> {
+    pub fn new(mut bytes: super::Bytes) -> crate::Result<Self> {
         let (sender, chunks) = mpsc::sync_channel(CHUNKS_AHEAD);
         crate::common::start_thread(move || {
             loop {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Component, Path};
 
-use crate::files::ScratchFolder;
+use crate::files::{Bytes, ScratchFolder};
 use crate::{Error, Result};
 
 /// How many of a file's first bytes show whether it is an archive.
@@ -18,8 +18,8 @@ fn is_zip(head: &[u8]) -> bool {
     head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06")
 }
 
-/// `bytes` begin with `head`. Links and the like are left out.
-pub(super) fn unpack(mut bytes: Box<dyn Read + Send>, head: &[u8], name: &str) -> Result<ScratchFolder> {
+/// Unpacks an archive whose `bytes` begin with `head`. Links and the like are left out.
+pub(super) fn unpack(mut bytes: Bytes, head: &[u8], name: &str) -> Result<ScratchFolder> {
     let no_room = |cause| Error::writing(format!("a temporary copy of {name}"), &cause);
     let folder = ScratchFolder::new().map_err(no_room)?;
     let mut unpack = || {
@@ -58,7 +58,7 @@ pub(super) fn unpack(mut bytes: Box<dyn Read + Send>, head: &[u8], name: &str) -
     }
 }
 
-/// Returns its length. Only the plain parts of the name count, so that it stays inside the folder.
+/// Saves a member, and returns its length. Only the plain parts of the name count, so that it stays inside the folder.
 fn save(member: &mut impl Read, name: &Path, folder: &Path) -> io::Result<u64> {
     let mut path = folder.to_owned();
     path.extend(name.components().filter(|part| matches!(part, Component::Normal(_))));

@@ -3,11 +3,9 @@
 use std::collections::BTreeMap;
 
 use tidegraph_engine::local::{scramble, stable_hash};
-use tidegraph_engine::rows::Token;
 use tidegraph_engine::scanner::{BYTES_PER_VERTEX, MOST_VERTICES};
 
-use crate::common::{free_memory, setting};
-use crate::{Error, phrase};
+use crate::{Error, Token, free_memory, phrase, setting};
 
 /// What the command's own code, stacks and buffers take. The system's limit counts the code too, and that of
 /// a debug build is several times as large.
@@ -158,10 +156,8 @@ impl Census {
         let scale = if is_exact { 1.0 } else { u64::MAX as f64 / self.largest_hash as f64 };
         let vertices = (self.sample.len() as f64 * scale) as u64;
         if vertices > MOST_VERTICES {
-            return Error::input(phrase![
-                "under ${memory}",
-                format!(", tidegraph takes up to {MOST_VERTICES} vertices")
-            ]);
+            let limit = format!(", tidegraph takes up to {MOST_VERTICES} vertices");
+            return Error::input(phrase!["under ${memory}", limit]);
         }
         // The margin is six standard errors.
         let margin = if is_exact { 1.0 } else { 1.1 * scale };

@@ -54,10 +54,12 @@ struct Parts<'a> {
 
 fn offset(text: &str) -> Option<i32> {
     let digits = text.get(1..)?.replace(':', "");
-    let (hours, minutes) =
-        if matches!(digits.len(), 2 | 4) { digits.split_at_checked(2)? } else { return None };
-    let seconds = hours.parse::<i32>().ok()? * 3600
-        + if minutes.is_empty() { 0 } else { minutes.parse::<i32>().ok()? * 60 };
+    let (hours, minutes) = match digits.len() {
+        2 => (&digits[..], "0"),
+        4 => digits.split_at_checked(2)?,
+        _ => return None,
+    };
+    let seconds = hours.parse::<i32>().ok()? * 3600 + minutes.parse::<i32>().ok()? * 60;
     Some(if text.starts_with('-') { -seconds } else { seconds })
 }
 
@@ -87,11 +89,10 @@ impl<'a> Parts<'a> {
     fn take_joined(&mut self, word: &'a str) -> Option<()> {
         let first_mark = word.find(|letter: char| !letter.is_ascii_digit())?;
         if word[first_mark..].starts_with(':') && self.clock.is_none() {
-            let end = word
-                .find(|letter: char| !letter.is_ascii_digit() && !":.".contains(letter))
-                .unwrap_or(word.len());
-            self.clock =
-                Some(format!("{}{}", if first_mark == 1 { "0" } else { "" }, &word[..end]).parse().ok()?);
+            let is_past_clock = |letter: char| !letter.is_ascii_digit() && !":.".contains(letter);
+            let end = word.find(is_past_clock).unwrap_or(word.len());
+            let padding = if first_mark == 1 { "0" } else { "" };
+            self.clock = Some(format!("{padding}{}", &word[..end]).parse().ok()?);
             return self.take(&word[end..]);
         }
         // A date with marks, and after a `t` or a colon perhaps a time.
@@ -99,10 +100,8 @@ impl<'a> Parts<'a> {
         let (first, second, rest) = (parts.next()?, parts.next()?, parts.next()?);
         let (third, time) = rest.split_once(['t', ':']).unwrap_or((rest, ""));
         for part in [first, second, third] {
-            if part.is_empty()
-                || !part.bytes().all(|byte| byte.is_ascii_alphanumeric())
-                || self.numbers.len() > 3
-            {
+            let is_word = !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_alphanumeric());
+            if !is_word || self.numbers.len() > 3 {
                 return None;
             }
             self.take(part)?;

@@ -6,15 +6,14 @@ use std::path::Path;
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::files::{name_of, open};
-use super::text::Fault;
-use super::{archives, encodings};
-use crate::files::Compression;
+use super::{Fault, archives, encodings};
+use crate::files::{Bytes, Compression};
 use crate::{Error, Result};
 
 const CHUNK: usize = 1 << 18;
 
 /// A file's bytes, decompressed if they are compressed, and a copy of the first few.
-pub(super) fn open_bytes(path: &Path) -> Result<(Box<dyn Read + Send>, Vec<u8>)> {
+pub(super) fn open_bytes(path: &Path) -> Result<(Bytes, Vec<u8>)> {
     open_within(path, |_| Ok(None))
 }
 
@@ -22,8 +21,8 @@ pub(super) fn open_bytes(path: &Path) -> Result<(Box<dyn Read + Send>, Vec<u8>)>
 pub(super) fn open_within(
     path: &Path,
     admit: impl FnOnce(u64) -> Result<Option<u64>>,
-) -> Result<(Box<dyn Read + Send>, Vec<u8>)> {
-    fn peek(mut reader: Box<dyn Read + Send>) -> io::Result<(Box<dyn Read + Send>, Vec<u8>)> {
+) -> Result<(Bytes, Vec<u8>)> {
+    fn peek(mut reader: Bytes) -> io::Result<(Bytes, Vec<u8>)> {
         let mut head = Vec::new();
         // No signature begins with a line of text, and a pipe may have no more to say yet.
         let is_line = |head: &[u8]| matches!(head, [text @ .., b'\n'] if text.iter().all(|&byte| matches!(byte, b' '..=b'~' | b'\t' | b'\r')));
@@ -71,7 +70,7 @@ impl DecodeError {
 
 /// Decodes a stream of bytes, never replacing any: two damaged names must not become one.
 pub(crate) struct TextReader {
-    reader: Box<dyn Read + Send>,
+    reader: Bytes,
     bytes: Vec<u8>,
     /// Undecided for as long as everything is ASCII.
     decoder: Option<Decoder>,
@@ -83,20 +82,17 @@ pub(crate) struct TextReader {
 }
 
 impl TextReader {
-    /// Never waits for a pipe to say more than it has. That rules out guessing: a pipe is
+    /// Opens a file or a pipe, and never waits for more than a pipe has. That rules out guessing: a pipe is
     /// not compressed, and is UTF-8 unless it is marked or said to be otherwise.
     pub fn open_live(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self> {
         if path.is_file() && path != Path::new("-") {
             return Ok(Self::new(open_bytes(path)?.0, encoding));
         }
-        Ok(Self {
-            decoder: Some(encoding.unwrap_or(UTF_8).new_decoder()),
-            eager: true,
-            ..Self::new(open(path)?, None)
-        })
+        let decoder = Some(encoding.unwrap_or(UTF_8).new_decoder());
+        Ok(Self { decoder, eager: true, ..Self::new(open(path)?, None) })
     }
 
-    pub(super) fn new(reader: Box<dyn Read + Send>, encoding: Option<&'static Encoding>) -> Self {
+    pub(super) fn new(reader: Bytes, encoding: Option<&'static Encoding>) -> Self {
         let decoder = encoding.map(Encoding::new_decoder_with_bom_removal);
         Self { reader, bytes: Vec::new(), decoder, started: false, eager: false, guessed: None }
     }
@@ -105,14 +101,13 @@ impl TextReader {
     pub fn read_into(&mut self, text: &mut String) -> Result<bool, DecodeError> {
         self.bytes.clear();
         let mut more = self.fill()?;
-        let is_first = !self.started;
-        self.started = true;
-        if is_first
+        if !self.started
             && self.decoder.is_none()
             && let Some((encoding, _)) = marked_encoding(&self.bytes)
         {
             self.choose(encoding);
         }
+        self.started = true;
         if self.decoder.is_none() && !self.bytes.is_ascii() {
             // The first bytes beyond ASCII may be the last of the chunk, so the guess gets another to go by.
             if more && std::str::from_utf8(&self.bytes).is_err() {

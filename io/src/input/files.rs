@@ -9,15 +9,14 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::decode::open_bytes;
-use super::folders::parts_of;
+use super::folders::{Part, parts_of};
 use super::parts::Model;
-use super::text::Role;
-use super::{Format, Input, archives};
-use crate::files::{Compression, ScratchFolder, descriptor_of, inner_ending, is_regular};
+use super::{Format, Input, Role, archives};
+use crate::files::{Bytes, Compression, ScratchFolder, descriptor_of, inner_ending, is_regular};
 use crate::{Error, Result};
 
 /// One file of the input.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Listed {
     path: OsString,
     pub role: Role,
@@ -45,18 +44,7 @@ pub(super) struct Properties {
 
 impl Listed {
     fn new(path: &Path, role: Role) -> Self {
-        Self {
-            path: path.into(),
-            role,
-            is_pipe: !is_regular(path),
-            graphalytics: None,
-            shown_as: None,
-            folder: None,
-            constants: Vec::new(),
-            model: None,
-            is_sibling: false,
-            has_header: false,
-        }
+        Self { path: path.into(), role, is_pipe: !is_regular(path), ..Self::default() }
     }
 
     pub fn path(&self) -> &Path {
@@ -73,7 +61,7 @@ impl Listed {
     }
 }
 
-pub(super) fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
+pub(super) fn open(path: &Path) -> Result<Bytes> {
     if is_stdin(path) {
         return Ok(Box::new(std::io::stdin()));
     }
@@ -88,31 +76,21 @@ pub fn name_of(path: &Path) -> String {
     if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
 }
 
-/// The files as they lie on disk.
-pub(super) fn list(input: &Input) -> Result<Vec<Listed>> {
-    list_unpacking(input, None)
-}
-
-/// With `unpacked`, an archive stands for its members, which last as long as the folders that are added there.
-pub(super) fn list_unpacking(
-    input: &Input,
-    mut unpacked: Option<&mut Vec<ScratchFolder>>,
-) -> Result<Vec<Listed>> {
+/// The input's files. With `unpacked`, an archive stands for its members, whose folders are added there.
+pub(super) fn list(input: &Input, mut unpacked: Option<&mut Vec<ScratchFolder>>) -> Result<Vec<Listed>> {
     if input.paths.iter().chain(&input.vertex_file).filter(|path| is_stdin(path)).count() > 1 {
         return Err(Error::input("standard input can be read only once").mend("give - for one file at most"));
     }
     let edges = input.paths.iter().map(|path| (path, Role::Edges));
+    let vertices = input.vertex_file.iter().map(|path| (path, Role::Vertices));
     let mut files = Vec::new();
-    for (index, (path, role)) in
-        edges.chain(input.vertex_file.iter().map(|path| (path, Role::Vertices))).enumerate()
-    {
+    for (index, (path, role)) in edges.chain(vertices).enumerate() {
         let has_graphalytics =
             role == Role::Edges && matches!(input.format, None | Some(Format::Graphalytics));
         let first = files.len();
-        let archive = unpacked.as_ref().and_then(|_| unpack(path).transpose()).transpose()?;
-        for file in expand(archive.as_ref().map_or(path, ScratchFolder::path), role, index)
-            .map_err(|error| error.renaming(archive.as_ref().map_or(path, ScratchFolder::path), path))?
-        {
+        let archive = if unpacked.is_some() { unpack(path)? } else { None };
+        let root = archive.as_ref().map_or(&**path, ScratchFolder::path);
+        for file in expand(root, role, index).map_err(|error| error.renaming(root, path))? {
             if has_graphalytics { add_with_graphalytics(file, &mut files)? } else { files.push(file) }
         }
         if let Some((archive, unpacked)) = archive.zip(unpacked.as_mut()) {
@@ -141,14 +119,9 @@ fn expand(path: &Path, role: Role, index: usize) -> Result<Vec<Listed>> {
     if is_stdin(path) || descriptor_of(path).is_some() || !path.metadata().map_err(unreadable)?.is_dir() {
         return Ok(vec![Listed::new(path, role)]);
     }
-    let parts = parts_of(path)?.into_iter();
-    Ok(parts
-        .map(|part| Listed {
-            folder: Some(index),
-            constants: part.constants,
-            ..Listed::new(&part.path, role)
-        })
-        .collect())
+    let listed =
+        |Part { path, constants }| Listed { folder: Some(index), constants, ..Listed::new(&path, role) };
+    Ok(parts_of(path)?.into_iter().map(listed).collect())
 }
 
 /// The file of the same name with another ending, compressed or not.
@@ -187,12 +160,8 @@ fn read_properties(path: &Path) -> Result<Properties> {
         let Some((key, value)) = line.split_once(['=', ':']) else { continue };
         let value = value.trim().to_lowercase();
         if key.trim_end().ends_with(".directed") {
-            let unclear = |_| {
-                Error::input("the direction is unclear")
-                    .mend("write true or false")
-                    .at_line(path.display(), number)
-            };
-            properties.directed = Some(value.parse().map_err(unclear)?);
+            let unclear = Error::input("the direction is unclear").mend("write true or false");
+            properties.directed = Some(value.parse().map_err(|_| unclear.at_line(path.display(), number))?);
         } else if key.trim_end().ends_with(".meta.edges") {
             properties.edges = value.parse().ok();
         }

@@ -4,9 +4,11 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use super::Input;
-use super::files::{Listed, list};
-use super::plan::{Access, inspect};
+use crc32fast::Hasher;
+
+use super::files::list;
+use super::plan::inspect;
+use super::{Access, Input, Listed};
 use crate::{Error, Result};
 
 /// An input of up to this many bytes is compared whole, and of a larger one about so many are.
@@ -16,14 +18,14 @@ const BLOCK: u64 = 8 << 10;
 const END: u64 = 256 << 10;
 
 impl Input {
-    /// The files' sizes and a checksum, whatever their paths. So many `workers` will share them.
+    /// The files' sizes and a checksum, which covers the places where so many `workers` will cut them.
     pub fn fingerprint(&self, workers: usize) -> String {
         self.checksum(workers as u64).unwrap_or_else(|error| format!("unreadable ({error})"))
     }
 
     fn checksum(&self, workers: u64) -> Result<String> {
         let mut files = Vec::new();
-        for file in list(self)?.into_iter().filter(|file| !file.is_pipe) {
+        for file in list(self, None)?.into_iter().filter(|file| !file.is_pipe) {
             let size = file.path().metadata().map_err(|cause| Error::reading(file.name(), &cause))?.len();
             // The bytes that are cut into shares. A file that cannot be opened is reported when it is read.
             let body = match inspect(&file, self) {
@@ -36,16 +38,14 @@ impl Input {
         let stride = if self.checksums_all { BLOCK } else { bytes.div_ceil(SAMPLED).max(1) * BLOCK };
         let share =
             files.iter().map(|(_, _, body)| body.end - body.start).sum::<u64>().div_ceil(workers).max(1);
-        let mut checksum = crc32fast::Hasher::new();
+        let mut checksum = Hasher::new();
         let mut before = 0_u64;
         for (file, size, body) in files {
             let first_border = body.start + before.next_multiple_of(share) - before;
             let borders = (first_border..body.end).step_by(share as usize);
             let blocks = (0..size).step_by(stride as usize).map(|start| start..start + BLOCK);
-            let ranges = [0..END, size.saturating_sub(END)..size]
-                .into_iter()
-                .chain(borders.map(|border| border.saturating_sub(BLOCK)..border + BLOCK))
-                .chain(blocks);
+            let borders = borders.map(|border| border.saturating_sub(BLOCK)..border + BLOCK);
+            let ranges = [0..END, size.saturating_sub(END)..size].into_iter().chain(borders).chain(blocks);
             checksum.update(&size.to_le_bytes());
             add(&file, ranges, &mut checksum).map_err(|cause| Error::reading(file.name(), &cause))?;
             before += body.end - body.start;
@@ -54,11 +54,7 @@ impl Input {
     }
 }
 
-fn add(
-    file: &Listed,
-    ranges: impl Iterator<Item = Range<u64>>,
-    checksum: &mut crc32fast::Hasher,
-) -> io::Result<()> {
+fn add(file: &Listed, ranges: impl Iterator<Item = Range<u64>>, checksum: &mut Hasher) -> io::Result<()> {
     let mut file = File::open(file.path())?;
     let mut bytes = Vec::with_capacity(END as usize);
     for range in ranges {

@@ -25,30 +25,17 @@ pub(super) fn parts_of(folder: &Path) -> Result<Vec<Part>> {
     let mut parts = Vec::new();
     walk(folder, &[], 0, &mut parts)?;
     if parts.is_empty() {
-        return Err(Error::input("the folder has no part files")
-            .mend("check the path")
-            .in_file(folder.display()));
+        let cause = "the folder has no part files";
+        return Err(Error::input(cause).mend("check the path").in_file(folder.display()));
     }
     Ok(parts)
 }
 
 fn walk(folder: &Path, constants: &[(String, String)], depth: usize, parts: &mut Vec<Part>) -> Result<()> {
-    let refusal = |error: Error| Err(error.in_file(folder.display()));
     let entries = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut entries: Vec<PathBuf> = entries.map_err(|cause| Error::reading(folder.display(), &cause))?;
     entries.sort();
-    if let Some(kind) = logged_table(folder) {
-        return refusal(
-            Error::input(format!("this is {kind} table, whose folder also holds rows that were deleted"))
-                .mend("export it to plain Parquet"),
-        );
-    } else if folder.join("[Content_Types].xml").exists() || folder.join("META-INF/manifest.xml").exists() {
-        return refusal(Error::input("this is a spreadsheet's workbook").mend("save the sheet as CSV"));
-    } else if depth > DEEPEST {
-        return refusal(
-            Error::input("its folders are nested too deep").mend("check for a link that leads in a circle"),
-        );
-    }
+    check(folder, depth).map_err(|error| error.in_file(folder.display()))?;
     for path in graph_files(entries) {
         if !path.is_dir() {
             parts.push(Part { path, constants: constants.to_vec() });
@@ -61,18 +48,26 @@ fn walk(folder: &Path, constants: &[(String, String)], depth: usize, parts: &mut
     Ok(())
 }
 
-/// A table whose log says which of its files count.
-fn logged_table(folder: &Path) -> Option<&'static str> {
-    let metadata = folder.join("metadata").read_dir().into_iter().flatten().flatten();
+/// Refuses a folder whose files are not simply the parts of a table.
+fn check(folder: &Path, depth: usize) -> Result<()> {
+    // Only the log of such a table says which of its files count.
+    let logged = |kind: &str| {
+        let cause = format!("this is {kind} table, whose folder also holds rows that were deleted");
+        Err(Error::input(cause).mend("export it to plain Parquet"))
+    };
+    let mut metadata = folder.join("metadata").read_dir().into_iter().flatten().flatten();
     if folder.join("_delta_log").is_dir() {
-        Some("a Delta Lake")
+        logged("a Delta Lake")
     } else if folder.join(".hoodie").is_dir() {
-        Some("a Hudi")
+        logged("a Hudi")
+    } else if metadata.any(|entry| name_in(&entry.path()).ends_with(".metadata.json")) {
+        logged("an Iceberg")
+    } else if folder.join("[Content_Types].xml").exists() || folder.join("META-INF/manifest.xml").exists() {
+        Err(Error::input("this is a spreadsheet's workbook").mend("save the sheet as CSV"))
+    } else if depth > DEEPEST {
+        Err(Error::input("its folders are nested too deep").mend("check for a link that leads in a circle"))
     } else {
-        metadata
-            .map(|entry| name_in(&entry.path()))
-            .any(|name| name.ends_with(".metadata.json"))
-            .then_some("an Iceberg")
+        Ok(())
     }
 }
 
@@ -83,13 +78,10 @@ fn graph_files(mut paths: Vec<PathBuf>) -> Vec<PathBuf> {
     paths.retain(|path| {
         let name = name_in(path).to_lowercase();
         let is_hidden = name.starts_with('.') || name.starts_with('_') && !name.contains('=');
-        let is_description =
-            ["readme", "license", "licence", "copying", "thumbs.db", "desktop.ini", "manifest"]
-                .iter()
-                .any(|start| name.starts_with(start));
-        !is_hidden
-            && !is_description
-            && !["md", "crc", "md5", "sha256", "pdf"].contains(&inner_ending(path).as_str())
+        let starts = ["readme", "license", "licence", "copying", "thumbs.db", "desktop.ini", "manifest"];
+        let is_description = starts.iter().any(|start| name.starts_with(start))
+            || ["md", "crc", "md5", "sha256", "pdf"].contains(&inner_ending(path).as_str());
+        !is_hidden && !is_description
     });
     // KONECT, Graphalytics and SuiteSparse put descriptions, answers and coordinates beside the graph.
     let is_konect = |path: &PathBuf| Format::by_name(path) == Some(Format::Konect);

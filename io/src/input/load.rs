@@ -7,17 +7,15 @@ use std::sync::Arc;
 
 use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
 
-use super::collect::{Collected, Collector};
+use super::collect::Collected;
 use super::ids::floats;
 use super::ids::numbering::{self, Renumbering};
-use super::parser::Parser;
-use super::plan::{Access, Source, plan};
+use super::plan::plan;
 use super::ranges::{self, Stop};
 use super::spill::Spill;
 use super::text::Delimiter;
-use super::{Format, Ids, Input, Names, Needs, streams, tide};
-use crate::common::{Phrase, Progress, agree, excerpt};
-use crate::{Error, Result};
+use super::{Access, Collector, Format, Ids, Input, Names, Needs, Parser, Part, Source, streams, tide};
+use crate::{Error, Phrase, Progress, Result, agree, excerpt};
 
 /// One worker's share of a loaded graph.
 pub struct Loaded {
@@ -53,9 +51,8 @@ impl Facts {
     pub(super) fn refuse_threshold(&self, input: &Input) -> Result<()> {
         match &self.unweighted {
             Some(file) if input.hints.needs_weights() => {
-                Err(Error::input("a threshold needs weights, and this has none")
-                    .mend("drop it, or see ${weight_column}")
-                    .in_file(file))
+                let cause = "a threshold needs weights, and this has none";
+                Err(Error::input(cause).mend("drop it, or see ${weight_column}").in_file(file))
             }
             _ => Ok(()),
         }
@@ -111,31 +108,28 @@ pub(super) fn read(
 
     let mut parser = start()?;
     let mut names = None;
-    match &sources[..] {
-        [source @ Source { access: Access::Parts(Format::Tide), .. }]
-            if needs.budget.is_none() && input.edges.is_empty() && input.vertices.is_empty() =>
-        {
-            names = Some(tide::read_by_id(mesh, source, &mut parser)?);
-        }
-        _ => {
-            match ranges::read(mesh, &sources, &mut parser) {
-                Ok(()) => {}
-                Err(Stop::Failed(error)) => return Err(error),
-                Err(Stop::NeedsStream) => {
-                    drop(parser);
-                    parser = start()?;
-                    for source in
-                        sources.iter_mut().filter(|source| matches!(source.access, Access::Ranges(_)))
-                    {
-                        source.access = Access::Stream;
-                    }
+    let has_only_files = input.edges.is_empty() && input.vertices.is_empty();
+    if let [source @ Source { access: Access::Parts(Format::Tide), .. }] = &sources[..]
+        && needs.budget.is_none()
+        && has_only_files
+    {
+        names = Some(tide::read_by_id(mesh, source, &mut parser)?);
+    } else {
+        match ranges::read(mesh, &sources, &mut parser) {
+            Ok(()) => {}
+            Err(Stop::Failed(error)) => return Err(error),
+            Err(Stop::NeedsStream) => {
+                drop(parser);
+                parser = start()?;
+                for source in sources.iter_mut().filter(|source| matches!(source.access, Access::Ranges(_))) {
+                    source.access = Access::Stream;
                 }
             }
-            streams::read(mesh, &sources, &mut parser)?;
-            let rest = read_parts(mesh, &sources, &mut parser)
-                .and_then(|()| parser.take_from_memory(mesh, sources.len()));
-            agree(mesh, rest)?;
         }
+        streams::read(mesh, &sources, &mut parser)?;
+        let parts = read_parts(mesh, &sources, &mut parser);
+        let rest = parts.and_then(|()| parser.take_from_memory(mesh, sources.len()));
+        agree(mesh, rest)?;
     }
     let mut facts = parser.conclude(mesh, &sources)?;
     progress.stage("numbering the vertices");
@@ -150,6 +144,7 @@ pub(super) fn read(
     Ok((collected, names, facts))
 }
 
+/// Reads this worker's parts of the binary files.
 fn read_parts(mesh: &Mesh, sources: &[Source], parser: &mut Parser) -> Result<()> {
     let workers = mesh.workers().len();
     for source in sources {
@@ -157,7 +152,8 @@ fn read_parts(mesh: &Mesh, sources: &[Source], parser: &mut Parser) -> Result<()
         let file =
             File::open(source.file.path()).map_err(|cause| Error::reading(source.file.name(), &cause))?;
         // Files of one part each then go round the workers.
-        parser.binary(source, format, file, [(mesh.me().0 as usize + source.index) % workers, workers])?;
+        let index = (mesh.me().0 as usize + source.index) % workers;
+        parser.binary(source, format, file, Part { index, of: workers })?;
     }
     Ok(())
 }

@@ -38,23 +38,29 @@ pub use budget::{Budget, Size};
 pub(crate) use collect::Collector;
 pub use dates::DateOrder;
 pub(crate) use decode::TextReader;
+use files::Listed;
 pub use files::{is_stdin, name_of};
 pub use format::Format;
 pub use formats::tide;
+use formats::{Grammar, Opening, Promise, Tally};
 pub(crate) use ids::Resolver;
 pub(crate) use ids::rules::joined;
 pub use ids::rules::{IdRules, Ids, Missing};
 pub use ids::sides::{self, Side};
+use ids::texts::Texts;
 pub use ids::{Dictionary, Names};
 pub(crate) use load::load_from;
 pub use load::{Facts, Loaded, load};
 pub use needs::Needs;
 pub use on_disk::OnDisk;
+use parser::Parser;
+use plan::{Access, Part, Source};
 pub use shares::Shares;
 pub use spelling::{Delimiter, Encoding};
 pub use text::{Column, DecimalMark, MarkedRows};
+use text::{Fault, Hints, Role};
 use tidegraph_engine::rows::{Vertex, WeightRange};
-pub(crate) use time::{Time, TimedEdge, TimedLines};
+pub(crate) use time::{Time, TimedEdge, TimedLines, decimal};
 pub use typed::{Datum, EdgeTable, InMemory};
 
 /// Where a graph comes from and how to read it.
@@ -81,7 +87,7 @@ pub struct Input {
     pub checksums_all: bool,
     pub kept: WeightRange,
     pub encoding: Option<&'static encoding_rs::Encoding>,
-    pub hints: text::Hints,
+    pub hints: Hints,
     /// Takes the lines that have a time, as they are read.
     pub timed: Option<mpsc::SyncSender<TimedLines>>,
 }

@@ -2,15 +2,12 @@
 
 use std::path::Path;
 
-use tidegraph_engine::pregel::{Mesh, VertexId};
-
 use super::ids::intern::Interner;
 use super::ids::numbering::{Renumbering, number};
 use super::load::{Facts, read};
 use super::spill::Spill;
 use super::{Budget, Input, Names, Needs};
-use crate::Result;
-use crate::common::Progress;
+use crate::{Mesh, Progress, Result, VertexId};
 
 pub struct OnDisk {
     /// Between ids below `ids`, not all of which need be vertices.

@@ -4,24 +4,20 @@ use std::collections::BTreeMap;
 use std::fs::File;
 
 use serde::{Deserialize, Serialize};
-use tidegraph_engine::pregel::Mesh;
 
-use super::collect::Collector;
-use super::formats::{Grammar, Opening, Promise, Tally, lines, parquet, tide};
-use super::plan::Source;
-use super::text::{Delimiter, Fault, Role, count_line_ends};
-use super::{Facts, Format, InMemory, Input, TimedLines};
-use crate::common::{Phrase, Place, Progress};
-use crate::{Error, Result, phrase};
+use super::formats::{lines, parquet, tide};
+use super::text::{Delimiter, count_line_ends};
+use super::{
+    Collector, Facts, Fault, Format, Grammar, InMemory, Input, Opening, Part, Promise, Role, Source, Tally,
+    TimedLines,
+};
+use crate::{Error, MOVE_IT_OUT, Mesh, Phrase, Place, Progress, Result, phrase};
 
 pub(super) struct Parser<'a> {
     pub input: &'a Input,
     pub progress: &'a Progress,
     pub collector: Collector,
-    tallies: BTreeMap<usize, Tally>,
-    delimiter: Option<Delimiter>,
-    pub end_columns: Option<[usize; 2]>,
-    notes: Vec<Phrase>,
+    pub findings: Findings,
 }
 
 /// Where a piece of a file was cut from the rest.
@@ -33,43 +29,28 @@ pub(super) enum Cut {
 }
 
 /// What one worker tells the others when it has read its share.
-#[derive(Clone, Serialize, Deserialize)]
-struct Findings {
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Findings {
     tallies: BTreeMap<usize, Tally>,
     notes: Vec<Phrase>,
     delimiter: Option<Delimiter>,
-    end_columns: Option<[usize; 2]>,
+    pub end_columns: Option<[usize; 2]>,
     saw_weights: bool,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(input: &'a Input, progress: &'a Progress, collector: Collector) -> Self {
-        Self {
-            input,
-            progress,
-            collector,
-            tallies: BTreeMap::new(),
-            delimiter: None,
-            end_columns: None,
-            notes: Vec::new(),
-        }
+        Self { input, progress, collector, findings: Findings::default() }
     }
 
-    pub fn tally(&mut self, source: &Source) -> &mut Tally {
-        self.tally_at(source.index)
+    /// The tally of the source with this index. A table in memory comes after all files.
+    pub fn tally(&mut self, source: usize) -> &mut Tally {
+        self.findings.tallies.entry(source).or_default()
     }
 
-    /// A table in memory comes after all files.
-    pub fn tally_at(&mut self, index: usize) -> &mut Tally {
-        self.tallies.entry(index).or_default()
-    }
-
-    pub fn note(&mut self, source: &Source, note: Phrase) {
-        self.note_of(&source.file.name(), note);
-    }
-
-    pub fn note_of(&mut self, name: &str, note: Phrase) {
-        self.notes.push(phrase![format!("{name}: "), note]);
+    /// Records what was guessed about the source of this name.
+    pub fn note(&mut self, name: &str, notes: impl IntoIterator<Item = Phrase>) {
+        self.findings.notes.extend(notes.into_iter().map(|note| phrase![format!("{name}: "), note]));
     }
 
     /// Gets ready for a file's lines.
@@ -78,17 +59,15 @@ impl<'a> Parser<'a> {
             self.collector.set_undirected(undirected);
         }
         if let Grammar::Table(dialect) = &opening.grammar {
-            self.delimiter = self.delimiter.or(dialect.edge_delimiter());
-            self.end_columns = self.end_columns.or(dialect.chosen.end_columns());
+            self.findings.delimiter = self.findings.delimiter.or(dialect.edge_delimiter());
+            self.findings.end_columns = self.findings.end_columns.or(dialect.chosen.end_columns());
         }
     }
 
     /// Records what a file's opening promises and what was guessed. One worker does so for each file.
     pub fn report(&mut self, source: &Source, opening: &Opening) {
-        self.tally(source).promise = Some(opening.promise);
-        for note in &opening.notes {
-            self.note(source, note.clone());
-        }
+        self.tally(source.index).promise = Some(opening.promise);
+        self.note(&source.file.name(), opening.notes.iter().cloned());
     }
 
     /// Parses whole lines. `line_at` numbers the line of an offset.
@@ -102,7 +81,7 @@ impl<'a> Parser<'a> {
     ) -> Result<(), Fault> {
         let mut start = 0;
         loop {
-            let tally = self.tallies.entry(source.index).or_default();
+            let tally = self.findings.tallies.entry(source.index).or_default();
             let parsed = grammar.parse(&bytes[start..], &mut self.collector, tally);
             if !self.collector.timed.is_empty() {
                 self.number_timed_lines(&bytes[start..], line_at(start));
@@ -114,7 +93,7 @@ impl<'a> Parser<'a> {
             if !self.input.skip_bad_lines || fault.may_be_split && cut == Cut::AtLineEnds {
                 return Err(Fault { offset, ..fault });
             }
-            self.tally(source).skip(|| (line_at(offset), fault.error.phrase()));
+            self.tally(source.index).skip(|| (line_at(offset), fault.error.phrase()));
             let rest = bytes[offset..].utf8_chunks().next().map_or("", |chunk| chunk.valid());
             start = lines(rest).nth(1).map_or(bytes.len(), |(next, _)| offset + next);
         }
@@ -139,24 +118,20 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Reads part `part[0]` of `part[1]` of a binary file.
-    pub fn binary(&mut self, source: &Source, format: Format, file: File, part: [usize; 2]) -> Result<()> {
-        self.tally(source).promise = Some(Promise::of(format));
-        if format == Format::Parquet {
-            self.collector.admit_decoder(parquet::MEMORY, &source.file.name())?;
+    /// Reads one part of a binary file.
+    pub fn binary(&mut self, source: &Source, format: Format, file: File, part: Part) -> Result<()> {
+        self.tally(source.index).promise = Some(Promise::of(format));
+        if format != Format::Parquet {
+            return tide::read_by_name(source, file, part, self);
         }
-        match format {
-            Format::Parquet => parquet::read(source, file, part, self),
-            _ => tide::read_by_name(source, file, part, self),
-        }
+        self.collector.admit_decoder(parquet::MEMORY, &source.file.name())?;
+        parquet::read(source, file, part, self)
     }
 
     pub fn take_from_memory(&mut self, mesh: &Mesh, files: usize) -> Result<()> {
         fn share<'a, T>(items: &'a [T], mesh: &Mesh) -> &'a [T] {
-            items
-                .chunks(items.len().div_ceil(mesh.workers().len()).max(1))
-                .nth(mesh.me().0 as usize)
-                .unwrap_or(&[])
+            let length = items.len().div_ceil(mesh.workers().len()).max(1);
+            items.chunks(length).nth(mesh.me().0 as usize).unwrap_or(&[])
         }
         for vertex in share(&self.input.vertices, mesh) {
             self.collector.listed_vertex(vertex.token())?;
@@ -176,13 +151,7 @@ impl<'a> Parser<'a> {
     pub fn conclude(&mut self, mesh: &mut Mesh, sources: &[Source]) -> Result<Facts> {
         let mut facts = Facts { bytes: sources.iter().map(|source| source.size).sum(), ..Facts::default() };
         let mut tallies = vec![Tally::default(); sources.len() + 1];
-        let own = Findings {
-            tallies: std::mem::take(&mut self.tallies),
-            notes: std::mem::take(&mut self.notes),
-            delimiter: self.delimiter,
-            end_columns: self.end_columns,
-            saw_weights: self.collector.saw_weights,
-        };
+        let own = Findings { saw_weights: self.collector.saw_weights, ..std::mem::take(&mut self.findings) };
         let mut saw_weights = false;
         for findings in mesh.all_gather(own) {
             for (index, part) in findings.tallies {
@@ -203,10 +172,9 @@ impl<'a> Parser<'a> {
             let refusal = |error: Error| error.in_file(&name);
             tally.check().map_err(refusal)?;
             if tally.has_commented_rows && tally.has_marked_names && self.input.hints.marked_rows.is_none() {
-                return Err(refusal(
-                    Error::input("some names begin with # or %, and so do rows that were taken for comments")
-                        .mend("say ${marked_rows=data}, or ${marked_rows=comments}"),
-                ));
+                let cause = "some names begin with # or %, and so do rows that were taken for comments";
+                let mend = "say ${marked_rows=data}, or ${marked_rows=comments}";
+                return Err(refusal(Error::input(cause).mend(mend)));
             }
             if let Some(promise) = tally.promise {
                 promise.declare(mesh, &mut self.collector);
@@ -214,13 +182,8 @@ impl<'a> Parser<'a> {
                 if source.file.role == Role::Edges {
                     facts.formats.insert(promise.format);
                     if let Some((other, _)) = last.filter(|last| is_stray(source, promise, *last)) {
-                        return Err(refusal(
-                            Error::input(format!(
-                                "it is not a part of the same graph as {}",
-                                other.file.name()
-                            ))
-                            .mend("move it out of the folder, or name the files"),
-                        ));
+                        let cause = format!("it is not a part of the same graph as {}", other.file.name());
+                        return Err(refusal(Error::input(cause).mend(MOVE_IT_OUT)));
                     }
                     last = Some((source, promise));
                 }

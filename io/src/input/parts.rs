@@ -5,12 +5,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::decode::{TextReader, open_bytes};
-use super::files::Listed;
-use super::formats::{self, Grammar, Lists, parquet};
-use super::ids::rules::whole_number;
-use super::text::{self, Chosen, Dialect, Role, Sample, Table};
-use super::{Format, Input};
+use super::decode::open_bytes;
+use super::formats::{self, Lists, parquet};
+use super::text::{self, Chosen, Dialect, Sample, Table};
+use super::{Format, Grammar, Input, Listed, Role, TextReader};
 use crate::files::{inner_ending, is_regular};
 
 /// How many parts are looked at for one that has rows.
@@ -36,30 +34,23 @@ fn are_siblings(one: &Path, other: &Path) -> bool {
     // `split` varies the last two letters, and other writers add a number or a random part.
     let stem = one.file_stem().unwrap_or_default().len().min(other.file_stem().unwrap_or_default().len());
     let has_same_ending = inner_ending(one) == inner_ending(other) || shared + 2 >= a.len();
-    letters(&a) == letters(&b)
-        || a.len() == b.len()
-            && has_same_ending
-            && (shared > 0 && shared + 2 >= stem || stem >= 16 || a.starts_with("part"))
+    let is_varied = shared > 0 && shared + 2 >= stem || stem >= 16 || a.starts_with("part");
+    letters(&a) == letters(&b) || a.len() == b.len() && has_same_ending && is_varied
 }
 
 /// Gives each part its model. Files that were named one by one are a table only where their names are siblings.
 pub(super) fn find_models(files: &mut [Listed], input: &Input) {
     let is_one_table = |a: &Listed, b: &Listed| {
-        a.role == b.role
-            && a.folder == b.folder
-            && (a.folder.is_some()
-                || a.path().parent() == b.path().parent() && are_siblings(a.path(), b.path()))
+        let are_beside = || a.path().parent() == b.path().parent() && are_siblings(a.path(), b.path());
+        a.role == b.role && a.folder == b.folder && (a.folder.is_some() || are_beside())
     };
-    for parts in
-        files.chunk_by_mut(is_one_table).filter(|parts| parts.len() > 1 && parts[0].role == Role::Edges)
-    {
+    let tables = files.chunk_by_mut(is_one_table);
+    for parts in tables.filter(|parts| parts.len() > 1 && parts[0].role == Role::Edges) {
         // A stray file may come first, but it has few siblings.
         let siblings =
             |at: usize| parts.iter().filter(|part| are_siblings(parts[at].path(), part.path())).count();
-        let usual = (0..parts.len().min(MOST_TRIED))
-            .min_by_key(|&at| std::cmp::Reverse(siblings(at)))
-            .expect("some parts");
-        let usual = parts[usual].path().to_owned();
+        let usual = (0..parts.len().min(MOST_TRIED)).min_by_key(|&at| std::cmp::Reverse(siblings(at)));
+        let usual = parts[usual.expect("some parts")].path().to_owned();
         for part in parts.iter_mut() {
             part.is_sibling = are_siblings(&usual, part.path());
         }
@@ -83,7 +74,7 @@ fn head(file: &Listed, input: &Input) -> Option<(String, bool)> {
     Some((text, !has_more))
 }
 
-/// A part that cannot be read is no model; its fault is reported when its turn comes.
+/// The model, and which part it is. The fault of a part that cannot be read is reported when its turn comes.
 fn model_of(parts: &[Listed], input: &Input) -> Option<(usize, Model)> {
     let mut readable = (0..parts.len()).filter(|&at| is_regular(parts[at].path()));
     let first = readable.find(|&at| parts[at].is_sibling)?;
@@ -94,9 +85,8 @@ fn model_of(parts: &[Listed], input: &Input) -> Option<(usize, Model)> {
     }
     let has_rows = |text: &str, rows: usize| formats::content(text, &['#', '%']).nth(rows - 1).is_some();
     let mut heads = Vec::new();
-    for at in
-        [first].into_iter().chain(readable).filter(|&at| parts[at].is_sibling || first == 0).take(MOST_TRIED)
-    {
+    let candidates = [first].into_iter().chain(readable).filter(|&at| parts[at].is_sibling || first == 0);
+    for at in candidates.take(MOST_TRIED) {
         heads.extend(head(&parts[at], input).filter(|head| has_rows(&head.0, 1)).map(|head| (at, head)));
         if heads.len() > 1 && heads.iter().any(|(_, head)| has_rows(&head.0, 2)) {
             break;
@@ -121,8 +111,7 @@ fn model_of(parts: &[Listed], input: &Input) -> Option<(usize, Model)> {
             let sample = Sample::new(text, opening.body, dialect.syntax.clone(), 200);
             let table = Table { header: &dialect.header[..dialect.own_columns], rows: &sample.rows };
             model.width = table.width();
-            model.is_numbered =
-                dialect.chosen.ends.map(|column| table.holds(column, |cell| whole_number(cell).is_some()));
+            model.is_numbered = dialect.chosen.ends.map(|column| table.holds_whole_numbers(column));
             model.dialect = Some(*dialect);
         }
         _ => return None,

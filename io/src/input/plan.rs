@@ -4,16 +4,15 @@ use std::fs::File;
 use std::io::Read;
 
 use serde::{Deserialize, Serialize};
-use tidegraph_engine::pregel::Mesh;
 
 use super::decode::marked_encoding;
-use super::files::{Listed, list, list_unpacking};
-use super::formats::{self, Opening};
+use super::files::list;
+use super::formats::{self};
 use super::parts::find_models;
-use super::text::{self, Fault};
-use super::{Format, Input, archives, documents};
+use super::text::{self};
+use super::{Fault, Format, Input, Listed, Opening, archives, documents};
 use crate::files::{Compression, ScratchFolder};
-use crate::{Error, Result};
+use crate::{Error, Mesh, Result, from_leader};
 
 /// How much of a file is read to work out its grammar.
 const HEAD: u64 = 1 << 18;
@@ -40,6 +39,13 @@ pub(super) enum Access {
     Pipe,
 }
 
+/// One of several parts of a binary file, counted from 0.
+#[derive(Clone, Copy)]
+pub(super) struct Part {
+    pub index: usize,
+    pub of: usize,
+}
+
 impl Source {
     /// A rough length of its text.
     pub fn text_size(&self) -> u64 {
@@ -54,11 +60,11 @@ impl Source {
 /// The input's files, the same on every worker. Archives are `unpacked` on the leader. Takes two supersteps.
 pub(super) fn plan(mesh: &mut Mesh, input: &Input, unpacked: &mut Vec<ScratchFolder>) -> Result<Vec<Source>> {
     let listing = mesh.is_leader().then(|| {
-        let mut files = list_unpacking(input, Some(unpacked))?;
+        let mut files = list(input, Some(unpacked))?;
         find_models(&mut files, input);
         Ok::<_, Error>(files)
     });
-    let files = mesh.all_reduce(listing, Option::or).expect("the leader's listing")?;
+    let files = from_leader(mesh, listing)?;
     let me = mesh.me().0 as usize;
     let workers = mesh.workers().len();
     // The leader's files are dealt round the mesh, so file `index` is inspected by worker `index % workers`.
@@ -75,7 +81,7 @@ pub(super) fn inspect(file: &Listed, input: &Input) -> Result<(Access, u64)> {
     if file.is_pipe {
         return Ok((Access::Pipe, 0));
     }
-    let (head, size) = read_head(file)?;
+    let (head, size) = read_head(file).map_err(|cause| Error::reading(file.name(), &cause))?;
     let (encoding, mark) = marked_encoding(&head).unwrap_or((encoding_rs::UTF_8, 0));
     // Files under /proc and the like report no size.
     if Compression::of(&head).is_some() || archives::is_archive(&head) || size < head.len() as u64 {
@@ -90,9 +96,7 @@ pub(super) fn inspect(file: &Listed, input: &Input) -> Result<(Access, u64)> {
         return Ok((Access::Stream, size));
     }
     let end = if is_whole { head.len() } else { text::end_of_last_line(&head).max(mark) };
-    let Ok(lines) = std::str::from_utf8(&head[mark..end]) else {
-        return Ok((Access::Stream, size));
-    };
+    let Ok(lines) = std::str::from_utf8(&head[mark..end]) else { return Ok((Access::Stream, size)) };
     if documents::detect(&String::from_utf8_lossy(&head[mark..]), file, input).is_some() {
         return Ok((Access::Stream, size));
     }
@@ -107,31 +111,29 @@ pub(super) fn inspect(file: &Listed, input: &Input) -> Result<(Access, u64)> {
 }
 
 /// A file's first bytes, and its size.
-fn read_head(file: &Listed) -> Result<(Vec<u8>, u64)> {
+fn read_head(file: &Listed) -> std::io::Result<(Vec<u8>, u64)> {
     let mut head = Vec::new();
-    let unreadable = |cause| Error::reading(file.name(), &cause);
-    let opened = File::open(file.path()).map_err(unreadable)?;
-    (&opened).take(HEAD).read_to_end(&mut head).map_err(unreadable)?;
-    let metadata = opened.metadata().map_err(unreadable)?;
-    Ok((head, metadata.len()))
+    let opened = File::open(file.path())?;
+    (&opened).take(HEAD).read_to_end(&mut head)?;
+    Ok((head, opened.metadata()?.len()))
 }
 
 impl Input {
     /// Every file that would be read.
     pub fn files(&self) -> Vec<std::path::PathBuf> {
-        list(self).unwrap_or_default().iter().map(|file| file.path().to_owned()).collect()
+        list(self, None).unwrap_or_default().iter().map(|file| file.path().to_owned()).collect()
     }
 
     /// Whether any file can be read only once.
     pub fn has_pipe(&self) -> bool {
-        list(self).is_ok_and(|files| files.iter().any(|file| file.is_pipe))
+        list(self, None).is_ok_and(|files| files.iter().any(|file| file.is_pipe))
     }
 
     /// The bytes in the files, and if that can be told from outside, the most memory that `scc` needs for them.
     pub fn footprint(&self) -> Result<(u64, Option<u64>)> {
         let mut bytes = 0;
         let mut most = Some(0);
-        for file in list(self)? {
+        for file in list(self, None)? {
             let (access, size) = inspect(&file, self)?;
             bytes += size;
             most = match access {

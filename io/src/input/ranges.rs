@@ -5,13 +5,11 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
-use tidegraph_engine::pregel::Mesh;
 
-use super::formats::Grammar;
-use super::parser::{Cut, Parser};
-use super::plan::{Access, Source};
-use super::text::{self, Fault, LONGEST_ROW};
-use crate::Error;
+use super::parser::Cut;
+use super::text::{self, LONGEST_ROW};
+use super::{Access, Fault, Grammar, Parser, Source};
+use crate::{Error, Mesh};
 
 const BUFFER: usize = 1 << 18;
 
@@ -52,10 +50,7 @@ fn read_share(mesh: &Mesh, sources: &[Source], parser: &mut Parser) -> Result<()
         if range.is_empty() {
             continue;
         }
-        match read_range(source, &body, range, opening.grammar.clone(), parser) {
-            Ok(outcome) => outcome?,
-            Err(cause) => return Err(Stop::Failed(Error::reading(source.file.name(), &cause))),
-        }
+        read_range(source, &body, range, opening.grammar.clone(), parser)?;
     }
     Ok(())
 }
@@ -66,19 +61,20 @@ fn read_range(
     range: Range<u64>,
     mut grammar: Grammar,
     parser: &mut Parser,
-) -> io::Result<Result<(), Stop>> {
-    let mut file = File::open(source.file.path())?;
+) -> Result<(), Stop> {
+    let unreadable = |cause| Stop::Failed(Error::reading(source.file.name(), &cause));
+    let mut file = File::open(source.file.path()).map_err(unreadable)?;
     // Both ends move forward by the same rule, and one range's end is the next one's start, so each line is
     // read exactly once. A cut inside a CRLF only gives the later range an empty line.
-    let end = next_line_start(&mut file, body, range.end)?;
-    let mut position = next_line_start(&mut file, body, range.start)?;
-    file.seek(SeekFrom::Start(position))?;
+    let end = next_line_start(&mut file, body, range.end).map_err(unreadable)?;
+    let mut position = next_line_start(&mut file, body, range.start).map_err(unreadable)?;
+    file.seek(SeekFrom::Start(position)).map_err(unreadable)?;
     let mut buffer = vec![0; BUFFER.min((end - position) as usize)];
     let mut carried = 0;
     // The buffer begins at `position`, the start of a line, and its first `carried` bytes are read already.
     while position < end {
         let filled = buffer.len().min((end - position) as usize);
-        file.read_exact(&mut buffer[carried..filled])?;
+        file.read_exact(&mut buffer[carried..filled]).map_err(unreadable)?;
         let is_last = position + filled as u64 == end;
         let whole = if is_last { filled } else { text::end_of_last_line(&buffer[..filled]) };
         let parsed = if whole == 0 && filled >= LONGEST_ROW {
@@ -90,20 +86,18 @@ fn read_range(
         match parsed {
             Ok(()) if whole == 0 => buffer.resize(2 * filled, 0),
             Ok(()) => buffer.copy_within(whole..filled, 0),
-            Err(fault) if fault.may_be_split => return Ok(Err(Stop::NeedsStream)),
+            Err(fault) if fault.may_be_split => return Err(Stop::NeedsStream),
             Err(fault) => {
-                let line = line_at(source, position + fault.offset as u64)?;
-                return Ok(Err(Stop::Failed(fault.error.at_line(source.file.name(), line))));
+                let line = line_at(source, position + fault.offset as u64).map_err(unreadable)?;
+                return Err(Stop::Failed(fault.error.at_line(source.file.name(), line)));
             }
         }
-        if let Err(error) = parser.collector.check() {
-            return Ok(Err(Stop::Failed(error)));
-        }
+        parser.collector.check().map_err(Stop::Failed)?;
         carried = filled - whole;
         position += whole as u64;
         parser.progress.read_bytes(whole as u64);
     }
-    Ok(Ok(()))
+    Ok(())
 }
 
 /// The first position from `position` on that follows a line end.

@@ -55,7 +55,9 @@ impl Shares {
                     light += u64::from(from <= to || !share.facts.undirected);
                 } else if from <= to || !drops_reverses {
                     copy.edges.ends.push([from, to]);
-                    weights.extend(needs.weights.then_some(weight));
+                    if needs.weights {
+                        weights.push(weight);
+                    }
                 }
             }
             copy.edges.weights = needs.weights.then_some(weights);

@@ -20,20 +20,16 @@ pub struct Spill {
 impl Spill {
     pub fn create(folder: &Path) -> Result<Self> {
         let file = tempfile::tempfile_in(folder).map_err(|cause| {
-            Error::input(format!("cannot make a temporary file there ({cause})"))
-                .mend("give ${temp_dir} a folder that you may write to")
-                .in_file(folder.display())
+            let error = Error::input(format!("cannot make a temporary file there ({cause})"));
+            error.mend("give ${temp_dir} a folder that you may write to").in_file(folder.display())
         })?;
         Ok(Self { file, folder: folder.display().to_string(), edges: 0 })
     }
 
     pub fn error(&self, cause: &io::Error) -> Error {
-        Error::other(format!("cannot keep the edges there ({cause})"))
-            .mend(phrase![
-                format!("they take {EDGE} bytes each, so make room or choose another "),
-                "${temp_dir}"
-            ])
-            .in_file(&self.folder)
+        let mend =
+            phrase![format!("they take {EDGE} bytes each"), ", so make room or choose another ${temp_dir}"];
+        Error::other(format!("cannot keep the edges there ({cause})")).mend(mend).in_file(&self.folder)
     }
 
     pub(super) fn append(&mut self, edges: &[[u32; 2]]) -> Result<()> {

@@ -3,19 +3,16 @@
 use std::io::Read;
 
 use serde::{Deserialize, Serialize};
-use tidegraph_engine::pregel::Mesh;
 
-use super::decode::{TextReader, open_bytes, open_within};
+use super::decode::{open_bytes, open_within};
 use super::documents::{self, Scanner};
 use super::folders::parts_of;
-use super::formats::{self, Grammar, Opening};
-use super::parser::{Cut, Parser};
-use super::plan::{Access, Source};
-use super::text::{self, Fault, LONGEST_ROW};
-use super::{Format, archives};
-use crate::common::{overruled, setting};
-use crate::files::{ReadAhead, ScratchFolder};
-use crate::{Error, Result};
+use super::formats::{self};
+use super::parser::Cut;
+use super::text::{self, LONGEST_ROW};
+use super::{Access, Fault, Format, Grammar, Opening, Parser, Part, Source, TextReader, archives};
+use crate::files::{Bytes, ReadAhead, ScratchFolder};
+use crate::{Error, Mesh, Result, overruled};
 
 /// The bytes in a file from which it is read ahead.
 const WORTH_A_THREAD: u64 = 1 << 16;
@@ -131,11 +128,8 @@ impl Stream {
                 && let Some(reader) = &mut self.reader
                 && let Some(format) = documents::detect(&self.text, &source.file, parser.input)
             {
-                let scanner = Scanner::new(
-                    std::mem::take(&mut self.text),
-                    self.more.then_some(reader),
-                    parser.progress,
-                );
+                let text = std::mem::take(&mut self.text);
+                let scanner = Scanner::new(text, self.more.then_some(reader), parser.progress);
                 documents::read(format, scanner, source, parser)?;
                 self.note_encoding(source, parser);
                 return Ok(None);
@@ -191,15 +185,15 @@ impl Stream {
                     let parts = parts_of(folder.path())
                         .map_err(|error| error.renaming(folder.path(), source.file.path()))?;
                     let [part] = &parts[..] else {
-                        return Err(Error::input("this archive has several files")
-                            .mend("give its own path as GRAPH, or unpack it")
-                            .in_file(&name));
+                        let mend = "give its own path as GRAPH, or unpack it";
+                        return Err(Error::input("this archive has several files").mend(mend).in_file(&name));
                     };
                     (bytes, head) = open_bytes(&part.path)?;
                 }
                 if let Some(format) = Format::binary(source.file.asked_format(parser.input), &head) {
                     self.more = false;
-                    return parser.binary(source, format, copy_to_disk(bytes, source)?, [0, 1]);
+                    let copy = copy_to_disk(bytes, &name)?;
+                    return parser.binary(source, format, copy, Part { index: 0, of: 1 });
                 }
                 if !source.file.is_pipe && source.size > WORTH_A_THREAD && !parser.collector.has_budget() {
                     bytes = Box::new(ReadAhead::new(bytes)?);
@@ -217,7 +211,8 @@ impl Stream {
 
     fn note_encoding(&mut self, source: &Source, parser: &mut Parser) {
         if let Some(encoding) = self.reader.as_mut().and_then(|reader| reader.guessed.take()) {
-            parser.note(source, overruled(format!("read as {}", encoding.name()), setting("encoding")));
+            let note = overruled(format!("read as {}", encoding.name()), "${encoding}");
+            parser.note(&source.file.name(), [note]);
         }
     }
 
@@ -241,14 +236,12 @@ fn is_live(source: &Source, parser: &Parser) -> bool {
     parser.input.timed.is_some() && source.file.is_pipe && source.file.folder.is_none()
 }
 
-/// The binary formats are not read from start to end.
-fn copy_to_disk(mut bytes: Box<dyn Read + Send>, source: &Source) -> Result<std::fs::File> {
-    let no_room = |cause| Error::writing(format!("a temporary copy of {}", source.file.name()), &cause);
+/// Copies a stream into a temporary file, since the binary formats need to seek.
+fn copy_to_disk(mut bytes: Bytes, name: &str) -> Result<std::fs::File> {
+    let no_room = |cause| Error::writing(format!("a temporary copy of {name}"), &cause);
     let mut copy = tempfile::tempfile().map_err(no_room)?;
     let mut buffer = vec![0; 1 << 16];
-    while let read @ 1.. =
-        bytes.read(&mut buffer).map_err(|cause| Error::reading(source.file.name(), &cause))?
-    {
+    while let read @ 1.. = bytes.read(&mut buffer).map_err(|cause| Error::reading(name, &cause))? {
         std::io::Write::write_all(&mut copy, &buffer[..read]).map_err(no_room)?;
     }
     Ok(copy)

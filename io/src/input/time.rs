@@ -1,11 +1,10 @@
 //! Times and spans of time.
 
 use serde::{Deserialize, Serialize};
-use tidegraph_engine::rows::Vertex;
 
-use super::dates::{DateOrder, nanoseconds};
-use crate::common::{Place, excerpt};
-use crate::{Error, Result};
+use super::DateOrder;
+use super::dates::nanoseconds;
+use crate::{Error, Place, Result, Vertex, excerpt};
 
 const UNIT: i128 = 1_000_000_000;
 
@@ -41,8 +40,8 @@ impl std::fmt::Display for Time {
     }
 }
 
-/// Exact, because a float cannot hold a count of nanoseconds since 1970.
-fn decimal(text: &str) -> Option<i128> {
+/// A decimal number in billionths. It is read exactly: a float cannot hold a count of nanoseconds since 1970.
+pub(crate) fn decimal(text: &str) -> Option<i128> {
     let (sign, digits) = text.strip_prefix('-').map_or((1, text), |digits| (-1, digits));
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
     if !whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit()) {
@@ -50,11 +49,8 @@ fn decimal(text: &str) -> Option<i128> {
         return text.parse().ok().filter(|value: &f64| value.abs() < 1e19).map(exactly);
     }
     // The fraction, padded or cut to nine digits.
-    let billionths = fraction
-        .bytes()
-        .chain([b'0'; 9])
-        .take(9)
-        .fold(0, |value, digit| value * 10 + i128::from(digit - b'0'));
+    let nine = fraction.bytes().chain([b'0'; 9]).take(9);
+    let billionths = nine.fold(0, |value, digit| value * 10 + i128::from(digit - b'0'));
     let whole = if whole.is_empty() && !fraction.is_empty() { 0 } else { whole.parse::<u64>().ok()? };
     Some(sign * (i128::from(whole) * UNIT + billionths))
 }
@@ -62,9 +58,8 @@ fn decimal(text: &str) -> Option<i128> {
 impl Time {
     /// A number or a date, and whether it is a date.
     pub fn parse(text: &str, order: Option<DateOrder>) -> Result<(Self, bool)> {
-        if let Some(number) =
-            text.parse::<u64>().map(|whole| i128::from(whole) * UNIT).ok().or_else(|| decimal(text))
-        {
+        let whole = text.parse::<u64>().map(|whole| i128::from(whole) * UNIT);
+        if let Some(number) = whole.ok().or_else(|| decimal(text)) {
             return Ok((Self(number), false));
         }
         let readings = match order {
@@ -72,33 +67,18 @@ impl Time {
             None => [DateOrder::Dmy, DateOrder::Mdy].map(|order| nanoseconds(text, order)),
         };
         match readings {
-            [Some(one), Some(other)] if one != other => Err(Error::input(format!(
-                "in the date {} the day and the month could be either way round",
-                excerpt(text)
-            ))
-            .mend("say ${date_order=dmy} or mdy")),
+            [Some(one), Some(other)] if one != other => {
+                let cause =
+                    format!("in the date {} the day and the month could be either way round", excerpt(text));
+                Err(Error::input(cause).mend("say ${date_order=dmy} or mdy"))
+            }
             [Some(date), _] | [_, Some(date)] => Ok((Self(date), true)),
-            _ => Err(Error::input(format!(
-                "the time {} is neither a number nor a date such as 2024-03-01T12:00:00Z",
-                excerpt(text)
-            ))
-            .mend("correct it, or check ${time_column} and ${date_order}")),
+            _ => {
+                let is_not = "is neither a number nor a date such as 2024-03-01T12:00:00Z";
+                let mend = "correct it, or check ${time_column} and ${date_order}";
+                Err(Error::input(format!("the time {} {is_not}", excerpt(text))).mend(mend))
+            }
         }
-    }
-
-    /// A number above 0, and whether a suffix from seconds to weeks has made it one of seconds.
-    pub fn parse_span(text: &str) -> Result<(Self, bool), String> {
-        let suffixes = [('s', 1), ('m', 60), ('h', 3_600), ('d', 86_400), ('w', 604_800)];
-        let (number, seconds) = suffixes
-            .into_iter()
-            .find_map(|(suffix, seconds)| Some((text.strip_suffix(suffix)?, seconds)))
-            .unwrap_or((text, 1));
-        let span =
-            decimal(number).filter(|&span| span > 0).map(|span| (Self(span * seconds), number != text));
-        span.ok_or_else(|| {
-            "give a number above 0 in the time column's unit, or one such as 90s, 15m, 12h, 7d or 2w"
-                .to_owned()
-        })
     }
 
     pub fn whole(self) -> i128 {

@@ -3,10 +3,9 @@
 use std::io::Write;
 use std::path::Path;
 
-use tidegraph_engine::rows::Token;
-
 use super::table::Run;
 use super::{Cell, Heading};
+use crate::Token;
 use crate::files::inner_ending;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,12 +58,8 @@ pub struct RowWriter {
 
 impl RowWriter {
     pub fn new(format: RowFormat, columns: &[Heading]) -> Self {
-        Self {
-            format,
-            columns: columns.iter().map(|heading| heading.0).collect(),
-            lead: Vec::new(),
-            bytes: Vec::new(),
-        }
+        let columns = columns.iter().map(|heading| heading.0).collect();
+        Self { format, columns, lead: Vec::new(), bytes: Vec::new() }
     }
 
     /// Begins each row with this.

@@ -6,7 +6,7 @@ mod relay;
 mod shared;
 mod table;
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 pub use format::{RowFormat, RowWriter};
@@ -16,9 +16,8 @@ use tidegraph_engine::pregel::{Mesh, WorkerIndex};
 use tidegraph_engine::rows::{Table, Vertex};
 
 use self::relay::Relay;
-use crate::Result;
-use crate::common::agree;
 use crate::files::{Destination, SetAside, is_written_through};
+use crate::{Result, agree};
 
 /// Where the rows go.
 #[derive(Clone, Debug)]
@@ -171,11 +170,7 @@ pub fn write_changes(
     destination.settle(written)
 }
 
-fn settle(
-    mesh: &mut Mesh,
-    destination: &mut Option<Destination>,
-    written: std::io::Result<()>,
-) -> Result<()> {
+fn settle(mesh: &mut Mesh, destination: &mut Option<Destination>, written: io::Result<()>) -> Result<()> {
     agree(mesh, destination.as_mut().map_or(Ok(()), |destination| destination.settle(written)))
 }
 

@@ -8,16 +8,15 @@ use std::sync::Arc;
 
 use parquet::basic::Compression;
 use parquet::data_type::{ByteArray, ByteArrayType, DoubleType, Int64Type};
-use parquet::errors::ParquetError;
+use parquet::errors::{ParquetError, Result};
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 use serde::{Deserialize, Serialize};
-use tidegraph_engine::pregel::Mesh;
-use tidegraph_engine::rows::Token;
 
 use super::relay::Relay;
 use super::{Cell, ColumnKind, Heading, Rows, Sink};
 use crate::files::{Decoder, Destination, Encoder};
+use crate::{Mesh, Token};
 
 const GROUP_ROWS: usize = 1 << 17;
 
@@ -34,14 +33,12 @@ enum Kind {
 
 /// The type of each column, which all workers agree on in one superstep.
 fn kinds(mesh: &mut Mesh, columns: &[Heading], rows: &Rows) -> Vec<Kind> {
-    let mut kinds: Vec<_> = columns
-        .iter()
-        .map(|heading| match heading.1 {
-            ColumnKind::Weights => Kind::Weight,
-            ColumnKind::OptionalWeights => Kind::OptionalWeight,
-            ColumnKind::Vertices | ColumnKind::Counts => Kind::Count,
-        })
-        .collect();
+    let narrowest = |heading: &Heading| match heading.1 {
+        ColumnKind::Weights => Kind::Weight,
+        ColumnKind::OptionalWeights => Kind::OptionalWeight,
+        ColumnKind::Vertices | ColumnKind::Counts => Kind::Count,
+    };
+    let mut kinds: Vec<_> = columns.iter().map(narrowest).collect();
     rows.visit_while(|row| {
         for (kind, cell) in kinds.iter_mut().zip(row) {
             *kind = (*kind).max(match *cell {
@@ -86,9 +83,8 @@ pub(super) fn write(
         relay.pass_if_full(&mut encoder.0)
     });
     opened.and(relay.finish(output, mesh, encoder.0))?;
-    file.map_or(Ok(()), |mut file| {
-        file.write_group().and_then(|()| file.writer.close().map(drop)).map_err(as_io)
-    })
+    let Some(mut file) = file else { return Ok(()) };
+    file.write_group().and_then(|()| file.writer.close().map(drop)).map_err(as_io)
 }
 
 fn as_io(error: ParquetError) -> io::Error {
@@ -107,11 +103,7 @@ struct Groups<'a> {
 }
 
 impl<'a> Groups<'a> {
-    fn new(
-        destination: &'a mut Destination,
-        columns: &[Heading],
-        kinds: &[Kind],
-    ) -> Result<Self, ParquetError> {
+    fn new(destination: &'a mut Destination, columns: &[Heading], kinds: &[Kind]) -> Result<Self> {
         let field = |((name, _), kind): (&Heading, &Kind)| match kind {
             Kind::Count | Kind::Signed => format!("required int64 {name};"),
             Kind::Unsigned => format!("required int64 {name} (integer(64, false));"),
@@ -129,7 +121,7 @@ impl<'a> Groups<'a> {
         })
     }
 
-    fn write_group(&mut self) -> Result<(), ParquetError> {
+    fn write_group(&mut self) -> Result<()> {
         let mut group = self.writer.next_row_group()?;
         for (kind, numbers, texts) in &mut self.columns {
             let mut column = group.next_column()?.expect("a column for each kind");

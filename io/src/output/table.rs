@@ -1,10 +1,10 @@
 //! Rows that are ready to be written, and their headings.
 
 use tidegraph_engine::local::BitSet;
-use tidegraph_engine::pregel::{Mesh, VertexId};
 use tidegraph_engine::rows::{self, Table, Token, Vertex};
 
 use crate::input::{Names, Resolver};
+use crate::{Mesh, VertexId};
 
 /// One value of a row that is ready to be written.
 pub type Cell<'a> = rows::Cell<Token<'a>>;

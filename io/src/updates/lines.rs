@@ -6,10 +6,9 @@ use std::path::Path;
 use tidegraph_engine::rows::{Update, Vertex};
 
 use super::{Batch, Batches};
-use crate::common::excerpt;
-use crate::input::text::{self, DecimalMark, Delimiter, Fault, LONGEST_ROW, Row};
+use crate::input::text::{self, Delimiter, Fault, Hints, LONGEST_ROW, Row};
 use crate::input::{Facts, IdRules, Input, Side, TextReader, joined, name_of, sides};
-use crate::{Error, Result};
+use crate::{Error, Result, excerpt};
 
 pub struct UpdateLines {
     name: String,
@@ -27,15 +26,11 @@ pub struct UpdateLines {
 }
 
 struct Syntax {
-    /// What separates the cells of the graph's own rows.
-    delimiter: Option<Delimiter>,
-    decimal_mark: Option<DecimalMark>,
-    weights: bool,
+    /// As for the graph, and with the delimiter that its rows turned out to have.
+    hints: Hints,
     id_rules: IdRules,
     /// The columns that each end of the graph's own rows is made of, if any has several.
     end_columns: Option<[usize; 2]>,
-    is_bipartite: bool,
-    is_multigraph: bool,
 }
 
 enum Line {
@@ -45,28 +40,19 @@ enum Line {
 }
 
 impl UpdateLines {
-    /// `weights` says whether they are read.
+    /// Opens a file or a pipe of updates, whose `weights` are read or not.
     pub fn open(path: &Path, input: &Input, weights: bool) -> Result<Self> {
-        let syntax = Syntax {
-            delimiter: input.hints.delimiter,
-            decimal_mark: input.hints.decimal_mark,
-            weights,
-            id_rules: IdRules::default(),
-            end_columns: None,
-            is_bipartite: input.hints.bipartite,
-            is_multigraph: input.hints.multigraph,
-        };
-        let reader = TextReader::open_live(path, input.encoding)?;
+        let hints = Hints { weights, ..input.hints.clone() };
         Ok(Self {
             name: name_of(path),
-            reader,
+            reader: TextReader::open_live(path, input.encoding)?,
             more: true,
             unreadable: None,
             text: String::new(),
             parsed: 0,
             line: 1,
             after_return: false,
-            syntax,
+            syntax: Syntax { hints, id_rules: IdRules::default(), end_columns: None },
         })
     }
 
@@ -74,7 +60,7 @@ impl UpdateLines {
     pub fn follow(&mut self, facts: &Facts, id_rules: IdRules) {
         self.syntax.end_columns = facts.end_columns;
         self.syntax.id_rules = id_rules;
-        self.syntax.delimiter = self.syntax.delimiter.or(facts.delimiter);
+        self.syntax.hints.delimiter = self.syntax.hints.delimiter.or(facts.delimiter);
     }
 
     fn next_line(&mut self) -> Result<Option<(Line, u64)>> {
@@ -156,7 +142,9 @@ impl Syntax {
         };
         let row = match text.as_bytes().get(rest) {
             Some(b' ') => self.split_after_space(text, rest + 1)?,
-            Some(&byte) if b"\t,;|".contains(&byte) || self.delimiter == Some(Delimiter::Byte(byte)) => {
+            Some(&byte)
+                if b"\t,;|".contains(&byte) || self.hints.delimiter == Some(Delimiter::Byte(byte)) =>
+            {
                 Row::of_cells(text, rest + 1, Delimiter::Byte(byte))?
             }
             _ => return Err(fault("put a space and a vertex or an edge after the sign")),
@@ -181,7 +169,7 @@ impl Syntax {
         }
     }
 
-    /// `None` for a row that is skipped. `line` is the row as it was written.
+    /// A row's update, or `None` if it is skipped. `line` is the row as it was written.
     fn update(&self, sign: u8, row: &Row, line: &str) -> Result<Option<Update>> {
         let Some([first, second]) = self.widths(row) else {
             return Err(Error::input(format!("{} is not an update", excerpt(line)))
@@ -194,15 +182,15 @@ impl Syntax {
             _ => joined(cells.map(part)).map(Vertex::from),
         };
         let mut ends = [vertex(0..first), vertex(first..first + second)];
-        if self.is_bipartite && second > 0 {
+        if self.hints.bipartite && second > 0 {
             ends = [0, 1].map(|at| ends[at].as_ref().map(|end| Side::BOTH[at].vertex(end)));
-        } else if self.is_bipartite
+        } else if self.hints.bipartite
             && let Some(vertex) = &ends[0]
         {
             sides::check_lone(vertex.token())?;
         }
         let weight = || match row.cell(first + second) {
-            Some(cell) if self.weights => text::weight(cell, self.decimal_mark).map(Some),
+            Some(cell) if self.hints.weights => text::weight(cell, self.hints.decimal_mark).map(Some),
             _ => Ok(None),
         };
         Ok(match (sign, ends) {
@@ -211,12 +199,10 @@ impl Syntax {
             (b'+', [Some(source), Some(target)]) => {
                 Some(Update::AddEdge(source, target, weight()?.unwrap_or(1.0)))
             }
-            (_, [Some(source), Some(target)]) => {
-                Some(match if self.is_multigraph { weight()? } else { None } {
-                    Some(weight) => Update::RemoveWeightedEdge(source, target, weight),
-                    None => Update::RemoveEdge(source, target),
-                })
-            }
+            (_, [Some(source), Some(target)]) => match if self.hints.multigraph { weight()? } else { None } {
+                Some(weight) => Some(Update::RemoveWeightedEdge(source, target, weight)),
+                None => Some(Update::RemoveEdge(source, target)),
+            },
             (_, [source, target]) => {
                 let declares = self.id_rules.declares_lone(Some(line))?;
                 if declares && sign == b'+' { source.or(target).map(Update::AddVertex) } else { None }
@@ -228,17 +214,16 @@ impl Syntax {
     fn split_after_space<'a>(&self, text: &'a str, start: usize) -> Result<Row<'a>, Fault> {
         let line = text::line(text, start);
         let usual = [Delimiter::TAB, Delimiter::SEMICOLON, Delimiter::COMMA];
-        for delimiter in self.delimiter.into_iter().chain(usual) {
+        for delimiter in self.hints.delimiter.into_iter().chain(usual) {
             let Delimiter::Byte(byte) = delimiter else { continue };
-            let is_there = line.as_bytes().contains(&byte) || line.contains('"');
-            let Some(row) = is_there.then(|| Row::of_cells(text, start, delimiter).ok()).flatten() else {
-                continue;
-            };
-            let no_doubt = line.contains('"') || !row.cells.iter().any(|cell| cell.contains(' '));
-            if row.cells.len() > 1
-                && (no_doubt || self.delimiter == Some(delimiter) || delimiter == Delimiter::TAB)
+            if (line.as_bytes().contains(&byte) || line.contains('"'))
+                && let Ok(row) = Row::of_cells(text, start, delimiter)
             {
-                return Ok(row);
+                let no_doubt = line.contains('"') || !row.cells.iter().any(|cell| cell.contains(' '));
+                let is_trusted = self.hints.delimiter == Some(delimiter) || delimiter == Delimiter::TAB;
+                if row.cells.len() > 1 && (no_doubt || is_trusted) {
+                    return Ok(row);
+                }
             }
         }
         Row::of_cells(text, start, Delimiter::Blanks)

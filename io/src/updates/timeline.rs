@@ -5,12 +5,9 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use tidegraph_engine::pregel::Mesh;
-
 use super::{Lateness, Span, TimeUnit, Window};
-use crate::common::{Event, Place, Progress, counted, overruled, setting, start_thread};
 use crate::input::{Facts, Input, Needs, Time, TimedEdge, TimedLines, load};
-use crate::{Error, Result, phrase};
+use crate::{Error, Event, Mesh, Place, Progress, Result, counted, overruled, phrase, setting, start_thread};
 
 /// A lateness that no two times reach.
 const ANY_LATENESS: i128 = i128::MAX / 2;
@@ -22,16 +19,6 @@ const READ_AHEAD_TIME: Duration = Duration::from_millis(500);
 struct Reader {
     lines: mpsc::Receiver<TimedLines>,
     thread: JoinHandle<Result<Facts>>,
-}
-
-impl Reader {
-    fn start(input: &Input, needs: Needs, progress: &Progress) -> Result<Self> {
-        let (sender, lines) = mpsc::sync_channel(2);
-        let input = Input { timed: Some(sender), ..input.clone() };
-        let progress = progress.clone();
-        let read = move || Mesh::alone(move |mesh| Ok(load(mesh, &input, needs, &progress)?.facts));
-        Ok(Self { lines, thread: start_thread(read)? })
-    }
 }
 
 /// A time, and the line that has it.
@@ -107,7 +94,7 @@ impl Timeline {
     /// Begins to read. Unless the lateness is given, it is measured, as far as the input allows.
     /// Returns the earliest and the latest line if it has seen more than it holds.
     pub fn start(&mut self) -> Result<Option<[Mark; 2]>> {
-        self.reader = Some(Reader::start(&self.input, self.needs, &self.progress)?);
+        self.start_reader()?;
         while self.clock.is_none() && self.receive(None)? {}
         match self.shape.lateness {
             Some(Lateness::None) => {}
@@ -119,7 +106,16 @@ impl Timeline {
         Ok(None)
     }
 
-    /// In the unit of the times.
+    fn start_reader(&mut self) -> Result<()> {
+        let (sender, lines) = mpsc::sync_channel(2);
+        let input = Input { timed: Some(sender), ..self.input.clone() };
+        let (needs, progress) = (self.needs, self.progress.clone());
+        let read = move || Mesh::alone(move |mesh| Ok(load(mesh, &input, needs, &progress)?.facts));
+        self.reader = Some(Reader { lines, thread: start_thread(read)? });
+        Ok(())
+    }
+
+    /// A span's length in the unit of the times.
     pub fn length(&self, span: Span) -> i128 {
         match self.clock {
             Some(Clock::PerSecond(ticks)) if span.is_in_seconds => {
@@ -129,7 +125,7 @@ impl Timeline {
         }
     }
 
-    /// As seconds since 1970, a number of twelve digits would be past the year 5000.
+    /// Guesses what the times count. As seconds since 1970, a number of twelve digits would be past the year 5000.
     fn read_clock(&self, first: &TimedEdge) -> Clock {
         let guess = match first.time.whole().abs() {
             _ if first.is_date || !self.shape.has_suffix() => return Clock::PerSecond(1),
@@ -141,8 +137,7 @@ impl Timeline {
         let is_compact = self.shape.time_unit.is_none() && first.time.as_compact_date().is_some();
         if self.shape.time_unit.is_none() && (is_compact || guess != TimeUnit::Seconds) {
             let what = if is_compact { "dates".to_owned() } else { format!("{guess:?}").to_lowercase() };
-            let note =
-                overruled(format!("times such as {} are read as {what}", first.time), setting("time_unit"));
+            let note = overruled(format!("times such as {} are read as {what}", first.time), "${time_unit}");
             self.progress.tell(Event::Notes(&self.progress.spell_all(&[note])));
         }
         if is_compact {
@@ -164,11 +159,11 @@ impl Timeline {
         }
         self.lateness = self.disorder;
         self.facts = None;
-        self.reader = Some(Reader::start(&self.input, self.needs, &self.progress)?);
+        self.start_reader()?;
         Ok(self.range.take())
     }
 
-    /// A pipe whose first lines are out of order is taken for a file that was poured into it.
+    /// Reads a pipe's first lines. If they are out of order, no batch comes before the pipe ends.
     fn read_ahead(&mut self) -> Result<()> {
         let since = Instant::now();
         while self.count <= self.shape.most_held
@@ -196,10 +191,8 @@ impl Timeline {
                     thread.join().map_err(|_| Error::local("the reader of the window failed"))??;
                 if self.skipped > 0 {
                     facts.skipped_lines += self.skipped;
-                    facts.notes.push(
-                        format!("skipped {} that came too late", counted(self.skipped, "line", "lines"))
-                            .into(),
-                    );
+                    let lines = counted(self.skipped, "line", "lines");
+                    facts.notes.push(format!("skipped {lines} that came too late").into());
                 }
                 self.facts = Some(facts);
                 Ok(false)
@@ -213,9 +206,8 @@ impl Timeline {
         if self.clock == Some(Clock::CompactDates) {
             for line in &mut lines {
                 line.time = line.time.as_compact_date().ok_or_else(|| {
-                    Error::input(format!("the time {} is no date, as the first is", line.time))
-                        .mend("correct it, or give ${time_unit}")
-                        .at(mark(line).place)
+                    let cause = format!("the time {} is no date, as the first is", line.time);
+                    Error::input(cause).mend("correct it, or give ${time_unit}").at(mark(line).place)
                 })?;
             }
         }
@@ -240,9 +232,8 @@ impl Timeline {
                 self.skipped += 1;
             } else if line.time.0 < self.closed {
                 let cause = format!("the time {} belongs to a batch that has been given out", line.time);
-                let (enough, all) =
-                    (setting("lateness").to(Time(self.disorder)), setting("lateness").to("all"));
-                let mend = phrase!["allow for it with ", enough, ", or with ", all];
+                let enough = setting("lateness").to(Time(self.disorder));
+                let mend = phrase!["allow for it with ", enough, ", or with ${lateness=all}"];
                 return Err(Error::input(cause).mend(mend).at(mark(&line).place));
             } else if line.time >= latest {
                 latest = line.time;
@@ -256,32 +247,21 @@ impl Timeline {
 
     /// Reads until no line can come any more that is earlier than `span` after the earliest.
     pub fn wait_for_first(&mut self, span: i128) -> Result<()> {
-        while self
-            .range
-            .as_ref()
-            .is_none_or(|[first, last]| last.time.0 - self.lateness < first.time.0 + span)
-        {
-            if !self.receive(None)? {
-                break;
-            }
-        }
+        let is_open = |[first, last]: &[Mark; 2], lateness| last.time.0 - lateness < first.time.0 + span;
+        while self.range.as_ref().is_none_or(|range| is_open(range, self.lateness)) && self.receive(None)? {}
         Ok(())
     }
 
     /// The lines before `end` that have not been given out, by time. Waits until no more can come.
     pub fn lines_before(&mut self, end: i128) -> Result<Vec<TimedEdge>> {
-        while self.range.as_ref().is_none_or(|[_, last]| last.time.0 - self.lateness < end) {
-            if !self.receive(None)? {
-                break;
-            }
-        }
+        while self.range.as_ref().is_none_or(|[_, last]| last.time.0 - self.lateness < end)
+            && self.receive(None)?
+        {}
         self.closed = end;
         let due = self.in_order.partition_point(|line| line.time.0 < end);
         let mut lines: Vec<_> = self.in_order.drain(..due).collect();
-        while let Some(out_of_order) =
-            self.out_of_order.first_entry().filter(|out_of_order| out_of_order.key().0 < end)
-        {
-            lines.extend(out_of_order.remove());
+        while let Some(first) = self.out_of_order.first_entry().filter(|first| first.key().0 < end) {
+            lines.extend(first.remove());
         }
         if lines.len() > due {
             lines.sort_by_key(|line| line.time);

@@ -9,9 +9,8 @@ use tidegraph_engine::rows::{Repeats, Update, Vertex, Weight};
 
 use super::timeline::{Mark, Timeline};
 use super::{Batch, Batches};
-use crate::common::Progress;
-use crate::input::{Column, DateOrder, Facts, Input, Needs, Time, TimedEdge};
-use crate::{Error, Result};
+use crate::input::{Column, DateOrder, Facts, Input, Needs, Time, TimedEdge, decimal};
+use crate::{Error, Progress, Result};
 
 /// Thirty years in steps of a second. More comes only from a wrong time or a wrong unit.
 const MOST_BATCHES: i128 = 1_000_000_000;
@@ -29,9 +28,14 @@ impl std::str::FromStr for Span {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        Time::parse_span(text)
-            .map(|(length, is_in_seconds)| Self { length, is_in_seconds })
-            .map_err(Error::input)
+        let suffixes = [('s', 1), ('m', 60), ('h', 3_600), ('d', 86_400), ('w', 604_800)];
+        let split =
+            suffixes.iter().find_map(|&(suffix, seconds)| Some((text.strip_suffix(suffix)?, seconds)));
+        let (number, seconds) = split.unwrap_or((text, 1));
+        let wanted =
+            "give a number above 0 in the time column's unit, or one such as 90s, 15m, 12h, 7d or 2w";
+        let length = decimal(number).filter(|&length| length > 0).ok_or_else(|| Error::input(wanted))?;
+        Ok(Self { length: Time(length * seconds), is_in_seconds: split.is_some() })
     }
 }
 
@@ -90,13 +94,14 @@ pub struct Window {
 impl Window {
     /// With T the earliest time, batch k holds the lines from T + k × `step` up to, not including, one `span` later.
     pub fn new(span: Span, step: Span, time_column: impl Into<Column>) -> Self {
+        let time_column = time_column.into();
         Self {
             span,
             step,
             lateness: None,
             time_unit: None,
             date_order: None,
-            time_column: time_column.into(),
+            time_column,
             most_held: 1 << 18,
         }
     }
@@ -196,9 +201,8 @@ impl WindowBatches {
             return Ok(());
         }
         let times = format!("from the time {} ({}) to this one, {}", first.time, first.place, last.time);
-        Err(Error::input(format!("{times}, the window would take more than {MOST_BATCHES} batches"))
-            .mend("correct the times, or raise ${step}")
-            .at(last.place.clone()))
+        let cause = format!("{times}, the window would take more than {MOST_BATCHES} batches");
+        Err(Error::input(cause).mend("correct the times, or raise ${step}").at(last.place.clone()))
     }
 
     fn count(&mut self, line: &TimedEdge, change: i64) {
@@ -220,9 +224,8 @@ impl WindowBatches {
                 kind(line.ends[0].clone(), line.ends[1].clone(), line.weight)
             };
             let additions = entering.iter().map(|line| update(line, Update::AddEdge));
-            return additions
-                .chain(leaving.iter().map(|line| update(line, Update::RemoveWeightedEdge)))
-                .collect();
+            let removals = leaving.iter().map(|line| update(line, Update::RemoveWeightedEdge));
+            return additions.chain(removals).collect();
         }
         for line in entering {
             self.count(line, 1);

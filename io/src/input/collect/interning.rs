@@ -1,13 +1,12 @@
 //! Gives the ends that wait in a collector their local ids.
 
 use tidegraph_engine::local::{RankedSet, UnionFind};
-use tidegraph_engine::rows::Token;
 use tidegraph_engine::scanner::MOST_VERTICES;
 
 use super::Collector;
-use crate::Error;
 use crate::input::budget::{Budget, Census, cost_of};
 use crate::input::ids::intern::{Hashed, Interner, VACANT};
+use crate::{Error, Token};
 
 impl Collector {
     /// Turns `pending` into `batch`, unless that would break the budget.
@@ -46,10 +45,8 @@ impl Collector {
         // Texts go first: the ends that they leave vacant are the integers.
         if names.add_texts(&self.pending_texts, &self.text_places, self.batch.as_flattened_mut()).is_none() {
             self.batch.clear();
-            return self.fail(
-                Error::input("one worker has met more than 32 GiB of names")
-                    .mend("raise ${threads} or ${processes}"),
-            );
+            let cause = "one worker has met more than 32 GiB of names";
+            return self.fail(Error::input(cause).mend("raise ${threads} or ${processes}"));
         }
         if self.text_places.len() < 2 * self.pending.len() {
             names.integers(self.pending.as_flattened(), self.batch.as_flattened_mut());

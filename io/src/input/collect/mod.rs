@@ -2,18 +2,14 @@
 
 mod interning;
 
-use std::ops::RangeInclusive;
-
 use tidegraph_engine::local::UnionFind;
 use tidegraph_engine::rows::{Token, WeightRange};
 use tidegraph_engine::scanner::{BLOCK, MOST_VERTICES};
 
 use super::budget::{Census, Size};
 use super::ids::intern::Interner;
-use super::ids::texts::Texts;
 use super::spill::Spill;
-use super::{Input, Needs};
-use crate::input::{Side, Time, TimedEdge, sides};
+use super::{Input, Needs, Side, Texts, Time, TimedEdge, sides};
 use crate::{Error, Result};
 
 /// Edges are interned this many at a time, so that the lookups can overlap.
@@ -21,12 +17,13 @@ const BATCH: usize = 1024;
 /// What reading takes at most, of a file that was compressed at its tool's default level.
 const USUAL_DECODER: u64 = 12 << 20;
 
+#[derive(Default)]
 pub(crate) struct Collector {
     needs: Needs,
-    /// The weights that count.
-    wanted: RangeInclusive<f64>,
+    /// The least and the greatest weight that count.
+    wanted: (f64, f64),
     /// Whether sources and targets are kept apart, and the room in which their names are spelled.
-    is_bipartite: bool,
+    pub is_bipartite: bool,
     spellings: [String; 2],
     /// Whether each edge also stands for its reverse.
     mirrored: bool,
@@ -56,6 +53,7 @@ pub(crate) struct Collector {
 }
 
 /// A worker's edges, between local ids.
+#[derive(Default)]
 pub(super) struct Collected {
     pub interner: Interner,
     pub ends: Vec<[u32; 2]>,
@@ -76,33 +74,14 @@ impl Collector {
         let kept = if needs.every_line { WeightRange::default() } else { input.kept };
         Self {
             needs,
-            wanted: kept.bounds(),
+            wanted: kept.bounds().into_inner(),
             is_bipartite: input.hints.bipartite,
-            spellings: Default::default(),
-            mirrored: false,
             always_mirrored: input.undirected,
             small_limit: (size / 4).clamp(1 << 16, MOST_VERTICES),
             pending: Vec::with_capacity(BATCH),
-            pending_texts: Texts::default(),
-            text_places: Vec::new(),
-            pending_weights: Vec::new(),
-            batch: Vec::new(),
             forest: (needs.forest_only && needs.budget.is_some()).then(UnionFind::default),
-            light: 0,
-            decoder_memory: 0,
-            census: None,
-            failure: None,
-            saw_weights: false,
-            timed: Vec::new(),
-            kept: Collected {
-                interner: Interner::direct(),
-                spill,
-                directions: [false; 2],
-                ends: Vec::new(),
-                weights: Vec::new(),
-                declarations: Vec::new(),
-                edges: 0,
-            },
+            kept: Collected { spill, ..Collected::default() },
+            ..Self::default()
         }
     }
 
@@ -118,10 +97,10 @@ impl Collector {
         }
     }
 
-    /// A weight that is not read may be anything, and drops nothing.
+    /// Whether a threshold drops an edge. Where weights are not read there is none, so they may be anything.
     #[inline(always)]
     fn drops(&self, weight: f64) -> bool {
-        weight < *self.wanted.start() || weight > *self.wanted.end()
+        weight < self.wanted.0 || weight > self.wanted.1
     }
 
     #[inline(always)]
@@ -148,10 +127,6 @@ impl Collector {
         }
     }
 
-    pub fn is_bipartite(&self) -> bool {
-        self.is_bipartite
-    }
-
     /// As [`edge`](Self::edge), with each end named for its side if the graph is bipartite.
     #[inline]
     pub fn sided_edge(&mut self, source: Token, target: Token, weight: f64) {
@@ -168,7 +143,7 @@ impl Collector {
         self.vertex(if self.is_bipartite { side.spell(vertex, &mut name) } else { vertex });
     }
 
-    /// One from a list of vertices.
+    /// Declares a vertex from a list, where in a bipartite graph its name must give its side.
     pub fn listed_vertex(&mut self, vertex: Token) -> Result<()> {
         if self.is_bipartite {
             sides::check_lone(vertex)?;
@@ -177,13 +152,8 @@ impl Collector {
         Ok(())
     }
 
-    pub fn timed_edge(
-        &mut self,
-        [source, target]: [Token; 2],
-        weight: f64,
-        (time, is_date): (Time, bool),
-        place: u64,
-    ) {
+    pub fn timed_edge(&mut self, ends: [Token; 2], weight: f64, (time, is_date): (Time, bool), place: u64) {
+        let [source, target] = ends;
         self.saw_weights |= weight != 1.0;
         self.kept.edges += 1;
         self.timed.push(TimedEdge { time, is_date, ends: [source.into(), target.into()], weight, place });
@@ -227,21 +197,13 @@ impl Collector {
 
     /// Fails once there is no point in reading on.
     pub(super) fn check(&self) -> Result<()> {
-        match &self.failure {
-            Some(error) => Err(error.clone()),
-            None => Ok(()),
-        }
+        self.failure.clone().map_or(Ok(()), Err)
     }
 
     /// Takes edges between ids below `vertices` that all workers share already. It must be given no others.
-    pub(super) fn numbered(
-        &mut self,
-        vertices: usize,
-        ends: &[[u32; 2]],
-        weights: impl Iterator<Item = f64>,
-    ) {
+    pub fn numbered(&mut self, vertices: usize, ends: &[[u32; 2]], weights: impl Iterator<Item = f64>) {
         self.batch.clear();
-        if self.needs.weights || self.wanted != WeightRange::default().bounds() {
+        if self.needs.weights || self.wanted != WeightRange::default().bounds().into_inner() {
             for (&ends, weight) in ends.iter().zip(weights) {
                 self.saw_weights |= weight != 1.0;
                 if self.drops(weight) {
@@ -259,7 +221,7 @@ impl Collector {
         self.keep_batch(vertices);
     }
 
-    /// As `vertex`, beside `numbered`.
+    /// Declares a vertex by the id that all workers share.
     pub(super) fn numbered_vertex(&mut self, id: u32) {
         if self.needs.tells_loops_from_vertices() {
             self.kept.declarations.push(self.kept.ends.len());

@@ -1,8 +1,7 @@
 //! Graphviz's DOT. No crate for it reads a stream.
 
-use super::{Builder, DEEPEST, Scanner, too_deep};
-use crate::common::excerpt;
-use crate::{Error, Result};
+use super::{Builder, CUT_SHORT, DEEPEST, Scanner, too_deep};
+use crate::{Error, Result, excerpt};
 
 #[derive(Clone, Debug, PartialEq)]
 enum Lexeme {
@@ -16,11 +15,8 @@ enum Lexeme {
 
 pub(super) fn is_shown_by(text: &str) -> bool {
     let mut rest = text.trim_start();
-    while let Some(end) = [("//", "\n"), ("#", "\n"), ("/*", "*/")]
-        .iter()
-        .find(|comment| rest.starts_with(comment.0))
-        .map(|comment| comment.1)
-    {
+    let comments = [("//", "\n"), ("#", "\n"), ("/*", "*/")];
+    while let Some((_, end)) = comments.iter().find(|(start, _)| rest.starts_with(start)) {
         rest = rest.split_once(end).map_or("", |split| split.1).trim_start();
     }
     let Some((opening, _)) = rest.split_once('{').filter(|split| split.0.len() < 1000) else { return false };
@@ -75,7 +71,7 @@ impl Dot<'_, '_, '_> {
         }
     }
 
-    /// After its opening quote. Strings that a `+` joins are one.
+    /// Reads a string from after its opening quote. Strings that a `+` joins are one.
     fn quoted(&mut self) -> Result<String> {
         let mut text = String::new();
         loop {
@@ -111,9 +107,7 @@ impl Dot<'_, '_, '_> {
                 None => Lexeme::End,
                 Some(b'"') => Lexeme::Quoted(self.quoted()?),
                 Some(b'-') if self.scanner.eat(b'>') || self.scanner.eat(b'-') => Lexeme::Arrow,
-                Some(b'-')
-                    if self.scanner.peek().is_some_and(|byte| byte.is_ascii_digit() || byte == b'.') =>
-                {
+                Some(b'-') if matches!(self.scanner.peek(), Some(b'0'..=b'9' | b'.')) => {
                     Lexeme::Word(format!("-{}", self.scanner.take_while(is_in_word)?))
                 }
                 Some(b'<') => {
@@ -132,20 +126,15 @@ impl Dot<'_, '_, '_> {
     }
 
     fn unexpected(&self, wanted: &str) -> Error {
-        match &self.next {
-            Lexeme::End => Error::input(format!("the file ends where DOT needs {wanted}"))
-                .mend("it is cut short, so get a whole copy"),
-            Lexeme::Word(text) | Lexeme::Quoted(text) => {
-                Error::input(format!("{} stands where DOT needs {wanted}", excerpt(text))).mend("correct it")
-            }
-            Lexeme::Arrow => {
-                Error::input(format!("an arrow stands where DOT needs {wanted}")).mend("correct it")
-            }
+        let (found, mend) = match &self.next {
+            Lexeme::End => ("the file ends".to_owned(), CUT_SHORT),
+            Lexeme::Word(text) | Lexeme::Quoted(text) => (format!("{} stands", excerpt(text)), "correct it"),
+            Lexeme::Arrow => ("an arrow stands".to_owned(), "correct it"),
             Lexeme::Mark(mark) => {
-                Error::input(format!("{:?} stands where DOT needs {wanted}", char::from(*mark)))
-                    .mend("put quotes round a name that has it")
+                (format!("{:?} stands", char::from(*mark)), "put quotes round a name that has it")
             }
-        }
+        };
+        Error::input(format!("{found} where DOT needs {wanted}")).mend(mend)
     }
 
     /// Takes the next lexeme if `is_wanted`, and tells whether it did.

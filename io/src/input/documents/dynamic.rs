@@ -3,10 +3,9 @@
 use foldhash::HashMap;
 
 use super::{Builder, Scanner};
-use crate::common::excerpt;
 use crate::input::Time;
 use crate::input::formats::{konect_counts, konect_kind};
-use crate::{Error, Result};
+use crate::{Error, Result, excerpt};
 
 pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
     let mut head = String::new();
@@ -21,28 +20,21 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
                 .mend("correct it")
         };
         let words: Vec<&str> = line.split_ascii_whitespace().collect();
-        let (ends, sign, time) = match words[..] {
-            [] => break,
-            _ if line.starts_with('%') => {
-                head = head + &line + "\n";
-                continue;
-            }
-            [source, target, sign, ref rest @ ..] => {
-                ([source, target], sign, rest.first().copied().unwrap_or("0"))
-            }
-            _ => return Err(bad()),
-        };
-        let (Ok(source), Ok(target), Ok(sign)) =
-            (ends[0].parse::<u64>(), ends[1].parse::<u64>(), sign.parse::<f64>())
-        else {
+        if words.is_empty() {
+            break;
+        } else if line.starts_with('%') {
+            head = head + &line + "\n";
+            continue;
+        }
+        let [source, target, sign, ..] = words[..] else { return Err(bad()) };
+        let (Ok(source), Ok(target), Ok(sign)) = (source.parse(), target.parse(), sign.parse::<f64>()) else {
             return Err(bad());
         };
-        let ends = if konect_kind(&head) == Some("sym") {
-            [source.min(target), source.max(target)]
-        } else {
-            [source, target]
-        };
-        let change = (Time::parse(time, None)?.0, sign > 0.0);
+        let mut ends: [u64; 2] = [source, target];
+        if konect_kind(&head) == Some("sym") {
+            ends.sort_unstable();
+        }
+        let change = (Time::parse(words.get(3).unwrap_or(&"0"), None)?.0, sign > 0.0);
         let latest = edges.entry(ends).or_insert(change);
         if change.0 >= latest.0 {
             *latest = change;
@@ -50,9 +42,8 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
         lines += 1;
     }
     let kind = konect_kind(&head);
-    let name = |side: usize, number: u64| {
-        format!("{}{number}", if kind == Some("bip") { ["r", "c"][side] } else { "" })
-    };
+    let letters = if kind == Some("bip") { ["r", "c"] } else { [""; 2] };
+    let name = |side: usize, number: u64| format!("{}{number}", letters[side]);
     if let Some([promised, rows, columns]) = konect_counts(&head) {
         if lines < promised || rows.max(columns) > 2 * lines + 100_000_000 {
             return Err(Error::input(format!("the header promises {promised} lines, and there are {lines}"))

@@ -1,17 +1,14 @@
 //! GML: nested lists of keys and values. The edges wait until the end, when the vertices' labels are known.
 
 use foldhash::{HashMap, HashSet};
-use tidegraph_engine::rows::Vertex;
 
 use super::{Builder, DEEPEST, Scanner, too_deep};
-use crate::common::{excerpt, or_another_format};
-use crate::{Error, Result};
+use crate::{Error, Result, Vertex, excerpt, or_another_format};
 
-/// `opening` is in lower case.
+/// Whether a text's opening, in lower case, is that of GML.
 pub(super) fn is_shown_by(opening: &str) -> bool {
-    let is_preamble = |line: &&str| {
-        line.is_empty() || ["#", "creator", "version"].iter().any(|start| line.starts_with(start))
-    };
+    let starts = ["#", "creator", "version"];
+    let is_preamble = |line: &&str| line.is_empty() || starts.iter().any(|start| line.starts_with(start));
     let lines = opening.lines().map(str::trim).skip_while(is_preamble);
     lines.take(3).collect::<String>().replace([' ', '\t'], "").starts_with("graph[")
 }
@@ -40,10 +37,9 @@ fn skip_blanks(scanner: &mut Scanner) {
 
 fn value(scanner: &mut Scanner, key: &str) -> Result<String> {
     if !scanner.eat(b'"') {
-        let value = Some(word(scanner)?).filter(|value| !value.is_empty());
-        return value.ok_or_else(|| {
-            Error::input(format!("{} has no value", excerpt(key))).mend("the file may be cut short")
-        });
+        let lacking =
+            || Error::input(format!("{} has no value", excerpt(key))).mend("the file may be cut short");
+        return Some(word(scanner)?).filter(|value| !value.is_empty()).ok_or_else(lacking);
     }
     let text = scanner.take_while(|byte| byte != b'"')?;
     scanner.next_inside("a quote")?;
@@ -70,9 +66,8 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
                         return Err(Error::input("two nodes have one id").mend("give each its own"));
                     }
                 } else if list == "edge" {
-                    let (source, target) = source
-                        .zip(target)
-                        .ok_or_else(|| Error::input("an edge lacks its source or target").mend("add it"))?;
+                    let lacking = || Error::input("an edge lacks its source or target").mend("add it");
+                    let (source, target) = source.zip(target).ok_or_else(lacking)?;
                     edges.push(([source.into(), target.into()], builder.weight(weight.as_deref())?));
                 }
             }

@@ -3,13 +3,12 @@
 use foldhash::HashSet;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
-use tidegraph_engine::rows::Vertex;
 
 use super::{Builder, Scanner};
-use crate::common::excerpt;
+use crate::input::text::Table;
 use crate::input::text::json::{Members, cell};
-use crate::input::text::{Role, Table};
-use crate::{Error, Result};
+use crate::input::{Hints, Role};
+use crate::{Error, Result, Vertex, excerpt};
 
 /// What the value that is read next holds.
 #[derive(Clone, Copy, PartialEq)]
@@ -64,10 +63,10 @@ fn name(value: &RawValue) -> Result<String> {
 impl Document<'_, '_> {
     fn node(&mut self, element: &RawValue) -> Result<()> {
         let name = match members(element) {
-            Some(members) if element.get().starts_with('{') => ["id", "key", "name", "label"]
-                .iter()
-                .find_map(|key| under(&members, key))
-                .map_or(Ok(self.nodes.len().to_string()), name),
+            Some(members) if element.get().starts_with('{') => {
+                let id = ["id", "key", "name", "label"].iter().find_map(|key| under(&members, key));
+                id.map_or(Ok(self.nodes.len().to_string()), name)
+            }
             _ => name(element),
         };
         self.declare(&name?)
@@ -92,7 +91,7 @@ impl Document<'_, '_> {
         } else {
             if self.end_keys.is_none() {
                 let header: Vec<_> = members.0.iter().map(|member| member.0.to_string()).collect();
-                let hints = crate::input::text::Hints { weight: None, ..hints.clone() };
+                let hints = Hints { weight: None, ..hints.clone() };
                 let ends = Table { header: &header, rows: &[] }.choose(Role::Edges, &hints)?.ends;
                 let [source, target] = ends.map(|column| header.get(column).cloned());
                 let keys = [source.ok_or_else(lacking)?, target.ok_or_else(lacking)?];
@@ -102,10 +101,8 @@ impl Document<'_, '_> {
                 self.end_keys = Some(keys);
             }
             let keys = self.end_keys.as_ref().expect("set above");
-            (
-                keys.each_ref().map(|key| under(&members, key)),
-                members.0.iter().find(|member| member.0 == hints.weight_name()).map(|member| member.1),
-            )
+            let weight = members.0.iter().find(|member| member.0 == hints.weight_name());
+            (keys.each_ref().map(|key| under(&members, key)), weight.map(|member| member.1))
         };
         let end = |value: Option<&RawValue>| {
             let value = value.ok_or_else(lacking)?;
@@ -123,10 +120,9 @@ impl Document<'_, '_> {
                     name.parse::<usize>().ok().filter(|&at| *is_number && !self.known.contains(&at.into()));
                 match position.and_then(|at| self.nodes.get(at)) {
                     Some(_) if self.has_integer_nodes => {
-                        return Err(Error::input(format!(
-                            "the end {name} is no node's id, and may be a position among the nodes"
-                        ))
-                        .mend("give each end as an id"));
+                        let cause =
+                            format!("the end {name} is no node's id, and may be a position among the nodes");
+                        return Err(Error::input(cause).mend("give each end as an id"));
                     }
                     Some(node) => *name = node.to_string(),
                     None => {}

@@ -7,22 +7,16 @@ mod json;
 mod scanner;
 mod xml;
 
-use tidegraph_engine::rows::Token;
-
 pub(super) use self::scanner::Scanner;
-use super::collect::Collector;
-use super::files::Listed;
-use super::formats::{Promise, content, konect_kind};
-use super::parser::Parser;
-use super::plan::Source;
+use super::formats::{content, konect_kind};
 use super::text::json::Members;
-use super::text::{self, Hints, Role};
-use super::{Format, Input};
-use crate::common::Phrase;
-use crate::{Error, Result, phrase};
+use super::text::{self};
+use super::{Collector, Format, Hints, Input, Listed, Parser, Promise, Role, Source};
+use crate::{Error, Phrase, Result, Token, phrase};
 
 /// How deep subgraphs, lists and elements may be nested.
 const DEEPEST: usize = 100;
+const CUT_SHORT: &str = "it is cut short, so get a whole copy";
 
 fn too_deep() -> Error {
     Error::input(format!("it is nested more than {DEEPEST} deep")).mend("flatten it")
@@ -63,12 +57,10 @@ pub(super) fn detect(text: &str, file: &Listed, input: &Input) -> Option<Format>
     }
 }
 
-/// A line of JSON Lines is whole by itself, and holds no list of edges.
+/// Whether this is one JSON document. In JSON Lines, the first line is whole and holds no list of edges.
 fn is_json_document(text: &str) -> bool {
     // JSON has no comments, and its parser will say so.
-    if let Some((start, line)) =
-        content(text, &[]).find(|line| !line.1.starts_with("//")).filter(|line| line.0 > 0)
-    {
+    if let Some((start @ 1.., line)) = content(text, &[]).find(|line| !line.1.starts_with("//")) {
         return line == "{" || text[start..].starts_with("{\"");
     }
     let packed: String = text.chars().filter(|letter| !letter.is_whitespace()).take(3).collect();
@@ -105,11 +97,15 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// 1 if there is none, or if weights are not read.
+    /// An edge's weight: 1 if none is written, or if weights are not read.
     fn weight(&mut self, written: Option<&str>) -> Result<f64> {
-        let Some(written) = (if self.hints.weights { written } else { None }) else { return Ok(1.0) };
-        self.has_weights = true;
-        text::weight(written.trim(), None)
+        match written {
+            Some(written) if self.hints.weights => {
+                self.has_weights = true;
+                text::weight(written.trim(), None)
+            }
+            _ => Ok(1.0),
+        }
     }
 
     fn edge(&mut self, [source, target]: [&str; 2], weight: f64, is_undirected: bool) -> Result<()> {
@@ -140,9 +136,7 @@ pub(super) fn read(format: Format, mut scanner: Scanner, source: &Source, parser
         let guess = format!("no edge has the attribute {:?}, so each weighs 1; ", hints.weight_name());
         notes.push(phrase![guess, "${weight_column=source,target,NAME} picks another"]);
     }
-    for note in notes {
-        parser.note(source, note);
-    }
-    parser.tally(source).promise = Some(Promise { has_weights, ..Promise::of(format) });
+    parser.note(&name, notes);
+    parser.tally(source.index).promise = Some(Promise { has_weights, ..Promise::of(format) });
     parser.collector.check()
 }

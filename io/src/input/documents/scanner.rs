@@ -2,10 +2,10 @@
 
 use std::io::{self, BufRead, Read};
 
-use crate::common::Progress;
-use crate::input::decode::{DecodeError, TextReader};
+use crate::input::decode::DecodeError;
 use crate::input::text::{LONGEST_ROW, count_line_ends};
-use crate::{Error, Result};
+use crate::input::{Fault, TextReader};
+use crate::{Error, Progress, Result};
 
 pub(in crate::input) struct Scanner<'a> {
     /// `None` after the last chunk.
@@ -89,7 +89,7 @@ impl<'a> Scanner<'a> {
         let mut bytes = Vec::new();
         while let Some(byte) = self.peek().filter(|&byte| test(byte)) {
             if bytes.len() == LONGEST_ROW {
-                return Err(crate::input::text::Fault::too_long().error);
+                return Err(Fault::too_long().error);
             }
             bytes.push(byte);
             self.taken += 1;

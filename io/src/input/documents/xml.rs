@@ -3,7 +3,7 @@
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::{Builder, DEEPEST, Scanner, too_deep};
+use super::{Builder, CUT_SHORT, DEEPEST, Scanner, too_deep};
 use crate::{Error, Result};
 
 fn malformed(cause: impl std::fmt::Display) -> Error {
@@ -17,9 +17,9 @@ fn attribute(element: &BytesStart, name: &str) -> Result<Option<String>> {
 }
 
 fn needed(element: &BytesStart, name: &str) -> Result<String> {
-    attribute(element, name)?.ok_or_else(|| {
-        Error::input(format!("a <{}> has no {name}", element.local_name().into_inner())).mend("give it one")
-    })
+    let tag = element.local_name().into_inner();
+    attribute(element, name)?
+        .ok_or_else(|| Error::input(format!("a <{tag}> has no {name}")).mend("give it one"))
 }
 
 struct Edge {
@@ -49,9 +49,8 @@ impl Document {
     fn open(&mut self, element: &BytesStart, builder: &mut Builder) -> Result<()> {
         let name = element.local_name().into_inner();
         let is = |key: &str, value: &str| Ok::<_, Error>(attribute(element, key)?.as_deref() == Some(value));
-        let is_weight = |key: &str| {
-            Ok::<_, Error>(attribute(element, key)?.is_some_and(|id| self.weight_keys.contains(&id)))
-        };
+        let is_weight =
+            |key: &str| attribute(element, key).map(|id| id.is_some_and(|id| self.weight_keys.contains(&id)));
         let weight_name = builder.hints.weight_name();
         match (self.path.last().map_or("", String::as_str), name) {
             ("", "graphml" | "gexf") => self.has_root = true,
@@ -81,12 +80,12 @@ impl Document {
             ("gexf", "graph") => self.graphs.push(!is("defaultedgetype", "directed")?),
             ("graph" | "nodes", "node") => builder.vertex(&needed(element, "id")?)?,
             ("graph" | "edges", "edge") => {
-                let is_undirected =
-                    match attribute(element, "directed")?.or(attribute(element, "type")?).as_deref() {
-                        Some("true" | "1" | "directed") => false,
-                        Some("false" | "0" | "undirected" | "mutual") => true,
-                        _ => self.graphs.last() == Some(&true),
-                    };
+                let direction = attribute(element, "directed")?.or(attribute(element, "type")?);
+                let is_undirected = match direction.as_deref() {
+                    Some("true" | "1" | "directed") => false,
+                    Some("false" | "0" | "undirected" | "mutual") => true,
+                    _ => self.graphs.last() == Some(&true),
+                };
                 let ends = [needed(element, "source")?, needed(element, "target")?];
                 self.edges.push(Edge { ends, is_undirected, weight: attribute(element, weight_name)? });
             }
@@ -139,11 +138,7 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
                 return Err(Error::input("a weight holds an entity").mend("write the number itself"));
             }
             (Event::Eof, _) if document.has_root && document.path.is_empty() => return Ok(()),
-            (Event::Eof, _) => {
-                return Err(
-                    Error::input("the file ends inside its XML").mend("it is cut short, so get a whole copy")
-                );
-            }
+            (Event::Eof, _) => return Err(Error::input("the file ends inside its XML").mend(CUT_SHORT)),
             _ => {}
         }
     }

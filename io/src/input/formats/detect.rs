@@ -2,11 +2,9 @@
 
 use super::lists::{self, Lists};
 use super::{Grammar, Opening, Promise, content, dimacs, market, metis, pajek, square};
-use crate::common::{or_another_format, overruled, setting};
-use crate::input::files::Listed;
-use crate::input::text::{self, Delimiter, Fault, Hints, Role, Sample, Syntax};
-use crate::input::{Format, Input};
-use crate::{Error, phrase};
+use crate::input::text::{self, Delimiter, Sample, Syntax};
+use crate::input::{Fault, Format, Input, Listed, Role};
+use crate::{Error, Result, or_another_format, overruled};
 
 /// What the file that begins with these whole lines is, or `None` if they hold too few rows yet.
 pub(in crate::input) fn open(
@@ -25,7 +23,7 @@ pub(in crate::input) fn open(
     }
     if file.role == Role::Vertices {
         let hints = input.hints.for_vertices();
-        return open_table(text, Sample::of(text, file.role, &hints)?, Format::EdgeList, file, &hints);
+        return text::sniff(text, Sample::of(text, file.role, &hints)?, file, &hints);
     }
     let format = input.format.map_or_else(|| detect(text, is_whole, file), Ok)?;
     let open = match format {
@@ -41,7 +39,7 @@ pub(in crate::input) fn open(
         && input.format.is_none()
         && let Some(opening) = &mut opening
     {
-        opening.notes.push(overruled("read as METIS", setting("format")));
+        opening.notes.push(overruled("read as METIS", "${format}"));
     }
     Ok(opening)
 }
@@ -88,20 +86,16 @@ fn foreign_format(text: &str, file: &Listed) -> Option<&'static str> {
     let is_neighbor = |line: &str| {
         line.split_whitespace().skip(1).enumerate().all(|(at, word)| at == 0 && text::is_number(word))
     };
-    let has_integer_pairs = lines.iter().any(|line| {
-        line.contains([' ', '\t']) && line.split_whitespace().all(|word| word.parse::<u64>().is_ok())
-    });
+    let are_integers = |line: &str| line.split_whitespace().all(|word| word.parse::<u64>().is_ok());
+    let has_integer_pairs = lines.iter().any(|line| line.contains([' ', '\t']) && are_integers(line));
+    let is_lgl_line = |line: &&str| is_head(line) || is_neighbor(line) && !line.contains([',', ';']);
     if begins(&["<?xml", "<!doctype", "<html"]) {
         Some("XML or HTML that is neither GraphML nor GEXF")
     } else if begins(&["nodedef>", "edgedef>"]) || ending == "gdf" {
         Some("GDF (.gdf)")
     } else if begins(&["<number of"]) || ending == "tntp" {
         Some("TNTP (.tntp)")
-    } else if ending == "lgl"
-        || heads > 1
-            && !has_integer_pairs
-            && lines.iter().all(|line| is_head(line) || is_neighbor(line) && !line.contains([',', ';']))
-    {
+    } else if ending == "lgl" || heads > 1 && !has_integer_pairs && lines.iter().all(is_lgl_line) {
         Some("LGL (.lgl)")
     } else if begins(&["dl n=", "dl n =", "dl format"]) {
         Some("UCINET's DL")
@@ -117,7 +111,7 @@ pub(in crate::input) fn konect_kind(text: &str) -> Option<&str> {
     first.split_whitespace().next().filter(|kind| ["sym", "asym", "bip"].contains(kind))
 }
 
-/// Its lines, and the vertices of each side.
+/// A KONECT header's counts: the lines, and the vertices of each side.
 pub(in crate::input) fn konect_counts(text: &str) -> Option<[u64; 3]> {
     let line = content(text, &[]).nth(1)?.1.strip_prefix('%')?;
     line.split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<u64>>>()?.try_into().ok()
@@ -136,22 +130,19 @@ fn open_rows(
     if matches!(format, Format::Konect | Format::Graphalytics) {
         hints.header = hints.header.or(Some(false));
         hints.delimiter = hints.delimiter.or(Some(Delimiter::Blanks));
+        hints.bipartite |= format == Format::Konect && konect_kind(text) == Some("bip");
     } else if file.is_sibling
         && let Some(dialect) = model.and_then(|model| model.dialect.as_ref())
     {
         // A part keeps its table's delimiter if that splits it at all.
-        let first =
-            Sample::new(text, 0, Syntax { delimiter: dialect.syntax.delimiter, ..Syntax::default() }, 1);
-        hints.delimiter = hints.delimiter.or(first
-            .rows
-            .first()
-            .filter(|row| row.cells.len() > 1)
-            .map(|_| dialect.syntax.delimiter));
+        let delimiter = dialect.syntax.delimiter;
+        if Sample::new(text, 0, Syntax { delimiter, ..Syntax::default() }, 1).split_rows() > 0 {
+            hints.delimiter.get_or_insert(delimiter);
+        }
     }
-    let sample = if format == Format::JsonLines {
-        Sample::of_json(text)
-    } else {
-        Sample::of(text, file.role, &hints)?
+    let sample = match format {
+        Format::JsonLines => Sample::of_json(text),
+        _ => Sample::of(text, file.role, &hints)?,
     };
     if sample.rows.is_empty() {
         return Ok(None);
@@ -162,17 +153,12 @@ fn open_rows(
     if matches!(format, Format::AdjacencyList | Format::Sif | Format::Matrix) {
         said.refuse_for(format).map_err(|error| Fault::new(0, error))?;
     }
-    let is_free = format == Format::EdgeList
-        && said.ends.is_none()
-        && said.time.is_none()
-        && said.header.is_none()
-        && said.weight.is_none();
+    let has_columns = said.ends.is_some() || said.time.is_some() || said.weight.is_some();
+    let is_free = format == Format::EdgeList && !has_columns && said.header.is_none();
     let may_be_other = is_free && input.format.is_none() && !sample.syntax.has_dicts;
     let sif = Lists::Sif(if text.contains('\t') { Delimiter::TAB } else { Delimiter::Blanks });
     let adjacency = Lists::Adjacency(sample.syntax.delimiter);
-    let guessed = |what: &str| {
-        vec![phrase![format!("read as {what}; "), "${format=edges} or ${columns} overrules that"]]
-    };
+    let guessed = |what: &str| vec![overruled(format!("read as {what}"), "${format=edges} or ${columns}")];
     match (format, model.and_then(|model| model.lists.clone())) {
         (Format::Sif, _) => return Ok(Some(sif.opening(Vec::new()))),
         (Format::AdjacencyList, _) => return Ok(Some(adjacency.opening(Vec::new()))),
@@ -186,9 +172,8 @@ fn open_rows(
         && !has_header()
         && let Some(arrows) = lists::arrows(text, hints.weights)
     {
-        return Ok(Some(
-            arrows.opening(vec![overruled("an arrow stands between the ends", setting("columns"))]),
-        ));
+        let note = overruled("an arrow stands between the ends", "${columns}");
+        return Ok(Some(arrows.opening(vec![note])));
     }
     if (format == Format::Matrix || may_be_other && !has_model)
         && let Some(matrix) = square::open(&sample, is_whole, format == Format::Matrix, &hints)?
@@ -202,57 +187,37 @@ fn open_rows(
             return Ok(Some(adjacency.opening(guessed("an adjacency list"))));
         }
     }
-    let mut opening = open_table(text, sample, format, file, &hints)?;
-    if let Some(Opening { grammar: Grammar::Table(dialect), promise, .. }) = &mut opening {
+    let Some(mut opening) = text::sniff(text, sample, file, &hints)? else { return Ok(None) };
+    if let Grammar::Table(dialect) = &mut opening.grammar {
         dialect.may_be_lists &= may_be_other;
-        promise.first_counts = if may_be_other && !has_model { metis::possible_counts(text) } else { None };
     }
-    Ok(opening)
-}
-
-/// Edge lists, and the formats that are edge lists with something said beside them.
-fn open_table(
-    text: &str,
-    sample: Sample,
-    format: Format,
-    file: &Listed,
-    hints: &Hints,
-) -> Result<Option<Opening>, Fault> {
-    let Some(mut found) = text::sniff(text, sample, file, hints)? else { return Ok(None) };
-    let says_direction = file.role == Role::Edges && found.dialect.chosen.direction.is_none();
-    let mut promise = Promise {
-        undirected: says_direction.then_some(false),
-        has_weights: found.has_weights,
-        ..Promise::of(format)
-    };
-    if format == Format::Konect {
-        let kind = konect_kind(text).ok_or_else(|| {
-            Fault::new(
-                0,
-                Error::input("a KONECT file begins with % sym, % asym or % bip")
-                    .mend(or_another_format("add that line")),
-            )
-        })?;
-        if let Some([entries, rows, columns]) = konect_counts(text) {
-            promise.entries = Some(entries);
-            promise.vertices = Some(if kind == "bip" { [rows, columns] } else { [rows.max(columns), 0] });
-        }
-        promise.undirected = Some(kind == "sym");
-        found.dialect.is_two_sided |= kind == "bip";
+    let promise = &mut opening.promise;
+    promise.format = format;
+    if may_be_other && !has_model {
+        promise.first_counts = metis::possible_counts(text);
+    } else if format == Format::Konect {
+        read_konect_header(text, promise).map_err(|error| Fault::new(0, error))?;
     } else if format == Format::Graphalytics {
         let properties = file.graphalytics.unwrap_or_default();
         promise.entries = properties.edges;
         promise.undirected = Some(properties.directed == Some(false));
         if properties.directed.is_none() {
-            found
-                .notes
-                .push("no .properties file gives its direction, so it is directed; see ${undirected}".into());
+            let note = "no .properties file gives its direction, so it is directed; see ${undirected}";
+            opening.notes.push(note.into());
         }
     }
-    Ok(Some(Opening {
-        grammar: Grammar::Table(Box::new(found.dialect)),
-        body: found.body,
-        promise,
-        notes: found.notes,
-    }))
+    Ok(Some(opening))
+}
+
+fn read_konect_header(text: &str, promise: &mut Promise) -> Result<()> {
+    let Some(kind) = konect_kind(text) else {
+        let cause = "a KONECT file begins with % sym, % asym or % bip";
+        return Err(Error::input(cause).mend(or_another_format("add that line")));
+    };
+    if let Some([entries, rows, columns]) = konect_counts(text) {
+        promise.entries = Some(entries);
+        promise.vertices = Some(if kind == "bip" { [rows, columns] } else { [rows.max(columns), 0] });
+    }
+    promise.undirected = Some(kind == "sym");
+    Ok(())
 }

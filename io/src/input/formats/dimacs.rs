@@ -4,10 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::entries::{Entries, count, value, vertex, vertex_count};
 use super::{Grammar, Opening, Promise, content, no_header};
-use crate::common::{excerpt, or_another_format, overruled, setting};
-use crate::input::Format;
-use crate::input::text::Fault;
-use crate::{Error, Result};
+use crate::input::{Fault, Format};
+use crate::{Error, Result, excerpt, or_another_format, overruled};
 
 const DIRECTED_PROBLEMS: [&str; 4] = ["sp", "max", "min", "asn"];
 const UNDIRECTED_PROBLEMS: [&str; 11] =
@@ -39,10 +37,8 @@ pub(super) fn is_shown_by(text: &str, is_named: bool) -> bool {
     let mut sample = statements(text).take(200).peekable();
     match sample.peek().map(|(start, words)| (*start, words.as_slice())) {
         Some((start, ["p", problem, n, m, ..])) if is_integer(n) && is_integer(m) => {
-            let is_known = DIRECTED_PROBLEMS
-                .iter()
-                .chain(&UNDIRECTED_PROBLEMS)
-                .any(|known| problem.eq_ignore_ascii_case(known));
+            let mut known = DIRECTED_PROBLEMS.iter().chain(&UNDIRECTED_PROBLEMS);
+            let is_known = known.any(|known| problem.eq_ignore_ascii_case(known));
             (is_named || is_known) && has_only_comments_before(start)
         }
         Some((start, _)) if has_only_comments_before(start) => sample.all(|(_, words)| match words[..] {
@@ -61,7 +57,7 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
     let mut dimacs = Dimacs { vertices: None, needs_weight: false, has_bounds: false, weights };
     let mut promise = Promise::of(Format::Dimacs);
     let ["p", problem, counts @ ..] = &words[..] else {
-        let notes = vec![overruled("read as DIMACS without a problem line", setting("format").to("edges"))];
+        let notes = vec![overruled("read as DIMACS without a problem line", "${format=edges}")];
         return Ok(Some(Opening { grammar: Grammar::Dimacs(dimacs), body: start, promise, notes }));
     };
     let fault = |error| Fault::new(start, error);
@@ -73,8 +69,11 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
     promise.vertices = dimacs.vertices.map(|vertices| [vertices, 0]);
     promise.entries = Some(count(counts.get(1).copied(), "edges").map_err(fault)?);
     promise.undirected = Some(!DIRECTED_PROBLEMS.contains(&problem.as_str()));
-    let notes = Vec::from_iter((weights && dimacs.has_bounds).then(|| "an arc's weight is its cost".into()));
-    Ok(Some(Opening { notes, ..Opening::below(text, start, Grammar::Dimacs(dimacs), promise) }))
+    let mut opening = Opening::below(text, start, Grammar::Dimacs(dimacs), promise);
+    if weights && problem == "min" {
+        opening.notes.push("an arc's weight is its cost".into());
+    }
+    Ok(Some(opening))
 }
 
 impl Dimacs {
@@ -100,9 +99,8 @@ impl Dimacs {
             word => value(word, self.weights)?,
         };
         if self.weights && words.next().is_some() {
-            return Err(
-                Error::input(format!("{} has several values", excerpt(line))).mend("keep only the weight")
-            );
+            let cause = format!("{} has several values", excerpt(line));
+            return Err(Error::input(cause).mend("keep only the weight"));
         }
         entries.tally.entries += 1;
         entries.edge(ends, weight, undirected);

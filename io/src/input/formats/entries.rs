@@ -1,13 +1,10 @@
 //! What the formats with numbered vertices share: reading numbers, and passing edges on.
 
 use tidegraph_engine::distributed::sorting::MOST_VERTICES;
-use tidegraph_engine::rows::Token;
 
 use super::Tally;
-use crate::common::{excerpt, or_another_format};
-use crate::input::collect::Collector;
-use crate::input::{Side, text};
-use crate::{Error, Result};
+use crate::input::{Collector, Side, text};
+use crate::{Error, Result, Token, excerpt, or_another_format};
 
 pub(super) struct Entries<'a> {
     /// `None` while lines are only skipped.
@@ -19,7 +16,7 @@ impl Entries<'_> {
     #[inline]
     pub fn edge(&mut self, [source, target]: [u64; 2], weight: f64, undirected: bool) {
         if let Some(collector) = &mut self.collector {
-            if collector.is_bipartite() {
+            if collector.is_bipartite {
                 // The other half of a symmetric matrix holds edges of its own then.
                 if undirected && source != target {
                     self.two_sided_edge([target, source], weight);
@@ -41,12 +38,14 @@ impl Entries<'_> {
     }
 }
 
+fn ends_before(what: &str) -> Error {
+    Error::input(format!("the line ends before {what}")).mend("the file may be cut short")
+}
+
 /// A vertex's number, from 1 to `count`.
 #[inline]
 pub(super) fn vertex(word: Option<&str>, count: u64) -> Result<u64> {
-    let word = word.ok_or_else(|| {
-        Error::input("the line ends before its edge does").mend("the file may be cut short")
-    })?;
+    let word = word.ok_or_else(|| ends_before("its edge does"))?;
     word.parse().ok().filter(|number| (1..=count).contains(number)).ok_or_else(|| {
         Error::input(format!("{} is not a vertex from 1 to {count}, as the header has it", excerpt(word)))
             .mend("correct the line or the header")
@@ -76,8 +75,7 @@ pub(super) fn count(word: Option<&str>, of: &str) -> Result<u64> {
 /// A number, which must be finite if it is `used`. Fortran's `1D3` is one too.
 #[inline]
 pub(super) fn value(word: Option<&str>, used: bool) -> Result<f64> {
-    let word =
-        word.ok_or_else(|| Error::input("the line ends before its value").mend("the file may be cut short"))?;
+    let word = word.ok_or_else(|| ends_before("its value"))?;
     let number = word.parse().or_else(|_| word.replace(['d', 'D'], "e").parse::<f64>()).ok();
     let number =
         number.or_else(|| text::weight(word, None).ok()).filter(|number| !used || number.is_finite());

@@ -3,14 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
-use tidegraph_engine::rows::Token;
 
 use super::entries::Entries;
 use super::{Grammar, Opening, Promise, content};
-use crate::common::{Phrase, either_format, excerpt};
-use crate::input::text::{self, Delimiter, Fault, Row, Sample, Table, is_number};
-use crate::input::{Format, Side};
-use crate::{Error, Result};
+use crate::input::text::{self, Delimiter, Row, Sample, Table, is_number};
+use crate::input::{Fault, Format, Side};
+use crate::{Error, Phrase, Result, Token, either_format, excerpt};
 
 /// The longer first, where one holds another. Those from `--` on need a separator on both sides.
 const ARROWS: [(&str, Sense); 13] = [
@@ -58,16 +56,12 @@ fn split_at_arrow(line: &str) -> Option<(&str, Sense, &str)> {
         let stands_alone =
             |at: usize| line[..at].ends_with(SEPARATORS) && line[at + arrow.len()..].starts_with(SEPARATORS);
         let is_bare = rank < 10 && !line.contains(['\t', ',']) && (!line.contains(' ') || quoted > 0);
-        let at = line[quoted..]
-            .match_indices(arrow)
-            .map(|found| quoted + found.0)
-            .find(|&at| is_bare || stands_alone(at))?;
+        let mut places = line[quoted..].match_indices(arrow).map(|found| quoted + found.0);
+        let at = places.find(|&at| is_bare || stands_alone(at))?;
         Some((at, rank, arrow.len(), sense))
     };
-    let (at, _, length, sense) = (0..10)
-        .filter_map(find)
-        .min_by_key(|found| (found.0, found.1))
-        .or_else(|| (10..ARROWS.len()).find_map(find))?;
+    let first = (0..10).filter_map(find).min_by_key(|found| (found.0, found.1));
+    let (at, _, length, sense) = first.or_else(|| (10..ARROWS.len()).find_map(find))?;
     let (before, after) = (line[..at].trim_matches(SEPARATORS), line[at + length..].trim_matches(SEPARATORS));
     (!before.is_empty()).then_some((before, sense, after))
 }
@@ -81,11 +75,8 @@ pub(super) fn arrows(text: &str, reads_weights: bool) -> Option<Lists> {
         !has_more_arrows && (before.starts_with('"') || !before.contains(['\t', ',', ';']))
     };
     let is_dash_in_name = |line: &str| line.contains(" - ") && line.contains(['\t', ',', ';']);
-    let edges: Vec<_> = lines
-        .iter()
-        .filter(|line| !is_dash_in_name(line))
-        .filter_map(|line| split_at_arrow(line).filter(is_edge))
-        .collect();
+    let candidates = lines.iter().filter(|line| !is_dash_in_name(line));
+    let edges: Vec<_> = candidates.filter_map(|line| split_at_arrow(line).filter(is_edge)).collect();
     if 2 * edges.len() <= lines.len() {
         return None;
     }
@@ -106,11 +97,8 @@ pub(super) fn arrows(text: &str, reads_weights: bool) -> Option<Lists> {
         !after.contains([',', '"'])
             && after.split(' ').skip(1).any(|word| word.starts_with(char::is_uppercase) && word.len() > 2)
     });
-    Some(Lists::Arrows {
-        has_long_names: has_long_names || has_words && !has_weights,
-        has_weights,
-        reads_weights,
-    })
+    let has_long_names = has_long_names || has_words && !has_weights;
+    Some(Lists::Arrows { has_long_names, has_weights, reads_weights })
 }
 
 /// Whether the rows are ragged as those of an adjacency list are. Fails where they could as well be edges.
@@ -128,12 +116,11 @@ pub(super) fn is_adjacency(text: &str, sample: &Sample) -> Result<bool, Fault> {
         sample.rows.iter().flat_map(|row| row.cells.iter().skip(2)).map(|cell| &**cell).collect();
     let is_integer = |cell: &str| cell.parse::<u64>().is_ok();
     let vertices = &table.distinct(0) | &table.distinct(1);
-    let are_vertices = match table.holds(0, is_integer) && table.holds(1, is_integer) {
-        true => further.iter().all(|cell| is_integer(cell)),
-        false => {
-            !further.iter().any(|cell| is_number(cell))
-                && 3 * further.iter().filter(|cell| vertices.contains(*cell)).count() >= further.len()
-        }
+    let are_vertices = if table.holds(0, is_integer) && table.holds(1, is_integer) {
+        further.iter().all(|cell| is_integer(cell))
+    } else {
+        !further.iter().any(|cell| is_number(cell))
+            && 3 * further.iter().filter(|cell| vertices.contains(*cell)).count() >= further.len()
     };
     let widths = BTreeSet::from_iter(sample.rows.iter().map(|row| row.cells.len()));
     if !are_vertices {
@@ -182,10 +169,8 @@ pub(super) fn is_sif(sample: &Sample) -> bool {
     let are_few = table.holds(1, |cell| !is_number(cell))
         && 3 * relations.len() <= sample.rows.len()
         && !table.distinct(0).is_disjoint(&table.distinct(2));
-    widths.len() > 1
-        && !widths.contains(&2)
-        && (are_usual || are_few)
-        && !sample.rows.iter().any(is_elsewhere)
+    let is_ragged = widths.len() > 1 && !widths.contains(&2);
+    is_ragged && (are_usual || are_few) && !sample.rows.iter().any(is_elsewhere)
 }
 
 impl Lists {
@@ -209,13 +194,11 @@ impl Lists {
                 let listed = line.split_once(':').filter(|(head, rest)| {
                     !head.contains(SEPARATORS) && (rest.is_empty() || rest.starts_with(SEPARATORS))
                 });
-                let names = match listed {
-                    Some((head, rest)) => {
-                        [vec![head.to_owned()], names(rest.trim_matches([' ', '\t', '[', ']']), false)?]
-                            .concat()
-                    }
-                    None => cells(line, delimiter)?,
+                let Some((head, rest)) = listed else {
+                    return give(&cells(line, delimiter)?, Sense::Forward, 1.0, entries);
                 };
+                let mut names = names(rest.trim_matches([' ', '\t', '[', ']']), false)?;
+                names.insert(0, head.to_owned());
                 give(&names, Sense::Forward, 1.0, entries)
             }
             Self::Sif(delimiter) => {
@@ -237,12 +220,9 @@ impl Lists {
                     })?;
                     return give(&lone, Sense::Forward, 1.0, entries);
                 };
-                let source = |text: &str| {
-                    if text.starts_with('"') {
-                        cells(text, Delimiter::NONE)
-                    } else {
-                        Ok(vec![text.to_owned()])
-                    }
+                let source = |text: &str| match text.as_bytes() {
+                    [b'"', ..] => cells(text, Delimiter::NONE),
+                    _ => Ok(vec![text.to_owned()]),
                 };
                 while let Some((middle, next, rest)) = split_at_arrow(after)
                     && !after.contains(" - ")
@@ -258,16 +238,13 @@ impl Lists {
                     weight = if reads_weights { text::weight(last, None)? } else { 1.0 };
                 }
                 let targets = names(after, has_long_names)?;
-                if targets.iter().skip(1).any(|name| {
-                    name.starts_with(['[', '{', '(', ':', '#'])
-                        || name.contains('=')
-                        || is_number(name) && !is_number(&targets[0])
-                }) {
-                    return Err(Error::input(format!(
-                        "more than names follows the arrow in {}",
-                        excerpt(line)
-                    ))
-                    .mend("give every line a weight, or none"));
+                let is_markup =
+                    |name: &str| name.starts_with(['[', '{', '(', ':', '#']) || name.contains('=');
+                let is_no_name =
+                    |name: &String| is_markup(name) || is_number(name) && !is_number(&targets[0]);
+                if targets.iter().skip(1).any(is_no_name) {
+                    let cause = format!("more than names follows the arrow in {}", excerpt(line));
+                    return Err(Error::input(cause).mend("give every line a weight, or none"));
                 }
                 give(&[source(before)?, targets].concat(), sense, weight, entries)
             }

@@ -4,10 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::entries::{Entries, count, value, vertex, vertex_count};
 use super::{Grammar, Opening, Promise, content, no_header};
-use crate::common::{excerpt, or_another_format};
-use crate::input::Format;
-use crate::input::text::Fault;
-use crate::{Error, Result};
+use crate::input::{Fault, Format};
+use crate::{Error, Result, excerpt, or_another_format};
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 enum Field {
@@ -113,12 +111,11 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
     let mut matrix = Matrix { field, symmetry, size, next: None, weights };
     matrix.next = is_array.then(|| matrix.top_of(1));
     let promise = Promise {
-        format: Format::MatrixMarket,
         undirected: Some(symmetry == Symmetry::Symmetric),
         vertices: Some(if size[0] == size[1] { [size[0], 0] } else { size }),
         entries: Some(entries),
         has_weights: field != Field::Pattern,
-        first_counts: None,
+        ..Promise::of(Format::MatrixMarket)
     };
     Ok(Some(Opening::below(text, start, Grammar::Matrix(matrix), promise)))
 }

@@ -6,10 +6,8 @@ use tidegraph_engine::local::stable_hash;
 use super::entries::{Entries, count, value, vertex, vertex_count};
 use super::promise::FirstCounts;
 use super::{Grammar, Opening, Promise, content, lines, no_header};
-use crate::common::{either_format, excerpt, or_another_format};
-use crate::input::Format;
-use crate::input::text::Fault;
-use crate::{Error, Result, phrase};
+use crate::input::{Fault, Format};
+use crate::{Error, Result, either_format, excerpt, or_another_format, phrase};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(in crate::input) struct Metis {
@@ -35,7 +33,7 @@ struct Trial {
     keeps_promise: bool,
 }
 
-/// `None` if they cannot be. Only so many lines are tried.
+/// Reads up to `most` lines as METIS. `None` if they cannot be.
 fn try_lines(text: &str, most: usize) -> Option<Trial> {
     let Ok(Some(Opening { grammar: Grammar::Metis(mut metis), body, promise, .. })) = open(text, true, false)
     else {
@@ -49,21 +47,18 @@ fn try_lines(text: &str, most: usize) -> Option<Trial> {
             lists.push(list);
         }
     }
-    let mut trial = Trial {
-        pairs: 0,
-        is_symmetric: true,
-        keeps_promise: promise.entries == Some(lists.iter().map(|list| list.len() as u64).sum()),
-    };
+    let mut ends = 0;
+    let mut is_symmetric = true;
     for (list, own) in lists.iter().zip(1..) {
-        for back in
-            list.iter().filter(|&&other| other != own).filter_map(|&other| lists.get(other as usize - 1))
-        {
-            trial.pairs += 1;
-            trial.is_symmetric &= back.binary_search(&own).is_ok();
+        let others = list.iter().filter(|&&other| other != own);
+        for back in others.filter_map(|&other| lists.get(other as usize - 1)) {
+            ends += 1;
+            is_symmetric &= back.binary_search(&own).is_ok();
         }
     }
-    trial.keeps_promise &= lists.iter().flatten().all(|&other| other <= lists.len() as u64);
-    Some(Trial { pairs: trial.pairs / 2, ..trial })
+    let keeps_promise = promise.entries == Some(lists.iter().map(|list| list.len() as u64).sum())
+        && lists.iter().flatten().all(|&other| other <= lists.len() as u64);
+    Some(Trial { pairs: ends / 2, is_symmetric, keeps_promise })
 }
 
 /// Whether the text is METIS. Fails if it could as well be an edge list.
@@ -80,10 +75,8 @@ pub(super) fn is_shown_by(text: &str, is_whole: bool) -> Result<bool, Fault> {
         return Ok(true);
     }
     if is_whole_graph {
-        return Err(Fault::new(
-            0,
-            Error::input("this reads both as METIS and as an edge list").mend(either_format("metis")),
-        ));
+        let cause = "this reads both as METIS and as an edge list";
+        return Err(Fault::new(0, Error::input(cause).mend(either_format("metis"))));
     }
     Ok(false)
 }
@@ -116,12 +109,11 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
     };
     let (metis, edges) = read_header().map_err(|error| Fault::new(start, error))?;
     let promise = Promise {
-        format: Format::Metis,
         undirected: Some(true),
         vertices: Some([metis.vertices, 0]),
         entries: Some(edges.saturating_mul(2)),
         has_weights: metis.has_weights,
-        first_counts: None,
+        ..Promise::of(Format::Metis)
     };
     Ok(Some(Opening::below(text, start, Grammar::Metis(metis), promise)))
 }

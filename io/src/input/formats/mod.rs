@@ -18,11 +18,9 @@ pub(super) use promise::{Promise, Tally};
 use serde::{Deserialize, Serialize};
 
 use self::entries::Entries;
-use super::Format;
-use super::collect::Collector;
-use super::text::{self, Dialect, Fault};
-use crate::common::{Phrase, or_another_format};
-use crate::{Error, Result};
+use super::text::{self, Dialect};
+use super::{Collector, Fault, Format};
+use crate::{Error, Phrase, Result, or_another_format};
 
 /// What the start of a file says.
 #[derive(Clone, Serialize, Deserialize)]
@@ -107,7 +105,7 @@ impl Grammar {
 }
 
 impl Opening {
-    /// For a format whose header is the line that begins at `header`.
+    /// The opening of a format whose header is the line that begins at `header`.
     fn below(text: &str, header: usize, grammar: Grammar, promise: Promise) -> Self {
         let body = lines(&text[header..]).nth(1).map_or(text.len(), |(start, _)| header + start);
         Self { grammar, body, promise, notes: Vec::new() }
@@ -136,8 +134,7 @@ pub(super) fn content<'a>(
 
 /// What to do without a header: wait for more text, or fail if there is none.
 fn no_header(text: &str, is_whole: bool, format: Format, header: &str) -> Result<Option<Opening>, Fault> {
-    let error =
-        Error::input(format!("the file ends before {header}, which the format {} needs", format.name()))
-            .mend(or_another_format("get a whole copy"));
+    let cause = format!("the file ends before {header}, which the format {} needs", format.name());
+    let error = Error::input(cause).mend(or_another_format("get a whole copy"));
     if is_whole { Err(Fault::new(text.trim_end().len(), error)) } else { Ok(None) }
 }

@@ -4,10 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::entries::{Entries, value, vertex, vertex_count};
 use super::{Grammar, Opening, Promise, content, no_header};
-use crate::common::excerpt;
-use crate::input::Format;
-use crate::input::text::Fault;
-use crate::{Error, Result};
+use crate::input::{Fault, Format};
+use crate::{Error, Result, excerpt};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 enum Section {
@@ -133,10 +131,8 @@ impl Pajek {
                 self.section = Section::Matrix(before + words.clone().count() as u64);
                 for (at, word) in (before..).zip(words) {
                     if at >= rows * columns {
-                        return Err(Error::input(format!(
-                            "the matrix has more than its {rows} by {columns} values"
-                        ))
-                        .mend("correct it"));
+                        let cause = format!("the matrix has more than its {rows} by {columns} values");
+                        return Err(Error::input(cause).mend("correct it"));
                     }
                     let weight = value(Some(word), self.weights)?;
                     entries.tally.balance = entries.tally.balance.wrapping_sub(1);

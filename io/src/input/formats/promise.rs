@@ -1,13 +1,9 @@
 //! What a file's header promises, held against what its lines turned out to be.
 
 use serde::{Deserialize, Serialize};
-use tidegraph_engine::pregel::Mesh;
-use tidegraph_engine::rows::Token;
 
-use crate::common::{Phrase, counted, either_format, excerpt, or_another_format};
-use crate::input::collect::Collector;
-use crate::input::{Format, Side};
-use crate::{Error, Result, phrase};
+use crate::input::{Collector, Format, Side};
+use crate::{Error, Mesh, Phrase, Result, Token, counted, either_format, excerpt, or_another_format, phrase};
 
 /// A header alone makes tidegraph allocate no more vertices than these.
 const MOST_ISOLATED: u64 = 100_000_000;
@@ -76,7 +72,7 @@ impl Promise {
         let workers = mesh.workers().len() as u64;
         let share = |count: u64| count * me / workers + 1..=count * (me + 1) / workers;
         let both_sides = |[rows, columns]: [u64; 2]| {
-            [rows, if columns == 0 && collector.is_bipartite() { rows } else { columns }]
+            [rows, if columns == 0 && collector.is_bipartite { rows } else { columns }]
         };
         match self.vertices.map(both_sides) {
             None => {}
@@ -105,7 +101,7 @@ impl Tally {
         }
     }
 
-    /// Looks at a name that joins so many cells.
+    /// Records a name of so many joined cells if one of them has a `/` itself.
     pub fn look_at_joined(&mut self, name: &str, cells: usize) {
         if cells > 1 && self.ambiguous_name.is_none() && name.matches('/').count() >= cells {
             self.ambiguous_name = Some(name.to_owned());
@@ -127,13 +123,12 @@ impl Tally {
         self.lone_rows += other.lone_rows;
     }
 
-    /// Of the whole file: what users should know.
+    /// The notes for users. The tally must be that of a whole file.
     pub fn notes(&self) -> Vec<Phrase> {
         let mut notes = Vec::new();
         if self.has_commented_rows {
-            notes.push(
-                "rows that begin with # or % are comments; if they are edges, say ${marked_rows=data}".into(),
-            );
+            let note = "rows that begin with # or % are comments; if they are edges, say ${marked_rows=data}";
+            notes.push(note.into());
         }
         if let Some(mark) = &self.mark {
             let mend = " is taken for a name; if it marks a missing value, say ${missing=lone} or skip";
@@ -164,19 +159,16 @@ impl Tally {
         notes
     }
 
-    /// Of the whole file: why it cannot be right, if so.
+    /// Fails if a whole file's tally contradicts its header.
     pub fn check(&self) -> Result<()> {
         let Some(Promise { format, vertices, entries, undirected, first_counts, .. }) = self.promise else {
             return Ok(());
         };
         let found = self.entries + self.bad_lines + self.lone_rows;
-        if first_counts.is_some_and(|counts| {
-            counts.may_be_metis && counts.vertices > 1000 && found == counts.vertices + 1
-        }) {
-            return Err(Error::input(
-                "it has a line for each vertex that its first line counts, as METIS does",
-            )
-            .mend(either_format("metis")));
+        let fits_metis = |counts: FirstCounts| counts.vertices > 1000 && found == counts.vertices + 1;
+        if first_counts.is_some_and(|counts| counts.may_be_metis && fits_metis(counts)) {
+            let cause = "it has a line for each vertex that its first line counts, as METIS does";
+            return Err(Error::input(cause).mend(either_format("metis")));
         }
         // A bad line of these formats holds any number of entries.
         let is_countable = self.bad_lines == 0 || !matches!(format, Format::Metis | Format::Pajek);
@@ -186,20 +178,13 @@ impl Tally {
                 && (2 * found == promised || found / 2 == promised);
             let what = if format == Format::Metis { "ends of edges" } else { "entries" };
             if found < promised && !counts_both_ways {
-                return Err(Error::input(format!(
-                    "the header promises {promised} {what}, and there are only {found}"
-                ))
-                .mend("the file is cut short, so get a whole copy"));
+                let cause = format!("the header promises {promised} {what}, and there are only {found}");
+                return Err(Error::input(cause).mend("the file is cut short, so get a whole copy"));
             }
-            if self.entries > promised
-                && !counts_both_ways
-                && matches!(format, Format::MatrixMarket | Format::Dimacs)
-            {
-                return Err(Error::input(format!(
-                    "the header promises {promised} {what}, and there are {}",
-                    self.entries
-                ))
-                .mend("correct the header"));
+            let is_exact = matches!(format, Format::MatrixMarket | Format::Dimacs);
+            if self.entries > promised && is_exact && !counts_both_ways {
+                let cause = format!("the header promises {promised} {what}, and there are {}", self.entries);
+                return Err(Error::input(cause).mend("correct the header"));
             }
         }
         if self.balance != 0 && is_countable {
@@ -212,10 +197,10 @@ impl Tally {
         }
         let declared = vertices.map_or(0, |[rows, columns]| rows + columns);
         if declared > 2 * self.entries + MOST_ISOLATED {
-            return Err(Error::input(format!("the header counts {declared} vertices for {found} entries"))
-                .mend(format!(
-                    "tidegraph takes up to {MOST_ISOLATED} without an edge, so correct the header"
-                )));
+            let cause = format!("the header counts {declared} vertices for {found} entries");
+            let mend =
+                format!("tidegraph takes up to {MOST_ISOLATED} without an edge, so correct the header");
+            return Err(Error::input(cause).mend(mend));
         }
         Ok(())
     }

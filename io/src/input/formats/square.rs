@@ -1,17 +1,16 @@
 //! A square of numbers, perhaps with labels: the value in row i and column j is an edge from i to j, unless it is zero.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use tidegraph_engine::rows::Token;
 
 use super::entries::Entries;
 use super::{Grammar, Opening, Promise};
-use crate::common::{either_format, excerpt, or_edge_list, overruled, setting};
 use crate::input::ids::rules::is_missing_mark;
-use crate::input::text::{self, DecimalMark, Fault, Hints, Row, Sample, Syntax, Table, is_number};
-use crate::input::{Format, Side};
-use crate::{Error, Result};
+use crate::input::text::{self, DecimalMark, Row, Sample, Syntax, Table, is_number};
+use crate::input::{Fault, Format, Hints, Side};
+use crate::{Error, Phrase, Result, Token, either_format, excerpt, or_edge_list, overruled};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(in crate::input) struct Square {
@@ -24,7 +23,7 @@ pub(in crate::input) struct Square {
     next_row: usize,
 }
 
-/// 0 for what is missing or infinite.
+/// A cell's value, which is 0 if it is missing or infinite.
 fn value(cell: &str, mark: Option<DecimalMark>) -> Result<f64> {
     let is_none = cell.is_empty() || cell == "-" || is_missing_mark(cell) || cell.eq_ignore_ascii_case("inf");
     if is_none { Ok(0.0) } else { text::weight(cell, mark) }
@@ -56,12 +55,9 @@ impl<'a> Layout<'a> {
         }
         let has_side = first_column == FirstColumn::Labels;
         let numbers = |row: &Row| {
-            row.cells[usize::from(has_side)..]
-                .iter()
-                .map(|cell| value(cell, mark).ok())
-                .collect::<Option<Vec<_>>>()
+            row.cells[usize::from(has_side)..].iter().map(|cell| value(cell, mark).ok()).collect()
         };
-        let values = rows.iter().map(numbers).collect::<Option<Vec<_>>>()?;
+        let values = rows.iter().map(numbers).collect::<Option<_>>()?;
         let side: Option<Vec<_>> =
             has_side.then(|| rows.iter().map(|row| row.cells[0].to_string()).collect());
         let mut top = top.map(Row::headings);
@@ -85,9 +81,8 @@ impl<'a> Layout<'a> {
 
     fn is_triangle(&self) -> bool {
         let extra = self.values[0].len();
-        extra <= 1
-            && self.values.len() > 2
-            && self.values.iter().enumerate().all(|(at, row)| row.len() == at + extra)
+        let grows = self.values.iter().enumerate().all(|(at, row)| row.len() == at + extra);
+        extra <= 1 && self.values.len() > 2 && grows
     }
 
     fn size(&self) -> usize {
@@ -107,14 +102,12 @@ impl<'a> Layout<'a> {
         let is_large = self.size() > 3;
         let has_no_ends = self.side.is_none()
             && (0..seen).any(|row| at(row, 0).fract() != 0.0 || at(row, 1).fract() != 0.0);
-        if has_even_diagonal && (is_symmetric || is_binary || is_large)
-            || is_large && (is_binary || is_symmetric)
-        {
+        let signs = [has_even_diagonal, is_symmetric || is_binary, is_large];
+        let is_sparse = 2 * all().filter(|&&value| value == 0.0).count() > all().count();
+        // Any two of the three signs settle it.
+        if signs.iter().filter(|&&sign| sign).count() >= 2 {
             Some(true)
-        } else if has_no_ends
-            || is_binary
-            || is_large && 2 * all().filter(|&&value| value == 0.0).count() > all().count()
-        {
+        } else if has_no_ends || is_binary || is_large && is_sparse {
             None
         } else {
             Some(false)
@@ -130,9 +123,8 @@ pub(super) fn open(
     hints: &Hints,
 ) -> Result<Option<Opening>, Fault> {
     let [first, below @ ..] = &sample.rows[..] else { return Ok(None) };
-    let mark = hints
-        .decimal_mark
-        .or_else(|| below.iter().flat_map(|row| &row.cells).find_map(|cell| DecimalMark::shown_by(cell)));
+    let mut cells = below.iter().flat_map(|row| &row.cells);
+    let mark = hints.decimal_mark.or_else(|| cells.find_map(|cell| DecimalMark::shown_by(cell)));
     let counts = first.cells.iter().zip(0..).all(|(cell, at)| cell.parse() == Ok(at));
     let has_words = !first.cells.iter().any(|cell| is_number(cell) || cell.eq_ignore_ascii_case("weight"));
     // PHYLIP gives the number of rows first.
@@ -145,7 +137,8 @@ pub(super) fn open(
         Layout::new(None, body, FirstColumn::Values, mark),
         if begins_with_numbers { None } else { Layout::new(None, body, FirstColumn::Labels, mark) },
     ];
-    let doubt = |error| Err(Fault::new(first.start, error));
+    let doubt =
+        |cause: &'static str, mend: Phrase| Err(Fault::new(first.start, Error::input(cause).mend(mend)));
     for layout in layouts.into_iter().flatten() {
         let (size, seen) = (layout.size(), layout.rows.len());
         let is_labeled = layout.top.is_some() && layout.side.is_some();
@@ -164,26 +157,16 @@ pub(super) fn open(
         };
         let labels = match (verdict, layout.top, &layout.side) {
             (Some(false), ..) => continue,
-            (None, ..) => {
-                return doubt(
-                    Error::input("this square of numbers may be a matrix").mend(either_format("matrix")),
-                );
-            }
+            (None, ..) => return doubt("this square of numbers may be a matrix", either_format("matrix")),
             (_, Some(top), _) => top,
             (_, None, Some(side)) if is_whole => side.clone(),
             (_, None, Some(_)) => {
-                return doubt(
-                    Error::input("a matrix this large needs its labels in a first row too").mend("add them"),
-                );
+                return doubt("a matrix this large needs its labels in a first row too", "add them".into());
             }
             (_, None, None) => (0..size).map(|number| number.to_string()).collect(),
         };
-        if labels.iter().collect::<std::collections::BTreeSet<_>>().len() < labels.len()
-            || labels.iter().any(String::is_empty)
-        {
-            return doubt(
-                Error::input("a label of this matrix is empty or repeated").mend("give each row its own"),
-            );
+        if BTreeSet::from_iter(&labels).len() < labels.len() || labels.iter().any(String::is_empty) {
+            return doubt("a label of this matrix is empty or repeated", "give each row its own".into());
         }
         let square = Square {
             syntax: sample.syntax.clone(),
@@ -199,24 +182,17 @@ pub(super) fn open(
             has_weights: true,
             ..Promise::of(Format::Matrix)
         };
-        let notes = Vec::from_iter((!is_asked).then(|| {
-            overruled(format!("read as a matrix of {size} vertices"), setting("format").to("edges"))
-        }));
-        return Ok(Some(Opening {
-            grammar: Grammar::Square(square),
-            body: layout.rows[0].start,
-            promise,
-            notes,
-        }));
+        let guess = overruled(format!("read as a matrix of {size} vertices"), "${format=edges}");
+        let notes = if is_asked { Vec::new() } else { vec![guess] };
+        let body = layout.rows[0].start;
+        return Ok(Some(Opening { grammar: Grammar::Square(square), body, promise, notes }));
     }
     let is_binary = |row: &Row| {
         row.cells.len() == first.cells.len() && row.cells[1..].iter().all(|cell| cell == "0" || cell == "1")
     };
     if is_asked || first.cells.len() > 4 && below.len() > 2 && below.iter().all(is_binary) {
-        return doubt(
-            Error::input("this is a matrix that is not square, or whose labels differ along its sides")
-                .mend(or_edge_list("save it as an edge list or as Matrix Market")),
-        );
+        let cause = "this is a matrix that is not square, or whose labels differ along its sides";
+        return doubt(cause, or_edge_list("save it as an edge list or as Matrix Market"));
     }
     Ok(None)
 }
@@ -232,23 +208,15 @@ impl Square {
         let Some(collector) = &mut entries.collector else { return Ok(()) };
         let size = self.labels.len();
         let cells = &row.cells[usize::from(self.has_row_labels)..];
-        let has_all = cells.len() == size
-            || cells.len() < size
-                && (self.is_triangle
-                    || line.ends_with([',', ';'])
-                    || self.has_row_labels && self.syntax.delimiter == text::Delimiter::TAB);
-        let label = self
-            .labels
-            .get(self.next_row - 1)
-            .filter(|label| has_all && (!self.has_row_labels || row.cells[0] == **label));
-        let label = label.ok_or_else(|| {
-            Error::input(format!(
-                "{} is not row {} of a matrix of {size} rows and columns",
-                excerpt(line),
-                self.next_row
-            ))
-            .mend(or_edge_list("correct it"))
-        })?;
+        let has_labeled_tabs = self.has_row_labels && self.syntax.delimiter == text::Delimiter::TAB;
+        let may_be_short = self.is_triangle || line.ends_with([',', ';']) || has_labeled_tabs;
+        let has_all = cells.len() == size || cells.len() < size && may_be_short;
+        let fits = |label: &&String| has_all && (!self.has_row_labels || row.cells[0] == **label);
+        let Some(label) = self.labels.get(self.next_row - 1).filter(fits) else {
+            let (line, number) = (excerpt(line), self.next_row);
+            let cause = format!("{line} is not row {number} of a matrix of {size} rows and columns");
+            return Err(Error::input(cause).mend(or_edge_list("correct it")));
+        };
         let values =
             cells.iter().map(|cell| value(cell, self.decimal_mark)).collect::<Result<Vec<_>, _>>()?;
         for side in Side::BOTH {

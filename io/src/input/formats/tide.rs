@@ -4,18 +4,10 @@ use std::fs::File;
 use std::ops::Range;
 
 use tidegraph_engine::distributed::sorting::MOST_VERTICES;
-use tidegraph_engine::pregel::Mesh;
-use tidegraph_engine::rows::Token;
 
-use crate::common::agree;
 use crate::files::{Damage, Decoder, Frame, Frames, HEAD};
-use crate::input::collect::Collector;
-use crate::input::formats::Promise;
-use crate::input::ids::texts::Texts;
-use crate::input::parser::Parser;
-use crate::input::plan::Source;
-use crate::input::{Format, Names};
-use crate::{Error, Result};
+use crate::input::{Collector, Format, Names, Parser, Part, Promise, Source, Texts};
+use crate::{Error, Mesh, Result, Token, agree};
 
 pub const MAGIC: &[u8; 12] = b"\x89TIDE graph\n";
 pub const VERSION: u32 = 1;
@@ -38,6 +30,7 @@ struct TideFile {
     vertices: u32,
     integers: u32,
     undirected: bool,
+    reads_weights: bool,
 }
 
 /// What a part of the file holds, between ids.
@@ -61,7 +54,7 @@ impl TideFile {
             return Err(summary.damage());
         }
         list.remove(0);
-        Ok(Self { frames, list, vertices, integers, undirected: undirected == 1 })
+        Ok(Self { frames, list, vertices, integers, undirected: undirected == 1, reads_weights: false })
     }
 
     /// The names of these ids. A frame of integers tells its length by its size, so others' frames are skipped.
@@ -101,19 +94,14 @@ impl TideFile {
         if is_sorted && is_complete { Ok((integers, texts)) } else { Err(Damage::At(HEAD)) }
     }
 
-    /// Where in `list` the frames of one kind are that fall to part `part` of `parts`.
-    fn share(&self, kind: u32, [part, parts]: [usize; 2]) -> Vec<usize> {
+    /// Where in `list` the frames of one kind are that fall to this part.
+    fn share(&self, kind: u32, part: Part) -> Vec<usize> {
         let places: Vec<usize> = (0..self.list.len()).filter(|&at| self.list[at].kind == kind).collect();
-        places[places.len() * part / parts..places.len() * (part + 1) / parts].to_vec()
+        places[places.len() * part.index / part.of..places.len() * (part.index + 1) / part.of].to_vec()
     }
 
-    /// Visits part `part[0]` of `part[1]`. Without `wants_weights`, or if there are none, no weights come.
-    fn read(
-        &mut self,
-        part: [usize; 2],
-        wants_weights: bool,
-        mut visit: impl FnMut(Content),
-    ) -> Result<(), Damage> {
+    /// Visits one part of the file. No weights come if there are none, or if they are not read.
+    fn read(&mut self, part: Part, mut visit: impl FnMut(Content)) -> Result<(), Damage> {
         let vertices = self.vertices;
         for at in self.share(kind::DECLARED, part) {
             let frame = self.list[at];
@@ -131,7 +119,7 @@ impl TideFile {
             self.frames.decode(&self.list[at], |bytes| decode_edges(bytes, vertices, &mut ends))?;
             weights.clear();
             // The weights of a frame of edges, if it has any, are the next frame.
-            if wants_weights
+            if self.reads_weights
                 && let Some(next) = self.list.get(at + 1)
                 && next.kind == kind::WEIGHTS
             {
@@ -171,14 +159,15 @@ fn with_file<T>(
     source: &Source,
     file: std::io::Result<File>,
     parser: &mut Parser,
-    read: impl FnOnce(&mut TideFile, &mut Collector, bool) -> Result<T, Damage>,
+    read: impl FnOnce(&mut TideFile, &mut Collector) -> Result<T, Damage>,
 ) -> Result<T> {
     let name = source.file.name();
     parser.input.hints.refuse_for(Format::Tide).map_err(|error| error.in_file(&name))?;
-    parser.tally(source).promise = Some(Promise::of(Format::Tide));
+    parser.tally(source.index).promise = Some(Promise::of(Format::Tide));
     let outcome = file.map_err(Damage::from).and_then(TideFile::open).and_then(|mut file| {
         parser.collector.set_undirected(file.undirected);
-        read(&mut file, &mut parser.collector, parser.input.hints.weights)
+        file.reads_weights = parser.input.hints.weights;
+        read(&mut file, &mut parser.collector)
     });
     outcome.map_err(|damage| {
         Error::input(damage.to_string()).mend("get a whole copy, or convert the graph again").in_file(&name)
@@ -187,11 +176,12 @@ fn with_file<T>(
 
 /// The quick way, for a file that is the whole input: its ids are used as they are. Takes two supersteps.
 pub(in crate::input) fn read_by_id(mesh: &mut Mesh, source: &Source, parser: &mut Parser) -> Result<Names> {
-    let read = with_file(source, File::open(source.file.path()), parser, |file, collector, wants_weights| {
+    let read = with_file(source, File::open(source.file.path()), parser, |file, collector| {
         let layout = mesh.layout(file.vertices);
         let vertices = file.vertices as usize;
         let (integers, texts) = file.names(layout.range_of(mesh.me()))?;
-        file.read([mesh.me().0 as usize, mesh.workers().len()], wants_weights, |content| match content {
+        let part = Part { index: mesh.me().0 as usize, of: mesh.workers().len() };
+        file.read(part, |content| match content {
             Content::Edges(ends, weights) => collector.numbered(vertices, ends, or_ones(weights)),
             Content::Declared(id) => collector.numbered_vertex(id),
         })?;
@@ -200,20 +190,20 @@ pub(in crate::input) fn read_by_id(mesh: &mut Mesh, source: &Source, parser: &mu
     Ok(agree(mesh, read)?.compacted(mesh))
 }
 
-/// Beside other input, each edge goes by its names.
+/// Reads one part of a file that is not the whole input, so that each edge must go by its names.
 pub(in crate::input) fn read_by_name(
     source: &Source,
     file: File,
-    part: [usize; 2],
+    part: Part,
     parser: &mut Parser,
 ) -> Result<()> {
-    with_file(source, Ok(file), parser, |file, collector, wants_weights| {
+    with_file(source, Ok(file), parser, |file, collector| {
         let (integers, texts) = file.names(0..file.vertices)?;
         let name = |id: u32| match integers.get(id as usize) {
             Some(&value) => Token::Integer(value),
             None => Token::Text(texts.get(id as usize - integers.len())),
         };
-        file.read(part, wants_weights, |content| match content {
+        file.read(part, |content| match content {
             Content::Edges(ends, weights) => {
                 for (&[from, to], weight) in ends.iter().zip(or_ones(weights)) {
                     collector.edge(name(from), name(to), weight);

@@ -1,16 +1,12 @@
 //! If every id is a whole number, those that are spelled as floats become those integers.
 
-use tidegraph_engine::pregel::Mesh;
-use tidegraph_engine::rows::Token;
-
 use super::intern::{Hashed, Interner};
 use super::rules::whole_number;
-use crate::common::{agree, excerpt};
 use crate::input::Facts;
 use crate::input::collect::Collected;
-use crate::{Error, Result, phrase};
+use crate::{Error, Mesh, Result, Token, agree, excerpt, phrase};
 
-/// Every worker calls this. Takes one superstep, or two if it changes anything.
+/// Merges the spellings of each integer. Takes one superstep, or two if it changes anything.
 pub(in crate::input) fn merge(
     mesh: &mut Mesh,
     collected: &mut Collected,
@@ -33,17 +29,14 @@ pub(in crate::input) fn merge(
         return Ok(());
     }
     let Some((is_exact, example)) = all.into_iter().filter_map(|own| own.1).min() else { return Ok(()) };
+    let example = excerpt(&example);
     if !is_exact {
-        return Err(Error::input(format!(
-            "the id {} was saved as a float, which has lost some of its digits",
-            excerpt(&example)
-        ))
-        .mend("save the ids as integers or texts, or keep the spellings with ${ids=text}"));
+        let cause = format!("the id {example} was saved as a float, which has lost some of its digits");
+        let mend = "save the ids as integers or texts, or keep the spellings with ${ids=text}";
+        return Err(Error::input(cause).mend(mend));
     }
-    facts.notes.push(phrase![
-        format!("ids such as {} are read as integers; ", excerpt(&example)),
-        "${ids=text} keeps the spellings apart"
-    ]);
+    let guess = format!("ids such as {example} are read as integers");
+    facts.notes.push(phrase![guess, "; ${ids=text} keeps the spellings apart"]);
     let mut outcome = Ok(());
     if let Interner::Hashed(names) = &collected.interner {
         let mut merged = Hashed::default();

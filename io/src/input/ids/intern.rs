@@ -3,10 +3,10 @@
 use std::hash::BuildHasher;
 
 use tidegraph_engine::local::{BitSet, prefetch};
-use tidegraph_engine::rows::Token;
 
 use super::text_table::TextTable;
-use super::texts::Texts;
+use crate::Token;
+use crate::input::Texts;
 use crate::input::budget::cost_of;
 
 /// How many lookups ahead a table is prefetched.
@@ -21,11 +21,13 @@ pub(in crate::input) enum Interner {
     Hashed(Hashed),
 }
 
-impl Interner {
-    pub fn direct() -> Self {
+impl Default for Interner {
+    fn default() -> Self {
         Self::Direct { seen: BitSet::default(), bound: 0 }
     }
+}
 
+impl Interner {
     /// A bound on the local ids.
     pub fn ids(&self) -> usize {
         match self {
@@ -50,7 +52,7 @@ impl Hashed {
         self.integers.len as u64 * cost_of(Token::Integer(0)) + self.text_cost
     }
 
-    /// Each with its id.
+    /// Every name, with its id.
     pub fn names(&self) -> impl Iterator<Item = (Token<'_>, u32)> {
         let integers = self.integers.entries.iter().filter(|entry| entry.value != VACANT);
         let texts = self.texts.texts().map(|(text, id)| (Token::Text(text), id));
@@ -114,6 +116,7 @@ impl Hashed {
 }
 
 pub(in crate::input) const VACANT: u32 = u32::MAX;
+const EMPTY: Entry = Entry { key: 0, value: VACANT };
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
@@ -134,12 +137,7 @@ struct Table {
 
 impl Default for Table {
     fn default() -> Self {
-        Self {
-            entries: vec![Entry { key: 0, value: VACANT }; 256],
-            shift: 64 - 8,
-            len: 0,
-            hasher: Default::default(),
-        }
+        Self { entries: vec![EMPTY; 256], shift: 64 - 8, len: 0, hasher: Default::default() }
     }
 }
 
@@ -180,7 +178,7 @@ impl Table {
 
     #[cold]
     fn grow(&mut self) {
-        let larger = vec![Entry { key: 0, value: VACANT }; self.entries.len() * 2];
+        let larger = vec![EMPTY; self.entries.len() * 2];
         self.shift -= 1;
         let old = std::mem::replace(&mut self.entries, larger);
         for entry in old.into_iter().filter(|entry| entry.value != VACANT) {

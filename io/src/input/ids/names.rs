@@ -2,9 +2,9 @@
 
 use tidegraph_engine::local::{BitSet, RankedSet};
 use tidegraph_engine::pregel::{Fetched, Layout, Mesh, Slot, VertexId};
-use tidegraph_engine::rows::{Token, Vertex};
 
-use super::texts::Texts;
+use crate::input::Texts;
+use crate::{Token, Vertex};
 
 /// The names of the vertices that one worker owns.
 #[derive(Clone)]
@@ -20,18 +20,11 @@ pub struct Names {
 
 impl Names {
     pub(in crate::input) fn consecutive(layout: Layout, first: u64) -> Self {
-        Self {
-            consecutive_from: Some(first),
-            ..Self::listed(layout, layout.vertices(), Vec::new(), Texts::default())
-        }
+        let unlisted = Self::listed(layout, layout.vertices(), Vec::new(), Texts::default());
+        Self { consecutive_from: Some(first), ..unlisted }
     }
 
-    pub(in crate::input) fn listed(
-        layout: Layout,
-        first_text: u32,
-        integers: Vec<u64>,
-        texts: Texts,
-    ) -> Self {
+    pub(crate) fn listed(layout: Layout, first_text: u32, integers: Vec<u64>, texts: Texts) -> Self {
         Self { layout, consecutive_from: None, first_text: VertexId(first_text), integers, texts }
     }
 
@@ -58,15 +51,11 @@ impl Names {
         // The integers ascend, so the first and the last tell.
         let ends = self.integers.first().zip(self.integers.last()).map(|(&first, &last)| [first, last]);
         let all = mesh.all_gather(ends).into_iter().flatten().reduce(|[first, _], [_, last]| [first, last]);
-        match all {
-            Some([first, last])
-                if last.checked_sub(first) == Some(u64::from(self.layout.vertices()) - 1)
-                    && self.first_text.0 == self.layout.vertices() =>
-            {
-                Self::consecutive(self.layout, first)
-            }
-            _ => self,
-        }
+        let Some([first, last]) = all else { return self };
+        let count = self.layout.vertices();
+        let is_consecutive =
+            last.checked_sub(first) == Some(u64::from(count) - 1) && self.first_text.0 == count;
+        if is_consecutive { Self::consecutive(self.layout, first) } else { self }
     }
 
     /// The first text that looks like an integer which a spreadsheet has respelled. Takes one superstep.
@@ -80,10 +69,8 @@ impl Names {
                 && text.chars().all(is_numeric)
                 && (is_whole() || self.first_text.0 > 0 && !text.bytes().all(|digit| digit.is_ascii_digit()))
         };
-        mesh.all_reduce(
-            self.texts.iter().filter(|text| text.len() < 32).find(is_respelled).map(String::from),
-            Option::or,
-        )
+        let own = self.texts.iter().filter(|text| text.len() < 32).find(is_respelled);
+        mesh.all_reduce(own.map(String::from), Option::or)
     }
 
     /// The memory that they take.

@@ -6,9 +6,9 @@ use tidegraph_engine::pregel::{Layout, Mesh, VertexId};
 
 use super::radix::sort_by_key;
 use super::text_table::TextTable;
-use super::texts::{self, Texts};
-use crate::input::Names;
+use super::texts::{self};
 use crate::input::ids::intern::{Entry, Interner};
+use crate::input::{Names, Texts};
 use crate::{Error, Result};
 
 /// From one worker's local ids to shared ones.
@@ -95,7 +95,7 @@ fn number_sparse(
     Ok((names, Renumbering::Listed(shared)))
 }
 
-pub(in crate::input) fn too_many_vertices(count: u64) -> Error {
+fn too_many_vertices(count: u64) -> Error {
     Error::input(format!("the graph has {count} vertices"))
         .mend(format!("tidegraph takes up to {MOST_VERTICES}"))
 }

@@ -1,10 +1,8 @@
 //! What a cell stands for that is no plain name: a missing value, or an integer that was saved as a float.
 
 use serde::{Deserialize, Serialize};
-use tidegraph_engine::rows::Token;
 
-use crate::common::excerpt;
-use crate::{Error, Result};
+use crate::{Error, Result, Token, excerpt};
 
 crate::choices! {
     /// What to do with a row that lacks an end.
@@ -65,7 +63,7 @@ pub(crate) fn is_missing_mark(cell: &str) -> bool {
 }
 
 impl IdRules {
-    /// `None` if it is missing.
+    /// The vertex that a cell names, or `None` if it is missing.
     #[inline]
     pub fn vertex<'a>(&self, cell: &'a str, is_quoted: bool) -> Option<Token<'a>> {
         let token = Token::parse(cell);
@@ -84,17 +82,16 @@ impl IdRules {
         Some(whole.and_then(|whole| u64::try_from(whole.value).ok()).map_or(token, Token::Integer))
     }
 
-    /// Whether a row that lacks an end declares the other, or else the cause and the mend. A row of a text is
-    /// quoted as it was `written`.
+    /// Whether a row that lacks an end declares the other. If it is an error, that quotes the row as `written`.
     pub fn declares_lone(&self, written: Option<&str>) -> Result<bool> {
         match self.missing {
             Some(Missing::Lone) => Ok(true),
             Some(Missing::Skip) => Ok(false),
-            _ => Err(Error::input(format!(
-                "an end of {} is missing",
-                written.map_or_else(|| "the edge".to_owned(), excerpt)
-            ))
-            .mend("${missing=lone} keeps the other, ${missing=skip} drops the row, and ${missing=name} takes a mark for a name")),
+            _ => {
+                let row = written.map_or_else(|| "the edge".to_owned(), excerpt);
+                let mend = "${missing=lone} keeps the other, ${missing=skip} drops the row, and ${missing=name} takes a mark for a name";
+                Err(Error::input(format!("an end of {row} is missing")).mend(mend))
+            }
         }
     }
 }
@@ -124,13 +121,11 @@ pub(crate) fn whole_number(text: &str) -> Option<Whole> {
     if !matches!(unsigned.as_bytes(), [b'1'..=b'9', ..] | [b'0'] | [b'0', b'.' | b',' | b'e' | b'E', ..]) {
         return None;
     }
-    let (mantissa, exponent) = unsigned
-        .split_once(['e', 'E'])
-        .map_or((unsigned, Ok(0)), |(mantissa, exponent)| (mantissa, exponent.parse::<u8>()));
+    let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
     let by_comma = mantissa.split_once(',').filter(|(_, fraction)| fraction.len() != 3);
     let (whole, written) = mantissa.split_once('.').or(by_comma).unwrap_or((mantissa, ""));
     let fraction = written.trim_end_matches('0');
-    let zeros = u32::from(exponent.ok()?).checked_sub(u32::try_from(fraction.len()).ok()?)?;
+    let zeros = u32::from(exponent.parse::<u8>().ok()?).checked_sub(u32::try_from(fraction.len()).ok()?)?;
     let mut value: i128 = 0;
     for digit in whole.chars().chain(fraction.chars()) {
         value = value.checked_mul(10)?.checked_add(digit.to_digit(10)?.into())?;

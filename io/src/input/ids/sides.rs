@@ -1,9 +1,6 @@
 //! The names of a graph whose sources and targets are kept apart.
 
-use tidegraph_engine::rows::{Token, Vertex};
-
-use crate::common::excerpt;
-use crate::{Error, Result};
+use crate::{Error, Result, Token, Vertex, excerpt};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
@@ -14,16 +11,11 @@ pub enum Side {
 impl Side {
     pub const BOTH: [Self; 2] = [Self::Source, Self::Target];
 
-    /// As of a matrix's rows and columns.
-    fn letter(self) -> char {
-        if self == Self::Source { 'r' } else { 'c' }
-    }
-
-    /// Writes the name that an end has on this side.
+    /// Writes the name that an end has on this side: with `r` in front for a matrix's row, or `c` for a column.
     pub fn spell<'a>(self, end: Token, name: &'a mut String) -> Token<'a> {
         use std::fmt::Write;
         name.clear();
-        name.push(self.letter());
+        name.push(if self == Self::Source { 'r' } else { 'c' });
         write!(name, "{end}").expect("a string takes any text");
         Token::Text(name)
     }
@@ -38,7 +30,7 @@ pub(crate) fn split(name: &str) -> Option<(&str, &str)> {
     name.split_at_checked(1).filter(|(letter, rest)| ["r", "c"].contains(letter) && !rest.is_empty())
 }
 
-/// A vertex that stands alone is on no side by its place, so its name must say.
+/// Fails unless the name of a vertex that stands in no edge gives its side.
 pub fn check_lone(vertex: Token) -> Result<()> {
     match vertex {
         Token::Text(name) if split(name).is_some() => Ok(()),

@@ -2,12 +2,13 @@
 
 use std::hash::{BuildHasher, Hasher};
 
+use tidegraph_engine::distributed::sorting::splitters;
 use tidegraph_engine::local::prefetch;
-use tidegraph_engine::pregel::Mesh;
 
 use super::intern::{AHEAD, Entry, VACANT};
 use super::radix::sort_by_key;
-use super::texts::{Texts, borders};
+use crate::Mesh;
+use crate::input::Texts;
 
 /// A record's place is counted in words, so that 32 bits reach 32 GiB.
 type Word = [u8; 8];
@@ -76,13 +77,10 @@ impl Arena {
         let shared = |least: usize, record| {
             self.get(record).0.iter().zip(self.get(0).0).take(least).take_while(|(a, b)| a == b).count()
         };
-        let depth = self
-            .records()
-            .try_fold(usize::MAX, |least, record| Some(shared(least, record)).filter(|&length| length > 0))
-            .unwrap_or(0);
-        let mut entries = sort_by_key(
-            self.records().map(|record| Entry { key: self.key(record, depth), value: record }).collect(),
-        );
+        let narrowed = |least: usize, record| Some(shared(least, record)).filter(|&length| length > 0);
+        let depth = self.records().try_fold(usize::MAX, narrowed).unwrap_or(0);
+        let entries = self.records().map(|record| Entry { key: self.key(record, depth), value: record });
+        let mut entries = sort_by_key(entries.collect());
         // Each range here is sorted by its keys, which end at its depth, and its texts agree before those.
         let mut open = vec![(0..entries.len(), depth.saturating_add(8))];
         while let Some((range, depth)) = open.pop() {
@@ -114,7 +112,7 @@ pub(super) struct TextTable {
 }
 
 impl TextTable {
-    /// Each with its id.
+    /// Every text, with its id.
     pub fn texts(&self) -> impl Iterator<Item = (&str, u32)> {
         let texts = self.arena.records().map(|record| self.arena.get(record));
         texts.map(|(bytes, id)| (std::str::from_utf8(bytes).expect("it was a str"), id))
@@ -197,11 +195,9 @@ impl TextTable {
         drop(buckets);
         let sorted = arena.sorted();
         let stride = sorted.len() / 256 + 1;
-        let borders = borders(
-            mesh,
-            sorted.iter().step_by(stride).map(|entry| arena.get(entry.value).0.to_vec()),
-            stride,
-        );
+        let sample = sorted.iter().step_by(stride).map(|entry| (arena.get(entry.value).0.to_vec(), stride));
+        // The least text of each worker's run but the first.
+        let borders = splitters(mesh, sample.collect());
         let mut ids = Vec::with_capacity(sorted.len());
         let mut rest = &sorted[..];
         let run = |worker: usize| {

@@ -1,21 +1,17 @@
 //! Many texts in one allocation, and their numbering across the workers.
 
 use serde::{Deserialize, Serialize};
-use tidegraph_engine::distributed::sorting::{hand_back_ids, merge, splitters};
+use tidegraph_engine::distributed::sorting::{hand_back_ids, merge};
 use tidegraph_engine::pregel::{Layout, Mesh};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(in crate::input) struct Texts {
+pub(crate) struct Texts {
     joined: String,
     ends: Vec<usize>,
 }
 
 impl Texts {
-    pub fn with_capacity(texts: usize, bytes: usize) -> Self {
-        Self { joined: String::with_capacity(bytes), ends: Vec::with_capacity(texts) }
-    }
-
-    /// Each of `ends` must be the end of a text that is UTF-8 by itself.
+    /// Texts from their bytes. Each of `ends` must be the end of a text that is UTF-8 by itself.
     pub fn of_bytes(joined: Vec<u8>, ends: Vec<usize>) -> Self {
         Self { joined: String::from_utf8(joined).expect("texts end to end"), ends }
     }
@@ -48,7 +44,7 @@ impl Texts {
         (0..self.len()).map(|at| self.get(at))
     }
 
-    /// They must be sorted.
+    /// The position of a text, if they are sorted.
     pub fn find(&self, text: &str) -> Option<usize> {
         let (mut low, mut high) = (0, self.len());
         while low < high {
@@ -88,11 +84,6 @@ impl<'a> FromIterator<&'a str> for Texts {
     }
 }
 
-/// The least text of each worker's run but the first, from a sample in which each stands for `stride` texts.
-pub(super) fn borders(mesh: &mut Mesh, sample: impl Iterator<Item = Vec<u8>>, stride: usize) -> Vec<Vec<u8>> {
-    splitters(mesh, sample.map(|text| (text, stride)).collect())
-}
-
 /// Numbers the texts of all workers in order, from `base`, and gives each worker those that it then owns. `runs` are
 /// sorted, one for each worker, and `found` is told the position and the id of each of their texts.
 /// Fails with their number if there are too many. Takes four supersteps.
@@ -109,7 +100,8 @@ pub(super) fn rank(
     let place = |id: u32| (id.saturating_sub(first) as usize).min(union.len());
     let part = |owned: std::ops::Range<u32>| {
         let texts = &union[place(owned.start)..place(owned.end)];
-        let mut part = Texts::with_capacity(texts.len(), texts.iter().map(|text| text.len()).sum());
+        let joined = String::with_capacity(texts.iter().map(|text| text.len()).sum());
+        let mut part = Texts { joined, ends: Vec::with_capacity(texts.len()) };
         for text in texts {
             part.push(text);
         }

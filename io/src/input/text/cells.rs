@@ -8,8 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::json::{self, Members};
 use super::{Fault, python};
-use crate::Error;
-use crate::common::excerpt;
+use crate::{Error, excerpt};
 
 /// What stands between the cells of a row.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -91,7 +90,7 @@ impl std::str::FromStr for Delimiter {
 
 /// How the rows of a table are written.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(in crate::input) struct Syntax {
+pub(crate) struct Syntax {
     pub delimiter: Delimiter,
     /// A `#` or `%` begins a comment only if a blank follows it.
     pub has_marked_names: bool,
@@ -123,7 +122,7 @@ pub(super) fn is_rule(line: &str) -> bool {
         && line.bytes().all(|byte| b"-+=|: \t".contains(&byte))
 }
 
-/// Such as `(2 rows)` and `2 rows in set`.
+/// Whether a line is a footer such as `(2 rows)` or `2 rows in set`.
 fn is_footer(line: &str) -> bool {
     let mut words = line.trim().trim_start_matches('(').split([' ', ')']);
     words.next().is_some_and(|count| count.parse::<u64>().is_ok())
@@ -166,13 +165,8 @@ impl<'a> Row<'a> {
         self.cells.extend(further.iter().cloned().map(Cow::Owned));
     }
 
-    /// Becomes the row that begins at `start`. Comments and empty rows have no cells.
-    pub(in crate::input) fn read(
-        &mut self,
-        text: &'a str,
-        start: usize,
-        syntax: &Syntax,
-    ) -> Result<(), Fault> {
+    /// Reads the row that begins at `start`. Comments and empty rows have no cells.
+    pub(crate) fn read(&mut self, text: &'a str, start: usize, syntax: &Syntax) -> Result<(), Fault> {
         self.cells.clear();
         self.quoted = 0;
         self.start = start;
@@ -192,12 +186,10 @@ impl<'a> Row<'a> {
         let whole = line(text, at);
         let end = at + whole.len();
         if let Some(keys) = &syntax.json_keys {
-            self.split_json(whole, keys).map_err(|cause| {
-                Fault::new(
-                    start,
-                    Error::input(format!("this is no line of JSON ({cause})")).mend("correct or remove it"),
-                )
-            })?;
+            let no_json = |cause| {
+                Error::input(format!("this is no line of JSON ({cause})")).mend("correct or remove it")
+            };
+            self.split_json(whole, keys).map_err(|cause| Fault::new(start, no_json(cause)))?;
         } else if syntax.is_wrapped && whole.starts_with(['(', '[']) {
             let inner = whole.trim_end().trim_end_matches(',');
             self.split(&text[..at + inner.strip_suffix([')', ']']).unwrap_or(inner).len()], at + 1, syntax)?;
@@ -306,11 +298,8 @@ fn quoted<'a>(
     syntax: &Syntax,
 ) -> Result<(Cow<'a, str>, usize), Fault> {
     let ending = |(cell, end): (Cow<'a, str>, usize)| {
-        let end = if syntax.delimiter == Delimiter::Blanks {
-            end
-        } else {
-            skip_padding(text, end, syntax.delimiter)
-        };
+        let is_padded = syntax.delimiter != Delimiter::Blanks;
+        let end = if is_padded { skip_padding(text, end, syntax.delimiter) } else { end };
         text.as_bytes().get(end).is_none_or(|&byte| syntax.delimiter.ends_cell(byte)).then_some((cell, end))
     };
     let first = enclosed(text, open, syntax.has_backslashes);
@@ -320,20 +309,13 @@ fn quoted<'a>(
         || enclosed(&text[..open + line(text, open).len()], open, !syntax.has_backslashes).and_then(ending);
     first.and_then(ending).or_else(by_other_rule).ok_or_else(|| {
         if is_closed {
-            let row = excerpt(line(text, row_start));
-            return Fault::new(
-                row_start,
-                Error::input(format!("text follows the closing quote in {row}"))
-                    .mend("quote the whole cell, and double each quote in it"),
-            );
+            let cause = format!("text follows the closing quote in {}", excerpt(line(text, row_start)));
+            let error = Error::input(cause).mend("quote the whole cell, and double each quote in it");
+            return Fault::new(row_start, error);
         }
-        Fault {
-            may_be_split: true,
-            ..Fault::new(
-                row_start,
-                Error::input("a quote is never closed").mend("close it, or double it inside a quoted cell"),
-            )
-        }
+        let error =
+            Error::input("a quote is never closed").mend("close it, or double it inside a quoted cell");
+        Fault { offset: row_start, error, may_be_split: true }
     })
 }
 

@@ -5,18 +5,19 @@ use std::collections::{BTreeSet, HashMap};
 use serde::{Deserialize, Serialize};
 
 use super::cells::Row;
+use super::headings::Pair;
 use super::number::is_number;
 use super::{Column, Hints, Role, headings};
-use crate::common::{Phrase, excerpt, overruled, setting};
 use crate::input::ids::rules::{is_missing_mark, whole_number};
 use crate::input::time::is_date;
-use crate::{Error, Result, phrase};
+use crate::{Error, Phrase, Result, excerpt, overruled, phrase, setting};
 
+const MOST_PARTS: usize = 8;
 /// The columns of an end after its first.
-type Further = [Option<usize>; 7];
+type Further = [Option<usize>; MOST_PARTS - 1];
 
 /// The columns that are read, from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(in crate::input) struct Chosen {
     pub ends: [usize; 2],
     /// Only if weights are read.
@@ -43,7 +44,7 @@ impl Chosen {
         self.further[0][0].is_some() || self.further[1][0].is_some()
     }
 
-    /// How many each end has, if either has several.
+    /// How many columns each end has, if either has several.
     pub fn end_columns(&self) -> Option<[usize; 2]> {
         self.has_joined_ends().then(|| [0, 1].map(|side| self.parts(side).count()))
     }
@@ -80,7 +81,7 @@ impl Table<'_> {
         self.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0).max(self.header.len())
     }
 
-    /// Without those that are missing.
+    /// A column's values, without those that are missing.
     pub fn values(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
         self.rows.iter().filter_map(move |row| row.cell(column)).filter(|cell| !is_missing_mark(cell))
     }
@@ -94,18 +95,24 @@ impl Table<'_> {
         self.values(column).collect()
     }
 
-    pub fn holds_fractions(&self, column: usize) -> bool {
-        self.holds(column, is_number) && !self.holds(column, |cell| whole_number(cell).is_some())
+    pub fn holds_whole_numbers(&self, column: usize) -> bool {
+        self.holds(column, |cell| whole_number(cell).is_some())
+    }
+
+    fn holds_fractions(&self, column: usize) -> bool {
+        self.holds(column, is_number) && !self.holds_whole_numbers(column)
+    }
+
+    /// Whether the column holds neither fractions nor dates.
+    fn may_hold_ends(&self, column: usize) -> bool {
+        !self.holds_fractions(column) && !self.holds(column, is_date)
     }
 
     /// Whether the column goes up by one from row to row.
     pub fn counts_rows(&self, column: usize) -> bool {
         let number = |row: &Row| row.cell(column)?.parse::<u64>().ok();
         let Some(first) = self.rows.first().and_then(number) else { return false };
-        self.rows
-            .iter()
-            .zip(0..)
-            .all(|(row, at)| number(row).is_some_and(|value| value.wrapping_sub(first) == at))
+        self.rows.iter().zip(0..).all(|(row, at)| number(row) == Some(first.wrapping_add(at)))
     }
 
     fn overlap(&self, [one, other]: [usize; 2]) -> bool {
@@ -116,7 +123,7 @@ impl Table<'_> {
         self.header.get(column).map_or("", String::as_str)
     }
 
-    /// A few words that are no vertices, between two columns that are alike.
+    /// Whether `middle` holds a few words that are no vertices, between two columns that are alike.
     fn is_relation(&self, [before, middle, after]: [usize; 3]) -> bool {
         if self.header.is_empty() && self.holds(middle, |cell| ["pp", "pd", "pr"].contains(&cell)) {
             return true;
@@ -137,27 +144,18 @@ impl Table<'_> {
 
     /// The columns that may hold an end, in their order.
     fn candidates(&self, taken: [Option<usize>; 2]) -> Vec<usize> {
-        let is_index = |column: usize| {
-            !self.header.is_empty()
-                && self.width() > 2
-                && headings::is_index(self.heading(column))
-                && column < self.header.len()
-        };
-        let free: Vec<usize> = (0..self.width().max(4))
-            .filter(|&column| !taken.contains(&Some(column)) && !is_index(column))
-            .collect();
-        let is_no_end = |column: usize| self.holds_fractions(column) || self.holds(column, is_date);
-        let mut fit: Vec<usize> = free
-            .iter()
-            .copied()
-            .filter(|&column| column < self.width() && !is_no_end(column))
-            .take(8)
-            .collect();
+        let width = self.width();
+        let is_index =
+            |column: usize| width > 2 && self.header.get(column).is_some_and(|name| headings::is_index(name));
+        let free: Vec<_> =
+            (0..width.max(4)).filter(|&at| !taken.contains(&Some(at)) && !is_index(at)).collect();
+        let mut fit: Vec<_> =
+            free.iter().copied().filter(|&at| at < width && self.may_hold_ends(at)).take(8).collect();
         // Versions and coordinates look like fractions, and come in twos.
         if fit.len() < 2
             || self.header.is_empty() && free.iter().take(2).all(|&column| self.holds_fractions(column))
         {
-            return free.into_iter().chain(self.width().max(4)..self.width().max(4) + 2).collect();
+            return free.into_iter().chain(width.max(4)..width.max(4) + 2).collect();
         }
         if let [first, second, third, ..] = fit[..] {
             let numbers_rows = !self.header.is_empty()
@@ -182,39 +180,23 @@ impl Table<'_> {
         let candidates = self.candidates(taken);
         let first_two = [candidates[0], candidates[1]];
         let mut pairs = headings::pairs(self.header);
-        pairs.retain(|pair| {
-            pair.ends.iter().all(|&column| !self.holds_fractions(column) && !self.holds(column, is_date))
-        });
-        let is_split = pairs
-            .iter()
-            .any(|pair| pair.ends.iter().filter(|column| first_two.contains(column)).count() == 1);
-        let best = pairs.iter().min_by_key(|pair| {
-            let is_in_front = pair.ends.iter().all(|column| first_two.contains(column));
-            (!pair.names_ids, !is_in_front, !pair.has_direction, pair.ends)
-        });
-        let Some(best) = best else { return first_two };
+        pairs.retain(|pair| pair.ends.iter().all(|&column| self.may_hold_ends(column)));
+        let in_front = |pair: &Pair| pair.ends.iter().filter(|column| first_two.contains(column)).count();
+        let is_split = pairs.iter().any(|pair| in_front(pair) == 1);
+        let rank = |pair: &&Pair| (!pair.names_ids, in_front(pair) < 2, !pair.has_direction, pair.ends);
+        let Some(best) = pairs.iter().min_by_key(rank) else { return first_two };
         // Two columns that share their values are the ends of a graph, whatever stands after them.
         let is_graph = self.overlap(first_two) && !self.counts_rows(first_two[0]);
-        let is_in_front = best.ends.iter().all(|column| first_two.contains(column));
         let labels_rows = self.distinct(first_two[0]).len() == self.rows.len() && self.overlap(best.ends);
-        if is_in_front || is_split || !is_graph && (best.names_ids || best.has_direction || labels_rows) {
-            best.ends
-        } else {
-            first_two
-        }
+        let says_ends = best.names_ids || best.has_direction || labels_rows;
+        if in_front(best) == 2 || is_split || !is_graph && says_ends { best.ends } else { first_two }
     }
 
     pub fn choose(&self, role: Role, hints: &Hints) -> Result<Chosen> {
         if role == Role::Vertices {
             let after_index = usize::from(self.header.len() > 1 && headings::is_index(self.heading(0)));
             let column = headings::usual_vertex(self.header).unwrap_or(after_index);
-            return Ok(Chosen {
-                ends: [column; 2],
-                weight: None,
-                time: None,
-                direction: None,
-                further: Default::default(),
-            });
+            return Ok(Chosen { ends: [column; 2], ..Chosen::default() });
         }
         let find =
             |column: &Option<Column>| column.as_ref().map(|column| column.find(self.header)).transpose();
@@ -228,23 +210,17 @@ impl Table<'_> {
             return Err(Error::input("${columns} picks one column for both ends").mend("pick two"));
         }
         let ends = parts.each_ref().map(|parts| parts[0]);
-        let further: [Further; 2] =
-            parts.each_ref().map(|parts| std::array::from_fn(|at| parts.get(at + 1).copied()));
-        if parts.iter().any(|parts| parts.len() > further[0].len() + 1) {
-            return Err(Error::input(format!(
-                "an end can be made of up to {} columns",
-                further[0].len() + 1
-            ))
-            .mend("pick fewer"));
+        let further = parts.each_ref().map(|parts| std::array::from_fn(|at| parts.get(at + 1).copied()));
+        if parts.iter().any(|parts| parts.len() > MOST_PARTS) {
+            let cause = format!("an end can be made of up to {MOST_PARTS} columns");
+            return Err(Error::input(cause).mend("pick fewer"));
         }
         if self.header.is_empty() && weight.is_none() {
-            weight = self
-                .unheaded_weight(ends, time, hints.ends.is_none())
-                .filter(|column| !parts.concat().contains(column));
+            let guess = self.unheaded_weight(ends, time, hints.ends.is_none());
+            weight = guess.filter(|column| !parts.concat().contains(column));
         }
-        let says_direction = |cell: &str| {
-            ["directed", "undirected", "mutual"].iter().any(|word| cell.eq_ignore_ascii_case(word))
-        };
+        let words = ["directed", "undirected", "mutual"];
+        let says_direction = |cell: &str| words.iter().any(|word| cell.eq_ignore_ascii_case(word));
         let direction = (0..self.header.len())
             .find(|&column| !ends.contains(&column) && self.holds(column, says_direction));
         Ok(Chosen { ends, weight: if hints.weights { weight } else { None }, time, direction, further })
@@ -253,15 +229,11 @@ impl Table<'_> {
     /// The third column, or if a guessed end is there, the numbers that stand in its place.
     pub fn unheaded_weight(&self, ends: [usize; 2], time: Option<usize>, are_guessed: bool) -> Option<usize> {
         let is_free = |column: &usize| !ends.contains(column) && time != Some(*column);
-        let elsewhere = || {
-            (0..4)
-                .filter(is_free)
-                .find(|&column| are_guessed && time.is_none() && self.holds(column, is_number))
-        };
-        Some(2).filter(is_free).or_else(elsewhere)
+        let stands_in = |&column: &usize| are_guessed && time.is_none() && self.holds(column, is_number);
+        if is_free(&2) { Some(2) } else { (0..4).filter(is_free).find(stands_in) }
     }
 
-    /// A threshold needs a column of weights.
+    /// Fails if there is a threshold and no column of weights.
     pub fn refuse_threshold(&self, chosen: &Chosen, hints: &Hints) -> Result<()> {
         if chosen.weight.is_some() || !hints.needs_weights() || self.header.is_empty() {
             return Ok(());
@@ -295,10 +267,8 @@ impl Table<'_> {
                 [_, _, _, _, _, _, ..] => format!(", and {} other columns are not read", unused.len()),
                 names => format!(", and not read: {}", names.join(", ")),
             };
-            notes.push(overruled(
-                format!("edges run from {} to {}{rest}", name(chosen.ends[0]), name(chosen.ends[1])),
-                setting("columns"),
-            ));
+            let [source, target] = chosen.ends.map(name);
+            notes.push(overruled(format!("edges run from {source} to {target}{rest}"), "${columns}"));
         }
         if let Some(column) = chosen.direction {
             notes.push(format!("{} says which edges are directed", name(column)).into());

@@ -1,17 +1,13 @@
 //! Parses the rows of an edge list whose dialect is known.
 
 use serde::{Deserialize, Serialize};
-use tidegraph_engine::rows::Token;
 
 use super::cells::{Row, Syntax, line};
 use super::digits::{self, REACH};
 use super::{Chosen, DecimalMark, Delimiter, Fault, Role, number, python};
-use crate::common::{either_format, excerpt};
-use crate::input::collect::Collector;
-use crate::input::formats::Tally;
-use crate::input::ids::rules::{IdRules, is_missing_mark, joined};
-use crate::input::{DateOrder, Side, Time};
-use crate::{Error, Result, phrase};
+use crate::input::ids::rules::is_missing_mark;
+use crate::input::{Collector, DateOrder, IdRules, Side, Tally, Time, joined};
+use crate::{Error, Result, Token, either_format, excerpt};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::input) struct Dialect {
@@ -64,10 +60,8 @@ impl Dialect {
             if (row.end > first_zero || self.syntax.json_keys.is_some())
                 && (0..2).flat_map(|side| self.chosen.parts(side)).any(has_zero)
             {
-                return Err(Fault::new(
-                    at,
-                    Error::input("a name holds a zero byte").mend("the file may be damaged, or not be text"),
-                ));
+                let mend = "the file may be damaged, or not be text";
+                return Err(Fault::new(at, Error::input("a name holds a zero byte").mend(mend)));
             }
             self.take_row(text, &mut row, collector, tally).map_err(shifted)?;
             at = self.parse_integer_rows(bytes, checked + row.end, collector);
@@ -212,31 +206,25 @@ impl Dialect {
     /// Whether a comment could as well be a row whose first name begins with its mark.
     fn looks_like_a_row(&self, comment: &str) -> bool {
         let comment = comment.trim_start();
-        let splits = || {
-            Row::of_cells(comment, 0, self.syntax.delimiter)
-                .is_ok_and(|row| row.cells.len() > self.chosen.ends[1])
-        };
+        let has_ends = |row: Row| row.cells.len() > self.chosen.ends[1];
+        let splits = || Row::of_cells(comment, 0, self.syntax.delimiter).is_ok_and(has_ends);
         comment.starts_with(['#', '%']) && comment[1..].starts_with(char::is_alphabetic) && splits()
     }
 
     fn check_width(&self, text: &str, row: &Row) -> Result<()> {
         let found = row.cells.len();
         let quote = || excerpt(line(text, row.start));
+        let is_integer = |cell: &str| cell.parse::<u64>().is_ok();
         match self.most_cells {
             Some(named) if found > named && self.syntax.json_keys.is_none() => {
-                Err(Error::input(format!("{} has {found} cells, and the header {named}", quote())).mend(
-                    format!("put quotes round a cell that contains {}", self.syntax.delimiter.describe()),
-                ))
+                let mend =
+                    format!("put quotes round a cell that contains {}", self.syntax.delimiter.describe());
+                Err(Error::input(format!("{} has {found} cells, and the header {named}", quote())).mend(mend))
             }
-            None if self.may_be_lists
-                && found > 3
-                && row.cells.iter().all(|cell| cell.parse::<u64>().is_ok()) =>
-            {
-                Err(Error::input(format!(
-                    "{} has more cells than the first rows, as in an adjacency list",
-                    quote()
-                ))
-                .mend(either_format("adjlist")))
+            None if self.may_be_lists && found > 3 && row.cells.iter().all(|cell| is_integer(cell)) => {
+                let cause =
+                    format!("{} has more cells than the first rows, as in an adjacency list", quote());
+                Err(Error::input(cause).mend(either_format("adjlist")))
             }
             _ => Ok(()),
         }
@@ -266,16 +254,13 @@ impl Dialect {
                 Some("directed") => false,
                 Some("undirected" | "mutual") => true,
                 _ => {
-                    return Err(Error::input(format!(
-                        "column {} says neither Directed nor Undirected",
-                        column + 1
-                    ))
-                    .mend("write one of them"));
+                    let cause = format!("column {} says neither Directed nor Undirected", column + 1);
+                    return Err(Error::input(cause).mend("write one of them"));
                 }
             });
         }
         if self.role == Role::Edges
-            && self.is_two_sided == collector.is_bipartite()
+            && self.is_two_sided == collector.is_bipartite
             && self.chosen.time.is_none()
         {
             collector.sided_edge(source, target, weight);
@@ -284,7 +269,7 @@ impl Dialect {
         self.give(row, [source, target], Side::BOTH, weight, collector)
     }
 
-    /// `None` if any of its parts is missing.
+    /// The name of an end of several columns, or `None` if any of them is missing.
     fn joined_end(&self, row: &Row, side: usize, tally: &mut Tally) -> Option<String> {
         let parts = self.chosen.parts(side).zip(&self.part_rules[side]);
         let name =
@@ -309,25 +294,22 @@ impl Dialect {
 
     fn weight(&self, text: &str, row: &Row) -> Result<f64> {
         let Some(column) = self.chosen.weight else { return Ok(1.0) };
-        let cell = match &self.weight_key {
-            Some(key) => row
-                .cell(column)
-                .and_then(|cell| if cell.starts_with('{') { python::entry(cell, key) } else { Some(cell) }),
-            None => row.cell(column),
+        let cell = match (&self.weight_key, row.cell(column)) {
+            (Some(key), Some(dict)) if dict.starts_with('{') => python::entry(dict, key),
+            (_, cell) => cell,
         };
         match cell {
             Some(cell) => number::weight(cell, self.decimal_mark),
             None if self.weight_is_optional => Ok(1.0),
-            None => Err(Error::input(format!(
-                "{} has no weight in column {}",
-                excerpt(line(text, row.start)),
-                column + 1
-            ))
-            .mend("give it one")),
+            None => {
+                let cause =
+                    format!("{} has no weight in column {}", excerpt(line(text, row.start)), column + 1);
+                Err(Error::input(cause).mend("give it one"))
+            }
         }
     }
 
-    /// Any row that is no plain edge. One whose ends are on the same side declares a vertex.
+    /// Passes on a row that is no plain edge. One whose ends are on the same side declares a vertex.
     fn give(
         &self,
         row: &Row,
@@ -366,20 +348,17 @@ impl Dialect {
         let written = line(text, row.start);
         let declares = self.id_rules[0].declares_lone(Some(written)).map_err(|error| {
             let [source, target] = self.chosen.ends.map(|column| column + 1);
+            let (written, delimiter) = (excerpt(written), self.syntax.delimiter.describe());
             match self.role {
                 _ if self.chosen.ends.iter().all(|&column| row.cell(column).is_some()) => error,
-                Role::Vertices => {
-                    Error::input(format!("{} has no vertex in column {source}", excerpt(written)))
-                        .mend("correct or remove the line")
-                }
+                Role::Vertices => Error::input(format!("{written} has no vertex in column {source}"))
+                    .mend("correct or remove the line"),
                 Role::Edges => {
-                    let needs = format!(
-                        "an end in each of columns {source} and {target}, separated by {}",
-                        self.syntax.delimiter.describe()
-                    );
-                    let settings = "${missing}, ${delimiter}, ${columns}";
-                    Error::input(format!("{} is not an edge, which needs {needs}", excerpt(written)))
-                        .mend(phrase!["correct the line, or see ", settings, " and ${format=adjlist}"])
+                    let needs =
+                        format!("an end in each of columns {source} and {target}, separated by {delimiter}");
+                    let mend =
+                        "correct the line, or see ${missing}, ${delimiter}, ${columns} and ${format=adjlist}";
+                    Error::input(format!("{written} is not an edge, which needs {needs}")).mend(mend)
                 }
             }
         })?;

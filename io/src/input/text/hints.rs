@@ -3,9 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{DecimalMark, Delimiter};
-use crate::common::{or_edge_list, setting};
 use crate::input::{DateOrder, Format, Ids, Missing};
-use crate::{Error, Result, phrase};
+use crate::{Error, Result, excerpt, or_edge_list, phrase};
 
 /// A column of an edge list. It converts from a name in the header, and from a position counted from 1. For an
 /// end, `source+id` stands for several columns, whose cells are joined by `/`.
@@ -61,38 +60,28 @@ pub struct Hints {
 }
 
 impl Hints {
-    /// Refuses to be used on a format that has no columns.
+    /// Fails if a setting does not apply to this format, which has no columns.
     pub(in crate::input) fn refuse_for(&self, format: Format) -> Result<()> {
         let has_columns = self.ends.is_some() || self.weight.is_some();
+        let is_delimited = matches!(format, Format::Matrix | Format::AdjacencyList);
         let settings = [
             // In a document the third name picks an attribute.
-            ("columns", has_columns && !(format.is_document() && self.weight.is_some())),
+            ("${columns}", has_columns && !(format.is_document() && self.weight.is_some())),
             // The other formats have one set of vertices by their nature, or name the sides themselves.
-            (
-                "bipartite",
-                self.bipartite
-                    && !matches!(format, Format::MatrixMarket | Format::Matrix | Format::AdjacencyList),
-            ),
+            ("${bipartite}", self.bipartite && !is_delimited && format != Format::MatrixMarket),
             // Its two halves would be taken for two edges.
-            ("multigraph", self.multigraph && format == Format::Matrix),
-            ("time_column", self.time.is_some()),
-            ("header", self.header.is_some()),
-            (
-                "delimiter",
-                self.delimiter.is_some() && !matches!(format, Format::Matrix | Format::AdjacencyList),
-            ),
-            ("decimal_mark", self.decimal_mark.is_some() && format != Format::Matrix),
+            ("${multigraph}", self.multigraph && format == Format::Matrix),
+            ("${time_column}", self.time.is_some()),
+            ("${header=true} or ${header=false}", self.header.is_some()),
+            ("${delimiter}", self.delimiter.is_some() && !is_delimited),
+            ("${decimal_mark}", self.decimal_mark.is_some() && format != Format::Matrix),
         ];
         let Some((name, _)) = settings.into_iter().find(|(_, is_refused)| *is_refused) else { return Ok(()) };
-        let refused = match name {
-            "header" => phrase!["${header=true} or ${header=false}"],
-            _ => setting(name).into(),
-        };
-        Err(Error::input(phrase![refused, " does not apply to the format ", format.name()])
-            .mend(or_edge_list("drop it")))
+        let cause = phrase![name, " does not apply to the format ", format.name()];
+        Err(Error::input(cause).mend(or_edge_list("drop it")))
     }
 
-    /// What is said about the edges' columns does not hold for a list of vertices.
+    /// The hints for a list of vertices: none of those about the edges' columns.
     pub(in crate::input) fn for_vertices(&self) -> Self {
         Self { missing: self.missing, ids: self.ids, marked_rows: self.marked_rows, ..Self::default() }
     }
@@ -151,19 +140,16 @@ impl Column {
 
     /// The column's index from 0.
     pub(super) fn find(&self, header: &[String]) -> Result<usize> {
-        match self.position() {
-            Some(position) => {
-                position.checked_sub(1).ok_or_else(|| Error::input("columns count from 1, not 0"))
-            }
-            None if header.is_empty() => {
-                Err(Error::input(format!("with no header there is no column {:?}", self.0))
-                    .mend("give its position from 1"))
-            }
-            None => self.find_name(header).ok_or_else(|| {
-                let names = crate::common::excerpt(&header.join(", "));
-                Error::input(format!("the header has no column {:?}", self.0))
-                    .mend(format!("pick from {names}, or give a position from 1"))
-            }),
+        if let Some(position) = self.position() {
+            return position.checked_sub(1).ok_or_else(|| Error::input("columns count from 1, not 0"));
         }
+        if header.is_empty() {
+            let cause = format!("with no header there is no column {:?}", self.0);
+            return Err(Error::input(cause).mend("give its position from 1"));
+        }
+        self.find_name(header).ok_or_else(|| {
+            let mend = format!("pick from {}, or give a position from 1", excerpt(&header.join(", ")));
+            Error::input(format!("the header has no column {:?}", self.0)).mend(mend)
+        })
     }
 }

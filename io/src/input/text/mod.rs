@@ -35,8 +35,9 @@ use crate::Error;
 pub(crate) const LONGEST_ROW: usize = 64 << 20;
 
 /// What a file's rows are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Role {
+    #[default]
     Edges,
     Vertices,
 }
@@ -61,11 +62,8 @@ impl Fault {
     }
 
     pub fn too_long() -> Self {
-        Self::new(
-            0,
-            Error::input(format!("the row is longer than {} MiB", LONGEST_ROW >> 20))
-                .mend("check for a quote that is never closed"),
-        )
+        let cause = format!("the row is longer than {} MiB", LONGEST_ROW >> 20);
+        Self::new(0, Error::input(cause).mend("check for a quote that is never closed"))
     }
 
     /// The error to report, given the text and the line on which it starts.

@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::common::excerpt;
-use crate::{Error, Result};
+use crate::{Error, Result, excerpt};
 
 crate::choices! {
     /// What stands before a number's fraction. The other mark may group thousands.

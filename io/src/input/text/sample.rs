@@ -47,7 +47,7 @@ impl<'a> Sample<'a> {
         Self { syntax, rows, follows_gap }
     }
 
-    /// By the syntax that these whole lines show.
+    /// The first rows, split by the syntax that these whole lines show.
     pub fn of(text: &'a str, role: Role, hints: &Hints) -> Result<Self, Fault> {
         let first_line = line(text, 0);
         // Excel's `sep=;` line names the delimiter.
@@ -70,7 +70,7 @@ impl<'a> Sample<'a> {
         Ok(sample)
     }
 
-    /// The keys of the first objects are the header.
+    /// The first rows of JSON Lines. The keys of its objects are the header.
     pub fn of_json(text: &'a str) -> Self {
         let mut keys: Vec<String> = Vec::new();
         for (_, line) in content(text, &[]).take(SAMPLE) {
@@ -83,7 +83,8 @@ impl<'a> Sample<'a> {
         Self::new(text, 0, Syntax { json_keys: Some(keys), ..Syntax::default() }, SAMPLE)
     }
 
-    pub(super) fn split_rows(&self) -> usize {
+    /// How many rows have several cells.
+    pub fn split_rows(&self) -> usize {
         self.rows.iter().filter(|row| row.cells.len() > 1).count()
     }
 
@@ -146,13 +147,10 @@ impl<'a> Sample<'a> {
             self.rows[at..].iter().all(|row| row.is_quoted(0)) && below.distinct(0).len() == below.rows.len()
         };
         let count_from_start = || below.counts_rows(0) && matches!(below.rows[0].cell(0), Some("0" | "1"));
+        let has_names = header.len() > 1 && has_no_number(&header);
         if is_short && self.rows[at].has_empty_last {
             header.push(String::new());
-        } else if is_short
-            && header.len() > 1
-            && has_no_number(&header)
-            && (count_from_start() || are_quoted())
-        {
+        } else if is_short && has_names && (count_from_start() || are_quoted()) {
             header.insert(0, String::new());
         }
         header
@@ -188,11 +186,8 @@ pub(super) fn is_named_header(names: &[String], role: Role, hints: &Hints) -> bo
 fn ornaments(text: &str) -> Result<Syntax, Fault> {
     let lines: Vec<&str> = content(text, &['#', '%']).take(SAMPLE).map(|(_, line)| line).collect();
     if lines.iter().take(3).any(|line| line.contains("───")) {
-        return Err(Fault::new(
-            0,
-            Error::input("this is a table drawn with box characters, which may leave rows out")
-                .mend("save it as CSV"),
-        ));
+        let cause = "this is a table drawn with box characters, which may leave rows out";
+        return Err(Fault::new(0, Error::input(cause).mend("save it as CSV")));
     }
     let most = |test: &dyn Fn(&str) -> bool| 2 * lines.iter().filter(|line| test(line)).count() > lines.len();
     let first_value = |line: &str| line.starts_with(['(', '[']).then(|| python::bracketed(line)).flatten();
@@ -241,27 +236,21 @@ fn guess_delimiter<'a>(text: &'a str, syntax: Syntax, role: Role, hints: &Hints)
     let most_split = samples.iter().map(split_rows).max().unwrap_or(0);
     // In a list of vertices a blank may be part of a name, so only integers can speak for blanks.
     let usable = if role == Role::Edges { &samples[..] } else { &samples[..blanks] };
-    let by_header = || {
-        usable.iter().position(|sample| {
-            sample.split_rows() > 0
-                && sample.named_header(role, hints).is_some_and(|at| sample.rows[at].cells.len() > 1)
-        })
-    };
+    let has_header =
+        |sample: &Sample| sample.named_header(role, hints).is_some_and(|at| sample.rows[at].cells.len() > 1);
+    let by_header = || usable.iter().position(|sample| sample.split_rows() > 0 && has_header(sample));
     let by_integers = || {
         let most =
             samples.iter().map(integer_rows).max().filter(|&most| 2 * most > samples[blanks].rows.len())?;
         samples.iter().position(|sample| integer_rows(sample) == most)
     };
-    let by_count = || {
-        usable.iter().position(|sample| {
-            2 * split_rows(sample) > most_split && 2 * split_rows(sample) >= sample.rows.len()
-        })
-    };
-    match by_header().or_else(by_integers).or_else(by_count) {
+    let splits_most = |sample: &Sample| 2 * split_rows(sample) >= sample.rows.len().max(most_split + 1);
+    match by_header().or_else(by_integers).or_else(|| usable.iter().position(splits_most)) {
         Some(at) => samples.swap_remove(at),
         None if role == Role::Vertices => split(Delimiter::NONE),
-        None => samples.swap_remove(
-            samples.iter().rposition(|sample| split_rows(sample) == most_split).unwrap_or(blanks),
-        ),
+        None => {
+            let last_best = samples.iter().rposition(|sample| split_rows(sample) == most_split);
+            samples.swap_remove(last_best.unwrap_or(blanks))
+        }
     }
 }

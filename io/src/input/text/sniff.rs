@@ -4,22 +4,11 @@ use super::cells::{Row, Syntax, line};
 use super::number::is_number;
 use super::sample::{Sample, has_no_number, is_named_header};
 use super::{Chosen, DecimalMark, Delimiter, Dialect, Fault, Hints, Role, Table, headings, python};
-use crate::common::{Phrase, excerpt, overruled, setting};
-use crate::input::files::Listed;
 use crate::input::formats::content;
-use crate::input::ids::rules::{IdRules, whole_number};
+use crate::input::ids::rules::is_missing_mark;
 use crate::input::parts::Model;
-use crate::input::{DateOrder, Ids};
-use crate::{Error, Result, phrase};
-
-pub(in crate::input) struct Sniffed {
-    pub dialect: Dialect,
-    /// Where the rows of data begin.
-    pub body: usize,
-    pub has_weights: bool,
-    /// What was guessed.
-    pub notes: Vec<Phrase>,
-}
+use crate::input::{DateOrder, Format, Grammar, IdRules, Ids, Listed, Opening, Promise};
+use crate::{Error, MOVE_IT_OUT, Phrase, Result, excerpt, overruled, phrase};
 
 /// A table's header, and where it was found.
 #[derive(Default)]
@@ -33,13 +22,13 @@ struct Heading {
     chosen: Option<Chosen>,
 }
 
-/// The dialect of a file that begins with these whole lines, or `None` if they hold no row yet.
+/// The opening of an edge list that begins with these whole lines, or `None` if they hold no row yet.
 pub(in crate::input) fn sniff(
     text: &str,
     mut sample: Sample,
     file: &Listed,
     hints: &Hints,
-) -> Result<Option<Sniffed>, Fault> {
+) -> Result<Option<Opening>, Fault> {
     let role = file.role;
     let weight_key = sample.syntax.has_dicts.then(|| hints.weight_name().to_owned());
     let hints = if weight_key.is_some() { &Hints { weight: None, ..hints.clone() } } else { hints };
@@ -93,30 +82,26 @@ pub(in crate::input) fn sniff(
     let is_usual =
         [Delimiter::TAB, Delimiter::COMMA, Delimiter::Blanks, Delimiter::NONE].contains(&delimiter);
     if hints.delimiter.is_none() && !is_usual && !text.trim_start_matches('"').starts_with("sep=") {
-        notes.push(overruled(
-            format!("cells are separated by {}", delimiter.describe()),
-            setting("delimiter"),
-        ));
+        notes.push(overruled(format!("cells are separated by {}", delimiter.describe()), "${delimiter}"));
     }
     if hints.decimal_mark.is_none() && decimal_mark == Some(DecimalMark::Comma) {
-        notes.push(overruled("weights have decimal commas", setting("decimal_mark")));
+        notes.push(overruled("weights have decimal commas", "${decimal_mark}"));
     }
     if hints.marked_rows.is_none() && sample.syntax.has_marked_names {
-        notes.push(overruled("names begin with # or %, so rows that do are edges", setting("marked_rows")));
+        notes.push(overruled("names begin with # or %, so rows that do are edges", "${marked_rows}"));
     }
 
     let is_open_ended = heading.names.is_empty() || heading.is_comment;
+    let is_json = sample.syntax.json_keys.is_some();
     let date_order = hints.date_order.or_else(|| guess_date_order(text, body, &sample.syntax, chosen.time?));
     let dialect = Dialect {
         role,
         is_two_sided: hints.bipartite && role == Role::Edges,
         chosen,
-        id_rules: chosen
-            .ends
-            .map(|column| id_rules(table, column, chosen.ends, sample.syntax.json_keys.is_some(), hints)),
+        id_rules: chosen.ends.map(|column| id_rules(table, column, chosen.ends, is_json, hints)),
         part_rules: [0, 1]
             .map(|side| chosen.parts(side).map(|column| part_rules(table, column, hints)).collect()),
-        weight_is_optional: hints.weight.is_none() && (is_open_ended || sample.syntax.json_keys.is_some()),
+        weight_is_optional: hints.weight.is_none() && (is_open_ended || is_json),
         weight_key,
         decimal_mark,
         date_order,
@@ -129,7 +114,9 @@ pub(in crate::input) fn sniff(
         own_columns,
         syntax: sample.syntax,
     };
-    Ok(Some(Sniffed { dialect, body, has_weights, notes }))
+    let undirected = (role == Role::Edges && chosen.direction.is_none()).then_some(false);
+    let promise = Promise { undirected, has_weights, ..Promise::of(Format::EdgeList) };
+    Ok(Some(Opening { grammar: Grammar::Table(Box::new(dialect)), body, promise, notes }))
 }
 
 fn find_heading(text: &str, sample: &Sample, role: Role, hints: &Hints) -> Heading {
@@ -148,11 +135,10 @@ fn find_heading(text: &str, sample: &Sample, role: Role, hints: &Hints) -> Headi
         return of_row(at);
     }
     let is_promised = hints.header == Some(true) && !has_no_number(&sample.rows[0].headings());
+    let has_ids = |names: &[String]| headings::pairs(names).iter().any(|pair| pair.names_ids);
+    let may_guess_ends = role == Role::Edges && hints.named_columns().next().is_none();
     let comment = commented_header(text, sample).filter(|names| {
-        let has_ids = || {
-            headings::pairs(names).iter().any(|pair| pair.names_ids) && hints.named_columns().next().is_none()
-        };
-        is_promised || is_named_header(names, role, hints) || role == Role::Edges && has_ids()
+        is_promised || is_named_header(names, role, hints) || may_guess_ends && has_ids(names)
     });
     match comment {
         Some(names) => Heading { names, is_comment: true, ..Heading::default() },
@@ -193,8 +179,7 @@ fn follow_model(model: &Model, file: &Listed, sample: &Sample, own: Heading) -> 
         return Ok(Heading { names: first, row: Some(0), is_comment: false, chosen: Some(chosen) });
     }
     let table = Table { header: &[], rows: &sample.rows };
-    let is_numbered =
-        |columns: [usize; 2]| columns.map(|column| table.holds(column, |cell| whole_number(cell).is_some()));
+    let is_numbered = |columns: [usize; 2]| columns.map(|column| table.holds_whole_numbers(column));
     let has_own_header = own.row.is_some() && sample.header(file.role, &Hints::default()).is_some();
     let looks_alike = sample.syntax.delimiter == dialect.syntax.delimiter
         && table.width() == model.width
@@ -212,56 +197,41 @@ fn follow_model(model: &Model, file: &Listed, sample: &Sample, own: Heading) -> 
     {
         Ok(own)
     } else {
-        Err(Error::input(format!("it is not a part of the same table as {}", model.name))
-            .mend("move it out of the folder, or name the files"))
+        Err(Error::input(format!("it is not a part of the same table as {}", model.name)).mend(MOVE_IT_OUT))
     }
 }
 
 fn header_note(line: &str, heading: &Heading, table: Table, role: Role) -> Option<Phrase> {
     if let Some(at) = heading.row {
         let titles = if at == 0 { "" } else { ", and the rows above it for titles" };
-        return Some(overruled(
-            format!("took {} for a header{titles}", excerpt(line)),
-            setting("header").to(false),
-        ));
+        return Some(overruled(format!("took {} for a header{titles}", excerpt(line)), "${header=false}"));
     }
     let first = table.rows.first()?;
     let may_be_header = heading.names.is_empty() && !first.cells.iter().any(|cell| is_number(cell));
     let what = if role == Role::Edges { "an edge" } else { "a vertex" };
-    may_be_header.then(|| {
-        phrase![
-            format!("took {} for {what}; if it is a header, say ", excerpt(line)),
-            setting("header").to(true)
-        ]
-    })
+    let guess = format!("took {} for {what}", excerpt(line));
+    may_be_header.then(|| phrase![guess, "; if it is a header, say ${header=true}"])
 }
 
-/// A mark such as `NA` is no name among integers, nor among names in quotes.
+/// How a column's cells become vertices. A mark such as `NA` is no name among integers, nor among names in quotes.
 fn id_rules(table: Table, column: usize, ends: [usize; 2], is_json: bool, hints: &Hints) -> IdRules {
-    let is_whole = |cell: &str| whole_number(cell).is_some();
     let shown_by = if table.values(column).next().is_some() { column } else { ends[0] + ends[1] - column };
-    let is_quoted = |row: &Row| {
-        row.is_quoted(shown_by)
-            || Table { header: &[], rows: std::slice::from_ref(row) }.values(shown_by).next().is_none()
-    };
+    let is_quoted = |row: &Row| row.is_quoted(shown_by) || row.cell(shown_by).is_none_or(is_missing_mark);
+    let has_null = table.rows.iter().any(|row| row.cell(column) == Some("\\N"));
     let are_quoted = table.values(shown_by).next().is_some() && table.rows.iter().all(is_quoted);
     IdRules {
         missing: hints.missing,
-        marks_are_missing: table.holds(shown_by, is_whole)
-            || are_quoted
-            || is_json
-            || table.rows.iter().any(|row| row.cell(column) == Some("\\N")),
+        marks_are_missing: table.holds_whole_numbers(shown_by) || are_quoted || is_json || has_null,
         // Other names are settled when all are known, but a window gives its lines out as they come.
         floats_are_integers: hints.time.is_some()
             && hints.ids == Ids::Auto
-            && ends.iter().all(|&end| table.holds(end, is_whole)),
+            && ends.iter().all(|&end| table.holds_whole_numbers(end)),
     }
 }
 
-/// A joined name is a text, so each of its parts is settled as it is read.
+/// The rules for a part of a joined name. The name is a text, so floats must become integers as they are read.
 fn part_rules(table: Table, column: usize, hints: &Hints) -> IdRules {
-    let floats_are_integers =
-        hints.ids == Ids::Auto && table.holds(column, |cell| whole_number(cell).is_some());
+    let floats_are_integers = hints.ids == Ids::Auto && table.holds_whole_numbers(column);
     IdRules { floats_are_integers, ..id_rules(table, column, [column; 2], false, hints) }
 }
 

@@ -1,11 +1,10 @@
 //! What a value stands for that has a type of its own, and is not just text.
 
 use half::f16;
-use tidegraph_engine::rows::Token;
 
-use crate::input::Time;
-use crate::input::text::{self, Hints};
-use crate::{Error, Result};
+use crate::input::text::{self};
+use crate::input::{Hints, Time};
+use crate::{Error, Result, Token};
 
 /// One cell of an [`EdgeTable`](crate::EdgeTable).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,7 +58,7 @@ impl<'a> Datum<'a> {
         }
     }
 
-    /// `None` if it is missing. `spelled` holds the name of a negative number.
+    /// The vertex, or `None` if it is missing. `spelled` holds the name of a negative number.
     #[inline]
     pub(super) fn vertex(self, spelled: &'a mut String) -> Result<Option<Token<'a>>> {
         let integer = match self {
@@ -80,10 +79,8 @@ impl<'a> Datum<'a> {
                     // pandas turns a column of integers into floats once it has had a gap.
                     Some(value) if value.fract() == 0.0 && value.abs() < exact => value as i128,
                     _ => {
-                        return Err(Error::input(
-                            "an end of the edge is neither an exact integer nor a name",
-                        )
-                        .mend("see ${columns}"));
+                        let cause = "an end of the edge is neither an exact integer nor a name";
+                        return Err(Error::input(cause).mend("see ${columns}"));
                     }
                 }
             }
@@ -115,7 +112,7 @@ impl<'a> Datum<'a> {
         }
     }
 
-    /// With whether it is a date.
+    /// The time, and whether it is a date.
     pub(super) fn time(self, hints: &Hints) -> Result<(Time, bool)> {
         match self {
             Self::Time(time) => Ok((Time(time), true)),

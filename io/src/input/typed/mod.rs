@@ -6,13 +6,13 @@ mod table;
 pub(super) use datum::AsDatum;
 pub use datum::Datum;
 pub use table::{EdgeTable, InMemory};
-use tidegraph_engine::rows::{Token, Vertex};
 
-use super::parser::Parser;
-use super::text::{Chosen, Role};
-use super::{IdRules, Side, joined};
-use crate::Result;
-use crate::common::Place;
+use super::text::Chosen;
+use super::{IdRules, Parser, Role, Side, joined};
+use crate::{Place, Result, Token, Vertex};
+
+/// The rows and the columns whose contents are looked at.
+pub(super) const SAMPLE: [usize; 2] = [200, 32];
 
 /// How the rows of one table are read.
 pub(super) struct TypedRows<'a> {
@@ -76,7 +76,7 @@ impl TypedRows<'_> {
                     [from, to] => {
                         let declares =
                             IdRules { missing: hints.missing, ..IdRules::default() }.declares_lone(None)?;
-                        parser.tally_at(self.index).lone_rows += 1;
+                        parser.tally(self.index).lone_rows += 1;
                         let Some(end) = (if declares { from.or(to) } else { None }) else { return Ok(()) };
                         ([end; 2], [if from.is_some() { Side::Source } else { Side::Target }; 2])
                     }
@@ -85,7 +85,7 @@ impl TypedRows<'_> {
                 if is_edge && chosen.has_joined_ends() {
                     for (end, columns) in ends.iter().zip(&parts) {
                         if let Token::Text(name) = end {
-                            parser.tally_at(self.index).look_at_joined(name, columns.len());
+                            parser.tally(self.index).look_at_joined(name, columns.len());
                         }
                     }
                 }
@@ -94,9 +94,8 @@ impl TypedRows<'_> {
                     _ => 1.0,
                 };
                 if let Some(directions) = directions {
-                    parser
-                        .collector
-                        .set_undirected(!directions[at].datum().spelled().eq_ignore_ascii_case("directed"));
+                    let is_directed = directions[at].datum().spelled().eq_ignore_ascii_case("directed");
+                    parser.collector.set_undirected(!is_directed);
                 }
                 match times {
                     Some(times) => {
@@ -112,10 +111,8 @@ impl TypedRows<'_> {
             };
             match take() {
                 Ok(()) => {}
-                Err(error) if input.skip_bad_lines => {
-                    parser.tally_at(self.index).skip(|| (row, error.phrase()))
-                }
-                Err(error) => return Err(error.at_row(self.name, row)),
+                Err(error) if input.skip_bad_lines => parser.tally(self.index).skip(|| (row, error.phrase())),
+                Err(error) => return Err(error.at(Place::row(self.name, row))),
             }
         }
         parser.deliver_timed_lines(self.name, Place::row);

@@ -3,18 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use tidegraph_engine::pregel::Mesh;
-
-use super::{Datum, TypedRows};
-use crate::common::Phrase;
-use crate::input::parser::Parser;
-use crate::input::text::{Chosen, Hints, Role, Row, Table};
-use crate::{Error, Result};
+use super::{Datum, SAMPLE, TypedRows};
+use crate::input::text::{Chosen, Row, Table};
+use crate::input::{Hints, Parser, Role};
+use crate::{Error, Mesh, Phrase, Result};
 
 /// The rows that are read at a time, few enough to stay in the cache.
 const BLOCK: usize = 1024;
-/// The rows and the columns whose contents are looked at.
-const SAMPLE: [usize; 2] = [200, 32];
 
 /// A table in your program's memory, with an edge in each row. The workers read their shares of it in place. See
 /// [`Graph::from_table`](crate::Graph::from_table).
@@ -56,17 +51,14 @@ impl InMemory {
         let refusal = |error: Error| error.in_file(Self::NAME);
         let chosen = table.choose(Role::Edges, hints).map_err(refusal)?;
         if let Some(column) = chosen.all().find(|&column| column >= header.len()) {
-            return Err(refusal(
-                Error::input(format!("it has no column {}", column + 1))
-                    .mend("an edge needs two, so see ${columns}"),
-            ));
+            let cause = format!("it has no column {}", column + 1);
+            return Err(refusal(Error::input(cause).mend("an edge needs two, so see ${columns}")));
         }
         table.refuse_threshold(&chosen, hints).map_err(refusal)?;
         let mut notes = table.notes(&chosen, hints);
         // Nothing was guessed of a table that has just these columns.
-        if header.len() <= 3
-            && header.iter().zip(["source", "target", "weight"]).all(|(given, usual)| given == usual)
-        {
+        let usual = ["source", "target", "weight"];
+        if header.len() <= 3 && header.iter().zip(usual).all(|(given, usual)| given == usual) {
             notes.retain(|note| !note.to_string().starts_with("edges run"));
         }
         Ok((chosen, notes))
@@ -80,10 +72,8 @@ impl InMemory {
     /// Reads this worker's share. `index` is the table's place among the sources.
     pub(in crate::input) fn read(&self, mesh: &Mesh, index: usize, parser: &mut Parser) -> Result<()> {
         let (chosen, notes) = self.choose(&parser.input.hints)?;
-        for note in notes {
-            parser.note_of(Self::NAME, note);
-        }
-        parser.end_columns = chosen.end_columns();
+        parser.note(Self::NAME, notes);
+        parser.findings.end_columns = chosen.end_columns();
         parser.collector.saw_weights |= chosen.weight.is_some();
         let typed = TypedRows { name: Self::NAME, index, role: Role::Edges, chosen };
         let border = |worker: usize| self.0.rows() * worker / mesh.workers().len();

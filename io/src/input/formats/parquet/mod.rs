@@ -5,23 +5,18 @@ mod values;
 use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use parquet::errors::ParquetError;
+use parquet::errors::{ParquetError, Result as Parsed};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
 use self::values::{Value, next_values};
-use crate::common::{Phrase, setting};
-use crate::input::files::Listed;
-use crate::input::parser::Parser;
-use crate::input::plan::Source;
-use crate::input::text::{Chosen, Hints, Role, Row, Table, usual_ends};
-use crate::input::typed::{AsDatum, TypedRows};
-use crate::{Error, Result, phrase};
+use crate::input::text::{Chosen, Row, Table, usual_ends};
+use crate::input::typed::{AsDatum, SAMPLE, TypedRows};
+use crate::input::{Hints, Listed, Parser, Part, Role, Source};
+use crate::{Error, MOVE_IT_OUT, Phrase, Result, phrase};
 
 const ROWS: usize = 8192;
 /// What reading takes, with pages and dictionaries of the usual megabyte.
 pub(in crate::input) const MEMORY: u64 = 12 << 20;
-/// The rows and the columns whose contents are looked at.
-const SAMPLE: [usize; 2] = [200, 32];
 
 /// A file, and the folders' `column=value` as columns after its own.
 struct Parquet {
@@ -31,7 +26,7 @@ struct Parquet {
 }
 
 impl Parquet {
-    fn open(file: File, listed: &Listed) -> Result<Self, ParquetError> {
+    fn open(file: File, listed: &Listed) -> Parsed<Self> {
         let reader = SerializedFileReader::new(file)?;
         let columns = reader.metadata().file_metadata().schema_descr().columns();
         let mut header: Vec<_> = columns.iter().map(|column| column.path().string()).collect();
@@ -55,11 +50,7 @@ impl Parquet {
     }
 
     /// Reads one column of a row group, [`ROWS`] at a time.
-    fn column(
-        &self,
-        group: usize,
-        column: usize,
-    ) -> Result<impl FnMut() -> Result<Vec<Value>, ParquetError>, ParquetError> {
+    fn column(&self, group: usize, column: usize) -> Parsed<impl FnMut() -> Parsed<Vec<Value>>> {
         let group = self.reader.get_row_group(group)?;
         let descriptor = group.metadata().schema_descr().columns().get(column).cloned();
         let mut reader = descriptor
@@ -73,23 +64,20 @@ impl Parquet {
                 Some((reader, descriptor)) => next_values(reader, descriptor)?,
                 None => vec![self.constants[column - self.own_columns()].clone(); rows],
             };
-            if values.len() == rows {
-                Ok(values)
-            } else {
-                Err(ParquetError::General("a column has too few or too many rows".to_owned()))
+            if values.len() != rows {
+                return Err(ParquetError::General("a column has too few or too many rows".to_owned()));
             }
+            Ok(values)
         })
     }
 
     /// The first rows, as text. A column that cannot be read is empty here.
     fn sample(&self, order: &[usize]) -> Vec<Row<'static>> {
         let mut rows: Vec<Row> = Vec::new();
-        for (at, &column) in order
-            .iter()
-            .enumerate()
-            .take(SAMPLE[1])
-            .filter(|&(_, &column)| self.is_flat(column) && self.reader.num_row_groups() > 0)
-        {
+        for (at, &column) in order.iter().enumerate().take(SAMPLE[1]) {
+            if !self.is_flat(column) || self.reader.num_row_groups() == 0 {
+                continue;
+            }
             let values = self.column(0, column).and_then(|mut next| next()).unwrap_or_default();
             rows.resize(rows.len().max(values.len().min(SAMPLE[0])), Row::default());
             for (row, value) in rows.iter_mut().zip(values) {
@@ -103,19 +91,13 @@ impl Parquet {
     /// The columns as pandas shows them: it stores its index last.
     fn order_of_pandas(&self) -> Vec<usize> {
         let metadata = self.reader.metadata().file_metadata().key_value_metadata();
-        let pandas = metadata
-            .into_iter()
-            .flatten()
-            .find(|entry| entry.key == "pandas")
-            .and_then(|entry| entry.value.as_ref());
-        let pandas: serde_json::Value =
-            pandas.and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default();
+        let entry = metadata.into_iter().flatten().find(|entry| entry.key == "pandas");
+        let pandas = entry.and_then(|entry| serde_json::from_str(entry.value.as_ref()?).ok());
+        let pandas: serde_json::Value = pandas.unwrap_or_default();
+        let indexes = pandas["index_columns"].as_array().map_or(&[][..], Vec::as_slice);
         let is_index = |column: &usize| {
             let name = &self.header[*column];
-            !name.starts_with("__index_level_")
-                && pandas["index_columns"]
-                    .as_array()
-                    .is_some_and(|index| index.iter().any(|entry| entry == name))
+            !name.starts_with("__index_level_") && indexes.iter().any(|entry| entry == name)
         };
         let (index, others): (Vec<_>, Vec<_>) = (0..self.header.len()).partition(is_index);
         // One index beside two other columns only names the rows.
@@ -126,13 +108,8 @@ impl Parquet {
     /// The columns to read, and what was guessed.
     fn choose(&self, role: Role, hints: &Hints) -> Result<(Chosen, Vec<Phrase>)> {
         if hints.header.is_some() || hints.delimiter.is_some() {
-            return Err(Error::input(phrase![
-                setting("header").to(true),
-                ", ",
-                setting("header").to(false),
-                " and ${delimiter} do not apply to Parquet"
-            ])
-            .mend("drop them"));
+            let cause = "${header=true}, ${header=false} and ${delimiter} do not apply to Parquet";
+            return Err(Error::input(cause).mend("drop them"));
         }
         let mut order = self.order_of_pandas();
         let mut hints = hints.clone();
@@ -152,24 +129,19 @@ impl Parquet {
 
     fn columns(&self, source: &Source, parser: &mut Parser) -> Result<Chosen> {
         let file = &source.file;
-        let hints = if file.role == Role::Edges {
-            parser.input.hints.clone()
-        } else {
-            parser.input.hints.for_vertices()
-        };
+        let said = &parser.input.hints;
+        let hints = if file.role == Role::Edges { said } else { &said.for_vertices() };
         let model = file.model.as_deref().and_then(|model| Some((&model.name, model.columns.as_ref()?)));
-        let chosen = match (model, model.and_then(|(_, (header, chosen))| chosen.moved(header, &self.header)))
-        {
+        let moved = model.and_then(|(_, (header, chosen))| chosen.moved(header, &self.header));
+        let chosen = match (model, moved) {
             (_, Some(chosen)) => chosen,
             (Some((name, _)), None) if usual_ends(&self.header).is_none() && file.folder.is_some() => {
-                return Err(Error::input(format!("it lacks the columns that are read of {name}"))
-                    .mend("move it out of the folder, or name the files"));
+                let cause = format!("it lacks the columns that are read of {name}");
+                return Err(Error::input(cause).mend(MOVE_IT_OUT));
             }
             _ => {
-                let (chosen, notes) = self.choose(file.role, &hints)?;
-                for note in notes {
-                    parser.note(source, note);
-                }
+                let (chosen, notes) = self.choose(file.role, hints)?;
+                parser.note(&file.name(), notes);
                 chosen
             }
         };
@@ -191,32 +163,26 @@ pub(in crate::input) fn columns_of(file: &Listed, hints: &Hints) -> Option<(Vec<
     catch_unwind(AssertUnwindSafe(look)).ok()?
 }
 
-/// Reads the row groups of part `part` of `parts`.
-pub(in crate::input) fn read(
-    source: &Source,
-    file: File,
-    [part, parts]: [usize; 2],
-    parser: &mut Parser,
-) -> Result<()> {
+/// Reads one part of the row groups.
+pub(in crate::input) fn read(source: &Source, file: File, part: Part, parser: &mut Parser) -> Result<()> {
     let name = source.file.name();
     let damaged = |cause: &dyn std::fmt::Display| {
-        Error::input(format!("cannot read it as Parquet ({cause})"))
-            .mend("it may be damaged or cut short, so get a whole copy")
-            .in_file(&name)
+        let cause = format!("cannot read it as Parquet ({cause})");
+        Error::input(cause).mend("it may be damaged or cut short, so get a whole copy").in_file(&name)
     };
     let read = || {
         let file = Parquet::open(file, &source.file).map_err(|cause| damaged(&cause))?;
         let chosen = file.columns(source, parser).map_err(|error| error.in_file(&name))?;
-        if let Some(promise) = &mut parser.tally(source).promise {
+        if let Some(promise) = &mut parser.tally(source.index).promise {
             promise.has_weights = chosen.weight.is_some();
         }
-        parser.end_columns = parser.end_columns.or(chosen.end_columns());
+        parser.findings.end_columns = parser.findings.end_columns.or(chosen.end_columns());
         let rows_of_file = TypedRows { name: &name, index: source.index, role: source.file.role, chosen };
         let mut first_row = 0;
         for (index, group) in file.reader.metadata().row_groups().iter().enumerate() {
             let rows = first_row..first_row + group.num_rows().max(0) as u64;
             first_row = rows.end;
-            if index % parts != part {
+            if index % part.of != part.index {
                 continue;
             }
             let readers: Result<Vec<_>, _> = chosen.all().map(|column| file.column(index, column)).collect();

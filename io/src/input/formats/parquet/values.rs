@@ -4,7 +4,7 @@ use half::f16;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::{ByteArray, DataType};
-use parquet::errors::ParquetError;
+use parquet::errors::Result;
 use parquet::schema::types::ColumnDescriptor;
 
 use super::ROWS;
@@ -39,9 +39,7 @@ impl AsDatum for Value {
 
 /// What a stored integer means in its column.
 fn meaning(column: &ColumnDescriptor, signed: i128, unsigned: u64) -> Value {
-    use ConvertedType::{
-        DATE, DECIMAL, TIMESTAMP_MICROS, TIMESTAMP_MILLIS, UINT_8, UINT_16, UINT_32, UINT_64,
-    };
+    use ConvertedType::*;
     match (column.logical_type_ref(), column.converted_type()) {
         (Some(LogicalType::Timestamp(stamp)), _) => Value::Time(Time(match stamp.unit {
             TimeUnit::MILLIS => signed * 1_000_000,
@@ -80,9 +78,8 @@ fn of_bytes(column: &ColumnDescriptor, bytes: ByteArray) -> Value {
         (_, ConvertedType::DECIMAL) if bytes.len() <= 16 => meaning(column, number(), 0),
         _ if is_uuid => {
             let hex = format!("{:032x}", number());
-            Value::Text(
-                [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-").as_str().into(),
-            )
+            let groups = [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]];
+            Value::Text(groups.join("-").as_str().into())
         }
         (Some(LogicalType::Float16), _) => {
             bytes.data().try_into().map_or(Value::Null, |bits| Value::Half(f16::from_le_bytes(bits)))
@@ -93,15 +90,12 @@ fn of_bytes(column: &ColumnDescriptor, bytes: ByteArray) -> Value {
 }
 
 /// The column's next values.
-pub(super) fn next_values(
-    reader: &mut ColumnReader,
-    column: &ColumnDescriptor,
-) -> Result<Vec<Value>, ParquetError> {
+pub(super) fn next_values(reader: &mut ColumnReader, column: &ColumnDescriptor) -> Result<Vec<Value>> {
     fn read<T: DataType>(
         reader: &mut ColumnReaderImpl<T>,
         present: i16,
         convert: impl Fn(T::T) -> Value,
-    ) -> Result<Vec<Value>, ParquetError> {
+    ) -> Result<Vec<Value>> {
         let mut levels = Vec::new();
         let mut values = Vec::new();
         let (rows, ..) = reader.read_records(ROWS, Some(&mut levels), None, &mut values)?;
@@ -111,9 +105,8 @@ pub(super) fn next_values(
         }
         // Nulls have a level and no value. A required column has no levels.
         let is_there = |row: usize| levels.get(row).is_none_or(|&level| level == present);
-        Ok((0..rows)
-            .map(|row| if is_there(row) { values.next().unwrap_or(Value::Null) } else { Value::Null })
-            .collect())
+        let value = |row| if is_there(row) { values.next().unwrap_or(Value::Null) } else { Value::Null };
+        Ok((0..rows).map(value).collect())
     }
     let present = column.max_def_level();
     let is_plain = |kind| {
