@@ -60,7 +60,8 @@ impl Rows {
 
     /// Lists of rows of a live result. They get one type of ids.
     pub fn of_values<const N: usize>(
-        headings: &[(&str, ColumnKind)], lists: [&[Vec<Value>]; N],
+        headings: &[(&str, ColumnKind)],
+        lists: [&[Vec<Value>]; N],
         ids: &IdType,
     ) -> [Self; N] {
         let vertices = || {
@@ -90,12 +91,17 @@ impl Rows {
                     _ => 0.0,
                 });
                 match heading.1 {
-ColumnKind::Vertices => names.column(&kind, numbers[column].iter().copied()),
-ColumnKind::Counts => Arc::new(Int64Array::from_iter_values(values.map(|count| count as i64))),
-_ => weights(values),
-}
+                    ColumnKind::Vertices => names.column(&kind, numbers[column].iter().copied()),
+                    ColumnKind::Counts => {
+                        Arc::new(Int64Array::from_iter_values(values.map(|count| count as i64)))
+                    }
+                    _ => weights(values),
+                }
             };
-            Self::new(headings.iter().map(|heading| heading.0), headings.iter().enumerate().map(array).collect())
+            Self::new(
+                headings.iter().map(|heading| heading.0),
+                headings.iter().enumerate().map(array).collect(),
+            )
         })
     }
 }

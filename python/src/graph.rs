@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyString};
@@ -44,7 +43,6 @@ pub fn vertex(value: &Bound<PyAny>) -> PyResult<Vertex> {
         value.repr()?
     )))
 }
-
 
 fn spelled<T: std::str::FromStr<Err: std::fmt::Display>>(name: &str, value: &Bound<PyAny>) -> PyResult<T> {
     value.extract::<String>()?.parse().map_err(|cause| InputError::new_err(format!("{name}: {cause}")))
@@ -110,22 +108,23 @@ type Keywords<'py> = Vec<(String, Bound<'py, PyAny>)>;
 
 /// A switch is given only if it is on.
 fn given(value: &Bound<PyAny>) -> PyResult<Given> {
-Ok(if value.is_instance_of::<PyBool>() {
-Given::On
-} else if let Ok(integer) = value.extract() {
-Given::Integer(integer)
-} else if value.is_instance_of::<PyFloat>() {
-Given::Number(value.extract()?)
-} else if let Ok(text_or_path) = value.extract::<PathBuf>() {
-Given::Text(text_or_path.into())
-} else {
-Given::Text(value.str()?.to_string().into())
-})
+    Ok(if value.is_instance_of::<PyBool>() {
+        Given::On
+    } else if let Ok(integer) = value.extract() {
+        Given::Integer(integer)
+    } else if value.is_instance_of::<PyFloat>() {
+        Given::Number(value.extract()?)
+    } else if let Ok(text_or_path) = value.extract::<PathBuf>() {
+        Given::Text(text_or_path.into())
+    } else {
+        Given::Text(value.str()?.to_string().into())
+    })
 }
 
 fn question(command: &str, keywords: &Keywords) -> PyResult<Question> {
-let settings: PyResult<Vec<_>> = keywords.iter().map(|(name, value)| Ok((name.as_str(), given(value)?))).collect();
-Question::with_settings(command, &settings?).map_err(exception)
+    let settings: PyResult<Vec<_>> =
+        keywords.iter().map(|(name, value)| Ok((name.as_str(), given(value)?))).collect();
+    Question::with_settings(command, &settings?).map_err(exception)
 }
 
 /// An answer's rows, its summary, its statistics as JSON, and its notes.
@@ -185,7 +184,7 @@ impl Graph {
         &self,
         py: Python,
         command: &str,
-keywords: Keywords,
+        keywords: Keywords,
         state: Option<PathBuf>,
         report: &Bound<PyAny>,
     ) -> PyResult<Live> {

@@ -46,7 +46,7 @@ impl Live {
     pub fn new(mut handle: Handle, ids: IdType) -> Self {
         handle.while_waiting(go_on);
         let headings = handle.columns().iter().copied().zip(handle.column_kinds().iter().copied()).collect();
-let notes = handle.notes().to_vec();
+        let notes = handle.notes().to_vec();
         Self { handle: Mutex::new(Some(handle)), ids, headings, notes }
     }
 
@@ -82,11 +82,11 @@ pub struct Changes {
 #[pymethods]
 impl Live {
     #[getter]
-fn headings(&self) -> Vec<&'static str> {
-self.headings.iter().map(|heading| heading.0).collect()
-}
+    fn headings(&self) -> Vec<&'static str> {
+        self.headings.iter().map(|heading| heading.0).collect()
+    }
 
-/// A bad update refuses the whole batch.
+    /// A bad update refuses the whole batch.
     fn apply(&self, py: Python, updates: &Bound<PyAny>) -> PyResult<Changes> {
         let mut batch = Vec::new();
         for item in updates.try_iter()? {

@@ -162,9 +162,9 @@ impl Table {
             py.check_signals()?;
             let batch = batch.map_err(unreadable)?;
             if batch.num_rows() == 0 {
-continue;
-}
-for (column, array) in columns.iter_mut().zip(batch.columns()) {
+                continue;
+            }
+            for (column, array) in columns.iter_mut().zip(batch.columns()) {
                 column.chunks.push((rows, Chunk::Arrow(cells::readable(array))));
             }
             rows += batch.num_rows();

@@ -1,9 +1,7 @@
 //! Runs work on a thread of its own, while the caller lets go of the GIL and listens for Ctrl-C.
 
 use std::cell::RefCell;
-use std::sync::mpsc::{
-    RecvTimeoutError, self,
-};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 

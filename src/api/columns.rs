@@ -177,7 +177,7 @@ impl Graph {
             let dictionary = Arc::unwrap_or_clone(names).gather(mesh);
             stats.seconds.write = started.elapsed().as_secs_f64();
             stats.span = mesh.span();
-            let headings = plan.question.problem.columns().iter().map(|heading| heading.0).collect();
+            let headings = plan.question.problem.columns.iter().map(|heading| heading.0).collect();
             Ok(Columns { summary: result.summary, stats, notes, headings, table, dictionary })
         })
     }

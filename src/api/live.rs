@@ -146,7 +146,7 @@ impl<R> Live<R> {
             }
             let mut caller =
                 caller.lock().unwrap_or_else(PoisonError::into_inner).take().expect("one first worker");
-            let (columns, kinds) = stream.question.problem.columns().iter().copied().unzip();
+            let (columns, kinds) = stream.question.problem.columns.iter().copied().unzip();
             let _ = tell_heading.send(Heading { columns, kinds, notes: stream.notes.clone() });
             // The leader's first reply comes from the stream; the other processes wait for one too.
             if !mesh.is_leader() {

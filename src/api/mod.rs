@@ -14,6 +14,6 @@ pub use graph::{Graph, LoadedGraph};
 pub use live::{Changes, Live, Value};
 
 pub(crate) use crate::problems::catalog::{COMMANDS, Command};
-pub(crate) use crate::problems::own::NO_WEIGHTS;
+pub(crate) use crate::problems::own::{NO_WEIGHTS, parameter};
 pub(crate) use crate::problems::settings::{Description, Group, Takes};
 pub(crate) use crate::tools::compare;

@@ -28,7 +28,7 @@ impl Question {
         let mut lines = Vec::new();
         for command in COMMANDS {
             lines.extend(
-                (command.variants)().iter().map(|variant| format!("{} --algorithm {variant}", command.name)),
+                command.variants().iter().map(|variant| format!("{} --algorithm {variant}", command.name)),
             );
         }
         lines

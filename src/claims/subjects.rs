@@ -125,7 +125,7 @@ impl Runs<'_> {
     fn run(&self, line: &str, threads: usize) -> Result<Option<Stats>> {
         let words = format!("{} --seed {}", line.replace("1%", &(self.edges / 100).to_string()), self.seed);
         let mut question = question(&words)?;
-        if crate::problems::scc::is_on_disk(question.problem.algorithm()) {
+        if matches!(question.problem.storage, crate::problems::Storage::Disk(..)) {
             question = question.within_memory(self.least_memory()?);
         }
         let mut graph = Graph::clone(&self.graph);

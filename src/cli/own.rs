@@ -6,8 +6,8 @@ use clap::{Arg, ArgAction, Args, Command, FromArgMatches};
 
 use super::solve::{SolveFlags, grouped};
 use crate::Question;
-use crate::api::NO_WEIGHTS;
 use crate::api::process::setting;
+use crate::api::{NO_WEIGHTS, parameter};
 use crate::differential::{Edges, Record, Rows, Vertices};
 
 /// All of a `main` for a dataflow of your own. The binary takes GRAPH and the flags that every command of tidegraph
@@ -34,8 +34,7 @@ pub fn command_line<R: Record, const N: usize>(
         let matches = grouped(command).get_matches_from(super::tell_apart(std::env::args_os().collect()));
         let flags = SolveFlags::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         let values = parameters.map(|name| matches.get_one::<String>(name).expect("required").clone());
-        let stored =
-            parameters.iter().zip(&values).map(|(name, value)| setting(name).to(format_args!("{value:?}")));
+        let stored = parameters.iter().zip(&values).map(|(name, value)| parameter(name, value));
         let stored = stored.chain(matches.get_flag(NO_WEIGHTS).then(|| setting(NO_WEIGHTS))).collect();
         flags.run(
             &Question::own(name, stored, move |edges, vertices| logic(values.clone(), edges, vertices)),

@@ -9,7 +9,7 @@ use clap::{Arg, ArgAction, ArgMatches, value_parser};
 use crate::api::{COMMANDS, Command, Description, Group, Takes};
 use crate::{Error, Given, Question, Result};
 
-fn argument(Description { name, help, value_name, group, takes }: Description) -> Arg {
+fn argument(Description { name, help, value_name, group, takes, .. }: Description) -> Arg {
     let heading = match group {
         Group::Rows => "Rows",
         Group::Algorithm => "Algorithm",
@@ -21,7 +21,7 @@ fn argument(Description { name, help, value_name, group, takes }: Description) -
         Takes::One => flag.value_name(value_name).value_parser(value_parser!(OsString)),
         Takes::Several => flag.value_name(value_name).action(ArgAction::Append).allow_hyphen_values(true),
         Takes::OneOf(choices) => {
-            let choices = choices.into_iter().map(|(name, help)| PossibleValue::new(name).help(help));
+            let choices = choices.into_iter().map(|choice| PossibleValue::new(choice.name).help(choice.help));
             flag.value_name(value_name).value_parser(PossibleValuesParser::new(choices))
         }
     }

@@ -1,6 +1,6 @@
 //! The one list of the problems. The commands, their settings, `compare` and the tests all come from it.
 
-use super::settings::{self, Description, Given, Settings, Shared};
+use super::settings::{self, Description, Given, Settings, Shared, Takes};
 use super::{Question, bcc, cc, coloring, distances, matching, msf, scc, tree};
 use crate::{Error, Result};
 
@@ -26,12 +26,26 @@ pub(crate) struct Command {
     pub examples: &'static str,
     /// Whether all algorithms give the same rows.
     pub has_one_result: bool,
-    /// Each algorithm, plain and with the optimizations that are worth comparing.
-    pub variants: fn() -> Vec<String>,
-    pub(super) defaults: fn() -> Box<dyn Settings>,
+    defaults: fn() -> Box<dyn Settings>,
 }
 
 impl Command {
+    pub(super) const fn new(
+        name: &'static str,
+        defaults: fn() -> Box<dyn Settings>,
+        about: &'static str,
+    ) -> Self {
+        Self { name, about, examples: "", has_one_result: true, defaults }
+    }
+
+    pub(super) const fn examples(self, examples: &'static str) -> Self {
+        Self { examples, ..self }
+    }
+
+    pub(super) const fn with_several_results(self) -> Self {
+        Self { has_one_result: false, ..self }
+    }
+
     pub fn named(name: &str) -> Result<&'static Self> {
         COMMANDS.iter().find(|command| command.name == name).ok_or_else(|| {
             let names: Vec<_> = COMMANDS.iter().map(|command| command.name).collect();
@@ -44,6 +58,20 @@ impl Command {
     pub fn settings(&self) -> Vec<Description> {
         let (mut own, mut shared) = ((self.defaults)(), Shared::default());
         own.fields().into_iter().chain(shared.fields()).map(|field| field.description).collect()
+    }
+
+    /// Each algorithm, plain and with the optimizations that are worth comparing.
+    pub fn variants(&self) -> Vec<String> {
+        let mut variants = Vec::new();
+        for setting in self.settings() {
+            if let ("algorithm", Takes::OneOf(algorithms)) = (setting.name, setting.takes) {
+                for Listed { name, optimizations, .. } in algorithms {
+                    variants.push(name.to_owned());
+                    variants.extend(optimizations.iter().map(|flags| format!("{name} {flags}")));
+                }
+            }
+        }
+        variants
     }
 
     pub fn question(&self, given: &[(&str, Given)]) -> Result<Question> {
@@ -73,20 +101,10 @@ impl<A: Copy> Listed<A> {
 
 /// The algorithms of one problem.
 pub(crate) trait Named: Copy + PartialEq + Send + Sync + 'static {
-    /// The default comes first.
+    /// The first is the default, `auto`.
     const ALL: &'static [Listed<Self>];
 
     fn name(self) -> &'static str {
         Self::ALL.iter().find(|entry| entry.algorithm == self).expect("every algorithm is listed").name
-    }
-
-    /// For [`Command::variants`].
-    fn variants() -> Vec<String> {
-        let mut variants = Vec::new();
-        for entry in Self::ALL {
-            variants.push(entry.name.to_owned());
-            variants.extend(entry.optimizations.iter().map(|flags| format!("{} {flags}", entry.name)));
-        }
-        variants
     }
 }

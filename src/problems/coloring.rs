@@ -1,17 +1,11 @@
 //! Colorings and maximal independent sets.
 
 use tidegraph_dataflows::coloring::{self, Algorithm, Options, Shown};
-use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
-use tidegraph_dataflows::rows::Table;
-use tidegraph_io::common::{counted, setting};
-use tidegraph_io::output::ColumnKind::{Counts, Vertices};
-use tidegraph_io::output::Heading;
+use tidegraph_dataflows::pregel::Partition;
 
-use crate::problems::catalog::{Command, Listed, Named, listed};
-use crate::problems::settings::{Field, Settings, Shared, field};
-use crate::problems::{Maintenance, Problem, Solution};
-use crate::verify::{self, Row, Whole};
-use crate::{Answer, Graph, Live, Names, Question, Result, Vertex};
+use super::*;
+use crate::{Answer, Graph, Live, Result, Vertex, verify};
+
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
         listed(Self::Auto, "auto", "greedy in order of degree; the fastest"),
@@ -20,102 +14,75 @@ impl Named for Algorithm {
     ];
 }
 
-pub(super) const COLOR: Command = Command {
-    name: "color",
-    about: "A greedy coloring: rows of a vertex and a color that none of its neighbors has",
-    examples: "",
-    has_one_result: false,
-    variants: Algorithm::variants,
-    defaults: || Box::new(Coloring { options: Options::default(), shown: Shown::Colors }),
-};
+pub(super) const COLOR: Command = Command::new(
+    "color",
+    || Box::new(Coloring(Options::default(), Question::coloring)),
+    "A greedy coloring: rows of a vertex and a color that none of its neighbors has",
+)
+.with_several_results();
 
-pub(super) const MIS: Command = Command {
-    name: "mis",
-    about: "A maximal independent set: vertices of which no two are neighbors, and to which none can be added",
-    examples: "",
-    has_one_result: false,
-    variants: Algorithm::variants,
-    defaults: || Box::new(Coloring { options: Options::default(), shown: Shown::IndependentSet }),
-};
+pub(super) const MIS: Command = Command::new(
+    "mis",
+    || Box::new(Coloring(Options::default(), Question::maximal_independent_set)),
+    "A maximal independent set: vertices of which no two are neighbors, and to which none can be added",
+)
+.with_several_results();
 
-#[derive(Clone, Copy)]
-struct Coloring {
-    options: Options,
-    shown: Shown,
-}
+/// The settings of either command.
+struct Coloring(Options, fn(Options) -> Question);
 
 impl Settings for Coloring {
     fn fields(&mut self) -> Vec<Field<'_>> {
-        vec![field("algorithm", &mut self.options.algorithm, "How to choose [default: auto]")]
+        vec![field("algorithm", &mut self.0.algorithm).help("How to choose [default: auto]")]
     }
 
     fn question(&self, shared: &Shared) -> Result<Question> {
-        let mut problem = *self;
-        problem.options.serial_threshold =
-            shared.threshold_for(self.options.algorithm, &[Algorithm::Auto, Algorithm::Luby])?;
-        problem.options.seed = shared.seed;
-        Ok(Question::of(problem))
+        let Self(mut options, question) = *self;
+        options.serial_threshold =
+            shared.threshold_for(options.algorithm, &[Algorithm::Auto, Algorithm::Luby])?;
+        options.seed = shared.seed;
+        Ok(question(options))
     }
 }
 
-impl Problem for Coloring {
-    fn command(&self) -> &'static str {
-        if self.shown == Shown::Colors { COLOR.name } else { MIS.name }
-    }
-
-    fn algorithm(&self) -> &'static str {
-        self.options.algorithm.name()
-    }
-
-    fn columns(&self) -> &[Heading] {
-        if self.shown == Shown::Colors {
-            &[("vertex", Vertices), ("color", Counts)]
-        } else {
-            &[("vertex", Vertices)]
-        }
-    }
-
-    fn expected(&self, graph: &Whole, rows: &[Row]) -> Result<Vec<Row>, String> {
-        Ok(match self.shown {
-            Shown::Colors => verify::greedy::coloring_like(graph, rows),
-            Shown::IndependentSet => verify::greedy::independent_set_like(graph, rows),
-        })
-    }
-
-    fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
-        let layout = edges.layout;
-        if self.shown == Shown::Colors {
-            let colors = coloring::colors(mesh, edges, &self.options);
-            mesh.unmetered();
-            let used = mesh.all_reduce(colors.iter().max().map_or(0, |most| most + 1), Ord::max);
-            let table = Table::default().vertices(layout.ids()).counts(colors);
-            return Ok(Solution::new(table, counted(used.into(), "color", "colors")));
-        }
-        let mut graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
-        let is_member = coloring::independent_set(mesh, &mut graph, &self.options);
-        mesh.unmetered();
-        let table = Table::default().vertices(layout.ids().filter(|&id| is_member[layout.slot(id)]));
-        let size = counted(mesh.sum(table.len() as u64), "vertex", "vertices");
-        Ok(Solution::new(table, format!("an independent set of {size}")))
-    }
-
-    fn maintenance(&self) -> Result<Maintenance> {
-        let Self { options, shown } = *self;
-        let maintenance =
-            Maintenance::new(self.algorithm(), move |mesh| coloring::maintainer(mesh, &options, shown))?;
-        Ok(Maintenance { stored: vec![setting("seed").to(options.seed)], ..maintenance })
-    }
+fn maintenance(options: Options, shown: Shown) -> Result<Maintenance> {
+    let maintenance = Maintenance::new(move |mesh| coloring::maintainer(mesh, &options, shown));
+    Ok(Maintenance { stored: vec![setting("seed").to(options.seed)], ..maintenance })
 }
 
 impl Question {
     /// `color`.
-    pub fn coloring(options: impl Into<coloring::Options>) -> Self {
-        Self::of(Coloring { options: options.into(), shown: Shown::Colors })
+    pub fn coloring(options: impl Into<Options>) -> Self {
+        let options = options.into();
+        let problem =
+            Problem::new(COLOR.name, options.algorithm.name(), &[("vertex", Vertices), ("color", Counts)])
+                .solved_by(move |mesh, edges, _| {
+                    let layout = edges.layout;
+                    let colors = coloring::colors(mesh, edges, &options);
+                    mesh.unmetered();
+                    let used = mesh.all_reduce(colors.iter().max().map_or(0, |most| most + 1), Ord::max);
+                    let table = Table::default().vertices(layout.ids()).counts(colors);
+                    Ok(Solution::new(table, counted(used.into(), "color", "colors")))
+                })
+                .checked_by(|graph, rows| Ok(verify::greedy::coloring_like(graph, rows)));
+        Self::of(problem.maintained_by(maintenance(options, Shown::Colors)))
     }
 
     /// `mis`.
-    pub fn maximal_independent_set(options: impl Into<coloring::Options>) -> Self {
-        Self::of(Coloring { options: options.into(), shown: Shown::IndependentSet })
+    pub fn maximal_independent_set(options: impl Into<Options>) -> Self {
+        let options = options.into();
+        let problem = Problem::new(MIS.name, options.algorithm.name(), &[("vertex", Vertices)])
+            .solved_by(move |mesh, edges, _| {
+                let layout = edges.layout;
+                let mut graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));
+                let is_member = coloring::independent_set(mesh, &mut graph, &options);
+                mesh.unmetered();
+                let table = Table::default().vertices(layout.ids().filter(|&id| is_member[layout.slot(id)]));
+                let size = counted(mesh.sum(table.len() as u64), "vertex", "vertices");
+                Ok(Solution::new(table, format!("an independent set of {size}")))
+            })
+            .checked_by(|graph, rows| Ok(verify::greedy::independent_set_like(graph, rows)));
+        Self::of(problem.maintained_by(maintenance(options, Shown::IndependentSet)))
     }
 }
 

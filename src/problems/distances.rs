@@ -1,18 +1,11 @@
 //! Breadth-first search.
 
 use tidegraph_dataflows::distances::{self, Algorithm};
-use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_dataflows::rows::Table;
-use tidegraph_io::common::{counted, excerpt, setting};
-use tidegraph_io::input::Needs;
-use tidegraph_io::output::ColumnKind::{Counts, Vertices};
-use tidegraph_io::output::Heading;
+use tidegraph_io::common::excerpt;
 
-use crate::problems::catalog::{Command, Listed, Named, listed};
-use crate::problems::settings::{Field, Group, Settings, Shared, field};
-use crate::problems::{Maintenance, Problem, Solution};
-use crate::verify::{self, Row, Whole};
-use crate::{Answer, Error, Graph, Live, Names, Question, Result, Vertex};
+use super::*;
+use crate::{Answer, Error, Graph, Live, Names, Result, Vertex, verify};
+
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
         listed(Self::Auto, "auto", "a superstep for each unit of distance"),
@@ -20,15 +13,15 @@ impl Named for Algorithm {
     ];
 }
 
-pub(super) const BFS: Command = Command {
-    name: "bfs",
-    about: "Breadth-first search: rows of each vertex that is reached and its distance",
-    examples: "Example:
+pub(super) const BFS: Command = Command::new(
+    "bfs",
+    || Box::new(Distances::default()),
+    "Breadth-first search: rows of each vertex that is reached and its distance",
+)
+.examples(
+    "Example:
   tidegraph bfs links.txt --source 17 --undirected",
-    has_one_result: true,
-    variants: Algorithm::variants,
-    defaults: || Box::new(Distances::default()),
-};
+);
 
 #[derive(Clone, Default)]
 struct Distances {
@@ -39,13 +32,10 @@ struct Distances {
 impl Settings for Distances {
     fn fields(&mut self) -> Vec<Field<'_>> {
         vec![
-            field(
-                "source",
-                &mut self.sources,
-                "The vertex to start from; with several, a distance is from the nearest",
-            )
-            .group(Group::Rows),
-            field("algorithm", &mut self.algorithm, "How to search [default: auto]"),
+            field("source", &mut self.sources)
+                .help("The vertex to start from; with several, a distance is from the nearest")
+                .group(Group::Rows),
+            field("algorithm", &mut self.algorithm).help("How to search [default: auto]"),
         ]
     }
 
@@ -53,29 +43,24 @@ impl Settings for Distances {
         if self.sources.is_empty() {
             return Err(Error::input("a vertex to start from is required").mend("give ${source}"));
         }
-        Ok(Question::of(self.clone()))
+        Ok(self.clone().into_question())
     }
 }
 
-impl Problem for Distances {
-    fn command(&self) -> &'static str {
-        BFS.name
+impl Distances {
+    fn new(sources: impl IntoIterator<Item = impl Into<Vertex>>, algorithm: Algorithm) -> Self {
+        Self { sources: sources.into_iter().map(Into::into).collect(), algorithm }
     }
 
-    fn algorithm(&self) -> &'static str {
-        self.algorithm.name()
-    }
-
-    fn columns(&self) -> &[Heading] {
-        &[("vertex", Vertices), ("distance", Counts)]
-    }
-
-    fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-        Ok(verify::trees::distances(graph, &self.sources))
-    }
-
-    fn needs(&self) -> Needs {
-        Needs { direction: true, ..Needs::default() }
+    fn into_question(self) -> Question {
+        let sources = self.sources.clone();
+        let problem =
+            Problem::new(BFS.name, self.algorithm.name(), &[("vertex", Vertices), ("distance", Counts)])
+                .needing(Needs { direction: true, ..Needs::default() })
+                .checked_by(move |graph, _| Ok(verify::trees::distances(graph, &sources)))
+                .maintained_by(Ok(self.maintenance()))
+                .solved_by(move |mesh, edges, names| self.solve(mesh, edges, names));
+        Question::of(problem)
     }
 
     fn solve(&self, mesh: &mut Mesh, edges: EdgeList, names: &Names) -> Result<Solution> {
@@ -97,26 +82,22 @@ impl Problem for Distances {
         Ok(Solution::new(table, format!("{count} reached, the farthest at distance {farthest}")))
     }
 
-    fn maintenance(&self) -> Result<Maintenance> {
+    fn maintenance(&self) -> Maintenance {
         let mut sources = self.sources.clone();
         sources.sort_unstable();
         sources.dedup();
         let stored = sources.iter().map(|source| setting("source").to(format_args!("{source:?}"))).collect();
         let algorithm = self.algorithm;
-        let maintenance = Maintenance::new(self.algorithm(), move |mesh| {
-            distances::maintainer(mesh, sources.clone(), algorithm)
-        })?;
-        Ok(Maintenance { stored, awaited: self.sources.clone(), ..maintenance })
+        let maintenance =
+            Maintenance::new(move |mesh| distances::maintainer(mesh, sources.clone(), algorithm));
+        Maintenance { stored, awaited: self.sources.clone(), ..maintenance }
     }
 }
 
 impl Question {
     /// `bfs`.
     pub fn distances_from(sources: impl IntoIterator<Item = impl Into<Vertex>>) -> Self {
-        Self::of(Distances {
-            sources: sources.into_iter().map(Into::into).collect(),
-            algorithm: Default::default(),
-        })
+        Distances::new(sources, Algorithm::Auto).into_question()
     }
 }
 
@@ -143,8 +124,7 @@ impl Graph {
         sources: impl IntoIterator<Item = impl Into<Vertex>>,
         algorithm: Algorithm,
     ) -> Result<Live<(Vertex, u64)>> {
-        let question =
-            Question::of(Distances { sources: sources.into_iter().map(Into::into).collect(), algorithm });
+        let question = Distances::new(sources, algorithm).into_question();
         self.typed_live(question, |row| row.vertex_and_count())
     }
 }

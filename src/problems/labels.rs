@@ -2,26 +2,18 @@
 
 use tidegraph_dataflows::distributed::relabel::{look_up, ranks_by_size, sizes};
 use tidegraph_dataflows::live::{Maintainer, Selection};
-use tidegraph_dataflows::pregel::{Layout, Mesh, VertexId};
-use tidegraph_dataflows::rows::Table;
-use tidegraph_io::common::{counted, setting};
-use tidegraph_io::output::ColumnKind::{Counts, Vertices};
-use tidegraph_io::output::Heading;
-use tidegraph_io::phrase;
+use tidegraph_dataflows::pregel::{Layout, VertexId};
 
-use super::settings::{Field, Group, field};
-use super::{Maintenance, Solution, histogram};
+use super::*;
 use crate::{Error, Result, View};
+
 pub(super) fn view_fields(view: &mut View) -> impl Iterator<Item = Field<'_>> {
     let fields = [
-        field("sizes", &mut view.sizes, "Print a row of label and size for each component"),
-        field("min_size", &mut view.min_size, "Leave out components of fewer than N vertices"),
-        field(
-            "largest",
-            &mut view.largest,
-            "Print only the largest component; of equals, the one with the smallest label",
-        ),
-        field("consecutive", &mut view.consecutive, "Label the components 0, 1, … by falling size"),
+        field("sizes", &mut view.sizes).help("Print a row of label and size for each component"),
+        field("min_size", &mut view.min_size).help("Leave out components of fewer than N vertices"),
+        field("largest", &mut view.largest)
+            .help("Print only the largest component; of equals, the one with the smallest label"),
+        field("consecutive", &mut view.consecutive).help("Label the components 0, 1, … by falling size"),
     ];
     fields.into_iter().map(|field| field.group(Group::Rows))
 }
@@ -37,21 +29,20 @@ pub(super) fn columns(view: View) -> &'static [Heading] {
 
 /// Keeps the components of a view current, by what `start` gives for its selection.
 pub(super) fn maintenance(
-    algorithm: &str,
     view: View,
-    start: impl Fn(&mut Mesh, Selection) -> Maintainer + 'static,
+    start: impl Fn(&mut Mesh, Selection) -> Maintainer + Send + Sync + 'static,
 ) -> Result<Maintenance> {
     let View { sizes, min_size, largest, consecutive, cyclic } = view;
     if consecutive {
-        let cause = " does not apply to updates, since one change may renumber all components";
-        return Err(Error::input(phrase!["${consecutive}", cause]).mend("drop it"));
+        let cause = "${consecutive} does not apply to updates, since one change may renumber all components";
+        return Err(Error::input(cause).mend("drop it"));
     }
     let selection = Selection { sizes, min_size: min_size.unwrap_or(0), cyclic, largest };
     let switches = [("sizes", sizes), ("largest", largest), ("cyclic", cyclic)];
     let mut stored: Vec<_> =
         switches.into_iter().filter(|switch| switch.1).map(|switch| setting(switch.0)).collect();
     stored.extend(min_size.map(|size| setting("min_size").to(size)));
-    let maintenance = Maintenance::new(algorithm, move |mesh| start(mesh, selection))?;
+    let maintenance = Maintenance::new(move |mesh| start(mesh, selection));
     Ok(Maintenance { stored, adopts_stored: true, ..maintenance })
 }
 

@@ -1,18 +1,11 @@
 //! The greedy matching.
 
 use tidegraph_dataflows::matching::{self, Algorithm, Options};
-use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_dataflows::rows::Repeats;
-use tidegraph_io::common::counted;
-use tidegraph_io::input::Needs;
-use tidegraph_io::output::Heading;
 
 use super::msf::{WEIGHTED_COLUMNS, show_weighted};
-use crate::problems::catalog::{Command, Listed, Named, listed};
-use crate::problems::settings::{Field, Settings, Shared, field};
-use crate::problems::{Maintenance, Problem, Solution};
-use crate::verify::{self, Row, Whole};
-use crate::{Answer, Graph, Live, Names, Question, Result, Vertex};
+use super::*;
+use crate::{Answer, Graph, Live, Result, Vertex, verify};
+
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
         listed(Self::Auto, "auto", "proposals, followed inside each worker; the fastest"),
@@ -22,27 +15,23 @@ impl Named for Algorithm {
     ];
 }
 
-pub(super) const MATCH: Command = Command {
-    name: "match",
-    about: "The greedy matching, with at least half the best weight: rows of an edge's ends and its weight",
-    examples: "Edges are taken from the heaviest down. That guarantees half the weight of the best \
+pub(super) const MATCH: Command = Command::new(
+    "match",
+    || Box::new(Options::default()),
+    "The greedy matching, with at least half the best weight: rows of an edge's ends and its weight",
+)
+.examples(
+    "Edges are taken from the heaviest down. That guarantees half the weight of the best \
 matching, and no more: of the path `a b 2`, `b c 3`, `c d 2` it takes only `b c 3`, where the best weighs 4.",
-    has_one_result: true,
-    variants: Algorithm::variants,
-    defaults: || Box::new(Options::default()),
-};
+);
 
 impl Settings for Options {
     fn fields(&mut self) -> Vec<Field<'_>> {
-        let chosen = self.algorithm;
         vec![
-            field("algorithm", &mut self.algorithm, "How to find it [default: auto]"),
-            field(
-                "ecod",
-                &mut self.ecod,
-                "For dominant: remove an edge to a matched vertex only when it is picked",
-            )
-            .only_for(chosen, &[Algorithm::Dominant]),
+            field("algorithm", &mut self.algorithm).help("How to find it [default: auto]"),
+            field("ecod", &mut self.ecod)
+                .help("For dominant: remove an edge to a matched vertex only when it is picked")
+                .only_for(&[Algorithm::Dominant]),
         ]
     }
 
@@ -54,46 +43,20 @@ impl Settings for Options {
     }
 }
 
-struct Matching(matching::Options);
-
-impl Problem for Matching {
-    fn command(&self) -> &'static str {
-        MATCH.name
-    }
-
-    fn algorithm(&self) -> &'static str {
-        self.0.algorithm.name()
-    }
-
-    fn columns(&self) -> &[Heading] {
-        WEIGHTED_COLUMNS
-    }
-
-    fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-        Ok(verify::greedy::matching(graph))
-    }
-
-    fn needs(&self) -> Needs {
-        Needs { weights: true, ..Needs::default() }
-    }
-
-    fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
-        let pairs = matching::pairs(mesh, edges, &self.0);
-        Ok(show_weighted(mesh, pairs, |pairs| counted(pairs, "pair", "pairs")))
-    }
-
-    fn maintenance(&self) -> Result<Maintenance> {
-        let options = self.0;
-        let maintenance =
-            Maintenance::new(self.algorithm(), move |mesh| matching::maintainer(mesh, &options))?;
-        Ok(Maintenance { repeats: Some(Repeats::Heaviest), ..maintenance })
-    }
-}
-
 impl Question {
     /// `match`.
-    pub fn greedy_matching(options: impl Into<matching::Options>) -> Self {
-        Self::of(Matching(options.into()))
+    pub fn greedy_matching(options: impl Into<Options>) -> Self {
+        let options = options.into();
+        let maintenance = Maintenance::new(move |mesh| matching::maintainer(mesh, &options));
+        let problem = Problem::new(MATCH.name, options.algorithm.name(), WEIGHTED_COLUMNS)
+            .needing(Needs { weights: true, ..Needs::default() })
+            .solved_by(move |mesh, edges, _| {
+                let pairs = matching::pairs(mesh, edges, &options);
+                Ok(show_weighted(mesh, pairs, |pairs| counted(pairs, "pair", "pairs")))
+            })
+            .checked_by(|graph, _| Ok(verify::greedy::matching(graph)))
+            .maintained_by(Ok(Maintenance { repeats: Some(Repeats::Heaviest), ..maintenance }));
+        Self::of(problem)
     }
 }
 

@@ -1,19 +1,12 @@
 //! The minimum spanning forest.
 
 use tidegraph_dataflows::msf::{self, Algorithm, Options, WeightedEdge};
-use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_dataflows::rows::{Repeats, Table};
-use tidegraph_io::common::{counted, setting};
-use tidegraph_io::input::Needs;
-use tidegraph_io::output::ColumnKind::{Vertices, Weights};
-use tidegraph_io::output::Heading;
+use tidegraph_io::output::ColumnKind::Weights;
 
-use crate::problems::catalog::{Command, Listed, Named, listed};
-use crate::problems::settings::{Field, Group, Settings, Shared, field};
-use crate::problems::{Maintenance, Problem, Solution};
+use super::*;
 use crate::verify::greedy::Order;
-use crate::verify::{self, Row, Whole};
-use crate::{Answer, Graph, Live, Names, Question, Result, Vertex};
+use crate::{Answer, Graph, Live, Result, Vertex, verify};
+
 pub(super) const WEIGHTED_COLUMNS: &[Heading] = &[("u", Vertices), ("v", Vertices), ("weight", Weights)];
 
 impl Named for Algorithm {
@@ -25,31 +18,28 @@ impl Named for Algorithm {
     ];
 }
 
-pub(super) const MSF: Command = Command {
-    name: "msf",
-    about: "The minimum spanning forest: rows of an edge's ends and its weight",
-    examples: "Examples:
+pub(super) const MSF: Command = Command::new(
+    "msf",
+    || Box::new(Options::default()),
+    "The minimum spanning forest: rows of an edge's ends and its weight",
+)
+.examples(
+    "Examples:
   tidegraph msf distances.csv
   tidegraph msf scores.csv --columns left,right,score --maximum",
-    has_one_result: true,
-    variants: Algorithm::variants,
-    defaults: || Box::new(Options::default()),
-};
+);
 
 impl Settings for Options {
     fn fields(&mut self) -> Vec<Field<'_>> {
-        let chosen = self.algorithm;
         vec![
-            field("algorithm", &mut self.algorithm, "How to find it [default: auto]"),
-            field("maximum", &mut self.maximum, "Find the heaviest forest").group(Group::Rows),
-            field(
-                "seas",
-                &mut self.seas,
-                "For boruvka: store edges at subvertices, and do not move them to their supervertex",
-            )
-            .only_for(chosen, &[Algorithm::Boruvka]),
-            field("ecod", &mut self.ecod, "For boruvka: clean an edge only when it is about to be picked")
-                .only_for(chosen, &[Algorithm::Boruvka]),
+            field("algorithm", &mut self.algorithm).help("How to find it [default: auto]"),
+            field("maximum", &mut self.maximum).help("Find the heaviest forest").group(Group::Rows),
+            field("seas", &mut self.seas)
+                .help("For boruvka: store edges at subvertices, and do not move them to their supervertex")
+                .only_for(&[Algorithm::Boruvka]),
+            field("ecod", &mut self.ecod)
+                .help("For boruvka: clean an edge only when it is about to be picked")
+                .only_for(&[Algorithm::Boruvka]),
         ]
     }
 
@@ -58,49 +48,6 @@ impl Settings for Options {
         options.serial_threshold =
             shared.threshold_for(self.algorithm, &[Algorithm::Auto, Algorithm::Boruvka])?;
         Ok(Question::minimum_spanning_forest(options))
-    }
-}
-
-struct LightestForest(msf::Options);
-
-impl Problem for LightestForest {
-    fn command(&self) -> &'static str {
-        MSF.name
-    }
-
-    fn algorithm(&self) -> &'static str {
-        self.0.algorithm.name()
-    }
-
-    fn columns(&self) -> &[Heading] {
-        WEIGHTED_COLUMNS
-    }
-
-    fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-        Ok(verify::greedy::forest(
-            graph,
-            if self.0.maximum { Order::HeaviestFirst } else { Order::LightestFirst },
-        ))
-    }
-
-    fn needs(&self) -> Needs {
-        Needs { weights: true, ..Needs::default() }
-    }
-
-    fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
-        let vertices = u64::from(edges.layout.vertices());
-        let forest = msf::forest(mesh, edges, &self.0);
-        Ok(show_weighted(mesh, forest, |edges| counted(vertices - edges, "tree", "trees")))
-    }
-
-    fn maintenance(&self) -> Result<Maintenance> {
-        let options = self.0;
-        let maintenance = Maintenance::new(self.algorithm(), move |mesh| msf::maintainer(mesh, &options))?;
-        Ok(if options.maximum {
-            Maintenance { repeats: Some(Repeats::Heaviest), stored: vec![setting("maximum")], ..maintenance }
-        } else {
-            Maintenance { repeats: Some(Repeats::Lightest), ..maintenance }
-        })
     }
 }
 
@@ -124,7 +71,23 @@ pub(super) fn show_weighted(
 impl Question {
     /// `msf`.
     pub fn minimum_spanning_forest(options: impl Into<msf::Options>) -> Self {
-        Self::of(LightestForest(options.into()))
+        let options = options.into();
+        let (order, repeats, stored) = if options.maximum {
+            (Order::HeaviestFirst, Repeats::Heaviest, vec![setting("maximum")])
+        } else {
+            (Order::LightestFirst, Repeats::Lightest, Vec::new())
+        };
+        let maintenance = Maintenance::new(move |mesh| msf::maintainer(mesh, &options));
+        let problem = Problem::new(MSF.name, options.algorithm.name(), WEIGHTED_COLUMNS)
+            .needing(Needs { weights: true, ..Needs::default() })
+            .solved_by(move |mesh, edges, _| {
+                let vertices = u64::from(edges.layout.vertices());
+                let forest = msf::forest(mesh, edges, &options);
+                Ok(show_weighted(mesh, forest, |edges| counted(vertices - edges, "tree", "trees")))
+            })
+            .checked_by(move |graph, _| Ok(verify::greedy::forest(graph, order)))
+            .maintained_by(Ok(Maintenance { repeats: Some(repeats), stored, ..maintenance }));
+        Self::of(problem)
     }
 }
 

@@ -4,18 +4,14 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use differential_dataflow::ExchangeData;
-use tidegraph_dataflows::differential::{self, Dataflow, Edges, Vertices};
+use tidegraph_dataflows::differential::{self, Edges, Vertices};
 use tidegraph_dataflows::live::pure;
-use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_dataflows::rows::{self, Repeats, Weight};
-use tidegraph_io::common::{Setting, setting};
-use tidegraph_io::input::Needs;
-use tidegraph_io::output::{ColumnKind, Heading};
+use tidegraph_dataflows::rows::{self, Weight};
 
-use super::{Maintenance, Problem, Solution};
+use super::{Maintenance, Needs, Problem, Repeats, setting};
 use crate::differential::Rows;
-use crate::verify::{Row, Whole};
-use crate::{Error, Graph, Live, Names, Question, Result, Vertex};
+use crate::{ColumnKind, Graph, Live, Question, Result, Setting, Vertex};
+
 /// A row of your own dataflow. It is there for a [`Vertex`], and for one with a number, a text or another vertex.
 pub trait Record: ExchangeData + Hash {
     /// The names of its cells.
@@ -56,74 +52,39 @@ fn row_of<R: Record>(record: R) -> rows::Row {
     rows::Row::Record(Box::new(rows::Record { cells, encoded }))
 }
 
-struct Own {
-    name: &'static str,
-    /// What a state folder keeps of its settings.
-    parameters: Vec<Setting>,
-    columns: Vec<Heading>,
-    start: Arc<dyn Fn(&mut Mesh) -> Box<dyn Dataflow> + Send + Sync>,
-}
-
 /// The parameter of a dataflow whose edges all weigh 1.
 pub(crate) const NO_WEIGHTS: &str = "no_weights";
 
+/// A parameter of a user's own binary, as a state folder gives it back.
+pub(crate) fn parameter(name: &str, value: &str) -> Setting {
+    tidegraph_io::durable::question::parse(&format!("--{name} {value:?}")).remove(0)
+}
+
 impl Question {
-    /// The rows of a user's own dataflow.
+    /// The rows of a user's own dataflow. A state folder keeps `stored`.
     pub(crate) fn own<R: Record>(
         name: &'static str,
-        parameters: Vec<Setting>,
+        stored: Vec<Setting>,
         logic: impl for<'scope> Fn(Edges<'scope>, Vertices<'scope>) -> Rows<'scope, R> + Send + Sync + 'static,
     ) -> Self {
         let names = if R::COLUMNS.is_empty() { &["row"] } else { R::COLUMNS };
-        let columns = names.iter().map(|&name| (name, ColumnKind::Vertices)).collect();
-        let start = move |mesh: &mut Mesh| {
-            differential::own(mesh, Box::new(|edges, vertices| logic(edges, vertices).map(row_of)))
-        };
-        Self::of(Own { name, parameters, columns, start: Arc::new(start) })
-    }
-}
-
-impl Problem for Own {
-    fn command(&self) -> &'static str {
-        self.name
-    }
-
-    fn algorithm(&self) -> &'static str {
-        "differential"
-    }
-
-    fn columns(&self) -> &[Heading] {
-        &self.columns
-    }
-
-    fn expected(&self, _: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-        Err("there is no check for these rows".to_owned())
-    }
-
-    fn needs(&self) -> Needs {
-        Needs {
-            direction: true,
-            weights: !self.parameters.contains(&setting(NO_WEIGHTS)),
-            ..Needs::default()
-        }
-    }
-
-    fn is_users_own(&self) -> bool {
-        true
-    }
-
-    fn solve(&self, _: &mut Mesh, _: EdgeList, _: &Names) -> Result<Solution> {
-        Err(Error::input("a dataflow of your own gives only a live result"))
-    }
-
-    fn maintenance(&self) -> Result<Maintenance> {
-        let start = Arc::clone(&self.start);
-        let maintenance = Maintenance::new(self.algorithm(), move |mesh| {
-            let start = Arc::clone(&start);
-            pure::maintainer(mesh, move |mesh| start(mesh))
-        })?;
-        let repeats = self.needs().weights.then_some(Repeats::Lightest);
-        Ok(Maintenance { repeats, stored: self.parameters.clone(), ..maintenance })
+        let columns = Vec::from_iter(names.iter().map(|&name| (name, ColumnKind::Vertices)));
+        let logic = Arc::new(logic);
+        let maintenance = Maintenance::new(move |mesh| {
+            let logic = Arc::clone(&logic);
+            pure::maintainer(mesh, move |mesh| {
+                differential::own(mesh, Box::new(|edges, vertices| logic(edges, vertices).map(row_of)))
+            })
+        });
+        let weights = !stored.contains(&setting(NO_WEIGHTS));
+        let problem = Problem::new(name, "differential", &columns)
+            .needing(Needs { direction: true, weights, ..Needs::default() })
+            .maintained_by(Ok(Maintenance {
+                repeats: weights.then_some(Repeats::Lightest),
+                stored,
+                ..maintenance
+            }));
+        Self::of(problem)
     }
 }
 

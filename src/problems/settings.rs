@@ -9,7 +9,7 @@ use tidegraph_io::common::setting;
 use tidegraph_io::input::Size;
 use tidegraph_io::phrase;
 
-use super::catalog::Named;
+use super::catalog::{Listed, Named};
 use crate::{Error, Question, Result, Vertex};
 
 /// The value of a setting, for [`Question::with_settings`].
@@ -74,8 +74,8 @@ pub(crate) enum Takes {
     One,
     /// It may be given again.
     Several,
-    /// One of these names, each with its help.
-    OneOf(Vec<(&'static str, &'static str)>),
+    /// One of these algorithms.
+    OneOf(Vec<Listed<()>>),
 }
 
 /// One setting: its description, its place in a typed struct, and what it cannot go with.
@@ -83,17 +83,22 @@ pub(crate) struct Field<'a> {
     pub description: Description,
     place: &'a mut dyn Place,
     excludes: &'static [&'static str],
-    /// Why it may not be given, if the algorithm would ignore it.
-    refusal: Option<Error>,
+    /// The algorithms that take it, if others would ignore it.
+    takers: Vec<&'static str>,
 }
 
-pub(super) fn field<'a, V: Value>(name: &'static str, place: &'a mut V, help: &'static str) -> Field<'a> {
+pub(super) fn field<'a, V: Value>(name: &'static str, place: &'a mut V) -> Field<'a> {
     let description =
-        Description { name, help, value_name: V::NAME, group: Group::Algorithm, takes: V::takes() };
-    Field { description, place, excludes: &[], refusal: None }
+        Description { name, help: "", value_name: V::NAME, group: Group::Algorithm, takes: V::takes() };
+    Field { description, place, excludes: &[], takers: Vec::new() }
 }
 
 impl Field<'_> {
+    pub(super) fn help(mut self, help: &'static str) -> Self {
+        self.description.help = help;
+        self
+    }
+
     pub(super) fn value_name(mut self, value_name: &'static str) -> Self {
         self.description.value_name = value_name;
         self
@@ -108,18 +113,18 @@ impl Field<'_> {
         Self { excludes, ..self }
     }
 
-    pub(super) fn only_for<A: Named>(self, chosen: A, takers: &[A]) -> Self {
-        Self { refusal: refusal(self.description.name, chosen, takers), ..self }
+    pub(super) fn only_for<A: Named>(self, takers: &[A]) -> Self {
+        Self { takers: takers.iter().map(|taker| taker.name()).collect(), ..self }
     }
 }
 
-fn refusal<A: Named>(name: &str, chosen: A, takers: &[A]) -> Option<Error> {
-    if takers.contains(&chosen) {
-        return None;
+/// Refuses a setting that the chosen algorithm would ignore.
+fn check_taken(name: &str, chosen: &str, takers: &[&str]) -> Result<()> {
+    if takers.is_empty() || takers.contains(&chosen) {
+        return Ok(());
     }
-    let takers: Vec<_> = takers.iter().map(|taker| taker.name()).collect();
-    let error = Error::input(phrase![setting(name), " does not apply to ", chosen.name()]);
-    Some(error.mend(format!("drop it, or use it with {}", takers.join(" or "))))
+    let error = Error::input(phrase![setting(name), format!(" does not apply to {chosen}")]);
+    Err(error.mend(format!("drop it, or use it with {}", takers.join(" or "))))
 }
 
 /// The settings that every problem has.
@@ -134,17 +139,21 @@ impl Shared {
         let threshold = "The most edges that are finished on one worker. auto goes up to a quarter of the free memory \
             unless this is lower; coloring, boruvka, dominant and luby finish serially only with it";
         [
-            field("serial_threshold", &mut self.serial_threshold, threshold).value_name("EDGES"),
-            field("seed", &mut self.seed, "Fixes every random choice [default: 0]"),
+            field("serial_threshold", &mut self.serial_threshold).help(threshold).value_name("EDGES"),
+            field("seed", &mut self.seed).help("Fixes every random choice [default: 0]"),
         ]
     }
 
     /// Refuses a threshold for an algorithm that would ignore it.
     pub(super) fn threshold_for<A: Named>(&self, chosen: A, takers: &[A]) -> Result<Option<u64>> {
-        match refusal("serial_threshold", chosen, takers) {
-            Some(error) if self.serial_threshold.is_some() => Err(error),
-            _ => Ok(self.serial_threshold),
+        if self.serial_threshold.is_some() {
+            check_taken(
+                "serial_threshold",
+                chosen.name(),
+                &Vec::from_iter(takers.iter().map(|taker| taker.name())),
+            )?;
         }
+        Ok(self.serial_threshold)
     }
 }
 
@@ -168,16 +177,14 @@ pub(super) fn question(
             Error::input(phrase![setting(name), " cannot be ", value]).mend(mend)
         })?;
     }
-    // The fields are listed again, since what an algorithm takes is known only now.
+    let chosen = given.iter().rfind(|entry| entry.0 == "algorithm").and_then(|entry| entry.1.text().ok());
     let is_given = |name: &str| given.iter().any(|entry| entry.0 == name);
-    for field in settings.fields().into_iter().filter(|field| is_given(field.description.name)) {
+    for field in fields.into_iter().filter(|field| is_given(field.description.name)) {
         if let Some(other) = field.excludes.iter().find(|other| is_given(other)) {
             let cause = phrase![setting(field.description.name), " cannot be used with ", setting(other)];
             return Err(Error::input(cause).mend("drop one of them"));
         }
-        if let Some(error) = field.refusal {
-            return Err(error);
-        }
+        check_taken(field.description.name, chosen.as_deref().unwrap_or("auto"), &field.takers)?;
     }
     Ok(Question { serial_threshold: shared.serial_threshold, ..settings.question(&shared)? })
 }
@@ -296,7 +303,9 @@ impl<A: Named> Value for A {
     const NAME: &str = "ALGORITHM";
 
     fn takes() -> Takes {
-        Takes::OneOf(A::ALL.iter().map(|entry| (entry.name, entry.help)).collect())
+        let untyped =
+            |&Listed { name, help, optimizations, .. }| Listed { algorithm: (), name, help, optimizations };
+        Takes::OneOf(A::ALL.iter().map(untyped).collect())
     }
 
     fn read(given: &Given) -> Result<Self, String> {

@@ -1,18 +1,12 @@
 //! Numbered spanning forests.
 
 use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::pregel::{EdgeList, Layout, Mesh};
-use tidegraph_dataflows::rows::Table;
+use tidegraph_dataflows::pregel::Layout;
 use tidegraph_dataflows::tree::{self, Algorithm, MOST_VERTICES};
-use tidegraph_io::common::counted;
-use tidegraph_io::output::ColumnKind::{Counts, Vertices};
-use tidegraph_io::output::Heading;
 
-use crate::problems::catalog::{Command, Listed, Named, listed};
-use crate::problems::settings::{Field, Settings, Shared, field};
-use crate::problems::{Problem, Solution};
-use crate::verify::{self, Row, Whole};
-use crate::{Answer, Error, Graph, Names, Question, Result, Vertex};
+use super::*;
+use crate::{Answer, Error, Graph, Result, Vertex, verify};
+
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
         listed(Self::Auto, "auto", "Kruskal's forest for the edges in order; the fastest"),
@@ -30,59 +24,37 @@ pub(super) fn check_tour_fits(layout: Layout) -> Result<()> {
     }
 }
 
-pub(super) const TREE: Command = Command {
-    name: "tree",
-    about: "A spanning forest: rows of a vertex, its parent, its pre- and post-order numbers and its subtree's size",
-    examples: "",
-    has_one_result: false,
-    variants: Algorithm::variants,
-    defaults: || Box::new(Spanning(Algorithm::Auto)),
-};
+pub(super) const TREE: Command = Command::new(
+    "tree",
+    || Box::new(Algorithm::Auto),
+    "A spanning forest: rows of a vertex, its parent, its pre- and post-order numbers and its subtree's size",
+)
+.with_several_results();
 
-struct Spanning(Algorithm);
-
-impl Settings for Spanning {
+impl Settings for Algorithm {
     fn fields(&mut self) -> Vec<Field<'_>> {
-        vec![field("algorithm", &mut self.0, "Which forest to find [default: auto]")]
+        vec![field("algorithm", self).help("Which forest to find [default: auto]")]
     }
 
     fn question(&self, shared: &Shared) -> Result<Question> {
-        shared.threshold_for(self.0, &[Algorithm::Auto])?;
-        Ok(Question::spanning_forest(self.0))
+        shared.threshold_for(*self, &[Algorithm::Auto])?;
+        Ok(Question::spanning_forest(*self))
     }
 }
 
-impl Problem for Spanning {
-    fn command(&self) -> &'static str {
-        TREE.name
-    }
-
-    fn algorithm(&self) -> &'static str {
-        self.0.name()
-    }
-
-    fn columns(&self) -> &[Heading] {
-        &[("vertex", Vertices), ("parent", Vertices), ("pre", Counts), ("post", Counts), ("size", Counts)]
-    }
-
-    fn expected(&self, graph: &Whole, rows: &[Row]) -> Result<Vec<Row>, String> {
-        verify::trees::forest_like(graph, rows)
-    }
-
-    fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
-        let layout = edges.layout;
-        check_tour_fits(layout)?;
-        let numbers = tree::numbers(mesh, edges, self.0);
-        mesh.unmetered();
-        let trees = mesh.sum(numbers.iter().filter(|own| own.pre == 0).count() as u64);
-        let table = Table::default()
-            .vertices(layout.ids())
-            .vertices(numbers.iter().map(|own| own.parent))
-            .counts(numbers.iter().map(|own| own.pre))
-            .counts(numbers.iter().map(|own| own.post))
-            .counts(numbers.iter().map(|own| own.size));
-        Ok(Solution::new(table, counted(trees, "tree", "trees")))
-    }
+fn solve(mesh: &mut Mesh, edges: EdgeList, algorithm: Algorithm) -> Result<Solution> {
+    let layout = edges.layout;
+    check_tour_fits(layout)?;
+    let numbers = tree::numbers(mesh, edges, algorithm);
+    mesh.unmetered();
+    let trees = mesh.sum(numbers.iter().filter(|own| own.pre == 0).count() as u64);
+    let table = Table::default()
+        .vertices(layout.ids())
+        .vertices(numbers.iter().map(|own| own.parent))
+        .counts(numbers.iter().map(|own| own.pre))
+        .counts(numbers.iter().map(|own| own.post))
+        .counts(numbers.iter().map(|own| own.size));
+    Ok(Solution::new(table, counted(trees, "tree", "trees")))
 }
 
 /// A vertex's place in a spanning forest.
@@ -102,7 +74,11 @@ pub struct TreeNode {
 impl Question {
     /// `tree`.
     pub fn spanning_forest(algorithm: tree::Algorithm) -> Self {
-        Self::of(Spanning(algorithm))
+        let columns =
+            [("vertex", Vertices), ("parent", Vertices), ("pre", Counts), ("post", Counts), ("size", Counts)];
+        let problem = Problem::new(TREE.name, algorithm.name(), &columns)
+            .solved_by(move |mesh, edges, _| solve(mesh, edges, algorithm));
+        Self::of(problem.checked_by(verify::trees::forest_like))
     }
 }
 

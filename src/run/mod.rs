@@ -57,7 +57,7 @@ impl Setup {
     /// As [`begin`](Self::begin), under a question's limit too.
     pub fn begin_for(&self, question: &Question) -> Self {
         let mut setup = self.begin();
-        setup.input.hints.thresholds.extend(question.problem.thresholds());
+        setup.input.hints.thresholds.extend(&question.problem.thresholds);
         setup.cluster.serial_threshold =
             question.serial_threshold.into_iter().chain(self.cluster.serial_threshold).min();
         setup

@@ -10,8 +10,7 @@ use tidegraph_io::input::{self, Budget, Needs, load};
 
 use super::Setup;
 use super::once::Computed;
-use crate::problems::scc::Strong;
-use crate::problems::{Problem, Solution, labels};
+use crate::problems::{Solution, labels, scc};
 use crate::report::Stats;
 use crate::verify::view::View;
 use crate::{Error, Result, verify};
@@ -29,7 +28,7 @@ impl OnDisk {
         mesh: &mut Mesh,
         Setup { input, progress, .. }: &Setup,
     ) -> Result<Computed<Solution>> {
-        let problem = Strong::on_disk(self.options, self.view);
+        let problem = scc::on_disk(self.options, self.view);
         if input.verify && input.has_pipe() {
             return Err(Error::input("with the edges on disk, ${verify} reads the graph twice")
                 .mend("give files, not a pipe"));
@@ -62,7 +61,7 @@ impl OnDisk {
         let moved = stats.by_scan.iter().map(|scan| scan.blocks_read + scan.blocks_written);
         stats.blocks = Some(first_copy + moved.sum::<u64>());
         stats.scans = Some(stats.by_scan.len() as u64);
-        problem.algorithm().clone_into(&mut stats.algorithm);
+        problem.algorithm.clone_into(&mut stats.algorithm);
         let result = labels::show(mesh, self.view, names.layout(), labels);
         stats.seconds.compute = started.elapsed().as_secs_f64() - stats.seconds.load;
         if input.verify {

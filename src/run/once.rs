@@ -41,7 +41,7 @@ enum Method {
 impl Plan {
     /// Refuses what cannot work, and chooses between memory and disk.
     pub fn new(setup: &Setup, question: &Question) -> Result<Self> {
-        question.problem.check()?;
+        question.problem.validity.clone()?;
         let method = choose(setup, question)?;
         let mut setup = setup.begin_for(question);
         // A memory budget holds for a single worker.
@@ -68,15 +68,17 @@ impl Plan {
             Method::InMemory(needs) => *needs,
         };
         needs.forest_only &= !input.verify;
+        let solver =
+            problem.solver.as_ref().ok_or_else(|| Error::input("this result is only kept current"))?;
         let (mut copy, mut caution) = (None, None);
         let mut solved = load_and_compute(mesh, &self.setup, needs, |mesh, edges, names| {
             copy = input.verify.then(|| edges.clone());
-            caution = problem.caution(mesh, &edges);
-            problem.solve(mesh, edges, names)
+            caution = (problem.caution)(mesh, &edges);
+            solver(mesh, edges, names)
         })?;
         solved.notes.extend(caution.map(|caution| progress.spell(&caution)));
         solved.stats.thresholds = std::mem::take(&mut solved.result.thresholds);
-        problem.algorithm().clone_into(&mut solved.stats.algorithm);
+        problem.algorithm.clone_into(&mut solved.stats.algorithm);
         if let Some(edges) = copy {
             progress.stage("verifying");
             verify::table(
@@ -92,7 +94,7 @@ impl Plan {
 }
 
 fn choose(setup: &Setup, question: &Question) -> Result<Method> {
-    let (storage, needs) = (question.problem.storage(), question.problem.needs());
+    let (storage, needs) = (question.problem.storage, question.problem.needs);
     if question.memory.is_some() || matches!(storage, Storage::Disk(..)) {
         refuse_processes(&setup.cluster)?;
     }

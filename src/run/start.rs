@@ -1,5 +1,6 @@
 //! Takes a live result from the input, or from its state, to its first rows.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use tidegraph_dataflows::live::{Rules, Session, Start};
@@ -26,11 +27,12 @@ fn open_state(
     input: &mut Input,
 ) -> Result<Option<State>> {
     let Some(folder) = &setup.state else { return Ok(None) };
-    let (problem, maintenance) = (&question.problem, question.problem.maintenance()?);
+    let problem = Arc::clone(&question.problem);
+    let maintenance = problem.maintenance()?;
     // Adding zero turns -0 into 0.
     let bits = |bound: Option<f64>| bound.map(|weight| (weight + 0.0).to_bits());
     let asked = Settings {
-        command: problem.command().to_owned(),
+        command: problem.command.to_owned(),
         question: maintenance.stored.clone(),
         min_weight: bits(input.kept.least),
         max_weight: bits(input.kept.most),
@@ -51,11 +53,11 @@ fn open_state(
         return Err(error.in_file(folder.display()).mend("resume it as it was made"));
     }
     if adopts && saved.question != maintenance.stored {
-        let mut given = vec![("algorithm", Given::Text(problem.algorithm().into()))];
+        let mut given = vec![("algorithm", Given::Text(problem.algorithm.into()))];
         for Setting { name, value, .. } in &saved.question {
             given.push((name, value.as_ref().map_or(Given::On, |value| Given::Text(value.into()))));
         }
-        question.problem = Command::named(problem.command())?.question(&given)?.problem;
+        question.problem = Command::named(problem.command)?.question(&given)?.problem;
     }
     input.kept = saved.kept();
     input.hints.multigraph = saved.multigraph;
@@ -81,9 +83,10 @@ impl<'a> Stream<'a> {
         input.hints.expects_updates = !matches!(setup.feed, Some(Feed::Window(_)));
         let mut state = open_state(mesh, setup, &mut question, &mut input)?;
         let question = question.of_input(&input);
-        let (problem, maintenance) = (&*question.problem, question.problem.maintenance()?);
+        let problem = Arc::clone(&question.problem);
+        let maintenance = problem.maintenance()?;
         // A live result needs every line, whatever its weight.
-        let Needs { direction, weights, .. } = problem.needs();
+        let Needs { direction, weights, .. } = problem.needs;
         let needs = Needs {
             direction,
             weights: weights || input.kept.is_bounded(),
@@ -116,7 +119,7 @@ impl<'a> Stream<'a> {
             }
         };
         let mut stats = Stats::of_loaded(mesh, &loaded, started);
-        problem.algorithm().clone_into(&mut stats.algorithm);
+        problem.algorithm.clone_into(&mut stats.algorithm);
         let Loaded { edges, declared, names, mut facts } = loaded;
         if input.hints.expects_updates && !input.resumes {
             for vertex in &maintenance.awaited {
@@ -127,7 +130,7 @@ impl<'a> Stream<'a> {
                 }
             }
         }
-        facts.notes.extend(problem.caution(mesh, &edges));
+        facts.notes.extend((problem.caution)(mesh, &edges));
         let id_rules = match &state {
             Some(state) if input.resumes => state.settings.id_rules,
             _ => id_rules(mesh, &input, &names),

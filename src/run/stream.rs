@@ -78,13 +78,13 @@ pub(crate) struct Stream<'a> {
 
 /// Refuses what cannot go with updates.
 pub(crate) fn check(setup: &Setup, question: &Question) -> Result<()> {
-    if question.memory.is_some() || matches!(question.problem.storage(), Storage::Disk(..)) {
+    if question.memory.is_some() || matches!(question.problem.storage, Storage::Disk(..)) {
         return Err(Error::input("a result that is kept current needs its graph in memory")
             .mend("drop ${memory} and use the algorithm auto"));
     }
-    question.problem.check()?;
+    question.problem.validity.clone()?;
     question.problem.maintenance()?;
-    if setup.input.verify && question.problem.is_users_own() {
+    if setup.input.verify && question.problem.checker.is_none() {
         return Err(Error::input("tidegraph has no check for a dataflow of your own").mend("drop ${verify}"));
     }
     let graph_is_piped = setup.input.paths.iter().chain(&setup.input.vertex_file).any(|path| is_stdin(path));

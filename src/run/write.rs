@@ -128,7 +128,7 @@ pub(crate) fn write(setup: &Setup, question: &Question, output: &Output) -> Resu
     setup.cluster.traced |= output.report.is_some();
     setup.cluster.counts_dataflows = output.stats.is_some();
     let output = &Output { is_final: output.is_final || !setup.is_live(), ..output.clone() };
-    if setup.is_live() || question.problem.is_users_own() {
+    if setup.is_live() || question.problem.solver.is_none() {
         stream::check(&setup, question)?;
         output.refuse_for_changes()?;
     }
@@ -150,7 +150,7 @@ impl Writing<'_> {
         let destination = self.sink.open(mesh)?;
         let stats_file = open_on_leader(mesh, self.output.stats.as_deref())?;
         let page_file = open_on_leader(mesh, self.output.report.as_deref())?;
-        let mut outcome = if self.plan.setup.is_live() || self.plan.question.problem.is_users_own() {
+        let mut outcome = if self.plan.setup.is_live() || self.plan.question.problem.solver.is_none() {
             self.follow(mesh, destination)
         } else {
             self.once(mesh, destination)
@@ -164,7 +164,7 @@ impl Writing<'_> {
             serde_json::to_string_pretty(&outcome.stats).expect("plain data") + "\n"
         })?;
         finish_on_leader(mesh, page_file, || {
-            let mut page = Page::new(&format!("tidegraph {}", self.plan.question.problem.command()));
+            let mut page = Page::new(&format!("tidegraph {}", self.plan.question.problem.command));
             page.run(&outcome.stats, &outcome.summary, &outcome.sizes);
             page.into_html()
         })?;
@@ -178,7 +178,7 @@ impl Writing<'_> {
         progress.notes(mesh, &notes);
         let started = Instant::now();
         let rows = Rows::numbered(mesh, &result.table, &names);
-        self.sink.write(mesh, &mut destination, self.plan.question.problem.columns(), rows)?;
+        self.sink.write(mesh, &mut destination, &self.plan.question.problem.columns, rows)?;
         self.sink.commit(mesh, destination)?;
         stats.seconds.write = started.elapsed().as_secs_f64();
         Ok(Outcome { summary: result.summary, stats, notes, sizes: result.sizes })
@@ -195,7 +195,7 @@ impl Writing<'_> {
         }
         let mut printer = Printer {
             destination: if is_final { None } else { destination.as_mut() },
-            writer: RowWriter::new(self.sink.format, stream.question.problem.columns()),
+            writer: RowWriter::new(self.sink.format, &stream.question.problem.columns),
 
             is_exhausted: false,
         };
@@ -226,14 +226,14 @@ impl Writing<'_> {
         stream: &mut Stream,
         destination: &mut Option<Destination>,
     ) -> Result<()> {
-        let (started, columns) = (Instant::now(), stream.question.problem.columns());
+        let (started, columns) = (Instant::now(), &stream.question.problem.columns);
         if self.output.is_final {
             // A footer or a part must be written in one go.
             let rows = stream.session.rows_in_slices(mesh, 1)(mesh).unwrap_or_default();
             self.sink.write(mesh, destination, columns, Rows::Named(&rows))?;
         } else {
             let of_changes = [("batch", ColumnKind::Counts), ("sign", ColumnKind::Vertices)];
-            let mut header = RowWriter::new(self.sink.format, &[&of_changes, columns].concat());
+            let mut header = RowWriter::new(self.sink.format, &[&of_changes[..], columns].concat());
             header.header();
             let mut start = if destination.is_some() { header.bytes } else { Vec::new() };
             let mut next_slice = stream.session.rows_in_slices(mesh, 8);

@@ -19,7 +19,7 @@ impl Outcome {
         let text = |bytes| String::from_utf8(bytes).unwrap();
         let outcome =
             Self { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) };
-        assert!(!outcome.stderr.contains("panicked"), "{outcome:?}");
+        assert!(!outcome.stderr.contains("panicked") && !outcome.stderr.contains("${"), "{outcome:?}");
         outcome
     }
 

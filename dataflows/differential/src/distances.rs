@@ -9,8 +9,7 @@ use tidegraph_engine::rows::{Row, Vertex};
 use timely::progress::Timestamp;
 
 use crate::at_rest::once;
-use crate::driver::{Dataflow, on_ids};
-use crate::names::with_names;
+use crate::driver::{Dataflow, own};
 use crate::operators::{Round, feedback, join_outer, least, pairs};
 
 /// Each vertex that a source reaches, with the number of edges from the nearest.
@@ -60,14 +59,15 @@ pub fn at_rest(mesh: &mut Mesh, edges: EdgeList, sources: &[VertexId]) -> Vec<(V
 }
 
 /// Starts the form on a live graph. Each of the sorted `sources` counts while it is in the graph.
+///
+/// It runs on the names, as a user's own dataflow does. On ids, finding the rows' names would take as many indexes as the search.
 pub fn live(mesh: &mut Mesh, sources: Vec<Vertex>) -> Box<dyn Dataflow> {
-    on_ids(
+    own(
         mesh,
-        |ends| ends,
-        |edges, names| {
-            let present =
-                names.clone().flat_map(move |(id, name)| sources.binary_search(&name).ok().map(|_| id));
-            with_names(distances(edges, present), names).map(|(distance, name)| Row::Counted(name, distance))
-        },
+        Box::new(|edges, vertices| {
+            let present = vertices.filter(move |name| sources.binary_search(name).is_ok());
+            distances(edges.map(|(from, to, _)| (from, to)), present)
+                .map(|(name, distance)| Row::Counted(name, distance))
+        }),
     )
 }

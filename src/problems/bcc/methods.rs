@@ -1,10 +1,7 @@
 //! The questions about blocks, with rows of plain Rust types.
 
-use tidegraph_dataflows::bcc;
-
-use super::Biconnected;
-use crate::verify::view::BlockRows;
-use crate::{Answer, Graph, Live, Question, Result, Vertex};
+use super::*;
+use crate::{Answer, Graph, Live, Vertex};
 
 /// A biconnected component's name: its two smallest vertices, the smaller first.
 pub type Block = (Vertex, Vertex);
@@ -12,27 +9,27 @@ pub type Block = (Vertex, Vertex);
 impl Question {
     /// `bcc`.
     pub fn biconnected_components(options: impl Into<bcc::Options>) -> Self {
-        Self::of(Biconnected::new(options.into(), BlockRows::Members))
+        question(options.into(), BlockRows::Members)
     }
 
     /// `bcc --edges`.
     pub fn edge_blocks(options: impl Into<bcc::Options>) -> Self {
-        Self::of(Biconnected::new(options.into(), BlockRows::Edges))
+        question(options.into(), BlockRows::Edges)
     }
 
     /// `bcc --sizes`.
     pub fn block_sizes(options: impl Into<bcc::Options>) -> Self {
-        Self::of(Biconnected::new(options.into(), BlockRows::Sizes))
+        question(options.into(), BlockRows::Sizes)
     }
 
     /// `bridges`.
     pub fn bridges(options: impl Into<bcc::Options>) -> Self {
-        Self::of(Biconnected::new(options.into(), BlockRows::Bridges))
+        question(options.into(), BlockRows::Bridges)
     }
 
     /// `cut-vertices`.
     pub fn cut_vertices(options: impl Into<bcc::Options>) -> Self {
-        Self::of(Biconnected::new(options.into(), BlockRows::CutVertices))
+        question(options.into(), BlockRows::CutVertices)
     }
 }
 

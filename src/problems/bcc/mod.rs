@@ -2,23 +2,15 @@
 
 mod methods;
 
-use std::sync::Arc;
-
 pub use methods::Block;
 use tidegraph_dataflows::bcc::{self, Algorithm, Blocks};
-use tidegraph_dataflows::pregel::{EdgeList, Mesh, Partition};
-use tidegraph_dataflows::rows::Table;
-use tidegraph_io::common::{Phrase, counted};
-use tidegraph_io::output::ColumnKind::{Counts, Vertices};
-use tidegraph_io::output::Heading;
+use tidegraph_dataflows::pregel::Partition;
 
-use crate::problems::catalog::{Command, Listed, Named, listed};
-use crate::problems::settings::{Field, Group, Settings, Shared, field};
-use crate::problems::tree::check_tour_fits;
-use crate::problems::{Maintenance, Problem, Solution, histogram};
+use super::tree::check_tour_fits;
+use super::*;
 use crate::verify::view::BlockRows;
-use crate::verify::{self, Row, Whole};
-use crate::{Error, Names, Question, Result};
+use crate::{Error, Result, verify};
+
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
         listed(Self::Auto, "auto", "depth-first search in each worker; the fastest"),
@@ -32,35 +24,29 @@ impl Named for Algorithm {
     ];
 }
 
-pub(super) const BCC: Command = Command {
-    name: "bcc",
-    about: "Biconnected components: rows of a vertex and the two smallest vertices of a block that it is in",
-    examples: "Examples:
+pub(super) const BCC: Command = Command::new(
+    "bcc",
+    || Box::new(BlockSettings::new(BlockRows::Members)),
+    "Biconnected components: rows of a vertex and the two smallest vertices of a block that it is in",
+)
+.examples(
+    "Examples:
   tidegraph bcc network.txt
   tidegraph bcc network.txt --edges -o blocks.csv
   tidegraph bcc roads.txt --algorithm tv --cc-algorithm sv --stats stats.json",
-    has_one_result: true,
-    variants: Algorithm::variants,
-    defaults: || Box::new(BlockSettings::new(BlockRows::Members)),
-};
+);
 
-pub(super) const BRIDGES: Command = Command {
-    name: "bridges",
-    about: "The edges whose removal splits a component",
-    examples: "",
-    has_one_result: true,
-    variants: Algorithm::variants,
-    defaults: || Box::new(BlockSettings::new(BlockRows::Bridges)),
-};
+pub(super) const BRIDGES: Command = Command::new(
+    "bridges",
+    || Box::new(BlockSettings::new(BlockRows::Bridges)),
+    "The edges whose removal splits a component",
+);
 
-pub(super) const CUT_VERTICES: Command = Command {
-    name: "cut-vertices",
-    about: "The vertices whose removal splits a component",
-    examples: "",
-    has_one_result: true,
-    variants: Algorithm::variants,
-    defaults: || Box::new(BlockSettings::new(BlockRows::CutVertices)),
-};
+pub(super) const CUT_VERTICES: Command = Command::new(
+    "cut-vertices",
+    || Box::new(BlockSettings::new(BlockRows::CutVertices)),
+    "The vertices whose removal splits a component",
+);
 
 struct BlockSettings {
     options: bcc::Options,
@@ -78,24 +64,17 @@ impl BlockSettings {
 
 impl Settings for BlockSettings {
     fn fields(&mut self) -> Vec<Field<'_>> {
-        let chosen = self.options.algorithm;
         let mut fields = vec![
-            field("algorithm", &mut self.options.algorithm, "How to find them [default: auto]"),
-            field(
-                "cc_algorithm",
-                &mut self.options.cc_algorithm,
-                "For tv: how it finds connected components [default: hash-min]",
-            )
-            .only_for(chosen, &[Algorithm::Tv]),
+            field("algorithm", &mut self.options.algorithm).help("How to find them [default: auto]"),
+            field("cc_algorithm", &mut self.options.cc_algorithm)
+                .help("For tv: how it finds connected components [default: hash-min]")
+                .only_for(&[Algorithm::Tv]),
         ];
         if self.rows == BlockRows::Members {
             let edges =
-                field("edges", &mut self.edges, "Print a row for each edge: its ends, then its block");
-            let sizes = field(
-                "sizes",
-                &mut self.sizes,
-                "Print a row for each block: its name, then its number of vertices",
-            );
+                field("edges", &mut self.edges).help("Print a row for each edge: its ends, then its block");
+            let sizes = field("sizes", &mut self.sizes)
+                .help("Print a row for each block: its name, then its number of vertices");
             fields.extend([edges.group(Group::Rows), sizes.group(Group::Rows).excluding(&["edges"])]);
         }
         fields
@@ -110,10 +89,18 @@ impl Settings for BlockSettings {
             (_, true) => BlockRows::Sizes,
             _ => self.rows,
         };
-        Ok(Question::of(Biconnected::new(options, rows)))
+        Ok(question(options, rows))
     }
 }
 
+fn question(options: bcc::Options, rows: BlockRows) -> Question {
+    let mut problem = Biconnected { options, rows, is_multigraph: false }.problem();
+    let rows = if rows == BlockRows::Bridges { BlockRows::SingleBridges } else { rows };
+    problem.for_multigraph = Some(Arc::new(Biconnected { options, rows, is_multigraph: true }.problem()));
+    Question::of(problem)
+}
+
+#[derive(Clone, Copy)]
 struct Biconnected {
     options: bcc::Options,
     rows: BlockRows,
@@ -121,50 +108,25 @@ struct Biconnected {
 }
 
 impl Biconnected {
-    pub fn new(options: bcc::Options, rows: BlockRows) -> Self {
-        Self { options, rows, is_multigraph: false }
-    }
-}
-
-impl Problem for Biconnected {
-    fn command(&self) -> &'static str {
-        match self.rows {
-            BlockRows::Bridges | BlockRows::SingleBridges => BRIDGES.name,
-            BlockRows::CutVertices => CUT_VERTICES.name,
-            _ => BCC.name,
+    fn problem(self) -> Problem {
+        let (command, columns): (_, &[Heading]) = match self.rows {
+            BlockRows::Members => (BCC, &[("vertex", Vertices), ("a", Vertices), ("b", Vertices)]),
+            BlockRows::Edges => (BCC, &[("u", Vertices), ("v", Vertices), ("a", Vertices), ("b", Vertices)]),
+            BlockRows::Sizes => (BCC, &[("a", Vertices), ("b", Vertices), ("size", Counts)]),
+            BlockRows::Bridges | BlockRows::SingleBridges => (BRIDGES, &[("u", Vertices), ("v", Vertices)]),
+            BlockRows::CutVertices => (CUT_VERTICES, &[("vertex", Vertices)]),
+        };
+        let mut problem = Problem::new(command.name, self.options.algorithm.name(), columns)
+            .solved_by(move |mesh, edges, _| self.solve(mesh, edges))
+            .checked_by(move |graph, _| Ok(verify::blocks::rows(graph, self.rows)))
+            .maintained_by(self.maintenance());
+        if self.rows == BlockRows::Bridges {
+            problem.caution = |mesh, edges| has_repeated_line(mesh, edges).then(|| REPEATED_LINES.into());
         }
+        problem
     }
 
-    fn algorithm(&self) -> &'static str {
-        self.options.algorithm.name()
-    }
-
-    fn columns(&self) -> &[Heading] {
-        match self.rows {
-            BlockRows::Members => &[("vertex", Vertices), ("a", Vertices), ("b", Vertices)],
-            BlockRows::Edges => &[("u", Vertices), ("v", Vertices), ("a", Vertices), ("b", Vertices)],
-            BlockRows::Sizes => &[("a", Vertices), ("b", Vertices), ("size", Counts)],
-            BlockRows::Bridges | BlockRows::SingleBridges => &[("u", Vertices), ("v", Vertices)],
-            BlockRows::CutVertices => &[("vertex", Vertices)],
-        }
-    }
-
-    fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-        Ok(verify::blocks::rows(graph, self.rows))
-    }
-
-    fn for_multigraph(&self) -> Option<Arc<dyn Problem>> {
-        let rows = if self.rows == BlockRows::Bridges { BlockRows::SingleBridges } else { self.rows };
-        Some(Arc::new(Self { options: self.options, rows, is_multigraph: true }))
-    }
-
-    fn caution(&self, mesh: &mut Mesh, edges: &EdgeList) -> Option<Phrase> {
-        (self.rows == BlockRows::Bridges && has_repeated_line(mesh, edges)).then(|| {
-            "repeated lines are one edge, and may be a bridge; if they are parallel edges, say ${multigraph}".into()
-        })
-    }
-
-    fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
+    fn solve(&self, mesh: &mut Mesh, edges: EdgeList) -> Result<Solution> {
         check_tour_fits(edges.layout)?;
         let ascending = (self.rows == BlockRows::Edges).then(|| {
             let ends = edges.ends.iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
@@ -195,9 +157,7 @@ impl Problem for Biconnected {
         let options = self.options;
         let shown = match self.rows {
             BlockRows::SingleBridges => {
-                return Maintenance::new(self.algorithm(), move |mesh| {
-                    bcc::single_bridge_maintainer(mesh, &options)
-                });
+                return Ok(Maintenance::new(move |mesh| bcc::single_bridge_maintainer(mesh, &options)));
             }
             BlockRows::Members => bcc::Shown::Members,
             BlockRows::Bridges => bcc::Shown::Bridges,
@@ -207,9 +167,12 @@ impl Problem for Biconnected {
                 return Err(Error::input(cause).mend("drop them"));
             }
         };
-        Maintenance::new(self.algorithm(), move |mesh| bcc::maintainer(mesh, &options, shown))
+        Ok(Maintenance::new(move |mesh| bcc::maintainer(mesh, &options, shown)))
     }
 }
+
+const REPEATED_LINES: &str =
+    "repeated lines are one edge, and may be a bridge; if they are parallel edges, say ${multigraph}";
 
 /// Whether any line but a loop stands twice in the same direction.
 fn has_repeated_line(mesh: &mut Mesh, edges: &EdgeList) -> bool {

@@ -5,15 +5,12 @@ mod thresholds;
 
 pub use profiles::Profile;
 use tidegraph_dataflows::cc::{self, Algorithm};
-use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_io::input::{Budget, Needs, Size};
-use tidegraph_io::output::Heading;
+use tidegraph_io::input::Size;
 
-use crate::problems::catalog::{Command, Listed, Named, listed};
-use crate::problems::settings::{Field, Group, Numbers, Settings, Shared, field};
-use crate::problems::{Maintenance, Problem, Solution, Storage, labels};
-use crate::verify::{self, Row, Whole};
-use crate::{Answer, Error, Graph, Live, Names, Question, Result, Vertex, View};
+use super::settings::Numbers;
+use super::*;
+use crate::{Answer, Error, Graph, Live, Result, Vertex, View, verify};
+
 impl Named for Algorithm {
     const ALL: &'static [Listed<Self>] = &[
         listed(Self::Auto, "auto", "union-find in each worker; the fastest"),
@@ -25,19 +22,19 @@ impl Named for Algorithm {
     ];
 }
 
-pub(super) const CC: Command = Command {
-    name: "cc",
-    about: "Connected components: rows of a vertex and the smallest vertex of its component",
-    examples: "Examples:
+pub(super) const CC: Command = Command::new(
+    "cc",
+    || Box::new(CcSettings::default()),
+    "Connected components: rows of a vertex and the smallest vertex of its component",
+)
+.examples(
+    "Examples:
   tidegraph cc edges.txt
   tidegraph cc pairs.csv --columns left,right,score --min-weight 0.9 -o clusters.csv
   tidegraph cc pairs.csv --columns left,right,score --thresholds 0.99,0.9,0.8 --report thresholds.html
   tidegraph cc edges.txt.gz --sizes --consecutive --min-size 10
   tidegraph cc edges.txt --algorithm gd --stats stats.json -n 4 --spawn",
-    has_one_result: true,
-    variants: Algorithm::variants,
-    defaults: || Box::new(CcSettings::default()),
-};
+);
 
 #[derive(Default)]
 struct CcSettings {
@@ -50,15 +47,26 @@ struct CcSettings {
 
 impl Settings for CcSettings {
     fn fields(&mut self) -> Vec<Field<'_>> {
-        let chosen = self.options.algorithm;
+        let profile = "Print each component's label, size, edges, bridges, and the highest --min-weight that \
+            leaves it whole";
         let mut fields = Vec::from_iter(labels::view_fields(&mut self.view));
         fields.extend([
-field("thresholds", &mut self.thresholds, "Print a label for each of these least weights, in this order").group(Group::Rows).excluding(&["sizes", "min_size", "largest", "consecutive", "profile", "memory"]),
-field("profile", &mut self.profile, "Print each component's label, size, edges, bridges, and the highest --min-weight that leaves it whole").group(Group::Rows).excluding(&["consecutive", "memory"]),
-field("algorithm", &mut self.options.algorithm, "How to find them [default: auto]"),
-field("beta", &mut self.options.beta, "For gd: the factor by which the seeds grow in each superstep [default: 2]").only_for(chosen, &[Algorithm::Gd]),
-field("memory", &mut self.memory, "For auto: keep the whole run within this much memory, such as 512M, on one thread").only_for(chosen, &[Algorithm::Auto]),
-]);
+            field("thresholds", &mut self.thresholds)
+                .help("Print a label for each of these least weights, in this order")
+                .group(Group::Rows)
+                .excluding(&["sizes", "min_size", "largest", "consecutive", "profile", "memory"]),
+            field("profile", &mut self.profile)
+                .help(profile)
+                .group(Group::Rows)
+                .excluding(&["consecutive", "memory"]),
+            field("algorithm", &mut self.options.algorithm).help("How to find them [default: auto]"),
+            field("beta", &mut self.options.beta)
+                .help("For gd: the factor by which the seeds grow in each superstep [default: 2]")
+                .only_for(&[Algorithm::Gd]),
+            field("memory", &mut self.memory)
+                .help("For auto: keep the whole run within this much memory, such as 512M, on one thread")
+                .only_for(&[Algorithm::Auto]),
+        ]);
         fields
     }
 
@@ -79,66 +87,35 @@ field("memory", &mut self.memory, "For auto: keep the whole run within this much
     }
 }
 
-struct Connected {
-    options: cc::Options,
-    view: View,
-}
-
-impl Problem for Connected {
-    fn command(&self) -> &'static str {
-        CC.name
+/// What all questions about connected components begin with.
+fn problem(options: cc::Options, columns: &[Heading]) -> Problem {
+    let mut problem = Problem::new(CC.name, options.algorithm.name(), columns);
+    if !(1.001..=1e9).contains(&options.beta) {
+        let error = Error::input(format!("a beta of {} cannot work", options.beta));
+        problem.validity = Err(error.mend("give a number from 1.001 to a billion, such as 2"));
     }
-
-    fn algorithm(&self) -> &'static str {
-        self.options.algorithm.name()
-    }
-
-    fn columns(&self) -> &[Heading] {
-        labels::columns(self.view)
-    }
-
-    fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-        Ok(verify::components::rows(graph, self.view))
-    }
-
-    fn needs(&self) -> Needs {
-        Needs { forest_only: self.options.algorithm == Algorithm::Auto, ..Needs::default() }
-    }
-
-    fn storage(&self) -> Storage {
-        if self.needs().forest_only { Storage::None } else { Storage::Memory }
-    }
-
-    fn check(&self) -> Result<()> {
-        check_beta(&self.options)
-    }
-
-    fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
-        let layout = edges.layout;
-        let labels = cc::labels(mesh, edges, &self.options);
-        Ok(labels::show(mesh, self.view, layout, labels))
-    }
-
-    fn maintenance(&self) -> Result<Maintenance> {
-        let options = self.options;
-        labels::maintenance(self.algorithm(), self.view, move |mesh, selection| {
-            cc::maintainer(mesh, &options, selection)
-        })
-    }
-}
-
-fn check_beta(options: &cc::Options) -> Result<()> {
-    match options.beta {
-        1.001..=1e9 => Ok(()),
-        beta => Err(Error::input(format!("a beta of {beta} cannot work"))
-            .mend("give a number from 1.001 to a billion, such as 2")),
-    }
+    problem
 }
 
 impl Question {
     /// `cc`.
     pub fn connected_components(options: impl Into<cc::Options>, view: View) -> Self {
-        Self::of(Connected { options: options.into(), view })
+        let options = options.into();
+        let mut problem = problem(options, labels::columns(view))
+            .solved_by(move |mesh, edges, _| {
+                let layout = edges.layout;
+                let labels = cc::labels(mesh, edges, &options);
+                Ok(labels::show(mesh, view, layout, labels))
+            })
+            .checked_by(move |graph, _| Ok(verify::components::rows(graph, view)))
+            .maintained_by(labels::maintenance(view, move |mesh, shown| {
+                cc::maintainer(mesh, &options, shown)
+            }));
+        if options.algorithm == Algorithm::Auto {
+            problem.needs.forest_only = true;
+            problem.storage = Storage::None;
+        }
+        Self::of(problem)
     }
 }
 

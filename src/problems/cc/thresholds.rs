@@ -3,24 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
-use tidegraph_dataflows::cc;
-use tidegraph_dataflows::pregel::{EdgeList, Mesh};
-use tidegraph_dataflows::rows::Table;
-use tidegraph_io::common::counted;
-use tidegraph_io::input::Needs;
-use tidegraph_io::output::ColumnKind::Vertices;
-use tidegraph_io::output::Heading;
-
-use super::{CC, check_beta};
-use crate::problems::catalog::Named;
-use crate::problems::{Maintenance, Problem, Solution};
-use crate::verify::{self, Row, Whole};
-use crate::{Answer, AtThreshold, Error, Graph, Names, Question, Result, Vertex};
-struct ByThreshold {
-    options: cc::Options,
-    thresholds: Vec<f64>,
-    columns: Vec<Heading>,
-}
+use super::*;
+use crate::AtThreshold;
 
 /// Headings live as long as the program, so each distinct one is kept once.
 fn heading(text: String) -> &'static str {
@@ -31,78 +15,30 @@ fn heading(text: String) -> &'static str {
     heading
 }
 
-impl ByThreshold {
-    pub fn new(options: cc::Options, mut thresholds: Vec<f64>) -> Self {
-        let mut columns = vec![("vertex", Vertices)];
-        for at in 0..thresholds.len() {
-            // Adding zero turns -0 into 0.
-            thresholds[at] += 0.0;
-            let threshold = thresholds[at];
-            columns.push((
-                heading(match thresholds[..at].iter().filter(|&&earlier| earlier == threshold).count() {
-                    0 => format!("label_{threshold}"),
-                    repeats => format!("label_{threshold}_{}", repeats + 1),
-                }),
-                Vertices,
-            ));
-        }
-        Self { options, thresholds, columns }
+fn columns(thresholds: &[f64]) -> Vec<Heading> {
+    let mut columns = vec![("vertex", Vertices)];
+    for (at, threshold) in thresholds.iter().enumerate() {
+        let name = match thresholds[..at].iter().filter(|&earlier| earlier == threshold).count() {
+            0 => format!("label_{threshold}"),
+            repeats => format!("label_{threshold}_{}", repeats + 1),
+        };
+        columns.push((heading(name), Vertices));
     }
+    columns
 }
 
-impl Problem for ByThreshold {
-    fn command(&self) -> &'static str {
-        CC.name
+fn solve(mesh: &mut Mesh, edges: EdgeList, least_weights: &[f64], options: &cc::Options) -> Solution {
+    let layout = edges.layout;
+    let levels = cc::labels_by_threshold(mesh, edges, least_weights, options);
+    mesh.unmetered();
+    let mut table = Table::default().vertices(layout.ids());
+    let mut thresholds = Vec::new();
+    for (cc::Level { labels, components, largest }, &threshold) in levels.into_iter().zip(least_weights) {
+        thresholds.push(AtThreshold { threshold, components, largest: largest.into() });
+        table = table.vertices(labels);
     }
-
-    fn algorithm(&self) -> &'static str {
-        self.options.algorithm.name()
-    }
-
-    fn columns(&self) -> &[Heading] {
-        &self.columns
-    }
-
-    fn expected(&self, graph: &Whole, _: &[Row]) -> Result<Vec<Row>, String> {
-        Ok(verify::profiles::labels_at(graph, &self.thresholds))
-    }
-
-    fn needs(&self) -> Needs {
-        Needs { weights: true, ..Needs::default() }
-    }
-
-    fn check(&self) -> Result<()> {
-        if self.thresholds.is_empty() || !self.thresholds.iter().all(|threshold| threshold.is_finite()) {
-            return Err(Error::input("the thresholds must be finite numbers")
-                .mend("give one or more, such as 0.9,0.5"));
-        }
-        check_beta(&self.options)
-    }
-
-    fn thresholds(&self) -> &[f64] {
-        &self.thresholds
-    }
-
-    fn solve(&self, mesh: &mut Mesh, edges: EdgeList, _: &Names) -> Result<Solution> {
-        let layout = edges.layout;
-        let levels = cc::labels_by_threshold(mesh, edges, &self.thresholds, &self.options);
-        mesh.unmetered();
-        let mut table = Table::default().vertices(layout.ids());
-        let mut thresholds = Vec::new();
-        for (cc::Level { labels, components, largest }, &threshold) in
-            levels.into_iter().zip(&self.thresholds)
-        {
-            thresholds.push(AtThreshold { threshold, components, largest: largest.into() });
-            table = table.vertices(labels);
-        }
-        let summary =
-            format!("components at {}", counted(thresholds.len() as u64, "threshold", "thresholds"));
-        Ok(Solution { thresholds, ..Solution::new(table, summary) })
-    }
-
-    fn maintenance(&self) -> Result<Maintenance> {
-        Err(Error::input("${thresholds} does not apply to updates").mend("pick one with ${min_weight}"))
-    }
+    let summary = format!("components at {}", counted(thresholds.len() as u64, "threshold", "thresholds"));
+    Solution { thresholds, ..Solution::new(table, summary) }
 }
 
 impl Question {
@@ -111,7 +47,21 @@ impl Question {
         options: impl Into<cc::Options>,
         thresholds: impl IntoIterator<Item = f64>,
     ) -> Self {
-        Self::of(ByThreshold::new(options.into(), Vec::from_iter(thresholds)))
+        let options = options.into();
+        // Adding zero turns -0 into 0.
+        let thresholds = Vec::from_iter(thresholds.into_iter().map(|threshold| threshold + 0.0));
+        let (solved_at, checked_at) = (thresholds.clone(), thresholds.clone());
+        let at_rest_only = Error::input("${thresholds} does not apply to updates");
+        let mut problem = super::problem(options, &columns(&thresholds))
+            .needing(Needs { weights: true, ..Needs::default() })
+            .solved_by(move |mesh, edges, _| Ok(solve(mesh, edges, &solved_at, &options)))
+            .checked_by(move |graph, _| Ok(verify::profiles::labels_at(graph, &checked_at)))
+            .maintained_by(Err(at_rest_only.mend("pick one with ${min_weight}")));
+        if thresholds.is_empty() || !thresholds.iter().all(|threshold| threshold.is_finite()) {
+            let error = Error::input("the thresholds must be finite numbers");
+            problem.validity = Err(error.mend("give one or more, such as 0.9,0.5"));
+        }
+        Self::of(Problem { thresholds, ..problem })
     }
 }
 

@@ -1,17 +1,12 @@
 //! The questions about strong components, with rows of plain Rust types.
 
-use std::path::PathBuf;
-
-use tidegraph_dataflows::scc;
-
-use super::Strong;
-use crate::verify::view::StrongRows;
-use crate::{Answer, Graph, Live, Question, Result, Vertex, View};
+use super::*;
+use crate::{Answer, Graph, Live, Vertex};
 
 impl Question {
     /// `scc`. `Auto` leaves the edges on disk if the files are larger than the free memory.
     pub fn strongly_connected_components(options: impl Into<scc::Options>, view: View) -> Self {
-        Self::of(Strong::in_memory(options.into(), StrongRows::Labels(view)))
+        Self::of(in_memory(options.into(), StrongRows::Labels(view)))
     }
 
     /// `scc --cyclic`.
@@ -21,17 +16,17 @@ impl Question {
 
     /// `scc` by an algorithm on disk, in half the free memory unless [`within_memory`](Self::within_memory) says.
     pub fn strongly_connected_components_on_disk(options: impl Into<scc::disk::Options>, view: View) -> Self {
-        Self::of(Strong::on_disk(options.into(), view))
+        Self::of(on_disk(options.into(), view))
     }
 
     /// `scc --condensation`.
     pub fn condensation(options: impl Into<scc::Options>) -> Self {
-        Self::of(Strong::in_memory(options.into(), StrongRows::Condensation))
+        Self::of(in_memory(options.into(), StrongRows::Condensation))
     }
 
     /// `scc --topological`.
     pub fn topological_layers(options: impl Into<scc::Options>) -> Self {
-        Self::of(Strong::in_memory(options.into(), StrongRows::Layers))
+        Self::of(in_memory(options.into(), StrongRows::Layers))
     }
 }
 

@@ -1,17 +1,9 @@
 //! The algorithms for strong components, and their settings.
 
-use std::path::PathBuf;
+use tidegraph_io::input::Size;
 
-use tidegraph_dataflows::scc::{self, Algorithm, disk};
-use tidegraph_io::input::{Budget, Size};
+use super::*;
 
-use self::Choice::{InMemory, OnDisk};
-use super::{Strong, needs_edges_in_memory};
-use crate::problems::catalog::{Command, Listed, Named, listed};
-use crate::problems::labels;
-use crate::problems::settings::{Field, Group, Settings, Shared, field};
-use crate::verify::view::StrongRows;
-use crate::{Error, Question, Result, View};
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Choice {
     InMemory(Algorithm),
@@ -50,27 +42,23 @@ impl Named for Choice {
     ];
 }
 
-fn on_disk() -> impl Iterator<Item = Choice> {
-    Choice::ALL.iter().map(|entry| entry.algorithm).filter(|choice| matches!(choice, OnDisk(_)))
-}
-
 pub(crate) fn is_on_disk(algorithm: &str) -> bool {
-    on_disk().any(|choice| choice.name() == algorithm)
+    Choice::ALL.iter().any(|entry| entry.name == algorithm && matches!(entry.algorithm, OnDisk(_)))
 }
 
-pub(in crate::problems) const SCC: Command = Command {
-    name: "scc",
-    about: "Strongly connected components: rows of a vertex and the smallest vertex of its component",
-    examples: "Examples:
+pub(in crate::problems) const SCC: Command = Command::new(
+    "scc",
+    || Box::new(SccSettings::default()),
+    "Strongly connected components: rows of a vertex and the smallest vertex of its component",
+)
+.examples(
+    "Examples:
   tidegraph scc links.txt --sizes --min-size 2
   tidegraph scc imports.csv --cyclic
   tidegraph scc imports.csv --topological
   tidegraph scc links.txt --algorithm min-label --trim --subgraph-threshold 50000
   tidegraph scc huge.txt.zst --memory 2G --temp-dir /scratch",
-    has_one_result: true,
-    variants: Choice::variants,
-    defaults: || Box::new(SccSettings::default()),
-};
+);
 
 #[derive(Default)]
 struct SccSettings {
@@ -89,47 +77,64 @@ struct SccSettings {
 
 impl Settings for SccSettings {
     fn fields(&mut self) -> Vec<Field<'_>> {
-        let (chosen, options) = (self.algorithm.unwrap_or(AUTO), &mut self.options);
-        let may_use_disk: Vec<_> = std::iter::once(AUTO).chain(on_disk()).collect();
+        let options = &mut self.options;
+        let choices = Choice::ALL.iter().map(|entry| entry.algorithm);
+        let may_use_disk = Vec::from_iter(choices.filter(|choice| matches!(*choice, AUTO | OnDisk(_))));
+
+        let serial_backward = "For coloring: finish a backward search on one worker, within --serial-threshold \
+            or 5,000,000 edges";
         let rows = [
-field("cyclic", &mut self.cyclic, "Print only the vertices that are on a cycle; a loop is one").excluding(&["condensation", "topological"]),
-field("condensation", &mut self.condensation, "Print the edges between components, as rows of two labels").excluding(&["sizes", "min_size", "largest", "consecutive", "topological"]),
-field("topological", &mut self.topological, "Print each component's label and its layer: the length of the longest path of components to it").excluding(&["sizes", "min_size", "largest", "consecutive"]),
-];
-        let in_memory = [
-field("algorithm", &mut self.algorithm, "How to find them [default: auto]"),
-field("trim", &mut options.trim, "For min-label and multi-label: remove vertices without edges in or out before each round").only_for(chosen, &[MIN_LABEL, MULTI_LABEL]),
-field("pivot", &mut options.pivot, "For coloring: look for the giant component from one random vertex first").only_for(chosen, &[COLORING]),
-field("labels", &mut options.labels, "For multi-label: the sources in each subgraph, up to 64 [default: 10]").value_name("K").only_for(chosen, &[MULTI_LABEL]),
-field("subgraph_threshold", &mut options.subgraph_threshold, "For min-label and multi-label: give each smaller subgraph to one worker").value_name("VERTICES").only_for(chosen, &[MIN_LABEL, MULTI_LABEL]),
-field("serial_backward", &mut options.serial_backward, "For coloring: finish a backward search on one worker, within --serial-threshold or 5,000,000 edges").only_for(chosen, &[COLORING]),
-field("backward_threshold", &mut options.backward_threshold, "The threshold of --serial-backward alone").value_name("EDGES"),
-];
+            field("cyclic", &mut self.cyclic)
+                .help("Print only the vertices that are on a cycle; a loop is one")
+                .excluding(&["condensation", "topological"]),
+            field("condensation", &mut self.condensation)
+                .help("Print the edges between components, as rows of two labels")
+                .excluding(&["sizes", "min_size", "largest", "consecutive", "topological"]),
+            field("topological", &mut self.topological)
+                .help("Print each component's label and its layer: the longest path of components to it")
+                .excluding(&["sizes", "min_size", "largest", "consecutive"]),
+        ];
+        let algorithms = [
+            field("algorithm", &mut self.algorithm).help("How to find them [default: auto]"),
+            field("trim", &mut options.trim)
+                .help(
+                    "For min-label and multi-label: before each round, drop vertices with no edge in or out",
+                )
+                .only_for(&[MIN_LABEL, MULTI_LABEL]),
+            field("pivot", &mut options.pivot)
+                .help("For coloring: look for the giant component from one random vertex first")
+                .only_for(&[COLORING]),
+            field("labels", &mut options.labels)
+                .help("For multi-label: the sources in each subgraph, up to 64 [default: 10]")
+                .value_name("K")
+                .only_for(&[MULTI_LABEL]),
+            field("subgraph_threshold", &mut options.subgraph_threshold)
+                .help("For min-label and multi-label: give each smaller subgraph to one worker")
+                .value_name("VERTICES")
+                .only_for(&[MIN_LABEL, MULTI_LABEL]),
+            field("serial_backward", &mut options.serial_backward)
+                .help(serial_backward)
+                .only_for(&[COLORING]),
+            field("backward_threshold", &mut options.backward_threshold)
+                .help("The threshold of --serial-backward alone")
+                .value_name("EDGES"),
+        ];
         let memory = "Keep the whole run within this much memory, such as 512M; auto then picks 1pb unless the graph surely \
             fits [default for the algorithms on disk: half of what is free]";
         let disk = [
-            field("memory", &mut self.memory, memory).only_for(chosen, &may_use_disk),
-            field(
-                "temp_dir",
-                &mut self.temp_dir,
-                "The folder for the edges, at 8 bytes each [default: the system's]",
-            )
-            .only_for(chosen, &may_use_disk),
-            field(
-                "no_early_acceptance",
-                &mut self.no_early_acceptance,
-                "For 1pb and 1p: never rewrite the file without the edges inside components",
-            )
-            .only_for(chosen, &[BATCHED, SINGLE_PHASE]),
-            field(
-                "no_early_rejection",
-                &mut self.no_early_rejection,
-                "For 1pb and 1p: keep the vertices that are known to be on no cycle",
-            )
-            .only_for(chosen, &[BATCHED, SINGLE_PHASE]),
+            field("memory", &mut self.memory).help(memory).only_for(&may_use_disk),
+            field("temp_dir", &mut self.temp_dir)
+                .help("The folder for the edges, at 8 bytes each [default: the system's]")
+                .only_for(&may_use_disk),
+            field("no_early_acceptance", &mut self.no_early_acceptance)
+                .help("For 1pb and 1p: never rewrite the file without the edges inside components")
+                .only_for(&[BATCHED, SINGLE_PHASE]),
+            field("no_early_rejection", &mut self.no_early_rejection)
+                .help("For 1pb and 1p: keep the vertices that are known to be on no cycle")
+                .only_for(&[BATCHED, SINGLE_PHASE]),
         ];
         let rows = labels::view_fields(&mut self.view).chain(rows.map(|field| field.group(Group::Rows)));
-        rows.chain(in_memory).chain(disk.map(|field| field.group(Group::Disk))).collect()
+        rows.chain(algorithms).chain(disk.map(|field| field.group(Group::Disk))).collect()
     }
 
     fn question(&self, shared: &Shared) -> Result<Question> {
@@ -148,13 +153,13 @@ field("backward_threshold", &mut options.backward_threshold, "The threshold of -
         let problem = match (chosen, rows) {
             (InMemory(algorithm), rows) => {
                 options.algorithm = algorithm;
-                Strong::in_memory(options, rows)
+                in_memory(options, rows)
             }
             (OnDisk(algorithm), StrongRows::Labels(view)) if !view.cyclic => {
                 let mut options = disk::Options::from(algorithm);
                 options.early_acceptance = !self.no_early_acceptance;
                 options.early_rejection = !self.no_early_rejection;
-                Strong::on_disk(options, view)
+                on_disk(options, view)
             }
             (OnDisk(_), _) => return Err(needs_edges_in_memory()),
         };

@@ -52,7 +52,7 @@ impl Comparison {
         let command = Command::named(&self.command)?;
 
         let algorithms =
-            if self.algorithms.is_empty() { (command.variants)() } else { self.algorithms.clone() };
+            if self.algorithms.is_empty() { command.variants() } else { self.algorithms.clone() };
         let every_core = [Workers { processes: 1, threads: Cluster::default().threads }];
         let (mut lines, mut first_rows) = (Vec::new(), None);
         for algorithm in algorithms.iter().map(|words| words.trim()) {
