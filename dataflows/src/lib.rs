@@ -4,6 +4,7 @@
 //! Depend on `tidegraph`, which re-exports the stable parts. The rest is public only so that `tidegraph`
 //! can reach it, and may change in any release.
 
+pub use tidegraph_algorithms as algorithms;
 pub use tidegraph_algorithms::tree;
 pub use tidegraph_differential as differential;
 pub use tidegraph_engine::rows::{Token, Vertex};

@@ -48,7 +48,7 @@ impl Setup {
         if cluster.may_read_other_files() {
             let fingerprint = self.input.fingerprint(cluster.process_count() * cluster.threads);
             cluster = cluster
-                .requiring("--checksum-all", self.input.checksums_all)
+                .requiring("${checksum_all}", self.input.checksums_all)
                 .requiring("the input", fingerprint);
         }
         Self { cluster, progress: self.progress.afresh(), ..self.clone() }

@@ -2,7 +2,7 @@
 //!
 //! Each problem's file has its form, which is generic, and two functions that run it: `at_rest` and `live`. Every new
 //! key, value or time type costs a copy of differential's traces and operators, so both run it on the same ones:
-//! 32-bit ids, batches and rounds.
+//! 32-bit ids, batches and rounds. The exceptions run on names, and say why.
 
 mod at_rest;
 pub mod bcc;
