@@ -48,7 +48,7 @@ impl Setup {
         if cluster.may_read_other_files() {
             let fingerprint = self.input.fingerprint(cluster.process_count() * cluster.threads);
             cluster = cluster
-                .requiring("--checksum-all", self.input.checksums_all)
+                .requiring("${checksum_all}", self.input.checksums_all)
                 .requiring("the input", fingerprint);
         }
         Self { cluster, progress: self.progress.afresh(), ..self.clone() }
@@ -57,7 +57,7 @@ impl Setup {
     /// As [`begin`](Self::begin), under a question's limit too.
     pub fn begin_for(&self, question: &Question) -> Self {
         let mut setup = self.begin();
-        setup.input.hints.thresholds.extend(question.problem.thresholds());
+        setup.input.hints.thresholds.extend(&question.problem.thresholds);
         setup.cluster.serial_threshold =
             question.serial_threshold.into_iter().chain(self.cluster.serial_threshold).min();
         setup
