@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 /// What a run does when it is cancelled.
 pub type Hook = dyn Fn() + Send + Sync;
 
-/// A switch that ends the runs that were given a clone of it. See [`Graph::cancelled_by`](crate::Graph::cancelled_by).
+/// A switch that ends the runs that were given a clone of it. See `Graph::cancelled_by`.
 #[derive(Clone, Debug, Default)]
 pub struct Cancel(Arc<Switch>);
 
@@ -17,7 +17,7 @@ struct Switch {
 }
 
 impl Cancel {
-    /// Makes its runs, and any later ones, return [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled) at once.
+    /// Makes its runs, and any later ones, return [`ErrorKind::Cancelled`](super::ErrorKind::Cancelled) at once.
     /// Their threads end at their next superstep.
     pub fn cancel(&self) {
         let hooks = self.0.hooks.lock().unwrap_or_else(PoisonError::into_inner);

@@ -79,7 +79,7 @@ pub enum ErrorKind {
     ClosedPipe,
     /// Anything else: a full disk, a lost peer, a panic in a program.
     Other,
-    /// The program asked for it, with [`Cancel`](crate::Cancel).
+    /// The program asked for it, with [`Cancel`](super::Cancel).
     Cancelled,
 }
 

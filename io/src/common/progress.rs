@@ -7,7 +7,7 @@ use tidegraph_engine::pregel::{CalledOff, Mesh};
 
 use super::{Cancel, Phrase, Setting, Spelling};
 
-/// Something that a run has to tell while it works. See [`Graph::on_progress`](crate::Graph::on_progress).
+/// Something that a run has to tell while it works. See `Graph::on_progress`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Event<'a> {
@@ -87,18 +87,18 @@ impl Progress {
     }
 
     /// Adds to the bytes that this process is known to have before it.
-    pub fn expect_bytes(&self, bytes: u64) {
+    pub(crate) fn expect_bytes(&self, bytes: u64) {
         self.total.fetch_add(bytes, Ordering::Relaxed);
     }
 
     /// Unwinds the worker if its run was cancelled. Reading passes no barrier, where it would otherwise learn that.
-    pub fn end_if_cancelled(&self) {
+    pub(crate) fn end_if_cancelled(&self) {
         if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
             std::panic::resume_unwind(Box::new(CalledOff));
         }
     }
 
-    pub fn read_bytes(&self, bytes: u64) {
+    pub(crate) fn read_bytes(&self, bytes: u64) {
         self.end_if_cancelled();
         let bytes = self.bytes.fetch_add(bytes, Ordering::Relaxed) + bytes;
         self.tell(Event::Reading { bytes, total: self.total.load(Ordering::Relaxed) });

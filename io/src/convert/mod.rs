@@ -16,7 +16,7 @@ use crate::input::{Facts, Format, Input, Loaded, Names, Needs, load};
 use crate::output::{Cell, EDGE_HEADINGS, RowFormat, Rows, Sink, commit};
 use crate::{Error, Event, Phrase, Progress, Result};
 
-/// What [`Graph::convert`](crate::Graph::convert) wrote.
+/// What `Graph::convert` wrote.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Converted {

@@ -64,7 +64,7 @@ impl Settings {
         WeightRange { least: self.min_weight.map(f64::from_bits), most: self.max_weight.map(f64::from_bits) }
     }
 
-    pub fn delimiter(&self) -> Option<Delimiter> {
+    pub(crate) fn delimiter(&self) -> Option<Delimiter> {
         self.delimiter.map(Delimiter::Byte)
     }
 

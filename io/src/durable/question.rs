@@ -17,7 +17,7 @@ pub fn write(question: &[Setting]) -> String {
     words.join(" ")
 }
 
-/// Reads what [`write`] wrote. A value is kept as it is spelled, with any quotes and escapes.
+/// Reads what [`write()`] wrote. A value is kept as it is spelled, with any quotes and escapes.
 pub fn parse(text: &str) -> Vec<Setting> {
     let (mut is_quoted, mut is_escaped) = (false, false);
     let ends_word = |letter: char| {

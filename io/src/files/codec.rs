@@ -3,7 +3,7 @@
 use crate::Token;
 
 #[derive(Default)]
-pub struct Encoder(pub Vec<u8>);
+pub(crate) struct Encoder(pub Vec<u8>);
 
 impl Encoder {
     #[inline]

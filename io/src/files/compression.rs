@@ -18,7 +18,7 @@ pub enum Compression {
 
 impl Compression {
     /// The compression that a file's first ten bytes show.
-    pub fn of(head: &[u8]) -> Option<Self> {
+    pub(crate) fn of(head: &[u8]) -> Option<Self> {
         match head {
             [0x1f, 0x8b, ..] => Some(Self::Gzip),
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
@@ -43,7 +43,7 @@ impl Compression {
     }
 
     /// The memory that reading the first member takes, by its first bytes.
-    pub fn reading_memory(self, head: &[u8]) -> u64 {
+    pub(crate) fn reading_memory(self, head: &[u8]) -> u64 {
         const USUAL_WINDOW: u64 = 8 << 20;
         let window = match (self, head) {
             (Self::Gzip, _) => 0,
@@ -92,7 +92,7 @@ impl Compression {
     }
 
     /// Writes one whole member.
-    pub fn write(self, bytes: &[u8], to: &mut dyn Write) -> io::Result<()> {
+    pub(crate) fn write(self, bytes: &[u8], to: &mut dyn Write) -> io::Result<()> {
         match self {
             Self::Gzip => {
                 io::copy(&mut flate2::read::GzEncoder::new(bytes, Default::default()), to).map(drop)

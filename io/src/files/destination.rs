@@ -102,7 +102,7 @@ impl Destination {
 
     /// A second handle on it, if it takes the bytes as they are and at any place.
     #[cfg(unix)]
-    pub fn plain_file(&mut self) -> Option<File> {
+    pub(crate) fn plain_file(&mut self) -> Option<File> {
         use std::os::fd::AsFd;
         if self.packing.is_some() {
             return None;
@@ -116,17 +116,17 @@ impl Destination {
     }
 
     #[cfg(not(unix))]
-    pub fn plain_file(&mut self) -> Option<File> {
+    pub(crate) fn plain_file(&mut self) -> Option<File> {
         None
     }
 
     /// Makes `commit` wait until the file would survive a power cut.
-    pub fn durable(self) -> Self {
+    pub(crate) fn durable(self) -> Self {
         Self { is_durable: true, ..self }
     }
 
     /// The path that `commit` will give it, unless it is written through.
-    pub fn final_path(&self) -> Option<PathBuf> {
+    pub(crate) fn final_path(&self) -> Option<PathBuf> {
         self.pending.as_ref().map(|pending| pending.1.clone())
     }
 

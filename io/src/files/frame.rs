@@ -11,7 +11,7 @@ use super::{Decoder, Encoder};
 pub(crate) const HEAD: u64 = 16;
 const HEADER: usize = 16;
 
-pub fn head(magic: &[u8; 12], version: u32) -> Vec<u8> {
+pub(crate) fn head(magic: &[u8; 12], version: u32) -> Vec<u8> {
     [&magic[..], &version.to_le_bytes()].concat()
 }
 

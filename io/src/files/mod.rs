@@ -9,15 +9,13 @@ mod parts;
 mod read_ahead;
 mod unfinished;
 
-pub(crate) use codec::Decoder;
-pub use codec::Encoder;
+pub(crate) use codec::{Decoder, Encoder};
 pub(crate) use compression::inner_ending;
 pub use compression::{Compression, ending};
 pub use descriptor::{descriptor_of, is_regular};
 pub(crate) use destination::sync_folder_of;
 pub use destination::{Destination, is_written_through, refuse_overwriting};
-pub use frame::head;
-pub(crate) use frame::{Damage, Frame, Frames, HEAD};
+pub(crate) use frame::{Damage, Frame, Frames, HEAD, head};
 pub(crate) use parts::SetAside;
 pub use parts::touched_parts;
 pub(crate) use read_ahead::ReadAhead;

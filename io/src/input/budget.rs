@@ -66,7 +66,7 @@ impl Budget {
         Self { is_verified, ..self }
     }
 
-    /// What is left for the graph. A sixteenth, up to [`MOST_WASTE`], is kept for what the allocator wastes.
+    /// What is left for the graph. A sixteenth, up to `MOST_WASTE`, is kept for what the allocator wastes.
     pub fn usable(self) -> u64 {
         let rest = self.bytes.saturating_sub(self.set_aside);
         rest - (rest / 16).min(MOST_WASTE)

@@ -52,8 +52,7 @@ crate::choices! {
 
 impl Format {
     /// Whether its lines mean nothing by themselves.
-    #[doc(hidden)]
-    pub fn is_document(self) -> bool {
+    pub(crate) fn is_document(self) -> bool {
         matches!(self, Self::Dot | Self::GraphMl | Self::Gml | Self::Gexf | Self::NodeLink)
     }
 

@@ -41,7 +41,7 @@ pub(crate) use decode::TextReader;
 use files::Listed;
 pub use files::{is_stdin, name_of};
 pub use format::Format;
-pub use formats::tide;
+pub(crate) use formats::tide;
 use formats::{Grammar, Opening, Promise, Tally};
 pub(crate) use ids::Resolver;
 pub(crate) use ids::rules::joined;

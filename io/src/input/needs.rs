@@ -17,7 +17,7 @@ pub struct Needs {
 }
 
 impl Needs {
-    pub fn tells_loops_from_vertices(self) -> bool {
+    pub(crate) fn tells_loops_from_vertices(self) -> bool {
         self.true_loops || self.every_line
     }
 }

@@ -7,10 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::decode::marked_encoding;
 use super::files::list;
-use super::formats::{self};
 use super::parts::find_models;
-use super::text::{self};
-use super::{Fault, Format, Input, Listed, Opening, archives, documents};
+use super::{Fault, Format, Input, Listed, Opening, archives, documents, formats, text};
 use crate::files::{Compression, ScratchFolder};
 use crate::{Error, Mesh, Result, from_leader};
 

@@ -18,7 +18,7 @@ pub struct Spill {
 }
 
 impl Spill {
-    pub fn create(folder: &Path) -> Result<Self> {
+    pub(crate) fn create(folder: &Path) -> Result<Self> {
         let file = tempfile::tempfile_in(folder).map_err(|cause| {
             let error = Error::input(format!("cannot make a temporary file there ({cause})"));
             error.mend("give ${temp_dir} a folder that you may write to").in_file(folder.display())

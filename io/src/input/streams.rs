@@ -7,10 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::decode::{open_bytes, open_within};
 use super::documents::{self, Scanner};
 use super::folders::parts_of;
-use super::formats::{self};
 use super::parser::Cut;
 use super::text::{self, LONGEST_ROW};
-use super::{Access, Fault, Format, Grammar, Opening, Parser, Part, Source, TextReader, archives};
+use super::{Access, Fault, Format, Grammar, Opening, Parser, Part, Source, TextReader, archives, formats};
 use crate::files::{Bytes, ReadAhead, ScratchFolder};
 use crate::{Error, Mesh, Result, overruled};
 

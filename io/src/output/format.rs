@@ -63,12 +63,12 @@ impl RowWriter {
     }
 
     /// Begins each row with this.
-    pub fn tagged(self, tag: &str) -> Self {
+    pub(crate) fn tagged(self, tag: &str) -> Self {
         Self { lead: tag.into(), ..self }
     }
 
     /// Writes text that is no cell.
-    pub fn raw(&mut self, text: &str) {
+    fn raw(&mut self, text: &str) {
         self.bytes.extend_from_slice(text.as_bytes());
     }
 
@@ -86,7 +86,7 @@ impl RowWriter {
     }
 
     /// Rows that do not name their batch have a line after it.
-    pub fn end_batch(&mut self, batch: u64) {
+    pub(crate) fn end_batch(&mut self, batch: u64) {
         if self.format == RowFormat::Rows {
             self.raw("commit\t");
             push_integer(&mut self.bytes, batch);
@@ -121,7 +121,7 @@ impl RowWriter {
     }
 
     /// What separates the cells, if a row is nothing else.
-    pub fn plain_delimiter(&self) -> Option<u8> {
+    pub(crate) fn plain_delimiter(&self) -> Option<u8> {
         match self.format {
             RowFormat::Rows if self.lead.is_empty() => Some(b'\t'),
             RowFormat::Quoted { delimiter, .. } if self.lead.is_empty() => Some(delimiter),

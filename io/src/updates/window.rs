@@ -77,7 +77,7 @@ impl std::str::FromStr for Lateness {
     }
 }
 
-/// A window that slides over a temporal edge list. See [`Graph::window`](crate::Graph::window).
+/// A window that slides over a temporal edge list. See `Graph::window`.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Window {

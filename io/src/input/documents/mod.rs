@@ -10,8 +10,7 @@ mod xml;
 pub(super) use self::scanner::Scanner;
 use super::formats::{content, konect_kind};
 use super::text::json::Members;
-use super::text::{self};
-use super::{Collector, Format, Hints, Input, Listed, Parser, Promise, Role, Source};
+use super::{Collector, Format, Hints, Input, Listed, Parser, Promise, Role, Source, text};
 use crate::{Error, Phrase, Result, Token, phrase};
 
 /// How deep subgraphs, lists and elements may be nested.

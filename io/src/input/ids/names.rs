@@ -79,8 +79,7 @@ impl Names {
     }
 
     /// The vertices of all workers that are integers.
-    #[doc(hidden)]
-    pub fn integer_count(&self) -> u32 {
+    pub(crate) fn integer_count(&self) -> u32 {
         self.first_text.0
     }
 
@@ -93,8 +92,7 @@ impl Names {
     }
 
     /// Whether the names are 1, 2, 3 and so on.
-    #[doc(hidden)]
-    pub fn count_from_one(&self) -> bool {
+    pub(crate) fn count_from_one(&self) -> bool {
         self.consecutive_from == Some(1) || self.layout.vertices() == 0
     }
 
@@ -104,8 +102,7 @@ impl Names {
     }
 
     #[inline]
-    #[doc(hidden)]
-    pub fn token(&self, slot: Slot) -> Token<'_> {
+    pub(crate) fn token(&self, slot: Slot) -> Token<'_> {
         match (self.consecutive_from, self.integers.get(slot.0 as usize)) {
             (Some(first), _) => Token::Integer(first + u64::from(self.layout.id(slot).0)),
             (None, Some(&value)) => Token::Integer(value),
@@ -130,8 +127,11 @@ impl Names {
     }
 
     /// Fetches the names of those `ids` that other workers own. Takes four supersteps.
-    #[doc(hidden)]
-    pub fn resolve(&self, mesh: &mut Mesh, ids: impl Iterator<Item = VertexId> + Clone) -> Resolver<'_> {
+    pub(crate) fn resolve(
+        &self,
+        mesh: &mut Mesh,
+        ids: impl Iterator<Item = VertexId> + Clone,
+    ) -> Resolver<'_> {
         let elsewhere = |wanted: bool| {
             let ids = (wanted && self.consecutive_from.is_none()).then(|| ids.clone());
             ids.into_iter().flatten().filter(|&id| self.layout.local(id).is_none())

@@ -6,7 +6,7 @@ use tidegraph_engine::pregel::{Layout, Mesh, VertexId};
 
 use super::radix::sort_by_key;
 use super::text_table::TextTable;
-use super::texts::{self};
+use super::texts;
 use crate::input::ids::intern::{Entry, Interner};
 use crate::input::{Names, Texts};
 use crate::{Error, Result};

@@ -65,7 +65,7 @@ pub(crate) fn is_missing_mark(cell: &str) -> bool {
 impl IdRules {
     /// The vertex that a cell names, or `None` if it is missing.
     #[inline]
-    pub fn vertex<'a>(&self, cell: &'a str, is_quoted: bool) -> Option<Token<'a>> {
+    pub(crate) fn vertex<'a>(&self, cell: &'a str, is_quoted: bool) -> Option<Token<'a>> {
         let token = Token::parse(cell);
         if !matches!(token, Token::Text(_)) {
             return Some(token);
@@ -83,7 +83,7 @@ impl IdRules {
     }
 
     /// Whether a row that lacks an end declares the other. If it is an error, that quotes the row as `written`.
-    pub fn declares_lone(&self, written: Option<&str>) -> Result<bool> {
+    pub(crate) fn declares_lone(&self, written: Option<&str>) -> Result<bool> {
         match self.missing {
             Some(Missing::Lone) => Ok(true),
             Some(Missing::Skip) => Ok(false),

@@ -12,7 +12,7 @@ impl Side {
     pub const BOTH: [Self; 2] = [Self::Source, Self::Target];
 
     /// Writes the name that an end has on this side: with `r` in front for a matrix's row, or `c` for a column.
-    pub fn spell<'a>(self, end: Token, name: &'a mut String) -> Token<'a> {
+    pub(crate) fn spell<'a>(self, end: Token, name: &'a mut String) -> Token<'a> {
         use std::fmt::Write;
         name.clear();
         name.push(if self == Self::Source { 'r' } else { 'c' });

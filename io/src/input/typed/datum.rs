@@ -2,11 +2,10 @@
 
 use half::f16;
 
-use crate::input::text::{self};
-use crate::input::{Hints, Time};
+use crate::input::{Hints, Time, text};
 use crate::{Error, Result, Token};
 
-/// One cell of an [`EdgeTable`](crate::EdgeTable).
+/// One cell of an [`EdgeTable`](super::EdgeTable).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Datum<'a> {

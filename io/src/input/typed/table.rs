@@ -12,7 +12,7 @@ use crate::{Error, Mesh, Phrase, Result};
 const BLOCK: usize = 1024;
 
 /// A table in your program's memory, with an edge in each row. The workers read their shares of it in place. See
-/// [`Graph::from_table`](crate::Graph::from_table).
+/// `Graph::from_table`.
 pub trait EdgeTable: Send + Sync + 'static {
     /// The names of its columns.
     fn headings(&self) -> Vec<String>;
