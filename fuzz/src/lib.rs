@@ -18,12 +18,17 @@ pub fn run(line: &str, files: &[(&str, &[u8])]) {
     }
 }
 
-/// Reads a graph in a format that counts its vertices. A count in the millions is valid, and only slow.
+/// Reads a graph in this format.
+pub fn graph(format: &str, bytes: &[u8]) {
+    run(&format!("msf @/graph --format {format}"), &[("graph", bytes)]);
+}
+
+/// The same for a format that counts its vertices. A count in the millions is valid, and only slow.
 pub fn counted(format: &str, bytes: &[u8]) {
     let is_slow =
         |digits: &[u8]| (6..=10).contains(&digits.iter().skip_while(|&&digit| digit == b'0').count());
     if !bytes.split(|byte| !byte.is_ascii_digit() && *byte != 0).any(is_slow) {
-        run(&format!("msf @/graph --format {format}"), &[("graph", bytes)]);
+        graph(format, bytes);
     }
 }
 

@@ -38,10 +38,8 @@ pub fn vertex(value: &Bound<PyAny>) -> PyResult<Vertex> {
     {
         return Ok((whole as i64).into());
     }
-    Err(InputError::new_err(format!(
-        "{} is no vertex; give an integer, or a text that is not empty",
-        value.repr()?
-    )))
+    let cause = format!("{} is no vertex; give an integer, or a text that is not empty", value.repr()?);
+    Err(InputError::new_err(cause))
 }
 
 fn spelled<T: std::str::FromStr<Err: std::fmt::Display>>(name: &str, value: &Bound<PyAny>) -> PyResult<T> {
@@ -67,9 +65,8 @@ fn with_setting(graph: tidegraph::Graph, name: &str, value: &Bound<PyAny>) -> Py
         "workers" => match value.extract() {
             Ok(threads @ 1..=MOST_WORKERS) => graph.on(Cluster::threads(threads)),
             _ => {
-                return Err(InputError::new_err(format!(
-                    "workers must be a whole number from 1 to {MOST_WORKERS}"
-                )));
+                let cause = format!("workers must be a whole number from 1 to {MOST_WORKERS}");
+                return Err(InputError::new_err(cause));
             }
         },
         "vertices" => {
@@ -140,18 +137,14 @@ pub struct Reply {
 impl Graph {
     #[staticmethod]
     fn from_files(paths: Vec<PathBuf>, settings: &Bound<PyDict>) -> PyResult<Self> {
-        Ok(Self {
-            graph: with_settings(tidegraph::Graph::from_files(paths), settings)?,
-            ids: IdType::ByContent,
-        })
+        let graph = with_settings(tidegraph::Graph::from_files(paths), settings)?;
+        Ok(Self { graph, ids: IdType::ByContent })
     }
 
     #[staticmethod]
     fn from_state(folder: PathBuf, settings: &Bound<PyDict>) -> PyResult<Self> {
-        Ok(Self {
-            graph: with_settings(tidegraph::Graph::from_state(folder), settings)?,
-            ids: IdType::ByContent,
-        })
+        let graph = with_settings(tidegraph::Graph::from_state(folder), settings)?;
+        Ok(Self { graph, ids: IdType::ByContent })
     }
 
     #[staticmethod]
@@ -171,12 +164,8 @@ impl Graph {
         waiting::run(py, self.graph.clone(), report, move |graph| {
             let columns = graph.ask(&question).map_err(exception)?;
             let stats = serde_json::to_string(&columns.stats).expect("plain data");
-            Ok(Reply {
-                rows: Rows::of_columns(&columns, &ids),
-                summary: columns.summary,
-                stats,
-                notes: columns.notes,
-            })
+            let rows = Rows::of_columns(&columns, &ids);
+            Ok(Reply { rows, summary: columns.summary, stats, notes: columns.notes })
         })
     }
 

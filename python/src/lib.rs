@@ -16,17 +16,7 @@ static ALLOCATOR: memory::Watched = memory::Watched;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::answer::Rows;
-    #[pymodule_export]
-    use crate::errors::Error;
-    #[pymodule_export]
-    use crate::errors::InputError;
-    #[pymodule_export]
-    use crate::graph::Graph;
-    #[pymodule_export]
-    use crate::live::Live;
-    #[pymodule_export]
-    use crate::table::Table;
+    use crate::{answer::Rows, errors::Error, errors::InputError, graph::Graph, live::Live, table::Table};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

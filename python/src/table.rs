@@ -179,9 +179,8 @@ impl Table {
         for Given(heading, kind, values, ids) in columns {
             let chunk = chunk(&kind, &values)?;
             if *rows.get_or_insert(chunk.len()) != chunk.len() {
-                return Err(InputError::new_err(
-                    "the columns differ in length; give each a cell for every edge",
-                ));
+                let cause = "the columns differ in length; give each a cell for every edge";
+                return Err(InputError::new_err(cause));
             }
             let has_text = matches!(&chunk, Chunk::Loose(cells) if cells.iter().any(|cell| matches!(cell, Loose::Text(_))));
             let ids =

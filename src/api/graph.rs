@@ -89,11 +89,8 @@ impl Graph {
     /// The columns of its [table](Self::from_table) that the sources and the targets are read from, counted from 0. A
     /// graph without a table has none.
     pub fn end_columns(&self) -> Result<[Vec<usize>; 2]> {
-        self.0
-            .input
-            .table
-            .as_ref()
-            .map_or(Ok(Default::default()), |table| table.end_columns(&self.0.input.hints))
+        let Input { table, hints, .. } = &self.0.input;
+        table.as_ref().map_or(Ok(Default::default()), |table| table.end_columns(hints))
     }
 
     /// The graph in these files and folders, read as the command reads them. `-` is standard input.
@@ -143,9 +140,8 @@ impl Graph {
 
     fn refuse_resuming(&self) -> Result<()> {
         if self.0.input.resumes {
-            return Err(
-                Error::input("a state can only be resumed").mend("ask for the live result that made it")
-            );
+            let cause = "a state can only be resumed";
+            return Err(Error::input(cause).mend("ask for the live result that made it"));
         }
         Ok(())
     }

@@ -242,10 +242,13 @@ impl<R> Live<R> {
     /// Applies the updates in order, as one batch. A weight that is not finite refuses the whole batch.
     pub fn apply(&mut self, batch: impl IntoIterator<Item = Update>) -> Result<Changes<R>> {
         let batch: Vec<Update> = batch.into_iter().collect();
-        if let Some(update) =
-            batch.iter().find(|update| matches!(update, Update::AddEdge(_, _, weight) | Update::RemoveWeightedEdge(_, _, weight) if !weight.is_finite()))
-        {
-            return Err(Error::input(format!("{update:?} has a weight that is not finite")).mend("give it a finite one"));
+        for update in &batch {
+            if let Update::AddEdge(.., weight) | Update::RemoveWeightedEdge(.., weight) = update
+                && !weight.is_finite()
+            {
+                let cause = format!("{update:?} has a weight that is not finite");
+                return Err(Error::input(cause).mend("give it a finite one"));
+            }
         }
         self.answer_to(Request::Apply(batch))
     }

@@ -25,13 +25,10 @@ impl Question {
     /// Each command with each of its algorithms and their optimizations, as words for [`parse`](Self::parse)
     /// with blanks between. `bfs` also needs its `--source`.
     pub fn variants() -> Vec<String> {
-        let mut lines = Vec::new();
-        for command in COMMANDS {
-            lines.extend(
-                command.variants().iter().map(|variant| format!("{} --algorithm {variant}", command.name)),
-            );
-        }
-        lines
+        let lines_of = |command: &'static Command| {
+            command.variants().into_iter().map(|variant| format!("{} --algorithm {variant}", command.name))
+        };
+        COMMANDS.iter().flat_map(lines_of).collect()
     }
 
     /// Keeps the whole run within so many bytes, on one thread. Connected components then store no edges, and

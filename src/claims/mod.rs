@@ -9,6 +9,8 @@ mod tables;
 use std::path::Path;
 use std::time::Duration;
 
+use tidegraph_io::files::is_regular;
+
 use self::figures::Finding;
 pub(crate) use self::figures::Model;
 use self::list::PAPERS;
@@ -76,11 +78,7 @@ impl Trial {
 
 /// The new contents of a file of tables.
 pub(crate) fn with_preface_of(path: &Path, markdown: &str) -> String {
-    let earlier = if tidegraph_io::files::is_regular(path) {
-        std::fs::read_to_string(path).unwrap_or_default()
-    } else {
-        String::new()
-    };
+    let earlier = is_regular(path).then(|| std::fs::read_to_string(path).ok()).flatten().unwrap_or_default();
     let preface = earlier.split_once(MARK).map_or("", |(preface, _)| preface);
     format!("{preface}{MARK}\n{markdown}")
 }

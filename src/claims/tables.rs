@@ -105,11 +105,8 @@ fn counted_thing(growth: &Growth) -> &'static str {
 }
 
 fn bound_table(growths: &[Growth]) -> Table {
-    let mut rows = vec![
-        ["algorithm", "on", "bound", "verdict", "smallest n", "count", "largest n", "count"]
-            .map(String::from)
-            .into(),
-    ];
+    let header = ["algorithm", "on", "bound", "verdict", "smallest n", "count", "largest n", "count"];
+    let mut rows = vec![header.map(String::from).into()];
     for growth in growths {
         let (first, last) = (growth.points[0], growth.points[growth.points.len() - 1]);
         let words = [
@@ -118,12 +115,8 @@ fn bound_table(growths: &[Growth]) -> Table {
             format!("{} {}", growth.bound.statement(), counted_thing(growth)),
             if growth.holds() { "holds" } else { "fails" }.to_owned(),
         ];
-        rows.push(
-            words
-                .into_iter()
-                .chain([first.0, first.1, last.0, last.1].map(|count| count.to_string()))
-                .collect(),
-        );
+        let counts = [first.0, first.1, last.0, last.1].map(|count| count.to_string());
+        rows.push([words, counts].concat());
     }
     rows
 }

@@ -92,7 +92,6 @@ impl Display {
                 Some(bar) => bar.suspend(|| say_notes(notes)),
                 None => say_notes(notes),
             },
-
             Event::Warning(warning) => say(format_args!("warning: {warning}")),
             Event::Printing => self.clear(),
             _ => {}

@@ -42,8 +42,8 @@ pub(super) fn question(command: &Command, matches: &ArgMatches) -> Result<Questi
             continue;
         }
         for value in matches.get_raw(name).into_iter().flatten() {
-            given
-                .push((name, if let Takes::Nothing = takes { Given::On } else { Given::Text(value.into()) }));
+            let is_switch = matches!(takes, Takes::Nothing);
+            given.push((name, if is_switch { Given::On } else { Given::Text(value.into()) }));
         }
     }
     Question::with_settings(command.name, &given)
@@ -52,18 +52,13 @@ pub(super) fn question(command: &Command, matches: &ArgMatches) -> Result<Questi
 impl Question {
     /// The question that a command and its own flags ask, such as `["cc", "--algorithm", "sv", "--sizes"]`.
     pub fn parse(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Result<Self> {
-        parse(words.into_iter().map(Into::into).collect())
+        let parser =
+            clap::Command::new("tidegraph").no_binary_name(true).subcommands(COMMANDS.iter().map(definition));
+        let matches = parser.try_get_matches_from(words).map_err(|error| Error::input(error.to_string()))?;
+        let Some((name, own)) = matches.subcommand() else {
+            let cause = "there is no question in these words";
+            return Err(Error::input(cause).mend("begin them with a command, such as cc"));
+        };
+        question(Command::named(name)?, own)
     }
-}
-
-fn parse(words: Vec<OsString>) -> Result<Question> {
-    let parser =
-        clap::Command::new("tidegraph").no_binary_name(true).subcommands(COMMANDS.iter().map(definition));
-    let matches = parser.try_get_matches_from(words).map_err(|error| Error::input(error.to_string()))?;
-    let Some((name, own)) = matches.subcommand() else {
-        return Err(
-            Error::input("there is no question in these words").mend("begin them with a command, such as cc")
-        );
-    };
-    question(Command::named(name)?, own)
 }

@@ -86,10 +86,8 @@ impl SolveFlags {
             && self.shard_output
             && self.output.as_ref().is_none_or(|path| path == "-" || descriptor_of(path).is_some())
         {
-            return Err(Error::input(
-                "with --spawn, --shard-output would mix the parts on one standard output",
-            )
-            .mend("add -o FILE"));
+            let cause = "with --spawn, --shard-output would mix the parts on one standard output";
+            return Err(Error::input(cause).mend("add -o FILE"));
         }
         let graph = Building(self.live.graph(&self.input))
             .when(self.verify, Graph::verified)

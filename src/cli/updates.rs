@@ -58,12 +58,7 @@ impl LiveFlags {
 
     fn window(&self) -> Option<Window> {
         let window = Window::new(self.window?, self.step?, self.time_column.clone()?);
-        Some(
-            Building(window)
-                .with(self.lateness, Window::lateness)
-                .with(self.time_unit, Window::time_unit)
-                .with(self.date_order, Window::date_order)
-                .0,
-        )
+        let window = Building(window).with(self.lateness, Window::lateness);
+        Some(window.with(self.time_unit, Window::time_unit).with(self.date_order, Window::date_order).0)
     }
 }

@@ -11,24 +11,8 @@ use crate::api::process::spawn::{self, Children};
 use crate::{Cluster, Graph, Result};
 
 /// Arguments that may differ between processes, or that are compared in another way.
-const OWN_ARGUMENTS: [&str; 16] = [
-    "process",
-    "hostfile",
-    "timely_report",
-    "threads",
-    "processes",
-    "connect_timeout",
-    "quiet",
-    "graph",
-    "vertices",
-    "changes",
-    "updates",
-    "checksum_all",
-    "output",
-    "stats",
-    "report",
-    "state",
-];
+const OWN_ARGUMENTS: &str = "process hostfile timely_report threads processes connect_timeout quiet graph vertices \
+    changes updates checksum_all output stats report state";
 
 #[derive(Args)]
 pub(super) struct WorkerFlags {
@@ -77,7 +61,7 @@ impl WorkerFlags {
             // Only process 0 reads the updates, so their path may differ.
             let has_updates = matches.try_contains_id("updates").unwrap_or(false);
             cluster = cluster.requiring("whether it has --updates", has_updates);
-            for (flag, values) in typed(matches, |id| !OWN_ARGUMENTS.contains(&id)) {
+            for (flag, values) in typed(matches, |id| OWN_ARGUMENTS.split(' ').all(|own| own != id)) {
                 let values: Vec<_> = values.iter().map(|value| value.to_string_lossy()).collect();
                 cluster = cluster.requiring(flag, values.join(" "));
             }

@@ -102,14 +102,10 @@ impl Alarm {
                 return;
             }
             if let Some(heartbeat) = heartbeats.iter().find(|heartbeat| heartbeat.has_stopped()) {
-                return self.report_loss(
-                    &Error::other(format!(
-                        "lost {}, which was silent for {} s",
-                        heartbeat.peer,
-                        timeout.as_secs_f64()
-                    ))
-                    .mend("check it and the network, or raise ${peer_timeout}"),
-                );
+                let cause =
+                    format!("lost {}, which was silent for {} s", heartbeat.peer, timeout.as_secs_f64());
+                let loss = Error::other(cause).mend("check it and the network, or raise ${peer_timeout}");
+                return self.report_loss(&loss);
             }
         }
     }

@@ -112,10 +112,8 @@ impl Joining<'_> {
             Event::Met(peer, stream) => self.meet(&peer, stream),
             Event::Refused(from) => self.refused = Some(from),
             Event::RefusedBy(address) => {
-                self.fail(
-                    Error::input(format!("the process at {address} has another {SECRET}"))
-                        .mend("give every process the same"),
-                );
+                let cause = format!("the process at {address} has another {SECRET}");
+                self.fail(Error::input(cause).mend("give every process the same"));
             }
         }
     }
@@ -128,13 +126,8 @@ impl Joining<'_> {
         if let Some(difference) = self.hello.difference(peer) {
             self.fail(difference);
         } else if taken {
-            self.fail(
-                Error::input(phrase![
-                    "two processes were started with ",
-                    setting("process").to(peer.process)
-                ])
-                .mend("give each its own index"),
-            );
+            let cause = phrase!["two processes were started with ", setting("process").to(peer.process)];
+            self.fail(Error::input(cause).mend("give each its own index"));
         }
         // A peer that differs still counts as present, so that the wait ends once all have heard.
         if !taken && let Some(connections) = self.peers.get_mut(peer.process) {

@@ -55,11 +55,8 @@ impl Hello {
 
     /// The first thing that the two processes do not have in common.
     pub fn difference(&self, peer: &Self) -> Option<Error> {
-        let subject = self
-            .subjects
-            .iter()
-            .chain(&peer.subjects)
-            .find(|subject| self.value(subject) != peer.value(subject))?;
+        let mut subjects = self.subjects.iter().chain(&peer.subjects);
+        let subject = subjects.find(|subject| self.value(subject) != peer.value(subject))?;
         let values = format!(": {} there, {} here", peer.value(subject), self.value(subject));
         let cause = phrase![format!("process {} differs in ", peer.process), subject.clone(), values];
         let mend = "give every process the same build, input and arguments, apart from ${process}";

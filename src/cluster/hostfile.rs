@@ -25,20 +25,18 @@ pub(super) fn read(path: &Path, processes: usize) -> Result<Vec<String>> {
             return Err(error.at_line(name, number));
         }
         if addresses.iter().any(|earlier| earlier.eq_ignore_ascii_case(address)) {
-            return Err(Error::input(format!("{address} is repeated"))
-                .mend("give each process its own port")
-                .at_line(name, number));
+            let cause = format!("{address} is repeated");
+            return Err(Error::input(cause).mend("give each process its own port").at_line(name, number));
         }
         addresses.push(address.to_owned());
     }
     if addresses.len() < processes {
         let found = addresses.len();
-        return Err(Error::input(phrase![
+        let cause = phrase![
             setting("processes").to(processes),
             format!(" needs {processes} addresses, and it lists {found}")
-        ])
-        .mend("add a host:port line for each process")
-        .in_file(&name));
+        ];
+        return Err(Error::input(cause).mend("add a host:port line for each process").in_file(&name));
     }
     Ok(addresses)
 }

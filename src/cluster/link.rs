@@ -33,10 +33,8 @@ impl Link {
     fn check<T>(&self, result: io::Result<T>) -> io::Result<T> {
         result.map_err(|cause| {
             if !self.alarm.raised.load(Ordering::SeqCst) {
-                let unexplained = || {
-                    Error::other(format!("lost {} ({cause})", self.heartbeat.peer))
-                        .mend("see what it printed")
-                };
+                let lost = Error::other(format!("lost {} ({cause})", self.heartbeat.peer));
+                let unexplained = || lost.mend("see what it printed");
                 self.alarm.report_loss(&self.heartbeat.peer_failure().unwrap_or_else(unexplained));
             }
             std::panic::resume_unwind(Box::new(CalledOff))
@@ -78,12 +76,8 @@ impl Write for Link {
 
 impl Stream for Link {
     fn try_clone(&self) -> io::Result<Self> {
-        Ok(Self {
-            stream: self.stream.try_clone()?,
-            heartbeat: Arc::clone(&self.heartbeat),
-            alarm: Arc::clone(&self.alarm),
-            trailing_zeros: 0,
-        })
+        let (heartbeat, alarm) = (Arc::clone(&self.heartbeat), Arc::clone(&self.alarm));
+        Ok(Self { stream: self.stream.try_clone()?, heartbeat, alarm, trailing_zeros: 0 })
     }
 
     fn set_nonblocking(&self, nonblocking: bool) -> io::Result<()> {

@@ -3,7 +3,6 @@
 mod alarm;
 mod connect;
 mod execute;
-
 mod handshake;
 mod heartbeat;
 mod hostfile;
@@ -11,17 +10,19 @@ mod link;
 pub(crate) mod spawn;
 
 use std::net::TcpListener;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use tidegraph_dataflows::pregel::Wire;
-use tidegraph_io::common::{Cancel, Phrase};
+use tidegraph_io::common::{Cancel, Phrase, Result};
 
 /// The workers of a run. The default is one thread for each core of this machine.
 ///
 /// With several processes, each runs the same program with its own index. If the environment variable
 /// `TIDEGRAPH_CLUSTER_SECRET` is set, they prove to each other that they know it. Traffic is not encrypted.
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Cluster {
     pub(crate) threads: usize,
     pub(crate) process: usize,
@@ -47,13 +48,9 @@ pub struct Cluster {
     facts: Vec<(Phrase, String)>,
 }
 
-fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
-}
-
 impl Default for Cluster {
     fn default() -> Self {
-        Self::threads(cores())
+        Self::threads(std::thread::available_parallelism().map_or(1, usize::from))
     }
 }
 
@@ -79,18 +76,12 @@ impl Cluster {
     }
 
     /// Makes this the process numbered `index`, from 0, among processes at these `host:port` addresses.
-    #[must_use]
     pub fn processes(self, index: usize, addresses: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { process: index, addresses: addresses.into_iter().map(Into::into).collect(), ..self }
     }
 
     /// The same at the addresses in a hostfile, or without one at timely's ports of this machine.
-    pub(crate) fn listed_in(
-        self,
-        hostfile: Option<&std::path::Path>,
-        index: usize,
-        processes: usize,
-    ) -> crate::Result<Self> {
+    pub(crate) fn listed_in(self, hostfile: Option<&Path>, index: usize, processes: usize) -> Result<Self> {
         const FIRST_PORT: usize = 2101;
         let addresses = match hostfile {
             Some(path) => hostfile::read(path, processes)?,
@@ -100,26 +91,22 @@ impl Cluster {
     }
 
     /// How long to wait for the other processes. The default is a minute.
-    #[must_use]
     pub fn connect_timeout(self, connect_timeout: Duration) -> Self {
         Self { connect_timeout, ..self }
     }
 
     /// How long another process may be frozen or cut off before the run fails. The default is 30 seconds.
-    #[must_use]
     pub fn peer_timeout(self, peer_timeout: Duration) -> Self {
         Self { peer_timeout, ..self }
     }
 
     /// How messages are encoded between processes.
-    #[must_use]
     pub fn wire(self, wire: Wire) -> Self {
         Self { wire, ..self }
     }
 
     /// The most edges that an `Auto` algorithm may finish on a single worker. Whatever this says, they must fit in
     /// a quarter of the memory that is free for process 0.
-    #[must_use]
     pub fn serial_threshold(self, edges: u64) -> Self {
         Self { serial_threshold: Some(edges), ..self }
     }

@@ -26,7 +26,7 @@ pub(crate) struct Command {
     pub examples: &'static str,
     /// Whether all algorithms give the same rows.
     pub has_one_result: bool,
-    defaults: fn() -> Box<dyn Settings>,
+    pub(super) defaults: fn() -> Box<dyn Settings>,
 }
 
 impl Command {
@@ -75,7 +75,7 @@ impl Command {
     }
 
     pub fn question(&self, given: &[(&str, Given)]) -> Result<Question> {
-        settings::question(self.name, &mut *(self.defaults)(), given)
+        settings::question(self, given)
     }
 }
 

@@ -99,26 +99,23 @@ impl Graph {
     /// assert_eq!(path.maximal_independent_set(Auto)?.rows, [1.into(), 3.into()]);
     /// # Ok::<(), tidegraph::Error>(())
     /// ```
-    pub fn coloring(&self, options: impl Into<coloring::Options>) -> Result<Answer<(Vertex, u64)>> {
+    pub fn coloring(&self, options: impl Into<Options>) -> Result<Answer<(Vertex, u64)>> {
         self.answer(Question::coloring(options), |row| row.vertex_and_count())
     }
 
     /// Vertices of which no two are neighbors, and to which no other can be added.
-    pub fn maximal_independent_set(&self, options: impl Into<coloring::Options>) -> Result<Answer<Vertex>> {
+    pub fn maximal_independent_set(&self, options: impl Into<Options>) -> Result<Answer<Vertex>> {
         self.answer(Question::maximal_independent_set(options), |row| row.vertex(0))
     }
 
     /// The rows of [`coloring`](Self::coloring), kept current. The order is a hash of the names, not the
     /// degree, so that a change stays local; that takes more colors.
-    pub fn live_coloring(&self, options: impl Into<coloring::Options>) -> Result<Live<(Vertex, u64)>> {
+    pub fn live_coloring(&self, options: impl Into<Options>) -> Result<Live<(Vertex, u64)>> {
         self.typed_live(Question::coloring(options), |row| row.vertex_and_count())
     }
 
     /// The rows of [`maximal_independent_set`](Self::maximal_independent_set), kept current. It is greedy in a hashed order.
-    pub fn live_maximal_independent_set(
-        &self,
-        options: impl Into<coloring::Options>,
-    ) -> Result<Live<Vertex>> {
+    pub fn live_maximal_independent_set(&self, options: impl Into<Options>) -> Result<Live<Vertex>> {
         self.typed_live(Question::maximal_independent_set(options), |row| row.one_vertex())
     }
 }

@@ -72,18 +72,12 @@ impl Graph {
     /// assert_eq!(path.greedy_matching(matching::Algorithm::Auto)?.rows, [(2.into(), 3.into(), 3.0)]);
     /// # Ok::<(), tidegraph::Error>(())
     /// ```
-    pub fn greedy_matching(
-        &self,
-        options: impl Into<matching::Options>,
-    ) -> Result<Answer<(Vertex, Vertex, f64)>> {
+    pub fn greedy_matching(&self, options: impl Into<Options>) -> Result<Answer<(Vertex, Vertex, f64)>> {
         self.answer(Question::greedy_matching(options), |row| row.weighted_edge())
     }
 
     /// The rows of [`greedy_matching`](Self::greedy_matching), kept current.
-    pub fn live_greedy_matching(
-        &self,
-        options: impl Into<matching::Options>,
-    ) -> Result<Live<(Vertex, Vertex, f64)>> {
+    pub fn live_greedy_matching(&self, options: impl Into<Options>) -> Result<Live<(Vertex, Vertex, f64)>> {
         self.typed_live(Question::greedy_matching(options), |row| row.weighted_edge())
     }
 }

@@ -70,7 +70,7 @@ pub(super) fn show_weighted(
 
 impl Question {
     /// `msf`.
-    pub fn minimum_spanning_forest(options: impl Into<msf::Options>) -> Self {
+    pub fn minimum_spanning_forest(options: impl Into<Options>) -> Self {
         let options = options.into();
         let (order, repeats, stored) = if options.maximum {
             (Order::HeaviestFirst, Repeats::Heaviest, vec![setting("maximum")])
@@ -107,7 +107,7 @@ impl Graph {
     /// ```
     pub fn minimum_spanning_forest(
         &self,
-        options: impl Into<msf::Options>,
+        options: impl Into<Options>,
     ) -> Result<Answer<(Vertex, Vertex, f64)>> {
         self.answer(Question::minimum_spanning_forest(options), |row| row.weighted_edge())
     }
@@ -115,7 +115,7 @@ impl Graph {
     /// The rows of [`minimum_spanning_forest`](Self::minimum_spanning_forest), kept current.
     pub fn live_minimum_spanning_forest(
         &self,
-        options: impl Into<msf::Options>,
+        options: impl Into<Options>,
     ) -> Result<Live<(Vertex, Vertex, f64)>> {
         self.typed_live(Question::minimum_spanning_forest(options), |row| row.weighted_edge())
     }

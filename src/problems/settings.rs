@@ -9,7 +9,7 @@ use tidegraph_io::common::setting;
 use tidegraph_io::input::Size;
 use tidegraph_io::phrase;
 
-use super::catalog::{Listed, Named};
+use super::catalog::{Command, Listed, Named};
 use crate::{Error, Question, Result, Vertex};
 
 /// The value of a setting, for [`Question::with_settings`].
@@ -146,30 +146,24 @@ impl Shared {
 
     /// Refuses a threshold for an algorithm that would ignore it.
     pub(super) fn threshold_for<A: Named>(&self, chosen: A, takers: &[A]) -> Result<Option<u64>> {
+        let takers = Vec::from_iter(takers.iter().map(|taker| taker.name()));
         if self.serial_threshold.is_some() {
-            check_taken(
-                "serial_threshold",
-                chosen.name(),
-                &Vec::from_iter(takers.iter().map(|taker| taker.name())),
-            )?;
+            check_taken("serial_threshold", chosen.name(), &takers)?;
         }
         Ok(self.serial_threshold)
     }
 }
 
 /// Puts each value in its place, refuses those that do not go together, and gives the question.
-pub(super) fn question(
-    command: &'static str,
-    settings: &mut dyn Settings,
-    given: &[(&str, Given)],
-) -> Result<Question> {
+pub(super) fn question(command: &Command, given: &[(&str, Given)]) -> Result<Question> {
+    let mut settings = (command.defaults)();
     let mut shared = Shared::default();
     let mut fields = settings.fields();
     fields.extend(shared.fields());
     for (name, value) in given {
         let Some(field) = fields.iter_mut().find(|field| field.description.name == *name) else {
             let known = fields.iter().map(|field| phrase![" ", setting(field.description.name)]);
-            let error = Error::input(phrase![command, " has no setting ", setting(name)]);
+            let error = Error::input(phrase![command.name, " has no setting ", setting(name)]);
             return Err(error.mend(known.fold(phrase!["it has"], |all, one| all.and(one))));
         };
         field.place.put(value).map_err(|mend| {

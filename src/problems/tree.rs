@@ -16,12 +16,9 @@ impl Named for Algorithm {
 }
 
 pub(super) fn check_tour_fits(layout: Layout) -> Result<()> {
-    match layout.vertices() {
-        ..=MOST_VERTICES => Ok(()),
-        count => Err(Error::input(format!(
-            "the graph has {count} vertices; this command takes up to {MOST_VERTICES}"
-        ))),
-    }
+    let count = layout.vertices();
+    let cause = || format!("the graph has {count} vertices; this command takes up to {MOST_VERTICES}");
+    if count <= MOST_VERTICES { Ok(()) } else { Err(Error::input(cause())) }
 }
 
 pub(super) const TREE: Command = Command::new(

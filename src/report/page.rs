@@ -102,16 +102,10 @@ impl Page {
         }
         self.phases("Time by phase", stats);
         let workers = stats.trace.workers.iter().enumerate().map(|(at, load)| (format!("worker {at}"), load));
-        self.largest_bars(
-            "Balance: time at work",
-            workers.clone().map(|(name, load)| (name, load.1 * 1e3)).collect(),
-            "ms",
-        );
-        self.largest_bars(
-            "Balance: messages sent",
-            workers.map(|(name, load)| (name, load.0 as f64)).collect(),
-            "",
-        );
+        let times = workers.clone().map(|(name, load)| (name, load.1 * 1e3));
+        self.largest_bars("Balance: time at work", times.collect(), "ms");
+        let sent = workers.map(|(name, load)| (name, load.0 as f64));
+        self.largest_bars("Balance: messages sent", sent.collect(), "");
         if !stats.by_scan.is_empty() {
             let left: Vec<f64> = stats.by_scan.iter().map(|scan| scan.edges_left as f64).collect();
             self.plot("Edges on disk after each scan", &plots::series(&left, 1, ["scan", "edges"]));
@@ -120,10 +114,8 @@ impl Page {
             self.plot("Component sizes", &plots::histogram(sizes, ["vertices", "components"]));
         }
         if let Some(arranged) = stats.arranged {
-            self.element(
-                "p",
-                &format!("The dataflow's arrangements held up to {} records.", HumanCount(arranged)),
-            );
+            let records = HumanCount(arranged);
+            self.element("p", &format!("The dataflow's arrangements held up to {records} records."));
         }
         if stats.batch_counts.len() > 1 {
             let sent: Vec<f64> =

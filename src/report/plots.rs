@@ -31,17 +31,14 @@ fn with_margins<'a, 'b>(
     builder
 }
 
-fn with_grid<'m, 'a, 'b, X, Y, B: DrawingBackend>(
+fn with_grid<'m, 'a, 'b, X: Ranged, Y: Ranged, B: DrawingBackend>(
     mesh: &'m mut MeshStyle<'a, 'b, X, Y, B>,
     [across, up]: [&str; 2],
-) -> &'m mut MeshStyle<'a, 'b, X, Y, B>
-where
-    X: Ranged,
-    Y: Ranged,
-{
+    label: &'b dyn Fn(&Y::ValueType) -> String,
+) -> &'m mut MeshStyle<'a, 'b, X, Y, B> {
     // Asked for no light lines at all, an integer axis overflows.
     mesh.max_light_lines(1).light_line_style(TRANSPARENT).bold_line_style(GRID);
-    mesh.label_style(FONT).y_labels(6).x_desc(across).y_desc(up)
+    mesh.label_style(FONT).y_labels(6).y_label_formatter(label).x_desc(across).y_desc(up)
 }
 
 /// Three digits, and a letter for the thousands.
@@ -63,7 +60,7 @@ pub(super) fn series(values: &[f64], first: usize, axes: [&str; 2]) -> String {
             first..first + values.len().max(2) - 1,
             0.0..room_for(values.iter().copied()),
         )?;
-        with_grid(&mut chart.configure_mesh(), axes).y_label_formatter(&|value| short(*value)).draw()?;
+        with_grid(&mut chart.configure_mesh(), axes, &|value| short(*value)).draw()?;
         let point_size = if values.len() < 80 { 3 } else { 0 };
         chart.draw_series(LineSeries::new(points, INK.filled().stroke_width(2)).point_size(point_size))?;
         Ok(())
@@ -97,10 +94,7 @@ pub(super) fn histogram(counts: &[(u64, u64)], axes: [&str; 2]) -> String {
             axis(largest(points.clone().map(|point| point.1))),
         )?;
         let label = |value: &f64| short(*value);
-        with_grid(&mut chart.configure_mesh(), axes)
-            .x_label_formatter(&label)
-            .y_label_formatter(&label)
-            .draw()?;
+        with_grid(&mut chart.configure_mesh(), axes, &label).x_label_formatter(&label).draw()?;
         chart.draw_series(points.map(|point| Circle::new(point, 3, INK.filled())))?;
         Ok(())
     })
@@ -133,10 +127,7 @@ pub(super) fn curves(curves: &[Curve], scale: Scale, axes: [&str; 2]) -> String 
     svg(280, |area| {
         let mut chart =
             with_margins(area).build_cartesian_2d(span(|point| point.0), span(|point| point.1))?;
-        with_grid(&mut chart.configure_mesh(), axes)
-            .x_label_formatter(&label)
-            .y_label_formatter(&label)
-            .draw()?;
+        with_grid(&mut chart.configure_mesh(), axes, &label).x_label_formatter(&label).draw()?;
         for ((curve, color), top) in curves.iter().zip([INK, SECOND_INK]).zip([20, 40]) {
             let points = curve.points.iter().map(placed);
             chart.draw_series(LineSeries::new(points, color.filled().stroke_width(2)).point_size(3))?;

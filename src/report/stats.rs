@@ -101,10 +101,8 @@ pub struct Seconds {
 
 impl Stats {
     pub(crate) fn of_loaded(mesh: &Mesh, loaded: &Loaded, started: Instant) -> Self {
-        Self {
-            vertices: loaded.edges.layout.vertices().into(),
-            ..Self::of_input(mesh, &loaded.facts, started)
-        }
+        let vertices = loaded.edges.layout.vertices().into();
+        Self { vertices, ..Self::of_input(mesh, &loaded.facts, started) }
     }
 
     pub(crate) fn of_input(mesh: &Mesh, facts: &Facts, started: Instant) -> Self {

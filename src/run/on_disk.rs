@@ -23,11 +23,8 @@ pub(super) struct OnDisk {
 }
 
 impl OnDisk {
-    pub fn solve(
-        &self,
-        mesh: &mut Mesh,
-        Setup { input, progress, .. }: &Setup,
-    ) -> Result<Computed<Solution>> {
+    pub fn solve(&self, mesh: &mut Mesh, setup: &Setup) -> Result<Computed<Solution>> {
+        let Setup { input, progress, .. } = setup;
         let problem = scc::on_disk(self.options, self.view);
         if input.verify && input.has_pipe() {
             return Err(Error::input("with the edges on disk, ${verify} reads the graph twice")

@@ -81,13 +81,8 @@ impl Plan {
         problem.algorithm.clone_into(&mut solved.stats.algorithm);
         if let Some(edges) = copy {
             progress.stage("verifying");
-            verify::table(
-                mesh,
-                &|graph, rows| problem.expected(graph, rows),
-                edges,
-                &solved.names,
-                &solved.result.table,
-            )?;
+            let table = &solved.result.table;
+            verify::table(mesh, &|graph, rows| problem.expected(graph, rows), edges, &solved.names, table)?;
         }
         Ok(solved)
     }

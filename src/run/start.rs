@@ -87,12 +87,8 @@ impl<'a> Stream<'a> {
         let maintenance = problem.maintenance()?;
         // A live result needs every line, whatever its weight.
         let Needs { direction, weights, .. } = problem.needs;
-        let needs = Needs {
-            direction,
-            weights: weights || input.kept.is_bounded(),
-            every_line: true,
-            ..Needs::default()
-        };
+        let weights = weights || input.kept.is_bounded();
+        let needs = Needs { direction, weights, every_line: true, ..Needs::default() };
         let mut lines = match &setup.feed {
             Some(Feed::Lines(path)) if mesh.is_leader() => {
                 agree(mesh, UpdateLines::open(path, &input, needs.weights).map(Some))
@@ -102,12 +98,8 @@ impl<'a> Stream<'a> {
         let mut window = None;
         if let Some(Feed::Window(shape)) = &setup.feed {
             // The files are the window's to read, and the graph begins with no more than the declared vertices.
-            let timed = Input {
-                paths: std::mem::take(&mut input.paths),
-                table: input.table.take(),
-                vertex_file: None,
-                ..input.clone()
-            };
+            let (paths, table) = (std::mem::take(&mut input.paths), input.table.take());
+            let timed = Input { paths, table, vertex_file: None, ..input.clone() };
             window = mesh
                 .is_leader()
                 .then(|| WindowBatches::new(shape, timed, needs, maintenance.repeats, &setup.progress));

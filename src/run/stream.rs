@@ -240,15 +240,10 @@ impl Stream<'_> {
     }
 
     pub(super) fn verify(&mut self, mesh: &mut Mesh) -> Result<()> {
-        if self.setup.input.verify {
-            verify::live(
-                mesh,
-                &|graph, rows| self.question.problem.expected(graph, rows),
-                &mut self.session,
-                self.kept,
-            )
-        } else {
-            Ok(())
+        if !self.setup.input.verify {
+            return Ok(());
         }
+        let problem = &self.question.problem;
+        verify::live(mesh, &|graph, rows| problem.expected(graph, rows), &mut self.session, self.kept)
     }
 }

@@ -196,7 +196,6 @@ impl Writing<'_> {
         let mut printer = Printer {
             destination: if is_final { None } else { destination.as_mut() },
             writer: RowWriter::new(self.sink.format, &stream.question.problem.columns),
-
             is_exhausted: false,
         };
         stream.stats.batch_seconds.push(started.elapsed().as_secs_f64());
@@ -256,19 +255,14 @@ fn open_on_leader(mesh: &mut Mesh, path: Option<&Path>) -> Result<Option<Destina
     }
 }
 
-fn finish_on_leader(
-    mesh: &mut Mesh,
-    file: Option<Destination>,
-    contents: impl FnOnce() -> String,
-) -> Result<()> {
-    agree(mesh, file.map_or(Ok(()), |file| file.finish_with(contents().as_bytes())))
+fn finish_on_leader(mesh: &mut Mesh, file: Option<Destination>, text: impl FnOnce() -> String) -> Result<()> {
+    agree(mesh, file.map_or(Ok(()), |file| file.finish_with(text().as_bytes())))
 }
 
 /// Takes batches until the feed has no more, and prints their changes.
 struct Printer<'a> {
     destination: Option<&'a mut Destination>,
     writer: RowWriter,
-
     is_exhausted: bool,
 }
 

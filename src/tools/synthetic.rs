@@ -96,9 +96,8 @@ impl Synthetic {
         let counts =
             [Some(self.vertices), self.edges, self.sccs, self.scc_size, self.weights, Some(self.batches)];
         if counts.into_iter().flatten().any(|count| !(1..=MOST).contains(&count)) {
-            return Err(
-                Error::input("a count is out of range").mend(format!("give a whole number from 1 to {MOST}"))
-            );
+            let cause = "a count is out of range";
+            return Err(Error::input(cause).mend(format!("give a whole number from 1 to {MOST}")));
         }
         let is_random = [Kind::Rmat, Kind::Uniform, Kind::Planted].contains(&self.kind);
         for ([one, other], given, applies) in [
@@ -132,10 +131,9 @@ impl Synthetic {
                 let size = self.scc_size.unwrap_or((self.vertices / 75 / components).max(2));
                 let members = components.saturating_mul(size);
                 if members > self.vertices.min(edges / 2) {
-                    return Err(Error::input(format!(
-                        "the components have {members} vertices, and need two edges for each"
-                    ))
-                    .mend("raise ${vertices} or ${degree}"));
+                    let cause =
+                        format!("the components have {members} vertices, and need two edges for each");
+                    return Err(Error::input(cause).mend("raise ${vertices} or ${degree}"));
                 }
                 Shape::Planted { edges, components, size }
             }

@@ -51,12 +51,7 @@ fn a_loaded_graph_answers_without_its_files() {
     let count = graph.connected_components(cc::Algorithm::Auto).unwrap().stats.edges;
     std::fs::remove_file(sandbox.path("g.txt")).unwrap();
 
-    // A light edge leaves its ends behind.
-    let kept = |(a, b, weight): &graphs::Edge| match *weight >= 3.0 {
-        true => vec![(a.clone(), b.clone(), *weight)],
-        false => vec![(a.clone(), a.clone(), 1.0), (b.clone(), b.clone(), 1.0)],
-    };
-    let heavy: Vec<_> = edges.iter().flat_map(kept).collect();
+    let heavy = crate::questions::only(&edges, |weight| weight >= 3.0);
     let strong = loaded.strongly_connected_components(scc::Algorithm::Auto).unwrap();
     assert_eq!((strong.rows, strong.stats.edges), (oracle::strong_components(&heavy), count));
     assert_eq!(
@@ -65,13 +60,25 @@ fn a_loaded_graph_answers_without_its_files() {
     );
     let mut live = loaded.live_connected_components(cc::Algorithm::Auto).unwrap();
     assert_eq!(live.rows().unwrap(), oracle::components(&heavy));
-    assert!(
-        bare.unwrap()
-            .minimum_spanning_forest(msf::Algorithm::Auto)
-            .unwrap_err()
-            .to_string()
-            .contains("weights")
-    );
+    let refusal = bare.unwrap().minimum_spanning_forest(msf::Algorithm::Auto).unwrap_err();
+    assert!(refusal.to_string().contains("weights"));
+}
+
+#[test]
+fn an_error_has_its_place_and_names_no_flag() {
+    let sandbox = Sandbox::with_graph("from,to\n1,2\n3,\n");
+    let error = Graph::from_files([sandbox.path("g.txt")]).describe().unwrap_err();
+    assert_eq!(error.place().unwrap().line, Some(3));
+    assert!(error.remedy().unwrap().settings().any(|setting| setting.name == "missing"));
+    assert!(!error.to_string().contains("--") && error.spelled(tidegraph::cli::flag).contains("--missing"));
+}
+
+#[test]
+fn a_question_at_rest_refuses_updates_and_a_state() {
+    let (sandbox, graph) = (Sandbox::new().with("u.txt", "+ 2 3\n"), Graph::from_edges([(1, 2)]));
+    for graph in [graph.clone().updates_from(sandbox.path("u.txt")), graph.state(sandbox.path("state"))] {
+        assert_eq!(graph.bridges(bcc::Algorithm::Auto).unwrap_err().kind(), ErrorKind::Input);
+    }
 }
 
 #[test]
@@ -106,6 +113,7 @@ fn graphs_are_generated_converted_described_and_solved_into_files() {
     let sandbox = Sandbox::new();
     Synthetic::new(Kind::Path, 4).write(&Output::file(sandbox.path("g.csv"))).unwrap();
     let text = Graph::from_files([sandbox.path("g.csv")]).delimiter(",".parse().unwrap());
+    assert_eq!("Matrix-Market".parse(), Ok(Format::MatrixMarket));
     let converted = text.convert(&Output::file(sandbox.path("g.bin")), Some(Format::Tide)).unwrap();
     let graph = Graph::from_files([sandbox.path("g.bin")]);
     assert_eq!((converted.edges, graph.describe().unwrap().max_out_degree), (3, Some(1)));

@@ -1,103 +1,75 @@
 //! Every result but `cc`, under churn.
 
+use std::fmt::Debug;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use tidegraph::differential::{Edges, Rows, Vertices};
 use tidegraph::{Cluster, Graph, Output, Question, Update, Vertex, bcc, coloring, matching, msf, scc};
 
 use crate::churn::{Churn, SMALL, as_lines};
-use crate::graphs::{self, changed};
+use crate::graphs::{self, Edge, changed};
 use crate::oracle;
 use crate::sandbox::Sandbox;
 
-/// Streams from sparse to dense, each with its threads and whether to take the differential dataflow.
-fn streams(directed: bool) -> impl Iterator<Item = (Churn, usize, bool)> {
-    let by_repairs = [(10, 14, 1), (25, 30, 3), (40, 45, 2), (40, 70, 1), (40, 75, 5), (30, 120, 2)]
-        .map(|shape| (shape, false));
-    let all = by_repairs.into_iter().chain([((10, 14, 1), true), ((25, 36, 3), true)]).zip(0..);
-    all.map(move |(((vertices, edges, threads), differential), seed)| {
-        (
-            Churn { vertices, edges, batches: if differential { 45 } else { 240 }, directed, seed },
-            threads,
-            differential,
-        )
+/// Streams from sparse to dense, each with its threads and its algorithm.
+fn streams<A: Copy>(directed: bool, auto: A, differential: A) -> impl Iterator<Item = (Churn, usize, A)> {
+    let by_repairs = [(10, 14, 1), (25, 30, 3), (40, 45, 2), (40, 70, 1), (40, 75, 5), (30, 120, 2)];
+    let pure = [(10, 14, 1), (25, 36, 3)].map(|shape| (shape, 45, differential));
+    let all = by_repairs.map(|shape| (shape, 240, auto)).into_iter().chain(pure).zip(0..);
+    all.map(move |(((vertices, edges, threads), batches, algorithm), seed)| {
+        (Churn { vertices, edges, batches, directed, seed }, threads, algorithm)
     })
+}
+
+fn equals<R: PartialEq + Debug>(oracle: impl Fn(&[Edge]) -> Vec<R>) -> impl Fn(&[Edge], &[R]) {
+    move |edges, rows| assert_eq!(rows, oracle(edges))
 }
 
 #[test]
 fn strong_components_follow_the_oracle() {
-    for (churn, threads, differential) in streams(true) {
-        let algorithm = if differential { scc::Algorithm::Differential } else { scc::Algorithm::Auto };
-        churn.through_library(
-            threads,
-            |graph| graph.live_strongly_connected_components(algorithm),
-            |edges, rows| assert_eq!(rows, oracle::strong_components(edges)),
-        );
+    for (churn, threads, algorithm) in streams(true, scc::Algorithm::Auto, scc::Algorithm::Differential) {
+        let start = |graph: &Graph| graph.live_strongly_connected_components(algorithm);
+        churn.through_library(threads, start, equals(oracle::strong_components));
     }
 }
 
 #[test]
 fn blocks_bridges_and_cut_vertices_follow_the_oracle() {
-    for (churn, threads, differential) in streams(false) {
-        let algorithm = if differential { bcc::Algorithm::Differential } else { bcc::Algorithm::Auto };
-        churn.through_library(
-            threads,
-            |graph| graph.live_biconnected_components(algorithm),
-            |edges, rows| assert_eq!(rows, oracle::blocks(edges)),
-        );
+    for (churn, threads, algorithm) in streams(false, bcc::Algorithm::Auto, bcc::Algorithm::Differential) {
+        let start = |graph: &Graph| graph.live_biconnected_components(algorithm);
+        churn.through_library(threads, start, equals(oracle::blocks));
         if churn.vertices == 25 {
-            churn.through_library(
-                threads,
-                |graph| graph.live_bridges(algorithm),
-                |edges, rows| assert_eq!(rows, oracle::bridges(edges)),
-            );
-            churn.through_library(
-                threads,
-                |graph| graph.live_cut_vertices(algorithm),
-                |edges, rows| assert_eq!(rows, oracle::cut_vertices(edges)),
-            );
+            churn.through_library(threads, |graph| graph.live_bridges(algorithm), equals(oracle::bridges));
+            let start = |graph: &Graph| graph.live_cut_vertices(algorithm);
+            churn.through_library(threads, start, equals(oracle::cut_vertices));
         }
     }
 }
 
 #[test]
 fn forests_follow_the_oracle() {
-    for (churn, threads, differential) in streams(false) {
-        let algorithm = if differential { msf::Algorithm::Differential } else { msf::Algorithm::Auto };
-        let options =
-            changed(algorithm.into(), |options: &mut msf::Options| options.maximum = churn.seed % 2 == 1);
-        let sign = if options.maximum { -1.0 } else { 1.0 };
-        churn.through_library(
-            threads,
-            |graph| graph.live_minimum_spanning_forest(options),
-            |edges, rows| assert_eq!(rows, oracle::forest(edges, sign)),
-        );
+    for (churn, threads, algorithm) in streams(false, msf::Algorithm::Auto, msf::Algorithm::Differential) {
+        let options = changed(msf::Options::from(algorithm), |options| options.maximum = churn.seed % 2 == 1);
+        let forest = |edges: &[Edge]| oracle::forest(edges, if options.maximum { -1.0 } else { 1.0 });
+        churn.through_library(threads, |graph| graph.live_minimum_spanning_forest(options), equals(forest));
     }
 }
 
 #[test]
 fn matchings_follow_the_oracle() {
-    for (churn, threads, differential) in streams(false) {
-        let algorithm =
-            if differential { matching::Algorithm::Differential } else { matching::Algorithm::Auto };
-        churn.through_library(
-            threads,
-            |graph| graph.live_greedy_matching(algorithm),
-            |edges, rows| assert_eq!(rows, oracle::matching(edges)),
-        );
+    use matching::Algorithm::{Auto, Differential};
+    for (churn, threads, algorithm) in streams(false, Auto, Differential) {
+        let start = |graph: &Graph| graph.live_greedy_matching(algorithm);
+        churn.through_library(threads, start, equals(oracle::matching));
     }
 }
 
 #[test]
 fn colorings_stay_greedy() {
-    for (churn, threads, differential) in streams(false) {
-        let algorithm =
-            if differential { coloring::Algorithm::Differential } else { coloring::Algorithm::Auto };
-        churn.through_library(
-            threads,
-            |graph| graph.live_coloring(algorithm),
-            |edges, rows| assert!(oracle::is_greedy_coloring(edges, rows)),
-        );
+    use coloring::Algorithm::{Auto, Differential};
+    for (churn, threads, algorithm) in streams(false, Auto, Differential) {
+        let is_greedy = |edges: &[Edge], rows: &[_]| assert!(oracle::is_greedy_coloring(edges, rows));
+        churn.through_library(threads, |graph| graph.live_coloring(algorithm), is_greedy);
     }
 }
 

@@ -4,6 +4,8 @@ use std::io::{BufRead, Write};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 
+const BINARY: &str = env!("CARGO_BIN_EXE_tidegraph");
+
 pub struct Sandbox(tempfile::TempDir);
 
 #[derive(Debug)]
@@ -93,40 +95,30 @@ impl Sandbox {
         names
     }
 
-    pub fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tidegraph"));
-        command.args(line.split_whitespace()).current_dir(self.0.path()).env_remove("RUST_BACKTRACE");
+    fn program(&self, path: &str) -> Command {
+        let mut command = Command::new(path);
+        command.current_dir(self.0.path()).env_remove("RUST_BACKTRACE");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = self.program(BINARY);
+        command.args(line.split_whitespace());
         command
     }
 
     /// As `command`, with writes failing beyond this many blocks of 512 bytes, as on a full disk.
     pub fn with_little_room(&self, blocks: u32, line: &str) -> Command {
-        let mut command = Command::new("sh");
-        command.args([
-            "-c",
-            &format!("ulimit -f {blocks}; exec \"$0\" {line}"),
-            env!("CARGO_BIN_EXE_tidegraph"),
-        ]);
-        command
-            .current_dir(self.0.path())
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
+        let mut command = self.program("sh");
+        command.args(["-c", &format!("ulimit -f {blocks}; exec \"$0\" {line}"), BINARY]);
         command
     }
 
     /// Runs a shell script, in which `tidegraph` is the command.
     pub fn shell(&self, script: &str) -> Outcome {
-        let mut command = Command::new("sh");
         let script = format!("tidegraph() {{ \"$0\" \"$@\"; }}; {script}");
-        command.args(["-c", &script, env!("CARGO_BIN_EXE_tidegraph")]).current_dir(self.0.path());
-        command
-            .env_remove("RUST_BACKTRACE")
-            .stdin(Stdio::null())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
-        Outcome::of(command.spawn().unwrap())
+        Outcome::of(self.program("sh").args(["-c", &script, BINARY]).stdin(Stdio::null()).spawn().unwrap())
     }
 
     pub fn start(&self, line: &str) -> Child {

@@ -1,5 +1,3 @@
 #![no_main]
 
-use tidegraph_fuzz::counted;
-
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| counted("dimacs", bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| tidegraph_fuzz::counted("dimacs", bytes));

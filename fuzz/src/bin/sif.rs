@@ -1,5 +1,3 @@
 #![no_main]
 
-use tidegraph_fuzz::run;
-
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| run("msf @/graph --format sif", &[("graph", bytes)]));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| tidegraph_fuzz::graph("sif", bytes));

@@ -50,7 +50,7 @@ macro_rules! choices {
             const CHOICES: &[Choice] = &[$(Choice { name: $name, aliases: &[$($alias),*], help: $help }),+];
 
             impl $kind {
-                /// The name that it is parsed from.
+                #[doc(hidden)]
                 pub fn name(self) -> &'static str {
                     CHOICES[self as usize].name
                 }
@@ -76,12 +76,4 @@ macro_rules! choices {
             }
         };
     };
-}
-
-#[test]
-fn a_choice_is_parsed_from_its_name_or_an_alias_in_any_case() {
-    use crate::input::{Format, Ids};
-
-    assert_eq!("Matrix-Market".parse().map(Format::name), Ok("mtx"));
-    assert_eq!("x".parse::<Ids>().unwrap_err().to_string(), "give one of auto, text");
 }

@@ -79,6 +79,11 @@ impl Phrase {
         self
     }
 
+    /// The settings that it names.
+    pub fn settings(&self) -> impl Iterator<Item = &Setting> {
+        self.0.iter().filter_map(|part| if let Part::Setting(setting) = part { Some(setting) } else { None })
+    }
+
     /// Its text, with each setting as `spelling` writes it.
     pub fn spelled(&self, spelling: Spelling) -> String {
         let text = |part: &Part| match part {

@@ -3,7 +3,7 @@
 mod methods;
 
 pub use methods::Block;
-use tidegraph_dataflows::bcc::{self, Algorithm, Blocks};
+use tidegraph_dataflows::bcc::{self, Algorithm, Blocks, Options};
 use tidegraph_dataflows::pregel::Partition;
 
 use super::tree::check_tour_fits;
@@ -49,7 +49,7 @@ pub(super) const CUT_VERTICES: Command = Command::new(
 );
 
 struct BlockSettings {
-    options: bcc::Options,
+    options: Options,
     /// The command's rows, unless a switch picks others.
     rows: BlockRows,
     edges: bool,
@@ -58,7 +58,7 @@ struct BlockSettings {
 
 impl BlockSettings {
     fn new(rows: BlockRows) -> Self {
-        Self { options: bcc::Options::default(), rows, edges: false, sizes: false }
+        Self { options: Options::default(), rows, edges: false, sizes: false }
     }
 }
 
@@ -93,7 +93,7 @@ impl Settings for BlockSettings {
     }
 }
 
-fn question(options: bcc::Options, rows: BlockRows) -> Question {
+fn question(options: Options, rows: BlockRows) -> Question {
     let mut problem = Biconnected { options, rows, is_multigraph: false }.problem();
     let rows = if rows == BlockRows::Bridges { BlockRows::SingleBridges } else { rows };
     problem.for_multigraph = Some(Arc::new(Biconnected { options, rows, is_multigraph: true }.problem()));
@@ -102,7 +102,7 @@ fn question(options: bcc::Options, rows: BlockRows) -> Question {
 
 #[derive(Clone, Copy)]
 struct Biconnected {
-    options: bcc::Options,
+    options: Options,
     rows: BlockRows,
     is_multigraph: bool,
 }

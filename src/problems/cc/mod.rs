@@ -4,7 +4,7 @@ mod profiles;
 mod thresholds;
 
 pub use profiles::Profile;
-use tidegraph_dataflows::cc::{self, Algorithm};
+use tidegraph_dataflows::cc::{self, Algorithm, Options};
 use tidegraph_io::input::Size;
 
 use super::settings::Numbers;
@@ -38,7 +38,7 @@ pub(super) const CC: Command = Command::new(
 
 #[derive(Default)]
 struct CcSettings {
-    options: cc::Options,
+    options: Options,
     memory: Option<Size>,
     view: View,
     thresholds: Numbers,
@@ -88,7 +88,7 @@ impl Settings for CcSettings {
 }
 
 /// What all questions about connected components begin with.
-fn problem(options: cc::Options, columns: &[Heading]) -> Problem {
+fn problem(options: Options, columns: &[Heading]) -> Problem {
     let mut problem = Problem::new(CC.name, options.algorithm.name(), columns);
     if !(1.001..=1e9).contains(&options.beta) {
         let error = Error::input(format!("a beta of {} cannot work", options.beta));
@@ -99,7 +99,7 @@ fn problem(options: cc::Options, columns: &[Heading]) -> Problem {
 
 impl Question {
     /// `cc`.
-    pub fn connected_components(options: impl Into<cc::Options>, view: View) -> Self {
+    pub fn connected_components(options: impl Into<Options>, view: View) -> Self {
         let options = options.into();
         let mut problem = problem(options, labels::columns(view))
             .solved_by(move |mesh, edges, _| {
@@ -134,7 +134,7 @@ impl Graph {
     /// assert_eq!(components.get(9), Some(&8.into()));
     /// # Ok::<(), tidegraph::Error>(())
     /// ```
-    pub fn connected_components(&self, options: impl Into<cc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
+    pub fn connected_components(&self, options: impl Into<Options>) -> Result<Answer<(Vertex, Vertex)>> {
         self.answer(Question::connected_components(options, View::default()), |row| row.two_vertices())
     }
 
@@ -151,10 +151,7 @@ impl Graph {
     /// assert_eq!(live.get(1)?, None);
     /// # Ok::<(), tidegraph::Error>(())
     /// ```
-    pub fn live_connected_components(
-        &self,
-        options: impl Into<cc::Options>,
-    ) -> Result<Live<(Vertex, Vertex)>> {
+    pub fn live_connected_components(&self, options: impl Into<Options>) -> Result<Live<(Vertex, Vertex)>> {
         self.typed_live(Question::connected_components(options, View::default()), |row| row.two_vertices())
     }
 }

@@ -14,7 +14,7 @@ const COLUMNS: &[Heading] = &[
 ];
 
 /// `bridges` says whether repeated lines count as edges of their own.
-fn profiles(options: cc::Options, view: View, bridges: BlockRows) -> Problem {
+fn profiles(options: Options, view: View, bridges: BlockRows) -> Problem {
     let at_rest_only = Error::input("${profile} does not apply to updates");
     let mut problem = super::problem(options, COLUMNS)
         .needing(Needs { weights: true, ..Needs::default() })
@@ -58,7 +58,7 @@ pub struct Profile {
 
 impl Question {
     /// `cc --profile`, of the components that the view shows.
-    pub fn component_profiles(options: impl Into<cc::Options>, view: View) -> Self {
+    pub fn component_profiles(options: impl Into<Options>, view: View) -> Self {
         let options = options.into();
         let for_multigraph = Some(Arc::new(profiles(options, view, BlockRows::SingleBridges)));
         Self::of(Problem { for_multigraph, ..profiles(options, view, BlockRows::Bridges) })
@@ -67,7 +67,7 @@ impl Question {
 
 impl Graph {
     /// Rows of a connected component's label and its profile. O(m log n) work.
-    pub fn component_profiles(&self, options: impl Into<cc::Options>) -> Result<Answer<(Vertex, Profile)>> {
+    pub fn component_profiles(&self, options: impl Into<Options>) -> Result<Answer<(Vertex, Profile)>> {
         self.answer(Question::component_profiles(options, View::default()), |row| {
             let [size, edges, bridges] = [0, 1, 2].map(|column| row.count(column));
             let weakest = Some(row.weight()).filter(|weight| weight.is_finite());

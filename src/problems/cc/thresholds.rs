@@ -27,7 +27,7 @@ fn columns(thresholds: &[f64]) -> Vec<Heading> {
     columns
 }
 
-fn solve(mesh: &mut Mesh, edges: EdgeList, least_weights: &[f64], options: &cc::Options) -> Solution {
+fn solve(mesh: &mut Mesh, edges: EdgeList, least_weights: &[f64], options: &Options) -> Solution {
     let layout = edges.layout;
     let levels = cc::labels_by_threshold(mesh, edges, least_weights, options);
     mesh.unmetered();
@@ -44,7 +44,7 @@ fn solve(mesh: &mut Mesh, edges: EdgeList, least_weights: &[f64], options: &cc::
 impl Question {
     /// `cc --thresholds`.
     pub fn components_by_threshold(
-        options: impl Into<cc::Options>,
+        options: impl Into<Options>,
         thresholds: impl IntoIterator<Item = f64>,
     ) -> Self {
         let options = options.into();
@@ -79,7 +79,7 @@ impl Graph {
     /// ```
     pub fn components_by_threshold(
         &self,
-        options: impl Into<cc::Options>,
+        options: impl Into<Options>,
         thresholds: impl IntoIterator<Item = f64>,
     ) -> Result<Answer<(Vertex, Vec<Vertex>)>> {
         self.answer(Question::components_by_threshold(options, thresholds), |row| {

@@ -5,12 +5,12 @@ use crate::{Answer, Graph, Live, Vertex};
 
 impl Question {
     /// `scc`. `Auto` leaves the edges on disk if the files are larger than the free memory.
-    pub fn strongly_connected_components(options: impl Into<scc::Options>, view: View) -> Self {
+    pub fn strongly_connected_components(options: impl Into<Options>, view: View) -> Self {
         Self::of(in_memory(options.into(), StrongRows::Labels(view)))
     }
 
     /// `scc --cyclic`.
-    pub fn cyclic_components(options: impl Into<scc::Options>, view: View) -> Self {
+    pub fn cyclic_components(options: impl Into<Options>, view: View) -> Self {
         Self::strongly_connected_components(options, View { cyclic: true, ..view })
     }
 
@@ -20,12 +20,12 @@ impl Question {
     }
 
     /// `scc --condensation`.
-    pub fn condensation(options: impl Into<scc::Options>) -> Self {
+    pub fn condensation(options: impl Into<Options>) -> Self {
         Self::of(in_memory(options.into(), StrongRows::Condensation))
     }
 
     /// `scc --topological`.
-    pub fn topological_layers(options: impl Into<scc::Options>) -> Self {
+    pub fn topological_layers(options: impl Into<Options>) -> Self {
         Self::of(in_memory(options.into(), StrongRows::Layers))
     }
 }
@@ -47,7 +47,7 @@ impl Graph {
     /// ```
     pub fn strongly_connected_components(
         &self,
-        options: impl Into<scc::Options>,
+        options: impl Into<Options>,
     ) -> Result<Answer<(Vertex, Vertex)>> {
         self.answer(Question::strongly_connected_components(options, View::default()), |row| {
             row.two_vertices()
@@ -56,7 +56,7 @@ impl Graph {
 
     /// The rows of [`strongly_connected_components`](Self::strongly_connected_components) for the vertices that are on a
     /// cycle. A loop is one.
-    pub fn cyclic_components(&self, options: impl Into<scc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
+    pub fn cyclic_components(&self, options: impl Into<Options>) -> Result<Answer<(Vertex, Vertex)>> {
         self.answer(Question::cyclic_components(options, View::default()), |row| row.two_vertices())
     }
 
@@ -85,20 +85,20 @@ impl Graph {
     }
 
     /// The edges between strongly connected components, as rows of two labels.
-    pub fn condensation(&self, options: impl Into<scc::Options>) -> Result<Answer<(Vertex, Vertex)>> {
+    pub fn condensation(&self, options: impl Into<Options>) -> Result<Answer<(Vertex, Vertex)>> {
         self.answer(Question::condensation(options), |row| row.two_vertices())
     }
 
     /// Rows of a strongly connected component's label and its layer: the number of edges on the longest path
     /// to it in the [`condensation`](Self::condensation).
-    pub fn topological_layers(&self, options: impl Into<scc::Options>) -> Result<Answer<(Vertex, u64)>> {
+    pub fn topological_layers(&self, options: impl Into<Options>) -> Result<Answer<(Vertex, u64)>> {
         self.answer(Question::topological_layers(options), |row| row.vertex_and_count())
     }
 
     /// The rows of [`strongly_connected_components`](Self::strongly_connected_components), kept current.
     pub fn live_strongly_connected_components(
         &self,
-        options: impl Into<scc::Options>,
+        options: impl Into<Options>,
     ) -> Result<Live<(Vertex, Vertex)>> {
         self.typed_live(Question::strongly_connected_components(options, View::default()), |row| {
             row.two_vertices()

@@ -6,7 +6,7 @@ mod settings;
 pub(super) use settings::SCC;
 pub(crate) use settings::is_on_disk;
 use tidegraph_dataflows::distributed::relabel;
-use tidegraph_dataflows::scc::{self, Algorithm, disk};
+use tidegraph_dataflows::scc::{self, Algorithm, Options, disk};
 
 use self::settings::Choice::{InMemory, OnDisk};
 use super::*;
@@ -18,7 +18,7 @@ pub(crate) fn needs_edges_in_memory() -> Error {
     Error::input(cause).mend("drop ${memory} and use the algorithm auto")
 }
 
-fn in_memory(options: scc::Options, rows: StrongRows) -> Problem {
+fn in_memory(options: Options, rows: StrongRows) -> Problem {
     let columns = match rows {
         StrongRows::Labels(view) => labels::columns(view),
         StrongRows::Condensation => &[("source", Vertices), ("target", Vertices)],
@@ -52,10 +52,10 @@ fn in_memory(options: scc::Options, rows: StrongRows) -> Problem {
 
 pub(crate) fn on_disk(options: disk::Options, view: View) -> Problem {
     let (algorithm, storage) = (OnDisk(options.algorithm).name(), Storage::Disk(options, view));
-    Problem { algorithm, storage, ..in_memory(scc::Options::default(), StrongRows::Labels(view)) }
+    Problem { algorithm, storage, ..in_memory(Options::default(), StrongRows::Labels(view)) }
 }
 
-fn solve(mesh: &mut Mesh, edges: EdgeList, options: &scc::Options, rows: StrongRows) -> Solution {
+fn solve(mesh: &mut Mesh, edges: EdgeList, options: &Options, rows: StrongRows) -> Solution {
     let layout = edges.layout;
     if let StrongRows::Labels(view) = rows {
         if view.cyclic {
@@ -76,7 +76,7 @@ fn solve(mesh: &mut Mesh, edges: EdgeList, options: &scc::Options, rows: StrongR
     Solution { table, ..labels::show(mesh, View::default(), layout, labels) }
 }
 
-fn cycles(mesh: &mut Mesh, edges: EdgeList, options: &scc::Options, view: View) -> Solution {
+fn cycles(mesh: &mut Mesh, edges: EdgeList, options: &Options, view: View) -> Solution {
     let layout = edges.layout;
     let loops: Vec<_> =
         edges.ends.iter().filter(|[a, b]| a == b).map(|&[end, _]| (layout.owner(end), end)).collect();

@@ -64,7 +64,7 @@ pub(in crate::problems) const SCC: Command = Command::new(
 struct SccSettings {
     algorithm: Option<Choice>,
     /// All but the algorithm.
-    options: scc::Options,
+    options: Options,
     view: View,
     cyclic: bool,
     condensation: bool,

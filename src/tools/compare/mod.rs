@@ -35,9 +35,8 @@ impl Comparison {
     /// `on_trial` is told what is about to run.
     pub fn run(&self, on_trial: impl Fn(&str)) -> Result<Vec<Line>> {
         if self.files.iter().any(|path| !tidegraph_io::files::is_regular(path)) {
-            return Err(
-                Error::input("compare reads the graph once for each run").mend("give files, not a pipe")
-            );
+            let cause = "compare reads the graph once for each run";
+            return Err(Error::input(cause).mend("give files, not a pipe"));
         }
         refuse_overwriting(self.files.iter(), self.report.iter())?;
         let page_file = self.report.as_deref().map(|path| Destination::open(Some(path), None)).transpose()?;

@@ -86,12 +86,8 @@ pub(crate) fn first_failure(lines: &[Line]) -> Result<()> {
     else {
         return Ok(());
     };
-    Err(Error::other(format!(
-        "{} with workers {}: {}",
-        line.algorithm,
-        line.workers,
-        line.verdict.explained()
-    )))
+    let cause = format!("{} with workers {}: {}", line.algorithm, line.workers, line.verdict.explained());
+    Err(Error::other(cause))
 }
 
 /// The header and the rows, for people. The column of blocks is left out unless something ran on disk.
@@ -138,10 +134,8 @@ pub(crate) fn csv(lines: &[Line]) -> String {
 }
 
 pub(crate) fn json(lines: &[Line]) -> String {
-    format!(
-        "{:#}\n",
-        Value::from_iter(lines.iter().map(|line| Value::from_iter(COLUMNS.into_iter().zip(line.values()))))
-    )
+    let object = |line: &Line| Value::from_iter(COLUMNS.into_iter().zip(line.values()));
+    format!("{:#}\n", Value::from_iter(lines.iter().map(object)))
 }
 
 pub(super) fn page(command: &str, lines: &[Line]) -> String {
@@ -156,10 +150,8 @@ pub(super) fn page(command: &str, lines: &[Line]) -> String {
         (6, "Bytes between workers", 1e6, "MB"),
         (7, "Peak memory", 1e6, "MB"),
     ] {
-        let bars: Vec<_> = lines
-            .iter()
-            .filter_map(|line| Some((name(line), line.values()[column].as_f64()? / scale)))
-            .collect();
+        let bar = |line: &Line| Some((name(line), line.values()[column].as_f64()? / scale));
+        let bars = Vec::from_iter(lines.iter().filter_map(bar));
         page.bars(heading, &bars, unit);
     }
     for (line, run) in lines.iter().filter_map(|line| Some((line, line.best.as_ref()?))) {
