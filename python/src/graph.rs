@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyString};
@@ -39,12 +38,9 @@ pub fn vertex(value: &Bound<PyAny>) -> PyResult<Vertex> {
     {
         return Ok((whole as i64).into());
     }
-    Err(InputError::new_err(format!(
-        "{} is no vertex; give an integer, or a text that is not empty",
-        value.repr()?
-    )))
+    let cause = format!("{} is no vertex; give an integer, or a text that is not empty", value.repr()?);
+    Err(InputError::new_err(cause))
 }
-
 
 fn spelled<T: std::str::FromStr<Err: std::fmt::Display>>(name: &str, value: &Bound<PyAny>) -> PyResult<T> {
     value.extract::<String>()?.parse().map_err(|cause| InputError::new_err(format!("{name}: {cause}")))
@@ -69,9 +65,8 @@ fn with_setting(graph: tidegraph::Graph, name: &str, value: &Bound<PyAny>) -> Py
         "workers" => match value.extract() {
             Ok(threads @ 1..=MOST_WORKERS) => graph.on(Cluster::threads(threads)),
             _ => {
-                return Err(InputError::new_err(format!(
-                    "workers must be a whole number from 1 to {MOST_WORKERS}"
-                )));
+                let cause = format!("workers must be a whole number from 1 to {MOST_WORKERS}");
+                return Err(InputError::new_err(cause));
             }
         },
         "vertices" => {
@@ -110,22 +105,23 @@ type Keywords<'py> = Vec<(String, Bound<'py, PyAny>)>;
 
 /// A switch is given only if it is on.
 fn given(value: &Bound<PyAny>) -> PyResult<Given> {
-Ok(if value.is_instance_of::<PyBool>() {
-Given::On
-} else if let Ok(integer) = value.extract() {
-Given::Integer(integer)
-} else if value.is_instance_of::<PyFloat>() {
-Given::Number(value.extract()?)
-} else if let Ok(text_or_path) = value.extract::<PathBuf>() {
-Given::Text(text_or_path.into())
-} else {
-Given::Text(value.str()?.to_string().into())
-})
+    Ok(if value.is_instance_of::<PyBool>() {
+        Given::On
+    } else if let Ok(integer) = value.extract() {
+        Given::Integer(integer)
+    } else if value.is_instance_of::<PyFloat>() {
+        Given::Number(value.extract()?)
+    } else if let Ok(text_or_path) = value.extract::<PathBuf>() {
+        Given::Text(text_or_path.into())
+    } else {
+        Given::Text(value.str()?.to_string().into())
+    })
 }
 
 fn question(command: &str, keywords: &Keywords) -> PyResult<Question> {
-let settings: PyResult<Vec<_>> = keywords.iter().map(|(name, value)| Ok((name.as_str(), given(value)?))).collect();
-Question::with_settings(command, &settings?).map_err(exception)
+    let settings: PyResult<Vec<_>> =
+        keywords.iter().map(|(name, value)| Ok((name.as_str(), given(value)?))).collect();
+    Question::with_settings(command, &settings?).map_err(exception)
 }
 
 /// An answer's rows, its summary, its statistics as JSON, and its notes.
@@ -141,18 +137,14 @@ pub struct Reply {
 impl Graph {
     #[staticmethod]
     fn from_files(paths: Vec<PathBuf>, settings: &Bound<PyDict>) -> PyResult<Self> {
-        Ok(Self {
-            graph: with_settings(tidegraph::Graph::from_files(paths), settings)?,
-            ids: IdType::ByContent,
-        })
+        let graph = with_settings(tidegraph::Graph::from_files(paths), settings)?;
+        Ok(Self { graph, ids: IdType::ByContent })
     }
 
     #[staticmethod]
     fn from_state(folder: PathBuf, settings: &Bound<PyDict>) -> PyResult<Self> {
-        Ok(Self {
-            graph: with_settings(tidegraph::Graph::from_state(folder), settings)?,
-            ids: IdType::ByContent,
-        })
+        let graph = with_settings(tidegraph::Graph::from_state(folder), settings)?;
+        Ok(Self { graph, ids: IdType::ByContent })
     }
 
     #[staticmethod]
@@ -172,12 +164,8 @@ impl Graph {
         waiting::run(py, self.graph.clone(), report, move |graph| {
             let columns = graph.ask(&question).map_err(exception)?;
             let stats = serde_json::to_string(&columns.stats).expect("plain data");
-            Ok(Reply {
-                rows: Rows::of_columns(&columns, &ids),
-                summary: columns.summary,
-                stats,
-                notes: columns.notes,
-            })
+            let rows = Rows::of_columns(&columns, &ids);
+            Ok(Reply { rows, summary: columns.summary, stats, notes: columns.notes })
         })
     }
 
@@ -185,7 +173,7 @@ impl Graph {
         &self,
         py: Python,
         command: &str,
-keywords: Keywords,
+        keywords: Keywords,
         state: Option<PathBuf>,
         report: &Bound<PyAny>,
     ) -> PyResult<Live> {

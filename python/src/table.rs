@@ -162,9 +162,9 @@ impl Table {
             py.check_signals()?;
             let batch = batch.map_err(unreadable)?;
             if batch.num_rows() == 0 {
-continue;
-}
-for (column, array) in columns.iter_mut().zip(batch.columns()) {
+                continue;
+            }
+            for (column, array) in columns.iter_mut().zip(batch.columns()) {
                 column.chunks.push((rows, Chunk::Arrow(cells::readable(array))));
             }
             rows += batch.num_rows();
@@ -179,9 +179,8 @@ for (column, array) in columns.iter_mut().zip(batch.columns()) {
         for Given(heading, kind, values, ids) in columns {
             let chunk = chunk(&kind, &values)?;
             if *rows.get_or_insert(chunk.len()) != chunk.len() {
-                return Err(InputError::new_err(
-                    "the columns differ in length; give each a cell for every edge",
-                ));
+                let cause = "the columns differ in length; give each a cell for every edge";
+                return Err(InputError::new_err(cause));
             }
             let has_text = matches!(&chunk, Chunk::Loose(cells) if cells.iter().any(|cell| matches!(cell, Loose::Text(_))));
             let ids =

@@ -146,7 +146,7 @@ impl<R> Live<R> {
             }
             let mut caller =
                 caller.lock().unwrap_or_else(PoisonError::into_inner).take().expect("one first worker");
-            let (columns, kinds) = stream.question.problem.columns().iter().copied().unzip();
+            let (columns, kinds) = stream.question.problem.columns.iter().copied().unzip();
             let _ = tell_heading.send(Heading { columns, kinds, notes: stream.notes.clone() });
             // The leader's first reply comes from the stream; the other processes wait for one too.
             if !mesh.is_leader() {
@@ -242,10 +242,13 @@ impl<R> Live<R> {
     /// Applies the updates in order, as one batch. A weight that is not finite refuses the whole batch.
     pub fn apply(&mut self, batch: impl IntoIterator<Item = Update>) -> Result<Changes<R>> {
         let batch: Vec<Update> = batch.into_iter().collect();
-        if let Some(update) =
-            batch.iter().find(|update| matches!(update, Update::AddEdge(_, _, weight) | Update::RemoveWeightedEdge(_, _, weight) if !weight.is_finite()))
-        {
-            return Err(Error::input(format!("{update:?} has a weight that is not finite")).mend("give it a finite one"));
+        for update in &batch {
+            if let Update::AddEdge(.., weight) | Update::RemoveWeightedEdge(.., weight) = update
+                && !weight.is_finite()
+            {
+                let cause = format!("{update:?} has a weight that is not finite");
+                return Err(Error::input(cause).mend("give it a finite one"));
+            }
         }
         self.answer_to(Request::Apply(batch))
     }

@@ -79,7 +79,7 @@ pub enum ErrorKind {
     ClosedPipe,
     /// Anything else: a full disk, a lost peer, a panic in a program.
     Other,
-    /// The program asked for it, with [`Cancel`](crate::Cancel).
+    /// The program asked for it, with [`Cancel`](super::Cancel).
     Cancelled,
 }
 
@@ -159,10 +159,6 @@ impl Error {
 
     pub fn at_line(self, file: impl Display, line: u64) -> Self {
         self.at(Place::line(file, line))
-    }
-
-    pub fn at_row(self, file: impl Display, row: u64) -> Self {
-        self.at(Place::row(file, row))
     }
 
     pub fn at(mut self, place: Place) -> Self {

@@ -56,6 +56,7 @@ pub fn is_written_through(path: &Path) -> bool {
         || follow_links(path).is_ok_and(|real| !is_own_name(&real))
 }
 
+#[derive(Default)]
 pub struct Destination {
     name: String,
     /// `None` is standard output.
@@ -71,13 +72,7 @@ impl Destination {
     /// Opens a file, or without a path standard output. With a `part`, `rows.csv` becomes `rows.part-00003.csv`.
     pub fn open(path: Option<&Path>, part: Option<u32>) -> Result<Self> {
         let Some(path) = path.filter(|&path| path != Path::new("-")) else {
-            return Ok(Self {
-                name: "standard output".to_owned(),
-                file: None,
-                pending: None,
-                packing: None,
-                is_durable: false,
-            });
+            return Ok(Self { name: "standard output".to_owned(), ..Self::default() });
         };
         let packing = Compression::split_name(path).0.map(|compression| (compression, Vec::new()));
         let path = match part {
@@ -107,7 +102,7 @@ impl Destination {
 
     /// A second handle on it, if it takes the bytes as they are and at any place.
     #[cfg(unix)]
-    pub fn plain_file(&mut self) -> Option<File> {
+    pub(crate) fn plain_file(&mut self) -> Option<File> {
         use std::os::fd::AsFd;
         if self.packing.is_some() {
             return None;
@@ -121,17 +116,17 @@ impl Destination {
     }
 
     #[cfg(not(unix))]
-    pub fn plain_file(&mut self) -> Option<File> {
+    pub(crate) fn plain_file(&mut self) -> Option<File> {
         None
     }
 
     /// Makes `commit` wait until the file would survive a power cut.
-    pub fn durable(self) -> Self {
+    pub(crate) fn durable(self) -> Self {
         Self { is_durable: true, ..self }
     }
 
     /// The path that `commit` will give it, unless it is written through.
-    pub fn final_path(&self) -> Option<PathBuf> {
+    pub(crate) fn final_path(&self) -> Option<PathBuf> {
         self.pending.as_ref().map(|pending| pending.1.clone())
     }
 

@@ -35,9 +35,8 @@ impl Comparison {
     /// `on_trial` is told what is about to run.
     pub fn run(&self, on_trial: impl Fn(&str)) -> Result<Vec<Line>> {
         if self.files.iter().any(|path| !tidegraph_io::files::is_regular(path)) {
-            return Err(
-                Error::input("compare reads the graph once for each run").mend("give files, not a pipe")
-            );
+            let cause = "compare reads the graph once for each run";
+            return Err(Error::input(cause).mend("give files, not a pipe"));
         }
         refuse_overwriting(self.files.iter(), self.report.iter())?;
         let page_file = self.report.as_deref().map(|path| Destination::open(Some(path), None)).transpose()?;
@@ -52,7 +51,7 @@ impl Comparison {
         let command = Command::named(&self.command)?;
 
         let algorithms =
-            if self.algorithms.is_empty() { (command.variants)() } else { self.algorithms.clone() };
+            if self.algorithms.is_empty() { command.variants() } else { self.algorithms.clone() };
         let every_core = [Workers { processes: 1, threads: Cluster::default().threads }];
         let (mut lines, mut first_rows) = (Vec::new(), None);
         for algorithm in algorithms.iter().map(|words| words.trim()) {
