@@ -19,8 +19,8 @@ type NewMaintainer<'a> = &'a dyn Fn(&mut Mesh) -> Maintainer;
 
 /// One worker's part of a live result.
 ///
-/// The leader calls [`apply`](Self::apply), [`rows_of`](Self::rows_of) and [`broadcast`](Self::broadcast) while the others
-/// are in [`serve`](Self::serve). Every worker calls the other methods that take the mesh, in step.
+/// The leader calls [`apply`](Self::apply), [`rows_of`](Self::rows_of) and [`broadcast`](Self::broadcast) while the
+/// others are in [`serve`](Self::serve). Every worker calls the other methods that take the mesh, in step.
 pub struct Session {
     home: Home,
     /// Empty but on the leader.

@@ -161,8 +161,8 @@ impl LiveBlocks {
         loop {
             let mut is_exhausted = true;
             for side in 0..2 {
-                // Neither search enters what the other has found, and each vertex is tagged with the neighbor of its end
-                // that it was reached through. Paths with different tags on both sides thus share no vertex.
+                // Neither search enters what the other has found, and each vertex is tagged with the neighbor of its
+                // end that it was reached through. Paths with different tags on both sides thus share no vertex.
                 let (search, other) = sides(&mut self.searches, side);
                 let visit = |ScannedEdge { from, tag, to }: ScannedEdge| {
                     if to != head && self.forest.block_of(to) != block {

@@ -1,6 +1,6 @@
 //! The size and the smallest vertex of each live component, for a result that has no row for a vertex.
 //!
-//! A vertex then needs no label, only the number of its group. A new smallest vertex changes one row and visits no vertex.
+//! A vertex then has no label, only the number of its group. A new smallest vertex changes one row, with no search.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

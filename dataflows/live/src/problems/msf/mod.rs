@@ -6,7 +6,7 @@
 //! When a forest edge goes, Prim's algorithm runs from both its ends in turn. It takes only edges of the new forest,
 //! so the first that is not in the old one is the replacement. A side comes to that when it has taken what lighter
 //! edges connect to its end, which is mostly a small part of its tree. A bridge has no replacement, and is known
-//! without a search: its ends are in different [`CycleGroups`].
+//! without a search: its ends are in different `CycleGroups`.
 
 mod link_cut;
 
