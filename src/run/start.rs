@@ -166,7 +166,9 @@ impl<'a> Stream<'a> {
             stream.take_dataflow_counts(mesh);
             Ok(())
         })?;
-        if let Some(state) = stream.state.as_mut().filter(|_| !input.resumes) {
+        if !input.resumes
+            && let Some(state) = &mut stream.state
+        {
             state.settings.undirected = facts.undirected;
             state.settings.id_rules = id_rules;
             state.settings.end_columns = facts.end_columns;

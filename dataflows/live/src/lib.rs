@@ -23,5 +23,5 @@ pub use batch::session::{Applied, Paths, Session};
 pub use graph::Rules;
 pub use graph::build::Start;
 pub use problems::selection::Selection;
-pub use problems::{bcc, cc, coloring, distances, matching, msf, scc};
+pub use problems::*;
 pub use tuning::Tuning;
