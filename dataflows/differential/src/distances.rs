@@ -9,7 +9,7 @@ use tidegraph_engine::rows::{Row, Vertex};
 use timely::progress::Timestamp;
 
 use crate::at_rest::once;
-use crate::driver::{Dataflow, own};
+use crate::driver::{Dataflow, on_names};
 use crate::operators::{Round, feedback, join_outer, least, pairs};
 
 /// Each vertex that a source reaches, with the number of edges from the nearest.
@@ -60,14 +60,11 @@ pub fn at_rest(mesh: &mut Mesh, edges: EdgeList, sources: &[VertexId]) -> Vec<(V
 
 /// Starts the form on a live graph. Each of the sorted `sources` counts while it is in the graph.
 ///
-/// It runs on the names, as a user's own dataflow does. On ids, finding the rows' names would take as many indexes as the search.
+/// It runs on the names. On ids, finding the rows' names would take as many indexes as the search.
 pub fn live(mesh: &mut Mesh, sources: Vec<Vertex>) -> Box<dyn Dataflow> {
-    own(
-        mesh,
-        Box::new(|edges, vertices| {
-            let present = vertices.filter(move |name| sources.binary_search(name).is_ok());
-            distances(edges.map(|(from, to, _)| (from, to)), present)
-                .map(|(name, distance)| Row::Counted(name, distance))
-        }),
-    )
+    on_names(mesh, |edges, vertices| {
+        let present = vertices.filter(move |name| sources.binary_search(name).is_ok());
+        distances(edges.map(|(from, to, _)| (from, to)), present)
+            .map(|(name, distance)| Row::Counted(name, distance))
+    })
 }

@@ -133,14 +133,15 @@ pub fn own(mesh: &mut Mesh, query: Query<u64, (Vertex, Vertex, Weight), Vertex>)
     start(mesh, Box::new(named_edge), |vertex| vertex.name.clone(), query)
 }
 
-/// Starts a form whose ties fall by name, so that its edges must carry their ends' names.
+/// Starts a form whose edges carry their ends' names.
 pub(crate) fn on_names(
     mesh: &mut Mesh,
     query: impl for<'scope> FnOnce(
         VecCollection<'scope, Batch, (Vertex, Vertex, Weight)>,
+        VecCollection<'scope, Batch, Vertex>,
     ) -> VecCollection<'scope, Batch, Row>,
 ) -> Box<dyn Dataflow> {
-    start(mesh, Box::new(named_edge), |_| (), Box::new(|edges, _| query(edges)))
+    start(mesh, Box::new(named_edge), |vertex| vertex.name.clone(), Box::new(query))
 }
 
 /// Starts a form whose edges are pairs of ids, in the order that `orient` gives their ends.

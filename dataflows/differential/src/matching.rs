@@ -70,9 +70,9 @@ pub fn at_rest(mesh: &mut Mesh, edges: EdgeList) -> Vec<([VertexId; 2], f64)> {
     pairs.map(|(a, (b, weight))| ([a, VertexId(b)], weight.get())).collect()
 }
 
-/// Starts the form on a live graph. Its rows are the matched edges.
+/// Starts the form on a live graph. Its rows are the matched edges. It runs on the names, by which ties fall.
 pub fn live(mesh: &mut Mesh) -> Box<dyn Dataflow> {
-    on_names(mesh, |edges| {
+    on_names(mesh, |edges, _| {
         greedy_matching(edges.filter(|edge| edge.2.0 > 0.0))
             .map(|(a, b, weight)| Row::Weighted([a, b], weight))
     })
