@@ -18,8 +18,8 @@ use crate::cc::least_labels;
 use crate::driver::{Dataflow, on_ids};
 use crate::names::with_names;
 use crate::operators::{
-    Indexed, Name, Round, Time, Values, distinct, feedback, join, join_outer, keys, least, of_smallest,
-    pairs, reduce,
+    IndexByKey, Indexed, Name, Round, Time, Values, distinct, feedback, join, join_outer, keys, least,
+    of_smallest, pairs, reduce,
 };
 
 /// A block's two smallest vertices, and its third if it is no bridge.
@@ -76,7 +76,7 @@ fn bridge_of<N: Eq>((vertex, (a, b, third)): (N, Least<N>)) -> Option<(N, N)> {
 fn in_several<'scope, T: Time, N: Name, B: Name>(
     memberships: VecCollection<'scope, T, (N, B)>,
 ) -> VecCollection<'scope, T, N> {
-    let counted = memberships.map(|(vertex, _)| (vertex, 0)).arrange_by_key();
+    let counted = memberships.map(|(vertex, _)| (vertex, 0)).index_by_key();
     keys(reduce(counted, |_, blocks: Values<u32>| (blocks[0].1 > 1).then_some(0_u32)))
 }
 
@@ -89,7 +89,7 @@ fn named<'scope, T: Time, N: Name, B: Name>(
         let nth = |at: usize| vertices.get(at).map(|vertex| vertex.0.clone());
         Some((nth(0)?, nth(1)?, nth(2)))
     });
-    join(members.arrange_by_key(), least, |_, vertex, least| Some((vertex.clone(), least.clone())))
+    join(members.index_by_key(), least, |_, vertex, least| Some((vertex.clone(), least.clone())))
 }
 
 /// Each vertex with a mark for each block that it is in.
@@ -101,11 +101,11 @@ fn memberships<'scope, T: Time, N: Name>(
     let labels = least_labels(edges, arcs.clone().map(|(a, _)| a));
     let roots = labels.flat_map(|(vertex, label)| (vertex == label).then_some(vertex));
     // The search and the ties share one index of the edges.
-    let arcs = arcs.arrange_by_key();
+    let arcs = arcs.index_by_key();
     let places = breadth_first(arcs.clone(), roots);
     let tree = places.clone().flat_map(|(vertex, (level, parent))| (level > 0).then_some((vertex, parent)));
     let marks = least_labels(ties(arcs, places), tree.clone().map(|(vertex, _)| vertex));
-    let of_parents = join(marks.clone().arrange_by_key(), tree.arrange_by_key(), |_, mark, parent| {
+    let of_parents = join(marks.clone().index_by_key(), tree.index_by_key(), |_, mark, parent| {
         Some((parent.clone(), mark.clone()))
     });
     keys(distinct(marks.concat(of_parents)))
@@ -138,15 +138,15 @@ fn ties<'scope, T: Time, N: Name>(
     let half_placed =
         |a: &N, place: &(u32, N), b: &N| (a < b).then(|| (b.clone(), (place.clone(), a.clone())));
     outer.iterative::<Round, _, _>(|scope| {
-        let places = places.enter(scope).arrange_by_key();
+        let places = places.enter(scope).index_by_key();
         // A cycle is followed upwards as a pair of vertices, one on each side.
         let (variable, higher) = feedback(scope);
         let first_placed = join_outer(places.clone(), arcs, half_placed).concat(join(
             places.clone(),
-            higher.arrange_by_key(),
+            higher.index_by_key(),
             half_placed,
         ));
-        let placed = join(first_placed.arrange_by_key(), places, |b, first, place| {
+        let placed = join(first_placed.index_by_key(), places, |b, first, place| {
             let second = (place.clone(), b.clone());
             Some((first.clone().min(second.clone()), first.clone().max(second)))
         });

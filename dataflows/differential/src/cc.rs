@@ -17,7 +17,7 @@ use crate::at_rest::once;
 use crate::contraction::{Leveled, Picking, contract, first_by_hash};
 use crate::driver::{Dataflow, on_ids};
 use crate::names::labeled_by_smallest;
-use crate::operators::{Name, Round, Time, Values, feedback, join, pairs, reduce};
+use crate::operators::{IndexByKey, Name, Round, Time, Values, feedback, join, pairs, reduce};
 
 /// Each vertex with the smallest vertex of its component. Direction is ignored.
 ///
@@ -103,7 +103,7 @@ fn carried_up<'scope, T: Time, N: Name>(
         // A hook comes in the round of its level, as the labels from below do.
         let hooks =
             hooks.map(|(vertex, hook)| (vertex, (HOOK, hook))).enter_at(scope, |((level, _), _)| *level);
-        let least = pairs(reduce(own.concat(carried).concat(hooks).arrange_by_key(), |_, facts| {
+        let least = pairs(reduce(own.concat(carried).concat(hooks).index_by_key(), |_, facts| {
             let ((first, label), (last, hook)) = (facts[0].0, facts[facts.len() - 1].0);
             (*first == LABEL).then(|| (label.clone(), (*last == HOOK).then(|| hook.clone())))
         }));
@@ -126,11 +126,11 @@ fn passed_down<'scope, T: Time, N: Name>(
     outer.iterative::<Round, _, _>(|scope| {
         let (variable, passed) = feedback(scope);
         // A level's round does not depend on the height above it, so a new top with the old label cancels.
-        let tops = pairs(tops.arrange_by_key()).enter_at(scope, |((level, _), _)| Round::MAX / 2 - level);
+        let tops = pairs(tops.index_by_key()).enter_at(scope, |((level, _), _)| Round::MAX / 2 - level);
         let labels = tops.concat(passed);
         // label(level, v) = label(level + 1, hook(v))
-        let upper = labels.clone().filter(|((level, _), _)| *level > 0).arrange_by_key();
-        variable.set(join(upper, by_parent.enter(scope).arrange_by_key(), |(level, _), label: &N, child| {
+        let upper = labels.clone().filter(|((level, _), _)| *level > 0).index_by_key();
+        variable.set(join(upper, by_parent.enter(scope).index_by_key(), |(level, _), label: &N, child| {
             Some(((level - 1, child.clone()), label.clone()))
         }));
         labels.flat_map(|((level, vertex), label)| (level == 0).then_some((vertex, label))).leave(outer)

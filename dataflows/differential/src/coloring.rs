@@ -16,7 +16,7 @@ use timely::progress::Timestamp;
 use crate::at_rest::once;
 use crate::driver::{Dataflow, End, on_ids};
 use crate::names::with_names;
-use crate::operators::{Name, Round, Time, distinct, feedback, join_outer, keys, pairs, reduce};
+use crate::operators::{IndexByKey, Name, Round, Time, distinct, feedback, join_outer, keys, pairs, reduce};
 
 /// Each vertex with its color, from 0: the smallest that none of its neighbors has. `seed` picks the order.
 ///
@@ -65,10 +65,10 @@ fn first_fit<'scope, T: Time, N: Name>(
     // In place of a color, this counts the vertex itself, and each earlier neighbor that has no color yet.
     const WAITING: u32 = u32::MAX;
     let waiting = vertices.concat(arcs.clone().map(|(_, later)| later)).map(|vertex| (vertex, WAITING));
-    let arcs = arcs.arrange_by_key();
+    let arcs = arcs.index_by_key();
     outer.iterative::<Round, _, _>(|scope| {
         let (variable, taken) = feedback(scope);
-        let colors = reduce(waiting.enter(scope).concat(taken).arrange_by_key(), |_, known| {
+        let colors = reduce(waiting.enter(scope).concat(taken).index_by_key(), |_, known| {
             let &[ref taken @ .., (&WAITING, 1)] = known else { return None };
             Some((0..).zip(taken).take_while(|(color, taken)| taken.0 == color).count() as u32)
         });

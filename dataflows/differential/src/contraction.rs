@@ -3,7 +3,9 @@
 use differential_dataflow::VecCollection;
 use tidegraph_engine::local::stable_hash;
 
-use crate::operators::{Indexed, Inner, Name, Time, Values, feedback, join, least, pairs, reduce};
+use crate::operators::{
+    IndexByKey, Indexed, Inner, Name, Time, Values, feedback, join, least, pairs, reduce,
+};
 
 /// A vertex of a contracted graph: the level, and the name there.
 pub(crate) type Leveled<N> = (u32, N);
@@ -53,22 +55,22 @@ pub(crate) fn contract<'scope, T: Time, N: Name, P: Picking<N>>(
     let both_ways = |(((level, a), b), value): Edge<N, P::Value>| {
         [((level, a.clone()), P::arc(value.clone(), b.clone())), ((level, b), P::arc(value, a))]
     };
-    let arcs = ground.concat(higher).flat_map(both_ways).arrange_by_key();
+    let arcs = ground.concat(higher).flat_map(both_ways).index_by_key();
     let picks = reduce(arcs.clone(), |(level, _), arcs| Some(P::pick(*level, arcs)));
     // hook(v) = the first by hash of pick(v) and pick(pick(v))
     let pickers = picks
         .clone()
         .as_collection(|(level, vertex), arc| ((*level, P::neighbor(arc).clone()), vertex.clone()));
-    let hooks = join(picks.clone(), pickers.arrange_by_key(), |(level, pick), second, vertex| {
+    let hooks = join(picks.clone(), pickers.index_by_key(), |(level, pick), second, vertex| {
         Some(((*level, vertex.clone()), first_by_hash(*level, [pick, P::neighbor(second)])))
     });
-    let hooks = hooks.arrange_by_key();
+    let hooks = hooks.index_by_key();
     // edge(level + 1, hook(a), hook(b)) = edge(level, a, b), unless that is a loop
     let half_moved = join(arcs, hooks.clone(), |(level, a), arc, hook| {
         let b = P::neighbor(arc);
         (a < b).then(|| ((*level, b.clone()), P::arc(P::value(arc), hook.clone())))
     });
-    let moved = join(half_moved.arrange_by_key(), hooks.clone(), |(level, _), arc, b| {
+    let moved = join(half_moved.index_by_key(), hooks.clone(), |(level, _), arc, b| {
         let a = P::neighbor(arc);
 
         (a != b).then(|| (((level + 1, a.min(b).clone()), a.max(b).clone()), P::value(arc)))

@@ -9,8 +9,9 @@ use tidegraph_engine::rows::{Row, Vertex};
 use timely::progress::Timestamp;
 
 use crate::at_rest::once;
-use crate::driver::{Dataflow, on_names};
-use crate::operators::{Round, feedback, join_outer, least, pairs};
+use crate::driver::{Dataflow, End, Query, start};
+
+use crate::operators::{IndexByKey, Round, feedback, join, join_outer, least, pairs};
 
 /// Each vertex that a source reaches, with the number of edges from the nearest.
 ///
@@ -36,7 +37,7 @@ where
     N: ExchangeData + Hash,
 {
     let outer = edges.scope();
-    let edges = edges.arrange_by_key();
+    let edges = edges.index_by_key();
     outer.iterative::<Round, _, _>(|scope| {
         let (variable, offers) = feedback(scope);
         // distance(source) = 0, and distance(v) is the least that it is offered
@@ -60,11 +61,13 @@ pub fn at_rest(mesh: &mut Mesh, edges: EdgeList, sources: &[VertexId]) -> Vec<(V
 
 /// Starts the form on a live graph. Each of the sorted `sources` counts while it is in the graph.
 ///
-/// It runs on the names. On ids, finding the rows' names would take as many indexes as the search.
+/// Unlike the other forms it keeps 64-bit ids and times, on which its published counts of bytes rest.
 pub fn live(mesh: &mut Mesh, sources: Vec<Vertex>) -> Box<dyn Dataflow> {
-    on_names(mesh, |edges, vertices| {
-        let present = vertices.filter(move |name| sources.binary_search(name).is_ok());
-        distances(edges.map(|(from, to, _)| (from, to)), present)
-            .map(|(name, distance)| Row::Counted(name, distance))
-    })
+    let query: Query<u64, (u64, u64), (u64, Vertex)> = Box::new(|edges, names| {
+        let present = names.clone().flat_map(move |(id, name)| sources.binary_search(&name).ok().map(|_| id));
+        let reached = distances(edges, present).index_by_key();
+        join(reached, names.index_by_key(), |_, &distance, name| Some(Row::Counted(name.clone(), distance)))
+    });
+    let edge_record = Box::new(|ends: [End; 2], _| ends.map(|end| end.id.into()).into());
+    start(mesh, edge_record, |vertex| (vertex.id.into(), vertex.name.clone()), query)
 }

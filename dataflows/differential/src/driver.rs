@@ -49,7 +49,7 @@ pub trait Dataflow {
 }
 
 /// From the edges and all vertices to the rows. It is boxed, so that a driver is compiled once for all its queries.
-type Query<'a, T, E, V> = Box<
+pub(crate) type Query<'a, T, E, V> = Box<
     dyn for<'scope> FnOnce(
             VecCollection<'scope, T, E>,
             VecCollection<'scope, T, V>,
@@ -69,7 +69,7 @@ struct Driver<T: Time, E: Data, V: Data> {
     counters: Option<Counters>,
 }
 
-fn start<T: Time + TotalOrder + Refines<()> + From<u32>, E: Data, V: Data>(
+pub(crate) fn start<T: Time + TotalOrder + Refines<()> + From<u32>, E: Data, V: Data>(
     mesh: &mut Mesh,
     edge_record: EdgeRecord<E>,
     vertex_record: fn(End) -> V,
@@ -133,15 +133,12 @@ pub fn own(mesh: &mut Mesh, query: Query<u64, (Vertex, Vertex, Weight), Vertex>)
     start(mesh, Box::new(named_edge), |vertex| vertex.name.clone(), query)
 }
 
-/// Starts a form whose edges carry their ends' names.
+/// Starts a form whose ties fall by name, so that its edges must carry their ends' names.
 pub(crate) fn on_names(
     mesh: &mut Mesh,
-    query: impl for<'scope> FnOnce(
-        VecCollection<'scope, Batch, (Vertex, Vertex, Weight)>,
-        VecCollection<'scope, Batch, Vertex>,
-    ) -> VecCollection<'scope, Batch, Row>,
+    query: Query<Batch, (Vertex, Vertex, Weight), ()>,
 ) -> Box<dyn Dataflow> {
-    start(mesh, Box::new(named_edge), |vertex| vertex.name.clone(), Box::new(query))
+    start(mesh, Box::new(named_edge), |_| (), query)
 }
 
 /// Starts a form whose edges are pairs of ids, in the order that `orient` gives their ends.

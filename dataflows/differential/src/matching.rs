@@ -14,7 +14,7 @@ use timely::progress::Timestamp;
 
 use crate::at_rest::once;
 use crate::driver::{Dataflow, on_names};
-use crate::operators::{Round, feedback, join, least};
+use crate::operators::{IndexByKey, Round, feedback, join, least};
 
 /// The matching that takes edges in order of falling weight and then of their ends, each with its smaller end
 /// first. It has at least half the best weight, if no weight is negative.
@@ -49,12 +49,12 @@ where
         let (variable, lost) = feedback(scope);
         let picks = least(arcs.clone().concat(lost.negate()));
         // matched(b) = pick(b), if pick(pick(b)) = b
-        let pickers = picks.clone().as_collection(|a, (_, b)| (b.clone(), a.clone())).arrange_by_key();
+        let pickers = picks.clone().as_collection(|a, (_, b)| (b.clone(), a.clone())).index_by_key();
         let matched = join(picks, pickers, |b, pick, a| (pick.1 == *a).then(|| (b.clone(), pick.clone())));
         // lost(b, a) = arc(a, b), if a is matched by another arc
         variable.set(join(
-            matched.clone().arrange_by_key(),
-            arcs.arrange_by_key(),
+            matched.clone().index_by_key(),
+            arcs.index_by_key(),
             |a, pick, arc @ (weight, b)| (arc != pick).then(|| (b.clone(), (weight.clone(), a.clone()))),
         ));
         matched.leave(outer)
@@ -72,8 +72,6 @@ pub fn at_rest(mesh: &mut Mesh, edges: EdgeList) -> Vec<([VertexId; 2], f64)> {
 
 /// Starts the form on a live graph. Its rows are the matched edges. It runs on the names, by which ties fall.
 pub fn live(mesh: &mut Mesh) -> Box<dyn Dataflow> {
-    on_names(mesh, |edges, _| {
-        greedy_matching(edges.filter(|edge| edge.2.0 > 0.0))
-            .map(|(a, b, weight)| Row::Weighted([a, b], weight))
-    })
+    let row = |(a, b, weight)| Row::Weighted([a, b], weight);
+    on_names(mesh, Box::new(|edges, _| greedy_matching(edges.filter(|edge| edge.2.0 > 0.0)).map(row)))
 }

@@ -90,8 +90,7 @@ pub fn at_rest(mesh: &mut Mesh, edges: EdgeList) -> Vec<([VertexId; 2], f64)> {
 pub fn live(mesh: &mut Mesh, sign: f64) -> Box<dyn Dataflow> {
     // Adding zero turns -0 into 0, so that equal weights tie.
     let signed = move |weight: Weight| Weight(sign * weight.0 + 0.0);
-    on_names(mesh, |edges, _| {
-        minimum_spanning_forest(edges.map(move |(a, b, weight)| (a, b, signed(weight))))
-            .map(move |(a, b, weight)| Row::Weighted([a, b], signed(weight)))
-    })
+    let edge = move |(a, b, weight)| (a, b, signed(weight));
+    let row = move |(a, b, weight)| Row::Weighted([a, b], signed(weight));
+    on_names(mesh, Box::new(|edges, _| minimum_spanning_forest(edges.map(edge)).map(row)))
 }

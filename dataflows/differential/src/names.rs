@@ -4,14 +4,14 @@ use differential_dataflow::VecCollection;
 use tidegraph_engine::rows::{Row, Vertex};
 
 use crate::driver::{Batch, Id, Names};
-use crate::operators::{join, with_smallest};
+use crate::operators::{IndexByKey, join, with_smallest};
 
 /// Each value with the name of its vertex.
 pub(crate) fn with_names<'scope>(
     values: VecCollection<'scope, Batch, (Id, u32)>,
     names: Names<'scope>,
 ) -> VecCollection<'scope, Batch, (u32, Vertex)> {
-    join(values.arrange_by_key(), names.arrange_by_key(), |_, &value, name| Some((value, name.clone())))
+    join(values.index_by_key(), names.index_by_key(), |_, &value, name| Some((value, name.clone())))
 }
 
 /// A row for each vertex: its name, and the smallest name among the vertices that have its label.

@@ -6,14 +6,15 @@
 use std::hash::Hash;
 
 use differential_dataflow::lattice::Lattice;
-use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
 use differential_dataflow::operators::iterate::Variable;
-use differential_dataflow::trace::implementations::{ValBuilder, ValSpine};
 use differential_dataflow::{Data, ExchangeData, VecCollection};
 use tidegraph_engine::local::stable_hash;
 use timely::dataflow::Scope;
 use timely::order::Product;
 use timely::progress::Timestamp;
+
+use crate::index::{Builder, Spine};
+pub(crate) use crate::index::{IndexByKey, Indexed};
 
 pub(crate) trait Time: Timestamp + Lattice + Hash {}
 impl<T: Timestamp + Lattice + Hash> Time for T {}
@@ -25,8 +26,6 @@ pub(crate) type Round = u32;
 /// The time inside a loop.
 pub(crate) type Inner<T> = Product<T, Round>;
 
-/// Pairs, indexed by their first half.
-pub(crate) type Indexed<'scope, T, K, V> = Arranged<'scope, TraceAgent<ValSpine<K, V, T, isize>>>;
 /// A key's values, sorted, with their counts.
 pub(crate) type Values<'a, 'b, V> = &'a [(&'b V, isize)];
 
@@ -52,7 +51,7 @@ fn reduce_boxed<'scope, T: Time, K: Name, V: Name, W: Name>(
     input: Indexed<'scope, T, K, V>,
     logic: Reducer<K, V, W>,
 ) -> Indexed<'scope, T, K, W> {
-    input.reduce_abelian::<_, ValBuilder<K, W, T, isize>, ValSpine<K, W, T, isize>, _, _>(
+    input.reduce_abelian::<_, Builder<T, K, W>, Spine<T, K, W>, _, _>(
         "Reduce",
         logic,
         |batch, key, updates| {
@@ -77,7 +76,7 @@ pub(crate) fn reduce<'scope, T: Time, K: Name, V: Name, W: Name>(
 pub(crate) fn least<'scope, T: Time, K: Name, V: Name>(
     pairs: VecCollection<'scope, T, (K, V)>,
 ) -> Indexed<'scope, T, K, V> {
-    reduce(pairs.arrange_by_key(), |_, values| Some(values[0].0.clone()))
+    reduce(pairs.index_by_key(), |_, values| Some(values[0].0.clone()))
 }
 
 /// Each record once. The value 0 only gives it the type of other indexes.
@@ -129,13 +128,13 @@ pub(crate) fn of_smallest<'scope, T: Time, K: Name, V: Name, W: Name>(
 ) -> Indexed<'scope, T, K, W> {
     let in_buckets = members.map(|(key, value)| ((u32::from(stable_hash(0, &value) as u8), key), value));
     let candidates = reduce_boxed(
-        in_buckets.arrange_by_key(),
+        in_buckets.index_by_key(),
         Box::new(move |_, values, kept| {
             kept.extend(values.iter().take(count).map(|value| (value.0.clone(), 1)))
         }),
     );
     let candidates = candidates.as_collection(|(_, key), value: &V| (key.clone(), value.clone()));
-    reduce(candidates.arrange_by_key(), move |_, values| choose(values))
+    reduce(candidates.index_by_key(), move |_, values| choose(values))
 }
 
 /// Each member with the smallest member of its group.
@@ -143,5 +142,5 @@ pub(crate) fn with_smallest<'scope, T: Time, K: Name, V: Name>(
     members: VecCollection<'scope, T, (K, V)>,
 ) -> VecCollection<'scope, T, (V, V)> {
     let smallest = of_smallest(members.clone(), 1, |members| Some(members[0].0.clone()));
-    join(members.arrange_by_key(), smallest, |_, member, smallest| Some((member.clone(), smallest.clone())))
+    join(members.index_by_key(), smallest, |_, member, smallest| Some((member.clone(), smallest.clone())))
 }

@@ -7,9 +7,10 @@ mod local_stage;
 mod skeleton;
 mod tv;
 
+pub use blocks::Blocks;
+
 use crate::cc;
 use crate::prelude::*;
-pub use blocks::Blocks;
 
 /// A way to find the blocks. All give the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

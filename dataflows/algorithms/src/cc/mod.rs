@@ -10,9 +10,10 @@ mod profile;
 pub(crate) mod single_pivot;
 pub(crate) mod sv;
 
-use crate::prelude::*;
 pub use levels::{Level, labels_by_threshold};
 pub use profile::{Profile, profiles};
+
+use crate::prelude::*;
 
 /// A way to find connected components. All give the same labels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

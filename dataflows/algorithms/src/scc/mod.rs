@@ -12,8 +12,9 @@ mod pivots;
 mod remainder;
 mod trim;
 
-use crate::prelude::*;
 pub use condensation::{condensation, layers};
+
+use crate::prelude::*;
 
 /// A way to find strongly connected components. All give the same labels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

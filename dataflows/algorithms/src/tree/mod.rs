@@ -31,13 +31,14 @@ mod search;
 mod splitters;
 mod tour;
 
-use crate::prelude::*;
 pub use extremes::subtree_extremes;
 pub use forest::{Algorithm, Forest};
 pub use numbering::Numbers;
 pub use ranking::rank_list;
 pub use search::{Reached, bfs};
 pub use tour::EulerTour;
+
+use crate::prelude::*;
 
 /// The most vertices that a [`Forest`] may have: both arcs of each edge need an id.
 pub const MOST_VERTICES: u32 = 2_000_000_000;

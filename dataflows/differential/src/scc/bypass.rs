@@ -7,7 +7,7 @@
 use differential_dataflow::VecCollection;
 use tidegraph_engine::local::stable_hash;
 
-use crate::operators::{Name, Round, Time, Values, feedback, feedback_from, join, pairs, reduce};
+use crate::operators::{IndexByKey, Name, Round, Time, Values, feedback, feedback_from, join, pairs, reduce};
 
 pub(super) type Pairs<'scope, T, N> = VecCollection<'scope, T, (N, N)>;
 /// A host, a vertex that it took over, and the end of one of that vertex's edges.
@@ -22,31 +22,30 @@ pub(super) fn shrink<'scope, T: Time, N: Name>(
     outer.iterative::<Round, _, _>(|scope| {
         let (edge_variable, edges) = feedback_from(edges.enter(scope));
         let (log_variable, log) = feedback(scope);
-        let by_target = edges.clone().map(|(from, to)| (to, from)).arrange_by_key();
+        let by_target = edges.clone().map(|(from, to)| (to, from)).index_by_key();
         // host(v) = u, if all edges into v are from u
         let hosts =
             reduce(by_target.clone(), |_, sources| (sources.len() == 1).then(|| sources[0].0.clone()));
         // If a host has a host too, the one of the two with the larger hash waits.
         let guests = hosts.clone().as_collection(|vertex, host| (host.clone(), vertex.clone()));
-        let waiting = join(guests.arrange_by_key(), hosts.clone(), |host, vertex, _| {
+        let waiting = join(guests.index_by_key(), hosts.clone(), |host, vertex, _| {
             let later = [host, vertex].into_iter().max_by_key(|&name| (stable_hash(0, name), name));
             later.map(|later| (later.clone(), later.clone()))
         });
         // A vertex is never its own host, so a pair with itself marks one that waits.
         let marked = pairs(hosts).concat(waiting);
-        let going =
-            reduce(marked.arrange_by_key(), |_, marks| (marks.len() == 1).then(|| marks[0].0.clone()));
+        let going = reduce(marked.index_by_key(), |_, marks| (marks.len() == 1).then(|| marks[0].0.clone()));
 
         // edge(host(v), w) takes the place of edge(host(v), v) and edge(v, w)
         let entering = join(by_target, going.clone(), |vertex, host, _| Some((host.clone(), vertex.clone())));
-        let leaving = join(edges.clone().arrange_by_key(), going, |vertex, next, host| {
+        let leaving = join(edges.clone().index_by_key(), going, |vertex, next, host| {
             Some((host.clone(), (vertex.clone(), next.clone())))
         });
         let gone = entering.concat(leaving.clone().map(|(_, edge)| edge));
         let shortcuts = leaving.clone().flat_map(|(host, (_, next))| (host != next).then_some((host, next)));
-        let left = pairs(edges.concat(gone.negate()).concat(shortcuts).arrange_by_key());
+        let left = pairs(edges.concat(gone.negate()).concat(shortcuts).index_by_key());
         edge_variable.set(left.clone());
-        let log = pairs(log.concat(leaving).arrange_by_key());
+        let log = pairs(log.concat(leaving).index_by_key());
         log_variable.set(log.clone());
         (left.leave(outer), log.leave(outer))
     })
@@ -65,14 +64,13 @@ pub(super) fn unwind<'scope, T: Time, N: Name>(
         let alone = vertices.map(|vertex| (vertex.clone(), (1, vertex)));
         let offers =
             labels.map(|(vertex, label)| (vertex, (0, label))).concat(alone).enter(scope).concat(inherited);
-        let labels =
-            reduce(offers.arrange_by_key(), |_, offers: Values<(u32, N)>| Some(offers[0].0.1.clone()));
+        let labels = reduce(offers.index_by_key(), |_, offers: Values<(u32, N)>| Some(offers[0].0.1.clone()));
         // label(v) = label(host(v)), if edge(v, w) and label(w) = label(host(v))
         let offered =
-            join(log.enter(scope).arrange_by_key(), labels.clone(), |_, (vertex, next), label: &N| {
+            join(log.enter(scope).index_by_key(), labels.clone(), |_, (vertex, next), label: &N| {
                 Some((next.clone(), (vertex.clone(), label.clone())))
             });
-        variable.set(join(offered.arrange_by_key(), labels.clone(), |_, (vertex, label), other| {
+        variable.set(join(offered.index_by_key(), labels.clone(), |_, (vertex, label), other| {
             (label == other).then(|| (vertex.clone(), (0, label.clone())))
         }));
         pairs(labels).leave(outer)

@@ -17,7 +17,7 @@ use crate::at_rest::once;
 use crate::driver::{Dataflow, on_ids};
 use crate::names::labeled_by_smallest;
 use crate::operators::{
-    Name, Round, Time, distinct, feedback, feedback_from, join, join_outer, least, with_smallest,
+    IndexByKey, Name, Round, Time, distinct, feedback, feedback_from, join, join_outer, least, with_smallest,
 };
 mod bypass;
 use tidegraph_engine::local::stable_hash;
@@ -86,7 +86,7 @@ fn colors_on_cycles<'scope, T: Time, N: Name>(
 /// The reverse of each edge whose source is the target of another.
 fn reversed_if_entered<'scope, T: Time, N: Name>(edges: Pairs<'scope, T, N>) -> Pairs<'scope, T, N> {
     let entered = distinct(edges.clone().map(|(_, to)| to));
-    join(edges.arrange_by_key(), entered, |from, to, _| Some((to.clone(), from.clone())))
+    join(edges.index_by_key(), entered, |from, to, _| Some((to.clone(), from.clone())))
 }
 
 /// The reverse of each edge whose ends have one color, and the colors. That of a vertex is the first, by priority, of
@@ -95,7 +95,7 @@ fn reversed_within_colors<'scope, T: Time, N: Name>(
     edges: Pairs<'scope, T, N>,
 ) -> (Pairs<'scope, T, N>, Pairs<'scope, T, N>) {
     let outer = edges.scope();
-    let by_source = edges.clone().arrange_by_key();
+    let by_source = edges.clone().index_by_key();
     // Each class has twice the vertices of the one before.
     let class = |vertex: &N| u64::BITS - stable_hash(0, vertex).leading_zeros();
     let own_colors = edges.map(move |(_, to)| (to.clone(), (class(&to), to)));
@@ -109,11 +109,11 @@ fn reversed_within_colors<'scope, T: Time, N: Name>(
         }));
         colors.as_collection(|vertex, (_, color)| (vertex.clone(), color.clone())).leave(outer)
     });
-    let by_vertex = colors.clone().arrange_by_key();
+    let by_vertex = colors.clone().index_by_key();
     let half_colored = join(by_source, by_vertex.clone(), |from, to, color| {
         Some((to.clone(), (from.clone(), color.clone())))
     });
-    let reversed = join(half_colored.arrange_by_key(), by_vertex, |to, (from, color), other| {
+    let reversed = join(half_colored.index_by_key(), by_vertex, |to, (from, color), other| {
         (color == other).then(|| (to.clone(), from.clone()))
     });
     (reversed, colors)

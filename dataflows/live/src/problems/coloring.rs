@@ -7,9 +7,9 @@
 //! An independent set is the vertices of color 0, and for it all other colors are one.
 
 use std::collections::BinaryHeap;
-pub use tidegraph_differential::coloring::Shown;
 
 use tidegraph_algorithms::coloring::{Algorithm, Options, Palette};
+pub use tidegraph_differential::coloring::Shown;
 use tidegraph_differential::coloring::{self as differential, hashed_priority};
 
 use crate::prelude::*;
