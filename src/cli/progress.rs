@@ -7,7 +7,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::Event;
-use crate::api::process::say;
+use crate::api::process::{say, start_thread};
 
 /// Notes beyond these are only counted: a folder may hold thousands of like files.
 const MOST_NOTES: usize = 8;
@@ -34,7 +34,7 @@ impl Display {
             let bar = ProgressBar::hidden();
             let shown = bar.downgrade();
             // Without a thread there is no bar, and the run goes on.
-            let _ = std::thread::Builder::new().spawn(move || {
+            let _ = start_thread(move || {
                 std::thread::sleep(DELAY);
                 if let Some(bar) = shown.upgrade().filter(|bar| !bar.is_finished()) {
                     bar.set_draw_target(ProgressDrawTarget::stderr());

@@ -79,7 +79,7 @@ pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Connections>> {
             let hello = Hello::clone(&joining.hello);
             let report = report.clone();
             // If no thread can be had, the connection closes, and a real peer dials again.
-            let _ = thread::Builder::new().spawn(move || {
+            let _ = start_thread(move || {
                 if let Some(event) = answer(stream, from.ip().to_string(), &hello) {
                     // Nobody listens once `connect` has returned.
                     let _ = report.send(event);

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use tidegraph_dataflows::pregel::{CalledOff, Mesh, SerialLimit};
@@ -30,15 +30,16 @@ impl Cluster {
         &self,
         work: impl Fn(&mut Mesh) -> Result<T> + Send + Sync + 'static,
     ) -> Result<T> {
-        let (sender, result) = mpsc::channel();
-        let threads = self.threads as u32;
+        let first = Arc::new(Mutex::new(None));
+        let (threads, shared) = (self.threads as u32, Arc::clone(&first));
         self.run_workers(Box::new(move |mesh| {
             let result = work(mesh);
             if mesh.me().0.is_multiple_of(threads) {
-                let _ = sender.send(result);
+                *shared.lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
             }
         }))?;
-        result.try_recv().map_err(|_| Error::other("the workers ended without a result"))?
+        let result = first.lock().unwrap_or_else(PoisonError::into_inner).take();
+        result.ok_or_else(|| Error::other("the workers ended without a result"))?
     }
 
     fn run_workers(&self, work: Box<dyn Fn(&mut Mesh) + Send + Sync>) -> Result<()> {

@@ -15,8 +15,8 @@ use timely::progress::frontier::{Antichain, AntichainRef};
 
 use crate::operators::{Name, Time};
 
-/// New updates are added up early once they are this many, and four times what that last left.
-const MANY_UPDATES: usize = 1 << 22;
+/// New updates are added up early once they are this many.
+const MANY_UPDATES: usize = 1 << 16;
 
 type Updates<T, K, V> = Vec<((K, V), T, isize)>;
 type Layout<T, K, V> = (Vec<K>, Vec<V>, Vec<T>, Vec<isize>, Offsets);
@@ -34,7 +34,7 @@ impl<'scope, T: Time, K: Name, V: Name> IndexByKey<'scope, T, K, V> for VecColle
     fn index_by_key(self) -> Indexed<'scope, T, K, V> {
         self.arrange(|_, _| Sorting {
             new: Vec::new(),
-            summed: 0,
+            limit: 0,
             waiting: Vec::new(),
             least: Antichain::new(),
         })
@@ -44,8 +44,8 @@ impl<'scope, T: Time, K: Name, V: Name> IndexByKey<'scope, T, K, V> for VecColle
 /// Sorts updates when their time has come.
 struct Sorting<T, K, V> {
     new: Updates<T, K, V>,
-    /// How many of the new ones were left when they were last added up.
-    summed: usize,
+    /// The number of new ones at which they are added up next.
+    limit: usize,
     /// Those that an extraction has left, and the least of their times.
     waiting: Updates<T, K, V>,
     least: Antichain<T>,
@@ -54,9 +54,11 @@ struct Sorting<T, K, V> {
 impl<T: Time, K: Name, V: Name> Batcher<Updates<T, K, V>> for Sorting<T, K, V> {
     fn insert(&mut self, updates: &mut Updates<T, K, V>) {
         self.new.append(updates);
-        if self.new.len() >= MANY_UPDATES.max(4 * self.summed) {
+        let before = self.new.len();
+        if before >= MANY_UPDATES.max(self.limit) {
             consolidate_updates(&mut self.new);
-            self.summed = self.new.len();
+            // Where that saves little room, the time is seldom spent again.
+            self.limit = self.new.len() * if self.new.len() > before / 4 * 3 { 32 } else { 4 };
         }
     }
 }
@@ -67,7 +69,7 @@ impl<T: Time, K: Name, V: Name> Extract for Sorting<T, K, V> {
 
     fn extract(&mut self, upper: AntichainRef<T>) -> (Option<Self::Output>, AntichainRef<'_, T>) {
         let mut updates = std::mem::take(&mut self.new);
-        self.summed = 0;
+        self.limit = 0;
         let mut unseen = self.waiting.len();
         // Each waiting time is at or after one of the least, so if none of those has come, no other has.
         if self.least.iter().any(|time| !upper.less_equal(time)) {

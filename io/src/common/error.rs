@@ -222,5 +222,6 @@ pub(crate) fn from_leader<T: Data>(mesh: &mut Mesh, value: Option<T>) -> T {
 pub fn start_thread<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Result<std::thread::JoinHandle<T>> {
+    let work: Box<dyn FnOnce() -> T + Send> = Box::new(work);
     std::thread::Builder::new().spawn(work).map_err(|cause| Error::no_threads(&cause))
 }
