@@ -10,14 +10,7 @@ use crate::measure::{four_processes, heading};
 use crate::workloads::NAMES;
 
 pub fn against_baseline(flags: &Flags) {
-    heading(&[
-        "workload",
-        "one-thread union-find",
-        "`-w 1`",
-        "`-w 2`",
-        "`-n 2`",
-        "`-n 4`: largest / mean memory",
-    ]);
+    heading("workload | one-thread union-find | `-w 1` | `-w 2` | `-n 2` | `-n 4`: largest / mean memory");
     for name in NAMES {
         let file = flags.workload("cc", name, 1.0);
         let baseline = flags.baseline(&["union-find", &file]).cell();
@@ -29,7 +22,7 @@ pub fn against_baseline(flags: &Flags) {
 }
 
 pub fn engine(flags: &Flags) {
-    heading(&["workload", "algorithm", "compute", "supersteps", "messages an edge", "messages a second"]);
+    heading("workload | algorithm | compute | supersteps | messages an edge | messages a second");
     for (name, scale) in [("social", 1.0), ("road", 0.125)] {
         for algorithm in ["hash-min", "single-pivot", "sv", "gd"] {
             let graph = flags.workload("cc", name, scale);
@@ -43,7 +36,7 @@ pub fn engine(flags: &Flags) {
             );
         }
     }
-    heading(&["vertices", "idle superstep, `-w 1`", "`-w 2`"]);
+    heading("vertices | idle superstep, `-w 1` | `-w 2`");
     for vertices in [1_000, 10_000_000] {
         let [one, two] = ["1", "2"]
             .map(|threads| flags.baseline(&["idle", &vertices.to_string(), threads]).count("/microseconds"));
@@ -89,7 +82,7 @@ pub fn idle_superstep(vertices: u32, threads: usize) -> f64 {
 }
 
 pub fn scaling(flags: &Flags) {
-    heading(&["workload", "an edge at × 0.5", "an edge at × 4"]);
+    heading("workload | an edge at × 0.5 | an edge at × 4");
     for name in NAMES {
         let cells = [0.5, 4.0].map(|scale| {
             let run = flags.tidegraph("cc -w 2", &[&flags.workload("cc", name, scale)]);

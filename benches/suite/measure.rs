@@ -98,6 +98,7 @@ pub fn four_processes(command: &str, file: &str) -> (f64, f64) {
     (peaks.into_iter().fold(0.0, f64::max), peaks.iter().sum::<f64>() / 4.0)
 }
 
-pub fn heading(columns: &[&str]) {
-    println!("\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+/// Begins a table. `columns` have ` | ` between them.
+pub fn heading(columns: &str) {
+    println!("\n| {columns} |\n|{}", "---|".repeat(columns.split(" | ").count()));
 }

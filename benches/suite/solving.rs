@@ -30,7 +30,7 @@ impl Flags {
 }
 
 pub fn against_libraries(flags: &Flags) {
-    heading(&[&["command", "library"], &NAMES[..], &["mean"]].concat());
+    heading(&format!("command | library | {} | mean", NAMES.join(" | ")));
     let mut bars = Vec::new();
     for (command, library) in PEERS.into_iter().filter(|peers| flags.wants(peers.0)) {
         let (mut cells, mut ratios) = (Vec::new(), Vec::new());
@@ -53,7 +53,7 @@ pub fn against_libraries(flags: &Flags) {
 
 /// Computing alone. `cc` has none apart from parsing.
 pub fn against_one_thread(flags: &Flags) {
-    heading(&[&["one thread's time over ours at `-w 2`"], &NAMES[..]].concat());
+    heading(&format!("one thread's time over ours at `-w 2` | {}", NAMES.join(" | ")));
     for (command, _) in PEERS.into_iter().skip(1).filter(|peers| flags.wants(peers.0)) {
         let ratios = NAMES.map(|name| {
             let graph = flags.workload(command, name, 1.0);
@@ -74,7 +74,7 @@ impl Flags {
 }
 
 pub fn real_ids(flags: &Flags) {
-    heading(&["`cc` on records", "`-w 2`", "pyarrow and scipy", "times faster"]);
+    heading("`cc` on records | `-w 2` | pyarrow and scipy | times faster");
     let integers = flags.workload("cc", "records", 1.0);
     let uuids = format!("{integers}.uuid.csv");
     flags.once().baseline(&["uuids", &integers, &uuids]);
@@ -94,27 +94,16 @@ pub fn real_ids(flags: &Flags) {
 /// Needs a Python that has the package.
 pub fn from_frames(flags: &Flags) {
     let Some(python) = &flags.python else { return };
-    heading(&[
-        "records, from a DataFrame to a DataFrame",
-        "`workers=2`",
-        "`factorize` and scipy",
-        "times faster",
-    ]);
+    heading("records, from a DataFrame to a DataFrame | `workers=2` | `factorize` and scipy | times faster");
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/frames.py");
     let status = Command::new(python).args([script, &flags.workload("cc", "records", 1.0)]).status();
     assert!(status.is_ok_and(|status| status.success()), "{script} failed");
 }
 
 pub fn thresholds(flags: &Flags) {
-    heading(&[
-        "`cc -w 2`",
-        "`--min-weight`",
-        "one threshold",
-        "ten",
-        "ten over one",
-        "over `--min-weight`",
-        "`--profile`",
-    ]);
+    heading(
+        "`cc -w 2` | `--min-weight` | one threshold | ten | ten over one | over `--min-weight` | `--profile`",
+    );
     let ten: Vec<String> = (0..10).map(|tenth| (tenth * 100_000 + 50_000).to_string()).collect();
     for name in NAMES {
         let graph = flags.workload("msf", name, 1.0);
@@ -134,7 +123,7 @@ pub fn thresholds(flags: &Flags) {
 }
 
 pub fn compressed(flags: &Flags) {
-    heading(&["`cc -w 2` on social", "the run", "decompressing alone"]);
+    heading("`cc -w 2` on social | the run | decompressing alone");
     let graph = flags.workload("cc", "social", 1.0);
     for ending in ["gz", "zst"] {
         let file = flags.converted(&graph, format!("{graph}.{ending}"));
@@ -145,7 +134,7 @@ pub fn compressed(flags: &Flags) {
 
 /// Geometric means over the workloads.
 pub fn differential_forms(flags: &Flags) {
-    heading(&["`--algorithm differential`", "time over `auto`'s", "bytes an edge", "the longest run"]);
+    heading("`--algorithm differential` | time over `auto`'s | bytes an edge | the longest run");
     for (command, _) in PEERS.into_iter().filter(|peers| flags.wants(peers.0)) {
         let runs = NAMES.map(|name| {
             let graph = flags.workload(command, name, 0.125);
@@ -163,15 +152,7 @@ pub fn differential_forms(flags: &Flags) {
 }
 
 pub fn on_workers(flags: &Flags) {
-    heading(&[
-        "on social",
-        "`-w 1`",
-        "`-w 2`",
-        "`-n 2`",
-        "`-n 4`: largest process",
-        "mean",
-        "sent at `-n 4`",
-    ]);
+    heading("on social | `-w 1` | `-w 2` | `-n 2` | `-n 4`: largest process | mean | sent at `-n 4`");
     for (command, _) in PEERS.into_iter().filter(|peers| flags.wants(peers.0)) {
         let graph = flags.workload(command, "social", 1.0);
         let [one, two, processes, four] = ["-w 1", "-w 2", "-n 2 --spawn", "-n 4 --spawn"]
@@ -189,7 +170,7 @@ pub fn on_workers(flags: &Flags) {
 
 /// The span at `-w 1` over that on more workers, and the span at `-w 2` over the time that it really took.
 pub fn span_speedup(flags: &Flags) {
-    heading(&["command", "2", "4", "16", "64", "at 16: social, road, records, chain", "span / time at 2"]);
+    heading("command | 2 | 4 | 16 | 64 | at 16: social, road, records, chain | span / time at 2");
     let geometric_mean = |values: [f64; 4]| values.iter().product::<f64>().powf(0.25);
     for (command, _) in PEERS.into_iter().filter(|peers| flags.wants(peers.0)) {
         let rows = flags.scratch("rows.tsv", []);
@@ -210,7 +191,7 @@ pub fn span_speedup(flags: &Flags) {
 }
 
 pub fn from_binary_form(flags: &Flags) {
-    heading(&["`cc -w 2`", "from text", "from `.tide`"]);
+    heading("`cc -w 2` | from text | from `.tide`");
     for name in NAMES {
         let text = flags.workload("cc", name, 1.0);
         let converted = format!("{text}.tide");
@@ -221,7 +202,7 @@ pub fn from_binary_form(flags: &Flags) {
 }
 
 pub fn on_disk(flags: &Flags) {
-    heading(&["`scc -w 2`", "in memory", "`--memory`", "on disk", "scans", "blocks"]);
+    heading("`scc -w 2` | in memory | `--memory` | on disk | scans | blocks");
     for (name, megabytes) in [("social", 64.0), ("road", 160.0)] {
         let (graph, memory) = (flags.workload("scc", name, 1.0), megabytes * flags.scale);
         let in_memory = flags.tidegraph("scc -w 2", &[&graph]).cell();

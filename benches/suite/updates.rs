@@ -6,7 +6,6 @@ use crate::Flags;
 use crate::measure::{Run, binary, heading};
 use crate::streams::Stream;
 
-const COLUMNS: [&str; 5] = ["first answer", "mean", "median", "p99", "memory"];
 const COMMANDS: [&str; 8] = ["cc", "scc", "bcc", "bridges", "cut-vertices", "msf", "match", "color"];
 const GRAPHS: [&str; 3] = ["social", "road", "records"];
 const BATCHES: [usize; 3] = [1, 100, 10_000];
@@ -34,7 +33,7 @@ impl Run {
         self.total() / self.batches().1.len() as f64
     }
 
-    /// The cells under [`COLUMNS`].
+    /// The first answer's time, the other batches' mean, median and 99th percentile, and the memory.
     fn latency_cells(&self) -> String {
         let [mean, median, p99] =
             [self.mean(), self.percentile(50), self.percentile(99)].map(|time| time * 1e6);
@@ -53,7 +52,7 @@ impl Flags {
 }
 
 pub fn components(flags: &Flags) {
-    heading(&["workload", "batch", "the command", "`Live::apply`", "dndtree", "the command over dndtree"]);
+    heading("workload | batch | the command | `Live::apply` | dndtree | the command over dndtree");
     for name in GRAPHS {
         for batch in [1, 10_000] {
             let Stream { graph, updates, count } = flags.stream("cc", name, &flags.stream, batch);
@@ -69,16 +68,9 @@ pub fn components(flags: &Flags) {
 
 /// Geometric means over the graphs.
 pub fn every_problem(flags: &Flags) {
-    heading(&[
-        "command",
-        "batch",
-        "mean",
-        "median",
-        "p99",
-        "rerun / mean",
-        "`-w 2` over `-w 1`",
-        "first answer / rerun",
-    ]);
+    heading(
+        "command | batch | mean | median | p99 | rerun / mean | `-w 2` over `-w 1` | first answer / rerun",
+    );
     for command in COMMANDS.into_iter().filter(|command| flags.wants(command)) {
         for batch in BATCHES {
             let figures = GRAPHS.map(|name| {
@@ -102,14 +94,7 @@ pub fn every_problem(flags: &Flags) {
 
 /// The differential forms against differential's own algorithms.
 pub fn against_differential(flags: &Flags) {
-    heading(&[
-        "ours / differential's own",
-        "batch",
-        "first answer, s",
-        "mean, ms",
-        "median, ms",
-        "memory, MB",
-    ]);
+    heading("ours / differential's own | batch | first answer, s | mean, ms | median, ms | memory, MB");
     for (command, function) in [("cc", "propagate"), ("scc", "strong")] {
         for name in ["social", "road"] {
             for batch in [1, 100] {
@@ -134,7 +119,7 @@ pub fn against_differential(flags: &Flags) {
 
 /// Each batch toggles an edge of a ring, brings a new name and drops an old one.
 pub fn churn(flags: &Flags) {
-    heading(&["memory after", "20,000 batches", "200,000 batches"]);
+    heading("memory after | 20,000 batches | 200,000 batches");
     let ring = flags.scratch("ring.txt", (0..64).map(|at| format!("{at} {}\nn0 0\n", (at + 1) % 64)));
     let streams = [20_000, 200_000].map(|batches| {
         let batch = |batch: usize| {
@@ -166,7 +151,7 @@ pub fn state(flags: &Flags) {
     let workload = flags.stream("cc", "social", &flags.stream, 1);
     let folder = tempfile::tempdir_in(&flags.data).expect("room");
     let state = folder.path().join("state").display().to_string();
-    heading(&[&["`cc -w 2` on social"], &COLUMNS[..]].concat());
+    heading("`cc -w 2` on social | first answer | mean | median | p99 | memory");
     println!(
         "| without `--state` | {} |",
         flags.follow("cc -w 2", &workload.graph, &workload.updates).latency_cells()

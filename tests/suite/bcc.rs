@@ -24,11 +24,8 @@ fn check(edges: &[Edge], threads: usize) {
     let blocks = oracle::blocks(edges);
     assert_eq!(without_leader(edges, threads).biconnected_components(Algorithm::Auto).unwrap().rows, blocks);
     for options in all_options() {
-        assert_eq!(
-            graph(edges, threads).biconnected_components(options).unwrap().rows,
-            blocks,
-            "{options:?}"
-        );
+        let rows = graph(edges, threads).biconnected_components(options).unwrap().rows;
+        assert_eq!(rows, blocks, "{options:?}");
     }
 }
 
@@ -97,10 +94,8 @@ fn tv_names_its_tasks() {
         tasks(cc::Algorithm::HashMin),
         "partition HashMin BFS EulerTour ListRank1 ListRank2 MinMax AuxGraph HashMin2 Case1Mark"
     );
-    assert_eq!(
-        tasks(cc::Algorithm::Sv),
-        "partition S-V EulerTour ListRank1 ListRank2 MinMax AuxGraph S-V2 Case1Mark"
-    );
+    let found = tasks(cc::Algorithm::Sv);
+    assert_eq!(found, "partition S-V EulerTour ListRank1 ListRank2 MinMax AuxGraph S-V2 Case1Mark");
 }
 
 #[test]
@@ -119,9 +114,8 @@ fn the_commands_run_on_processes() {
     }
     let rows = sandbox.run("bcc roads.txt -w 1").rows();
     for algorithm in ["auto", "gd", "tv --cc-algorithm sv"] {
-        assert!(
-            sandbox.run(&format!("bcc roads.txt -n 2 -w 2 --spawn --algorithm {algorithm}")).rows() == rows
-        );
+        let printed = sandbox.run(&format!("bcc roads.txt -n 2 -w 2 --spawn --algorithm {algorithm}")).rows();
+        assert!(printed == rows);
     }
     sandbox.run("bcc g.txt --cc-algorithm sv").refuses(&["--cc-algorithm", "tv"]);
 }

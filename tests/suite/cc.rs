@@ -81,11 +81,8 @@ fn views_select_and_renumber_components() {
     ] {
         for threads in [1, 4] {
             let outcome = sandbox.run(&format!("cc g.txt -w {threads} {flags}"));
-            assert_eq!(
-                outcome.says(&["9 vertices, 6 edges: 4 components, the largest with 3"]).brief(),
-                rows,
-                "{flags}"
-            );
+            let printed = outcome.says(&["9 vertices, 6 edges: 4 components, the largest with 3"]).brief();
+            assert_eq!(printed, rows, "{flags}");
         }
     }
     sandbox.run("cc g.txt --beta 3").refuses(&["--beta", "gd"]);

@@ -118,11 +118,8 @@ impl Churn {
                 assert_eq!(live.apply(batch.clone()).unwrap(), changes);
             }
             assert_eq!(changes.absent, absent);
-            assert!(
-                changes.added.iter().all(|row| !rows.contains(row))
-                    && changes.removed.iter().all(|row| rows.contains(row)),
-                "no net change: {changes:?}"
-            );
+            assert!(changes.added.iter().all(|row| !rows.contains(row)), "no net change: {changes:?}");
+            assert!(changes.removed.iter().all(|row| rows.contains(row)), "no net change: {changes:?}");
             rows.retain(|row| !changes.removed.contains(row));
             rows.extend(changes.added);
             rows.sort_by(|a, b| a.partial_cmp(b).unwrap());
@@ -142,10 +139,8 @@ impl Churn {
         let run = |flags: &str| sandbox.run(&format!("{command} g.txt --updates u.txt {flags}")).rows();
         let printed = run("-w 1");
         assert!(run("-n 2 -w 2 --spawn") == printed, "{command}");
-        assert_eq!(
-            replay(&printed).pop().unwrap(),
-            run("-n 3 --spawn --final").lines().map(String::from).collect()
-        );
+        let found = replay(&printed).pop().unwrap();
+        assert_eq!(found, run("-n 3 --spawn --final").lines().map(String::from).collect());
     }
 }
 

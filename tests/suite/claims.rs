@@ -32,10 +32,8 @@ fn one_command_writes_the_tables_and_the_page() {
     let sandbox = sandbox.with("papers.md", format!("# Mine\n\n{tables}"));
     sandbox.run("claims --size 16 --seeds 1 --only salihoglu,feng -o papers.md").rows();
     let again = sandbox.read("papers.md");
-    assert!(
-        again.starts_with("# Mine\n") && again.contains("## Feng") && !again.contains("## Yan"),
-        "{again}"
-    );
+    assert!(again.starts_with("# Mine\n"), "{again}");
+    assert!(again.contains("## Feng") && !again.contains("## Yan"), "{again}");
     sandbox.run("claims absent.txt").refuses(&["absent.txt"]);
 }
 
@@ -57,11 +55,8 @@ fn shuffling_renames_a_graph_and_changes_nothing_else() {
         assert!(ordered.keys().eq(shuffled.keys()), "{kind}");
         let (mut there, mut back) = (BTreeMap::new(), BTreeMap::new());
         for (old, new) in ordered.values().flatten().zip(shuffled.values().flatten()) {
-            assert_eq!(
-                (*there.entry(old).or_insert(new), *back.entry(new).or_insert(old)),
-                (new, old),
-                "{kind}"
-            );
+            assert_eq!(*there.entry(old).or_insert(new), new, "{kind}");
+            assert_eq!(*back.entry(new).or_insert(old), old, "{kind}");
         }
     }
 }

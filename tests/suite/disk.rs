@@ -105,18 +105,15 @@ fn a_budget_picks_the_disk_only_when_it_must() {
     let sandbox = Sandbox::with_graph(as_text(&edges)).with("scratch/.keep", "");
     let rows = oracle::as_rows(&oracle::strong_components(&edges));
     for (memory, algorithm) in [("74M", "1pb"), ("1G", "auto")] {
-        assert!(
-            sandbox.run(&format!("scc g.txt --memory {memory} --temp-dir scratch --stats s.json")).rows()
-                == rows
-        );
+        let printed =
+            sandbox.run(&format!("scc g.txt --memory {memory} --temp-dir scratch --stats s.json")).rows();
+        assert!(printed == rows);
         assert_eq!(sandbox.json("s.json")["algorithm"], algorithm);
     }
     assert!(sandbox.pipe("scc - --algorithm 2p -w 3", as_text(&edges)).rows() == rows);
     assert_eq!(sandbox.path("scratch").read_dir().unwrap().count(), 1);
-    assert!(
-        sandbox.run("cc g.txt --memory 74M --stats s.json").rows()
-            == oracle::as_rows(&oracle::components(&edges))
-    );
+    let rows = sandbox.run("cc g.txt --memory 74M --stats s.json").rows();
+    assert!(rows == oracle::as_rows(&oracle::components(&edges)));
     assert_eq!(sandbox.json("s.json")["scans"], 1);
 }
 
@@ -128,10 +125,8 @@ fn a_budget_that_is_too_small_is_refused_with_one_that_does() {
             let refusal =
                 sandbox.run(&format!("{command} g.txt --memory 100K")).fails(2, &["too small"]).stderr;
             let enough = refusal.split_whitespace().last().unwrap();
-            assert_eq!(
-                sandbox.run(&format!("{command} g.txt --memory {enough}")).rows(),
-                sandbox.run(&format!("{command} g.txt")).rows()
-            );
+            let rows = sandbox.run(&format!("{command} g.txt --memory {enough}")).rows();
+            assert_eq!(rows, sandbox.run(&format!("{command} g.txt")).rows());
         }
     }
 }

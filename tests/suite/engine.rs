@@ -146,8 +146,6 @@ fn a_panic_on_one_worker_ends_the_run_with_an_error() {
         vec![(); edges.layout.owned()]
     });
     let error = outcome.unwrap_err();
-    assert_eq!(
-        (error.kind(), error.to_string().as_str()),
-        (ErrorKind::Other, "worker 1 failed: a fault in the program")
-    );
+    assert_eq!(error.kind(), ErrorKind::Other);
+    assert_eq!(error.to_string().as_str(), "worker 1 failed: a fault in the program");
 }

@@ -187,8 +187,6 @@ fn a_panic_in_a_users_program_ends_the_other_process_too() {
         })
     });
     let [bystander, culprit] = both.map(|thread| thread.join().unwrap().unwrap_err().to_string());
-    assert!(
-        bystander.contains("lost") && culprit.contains("a fault in the program"),
-        "{bystander}; {culprit}"
-    );
+    assert!(bystander.contains("lost"), "{bystander}; {culprit}");
+    assert!(culprit.contains("a fault in the program"), "{bystander}; {culprit}");
 }

@@ -151,12 +151,8 @@ fn parquet_from_another_writer() {
     assert_eq!(sandbox.run("cc parts -w 2").brief(), "1|1 7|1 18446744073709551615|1 Zoë|1");
     sandbox.run("msf parts --columns src,dst,score").refuses(&["part-0, row 3", "weight"]);
     sandbox.run("cc parts --columns 1,2").refuses(&["column 1", "lists"]);
-    assert_eq!(
-        sandbox.run("msf parts --columns src,dst,score --skip-bad-lines").brief(),
-        "1|7|-1.25 1|Zoë|0.1"
-    );
-    assert_eq!(
-        sandbox.run("cc parts --window 1d --step 1d --time-column seen --final").brief(),
-        "7|7 18446744073709551615|7"
-    );
+    let rows = sandbox.run("msf parts --columns src,dst,score --skip-bad-lines").brief();
+    assert_eq!(rows, "1|7|-1.25 1|Zoë|0.1");
+    let rows = sandbox.run("cc parts --window 1d --step 1d --time-column seen --final").brief();
+    assert_eq!(rows, "7|7 18446744073709551615|7");
 }

@@ -126,9 +126,8 @@ fn each_optimization_of_boruvka_shows_in_the_counters() {
     assert!(has(&plain, "supervertex formation") && !has(&seas, "supervertex formation"));
     assert!(both.messages < seas.messages && !has(&both, "edge cleaning and relabeling"));
     let finished = run(boruvka(false, false, Some(3000)));
-    assert!(
-        2 * finished.supersteps < plain.supersteps && finished.serial_edges > 0 && plain.serial_edges == 0
-    );
+    assert!(2 * finished.supersteps < plain.supersteps);
+    assert!(finished.serial_edges > 0 && plain.serial_edges == 0);
 }
 
 #[test]
@@ -137,10 +136,8 @@ fn each_optimization_of_dominant_shows_in_the_counters() {
         |stats: &Stats| stats.phases.iter().find(|phase| phase.name == "match discovery").unwrap().messages;
     // Heavy edges pair everyone off at once, so that no other edge is ever picked.
     let paired = [dense(), (0..200).map(|at| ((2 * at).into(), (2 * at + 1).into(), 2.0)).collect()].concat();
-    assert!(
-        cleaning(&pairs(&paired, 2, dominant(true, None))) == 0
-            && cleaning(&pairs(&paired, 2, dominant(false, None))) > 4000
-    );
+    assert!(cleaning(&pairs(&paired, 2, dominant(true, None))) == 0);
+    assert!(cleaning(&pairs(&paired, 2, dominant(false, None))) > 4000);
     // One pair a round is under 1% of this path, so cleaning on demand is given up.
     let path = graphs::path(400);
     let plain = pairs(&path, 2, dominant(false, None));
@@ -155,10 +152,8 @@ fn each_optimization_of_dominant_shows_in_the_counters() {
 fn serial_finishing_spares_luby_a_clique() {
     let clique = graphs::unweighted((0..20).flat_map(|a| (0..a).map(move |b| (a, b))));
     let finished = colors(&clique, 2, luby(0, Some(160)));
-    assert!(
-        4 * finished.supersteps < colors(&clique, 2, luby(0, None)).supersteps
-            && finished.serial_edges == 153
-    );
+    assert!(4 * finished.supersteps < colors(&clique, 2, luby(0, None)).supersteps);
+    assert!(finished.serial_edges == 153);
     let rows = |seed| graph(&clique, 2).coloring(luby(seed, None)).unwrap().rows;
     assert_ne!(rows(1), rows(2));
 }
@@ -167,10 +162,8 @@ fn serial_finishing_spares_luby_a_clique() {
 fn the_commands_run_on_processes() {
     let sandbox = Sandbox::with_graph("a b 2\nb c 3\nc d 2\nd a -0.25\nb a 1e20\n")
         .with("roads.txt", graphs::as_text(&graphs::roads(12, 3)));
-    assert_eq!(
-        sandbox.run("msf g.txt").says(&["1 tree, total weight 3.75"]).brief(),
-        "a|b|2 a|d|-0.25 c|d|2"
-    );
+    let rows = sandbox.run("msf g.txt").says(&["1 tree, total weight 3.75"]).brief();
+    assert_eq!(rows, "a|b|2 a|d|-0.25 c|d|2");
     assert_eq!(sandbox.run("msf g.txt --maximum").brief(), "a|b|1e+20 b|c|3 c|d|2");
     assert_eq!(sandbox.run("match g.txt").says(&["2 pairs"]).brief(), "a|b|1e+20 c|d|2");
     sandbox.run("color g.txt").says(&["2 colors"]);

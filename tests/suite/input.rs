@@ -67,10 +67,8 @@ fn columns_and_minimum_weight() {
         .columns("l", 3)
         .weight_column("p")
         .min_weight(0.9);
-    assert_eq!(
-        oracle::as_rows(&graph.connected_components(cc::Algorithm::Auto).unwrap().rows),
-        "1\t1\n2\t1\n3\t3\n"
-    );
+    let found = oracle::as_rows(&graph.connected_components(cc::Algorithm::Auto).unwrap().rows);
+    assert_eq!(found, "1\t1\n2\t1\n3\t3\n");
 }
 
 #[test]
@@ -80,10 +78,8 @@ fn several_files_folders_gzip_and_declared_vertices() {
         .with("parts/part-0.csv", "from,to\n6,x\n")
         .with("parts/_SUCCESS", "done")
         .with("v.txt", "1\n4\nNew York\n");
-    assert_eq!(
-        sandbox.run("cc g.txt more.gz parts --vertices v.txt -w 3").brief(),
-        "1|1 2|1 3|1 4|4 5|5 6|5 New York|New York x|5"
-    );
+    let rows = sandbox.run("cc g.txt more.gz parts --vertices v.txt -w 3").brief();
+    assert_eq!(rows, "1|1 2|1 3|1 4|4 5|5 6|5 New York|New York x|5");
 }
 
 #[test]

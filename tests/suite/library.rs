@@ -30,10 +30,8 @@ fn columns_hold_ids_and_a_dictionary() {
     let Some(Values::Vertices(ends)) = forest.get("u") else { panic!("no column of vertices") };
     assert_eq!(Vec::from_iter(ends.iter().map(|&id| forest.vertex(id))), [Vertex::from(7), "a".into()]);
     assert_eq!(forest.get("weight"), Some(Values::Weights(&[2.5, 1.0])));
-    assert_eq!(
-        (Vec::from_iter(forest.integers()), Vec::from_iter(forest.texts())),
-        (vec![7], vec!["a", "b"])
-    );
+    assert_eq!(Vec::from_iter(forest.integers()), vec![7]);
+    assert_eq!(Vec::from_iter(forest.texts()), vec!["a", "b"]);
     assert_eq!(graph.block_sizes(bcc::Algorithm::Auto).unwrap().rows[0], ((7.into(), "b".into()), 2));
     let largest =
         Question::connected_components(cc::Algorithm::Auto, View::default().sizes().consecutive().largest());
@@ -54,10 +52,8 @@ fn a_loaded_graph_answers_without_its_files() {
     let heavy = crate::questions::only(&edges, |weight| weight >= 3.0);
     let strong = loaded.strongly_connected_components(scc::Algorithm::Auto).unwrap();
     assert_eq!((strong.rows, strong.stats.edges), (oracle::strong_components(&heavy), count));
-    assert_eq!(
-        loaded.minimum_spanning_forest(msf::Algorithm::Auto).unwrap().rows,
-        oracle::forest(&heavy, 1.0)
-    );
+    let rows = loaded.minimum_spanning_forest(msf::Algorithm::Auto).unwrap().rows;
+    assert_eq!(rows, oracle::forest(&heavy, 1.0));
     let mut live = loaded.live_connected_components(cc::Algorithm::Auto).unwrap();
     assert_eq!(live.rows().unwrap(), oracle::components(&heavy));
     let refusal = bare.unwrap().minimum_spanning_forest(msf::Algorithm::Auto).unwrap_err();
@@ -121,10 +117,8 @@ fn graphs_are_generated_converted_described_and_solved_into_files() {
     let question = Question::strongly_connected_components(scc::Algorithm::Auto, View::default().largest());
     let output = Output::file(sandbox.path("rows.jsonl")).stats(sandbox.path("s.json"));
     let outcome = graph.write(&question.within_memory(64 << 20), &output).unwrap();
-    assert_eq!(
-        (outcome.stats.algorithm.as_str(), sandbox.json("s.json")["vertices"].as_u64()),
-        ("1pb", Some(4))
-    );
+    assert_eq!(outcome.stats.algorithm.as_str(), "1pb");
+    assert_eq!(sandbox.json("s.json")["vertices"].as_u64(), Some(4));
     assert_eq!(sandbox.read("rows.jsonl"), "{\"vertex\":0,\"label\":0}\n");
     assert!(graph.ask(&Question::bridges(bcc::Algorithm::Auto).within_memory(64 << 20)).is_err());
     assert!(Synthetic::new(Kind::Path, 0).write(&Output::stdout()).is_err());

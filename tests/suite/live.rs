@@ -86,10 +86,8 @@ fn small_thresholds_take_a_small_graph_down_every_path() {
             graph.write(&question, &Output::file(sandbox.path("o.txt"))).unwrap().stats.paths.unwrap()
         });
         assert!(small.shared_batches > 0 && small.moved_vertices > 0, "{command}: {small:?}");
-        assert!(
-            small.solved_afresh < 20 && small.solved_afresh < impatient.solved_afresh,
-            "{command}: {small:?}"
-        );
+        assert!(small.solved_afresh < 20, "{command}: {small:?}");
+        assert!(small.solved_afresh < impatient.solved_afresh, "{command}: {small:?}");
     }
 }
 
@@ -142,9 +140,7 @@ fn a_vertex_has_the_forest_rows_that_begin_with_it() {
         .live_minimum_spanning_forest(msf::Algorithm::Auto)
         .unwrap();
     forest.apply([Update::AddEdge(4.into(), 1.into(), 0.5)]).unwrap();
-    assert_eq!(
-        forest.rows_of(1).unwrap(),
-        [(2, 1.0), (3, 1.0), (4, 0.5)].map(|(other, weight)| (1.into(), other.into(), weight))
-    );
+    let found = forest.rows_of(1).unwrap();
+    assert_eq!(found, [(2, 1.0), (3, 1.0), (4, 0.5)].map(|(other, weight)| (1.into(), other.into(), weight)));
     assert_eq!(forest.rows_of(3).unwrap(), []);
 }

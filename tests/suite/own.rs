@@ -71,10 +71,8 @@ fn the_counters_see_inside_a_dataflow() {
         let [first, empty, small] = [0, 1, 2].map(|batch| &stats["batch_counts"][batch]);
         let count = |counts: &serde_json::Value, name: &str| counts[name].as_u64().unwrap();
         assert!((vertices..vertices + 5).contains(&count(first, "supersteps")), "{first}");
-        assert!(
-            count(first, "messages") > vertices / 4 && count(first, "bytes") >= 32 * count(first, "messages"),
-            "{first}"
-        );
+        assert!(count(first, "messages") > vertices / 4, "{first}");
+        assert!(count(first, "bytes") >= 32 * count(first, "messages"), "{first}");
         assert!((2 * vertices..5 * vertices).contains(&count(first, "arranged")), "{first}");
         assert!(count(empty, "messages") == 0 && count(small, "messages") < 10, "{stats}");
         assert!(count(&stats, "supersteps") >= vertices && count(&stats, "arranged") >= 2 * vertices);

@@ -13,10 +13,8 @@ fn spawned_processes_give_the_same_rows_on_every_wire() {
     let rows = oracle::as_rows(&oracle::components(&edges));
     for algorithm in ["auto", "hash-min", "single-pivot", "sv", "gd"] {
         for workers in ["-n 3", "-n 2 -w 2 --wire serde", "-n 2 -w 2 -z"] {
-            assert!(
-                sandbox.run(&format!("cc g.txt --algorithm {algorithm} {workers} --spawn")).rows() == rows,
-                "{algorithm} {workers}"
-            );
+            let printed = sandbox.run(&format!("cc g.txt --algorithm {algorithm} {workers} --spawn")).rows();
+            assert!(printed == rows, "{algorithm} {workers}");
         }
     }
     assert!(sandbox.pipe("cc - -n 2 --spawn", as_text(&edges)).rows() == rows);

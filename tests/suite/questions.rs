@@ -133,10 +133,8 @@ fn processes_answer_as_one_thread_does() {
         "scc g.txt --cyclic --sizes",
         "match g.txt --bipartite --max-weight 5",
     ] {
-        assert_eq!(
-            sandbox.run(&format!("{line} -n 2 -w 2 --spawn --verify")).rows(),
-            sandbox.run(&format!("{line} -w 1")).rows()
-        );
+        let rows = sandbox.run(&format!("{line} -n 2 -w 2 --spawn --verify")).rows();
+        assert_eq!(rows, sandbox.run(&format!("{line} -w 1")).rows());
     }
 }
 
@@ -179,10 +177,8 @@ fn a_lone_vertex_has_no_weakest_link_in_any_format() {
     for name in ["p.csv", "p.jsonl", "p.parquet"] {
         sandbox.run(&format!("cc g.txt --profile -o {name}")).rows();
     }
-    assert!(
-        sandbox.read("p.csv").ends_with("z,1,0,0,\n")
-            && sandbox.read("p.jsonl").ends_with("\"weakest\":null}\n")
-    );
+    assert!(sandbox.read("p.csv").ends_with("z,1,0,0,\n"));
+    assert!(sandbox.read("p.jsonl").ends_with("\"weakest\":null}\n"));
     sandbox.run("msf p.parquet --columns label,size,weakest").refuses(&["row 2", "missing"]);
 }
 
@@ -202,11 +198,8 @@ fn two_sides_stay_apart_in_every_format_that_has_them() {
         "gaps.csv --missing lone",
         "g.parquet --vertices v.txt",
     ] {
-        assert_eq!(
-            sandbox.run(&format!("cc {input} --bipartite")).brief(),
-            "c1|c1 c2|c1 r1|c1 r2|r2",
-            "{input}"
-        );
+        let rows = sandbox.run(&format!("cc {input} --bipartite")).brief();
+        assert_eq!(rows, "c1|c1 c2|c1 r1|c1 r2|r2", "{input}");
     }
     sandbox.run("cc g.gr --bipartite").refuses(&["--bipartite does not apply"]);
     sandbox
@@ -226,10 +219,8 @@ fn an_end_may_have_several_columns() {
     assert_eq!(sandbox.run("cc bare.csv --columns 1+2,1+3").brief(), expected);
     assert_eq!(sandbox.run("bridges g.csv --columns set,a+b").brief(), "crm|x shop|y");
     sandbox.run("msf bare.csv --columns 1,2,3 -o g.parquet").rows();
-    assert_eq!(
-        sandbox.run("bridges g.parquet --columns v+u,weight --bipartite").brief(),
-        "c2|rcrm/1 c2|rshop/1"
-    );
+    let rows = sandbox.run("bridges g.parquet --columns v+u,weight --bipartite").brief();
+    assert_eq!(rows, "c2|rcrm/1 c2|rshop/1");
     sandbox.run("cc gap.csv --columns set+left,set+right").refuses(&["line 3", "--missing"]);
     sandbox.run("cc g.csv --columns set+left,set+wrong").refuses(&["wrong"]);
 }

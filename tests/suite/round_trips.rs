@@ -67,18 +67,13 @@ fn long_files_are_shared_among_processes() {
     let sandbox = Sandbox::with_graph(as_text(&edges)).with("more.txt", "1 1\n");
     for ending in ["graph", "net", "parquet", "tide"] {
         let (name, edges) = convert(&sandbox, &edges, ending, "--undirected --no-weights -n 2 --spawn");
-        assert!(
-            sandbox.run(&format!("cc {name} -n 3 --spawn")).rows()
-                == oracle::as_rows(&oracle::components(&edges)),
-            "{ending}"
-        );
+        let rows = sandbox.run(&format!("cc {name} -n 3 --spawn")).rows();
+        assert!(rows == oracle::as_rows(&oracle::components(&edges)), "{ending}");
     }
     let with_more = sandbox.run("cc g.txt more.txt").rows();
     assert!(sandbox.run("cc to-tide.tide more.txt -w 3").rows() == with_more);
-    assert!(
-        sandbox.pipe("cc - more.txt", std::fs::read(sandbox.path("to-tide.tide")).unwrap()).rows()
-            == with_more
-    );
+    let rows = sandbox.pipe("cc - more.txt", std::fs::read(sandbox.path("to-tide.tide")).unwrap()).rows();
+    assert!(rows == with_more);
 }
 
 #[test]
@@ -133,10 +128,8 @@ fn results_in_parquet_and_in_archives_read_back() {
         let sandbox = Sandbox::with_graph(edges);
         for name in ["rows.parquet", "rows.csv.gz", "rows.tsv.zst"] {
             sandbox.run(&format!("msf g.txt -o {name} -w 2")).rows();
-            assert_eq!(
-                sandbox.run(&format!("msf {name}")).brief(),
-                format!("{}|1", edges.trim().replace(' ', "|"))
-            );
+            let rows = sandbox.run(&format!("msf {name}")).brief();
+            assert_eq!(rows, format!("{}|1", edges.trim().replace(' ', "|")));
         }
     }
 }

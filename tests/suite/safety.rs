@@ -25,10 +25,8 @@ fn a_name_for_a_descriptor_is_written_through() {
     ] {
         sandbox.shell(&format!("echo before >log; {line}; echo after >>log")).rows();
         let log = sandbox.read("log");
-        assert!(
-            log.starts_with("before\n") && log.contains(written) && log.ends_with("after\n"),
-            "{line}: {log}"
-        );
+        assert!(log.starts_with("before\n"), "{line}: {log}");
+        assert!(log.contains(written) && log.ends_with("after\n"), "{line}: {log}");
     }
     sandbox.shell("{ echo before; tidegraph cc g.txt -w 2 -o /dev/stdout; echo after; } >log").rows();
     assert_eq!(sandbox.read("log"), format!("before\n{ROWS}after\n"));

@@ -90,10 +90,8 @@ fn has_no_cliff(pairs: &Pairs, shuffle: bool) {
         let rows = sandbox.run(&format!("{command} g.txt -w 1 --verify")).rows();
         for workers in [4, 16] {
             let cost = cost(&sandbox, &format!("{command} -w {workers}"), &rows);
-            assert!(
-                cost.messages_per_edge <= 15.0 && cost.supersteps <= 200,
-                "{command} -w {workers}: {cost:?}"
-            );
+            assert!(cost.messages_per_edge <= 15.0, "{command} -w {workers}: {cost:?}");
+            assert!(cost.supersteps <= 200, "{command} -w {workers}: {cost:?}");
         }
         let workers = if ["bcc", "msf"].contains(&command) { 16 } else { 4 };
         let cost = cost(&sandbox, &format!("{command} -w {workers} --serial-threshold 0"), &rows);

@@ -154,14 +154,12 @@ fn components_that_are_scattered_over_many_ids_are_found() {
     }
     labels.sort();
     assert!(graph(&edges, 2).strongly_connected_components(Algorithm::Auto).unwrap().rows == labels);
-    assert_eq!(
-        graph(&edges, 1)
-            .biconnected_components(tidegraph::bcc::Algorithm::Auto)
-            .unwrap()
-            .rows
-            .into_iter()
-            .map(|(vertex, block)| (vertex, block.0))
-            .collect::<Vec<_>>(),
-        labels
-    );
+    let found = graph(&edges, 1)
+        .biconnected_components(tidegraph::bcc::Algorithm::Auto)
+        .unwrap()
+        .rows
+        .into_iter()
+        .map(|(vertex, block)| (vertex, block.0))
+        .collect::<Vec<_>>();
+    assert_eq!(found, labels);
 }

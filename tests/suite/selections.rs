@@ -209,14 +209,10 @@ fn an_undirected_multigraph_keeps_its_count_when_it_moves() {
 fn a_window_shows_sizes_and_parallel_lines() {
     let sandbox = Sandbox::with_graph("1 2 0\n2 1 1\n2 3 2\n3 4 3\n");
     let window = "g.txt --window 2 --step 1 --time-column 3";
-    assert_eq!(
-        sandbox.run(&format!("bridges {window} --multigraph")).brief(),
-        "commit|0 +|1|2 +|2|3 commit|1 -|1|2 +|3|4 commit|2"
-    );
-    assert_eq!(
-        sandbox.run(&format!("cc {window} --sizes")).brief(),
-        "+|1|2 commit|0 -|1|2 +|1|3 commit|1 -|1|3 +|2|3 commit|2"
-    );
+    let rows = sandbox.run(&format!("bridges {window} --multigraph")).brief();
+    assert_eq!(rows, "commit|0 +|1|2 +|2|3 commit|1 -|1|2 +|3|4 commit|2");
+    let rows = sandbox.run(&format!("cc {window} --sizes")).brief();
+    assert_eq!(rows, "+|1|2 commit|0 -|1|2 +|1|3 commit|1 -|1|3 +|2|3 commit|2");
 }
 
 #[test]
@@ -225,14 +221,12 @@ fn update_lines_have_sides_and_joined_ends() {
     let after = |line: &str, updates: &str| sandbox.pipe(&format!("{line} --updates - --final"), updates);
     assert_eq!(after("cc g.txt --bipartite", "+ 1 0\n- r0\n+ c5\n").brief(), "c0|c0 c5|c5 r1|c0");
     after("cc g.txt --bipartite", "+ 5\n").refuses(&["line 1", "neither side"]);
-    assert_eq!(
-        after(
-            "msf j.csv --columns s+a,t+b",
-            "+ crm 2 shop 1 7\n+ crm/3 shop/1\n+,crm,4,shop,1\n- crm 4\n- crm/1\n"
-        )
-        .brief(),
-        "crm/2|shop/1|7 crm/3|shop/1|1"
-    );
+    let rows = after(
+        "msf j.csv --columns s+a,t+b",
+        "+ crm 2 shop 1 7\n+ crm/3 shop/1\n+,crm,4,shop,1\n- crm 4\n- crm/1\n",
+    )
+    .brief();
+    assert_eq!(rows, "crm/2|shop/1|7 crm/3|shop/1|1");
     let mut live =
         Graph::from_edges([(0, 0)]).bipartite().live_connected_components(cc::Algorithm::Auto).unwrap();
     assert!(live.apply([Update::AddVertex(1.into())]).is_err());

@@ -214,16 +214,12 @@ fn what_format_version_1_stored_still_opens() {
         .with("s/graph.snapshot", include_bytes!("../fixtures/version-1/state/graph.snapshot"))
         .with("s/updates.log", include_bytes!("../fixtures/version-1/state/updates.log"));
     assert_eq!(sandbox.run("msf g.tide -w 2").brief(), "1|2|2.5 2|Zoë|3 7|18446744073709551615|-1");
-    assert_eq!(
-        sandbox.run("scc g.tide").brief(),
-        "1|1 2|1 5|5 7|7 18446744073709551615|18446744073709551615 Zoë|Zoë alone|alone"
-    );
-    assert_eq!(
-        sandbox
-            .pipe("msf --state s --updates -", "- 7 18446744073709551615\n+ 1,a b,0.5\n+ 5 alone 4\n")
-            .brief(),
-        "+|1|new|6 +|2|Zoë|3 commit|2 +|5|alone|4 commit|3"
-    );
+    let rows = sandbox.run("scc g.tide").brief();
+    assert_eq!(rows, "1|1 2|1 5|5 7|7 18446744073709551615|18446744073709551615 Zoë|Zoë alone|alone");
+    let rows = sandbox
+        .pipe("msf --state s --updates -", "- 7 18446744073709551615\n+ 1,a b,0.5\n+ 5 alone 4\n")
+        .brief();
+    assert_eq!(rows, "+|1|new|6 +|2|Zoë|3 commit|2 +|5|alone|4 commit|3");
     sandbox.run("msf --state s").says(&["later, 7 vertices"]);
 }
 
@@ -233,8 +229,6 @@ fn what_format_version_2_stored_still_opens() {
         .with("s/graph.snapshot", include_bytes!("../fixtures/version-2/state/graph.snapshot"))
         .with("s/updates.log", include_bytes!("../fixtures/version-2/state/updates.log"));
     // It has the lines x,1,1 of weights 1, 2 and 3 and x,2,2 of weight 9, then lost that of weight 1.
-    assert_eq!(
-        sandbox.pipe("msf --state s --updates -", "- x 1 x 1 2\n+ x 3 x 3 6\n").brief(),
-        "+|cx/1|rx/1|2 commit|1 -|cx/1|rx/1|2 +|cx/1|rx/1|3 commit|2"
-    );
+    let rows = sandbox.pipe("msf --state s --updates -", "- x 1 x 1 2\n+ x 3 x 3 6\n").brief();
+    assert_eq!(rows, "+|cx/1|rx/1|2 commit|1 -|cx/1|rx/1|2 +|cx/1|rx/1|3 commit|2");
 }

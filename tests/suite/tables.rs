@@ -196,10 +196,8 @@ fn a_state_keeps_its_rules_for_ids() {
     let sandbox = Sandbox::with_graph("1 2\n");
     sandbox.run("cc g.txt --state s --missing lone").rows();
     sandbox.run("cc g.txt --state t --ids text").rows();
-    assert_eq!(
-        sandbox.pipe("cc --state s --updates - --final", "+ 2.0 3\n+ 4 NA\n").brief(),
-        "1|1 2|1 3|1 4|4"
-    );
+    let rows = sandbox.pipe("cc --state s --updates - --final", "+ 2.0 3\n+ 4 NA\n").brief();
+    assert_eq!(rows, "1|1 2|1 3|1 4|4");
     assert_eq!(sandbox.pipe("cc --state t --updates - --final", "+ 2.0 3\n").brief(), "1|1 2|1 3|3 2.0|3");
     sandbox.run("cc --state s --missing skip").refuses(&["--missing"]);
 }
@@ -275,10 +273,8 @@ fn parquet_of_pandas_and_with_narrow_floats() {
     let sandbox = Sandbox::new().with("g", whole);
     let id = "00000000-0000-0000-0000-00000000000";
     assert_eq!(sandbox.run("bridges g --min-weight 0.7").brief(), format!("12345678901234567890|{id}1"));
-    assert_eq!(
-        sandbox.run("msf g --columns a,b,half").brief(),
-        format!("7|{id}2|2.5 12345678901234567890|{id}1|1.5")
-    );
+    let rows = sandbox.run("msf g --columns a,b,half").brief();
+    assert_eq!(rows, format!("7|{id}2|2.5 12345678901234567890|{id}1|1.5"));
     let mut damaged = whole.to_vec();
     let weight = damaged.windows(4).position(|bytes| bytes == 0.7_f32.to_le_bytes()).unwrap();
     damaged[weight] ^= 1;

@@ -76,10 +76,8 @@ fn generated_graphs_have_their_shapes() {
         [40, 40, 40, 1]
     );
     let triangles = generated("triangles --vertices 61");
-    assert_eq!(
-        (sizes(oracle::strong_components(&triangles)), oracle::bridges(&triangles).len()),
-        (vec![3; 20], 19)
-    );
+    assert_eq!(sizes(oracle::strong_components(&triangles)), vec![3; 20]);
+    assert_eq!(oracle::bridges(&triangles).len(), 19);
     assert!(sizes(oracle::components(&generated("clusters --vertices 2K"))).len() > 400);
 
     let largest_degree =
@@ -137,9 +135,8 @@ fn a_report_is_one_page_in_which_names_stay_text() {
         sandbox.run(&format!("cc {name} {flags} -w 2 --report r.html")).rows();
         let page = sandbox.read("r.html");
         assert!(headings.iter().all(|heading| page.contains(heading)) && page.contains("<svg"), "{page}");
-        assert!(
-            page.contains("&lt;script&gt;&amp;.txt") && !page.contains("<script") && !page.contains("src=")
-        );
+        assert!(page.contains("&lt;script&gt;&amp;.txt"));
+        assert!(!page.contains("<script") && !page.contains("src="));
     }
     Sandbox::with_graph("").run("scc g.txt --report r.html").rows();
     let timelys = Sandbox::with_graph("1 2\n").run("cc --report g.txt -n 2 --spawn");
@@ -170,10 +167,9 @@ fn an_audit_tells_a_balanced_program_from_one_that_is_not() {
         let graph = graphs::graph(&graphs::path(64), threads);
         let plain = graph.run_program(Mob, |_| ()).unwrap().stats;
         let audited = graph.clone().audited().run_program(Mob, |_| ()).unwrap().stats;
-        assert_eq!(
-            (plain.audit, plain.supersteps, plain.messages),
-            (None, audited.supersteps, audited.messages)
-        );
+        assert_eq!(plain.audit, None);
+        assert_eq!(plain.supersteps, audited.supersteps);
+        assert_eq!(plain.messages, audited.messages);
         let audit = audited.audit.unwrap();
         let worst = audit.worst_vertex.unwrap();
         assert_eq!(
@@ -183,10 +179,8 @@ fn an_audit_tells_a_balanced_program_from_one_that_is_not() {
 
         let audit =
             graph.audited().connected_components(cc::Algorithm::HashMin).unwrap().stats.audit.unwrap();
-        assert!(
-            audit.worst_vertex.is_some_and(|worst| worst.messages <= worst.degree)
-                && audit.supersteps_per_log_vertices > 10.0
-        );
+        assert!(audit.worst_vertex.is_some_and(|worst| worst.messages <= worst.degree));
+        assert!(audit.supersteps_per_log_vertices > 10.0);
     }
     let sandbox = Sandbox::with_graph("1 2\n");
     sandbox.run("cc g.txt --algorithm sv --audit --stats s.json").says(&["worst vertex", "log₂"]).rows();

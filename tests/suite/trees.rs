@@ -24,9 +24,8 @@ fn check_forest(edges: &[Edge], threads: usize, algorithm: Algorithm) {
     let (nodes, adjacency) = (BTreeMap::from_iter(rows), oracle::undirected(edges));
     for (vertex, root) in oracle::components(edges) {
         let (node, above) = (&nodes[&vertex], ancestors(&nodes, &vertex));
-        assert!(
-            above.last() == Some(&&root) && (vertex == root || adjacency[&vertex].contains(&node.parent))
-        );
+        assert!(above.last() == Some(&&root));
+        assert!((vertex == root || adjacency[&vertex].contains(&node.parent)));
         let below = nodes.iter().filter(|(other, _)| ancestors(&nodes, other).contains(&&vertex));
         let mut pre: Vec<u64> = below.map(|(_, other)| other.pre).collect();
         pre.sort_unstable();

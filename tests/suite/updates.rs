@@ -39,10 +39,8 @@ fn the_handle_looks_up_labels_and_refuses_what_cannot_work() {
             .unwrap();
         live.apply([Update::remove(19, 20)]).unwrap();
         assert!(live.apply([Update::add(0, 39), Update::AddEdge(1.into(), 2.into(), f64::NAN)]).is_err());
-        assert_eq!(
-            [19, 39, 40].map(|vertex| live.get(vertex).unwrap()),
-            [Some(0.into()), Some(20.into()), None]
-        );
+        let found = [19, 39, 40].map(|vertex| live.get(vertex).unwrap());
+        assert_eq!(found, [Some(0.into()), Some(20.into()), None]);
         assert_eq!(live.get("x").unwrap(), Some("x".into()));
     }
     assert!(Graph::from_edges([(1, 2)]).live_connected_components(Algorithm::Sv).is_err());
@@ -86,10 +84,8 @@ fn update_lines_are_split_like_edge_lists() {
     ] {
         assert_eq!(after("", updates, "--final").brief(), "#c|#c a b|#c", "{updates}");
     }
-    assert_eq!(
-        after("x,y\n", "+ New York,x\n- y\n+ \"p\nq\"\n", "--final").brief(),
-        "New York|New York p\\nq|p\\nq x|New York"
-    );
+    let rows = after("x,y\n", "+ New York,x\n- y\n+ \"p\nq\"\n", "--final").brief();
+    assert_eq!(rows, "New York|New York p\\nq|p\\nq x|New York");
 }
 
 #[test]
@@ -106,10 +102,8 @@ fn light_edges_keep_their_vertices_until_they_are_removed() {
 fn a_bad_line_stops_the_run_before_its_batch() {
     for bad in ["? 3 4", "+", "+ 1 2 3 4", "+ 1 2 heavy", "+ \"open", "-1 2"] {
         let outcome = after("1 2\n", &format!("- 8 9\ncommit\n+ 2 3\n{bad}\ncommit\n"), "--min-weight 0");
-        assert_eq!(
-            outcome.fails(2, &["warning: u.txt, line 1", "error: u.txt, line 4"]).stdout,
-            "+\t1\t1\n+\t2\t1\ncommit\t0\ncommit\t1\n"
-        );
+        let rows = outcome.fails(2, &["warning: u.txt, line 1", "error: u.txt, line 4"]).stdout;
+        assert_eq!(rows, "+\t1\t1\n+\t2\t1\ncommit\t0\ncommit\t1\n");
     }
 }
 

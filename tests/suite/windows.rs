@@ -104,10 +104,8 @@ fn times_may_be_dates() {
         "when,a,b\n2024-03-03,3,4\n2024-03-01 12:00:00,1,2\n2024-03-02T14:00:00+01:00,2,3\n",
     )
     .with("bad.txt", "1 2 soon\n");
-    assert_eq!(
-        sandbox.run("cc g.txt --window 1d --step 24h --time-column when --final").brief(),
-        "2|2 3|2 4|2"
-    );
+    let rows = sandbox.run("cc g.txt --window 1d --step 24h --time-column when --final").brief();
+    assert_eq!(rows, "2|2 3|2 4|2");
     sandbox.run("cc bad.txt --window 1 --step 1 --time-column 3").refuses(&["bad.txt, line 1", "soon"]);
 }
 

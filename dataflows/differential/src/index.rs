@@ -139,3 +139,28 @@ impl BatchContainer for Offsets {
         self.narrow.len() + self.wide.len()
     }
 }
+
+#[test]
+fn updates_come_out_added_up_when_their_time_has_come() {
+    let mut batcher = Sorting { new: Vec::new(), limit: 0, waiting: Vec::new(), least: Antichain::new() };
+    let mut step = |mut updates: Updates<u32, u32, u32>, upper: &[u32]| {
+        batcher.insert(&mut updates);
+        assert!(batcher.new.len() < MANY_UPDATES);
+        let (batch, least) = batcher.extract(AntichainRef::new(upper));
+        (batch.map(|batch| batch.storage.keys), least.to_vec())
+    };
+    // Key k has time k % 3, and a count of 2¹⁴.
+    let many = (0..6 << 14).map(|at| ((at % 6, 0), at % 3, 1));
+    assert_eq!(step(many.collect(), &[1]), (Some(vec![0, 3]), vec![1]));
+    assert_eq!(step(vec![((1, 0), 1, -1 << 14), ((9, 0), 1, 1)], &[2]), (Some(vec![4, 9]), vec![2]));
+    assert_eq!(step(Vec::new(), &[]), (Some(vec![2, 5]), vec![]));
+}
+
+#[test]
+fn offsets_may_pass_32_bits() {
+    let (mut offsets, all) = (Offsets::with_capacity(0), [0, 7, usize::MAX, 8]);
+    for offset in all {
+        offsets.push_ref(offset);
+    }
+    assert_eq!([0, 1, 2, 3].map(|at| offsets.index(at)), all);
+}
