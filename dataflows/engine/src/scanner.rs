@@ -84,23 +84,28 @@ impl<'a> Scanner<'a> {
 
     /// Hands each block to `visit`. Takes one superstep.
     pub fn scan(&mut self, access: Access, visit: &mut dyn FnMut(&mut Vec<[u32; 2]>)) -> io::Result<()> {
-        let total = self.file.edges();
-        let mut kept = Vec::new();
-        let mut end = 0;
-        for first in (0..total).step_by(BLOCK) {
+        let (file, total) = (&*self.file, self.file.edges());
+        // A stream cannot fail, so the first error of each kind is kept until it has ended.
+        let (mut read, mut written) = (Ok(()), Ok(()));
+        let blocks = (0..total).step_by(BLOCK).map_while(|first| {
             (self.observer)(self.scans.len() + 1, first, total);
-            let mut block = self.file.read(first, (total - first).min(BLOCK as u64) as usize)?;
+            file.read(first, (total - first).min(BLOCK as u64) as usize)
+                .map_err(|cause| read = Err(cause))
+                .ok()
+        });
+        let (mut kept, mut end) = (Vec::new(), 0);
+        self.mesh.stream(blocks, |mut block| {
             visit(&mut block);
-            if access == Access::Rewrite {
+            if access == Access::Rewrite && written.is_ok() {
                 kept.append(&mut block);
+                if kept.len() >= BLOCK {
+                    written = file.write(end, &kept[..BLOCK]);
+                    kept.drain(..BLOCK);
+                    end += BLOCK as u64;
+                }
             }
-            if kept.len() >= BLOCK {
-                self.file.write(end, &kept[..BLOCK])?;
-                kept.drain(..BLOCK);
-                end += BLOCK as u64;
-            }
-        }
-        self.mesh.end_superstep();
+        });
+        read.and(written)?;
         if access == Access::Rewrite {
             self.file.write(end, &kept)?;
             end += kept.len() as u64;

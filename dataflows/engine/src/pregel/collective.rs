@@ -72,6 +72,20 @@ impl Mesh {
         self.finish(outbox, &mut receive);
     }
 
+    /// Passes batches from this worker to itself, in order and one at a time. Takes one superstep.
+    pub(crate) fn stream<T: Data>(
+        &mut self,
+        batches: impl Iterator<Item = Vec<T>>,
+        mut receive: impl FnMut(Vec<T>),
+    ) {
+        let mut nothing = Outbox::<T>::new(self);
+        for batch in batches {
+            self.post(self.me(), Tag::Messages, batch);
+            self.ship(&mut nothing, &mut opening(&mut receive));
+        }
+        self.barrier(&mut opening(&mut receive));
+    }
+
     /// Sends each item to its worker and returns those that came here, in no fixed order.
     /// Takes one superstep.
     pub fn route<T: Data>(&mut self, items: impl IntoIterator<Item = (WorkerIndex, T)>) -> Vec<T> {

@@ -228,11 +228,6 @@ impl Mesh {
         }
     }
 
-    /// Ends a superstep in which nothing was sent.
-    pub(crate) fn end_superstep(&mut self) {
-        self.barrier(&mut drop);
-    }
-
     /// Ends the superstep: returns once every worker's packets for this one have been received.
     pub(super) fn barrier(&mut self, receive: &mut dyn FnMut(Packet)) {
         self.leave_if_called_off();
