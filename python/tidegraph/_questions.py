@@ -13,7 +13,9 @@ Path = str | os.PathLike[str]
 Option = bool | int | float | Path | None
 
 
-def _keywords(algorithm: str, options: Mapping[str, object]) -> list[tuple[str, object]]:
+def _keywords(
+    algorithm: str, options: Mapping[str, object]
+) -> list[tuple[str, object]]:
     """The settings that are given. A list stands for each of its values."""
     keywords: list[tuple[str, object]] = [("algorithm", algorithm)]
     for name, value in options.items():
