@@ -49,6 +49,8 @@ pub use tidegraph_io::input::{
     Names,
 };
 pub use tidegraph_io::output::ColumnKind;
+#[doc(hidden)]
+pub use tidegraph_io::updates::Sign;
 pub use tidegraph_io::updates::{Lateness, Span, TimeUnit, Window};
 pub use tools::synthetic::{Kind, Synthetic};
 pub use verify::view::View;

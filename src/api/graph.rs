@@ -124,7 +124,8 @@ impl Graph {
         }
         let setup = self.0.begin();
         let weights = !setup.input.ignores_weights || setup.input.kept.is_bounded();
-        let needs = Needs { direction: true, weights, every_line: true, ..Needs::default() };
+        let needs =
+            Needs { direction: true, weights, only_compares: true, every_line: true, ..Needs::default() };
         let shares = Arc::new(Mutex::new(Vec::new()));
         let kept = Arc::clone(&shares);
         setup.cluster.clone().execute(move |mesh| {
@@ -264,9 +265,19 @@ impl Graph {
         self.reading(|input| Arc::make_mut(&mut input.vertices).extend(vertices.into_iter().map(Into::into)))
     }
 
-    /// Declares the vertices in a file, one on each line.
+    /// Declares the vertices in a file: one on each line, or in a column of a table.
     pub fn vertex_file(self, path: impl Into<PathBuf>) -> Self {
         self.reading(|input| input.vertex_file = Some(path.into()))
+    }
+
+    /// Declares the vertices in a column of a table of your own.
+    pub fn vertex_table(self, table: impl EdgeTable) -> Self {
+        self.reading(|input| input.vertex_table = Some(InMemory(Arc::new(table))))
+    }
+
+    /// Picks the column of the vertex file or table, which is otherwise guessed.
+    pub fn vertex_column(self, column: impl Into<Column>) -> Self {
+        self.reading(|input| input.hints.vertex = Some(column.into()))
     }
 
     /// Adds the reverse of each edge.
@@ -339,6 +350,11 @@ impl Graph {
     /// Says what to do with a row that lacks an end, or has a mark such as `NA` for it.
     pub fn missing(self, missing: Missing) -> Self {
         self.reading(|input| input.hints.missing = Some(missing))
+    }
+
+    /// Adds marks of your own for a missing end, such as `-1`, in files, tables and update lines.
+    pub fn missing_values(self, marks: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.reading(|input| input.hints.missing_values.extend(marks.into_iter().map(Into::into)))
     }
 
     /// Says how ids that spell numbers are read.

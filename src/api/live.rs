@@ -7,10 +7,12 @@ use std::time::{Duration, Instant};
 use tidegraph_dataflows::pregel::Mesh;
 use tidegraph_dataflows::rows::{Cell, Table, Update};
 
+use tidegraph_io::updates::{Sign, UpdateRules};
+
 use super::columns::RowAt;
 use crate::run::Setup;
 use crate::run::stream::{self, Client, Reply, Request, Stream};
-use crate::{Cancel, ColumnKind, Error, Graph, Question, Result, Vertex};
+use crate::{Cancel, ColumnKind, Datum, Error, Graph, Phrase, Question, Result, Vertex};
 
 /// How long either side polls for the other before it sleeps. Waking a thread takes longer than most batches.
 const POLLING: Duration = Duration::from_micros(200);
@@ -40,6 +42,7 @@ struct Heading {
     columns: Vec<&'static str>,
     kinds: Vec<ColumnKind>,
     notes: Vec<String>,
+    update_rules: Option<UpdateRules>,
 }
 
 /// One cell of a row.
@@ -147,7 +150,8 @@ impl<R> Live<R> {
             let mut caller =
                 caller.lock().unwrap_or_else(PoisonError::into_inner).take().expect("one first worker");
             let (columns, kinds) = stream.question.problem.columns.iter().copied().unzip();
-            let _ = tell_heading.send(Heading { columns, kinds, notes: stream.notes.clone() });
+            let update_rules = Some(stream.update_rules.clone());
+            let _ = tell_heading.send(Heading { columns, kinds, notes: stream.notes.clone(), update_rules });
             // The leader's first reply comes from the stream; the other processes wait for one too.
             if !mesh.is_leader() {
                 caller.reply(Reply::Exhausted)?;
@@ -239,18 +243,32 @@ impl<R> Live<R> {
         self.ask(request)?.ok_or_else(|| Error::other("the workers gave no answer"))
     }
 
-    /// Applies the updates in order, as one batch. A weight that is not finite refuses the whole batch.
+    /// Applies the updates in order, as one batch. A weight that is not finite refuses the whole batch, unless it is
+    /// infinite and only a threshold reads it.
     pub fn apply(&mut self, batch: impl IntoIterator<Item = Update>) -> Result<Changes<R>> {
         let batch: Vec<Update> = batch.into_iter().collect();
         for update in &batch {
             if let Update::AddEdge(.., weight) | Update::RemoveWeightedEdge(.., weight) = update
                 && !weight.is_finite()
+                && (weight.is_nan()
+                    || !self.heading.update_rules.as_ref().is_some_and(UpdateRules::takes_infinite_weights))
             {
                 let cause = format!("{update:?} has a weight that is not finite");
                 return Err(Error::input(cause).mend("give it a finite one"));
             }
         }
         self.answer_to(Request::Apply(batch))
+    }
+
+    /// The updates in rows of cells, which are read as the graph's own were, and notes on what was guessed. A row that is
+    /// skipped gives `None`.
+    #[doc(hidden)]
+    pub fn read_updates(
+        &mut self,
+        rows: &[(Sign, Vec<Datum>)],
+    ) -> Result<(Vec<Option<Update>>, Vec<Phrase>)> {
+        let rules = self.heading.update_rules.as_mut().expect("it comes before the first reply");
+        Ok((rules.read_rows(rows)?, rules.take_notes()))
     }
 
     /// Waits for the next batch of the graph's [update lines](Graph::updates_from) or [window](Graph::window), and

@@ -15,9 +15,12 @@ pub(super) struct InputFlags {
     /// The files' format [default: told by content and name]
     #[arg(long, value_name = "FORMAT", ignore_case = true, requires = "graph")]
     format: Option<Format>,
-    /// A file with a vertex on each line; they exist even without an edge
+    /// A list or a table of vertices; they exist even without an edge
     #[arg(long, value_name = "FILE", requires = "graph")]
     vertices: Option<PathBuf>,
+    /// The column of that table, by header name or by position from 1; A+B joins several by / [default: guessed]
+    #[arg(long, value_name = "A[+B]", requires = "vertices")]
+    vertex_column: Option<String>,
     /// The columns to read, by header name or by position from 1; A+B makes an end of several, joined by /
     #[arg(long, value_name = "SRC,DST[,WEIGHT]", value_parser = columns, requires = "graph")]
     columns: Option<([Column; 2], Option<Column>)>,
@@ -57,6 +60,9 @@ pub(super) struct InputFlags {
     /// What to do with a row whose end is empty, or is a mark such as NA or NULL [default: stop, where the other ids show that it is no name]
     #[arg(long, value_name = "RULE")]
     missing: Option<Missing>,
+    /// Marks of your own for a missing end, such as -1 or unknown
+    #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true)]
+    missing_values: Vec<String>,
     /// How to read ids that spell numbers [default: auto]
     #[arg(long, value_name = "RULE")]
     ids: Option<Ids>,
@@ -88,6 +94,7 @@ impl InputFlags {
         Building(graph)
             .with(self.format, Graph::format)
             .with(self.vertices.as_ref(), Graph::vertex_file)
+            .with(self.vertex_column.as_deref(), Graph::vertex_column)
             .with(ends, |graph, [source, target]| graph.columns(source, target))
             .with(weight.flatten(), Graph::weight_column)
             .with(self.min_weight, Graph::min_weight)
@@ -101,6 +108,7 @@ impl InputFlags {
             .with(self.decimal_mark, Graph::decimal_mark)
             .with(self.encoding, Graph::encoding)
             .with(self.missing, Graph::missing)
+            .when(!self.missing_values.is_empty(), |graph| graph.missing_values(&self.missing_values))
             .with(self.ids, Graph::ids)
             .with(self.marked_rows, Graph::marked_rows)
             .0

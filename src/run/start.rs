@@ -8,8 +8,8 @@ use tidegraph_dataflows::pregel::Mesh;
 use tidegraph_io::common::{Event, Setting, agree};
 use tidegraph_io::durable::{Mode, Omitted, Resumed, Settings, State};
 use tidegraph_io::input::text::Delimiter;
-use tidegraph_io::input::{IdRules, Ids, Input, Loaded, Names, Needs, load};
-use tidegraph_io::updates::{Batches, Feed, UpdateLines, WindowBatches};
+use tidegraph_io::input::{Facts, IdRules, Ids, Input, Loaded, Names, Needs, load};
+use tidegraph_io::updates::{Batches, Feed, UpdateLines, UpdateRules, WindowBatches};
 
 use super::Setup;
 use super::stream::Stream;
@@ -41,7 +41,9 @@ fn open_state(
         bipartite: input.hints.bipartite,
         delimiter: None,
         end_columns: None,
-        id_rules: IdRules { missing: input.hints.missing, ..IdRules::default() },
+        has_line_weights: true,
+        keeps_spellings: input.hints.ids == Ids::Text,
+        id_rules: IdRules::new(&input.hints),
     };
     let adopts = maintenance.adopts_stored && !setup.is_typed;
     let omitted = if adopts { Omitted::Inherited } else { Omitted::Defaults };
@@ -51,6 +53,9 @@ fn open_state(
     if input.resumes && input.hints.ids == Ids::Text && saved.id_rules.floats_are_integers {
         let error = Error::input("it was made without ${ids=text}");
         return Err(error.in_file(folder.display()).mend("resume it as it was made"));
+    }
+    if saved.keeps_spellings {
+        input.hints.ids = Ids::Text;
     }
     if adopts && saved.question != maintenance.stored {
         let mut given = vec![("algorithm", Given::Text(problem.algorithm.into()))];
@@ -66,13 +71,12 @@ fn open_state(
 }
 
 /// Update lines name vertices as the graph does.
-fn id_rules(mesh: &mut Mesh, input: &Input, names: &Names) -> IdRules {
-    let are_integers = names.are_integers(mesh, input.hints.bipartite);
-    IdRules {
-        missing: input.hints.missing,
-        marks_are_missing: are_integers,
-        floats_are_integers: are_integers && input.hints.ids == Ids::Auto,
-    }
+fn id_rules(mesh: &mut Mesh, input: &Input, names: &Names, facts: &Facts) -> IdRules {
+    let mut rules = IdRules::new(&input.hints);
+    rules.ends = facts.conventions.clone().unwrap_or(rules.ends);
+    rules.follow_integers(names.are_integers(mesh, input.hints.bipartite), input.hints.ids);
+    rules.is_open = names.layout().vertices() == 0;
+    rules
 }
 
 impl<'a> Stream<'a> {
@@ -87,11 +91,11 @@ impl<'a> Stream<'a> {
         let maintenance = problem.maintenance()?;
         // A live result needs every line, whatever its weight.
         let Needs { direction, weights, .. } = problem.needs;
-        let weights = weights || input.kept.is_bounded();
-        let needs = Needs { direction, weights, every_line: true, ..Needs::default() };
-        let mut lines = match &setup.feed {
+        let (only_compares, weights) = (!weights, weights || input.kept.is_bounded());
+        let needs = Needs { direction, weights, only_compares, every_line: true, ..Needs::default() };
+        let lines = match &setup.feed {
             Some(Feed::Lines(path)) if mesh.is_leader() => {
-                agree(mesh, UpdateLines::open(path, &input, needs.weights).map(Some))
+                agree(mesh, UpdateLines::open(path, &input).map(Some))
             }
             _ => agree(mesh, Ok(None)),
         }?;
@@ -99,7 +103,7 @@ impl<'a> Stream<'a> {
         if let Some(Feed::Window(shape)) = &setup.feed {
             // The files are the window's to read, and the graph begins with no more than the declared vertices.
             let (paths, table) = (std::mem::take(&mut input.paths), input.table.take());
-            let timed = Input { paths, table, vertex_file: None, ..input.clone() };
+            let timed = Input { paths, table, vertex_file: None, vertex_table: None, ..input.clone() };
             window = mesh
                 .is_leader()
                 .then(|| WindowBatches::new(shape, timed, needs, maintenance.repeats, &setup.progress));
@@ -124,12 +128,11 @@ impl<'a> Stream<'a> {
         }
         facts.notes.extend((problem.caution)(mesh, &edges));
         let id_rules = match &state {
-            Some(state) if input.resumes => state.settings.id_rules,
-            _ => id_rules(mesh, &input, &names),
+            Some(state) if input.resumes => state.settings.id_rules.clone(),
+            _ => id_rules(mesh, &input, &names, &facts),
         };
-        if let Some(lines) = &mut lines {
-            lines.follow(&facts, id_rules);
-        }
+        let update_rules = UpdateRules::new(&input, needs, id_rules.clone());
+        let lines = lines.map(|lines| lines.follow(&facts, update_rules.clone()));
 
         setup.progress.follow(mesh);
         let rules = Rules {
@@ -138,6 +141,7 @@ impl<'a> Stream<'a> {
             weights: maintenance.repeats,
             kept: input.kept,
             multigraph: input.hints.multigraph,
+            has_line_weights: weights && state.as_ref().is_none_or(|state| state.settings.has_line_weights),
         };
         let names = edges.layout.slots().map(move |slot| names.vertex(slot)).collect();
         let shares_memory = setup.cluster.process_count() == 1;
@@ -148,6 +152,7 @@ impl<'a> Stream<'a> {
             question,
             kept: input.kept,
             is_bipartite: input.hints.bipartite,
+            update_rules,
             session,
             state,
             batches: lines.map(|lines| Box::new(lines) as Box<dyn Batches>),
@@ -170,8 +175,8 @@ impl<'a> Stream<'a> {
             && let Some(state) = &mut stream.state
         {
             state.settings.undirected = facts.undirected;
+            state.settings.end_columns = Some(id_rules.widths()).filter(|&widths| widths != [1, 1]);
             state.settings.id_rules = id_rules;
-            state.settings.end_columns = facts.end_columns;
             if let Some(Delimiter::Byte(byte)) = facts.delimiter {
                 state.settings.delimiter = Some(byte);
             }

@@ -13,7 +13,7 @@ use tidegraph_dataflows::rows::{Table, Update, WeightRange};
 use tidegraph_io::common::Event;
 use tidegraph_io::durable::State;
 use tidegraph_io::input::{Facts, Side, is_stdin, name_of, sides};
-use tidegraph_io::updates::{Batch, Batches, Feed};
+use tidegraph_io::updates::{Batch, Batches, Feed, UpdateRules};
 
 use super::Setup;
 use crate::problems::{Question, Storage};
@@ -64,6 +64,8 @@ pub(crate) struct Stream<'a> {
     pub question: Question,
     pub(super) kept: WeightRange,
     pub(super) is_bipartite: bool,
+    /// How a program's cells become updates.
+    pub update_rules: UpdateRules,
     pub session: Session,
     pub(super) state: Option<State>,
     /// Only the leader has any.
@@ -147,17 +149,10 @@ impl Stream<'_> {
                     Ok(()) => self.apply(mesh, Batch { updates, lines: Vec::new() }, client)?,
                     Err(error) => client.reply(Reply::Refused(error))?,
                 },
-                Request::Advance => {
-                    match self.batches.as_mut().map_or(Ok(None), |batches| batches.next_batch())? {
-                        Some(batch) => self.apply(mesh, batch, client)?,
-                        None => {
-                            let told = self.notes.len();
-                            self.take_facts();
-                            self.setup.progress.notes(mesh, &self.notes[told..]);
-                            client.reply(Reply::Exhausted)?;
-                        }
-                    }
-                }
+                Request::Advance => match self.next_batch(mesh)? {
+                    Some(batch) => self.apply(mesh, batch, client)?,
+                    None => client.reply(Reply::Exhausted)?,
+                },
                 Request::AllRows => {
                     self.session.broadcast(mesh, Collective::AllRows);
                     client.reply(Reply::Rows(self.session.gather_rows(mesh)))?;
@@ -166,6 +161,21 @@ impl Stream<'_> {
                 Request::End => return Ok(()),
             }
         }
+    }
+
+    fn next_batch(&mut self, mesh: &mut Mesh) -> Result<Option<Batch>> {
+        let Some(batches) = &mut self.batches else { return Ok(None) };
+        let batch = batches.next_batch()?;
+        if let (Some(rules), Some(state)) = (batches.take_new_rules(), &mut self.state) {
+            // Only a snapshot stores them. The graph has no vertex yet, so that costs nothing.
+            state.settings.id_rules = rules;
+            self.session.broadcast(mesh, Collective::Snapshot { batch: self.batch });
+            self.snapshot(mesh)?;
+        }
+        let told = self.notes.len();
+        self.take_facts();
+        self.setup.progress.notes(mesh, &self.notes[told..]);
+        Ok(batch)
     }
 
     /// A program names the ends of a bipartite graph's edges as its files do.
@@ -223,7 +233,7 @@ impl Stream<'_> {
         self.stats.batch_counts.push(counts);
     }
 
-    /// Takes in what is known of the files that the batches come from, once they have been read through.
+    /// Takes in what has become known of the files that the batches come from.
     pub(super) fn take_facts(&mut self) {
         if let Some(Facts { edges, skipped_lines, notes, .. }) =
             self.batches.as_mut().and_then(|batches| batches.take_facts())

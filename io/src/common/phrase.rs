@@ -62,6 +62,8 @@ pub struct Phrase(Vec<Part>);
 enum Part {
     Words(String),
     Setting(Setting),
+    /// Marks a note that leaves no room for doubt.
+    Routine,
 }
 
 /// Joins texts, settings and other phrases: `phrase![guess, "; ${header} overrules that"]`.
@@ -79,6 +81,16 @@ impl Phrase {
         self
     }
 
+    /// The same note, as one that is worth no warning.
+    pub(crate) fn routine(mut self) -> Self {
+        self.0.push(Part::Routine);
+        self
+    }
+
+    pub(crate) fn is_routine(&self) -> bool {
+        self.0.contains(&Part::Routine)
+    }
+
     /// The settings that it names.
     pub fn settings(&self) -> impl Iterator<Item = &Setting> {
         self.0.iter().filter_map(|part| if let Part::Setting(setting) = part { Some(setting) } else { None })
@@ -89,6 +101,7 @@ impl Phrase {
         let text = |part: &Part| match part {
             Part::Words(words) => words.clone(),
             Part::Setting(setting) => spelling(setting),
+            Part::Routine => String::new(),
         };
         self.0.iter().map(text).collect()
     }

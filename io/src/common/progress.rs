@@ -41,6 +41,8 @@ pub enum Event<'a> {
     },
     /// What was guessed about the files, such as a header.
     Notes(&'a [String]),
+    /// One of those notes, about a guess that could be wrong. It comes as soon as the input is read.
+    Doubt(&'a str),
     /// An update removed what was absent.
     Warning(&'a str),
     /// Rows are about to be printed, and a progress bar would be in their way.
@@ -122,6 +124,13 @@ impl Progress {
                     listener(Event::Superstep { phase: &phase.name, number: phase.supersteps });
                 }
             });
+        }
+    }
+
+    /// Tells the notes that are not routine, on the leader alone.
+    pub(crate) fn doubts(&self, mesh: &Mesh, notes: &[Phrase]) {
+        for note in notes.iter().filter(|note| mesh.is_leader() && !note.is_routine()) {
+            self.tell(Event::Doubt(&self.spell(note)));
         }
     }
 

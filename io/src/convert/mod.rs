@@ -53,7 +53,13 @@ impl Listing {
     pub fn load(mesh: &mut Mesh, input: &Input, progress: &Progress) -> Result<Self> {
         let keeps_weights = !input.ignores_weights;
         let weights = keeps_weights || input.kept.is_bounded();
-        let needs = Needs { direction: true, weights, every_line: true, ..Needs::default() };
+        let needs = Needs {
+            direction: true,
+            weights,
+            only_compares: !keeps_weights,
+            every_line: true,
+            ..Needs::default()
+        };
         let Loaded { edges, names, mut declared, mut facts, .. } = load(mesh, input, needs, progress)?;
         progress.stage("sorting");
         let layout = edges.layout;

@@ -17,13 +17,13 @@ use tidegraph_engine::rows::{Update, WeightRange};
 use self::log::Log;
 use crate::files::{Damage, remove_leftovers};
 use crate::input::text::Delimiter;
-use crate::input::{IdRules, Loaded, Needs};
+use crate::input::{Convention, IdRules, Loaded, Needs};
 use crate::{Error, Mesh, Phrase, Result, Setting, agree, from_leader, phrase, setting};
 
 const SNAPSHOT: &str = "graph.snapshot";
 const LOG: &str = "updates.log";
 /// The latest version of the format. See [`Settings::version`].
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 /// All that decides what the stored graph means. It is stored as JSON, so a new field needs a default.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -50,14 +50,24 @@ pub struct Settings {
     /// The columns that each end of an update line may be made of.
     #[serde(default)]
     pub end_columns: Option<[usize; 2]>,
+    /// Whether each line of a multigraph has its own weight. An older release kept only its side of a threshold.
+    #[serde(default)]
+    pub has_line_weights: bool,
+    /// For rules of ids that are still open: whether `2.0` stays a text in any case.
+    #[serde(default)]
+    pub keeps_spellings: bool,
 }
 
 impl Settings {
-    /// Version 2 has the layout of version 1, and settings that an older release would pass over in silence. A state
-    /// without them stays of version 1.
+    /// Versions 2 and 3 have the layout of version 1, and settings that an older release would pass over in silence. A
+    /// state without them keeps the older version.
     fn version(&self) -> u32 {
         let has_other_edges = self.multigraph || self.bipartite || self.end_columns.is_some();
-        if self.max_weight.is_some() || has_other_edges { 2 } else { 1 }
+        match () {
+            () if !self.id_rules.missing_values.is_empty() => 3,
+            () if self.max_weight.is_some() || has_other_edges => 2,
+            () => 1,
+        }
     }
 
     pub fn kept(&self) -> WeightRange {
@@ -97,6 +107,10 @@ impl Settings {
             if asked && !own {
                 return Some(phrase!["it was made without ", setting(name)]);
             }
+        }
+        let marks = &asked.id_rules.missing_values;
+        if !marks.is_empty() && *marks != self.id_rules.missing_values {
+            return Some("it was made with other ${missing_values}".into());
         }
         let differs = asked.id_rules.missing.is_some() && asked.id_rules.missing != self.id_rules.missing;
         differs.then(|| "it was made with another rule for ${missing}".into())
@@ -182,6 +196,12 @@ impl State {
                 return Err(Error::input(difference).mend(mend).in_file(folder.display()));
             }
             state.settings = saved;
+            // Version 2 counted the columns of each end, and kept no more of them.
+            for (parts, count) in
+                state.settings.id_rules.ends.iter_mut().zip(state.settings.end_columns.unwrap_or([1, 1]))
+            {
+                parts.resize(count.min(8), Convention::default());
+            }
         }
         Ok(state)
     }
@@ -207,7 +227,7 @@ impl State {
         }
         loaded.facts.undirected = self.settings.undirected;
         loaded.facts.delimiter = self.settings.delimiter();
-        loaded.facts.end_columns = self.settings.end_columns;
+
         Ok(Resumed { loaded, updates, batch })
     }
 

@@ -66,7 +66,7 @@ impl<'a> Decoder<'a> {
 
     #[inline]
     pub fn weight(&mut self) -> Option<f64> {
-        self.u64().map(f64::from_bits).filter(|weight| weight.is_finite())
+        self.u64().map(f64::from_bits).filter(|weight| !weight.is_nan())
     }
 
     pub fn text(&mut self) -> Option<&'a str> {

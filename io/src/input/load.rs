@@ -14,7 +14,10 @@ use super::plan::plan;
 use super::ranges::{self, Stop};
 use super::spill::Spill;
 use super::text::Delimiter;
-use super::{Access, Collector, Format, Ids, Input, Names, Needs, Parser, Part, Source, streams, tide};
+use super::{
+    Access, Collector, Convention, Format, Hints, Ids, Input, Names, Needs, Parser, Part, Source, streams,
+    tide,
+};
 use crate::{Error, Phrase, Progress, Result, agree, excerpt};
 
 /// One worker's share of a loaded graph.
@@ -38,8 +41,8 @@ pub struct Facts {
     pub is_partly_undirected: bool,
     /// The file to name if a threshold is asked for, when none has weights.
     pub unweighted: Option<String>,
-    /// The columns that each end of a table's rows is made of, if any has several.
-    pub end_columns: Option<[usize; 2]>,
+    /// Those of the columns that each end of a table's rows is made of.
+    pub conventions: Option<[Vec<Convention>; 2]>,
     /// What separates the cells of the edge lists, if there are any.
     pub delimiter: Option<Delimiter>,
     pub formats: BTreeSet<Format>,
@@ -59,13 +62,26 @@ impl Facts {
     }
 }
 
+impl Input {
+    /// Its hints, with what a problem and the thresholds make of the weights.
+    pub(crate) fn hints_for(&self, needs: Needs) -> Hints {
+        let mut hints = self.hints.clone();
+        hints.weights = needs.weights || self.kept.is_bounded();
+        hints.only_compares_weights = !needs.weights || needs.only_compares;
+        hints.thresholds.extend(self.kept.least.into_iter().chain(self.kept.most));
+        hints
+    }
+}
+
 /// Reads the input. Every worker calls this, and all get the same error if any meets one.
 pub fn load(mesh: &mut Mesh, input: &Input, needs: Needs, progress: &Progress) -> Result<Loaded> {
     if let Some(shares) = input.shares.as_ref().filter(|shares| shares.can_serve(input, needs)) {
         return shares.copy(mesh, input, needs);
     }
     let (collected, names, facts) = read(mesh, input, needs, None, progress)?;
-    assemble(mesh, collected, names, needs, facts)
+    let loaded = assemble(mesh, collected, names, needs, facts)?;
+    progress.doubts(mesh, &loaded.facts.notes);
+    Ok(loaded)
 }
 
 /// As [`load`], with edges that `feed` gives each worker's collector. `size` is a rough length of them as text.
@@ -94,8 +110,7 @@ pub(super) fn read(
             .mend("swap ${min_weight} and ${max_weight}"));
     }
     let mut input = input.clone();
-    input.hints.weights = needs.weights || input.kept.is_bounded();
-    input.hints.thresholds.extend(input.kept.least.into_iter().chain(input.kept.most));
+    input.hints = input.hints_for(needs);
     let input = &input;
     let mut unpacked = Vec::new();
     let mut sources = plan(mesh, input, &mut unpacked)?;
@@ -108,7 +123,7 @@ pub(super) fn read(
 
     let mut parser = start()?;
     let mut names = None;
-    let has_only_files = input.edges.is_empty() && input.vertices.is_empty();
+    let has_only_files = input.edges.is_empty() && input.vertices.is_empty() && input.vertex_table.is_none();
     if let [source @ Source { access: Access::Parts(Format::Tide), .. }] = &sources[..]
         && needs.budget.is_none()
         && has_only_files
@@ -134,9 +149,9 @@ pub(super) fn read(
     let mut facts = parser.conclude(mesh, &sources)?;
     progress.stage("numbering the vertices");
     let mut collected = finish(mesh, parser.collector, &mut facts)?;
-    // Only a file of text can have respelled an integer.
-    let is_typed = facts.formats.iter().any(|format| matches!(format, Format::Tide | Format::Parquet));
-    if input.hints.ids == Ids::Auto && !is_typed && in_memory == 0 && input.vertices.is_empty() {
+    // A binary graph and a program's own vertices are ids already.
+    let has_cells = input.table.is_some() || facts.formats.iter().any(|&format| format != Format::Tide);
+    if input.hints.ids == Ids::Auto && has_cells {
         floats::merge(mesh, &mut collected, &mut facts, input.hints.bipartite)?;
     }
     facts.undirected |= input.undirected;

@@ -27,9 +27,9 @@ mod shares;
 mod spelling;
 mod spill;
 mod streams;
+pub(crate) mod table;
 pub mod text;
 mod time;
-mod typed;
 
 use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
@@ -44,8 +44,7 @@ pub use format::Format;
 pub(crate) use formats::tide;
 use formats::{Grammar, Opening, Promise, Tally};
 pub(crate) use ids::Resolver;
-pub(crate) use ids::rules::joined;
-pub use ids::rules::{IdRules, Ids, Missing};
+
 pub use ids::sides::{self, Side};
 use ids::texts::Texts;
 pub use ids::{Dictionary, Names};
@@ -57,11 +56,12 @@ use parser::Parser;
 use plan::{Access, Part, Source};
 pub use shares::Shares;
 pub use spelling::{Delimiter, Encoding};
-pub use text::{Column, DecimalMark, MarkedRows};
-use text::{Fault, Hints, Role};
+pub use table::{Column, Convention, Datum, EdgeTable, IdRules, Ids, InMemory, MarkedRows, Missing};
+use table::{Hints, Role};
+pub use text::DecimalMark;
+use text::Fault;
 use tidegraph_engine::rows::{Vertex, WeightRange};
 pub(crate) use time::{Time, TimedEdge, TimedLines, decimal};
-pub use typed::{Datum, EdgeTable, InMemory};
 
 /// Where a graph comes from and how to read it.
 #[derive(Clone, Debug, Default)]
@@ -73,6 +73,7 @@ pub struct Input {
     pub edges: Arc<Vec<(Vertex, Vertex, f64)>>,
     pub vertices: Arc<Vec<Vertex>>,
     pub table: Option<InMemory>,
+    pub vertex_table: Option<InMemory>,
     /// Whether the graph is that of a state folder.
     pub resumes: bool,
     /// The graph as it was loaded, if it was.

@@ -8,6 +8,8 @@ pub struct Needs {
     pub forest_only: bool,
     pub direction: bool,
     pub weights: bool,
+    /// Whether only thresholds read those, so that they may be infinite.
+    pub only_compares: bool,
     /// A loop is then a line of the input, and never a vertex that was declared.
     pub true_loops: bool,
     /// For updates: true loops, and the edges that a threshold drops.

@@ -37,6 +37,7 @@ impl OnDisk {
     ) -> Result<Self> {
         let needs = Needs { direction: true, budget: Some(budget), ..Needs::default() };
         let (collected, _, facts) = read(mesh, input, needs, Some(folder), progress)?;
+        progress.doubts(mesh, &facts.notes);
         let ids = collected.interner.ids();
         let (stage, held) = match collected.interner {
             bitmap @ Interner::Direct { .. } => (Stage::Bitmap(bitmap), ids / 8),

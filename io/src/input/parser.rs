@@ -6,18 +6,21 @@ use std::fs::File;
 use serde::{Deserialize, Serialize};
 
 use super::formats::{lines, parquet, tide};
+use super::table::Schema;
 use super::text::{Delimiter, count_line_ends};
 use super::{
-    Collector, Facts, Fault, Format, Grammar, InMemory, Input, Opening, Part, Promise, Role, Source, Tally,
-    TimedLines,
+    Collector, Convention, Facts, Fault, Format, Grammar, Hints, Input, Opening, Part, Promise, Role, Source,
+    Tally, TimedLines,
 };
 use crate::{Error, MOVE_IT_OUT, Mesh, Phrase, Place, Progress, Result, phrase};
+
+const IN_MEMORY: [Role; 2] = [Role::Edges, Role::Vertices];
 
 pub(super) struct Parser<'a> {
     pub input: &'a Input,
     pub progress: &'a Progress,
     pub collector: Collector,
-    pub findings: Findings,
+    findings: Findings,
 }
 
 /// Where a piece of a file was cut from the rest.
@@ -30,11 +33,11 @@ pub(super) enum Cut {
 
 /// What one worker tells the others when it has read its share.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Findings {
+struct Findings {
     tallies: BTreeMap<usize, Tally>,
     notes: Vec<Phrase>,
     delimiter: Option<Delimiter>,
-    pub end_columns: Option<[usize; 2]>,
+    conventions: Option<[Vec<Convention>; 2]>,
     saw_weights: bool,
 }
 
@@ -43,9 +46,20 @@ impl<'a> Parser<'a> {
         Self { input, progress, collector, findings: Findings::default() }
     }
 
-    /// The tally of the source with this index. A table in memory comes after all files.
+    /// The tally of the source with this index. The tables in memory come after all files.
     pub fn tally(&mut self, source: usize) -> &mut Tally {
         self.findings.tallies.entry(source).or_default()
+    }
+
+    pub fn collector_and_tally(&mut self, source: usize) -> (&mut Collector, &mut Tally) {
+        (&mut self.collector, self.findings.tallies.entry(source).or_default())
+    }
+
+    /// Records how a table names its vertices, which updates will follow.
+    pub fn follow(&mut self, schema: &Schema) {
+        if schema.role == Role::Edges {
+            self.findings.conventions.get_or_insert_with(|| schema.ids.ends.clone());
+        }
     }
 
     /// Records what was guessed about the source of this name.
@@ -58,9 +72,11 @@ impl<'a> Parser<'a> {
         if let Some(undirected) = opening.promise.undirected {
             self.collector.set_undirected(undirected);
         }
-        if let Grammar::Table(dialect) = &opening.grammar {
-            self.findings.delimiter = self.findings.delimiter.or(dialect.edge_delimiter());
-            self.findings.end_columns = self.findings.end_columns.or(dialect.chosen.end_columns());
+        if let Grammar::Table(dialect) = &opening.grammar
+            && dialect.schema.role == Role::Edges
+        {
+            self.findings.delimiter.get_or_insert(dialect.syntax.delimiter);
+            self.follow(&dialect.schema);
         }
     }
 
@@ -81,8 +97,8 @@ impl<'a> Parser<'a> {
     ) -> Result<(), Fault> {
         let mut start = 0;
         loop {
-            let tally = self.findings.tallies.entry(source.index).or_default();
-            let parsed = grammar.parse(&bytes[start..], &mut self.collector, tally);
+            let (collector, tally) = self.collector_and_tally(source.index);
+            let parsed = grammar.parse(&bytes[start..], collector, tally);
             if !self.collector.timed.is_empty() {
                 self.number_timed_lines(&bytes[start..], line_at(start));
                 self.deliver_timed_lines(&source.file.name(), Place::line);
@@ -137,20 +153,26 @@ impl<'a> Parser<'a> {
             self.collector.listed_vertex(vertex.token())?;
         }
         for (source, target, weight) in share(&self.input.edges, mesh) {
-            if self.input.hints.weights && !weight.is_finite() {
+            let Hints { weights, only_compares_weights, .. } = self.input.hints;
+            if weights && (weight.is_nan() || weight.is_infinite() && !only_compares_weights) {
                 return Err(Error::input(format!("the edge from {source} to {target} has weight {weight}"))
                     .mend("give it a finite one"));
             }
             self.collector.set_undirected(false);
             self.collector.sided_edge(source.token(), target.token(), *weight);
         }
-        self.input.table.as_ref().map_or(Ok(()), |table| table.read(mesh, files, self))
+        for (table, role) in [&self.input.table, &self.input.vertex_table].into_iter().zip(IN_MEMORY) {
+            if let Some(table) = table {
+                table.read(mesh, role, files + role as usize, self)?;
+            }
+        }
+        Ok(())
     }
 
     /// Holds each file against its header, and declares the vertices that headers count. Takes one superstep.
     pub fn conclude(&mut self, mesh: &mut Mesh, sources: &[Source]) -> Result<Facts> {
         let mut facts = Facts { bytes: sources.iter().map(|source| source.size).sum(), ..Facts::default() };
-        let mut tallies = vec![Tally::default(); sources.len() + 1];
+        let mut tallies = vec![Tally::default(); sources.len() + IN_MEMORY.len()];
         let own = Findings { saw_weights: self.collector.saw_weights, ..std::mem::take(&mut self.findings) };
         let mut saw_weights = false;
         for findings in mesh.all_gather(own) {
@@ -160,11 +182,14 @@ impl<'a> Parser<'a> {
             facts.notes.extend(findings.notes);
             saw_weights |= findings.saw_weights;
             facts.delimiter = facts.delimiter.or(findings.delimiter);
-            facts.end_columns = facts.end_columns.or(findings.end_columns);
+            facts.conventions = facts.conventions.or(findings.conventions);
         }
-        let of_table = tallies.pop().expect("one more than the files");
-        facts.skipped_lines = of_table.bad_lines;
-        facts.notes.extend(of_table.notes().into_iter().map(|note| phrase![InMemory::NAME, ": ", note]));
+        for (tally, role) in tallies.split_off(sources.len()).into_iter().zip(IN_MEMORY) {
+            facts.skipped_lines += tally.bad_lines;
+            facts
+                .notes
+                .extend(tally.notes().into_iter().map(|note| phrase![role.name_in_memory(), ": ", note]));
+        }
         let mut has_weights = false;
         let mut last: Option<(&Source, Promise)> = None;
         for (source, tally) in sources.iter().zip(tallies) {

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::decode::open_bytes;
 use super::formats::{self, Lists, parquet};
-use super::text::{self, Chosen, Dialect, Sample, Table};
+use super::table::{Chosen, Table};
+use super::text::{self, Dialect, Sample};
 use super::{Format, Grammar, Input, Listed, Role, TextReader};
 use crate::files::{inner_ending, is_regular};
 
@@ -111,7 +112,8 @@ fn model_of(parts: &[Listed], input: &Input) -> Option<(usize, Model)> {
             let sample = Sample::new(text, opening.body, dialect.syntax.clone(), 200);
             let table = Table { header: &dialect.header[..dialect.own_columns], rows: &sample.rows };
             model.width = table.width();
-            model.is_numbered = dialect.chosen.ends.map(|column| table.holds_whole_numbers(column));
+            model.is_numbered =
+                dialect.schema.chosen.firsts().map(|column| table.holds_whole_numbers(column));
             model.dialect = Some(*dialect);
         }
         _ => return None,

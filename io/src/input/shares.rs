@@ -30,7 +30,7 @@ impl Shares {
         needs.direction || !input.hints.multigraph || !self.0[0].facts.is_partly_undirected
     }
 
-    /// A copy of this worker's share, as reading the files for `needs` would give it. Takes one superstep.
+    /// A copy of this worker's share, as reading the files for `needs` would give it. Takes up to two supersteps.
     pub(super) fn copy(&self, mesh: &mut Mesh, input: &Input, needs: Needs) -> Result<Loaded> {
         let share = &self.0[mesh.me().0 as usize % self.0.len()];
         if needs.weights && share.edges.weights.is_none() {
@@ -64,6 +64,15 @@ impl Shares {
         } else {
             copy.edges.ends.clone_from(&share.edges.ends);
             copy.edges.weights = if needs.weights { share.edges.weights.clone() } else { None };
+        }
+        let is_infinite = |weights: &Vec<f64>| weights.iter().any(|weight| weight.is_infinite());
+        if needs.weights
+            && !needs.only_compares
+            && mesh.any(copy.edges.weights.as_ref().is_some_and(is_infinite))
+        {
+            return Err(
+                Error::input("a weight is not a finite number").mend("correct it, or drop it by a threshold")
+            );
         }
         copy.facts.edges = copy.facts.edges.saturating_sub(mesh.sum(light));
         Ok(copy)

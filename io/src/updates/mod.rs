@@ -1,17 +1,19 @@
 //! Where batches come from: update lines, or a sliding window.
 
 mod lines;
+mod rules;
 mod timeline;
 mod window;
 
 use std::path::{Path, PathBuf};
 
 pub use lines::UpdateLines;
+pub use rules::{Sign, UpdateRules};
 use tidegraph_engine::rows::Update;
 pub use window::{Lateness, Span, TimeUnit, Window, WindowBatches};
 
 use crate::Result;
-use crate::input::Facts;
+use crate::input::{Facts, IdRules};
 
 /// A source of batches, before it is opened.
 #[derive(Clone, Debug)]
@@ -43,7 +45,12 @@ pub trait Batches {
     /// Waits for the next batch. `None` is the end.
     fn next_batch(&mut self) -> Result<Option<Batch>>;
 
-    /// What is known of the graph files that the batches come from, once and when they have been read through.
+    /// The rules for ids, if the last batch has settled them.
+    fn take_new_rules(&mut self) -> Option<IdRules> {
+        None
+    }
+
+    /// What has become known of the files that the batches come from, since the last call.
     fn take_facts(&mut self) -> Option<Facts> {
         None
     }

@@ -29,6 +29,8 @@ pub struct Rules {
     pub kept: WeightRange,
     /// Whether each line is an edge of its own, which an update adds or removes alone.
     pub multigraph: bool,
+    /// Whether such a line is told from the others by its weight, even where that matters to nothing else.
+    pub has_line_weights: bool,
 }
 
 /// The direction in which edges are followed. In an undirected graph both are the same.

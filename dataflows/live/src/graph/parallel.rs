@@ -11,7 +11,7 @@ pub(crate) struct Lines {
     weights: Vec<f64>,
 }
 
-/// The weights of each edge that has several lines.
+/// The weights of each edge that has several lines, or one whose weight the lists do not keep.
 #[derive(Default)]
 pub(crate) struct Parallels(HashMap<[Slot; 2], Vec<f64>>);
 
@@ -37,7 +37,17 @@ impl Lines {
         Self { rules, is_loop: a == b, weights: Vec::new() }
     }
 
+    /// The weight by which a line is known.
     fn as_kept(&self, weight: f64) -> f64 {
+        if self.rules.has_line_weights { weight } else { self.as_listed(weight) }
+    }
+
+    /// Whether the lists alone would give these lines again.
+    fn are_implied(&self) -> bool {
+        self.weights.len() <= 1 && self.weights.iter().all(|&weight| weight == self.as_listed(weight))
+    }
+
+    fn as_listed(&self, weight: f64) -> f64 {
         let link = self.rules.link(weight);
         if self.is_loop { self.rules.weight_of_loop(link.kind) } else { self.rules.weight_of(link) }
     }
@@ -92,15 +102,16 @@ impl Parallels {
             (worker_by_hash(&edge, workers), (edge, weight))
         }));
         own.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(rules.by_precedence(a.1, b.1)));
-        let several = own.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1).map(|group| {
+        let several = own.chunk_by(|a, b| a.0 == b.0).filter_map(|group| {
             let (home, ends) = group[0].0;
-            let lines = Lines::none(rules, ends);
-            (home, (ends, group.iter().map(|line| lines.as_kept(line.1)).collect::<Vec<_>>()))
+            let mut lines = Lines::none(rules, ends);
+            lines.weights = group.iter().map(|line| lines.as_kept(line.1)).collect();
+            (!lines.are_implied()).then_some((home, (ends, lines.weights)))
         });
         Self(mesh.route(several).into_iter().collect())
     }
 
-    /// The weights of an edge, if it has several lines.
+    /// The weights of an edge, unless the lists have them.
     #[inline]
     pub fn lines(&self, rules: &Rules, ends: [Slot; 2]) -> Option<&[f64]> {
         self.0.get(&rules.key(ends)).map(Vec::as_slice)
@@ -121,7 +132,7 @@ impl Parallels {
     }
 
     pub fn put(&mut self, ends: [Slot; 2], lines: Lines) {
-        if lines.weights.len() > 1 {
+        if !lines.are_implied() {
             self.0.insert(lines.rules.key(ends), lines.weights);
         }
     }

@@ -14,6 +14,8 @@ use crate::{Error, Result};
 
 /// Edges are interned this many at a time, so that the lookups can overlap.
 const BATCH: usize = 1024;
+/// Or sooner, if their names are long.
+const BATCH_BYTES: usize = 1 << 20;
 /// What reading takes at most, of a file that was compressed at its tool's default level.
 const USUAL_DECODER: u64 = 12 << 20;
 
@@ -244,6 +246,9 @@ impl Collector {
             }
         }
         self.push(ends, weight);
+        if self.pending_texts.bytes() > BATCH_BYTES {
+            self.flush();
+        }
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqA
 use serde_json::value::RawValue;
 
 use super::{Builder, Scanner};
-use crate::input::text::Table;
+use crate::input::table::Table;
 use crate::input::text::json::{Members, cell};
 use crate::input::{Hints, Role};
 use crate::{Error, Result, Vertex, excerpt};
@@ -92,7 +92,7 @@ impl Document<'_, '_> {
             if self.end_keys.is_none() {
                 let header: Vec<_> = members.0.iter().map(|member| member.0.to_string()).collect();
                 let hints = Hints { weight: None, ..hints.clone() };
-                let ends = Table { header: &header, rows: &[] }.choose(Role::Edges, &hints)?.ends;
+                let ends = Table { header: &header, rows: &[] }.choose(Role::Edges, &hints)?.firsts();
                 let [source, target] = ends.map(|column| header.get(column).cloned());
                 let keys = [source.ok_or_else(lacking)?, target.ok_or_else(lacking)?];
                 if keys != ["source", "target"] {

@@ -22,8 +22,15 @@ pub(in crate::input) fn open(
         return Ok(None);
     }
     if file.role == Role::Vertices {
-        let hints = input.hints.for_vertices();
-        return text::sniff(text, Sample::of(text, file.role, &hints)?, file, &hints);
+        let hints = input.hints.of(Role::Vertices);
+        let first = content(text, &[]).next().map_or("", |(_, line)| line);
+        if first.starts_with("<?xml") || ["[", "{"].contains(&first) || first.starts_with("[{") {
+            let error = Error::input("this is no table").mend("give a line or a row for each vertex");
+            return Err(Fault::new(0, error));
+        }
+        let is_json = first.starts_with("{\"");
+        let sample = if is_json { Sample::of_json(text) } else { Sample::of(text, file.role, &hints)? };
+        return text::sniff(text, sample, file, &hints);
     }
     let format = input.format.map_or_else(|| detect(text, is_whole, file), Ok)?;
     let open = match format {
@@ -125,7 +132,7 @@ fn open_rows(
     file: &Listed,
     input: &Input,
 ) -> Result<Option<Opening>, Fault> {
-    let mut hints = input.hints.clone();
+    let mut hints = input.hints.of(Role::Edges);
     let model = file.model.as_deref();
     if matches!(format, Format::Konect | Format::Graphalytics) {
         hints.header = hints.header.or(Some(false));

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::entries::Entries;
 use super::{Grammar, Opening, Promise, content};
-use crate::input::text::{self, Delimiter, Row, Sample, Table, is_number};
+use crate::input::table::Table;
+use crate::input::text::{self, Delimiter, Row, Sample, is_number};
 use crate::input::{Fault, Format, Side};
 use crate::{Error, Phrase, Result, Token, either_format, excerpt};
 

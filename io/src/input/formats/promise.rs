@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::input::table::Remarks;
 use crate::input::{Collector, Format, Side};
-use crate::{Error, Mesh, Phrase, Result, Token, counted, either_format, excerpt, or_another_format, phrase};
+use crate::{Error, Mesh, Phrase, Result, Token, counted, either_format, or_another_format, phrase};
 
 /// A header alone makes tidegraph allocate no more vertices than these.
 const MOST_ISOLATED: u64 = 100_000_000;
@@ -46,12 +47,7 @@ pub(in crate::input) struct Tally {
     pub has_commented_rows: bool,
     /// A name in a later column began so.
     pub has_marked_names: bool,
-    /// A word such as `NA` that was taken for a name.
-    pub mark: Option<String>,
-    /// A name of several columns that other cells could spell as well.
-    pub ambiguous_name: Option<String>,
-    /// The rows that lacked an end.
-    pub lone_rows: u64,
+    pub remarks: Remarks,
 }
 
 impl Promise {
@@ -101,13 +97,6 @@ impl Tally {
         }
     }
 
-    /// Records a name of so many joined cells if one of them has a `/` itself.
-    pub fn look_at_joined(&mut self, name: &str, cells: usize) {
-        if cells > 1 && self.ambiguous_name.is_none() && name.matches('/').count() >= cells {
-            self.ambiguous_name = Some(name.to_owned());
-        }
-    }
-
     pub fn merge(&mut self, other: Self) {
         self.promise = self.promise.or(other.promise);
         self.entries += other.entries;
@@ -118,28 +107,15 @@ impl Tally {
         self.examples.truncate(MOST_EXAMPLES);
         self.has_commented_rows |= other.has_commented_rows;
         self.has_marked_names |= other.has_marked_names;
-        self.mark = self.mark.take().or(other.mark);
-        self.ambiguous_name = self.ambiguous_name.take().or(other.ambiguous_name);
-        self.lone_rows += other.lone_rows;
+        self.remarks.merge(other.remarks);
     }
 
     /// The notes for users. The tally must be that of a whole file.
     pub fn notes(&self) -> Vec<Phrase> {
-        let mut notes = Vec::new();
+        let mut notes = self.remarks.notes();
         if self.has_commented_rows {
             let note = "rows that begin with # or % are comments; if they are edges, say ${marked_rows=data}";
             notes.push(note.into());
-        }
-        if let Some(mark) = &self.mark {
-            let mend = " is taken for a name; if it marks a missing value, say ${missing=lone} or skip";
-            notes.push(phrase![mark.to_string(), mend]);
-        }
-        if let Some(name) = &self.ambiguous_name {
-            let risk = "so the cells a/b,c and a,b/c would be one vertex; replace it if such ends differ";
-            notes.push(format!("a cell of {} has a / itself, {risk}", excerpt(name)).into());
-        }
-        if self.lone_rows > 0 {
-            notes.push(format!("{} lacked an end", counted(self.lone_rows, "row", "rows")).into());
         }
         let counts = self.promise.and_then(|promise| promise.first_counts);
         if counts.is_some_and(|counts| counts.edges > 2 && self.entries.checked_sub(1) == Some(counts.edges))
@@ -164,7 +140,7 @@ impl Tally {
         let Some(Promise { format, vertices, entries, undirected, first_counts, .. }) = self.promise else {
             return Ok(());
         };
-        let found = self.entries + self.bad_lines + self.lone_rows;
+        let found = self.entries + self.bad_lines + self.remarks.lone_rows;
         let fits_metis = |counts: FirstCounts| counts.vertices > 1000 && found == counts.vertices + 1;
         if first_counts.is_some_and(|counts| counts.may_be_metis && fits_metis(counts)) {
             let cause = "it has a line for each vertex that its first line counts, as METIS does";

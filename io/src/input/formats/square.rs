@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::entries::Entries;
 use super::{Grammar, Opening, Promise};
-use crate::input::ids::rules::is_missing_mark;
-use crate::input::text::{self, DecimalMark, Row, Sample, Syntax, Table, is_number};
+use crate::input::table::{Table, is_missing_mark};
+use crate::input::text::{self, DecimalMark, Row, Sample, Syntax, is_number};
 use crate::input::{Fault, Format, Hints, Side};
 use crate::{Error, Phrase, Result, Token, either_format, excerpt, or_edge_list, overruled};
 

@@ -125,7 +125,7 @@ impl TideFile {
             {
                 self.frames.decode(next, |bytes| {
                     for _ in 0..ends.len() {
-                        weights.push(bytes.weight()?);
+                        weights.push(bytes.weight().filter(|weight| weight.is_finite())?);
                     }
                     Some(())
                 })?;

@@ -1,10 +1,10 @@
 //! If every id is a whole number, those that are spelled as floats become those integers.
 
 use super::intern::{Hashed, Interner};
-use super::rules::whole_number;
 use crate::input::Facts;
 use crate::input::collect::Collected;
-use crate::{Error, Mesh, Result, Token, agree, excerpt, phrase};
+use crate::input::table::{Remarks, whole_number};
+use crate::{Mesh, Result, Token, agree};
 
 /// Merges the spellings of each integer. Takes one superstep, or two if it changes anything.
 pub(in crate::input) fn merge(
@@ -28,15 +28,9 @@ pub(in crate::input) fn merge(
     if !all.iter().all(|own| own.0) {
         return Ok(());
     }
-    let Some((is_exact, example)) = all.into_iter().filter_map(|own| own.1).min() else { return Ok(()) };
-    let example = excerpt(&example);
-    if !is_exact {
-        let cause = format!("the id {example} was saved as a float, which has lost some of its digits");
-        let mend = "save the ids as integers or texts, or keep the spellings with ${ids=text}";
-        return Err(Error::input(cause).mend(mend));
-    }
-    let guess = format!("ids such as {example} are read as integers");
-    facts.notes.push(phrase![guess, "; ${ids=text} keeps the spellings apart"]);
+    let Some((_, example)) = all.into_iter().filter_map(|own| own.1).min() else { return Ok(()) };
+    whole_number(&example).expect("seen above").check(&example)?;
+    facts.notes.extend(Remarks { float: Some(example), ..Remarks::default() }.notes());
     let mut outcome = Ok(());
     if let Interner::Hashed(names) = &collected.interner {
         let mut merged = Hashed::default();

@@ -5,7 +5,7 @@ pub(super) mod intern;
 mod names;
 pub(super) mod numbering;
 mod radix;
-pub(super) mod rules;
+
 pub mod sides;
 mod text_table;
 pub(super) mod texts;

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::json::{self, Members};
 use super::{Fault, python};
+use crate::input::Datum;
 use crate::{Error, excerpt};
 
 /// What stands between the cells of a row.
@@ -26,6 +27,11 @@ impl Delimiter {
     pub const SEMICOLON: Self = Self::Byte(b';');
     /// Nothing: the line is one cell.
     pub const NONE: Self = Self::Byte(b'\n');
+
+    /// The one that Excel's line `sep=;` names.
+    pub(crate) fn declared_by(line: &str) -> Option<Self> {
+        line.trim_start_matches('"').strip_prefix("sep=")?.get(..1)?.parse().ok()
+    }
 
     pub fn describe(self) -> String {
         match self {
@@ -139,8 +145,8 @@ pub(crate) struct Row<'a> {
     pub start: usize,
     pub end: usize,
     pub is_comment: bool,
-    /// Whether a delimiter ends it.
-    pub has_empty_last: bool,
+    /// Its cells, with the empty ones at its end.
+    pub width: usize,
 }
 
 impl<'a> Row<'a> {
@@ -153,6 +159,27 @@ impl<'a> Row<'a> {
     #[inline]
     pub fn is_quoted(&self, column: usize) -> bool {
         column < 128 && self.quoted >> column & 1 == 1
+    }
+
+    #[inline]
+    pub fn datum(&self, column: usize) -> Option<Datum<'_>> {
+        match self.cells.get(column) {
+            Some(cell) if self.is_quoted(column) => Some(Datum::Quoted(cell)),
+            Some(cell) => Some(Datum::Bare(cell)),
+            None => (column < self.width).then_some(Datum::Null),
+        }
+    }
+
+    pub fn to_owned(&self) -> Row<'static> {
+        let Self { quoted, start, end, is_comment, width, .. } = *self;
+        Row {
+            cells: self.headings().into_iter().map(Cow::Owned).collect(),
+            quoted,
+            start,
+            end,
+            is_comment,
+            width,
+        }
     }
 
     pub(in crate::input) fn headings(&self) -> Vec<String> {
@@ -169,6 +196,7 @@ impl<'a> Row<'a> {
     pub(crate) fn read(&mut self, text: &'a str, start: usize, syntax: &Syntax) -> Result<(), Fault> {
         self.cells.clear();
         self.quoted = 0;
+        self.width = 0;
         self.start = start;
         let mut at = skip_padding(text, start, syntax.delimiter);
         self.is_comment = match text.as_bytes()[at..] {
@@ -246,6 +274,8 @@ impl<'a> Row<'a> {
     fn split(&mut self, text: &'a str, from: usize, syntax: &Syntax) -> Result<(), Fault> {
         let (bytes, delimiter) = (text.as_bytes(), syntax.delimiter);
         let mut at = skip_padding(text, from, delimiter);
+        // Whether a delimiter has begun a cell that is not read yet.
+        let mut is_open = false;
         while !matches!(bytes.get(at), None | Some(b'\n' | b'\r')) {
             if bytes[at] == b'"' || bytes[at] == b'\'' && syntax.is_wrapped {
                 let (cell, end) = quoted(text, at, self.start, syntax)?;
@@ -259,12 +289,12 @@ impl<'a> Row<'a> {
                 self.cells.push(Cow::Borrowed(trim(&text[at..end])));
                 at = end;
             }
-            if !matches!(bytes.get(at), None | Some(b'\n' | b'\r')) {
+            is_open = !matches!(bytes.get(at), None | Some(b'\n' | b'\r'));
+            if is_open {
                 at = skip_padding(text, at + 1, delimiter);
             }
         }
-        self.has_empty_last = self.cells.last().is_some_and(|cell| cell.is_empty())
-            || at > from && Delimiter::Byte(bytes[at - 1]) == delimiter;
+        self.width = self.cells.len() + usize::from(is_open && delimiter != Delimiter::Blanks);
         self.end_at(text, at);
         Ok(())
     }

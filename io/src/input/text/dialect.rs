@@ -4,27 +4,19 @@ use serde::{Deserialize, Serialize};
 
 use super::cells::{Row, Syntax, line};
 use super::digits::{self, REACH};
-use super::{Chosen, DecimalMark, Delimiter, Fault, Role, number, python};
-use crate::input::ids::rules::is_missing_mark;
-use crate::input::{Collector, DateOrder, IdRules, Side, Tally, Time, joined};
-use crate::{Error, Result, Token, either_format, excerpt};
+use super::{Delimiter, Fault, number, python};
+use crate::input::table::{Cells, Role, RowReader, Schema, is_missing_mark};
+use crate::input::{Collector, Datum, Tally};
+use crate::{Error, Result, either_format, excerpt};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::input) struct Dialect {
-    pub(super) role: Role,
-    /// Whether sources and targets are numbered apart.
-    pub is_two_sided: bool,
     pub syntax: Syntax,
-    pub chosen: Chosen,
-    pub(super) id_rules: [IdRules; 2],
-    /// For each column of each end, if they are joined.
-    pub(super) part_rules: [Vec<IdRules>; 2],
-    /// Whether a row may leave its weight out, and then weighs 1.
-    pub(super) weight_is_optional: bool,
+    pub schema: Schema,
     /// If the weight stands in a dict, its key.
     pub(super) weight_key: Option<String>,
-    pub(super) decimal_mark: Option<DecimalMark>,
-    pub(super) date_order: Option<DateOrder>,
+    /// Whether a delimiter ends each row, so that no empty cell follows it.
+    pub(super) has_terminators: bool,
     /// The names of the file's own columns and then of the `constants`, if they have any.
     pub header: Vec<String>,
     pub own_columns: usize,
@@ -37,6 +29,13 @@ pub(in crate::input) struct Dialect {
     pub may_be_lists: bool,
 }
 
+/// Takes rows from a position on for as long as they begin with two integers, and returns where it stopped.
+type QuickRoute = fn(&Dialect, &[u8], usize, &mut Collector) -> usize;
+
+fn is_marked_name(name: &str) -> bool {
+    name.starts_with(['#', '%']) && !is_missing_mark(name)
+}
+
 /// The integer that begins at `at`, and where it ends.
 #[inline(always)]
 fn integer_at(window: &[u8; 4 * REACH], at: usize) -> Option<(u64, usize)> {
@@ -47,30 +46,36 @@ fn integer_at(window: &[u8; 4 * REACH], at: usize) -> Option<(u64, usize)> {
 impl Dialect {
     /// Parses whole rows.
     pub fn parse(&self, bytes: &[u8], collector: &mut Collector, tally: &mut Tally) -> Result<(), Fault> {
-        let mut at = self.parse_integer_rows(bytes, 0, collector);
+        let quick_route = self.quick_route();
+        let mut reader = RowReader::new(&self.schema, collector, &mut tally.remarks);
+        let mut at = quick_route.map_or(0, |route| route(self, bytes, 0, reader.collector));
         // Clean integer files are spared this check, but for the last rows of each block.
         let checked = at;
         let shifted = |fault: Fault| Fault { offset: checked + fault.offset, ..fault };
         let text = std::str::from_utf8(&bytes[checked..]).map_err(Fault::not_utf8).map_err(shifted)?;
         let first_zero = memchr::memchr(0, text.as_bytes()).unwrap_or(usize::MAX);
+        let may_mark_names =
+            !self.syntax.has_marked_names && memchr::memchr2(b'#', b'%', text.as_bytes()).is_some();
         let mut row = Row::default();
         while at < bytes.len() {
             row.read(text, at - checked, &self.syntax).map_err(shifted)?;
-            let has_zero = |column: usize| row.cell(column).is_some_and(|name| name.contains('\0'));
+            let ends = || self.schema.chosen.ends.iter().flatten().filter_map(|&column| row.datum(column));
             if (row.end > first_zero || self.syntax.json_keys.is_some())
-                && (0..2).flat_map(|side| self.chosen.parts(side)).any(has_zero)
+                && ends().any(|cell| cell.text().is_some_and(|name| name.contains('\0')))
             {
                 let mend = "the file may be damaged, or not be text";
                 return Err(Fault::new(at, Error::input("a name holds a zero byte").mend(mend)));
             }
-            self.take_row(text, &mut row, collector, tally).map_err(shifted)?;
-            at = self.parse_integer_rows(bytes, checked + row.end, collector);
+            tally.has_marked_names |= may_mark_names
+                && ends().any(|cell| matches!(cell, Datum::Bare(name) if is_marked_name(name)));
+            tally.has_commented_rows |= row.is_comment && self.looks_like_a_row(line(text, row.start));
+            if !row.cells.is_empty() {
+                self.take_row(text, &mut row, checked, &mut reader).map_err(|error| Fault::new(at, error))?;
+            }
+            at = checked + row.end;
+            at = quick_route.map_or(at, |route| route(self, bytes, at, reader.collector));
         }
         Ok(())
-    }
-
-    pub fn edge_delimiter(&self) -> Option<Delimiter> {
-        (self.role == Role::Edges).then_some(self.syntax.delimiter)
     }
 
     /// The length of the whole rows at the start of whole lines.
@@ -90,15 +95,12 @@ impl Dialect {
         lines.len()
     }
 
-    /// The fast route: takes rows for as long as they begin with two integers, and returns where it stopped.
-    fn parse_integer_rows(&self, bytes: &[u8], at: usize, collector: &mut Collector) -> usize {
-        let Chosen { ends, weight, time, direction, .. } = self.chosen;
-        let is_plain = self.syntax.is_plain() && self.constants.is_empty() && !self.is_two_sided;
-        match (self.role, ends, weight) {
-            _ if time.is_some() || direction.is_some() || !is_plain || self.chosen.has_joined_ends() => at,
-            (Role::Edges, [0, 1], None) => self.integer_rows::<false>(bytes, at, collector),
-            (Role::Edges, [0, 1], Some(2)) => self.integer_rows::<true>(bytes, at, collector),
-            _ => at,
+    fn quick_route(&self) -> Option<QuickRoute> {
+        let is_plain = self.syntax.is_plain() && self.constants.is_empty() && self.schema.is_plain();
+        match (is_plain, self.schema.chosen.firsts(), self.schema.chosen.weight) {
+            (true, [0, 1], None) => Some(Self::integer_rows::<false>),
+            (true, [0, 1], Some(2)) => Some(Self::integer_rows::<true>),
+            _ => None,
         }
     }
 
@@ -167,46 +169,42 @@ impl Dialect {
     fn fraction(&self, window: &[u8], start: usize) -> Option<(f64, usize)> {
         let is_part = |byte: &u8| matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'+' | b'e' | b'E');
         let end = start + window[start..window.len() - 1].iter().position(|byte| !is_part(byte))?;
-        Some((number::weight(std::str::from_utf8(&window[start..end]).ok()?, self.decimal_mark).ok()?, end))
+        Some((self.schema.weights.parse(std::str::from_utf8(&window[start..end]).ok()?).ok()?, end))
     }
 
+    /// `text` begins at `offset` in the block.
+    #[inline]
     fn take_row<'a>(
         &self,
         text: &'a str,
         row: &mut Row<'a>,
-        collector: &mut Collector,
-        tally: &mut Tally,
-    ) -> Result<(), Fault> {
-        let start = row.start;
-        if row.cells.is_empty() {
-            tally.has_commented_rows |= row.is_comment && self.looks_like_a_row(line(text, start));
-            return Ok(());
-        }
+        offset: usize,
+        reader: &mut RowReader,
+    ) -> Result<()> {
         if self.syntax.delimiter == Delimiter::TAB
             && row.cells.len() == 1
-            && self.role == Role::Edges
+            && self.schema.role == Role::Edges
             && row.cells[0].split(' ').all(number::is_number)
         {
             // A line of numbers that was added with spaces to a file with tabs.
-            *row = Row::of_cells(text, start, Delimiter::Blanks)?;
+            *row = Row::of_cells(text, row.start, Delimiter::Blanks).map_err(|fault| fault.error)?;
         }
         // Files that were joined end to end repeat their header.
         if row.cells.iter().eq(&self.written_header) {
             return Ok(());
         }
-        let taken = self.check_width(text, row).and_then(|()| {
-            if !self.constants.is_empty() {
-                row.extend(self.own_columns, &self.constants);
-            }
-            self.take_cells(text, row, collector, tally)
-        });
-        taken.map_err(|error| Fault::new(start, error))
+        self.check_width(text, row)?;
+        if !self.constants.is_empty() {
+            row.extend(self.own_columns, &self.constants);
+        }
+        row.width = row.width.saturating_sub(usize::from(self.has_terminators));
+        reader.take(&Written { dialect: self, text, row }, (offset + row.start) as u64)
     }
 
     /// Whether a comment could as well be a row whose first name begins with its mark.
     fn looks_like_a_row(&self, comment: &str) -> bool {
         let comment = comment.trim_start();
-        let has_ends = |row: Row| row.cells.len() > self.chosen.ends[1];
+        let has_ends = |row: Row| row.cells.len() > self.schema.chosen.ends[1][0];
         let splits = || Row::of_cells(comment, 0, self.syntax.delimiter).is_ok_and(has_ends);
         comment.starts_with(['#', '%']) && comment[1..].starts_with(char::is_alphabetic) && splits()
     }
@@ -229,143 +227,57 @@ impl Dialect {
             _ => Ok(()),
         }
     }
+}
 
-    fn take_cells(&self, text: &str, row: &Row, collector: &mut Collector, tally: &mut Tally) -> Result<()> {
-        let joined =
-            self.chosen.has_joined_ends().then(|| [0, 1].map(|side| self.joined_end(row, side, tally)));
-        let end = |side: usize| {
-            let column = self.chosen.ends[side];
-            match &joined {
-                Some(names) => names[side].as_deref().map(Token::parse),
-                None => self.id_rules[side].vertex(row.cell(column)?, row.is_quoted(column)),
-            }
-        };
-        let (Some(source), Some(target)) = (end(0), end(1)) else {
-            return self.take_lone(text, row, [end(0), end(1)], collector, tally);
-        };
-        for (token, column) in [source, target].into_iter().zip(self.chosen.ends) {
-            if let Token::Text(name) = token {
-                self.look_at_name(name, row.is_quoted(column), tally)?;
-            }
-        }
-        let weight = self.weight(text, row)?;
-        if let Some(column) = self.chosen.direction {
-            collector.set_undirected(match row.cell(column).map(str::to_lowercase).as_deref() {
-                Some("directed") => false,
-                Some("undirected" | "mutual") => true,
-                _ => {
-                    let cause = format!("column {} says neither Directed nor Undirected", column + 1);
-                    return Err(Error::input(cause).mend("write one of them"));
+/// A row, and the text that it stands in.
+struct Written<'a> {
+    dialect: &'a Dialect,
+    text: &'a str,
+    row: &'a Row<'a>,
+}
+
+impl Cells for Written<'_> {
+    #[inline(always)]
+    fn get(&self, column: usize) -> Option<Datum<'_>> {
+        let Dialect { syntax, schema, weight_key, .. } = self.dialect;
+        let cell = self.row.datum(column)?;
+        match (cell, weight_key) {
+            (Datum::Bare(value), _) if syntax.json_keys.is_some() => match value {
+                "" => None,
+                "null" | "NaN" => Some(Datum::Null),
+                _ if value.starts_with('{') || value.starts_with('[') && !schema.has_tuples => {
+                    Some(Datum::Other)
                 }
-            });
-        }
-        if self.role == Role::Edges
-            && self.is_two_sided == collector.is_bipartite
-            && self.chosen.time.is_none()
-        {
-            collector.sided_edge(source, target, weight);
-            return Ok(());
-        }
-        self.give(row, [source, target], Side::BOTH, weight, collector)
-    }
-
-    /// The name of an end of several columns, or `None` if any of them is missing.
-    fn joined_end(&self, row: &Row, side: usize, tally: &mut Tally) -> Option<String> {
-        let parts = self.chosen.parts(side).zip(&self.part_rules[side]);
-        let name =
-            joined(parts.map(|(column, rules)| rules.vertex(row.cell(column)?, row.is_quoted(column))))?;
-        tally.look_at_joined(&name, self.part_rules[side].len());
-        Some(name)
-    }
-
-    #[inline]
-    fn look_at_name(&self, name: &str, is_quoted: bool, tally: &mut Tally) -> Result<()> {
-        if !is_quoted {
-            if self.syntax.json_keys.is_some() && name.starts_with('{') {
-                return Err(Error::input("an end of the edge is an object").mend("see ${columns}"));
+                _ => Some(cell),
+            },
+            (Datum::Bare(dict) | Datum::Quoted(dict), Some(key))
+                if schema.chosen.weight == Some(column) && dict.starts_with('{') =>
+            {
+                python::entry(dict, key).map(Datum::Bare)
             }
-            tally.has_marked_names |= !self.syntax.has_marked_names && name.starts_with(['#', '%']);
-            if is_missing_mark(name) && self.id_rules[0].missing.is_none() {
-                tally.mark.get_or_insert_with(|| name.to_owned());
-            }
-        }
-        Ok(())
-    }
-
-    fn weight(&self, text: &str, row: &Row) -> Result<f64> {
-        let Some(column) = self.chosen.weight else { return Ok(1.0) };
-        let cell = match (&self.weight_key, row.cell(column)) {
-            (Some(key), Some(dict)) if dict.starts_with('{') => python::entry(dict, key),
-            (_, cell) => cell,
-        };
-        match cell {
-            Some(cell) => number::weight(cell, self.decimal_mark),
-            None if self.weight_is_optional => Ok(1.0),
-            None => {
-                let cause =
-                    format!("{} has no weight in column {}", excerpt(line(text, row.start)), column + 1);
-                Err(Error::input(cause).mend("give it one"))
-            }
+            _ => Some(cell),
         }
     }
 
-    /// Passes on a row that is no plain edge. One whose ends are on the same side declares a vertex.
-    fn give(
-        &self,
-        row: &Row,
-        ends: [Token; 2],
-        sides: [Side; 2],
-        weight: f64,
-        collector: &mut Collector,
-    ) -> Result<()> {
-        let [mut one, mut other] = [String::new(), String::new()];
-        let ends = if self.is_two_sided {
-            [sides[0].spell(ends[0], &mut one), sides[1].spell(ends[1], &mut other)]
-        } else {
-            ends
-        };
-        match self.chosen.time {
-            Some(column) => {
-                let time = Time::parse(row.cell(column).unwrap_or(""), self.date_order)?;
-                collector.timed_edge(ends, weight, time, row.start as u64);
-            }
-            None if self.role == Role::Vertices => collector.listed_vertex(ends[0])?,
-            None if sides[0] == sides[1] => collector.vertex(ends[0]),
-            None => collector.edge(ends[0], ends[1], weight),
-        }
-        Ok(())
+    fn describe(&self) -> String {
+        excerpt(line(self.text, self.row.start))
     }
 
-    #[cold]
-    fn take_lone(
-        &self,
-        text: &str,
-        row: &Row,
-        ends: [Option<Token>; 2],
-        collector: &mut Collector,
-        tally: &mut Tally,
-    ) -> Result<()> {
-        let written = line(text, row.start);
-        let declares = self.id_rules[0].declares_lone(Some(written)).map_err(|error| {
-            let [source, target] = self.chosen.ends.map(|column| column + 1);
-            let (written, delimiter) = (excerpt(written), self.syntax.delimiter.describe());
-            match self.role {
-                _ if self.chosen.ends.iter().all(|&column| row.cell(column).is_some()) => error,
-                Role::Vertices => Error::input(format!("{written} has no vertex in column {source}"))
-                    .mend("correct or remove the line"),
-                Role::Edges => {
-                    let needs =
-                        format!("an end in each of columns {source} and {target}, separated by {delimiter}");
-                    let mend =
-                        "correct the line, or see ${missing}, ${delimiter}, ${columns} and ${format=adjlist}";
-                    Error::input(format!("{written} is not an edge, which needs {needs}")).mend(mend)
-                }
-            }
-        })?;
-        tally.lone_rows += 1;
-        match (0..2).find_map(|side| Some((ends[side]?, side))) {
-            Some((end, side)) if declares => self.give(row, [end; 2], [Side::BOTH[side]; 2], 1.0, collector),
-            _ => Ok(()),
+    fn malformed(&self) -> Option<Error> {
+        let Dialect { syntax, schema, .. } = self.dialect;
+        let empty = schema.chosen.ends.iter().flatten().find(|&&column| self.row.cell(column).is_none())?;
+        if schema.role == Role::Vertices {
+            let cause = format!("{} has no vertex in column {}", self.describe(), empty + 1);
+            return Some(
+                Error::input(cause).mend("correct the line, or see ${missing} and ${vertex_column}"),
+            );
         }
+        let [source, target] = schema.chosen.firsts().map(|column| column + 1);
+        let needs = format!(
+            "an end in each of columns {source} and {target}, separated by {}",
+            syntax.delimiter.describe()
+        );
+        let mend = "correct the line, or see ${missing}, ${delimiter}, ${columns} and ${format=adjlist}";
+        Some(Error::input(format!("{} is not an edge, which needs {needs}", self.describe())).mend(mend))
     }
 }

@@ -1,11 +1,10 @@
 //! Edge lists: rows of cells, separated by blanks, tabs, commas or the like.
 
 mod cells;
-mod columns;
+
 mod dialect;
 mod digits;
-mod headings;
-mod hints;
+
 pub(super) mod json;
 mod number;
 mod python;
@@ -17,30 +16,16 @@ use std::fmt::Display;
 pub use cells::Delimiter;
 pub(super) use cells::Syntax;
 pub(crate) use cells::{Row, line};
-pub(super) use columns::{Chosen, Table};
 pub(super) use dialect::Dialect;
-pub(super) use headings::usual_ends;
-pub(crate) use hints::Hints;
-pub use hints::{Column, MarkedRows};
 pub use number::DecimalMark;
-pub(super) use number::is_number;
-pub(crate) use number::weight;
+pub(super) use number::{infinity, is_number, weight};
 pub(super) use sample::Sample;
-use serde::{Deserialize, Serialize};
 pub(super) use sniff::sniff;
 
 use crate::Error;
 
 /// The longest row that is read, in bytes.
 pub(crate) const LONGEST_ROW: usize = 64 << 20;
-
-/// What a file's rows are.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum Role {
-    #[default]
-    Edges,
-    Vertices,
-}
 
 /// Something wrong at a place in a piece of text.
 #[derive(Debug)]

@@ -53,6 +53,11 @@ pub(in crate::input) fn is_number(text: &str) -> bool {
         && DecimalMark::Point.read(text).or_else(|| DecimalMark::Comma.read(text)).is_some()
 }
 
+/// The infinity that a word such as `inf` or `-Infinity` spells. A number that is only too large spells none.
+pub(in crate::input) fn infinity(text: &str) -> Option<f64> {
+    if text.ends_with(['f', 'F', 'y', 'Y']) { text.parse().ok() } else { None }
+}
+
 /// A finite weight, or the cause and the mend. Without a known mark, a point is taken as usual.
 #[inline]
 pub(crate) fn weight(text: &str, mark: Option<DecimalMark>) -> Result<f64> {

@@ -3,9 +3,10 @@
 use super::cells::{Row, Syntax, is_rule, line};
 use super::json::Members;
 use super::number::is_number;
-use super::{Delimiter, Fault, Hints, MarkedRows, Role, Table, headings, python};
+use super::{Delimiter, Fault, python};
 use crate::Error;
 use crate::input::formats::content;
+use crate::input::table::{Hints, MarkedRows, Role, Table, headings};
 
 /// How many rows are looked at, and how many of them may be titles above the header.
 const SAMPLE: usize = 200;
@@ -50,9 +51,8 @@ impl<'a> Sample<'a> {
     /// The first rows, split by the syntax that these whole lines show.
     pub fn of(text: &'a str, role: Role, hints: &Hints) -> Result<Self, Fault> {
         let first_line = line(text, 0);
-        // Excel's `sep=;` line names the delimiter.
-        let declared =
-            first_line.trim_matches('"').strip_prefix("sep=").and_then(|rest| rest.get(..1)?.parse().ok());
+
+        let declared = Delimiter::declared_by(first_line);
         let start = if declared.is_some() { first_line.len() } else { 0 };
         let syntax = ornaments(text)?;
         let sample = match hints.delimiter.or(declared) {
@@ -124,17 +124,27 @@ impl<'a> Sample<'a> {
                 && below.holds(column, is_number)
         };
         let numeric_ends = below.choose(role, hints).is_ok_and(|chosen| {
-            chosen.ends.into_iter().all(|column| column < header.len() && below.holds(column, is_number))
+            chosen.firsts().into_iter().all(|column| column < header.len() && below.holds(column, is_number))
         });
         // Names, then a score: a first row with a word for its score is no edge.
+        let ends = if role == Role::Edges { 2 } else { 1 };
         let numeric_attribute =
-            below.rows.len() > 1 && header.len() > 2 && (0..header.len()).any(heads_numbers);
+            below.rows.len() >= ends && header.len() > ends && (0..header.len()).any(heads_numbers);
         // `protein1 protein2` is an edge only among names of that kind.
         let is_paired = headings::pairs(&header).iter().any(|pair| {
-            let is_unlike = |cell: &str| !headings::simplified(cell).contains(&pair.stem);
-            pair.stem.len() > 1 && pair.ends.iter().all(|&column| below.holds(column, is_unlike))
+            let stem = pair.stem.concat();
+            let is_unlike = |cell: &str| !headings::simplified(cell).contains(&stem);
+            stem.len() > 1 && pair.ends.iter().all(|&column| below.holds(column, is_unlike))
         });
-        numeric_ends || role == Role::Edges && (is_indexed || numeric_attribute || is_paired)
+        // `customer_id` is a vertex only among names of that kind.
+        let heads_ids = |column: usize| {
+            headings::ends_in_id(&header[column]) && below.holds(column, |cell| !headings::ends_in_id(cell))
+        };
+        match role {
+            _ if numeric_ends || numeric_attribute || is_indexed => true,
+            Role::Edges => is_paired,
+            Role::Vertices => (0..header.len()).any(heads_ids),
+        }
     }
 
     /// R leaves out the heading of its row names, and this puts an empty one there.
@@ -148,7 +158,7 @@ impl<'a> Sample<'a> {
         };
         let count_from_start = || below.counts_rows(0) && matches!(below.rows[0].cell(0), Some("0" | "1"));
         let has_names = header.len() > 1 && has_no_number(&header);
-        if is_short && self.rows[at].has_empty_last {
+        if is_short && self.rows[at].width > header.len() {
             header.push(String::new());
         } else if is_short && has_names && (count_from_start() || are_quoted()) {
             header.insert(0, String::new());
@@ -168,7 +178,7 @@ pub(super) fn has_no_number(cells: &[String]) -> bool {
 
 /// Whether the names say that they are a header.
 pub(super) fn is_named_header(names: &[String], role: Role, hints: &Hints) -> bool {
-    let mut asked = hints.named_columns().peekable();
+    let mut asked = hints.named_columns(role).peekable();
     if asked.peek().is_some() {
         return asked.all(|column| column.find_name(names).is_some());
     }
@@ -235,7 +245,8 @@ fn guess_delimiter<'a>(text: &'a str, syntax: Syntax, role: Role, hints: &Hints)
     let split_rows = |sample: &Sample| sample.rows.iter().filter(is_split).count();
     let most_split = samples.iter().map(split_rows).max().unwrap_or(0);
     // In a list of vertices a blank may be part of a name, so only integers can speak for blanks.
-    let usable = if role == Role::Edges { &samples[..] } else { &samples[..blanks] };
+    let usable =
+        if role == Role::Edges || hints.vertex.is_some() { &samples[..] } else { &samples[..blanks] };
     let has_header =
         |sample: &Sample| sample.named_header(role, hints).is_some_and(|at| sample.rows[at].cells.len() > 1);
     let by_header = || usable.iter().position(|sample| sample.split_rows() > 0 && has_header(sample));

@@ -3,11 +3,11 @@
 use super::cells::{Row, Syntax, line};
 use super::number::is_number;
 use super::sample::{Sample, has_no_number, is_named_header};
-use super::{Chosen, DecimalMark, Delimiter, Dialect, Fault, Hints, Role, Table, headings, python};
+use super::{DecimalMark, Delimiter, Dialect, Fault, python};
 use crate::input::formats::content;
-use crate::input::ids::rules::is_missing_mark;
 use crate::input::parts::Model;
-use crate::input::{DateOrder, Format, Grammar, IdRules, Ids, Listed, Opening, Promise};
+use crate::input::table::{Chosen, Hints, Role, Schema, Table, headings};
+use crate::input::{DateOrder, Format, Grammar, Listed, Opening, Promise};
 use crate::{Error, MOVE_IT_OUT, Phrase, Result, excerpt, overruled, phrase};
 
 /// A table's header, and where it was found.
@@ -60,29 +60,44 @@ pub(in crate::input) fn sniff(
         }
     }
     let table = Table { header: &heading.names, rows: &sample.rows };
-    let mut chosen = heading.chosen.map_or_else(|| table.choose(role, hints), Ok).map_err(fault)?;
-    if heading.is_comment && hints.weights && chosen.weight.is_none() && chosen.ends == [0, 1] {
-        chosen.weight = table.unheaded_weight(chosen.ends, chosen.time, false);
-    }
+    let mut chosen = heading.chosen.take().map_or_else(|| table.choose(role, hints), Ok).map_err(fault)?;
+    let is_open_ended = heading.names.is_empty() || heading.is_comment;
     if weight_key.is_some() {
         chosen.weight = hints.weights.then(|| table.width().saturating_sub(1));
+    } else if is_open_ended && hints.weights && hints.weight.is_none() && file.model.is_none() {
+        weigh_below_comment(&mut chosen, text, first, table, sample.syntax.delimiter).map_err(fault)?;
     }
-    table.refuse_threshold(&chosen, hints).map_err(fault)?;
-    let is_weight = |cell: &str| weight_key.as_ref().is_none_or(|key| python::entry(cell, key).is_some());
-    let has_weights = chosen.weight.is_some_and(|column| table.values(column).any(is_weight));
+    let is_weighted = |row: &&Row| {
+        let cell = chosen.weight.and_then(|column| row.cell(column));
+        cell.is_some_and(|cell| weight_key.as_ref().is_none_or(|key| python::entry(cell, key).is_some()))
+    };
+    let weighted_rows = table.rows.iter().filter(is_weighted).count();
+    let has_weights = weighted_rows > 0 || table.rows.is_empty() && chosen.weight.is_some();
     let delimiter = sample.syntax.delimiter;
     let decimal_mark =
         hints.decimal_mark.or_else(|| guess_decimal_mark(table.rows, chosen.weight?, delimiter));
+    let date_order = hints.date_order.or_else(|| guess_date_order(text, body, &sample.syntax, chosen.time?));
+    let (mut schema, mut notes) =
+        Schema::new(table, role, chosen, &Hints { decimal_mark, date_order, ..hints.clone() })
+            .map_err(fault)?;
+    // Writers of JSON leave out a key whose value is missing, and a threshold must not take that for 1.
+    let may_omit_key = sample.syntax.json_keys.is_some() && hints.thresholds.is_empty();
+    schema.weight_is_optional = hints.weight.is_none() && (is_open_ended || may_omit_key);
 
-    let mut notes =
-        if role == Role::Edges && file.model.is_none() { table.notes(&chosen, hints) } else { Vec::new() };
-    if hints.header.is_none() && file.model.is_none() {
+    if file.model.is_some() {
+        notes.clear();
+    } else if hints.header.is_none() {
         notes.extend(header_note(line(text, start), &heading, table, role));
+    }
+    if schema.weight_is_optional && (1..table.rows.len()).contains(&weighted_rows) {
+        notes.push("some rows have no weight, so they weigh 1".into());
     }
     let is_usual =
         [Delimiter::TAB, Delimiter::COMMA, Delimiter::Blanks, Delimiter::NONE].contains(&delimiter);
-    if hints.delimiter.is_none() && !is_usual && !text.trim_start_matches('"').starts_with("sep=") {
-        notes.push(overruled(format!("cells are separated by {}", delimiter.describe()), "${delimiter}"));
+    if hints.delimiter.is_none() && !is_usual && Delimiter::declared_by(text).is_none() {
+        notes.push(
+            overruled(format!("cells are separated by {}", delimiter.describe()), "${delimiter}").routine(),
+        );
     }
     if hints.decimal_mark.is_none() && decimal_mark == Some(DecimalMark::Comma) {
         notes.push(overruled("weights have decimal commas", "${decimal_mark}"));
@@ -91,21 +106,12 @@ pub(in crate::input) fn sniff(
         notes.push(overruled("names begin with # or %, so rows that do are edges", "${marked_rows}"));
     }
 
-    let is_open_ended = heading.names.is_empty() || heading.is_comment;
-    let is_json = sample.syntax.json_keys.is_some();
-    let date_order = hints.date_order.or_else(|| guess_date_order(text, body, &sample.syntax, chosen.time?));
+    let chosen = &schema.chosen;
+    let undirected = (role == Role::Edges && chosen.direction.is_none()).then_some(false);
     let dialect = Dialect {
-        role,
-        is_two_sided: hints.bipartite && role == Role::Edges,
-        chosen,
-        id_rules: chosen.ends.map(|column| id_rules(table, column, chosen.ends, is_json, hints)),
-        part_rules: [0, 1]
-            .map(|side| chosen.parts(side).map(|column| part_rules(table, column, hints)).collect()),
-        weight_is_optional: hints.weight.is_none() && (is_open_ended || is_json),
         weight_key,
-        decimal_mark,
-        date_order,
-        most_cells: (!is_open_ended && chosen.ends.iter().all(|&column| column < heading.names.len()))
+        has_terminators: is_open_ended && table.rows.iter().all(|row| row.width == row.cells.len() + 1),
+        most_cells: (!is_open_ended && chosen.firsts().iter().all(|&column| column < heading.names.len()))
             .then_some(own_columns),
         may_be_lists: is_open_ended && hints.ends.is_none() && table.width() <= 3 && ascends(table),
         written_header: written,
@@ -113,8 +119,8 @@ pub(in crate::input) fn sniff(
         constants: if chosen.all().any(|column| column >= own_columns) { constants } else { Vec::new() },
         own_columns,
         syntax: sample.syntax,
+        schema,
     };
-    let undirected = (role == Role::Edges && chosen.direction.is_none()).then_some(false);
     let promise = Promise { undirected, has_weights, ..Promise::of(Format::EdgeList) };
     Ok(Some(Opening { grammar: Grammar::Table(Box::new(dialect)), body, promise, notes }))
 }
@@ -136,25 +142,56 @@ fn find_heading(text: &str, sample: &Sample, role: Role, hints: &Hints) -> Headi
     }
     let is_promised = hints.header == Some(true) && !has_no_number(&sample.rows[0].headings());
     let has_ids = |names: &[String]| headings::pairs(names).iter().any(|pair| pair.names_ids);
-    let may_guess_ends = role == Role::Edges && hints.named_columns().next().is_none();
-    let comment = commented_header(text, sample).filter(|names| {
-        is_promised || is_named_header(names, role, hints) || may_guess_ends && has_ids(names)
-    });
+    let may_guess_ends = role == Role::Edges && hints.named_columns(role).next().is_none();
+    let comment =
+        commented_header(text, sample.rows[0].start, sample.rows[0].cells.len(), sample.syntax.delimiter)
+            .filter(|names| {
+                is_promised || is_named_header(names, role, hints) || may_guess_ends && has_ids(names)
+            });
     match comment {
         Some(names) => Heading { names, is_comment: true, ..Heading::default() },
         // Failing all evidence, the first row is the header if one was promised or a column is asked for by name.
-        None if hints.header == Some(true) || hints.named_columns().next().is_some() => of_row(0),
+        None if hints.header == Some(true) || hints.named_columns(role).next().is_some() => of_row(0),
         None => Heading::default(),
     }
 }
 
-/// The comment above the first row, if it has a word for each column.
-fn commented_header(text: &str, sample: &Sample) -> Option<Vec<String>> {
-    let first = &sample.rows[0];
-    let comment = content(&text[..first.start], &[]).last()?.1.trim_start_matches(['#', '%']).trim_start();
+/// The comment above the row that begins at `first`, if it has a word for each of so many columns.
+fn commented_header(text: &str, first: usize, width: usize, delimiter: Delimiter) -> Option<Vec<String>> {
+    let comment = content(&text[..first], &[]).last()?.1.trim_start_matches(['#', '%']).trim_start();
     let split = |delimiter| Some(Row::of_cells(comment, 0, delimiter).ok()?.headings());
-    let fits = |names: &Vec<String>| names.len() == first.cells.len() && has_no_number(names);
-    split(sample.syntax.delimiter).filter(fits).or_else(|| split(Delimiter::Blanks).filter(fits))
+    let fits = |names: &Vec<String>| names.len() == width && has_no_number(names);
+    split(delimiter).filter(fits).or_else(|| split(Delimiter::Blanks).filter(fits))
+}
+
+/// Without a header the weight is the third column. Fails if a comment names the columns, and leaves that in doubt.
+fn weigh_below_comment(
+    chosen: &mut Chosen,
+    text: &str,
+    first: usize,
+    table: Table,
+    delimiter: Delimiter,
+) -> Result<()> {
+    let is_headed = !table.header.is_empty();
+    if is_headed && (chosen.weight.is_some() || chosen.firsts() != [0, 1]) {
+        return Ok(());
+    }
+    if is_headed && !chosen.all().any(|column| column == 2) {
+        chosen.weight = Some(2);
+    }
+    let Some(names) = commented_header(text, first, table.width(), delimiter) else { return Ok(()) };
+    // A sentence may have as many words by chance.
+    let is_heading = is_headed
+        || !headings::pairs(&names).is_empty()
+        || names.iter().any(|name| headings::may_be_weight(name))
+        || matches!(delimiter, Delimiter::Byte(byte) if text[..first].trim_end().lines().last().is_some_and(|line| line.contains(char::from(byte))));
+    let named = Table { header: &names, ..table };
+    let numeric = named.numeric_columns(chosen);
+    let likely = numeric.iter().copied().filter(|&column| headings::may_be_weight(&names[column]));
+    if is_heading && numeric.len() > 1 && !likely.eq(chosen.weight) {
+        return Err(named.no_weights(chosen, "this question"));
+    }
+    Ok(())
 }
 
 /// Reads a part as the model of its table is read.
@@ -167,7 +204,7 @@ fn follow_model(model: &Model, file: &Listed, sample: &Sample, own: Heading) -> 
             file.constants.iter().map(|constant| &constant.0).filter(|name| !names.contains(name));
         Vec::from_iter(names.iter().chain(constants).cloned())
     };
-    let moved = |to: &[String]| dialect.chosen.moved(&dialect.header, &with_constants(to));
+    let moved = |to: &[String]| dialect.schema.chosen.moved(&dialect.header, &with_constants(to));
     if !own.names.is_empty()
         && let Some(chosen) = moved(&own.names)
     {
@@ -183,13 +220,18 @@ fn follow_model(model: &Model, file: &Listed, sample: &Sample, own: Heading) -> 
     let has_own_header = own.row.is_some() && sample.header(file.role, &Hints::default()).is_some();
     let looks_alike = sample.syntax.delimiter == dialect.syntax.delimiter
         && table.width() == model.width
-        && is_numbered(dialect.chosen.ends) == model.is_numbered
+        && is_numbered(dialect.schema.chosen.firsts()) == model.is_numbered
         && headings::usual_vertex(&first).is_none();
     let is_plain_list =
         own.row.is_none() && is_numbered([0, 1]) == [true; 2] && model.is_numbered == [true; 2];
     if !has_own_header && (looks_alike || file.is_sibling) {
         let is_comment = dialect.most_cells.is_none();
-        Ok(Heading { names: names.to_vec(), row: None, is_comment, chosen: Some(dialect.chosen) })
+        Ok(Heading {
+            names: names.to_vec(),
+            row: None,
+            is_comment,
+            chosen: Some(dialect.schema.chosen.clone()),
+        })
     } else if is_plain_list
         || headings::usual_ends(&own.names).is_some()
         || file.folder.is_none()
@@ -204,35 +246,16 @@ fn follow_model(model: &Model, file: &Listed, sample: &Sample, own: Heading) -> 
 fn header_note(line: &str, heading: &Heading, table: Table, role: Role) -> Option<Phrase> {
     if let Some(at) = heading.row {
         let titles = if at == 0 { "" } else { ", and the rows above it for titles" };
-        return Some(overruled(format!("took {} for a header{titles}", excerpt(line)), "${header=false}"));
+        let note = overruled(format!("took {} for a header{titles}", excerpt(line)), "${header=false}");
+        let is_sure = at == 0
+            && (is_named_header(&heading.names, role, &Hints::default()) || table.holds_whole_numbers(0));
+        return Some(if is_sure { note.routine() } else { note });
     }
     let first = table.rows.first()?;
     let may_be_header = heading.names.is_empty() && !first.cells.iter().any(|cell| is_number(cell));
     let what = if role == Role::Edges { "an edge" } else { "a vertex" };
     let guess = format!("took {} for {what}", excerpt(line));
     may_be_header.then(|| phrase![guess, "; if it is a header, say ${header=true}"])
-}
-
-/// How a column's cells become vertices. A mark such as `NA` is no name among integers, nor among names in quotes.
-fn id_rules(table: Table, column: usize, ends: [usize; 2], is_json: bool, hints: &Hints) -> IdRules {
-    let shown_by = if table.values(column).next().is_some() { column } else { ends[0] + ends[1] - column };
-    let is_quoted = |row: &Row| row.is_quoted(shown_by) || row.cell(shown_by).is_none_or(is_missing_mark);
-    let has_null = table.rows.iter().any(|row| row.cell(column) == Some("\\N"));
-    let are_quoted = table.values(shown_by).next().is_some() && table.rows.iter().all(is_quoted);
-    IdRules {
-        missing: hints.missing,
-        marks_are_missing: table.holds_whole_numbers(shown_by) || are_quoted || is_json || has_null,
-        // Other names are settled when all are known, but a window gives its lines out as they come.
-        floats_are_integers: hints.time.is_some()
-            && hints.ids == Ids::Auto
-            && ends.iter().all(|&end| table.holds_whole_numbers(end)),
-    }
-}
-
-/// The rules for a part of a joined name. The name is a text, so floats must become integers as they are read.
-fn part_rules(table: Table, column: usize, hints: &Hints) -> IdRules {
-    let floats_are_integers = hints.ids == Ids::Auto && table.holds_whole_numbers(column);
-    IdRules { floats_are_integers, ..id_rules(table, column, [column; 2], false, hints) }
 }
 
 /// Whether the first column rises from row to row, as that of an adjacency list does.

@@ -1,5 +1,6 @@
 //! Reads the edges of a Parquet file. Its columns are chosen as in an edge list with a header.
 
+mod footer;
 mod values;
 
 use std::fs::File;
@@ -9,155 +10,179 @@ use parquet::errors::{ParquetError, Result as Parsed};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
 use self::values::{Value, next_values};
-use crate::input::text::{Chosen, Row, Table, usual_ends};
-use crate::input::typed::{AsDatum, SAMPLE, TypedRows};
-use crate::input::{Hints, Listed, Parser, Part, Role, Source};
-use crate::{Error, MOVE_IT_OUT, Phrase, Result, phrase};
+use crate::input::table::typed::{self, Block, SAMPLED_ROWS};
+use crate::input::table::{Chosen, Schema, headings};
+use crate::input::{Hints, Listed, Parser, Part, Source};
+use crate::{Error, MOVE_IT_OUT, Phrase, Place, Result, excerpt, phrase};
 
 const ROWS: usize = 8192;
+const DEEPEST_SCHEMA: usize = 100;
+/// A dictionary repeats a text at no cost, so that a small file could hold terabytes of longer ones.
+const LONGEST_TEXT: usize = 64 << 10;
 /// What reading takes, with pages and dictionaries of the usual megabyte.
 pub(in crate::input) const MEMORY: u64 = 12 << 20;
 
-/// A file, and the folders' `column=value` as columns after its own.
+/// Where a column's values are.
+#[derive(Clone)]
+enum Origin {
+    /// In the file's column of this index.
+    Stored(usize),
+    /// In the name of a folder, `column=value`.
+    Constant(Value),
+    /// Nowhere: pandas keeps only the start and the step of an index that counts.
+    Range { start: i128, step: i128 },
+}
+
 struct Parquet {
     reader: SerializedFileReader<File>,
     header: Vec<String>,
-    constants: Vec<Value>,
+    origins: Vec<Origin>,
+    /// The user's, with positions that count in `header`.
+    hints: Hints,
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::input(format!("cannot read it as Parquet ({cause})"))
+        .mend("it may be damaged or cut short, so get a whole copy")
 }
 
 impl Parquet {
-    fn open(file: File, listed: &Listed) -> Parsed<Self> {
-        let reader = SerializedFileReader::new(file)?;
+    fn open(file: File, listed: &Listed, hints: &Hints) -> Result<Self> {
+        let hints = hints.of(listed.role);
+        if hints.header.is_some() || hints.delimiter.is_some() {
+            let cause = "${header=true}, ${header=false} and ${delimiter} do not apply to Parquet";
+            return Err(Error::input(cause).mend("drop them"));
+        }
+        if footer::schema_depth(&file).is_ok_and(|depth| depth > DEEPEST_SCHEMA) {
+            let cause = format!("its columns are nested more than {DEEPEST_SCHEMA} deep");
+            return Err(Error::input(cause).mend("save the ends as plain columns"));
+        }
+        let reader = SerializedFileReader::new(file).map_err(damaged)?;
         let columns = reader.metadata().file_metadata().schema_descr().columns();
-        let mut header: Vec<_> = columns.iter().map(|column| column.path().string()).collect();
-        let mut constants = Vec::new();
+        let header = columns.iter().map(|column| column.path().string()).collect();
+        let origins = (0..columns.len()).map(Origin::Stored).collect();
+        let mut parquet = Self { reader, header, origins, hints };
         for (name, value) in &listed.constants {
-            if !header.contains(name) {
-                header.push(name.clone());
-                constants.push(Value::Text(value.as_str().into()));
+            parquet.add(name, Origin::Constant(Value::Text(value.as_str().into())));
+        }
+        parquet.follow_pandas();
+        Ok(parquet)
+    }
+
+    fn add(&mut self, name: &str, origin: Origin) {
+        if !self.header.iter().any(|heading| heading == name) {
+            self.header.push(name.to_owned());
+            self.origins.push(origin);
+        }
+    }
+
+    /// Has the columns as pandas shows them, unless they are picked. It stores its index last, or not at all.
+    fn follow_pandas(&mut self) {
+        let metadata = self.reader.metadata().file_metadata().key_value_metadata();
+        let entry = metadata.into_iter().flatten().find(|entry| entry.key == "pandas");
+        let pandas = entry.and_then(|entry| serde_json::from_str(entry.value.as_ref()?).ok());
+        let pandas: serde_json::Value = pandas.unwrap_or_default();
+        let rows = i128::from(self.reader.metadata().file_metadata().num_rows());
+        let indexes = pandas["index_columns"].as_array().map_or(&[][..], Vec::as_slice);
+        for index in indexes {
+            // Rows that were taken out of a frame may have kept its metadata.
+            if let [Some(start), Some(stop), Some(step)] =
+                ["start", "stop", "step"].map(|key| index[key].as_i64().map(i128::from))
+                && (stop - start + step - step.signum()).checked_div(step) == Some(rows)
+                && let Some(name) = index["name"].as_str()
+            {
+                self.add(name, Origin::Range { start, step });
             }
         }
-        Ok(Self { reader, header, constants })
+        if self.hints.ends.is_some() || self.hints.vertex.is_some() {
+            return;
+        }
+        self.hints.name_positions(&self.header);
+        let is_index = |&column: &usize| {
+            let name = &self.header[column];
+            !name.starts_with("__index_level_")
+                && indexes.iter().any(|index| index == name || index["name"] == *name)
+        };
+        let (index, others): (Vec<_>, Vec<_>) = (0..self.header.len()).partition(is_index);
+        // One index beside two other columns only names the rows.
+        let ends = others.iter().filter(|&&column| !self.header[column].eq_ignore_ascii_case("weight"));
+        let order =
+            if index.len() == 1 && ends.count() > 1 { [others, index] } else { [index, others] }.concat();
+        self.header = order.iter().map(|&column| self.header[column].clone()).collect();
+        self.origins = order.iter().map(|&column| self.origins[column].clone()).collect();
     }
 
-    fn own_columns(&self) -> usize {
-        self.header.len() - self.constants.len()
-    }
-
-    fn is_flat(&self, column: usize) -> bool {
+    fn holds_lists(&self, column: usize) -> bool {
         let schema = self.reader.metadata().file_metadata().schema_descr();
-        schema.columns().get(column).map_or(column < self.header.len(), |column| column.max_rep_level() == 0)
+        matches!(self.origins[column], Origin::Stored(index) if schema.column(index).max_rep_level() > 0)
     }
 
-    /// Reads one column of a row group, [`ROWS`] at a time.
-    fn column(&self, group: usize, column: usize) -> Parsed<impl FnMut() -> Parsed<Vec<Value>>> {
+    /// Reads a column of a row group. It is told which of the file's rows come next.
+    fn column(&self, group: usize, column: usize) -> Parsed<impl FnMut(u64, usize) -> Parsed<Vec<Value>>> {
         let group = self.reader.get_row_group(group)?;
-        let descriptor = group.metadata().schema_descr().columns().get(column).cloned();
-        let mut reader = descriptor
-            .map(|descriptor| Ok::<_, ParquetError>((group.get_column_reader(column)?, descriptor)))
-            .transpose()?;
-        let mut left = group.metadata().num_rows().max(0) as usize;
-        Ok(move || {
-            let rows = left.min(ROWS);
-            left -= rows;
-            let values = match &mut reader {
-                Some((reader, descriptor)) => next_values(reader, descriptor)?,
-                None => vec![self.constants[column - self.own_columns()].clone(); rows],
+        let origin = &self.origins[column];
+        let mut stored = match *origin {
+            Origin::Stored(index) => {
+                Some((group.get_column_reader(index)?, group.metadata().schema_descr().column(index)))
+            }
+            _ => None,
+        };
+        Ok(move |first: u64, rows: usize| {
+            let values = match (origin, &mut stored) {
+                (_, Some((reader, descriptor))) => next_values(reader, descriptor, rows)?,
+                (Origin::Range { start, step }, _) => {
+                    (i128::from(first)..).take(rows).map(|row| Value::Integer(start + step * row)).collect()
+                }
+                (Origin::Constant(value), _) => vec![value.clone(); rows],
+                (Origin::Stored(_), None) => unreachable!("it has a reader"),
             };
             if values.len() != rows {
-                return Err(ParquetError::General("a column has too few or too many rows".to_owned()));
+                return Err(ParquetError::General("a column has too few rows".to_owned()));
             }
             Ok(values)
         })
     }
 
-    /// The first rows, as text. A column that cannot be read is empty here.
-    fn sample(&self, order: &[usize]) -> Vec<Row<'static>> {
-        let mut rows: Vec<Row> = Vec::new();
-        for (at, &column) in order.iter().enumerate().take(SAMPLE[1]) {
-            if !self.is_flat(column) || self.reader.num_row_groups() == 0 {
-                continue;
-            }
-            let values = self.column(0, column).and_then(|mut next| next()).unwrap_or_default();
-            rows.resize(rows.len().max(values.len().min(SAMPLE[0])), Row::default());
-            for (row, value) in rows.iter_mut().zip(values) {
-                row.cells.resize(at, "".into());
-                row.cells.push(value.datum().spelled().into());
-            }
-        }
-        rows
+    /// A column's first values, or none if it cannot be read.
+    fn sample(&self, column: usize) -> Vec<Value> {
+        let mut groups = self.reader.metadata().row_groups().iter().enumerate();
+        let Some((index, group)) = groups.find(|(_, group)| group.num_rows() > 0) else { return Vec::new() };
+        let rows = if self.holds_lists(column) { 0 } else { SAMPLED_ROWS.min(group.num_rows() as usize) };
+        self.column(index, column).and_then(|mut next| next(0, rows)).unwrap_or_default()
     }
 
-    /// The columns as pandas shows them: it stores its index last.
-    fn order_of_pandas(&self) -> Vec<usize> {
-        let metadata = self.reader.metadata().file_metadata().key_value_metadata();
-        let entry = metadata.into_iter().flatten().find(|entry| entry.key == "pandas");
-        let pandas = entry.and_then(|entry| serde_json::from_str(entry.value.as_ref()?).ok());
-        let pandas: serde_json::Value = pandas.unwrap_or_default();
-        let indexes = pandas["index_columns"].as_array().map_or(&[][..], Vec::as_slice);
-        let is_index = |column: &usize| {
-            let name = &self.header[*column];
-            !name.starts_with("__index_level_") && indexes.iter().any(|entry| entry == name)
-        };
-        let (index, others): (Vec<_>, Vec<_>) = (0..self.header.len()).partition(is_index);
-        // One index beside two other columns only names the rows.
-        let ends = others.iter().filter(|&&column| !self.header[column].eq_ignore_ascii_case("weight"));
-        if index.len() == 1 && ends.count() > 1 { [others, index].concat() } else { [index, others].concat() }
-    }
-
-    /// The columns to read, and what was guessed.
-    fn choose(&self, role: Role, hints: &Hints) -> Result<(Chosen, Vec<Phrase>)> {
-        if hints.header.is_some() || hints.delimiter.is_some() {
-            let cause = "${header=true}, ${header=false} and ${delimiter} do not apply to Parquet";
-            return Err(Error::input(cause).mend("drop them"));
-        }
-        let mut order = self.order_of_pandas();
-        let mut hints = hints.clone();
-        if hints.ends.is_some() {
-            order.sort_unstable();
-        } else {
-            hints.name_positions(&self.header);
-        }
-        let header: Vec<_> = order.iter().map(|&column| self.header[column].clone()).collect();
-        let rows = if header.len() > 2 { self.sample(&order) } else { Vec::new() };
-        let table = Table { header: &header, rows: &rows };
-        let chosen = table.choose(role, &hints)?;
-        table.refuse_threshold(&chosen, &hints)?;
-        let notes = if role == Role::Edges { table.notes(&chosen, &hints) } else { Vec::new() };
-        Ok((chosen.renumbered(|column| order.get(column).copied().unwrap_or(column)), notes))
-    }
-
-    fn columns(&self, source: &Source, parser: &mut Parser) -> Result<Chosen> {
-        let file = &source.file;
-        let said = &parser.input.hints;
-        let hints = if file.role == Role::Edges { said } else { &said.for_vertices() };
+    /// A part of a table is read as its model is, and has no notes of its own.
+    fn schema(&self, file: &Listed) -> Result<(Schema, Vec<Phrase>)> {
         let model = file.model.as_deref().and_then(|model| Some((&model.name, model.columns.as_ref()?)));
         let moved = model.and_then(|(_, (header, chosen))| chosen.moved(header, &self.header));
-        let chosen = match (model, moved) {
-            (_, Some(chosen)) => chosen,
-            (Some((name, _)), None) if usual_ends(&self.header).is_none() && file.folder.is_some() => {
-                let cause = format!("it lacks the columns that are read of {name}");
-                return Err(Error::input(cause).mend(MOVE_IT_OUT));
-            }
-            _ => {
-                let (chosen, notes) = self.choose(file.role, hints)?;
-                parser.note(&file.name(), notes);
-                chosen
-            }
-        };
-        match chosen.all().find(|&column| !self.is_flat(column)) {
-            Some(column) => Err(Error::input(format!("column {} is missing or holds lists", column + 1))
-                .mend(phrase![format!("pick from {} with ", self.header.join(", ")), "${columns}"])),
-            None => Ok(chosen),
+        if let (Some((name, _)), None, Some(_)) = (model, &moved, file.folder)
+            && headings::usual_ends(&self.header).is_none()
+        {
+            return Err(
+                Error::input(format!("it lacks the columns that are read of {name}")).mend(MOVE_IT_OUT)
+            );
         }
+        let follows = moved.is_some();
+        let (schema, notes) =
+            typed::schema(&self.header, |column| self.sample(column), (file.role, moved), &self.hints)?;
+        if let Some(column) = schema.chosen.all().find(|&column| self.holds_lists(column)) {
+            let mend = phrase![format!("pick from {} with ", excerpt(&self.header.join(", "))), "${columns}"];
+            return Err(Error::input(format!(
+                "column {}, {}, holds lists",
+                column + 1,
+                excerpt(&self.header[column])
+            ))
+            .mend(mend));
+        }
+        Ok((schema, if follows { Vec::new() } else { notes }))
     }
 }
 
 /// A file's columns, and those that would be read.
 pub(in crate::input) fn columns_of(file: &Listed, hints: &Hints) -> Option<(Vec<String>, Chosen)> {
     let look = || {
-        let parquet = Parquet::open(File::open(file.path()).ok()?, file).ok()?;
-        let chosen = parquet.choose(file.role, hints).ok()?.0;
+        let parquet = Parquet::open(File::open(file.path()).ok()?, file, hints).ok()?;
+        let chosen = parquet.schema(file).ok()?.0.chosen;
         Some((parquet.header, chosen))
     };
     catch_unwind(AssertUnwindSafe(look)).ok()?
@@ -166,30 +191,41 @@ pub(in crate::input) fn columns_of(file: &Listed, hints: &Hints) -> Option<(Vec<
 /// Reads one part of the row groups.
 pub(in crate::input) fn read(source: &Source, file: File, part: Part, parser: &mut Parser) -> Result<()> {
     let name = source.file.name();
-    let damaged = |cause: &dyn std::fmt::Display| {
-        let cause = format!("cannot read it as Parquet ({cause})");
-        Error::input(cause).mend("it may be damaged or cut short, so get a whole copy").in_file(&name)
-    };
+    let in_file = |error: Error| error.in_file(&name);
     let read = || {
-        let file = Parquet::open(file, &source.file).map_err(|cause| damaged(&cause))?;
-        let chosen = file.columns(source, parser).map_err(|error| error.in_file(&name))?;
-        if let Some(promise) = &mut parser.tally(source.index).promise {
-            promise.has_weights = chosen.weight.is_some();
-        }
-        parser.findings.end_columns = parser.findings.end_columns.or(chosen.end_columns());
-        let rows_of_file = TypedRows { name: &name, index: source.index, role: source.file.role, chosen };
-        let mut first_row = 0;
+        let file = Parquet::open(file, &source.file, &parser.input.hints).map_err(in_file)?;
+        let (schema, notes) = file.schema(&source.file).map_err(in_file)?;
+        parser.note(&name, notes);
+        parser.follow(&schema);
+        parser.collector.saw_weights |= schema.chosen.weight.is_some();
+        let mut columns = vec![Vec::new(); file.header.len()];
+        let mut rows = 0..0_u64;
         for (index, group) in file.reader.metadata().row_groups().iter().enumerate() {
-            let rows = first_row..first_row + group.num_rows().max(0) as u64;
-            first_row = rows.end;
+            rows = rows.end..rows.end.saturating_add(group.num_rows().max(0) as u64);
             if index % part.of != part.index {
                 continue;
             }
-            let readers: Result<Vec<_>, _> = chosen.all().map(|column| file.column(index, column)).collect();
-            let mut readers = readers.map_err(|cause| damaged(&cause))?;
-            for start in rows.step_by(ROWS) {
-                let values: Result<Vec<_>, _> = readers.iter_mut().map(|next| next()).collect();
-                rows_of_file.take(&values.map_err(|cause| damaged(&cause))?, start, parser)?;
+            let readers: Parsed<Vec<_>> =
+                schema.chosen.all().map(|column| file.column(index, column)).collect();
+            let mut readers = readers.map_err(damaged).map_err(in_file)?;
+            for first in rows.clone().step_by(ROWS) {
+                for (column, next) in schema.chosen.all().zip(&mut readers) {
+                    columns[column] = next(first, (rows.end - first).min(ROWS as u64) as usize)
+                        .map_err(damaged)
+                        .map_err(in_file)?;
+                    let is_long =
+                        |value: &Value| matches!(value, Value::Text(text) if text.len() > LONGEST_TEXT);
+                    if let Some(at) = columns[column].iter().position(is_long) {
+                        let cause = format!(
+                            "{} has a text of over {} KiB",
+                            excerpt(&file.header[column]),
+                            LONGEST_TEXT >> 10
+                        );
+                        let error = Error::input(cause).mend("use shorter ids, or see ${columns}");
+                        return Err(error.at(Place::row(&name, first + at as u64 + 1)));
+                    }
+                }
+                Block { name: &name, index: source.index, first, columns: &columns }.read(&schema, parser)?;
                 parser.progress.read_bytes(0);
             }
         }
@@ -200,6 +236,6 @@ pub(in crate::input) fn read(source: &Source, file: File, part: Part, parser: &m
         if panic.is::<tidegraph_engine::pregel::CalledOff>() {
             std::panic::resume_unwind(panic);
         }
-        Err(damaged(&"its pages are malformed"))
+        Err(in_file(damaged("its pages are malformed")))
     })
 }

@@ -1,15 +1,18 @@
 //! What the values of a Parquet column stand for.
 
 use half::f16;
+use num_bigint::BigInt;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
-use parquet::data_type::{ByteArray, DataType};
+use parquet::data_type::{ByteArray, DataType, Int96};
 use parquet::errors::Result;
 use parquet::schema::types::ColumnDescriptor;
 
-use super::ROWS;
-use crate::input::Time;
-use crate::input::typed::{AsDatum, Datum};
+use crate::input::table::typed::AsDatum;
+use crate::input::{Datum, Time};
+
+/// In nanoseconds.
+const DAY: i128 = 86_400_000_000_000;
 
 #[derive(Clone, Debug)]
 pub(super) enum Value {
@@ -20,6 +23,7 @@ pub(super) enum Value {
     Half(f16),
     Text(ByteArray),
     Time(Time),
+    Other,
 }
 
 impl AsDatum for Value {
@@ -27,6 +31,7 @@ impl AsDatum for Value {
     fn datum(&self) -> Datum<'_> {
         match self {
             Self::Null => Datum::Null,
+            Self::Other => Datum::Other,
             Self::Integer(value) => Datum::Integer(*value),
             Self::Float(value) => Datum::Float(*value),
             Self::Single(value) => Datum::Single(*value),
@@ -48,14 +53,32 @@ fn meaning(column: &ColumnDescriptor, signed: i128, unsigned: u64) -> Value {
         })),
         (_, TIMESTAMP_MILLIS) => Value::Time(Time(signed * 1_000_000)),
         (_, TIMESTAMP_MICROS) => Value::Time(Time(signed * 1_000)),
-        (_, DATE) => Value::Time(Time(signed * 86_400_000_000_000)),
+        (_, DATE) => Value::Time(Time(signed * DAY)),
         (_, UINT_8 | UINT_16 | UINT_32 | UINT_64) => Value::Integer(unsigned.into()),
         (_, DECIMAL) => match 10_i128.checked_pow(column.type_scale().unsigned_abs()) {
             Some(unit) if signed % unit == 0 => Value::Integer(signed / unit),
-            _ => format!("{signed}e{}", -column.type_scale()).parse().map_or(Value::Null, Value::Float),
+            _ => decimal(&signed.to_string(), column),
         },
         _ => Value::Integer(signed),
     }
+}
+
+/// A decimal of any size, from its digits. A whole one is spelled out, since a float would round it.
+fn decimal(digits: &str, column: &ColumnDescriptor) -> Value {
+    let scale = column.type_scale().unsigned_abs() as usize;
+    match digits.split_at(digits.len().saturating_sub(scale)) {
+        _ if digits == "0" => Value::Integer(0),
+        (whole, fraction) if fraction.bytes().all(|digit| digit == b'0') => Value::Text(whole.into()),
+        _ => Value::Float(format!("{digits}e-{scale}").parse().expect("digits and an exponent")),
+    }
+}
+
+/// The nanoseconds of a day, and that day's Julian number. Together they pass 64 bits after the year 2262.
+fn of_int96(stamp: Int96) -> Value {
+    const DAYS_BEFORE_1970: i128 = 2_440_588;
+    let [low, high, day] = [0, 1, 2].map(|word| stamp.data()[word]);
+    let nanoseconds = i64::from(high as i32) << 32 | i64::from(low);
+    Value::Time(Time((i128::from(day as i32) - DAYS_BEFORE_1970) * DAY + i128::from(nanoseconds)))
 }
 
 fn of_bytes(column: &ColumnDescriptor, bytes: ByteArray) -> Value {
@@ -76,6 +99,9 @@ fn of_bytes(column: &ColumnDescriptor, bytes: ByteArray) -> Value {
     };
     match (column.logical_type_ref(), column.converted_type()) {
         (_, ConvertedType::DECIMAL) if bytes.len() <= 16 => meaning(column, number(), 0),
+        (_, ConvertedType::DECIMAL) if bytes.len() <= 128 => {
+            decimal(&BigInt::from_signed_bytes_be(bytes.data()).to_string(), column)
+        }
         _ if is_uuid => {
             let hex = format!("{:032x}", number());
             let groups = [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]];
@@ -84,21 +110,25 @@ fn of_bytes(column: &ColumnDescriptor, bytes: ByteArray) -> Value {
         (Some(LogicalType::Float16), _) => {
             bytes.data().try_into().map_or(Value::Null, |bits| Value::Half(f16::from_le_bytes(bits)))
         }
-        (_, ConvertedType::DECIMAL) => Value::Null,
+        (_, ConvertedType::DECIMAL) => Value::Other,
         _ => Value::Text(bytes),
     }
 }
 
-/// The column's next values.
-pub(super) fn next_values(reader: &mut ColumnReader, column: &ColumnDescriptor) -> Result<Vec<Value>> {
+/// The column's next values, up to so many rows.
+pub(super) fn next_values(
+    reader: &mut ColumnReader,
+    column: &ColumnDescriptor,
+    rows: usize,
+) -> Result<Vec<Value>> {
     fn read<T: DataType>(
         reader: &mut ColumnReaderImpl<T>,
-        present: i16,
+        (rows, present): (usize, i16),
         convert: impl Fn(T::T) -> Value,
     ) -> Result<Vec<Value>> {
         let mut levels = Vec::new();
         let mut values = Vec::new();
-        let (rows, ..) = reader.read_records(ROWS, Some(&mut levels), None, &mut values)?;
+        let (rows, ..) = reader.read_records(rows, Some(&mut levels), None, &mut values)?;
         let mut values = values.into_iter().map(convert);
         if values.len() == rows {
             return Ok(values.collect());
@@ -108,33 +138,32 @@ pub(super) fn next_values(reader: &mut ColumnReader, column: &ColumnDescriptor) 
         let value = |row| if is_there(row) { values.next().unwrap_or(Value::Null) } else { Value::Null };
         Ok((0..rows).map(value).collect())
     }
-    let present = column.max_def_level();
+    // A value is there only if each struct round it is, too.
+    let wanted = (rows, column.max_def_level());
     let is_plain = |kind| {
         column.converted_type() == kind
             || column.converted_type() == ConvertedType::NONE && column.logical_type_ref().is_none()
     };
     match reader {
-        ColumnReader::BoolColumnReader(reader) => read(reader, present, |value| Value::Integer(value.into())),
+        ColumnReader::BoolColumnReader(reader) => read(reader, wanted, |value| Value::Integer(value.into())),
         ColumnReader::Int32ColumnReader(reader) => {
-            read(reader, present, |value| meaning(column, value.into(), (value as u32).into()))
+            read(reader, wanted, |value| meaning(column, value.into(), (value as u32).into()))
         }
         ColumnReader::Int64ColumnReader(reader) if is_plain(ConvertedType::INT_64) => {
-            read(reader, present, |value| Value::Integer(value.into()))
+            read(reader, wanted, |value| Value::Integer(value.into()))
         }
         ColumnReader::ByteArrayColumnReader(reader) if column.converted_type() == ConvertedType::UTF8 => {
-            read(reader, present, Value::Text)
+            read(reader, wanted, Value::Text)
         }
         ColumnReader::Int64ColumnReader(reader) => {
-            read(reader, present, |value| meaning(column, value.into(), value as u64))
+            read(reader, wanted, |value| meaning(column, value.into(), value as u64))
         }
-        ColumnReader::Int96ColumnReader(reader) => {
-            read(reader, present, |value| Value::Time(Time(value.to_nanos().into())))
-        }
-        ColumnReader::FloatColumnReader(reader) => read(reader, present, Value::Single),
-        ColumnReader::DoubleColumnReader(reader) => read(reader, present, Value::Float),
-        ColumnReader::ByteArrayColumnReader(reader) => read(reader, present, |bytes| of_bytes(column, bytes)),
+        ColumnReader::Int96ColumnReader(reader) => read(reader, wanted, of_int96),
+        ColumnReader::FloatColumnReader(reader) => read(reader, wanted, Value::Single),
+        ColumnReader::DoubleColumnReader(reader) => read(reader, wanted, Value::Float),
+        ColumnReader::ByteArrayColumnReader(reader) => read(reader, wanted, |bytes| of_bytes(column, bytes)),
         ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-            read(reader, present, |bytes| of_bytes(column, bytes.into()))
+            read(reader, wanted, |bytes| of_bytes(column, bytes.into()))
         }
     }
 }

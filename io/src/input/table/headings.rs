@@ -35,58 +35,35 @@ const SIDES: &[[&str; 2]] = &[
 /// Words for a vertex, which column names add to those above or number.
 const VERTEX_NAMES: &[&str] = &["nodeid", "vertexid", "node", "vertex", "id", "name"];
 const ID_WORDS: &[&str] = &["id", "iid", "uid", "uuid", "guid", "key", "node", "vertex", "bus"];
-/// Words for what is said of an edge.
-const ATTRIBUTE_WORDS: &[&str] = &[
+/// Words for an edge's weight, and for what else is said of it.
+const WEIGHT_WORDS: &[&str] = &[
     "weight",
     "score",
-    "probability",
     "prob",
-    "similarity",
-    "distance",
     "cost",
     "count",
-    "time",
-    "timestamp",
-    "date",
-    "year",
-    "age",
-    "depth",
-    "level",
     "rating",
     "amount",
     "value",
     "length",
-    "pos",
-    "position",
-    "port",
-    "lat",
-    "lon",
+    "distance",
+    "similarity",
+    "probability",
 ];
+const OTHER_ATTRIBUTES: &[&str] =
+    &["time", "timestamp", "date", "year", "age", "depth", "level", "pos", "position", "port", "lat", "lon"];
+/// Words for the set of records within which an id is unique.
+const SCOPE_WORDS: &[&str] = &["dataset", "source", "system", "table", "database", "db", "namespace", "fid"];
+/// Headings that can mean nothing but the record's own id.
+const OWN_IDS: &[&str] =
+    &["id", "uniqueid", "iid", "recordid", "recid", "nodeid", "vertexid", "node", "vertex"];
 const RELATION_NAMES: &[&str] =
     &["type", "relation", "relationship", "rel", "interaction", "predicate", "edgetype"];
-const ROW_NAMES: &[&str] = &[
-    "",
-    "id",
-    "index",
-    "idx",
-    "row",
-    "rowid",
-    "rownum",
-    "rownumber",
-    "rowname",
-    "no",
-    "nr",
-    "n",
-    "x",
-    "edge",
-    "edgeid",
-    "eid",
-    "line",
-];
+const ROW_NAMES: &str = "id index idx row rowid rownum rownumber rowname no nr n x edge edgeid eid line";
 const REFERENCE_WORDS: &[&str] =
     &["parent", "manager", "boss", "reports", "next", "prev", "ref", "reply", "duplicate"];
 
-pub(super) fn simplified(name: &str) -> String {
+pub fn simplified(name: &str) -> String {
     name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
@@ -113,12 +90,22 @@ fn has_any(words: &[String], wanted: &[&str]) -> bool {
 }
 
 /// The column that a usual name gives to the vertices of a list.
-pub(super) fn usual_vertex(header: &[String]) -> Option<usize> {
-    VERTEX_NAMES.iter().find_map(|name| header.iter().position(|heading| simplified(heading) == *name))
+pub fn usual_vertex(header: &[String]) -> Option<usize> {
+    let column = |name: &&str| header.iter().position(|heading| simplified(heading) == *name);
+    VERTEX_NAMES.iter().filter(|name| **name != "name").chain(OWN_IDS).chain(&["name"]).find_map(column)
+}
+
+pub fn is_own_id(heading: &str) -> bool {
+    OWN_IDS.contains(&simplified(heading).as_str())
+}
+
+/// As `customer_id` does.
+pub fn ends_in_id(heading: &str) -> bool {
+    words(heading).last().is_some_and(|word| ["id", "uid", "uuid", "guid"].contains(&word.as_str()))
 }
 
 /// The columns that usual names give to the source and the target.
-pub(in crate::input) fn usual_ends(header: &[String]) -> Option<[usize; 2]> {
+pub fn usual_ends(header: &[String]) -> Option<[usize; 2]> {
     let names: Vec<String> = header.iter().map(|heading| simplified(heading)).collect();
     let column = |wanted: &str| names.iter().position(|name| name == wanted);
     let both = |[source, target]: [String; 2]| Some([column(&source)?, column(&target)?]);
@@ -138,15 +125,34 @@ pub(in crate::input) fn usual_ends(header: &[String]) -> Option<[usize; 2]> {
 }
 
 /// Two columns whose names differ in one word, as `From Bus` and `To Bus` do, or `IID1` and `IID2`.
-pub(super) struct Pair {
+pub struct Pair {
     pub ends: [usize; 2],
     /// What the names share.
-    pub stem: String,
+    pub stem: Vec<String>,
     pub names_ids: bool,
     pub has_direction: bool,
 }
 
-pub(super) fn pairs(header: &[String]) -> Vec<Pair> {
+impl Pair {
+    /// As `source_dataset_l` and `source_dataset_r` do.
+    pub fn names_scope(&self) -> bool {
+        has_any(&self.stem, SCOPE_WORDS) && !self.names_ids
+    }
+
+    pub fn names_kind(&self) -> bool {
+        has_any(&self.stem, &["type", "kind"])
+    }
+
+    /// Whether it may name other vertices than `other` does, and not just describe the same ones.
+    pub fn competes_with(&self, other: &Self) -> bool {
+        let is_shared = |word: &String| other.stem.contains(word) && !ID_WORDS.contains(&word.as_str());
+        let describes =
+            has_any(&self.stem, &["name", "label", "title"]) || self.names_scope() || self.names_kind();
+        self.ends != other.ends && !self.stem.iter().any(is_shared) && !describes
+    }
+}
+
+pub fn pairs(header: &[String]) -> Vec<Pair> {
     let split = |heading: &String| match &words(heading)[..] {
         // As in `fbus` and `fromuser`.
         [word] => ["from", "to", "src", "dst", "source", "target", "f", "t"]
@@ -164,34 +170,44 @@ pub(super) fn pairs(header: &[String]) -> Vec<Pair> {
             let sides = [one[at].as_str(), other[at].as_str()];
             let stem = [&one[..at], &one[at + 1..]].concat();
             let has_direction = END_NAMES.contains(&sides);
-            if (has_direction || SIDES.contains(&sides)) && !has_any(&stem, ATTRIBUTE_WORDS) {
+            if (has_direction || SIDES.contains(&sides)) && !has_attribute_word(&stem) {
                 let names_ids = has_any(&stem, ID_WORDS);
-                pairs.push(Pair { ends: [source, target], stem: stem.concat(), names_ids, has_direction });
+                pairs.push(Pair { ends: [source, target], stem, names_ids, has_direction });
             }
         }
     }
     pairs
 }
 
-pub(super) fn is_attribute(heading: &str) -> bool {
-    let words = words(heading);
-    has_any(&words, ATTRIBUTE_WORDS) && !has_any(&words, ID_WORDS)
+fn has_attribute_word(words: &[String]) -> bool {
+    has_any(words, WEIGHT_WORDS) || has_any(words, OTHER_ATTRIBUTES)
 }
 
-pub(super) fn is_relation(heading: &str) -> bool {
+pub fn is_attribute(heading: &str) -> bool {
+    let words = words(heading);
+    has_attribute_word(&words) && !has_any(&words, ID_WORDS)
+}
+
+pub fn may_be_weight(heading: &str) -> bool {
+    let words = words(heading);
+    has_any(&words, WEIGHT_WORDS) || has_any(&words, &["w", "wt", "dist", "len", "sim", "capacity"])
+}
+
+pub fn is_relation(heading: &str) -> bool {
     RELATION_NAMES.contains(&simplified(heading).as_str())
 }
 
-pub(super) fn may_number_rows(heading: &str) -> bool {
-    ROW_NAMES.contains(&simplified(heading).as_str())
+pub fn may_number_rows(heading: &str) -> bool {
+    let name = simplified(heading);
+    name.is_empty() || ROW_NAMES.split(' ').any(|usual| usual == name)
 }
 
 /// Whether a column holds the number of another row.
-pub(super) fn refers_to_a_row(heading: &str) -> bool {
+pub fn refers_to_a_row(heading: &str) -> bool {
     has_any(&words(heading), REFERENCE_WORDS)
 }
 
 /// The row number that pandas and R write.
-pub(super) fn is_index(heading: &str) -> bool {
+pub fn is_index(heading: &str) -> bool {
     heading.is_empty() || heading.starts_with("Unnamed: 0") || heading.starts_with("__index_level_")
 }

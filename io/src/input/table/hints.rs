@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{DecimalMark, Delimiter};
-use crate::input::{DateOrder, Format, Ids, Missing};
+use super::{Ids, Missing, Role};
+use crate::input::text::Delimiter;
+use crate::input::{DateOrder, DecimalMark, Format};
 use crate::{Error, Result, excerpt, or_edge_list, phrase};
 
 /// A column of an edge list. It converts from a name in the header, and from a position counted from 1. For an
@@ -43,8 +44,11 @@ pub struct Hints {
     pub ends: Option<[Column; 2]>,
     pub weight: Option<Column>,
     pub time: Option<Column>,
+    /// The column of a table of vertices.
+    pub vertex: Option<Column>,
     pub date_order: Option<DateOrder>,
     pub missing: Option<Missing>,
+    pub missing_values: Vec<String>,
     pub ids: Ids,
     pub marked_rows: Option<MarkedRows>,
     /// Whether sources and targets are kept apart.
@@ -55,6 +59,8 @@ pub struct Hints {
     pub weights: bool,
     /// What they are compared with.
     pub thresholds: Vec<f64>,
+    /// Whether nothing else reads them, so that they may be infinite.
+    pub only_compares_weights: bool,
     /// Whether updates may bring the weights that the files lack.
     pub expects_updates: bool,
 }
@@ -64,6 +70,7 @@ impl Hints {
     pub(in crate::input) fn refuse_for(&self, format: Format) -> Result<()> {
         let has_columns = self.ends.is_some() || self.weight.is_some();
         let is_delimited = matches!(format, Format::Matrix | Format::AdjacencyList);
+        let has_marks = matches!(format, Format::AdjacencyList | Format::Sif);
         let settings = [
             // In a document the third name picks an attribute.
             ("${columns}", has_columns && !(format.is_document() && self.weight.is_some())),
@@ -72,6 +79,7 @@ impl Hints {
             // Its two halves would be taken for two edges.
             ("${multigraph}", self.multigraph && format == Format::Matrix),
             ("${time_column}", self.time.is_some()),
+            ("${missing_values}", !self.missing_values.is_empty() && !has_marks && !self.expects_updates),
             ("${header=true} or ${header=false}", self.header.is_some()),
             ("${delimiter}", self.delimiter.is_some() && !is_delimited),
             ("${decimal_mark}", self.decimal_mark.is_some() && format != Format::Matrix),
@@ -81,9 +89,20 @@ impl Hints {
         Err(Error::input(cause).mend(or_edge_list("drop it")))
     }
 
-    /// The hints for a list of vertices: none of those about the edges' columns.
-    pub(in crate::input) fn for_vertices(&self) -> Self {
-        Self { missing: self.missing, ids: self.ids, marked_rows: self.marked_rows, ..Self::default() }
+    /// The hints for a table with such rows. Those about the edges' layout do not hold for a list of vertices.
+    pub(in crate::input) fn of(&self, role: Role) -> Self {
+        let Self { missing, missing_values, ids, marked_rows, vertex, ends, .. } = self.clone();
+        match role {
+            Role::Edges => Self { vertex: None, ..self.clone() },
+            Role::Vertices => {
+                Self { missing, missing_values, ids, marked_rows, vertex, ends, ..Self::default() }
+            }
+        }
+    }
+
+    /// How many columns each end is made of, as far as that can be told without a header.
+    pub fn end_widths(&self) -> [usize; 2] {
+        self.ends.as_ref().map_or([1, 1], |ends| ends.each_ref().map(|end| end.parts().count()))
     }
 
     /// Makes the weight and the time go by their names in this header.
@@ -105,8 +124,10 @@ impl Hints {
     }
 
     /// The columns that are asked for by name.
-    pub(super) fn named_columns(&self) -> impl Iterator<Item = Column> {
-        let ends = self.ends.iter().flatten().flat_map(Column::parts);
+    pub(in crate::input) fn named_columns(&self, role: Role) -> impl Iterator<Item = Column> {
+        let ends =
+            if role == Role::Edges { self.ends.as_slice().as_flattened() } else { self.vertex.as_slice() };
+        let ends = ends.iter().flat_map(Column::parts);
         ends.chain(self.weight.clone()).chain(self.time.clone()).filter(|column| column.position().is_none())
     }
 }
@@ -120,7 +141,7 @@ impl Column {
         self.0.parse().ok()
     }
 
-    pub(super) fn find_name(&self, header: &[String]) -> Option<usize> {
+    pub(in crate::input) fn find_name(&self, header: &[String]) -> Option<usize> {
         let loosely = |name: &str| name.trim().trim_start_matches('#').to_lowercase();
         let exact = header.iter().position(|heading| *heading == self.0);
         exact.or_else(|| header.iter().position(|heading| loosely(heading) == loosely(&self.0)))

@@ -1,0 +1,191 @@
+//! From a row of cells to an update, by the rules that the graph's own rows were read with.
+
+use tidegraph_engine::rows::{Update, Vertex};
+
+use crate::input::table::{Cells, Remarks, Table, WeightRules, whole_number};
+use crate::input::text::Row;
+use crate::input::{Datum, IdRules, Ids, Input, Needs, Side, sides};
+use crate::{Error, Phrase, Result};
+
+/// What a row of changes does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sign {
+    Add,
+    Remove,
+}
+
+#[derive(Clone)]
+pub struct UpdateRules {
+    pub ids: IdRules,
+    spellings: Ids,
+    /// If weights are read.
+    weights: Option<WeightRules>,
+    is_multigraph: bool,
+    is_bipartite: bool,
+    remarks: Remarks,
+    /// The remarks that have been told.
+    told: Remarks,
+}
+
+/// Where a row has its ends.
+#[derive(Clone, Copy)]
+enum Layout {
+    /// One vertex, in so many cells, as the graph has it on this side.
+    Vertex(Side, usize),
+    /// The cells of the source and of the target. A weight may follow.
+    Edge([usize; 2]),
+}
+
+/// Enough for two ends of the most columns.
+const COLUMNS: [usize; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+
+impl Cells for &[Datum<'_>] {
+    fn get(&self, column: usize) -> Option<Datum<'_>> {
+        <[Datum]>::get(self, column).copied()
+    }
+
+    fn describe(&self) -> String {
+        format!("({})", Vec::from_iter(self.iter().map(|cell| cell.spelled())).join(", "))
+    }
+}
+
+impl UpdateRules {
+    pub fn new(input: &Input, needs: Needs, ids: IdRules) -> Self {
+        let hints = input.hints_for(needs);
+        Self {
+            ids,
+            spellings: hints.ids,
+            weights: hints.weights.then(|| WeightRules::new(&hints)),
+            is_multigraph: hints.multigraph,
+            is_bipartite: hints.bipartite,
+            remarks: Remarks::default(),
+            told: Remarks::default(),
+        }
+    }
+
+    pub fn takes_infinite_weights(&self) -> bool {
+        self.weights.as_ref().is_some_and(|weights| weights.may_be_infinite)
+    }
+
+    /// The most cells that a row has.
+    pub(super) fn width(&self) -> usize {
+        self.ids.widths().iter().sum::<usize>() + 1
+    }
+
+    /// An end of several columns may stand in as many cells, or in one as it is printed.
+    fn layout(&self, row: &impl Cells, count: usize) -> Option<Layout> {
+        let [first, second] = self.ids.widths();
+        let is_whole = |at: usize, parts: usize| {
+            parts == 1
+                || row
+                    .get(at)
+                    .and_then(Datum::text)
+                    .is_some_and(|name| name.matches('/').count() + 1 >= parts)
+        };
+        let is_empty = |at: usize| row.get(at).is_some_and(|cell| cell.spelled().is_empty());
+        Some(match count {
+            0 => return None,
+            1 => Layout::Vertex(Side::Source, 1),
+            2 | 3 if is_whole(0, first) && is_whole(1, second) => Layout::Edge([1, 1]),
+            _ if count == first + second || count == first + second + 1 => Layout::Edge([first, second]),
+            2 | 3 if is_whole(0, first) && is_empty(1) => Layout::Edge([1, 1]),
+            _ if count == first => Layout::Vertex(Side::Source, count),
+            _ if count == second => Layout::Vertex(Side::Target, count),
+            _ => return None,
+        })
+    }
+
+    /// Learns the conventions of a graph without a vertex from its first updates, as from a table's first rows.
+    pub(super) fn settle(&mut self, rows: &[Row]) {
+        let [first, second] = self.ids.widths();
+        let ends = [COLUMNS[..first].to_vec(), COLUMNS[first..first + second].to_vec()];
+        let table = Table { header: &[], rows };
+        self.ids.learn(table, &ends, self.spellings);
+        let mut ids = (0..first + second).flat_map(|column| table.values(column)).peekable();
+        self.ids.is_open = ids.peek().is_none();
+        let is_whole =
+            |id: &str| whole_number(id).is_some() || self.ids.missing_values.iter().any(|mark| mark == id);
+        let are_integers = !self.ids.is_open && ids.all(is_whole);
+        self.ids.follow_integers(are_integers, self.spellings);
+    }
+
+    /// The updates in a program's rows, with `None` for each that is skipped.
+    pub fn read_rows(&mut self, rows: &[(Sign, Vec<Datum>)]) -> Result<Vec<Option<Update>>> {
+        let mut rules = self.clone();
+        if rules.ids.is_open {
+            let spelled = |cells: &[Datum]| Row {
+                cells: cells.iter().map(|cell| cell.spelled().into()).collect(),
+                ..Row::default()
+            };
+            rules.settle(&Vec::from_iter(rows.iter().map(|row| spelled(&row.1))));
+        }
+        // The workers add the letters of the sides to what a program gives them.
+        rules.is_bipartite = false;
+        let updates = rows
+            .iter()
+            .map(|(sign, cells)| rules.update(*sign, &&cells[..], cells.len()))
+            .collect::<Result<_>>()?;
+        // A batch that is refused settles nothing.
+        self.ids = rules.ids;
+        self.remarks = rules.remarks;
+        Ok(updates)
+    }
+
+    /// The update in a row of so many cells, or `None` if it is skipped.
+    #[inline]
+    pub(super) fn update(&mut self, sign: Sign, row: &impl Cells, count: usize) -> Result<Option<Update>> {
+        let Some(layout) = self.layout(row, count) else {
+            return Err(Error::input(format!("{} is not an update", row.describe()))
+                .mend("give one vertex, or two and perhaps a weight; quote a name that has blanks in it"));
+        };
+        let mut name = String::new();
+        let mut end = |side: Side, columns: &[usize]| {
+            Ok::<_, Error>(
+                self.ids.end(row, (side, columns), &mut name, &mut self.remarks)?.map(Vertex::from),
+            )
+        };
+        let [first, second] = match layout {
+            Layout::Edge(widths) => widths,
+            Layout::Vertex(side, cells) => {
+                let Some(vertex) = end(side, &COLUMNS[..cells])? else {
+                    return self.ids.declares_lone(row, &mut self.remarks).map(|_| None);
+                };
+                if self.is_bipartite {
+                    sides::check_lone(vertex.token())?;
+                }
+                return Ok(Some(if sign == Sign::Add {
+                    Update::AddVertex(vertex)
+                } else {
+                    Update::RemoveVertex(vertex)
+                }));
+            }
+        };
+        let mut ends =
+            [end(Side::Source, &COLUMNS[..first])?, end(Side::Target, &COLUMNS[first..first + second])?];
+        if self.is_bipartite {
+            ends = [0, 1].map(|at| ends[at].as_ref().map(|end| Side::BOTH[at].vertex(end)));
+        }
+        let [Some(source), Some(target)] = ends else {
+            // A removal that lacks an end must not take the other with it.
+            let declares = self.ids.declares_lone(row, &mut self.remarks)? && sign == Sign::Add;
+            let lone = ends.into_iter().flatten().next();
+            return Ok(if declares { lone.map(Update::AddVertex) } else { None });
+        };
+        let weight = match (&self.weights, row.get(first + second)) {
+            (Some(rules), Some(cell)) if sign == Sign::Add || self.is_multigraph => {
+                Some(rules.read(cell, row)?)
+            }
+            _ => None,
+        };
+        Ok(Some(match (sign, weight) {
+            (Sign::Add, weight) => Update::AddEdge(source, target, weight.unwrap_or(1.0)),
+            (Sign::Remove, Some(weight)) => Update::RemoveWeightedEdge(source, target, weight),
+            (Sign::Remove, None) => Update::RemoveEdge(source, target),
+        }))
+    }
+
+    /// What was guessed since the last call. Each kind of guess is told once.
+    pub fn take_notes(&mut self) -> Vec<Phrase> {
+        self.remarks.news(&mut self.told).notes()
+    }
+}
