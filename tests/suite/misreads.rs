@@ -109,6 +109,7 @@ fn ends_that_are_in_doubt_are_refused() {
         ("group,members\n1,\"[5, 6]\"\n", &["column 2", "list"]),
         ("{\"a\":1,\"b\":2}\n{\"a\":1,\"b\":[3]}\n", &["line 2", "list"]),
         ("+ a b\n- a b\n", &["--updates"]),
+        ("target,weight\na,2\nb,3\n", &["line 2", "not an edge"]),
     ] {
         run(text, "cc g.txt").refuses(words);
     }
@@ -155,6 +156,7 @@ fn vertices_come_from_any_table() {
         ("user_id,mail\n3.0,b@x\n", ""),
         ("{\"tag\":\"x\",\"id\":3}\n", ""),
         ("person,age\n3,50\n", ""),
+        ("```csv\nid\n3\n```\n", ""),
         ("user_id,name\n3,Bo\n", "--vertex-column user_id"),
         ("Bo 3\n", "--vertex-column 2"),
         ("id,tag\n3,x\n,y\nNULL,z\n", "--missing skip"),

@@ -121,11 +121,10 @@ impl Syntax {
     }
 }
 
-/// A line of dashes between the rows of a printed table.
+/// A line of dashes between the rows of a printed table, or Markdown's fence round it.
 pub(super) fn is_rule(line: &str) -> bool {
-    line.contains("--")
-        && line.matches(['-', '=']).count() >= 3
-        && line.bytes().all(|byte| b"-+=|: \t".contains(&byte))
+    let has_dashes = line.contains("--") && line.matches(['-', '=']).count() >= 3;
+    line.starts_with("```") || has_dashes && line.bytes().all(|byte| b"-+=|: \t".contains(&byte))
 }
 
 /// Whether a line is a footer such as `(2 rows)` or `2 rows in set`.

@@ -128,8 +128,11 @@ impl<'a> Sample<'a> {
         });
         // Names, then a score: a first row with a word for its score is no edge.
         let ends = if role == Role::Edges { 2 } else { 1 };
-        let numeric_attribute =
-            below.rows.len() >= ends && header.len() > ends && (0..header.len()).any(heads_numbers);
+        let numeric_attribute = below.rows.len() >= ends
+            && (0..header.len()).any(|column| {
+                heads_numbers(column)
+                    && (header.len() > ends || header[column].eq_ignore_ascii_case("weight"))
+            });
         // `protein1 protein2` is an edge only among names of that kind.
         let is_paired = headings::pairs(&header).iter().any(|pair| {
             let stem = pair.stem.concat();
