@@ -119,3 +119,52 @@ fn a_window_of_endless_batches_is_refused_at_once() {
         outcome.refuses(&["line 3", "line 1", "the time 0", "1000000000000000000", "--step"]);
     }
 }
+
+/// Replays a path whose edges have these times, in weeks.
+fn weekly(times: &[&str]) -> Outcome {
+    let lines: String = times.iter().zip(1..).map(|(time, at)| format!("{at},{},{time}\n", at + 1)).collect();
+    Sandbox::with_graph(lines).run("cc g.txt --window 7d --step 7d --time-column 3 --final")
+}
+
+#[test]
+fn a_time_that_means_never_is_left_out() {
+    for times in [
+        ["9999-12-31", "2021-05-01", "2021-05-09"],
+        ["9999-12-31T23:59:59.9999999Z", "2021-05-01", "2021-05-09"],
+        ["infinity", "2021-05-01", "2021-05-09"],
+        ["12/31/2999", "5/13/2021", "5/21/2021"],
+        ["99991231", "20210501", "20210509"],
+        ["253402300799", "1620000000", "1620700000"],
+        ["9223372036854775807", "1620000000000", "1620700000000"],
+    ] {
+        assert_eq!(weekly(&times).says(&["left out 1 edge"]).brief(), "3|3 4|3", "{times:?}");
+    }
+    // Among its like, it is a time as any other.
+    assert_eq!(weekly(&["2099-12-01", "2099-12-31"]).brief(), "2|2 3|2");
+    assert_eq!(weekly(&["3000-01-01", "3000-01-02"]).brief(), "1|1 2|1 3|1");
+}
+
+#[test]
+fn a_zone_counts_unless_its_name_is_unclear() {
+    assert_eq!(weekly(&["2021-01-01 00:00 UTC", "2021-01-07 20:00 EST"]).brief(), "2|2 3|2");
+    for time in ["2021-01-07 20:00 IST", "2021-01-07T20:00[Asia/Tokyo]"] {
+        weekly(&["2021-01-01", time]).refuses(&["line 2", "zone", "offset"]);
+    }
+}
+
+#[test]
+fn one_time_far_ahead_makes_no_line_of_a_pipe_late() {
+    for first in ["1 2 0\n8 9 900\n3 4 10\n", "8 9 900\n1 2 0\n3 4 10\n"] {
+        let sandbox = Sandbox::new();
+        let mut child = sandbox.start("cc - --window 10 --step 10 --time-column 3");
+        let mut input = child.stdin.take().unwrap();
+        let mut output = BufReader::new(child.stdout.take().unwrap());
+        input.write_all(first.as_bytes()).unwrap();
+        assert_eq!(read_through(&mut output, "commit\t0"), "+\t1\t1\n+\t2\t1\ncommit\t0\n");
+        input.write_all(b"4 5 11\n").unwrap();
+        drop(input);
+        assert!(read_through(&mut output, "commit\t1").contains("+\t5\t3\n"));
+        assert!(read_through(&mut output, "commit\t90").ends_with("+\t9\t8\ncommit\t90\n"));
+        Outcome::of(child).rows();
+    }
+}

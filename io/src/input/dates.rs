@@ -1,7 +1,6 @@
 //! The usual spellings of dates.
 
 use jiff::civil::DateTime;
-use jiff::tz::Offset;
 use serde::{Deserialize, Serialize};
 
 const MONTHS: [&str; 12] = [
@@ -19,6 +18,27 @@ const MONTHS: [&str; 12] = [
     "december",
 ];
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+/// Zones by name, with their minutes east of UTC. `CST`, `IST`, `BST` and `AST` are not here: each means several.
+const ZONES: [(&[&str], i32); 18] = [
+    (&["hst"], -600),
+    (&["akst"], -540),
+    (&["pst", "akdt"], -480),
+    (&["mst", "pdt"], -420),
+    (&["mdt"], -360),
+    (&["est"], -300),
+    (&["edt"], -240),
+    (&["ut", "wet"], 0),
+    (&["cet", "west", "wat"], 60),
+    (&["cest", "eet", "sast"], 120),
+    (&["eest", "msk", "eat"], 180),
+    (&["hkt", "sgt", "awst"], 480),
+    (&["jst", "kst"], 540),
+    (&["acst"], 570),
+    (&["aest"], 600),
+    (&["aedt"], 660),
+    (&["nzst"], 720),
+    (&["nzdt"], 780),
+];
 
 crate::choices! {
     /// Which comes first in a date such as `03/04/2024`.
@@ -34,7 +54,7 @@ crate::choices! {
 impl DateOrder {
     /// The only order in which `text` is a date, if there is just one.
     pub(super) fn shown_by(text: &str) -> Option<Self> {
-        match [Self::Dmy, Self::Mdy].map(|order| nanoseconds(text, order).is_some()) {
+        match [Self::Dmy, Self::Mdy].map(|order| read(text, order).is_some()) {
             [true, false] => Some(Self::Dmy),
             [false, true] => Some(Self::Mdy),
             _ => None,
@@ -49,17 +69,29 @@ struct Parts<'a> {
     month: Option<i8>,
     clock: Option<jiff::civil::Time>,
     is_afternoon: Option<bool>,
-    offset: i32,
+    /// In seconds. It overrules a zone's name.
+    offset: Option<i32>,
+    zone: Option<&'a str>,
+}
+
+/// What a date's text says.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    /// Nanoseconds since 1970.
+    Instant(i128),
+    /// A date in a zone that is unknown, or has several meanings.
+    UnclearZone,
 }
 
 fn offset(text: &str) -> Option<i32> {
     let digits = text.get(1..)?.replace(':', "");
     let (hours, minutes) = match digits.len() {
-        2 => (&digits[..], "0"),
-        4 => digits.split_at_checked(2)?,
+        1 | 2 => (&digits[..], "0"),
+        length @ (3 | 4) => digits.split_at_checked(length - 2)?,
         _ => return None,
     };
-    let seconds = hours.parse::<i32>().ok()? * 3600 + minutes.parse::<i32>().ok()? * 60;
+    let below = |text: &str, end: u8| text.parse::<u8>().ok().filter(|&number| number < end).map(i32::from);
+    let seconds = below(hours, 26)? * 3600 + below(minutes, 60)? * 60;
     Some(if text.starts_with('-') { -seconds } else { seconds })
 }
 
@@ -71,15 +103,19 @@ impl<'a> Parts<'a> {
         };
         let zoneless =
             word.strip_prefix("utc").or(word.strip_prefix("gmt")).or(word.strip_prefix('z')).unwrap_or(word);
+        let is_zone = word.len() <= 5 && word.bytes().all(|byte| byte.is_ascii_alphabetic())
+            || word.contains('/') && !word.contains(|letter: char| letter.is_ascii_digit());
         if zoneless.is_empty() || named(&WEEKDAYS).is_some() {
         } else if let Some(month) = named(&MONTHS) {
             self.month = Some(month as i8 + 1);
         } else if word == "am" || word == "pm" {
             self.is_afternoon = Some(word == "pm");
         } else if zoneless.starts_with(['+', '-']) {
-            self.offset = offset(zoneless)?;
+            self.offset = Some(offset(zoneless)?);
         } else if word.bytes().all(|byte| byte.is_ascii_digit()) {
             self.numbers.push(word);
+        } else if is_zone && self.clock.is_some() && self.zone.is_none() {
+            self.zone = Some(word);
         } else {
             self.take_joined(word)?;
         }
@@ -110,15 +146,27 @@ impl<'a> Parts<'a> {
     }
 }
 
-/// Since 1970. A time without an offset is in UTC.
-pub(super) fn nanoseconds(text: &str, order: DateOrder) -> Option<i128> {
+/// Since 1970. jiff's own timestamps end before 9999-12-31 does.
+fn since_1970(time: DateTime, offset: i32) -> Reading {
+    let elapsed = time.duration_since(DateTime::constant(1970, 1, 1, 0, 0, 0, 0));
+    Reading::Instant(elapsed.as_nanos() - i128::from(offset) * 1_000_000_000)
+}
+
+/// A time without an offset or a zone is in UTC.
+pub(super) fn read(text: &str, order: DateOrder) -> Option<Reading> {
     if let Ok(instant) = text.parse::<jiff::Timestamp>() {
-        return Some(instant.as_nanosecond());
+        return Some(Reading::Instant(instant.as_nanosecond()));
     }
     if let Ok(time) = text.parse::<DateTime>() {
-        return Some(Offset::UTC.to_timestamp(time).ok()?.as_nanosecond());
+        // jiff passes over a zone in brackets.
+        let is_utc = !text.ends_with(']') || text.ends_with("[UTC]");
+        return Some(if is_utc { since_1970(time, 0) } else { Reading::UnclearZone });
     }
-    let lower = text.get(..text.len().min(64)).filter(|whole| whole.len() == text.len())?.to_lowercase();
+    let lower = Some(text).filter(|text| text.len() <= 160)?.to_lowercase();
+    // Go may add a reading of its monotonic clock, and JavaScript adds the zone's name in words.
+    let lower = lower.split_once(" m=").map_or(&*lower, |split| split.0);
+    let (lower, remark) =
+        lower.strip_suffix(')').and_then(|rest| rest.split_once(" (")).unwrap_or((lower, ""));
     let mut parts = Parts::default();
     for word in lower.trim_matches(['[', ']']).split([' ', ',', '\u{202f}']) {
         parts.take(word)?;
@@ -140,7 +188,23 @@ pub(super) fn nanoseconds(text: &str, order: DateOrder) -> Option<i128> {
     if let Some(is_afternoon) = parts.is_afternoon {
         clock = clock.with().hour(clock.hour() % 12 + 12 * i8::from(is_afternoon)).build().ok()?;
     }
-    Some(Offset::from_seconds(parts.offset).ok()?.to_timestamp(date.to_datetime(clock)).ok()?.as_nanosecond())
+    let by_name = || match parts.zone.unwrap_or(remark) {
+        "" | "utc" | "gmt" => Some(0),
+        name => ZONES.iter().find(|zone| zone.0.contains(&name)).map(|zone| 60 * zone.1),
+    };
+    Some(
+        parts
+            .offset
+            .or_else(by_name)
+            .map_or(Reading::UnclearZone, |offset| since_1970(date.to_datetime(clock), offset)),
+    )
+}
+
+pub(super) fn nanoseconds(text: &str, order: DateOrder) -> Option<i128> {
+    match read(text, order)? {
+        Reading::Instant(nanoseconds) => Some(nanoseconds),
+        Reading::UnclearZone => None,
+    }
 }
 
 #[cfg(test)]
@@ -160,6 +224,11 @@ mod tests {
             "Mon Mar 25 14:05:00 +0000 2024",
             "March 25, 2024 2:05pm",
             "[25/Mar/2024:14:05:00 +0000]",
+            "2024-03-25 09:05:00 EST",
+            "Mon Mar 25 15:05:00 CET 2024",
+            "2024-03-25 22:05:00.000 +0800 CST m=+0.001",
+            "2024-03-25 19:50:00 +0545 +0545",
+            "Mon Mar 25 2024 15:05:00 GMT+0100 (Central European Standard Time)",
             "25-Oct-2023 14:05 GMT",
         ] {
             let days_earlier = if text.contains("Oct") { 152 } else { 0 };
@@ -170,7 +239,7 @@ mod tests {
                 "{text}"
             );
         }
-        for text in ["soon", "25/03/24", "2024-03-25 14:05 CET", "1.2.3", "31/31/2024", "a-b-c", "1:2:x:y"] {
+        for text in ["soon", "25/03/24", "2024-03-25 14:05 CST", "1.2.3", "31/31/2024", "a-b-c", "1:2:x:y"] {
             assert_eq!(nanoseconds(text, DateOrder::Dmy), None, "{text}");
         }
     }

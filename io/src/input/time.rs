@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::DateOrder;
-use super::dates::nanoseconds;
+use super::dates::{self, Reading, nanoseconds};
 use crate::{Error, Place, Result, Vertex, excerpt};
 
 const UNIT: i128 = 1_000_000_000;
@@ -56,15 +56,22 @@ pub(crate) fn decimal(text: &str) -> Option<i128> {
 }
 
 impl Time {
+    /// Later than any time that is meant as one.
+    pub const NEVER: Self = Self(u64::MAX as i128 * UNIT);
+
     /// A number or a date, and whether it is a date.
     pub fn parse(text: &str, order: Option<DateOrder>) -> Result<(Self, bool)> {
         let whole = text.parse::<u64>().map(|whole| i128::from(whole) * UNIT);
         if let Some(number) = whole.ok().or_else(|| decimal(text)) {
             return Ok((Self(number), false));
         }
+        // PostgreSQL's time that never comes.
+        if text.eq_ignore_ascii_case("infinity") {
+            return Ok((Self::NEVER, false));
+        }
         let readings = match order {
-            Some(order) => [nanoseconds(text, order); 2],
-            None => [DateOrder::Dmy, DateOrder::Mdy].map(|order| nanoseconds(text, order)),
+            Some(order) => [dates::read(text, order); 2],
+            None => [DateOrder::Dmy, DateOrder::Mdy].map(|order| dates::read(text, order)),
         };
         match readings {
             [Some(one), Some(other)] if one != other => {
@@ -72,8 +79,13 @@ impl Time {
                     format!("in the date {} the day and the month could be either way round", excerpt(text));
                 Err(Error::input(cause).mend("say ${date_order=dmy} or mdy"))
             }
-            [Some(date), _] | [_, Some(date)] => Ok((Self(date), true)),
-            _ => {
+            [Some(Reading::Instant(date)), _] | [_, Some(Reading::Instant(date))] => Ok((Self(date), true)),
+            [Some(Reading::UnclearZone), _] | [_, Some(Reading::UnclearZone)] => {
+                let cause =
+                    format!("the zone of the time {} is unknown, or has several meanings", excerpt(text));
+                Err(Error::input(cause).mend("write its offset, such as +05:30"))
+            }
+            [None, None] => {
                 let is_not = "is neither a number nor a date such as 2024-03-01T12:00:00Z";
                 let mend = "correct it, or check ${time_column} and ${date_order}";
                 Err(Error::input(format!("the time {} {is_not}", excerpt(text))).mend(mend))
@@ -98,5 +110,5 @@ impl Time {
 pub(super) fn is_date(cell: &str) -> bool {
     cell.len() >= 8
         && decimal(cell).is_none()
-        && [DateOrder::Dmy, DateOrder::Mdy].iter().any(|&order| nanoseconds(cell, order).is_some())
+        && [DateOrder::Dmy, DateOrder::Mdy].iter().any(|&order| dates::read(cell, order).is_some())
 }

@@ -1,6 +1,7 @@
 //! Where batches come from: update lines, or a sliding window.
 
 mod lines;
+mod outliers;
 mod timeline;
 mod window;
 

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use foldhash::HashMap;
 use tidegraph_engine::rows::{Repeats, Update, Vertex, Weight};
 
-use super::timeline::{Mark, Timeline};
+use super::timeline::Timeline;
 use super::{Batch, Batches};
 use crate::input::{Column, DateOrder, Facts, Input, Needs, Time, TimedEdge, decimal};
 use crate::{Error, Progress, Result};
@@ -81,8 +81,8 @@ impl std::str::FromStr for Lateness {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Window {
-    span: Span,
-    step: Span,
+    pub(super) span: Span,
+    pub(super) step: Span,
     pub(super) lateness: Option<Lateness>,
     pub(super) time_unit: Option<TimeUnit>,
     date_order: Option<DateOrder>,
@@ -187,14 +187,15 @@ impl WindowBatches {
 
     /// Where the first window begins.
     fn begin(&mut self) -> Result<i128> {
-        let range = self.timeline.start()?;
-        self.refuse_endless(range.as_ref())?;
-        self.timeline.wait_for_first(self.timeline.length(self.shape.span))?;
-        Ok(self.timeline.range.as_ref().map_or(0, |[first, _]| first.time.0))
+        self.timeline.start()?;
+        self.refuse_endless()?;
+        self.timeline.wait_for_first(self.timeline.length(self.shape.span))
     }
 
-    fn refuse_endless(&self, range: Option<&[Mark; 2]>) -> Result<()> {
-        let Some([first, last]) = range else { return Ok(()) };
+    fn refuse_endless(&self) -> Result<()> {
+        let (Some(first), Some(last)) = (&self.timeline.earliest, &self.timeline.latest) else {
+            return Ok(());
+        };
         let batches = (last.time.0 - first.time.0 - self.timeline.length(self.shape.span))
             / self.timeline.length(self.shape.step);
         if batches < MOST_BATCHES {
@@ -264,11 +265,14 @@ impl Batches for WindowBatches {
     fn next_batch(&mut self) -> Result<Option<Batch>> {
         let start = match self.start {
             None => self.begin()?,
-            Some(_) if self.timeline.is_exhausted() => return Ok(None),
+            Some(_) if self.timeline.is_exhausted() => {
+                self.timeline.leave_out_open_lines();
+                return Ok(None);
+            }
             Some(start) => start,
         };
         let mut entering = self.timeline.lines_before(start + self.timeline.length(self.shape.span))?;
-        self.refuse_endless(self.timeline.range.as_ref())?;
+        self.refuse_endless()?;
         self.start = Some(start + self.timeline.length(self.shape.step));
         entering.retain(|line| line.time.0 >= start);
         let due = self.inside.partition_point(|line| line.time.0 < start);
