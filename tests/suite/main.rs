@@ -1,5 +1,6 @@
 //! Whole-program tests of the library and the command. One binary, so that it is linked once.
 
+mod archives;
 mod bcc;
 mod cc;
 mod churn;

@@ -13,7 +13,7 @@ use super::folders::{Part, parts_of};
 use super::parts::Model;
 use super::{Format, Input, Role, archives};
 use crate::files::{Bytes, Compression, ScratchFolder, descriptor_of, inner_ending, is_regular};
-use crate::{Error, Result};
+use crate::{Error, Phrase, Result, phrase};
 
 /// One file of the input.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -33,6 +33,8 @@ pub(super) struct Listed {
     pub is_sibling: bool,
     /// Whether other parts show that its first row is a header.
     pub has_header: bool,
+    /// The first file of a folder or an archive has what users should know of that.
+    pub notes: Vec<Phrase>,
 }
 
 /// What a Graphalytics graph's `.properties` file says of its edges.
@@ -88,10 +90,14 @@ pub(super) fn list(input: &Input, mut unpacked: Option<&mut Vec<ScratchFolder>>)
         let has_graphalytics =
             role == Role::Edges && matches!(input.format, None | Some(Format::Graphalytics));
         let first = files.len();
-        let archive = if unpacked.is_some() { unpack(path)? } else { None };
+        let mut notes = Vec::new();
+        let archive = if unpacked.is_some() { unpack(path, &mut notes)? } else { None };
         let root = archive.as_ref().map_or(&**path, ScratchFolder::path);
-        for file in expand(root, role, index).map_err(|error| error.renaming(root, path))? {
+        for file in expand(root, path, role, index, &mut notes)? {
             if has_graphalytics { add_with_graphalytics(file, &mut files)? } else { files.push(file) }
+        }
+        if let Some(file) = files.get_mut(first) {
+            file.notes = notes.into_iter().map(|note| phrase![name_of(path), ": ", note]).collect();
         }
         if let Some((archive, unpacked)) = archive.zip(unpacked.as_mut()) {
             for file in &mut files[first..] {
@@ -106,14 +112,20 @@ pub(super) fn list(input: &Input, mut unpacked: Option<&mut Vec<ScratchFolder>>)
     Ok(files)
 }
 
-fn unpack(path: &Path) -> Result<Option<ScratchFolder>> {
+fn unpack(path: &Path, notes: &mut Vec<Phrase>) -> Result<Option<ScratchFolder>> {
     // A file that cannot be opened is reported when it is read.
     let opened = is_regular(path).then(|| open_bytes(path).ok()).flatten();
     let archive = opened.filter(|(_, head)| archives::is_archive(head));
-    archive.map(|(bytes, head)| archives::unpack(bytes, &head, &name_of(path))).transpose()
+    archive.map(|(bytes, head)| archives::unpack(bytes, &head, path, notes)).transpose()
 }
 
-fn expand(path: &Path, role: Role, index: usize) -> Result<Vec<Listed>> {
+fn expand(
+    path: &Path,
+    shown_as: &Path,
+    role: Role,
+    index: usize,
+    notes: &mut Vec<Phrase>,
+) -> Result<Vec<Listed>> {
     let unreadable = |cause| Error::reading(path.display(), &cause);
     // Only process 0 need have a descriptor open.
     if is_stdin(path) || descriptor_of(path).is_some() || !path.metadata().map_err(unreadable)?.is_dir() {
@@ -121,7 +133,7 @@ fn expand(path: &Path, role: Role, index: usize) -> Result<Vec<Listed>> {
     }
     let listed =
         |Part { path, constants }| Listed { folder: Some(index), constants, ..Listed::new(&path, role) };
-    Ok(parts_of(path)?.into_iter().map(listed).collect())
+    Ok(parts_of(path, shown_as, notes)?.into_iter().map(listed).collect())
 }
 
 /// The file of the same name with another ending, compressed or not.

@@ -189,6 +189,7 @@ impl<'a> Parser<'a> {
                 }
             }
             facts.skipped_lines += tally.bad_lines;
+            facts.notes.extend(source.file.notes.iter().cloned());
             facts.notes.extend(tally.notes().into_iter().map(|note| phrase![name.clone(), ": ", note]));
         }
         let has_weights = has_weights || saw_weights || !self.input.edges.is_empty();

@@ -128,7 +128,8 @@ impl Stream {
                 && let Some(format) = documents::detect(&self.text, &source.file, parser.input)
             {
                 let text = std::mem::take(&mut self.text);
-                let scanner = Scanner::new(text, self.more.then_some(reader), parser.progress);
+                let scanner =
+                    Scanner::new(text, self.more.then_some(reader), parser.progress);
                 documents::read(format, scanner, source, parser)?;
                 self.note_encoding(source, parser);
                 return Ok(None);
@@ -180,9 +181,11 @@ impl Stream {
                 let (mut bytes, mut head) =
                     open_within(source.file.path(), |bytes| parser.collector.admit_decoder(bytes, &name))?;
                 if archives::is_archive(&head) {
-                    let folder = self.unpacked.insert(archives::unpack(bytes, &head, &name)?);
-                    let parts = parts_of(folder.path())
-                        .map_err(|error| error.renaming(folder.path(), source.file.path()))?;
+                    let mut notes = Vec::new();
+                    let folder =
+                        self.unpacked.insert(archives::unpack(bytes, &head, source.file.path(), &mut notes)?);
+                    let parts = parts_of(folder.path(), source.file.path(), &mut notes)?;
+                    parser.note(&name, notes);
                     let [part] = &parts[..] else {
                         let mend = "give its own path as GRAPH, or unpack it";
                         return Err(Error::input("this archive has several files").mend(mend).in_file(&name));
