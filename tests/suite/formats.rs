@@ -156,3 +156,36 @@ fn parquet_from_another_writer() {
     let rows = sandbox.run("cc parts --window 1d --step 1d --time-column seen --final").brief();
     assert_eq!(rows, "7|7 18446744073709551615|7");
 }
+
+#[test]
+fn a_matrix_entry_is_one_edge_of_a_multigraph() {
+    let bridges = |symmetry: &str, entries: &str| {
+        let text = format!("%%MatrixMarket matrix coordinate real {symmetry}\n3 3 3\n{entries}");
+        Sandbox::with_graph(text).run("bridges g.txt --multigraph")
+    };
+    assert_eq!(bridges("skew-symmetric", "2 1 5\n3 2 5\n3 2 6\n").brief(), "1|2");
+    assert_eq!(bridges("symmetric", "1 1 5\n1 2 5\n2 3 5\n").brief(), "1|2 2|3");
+    bridges("symmetric", "2 1 5\n1 2 5\n3 2 5\n").refuses(&["line 4", "--multigraph"]);
+    assert_eq!(bridges("general", "2 1 5\n1 2 5\n3 2 5\n").says(&["two edges"]).brief(), "2|3");
+}
+
+#[test]
+fn a_header_cannot_count_what_is_not_there() {
+    let most = u64::MAX;
+    for (name, contents, word) in [
+        ("g", format!("% bip\n% 1 {most} 2\n1 1\n"), "the header counts"),
+        ("g", format!("% bip dynamic\n% 1 {most} 2\n1 1 +1 5\n"), "the header counts"),
+        ("g.graph", "70000 1\n2\n1\n".to_owned(), "a line for each"),
+    ] {
+        Sandbox::new().with(name, contents).run(&format!("scc {name}")).refuses(&[word]);
+    }
+    assert_eq!(listed("g.graph", "3 1\n2\n1\n"), "~1|2 3|3");
+}
+
+#[test]
+fn a_chain_of_arrows_may_be_long() {
+    for arrow in [" -> ", "->", " > "] {
+        let chain: Vec<_> = (0..5000).map(|at| format!("v{at}")).collect();
+        assert_eq!(Sandbox::with_graph(chain.join(arrow)).run("cc g.txt --sizes").brief(), "v0|5000");
+    }
+}

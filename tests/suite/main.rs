@@ -7,6 +7,7 @@ mod churn;
 mod claims;
 mod disk;
 mod docs;
+mod documents;
 mod engine;
 mod failures;
 mod formats;

@@ -4,6 +4,32 @@ use super::{Listing, Writing};
 use crate::input::Format;
 use crate::{Error, Result, Token, agree, excerpt};
 
+/// DOT cannot escape a backslash, so one that is not of a pair would escape a quote or a line break after it.
+fn fits_dot_quotes(name: &str) -> bool {
+    let unpaired = name.replace(r"\\", "");
+    unpaired.split('\\').skip(1).all(|after| !after.is_empty() && !after.starts_with(['"', '\n', '\r']))
+}
+
+/// DOT's other form of string has no escapes, and ends where its angle brackets pair up.
+fn fits_dot_brackets(name: &str) -> bool {
+    let depth = name.bytes().try_fold(0_usize, |depth, byte| match byte {
+        b'<' => Some(depth + 1),
+        b'>' => depth.checked_sub(1),
+        _ => Some(depth),
+    });
+    depth == Some(0)
+}
+
+fn can_hold(format: Format, name: Token) -> bool {
+    let is_not_xml =
+        |letter: char| letter < ' ' && !"\t\n\r".contains(letter) || "\u{fffe}\u{ffff}".contains(letter);
+    match (format, name) {
+        (Format::GraphMl, Token::Text(text)) => !text.contains(is_not_xml),
+        (Format::Dot, Token::Text(text)) => fits_dot_quotes(text) || fits_dot_brackets(text),
+        _ => true,
+    }
+}
+
 fn quoted(format: Format, name: Token) -> String {
     match (format, name) {
         (Format::GraphMl, Token::Text(text)) => {
@@ -12,9 +38,10 @@ fn quoted(format: Format, name: Token) -> String {
         }
         (Format::GraphMl, _) => format!("\"{name}\""),
         (_, Token::Integer(value)) => value.to_string(),
-        (Format::Dot, Token::Text(text)) => {
-            format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+        (Format::Dot, Token::Text(text)) if fits_dot_quotes(text) => {
+            format!("\"{}\"", text.replace('"', "\\\""))
         }
+        (Format::Dot, Token::Text(text)) => format!("<{text}>"),
         (_, Token::Text(text)) => serde_json::Value::from(text).to_string(),
     }
 }
@@ -34,7 +61,10 @@ fn frame(format: Format, graph: &Listing) -> [String; 3] {
         }
         Format::Dot => [if is_directed { "digraph {\n" } else { "graph {\n" }, "", "}\n"].map(String::from),
         _ => [
-            format!("{{\"directed\": {is_directed}, \"multigraph\": false, \"graph\": {{}}, \"nodes\": [\n"),
+            format!(
+                "{{\"directed\": {is_directed}, \"multigraph\": {}, \"graph\": {{}}, \"nodes\": [\n",
+                graph.is_multigraph
+            ),
             "], \"edges\": [\n".to_owned(),
             "]}\n".to_owned(),
         ],
@@ -44,15 +74,13 @@ fn frame(format: Format, graph: &Listing) -> [String; 3] {
 pub(super) fn write(writing: &mut Writing) -> Result<()> {
     let (mesh, graph) = (&mut *writing.mesh, writing.graph);
     let (format, layout) = (writing.target.format, graph.names.layout());
-    let is_unwritable =
-        |letter: char| letter < ' ' && !"\t\n\r".contains(letter) || "\u{fffe}\u{ffff}".contains(letter);
-    let is_refused = |name: &Token| matches!(name, Token::Text(text) if text.contains(is_unwritable));
     let mut checked = Ok(());
-    if format == Format::GraphMl
-        && let Some(name) = layout.slots().map(|slot| graph.names.token(slot)).find(is_refused)
+    if let Some(name) =
+        layout.slots().map(|slot| graph.names.token(slot)).find(|&name| !can_hold(format, name))
     {
-        let cause = format!("XML cannot hold the name {}", excerpt(&name.to_string()));
-        checked = Err(Error::input(cause).mend("write json or dot"));
+        let cause =
+            format!("the format {} cannot hold the name {}", format.name(), excerpt(&name.to_string()));
+        checked = Err(Error::input(cause).mend("write json"));
     }
     agree(mesh, checked)?;
 

@@ -40,6 +40,8 @@ pub struct Listing {
     lines: Vec<Line>,
     /// Whether any weight is other than 1.
     weighted: bool,
+    /// Whether it is said to be one, or has edges between the same ends.
+    is_multigraph: bool,
     /// The vertices that exist even without an edge, ascending.
     declared: Vec<VertexId>,
     /// Those that have no edge, not even a loop.
@@ -80,7 +82,9 @@ impl Listing {
         let degrees = degrees(mesh, names.layout(), lines.iter().map(|line| line.0));
         let isolated = declared.iter().copied().filter(|&id| degrees[layout.slot(id)] == [0, 0]).collect();
         let weighted = mesh.any(lines.iter().any(|line| line.1 != 1.0));
-        Ok(Self { names, lines, weighted, declared, isolated, first, facts })
+        let is_multigraph =
+            mesh.any(input.hints.multigraph || lines.windows(2).any(|pair| pair[0].0 == pair[1].0));
+        Ok(Self { names, lines, weighted, is_multigraph, declared, isolated, first, facts })
     }
 
     /// The lines, then a loop for each isolated vertex, which a format of edges alone cannot declare.

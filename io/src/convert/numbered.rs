@@ -14,6 +14,20 @@ fn number(id: VertexId) -> Cell<'static> {
     Cell::Vertex(Token::Integer(u64::from(id.0) + 1))
 }
 
+/// Pajek has no escapes but numeric entities. NetworkX also takes a backslash for one, before another or a quote.
+fn pajek_label(name: &str) -> String {
+    let mut label = String::new();
+    let mut letters = name.chars().peekable();
+    while let Some(letter) = letters.next() {
+        match (letter, letters.peek()) {
+            ('"' | '\n' | '\r', _) | ('&', Some('#')) => label += &format!("&#{};", u32::from(letter)),
+            ('\\', None | Some('\\')) => label += r"\\",
+            _ => label.push(letter),
+        }
+    }
+    label
+}
+
 pub(super) fn write(writing: &mut Writing) -> Result<Vec<Phrase>> {
     let (graph, format) = (writing.graph, writing.target.format);
     let keeps_names = graph.names.count_from_one() || format == Format::Graphalytics && !graph.has_texts();
@@ -107,11 +121,10 @@ impl Writing<'_> {
         Ok(output.path.unwrap_or_default().display().to_string())
     }
 
-    /// Writes the labels, with quotes and line breaks replaced: Pajek cannot escape them.
     fn pajek_labels(&mut self) -> Result<()> {
         let (names, layout) = (&self.graph.names, self.graph.names.layout());
         let labels = layout.slots().map(|slot| {
-            let label = names.vertex(slot).to_string().replace('"', "'").replace(['\n', '\r'], " ");
+            let label = pajek_label(&names.vertex(slot).to_string());
             format!("{} \"{label}\"\n", layout.id(slot).0 + 1).into_bytes()
         });
         self.bytes(labels)

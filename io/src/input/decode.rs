@@ -103,7 +103,8 @@ impl TextReader {
         let mut more = self.fill()?;
         if !self.started
             && self.decoder.is_none()
-            && let Some((encoding, _)) = marked_encoding(&self.bytes)
+            && let Some(encoding) =
+                marked_encoding(&self.bytes).map(|mark| mark.0).or_else(|| encodings::declared(&self.bytes))
         {
             self.choose(encoding);
         }

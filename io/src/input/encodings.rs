@@ -1,10 +1,20 @@
-//! Guesses the encoding of text that has no mark.
+//! Finds the encoding of text that has no mark.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
 /// With so many bytes beyond ASCII, the detector has enough to tell the Latin code pages apart.
 const AMPLE: usize = 32;
+
+/// The encoding that an XML declaration names. UTF-8 needs no saying, and one that reads as ASCII is not UTF-16.
+pub(super) fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
+    let start = bytes.trim_ascii_start().strip_prefix(b"<?xml")?.utf8_chunks().next()?.valid();
+    let label = start.split_once("?>")?.0.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    // Python writes the name that it was given, such as `latin-1` or `iso8859_2`.
+    let spellings = [label.to_owned(), label.replace('_', "-"), label.replace(['-', '_'], "")];
+    let encoding = spellings.iter().find_map(|label| Encoding::for_label(label.as_bytes()))?;
+    Some(encoding).filter(|encoding| encoding.output_encoding() != UTF_8)
+}
 
 pub(super) fn guess(bytes: &[u8]) -> &'static Encoding {
     let mut valid = 0;

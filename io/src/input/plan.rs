@@ -95,7 +95,7 @@ pub(super) fn inspect(file: &Listed, input: &Input) -> Result<(Access, u64)> {
     }
     let end = if is_whole { head.len() } else { text::end_of_last_line(&head).max(mark) };
     let Ok(lines) = std::str::from_utf8(&head[mark..end]) else { return Ok((Access::Stream, size)) };
-    if documents::detect(&String::from_utf8_lossy(&head[mark..]), file, input).is_some() {
+    if documents::detect(&String::from_utf8_lossy(&head[mark..]), is_whole, file, input).is_some() {
         return Ok((Access::Stream, size));
     }
     let at_line = |fault: Fault| fault.at(file.name(), lines.as_bytes(), 1);
@@ -136,8 +136,8 @@ impl Input {
             bytes += size;
             most = match access {
                 Access::Ranges(opening) => {
-                    let declared = opening.promise.vertices.map_or(0, |[rows, columns]| rows + columns);
-                    most.map(|most: u64| most.saturating_add(12 * size + 128 * declared))
+                    let for_vertices = opening.promise.declared().saturating_mul(128);
+                    most.map(|most: u64| most.saturating_add(12 * size).saturating_add(for_vertices))
                 }
                 _ => None,
             };

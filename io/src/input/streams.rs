@@ -125,11 +125,11 @@ impl Stream {
             if self.opening.is_none()
                 && has_start
                 && let Some(reader) = &mut self.reader
-                && let Some(format) = documents::detect(&self.text, &source.file, parser.input)
+                && let Some(format) = documents::detect(&self.text, !self.more, &source.file, parser.input)
             {
                 let text = std::mem::take(&mut self.text);
                 let scanner =
-                    Scanner::new(text, self.more.then_some(reader), parser.progress);
+                    Scanner::new(source.file.name(), text, self.more.then_some(reader), parser.progress);
                 documents::read(format, scanner, source, parser)?;
                 self.note_encoding(source, parser);
                 return Ok(None);

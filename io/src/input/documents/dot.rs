@@ -1,7 +1,12 @@
 //! Graphviz's DOT. No crate for it reads a stream.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::{Builder, CUT_SHORT, DEEPEST, Scanner, too_deep};
 use crate::{Error, Result, excerpt};
+
+/// The most edges that one arrow between subgraphs stands for.
+const MOST_PER_ARROW: usize = 10_000_000;
 
 #[derive(Clone, Debug, PartialEq)]
 enum Lexeme {
@@ -33,25 +38,47 @@ struct Dot<'a, 's, 'b> {
     builder: &'a mut Builder<'b>,
     next: Lexeme,
     is_undirected: bool,
+    /// In a strict graph, the weight of each edge so far: a later statement may set it again.
+    strict_edges: Option<BTreeMap<[String; 2], f64>>,
+}
+
+/// A graph or a subgraph. One with a name may be opened again, and then has all that it had.
+#[derive(Default)]
+struct Scope {
+    members: BTreeSet<String>,
+    /// The weight that it gives its edges, if it sets one itself.
+    weight: Option<String>,
+    subgraphs: BTreeMap<String, Scope>,
+}
+
+/// What stands on one side of an arrow.
+struct Operand {
+    /// The vertices that are written here.
+    names: Vec<String>,
+    /// Its name if it is a subgraph, whose earlier members count too.
+    subgraph: Option<String>,
+}
+
+impl Operand {
+    fn vertices<'a>(&'a self, scope: &'a Scope) -> Vec<&'a String> {
+        match self.subgraph.as_ref().and_then(|name| scope.subgraphs.get(name)) {
+            Some(subgraph) => subgraph.members.iter().collect(),
+            None => self.names.iter().collect(),
+        }
+    }
 }
 
 pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
-    let mut dot = Dot { scanner, builder, next: Lexeme::End, is_undirected: false };
+    let mut dot = Dot { scanner, builder, next: Lexeme::End, is_undirected: false, strict_edges: None };
     dot.advance()?;
-    // A file may hold several graphs, which then count as one.
-    loop {
-        dot.keyword("strict")?;
-        dot.is_undirected = dot.keyword("graph")?;
-        if !dot.is_undirected && !dot.keyword("digraph")? {
-            return Err(dot.unexpected("graph or digraph"));
-        }
-        dot.name()?;
-        dot.body(None, 0)?;
-        dot.mark(b';')?;
-        if dot.next == Lexeme::End {
-            return Ok(());
-        }
+    dot.graph()?;
+    if dot.next != Lexeme::End {
+        dot.builder.notes.push("it holds several graphs, which are read as one".into());
     }
+    while dot.next != Lexeme::End {
+        dot.graph()?;
+    }
+    Ok(())
 }
 
 impl Dot<'_, '_, '_> {
@@ -90,14 +117,14 @@ impl Dot<'_, '_, '_> {
             } else if self.scanner.eat(b'\r') {
                 self.scanner.eat(b'\n');
             } else if !self.scanner.eat(b'\n') {
-                // Graphviz shows two backslashes as one.
-                self.scanner.eat(b'\\');
-                text.push('\\');
+                // Two backslashes stay two, and the second escapes nothing.
+                text += if self.scanner.eat(b'\\') { r"\\" } else { r"\" };
             }
         }
     }
 
     fn advance(&mut self) -> Result<Lexeme> {
+        self.scanner.begin_item();
         self.skip_blanks()?;
         let is_in_word =
             |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'.' || !byte.is_ascii();
@@ -179,62 +206,103 @@ impl Dot<'_, '_, '_> {
         Ok(weight)
     }
 
-    /// Statements in braces. Returns the vertices of a subgraph, which may be an end of edges.
-    fn body(&mut self, mut default_weight: Option<String>, depth: usize) -> Result<Vec<String>> {
+    fn graph(&mut self) -> Result<()> {
+        // Otherwise repeats change nothing, and the edges need not be held.
+        let repeats_matter = self.builder.hints.weights || self.builder.hints.multigraph;
+        self.strict_edges = (self.keyword("strict")? && repeats_matter).then(BTreeMap::new);
+        self.is_undirected = self.keyword("graph")?;
+        if !self.is_undirected && !self.keyword("digraph")? {
+            return Err(self.unexpected("graph or digraph"));
+        }
+        self.name()?;
+        self.body(&mut Scope::default(), None, 0)?;
+        for ([source, target], weight) in self.strict_edges.take().unwrap_or_default() {
+            self.builder.edge([&source, &target], weight, self.is_undirected)?;
+        }
+        self.mark(b';').map(drop)
+    }
+
+    /// Statements in braces. Returns the vertices that they add to a subgraph.
+    fn body(&mut self, scope: &mut Scope, inherited: Option<&str>, depth: usize) -> Result<Vec<String>> {
         if depth > DEEPEST {
             return Err(too_deep());
         }
         if !self.mark(b'{')? {
             return Err(self.unexpected("a {"));
         }
-        let mut members = Vec::new();
+        let mut added = Vec::new();
         while !self.mark(b'}')? {
             if self.keyword("edge")? {
-                default_weight = self.attributes()?.or(default_weight);
+                scope.weight = self.attributes()?.or(scope.weight.take());
             } else if self.keyword("node")? || self.keyword("graph")? {
                 self.attributes()?;
             } else if !self.mark(b';')? {
-                let named = self.statement(&default_weight, depth)?;
-                if depth > 0 {
-                    members.extend(named);
+                let own = scope.weight.take();
+                let chain = self.statement(scope, own.as_deref().or(inherited), depth)?;
+                scope.weight = own;
+                for name in chain.into_iter().flat_map(|operand| operand.names) {
+                    if depth > 0 && scope.members.insert(name.clone()) {
+                        added.push(name);
+                    }
                 }
             }
         }
-        members.sort_unstable();
-        members.dedup();
-        Ok(members)
+        Ok(added)
     }
 
-    /// Vertices, or a chain of edges. Returns the vertices that it names.
-    fn statement(&mut self, default_weight: &Option<String>, depth: usize) -> Result<Vec<String>> {
-        let mut chain = vec![self.vertices(default_weight, depth)?];
+    /// Vertices, or a chain of edges with this weight unless it gives its own.
+    fn statement(&mut self, scope: &mut Scope, weight: Option<&str>, depth: usize) -> Result<Vec<Operand>> {
+        let mut chain = vec![self.operand(scope, weight, depth)?];
         if self.mark(b'=')? {
             return self.needed_name().map(|_| Vec::new());
         }
         while self.take_if(self.next == Lexeme::Arrow)? {
-            chain.push(self.vertices(default_weight, depth)?);
+            chain.push(self.operand(scope, weight, depth)?);
         }
         let written = self.attributes()?;
         for link in chain.windows(2) {
+            // Graphviz writes an empty value for one that is not set.
             let weight =
-                self.builder.weight(written.as_ref().or(default_weight.as_ref()).map(String::as_str))?;
-            for source in &link[0] {
-                for target in &link[1] {
-                    self.builder.edge([source, target], weight, self.is_undirected)?;
+                self.builder.weight(written.as_deref().or(weight).filter(|text| !text.is_empty()))?;
+            let [sources, targets] = [link[0].vertices(scope), link[1].vertices(scope)];
+            if sources.len().saturating_mul(targets.len()) > MOST_PER_ARROW {
+                let cause = format!("an arrow between subgraphs stands for more than {MOST_PER_ARROW} edges");
+                return Err(Error::input(cause).mend("split them"));
+            }
+            for source in sources {
+                for target in &targets {
+                    let Some(edges) = &mut self.strict_edges else {
+                        self.builder.edge([source, target], weight, self.is_undirected)?;
+                        continue;
+                    };
+                    let mut ends = [source.clone(), target.to_string()];
+                    if self.is_undirected {
+                        ends.sort();
+                    }
+                    // A default is only for an edge that is new.
+                    if written.is_some() || !edges.contains_key(&ends) {
+                        edges.insert(ends, weight);
+                    }
                 }
             }
         }
-        if chain.len() == 1 || chain.iter().any(Vec::is_empty) {
-            chain.iter().flatten().try_for_each(|name| self.builder.vertex(name))?;
+        if chain.len() == 1 || chain.iter().any(|operand| operand.names.is_empty()) {
+            for name in chain.iter().flat_map(|operand| &operand.names) {
+                self.builder.vertex(name)?;
+            }
         }
-        Ok(chain.concat())
+        Ok(chain)
     }
 
     /// A subgraph, or vertices with commas between.
-    fn vertices(&mut self, default_weight: &Option<String>, depth: usize) -> Result<Vec<String>> {
+    fn operand(&mut self, scope: &mut Scope, weight: Option<&str>, depth: usize) -> Result<Operand> {
         if self.keyword("subgraph")? || self.next == Lexeme::Mark(b'{') {
-            self.name()?;
-            return self.body(default_weight.clone(), depth + 1);
+            let subgraph = self.name()?;
+            let inner = match &subgraph {
+                Some(name) => scope.subgraphs.entry(name.clone()).or_default(),
+                None => &mut Scope::default(),
+            };
+            return Ok(Operand { names: self.body(inner, weight, depth + 1)?, subgraph });
         }
         let mut names = Vec::new();
         loop {
@@ -244,7 +312,7 @@ impl Dot<'_, '_, '_> {
                 self.needed_name()?;
             }
             if !self.mark(b',')? {
-                return Ok(names);
+                return Ok(Operand { names, subgraph: None });
             }
         }
     }

@@ -4,15 +4,19 @@ use foldhash::HashMap;
 
 use super::{Builder, Scanner};
 use crate::input::Time;
-use crate::input::formats::{konect_counts, konect_kind};
+use crate::input::formats::{check_isolated, konect_counts, konect_kind};
 use crate::{Error, Result, excerpt};
 
 pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
+    // The first two comments say what the network is, and count it.
     let mut head = String::new();
+    let mut comments = 0_u64;
     // For each edge, the time of its latest line and whether that adds it.
     let mut edges: HashMap<[u64; 2], (Time, bool)> = HashMap::default();
     let mut lines = 0;
+    let mut is_symmetric = false;
     loop {
+        scanner.begin_item();
         scanner.skip_while(|byte| byte.is_ascii_whitespace());
         let line = scanner.take_while(|byte| byte != b'\n' && byte != b'\r')?;
         let bad = || {
@@ -23,7 +27,11 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
         if words.is_empty() {
             break;
         } else if line.starts_with('%') {
-            head = head + &line + "\n";
+            if comments < 2 {
+                head = head + &line + "\n";
+                is_symmetric = konect_kind(&head) == Some("sym");
+            }
+            comments += 1;
             continue;
         }
         let [source, target, sign, ..] = words[..] else { return Err(bad()) };
@@ -31,7 +39,7 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
             return Err(bad());
         };
         let mut ends: [u64; 2] = [source, target];
-        if konect_kind(&head) == Some("sym") {
+        if is_symmetric {
             ends.sort_unstable();
         }
         let change = (Time::parse(words.get(3).unwrap_or(&"0"), None)?.0, sign > 0.0);
@@ -41,11 +49,11 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
         }
         lines += 1;
     }
-    let kind = konect_kind(&head);
-    let letters = if kind == Some("bip") { ["r", "c"] } else { [""; 2] };
+    let letters = if konect_kind(&head) == Some("bip") { ["r", "c"] } else { [""; 2] };
     let name = |side: usize, number: u64| format!("{}{number}", letters[side]);
     if let Some([promised, rows, columns]) = konect_counts(&head) {
-        if lines < promised || rows.max(columns) > 2 * lines + 100_000_000 {
+        check_isolated(rows.max(columns), lines)?;
+        if lines < promised {
             return Err(Error::input(format!("the header promises {promised} lines, and there are {lines}"))
                 .mend("get a whole copy"));
         }
@@ -58,7 +66,7 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
     for ([source, target], (_, is_there)) in edges {
         let ends = [name(0, source), name(1, target)];
         if is_there {
-            builder.edge([&ends[0], &ends[1]], 1.0, kind == Some("sym"))?;
+            builder.edge([&ends[0], &ends[1]], 1.0, is_symmetric)?;
         } else {
             ends.iter().try_for_each(|end| builder.vertex(end))?;
         }

@@ -1,6 +1,7 @@
 //! GML: nested lists of keys and values. The edges wait until the end, when the vertices' labels are known.
 
 use foldhash::{HashMap, HashSet};
+use html_escape::NAMED_ENTITIES;
 
 use super::{Builder, DEEPEST, Scanner, too_deep};
 use crate::{Error, Result, Vertex, excerpt, or_another_format};
@@ -43,8 +44,22 @@ fn value(scanner: &mut Scanner, key: &str) -> Result<String> {
     }
     let text = scanner.take_while(|byte| byte != b'"')?;
     scanner.next_inside("a quote")?;
-    // Writers escape as XML does, or leave an ampersand bare.
-    Ok(quick_xml::escape::unescape(&text).map_or(text.clone(), Into::into))
+    Ok(unescaped(&text))
+}
+
+/// Writers use the entities of HTML, or leave an ampersand bare.
+fn unescaped(text: &str) -> String {
+    let named = |name: &str| {
+        let at = NAMED_ENTITIES.binary_search_by_key(&name.as_bytes(), |entity| entity.0).ok()?;
+        Some(NAMED_ENTITIES[at].1)
+    };
+    let mut plain = String::new();
+    for piece in text.split_inclusive(';') {
+        let (before, entity) = piece.split_at(piece.rfind('&').unwrap_or(piece.len()));
+        plain += before;
+        plain += &quick_xml::escape::unescape_with(entity, named).unwrap_or(entity.into());
+    }
+    plain
 }
 
 pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
@@ -55,6 +70,7 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
     let mut is_directed = false;
     let mut graphs = 0;
     loop {
+        scanner.begin_item();
         skip_blanks(scanner);
         if scanner.eat(b']') {
             let list = path.pop().ok_or_else(|| Error::input("a ] closes nothing").mend("remove it"))?;

@@ -8,8 +8,7 @@ mod scanner;
 mod xml;
 
 pub(super) use self::scanner::Scanner;
-use super::formats::{content, konect_kind};
-use super::text::json::Members;
+use super::formats::konect_kind;
 use super::{Collector, Format, Hints, Input, Listed, Parser, Promise, Role, Source, text};
 use crate::{Error, Phrase, Result, Token, phrase};
 
@@ -22,7 +21,7 @@ fn too_deep() -> Error {
 }
 
 /// The format of the document that begins with this text, if it is one.
-pub(super) fn detect(text: &str, file: &Listed, input: &Input) -> Option<Format> {
+pub(super) fn detect(text: &str, is_whole: bool, file: &Listed, input: &Input) -> Option<Format> {
     if file.role == Role::Vertices {
         return None;
     }
@@ -36,11 +35,9 @@ pub(super) fn detect(text: &str, file: &Listed, input: &Input) -> Option<Format>
     let opening: String = start.chars().take(4096).collect::<String>().to_lowercase();
     if is_dynamic {
         Some(Format::Konect)
-    } else if opening.starts_with('<') && opening.contains("<graphml") {
-        Some(Format::GraphMl)
-    } else if opening.starts_with('<') && opening.contains("<gexf") {
-        Some(Format::Gexf)
-    } else if is_json_document(start) {
+    } else if let Some(format) = xml::format_of(start) {
+        Some(format)
+    } else if json::is_shown_by(start, is_whole) {
         Some(Format::NodeLink)
     } else if gml::is_shown_by(&opening) {
         Some(Format::Gml)
@@ -54,25 +51,6 @@ pub(super) fn detect(text: &str, file: &Listed, input: &Input) -> Option<Format>
                 && !start.starts_with(|first: char| first.is_ascii_digit())
         })
     }
-}
-
-/// Whether this is one JSON document. In JSON Lines, the first line is whole and holds no list of edges.
-fn is_json_document(text: &str) -> bool {
-    // JSON has no comments, and its parser will say so.
-    if let Some((start @ 1.., line)) = content(text, &[]).find(|line| !line.1.starts_with("//")) {
-        return line == "{" || text[start..].starts_with("{\"");
-    }
-    let packed: String = text.chars().filter(|letter| !letter.is_whitespace()).take(3).collect();
-    if !["{\"", "[{\"", "[[", "[]", "{}"].iter().any(|start| packed.starts_with(start)) {
-        return false;
-    }
-    let first = content(text, &[]).next().map_or("", |line| line.1);
-    let holds_graph = |(key, value): &(std::borrow::Cow<str>, &serde_json::value::RawValue)| {
-        ["", "nodes", "links", "edges", "elements", "graph"].contains(&&**key)
-            && value.get().starts_with(['[', '{'])
-    };
-    serde_json::from_str(first)
-        .map_or(true, |Members(members)| members.is_empty() || members.iter().any(holds_graph))
 }
 
 /// Where a document's vertices and edges go.
@@ -128,9 +106,7 @@ pub(super) fn read(format: Format, mut scanner: Scanner, source: &Source, parser
         _ => xml::read(&mut scanner, &mut builder),
     };
     let Builder { has_weights, mut notes, .. } = builder;
-    let line = scanner.line();
-    scanner.finish(&name)?;
-    outcome.map_err(|error| error.at_line(&name, line))?;
+    scanner.finish(outcome)?;
     if hints.weights && !has_weights {
         let guess = format!("no edge has the attribute {:?}, so each weighs 1; ", hints.weight_name());
         notes.push(phrase![guess, "${weight_column=source,target,NAME} picks another"]);

@@ -2,12 +2,12 @@
 
 use std::io::{self, BufRead, Read};
 
-use crate::input::decode::DecodeError;
+use crate::input::TextReader;
 use crate::input::text::{LONGEST_ROW, count_line_ends};
-use crate::input::{Fault, TextReader};
 use crate::{Error, Progress, Result};
 
 pub(in crate::input) struct Scanner<'a> {
+    file: String,
     /// `None` after the last chunk.
     reader: Option<&'a mut TextReader>,
     progress: &'a Progress,
@@ -15,44 +15,66 @@ pub(in crate::input) struct Scanner<'a> {
     text: String,
     first_line: u64,
     taken: usize,
+    /// Where in the chunk the current string or element began, which is below 0 if it did in an earlier one.
+    item_start: isize,
     /// To the parser it looks like the end of the text.
-    failure: Option<DecodeError>,
+    failure: Option<Error>,
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(text: String, reader: Option<&'a mut TextReader>, progress: &'a Progress) -> Self {
-        Self { reader, progress, text, first_line: 1, taken: 0, failure: None }
+    pub fn new(
+        file: String,
+        text: String,
+        reader: Option<&'a mut TextReader>,
+        progress: &'a Progress,
+    ) -> Self {
+        Self { file, reader, progress, text, first_line: 1, taken: 0, item_start: 0, failure: None }
     }
 
-    pub(super) fn line(&self) -> u64 {
+    fn line(&self) -> u64 {
         self.first_line + count_line_ends(&self.text.as_bytes()[..self.taken])
     }
 
-    /// Fails if the text ended early, since its bytes could not be read.
-    pub(super) fn finish(self, file: &str) -> Result<()> {
-        self.failure.map_or(Ok(()), |failure| Err(failure.at(file, &self.text, self.first_line)))
+    /// Gives the parser's error its place. If the text ended early, the cause of that comes first.
+    pub(super) fn finish(self, parsed: Result<()>) -> Result<()> {
+        match self.failure {
+            Some(failure) => Err(failure),
+            None => parsed.map_err(|error| error.at_line(&self.file, self.line())),
+        }
+    }
+
+    /// Marks the start of something that the parser holds in memory. The text ends where that grows too long.
+    pub(super) fn begin_item(&mut self) {
+        self.item_start = self.taken as isize;
     }
 
     #[inline]
     fn rest(&mut self) -> &[u8] {
         while self.taken == self.text.len()
-            && let Some(reader) = &mut self.reader
+            && let Some(reader) = self.reader.take()
         {
-            self.progress.read_bytes(self.taken as u64);
-            // A last CR stays, in case its LF follows.
-            let done = self.taken - usize::from(self.text.ends_with('\r'));
-            self.first_line += count_line_ends(&self.text.as_bytes()[..done]);
-            self.text.drain(..done);
-            self.taken -= done;
-            match reader.read_into(&mut self.text) {
-                Ok(true) => {}
-                outcome => {
-                    self.failure = outcome.err();
-                    self.reader = None;
-                }
+            match self.next_chunk(reader) {
+                Ok(has_more) => self.reader = has_more.then_some(reader),
+                Err(error) => self.failure = Some(error),
             }
         }
         &self.text.as_bytes()[self.taken..]
+    }
+
+    fn next_chunk(&mut self, reader: &mut TextReader) -> Result<bool> {
+        self.progress.read_bytes(self.taken as u64);
+        // A last CR stays, in case its LF follows.
+        let done = self.taken - usize::from(self.text.ends_with('\r'));
+        self.first_line += count_line_ends(&self.text.as_bytes()[..done]);
+        self.text.drain(..done);
+        self.taken -= done;
+        self.item_start -= done as isize;
+        if self.item_start < -(LONGEST_ROW as isize) {
+            let cause = format!("a string, comment or element is longer than {} MiB", LONGEST_ROW >> 20);
+            let mend = "shorten it, or check for a quote that is never closed";
+            return Err(Error::input(cause).mend(mend).at_line(&self.file, self.first_line));
+        }
+        reader.read_into(&mut self.text).map_err(|error| error.at(&self.file, &self.text, self.first_line))
     }
 
     #[inline]
@@ -87,19 +109,21 @@ impl<'a> Scanner<'a> {
     /// `test` must treat all bytes beyond ASCII alike.
     pub(super) fn take_while(&mut self, mut test: impl FnMut(u8) -> bool) -> Result<String> {
         let mut bytes = Vec::new();
-        while let Some(byte) = self.peek().filter(|&byte| test(byte)) {
-            if bytes.len() == LONGEST_ROW {
-                return Err(Fault::too_long().error);
+        loop {
+            let rest = self.rest();
+            let end = rest.iter().position(|&byte| !test(byte));
+            let length = end.unwrap_or(rest.len());
+            bytes.extend_from_slice(&rest[..length]);
+            self.taken += length;
+            if end.is_some() || length == 0 {
+                break;
             }
-            bytes.push(byte);
-            self.taken += 1;
         }
         String::from_utf8(bytes).map_err(|cause| Error::input(cause.to_string()))
     }
 }
 
 impl Read for Scanner<'_> {
-    #[inline]
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.rest().read(buffer)?;
         self.taken += length;
@@ -114,5 +138,24 @@ impl BufRead for Scanner<'_> {
 
     fn consume(&mut self, length: usize) {
         self.taken += length;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_single_item_has_a_limit() {
+        let read = |prepare: fn(&mut Scanner)| {
+            let (mut reader, progress) = (TextReader::new(Box::new(&b"more"[..]), None), Progress::default());
+            let mut scanner = Scanner::new("g".into(), "one ".into(), Some(&mut reader), &progress);
+            scanner.item_start = -(LONGEST_ROW as isize);
+            prepare(&mut scanner);
+            let text = scanner.take_while(|_| true).unwrap();
+            scanner.finish(Ok(())).map(|()| text)
+        };
+        assert_eq!(read(|scanner| scanner.begin_item()).unwrap(), "one more");
+        assert!(read(|_| {}).unwrap_err().to_string().contains("longer than 64 MiB"));
     }
 }

@@ -1,10 +1,31 @@
 //! GraphML and GEXF. Of entities, only the five that XML itself defines are read.
 
+use foldhash::HashSet;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::{Builder, CUT_SHORT, DEEPEST, Scanner, too_deep};
+use crate::input::Format;
 use crate::{Error, Result};
+
+/// The format that the text's root element names, with or without a prefix.
+pub(super) fn format_of(text: &str) -> Option<Format> {
+    let mut reader = Reader::from_str(text);
+    loop {
+        match reader.read_event().ok()? {
+            Event::Start(root) | Event::Empty(root) => {
+                return match root.local_name().into_inner().to_lowercase().as_str() {
+                    "graphml" => Some(Format::GraphMl),
+                    "gexf" => Some(Format::Gexf),
+                    _ => None,
+                };
+            }
+            Event::Text(text) if text.trim().is_empty() => {}
+            Event::Decl(_) | Event::DocType(_) | Event::Comment(_) | Event::PI(_) => {}
+            _ => return None,
+        }
+    }
+}
 
 fn malformed(cause: impl std::fmt::Display) -> Error {
     Error::input(format!("this is not XML that tidegraph reads ({cause})"))
@@ -33,11 +54,12 @@ struct Document {
     /// The elements that are open.
     path: Vec<String>,
     has_root: bool,
+    has_graph: bool,
     /// For each graph that is open, whether its edges are undirected unless they say otherwise.
     graphs: Vec<bool>,
     edges: Vec<Edge>,
     /// The ids of the attribute that holds the weight. A writer may declare one for each type of number.
-    weight_keys: Vec<String>,
+    weight_keys: HashSet<String>,
     default_weight: Option<String>,
     is_in_weight_key: bool,
     is_in_node_attributes: bool,
@@ -63,18 +85,22 @@ impl Document {
                     || attribute(element, "attr.name")?.is_none() && is("id", weight_name)?;
                 self.is_in_weight_key = is_named && !is("for", "node")? && !is("for", "graph")?;
                 if self.is_in_weight_key {
-                    self.weight_keys.push(needed(element, "id")?);
+                    self.weight_keys.insert(needed(element, "id")?);
                 }
             }
             ("graph", "attributes") => self.is_in_node_attributes = !is("class", "edge")?,
             ("attributes", "attribute") => {
                 self.is_in_weight_key = !self.is_in_node_attributes && is("title", weight_name)?;
                 if self.is_in_weight_key {
-                    self.weight_keys.push(needed(element, "id")?);
+                    self.weight_keys.insert(needed(element, "id")?);
                 }
             }
             ("key" | "attribute", "default") if self.is_in_weight_key => {
                 self.weight_text = Some(String::new())
+            }
+            // Writers begin the ids of each graph afresh, so two read as one would share vertices.
+            ("graphml" | "gexf", "graph") if self.has_graph => {
+                return Err(Error::input("a second graph begins here").mend("save each in its own file"));
             }
             ("graphml" | "node" | "edge", "graph") => self.graphs.push(is("edgedefault", "undirected")?),
             ("gexf", "graph") => self.graphs.push(!is("defaultedgetype", "directed")?),
@@ -100,6 +126,7 @@ impl Document {
             }
             _ => {}
         }
+        self.has_graph |= !self.graphs.is_empty();
         self.path.push(name.to_owned());
         if self.path.len() > DEEPEST { Err(too_deep()) } else { Ok(()) }
     }
@@ -129,6 +156,9 @@ pub(super) fn read(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
     let mut buffer = Vec::new();
     loop {
         buffer.clear();
+        if document.weight_text.is_none() {
+            reader.get_mut().begin_item();
+        }
         match (reader.read_event_into(&mut buffer).map_err(malformed)?, &mut document.weight_text) {
             (Event::Start(element), _) => document.open(&element, builder)?,
             (Event::End(_), _) => document.close(builder)?,

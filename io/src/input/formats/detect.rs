@@ -34,7 +34,7 @@ pub(in crate::input) fn open(
         _ => return open_rows(text, is_whole, format, file, input),
     };
     input.hints.refuse_for(format).map_err(|error| Fault::new(0, error))?;
-    let mut opening = open(text, is_whole, input.hints.weights)?;
+    let mut opening = open(text, is_whole, &input.hints)?;
     if format == Format::Metis
         && input.format.is_none()
         && let Some(opening) = &mut opening
@@ -47,7 +47,7 @@ pub(in crate::input) fn open(
 fn detect(text: &str, is_whole: bool, file: &Listed) -> Result<Format, Fault> {
     let named = Format::by_name(file.path());
     let first = content(text, &[]).next().map_or("", |(_, line)| line);
-    let is_json = first.starts_with(['{', '[']) && serde_json::from_str::<text::json::Members>(first).is_ok();
+    let is_json = first.starts_with(['{', '[']) && text::json::Members::parse(first).is_ok();
     Ok(if market::has_banner(first) || named == Some(Format::MatrixMarket) {
         Format::MatrixMarket
     } else if konect_kind(text).is_some() {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::entries::{Entries, count, value, vertex, vertex_count};
 use super::{Grammar, Opening, Promise, content, no_header};
-use crate::input::{Fault, Format};
+use crate::input::{Fault, Format, Hints};
 use crate::{Error, Result, excerpt, or_another_format, overruled};
 
 const DIRECTED_PROBLEMS: [&str; 4] = ["sp", "max", "min", "asn"];
@@ -50,11 +50,12 @@ pub(super) fn is_shown_by(text: &str, is_named: bool) -> bool {
     }
 }
 
-pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<Opening>, Fault> {
+pub(super) fn open(text: &str, is_whole: bool, hints: &Hints) -> Result<Option<Opening>, Fault> {
     let Some((start, words)) = statements(text).next() else {
         return no_header(text, is_whole, Format::Dimacs, "the problem line");
     };
-    let mut dimacs = Dimacs { vertices: None, needs_weight: false, has_bounds: false, weights };
+    let mut dimacs =
+        Dimacs { vertices: None, needs_weight: false, has_bounds: false, weights: hints.weights };
     let mut promise = Promise::of(Format::Dimacs);
     let ["p", problem, counts @ ..] = &words[..] else {
         let notes = vec![overruled("read as DIMACS without a problem line", "${format=edges}")];
@@ -70,7 +71,7 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
     promise.entries = Some(count(counts.get(1).copied(), "edges").map_err(fault)?);
     promise.undirected = Some(!DIRECTED_PROBLEMS.contains(&problem.as_str()));
     let mut opening = Opening::below(text, start, Grammar::Dimacs(dimacs), promise);
-    if weights && problem == "min" {
+    if hints.weights && problem == "min" {
         opening.notes.push("an arc's weight is its cost".into());
     }
     Ok(Some(opening))

@@ -10,7 +10,7 @@ use crate::input::text::{self, Delimiter, Row, Sample, Table, is_number};
 use crate::input::{Fault, Format, Side};
 use crate::{Error, Phrase, Result, Token, either_format, excerpt};
 
-/// The longer first, where one holds another. Those from `--` on need a separator on both sides.
+/// The longer first, where one holds another.
 const ARROWS: [(&str, Sense); 13] = [
     ("<->", Sense::Both),
     ("<=>", Sense::Both),
@@ -26,6 +26,8 @@ const ARROWS: [(&str, Sense); 13] = [
     ("-", Sense::Both),
     (">", Sense::Forward),
 ];
+/// The arrows of a lower rank than this need no separators.
+const WEAK: usize = 10;
 const SEPARATORS: [char; 4] = [' ', '\t', ',', ';'];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -48,22 +50,63 @@ pub(in crate::input) enum Lists {
     },
 }
 
+/// Takes a line apart at its arrows, in time that is linear in its length.
+struct Chain<'a> {
+    /// What follows the last arrow that was taken.
+    rest: &'a str,
+    /// How many bytes at the end of the line have no tab or comma, and how many no blank.
+    tail_without_commas: usize,
+    tail_without_blanks: usize,
+    /// The rest has no arrow of a lower rank, so a search can stop at one of this.
+    best_rank: usize,
+}
+
+impl<'a> Chain<'a> {
+    fn new(line: &'a str) -> Self {
+        let tail = |marks: &[u8]| line.bytes().rev().take_while(|byte| !marks.contains(byte)).count();
+        Self {
+            rest: line,
+            tail_without_commas: tail(b"\t,"),
+            tail_without_blanks: tail(b" "),
+            best_rank: WEAK - 1,
+        }
+    }
+
+    /// Takes the next arrow, and returns what stands before it and its sense.
+    fn next_arrow(&mut self) -> Option<(&'a str, Sense)> {
+        let rest = self.rest;
+        let quoted = rest.strip_prefix('"').and_then(|rest| rest.find('"')).map_or(0, |end| end + 2);
+        let is_bare =
+            rest.len() <= self.tail_without_commas && (rest.len() <= self.tail_without_blanks || quoted > 0);
+        let rank_at = |at: usize| {
+            let stands_alone = |arrow: &str| {
+                rest[..at].ends_with(SEPARATORS) && rest[at + arrow.len()..].starts_with(SEPARATORS)
+            };
+            let mut ranks = (0..ARROWS.len()).filter(|&rank| rest[at..].starts_with(ARROWS[rank].0));
+            ranks.find(|&rank| rank < WEAK && is_bare || stands_alone(ARROWS[rank].0))
+        };
+        let mut best: Option<(usize, usize)> = None;
+        let starts =
+            rest[quoted..].match_indices(['<', '-', '=', '>', '→', '←', '↔']).map(|found| quoted + found.0);
+        for found in starts.filter_map(|at| Some((rank_at(at)?, at))) {
+            best = Some(best.map_or(found, |best| best.min(found)));
+            if found.0 <= self.best_rank {
+                break;
+            }
+        }
+        let (rank, at) = best?;
+        let (arrow, sense) = ARROWS[rank];
+        let before = Some(rest[..at].trim_matches(SEPARATORS)).filter(|before| !before.is_empty())?;
+        self.best_rank = self.best_rank.max(rank);
+        self.rest = rest[at + arrow.len()..].trim_matches(SEPARATORS);
+        Some((before, sense))
+    }
+}
+
 /// What stands before a line's first arrow, its sense, and what stands after it.
 fn split_at_arrow(line: &str) -> Option<(&str, Sense, &str)> {
-    let quoted = line.strip_prefix('"').and_then(|rest| rest.find('"')).map_or(0, |end| end + 2);
-    let find = |rank: usize| {
-        let (arrow, sense) = ARROWS[rank];
-        let stands_alone =
-            |at: usize| line[..at].ends_with(SEPARATORS) && line[at + arrow.len()..].starts_with(SEPARATORS);
-        let is_bare = rank < 10 && !line.contains(['\t', ',']) && (!line.contains(' ') || quoted > 0);
-        let mut places = line[quoted..].match_indices(arrow).map(|found| quoted + found.0);
-        let at = places.find(|&at| is_bare || stands_alone(at))?;
-        Some((at, rank, arrow.len(), sense))
-    };
-    let first = (0..10).filter_map(find).min_by_key(|found| (found.0, found.1));
-    let (at, _, length, sense) = first.or_else(|| (10..ARROWS.len()).find_map(find))?;
-    let (before, after) = (line[..at].trim_matches(SEPARATORS), line[at + length..].trim_matches(SEPARATORS));
-    (!before.is_empty()).then_some((before, sense, after))
+    let mut chain = Chain::new(line);
+    chain.next_arrow().map(|(before, sense)| (before, sense, chain.rest))
 }
 
 /// The lines as arrows, if most of them are.
@@ -142,11 +185,15 @@ pub(super) fn is_adjacency(text: &str, sample: &Sample) -> Result<bool, Fault> {
 fn is_symmetric(text: &str, sample: &Sample) -> bool {
     let longer = Sample::new(text, sample.rows[0].start, sample.syntax.clone(), 3000);
     let lists: BTreeMap<_, _> = longer.rows.iter().map(|row| (&row.cells[0], &row.cells[1..])).collect();
+    let pairs: BTreeSet<_> =
+        lists.iter().flat_map(|(&head, list)| list.iter().map(move |cell| (head, cell))).collect();
     let mut further = 0;
     for (head, list) in &lists {
         for (at, cell) in list.iter().enumerate() {
             match lists.get(cell) {
-                Some(back) if back.contains(head) && cell != *head && (at == 0 || *cell != list[0]) => {
+                Some(_)
+                    if pairs.contains(&(cell, *head)) && cell != *head && (at == 0 || *cell != list[0]) =>
+                {
                     further += usize::from(at > 0)
                 }
                 Some(_) => return false,
@@ -224,11 +271,12 @@ impl Lists {
                     [b'"', ..] => cells(text, Delimiter::NONE),
                     _ => Ok(vec![text.to_owned()]),
                 };
-                while let Some((middle, next, rest)) = split_at_arrow(after)
-                    && !after.contains(" - ")
-                {
+                // A dash between blanks may be part of a name, so a chain cannot have one.
+                let has_dash = after.contains(" - ");
+                let mut chain = Chain::new(after);
+                while !has_dash && let Some((middle, next)) = chain.next_arrow() {
                     give(&[source(before)?, source(middle)?].concat(), sense, 1.0, entries)?;
-                    (before, sense, after) = (middle, next, rest);
+                    (before, sense, after) = (middle, next, chain.rest);
                 }
                 let mut weight = 1.0;
                 if let Some((name, last)) =

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::entries::{Entries, count, value, vertex, vertex_count};
 use super::{Grammar, Opening, Promise, content, no_header};
-use crate::input::{Fault, Format};
+use crate::input::{Fault, Format, Hints};
 use crate::{Error, Result, excerpt, or_another_format};
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -28,6 +28,10 @@ pub(in crate::input) struct Matrix {
     size: [u64; 2],
     /// In array form, the row and the column of the next value.
     next: Option<[u64; 2]>,
+    /// Whether each entry is one edge that goes both ways.
+    is_undirected: bool,
+    /// In a multigraph, whether the triangle that is stored is the upper one. The other would repeat its edges.
+    stores_upper: Option<bool>,
     weights: bool,
 }
 
@@ -86,7 +90,7 @@ fn read_banner(line: &str) -> Result<Banner> {
     Ok(Banner { is_array, field, symmetry })
 }
 
-pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<Opening>, Fault> {
+pub(super) fn open(text: &str, is_whole: bool, hints: &Hints) -> Result<Option<Opening>, Fault> {
     let missing = || no_header(text, is_whole, Format::MatrixMarket, "the line of sizes");
     let Some((start, banner)) = content(text, &[]).next() else { return missing() };
     let Banner { is_array, field, symmetry } =
@@ -108,16 +112,41 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
         Ok(([rows, columns], entries))
     };
     let (size, entries) = read_sizes().map_err(|error| Fault::new(start, error))?;
-    let mut matrix = Matrix { field, symmetry, size, next: None, weights };
+    let weights = hints.weights;
+    // The halves of a skew matrix differ only in sign, and a multigraph would take two arcs for two edges.
+    let is_undirected = match symmetry {
+        Symmetry::General => false,
+        Symmetry::Symmetric => true,
+        Symmetry::Skew => hints.multigraph && !(weights && field == Field::Real),
+    };
+    let has_triangle = hints.multigraph && symmetry != Symmetry::General && !is_array;
+    let stores_upper = has_triangle.then(|| begins_above_diagonal(&text[start..]));
+    let mut matrix = Matrix { field, symmetry, size, next: None, is_undirected, stores_upper, weights };
     matrix.next = is_array.then(|| matrix.top_of(1));
     let promise = Promise {
-        undirected: Some(symmetry == Symmetry::Symmetric),
+        undirected: Some(is_undirected),
         vertices: Some(if size[0] == size[1] { [size[0], 0] } else { size }),
         entries: Some(entries),
         has_weights: field != Field::Pattern,
         ..Promise::of(Format::MatrixMarket)
     };
-    Ok(Some(Opening::below(text, start, Grammar::Matrix(matrix), promise)))
+    let mut opening = Opening::below(text, start, Grammar::Matrix(matrix), promise);
+    if hints.multigraph && !is_undirected && size[0] == size[1] && !hints.bipartite {
+        opening
+            .notes
+            .push("the entries (i, j) and (j, i) are two edges; if they are one, drop ${multigraph}".into());
+    }
+    Ok(Some(opening))
+}
+
+/// Whether the first entry off the diagonal lies above it. The text begins with the line of sizes.
+fn begins_above_diagonal(text: &str) -> bool {
+    let is_above = |(_, line): (usize, &str)| {
+        let mut numbers = line.split_ascii_whitespace().map(str::parse::<u64>);
+        let (row, column) = (numbers.next()?.ok()?, numbers.next()?.ok()?);
+        (row != column).then_some(row < column)
+    };
+    content(text, &['%']).skip(1).find_map(is_above) == Some(true)
 }
 
 impl Matrix {
@@ -158,6 +187,13 @@ impl Matrix {
                 return Err(Error::input(format!("{} has more values than the banner says", excerpt(line)))
                     .mend("correct the banner's field"));
             }
+            if self
+                .stores_upper
+                .is_some_and(|is_upper| place[0] != place[1] && is_upper != (place[0] < place[1]))
+            {
+                let cause = "this symmetric matrix has entries in both triangles, so an edge may stand twice";
+                return Err(Error::input(cause).mend("keep one triangle, or drop ${multigraph}"));
+            }
             entries.tally.entries += 1;
             // An array stores its zeros too, and they are no edges.
             if weight == 0.0 && !self.is_coordinate() {
@@ -166,8 +202,8 @@ impl Matrix {
             if self.size[0] != self.size[1] {
                 entries.two_sided_edge(place, weight);
             } else {
-                entries.edge(place, weight, self.symmetry == Symmetry::Symmetric);
-                if self.symmetry == Symmetry::Skew {
+                entries.edge(place, weight, self.is_undirected);
+                if self.symmetry == Symmetry::Skew && !self.is_undirected {
                     let is_signed = self.field == Field::Real;
                     entries.edge([place[1], place[0]], if is_signed { 0.0 - weight } else { weight }, false);
                 }

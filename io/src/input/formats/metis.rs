@@ -6,7 +6,7 @@ use tidegraph_engine::local::stable_hash;
 use super::entries::{Entries, count, value, vertex, vertex_count};
 use super::promise::FirstCounts;
 use super::{Grammar, Opening, Promise, content, lines, no_header};
-use crate::input::{Fault, Format};
+use crate::input::{Fault, Format, Hints};
 use crate::{Error, Result, either_format, excerpt, or_another_format, phrase};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -35,7 +35,8 @@ struct Trial {
 
 /// Reads up to `most` lines as METIS. `None` if they cannot be.
 fn try_lines(text: &str, most: usize) -> Option<Trial> {
-    let Ok(Some(Opening { grammar: Grammar::Metis(mut metis), body, promise, .. })) = open(text, true, false)
+    let Ok(Some(Opening { grammar: Grammar::Metis(mut metis), body, promise, .. })) =
+        open(text, true, &Hints::default())
     else {
         return None;
     };
@@ -89,7 +90,7 @@ pub(super) fn possible_counts(text: &str) -> Option<FirstCounts> {
     Some(FirstCounts { vertices, edges, may_be_metis })
 }
 
-pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<Opening>, Fault> {
+pub(super) fn open(text: &str, is_whole: bool, hints: &Hints) -> Result<Option<Opening>, Fault> {
     let Some((start, header)) = content(text, &['%']).next() else {
         return no_header(text, is_whole, Format::Metis, "the counts of vertices and edges");
     };
@@ -105,7 +106,10 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
         let vertex_weights = count(words.next().or(Some("1")), "vertex weights")?.clamp(1, 1 << 30) as usize;
         // From the left, the digits switch on a vertex's size, its weights, and the weights of edges.
         let leading = usize::from(switches & 4 > 0) + if switches & 2 > 0 { vertex_weights } else { 0 };
-        Ok((Metis { vertices, vertex: 0, leading, has_weights: switches & 1 > 0, weights }, edges))
+        Ok((
+            Metis { vertices, vertex: 0, leading, has_weights: switches & 1 > 0, weights: hints.weights },
+            edges,
+        ))
     };
     let (metis, edges) = read_header().map_err(|error| Fault::new(start, error))?;
     let promise = Promise {
@@ -157,6 +161,7 @@ impl Metis {
     pub(super) fn line(&mut self, line: &str, entries: &mut Entries) -> Result<()> {
         // The whole line is read before any edge is taken, so that a bad line adds none.
         let Some((own, neighbors)) = self.neighbors(line)? else { return Ok(()) };
+        entries.tally.last_vertex = own;
         for (other, weight) in neighbors {
             // Each edge is taken at its smaller end, and the balance shows that the larger has it too.
             let weight_bits = if self.weights { weight.to_bits() } else { 0 };

@@ -14,7 +14,7 @@ pub mod tide;
 
 pub(super) use detect::{konect_counts, konect_kind, open};
 pub(super) use lists::Lists;
-pub(super) use promise::{Promise, Tally};
+pub(super) use promise::{Promise, Tally, check_isolated};
 use serde::{Deserialize, Serialize};
 
 use self::entries::Entries;

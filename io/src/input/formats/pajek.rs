@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::entries::{Entries, value, vertex, vertex_count};
 use super::{Grammar, Opening, Promise, content, no_header};
-use crate::input::{Fault, Format};
+use crate::input::{Fault, Format, Hints};
 use crate::{Error, Result, excerpt};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -48,7 +48,7 @@ pub(super) fn header(text: &str) -> Option<(usize, &str)> {
     content(text, &['%', '#']).take(4).find(|(_, line)| keyword(line).is_some_and(|word| word == "vertices"))
 }
 
-pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<Opening>, Fault> {
+pub(super) fn open(text: &str, is_whole: bool, hints: &Hints) -> Result<Option<Opening>, Fault> {
     let Some((start, line)) = header(text) else {
         return no_header(text, is_whole, Format::Pajek, "a *Vertices line at its top");
     };
@@ -56,7 +56,7 @@ pub(super) fn open(text: &str, is_whole: bool, weights: bool) -> Result<Option<O
     let vertices = vertex_count(words.next()).map_err(|error| Fault::new(start, error))?;
     let first_mode =
         words.next().and_then(|word| word.parse().ok()).filter(|count| (1..vertices).contains(count));
-    let pajek = Pajek { vertices, first_mode, section: Section::Labels, weights };
+    let pajek = Pajek { vertices, first_mode, section: Section::Labels, weights: hints.weights };
     let promise = Promise { vertices: Some([vertices, 0]), ..Promise::of(Format::Pajek) };
     Ok(Some(Opening::below(text, start, Grammar::Pajek(pajek), promise)))
 }

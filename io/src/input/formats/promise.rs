@@ -7,6 +7,8 @@ use crate::{Error, Mesh, Phrase, Result, Token, counted, either_format, excerpt,
 
 /// A header alone makes tidegraph allocate no more vertices than these.
 const MOST_ISOLATED: u64 = 100_000_000;
+/// The empty lines of isolated vertices that a METIS file may have lost at its end, as editors trim them.
+const MOST_TRIMMED: u64 = 1000;
 /// Bad lines beyond these, in one file, are only counted.
 const MOST_EXAMPLES: usize = 5;
 
@@ -52,6 +54,8 @@ pub(in crate::input) struct Tally {
     pub ambiguous_name: Option<String>,
     /// The rows that lacked an end.
     pub lone_rows: u64,
+    /// In METIS, the last vertex that had a line.
+    pub last_vertex: u64,
 }
 
 impl Promise {
@@ -64,6 +68,11 @@ impl Promise {
             has_weights: false,
             first_counts: None,
         }
+    }
+
+    /// The numbered vertices of both sides together.
+    pub fn declared(&self) -> u64 {
+        self.vertices.map_or(0, |[rows, columns]| rows.saturating_add(columns))
     }
 
     /// Declares this worker's share of the numbered vertices.
@@ -121,6 +130,7 @@ impl Tally {
         self.mark = self.mark.take().or(other.mark);
         self.ambiguous_name = self.ambiguous_name.take().or(other.ambiguous_name);
         self.lone_rows += other.lone_rows;
+        self.last_vertex = self.last_vertex.max(other.last_vertex);
     }
 
     /// The notes for users. The tally must be that of a whole file.
@@ -161,9 +171,8 @@ impl Tally {
 
     /// Fails if a whole file's tally contradicts its header.
     pub fn check(&self) -> Result<()> {
-        let Some(Promise { format, vertices, entries, undirected, first_counts, .. }) = self.promise else {
-            return Ok(());
-        };
+        let Some(promise) = self.promise else { return Ok(()) };
+        let Promise { format, entries, undirected, first_counts, .. } = promise;
         let found = self.entries + self.bad_lines + self.lone_rows;
         let fits_metis = |counts: FirstCounts| counts.vertices > 1000 && found == counts.vertices + 1;
         if first_counts.is_some_and(|counts| counts.may_be_metis && fits_metis(counts)) {
@@ -195,13 +204,22 @@ impl Tally {
                     .mend("the file is cut short, so get a whole copy"),
             });
         }
-        let declared = vertices.map_or(0, |[rows, columns]| rows + columns);
-        if declared > 2 * self.entries + MOST_ISOLATED {
-            let cause = format!("the header counts {declared} vertices for {found} entries");
-            let mend =
-                format!("tidegraph takes up to {MOST_ISOLATED} without an edge, so correct the header");
-            return Err(Error::input(cause).mend(mend));
+        let (declared, lines) = (promise.declared(), self.last_vertex);
+        if format == Format::Metis && lines > 0 && declared.saturating_sub(lines) > MOST_TRIMMED {
+            let cause =
+                format!("the header promises a line for each of {declared} vertices, and {lines} have one");
+            return Err(Error::input(cause).mend("correct the header, or get a whole copy"));
         }
-        Ok(())
+        check_isolated(declared, self.entries)
     }
+}
+
+/// Fails if a header counts far more vertices than the entries can name.
+pub(in crate::input) fn check_isolated(declared: u64, entries: u64) -> Result<()> {
+    if declared > 2 * entries + MOST_ISOLATED {
+        let cause = format!("the header counts {declared} vertices for {entries} entries");
+        let mend = format!("tidegraph takes up to {MOST_ISOLATED} without an edge, so correct the header");
+        return Err(Error::input(cause).mend(mend));
+    }
+    Ok(())
 }

@@ -225,12 +225,12 @@ impl<'a> Row<'a> {
         if line.trim().is_empty() {
             return Ok(());
         }
-        let Members(members) = serde_json::from_str(line)?;
+        let Members(members) = Members::parse(line)?;
         let by_key = keys.iter().map(|key| members.iter().find(|member| member.0 == *key));
         let unkeyed = if keys.is_empty() { &members[..] } else { &[] };
         for member in by_key.chain(unkeyed.iter().map(Some)) {
             match member.map(|member| member.1) {
-                Some(value) if value.get().starts_with('"') => self.push_quoted(json::cell(value)?),
+                Some(value) if value.starts_with('"') => self.push_quoted(json::cell(value)?),
                 value => self.cells.push(value.map_or(Ok(Cow::Borrowed("")), json::cell)?),
             }
         }

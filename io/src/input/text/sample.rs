@@ -74,7 +74,7 @@ impl<'a> Sample<'a> {
     pub fn of_json(text: &'a str) -> Self {
         let mut keys: Vec<String> = Vec::new();
         for (_, line) in content(text, &[]).take(SAMPLE) {
-            for (key, _) in serde_json::from_str(line).map_or(Vec::new(), |Members(members)| members) {
+            for (key, _) in Members::parse(line).map_or(Vec::new(), |Members(members)| members) {
                 if !key.is_empty() && keys.len() < 1000 && !keys.iter().any(|known| *known == key) {
                     keys.push(key.into_owned());
                 }
