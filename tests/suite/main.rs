@@ -1,11 +1,13 @@
 //! Whole-program tests of the library and the command. One binary, so that it is linked once.
 
+mod archives;
 mod bcc;
 mod cc;
 mod churn;
 mod claims;
 mod disk;
 mod docs;
+mod documents;
 mod engine;
 mod failures;
 mod formats;
