@@ -46,8 +46,8 @@ pub use tidegraph_io::common::{Cancel, Error, ErrorKind, Event, Phrase, Place, R
 pub use tidegraph_io::convert::{Converted, Info};
 pub use tidegraph_io::input::{
     Column, DateOrder, Datum, DecimalMark, Delimiter, EdgeTable, Encoding, Format, Ids, MarkedRows, Missing,
-    Names,
 };
+pub use tidegraph_io::names::Names;
 pub use tidegraph_io::output::ColumnKind;
 #[doc(hidden)]
 pub use tidegraph_io::updates::Sign;

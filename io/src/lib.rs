@@ -8,6 +8,7 @@ pub mod convert;
 pub mod durable;
 pub mod files;
 pub mod input;
+pub mod names;
 pub mod output;
 pub mod updates;
 

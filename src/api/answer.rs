@@ -3,7 +3,8 @@
 use std::time::Instant;
 
 use tidegraph_dataflows::pregel::{self, Data, EdgeList, Mesh, Partition, Program, VertexId};
-use tidegraph_io::input::{Names, Needs};
+use tidegraph_io::input::Needs;
+use tidegraph_io::names::Names;
 
 use crate::run::once::{Computed, load_and_compute};
 use crate::{Graph, Result, Stats, Vertex};

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use tidegraph_dataflows::pregel::VertexId;
 use tidegraph_dataflows::rows::Table;
-use tidegraph_io::input::Dictionary;
+use tidegraph_io::names::Dictionary;
 
 use crate::differential::Record;
 use crate::run::once::{Computed, Plan};

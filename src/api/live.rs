@@ -6,7 +6,6 @@ use std::time::{Duration, Instant};
 
 use tidegraph_dataflows::pregel::Mesh;
 use tidegraph_dataflows::rows::{Cell, Table, Update};
-
 use tidegraph_io::updates::{Sign, UpdateRules};
 
 use super::columns::RowAt;

@@ -6,7 +6,8 @@ use std::time::Instant;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::scc::disk;
 use tidegraph_io::common::free_memory;
-use tidegraph_io::input::{Budget, Loaded, Names, Needs, load};
+use tidegraph_io::input::{Budget, Loaded, Needs, load};
+use tidegraph_io::names::Names;
 
 use super::Setup;
 use super::on_disk::OnDisk;

@@ -8,7 +8,8 @@ use tidegraph_dataflows::pregel::Mesh;
 use tidegraph_io::common::{Event, Setting, agree};
 use tidegraph_io::durable::{Mode, Omitted, Resumed, Settings, State};
 use tidegraph_io::input::text::Delimiter;
-use tidegraph_io::input::{Facts, IdRules, Ids, Input, Loaded, Names, Needs, load};
+use tidegraph_io::input::{Facts, IdRules, Ids, Input, Loaded, Needs, load};
+use tidegraph_io::names::Names;
 use tidegraph_io::updates::{Batches, Feed, UpdateLines, UpdateRules, WindowBatches};
 
 use super::Setup;

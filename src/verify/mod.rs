@@ -15,7 +15,7 @@ use tidegraph_dataflows::live::Session;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::rows::{Cell, Table, Update, WeightRange};
 use tidegraph_io::common::agree;
-use tidegraph_io::input::Names;
+use tidegraph_io::names::Names;
 
 use crate::{Error, Result};
 

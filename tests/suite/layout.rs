@@ -36,7 +36,7 @@ fn each_imports_only_earlier_ones(root: &str, layers: &str) {
 #[test]
 fn no_folders_import_each_other_in_a_circle() {
     each_imports_only_earlier_ones("src", "cluster report verify problems run tools api claims cli");
-    each_imports_only_earlier_ones("io/src", "common files input output convert updates durable");
+    each_imports_only_earlier_ones("io/src", "common files names input output convert updates durable");
     each_imports_only_earlier_ones("dataflows/engine/src", "local pregel rows distributed");
 }
 

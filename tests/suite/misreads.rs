@@ -63,6 +63,9 @@ fn marks_of_the_users_own_are_missing_on_the_quick_route_too() {
     let lists = "cc g.txt --format adjlist --missing-values -1";
     assert_eq!(run("1 2 -1\n3 -1 -1\n", &format!("{lists} --missing lone")).brief(), "1|1 2|1 3|3");
     run("1 2 NA\n", lists).refuses(&["line 1", "--missing"]);
+    let records = r#"[{"from":1,"to":2},{"from":3,"to":null},{"from":-1,"to":4}]"#;
+    run(records, "cc g.txt").refuses(&["--missing"]);
+    assert_eq!(run(records, "cc g.txt --missing lone --missing-values -1").brief(), "1|1 2|1 3|3 4|4");
 }
 
 #[test]
@@ -143,6 +146,7 @@ fn notes_are_given_where_a_column_may_be_meant() {
     ] {
         run(text, &format!("cc g.txt {flags}")).says(&words).rows();
     }
+    assert_eq!(Sandbox::new().with("t/from=a/p.csv", "to\nb\n").run("bridges t").brief(), "a|b");
     assert_eq!(run("src,dst,p\n", "cc g.txt --columns src,dst,p --min-weight 1").brief(), "");
 }
 

@@ -10,7 +10,6 @@ use timely::progress::Timestamp;
 
 use crate::at_rest::once;
 use crate::driver::{Dataflow, End, Query, start};
-
 use crate::operators::{IndexByKey, Round, feedback, join, join_outer, least, pairs};
 
 /// Each vertex that a source reaches, with the number of edges from the nearest.

@@ -12,7 +12,8 @@ pub use describe::{Info, describe};
 use tidegraph_engine::pregel::{Layout, Mesh, VertexId};
 
 use crate::files::{Compression, Destination, is_written_through};
-use crate::input::{Facts, Format, Input, Loaded, Names, Needs, load};
+use crate::input::{Facts, Format, Input, Loaded, Needs, load};
+use crate::names::Names;
 use crate::output::{Cell, EDGE_HEADINGS, RowFormat, Rows, Sink, commit};
 use crate::{Error, Event, Phrase, Progress, Result};
 

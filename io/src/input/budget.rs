@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use tidegraph_engine::local::{scramble, stable_hash};
 use tidegraph_engine::scanner::{BYTES_PER_VERTEX, MOST_VERTICES};
 
+use crate::names::intern::cost_of;
 use crate::{Error, Token, free_memory, phrase, setting};
 
 /// What the command's own code, stacks and buffers take. The system's limit counts the code too, and that of
@@ -27,15 +28,6 @@ pub struct Budget {
     is_verified: bool,
     /// What the algorithm's arrays take for each id.
     per_vertex: u64,
-}
-
-/// What a name costs at the worst moment, while a table of names grows or is sorted. Small integers need no
-/// table, and cost only the algorithm's arrays.
-pub(super) fn cost_of(name: Token) -> u64 {
-    match name {
-        Token::Integer(_) => 60,
-        Token::Text(text) => 72 + 2 * text.len().max(16) as u64,
-    }
 }
 
 impl Budget {

@@ -7,17 +7,16 @@ use std::sync::Arc;
 
 use tidegraph_engine::pregel::{EdgeList, Mesh, VertexId};
 
-use super::collect::Collected;
-use super::ids::floats;
-use super::ids::numbering::{self, Renumbering};
+use super::collect::{Collected, floats};
 use super::plan::plan;
 use super::ranges::{self, Stop};
 use super::spill::Spill;
 use super::text::Delimiter;
 use super::{
-    Access, Collector, Convention, Format, Hints, Ids, Input, Names, Needs, Parser, Part, Source, streams,
-    tide,
+    Access, Collector, Convention, Format, Hints, Ids, Input, Needs, Parser, Part, Source, streams, tide,
 };
+use crate::names::Names;
+use crate::names::numbering::{self, Renumbering};
 use crate::{Error, Phrase, Progress, Result, agree, excerpt};
 
 /// One worker's share of a loaded graph.

@@ -15,7 +15,7 @@ mod fingerprint;
 mod folders;
 mod format;
 mod formats;
-mod ids;
+
 mod load;
 mod needs;
 mod on_disk;
@@ -43,11 +43,6 @@ pub use files::{is_stdin, name_of};
 pub use format::Format;
 pub(crate) use formats::tide;
 use formats::{Grammar, Opening, Promise, Tally};
-pub(crate) use ids::Resolver;
-
-pub use ids::sides::{self, Side};
-use ids::texts::Texts;
-pub use ids::{Dictionary, Names};
 pub(crate) use load::load_from;
 pub use load::{Facts, Loaded, load};
 pub use needs::Needs;
@@ -56,6 +51,7 @@ use parser::Parser;
 use plan::{Access, Part, Source};
 pub use shares::Shares;
 pub use spelling::{Delimiter, Encoding};
+pub use table::sides::{self, Side};
 pub use table::{Column, Convention, Datum, EdgeTable, IdRules, Ids, InMemory, MarkedRows, Missing};
 use table::{Hints, Role};
 pub use text::DecimalMark;

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use super::ids::intern::Interner;
-use super::ids::numbering::{Renumbering, number};
 use super::load::{Facts, read};
 use super::spill::Spill;
-use super::{Budget, Input, Names, Needs};
+use super::{Budget, Input, Needs};
+use crate::names::Names;
+use crate::names::intern::Interner;
+use crate::names::numbering::{Renumbering, number};
 use crate::{Mesh, Progress, Result, VertexId};
 
 pub struct OnDisk {

@@ -5,7 +5,7 @@ use std::fs::File;
 
 use serde::{Deserialize, Serialize};
 
-use super::formats::{lines, parquet, tide};
+use super::formats::{parquet, tide};
 use super::table::Schema;
 use super::text::{Delimiter, count_line_ends};
 use super::{
@@ -97,8 +97,9 @@ impl<'a> Parser<'a> {
     ) -> Result<(), Fault> {
         let mut start = 0;
         loop {
+            let hints = &self.input.hints;
             let (collector, tally) = self.collector_and_tally(source.index);
-            let parsed = grammar.parse(&bytes[start..], collector, tally);
+            let parsed = grammar.parse(&bytes[start..], hints, collector, tally);
             if !self.collector.timed.is_empty() {
                 self.number_timed_lines(&bytes[start..], line_at(start));
                 self.deliver_timed_lines(&source.file.name(), Place::line);
@@ -110,8 +111,9 @@ impl<'a> Parser<'a> {
                 return Err(Fault { offset, ..fault });
             }
             self.tally(source.index).skip(|| (line_at(offset), fault.error.phrase()));
-            let rest = bytes[offset..].utf8_chunks().next().map_or("", |chunk| chunk.valid());
-            start = lines(rest).nth(1).map_or(bytes.len(), |(next, _)| offset + next);
+            start =
+                memchr::memchr2(b'\n', b'\r', &bytes[offset..]).map_or(bytes.len(), |end| offset + end + 1);
+            start += usize::from(bytes[start - 1..].starts_with(b"\r\n"));
         }
     }
 

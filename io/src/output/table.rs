@@ -3,7 +3,7 @@
 use tidegraph_engine::local::BitSet;
 use tidegraph_engine::rows::{self, Table, Token, Vertex};
 
-use crate::input::{Names, Resolver};
+use crate::names::{Names, Resolver};
 use crate::{Mesh, VertexId};
 
 /// One value of a row that is ready to be written.

@@ -148,7 +148,7 @@ impl UpdateRules {
             Layout::Edge(widths) => widths,
             Layout::Vertex(side, cells) => {
                 let Some(vertex) = end(side, &COLUMNS[..cells])? else {
-                    return self.ids.declares_lone(row, &mut self.remarks).map(|_| None);
+                    return self.ids.declares_lone(&mut self.remarks, || row.lacks_end()).map(|_| None);
                 };
                 if self.is_bipartite {
                     sides::check_lone(vertex.token())?;
@@ -167,7 +167,8 @@ impl UpdateRules {
         }
         let [Some(source), Some(target)] = ends else {
             // A removal that lacks an end must not take the other with it.
-            let declares = self.ids.declares_lone(row, &mut self.remarks)? && sign == Sign::Add;
+            let declares =
+                self.ids.declares_lone(&mut self.remarks, || row.lacks_end())? && sign == Sign::Add;
             let lone = ends.into_iter().flatten().next();
             return Ok(if declares { lone.map(Update::AddVertex) } else { None });
         };

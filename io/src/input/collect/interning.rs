@@ -4,8 +4,8 @@ use tidegraph_engine::local::{RankedSet, UnionFind};
 use tidegraph_engine::scanner::MOST_VERTICES;
 
 use super::Collector;
-use crate::input::budget::{Budget, Census, cost_of};
-use crate::input::ids::intern::{Hashed, Interner, VACANT};
+use crate::input::budget::{Budget, Census};
+use crate::names::intern::{Hashed, Interner, VACANT, cost_of};
 use crate::{Error, Token};
 
 impl Collector {

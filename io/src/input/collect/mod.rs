@@ -1,5 +1,6 @@
 //! Takes in the edges that a worker parses, and keeps as much of them as the problem needs.
 
+pub(super) mod floats;
 mod interning;
 
 use tidegraph_engine::local::UnionFind;
@@ -7,9 +8,10 @@ use tidegraph_engine::rows::{Token, WeightRange};
 use tidegraph_engine::scanner::{BLOCK, MOST_VERTICES};
 
 use super::budget::{Census, Size};
-use super::ids::intern::Interner;
 use super::spill::Spill;
-use super::{Input, Needs, Side, Texts, Time, TimedEdge, sides};
+use super::{Input, Needs, Side, Time, TimedEdge, sides};
+use crate::names::Texts;
+use crate::names::intern::Interner;
 use crate::{Error, Result};
 
 /// Edges are interned this many at a time, so that the lookups can overlap.

@@ -7,9 +7,9 @@ use foldhash::HashSet;
 
 use super::{Builder, CUT_SHORT, DEEPEST, Scanner, too_deep};
 use crate::input::formats::content;
-use crate::input::table::Table;
+use crate::input::table::{Table, missing_end};
 use crate::input::text::json::{Extent, Members, cell};
-use crate::input::{Hints, Role};
+use crate::input::{Convention, Datum, Hints, IdRules, Role};
 use crate::{Error, Result, Vertex, excerpt};
 
 /// Whether this is one JSON document. In JSON Lines, the first line is whole and holds no list of edges.
@@ -216,8 +216,10 @@ impl Document<'_, '_, '_> {
     }
 
     fn edge(&mut self, element: &str) -> Result<()> {
-        let lacking =
-            || Error::input(format!("{} lacks a source or a target", excerpt(element))).mend("add it");
+        let lacking = || {
+            Error::input(format!("{} lacks a source or a target", excerpt(element)))
+                .mend("add it, or see ${missing}")
+        };
         let members = members(element)?;
         let hints = self.builder.hints;
         let (ends, weight) = if element.starts_with('[') {
@@ -239,6 +241,9 @@ impl Document<'_, '_, '_> {
             let weight = members.0.iter().find(|member| member.0 == hints.weight_name());
             (keys.each_ref().map(|key| under(&members, &[key])), weight.map(|member| member.1))
         };
+        if self.takes_lone(element, ends)? {
+            return Ok(());
+        }
         let end = |value: Option<&str>| {
             let value = value.ok_or_else(lacking)?;
             Ok::<_, Error>(End { name: name(value)?, position: value.parse().ok() })
@@ -248,6 +253,39 @@ impl Document<'_, '_, '_> {
         self.has_edges = true;
         let is_settled = self.is_directed.is_some() && self.has_nodes && self.known.len() == self.nodes.len();
         if is_settled { self.flush() } else { Ok(()) }
+    }
+
+    /// Follows the rule for missing values, if an end is one.
+    fn takes_lone(&mut self, element: &str, ends: [Option<&str>; 2]) -> Result<bool> {
+        let Builder { hints, remarks, .. } = &mut *self.builder;
+        let is_null = |value: &str| ["null", "NaN", "\"\""].contains(&value);
+        if hints.missing_values.is_empty()
+            && ends.iter().all(|end| end.map_or(hints.missing.is_none(), |value| !is_null(value)))
+        {
+            return Ok(false);
+        }
+        let (rules, mut present) = (IdRules::new(hints), Vec::new());
+        for value in ends.into_iter().flatten().filter(|value| !is_null(value)) {
+            let name = name(value)?;
+            if rules
+                .vertex(Datum::Quoted(&name), Convention::default(), &mut String::new(), remarks)?
+                .is_some()
+            {
+                present.push(name);
+            }
+        }
+        if present.len() == 2 {
+            return Ok(false);
+        }
+        // With a list of nodes the other end is declared there, and may be a position here.
+        if rules.declares_lone(remarks, || missing_end(&excerpt(element)))?
+            && !self.has_nodes
+            && let [end] = &present[..]
+        {
+            self.builder.vertex(end)?;
+        }
+        self.has_edges = true;
+        Ok(true)
     }
 
     fn flush(&mut self) -> Result<()> {

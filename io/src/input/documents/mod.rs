@@ -9,7 +9,8 @@ mod xml;
 
 pub(super) use self::scanner::Scanner;
 use super::formats::konect_kind;
-use super::{Collector, Format, Hints, Input, Listed, Parser, Promise, Role, Source, text};
+use super::table::{Remarks, WeightRules};
+use super::{Collector, Format, Hints, Input, Listed, Parser, Promise, Role, Source};
 use crate::{Error, Phrase, Result, Token, phrase};
 
 /// How deep subgraphs, lists and elements may be nested.
@@ -59,6 +60,7 @@ struct Builder<'a> {
     hints: &'a Hints,
     has_weights: bool,
     notes: Vec<Phrase>,
+    remarks: Remarks,
 }
 
 fn token(name: &str) -> Result<Token<'_>> {
@@ -79,7 +81,7 @@ impl Builder<'_> {
         match written {
             Some(written) if self.hints.weights => {
                 self.has_weights = true;
-                text::weight(written.trim(), None)
+                WeightRules::new(self.hints).parse(written.trim())
             }
             _ => Ok(1.0),
         }
@@ -96,8 +98,13 @@ pub(super) fn read(format: Format, mut scanner: Scanner, source: &Source, parser
     let name = source.file.name();
     let hints = &parser.input.hints;
     hints.refuse_for(format).map_err(|error| error.in_file(&name))?;
-    let mut builder =
-        Builder { collector: &mut parser.collector, hints, has_weights: false, notes: Vec::new() };
+    let mut builder = Builder {
+        collector: &mut parser.collector,
+        hints,
+        has_weights: false,
+        notes: Vec::new(),
+        remarks: Remarks::default(),
+    };
     let outcome = match format {
         Format::Dot => dot::read(&mut scanner, &mut builder),
         Format::Gml => gml::read(&mut scanner, &mut builder),
@@ -105,7 +112,8 @@ pub(super) fn read(format: Format, mut scanner: Scanner, source: &Source, parser
         Format::Konect => dynamic::read(&mut scanner, &mut builder),
         _ => xml::read(&mut scanner, &mut builder),
     };
-    let Builder { has_weights, mut notes, .. } = builder;
+    let Builder { has_weights, mut notes, remarks, .. } = builder;
+    notes.extend(remarks.notes());
     scanner.finish(outcome)?;
     if hints.weights && !has_weights {
         let guess = format!("no edge has the attribute {:?}, so each weighs 1; ", hints.weight_name());

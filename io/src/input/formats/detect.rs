@@ -177,7 +177,7 @@ fn open_rows(
     if is_free
         && !has_model
         && !has_header()
-        && let Some(arrows) = lists::arrows(text, hints.weights)
+        && let Some(arrows) = lists::arrows(text)
     {
         let note = overruled("an arrow stands between the ends", "${columns}");
         return Ok(Some(arrows.opening(vec![note])));

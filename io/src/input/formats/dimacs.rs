@@ -18,7 +18,6 @@ pub(in crate::input) struct Dimacs {
     needs_weight: bool,
     /// Whether an arc has two bounds on its flow before its cost.
     has_bounds: bool,
-    weights: bool,
 }
 
 fn statements(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> + Clone {
@@ -54,8 +53,7 @@ pub(super) fn open(text: &str, is_whole: bool, hints: &Hints) -> Result<Option<O
     let Some((start, words)) = statements(text).next() else {
         return no_header(text, is_whole, Format::Dimacs, "the problem line");
     };
-    let mut dimacs =
-        Dimacs { vertices: None, needs_weight: false, has_bounds: false, weights: hints.weights };
+    let mut dimacs = Dimacs { vertices: None, needs_weight: false, has_bounds: false };
     let mut promise = Promise::of(Format::Dimacs);
     let ["p", problem, counts @ ..] = &words[..] else {
         let notes = vec![overruled("read as DIMACS without a problem line", "${format=edges}")];
@@ -97,9 +95,9 @@ impl Dimacs {
         let bounds = if self.has_bounds && words.clone().count() == 3 { 2 } else { 0 };
         let weight = match words.nth(bounds) {
             None if !self.needs_weight => 1.0,
-            word => value(word, self.weights)?,
+            word => value(word, entries.hints)?,
         };
-        if self.weights && words.next().is_some() {
+        if entries.hints.weights && words.next().is_some() {
             let cause = format!("{} has several values", excerpt(line));
             return Err(Error::input(cause).mend("keep only the weight"));
         }

@@ -3,13 +3,14 @@
 use tidegraph_engine::distributed::sorting::MOST_VERTICES;
 
 use super::Tally;
-use crate::input::{Collector, Side, text};
+use crate::input::{Collector, Hints, Side, text};
 use crate::{Error, Result, Token, excerpt, or_another_format};
 
 pub(super) struct Entries<'a> {
     /// `None` while lines are only skipped.
     pub collector: Option<&'a mut Collector>,
     pub tally: &'a mut Tally,
+    pub hints: &'a Hints,
 }
 
 impl Entries<'_> {
@@ -72,13 +73,15 @@ pub(super) fn count(word: Option<&str>, of: &str) -> Result<u64> {
     })
 }
 
-/// A number, which must be finite if it is `used`. Fortran's `1D3` is one too.
+/// A number, which must be a weight if weights are read. Fortran's `1D3` is one too.
 #[inline]
-pub(super) fn value(word: Option<&str>, used: bool) -> Result<f64> {
+pub(super) fn value(word: Option<&str>, hints: &Hints) -> Result<f64> {
     let word = word.ok_or_else(|| ends_before("its value"))?;
     let number = word.parse().or_else(|_| word.replace(['d', 'D'], "e").parse::<f64>()).ok();
-    let number =
-        number.or_else(|| text::weight(word, None).ok()).filter(|number| !used || number.is_finite());
+    let may_be_infinite = || hints.only_compares_weights && text::infinity(word).is_some();
+    let number = number
+        .or_else(|| text::weight(word, None).ok())
+        .filter(|number| !hints.weights || number.is_finite() || may_be_infinite());
     // Adding zero turns -0 into 0, so that equal weights tie.
     number.map(|number| number + 0.0).ok_or_else(|| {
         Error::input(format!("the weight {} is not a finite number", excerpt(word))).mend("correct it")

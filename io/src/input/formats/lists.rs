@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::entries::Entries;
 use super::{Grammar, Opening, Promise, content};
-use crate::input::table::Table;
+use crate::input::table::{Table, WeightRules, is_missing_mark, missing_end, whole_number};
 use crate::input::text::{self, Delimiter, Row, Sample, is_number};
-use crate::input::{Fault, Format, Side};
-use crate::{Error, Phrase, Result, Token, either_format, excerpt};
+use crate::input::{Convention, Datum, Fault, Format, IdRules, Side};
+use crate::{Error, Phrase, Result, either_format, excerpt};
 
 /// The longer first, where one holds another.
 const ARROWS: [(&str, Sense); 13] = [
@@ -45,9 +45,8 @@ pub(in crate::input) enum Lists {
     Arrows {
         /// Whether a name may have blanks in it, which then separate nothing.
         has_long_names: bool,
-        /// Whether a number after the target is its weight, and whether that is read.
+        /// Whether a number after the target is its weight.
         has_weights: bool,
-        reads_weights: bool,
     },
 }
 
@@ -111,7 +110,7 @@ fn split_at_arrow(line: &str) -> Option<(&str, Sense, &str)> {
 }
 
 /// The lines as arrows, if most of them are.
-pub(super) fn arrows(text: &str, reads_weights: bool) -> Option<Lists> {
+pub(super) fn arrows(text: &str) -> Option<Lists> {
     let lines: Vec<_> = content(text, &['#', '%']).take(200).map(|(_, line)| line).collect();
     // With a tab or a comma elsewhere, the arrow may be part of a name.
     let is_edge = |(before, _, after): &(&str, Sense, &str)| {
@@ -131,7 +130,7 @@ pub(super) fn arrows(text: &str, reads_weights: bool) -> Option<Lists> {
             let is_one_name = has_long_names
                 || name.starts_with('"')
                 || !name.trim_matches(SEPARATORS).contains(SEPARATORS);
-            is_number(last.trim())
+            is_weight(last.trim())
                 && is_one_name
                 && (last.contains('.') || !is_number(name.trim()) || !after.contains(", "))
         })
@@ -142,7 +141,7 @@ pub(super) fn arrows(text: &str, reads_weights: bool) -> Option<Lists> {
             && after.split(' ').skip(1).any(|word| word.starts_with(char::is_uppercase) && word.len() > 2)
     });
     let has_long_names = has_long_names || has_words && !has_weights;
-    Some(Lists::Arrows { has_long_names, has_weights, reads_weights })
+    Some(Lists::Arrows { has_long_names, has_weights })
 }
 
 /// Whether the rows are ragged as those of an adjacency list are. Fails where they could as well be edges.
@@ -259,7 +258,7 @@ impl Lists {
                 }
                 give(&names, Sense::Forward, 1.0, entries)
             }
-            Self::Arrows { has_long_names, has_weights, reads_weights } => {
+            Self::Arrows { has_long_names, has_weights } => {
                 let Some((mut before, mut sense, mut after)) = split_at_arrow(line) else {
                     let lone = names(line, has_long_names).ok().filter(|names| names.len() == 1);
                     let lone = lone.ok_or_else(|| {
@@ -281,10 +280,14 @@ impl Lists {
                 }
                 let mut weight = 1.0;
                 if let Some((name, last)) =
-                    after.rsplit_once(SEPARATORS).filter(|(_, last)| has_weights && is_number(last))
+                    after.rsplit_once(SEPARATORS).filter(|(_, last)| has_weights && is_weight(last))
                 {
                     after = name.trim_matches(SEPARATORS);
-                    weight = if reads_weights { text::weight(last, None)? } else { 1.0 };
+                    weight = if entries.hints.weights {
+                        WeightRules::new(entries.hints).parse(last)?
+                    } else {
+                        1.0
+                    };
                 }
                 let targets = names(after, has_long_names)?;
                 let is_markup =
@@ -299,6 +302,10 @@ impl Lists {
             }
         }
     }
+}
+
+fn is_weight(cell: &str) -> bool {
+    is_number(cell) || text::infinity(cell).is_some()
 }
 
 fn cells(line: &str, delimiter: Delimiter) -> Result<Vec<String>> {
@@ -319,17 +326,33 @@ fn names(text: &str, are_long: bool) -> Result<Vec<String>> {
 
 /// The edges from the first name to each of the others.
 fn give(names: &[String], sense: Sense, weight: f64, entries: &mut Entries) -> Result<()> {
-    let (Some(collector), [head, others @ ..]) = (&mut entries.collector, names) else { return Ok(()) };
+    let (Some(collector), [_, ..]) = (&mut entries.collector, names) else { return Ok(()) };
     if names.iter().any(|name| name.is_empty() || name.contains('\0')) {
         return Err(Error::input("a name is empty, or holds a zero byte").mend("correct the line"));
     }
-    if others.is_empty() {
-        collector.sided_vertex(Token::parse(head), Side::Source);
+    let (rules, remarks) = (IdRules::new(entries.hints), &mut entries.tally.remarks);
+    let mut known = names.iter().filter(|name| !is_missing_mark(name)).peekable();
+    let marks_are_missing = known.peek().is_some() && known.all(|name| whole_number(name).is_some());
+    let convention = Convention { marks_are_missing, floats_are_integers: false };
+    let mut rooms = vec![String::new(); names.len()];
+    let ends = names
+        .iter()
+        .zip(&mut rooms)
+        .map(|(name, room)| rules.vertex(Datum::Bare(name), convention, room, remarks));
+    let ends: Vec<_> = ends.collect::<Result<_>>()?;
+    let declares =
+        ends.contains(&None) && rules.declares_lone(remarks, || missing_end(&excerpt(&names.join(" "))))?;
+    if let [Some(alone)] = ends[..] {
+        collector.sided_vertex(alone, Side::Source);
     }
-    for other in others {
-        let [source, target] = if sense == Sense::Backward { [other, head] } else { [head, other] };
+    for &other in &ends[1..] {
         collector.set_undirected(sense == Sense::Both);
-        collector.sided_edge(Token::parse(source), Token::parse(target), weight);
+        match if sense == Sense::Backward { [other, ends[0]] } else { [ends[0], other] } {
+            [Some(source), Some(target)] => collector.sided_edge(source, target, weight),
+            [Some(end), None] if declares => collector.sided_vertex(end, Side::Source),
+            [None, Some(end)] if declares => collector.sided_vertex(end, Side::Target),
+            _ => {}
+        }
     }
     Ok(())
 }

@@ -32,7 +32,6 @@ pub(in crate::input) struct Matrix {
     is_undirected: bool,
     /// In a multigraph, whether the triangle that is stored is the upper one. The other would repeat its edges.
     stores_upper: Option<bool>,
-    weights: bool,
 }
 
 pub(super) fn has_banner(first_line: &str) -> bool {
@@ -121,7 +120,7 @@ pub(super) fn open(text: &str, is_whole: bool, hints: &Hints) -> Result<Option<O
     };
     let has_triangle = hints.multigraph && symmetry != Symmetry::General && !is_array;
     let stores_upper = has_triangle.then(|| begins_above_diagonal(&text[start..]));
-    let mut matrix = Matrix { field, symmetry, size, next: None, is_undirected, stores_upper, weights };
+    let mut matrix = Matrix { field, symmetry, size, next: None, is_undirected, stores_upper };
     matrix.next = is_array.then(|| matrix.top_of(1));
     let promise = Promise {
         undirected: Some(is_undirected),
@@ -176,14 +175,14 @@ impl Matrix {
             };
             let weight = match self.field {
                 Field::Pattern => 1.0,
-                Field::Real => value(words.next(), self.weights)?,
-                Field::Complex => {
-                    value(words.next(), self.weights)?.hypot(value(words.next(), self.weights)?).min(f64::MAX)
-                }
+                Field::Real => value(words.next(), entries.hints)?,
+                Field::Complex => value(words.next(), entries.hints)?
+                    .hypot(value(words.next(), entries.hints)?)
+                    .min(f64::MAX),
             };
             // A coordinate line holds one entry, so the rest of it is used up here.
             let surplus = if self.is_coordinate() { words.by_ref().count() } else { 0 };
-            if surplus > 0 && self.weights {
+            if surplus > 0 && entries.hints.weights {
                 return Err(Error::input(format!("{} has more values than the banner says", excerpt(line)))
                     .mend("correct the banner's field"));
             }

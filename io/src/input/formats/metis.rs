@@ -17,7 +17,6 @@ pub(in crate::input) struct Metis {
     /// The numbers that describe a vertex before its neighbors.
     leading: usize,
     has_weights: bool,
-    weights: bool,
 }
 
 type Neighbors = Vec<(u64, f64)>;
@@ -42,7 +41,7 @@ fn try_lines(text: &str, most: usize) -> Option<Trial> {
     };
     let mut lists = Vec::new();
     for (_, line) in lines(&text[body..]).take(most) {
-        if let Some((_, neighbors)) = metis.neighbors(line).ok()? {
+        if let Some((_, neighbors)) = metis.neighbors(line, &Hints::default()).ok()? {
             let mut list: Vec<u64> = neighbors.into_iter().map(|(other, _)| other).collect();
             list.sort_unstable();
             lists.push(list);
@@ -90,7 +89,7 @@ pub(super) fn possible_counts(text: &str) -> Option<FirstCounts> {
     Some(FirstCounts { vertices, edges, may_be_metis })
 }
 
-pub(super) fn open(text: &str, is_whole: bool, hints: &Hints) -> Result<Option<Opening>, Fault> {
+pub(super) fn open(text: &str, is_whole: bool, _: &Hints) -> Result<Option<Opening>, Fault> {
     let Some((start, header)) = content(text, &['%']).next() else {
         return no_header(text, is_whole, Format::Metis, "the counts of vertices and edges");
     };
@@ -106,10 +105,7 @@ pub(super) fn open(text: &str, is_whole: bool, hints: &Hints) -> Result<Option<O
         let vertex_weights = count(words.next().or(Some("1")), "vertex weights")?.clamp(1, 1 << 30) as usize;
         // From the left, the digits switch on a vertex's size, its weights, and the weights of edges.
         let leading = usize::from(switches & 4 > 0) + if switches & 2 > 0 { vertex_weights } else { 0 };
-        Ok((
-            Metis { vertices, vertex: 0, leading, has_weights: switches & 1 > 0, weights: hints.weights },
-            edges,
-        ))
+        Ok((Metis { vertices, vertex: 0, leading, has_weights: switches & 1 > 0 }, edges))
     };
     let (metis, edges) = read_header().map_err(|error| Fault::new(start, error))?;
     let promise = Promise {
@@ -133,7 +129,7 @@ impl Metis {
     }
 
     /// The vertex whose line this is, with its neighbors and their weights.
-    fn neighbors(&mut self, line: &str) -> Result<Option<(u64, Neighbors)>> {
+    fn neighbors(&mut self, line: &str, hints: &Hints) -> Result<Option<(u64, Neighbors)>> {
         let Some(own) = self.vertex_of(line) else { return Ok(None) };
         // An empty line is a vertex without neighbors, so it was counted above.
         if line.is_empty() {
@@ -152,7 +148,7 @@ impl Metis {
         let mut neighbors = Vec::new();
         while let Some(word) = words.next() {
             let other = vertex(Some(word), self.vertices).map_err(mend)?;
-            let weight = if self.has_weights { value(words.next(), self.weights)? } else { 1.0 };
+            let weight = if self.has_weights { value(words.next(), hints)? } else { 1.0 };
             neighbors.push((other, weight));
         }
         Ok(Some((own, neighbors)))
@@ -160,11 +156,11 @@ impl Metis {
 
     pub(super) fn line(&mut self, line: &str, entries: &mut Entries) -> Result<()> {
         // The whole line is read before any edge is taken, so that a bad line adds none.
-        let Some((own, neighbors)) = self.neighbors(line)? else { return Ok(()) };
+        let Some((own, neighbors)) = self.neighbors(line, entries.hints)? else { return Ok(()) };
         entries.tally.last_vertex = own;
         for (other, weight) in neighbors {
             // Each edge is taken at its smaller end, and the balance shows that the larger has it too.
-            let weight_bits = if self.weights { weight.to_bits() } else { 0 };
+            let weight_bits = if entries.hints.weights { weight.to_bits() } else { 0 };
             let hash = stable_hash(0, &(own.min(other), own.max(other), weight_bits));
             // The smaller end subtracts the hash and the larger adds it; a loop does neither.
             let sign = own.cmp(&other) as i64 as u64;

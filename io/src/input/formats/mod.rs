@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 
 use self::entries::Entries;
 use super::text::{self, Dialect};
-use super::{Collector, Fault, Format};
+use super::{Collector, Fault, Format, Hints};
 use crate::{Error, Phrase, Result, or_another_format};
 
 /// What the start of a file says.
@@ -56,7 +56,13 @@ impl Grammar {
     }
 
     /// Parses whole rows, up to the first fault. It can go on from the line after that.
-    pub fn parse(&mut self, rows: &[u8], collector: &mut Collector, tally: &mut Tally) -> Result<(), Fault> {
+    pub fn parse(
+        &mut self,
+        rows: &[u8],
+        hints: &Hints,
+        collector: &mut Collector,
+        tally: &mut Tally,
+    ) -> Result<(), Fault> {
         if let Self::Table(dialect) = self {
             let before = collector.offered();
             let parsed = dialect.parse(rows, collector, tally);
@@ -64,7 +70,7 @@ impl Grammar {
             return parsed;
         }
         let text = std::str::from_utf8(rows).map_err(Fault::not_utf8)?;
-        let mut entries = Entries { collector: Some(collector), tally };
+        let mut entries = Entries { collector: Some(collector), tally, hints };
         for (start, line) in lines(text) {
             // A matrix may have an empty cell at either end of a row.
             let line = if matches!(self, Self::Square(_)) { text::line(text, start) } else { line };
@@ -84,7 +90,7 @@ impl Grammar {
             }
             return;
         }
-        let mut entries = Entries { collector: None, tally: &mut Tally::default() };
+        let mut entries = Entries { collector: None, tally: &mut Tally::default(), hints: &Hints::default() };
         for (_, line) in lines(text) {
             // The worker that parses the line reports its fault.
             let _ = self.line(line, &mut entries);

@@ -28,7 +28,6 @@ pub(in crate::input) struct Pajek {
     /// In a two-mode network, the vertices of the first mode: the rows of its matrix.
     first_mode: Option<u64>,
     section: Section,
-    weights: bool,
 }
 
 /// The shape of a `*Matrix` section.
@@ -48,7 +47,7 @@ pub(super) fn header(text: &str) -> Option<(usize, &str)> {
     content(text, &['%', '#']).take(4).find(|(_, line)| keyword(line).is_some_and(|word| word == "vertices"))
 }
 
-pub(super) fn open(text: &str, is_whole: bool, hints: &Hints) -> Result<Option<Opening>, Fault> {
+pub(super) fn open(text: &str, is_whole: bool, _: &Hints) -> Result<Option<Opening>, Fault> {
     let Some((start, line)) = header(text) else {
         return no_header(text, is_whole, Format::Pajek, "a *Vertices line at its top");
     };
@@ -56,7 +55,7 @@ pub(super) fn open(text: &str, is_whole: bool, hints: &Hints) -> Result<Option<O
     let vertices = vertex_count(words.next()).map_err(|error| Fault::new(start, error))?;
     let first_mode =
         words.next().and_then(|word| word.parse().ok()).filter(|count| (1..vertices).contains(count));
-    let pajek = Pajek { vertices, first_mode, section: Section::Labels, weights: hints.weights };
+    let pajek = Pajek { vertices, first_mode, section: Section::Labels };
     let promise = Promise { vertices: Some([vertices, 0]), ..Promise::of(Format::Pajek) };
     Ok(Some(Opening::below(text, start, Grammar::Pajek(pajek), promise)))
 }
@@ -115,7 +114,7 @@ impl Pajek {
                         && word.starts_with(|first: char| first.is_alphabetic() || first == '[')
                 };
                 let weight = words.next().filter(|word| !is_attribute(word));
-                entries.edge(ends, value(weight.or(Some("1")), self.weights)?, undirected);
+                entries.edge(ends, value(weight.or(Some("1")), entries.hints)?, undirected);
                 entries.tally.entries += 1;
             }
             Section::Lists { undirected } => {
@@ -134,7 +133,7 @@ impl Pajek {
                         let cause = format!("the matrix has more than its {rows} by {columns} values");
                         return Err(Error::input(cause).mend("correct it"));
                     }
-                    let weight = value(Some(word), self.weights)?;
+                    let weight = value(Some(word), entries.hints)?;
                     entries.tally.balance = entries.tally.balance.wrapping_sub(1);
                     entries.tally.entries += 1;
                     if weight != 0.0 {

@@ -50,7 +50,7 @@ pub(in crate::input) struct Tally {
     /// A name in a later column began so.
     pub has_marked_names: bool,
     pub remarks: Remarks,
-/// In METIS, the last vertex that had a line.
+    /// In METIS, the last vertex that had a line.
     pub last_vertex: u64,
 }
 
@@ -117,7 +117,7 @@ impl Tally {
         self.has_commented_rows |= other.has_commented_rows;
         self.has_marked_names |= other.has_marked_names;
         self.remarks.merge(other.remarks);
-self.last_vertex = self.last_vertex.max(other.last_vertex);
+        self.last_vertex = self.last_vertex.max(other.last_vertex);
     }
 
     /// The notes for users. The tally must be that of a whole file.

@@ -6,7 +6,8 @@ use std::ops::Range;
 use tidegraph_engine::distributed::sorting::MOST_VERTICES;
 
 use crate::files::{Damage, Decoder, Frame, Frames, HEAD};
-use crate::input::{Collector, Format, Names, Parser, Part, Promise, Source, Texts};
+use crate::input::{Collector, Format, Parser, Part, Promise, Source};
+use crate::names::{Names, Texts};
 use crate::{Error, Mesh, Result, Token, agree};
 
 pub const MAGIC: &[u8; 12] = b"\x89TIDE graph\n";

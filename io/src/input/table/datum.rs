@@ -46,10 +46,16 @@ pub(crate) trait Cells {
         "the edge".to_owned()
     }
 
-    /// The error for a row that lacks an end, if the source can say more than that.
-    fn malformed(&self) -> Option<Error> {
-        None
+    /// The error for a row that lacks an end.
+    fn lacks_end(&self) -> Error {
+        missing_end(&self.describe())
     }
+}
+
+/// `row` is as a message names it.
+pub(crate) fn missing_end(row: &str) -> Error {
+    let mend = "${missing=lone} keeps the other, ${missing=skip} drops the row, and ${missing=name} takes a mark for a name";
+    Error::input(format!("an end of {row} is missing")).mend(mend)
 }
 
 impl<'a> Datum<'a> {

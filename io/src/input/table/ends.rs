@@ -92,14 +92,6 @@ impl Table<'_> {
             )
         };
         let Some(best) = pairs.iter().min_by_key(rank) else { return Ok(first_two) };
-        // Two columns that share their values are the ends of a graph, whatever stands after them.
-        let are_scopes = pairs.iter().any(|pair| pair.names_scope() && in_front(pair) == 2);
-        let is_graph = self.overlap(first_two) && !self.counts_rows(first_two[0]) && !are_scopes;
-        let labels_rows = self.distinct(first_two[0]).len() == self.rows.len() && self.overlap(best.ends);
-        let says_ends = best.names_ids || best.has_direction || labels_rows || are_scopes;
-        if in_front(best) < 2 && !is_split && (is_graph || !says_ends) {
-            return Ok(first_two);
-        }
         // Linked records often agree in an attribute, and hardly ever in their ids.
         let loops = |Pair { ends: [one, other], .. }: &Pair| {
             self.rows
@@ -107,6 +99,17 @@ impl Table<'_> {
                 .filter(|row| row.cell(*one).is_some() && row.cell(*one) == row.cell(*other))
                 .count()
         };
+        let are_attributes =
+            |pair: &Pair| in_front(pair) == 2 && (pair.names_scope() || loops(pair) > loops(best));
+        let follow_attributes = pairs.iter().any(are_attributes);
+        // Two columns that share their values are the ends of a graph, whatever stands after them.
+
+        let is_graph = self.overlap(first_two) && !self.counts_rows(first_two[0]) && !follow_attributes;
+        let labels_rows = self.distinct(first_two[0]).len() == self.rows.len() && self.overlap(best.ends);
+        let says_ends = best.names_ids || best.has_direction || labels_rows || follow_attributes;
+        if in_front(best) < 2 && !is_split && (is_graph || !says_ends) {
+            return Ok(first_two);
+        }
         let is_rival = |pair: &&Pair| {
             let is_as_likely = !is_own_id(best) && (pair.has_direction || !best.has_direction);
             pair.competes_with(best) && is_as_likely && (loops(pair), pair.ends) < (loops(best), best.ends)

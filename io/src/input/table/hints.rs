@@ -70,7 +70,7 @@ impl Hints {
     pub(in crate::input) fn refuse_for(&self, format: Format) -> Result<()> {
         let has_columns = self.ends.is_some() || self.weight.is_some();
         let is_delimited = matches!(format, Format::Matrix | Format::AdjacencyList);
-        let has_marks = matches!(format, Format::AdjacencyList | Format::Sif);
+        let has_marks = matches!(format, Format::AdjacencyList | Format::Sif | Format::NodeLink);
         let settings = [
             // In a document the third name picks an attribute.
             ("${columns}", has_columns && !(format.is_document() && self.weight.is_some())),

@@ -203,14 +203,16 @@ impl IdRules {
 
     /// Whether a row that lacks an end declares the other.
     #[cold]
-    pub(crate) fn declares_lone(&self, row: &impl Cells, remarks: &mut Remarks) -> Result<bool> {
+    pub(crate) fn declares_lone(
+        &self,
+        remarks: &mut Remarks,
+        refusal: impl FnOnce() -> Error,
+    ) -> Result<bool> {
         if let Some(rule @ (Missing::Lone | Missing::Skip)) = self.missing {
             remarks.lone_rows += 1;
             return Ok(rule == Missing::Lone);
         }
-        let mend = "${missing=lone} keeps the other, ${missing=skip} drops the row, and ${missing=name} takes a mark for a name";
-        let plain = || Error::input(format!("an end of {} is missing", row.describe())).mend(mend);
-        Err(row.malformed().unwrap_or_else(plain))
+        Err(refusal())
     }
 }
 

@@ -11,11 +11,12 @@ mod hints;
 mod ids;
 mod notes;
 mod schema;
+pub mod sides;
 pub(super) mod typed;
 
 pub(crate) use columns::{Chosen, Table};
 pub use datum::Datum;
-pub(crate) use datum::{Cells, WeightRules};
+pub(crate) use datum::{Cells, WeightRules, missing_end};
 pub use hints::{Column, Hints, MarkedRows};
 pub use ids::{Convention, IdRules, Ids, Missing};
 pub(crate) use ids::{is_missing_mark, whole_number};

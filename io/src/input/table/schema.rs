@@ -83,14 +83,14 @@ impl<'a> RowReader<'a> {
         if schema.role == Role::Vertices {
             return match source {
                 Some(vertex) => collector.listed_vertex(vertex),
-                None => ids.declares_lone(row, remarks).map(drop),
+                None => ids.declares_lone(remarks, || row.lacks_end()).map(drop),
             };
         }
         // A vertex that stands alone is at both ends, on one side.
         let (mut ends, sides) = match (source, ids.end(row, (Side::Target, &chosen.ends[1]), other, remarks)?)
         {
             (Some(source), Some(target)) => ([source, target], Side::BOTH),
-            _ if !ids.declares_lone(row, remarks)? => return Ok(()),
+            _ if !ids.declares_lone(remarks, || row.lacks_end())? => return Ok(()),
             (Some(end), None) => ([end; 2], [Side::Source; 2]),
             (None, Some(end)) => ([end; 2], [Side::Target; 2]),
             (None, None) => return Ok(()),

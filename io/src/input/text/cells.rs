@@ -275,15 +275,19 @@ impl<'a> Row<'a> {
         let mut at = skip_padding(text, from, delimiter);
         // Whether a delimiter has begun a cell that is not read yet.
         let mut is_open = false;
+        let mut may_close = syntax.has_brackets;
         while !matches!(bytes.get(at), None | Some(b'\n' | b'\r')) {
             if bytes[at] == b'"' || bytes[at] == b'\'' && syntax.is_wrapped {
                 let (cell, end) = quoted(text, at, self.start, syntax)?;
                 self.push_quoted(cell);
                 at = end;
             } else {
-                let has_bracket = syntax.has_brackets && matches!(bytes[at], b'(' | b'{' | b'[');
-                let closed =
-                    at + has_bracket.then(|| python::bracketed(line(text, at))).flatten().unwrap_or(0);
+                let mut closed = at;
+                if may_close && matches!(bytes[at], b'(' | b'{' | b'[') {
+                    closed += python::bracketed(&text[at..]).unwrap_or(0);
+                    // Otherwise each later bracket would scan the rest of the line again.
+                    may_close = closed > at;
+                }
                 let end = delimiter.end_of_cell(bytes, closed);
                 self.cells.push(Cow::Borrowed(trim(&text[at..end])));
                 at = end;

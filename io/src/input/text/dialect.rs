@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::cells::{Row, Syntax, line};
 use super::digits::{self, REACH};
 use super::{Delimiter, Fault, number, python};
-use crate::input::table::{Cells, Role, RowReader, Schema, is_missing_mark};
+use crate::input::table::{Cells, Role, RowReader, Schema, is_missing_mark, missing_end};
 use crate::input::{Collector, Datum, Tally};
 use crate::{Error, Result, either_format, excerpt};
 
@@ -263,9 +263,13 @@ impl Cells for Written<'_> {
         excerpt(line(self.text, self.row.start))
     }
 
-    fn malformed(&self) -> Option<Error> {
+    fn lacks_end(&self) -> Error {
         let Dialect { syntax, schema, .. } = self.dialect;
-        let empty = schema.chosen.ends.iter().flatten().find(|&&column| self.row.cell(column).is_none())?;
+        let Some(empty) =
+            schema.chosen.ends.iter().flatten().find(|&&column| self.row.cell(column).is_none())
+        else {
+            return missing_end(&self.describe());
+        };
         if schema.role == Role::Vertices {
             let cause = format!("{} has no vertex in column {}", self.describe(), empty + 1);
             return Some(
@@ -278,6 +282,6 @@ impl Cells for Written<'_> {
             syntax.delimiter.describe()
         );
         let mend = "correct the line, or see ${missing}, ${delimiter}, ${columns} and ${format=adjlist}";
-        Some(Error::input(format!("{} is not an edge, which needs {needs}", self.describe())).mend(mend))
+        Error::input(format!("{} is not an edge, which needs {needs}", self.describe())).mend(mend)
     }
 }

@@ -4,7 +4,7 @@
 pub(super) fn bracketed(line: &str) -> Option<usize> {
     let mut depth = 0_usize;
     let mut quote = None;
-    let mut bytes = line.bytes().enumerate();
+    let mut bytes = line.bytes().take_while(|byte| !b"\n\r".contains(byte)).enumerate();
     while let Some((at, byte)) = bytes.next() {
         match (quote, byte) {
             (Some(_), b'\\') => drop(bytes.next()),

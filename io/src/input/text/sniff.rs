@@ -34,7 +34,12 @@ pub(in crate::input) fn sniff(
     let hints = if weight_key.is_some() { &Hints { weight: None, ..hints.clone() } } else { hints };
     let Some(first) = sample.rows.first().map(|row| row.start) else { return Ok(None) };
     let mut heading = find_heading(text, &sample, role, hints);
-    if file.has_header && heading.row.is_none() {
+    let completes_header = || {
+        let names =
+            [sample.headings(0), file.constants.iter().map(|constant| constant.0.clone()).collect()].concat();
+        !file.constants.is_empty() && hints.header.is_none() && is_named_header(&names, role, hints)
+    };
+    if heading.names.is_empty() && completes_header() || file.has_header && heading.row.is_none() {
         heading = Heading { names: sample.headings(0), row: Some(0), ..Heading::default() };
     }
     if let Some(model) = file.model.as_deref() {

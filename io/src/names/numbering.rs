@@ -4,15 +4,14 @@ use tidegraph_engine::distributed::sorting::{MOST_VERTICES, rank};
 use tidegraph_engine::local::RankedSet;
 use tidegraph_engine::pregel::{Layout, Mesh, VertexId};
 
+use super::intern::{Entry, Interner};
 use super::radix::sort_by_key;
 use super::text_table::TextTable;
-use super::texts;
-use crate::input::ids::intern::{Entry, Interner};
-use crate::input::{Names, Texts};
+use super::{Names, Texts, texts};
 use crate::{Error, Result};
 
 /// From one worker's local ids to shared ones.
-pub(in crate::input) enum Renumbering {
+pub(crate) enum Renumbering {
     Subtract(u32),
     Rank(RankedSet),
     Listed(Vec<u32>),
@@ -40,7 +39,7 @@ impl Renumbering {
     }
 }
 
-pub(in crate::input) fn number(mesh: &mut Mesh, interner: Interner) -> Result<(Names, Renumbering)> {
+pub(crate) fn number(mesh: &mut Mesh, interner: Interner) -> Result<(Names, Renumbering)> {
     // The two ways take different supersteps, so the whole mesh must go the same one.
     let any_hashed = mesh.any(matches!(interner, Interner::Hashed(_)));
     match interner {

@@ -1,9 +1,9 @@
 //! If every id is a whole number, those that are spelled as floats become those integers.
 
-use super::intern::{Hashed, Interner};
 use crate::input::Facts;
 use crate::input::collect::Collected;
 use crate::input::table::{Remarks, whole_number};
+use crate::names::intern::{Hashed, Interner};
 use crate::{Mesh, Result, Token, agree};
 
 /// Merges the spellings of each integer. Takes one superstep, or two if it changes anything.

@@ -4,15 +4,23 @@ use std::hash::BuildHasher;
 
 use tidegraph_engine::local::{BitSet, prefetch};
 
+use super::Texts;
 use super::text_table::TextTable;
 use crate::Token;
-use crate::input::Texts;
-use crate::input::budget::cost_of;
 
 /// How many lookups ahead a table is prefetched.
 pub(super) const AHEAD: usize = 16;
 
-pub(in crate::input) enum Interner {
+/// What a name costs at the worst moment, while a table of names grows or is sorted. Small integers need no
+/// table, and cost only the algorithm's arrays.
+pub(crate) fn cost_of(name: Token) -> u64 {
+    match name {
+        Token::Integer(_) => 60,
+        Token::Text(text) => 72 + 2 * text.len().max(16) as u64,
+    }
+}
+
+pub(crate) enum Interner {
     /// Every name so far is a small integer, and is its own local id.
     Direct {
         seen: BitSet,
@@ -39,7 +47,7 @@ impl Interner {
 
 /// Numbers names in the order of their first appearance.
 #[derive(Default)]
-pub(in crate::input) struct Hashed {
+pub(crate) struct Hashed {
     integers: Table,
     texts: TextTable,
     count: u32,
@@ -115,12 +123,12 @@ impl Hashed {
     }
 }
 
-pub(in crate::input) const VACANT: u32 = u32::MAX;
+pub(crate) const VACANT: u32 = u32::MAX;
 const EMPTY: Entry = Entry { key: 0, value: VACANT };
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
-pub(in crate::input) struct Entry {
+pub(crate) struct Entry {
     pub key: u64,
     pub value: u32,
 }

@@ -3,7 +3,7 @@
 use tidegraph_engine::local::{BitSet, RankedSet};
 use tidegraph_engine::pregel::{Fetched, Layout, Mesh, Slot, VertexId};
 
-use crate::input::Texts;
+use super::Texts;
 use crate::{Token, Vertex};
 
 /// The names of the vertices that one worker owns.
@@ -19,7 +19,7 @@ pub struct Names {
 }
 
 impl Names {
-    pub(in crate::input) fn consecutive(layout: Layout, first: u64) -> Self {
+    pub(crate) fn consecutive(layout: Layout, first: u64) -> Self {
         let unlisted = Self::listed(layout, layout.vertices(), Vec::new(), Texts::default());
         Self { consecutive_from: Some(first), ..unlisted }
     }
@@ -47,7 +47,7 @@ impl Names {
     }
 
     /// Forgets the names if all workers' together are consecutive integers. Takes one superstep.
-    pub(in crate::input) fn compacted(self, mesh: &mut Mesh) -> Self {
+    pub(crate) fn compacted(self, mesh: &mut Mesh) -> Self {
         // The integers ascend, so the first and the last tell.
         let ends = self.integers.first().zip(self.integers.last()).map(|(&first, &last)| [first, last]);
         let all = mesh.all_gather(ends).into_iter().flatten().reduce(|[first, _], [_, last]| [first, last]);
@@ -59,7 +59,7 @@ impl Names {
     }
 
     /// The first text that looks like an integer which a spreadsheet has respelled. Takes one superstep.
-    pub(in crate::input) fn respelled_integer(&self, mesh: &mut Mesh) -> Option<String> {
+    pub(crate) fn respelled_integer(&self, mesh: &mut Mesh) -> Option<String> {
         let is_respelled = |text: &&str| {
             let is_numeric = |mark: char| mark.is_ascii_digit() || ".,+E \u{a0}".contains(mark);
             let is_whole = || {
@@ -74,7 +74,7 @@ impl Names {
     }
 
     /// The memory that they take.
-    pub(in crate::input) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         size_of_val(&self.integers[..]) + self.texts.bytes()
     }
 

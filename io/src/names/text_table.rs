@@ -5,10 +5,10 @@ use std::hash::{BuildHasher, Hasher};
 use tidegraph_engine::distributed::sorting::splitters;
 use tidegraph_engine::local::prefetch;
 
+use super::Texts;
 use super::intern::{AHEAD, Entry, VACANT};
 use super::radix::sort_by_key;
 use crate::Mesh;
-use crate::input::Texts;
 
 /// A record's place is counted in words, so that 32 bits reach 32 GiB.
 type Word = [u8; 8];
