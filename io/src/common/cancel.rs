@@ -1,5 +1,6 @@
 //! Ends a run from another thread.
 
+use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
@@ -42,5 +43,31 @@ impl Cancel {
         if self.is_cancelled() {
             hook();
         }
+    }
+}
+
+/// Tells whether a run has been called off. Each of its threads has it, so that what they make is known to be the run's.
+#[derive(Clone, Default)]
+pub struct CalledOffFlag(Option<Arc<AtomicBool>>);
+
+thread_local!(static CALLED_OFF: RefCell<CalledOffFlag> = RefCell::default());
+
+impl CalledOffFlag {
+    pub fn of(flag: &Arc<AtomicBool>) -> Self {
+        Self(Some(Arc::clone(flag)))
+    }
+
+    /// That of this thread's run. Outside of runs it is never raised.
+    pub(crate) fn current() -> Self {
+        CALLED_OFF.with_borrow(Self::clone)
+    }
+
+    /// Makes this thread one of the run's.
+    pub fn adopt(self) {
+        CALLED_OFF.set(self);
+    }
+
+    pub(crate) fn is_raised(&self) -> bool {
+        self.0.as_ref().is_some_and(|flag| flag.load(Ordering::SeqCst))
     }
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use tidegraph_engine::pregel::{Data, Mesh};
 
-use super::{Phrase, Spelling};
+use super::{CalledOffFlag, Phrase, Spelling};
 use crate::phrase;
 
 /// The result of anything that reads a graph or runs on workers.
@@ -222,6 +222,10 @@ pub(crate) fn from_leader<T: Data>(mesh: &mut Mesh, value: Option<T>) -> T {
 pub fn start_thread<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Result<std::thread::JoinHandle<T>> {
-    let work: Box<dyn FnOnce() -> T + Send> = Box::new(work);
+    let called_off = CalledOffFlag::current();
+    let work: Box<dyn FnOnce() -> T + Send> = Box::new(move || {
+        called_off.adopt();
+        work()
+    });
     std::thread::Builder::new().spawn(work).map_err(|cause| Error::no_threads(&cause))
 }

@@ -39,6 +39,7 @@ impl fmt::Display for Setting {
             ("updates", _) => ("updates_from", &None),
             ("output", _) => ("Output::file", &None),
             ("shard_output", _) => ("Output::sharded", &None),
+            ("no_formula_guard", _) => ("Output::without_formula_guard", &None),
             ("final", _) => ("Output::only_final", &None),
             ("process", value) => ("index", value),
             ("hostfile", _) => ("Cluster::processes", &None),

@@ -215,6 +215,9 @@ impl Target {
                     format => format.guarding_formulas(self.guard_formulas),
                 };
                 writing.named_lines(format, graph.with_loops())?;
+                if writing.file.as_ref().is_some_and(|file| file.has_guarded_name) {
+                    notes.push(crate::output::GUARDED_NAMES.into());
+                }
                 if graph.facts.undirected {
                     notes.push("each edge is written once, so read the file with ${undirected}".into());
                 }

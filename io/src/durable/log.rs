@@ -1,20 +1,21 @@
 //! The log of batches. Each is one or more frames that begin with its number, and counts once its last is whole.
 
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom, Write};
+use std::io::{Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use tidegraph_engine::rows::Update;
 
 use super::record::{self, FRAME_BYTES, Record};
+use super::torn::is_torn;
 use super::{VERSION, damaged};
-use crate::files::{Damage, Destination, Encoder, Frames, HEAD, head};
+use crate::files::{Damage, Decoder, Destination, Encoder, Frames, HEAD, has_magic, head};
 use crate::{Error, Result};
 
 const MAGIC: &[u8; 12] = b"\x89TIDE log\r\n\n";
-const PART: u32 = 1;
-const LAST_PART: u32 = 2;
+pub(super) const PART: u32 = 1;
+pub(super) const LAST_PART: u32 = 2;
 
 pub(super) struct Log {
     path: PathBuf,
@@ -32,6 +33,10 @@ pub(super) struct Tail {
 }
 
 impl Log {
+    pub fn is_log(path: &Path) -> bool {
+        has_magic(path, MAGIC)
+    }
+
     /// Whether the file holds more than an empty log does.
     pub fn has_batches(path: &Path) -> bool {
         File::open(path)
@@ -76,63 +81,85 @@ impl Log {
             record::encode(update, &mut encoder);
         }
         bytes.extend(encoder.frame(LAST_PART));
+        if let Err(cause) = self.file.write_all(&bytes).and_then(|()| self.file.sync_data()) {
+            // A batch that is whole but could not be synced must not pass for a committed one.
+            let _ = self.file.set_len(self.length);
+            return Err(Error::writing(self.path.display(), &cause));
+        }
         self.length += bytes.len() as u64;
-        let written = self.file.write_all(&bytes).and_then(|()| self.file.sync_data());
-        written.map_err(|cause| Error::writing(self.path.display(), &cause))
+        Ok(())
     }
+}
+
+pub(super) fn frames(path: &Path) -> Result<Frames, Damage> {
+    Frames::open(File::open(path)?, MAGIC, VERSION)
+}
+
+/// The number of the last whole batch, which is at least the snapshot's.
+pub(super) fn last_batch(mut frames: Frames, snapshot: u64) -> Result<u64, Damage> {
+    Ok(walk(&mut frames, snapshot, |_, _| Some(()))?.batch)
 }
 
 /// The tail, and the length of the log up to its end.
-fn read(path: &Path, batch: u64) -> Result<(Tail, u64), Damage> {
-    let mut frames = Frames::open(File::open(path)?, MAGIC, VERSION)?;
-    let mut tail = Tail { updates: Vec::new(), batch, was_torn: false };
-    // `tail` and `length` move only at a batch's last frame, so a torn batch leaves no trace in them.
-    let mut length = HEAD;
-    let mut pending = Vec::new();
+fn read(path: &Path, snapshot: u64) -> Result<(Tail, u64), Damage> {
+    let mut frames = frames(path)?;
+    let (mut updates, mut whole) = (Vec::new(), 0);
+    let end = walk(&mut frames, snapshot, |kind, records| {
+        Record::decode_all(records, |record| {
+            updates.push(record.into_update());
+            Some(())
+        })?;
+        if kind == LAST_PART {
+            whole = updates.len();
+        }
+        Some(())
+    })?;
+    updates.truncate(whole);
+    Ok((Tail { updates, batch: end.batch, was_torn: end.length < frames.size }, end.length))
+}
+
+/// Where the last whole batch ends.
+struct End {
+    batch: u64,
+    length: u64,
+}
+
+/// Visits the kind and the records of each frame of the batches after the snapshot's, up to a tear. `visit` returns
+/// `None` if they are malformed.
+fn walk(
+    frames: &mut Frames,
+    snapshot: u64,
+    mut visit: impl FnMut(u32, &mut Decoder) -> Option<()>,
+) -> Result<End, Damage> {
+    // `end` moves only at a batch's last frame, so a torn batch leaves no trace in it.
+    let mut end = End { batch: snapshot, length: HEAD };
     loop {
-        // The log is only appended to, so a crash can tear only its end. Damage before that is an error.
-        let frame = match frames.next() {
-            Ok(Some(frame)) => frame,
-            Ok(None) | Err(Damage::CutShort) => break,
-            Err(Damage::At(start)) if is_zero_from(path, start)? => break,
+        let read = match frames.next() {
+            Ok(Some(frame)) => frames.payload(&frame).map(|payload| (frame, Decoder(payload))),
+            Ok(None) | Err(Damage::CutShort) => return Ok(end),
+            Err(damage) => Err(damage),
+        };
+        let (frame, mut records) = match read {
+            Ok(read) => read,
+            Err(Damage::At(start)) => {
+                let is_torn =
+                    is_torn(&frames.rest(end.length)?, (start - end.length) as usize, end.batch + 1);
+                return if is_torn { Ok(end) } else { Err(Damage::At(start)) };
+            }
             Err(damage) => return Err(damage),
         };
-        // A power cut can leave a file longer than what reached the disk, with zeros for the rest.
-        if matches!(frames.payload(&frame), Err(Damage::At(_))) && is_zero_from(path, frame.end())? {
-            break;
-        }
-        let number = frames.decode(&frame, |bytes| {
-            let number = bytes.u64()?;
-            Record::decode_all(bytes, |record| {
-                pending.push(record.into_update());
-                Some(())
-            })?;
-            Some(number)
-        })?;
+        let number = records.u64().ok_or(frame.damage())?;
         // Batches that the snapshot holds already may come first. After them, the numbers go up by one.
-        let is_old = number <= batch && tail.batch == batch;
-        let is_next = Some(number) == tail.batch.checked_add(1);
+        let is_old = number <= snapshot && end.batch == snapshot;
+        let is_next = number == end.batch + 1;
         if !(is_old || is_next) || ![PART, LAST_PART].contains(&frame.kind) {
             return Err(frame.damage());
         }
+        if is_next {
+            visit(frame.kind, &mut records).ok_or(frame.damage())?;
+        }
         if frame.kind == LAST_PART {
-            if is_old {
-                pending.clear();
-            } else {
-                tail.updates.append(&mut pending);
-            }
-            tail.batch = number.max(batch);
-            length = frame.end();
+            end = End { batch: number.max(snapshot), length: frame.end() };
         }
     }
-    tail.was_torn = length < frames.size;
-    Ok((tail, length))
-}
-
-fn is_zero_from(path: &Path, start: u64) -> std::io::Result<bool> {
-    let mut file = File::open(path)?;
-    let mut rest = Vec::new();
-    file.seek(SeekFrom::Start(start))?;
-    file.read_to_end(&mut rest)?;
-    Ok(rest.iter().all(|&byte| byte == 0))
 }

@@ -3,10 +3,12 @@
 //! A new snapshot replaces the old one by a rename, and only then an empty log replaces the old log. After a
 //! crash between the two, the log's batches are known by their numbers to be in the snapshot already.
 
+mod head;
 mod log;
 pub mod question;
 mod record;
 mod snapshot;
+mod torn;
 
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
@@ -14,14 +16,16 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use tidegraph_engine::rows::{Update, WeightRange};
 
+pub use self::head::{Head, is_state};
 use self::log::Log;
-use crate::files::{Damage, remove_leftovers};
+use crate::files::{Damage, create_folder, remove_leftovers};
 use crate::input::text::Delimiter;
 use crate::input::{IdRules, Loaded, Needs};
 use crate::{Error, Mesh, Phrase, Result, Setting, agree, from_leader, phrase, setting};
 
 const SNAPSHOT: &str = "graph.snapshot";
 const LOG: &str = "updates.log";
+const LOCK: &str = "lock";
 /// The latest version of the format. See [`Settings::version`].
 const VERSION: u32 = 2;
 
@@ -153,6 +157,11 @@ pub fn files(folder: &Path) -> [PathBuf; 2] {
     [SNAPSHOT, LOG].map(|name| folder.join(name))
 }
 
+/// Whether the folder holds a first result.
+pub fn has_snapshot(folder: &Path) -> bool {
+    folder.join(SNAPSHOT).exists()
+}
+
 fn damaged(path: &Path, damage: Damage) -> Error {
     let mend = match damage {
         Damage::Version(_) => "upgrade tidegraph",
@@ -176,7 +185,7 @@ impl State {
             Self { folder: folder.into(), settings: asked, log_limit, snapshot_bytes: 0, lock, log: None };
         if let Mode::Resume(omitted) = mode {
             let saved = mesh.is_leader().then(|| snapshot::settings(&folder.join(SNAPSHOT)));
-            let saved = from_leader(mesh, saved)?;
+            let (saved, _) = from_leader(mesh, saved)?;
             if let Some(difference) = saved.difference(&state.settings, omitted) {
                 let mend = "resume it as it was made, or name another folder";
                 return Err(Error::input(difference).mend(mend).in_file(folder.display()));
@@ -247,9 +256,11 @@ fn lock(folder: &Path, mode: Mode) -> Result<File> {
     if mode != Mode::Create && !folder.is_dir() {
         return Err(absent());
     }
-    std::fs::create_dir_all(folder).map_err(unusable)?;
+    if mode == Mode::Create {
+        create_folder(folder).map_err(unusable)?;
+    }
     // Windows locks no file that is open only for appending.
-    let file = File::options().create(true).truncate(false).read(true).write(true).open(folder.join("lock"));
+    let file = File::options().create(true).truncate(false).read(true).write(true).open(folder.join(LOCK));
     let file = file.map_err(unusable)?;
     file.try_lock().map_err(|failure| match failure {
         TryLockError::Error(cause) => unusable(cause),
@@ -257,14 +268,14 @@ fn lock(folder: &Path, mode: Mode) -> Result<File> {
             Error::input("another tidegraph is using this state").mend("stop it, or name another folder")
         }
     })?;
-    match (mode, folder.join(SNAPSHOT).exists() || Log::has_batches(&folder.join(LOG))) {
+    match (mode, has_snapshot(folder) || Log::has_batches(&folder.join(LOG))) {
         (Mode::Resume(_), true) => Ok(file),
         (Mode::Resume(_), false) => Err(absent()),
         (Mode::Create, true) => Err(Error::input("it holds a state already")
             .mend("leave GRAPH out to resume it, or name another folder")),
         (Mode::Create, false) => {
             remove_leftovers(folder);
-            crate::files::sync_folder_of(folder).map(|()| file).map_err(unusable)
+            Ok(file)
         }
     }
 }

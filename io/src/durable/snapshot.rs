@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::record::{self, FRAME_BYTES, Record};
 use super::{Describe, Settings, VERSION, damaged};
-use crate::files::{Damage, Decoder, Destination, Encoder, Frames, head};
+use crate::files::{Damage, Decoder, Destination, Encoder, Frames, has_magic, head};
 use crate::input::{Collector, Facts, Loaded, Needs, load_from};
 use crate::output::{RowFormat, Sink, commit};
 use crate::{Mesh, Result, agree, from_leader};
@@ -59,8 +59,13 @@ fn open(path: &Path) -> Result<(Frames, Settings, u64), Damage> {
     Ok((frames, settings, batch))
 }
 
-pub(super) fn settings(path: &Path) -> Result<Settings> {
-    open(path).map(|opened| opened.1).map_err(|damage| damaged(path, damage))
+pub(super) fn is_snapshot(path: &Path) -> bool {
+    has_magic(path, MAGIC)
+}
+
+/// The settings, and the number of the last batch.
+pub(super) fn settings(path: &Path) -> Result<(Settings, u64)> {
+    open(path).map(|(_, settings, batch)| (settings, batch)).map_err(|damage| damaged(path, damage))
 }
 
 /// The graph, and the number of the last batch in it. The leader deals the frames out.

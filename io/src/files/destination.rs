@@ -1,27 +1,17 @@
 //! Standard output, or a file that appears whole or not at all.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
-
-use super::Compression;
 use super::descriptor::{descriptor_of, duplicate, follow_links, is_own_name};
 use super::parts::part_path;
-use super::unfinished::{PREFIX, unfinished};
+use super::unfinished::{PREFIX, Unfinished, before_the_end};
+use super::{Compression, sync_folder_of};
 use crate::{Error, Result};
 
 /// The bytes that are compressed at a time.
 const MEMBER: usize = 4 << 20;
-
-/// Makes a new name survive a power cut. Only Unix can, or needs to.
-pub(crate) fn sync_folder_of(path: &Path) -> io::Result<()> {
-    match std::path::absolute(path)?.parent() {
-        Some(folder) if cfg!(unix) => File::open(folder)?.sync_all(),
-        _ => Ok(()),
-    }
-}
 
 /// Refuses to write a file that the run reads, or to write one twice.
 pub fn refuse_overwriting<'a>(
@@ -56,16 +46,21 @@ pub fn is_written_through(path: &Path) -> bool {
         || follow_links(path).is_ok_and(|real| !is_own_name(&real))
 }
 
+/// If a name asks for compression, that and the bytes of the next member.
+type Packing = Option<(Compression, Vec<u8>)>;
+
 #[derive(Default)]
 pub struct Destination {
     name: String,
     /// `None` is standard output.
     file: Option<File>,
     /// The file being written, and the path that it will take.
-    pending: Option<(TempPath, PathBuf)>,
-    /// If the name asks for compression, the bytes of the next member.
-    packing: Option<(Compression, Vec<u8>)>,
+    pending: Option<(Unfinished, PathBuf)>,
+    packing: Packing,
     is_durable: bool,
+    has_checkpoint: bool,
+    /// Whether the formula guard has changed a name that was written here.
+    pub has_guarded_name: bool,
 }
 
 impl Destination {
@@ -88,7 +83,7 @@ impl Destination {
             None => beside(&path),
         };
         match opened {
-            Ok((file, pending)) => Ok(Self { name, file: Some(file), pending, packing, is_durable: false }),
+            Ok((file, pending)) => Ok(Self { name, file: Some(file), pending, packing, ..Self::default() }),
             Err(cause) => Err(Error::input(format!("cannot write it ({cause})"))
                 .mend("name a file in a folder that exists and that you may write to")
                 .in_file(&name)),
@@ -121,7 +116,7 @@ impl Destination {
     }
 
     /// Makes `commit` wait until the file would survive a power cut.
-    pub(crate) fn durable(self) -> Self {
+    pub fn durable(self) -> Self {
         Self { is_durable: true, ..self }
     }
 
@@ -130,20 +125,33 @@ impl Destination {
         self.pending.as_ref().map(|pending| pending.1.clone())
     }
 
+    /// Has all that is flushed get the file's name even if the process must end before `commit`.
+    pub fn checkpoint(&mut self) -> Result<()> {
+        if let (Some(file), Some((temporary, path))) = (&mut self.file, &self.pending) {
+            let length = file.stream_position().map_err(|cause| Error::writing(&self.name, &cause))?;
+            temporary.set_checkpoint(path, length);
+            self.has_checkpoint = true;
+        }
+        Ok(())
+    }
+
+    /// Gives the file its name, without what followed its last checkpoint. If it had none, no file appears.
+    pub fn commit_checkpoint(self) -> Result<()> {
+        let Some((temporary, _)) = self.pending else { return Ok(()) };
+        temporary.publish_checkpoint().map_err(|cause| Error::writing(&self.name, &cause))
+    }
+
     /// Gives the file its name.
     pub fn commit(self) -> Result<()> {
         let Some((temporary, path)) = self.pending else { return Ok(()) };
-        let old_name = temporary.to_path_buf();
         let rename = || {
             if self.is_durable {
-                File::options().write(true).open(&temporary)?.sync_all()?;
+                File::options().write(true).open(temporary.path())?.sync_all()?;
             }
-            temporary.persist(&path)?;
+            std::fs::rename(temporary.path(), &path)?;
             if self.is_durable { sync_folder_of(&path) } else { Ok(()) }
         };
-        let renamed = rename();
-        unfinished().retain(|other| *other != old_name);
-        renamed.map_err(|cause| Error::writing(&self.name, &cause))
+        rename().map_err(|cause| Error::writing(&self.name, &cause))
     }
 
     /// Writes a small file in one go.
@@ -155,18 +163,19 @@ impl Destination {
 }
 
 /// A new hidden file in the folder of `path`, or of the file that `path` links to.
-fn beside(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
+fn beside(path: &Path) -> io::Result<(File, Option<(Unfinished, PathBuf)>)> {
     let path = follow_links(path)?;
     let folder = if path.is_dir() { None } else { path.parent() }.ok_or(io::ErrorKind::IsADirectory)?;
     folder.metadata()?;
-    let mut unfinished = unfinished();
-    let created = tempfile::Builder::new().prefix(PREFIX).make_in(folder, |path| File::create_new(path))?;
+    let (file, temporary) = Unfinished::new(|| {
+        let created =
+            tempfile::Builder::new().prefix(PREFIX).make_in(folder, |path| File::create_new(path))?;
+        Ok(created.keep()?)
+    })?;
     if let Ok(replaced) = path.metadata() {
-        keep_owner(created.as_file(), &replaced);
-        created.as_file().set_permissions(replaced.permissions())?;
+        keep_owner(&file, &replaced);
+        file.set_permissions(replaced.permissions())?;
     }
-    unfinished.push(created.path().to_owned());
-    let (file, temporary) = created.into_parts();
     Ok((file, Some((temporary, path))))
 }
 
@@ -181,17 +190,34 @@ fn keep_owner(file: &File, replaced: &std::fs::Metadata) {
 #[cfg(not(unix))]
 fn keep_owner(_: &File, _: &std::fs::Metadata) {}
 
-fn with_writer<T>(file: &mut Option<File>, write: impl FnOnce(&mut dyn Write) -> T) -> T {
-    match file {
-        Some(file) => write(file),
-        None => write(&mut io::stdout()),
+/// A file that the end of the process may cut back to its checkpoint, after which nothing must be added.
+struct Checkpointed<'a>(&'a mut File);
+
+impl Write for Checkpointed<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        before_the_end(|| self.0.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Destination {
+    /// Calls `write` with the file itself, and with the member that is not yet compressed.
+    fn with_writer<T>(&mut self, write: impl FnOnce(&mut dyn Write, &mut Packing) -> T) -> T {
+        match &mut self.file {
+            Some(file) if self.has_checkpoint => write(&mut Checkpointed(file), &mut self.packing),
+            Some(file) => write(file, &mut self.packing),
+            None => write(&mut io::stdout(), &mut self.packing),
+        }
     }
 }
 
 impl Write for Destination {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let Some((_, member)) = &mut self.packing else {
-            return with_writer(&mut self.file, |writer| writer.write(bytes));
+            return self.with_writer(|writer, _| writer.write(bytes));
         };
         member.extend_from_slice(bytes);
         if member.len() >= MEMBER {
@@ -201,8 +227,8 @@ impl Write for Destination {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        with_writer(&mut self.file, |writer| {
-            if let Some((compression, member)) = &mut self.packing {
+        self.with_writer(|writer, packing| {
+            if let Some((compression, member)) = packing {
                 compression.write(member, writer)?;
                 member.clear();
             }

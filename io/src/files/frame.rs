@@ -4,12 +4,13 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::path::Path;
 
 use super::{Decoder, Encoder};
 
 /// A file begins with twelve bytes that say what it is, and four of its version.
 pub(crate) const HEAD: u64 = 16;
-const HEADER: usize = 16;
+pub(crate) const HEADER: usize = 16;
 
 pub(crate) fn head(magic: &[u8; 12], version: u32) -> Vec<u8> {
     [&magic[..], &version.to_le_bytes()].concat()
@@ -52,6 +53,18 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
+    /// The frame at `start`, if the bytes from there begin with a sound header.
+    pub fn parse(bytes: &[u8], start: u64) -> Option<Self> {
+        let mut words = Decoder(bytes);
+        let frame = Self { start, kind: words.u32()?, length: words.u32()?, checksum: words.u32()? };
+        (words.u32()? == crc32fast::hash(&bytes[..HEADER - 4])).then_some(frame)
+    }
+
+    /// Whether the payload has the checksum that the header gives.
+    pub fn holds(&self, payload: &[u8]) -> bool {
+        crc32fast::hash(payload) == self.checksum
+    }
+
     pub fn end(&self) -> u64 {
         self.start + HEADER as u64 + u64::from(self.length)
     }
@@ -94,13 +107,9 @@ impl Frames {
             rest if rest < HEADER as u64 => return Err(Damage::CutShort),
             _ => self.file.seek(SeekFrom::Start(start))?,
         };
-        let mut words = [[0; 4]; 4];
-        self.file.read_exact(words.as_flattened_mut())?;
-        let [kind, length, checksum, of_header] = words.map(u32::from_le_bytes);
-        let frame = Frame { kind, start, length, checksum };
-        if crc32fast::hash(words[..3].as_flattened()) != of_header {
-            return Err(frame.damage());
-        }
+        let mut header = [0; HEADER];
+        self.file.read_exact(&mut header)?;
+        let frame = Frame::parse(&header, start).ok_or(Damage::At(start))?;
         if frame.end() > self.size {
             return Err(Damage::CutShort);
         }
@@ -112,7 +121,15 @@ impl Frames {
         self.payload.resize(frame.length as usize, 0);
         self.file.seek(SeekFrom::Start(frame.start + HEADER as u64))?;
         self.file.read_exact(&mut self.payload)?;
-        if crc32fast::hash(&self.payload) == frame.checksum { Ok(&self.payload) } else { Err(frame.damage()) }
+        if frame.holds(&self.payload) { Ok(&self.payload) } else { Err(frame.damage()) }
+    }
+
+    /// The bytes from `start` to where the file ended when it was opened.
+    pub fn rest(&mut self, start: u64) -> io::Result<Vec<u8>> {
+        let mut bytes = vec![0; (self.size - start) as usize];
+        self.file.seek(SeekFrom::Start(start))?;
+        self.file.read_exact(&mut bytes)?;
+        Ok(bytes)
     }
 
     /// What `read` makes of a payload. It returns `None` if that is malformed.
@@ -127,4 +144,12 @@ impl Frames {
             _ => Err(frame.damage()),
         }
     }
+}
+
+/// Whether a path is a file that begins with these magic bytes.
+pub(crate) fn has_magic(path: &Path, magic: &[u8; 12]) -> bool {
+    let mut first = [0; 12];
+    path.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut first)).is_ok()
+        && first == *magic
 }

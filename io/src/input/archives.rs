@@ -65,7 +65,7 @@ fn save(member: &mut impl Read, name: &Path, folder: &Path) -> io::Result<u64> {
     if path != folder
         && let Some(parent) = path.parent()
     {
-        std::fs::create_dir_all(parent)?;
+        ScratchFolder::create_inside(parent)?;
     }
     io::copy(member, &mut File::create(path)?)
 }

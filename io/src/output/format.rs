@@ -54,12 +54,14 @@ pub struct RowWriter {
     /// What each row begins with.
     lead: Vec<u8>,
     pub bytes: Vec<u8>,
+    /// Whether the formula guard has changed a name.
+    pub(super) has_guarded_name: bool,
 }
 
 impl RowWriter {
     pub fn new(format: RowFormat, columns: &[Heading]) -> Self {
         let columns = columns.iter().map(|heading| heading.0).collect();
-        Self { format, columns, lead: Vec::new(), bytes: Vec::new() }
+        Self { format, columns, lead: Vec::new(), bytes: Vec::new(), has_guarded_name: false }
     }
 
     /// Begins each row with this.
@@ -199,19 +201,26 @@ impl RowWriter {
                     }
                 }
             }
-            RowFormat::Quoted { guard_formulas, .. } => push_csv_text(bytes, text, guard_formulas),
+            RowFormat::Quoted { guard_formulas, .. } => {
+                let is_guarded = guard_formulas && is_formula(text);
+                self.has_guarded_name |= is_guarded;
+                push_csv_text(bytes, if is_guarded { "'" } else { "" }, text);
+            }
             _ => serde_json::to_writer(bytes, text).expect("a Vec takes any bytes"),
         }
     }
 }
 
-fn push_csv_text(bytes: &mut Vec<u8>, text: &str, guard_formulas: bool) {
+/// Whether a spreadsheet would run it.
+fn is_formula(text: &str) -> bool {
     let is_negative_number = text
         .strip_prefix('-')
         .is_some_and(|rest| !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit()));
-    let is_formula = text.starts_with(['\t', '\r'])
-        || text.trim_start().starts_with(['=', '+', '-', '@']) && !is_negative_number;
-    let guard = if guard_formulas && is_formula { "'" } else { "" };
+    text.starts_with(['\t', '\r'])
+        || text.trim_start().starts_with(['=', '+', '-', '@']) && !is_negative_number
+}
+
+fn push_csv_text(bytes: &mut Vec<u8>, guard: &str, text: &str) {
     // Also quoted: what readers, ours among them, would trim, skip as a comment or split otherwise.
     if text.contains([',', ';', '"', '\t', '\n', '\r'])
         || text.starts_with(['#', '%', '\u{feff}'])

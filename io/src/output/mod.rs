@@ -17,7 +17,11 @@ use tidegraph_engine::rows::{Table, Vertex};
 
 use self::relay::Relay;
 use crate::files::{Destination, SetAside, is_written_through};
-use crate::{Result, agree};
+use crate::{Hold, Result, agree};
+
+/// The note for a run whose destination [has a guarded name](Destination::has_guarded_name).
+pub const GUARDED_NAMES: &str = "names that a spreadsheet would run as formulas were written with an apostrophe in \
+    front; ${no_formula_guard} leaves them as they are";
 
 /// Where the rows go.
 #[derive(Clone, Debug)]
@@ -94,6 +98,12 @@ impl Sink {
             relay.write_in_place(self, shared, mesh);
         }
         let written = relay.finish(self, mesh, Vec::new());
+        if matches!(self.format, RowFormat::Quoted { guard_formulas: true, .. })
+            && mesh.any(writer.has_guarded_name)
+            && let Some(destination) = destination
+        {
+            destination.has_guarded_name = true;
+        }
         settle(mesh, destination, written)
     }
 
@@ -102,6 +112,8 @@ impl Sink {
         let Some((whole, size)) = self.path.as_ref().zip(self.shard_size) else {
             return commit(mesh, destination);
         };
+        // A signal must not leave the earlier parts under their hidden names.
+        let _hold = destination.is_some().then(Hold::take);
         let mut earlier = SetAside::default();
         let count = mesh.workers().len() as u32 / size;
         let has_parts = destination.is_some() && !is_written_through(whole);
@@ -165,6 +177,7 @@ pub fn write_changes(
         }
     }
     writer.end_batch(batch);
+    destination.has_guarded_name |= writer.has_guarded_name;
     let written = destination.write_all(&writer.bytes);
     writer.bytes.clear();
     destination.settle(written)
