@@ -6,6 +6,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::Thread;
 use std::time::Duration;
 
+use tidegraph_io::files::remove_called_off_files;
 use tidegraph_io::phrase;
 
 use super::heartbeat::{BEATS, Heartbeat};
@@ -75,6 +76,8 @@ impl Alarm {
         for socket in state.sockets.drain(..) {
             let _ = socket.shutdown(Shutdown::Both);
         }
+        // Before the run returns: its caller may exit while a worker is still unpacking an archive.
+        remove_called_off_files();
         self.changed.notify_all();
     }
 

@@ -75,16 +75,19 @@ pub(super) fn connect(cluster: &Cluster) -> Result<Vec<Connections>> {
             last_check = Instant::now();
         }
         for (stream, from) in listeners.iter().filter_map(|listener| listener.accept().ok()) {
-            // On a thread of its own, a silent stranger holds up nobody.
-            let hello = Hello::clone(&joining.hello);
-            let report = report.clone();
-            // If no thread can be had, the connection closes, and a real peer dials again.
-            let _ = start_thread(move || {
-                if let Some(event) = answer(stream, from.ip().to_string(), &hello) {
+            let (hello, report) = (Hello::clone(&joining.hello), report.clone());
+            let greet = Arc::new(move || {
+                if let Some(event) = answer(&stream, from.ip().to_string(), &hello) {
                     // Nobody listens once `connect` has returned.
                     let _ = report.send(event);
                 }
             });
+            // On a thread of its own, a silent stranger holds up nobody. Without one the peer must still be met,
+            // so that it can be told when the run fails for want of threads.
+            let apart = Arc::clone(&greet);
+            if start_thread(move || apart()).is_err() {
+                greet();
+            }
         }
         if let Ok(event) = events.recv_timeout(Duration::from_millis(1)) {
             joining.take(event);
@@ -139,6 +142,9 @@ impl Joining<'_> {
     }
 
     fn check_peers(&self) -> Result<()> {
+        if self.failure.is_none() {
+            self.cluster.children.check()?;
+        }
         let has_left = |stream: &TcpStream| {
             let peeked = stream.set_nonblocking(true).and_then(|()| stream.peek(&mut [0]));
             // This fails only on a broken socket, whose next use will tell.
@@ -210,7 +216,8 @@ fn bind_all(addresses: impl Iterator<Item = SocketAddr>) -> std::io::Result<Vec<
     if listeners.is_empty() { Err(failure) } else { Ok(listeners) }
 }
 
-fn answer(mut stream: TcpStream, from: String, hello: &Hello) -> Option<Event> {
+fn answer(stream: &TcpStream, from: String, hello: &Hello) -> Option<Event> {
+    let mut stream = stream.try_clone().ok()?;
     match handshake(&mut stream, Role::Listener, hello) {
         Ok(peer) => Some(Event::Met(peer, stream)),
         Err(cause) if cause.kind() == ErrorKind::PermissionDenied => Some(Event::Refused(from)),

@@ -1,25 +1,30 @@
 //! Starts this process's workers and waits for them.
 
 use std::any::Any;
+use std::io::{self, ErrorKind};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use tidegraph_dataflows::pregel::{CalledOff, Mesh, SerialLimit};
-use tidegraph_io::common::{Hook, free_memory, setting, start_thread};
+use tidegraph_io::common::{CalledOffFlag, Hook, free_memory, setting, start_thread};
 use timely::communication::allocator::ProcessBuilder;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
-use timely::communication::{Allocator, AllocatorBuilder, Hooks, initialize_from};
+use timely::communication::{Allocator, AllocatorBuilder};
 use timely::worker::Worker;
 use timely::{CommunicationConfig, WorkerConfig};
 
 use super::alarm::Alarm;
 use super::heartbeat::Heartbeat;
 use super::link::Link;
-use super::{Cluster, connect};
+use super::{Cluster, build, connect, threads};
 use crate::{Error, Result};
 
+/// A connection to each other process, and `None` in the place of this one.
+type Links = Vec<Option<Link>>;
+
+/// What each worker makes its channels from, and a guard that waits for the network threads when it is dropped.
 type Channels = (Vec<AllocatorBuilder>, Box<dyn Any + Send>);
 
 impl Cluster {
@@ -49,7 +54,43 @@ impl Cluster {
         if let Some(cancel) = &self.cancel {
             cancel.watch(&hook);
         }
-        let (builders, network) = self.channels(&alarm).inspect_err(|error| alarm.raise(error.clone()))?;
+        if let Err(error) = self.start(&alarm, self.worker(&alarm, work)) {
+            alarm.raise(error);
+        }
+        alarm.outcome()
+    }
+
+    /// Joins the other processes first, so that they hear of it if a thread cannot be had.
+    fn start(&self, alarm: &Arc<Alarm>, worker: Arc<dyn Fn(Allocator) + Send + Sync>) -> Result<()> {
+        let links = self.links(alarm)?;
+        let (waiting, workers) = threads::start(self.threads, worker)?;
+        let (hand_over, network) = mpsc::channel::<Box<dyn Any + Send>>();
+        let shared = Arc::clone(alarm);
+        start_thread(move || {
+            threads::mark_as_ours();
+            let Ok(network) = network.recv() else { return };
+            for worker in workers {
+                if worker.join().is_err() {
+                    shared.raise(lost_peer());
+                }
+            }
+            // The guard panics if a network thread did.
+            if catch_unwind(AssertUnwindSafe(|| drop(network))).is_err() {
+                shared.raise(lost_peer());
+            }
+            shared.finish();
+        })?;
+        let (builders, network) = self.channels(links)?;
+        waiting.release(builders);
+        hand_over.send(network).map_err(|_| Error::local("a thread ended at its start"))
+    }
+
+    /// What each worker thread does with its channels.
+    fn worker(
+        &self,
+        alarm: &Arc<Alarm>,
+        work: Box<dyn Fn(&mut Mesh) + Send + Sync>,
+    ) -> Arc<dyn Fn(Allocator) + Send + Sync> {
         // The mesh does its own polling.
         let config = WorkerConfig::default().idle_spin(Duration::ZERO);
         let (wire, traced) = (self.wire, self.traced);
@@ -59,9 +100,10 @@ impl Cluster {
             bytes: free_memory().map_or(SerialLimit::default().bytes, |free| free / 4),
         };
 
-        let shared = Arc::clone(&alarm);
-        let guards = initialize_from(builders, network, move |allocator: Allocator| {
+        let shared = Arc::clone(alarm);
+        Arc::new(move |allocator| {
             shared.register_worker();
+            CalledOffFlag::of(&shared.raised).adopt();
             // Without a timer, a timely worker never parks.
             let mut worker = Worker::new(config.clone(), allocator, Some(Instant::now()));
             let run = catch_unwind(AssertUnwindSafe(|| {
@@ -84,46 +126,22 @@ impl Cluster {
                 // Dropped in a panic, timely's queues do not tell the peers that all went well.
                 std::panic::resume_unwind(Box::new(CalledOff));
             }
-        });
-        let guards = guards
-            .map_err(|cause| Error::no_threads(&cause))
-            .inspect_err(|error| alarm.raise(error.clone()))?;
-
-        let shared = Arc::clone(&alarm);
-        // If no thread can be had, the guards must not be dropped here, which would wait for the workers.
-        let guards = std::mem::ManuallyDrop::new(guards);
-        let waiter = start_thread(move || {
-            let guards = std::mem::ManuallyDrop::into_inner(guards);
-            // Joining also waits for the network threads, and panics if one of them did.
-            if catch_unwind(AssertUnwindSafe(|| guards.join())).is_err() {
-                shared.raise(lost_peer());
-            }
-            shared.finish();
-        });
-        if let Err(error) = waiter {
-            alarm.raise(error);
-        }
-        alarm.outcome()
+        })
     }
 
-    fn channels(&self, alarm: &Arc<Alarm>) -> Result<Channels> {
+    /// Connects to the other processes, and starts the heartbeats.
+    fn links(&self, alarm: &Arc<Alarm>) -> Result<Links> {
         if self.process_count() == 1 {
-            let config = match (self.threads, self.zerocopy) {
-                (1, _) => CommunicationConfig::Thread,
-                (threads, false) => CommunicationConfig::Process(threads),
-                (threads, true) => CommunicationConfig::ProcessBinary(threads),
-            };
-            return config.try_build().map_err(Error::other);
+            return Ok(Vec::new());
         }
         let mut cluster = Self { facts: Vec::new(), ..self.clone() }
-            .requiring("its build", build())
+            .requiring("its build", build::description())
             .requiring("the number of processes (${processes})", self.process_count())
             .requiring("the number of threads (${threads})", self.threads)
             .requiring("whether it is audited or writes a report", self.traced)
             .requiring(setting("peer_timeout"), self.peer_timeout.as_secs_f64());
         cluster.facts.extend_from_slice(&self.facts);
         let (mut links, mut heartbeats) = (Vec::new(), Vec::new());
-        let unusable = |cause| Error::other(format!("cannot set up the connections ({cause})"));
         for (peer, connections) in connect::connect(&cluster)?.into_iter().enumerate() {
             let [Some(data), Some(heartbeat)] = connections else {
                 links.push(None);
@@ -136,21 +154,37 @@ impl Cluster {
         alarm.register_peers(self.name_of(self.process), heartbeats);
         let (timeout, shared) = (self.peer_timeout, Arc::clone(alarm));
         start_thread(move || shared.send_heartbeats(timeout))?;
-        let hooks = Hooks::default();
+        Ok(links)
+    }
+
+    fn channels(&self, links: Links) -> Result<Channels> {
+        if links.is_empty() {
+            let built = match (self.threads, self.zerocopy) {
+                (1, _) => CommunicationConfig::Thread.try_build(),
+                (threads, false) => CommunicationConfig::Process(threads).try_build(),
+                (threads, true) => {
+                    CommunicationConfig::ProcessBinary(threads).try_build_with(threads::quiet_hooks())
+                }
+            };
+            return built.map_err(Error::other);
+        }
+        let hooks = threads::quiet_hooks();
         let inner =
             if self.zerocopy { ProcessBuilder::new_bytes_vector } else { ProcessBuilder::new_typed_vector };
         let inner = inner(self.threads, hooks.refill.clone(), None);
         let (builders, guard) =
-            initialize_networking_from_sockets(inner, links, self.process, self.threads, hooks)
-                .map_err(unusable)?;
+            initialize_networking_from_sockets(inner, links, self.process, self.threads, hooks).map_err(
+                |cause| match cause.kind() {
+                    ErrorKind::WouldBlock | ErrorKind::OutOfMemory => Error::no_threads(&cause),
+                    _ => unusable(cause),
+                },
+            )?;
         Ok((builders.into_iter().map(AllocatorBuilder::Tcp).collect(), Box::new(guard)))
     }
 }
 
-/// Describes this build by all that decides the form of its messages.
-fn build() -> String {
-    let plain = if cfg!(feature = "abomonation") { "with" } else { "without" };
-    format!("{} for {}, {plain} abomonation", env!("CARGO_PKG_VERSION"), std::env::consts::ARCH)
+fn unusable(cause: io::Error) -> Error {
+    Error::local(format!("cannot set up the connections ({cause})"))
 }
 
 fn lost_peer() -> Error {

@@ -57,7 +57,8 @@ impl Hello {
     pub fn difference(&self, peer: &Self) -> Option<Error> {
         let mut subjects = self.subjects.iter().chain(&peer.subjects);
         let subject = subjects.find(|subject| self.value(subject) != peer.value(subject))?;
-        let values = format!(": {} there, {} here", peer.value(subject), self.value(subject));
+        let [there, here] = narrowed([peer.value(subject), self.value(subject)]);
+        let values = format!(": {there} there, {here} here");
         let cause = phrase![format!("process {} differs in ", peer.process), subject.clone(), values];
         let mend = "give every process the same build, input and arguments, apart from ${process}";
         Some(Error::input(cause).mend(mend))
@@ -66,6 +67,15 @@ impl Hello {
     fn value(&self, subject: &Phrase) -> &str {
         let subject = subject.to_string();
         self.facts.iter().find(|fact| fact.0 == subject).map_or("not given", |fact| &fact.1)
+    }
+}
+
+/// Of two long lists, the first items that differ.
+fn narrowed([a, b]: [&str; 2]) -> [&str; 2] {
+    const LONG: usize = 120;
+    match a.split(", ").zip(b.split(", ")).find(|(a, b)| a != b) {
+        Some(items) if a.len().min(b.len()) > LONG => items.into(),
+        _ => [a, b],
     }
 }
 

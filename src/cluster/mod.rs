@@ -1,6 +1,7 @@
 //! Where the workers run: threads of this process, and other processes.
 
 mod alarm;
+mod build;
 mod connect;
 mod execute;
 mod handshake;
@@ -8,18 +9,21 @@ mod heartbeat;
 mod hostfile;
 mod link;
 pub(crate) mod spawn;
+mod threads;
 
 use std::net::TcpListener;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use sha2::{Digest, Sha256};
 use tidegraph_dataflows::pregel::Wire;
 use tidegraph_io::common::{Cancel, Phrase, Result};
 
 /// The workers of a run. The default is one thread for each core of this machine.
 ///
-/// With several processes, each runs the same program with its own index. If the environment variable
+/// With several processes, each runs a copy of one executable with its own index, and makes the same calls in the same
+/// order. They refuse each other if their builds, questions or inputs differ. If the environment variable
 /// `TIDEGRAPH_CLUSTER_SECRET` is set, they prove to each other that they know it. Traffic is not encrypted.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -30,13 +34,15 @@ pub struct Cluster {
     addresses: Vec<String>,
     /// This process's address, where it is bound already.
     listener: Option<Arc<TcpListener>>,
+    /// The processes that this one has started.
+    children: spawn::Watch,
     connect_timeout: Duration,
     peer_timeout: Duration,
     /// Whether connections are reported as they are made.
     pub(crate) report: bool,
     /// Whether messages between threads are serialized too.
     pub(crate) zerocopy: bool,
-    wire: Wire,
+    pub(crate) wire: Wire,
     /// The most edges that `auto` may finish on one worker.
     pub(crate) serial_threshold: Option<u64>,
     pub(crate) cancel: Option<Cancel>,
@@ -62,6 +68,7 @@ impl Cluster {
             process: 0,
             addresses: Vec::new(),
             listener: None,
+            children: spawn::Watch::default(),
             connect_timeout: Duration::from_secs(60),
             peer_timeout: Duration::from_secs(30),
             report: false,
@@ -126,7 +133,12 @@ impl Cluster {
 
     /// Refuses to join a process whose `subject` has another value.
     pub(crate) fn requiring(mut self, subject: impl Into<Phrase>, value: impl ToString) -> Self {
-        self.facts.push((subject.into(), value.to_string()));
+        const LONGEST: usize = 4096;
+        let mut value = value.to_string();
+        if value.len() > LONGEST {
+            value = format!("{} bytes with digest {}", value.len(), build::hex(&Sha256::digest(&value)));
+        }
+        self.facts.push((subject.into(), value));
         self
     }
 }

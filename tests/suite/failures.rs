@@ -190,3 +190,32 @@ fn a_panic_in_a_users_program_ends_the_other_process_too() {
     assert!(bystander.contains("lost"), "{bystander}; {culprit}");
     assert!(culprit.contains("a fault in the program"), "{bystander}; {culprit}");
 }
+
+/// The harness hides what threads print, so that test runs again in a process of its own.
+#[test]
+fn a_library_caller_sees_no_panic_but_its_own() {
+    let name = "failures::a_panic_in_a_users_program_ends_the_other_process_too";
+    let mut command = std::process::Command::new("sh");
+    command
+        .args(["-c", &format!("\"$0\" --exact {name} --nocapture 2>&1")])
+        .arg(std::env::current_exe().unwrap());
+    let output = String::from_utf8(command.output().unwrap().stdout).unwrap();
+    // After this the harness removes every panic hook.
+    let (printed, _) = output.split_once("test result: ok").expect(&output);
+    assert!(printed.contains("a fault in the program"), "{printed}");
+    assert_eq!(printed.matches("panicked").count(), 1, "{printed}");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_process_that_cannot_start_its_threads_ends_them_all() {
+    let sandbox = cluster(2);
+    let line = "cc g.txt -w 64 -n 2 -h hosts";
+    let first = sandbox.start(&format!("{line} -p 0"));
+    // The stacks of its first threads fit, and those of all its workers do not.
+    let limits = "ulimit -v 2000000; export RUST_MIN_STACK=100000000 MALLOC_ARENA_MAX=1";
+    sandbox
+        .shell(&format!("{limits}; tidegraph {line} -p 1"))
+        .fails(1, &["cannot start a thread", "lower -w"]);
+    fails_in_one_line(first, 1, &["lost process 1", "cannot start a thread"]);
+}
