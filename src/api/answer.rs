@@ -5,6 +5,7 @@ use std::time::Instant;
 use tidegraph_dataflows::pregel::{self, Data, EdgeList, Mesh, Partition, Program, VertexId};
 use tidegraph_io::input::{Names, Needs};
 
+use crate::problems::own::identity;
 use crate::run::once::{Computed, load_and_compute};
 use crate::{Graph, Result, Stats, Vertex};
 
@@ -56,7 +57,8 @@ impl Graph {
         work: impl Fn(&mut Mesh, EdgeList, &Names) -> Vec<T> + Send + Sync + 'static,
     ) -> Result<Answer<(Vertex, T)>> {
         self.refuse_changes()?;
-        let setup = self.0.begin();
+        self.refuse_verifying("a program of your own")?;
+        let setup = self.0.begin("run").requiring("the program", identity(&work));
         setup.cluster.clone().execute(move |mesh| {
             let needs = Needs { direction: true, weights: true, ..Needs::default() };
             let Computed { result, names, mut stats, notes } =

@@ -169,7 +169,7 @@ impl Graph {
     /// ```
     pub fn ask(&self, question: &Question) -> Result<Columns> {
         self.refuse_changes()?;
-        Plan::new(&self.0, question)?.execute(|mesh, plan| {
+        Plan::new("ask", &self.0, question)?.execute(|mesh, plan| {
             let Computed { result, names, mut stats, notes } = plan.solve(mesh)?;
             plan.setup.progress.notes(mesh, &notes);
             let started = Instant::now();

@@ -122,7 +122,7 @@ impl Graph {
             return Err(Error::input("a window reads its lines as it moves, so it cannot be loaded")
                 .mend("drop one of them"));
         }
-        let setup = self.0.begin();
+        let setup = self.0.begin("load");
         let weights = !setup.input.ignores_weights || setup.input.kept.is_bounded();
         let needs = Needs { direction: true, weights, every_line: true, ..Needs::default() };
         let shares = Arc::new(Mutex::new(Vec::new()));
@@ -138,7 +138,16 @@ impl Graph {
         Ok(LoadedGraph(graph))
     }
 
+    /// For a result that has no independent check, and so would pass for a verified one.
+    pub(super) fn refuse_verifying(&self, result: &str) -> Result<()> {
+        if self.0.input.verify {
+            return Err(Error::input(format!("tidegraph has no check for {result}")).mend("drop ${verify}"));
+        }
+        Ok(())
+    }
+
     fn refuse_resuming(&self) -> Result<()> {
+        self.0.refuse_state_as_graph()?;
         if self.0.input.resumes {
             let cause = "a state can only be resumed";
             return Err(Error::input(cause).mend("ask for the live result that made it"));
@@ -185,7 +194,9 @@ impl Graph {
     }
 
     /// Checks each result by an independent sequential method, and fails if it is wrong. Process 0 holds the
-    /// whole graph for that. Of a live result it checks the first and the last.
+    /// whole graph for that. Of a live result it checks the first, and the last when it is [closed](crate::Live::close).
+    ///
+    /// What has no such check is refused: your own programs and dataflows, `convert` and `describe`.
     pub fn verified(mut self) -> Self {
         self.0.input.verify = true;
         self

@@ -32,6 +32,8 @@ pub struct Live<R> {
     while_waiting: fn() -> bool,
     cancel: Cancel,
     batch: u64,
+    /// Whether the last result is to be verified, and the caller has heard of no failure.
+    is_unchecked: bool,
 }
 
 /// What the rows turn out to be, which a state may have a say in.
@@ -131,7 +133,8 @@ impl<R> Live<R> {
     fn start(mut setup: Setup, question: Question, typed: fn(RowAt) -> R) -> Result<Self> {
         stream::check(&setup, &question)?;
         let cancel = setup.progress.cancel.get_or_insert_default().clone();
-        let setup = setup.begin_for(&question);
+        let setup = setup.begin_for("live", &question);
+        let is_unchecked = setup.input.verify;
         let (tell_heading, heading) = mpsc::channel();
         let (cluster, is_first) = (setup.cluster.clone(), setup.cluster.process == 0);
         let (requests, incoming) = mpsc::channel();
@@ -172,6 +175,7 @@ impl<R> Live<R> {
             while_waiting: || true,
             cancel,
             batch: 0,
+            is_unchecked,
         };
         live.reply()?;
         live.heading = heading.recv().expect("it is sent before the first reply");
@@ -205,7 +209,7 @@ impl<R> Live<R> {
         match reply {
             Ok(Reply::Changed { batch, .. }) => self.batch = batch,
             Ok(_) => {}
-            Err(_) => self.requests = None,
+            Err(_) => (self.requests, self.is_unchecked) = (None, false),
         }
         reply
     }
@@ -311,6 +315,12 @@ impl<Value> Live<(Vertex, Value)> {
 
 impl<R> Drop for Live<R> {
     fn drop(&mut self) {
-        let _ = self.join();
+        // Nobody is left to return it to, and a result that failed its check must not pass in silence.
+        if let Err(error) = self.join()
+            && self.is_unchecked
+            && error.kind() != crate::ErrorKind::Cancelled
+        {
+            tidegraph_io::common::say(format_args!("tidegraph: error: {error}"));
+        }
     }
 }

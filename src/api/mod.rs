@@ -16,4 +16,5 @@ pub use live::{Changes, Live, Value};
 pub(crate) use crate::problems::catalog::{COMMANDS, Command};
 pub(crate) use crate::problems::own::{NO_WEIGHTS, parameter};
 pub(crate) use crate::problems::settings::{Description, Group, Takes};
+pub(crate) use crate::report::Words;
 pub(crate) use crate::tools::compare;

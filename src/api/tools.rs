@@ -2,6 +2,7 @@
 
 use tidegraph_io::convert::{Listing, Target, describe};
 use tidegraph_io::files::refuse_overwriting;
+use tidegraph_io::output::RowFormat;
 
 use crate::{Converted, Format, Graph, Info, Output, Result};
 
@@ -20,18 +21,22 @@ impl Graph {
     /// ```
     pub fn convert(&self, output: &Output, format: Option<Format>) -> Result<Converted> {
         self.refuse_changes()?;
+        self.refuse_verifying("a conversion")?;
         let format = format.or_else(|| Format::by_name(output.path.as_ref()?)).unwrap_or(Format::EdgeList);
         let target = Target { path: output.path.clone(), format, guard_formulas: !output.is_unguarded };
         target.check()?;
         refuse_overwriting(self.0.input.files().iter(), output.path.iter().chain(&target.companions()))?;
-        let setup = self.0.begin();
+        let written =
+            (format, RowFormat::of(target.path.as_deref()), target.guard_formulas, target.companions().len());
+        let setup = self.0.begin("convert").requiring("what it writes", format!("{written:?}"));
         setup.cluster.clone().execute(move |mesh| target.convert(mesh, &setup.input, &setup.progress))
     }
 
     /// The graph's format, and its counts of vertices, edges, loops, repeats and degrees.
     pub fn describe(&self) -> Result<Info> {
         self.refuse_changes()?;
-        let setup = self.0.begin();
+        self.refuse_verifying("a description")?;
+        let setup = self.0.begin("describe");
         setup.cluster.clone().execute(move |mesh| {
             let input = tidegraph_io::input::Input { ignores_weights: true, ..setup.input.clone() };
             let graph = Listing::load(mesh, &input, &setup.progress)?;

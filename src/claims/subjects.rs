@@ -5,6 +5,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use tidegraph_io::common::start_thread;
+use tidegraph_io::files::ScratchFolder;
 
 use super::Trial;
 use super::list::Paper;
@@ -41,7 +42,7 @@ pub(super) struct Runs<'a> {
     pub is_long: bool,
     /// The vertices of the largest strong component.
     pub giant: u64,
-    _folder: tempfile::TempDir,
+    _folder: ScratchFolder,
 }
 
 impl Subject {
@@ -74,7 +75,7 @@ impl Subject {
 
     /// The seed picks a synthetic graph, and the algorithms' random choices on any.
     pub fn load<'a>(&'a self, trial: &Trial, seed: u64, on_run: &'a dyn Fn(&str)) -> Result<Runs<'a>> {
-        let folder = tempfile::tempdir()
+        let folder = ScratchFolder::new()
             .map_err(|cause| Error::other(format!("cannot make a temporary folder ({cause}); set TMPDIR")))?;
         let graph = match &self.source {
             Source::Own(graph) => Graph::clone(graph),

@@ -79,7 +79,7 @@ impl ClaimFlags {
             let graph = self.input.applied_to(Graph::from_files([path]));
             // A file that cannot be read shows now, and not after the synthetic graphs have had their minutes.
             graph.load()?;
-            let mut name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
+            let mut name = path.file_name().unwrap_or("graph".as_ref()).to_string_lossy().into_owned();
             if graphs.iter().any(|earlier| earlier.0 == name) {
                 name = format!("{name} ({})", graphs.len() + 1);
             }

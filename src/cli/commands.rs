@@ -31,7 +31,7 @@ enum Tool {
   tidegraph convert roads.gr.xz -o roads.parquet
   tidegraph convert pairs.csv --undirected --no-weights -o pairs.graph")]
     Convert(ConvertFlags),
-    /// The graph's format, and its counts of vertices, edges, loops, repeats and degrees
+    /// The graph's format, and its counts of vertices, edges, loops, repeats and degrees; or a state's command and last batch
     Info(InfoFlags),
     /// Run a command's algorithms side by side, check that they agree, and print what each cost
     #[command(after_help = "Examples:

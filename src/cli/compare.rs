@@ -11,9 +11,9 @@ use super::cluster::seconds;
 use super::flags::InputFlags;
 use super::print;
 use super::progress::{Display, Verbosity};
-use super::workers::typed;
-use crate::api::COMMANDS;
+use super::workers::{SHOWN, spelled, typed};
 use crate::api::compare::{Comparison, Workers, table};
+use crate::api::{COMMANDS, Words};
 use crate::{Event, Result};
 
 #[derive(Args)]
@@ -54,6 +54,7 @@ impl CompareFlags {
         let comparison = Comparison {
             command: self.problem.clone(),
             words: self.common_words(matches),
+            shown: self.shown(matches)?,
             files: self.input.graph().files(),
             algorithms: self.algorithms.clone(),
             workers: self.workers.clone(),
@@ -71,6 +72,27 @@ impl CompareFlags {
             _ => table::aligned(&lines),
         })?;
         table::first_failure(&lines)
+    }
+
+    /// What a report shows of the command line.
+    fn shown(&self, matches: &ArgMatches) -> Result<Words> {
+        let mut words = Words::new(&format!("compare {}", self.problem));
+        words.files(&self.input.paths);
+        let settings = crate::api::Command::named(&self.problem)?.settings();
+        let is_wanted = |id: &str| {
+            ["min_weight", "max_weight", "undirected", "multigraph", "bipartite", "repeat", "time_limit"]
+                .contains(&id)
+                || SHOWN.contains(&id)
+                || id != "temp_dir" && settings.iter().any(|setting| setting.name == id)
+        };
+        // The flags for every run are parsed as those runs parse them. Bad ones are for the runs to report.
+        let run =
+            ["tidegraph", &self.problem, "GRAPH"].map(OsString::from).into_iter().chain(self.shared.clone());
+        let run = super::commands::definition().try_get_matches_from(run).unwrap_or_default();
+        for matches in [matches, &run] {
+            words.extend(spelled(matches, is_wanted));
+        }
+        Ok(words)
     }
 
     /// The command, the graph, and how to read it.

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::{ArgMatches, Args};
 
 use super::flags::{Building, InputFlags};
-use super::print;
 use super::workers::WorkerFlags;
-use crate::api::process::{counted, say};
+use super::{print, state};
+use crate::api::process::{Head, counted, is_state, say};
 use crate::{Converted, Format, Graph, Output, Result};
 
 #[derive(Args)]
@@ -60,6 +60,12 @@ pub(super) struct InfoFlags {
 
 impl InfoFlags {
     pub fn run(&self, matches: &ArgMatches) -> Result<()> {
+        if let [folder] = &self.input.paths[..]
+            && is_state(folder)
+        {
+            let head = Head::read(folder)?;
+            return print(if self.json { state::json(&head) } else { state::words(&head) });
+        }
         match self.workers.run(self.input.graph(), matches, Graph::describe)? {
             Some(info) if self.json => print(format!("{:#}\n", serde_json::json!(info))),
             Some(info) => print(info.to_string()),

@@ -15,6 +15,7 @@ mod questions;
 mod signals;
 mod solve;
 mod spelling;
+mod state;
 mod updates;
 mod workers;
 
@@ -47,6 +48,8 @@ fn guarded(program: &str, work: impl FnOnce() -> Result<()>) -> ExitCode {
         signals::install()?;
         work()
     }));
+    #[cfg(unix)]
+    signals::yield_to_signal();
     let Err(error) =
         outcome.unwrap_or_else(|_| Err(Error::local("an internal error; RUST_BACKTRACE=1 shows where")))
     else {

@@ -7,7 +7,7 @@ use clap::{ArgMatches, Args};
 
 use super::flags::{Building, InputFlags};
 use super::updates::LiveFlags;
-use super::workers::WorkerFlags;
+use super::workers::{SHOWN, WorkerFlags, spelled};
 use crate::api::process::{counted, descriptor_of, say};
 use crate::{Error, Graph, Outcome, Output, Question, Result};
 
@@ -93,7 +93,9 @@ impl SolveFlags {
             .when(self.verify, Graph::verified)
             .when(self.audit, Graph::audited)
             .0;
-        let outcome = self.workers.run(graph, matches, |graph| graph.write(question, &self.output()))?;
+        let mut output = self.output();
+        output.shown_flags = spelled(matches, |id| SHOWN.contains(&id));
+        let outcome = self.workers.run(graph, matches, |graph| graph.write(question, &output))?;
         let Some(Outcome { stats, summary, .. }) = outcome else { return Ok(()) };
         if !self.workers.quiet {
             say(format_args!(

@@ -83,3 +83,29 @@ pub(super) fn typed(
         (format!("--{}", id.replace('_', "-")), matches.get_raw(id).into_iter().flatten().collect())
     })
 }
+
+/// The flags that a report shows as they were typed. None takes a path, a host or a secret.
+pub(super) const SHOWN: [&str; 11] = [
+    "columns",
+    "missing",
+    "ids",
+    "skip_bad_lines",
+    "memory",
+    "window",
+    "step",
+    "time_column",
+    "time_unit",
+    "lateness",
+    "zerocopy",
+];
+
+/// The typed flags whose ids are `wanted`, each as one text with its values.
+pub(super) fn spelled(matches: &ArgMatches, wanted: impl Fn(&str) -> bool) -> Vec<String> {
+    let matches = matches.subcommand().map_or(matches, |(_, own)| own);
+    let spell = |(flag, values): (String, Vec<&OsStr>)| match values[..] {
+        // What clap keeps for a switch.
+        [value] if value == "true" => flag,
+        _ => format!("{flag} {}", values.join(OsStr::new(",")).display()),
+    };
+    typed(matches, wanted).map(spell).collect()
+}

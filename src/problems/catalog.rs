@@ -108,3 +108,37 @@ pub(crate) trait Named: Copy + PartialEq + Send + Sync + 'static {
         Self::ALL.iter().find(|entry| entry.algorithm == self).expect("every algorithm is listed").name
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Processes that differ in a setting which is not listed would join.
+    #[test]
+    fn a_question_lists_every_setting_that_it_was_given() {
+        for command in COMMANDS {
+            for Description { name, takes, .. } in command.settings() {
+                let value = match takes {
+                    // The first is compared by itself, and the others are for one process.
+                    _ if ["algorithm", "memory", "temp_dir"].contains(&name) => continue,
+                    Takes::Nothing => Given::On,
+                    Takes::OneOf(_) => Given::Text("sv".into()),
+                    Takes::One | Takes::Several => Given::Integer(7),
+                };
+                let mut given = vec![(name, value)];
+                given.extend((command.name == "bfs").then_some(("source", Given::Integer(1))));
+                given.extend((name == "backward_threshold").then_some(("serial_backward", Given::On)));
+                for variant in command.variants().iter().filter(|variant| !variant.contains(' ')) {
+                    let algorithm = [("algorithm", Given::Text(variant.into()))];
+                    let Ok(question) = command.question(&[&given[..], &algorithm].concat()) else { continue };
+                    let is_listed = question.settings().iter().any(|setting| setting.name == name);
+                    // Some take a seed and make no random choice.
+                    let is_unused = name == "seed"
+                        && (["tree", "bfs", "msf", "match"].contains(&command.name)
+                            || scc::is_on_disk(variant));
+                    assert!(is_listed || is_unused, "{} {variant} {name}", command.name);
+                }
+            }
+        }
+    }
+}

@@ -45,6 +45,12 @@ impl Settings for Coloring {
     }
 }
 
+fn problem(command: &'static str, options: Options, columns: &[Heading]) -> Problem {
+    Problem::new(command, options.algorithm.name(), columns)
+        .with_values("serial_threshold", options.serial_threshold)
+        .with_changed("seed", options.seed, 0)
+}
+
 fn maintenance(options: Options, shown: Shown) -> Result<Maintenance> {
     let maintenance = Maintenance::new(move |mesh| coloring::maintainer(mesh, &options, shown));
     Ok(Maintenance { stored: vec![setting("seed").to(options.seed)], ..maintenance })
@@ -54,24 +60,23 @@ impl Question {
     /// `color`.
     pub fn coloring(options: impl Into<Options>) -> Self {
         let options = options.into();
-        let problem =
-            Problem::new(COLOR.name, options.algorithm.name(), &[("vertex", Vertices), ("color", Counts)])
-                .solved_by(move |mesh, edges, _| {
-                    let layout = edges.layout;
-                    let colors = coloring::colors(mesh, edges, &options);
-                    mesh.unmetered();
-                    let used = mesh.all_reduce(colors.iter().max().map_or(0, |most| most + 1), Ord::max);
-                    let table = Table::default().vertices(layout.ids()).counts(colors);
-                    Ok(Solution::new(table, counted(used.into(), "color", "colors")))
-                })
-                .checked_by(|graph, rows| Ok(verify::greedy::coloring_like(graph, rows)));
+        let problem = problem(COLOR.name, options, &[("vertex", Vertices), ("color", Counts)])
+            .solved_by(move |mesh, edges, _| {
+                let layout = edges.layout;
+                let colors = coloring::colors(mesh, edges, &options);
+                mesh.unmetered();
+                let used = mesh.all_reduce(colors.iter().max().map_or(0, |most| most + 1), Ord::max);
+                let table = Table::default().vertices(layout.ids()).counts(colors);
+                Ok(Solution::new(table, counted(used.into(), "color", "colors")))
+            })
+            .checked_by(|graph, rows| Ok(verify::greedy::coloring_like(graph, rows)));
         Self::of(problem.maintained_by(maintenance(options, Shown::Colors)))
     }
 
     /// `mis`.
     pub fn maximal_independent_set(options: impl Into<Options>) -> Self {
         let options = options.into();
-        let problem = Problem::new(MIS.name, options.algorithm.name(), &[("vertex", Vertices)])
+        let problem = problem(MIS.name, options, &[("vertex", Vertices)])
             .solved_by(move |mesh, edges, _| {
                 let layout = edges.layout;
                 let mut graph = mesh.task("partition", |mesh| Partition::undirected(mesh, edges));

@@ -56,6 +56,7 @@ impl Distances {
         let sources = self.sources.clone();
         let problem =
             Problem::new(BFS.name, self.algorithm.name(), &[("vertex", Vertices), ("distance", Counts)])
+                .with_values("source", self.sources.iter().map(|source| format!("{source:?}")))
                 .needing(Needs { direction: true, ..Needs::default() })
                 .checked_by(move |graph, _| Ok(verify::trees::distances(graph, &sources)))
                 .maintained_by(Ok(self.maintenance()))

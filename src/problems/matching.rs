@@ -49,6 +49,8 @@ impl Question {
         let options = options.into();
         let maintenance = Maintenance::new(move |mesh| matching::maintainer(mesh, &options));
         let problem = Problem::new(MATCH.name, options.algorithm.name(), WEIGHTED_COLUMNS)
+            .with_switches([("ecod", options.ecod)])
+            .with_values("serial_threshold", options.serial_threshold)
             .needing(Needs { weights: true, ..Needs::default() })
             .solved_by(move |mesh, edges, _| {
                 let pairs = matching::pairs(mesh, edges, &options);

@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::rows::{Repeats, Table};
-use tidegraph_io::common::{counted, setting};
+use tidegraph_io::common::{Setting, counted, setting};
 use tidegraph_io::input::{Budget, Input, Needs};
 use tidegraph_io::output::ColumnKind::{Counts, Vertices};
 use tidegraph_io::output::Heading;
@@ -45,6 +45,14 @@ pub struct Question {
 impl Question {
     pub(crate) fn of(problem: Problem) -> Self {
         Self { problem: Arc::new(problem), memory: None, temp_dir: None, serial_threshold: None }
+    }
+
+    /// All that it was asked with, apart from its command, its algorithm, defaults and what concerns the disk.
+    pub(crate) fn settings(&self) -> Vec<Setting> {
+        let mut settings = self.problem.settings.clone();
+        let threshold = self.serial_threshold.map(|edges| setting("serial_threshold").to(edges));
+        settings.extend(threshold.filter(|threshold| !self.problem.settings.contains(threshold)));
+        settings
     }
 
     /// This question, as it is to be asked of that input.

@@ -79,6 +79,8 @@ impl Question {
         };
         let maintenance = Maintenance::new(move |mesh| msf::maintainer(mesh, &options));
         let problem = Problem::new(MSF.name, options.algorithm.name(), WEIGHTED_COLUMNS)
+            .with_switches([("maximum", options.maximum), ("seas", options.seas), ("ecod", options.ecod)])
+            .with_values("serial_threshold", options.serial_threshold)
             .needing(Needs { weights: true, ..Needs::default() })
             .solved_by(move |mesh, edges, _| {
                 let vertices = u64::from(edges.layout.vertices());

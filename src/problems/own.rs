@@ -1,6 +1,7 @@
 //! A differential dataflow that a user has written, as a problem like any other.
 
-use std::hash::Hash;
+use std::any::{TypeId, type_name};
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use differential_dataflow::ExchangeData;
@@ -60,6 +61,14 @@ pub(crate) fn parameter(name: &str, value: &str) -> Setting {
     tidegraph_io::durable::question::parse(&format!("--{name} {value:?}")).remove(0)
 }
 
+/// Tells a user's function from the others in the same build. Closures in one function have one name, but not one type.
+/// What a closure has captured cannot be seen.
+pub(crate) fn identity<F: 'static>(_: &F) -> String {
+    let mut hasher = DefaultHasher::new();
+    TypeId::of::<F>().hash(&mut hasher);
+    format!("{} ({:08x})", type_name::<F>(), hasher.finish() as u32)
+}
+
 impl Question {
     /// The rows of a user's own dataflow. A state folder keeps `stored`.
     pub(crate) fn own<R: Record>(
@@ -69,6 +78,7 @@ impl Question {
     ) -> Self {
         let names = if R::COLUMNS.is_empty() { &["row"] } else { R::COLUMNS };
         let columns = Vec::from_iter(names.iter().map(|&name| (name, ColumnKind::Vertices)));
+        let (program, settings) = (Some(identity(&logic)), stored.clone());
         let logic = Arc::new(logic);
         let maintenance = Maintenance::new(move |mesh| {
             let logic = Arc::clone(&logic);
@@ -84,7 +94,7 @@ impl Question {
                 stored,
                 ..maintenance
             }));
-        Self::of(problem)
+        Self::of(Problem { program, settings, ..problem })
     }
 }
 

@@ -1,12 +1,14 @@
 //! What the drivers know of a problem.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 use std::sync::Arc;
 
 use tidegraph_dataflows::live::Maintainer;
 use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::rows::{Repeats, Table};
 use tidegraph_dataflows::scc::disk;
+use tidegraph_io::common::setting;
 use tidegraph_io::input::Needs;
 use tidegraph_io::output::Heading;
 
@@ -22,6 +24,10 @@ pub(crate) struct Problem {
     pub command: &'static str,
     /// The algorithm's name, for the statistics.
     pub algorithm: &'static str,
+    /// All else that it was asked with, apart from defaults. Processes compare these, and a report shows them.
+    pub settings: Vec<Setting>,
+    /// What tells a user's own dataflow from the others in its executable.
+    pub program: Option<String>,
     pub columns: Vec<Heading>,
     pub needs: Needs,
     pub storage: Storage,
@@ -47,6 +53,8 @@ impl Problem {
         Self {
             command,
             algorithm,
+            settings: Vec::new(),
+            program: None,
             columns: columns.to_vec(),
             needs: Needs::default(),
             storage: Storage::Memory,
@@ -58,6 +66,33 @@ impl Problem {
             checker: None,
             maintenance: Err(at_rest_only.mend("drop ${updates}, ${window} and ${state}")),
         }
+    }
+
+    /// Lists the switches that are on among its settings.
+    pub(super) fn with_switches<const N: usize>(mut self, switches: [(&str, bool); N]) -> Self {
+        self.settings.extend(switches.iter().filter(|switch| switch.1).map(|switch| setting(switch.0)));
+        self
+    }
+
+    /// Lists a setting once for each of its values.
+    pub(super) fn with_values(mut self, name: &str, values: impl IntoIterator<Item = impl Display>) -> Self {
+        self.settings.extend(values.into_iter().map(|value| setting(name).to(value)));
+        self
+    }
+
+    /// Lists a setting unless it has its default.
+    pub(super) fn with_changed<T: Display + PartialEq>(self, name: &str, value: T, default: T) -> Self {
+        self.with_values(name, (value != default).then_some(value))
+    }
+
+    pub(super) fn with_view(self, View { sizes, min_size, largest, consecutive, cyclic }: View) -> Self {
+        self.with_switches([
+            ("sizes", sizes),
+            ("largest", largest),
+            ("consecutive", consecutive),
+            ("cyclic", cyclic),
+        ])
+        .with_values("min_size", min_size)
     }
 
     pub(super) fn needing(self, needs: Needs) -> Self {

@@ -19,19 +19,15 @@ fn escaped(text: &str) -> String {
 }
 
 impl Page {
-    /// A page that begins with its title and the command line of this process.
+    /// A page that begins with its title.
     pub fn new(title: &str) -> Self {
-        let words: Vec<_> =
-            std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
         let title = escaped(title);
-        let mut page = Self(format!(
+        Self(format!(
             "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width\">\n\
              <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
              <title>{title}</title>\n<style>{STYLE}</style>\n<h1>{title}</h1>\n"
-        ));
-        page.element("pre", &format!("tidegraph {}", words.join(" ")));
-        page
+        ))
     }
 
     pub fn element(&mut self, tag: &str, text: &str) {

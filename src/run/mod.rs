@@ -1,19 +1,25 @@
 //! The drivers: [`once`] takes a question from the input to its rows, and [`stream`] keeps them current.
 
+mod agreement;
+mod follow;
+mod interruptible;
 mod on_disk;
 pub(crate) mod once;
+mod salvage;
 mod start;
 pub(crate) mod stream;
 pub(crate) mod write;
 
 use std::path::PathBuf;
 
-use tidegraph_io::common::Progress;
+use tidegraph_io::common::{Phrase, Progress};
+use tidegraph_io::durable::is_state;
 use tidegraph_io::input::Input;
 use tidegraph_io::updates::Feed;
 
 use crate::cluster::Cluster;
 use crate::problems::Question;
+use crate::{Error, Result};
 
 /// All that a run needs to know but its question.
 #[derive(Clone, Debug, Default)]
@@ -40,23 +46,33 @@ impl Setup {
         self.feed.is_some() || self.state.is_some()
     }
 
-    /// This setup, made ready for one run.
-    pub fn begin(&self) -> Self {
-        let mut cluster = self.cluster.clone();
-        cluster.traced |= self.audit;
-        cluster.cancel.clone_from(&self.progress.cancel);
-        if cluster.may_read_other_files() {
-            let fingerprint = self.input.fingerprint(cluster.process_count() * cluster.threads);
-            cluster = cluster
-                .requiring("${checksum_all}", self.input.checksums_all)
-                .requiring("the input", fingerprint);
+    /// A state's files would otherwise be read as parts of a graph, and be called damaged.
+    pub fn refuse_state_as_graph(&self) -> Result<()> {
+        let Some(folder) = self.input.paths.iter().find(|path| is_state(path)) else { return Ok(()) };
+        let error =
+            Error::input("it is a state, not a graph").mend("resume it with ${state}, and give no graph");
+        Err(error.in_file(folder.display()))
+    }
+
+    /// Has processes that were started apart refuse each other unless they have the same `value`.
+    pub fn requiring(mut self, subject: impl Into<Phrase>, value: impl ToString) -> Self {
+        if self.cluster.may_read_other_files() {
+            self.cluster = self.cluster.requiring(subject, value);
         }
-        Self { cluster, progress: self.progress.afresh(), ..self.clone() }
+        self
+    }
+
+    /// This setup, made ready for one run. `call` names the method that asks for it.
+    pub fn begin(&self, call: &str) -> Self {
+        let mut setup = Self { progress: self.progress.afresh(), ..self.clone() };
+        setup.cluster.traced |= self.audit;
+        setup.cluster.cancel.clone_from(&self.progress.cancel);
+        agreement::on_input(setup.requiring("the call", call))
     }
 
     /// As [`begin`](Self::begin), under a question's limit too.
-    pub fn begin_for(&self, question: &Question) -> Self {
-        let mut setup = self.begin();
+    pub fn begin_for(&self, call: &str, question: &Question) -> Self {
+        let mut setup = agreement::on_question(self.clone(), question).begin(call);
         setup.input.hints.thresholds.extend(&question.problem.thresholds);
         setup.cluster.serial_threshold =
             question.serial_threshold.into_iter().chain(self.cluster.serial_threshold).min();

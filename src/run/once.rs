@@ -40,10 +40,11 @@ enum Method {
 
 impl Plan {
     /// Refuses what cannot work, and chooses between memory and disk.
-    pub fn new(setup: &Setup, question: &Question) -> Result<Self> {
+    pub fn new(call: &str, setup: &Setup, question: &Question) -> Result<Self> {
         question.problem.validity.clone()?;
+        setup.refuse_state_as_graph()?;
         let method = choose(setup, question)?;
-        let mut setup = setup.begin_for(question);
+        let mut setup = setup.begin_for(call, question);
         // A memory budget holds for a single worker.
         if !matches!(method, Method::InMemory(Needs { budget: None, .. })) {
             setup.cluster.threads = 1;

@@ -5,13 +5,14 @@ use std::time::Instant;
 
 use tidegraph_dataflows::live::{Rules, Session, Start};
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_io::common::{Event, Setting, agree};
+use tidegraph_io::common::{Cancel, Event, Setting, agree};
 use tidegraph_io::durable::{Mode, Omitted, Resumed, Settings, State};
 use tidegraph_io::input::text::Delimiter;
 use tidegraph_io::input::{IdRules, Ids, Input, Loaded, Names, Needs, load};
 use tidegraph_io::updates::{Batches, Feed, UpdateLines, WindowBatches};
 
 use super::Setup;
+use super::interruptible::Interruptible;
 use super::stream::Stream;
 use crate::problems::Question;
 use crate::problems::catalog::Command;
@@ -78,6 +79,36 @@ fn id_rules(mesh: &mut Mesh, input: &Input, names: &Names) -> IdRules {
 impl<'a> Stream<'a> {
     /// Reaches the first result. Every worker calls this.
     pub fn start(mesh: &mut Mesh, setup: &'a Setup, question: &Question) -> Result<Self> {
+        let mut stream = Self::open(mesh, setup, question, None)?;
+        stream.commit_first(mesh)?;
+        stream.announce(mesh);
+        Ok(stream)
+    }
+
+    /// Makes the first result of a new state durable. Every worker calls this.
+    pub(super) fn commit_first(&mut self, mesh: &mut Mesh) -> Result<()> {
+        let started = Instant::now();
+        if !self.setup.input.resumes {
+            self.snapshot(mesh)?;
+        }
+        self.stats.seconds.compute += started.elapsed().as_secs_f64();
+        Ok(())
+    }
+
+    /// Tells the notes, and that rows are about to come.
+    pub(super) fn announce(&self, mesh: &Mesh) {
+        self.setup.progress.tell(Event::Printing);
+        self.setup.progress.notes(mesh, &self.notes);
+    }
+
+    /// Finds the first result, and commits nothing. With a `stop`, the wait for a batch ends when that is cancelled or
+    /// the process shuts down.
+    pub(super) fn open(
+        mesh: &mut Mesh,
+        setup: &'a Setup,
+        question: &Question,
+        stop: Option<&Cancel>,
+    ) -> Result<Self> {
         let started = Instant::now();
         let (mut question, mut input) = (question.clone(), setup.input.clone());
         input.hints.expects_updates = !matches!(setup.feed, Some(Feed::Window(_)));
@@ -143,6 +174,10 @@ impl<'a> Stream<'a> {
         let shares_memory = setup.cluster.process_count() == 1;
         let start = Start { edges, declared, names, shares_memory, tuning: setup.tuning };
         let session = Session::start(mesh, start, rules, &maintenance.start);
+        let batches = lines.map(|lines| match stop {
+            Some(stop) => Box::new(Interruptible::new(lines, stop.clone())) as Box<dyn Batches>,
+            None => Box::new(lines),
+        });
         let mut stream = Self {
             setup,
             question,
@@ -150,11 +185,12 @@ impl<'a> Stream<'a> {
             is_bipartite: input.hints.bipartite,
             session,
             state,
-            batches: lines.map(|lines| Box::new(lines) as Box<dyn Batches>),
+            batches,
             batch,
             stats,
             notes: setup.progress.spell_all(&facts.notes),
             keeps_times: false,
+            is_in_doubt: false,
         };
         stream.lead(mesh, |stream, mesh| {
             if let Some(mut window) = window {
@@ -166,20 +202,18 @@ impl<'a> Stream<'a> {
             stream.take_dataflow_counts(mesh);
             Ok(())
         })?;
-        if !input.resumes
-            && let Some(state) = &mut stream.state
-        {
+        if input.resumes {
+            // What was loaded is the snapshot, which the log has changed since.
+            (stream.stats.vertices, stream.stats.edges) = stream.session.size(mesh);
+        } else if let Some(state) = &mut stream.state {
             state.settings.undirected = facts.undirected;
             state.settings.id_rules = id_rules;
             state.settings.end_columns = facts.end_columns;
             if let Some(Delimiter::Byte(byte)) = facts.delimiter {
                 state.settings.delimiter = Some(byte);
             }
-            stream.snapshot(mesh)?;
         }
         stream.stats.seconds.compute = started.elapsed().as_secs_f64() - stream.stats.seconds.load;
-        setup.progress.tell(Event::Printing);
-        setup.progress.notes(mesh, &stream.notes);
         stream.verify(mesh)?;
         Ok(stream)
     }

@@ -46,6 +46,13 @@ pub(crate) enum Reply {
 /// Whoever wants the result. Only the leader's client is asked anything.
 pub(crate) trait Client {
     fn request(&mut self) -> Request;
+
+    /// Takes a batch's changes, and calls `log` to make the batch durable before anyone can see them.
+    fn commit(&mut self, batch: u64, applied: Applied, log: &mut dyn FnMut() -> Result<()>) -> Result<()> {
+        log()?;
+        self.reply(Reply::Changed { batch, applied })
+    }
+
     fn reply(&mut self, reply: Reply) -> Result<()>;
 }
 
@@ -74,6 +81,8 @@ pub(crate) struct Stream<'a> {
     pub notes: Vec<String>,
     /// The list of times would grow without end in a run that nobody asked it of.
     pub(super) keeps_times: bool,
+    /// Whether the result has a batch that is not committed, or has failed its check. Only the leader knows.
+    pub(super) is_in_doubt: bool,
 }
 
 /// Refuses what cannot go with updates.
@@ -84,6 +93,7 @@ pub(crate) fn check(setup: &Setup, question: &Question) -> Result<()> {
     }
     question.problem.validity.clone()?;
     question.problem.maintenance()?;
+    setup.refuse_state_as_graph()?;
     if setup.input.verify && question.problem.checker.is_none() {
         return Err(Error::input("tidegraph has no check for a dataflow of your own").mend("drop ${verify}"));
     }
@@ -196,11 +206,10 @@ impl Stream<'_> {
                 self.setup.progress.tell(Event::Warning(&warning));
             }
         }
-        // Durable first: the reply acknowledges the batch.
-        if let Some(state) = &mut self.state {
-            state.append(self.batch, &batch.updates)?;
-        }
-        client.reply(Reply::Changed { batch: self.batch, applied })?;
+        self.is_in_doubt = true;
+        let mut log = || self.state.as_mut().map_or(Ok(()), |state| state.append(self.batch, &batch.updates));
+        client.commit(self.batch, applied, &mut log)?;
+        self.is_in_doubt = false;
         let seconds = received.elapsed().as_secs_f64();
         self.stats.seconds.compute += seconds;
         if self.keeps_times {
@@ -245,5 +254,6 @@ impl Stream<'_> {
         }
         let problem = &self.question.problem;
         verify::live(mesh, &|graph, rows| problem.expected(graph, rows), &mut self.session, self.kept)
+            .inspect_err(|_| self.is_in_doubt = true)
     }
 }

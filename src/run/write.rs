@@ -1,19 +1,21 @@
 //! A run whose rows, statistics and report go to files or to standard output.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Instant;
 
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_io::common::{Event, agree, counted};
+use tidegraph_io::common::{Event, agree};
 use tidegraph_io::durable;
 use tidegraph_io::files::{Compression, Destination, is_written_through, refuse_overwriting, touched_parts};
-use tidegraph_io::output::{ColumnKind, RowFormat, RowWriter, Rows, SharedFile, Sink, write_changes};
+use tidegraph_io::output::{GUARDED_NAMES, RowFormat, Rows, SharedFile, Sink};
 
 use super::Setup;
 use super::once::{Computed, Plan};
-use super::stream::{self, Client, Reply, Request, Stream};
+use super::salvage::Salvage;
+use super::stream;
 use crate::problems::Question;
-use crate::report::{Page, Stats};
+use crate::report::{Page, Stats, Words};
 use crate::{Error, Result};
 
 /// Where the rows of a run go, and what else it writes. Each file appears whole or not at all.
@@ -23,9 +25,11 @@ pub struct Output {
     pub(crate) path: Option<PathBuf>,
     pub(crate) is_unguarded: bool,
     is_sharded: bool,
-    is_final: bool,
+    pub(super) is_final: bool,
     stats: Option<PathBuf>,
     report: Option<PathBuf>,
+    /// Flags that the report shows, beyond those that it finds for itself.
+    pub(crate) shown_flags: Vec<String>,
 }
 
 impl Output {
@@ -71,6 +75,26 @@ impl Output {
             shard_size: self.is_sharded.then_some(threads as u32),
             shared: Some(SharedFile::among(threads)),
         }
+    }
+
+    /// Whether each batch's time is wanted.
+    pub(super) fn keeps_times(&self) -> bool {
+        self.stats.is_some() || self.report.is_some()
+    }
+
+    /// The same file of rows, and nothing else.
+    pub(super) fn rows_alone(&self) -> Self {
+        Self { stats: None, report: None, ..self.clone() }
+    }
+
+    /// All that decides what a worker does with its rows.
+    fn form(&self) -> String {
+        let parts = match (self.is_sharded, &self.path) {
+            (false, _) => "whole",
+            (true, Some(_)) => "in parts",
+            (true, None) => "in parts on standard output",
+        };
+        format!("{} as {:?} {parts}", if self.is_final { "rows" } else { "changes" }, self.sink(1).format)
     }
 
     fn refuse_clashes(&self, setup: &Setup) -> Result<()> {
@@ -120,6 +144,8 @@ pub struct Outcome {
     pub notes: Vec<String>,
     /// How many components there are of each size, if that is known.
     pub(crate) sizes: Vec<(u64, u64)>,
+    /// The question that was answered, which a state may have a say in.
+    pub(crate) asked: Words,
 }
 
 pub(crate) fn write(setup: &Setup, question: &Question, output: &Output) -> Result<Outcome> {
@@ -133,21 +159,42 @@ pub(crate) fn write(setup: &Setup, question: &Question, output: &Output) -> Resu
         output.refuse_for_changes()?;
     }
     let memory = question.memory.map(|budget| budget.setting_aside(output.memory()));
-    let plan = Plan::new(&setup, &Question { memory, ..question.clone() })?;
-    let (output, sink) = (output.clone(), output.sink(plan.setup.cluster.threads));
-    plan.execute(move |mesh, plan| Writing { plan, output: &output, sink: &sink }.run(mesh))
+    let plan = Plan::new("write", &setup, &Question { memory, ..question.clone() })?;
+    let is_file = output.path.as_deref().is_some_and(|path| !is_written_through(path));
+    // Only process 0 knows what is committed. The others follow it, wherever their own rows would go.
+    let is_salvaged = setup.state.is_some() && is_file && setup.cluster.process == 0;
+    let salvage = is_salvaged.then(Arc::<Salvage>::default);
+    let outcome = execute(plan, output, salvage.clone());
+    if let Some(salvage) = salvage {
+        salvage.finish(&setup, question, output);
+    }
+    outcome
 }
 
-struct Writing<'a> {
-    plan: &'a Plan,
-    output: &'a Output,
-    sink: &'a Sink,
+pub(super) fn execute(mut plan: Plan, output: &Output, salvage: Option<Arc<Salvage>>) -> Result<Outcome> {
+    plan.setup = plan.setup.requiring("what it writes (${output})", output.form());
+    let (output, sink) = (output.clone(), output.sink(plan.setup.cluster.threads));
+    plan.execute(move |mesh, plan| {
+        let salvage = salvage.as_deref().filter(|_| mesh.is_leader());
+        Writing { plan, output: &output, sink: &sink, salvage }.run(mesh)
+    })
+}
+
+pub(super) struct Writing<'a> {
+    pub plan: &'a Plan,
+    pub output: &'a Output,
+    pub sink: &'a Sink,
+    /// The leader's, if the run has a state and its rows go to a file.
+    pub salvage: Option<&'a Salvage>,
 }
 
 impl Writing<'_> {
     fn run(&self, mesh: &mut Mesh) -> Result<Outcome> {
         // Every file is opened before any work is spent.
-        let destination = self.sink.open(mesh)?;
+        let mut destination = self.sink.open(mesh)?;
+        if self.plan.setup.state.is_some() {
+            destination = destination.map(Destination::durable);
+        }
         let stats_file = open_on_leader(mesh, self.output.stats.as_deref())?;
         let page_file = open_on_leader(mesh, self.output.report.as_deref())?;
         let mut outcome = if self.plan.setup.is_live() || self.plan.question.problem.solver.is_none() {
@@ -165,87 +212,83 @@ impl Writing<'_> {
         })?;
         finish_on_leader(mesh, page_file, || {
             let mut page = Page::new(&format!("tidegraph {}", self.plan.question.problem.command));
+            page.element("pre", &self.command_line(outcome.asked.clone()).to_string());
             page.run(&outcome.stats, &outcome.summary, &outcome.sizes);
             page.into_html()
         })?;
         Ok(outcome)
     }
 
+    /// The question with its input and its workers, for a page that may be shared.
+    fn command_line(&self, mut words: Words) -> Words {
+        let Setup { input, cluster, feed, state, .. } = &self.plan.setup;
+        words.files(&input.paths);
+        words.file_after("--vertices", input.vertex_file.as_deref());
+        words.file_after("--updates", feed.as_ref().and_then(|feed| feed.path()));
+        words.extend(state.as_ref().map(|_| "--state …".to_owned()));
+        words.extend(input.kept.least.map(|weight| format!("--min-weight {weight}")));
+        words.extend(input.kept.most.map(|weight| format!("--max-weight {weight}")));
+        for (flag, is_on) in [
+            ("--undirected", input.undirected),
+            ("--multigraph", input.hints.multigraph),
+            ("--bipartite", input.hints.bipartite),
+            ("--verify", input.verify),
+        ] {
+            words.extend(is_on.then(|| flag.to_owned()));
+        }
+        words.extend(self.output.shown_flags.iter().cloned());
+        words.extend([format!("-w {} -n {}", cluster.threads, cluster.process_count())]);
+        words
+    }
+
     fn once(&self, mesh: &mut Mesh, mut destination: Option<Destination>) -> Result<Outcome> {
-        let Computed { result, names, mut stats, notes } = self.plan.solve(mesh)?;
+        let Computed { result, names, mut stats, mut notes } = self.plan.solve(mesh)?;
         let progress = &self.plan.setup.progress;
         progress.tell(if self.sink.path.is_some() { Event::Stage("writing") } else { Event::Printing });
         progress.notes(mesh, &notes);
         let started = Instant::now();
         let rows = Rows::numbered(mesh, &result.table, &names);
         self.sink.write(mesh, &mut destination, &self.plan.question.problem.columns, rows)?;
+        self.note_guarded_names(destination.as_ref(), &mut notes);
         self.sink.commit(mesh, destination)?;
         stats.seconds.write = started.elapsed().as_secs_f64();
-        Ok(Outcome { summary: result.summary, stats, notes, sizes: result.sizes })
+        Ok(Outcome {
+            summary: result.summary,
+            stats,
+            notes,
+            sizes: result.sizes,
+            asked: asked(&self.plan.question),
+        })
     }
 
-    /// Prints a result, then its changes batch by batch.
-    fn follow(&self, mesh: &mut Mesh, mut destination: Option<Destination>) -> Result<Outcome> {
-        let started = Instant::now();
-        let mut stream = Stream::start(mesh, &self.plan.setup, &self.plan.question)?;
-        let first = stream.batch;
-        let is_final = self.output.is_final;
-        if !is_final {
-            self.write_rows(mesh, &mut stream, &mut destination)?;
-        }
-        let mut printer = Printer {
-            destination: if is_final { None } else { destination.as_mut() },
-            writer: RowWriter::new(self.sink.format, &stream.question.problem.columns),
-            is_exhausted: false,
-        };
-        stream.stats.batch_seconds.push(started.elapsed().as_secs_f64());
-        stream.keeps_times = self.output.stats.is_some() || self.output.report.is_some();
-        stream.serve(mesh, &mut printer)?;
-
-        stream.stats.take_counts(mesh);
-        stream.stats.paths = Some(stream.session.paths(mesh));
-        if is_final {
-            self.write_rows(mesh, &mut stream, &mut destination)?;
-        }
-        self.sink.commit(mesh, destination)?;
-        let (vertices, edges) = stream.session.size(mesh);
-        let summary = format!(
-            "{} later, {} and {}",
-            counted(stream.batch - first, "batch", "batches"),
-            counted(vertices, "vertex", "vertices"),
-            counted(edges, "edge", "edges")
-        );
-        Ok(Outcome { summary, stats: stream.stats, notes: stream.notes, sizes: Vec::new() })
-    }
-
-    /// The last result as plain rows, or the first as changes.
-    fn write_rows(
-        &self,
-        mesh: &mut Mesh,
-        stream: &mut Stream,
-        destination: &mut Option<Destination>,
-    ) -> Result<()> {
-        let (started, columns) = (Instant::now(), &stream.question.problem.columns);
-        if self.output.is_final {
-            // A footer or a part must be written in one go.
-            let rows = stream.session.rows_in_slices(mesh, 1)(mesh).unwrap_or_default();
-            self.sink.write(mesh, destination, columns, Rows::Named(&rows))?;
-        } else {
-            let of_changes = [("batch", ColumnKind::Counts), ("sign", ColumnKind::Vertices)];
-            let mut header = RowWriter::new(self.sink.format, &[&of_changes[..], columns].concat());
-            header.header();
-            let mut start = if destination.is_some() { header.bytes } else { Vec::new() };
-            let mut next_slice = stream.session.rows_in_slices(mesh, 8);
-            while let Some(rows) = next_slice(mesh) {
-                let mut writer = RowWriter::new(self.sink.format, columns);
-                writer.bytes = std::mem::take(&mut start);
-                writer.begin_changes(stream.batch, '+');
-                self.sink.write_with(mesh, destination, writer, Rows::Named(&rows))?;
+    /// Says that the formula guard has changed a name, if it has, unless `notes` has that already.
+    pub(super) fn note_guarded_names(&self, destination: Option<&Destination>, notes: &mut Vec<String>) {
+        if destination.is_some_and(|destination| destination.has_guarded_name) {
+            let Setup { progress, cluster, .. } = &self.plan.setup;
+            let note = progress.spell(&GUARDED_NAMES.into());
+            if cluster.process == 0 && !notes.contains(&note) {
+                progress.tell(Event::Notes(std::slice::from_ref(&note)));
+                notes.push(note);
             }
         }
-        stream.stats.seconds.write += started.elapsed().as_secs_f64();
-        Ok(())
     }
+}
+
+/// A question as a report shows it.
+pub(super) fn asked(question: &Question) -> Words {
+    let mut words = Words::new(question.problem.command);
+    words.extend([format!("--algorithm {}", question.problem.algorithm)]);
+    for mut setting in question.settings() {
+        // Nothing is known of a parameter of a user's own dataflow, which may be a path or a secret.
+        if question.problem.program.is_some() {
+            setting.value = setting.value.map(|value| match value.trim_matches('"') {
+                number if number.len() < 12 && number.parse::<f64>().is_ok() => number.to_owned(),
+                _ => "…".to_owned(),
+            });
+        }
+        words.extend([durable::question::write(&[setting])]);
+    }
+    words
 }
 
 fn open_on_leader(mesh: &mut Mesh, path: Option<&Path>) -> Result<Option<Destination>> {
@@ -257,26 +300,4 @@ fn open_on_leader(mesh: &mut Mesh, path: Option<&Path>) -> Result<Option<Destina
 
 fn finish_on_leader(mesh: &mut Mesh, file: Option<Destination>, text: impl FnOnce() -> String) -> Result<()> {
     agree(mesh, file.map_or(Ok(()), |file| file.finish_with(text().as_bytes())))
-}
-
-/// Takes batches until the feed has no more, and prints their changes.
-struct Printer<'a> {
-    destination: Option<&'a mut Destination>,
-    writer: RowWriter,
-    is_exhausted: bool,
-}
-
-impl Client for Printer<'_> {
-    fn request(&mut self) -> Request {
-        if self.is_exhausted { Request::End } else { Request::Advance }
-    }
-
-    fn reply(&mut self, reply: Reply) -> Result<()> {
-        let Reply::Changed { batch, applied } = reply else {
-            self.is_exhausted = true;
-            return Ok(());
-        };
-        let Some(destination) = &mut self.destination else { return Ok(()) };
-        write_changes(destination, &mut self.writer, batch, [&applied.removed, &applied.added])
-    }
 }

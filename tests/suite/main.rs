@@ -1,11 +1,14 @@
 //! Whole-program tests of the library and the command. One binary, so that it is linked once.
 
+mod agreement;
 mod bcc;
 mod cc;
 mod churn;
 mod claims;
 mod disk;
 mod docs;
+#[cfg(unix)]
+mod endings;
 mod engine;
 mod failures;
 mod formats;

@@ -63,3 +63,51 @@ fn a_bare_h_prints_help() {
         assert!(Sandbox::new().run(line).rows().contains("Examples:"), "{line}");
     }
 }
+
+#[test]
+fn a_guarded_name_is_pointed_out_once() {
+    let sandbox = Sandbox::with_graph("a b\nc d\n")
+        .with("formulas.txt", "1 2\n3 4\n5 @ann\n6 =b\n")
+        .with("u", "+ a @x\ncommit\n+ a @y\n");
+    for (line, notes) in [
+        ("cc formulas.txt -w 3", 1),
+        ("cc formulas.txt -n 2 --spawn --shard-output", 1),
+        ("cc formulas.txt --updates u", 1),
+        ("cc g.txt --updates u --state s", 1),
+        ("cc g.txt --updates u --final", 1),
+        ("convert formulas.txt -w 2", 1),
+        ("cc formulas.txt --no-formula-guard", 0),
+        ("cc g.txt", 0),
+    ] {
+        let outcome = sandbox.run(&format!("{line} -o rows.csv")).fails(0, &[]);
+        assert_eq!(outcome.stderr.matches("--no-formula-guard").count(), notes, "{line}: {outcome:?}");
+    }
+}
+
+#[test]
+fn a_report_shows_the_question_and_no_path() {
+    let sandbox = Sandbox::new().with("private/g.txt", "1 2 3\n").with("private/u.txt", "+ 2 3 4\n");
+    for (line, shown) in [
+        (
+            "cc private/g.txt --algorithm gd --beta 3 --seed 5 --sizes --min-weight 2 --columns 1,2,3 -w 2 -o private/o",
+            "cc g.txt --algorithm gd --beta 3 --seed 5 --sizes --min-weight 2 --columns 1,2,3 -w 2 -n 1",
+        ),
+        (
+            "msf private/g.txt --maximum --updates=private/u.txt --state private/s --stats private/j -n 2 --spawn",
+            "msf g.txt --algorithm auto --maximum --updates u.txt --state … -w 1 -n 2",
+        ),
+        (
+            "compare scc private/g.txt --algorithms 1pb --undirected --report r.html -- --sizes --temp-dir private",
+            "compare scc g.txt --undirected --sizes",
+        ),
+    ] {
+        let line =
+            if line.contains("--report") { line.to_owned() } else { format!("{line} --report r.html") };
+        sandbox.run(&line).rows();
+        let page = sandbox.read("r.html");
+        assert!(
+            page.contains(&format!("<pre>tidegraph {shown}</pre>")) && !page.contains("private"),
+            "{page}"
+        );
+    }
+}

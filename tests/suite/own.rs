@@ -127,3 +127,17 @@ fn distances_and_independent_sets_follow_the_oracle() {
         );
     }
 }
+
+#[test]
+fn what_has_no_check_is_refused_when_one_is_asked_for() {
+    let graph = Graph::from_edges([(1, 2)]).verified();
+    for error in [
+        graph.run(|_, edges, _| vec![0_u8; edges.layout.owned()]).err(),
+        graph.live_dataflow("degrees", degrees).err(),
+        graph.describe().err(),
+        graph.convert(&tidegraph::Output::stdout(), None).err(),
+    ] {
+        let error = error.unwrap().to_string();
+        assert!(error.contains("no check") && error.contains("`verified`"), "{error}");
+    }
+}

@@ -125,6 +125,61 @@ fn a_batch_of_several_frames_counts_only_when_whole() {
 }
 
 #[test]
+fn a_lost_page_is_a_tear_in_the_last_batch_and_damage_before_it() {
+    let sandbox = Sandbox::with_graph("1 2\n");
+    let long: String = (0..30).map(|at| format!("+ {}{at}\n", "long".repeat(100))).collect();
+    sandbox.pipe("cc g.txt --state s --updates -", format!("+ 2 3\ncommit\n{long}")).rows();
+    let two = std::fs::read(sandbox.path("s/updates.log")).unwrap();
+    sandbox.pipe("cc --state s --updates -", "+ 3 4\n").rows();
+    let three = std::fs::read(sandbox.path("s/updates.log")).unwrap();
+    // After the file's head, and the first frame's header and payload.
+    let second = 16 + 16 + usize::from(two[20]);
+    for lost in [second..second + 16, second..4096, 4096..8192] {
+        let without = |log: &[u8]| {
+            let mut log = log.to_vec();
+            log[lost.clone()].fill(0);
+            std::fs::write(sandbox.path("s/updates.log"), log).unwrap();
+        };
+        without(&three);
+        for line in ["cc --state s", "info s"] {
+            sandbox.run(line).refuses(&["updates.log", &format!("damaged at byte {second}")]);
+        }
+        without(&two);
+        assert!(sandbox.run("info s").rows().contains("at batch 1,"));
+        assert_eq!(sandbox.run("cc --state s").says(&["dropped"]).brief(), "+|1|1 +|2|1 +|3|1 commit|1");
+    }
+}
+
+#[test]
+fn info_reads_a_state_that_a_run_holds() {
+    let sandbox = Sandbox::with_graph("1 2\n");
+    let mut child = sandbox.start("cc g.txt --sizes --state a/b/s --updates -");
+    child.stdin.as_mut().unwrap().write_all(b"+ 9\ncommit\ncommit\n").unwrap();
+    read_through(&mut BufReader::new(child.stdout.as_mut().unwrap()), "commit\t2");
+    let info: serde_json::Value = serde_json::from_str(&sandbox.run("info a/b/s --json").rows()).unwrap();
+    assert_eq!(
+        info,
+        serde_json::json!({"command": "cc", "settings": ["--sizes"], "batch": 2, "token": null})
+    );
+    Outcome::of(child).rows();
+    sandbox.run("cc --state a/b/s --log-limit 1").rows();
+    assert_eq!(
+        sandbox.run("info a/b/s").rows(),
+        "a state of the command cc --sizes, at batch 2, with no token\n"
+    );
+    sandbox.run("cc a/b/s").refuses(&["a state, not a graph", "--state"]);
+    sandbox.run("cc absent.txt --state begun").refuses(&["absent.txt"]);
+    sandbox.run("info begun").refuses(&["no first result yet"]);
+}
+
+#[test]
+fn a_resumed_runs_summary_counts_the_logged_batches() {
+    let sandbox = with_two_batches();
+    sandbox.run("cc --state s --stats s.json").says(&["3 vertices, 2 edges: 0 batches later"]).rows();
+    assert_eq!(sandbox.json("s.json")["vertices"], 3);
+}
+
+#[test]
 fn any_other_damage_is_refused_and_nothing_is_overwritten() {
     let sandbox = with_two_batches();
     for (name, spared) in [("s/graph.snapshot", 0), ("s/updates.log", 30)] {

@@ -117,6 +117,16 @@ impl Biconnected {
             BlockRows::CutVertices => (CUT_VERTICES, &[("vertex", Vertices)]),
         };
         let mut problem = Problem::new(command.name, self.options.algorithm.name(), columns)
+            .with_switches([
+                ("edges", self.rows == BlockRows::Edges),
+                ("sizes", self.rows == BlockRows::Sizes),
+            ])
+            .with_changed(
+                "cc_algorithm",
+                self.options.cc_algorithm.name(),
+                Options::default().cc_algorithm.name(),
+            )
+            .with_changed("seed", self.options.seed, 0)
             .solved_by(move |mesh, edges, _| self.solve(mesh, edges))
             .checked_by(move |graph, _| Ok(verify::blocks::rows(graph, self.rows)))
             .maintained_by(self.maintenance());

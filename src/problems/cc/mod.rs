@@ -89,7 +89,9 @@ impl Settings for CcSettings {
 
 /// What all questions about connected components begin with.
 fn problem(options: Options, columns: &[Heading]) -> Problem {
-    let mut problem = Problem::new(CC.name, options.algorithm.name(), columns);
+    let mut problem = Problem::new(CC.name, options.algorithm.name(), columns)
+        .with_changed("beta", options.beta, Options::default().beta)
+        .with_changed("seed", options.seed, 0);
     if !(1.001..=1e9).contains(&options.beta) {
         let error = Error::input(format!("a beta of {} cannot work", options.beta));
         problem.validity = Err(error.mend("give a number from 1.001 to a billion, such as 2"));
@@ -102,6 +104,7 @@ impl Question {
     pub fn connected_components(options: impl Into<Options>, view: View) -> Self {
         let options = options.into();
         let mut problem = problem(options, labels::columns(view))
+            .with_view(view)
             .solved_by(move |mesh, edges, _| {
                 let layout = edges.layout;
                 let labels = cc::labels(mesh, edges, &options);

@@ -17,6 +17,8 @@ const COLUMNS: &[Heading] = &[
 fn profiles(options: Options, view: View, bridges: BlockRows) -> Problem {
     let at_rest_only = Error::input("${profile} does not apply to updates");
     let mut problem = super::problem(options, COLUMNS)
+        .with_switches([("profile", true)])
+        .with_view(view)
         .needing(Needs { weights: true, ..Needs::default() })
         .solved_by(move |mesh, edges, _| {
             let layout = edges.layout;

@@ -53,6 +53,7 @@ impl Question {
         let (solved_at, checked_at) = (thresholds.clone(), thresholds.clone());
         let at_rest_only = Error::input("${thresholds} does not apply to updates");
         let mut problem = super::problem(options, &columns(&thresholds))
+            .with_values("thresholds", &thresholds)
             .needing(Needs { weights: true, ..Needs::default() })
             .solved_by(move |mesh, edges, _| Ok(solve(mesh, edges, &solved_at, &options)))
             .checked_by(move |graph, _| Ok(verify::profiles::labels_at(graph, &checked_at)))

@@ -34,6 +34,19 @@ fn in_memory(options: Options, rows: StrongRows) -> Problem {
     };
     let true_loops = matches!(rows, StrongRows::Labels(view) if view.cyclic);
     let mut problem = Problem::new(SCC.name, InMemory(options.algorithm).name(), columns)
+        .with_view(if let StrongRows::Labels(view) = rows { view } else { View::default() })
+        .with_switches([
+            ("condensation", matches!(rows, StrongRows::Condensation)),
+            ("topological", matches!(rows, StrongRows::Layers)),
+            ("trim", options.trim),
+            ("pivot", options.pivot),
+            ("serial_backward", options.serial_backward),
+        ])
+        .with_changed("labels", options.labels, Options::default().labels)
+        .with_values("subgraph_threshold", options.subgraph_threshold)
+        .with_values("backward_threshold", options.backward_threshold)
+        .with_values("serial_threshold", options.serial_threshold)
+        .with_changed("seed", options.seed, 0)
         .needing(Needs { direction: true, true_loops, ..Needs::default() })
         .solved_by(move |mesh, edges, _| Ok(solve(mesh, edges, &options, rows)))
         .checked_by(move |graph, _| Ok(verify::components::strong_rows(graph, rows)))
@@ -52,7 +65,10 @@ fn in_memory(options: Options, rows: StrongRows) -> Problem {
 
 pub(crate) fn on_disk(options: disk::Options, view: View) -> Problem {
     let (algorithm, storage) = (OnDisk(options.algorithm).name(), Storage::Disk(options, view));
-    Problem { algorithm, storage, ..in_memory(Options::default(), StrongRows::Labels(view)) }
+    Problem { algorithm, storage, ..in_memory(Options::default(), StrongRows::Labels(view)) }.with_switches([
+        ("no_early_acceptance", !options.early_acceptance),
+        ("no_early_rejection", !options.early_rejection),
+    ])
 }
 
 fn solve(mesh: &mut Mesh, edges: EdgeList, options: &Options, rows: StrongRows) -> Solution {

@@ -14,6 +14,7 @@ pub(crate) use self::trial::Workers;
 use self::trial::{Stop, Trial};
 use crate::problems::catalog::Command;
 use crate::problems::scc;
+use crate::report::Words;
 use crate::{Cluster, Error, Result};
 
 /// Runs of this program's own executable, so only the command can make one.
@@ -21,6 +22,8 @@ pub(crate) struct Comparison {
     pub command: String,
     /// What every run's command line begins with.
     pub words: Vec<OsString>,
+    /// What a report shows of them.
+    pub shown: Words,
     /// What those words read.
     pub files: Vec<PathBuf>,
     /// Each perhaps with its flags; none stands for all.
@@ -42,7 +45,7 @@ impl Comparison {
         let page_file = self.report.as_deref().map(|path| Destination::open(Some(path), None)).transpose()?;
         let lines = self.measure(on_trial)?;
         if let Some(file) = page_file {
-            file.finish_with(table::page(&self.command, &lines).as_bytes())?;
+            file.finish_with(table::page(&self.command, &self.shown, &lines).as_bytes())?;
         }
         Ok(lines)
     }
@@ -67,8 +70,12 @@ impl Comparison {
             for &workers in counts {
                 on_trial(&format!("{algorithm}, workers {workers}"));
                 let trial = Trial { common: &self.words, algorithm, workers, limit: self.time_limit };
-                let mut line =
-                    Line { algorithm: algorithm.to_owned(), workers, best: None, verdict: Verdict::Agrees };
+                let mut line = Line {
+                    algorithm: without_folder(algorithm),
+                    workers,
+                    best: None,
+                    verdict: Verdict::Agrees,
+                };
                 match self.try_out(&trial, &mut line, &mut first_rows, command) {
                     Ok(()) => {}
                     Err(Stop::OutOfTime) => line.verdict = Verdict::OutOfTime,
@@ -106,4 +113,17 @@ impl Comparison {
         }
         Ok(())
     }
+}
+
+/// An algorithm and its flags, without the one value that is a path: a report shows them.
+fn without_folder(algorithm: &str) -> String {
+    let mut shown = Vec::new();
+    let mut words = algorithm.split_whitespace();
+    while let Some(word) = words.next() {
+        if word == "--temp-dir" {
+            words.next();
+        }
+        shown.push(if word.starts_with("--temp-dir") { "--temp-dir …" } else { word });
+    }
+    shown.join(" ")
 }

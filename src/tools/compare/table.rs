@@ -6,7 +6,7 @@ use tidegraph_dataflows::Token;
 use tidegraph_io::output::{Cell, RowFormat, RowWriter};
 
 use super::trial::{Run, Workers};
-use crate::report::Page;
+use crate::report::{Page, Words};
 use crate::{Error, Result};
 
 const COLUMNS: [&str; 12] = [
@@ -138,8 +138,9 @@ pub(crate) fn json(lines: &[Line]) -> String {
     format!("{:#}\n", Value::from_iter(lines.iter().map(object)))
 }
 
-pub(super) fn page(command: &str, lines: &[Line]) -> String {
+pub(super) fn page(command: &str, words: &Words, lines: &[Line]) -> String {
     let mut page = Page::new(&format!("tidegraph compare {command}"));
+    page.element("pre", &words.to_string());
     page.table(&cells(lines));
     let name = |line: &Line| format!("{}, workers {}", line.algorithm, line.workers);
     for (column, heading, scale, unit) in [

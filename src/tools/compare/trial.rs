@@ -7,6 +7,8 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use sha2::{Digest, Sha256};
+use tidegraph_io::common::{Hold, is_shutting_down, start_thread};
+use tidegraph_io::files::ScratchFolder;
 
 use crate::{Error, Stats};
 
@@ -65,9 +67,26 @@ impl From<io::Error> for Stop {
 }
 
 impl Trial<'_> {
+    /// Waits for a message, until the time is up or the process shuts down.
+    fn wait<T>(&self, channel: &mpsc::Receiver<T>, started: Instant) -> Result<T, Stop> {
+        const GLANCE: Duration = Duration::from_millis(50);
+        while !is_shutting_down() {
+            let left = self.limit.checked_sub(started.elapsed()).ok_or(Stop::OutOfTime)?;
+            if let Ok(message) = channel.recv_timeout(left.min(GLANCE)) {
+                return Ok(message);
+            }
+        }
+        Err(Stop::Fatal(Error::cancelled()))
+    }
+
     pub fn run(&self, more_flags: &[&str]) -> Result<Run, Stop> {
+        // A run that is killed cannot remove its temporary files. So it makes them in a folder of ours, and a signal
+        // waits until both are gone.
+        let _hold = Hold::take();
+        let scratch = ScratchFolder::new()?;
         let mut rows = tempfile::tempfile()?;
         let mut command = Command::new(std::env::current_exe()?);
+        command.env("TMPDIR", scratch.path());
         command.args(self.common).arg("--algorithm").args(self.algorithm.split_whitespace());
         command.args(["-w", &self.workers.threads.to_string(), "-n", &self.workers.processes.to_string()]);
         command
@@ -78,13 +97,16 @@ impl Trial<'_> {
         let started = Instant::now();
         let mut child = command.spawn()?;
         let (mut stderr, (sender, printed)) = (child.stderr.take().expect("piped"), mpsc::channel());
-        std::thread::Builder::new().spawn(move || {
+        let reader = start_thread(move || {
             let mut text = String::new();
             sender.send(stderr.read_to_string(&mut text).map(|_| text))
-        })?;
-        let Ok(printed) = printed.recv_timeout(self.limit) else {
-            child.kill().and_then(|()| child.wait())?;
-            return Err(Stop::OutOfTime);
+        });
+        let printed = match reader.map_err(Stop::Fatal).and_then(|_| self.wait(&printed, started)) {
+            Ok(printed) => printed,
+            Err(stop) => {
+                child.kill().and_then(|()| child.wait())?;
+                return Err(stop);
+            }
         };
         let (status, seconds, printed) = (child.wait()?, started.elapsed().as_secs_f64(), printed?);
         let cause =

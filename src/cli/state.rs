@@ -1,0 +1,15 @@
+//! What `info` says of a state folder.
+
+use super::flag;
+use crate::api::process::Head;
+
+pub(super) fn json(head: &Head) -> String {
+    let settings = Vec::from_iter(head.question.iter().map(flag));
+    let object = serde_json::json!({ "command": head.command, "settings": settings, "batch": head.batch, "token": null });
+    format!("{object:#}\n")
+}
+
+pub(super) fn words(head: &Head) -> String {
+    let settings: String = head.question.iter().map(|setting| format!(" {}", flag(setting))).collect();
+    format!("a state of the command {}{settings}, at batch {}, with no token\n", head.command, head.batch)
+}

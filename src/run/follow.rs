@@ -1,0 +1,204 @@
+//! Writes a live result: its first rows and each batch's changes, or only its last rows.
+
+use std::time::Instant;
+
+use tidegraph_dataflows::live::Applied;
+use tidegraph_dataflows::pregel::Mesh;
+use tidegraph_io::common::{Hold, agree, counted};
+use tidegraph_io::files::Destination;
+use tidegraph_io::output::{ColumnKind, RowWriter, Rows, write_changes};
+
+use super::salvage::{Owed, Salvage};
+use super::stream::{Client, Reply, Request, Stream};
+use super::write::{Outcome, Writing, asked};
+use crate::{Error, Result};
+
+impl Writing<'_> {
+    pub(super) fn follow(&self, mesh: &mut Mesh, destination: Option<Destination>) -> Result<Outcome> {
+        if self.output.is_final {
+            self.last_result(mesh, destination)
+        } else {
+            self.changes(mesh, destination)
+        }
+    }
+
+    fn changes(&self, mesh: &mut Mesh, mut destination: Option<Destination>) -> Result<Outcome> {
+        let started = Instant::now();
+        let mut stream = Stream::open(mesh, &self.plan.setup, &self.plan.question, None)?;
+        let mut printer = Printer::new(self, &stream);
+        // Rows that can be seen at once must be durable first. Those in a hidden file must be there first.
+        let is_hidden = self.plan.setup.state.is_some() && mesh.any(self.salvage.is_some());
+        if !is_hidden {
+            stream.commit_first(mesh)?;
+        }
+        stream.announce(mesh);
+        self.write_first_rows(mesh, &mut stream, &mut destination)?;
+        printer.destination = destination;
+        if is_hidden {
+            let _hold = self.salvage.map(|_| Hold::take());
+            let mut owed = agree(mesh, self.salvage.map(Salvage::enter).transpose())?;
+            let mut marked = Ok(());
+            if let Some((owed, mut destination)) = owed.as_mut().zip(printer.destination.take()) {
+                marked = printer.print(&mut destination, stream.batch, &Applied::default());
+                marked = marked.and_then(|()| destination.checkpoint());
+                **owed = Owed::Changes(destination);
+            }
+            agree(mesh, marked)?;
+            stream.commit_first(mesh)?;
+        }
+        let first = stream.batch;
+        self.serve(mesh, &mut stream, &mut printer, started)?;
+        stream.notes.append(&mut printer.notes);
+
+        let named = match self.salvage {
+            Some(salvage) => salvage.commit_changes(),
+            None => printer.destination.map_or(Ok(()), Destination::commit),
+        };
+        agree(mesh, named).map(|()| self.outcome(mesh, stream, first))
+    }
+
+    fn last_result(&self, mesh: &mut Mesh, mut destination: Option<Destination>) -> Result<Outcome> {
+        let started = Instant::now();
+        // Declared before the stream, so that the state is unlocked by the time that another thread gets this.
+        let mut owed = None;
+        let stop = self.salvage.map(|salvage| &salvage.stop);
+        let mut stream = Stream::open(mesh, &self.plan.setup, &self.plan.question, stop)?;
+        let is_owed = self.plan.setup.state.is_some() && mesh.any(self.salvage.is_some());
+        if is_owed {
+            owed = agree(mesh, self.salvage.map(Salvage::enter).transpose())?;
+        }
+        if let Some(owed) = &mut owed {
+            **owed = Owed::LastResult(Hold::take());
+        }
+        stream.commit_first(mesh)?;
+        stream.announce(mesh);
+        let (first, mut printer) = (stream.batch, Printer::new(self, &stream));
+        let served = self.serve(mesh, &mut stream, &mut printer, started);
+        if let Err(error) = &served
+            && (!is_owed || mesh.any(stream.is_in_doubt))
+        {
+            return Err(error.clone());
+        }
+
+        let (started, columns) = (Instant::now(), stream.question.problem.columns.clone());
+        // A footer or a part must be written in one go.
+        let rows = stream.session.rows_in_slices(mesh, 1)(mesh).unwrap_or_default();
+        let written = self.sink.write(mesh, &mut destination, &columns, Rows::Named(&rows)).and_then(|()| {
+            self.note_guarded_names(destination.as_ref(), &mut stream.notes);
+            self.sink.commit(mesh, destination)
+        });
+        stream.stats.seconds.write += started.elapsed().as_secs_f64();
+        // If both have failed, the run returns the first error. The second shows when the salvage tries again.
+        if (written.is_ok() || served.is_ok())
+            && let Some(owed) = &mut owed
+        {
+            **owed = Owed::Nothing;
+        }
+        served.and(written).map(|()| self.outcome(mesh, stream, first))
+    }
+
+    /// Takes batches until the feed has no more.
+    fn serve(
+        &self,
+        mesh: &mut Mesh,
+        stream: &mut Stream,
+        printer: &mut Printer,
+        started: Instant,
+    ) -> Result<()> {
+        stream.stats.batch_seconds.push(started.elapsed().as_secs_f64());
+        stream.keeps_times = self.output.keeps_times();
+        stream.serve(mesh, printer)?;
+        stream.stats.take_counts(mesh);
+        stream.stats.paths = Some(stream.session.paths(mesh));
+        Ok(())
+    }
+
+    fn outcome(&self, mesh: &mut Mesh, stream: Stream, first: u64) -> Outcome {
+        let (vertices, edges) = stream.session.size(mesh);
+        let summary = format!(
+            "{} later, {} and {}",
+            counted(stream.batch - first, "batch", "batches"),
+            counted(vertices, "vertex", "vertices"),
+            counted(edges, "edge", "edges")
+        );
+        let asked = asked(&stream.question);
+        Outcome { summary, stats: stream.stats, notes: stream.notes, sizes: Vec::new(), asked }
+    }
+
+    /// The first result, as changes.
+    fn write_first_rows(
+        &self,
+        mesh: &mut Mesh,
+        stream: &mut Stream,
+        destination: &mut Option<Destination>,
+    ) -> Result<()> {
+        let (started, columns) = (Instant::now(), &stream.question.problem.columns);
+        let of_changes = [("batch", ColumnKind::Counts), ("sign", ColumnKind::Vertices)];
+        let mut header = RowWriter::new(self.sink.format, &[&of_changes[..], columns].concat());
+        header.header();
+        let mut start = if destination.is_some() { header.bytes } else { Vec::new() };
+        let mut next_slice = stream.session.rows_in_slices(mesh, 8);
+        while let Some(rows) = next_slice(mesh) {
+            let mut writer = RowWriter::new(self.sink.format, columns);
+            writer.bytes = std::mem::take(&mut start);
+            writer.begin_changes(stream.batch, '+');
+            self.sink.write_with(mesh, destination, writer, Rows::Named(&rows))?;
+        }
+        stream.stats.seconds.write += started.elapsed().as_secs_f64();
+        Ok(())
+    }
+}
+
+/// Asks for batches until the feed has no more, and prints their changes.
+struct Printer<'a> {
+    writing: &'a Writing<'a>,
+    /// None if no changes are printed, or if the file is the salvage's.
+    destination: Option<Destination>,
+    writer: RowWriter,
+    notes: Vec<String>,
+    is_exhausted: bool,
+}
+
+impl<'a> Printer<'a> {
+    fn new(writing: &'a Writing, stream: &Stream) -> Self {
+        let writer = RowWriter::new(writing.sink.format, &stream.question.problem.columns);
+        Self { writing, destination: None, writer, notes: Vec::new(), is_exhausted: false }
+    }
+
+    fn print(&mut self, destination: &mut Destination, batch: u64, applied: &Applied) -> Result<()> {
+        write_changes(destination, &mut self.writer, batch, [&applied.removed, &applied.added])?;
+        if self.notes.is_empty() {
+            self.writing.note_guarded_names(Some(destination), &mut self.notes);
+        }
+        Ok(())
+    }
+}
+
+impl Client for Printer<'_> {
+    fn request(&mut self) -> Request {
+        if self.is_exhausted { Request::End } else { Request::Advance }
+    }
+
+    fn commit(&mut self, batch: u64, applied: Applied, log: &mut dyn FnMut() -> Result<()>) -> Result<()> {
+        let Some(salvage) = self.writing.salvage.filter(|_| !self.writing.output.is_final) else {
+            log()?;
+            return self.reply(Reply::Changed { batch, applied });
+        };
+        let _hold = Hold::take();
+        let Owed::Changes(destination) = &mut *salvage.enter()? else { return Err(Error::cancelled()) };
+        self.print(destination, batch, &applied)?;
+        log()?;
+        destination.checkpoint()
+    }
+
+    fn reply(&mut self, reply: Reply) -> Result<()> {
+        let Reply::Changed { batch, applied } = reply else {
+            self.is_exhausted = true;
+            return Ok(());
+        };
+        let Some(mut destination) = self.destination.take() else { return Ok(()) };
+        self.print(&mut destination, batch, &applied)?;
+        self.destination = Some(destination);
+        Ok(())
+    }
+}
