@@ -1,5 +1,6 @@
 //! Whole-program tests of the library and the command. One binary, so that it is linked once.
 
+mod agreement;
 mod archives;
 mod bcc;
 mod cc;
@@ -8,6 +9,8 @@ mod claims;
 mod disk;
 mod docs;
 mod documents;
+#[cfg(unix)]
+mod endings;
 mod engine;
 mod failures;
 mod formats;

@@ -200,7 +200,7 @@ impl Unpacking<'_> {
     /// Makes room for a member, and returns its path.
     fn place(&mut self, name: &Path) -> io::Result<PathBuf> {
         let path = self.folder.join(name);
-        fs::create_dir_all(self.folder.join(name.parent().unwrap_or(name)))?;
+        ScratchFolder::create_inside(&self.folder.join(name.parent().unwrap_or(name)))?;
         if fs::remove_file(&path).is_ok() && !is_skipped(name) {
             self.replaced = Some(name.to_owned());
         }

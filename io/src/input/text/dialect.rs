@@ -272,9 +272,7 @@ impl Cells for Written<'_> {
         };
         if schema.role == Role::Vertices {
             let cause = format!("{} has no vertex in column {}", self.describe(), empty + 1);
-            return Some(
-                Error::input(cause).mend("correct the line, or see ${missing} and ${vertex_column}"),
-            );
+            return Error::input(cause).mend("correct the line, or see ${missing} and ${vertex_column}");
         }
         let [source, target] = schema.chosen.firsts().map(|column| column + 1);
         let needs = format!(
