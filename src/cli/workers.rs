@@ -85,7 +85,7 @@ pub(super) fn typed(
 }
 
 /// The flags that a report shows as they were typed. None takes a path, a host or a secret.
-pub(super) const SHOWN: [&str; 11] = [
+pub(super) const SHOWN: [&str; 13] = [
     "columns",
     "missing",
     "missing_values",
