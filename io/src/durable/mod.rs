@@ -236,6 +236,15 @@ impl State {
     }
 }
 
+/// Closing the file is not enough, since a forked process may have it open too.
+impl Drop for State {
+    fn drop(&mut self) {
+        if let Some(lock) = &self.lock {
+            let _ = lock.unlock();
+        }
+    }
+}
+
 /// Locks the folder, which is made if the run starts a state.
 fn lock(folder: &Path, mode: Mode) -> Result<File> {
     let absent =
