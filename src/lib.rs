@@ -36,6 +36,8 @@ pub use problems::cc::Profile;
 pub use problems::settings::Given;
 pub use problems::tree::TreeNode;
 pub use report::{AtThreshold, Audit, Seconds, Stats};
+#[doc(hidden)]
+pub use run::id_range::IdRange;
 pub use run::write::{Outcome, Output};
 pub use tidegraph_dataflows::live::Paths;
 #[doc(hidden)]

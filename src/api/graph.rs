@@ -129,6 +129,7 @@ impl Graph {
         let kept = Arc::clone(&shares);
         setup.cluster.clone().execute(move |mesh| {
             let loaded = load(mesh, &setup.input, needs, &setup.progress)?;
+            setup.progress.notes(mesh, &setup.progress.spell_all(&loaded.facts.notes));
             kept.lock().unwrap_or_else(PoisonError::into_inner).push((mesh.me(), loaded));
             Ok(())
         })?;

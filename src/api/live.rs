@@ -5,12 +5,12 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_dataflows::rows::{Cell, Table, Update};
+use tidegraph_dataflows::rows::{Cell, Table, Update, WeightRange};
 
 use super::columns::RowAt;
 use crate::run::Setup;
 use crate::run::stream::{self, Client, Reply, Request, Stream};
-use crate::{Cancel, ColumnKind, Error, Graph, Question, Result, Vertex};
+use crate::{Cancel, ColumnKind, Error, Graph, IdRange, Question, Result, Vertex};
 
 /// How long either side polls for the other before it sleeps. Waking a thread takes longer than most batches.
 const POLLING: Duration = Duration::from_micros(200);
@@ -40,6 +40,8 @@ struct Heading {
     columns: Vec<&'static str>,
     kinds: Vec<ColumnKind>,
     notes: Vec<String>,
+    id_range: IdRange,
+    kept: WeightRange,
 }
 
 /// One cell of a row.
@@ -147,7 +149,9 @@ impl<R> Live<R> {
             let mut caller =
                 caller.lock().unwrap_or_else(PoisonError::into_inner).take().expect("one first worker");
             let (columns, kinds) = stream.question.problem.columns.iter().copied().unzip();
-            let _ = tell_heading.send(Heading { columns, kinds, notes: stream.notes.clone() });
+            let Stream { id_range, kept, .. } = stream;
+            let _ =
+                tell_heading.send(Heading { columns, kinds, notes: stream.notes.clone(), id_range, kept });
             // The leader's first reply comes from the stream; the other processes wait for one too.
             if !mesh.is_leader() {
                 caller.reply(Reply::Exhausted)?;
@@ -277,6 +281,18 @@ impl<R> Live<R> {
     /// What was guessed about the files, such as a header.
     pub fn notes(&self) -> &[String] {
         &self.heading.notes
+    }
+
+    /// The ids that the graph had at the start, in the rows or not.
+    #[doc(hidden)]
+    pub fn id_range(&self) -> IdRange {
+        self.heading.id_range
+    }
+
+    /// The least and the most weight that is kept, which a state may have a say in.
+    #[doc(hidden)]
+    pub fn thresholds(&self) -> Vec<f64> {
+        self.heading.kept.least.into_iter().chain(self.heading.kept.most).collect()
     }
 
     /// All rows, sorted.

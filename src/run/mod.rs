@@ -1,5 +1,6 @@
 //! The drivers: [`once`] takes a question from the input to its rows, and [`stream`] keeps them current.
 
+pub(crate) mod id_range;
 mod on_disk;
 pub(crate) mod once;
 mod start;

@@ -17,7 +17,7 @@ use crate::problems::Question;
 use crate::problems::catalog::Command;
 use crate::problems::settings::Given;
 use crate::report::Stats;
-use crate::{Error, Result};
+use crate::{Error, IdRange, Result};
 
 /// Opens the state, if there is to be one, and takes what it says into `question` and `input`.
 fn open_state(
@@ -131,6 +131,15 @@ impl<'a> Stream<'a> {
             lines.follow(&facts, id_rules);
         }
 
+        let names: Vec<_> = edges.layout.slots().map(move |slot| names.vertex(slot)).collect();
+        let own = if input.hints.bipartite {
+            IdRange::Texts
+        } else {
+            let logged = updates.iter().filter(|update| update.adds()).flat_map(|update| update.ends());
+            IdRange::of(names.iter().chain(logged))
+        };
+        let id_range = mesh.all_reduce(own, IdRange::union);
+
         setup.progress.follow(mesh);
         let rules = Rules {
             directed: direction,
@@ -139,7 +148,6 @@ impl<'a> Stream<'a> {
             kept: input.kept,
             multigraph: input.hints.multigraph,
         };
-        let names = edges.layout.slots().map(move |slot| names.vertex(slot)).collect();
         let shares_memory = setup.cluster.process_count() == 1;
         let start = Start { edges, declared, names, shares_memory, tuning: setup.tuning };
         let session = Session::start(mesh, start, rules, &maintenance.start);
@@ -147,6 +155,7 @@ impl<'a> Stream<'a> {
             setup,
             question,
             kept: input.kept,
+            id_range,
             is_bipartite: input.hints.bipartite,
             session,
             state,

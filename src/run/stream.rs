@@ -62,7 +62,9 @@ pub(crate) struct Stream<'a> {
     pub(super) setup: &'a Setup,
     /// As it was asked, or as the state has it.
     pub question: Question,
-    pub(super) kept: WeightRange,
+    pub kept: WeightRange,
+    /// The ids at the start.
+    pub id_range: crate::IdRange,
     pub(super) is_bipartite: bool,
     pub session: Session,
     pub(super) state: Option<State>,
