@@ -4,20 +4,49 @@ use std::sync::Arc;
 
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_array::{ArrayRef, Float64Array, Int64Array, RecordBatch, RecordBatchIterator};
-use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::PyIndexError;
+use arrow_schema::DataType;
+use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyCapsule;
-use tidegraph::{ColumnKind, Columns, Datum, Value, Values};
+use pyo3::types::{PyCapsule, PyType};
+use tidegraph::{ColumnKind, Columns, Value, Values, Vertex};
 
-use crate::cells;
 use crate::ids::{IdType, Names};
+use crate::objects::{object, vertex};
+use crate::{cells, memory};
 
 /// Fewer rows are not worth a thread for each column.
 const MANY_ROWS: usize = 1 << 16;
 
 #[pyclass(frozen, module = "tidegraph._native")]
 pub struct Rows(RecordBatch);
+
+/// A column in a pickle: its heading, Arrow's name for its type, and a list of its cells.
+#[derive(FromPyObject, IntoPyObject)]
+struct Saved<'py>(String, String, Bound<'py, PyAny>);
+
+impl Saved<'_> {
+    fn array(&self) -> PyResult<ArrayRef> {
+        let Self(_, kind, cells) = self;
+        if kind.parse::<DataType>().is_ok_and(|kind| kind == DataType::Float64) {
+            let all = memory::collect(cells, |cell| cell.extract::<Option<f64>>())?;
+            return Ok(weights(all.into_iter().map(|weight| weight.unwrap_or(f64::INFINITY))));
+        }
+        // Counts are integers, as ids can be.
+        let vertices = memory::collect(cells, vertex)?;
+        let names = Names {
+            integers: vertices.iter().filter_map(Vertex::as_integer).collect(),
+            texts: vertices.iter().filter_map(Vertex::as_text).collect(),
+        };
+        let mut next = [0, names.integers.len()];
+        let mut numbers = Vec::new();
+        for vertex in &vertices {
+            let next = &mut next[usize::from(vertex.as_text().is_some())];
+            numbers.push(*next);
+            *next += 1;
+        }
+        Ok(names.column(&names.data_type(&IdType::named(kind), numbers.len()), numbers.iter().copied()))
+    }
+}
 
 /// An infinite weight is that of no edge.
 fn weights(weights: impl Iterator<Item = f64>) -> ArrayRef {
@@ -108,6 +137,15 @@ impl Rows {
 
 #[pymethods]
 impl Rows {
+    #[new]
+    fn unpickled(columns: Vec<Saved>) -> PyResult<Self> {
+        let arrays = columns.iter().map(Saved::array).collect::<PyResult<Vec<_>>>()?;
+        if arrays.is_empty() || arrays.iter().any(|array| array.len() != arrays[0].len()) {
+            return Err(PyValueError::new_err("the pickle of an answer is damaged"));
+        }
+        Ok(Self::new(columns.iter().map(|column| column.0.as_str()), arrays))
+    }
+
     #[getter]
     fn headings(&self) -> Vec<String> {
         self.0.schema_ref().fields().iter().map(|field| field.name().clone()).collect()
@@ -122,15 +160,18 @@ impl Rows {
         let array =
             self.0.columns().get(column).ok_or_else(|| PyIndexError::new_err("there is no such column"))?;
         let (end, mut cells) = (end.min(array.len()), Vec::new());
+        memory::ensure::<memory::ListedCell>(end.saturating_sub(start))?;
         cells::read(array.as_ref(), start.min(end)..end, &mut cells);
-        let object = |cell: Datum| match cell {
-            Datum::Integer(value) => i64::try_from(value)
-                .map_or_else(|_| (value as u64).into_py_any(py), |value| value.into_py_any(py)),
-            Datum::Float(value) => value.into_py_any(py),
-            Datum::Text(text) => text.into_py_any(py),
-            _ => Ok(py.None()),
-        };
-        cells.into_iter().map(object).collect()
+        cells.into_iter().map(|cell| object(py, cell)).collect()
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, (Vec<Saved<'py>>,))> {
+        let mut columns = Vec::new();
+        for (at, field) in self.0.schema_ref().fields().iter().enumerate() {
+            let cells = self.cells(py, at, 0, usize::MAX)?.into_pyobject(py)?;
+            columns.push(Saved(field.name().clone(), field.data_type().to_string(), cells));
+        }
+        Ok((py.get_type::<Self>(), (columns,)))
     }
 
     /// A capsule of the Arrow PyCapsule interface.

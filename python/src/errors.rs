@@ -1,21 +1,11 @@
 //! The library's errors as exceptions.
 
-use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::prelude::*;
 use tidegraph::{ErrorKind, Setting};
 
-pyo3::create_exception!(
-    tidegraph,
-    Error,
-    PyException,
-    "A run failed, and not for its input: a full disk, for one."
-);
-pyo3::create_exception!(
-    tidegraph,
-    InputError,
-    PyValueError,
-    "The arguments or the edges are wrong. The message says where, and how to mend it."
-);
+// They are defined in Python, where a class can have two bases.
+pyo3::import_exception!(tidegraph._errors, Error);
+pyo3::import_exception!(tidegraph._errors, InputError);
 
 /// A setting as the keyword that takes it: `missing="lone"`, `header=False`.
 pub fn keyword(setting: &Setting) -> String {

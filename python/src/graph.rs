@@ -2,44 +2,32 @@
 
 use std::path::PathBuf;
 
+use arrow_schema::DataType;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyDict, PyFloat, PyString};
+use pyo3::types::{PyBool, PyDict, PyFloat};
 use tidegraph::{Cluster, Given, Output, Question, Vertex};
 
 use crate::answer::Rows;
 use crate::errors::{InputError, exception, keyword};
 use crate::ids::IdType;
-use crate::live::Live;
+use crate::live::{Live, Open, State};
+use crate::objects::vertex;
 use crate::table::Table;
-use crate::waiting;
+use crate::{memory, waiting};
 
 /// As many as the command takes.
 const MOST_WORKERS: usize = 1024;
 
 #[pyclass(frozen, module = "tidegraph._native")]
+#[derive(Clone)]
 pub struct Graph {
     graph: tidegraph::Graph,
     ids: IdType,
-}
-
-pub fn vertex(value: &Bound<PyAny>) -> PyResult<Vertex> {
-    if let Ok(text) = value.cast::<PyString>() {
-        let text = text.to_cow()?;
-        if !text.is_empty() && !text.contains('\0') {
-            return Ok(text.as_ref().into());
-        }
-    } else if let Ok(integer) = value.extract::<u64>() {
-        return Ok(integer.into());
-    } else if let Ok(integer) = value.extract::<i128>() {
-        return Ok(integer.to_string().into());
-    } else if let Some(whole) =
-        value.extract::<f64>().ok().filter(|float| float.fract() == 0.0 && float.abs() < 2_f64.powi(53))
-    {
-        return Ok((whole as i64).into());
-    }
-    let cause = format!("{} is no vertex; give an integer, or a text that is not empty", value.repr()?);
-    Err(InputError::new_err(cause))
+    /// Whether its live results give texts even for integers, so that any id may come later.
+    has_live_texts: bool,
+    /// The state folder that it is in.
+    resumes: Option<PathBuf>,
 }
 
 fn spelled<T: std::str::FromStr<Err: std::fmt::Display>>(name: &str, value: &Bound<PyAny>) -> PyResult<T> {
@@ -70,10 +58,16 @@ fn with_setting(graph: tidegraph::Graph, name: &str, value: &Bound<PyAny>) -> Py
             }
         },
         "vertices" => {
-            graph.with_vertices(value.try_iter()?.map(|value| vertex(&value?)).collect::<PyResult<Vec<_>>>()?)
+            let vertices = memory::collect(value, vertex)?;
+            memory::ensure::<Vertex>(vertices.len())?;
+            graph.with_vertices(vertices)
         }
         "vertex_file" => graph.vertex_file(value.extract::<PathBuf>()?),
-        "numbered_vertices" => graph.with_vertices(0..value.extract::<u64>()?),
+        "numbered_vertices" => {
+            let count: usize = value.extract()?;
+            memory::ensure::<Vertex>(count)?;
+            graph.with_vertices(0..count as u64)
+        }
         "undirected" => graph.undirected(),
         "multigraph" => graph.multigraph(),
         "bipartite" => graph.bipartite(),
@@ -93,7 +87,7 @@ fn with_setting(graph: tidegraph::Graph, name: &str, value: &Bound<PyAny>) -> Py
 }
 
 fn with_settings(mut graph: tidegraph::Graph, settings: &Bound<PyDict>) -> PyResult<tidegraph::Graph> {
-    crate::memory::called_from_python();
+    memory::called_from_python();
     for (name, value) in settings {
         graph = with_setting(graph, &name.extract::<String>()?, &value)?;
     }
@@ -133,40 +127,46 @@ pub struct Reply {
     notes: Vec<String>,
 }
 
+/// Whether the setting `ids` keeps the spellings of numbers apart.
+fn asks_for_texts(settings: &Bound<PyDict>) -> PyResult<bool> {
+    settings.get_item("ids")?.map_or(Ok(false), |ids| ids.eq("text"))
+}
+
 #[pymethods]
 impl Graph {
     #[staticmethod]
     fn from_files(paths: Vec<PathBuf>, settings: &Bound<PyDict>) -> PyResult<Self> {
-        let graph = with_settings(tidegraph::Graph::from_files(paths), settings)?;
-        Ok(Self { graph, ids: IdType::ByContent })
+        Self::new(tidegraph::Graph::from_files(paths), settings)
     }
 
     #[staticmethod]
     fn from_state(folder: PathBuf, settings: &Bound<PyDict>) -> PyResult<Self> {
-        let graph = with_settings(tidegraph::Graph::from_state(folder), settings)?;
-        Ok(Self { graph, ids: IdType::ByContent })
+        let graph = Self::new(tidegraph::Graph::from_state(&folder), settings)?;
+        Ok(Self { resumes: Some(folder), ..graph })
     }
 
     #[staticmethod]
     fn from_table(table: &Table, settings: &Bound<PyDict>) -> PyResult<Self> {
-        let graph = with_settings(tidegraph::Graph::from_table(table.clone()), settings)?;
-        Ok(Self { ids: table.id_type(&graph.end_columns().map_err(exception)?), graph })
+        let graph = Self::new(tidegraph::Graph::from_table(table.clone()), settings)?;
+        Ok(Self { ids: table.id_type(&graph.graph.end_columns().map_err(exception)?), ..graph })
     }
 
-    fn load(&self, py: Python, weights: bool, report: &Bound<PyAny>) -> PyResult<Self> {
+    /// The loaded graph, and the notes.
+    fn load(&self, py: Python, weights: bool, report: &Bound<PyAny>) -> PyResult<(Self, Vec<String>)> {
         let graph = if weights { self.graph.clone() } else { self.graph.clone().without_weights() };
-        let loaded = waiting::run(py, graph, report, |graph| graph.load().map_err(exception))?;
-        Ok(Self { graph: tidegraph::Graph::clone(&loaded), ids: self.ids.clone() })
+        let ran = waiting::run(py, graph, report, |graph| graph.load().map_err(exception))?;
+        Ok((Self { graph: tidegraph::Graph::clone(&ran.value), ..self.clone() }, ran.notes))
     }
 
     fn ask(&self, py: Python, command: &str, keywords: Keywords, report: &Bound<PyAny>) -> PyResult<Reply> {
         let (question, ids) = (question(command, &keywords)?, self.ids.clone());
-        waiting::run(py, self.graph.clone(), report, move |graph| {
+        let ran = waiting::run(py, self.graph.clone(), report, move |graph| {
             let columns = graph.ask(&question).map_err(exception)?;
             let stats = serde_json::to_string(&columns.stats).expect("plain data");
             let rows = Rows::of_columns(&columns, &ids);
             Ok(Reply { rows, summary: columns.summary, stats, notes: columns.notes })
-        })
+        })?;
+        Ok(ran.value)
     }
 
     fn live(
@@ -178,20 +178,43 @@ impl Graph {
         report: &Bound<PyAny>,
     ) -> PyResult<Live> {
         let question = question(command, &keywords)?;
-        let graph = state.into_iter().fold(self.graph.clone(), tidegraph::Graph::state);
-        let live = waiting::run(py, graph, report, move |graph| graph.live(&question).map_err(exception))?;
-        Ok(Live::new(live, self.ids.clone()))
+        let (mut graph, mut folder) = (self.graph.clone(), self.resumes.clone());
+        if let Some(state) = state {
+            graph = graph.state(&state);
+            folder = Some(state);
+        }
+        // The program may change its working folder before a batch fixes the type of ids.
+        let folder = folder.map(|folder| std::path::absolute(&folder).unwrap_or(folder));
+        let state = folder.map(if self.resumes.is_some() { State::Resumed } else { State::New });
+        let ids = if self.has_live_texts {
+            self.ids.with(&IdType::Exactly(DataType::LargeUtf8))
+        } else {
+            self.ids.clone()
+        };
+        let ran = waiting::run(py, graph, report, move |graph| {
+            graph.live(&question).and_then(|handle| Open::new(handle, ids, state)).map_err(exception)
+        })?;
+        Ok(Live::new(ran.value))
     }
 
-    /// As JSON.
-    fn describe(&self, py: Python, report: &Bound<PyAny>) -> PyResult<String> {
-        let info = waiting::run(py, self.graph.clone(), report, |graph| graph.describe().map_err(exception))?;
-        Ok(serde_json::to_string(&info).expect("plain data"))
+    /// The counts as JSON, and the notes.
+    fn describe(&self, py: Python, report: &Bound<PyAny>) -> PyResult<(String, Vec<String>)> {
+        let ran = waiting::run(py, self.graph.clone(), report, |graph| graph.describe().map_err(exception))?;
+        Ok((serde_json::to_string(&ran.value).expect("plain data"), ran.notes))
     }
 
-    fn convert(&self, py: Python, path: PathBuf, report: &Bound<PyAny>) -> PyResult<()> {
-        waiting::run(py, self.graph.clone(), report, |graph| {
-            graph.convert(&Output::file(path), None).map(drop).map_err(exception)
-        })
+    /// Returns the notes.
+    fn convert(&self, py: Python, path: PathBuf, report: &Bound<PyAny>) -> PyResult<Vec<String>> {
+        let ran = waiting::run(py, self.graph.clone(), report, |graph| {
+            graph.convert(&Output::file(path), None).map_err(exception)
+        })?;
+        Ok(ran.notes)
+    }
+}
+
+impl Graph {
+    fn new(graph: tidegraph::Graph, settings: &Bound<PyDict>) -> PyResult<Self> {
+        let (graph, has_live_texts) = (with_settings(graph, settings)?, asks_for_texts(settings)?);
+        Ok(Self { graph, ids: IdType::ByContent, has_live_texts, resumes: None })
     }
 }

@@ -10,6 +10,7 @@ use arrow_array::types::{
 };
 use arrow_array::{ArrayRef, OffsetSizeTrait, PrimitiveArray};
 use arrow_schema::DataType;
+use tidegraph::IdRange;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum IdType {
@@ -24,11 +25,52 @@ impl IdType {
     pub fn of(kind: &DataType) -> Self {
         match kind {
             DataType::Dictionary(_, values) => Self::of(values),
+            DataType::RunEndEncoded(_, values) => Self::of(values.data_type()),
             DataType::Utf8 => Self::Exactly(DataType::Utf8),
-            DataType::LargeUtf8 | DataType::Utf8View => Self::Exactly(DataType::LargeUtf8),
+            DataType::LargeUtf8
+            | DataType::Utf8View
+            | DataType::Binary
+            | DataType::LargeBinary
+            | DataType::BinaryView
+            | DataType::FixedSizeBinary(_) => Self::Exactly(DataType::LargeUtf8),
             _ if kind.is_integer() => Self::Exactly(kind.clone()),
             _ => Self::ByContent,
         }
+    }
+
+    /// Arrow's name for the type, or `auto`.
+    pub fn name(&self) -> String {
+        match self {
+            Self::ByContent => "auto".to_owned(),
+            Self::Exactly(kind) => kind.to_string(),
+        }
+    }
+
+    pub fn named(name: &str) -> Self {
+        name.parse().map_or(Self::ByContent, |kind| Self::of(&kind))
+    }
+
+    pub fn in_words(&self) -> String {
+        if self.is_text() { "texts".to_owned() } else { format!("integers ({})", self.name().to_lowercase()) }
+    }
+
+    pub fn holds(&self, range: IdRange) -> bool {
+        match (self, range) {
+            (_, IdRange::Empty) => true,
+            _ if self.is_text() => true,
+            (Self::Exactly(kind), IdRange::Integers { least, most }) => {
+                holds(kind, [least.into(), most.into()])
+            }
+            _ => false,
+        }
+    }
+
+    /// This type if it holds the range, and else the first that does of 64-bit integers and texts.
+    pub fn holding(&self, range: IdRange) -> Self {
+        [self.clone(), Self::Exactly(DataType::Int64), Self::Exactly(DataType::UInt64)]
+            .into_iter()
+            .find(|kind| kind.holds(range))
+            .unwrap_or(Self::Exactly(DataType::LargeUtf8))
     }
 
     fn is_text(&self) -> bool {
@@ -80,13 +122,11 @@ impl Names<'_> {
             };
         }
         let least = self.texts.iter().try_fold(0, |least: i64, text| Some(least.min(negative(text)?)));
-        let (Some(least), false) = (least, wanted.is_text()) else { return DataType::LargeUtf8 };
-        let range = [least.into(), self.integers.iter().copied().max().unwrap_or(0).into()];
-        let first = if let IdType::Exactly(kind) = wanted { kind.clone() } else { DataType::Int64 };
-        [first, DataType::Int64, DataType::UInt64]
-            .into_iter()
-            .find(|kind| holds(kind, range))
-            .unwrap_or(DataType::LargeUtf8)
+        let most = self.integers.iter().copied().max().unwrap_or(0);
+        match wanted.holding(least.map_or(IdRange::Texts, |least| IdRange::Integers { least, most })) {
+            IdType::Exactly(kind) => kind,
+            IdType::ByContent => DataType::LargeUtf8,
+        }
     }
 
     /// `kind` is their [`data_type`](Self::data_type).

@@ -1,72 +1,170 @@
 //! A result that is kept current.
 
-use std::sync::{Mutex, PoisonError};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread::{self, ThreadId};
 
+use arrow_schema::DataType;
 use pyo3::prelude::*;
-use tidegraph::{ColumnKind, Update, Value};
+use tidegraph::{ColumnKind, ErrorKind, IdRange, Value};
 
 use crate::answer::Rows;
-use crate::errors::{Error, InputError, exception};
-use crate::graph::vertex;
+use crate::errors::{Error, exception};
 use crate::ids::IdType;
+use crate::objects::vertex;
+use crate::updates::Batch;
 use crate::waiting::{briefly, go_on};
+use crate::{memory, saved_ids};
 
 type Handle = tidegraph::Live<Vec<Value>>;
+
+/// The folder that a live result is kept in.
+pub enum State {
+    New(PathBuf),
+    Resumed(PathBuf),
+}
+
+/// A live result that has not been closed.
+pub struct Open {
+    handle: Handle,
+    /// It goes by content only until there is a vertex. From then on it is fixed.
+    ids: IdType,
+    folder: Option<PathBuf>,
+    notes: Vec<String>,
+}
+
+impl Open {
+    pub fn new(mut handle: Handle, wanted: IdType, state: Option<State>) -> tidegraph::Result<Self> {
+        handle.while_waiting(go_on);
+        let mut notes = handle.notes().to_vec();
+        let ids = match &state {
+            None => wanted.holding(handle.id_range()),
+            Some(State::New(folder)) => {
+                let ids = wanted.holding(handle.id_range());
+                saved_ids::write(folder, &ids)?;
+                ids
+            }
+            Some(State::Resumed(folder)) => {
+                let saved = saved_ids::read(folder)?;
+                let ids = saved.holding(handle.id_range());
+                if ids != saved {
+                    saved_ids::write(folder, &ids)?;
+                    if saved != IdType::ByContent {
+                        let [old, new] = [&saved, &ids].map(IdType::in_words);
+                        notes.push(format!(
+                            "the ids were {old}, and are {new} since another program added some"
+                        ));
+                    }
+                }
+                ids
+            }
+        };
+        let folder = state.map(|(State::New(folder) | State::Resumed(folder))| folder);
+        Ok(Self { handle, ids, folder, notes })
+    }
+
+    /// Refuses a batch with an id that the type cannot hold. The first ids of an empty graph fix the type.
+    fn admit(&mut self, batch: &Batch) -> tidegraph::Result<()> {
+        if self.ids == IdType::ByContent {
+            let range = IdRange::of(batch.added());
+            if range != IdRange::Empty {
+                let wanted =
+                    if batch.has_texts { IdType::Exactly(DataType::LargeUtf8) } else { IdType::ByContent };
+                self.ids = wanted.holding(range);
+                return self.folder.as_ref().map_or(Ok(()), |folder| saved_ids::write(folder, &self.ids));
+            }
+        }
+        let Some(misfit) = batch.added().find(|&vertex| !self.ids.holds(IdRange::of([vertex]))) else {
+            return Ok(());
+        };
+        let cause =
+            format!("the ids of this live result are {}, and {misfit:?} is not one", self.ids.in_words());
+        let mend = "correct it, or start from a graph with wider ids or with ${ids=text}";
+        Err(tidegraph::Error::input(cause).mend(mend))
+    }
+}
 
 #[pyclass(frozen, module = "tidegraph._native")]
 pub struct Live {
     /// `None` once it is closed. It is locked only without the GIL, which a thread that holds it may need.
-    handle: Mutex<Option<Handle>>,
-    ids: IdType,
+    open: Mutex<Option<Open>>,
+    /// The thread that is in a call. A signal's handler runs there, and must not wait for that call.
+    caller: Mutex<Option<ThreadId>>,
+    /// Whether a handler has asked for it to be closed when the call ends.
+    is_closing: AtomicBool,
+    /// The process that has the workers. A fork copies no thread.
+    process: u32,
     headings: Vec<(&'static str, ColumnKind)>,
+    thresholds: Vec<f64>,
+    #[pyo3(get)]
+    folder: Option<PathBuf>,
     #[pyo3(get)]
     notes: Vec<String>,
 }
 
-fn update(item: &Bound<PyAny>) -> PyResult<Update> {
-    let cells: Vec<Bound<PyAny>> = item.extract().unwrap_or_default();
-    let sign = cells.first().and_then(|sign| sign.extract::<char>().ok());
-    Ok(match (sign, cells.get(1..).unwrap_or_default()) {
-        (Some('+'), [only]) => Update::AddVertex(vertex(only)?),
-        (Some('-'), [only]) => Update::RemoveVertex(vertex(only)?),
-        (Some('+'), [a, b]) => Update::add(vertex(a)?, vertex(b)?),
-        (Some('-'), [a, b]) => Update::remove(vertex(a)?, vertex(b)?),
-        (Some('+'), [a, b, weight]) => Update::AddEdge(vertex(a)?, vertex(b)?, weight.extract()?),
-        (Some('-'), [a, b, weight]) => Update::RemoveWeightedEdge(vertex(a)?, vertex(b)?, weight.extract()?),
-        _ => {
-            return Err(InputError::new_err(format!(
-                "{} is not an update; give a tuple of '+' or '-', then one vertex, or two and perhaps a weight",
-                item.repr()?
-            )));
-        }
-    })
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Live {
-    pub fn new(mut handle: Handle, ids: IdType) -> Self {
-        handle.while_waiting(go_on);
-        let headings = handle.columns().iter().copied().zip(handle.column_kinds().iter().copied()).collect();
-        let notes = handle.notes().to_vec();
-        Self { handle: Mutex::new(Some(handle)), ids, headings, notes }
+    pub fn new(mut open: Open) -> Self {
+        let handle = &open.handle;
+        Self {
+            headings: handle.columns().iter().copied().zip(handle.column_kinds().iter().copied()).collect(),
+            thresholds: handle.thresholds(),
+            folder: open.folder.clone(),
+            notes: std::mem::take(&mut open.notes),
+            open: Mutex::new(Some(open)),
+            caller: Mutex::default(),
+            is_closing: AtomicBool::new(false),
+            process: std::process::id(),
+        }
+    }
+
+    fn is_forked(&self) -> bool {
+        std::process::id() != self.process
+    }
+
+    fn is_interrupted(&self) -> bool {
+        *locked(&self.caller) == Some(thread::current().id())
     }
 
     fn with<T: Send>(
         &self,
         py: Python,
-        call: impl FnOnce(&mut Handle) -> tidegraph::Result<T> + Send,
+        call: impl FnOnce(&mut Open) -> tidegraph::Result<T> + Send,
     ) -> PyResult<T> {
+        if self.is_forked() {
+            return Err(Error::new_err(
+                "the workers of this live result stayed in the parent process; use it there, or start one here",
+            ));
+        }
+        if self.is_interrupted() {
+            return Err(Error::new_err(
+                "this live result is in the call that the signal interrupted; use it after the handler returns",
+            ));
+        }
         briefly(py, || {
-            let mut handle = self.handle.lock().unwrap_or_else(PoisonError::into_inner);
-            let outcome = call(handle.as_mut().ok_or_else(|| Error::new_err("this live result is closed"))?);
-            if outcome.as_ref().is_err_and(|error| error.kind() != tidegraph::ErrorKind::Input) {
-                *handle = None;
+            let mut guard = locked(&self.open);
+            let open = guard.as_mut().ok_or_else(|| Error::new_err("this live result is closed"))?;
+            let failures = memory::failures();
+            *locked(&self.caller) = Some(thread::current().id());
+            let outcome = call(open);
+            *locked(&self.caller) = None;
+            let has_failed = outcome.as_ref().is_err_and(|error| error.kind() != ErrorKind::Input);
+            if has_failed && memory::failures() > failures {
+                // A worker that found no memory never ends, so it cannot be waited for.
+                std::mem::forget(guard.take());
+            } else if has_failed || self.is_closing.load(Ordering::Relaxed) {
+                *guard = None;
             }
             outcome.map_err(exception)
         })
     }
 
-    fn table(&self, rows: &[Vec<Value>]) -> Rows {
-        let [rows] = Rows::of_values(&self.headings, [rows], &self.ids);
+    fn table(&self, rows: &[Vec<Value>], ids: &IdType) -> Rows {
+        let [rows] = Rows::of_values(&self.headings, [rows], ids);
         rows
     }
 }
@@ -88,44 +186,50 @@ impl Live {
 
     /// A bad update refuses the whole batch.
     fn apply(&self, py: Python, updates: &Bound<PyAny>) -> PyResult<Changes> {
-        let mut batch = Vec::new();
-        for item in updates.try_iter()? {
-            py.check_signals()?;
-            batch.push(update(&item?)?);
-        }
-        self.with(py, |handle| {
-            let changes = handle.apply(batch)?;
+        let batch = Batch::read(updates, &self.thresholds)?;
+        self.with(py, |open| {
+            open.admit(&batch)?;
+            let changes = open.handle.apply(batch.updates)?;
             let [removed, added] =
-                Rows::of_values(&self.headings, [&changes.removed, &changes.added], &self.ids);
+                Rows::of_values(&self.headings, [&changes.removed, &changes.added], &open.ids);
             Ok(Changes { removed, added, absent: changes.absent })
         })
     }
 
     fn rows(&self, py: Python) -> PyResult<Rows> {
-        self.with(py, |handle| Ok(self.table(&handle.rows()?)))
+        self.with(py, |open| Ok(self.table(&open.handle.rows()?, &open.ids)))
     }
 
     fn rows_of(&self, py: Python, name: &Bound<PyAny>) -> PyResult<Rows> {
         let name = vertex(name)?;
-        self.with(py, |handle| Ok(self.table(&handle.rows_of(name)?)))
+        self.with(py, |open| Ok(self.table(&open.handle.rows_of(name)?, &open.ids)))
     }
 
     fn batch(&self, py: Python) -> PyResult<u64> {
-        self.with(py, |handle| Ok(handle.batch()))
+        self.with(py, |open| Ok(open.handle.batch()))
     }
 
     fn close(&self, py: Python) -> PyResult<()> {
-        py.detach(|| {
-            self.handle.lock().unwrap_or_else(PoisonError::into_inner).take().map_or(Ok(()), Handle::close)
-        })
-        .map_err(exception)
+        if self.is_forked() {
+            return Ok(());
+        }
+        if self.is_interrupted() {
+            self.is_closing.store(true, Ordering::Relaxed);
+            return Ok(());
+        }
+        py.detach(|| locked(&self.open).take().map_or(Ok(()), |open| open.handle.close())).map_err(exception)
     }
 }
 
 /// The workers may need the GIL to let go of a table's buffers, so they are not waited for with it.
 impl Drop for Live {
     fn drop(&mut self) {
-        let handle = self.handle.get_mut().unwrap_or_else(PoisonError::into_inner).take();
-        Python::try_attach(|py| py.detach(|| drop(handle)));
+        let open = self.open.get_mut().unwrap_or_else(PoisonError::into_inner).take();
+        if self.is_forked() {
+            // There are no workers here to wait for.
+            std::mem::forget(open);
+        } else {
+            Python::try_attach(|py| py.detach(|| drop(open)));
+        }
     }
 }

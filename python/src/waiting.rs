@@ -37,18 +37,28 @@ fn look_up(py: Python, failures: u64) -> PyResult<()> {
     py.check_signals()
 }
 
+/// What a run gave, and the notes that it told on the way.
+pub struct Ran<T> {
+    pub value: T,
+    pub notes: Vec<String>,
+}
+
 /// Runs `work` on this graph. `report` is told what it is doing at each glance.
 pub fn run<T: Send + 'static>(
     py: Python,
     graph: Graph,
     report: &Bound<PyAny>,
     work: impl FnOnce(Graph) -> PyResult<T> + Send + 'static,
-) -> PyResult<T> {
+) -> PyResult<Ran<T>> {
     memory::called_from_python();
     let (cancel, doing) = (Cancel::default(), Doing::new(Mutex::new("reading".to_owned())));
     let told = Arc::clone(&doing);
+    let (tell_notes, notes) = mpsc::channel();
     let graph = graph.cancelled_by(cancel.clone()).on_progress(move |event| {
-        if let Some(words) = in_words(event) {
+        if let Event::Notes(notes) = event {
+            // Nobody listens once the run has been left.
+            let _ = tell_notes.send(notes.to_vec());
+        } else if let Some(words) = in_words(event) {
             *told.lock().unwrap_or_else(PoisonError::into_inner) = words;
         }
     });
@@ -60,7 +70,9 @@ pub fn run<T: Send + 'static>(
     loop {
         let outcome = &mut outcome;
         match py.detach(move || outcome.recv_timeout(GLANCE)) {
-            Ok(result) => return result,
+            Ok(result) => {
+                return result.map(|value| Ran { value, notes: notes.try_iter().flatten().collect() });
+            }
             Err(RecvTimeoutError::Disconnected) => {
                 return Err(Error::new_err("an internal error ended the run"));
             }
@@ -93,7 +105,8 @@ pub fn go_on() -> bool {
 /// Runs a call on a live result on this thread, since it mostly takes less time than starting another.
 pub fn briefly<T: Send>(py: Python, call: impl FnOnce() -> PyResult<T> + Send) -> PyResult<T> {
     memory::called_from_python();
-    WATCH.set(Watch { failures: memory::failures(), raised: None });
+    // A signal's handler may use one live result in the middle of a call on another.
+    let outer = WATCH.replace(Watch { failures: memory::failures(), raised: None });
     let outcome = py.detach(call);
-    WATCH.take().raised.map_or(outcome, Err)
+    WATCH.replace(outer).raised.map_or(outcome, Err)
 }

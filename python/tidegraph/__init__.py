@@ -7,9 +7,10 @@
 """
 
 from ._answer import Answer, Stats
+from ._errors import Error, GuessWarning, InputError
 from ._graph import Graph
 from ._live import Changes, Live, Update
-from ._native import VERSION, Error, InputError
+from ._native import VERSION
 
 __version__ = VERSION
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "Changes",
     "Error",
     "Graph",
+    "GuessWarning",
     "InputError",
     "Live",
     "Stats",

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from . import _native
+from ._errors import InputError
 
 Vertex = int | str
 Row = tuple[Any, ...]
@@ -22,6 +23,14 @@ class Stats(dict[str, Any]):
             return self[name]
         except KeyError:
             raise AttributeError(name) from None
+
+
+def vertex_name(vertex: object) -> str:
+    """As a file would spell it. What an edge could not hold goes by its `str`."""
+    try:
+        return _native.vertex_name(vertex)
+    except InputError:
+        return str(vertex)
 
 
 def _vertex_order(vertex: Vertex) -> tuple[bool, int, str]:
@@ -98,7 +107,7 @@ class Answer:
 
         That is one value, such as its label, or a tuple of several. O(log n).
         """
-        wanted = _vertex_order(vertex)
+        wanted = _vertex_order(vertex_name(vertex))
         at = bisect.bisect_left(
             range(len(self)), wanted, key=lambda row: _vertex_order(self[row][0])
         )

@@ -5,25 +5,25 @@ import json
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from . import _input, _native
+from . import _input
 from ._answer import Vertex
-from ._input import Column
 from ._progress import Progress, reporting
 from ._questions import Path, Questions
+from ._reading import Column, Reading
 
 
 class Graph(Questions):
     """Edges, and the questions to ask of them.
 
     `data` is a path or a list of paths; anything with `__arrow_c_stream__`, such as a
-    pandas or Polars frame; a NumPy array or a list with an edge in each row; or a SciPy
-    sparse matrix, whose rows all count as vertices. Files are read for each question,
-    unless the graph is `load`ed.
+    pandas or Polars frame; a NumPy array or a list with an edge in each row; a SciPy
+    sparse matrix, whose rows all count as vertices; or a NetworkX graph. Files are read
+    for each question, unless the graph is `load`ed.
 
     Args:
         source, target: The columns of the ends, by heading or by position from 0. A list
             of columns makes an end of several, joined by `/`. Without them they are
-            guessed, and each answer's `notes` say how.
+            guessed, and each answer's `notes` and a `GuessWarning` say how.
         weight: The column of the weights. Without it, the one headed `weight`.
         min_weight, max_weight: Drop lighter or heavier edges, and keep their vertices.
         workers: The number of threads. Without it, every core.
@@ -90,7 +90,15 @@ class Graph(Questions):
             ids=ids,
             marked_rows=marked_rows,
         )
-        self._native = _input.graph(data, picks, settings)
+        reading = Reading(picks, settings)
+        self._open(_input.source(data, reading), reading.notes, progress)
+
+    def _open(
+        self, source: _input.Source, notes: list[str], progress: Progress
+    ) -> None:
+        self._source: _input.Source | None = source
+        self._native = source.graph()
+        self._notes = notes
         self._progress = progress
 
     @classmethod
@@ -99,26 +107,50 @@ class Graph(Questions):
     ) -> "Graph":
         """The graph in a state folder. It takes the `live_` question that made it."""
         graph = cls.__new__(cls)
-        graph._native = _native.Graph.from_state(folder, _given(workers=workers))
-        graph._progress = progress
+        graph._open(_input.Source(folder, _given(workers=workers)), [], progress)
         return graph
 
     def load(self, *, weights: bool = True) -> "Graph":
         """The same graph, read once for several questions, at 16 bytes an edge."""
         graph = copy.copy(self)
         with reporting(self._progress) as report:
-            graph._native = self._native.load(weights, report)
+            graph._native, notes = self._native.load(weights, report)
+        graph._source = None
+        self._noted(notes)
         return graph
 
     def describe(self) -> dict[str, Any]:
         """Its counts of vertices, edges, loops, repeats and degrees."""
         with reporting(self._progress) as report:
-            return dict(json.loads(self._native.describe(report)))
+            counts, notes = self._native.describe(report)
+        self._noted(notes)
+        return dict(json.loads(counts))
 
     def convert(self, path: Path) -> None:
         """Writes it in the format that the file's name suggests."""
         with reporting(self._progress) as report:
-            self._native.convert(path, report)
+            notes = self._native.convert(path, report)
+        self._noted(notes)
+
+    def __copy__(self) -> "Graph":
+        graph = type(self).__new__(type(self))
+        vars(graph).update(vars(self))
+        return graph
+
+    def __deepcopy__(self, memo: object) -> "Graph":
+        """Nothing changes a graph, so its copy shares the edges."""
+        return copy.copy(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        if self._source is None:
+            raise TypeError(
+                "a loaded graph cannot be pickled; pickle the one that it came from"
+            )
+        return {name: value for name, value in vars(self).items() if name != "_native"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._native = state["_source"].graph()
 
 
 def _given(**settings: Any) -> dict[str, Any]:

@@ -1,10 +1,10 @@
 """Results that are kept current."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from . import _native
+from . import _forks, _native
 from ._answer import Answer, Row, Vertex
 
 if TYPE_CHECKING:
@@ -55,10 +55,14 @@ class Live:
 
     Its workers sleep between calls, and end with `close` or a `with` block. Ctrl-C
     during a call closes it; a state folder then still has every batch that was applied.
+    It belongs to the process that made it, and a forked one cannot use it.
     """
 
-    def __init__(self, native: _native.Live) -> None:
+    def __init__(self, native: _native.Live, notes: Sequence[str] = ()) -> None:
         self._native = native
+        self._notes = notes
+        if native.folder is not None:
+            _forks.watch(self, native.folder)
 
     @property
     def columns(self) -> list[str]:
@@ -74,8 +78,9 @@ class Live:
         """Applies the updates in order, as one batch.
 
         An update is `("+", a, b)`, `("+", a, b, weight)`, `("-", a, b)`, `("+", v)` or
-        `("-", v)`. A bad one refuses the whole batch. With a state folder, the batch
-        survives a crash once this returns.
+        `("-", v)`. A bad one refuses the whole batch, and so does an id that the type of
+        this result's ids cannot hold. With a state folder, the batch survives a crash
+        once this returns.
         """
         changes = self._native.apply(updates)
         removed, added = Answer(changes["removed"]), Answer(changes["added"])
@@ -83,7 +88,7 @@ class Live:
 
     def rows(self) -> Answer:
         """All rows as they are now."""
-        return Answer(self._native.rows(), notes=self._native.notes)
+        return Answer(self._native.rows(), notes=self._notes)
 
     def rows_of(self, vertex: Vertex) -> Answer:
         """The rows that begin with a vertex, at a cost that follows its degree."""

@@ -5,7 +5,8 @@ import os
 from collections.abc import Iterable, Mapping
 
 from . import _native
-from ._answer import Answer, Stats, Vertex
+from ._answer import Answer, Stats, Vertex, vertex_name
+from ._errors import warn
 from ._live import Live
 from ._progress import Progress, reporting
 
@@ -26,10 +27,12 @@ def _keywords(
     return keywords
 
 
-def _from_sources(sources: Vertex | Iterable[Vertex]) -> dict[str, object]:
-    if isinstance(sources, str) or not isinstance(sources, Iterable):
-        sources = [sources]
-    return {"source": [str(source) for source in sources]}
+def _from_sources(sources: object) -> dict[str, object]:
+    if isinstance(sources, str | bytes | bytearray) or not isinstance(
+        sources, Iterable
+    ):
+        return {"source": [vertex_name(sources)]}
+    return {"source": [vertex_name(source) for source in sources]}
 
 
 class Questions:
@@ -42,6 +45,13 @@ class Questions:
 
     _native: _native.Graph
     _progress: Progress
+    _notes: list[str]
+
+    def _noted(self, notes: list[str]) -> list[str]:
+        """Warns of a run's notes and of the graph's own, and returns both."""
+        notes = self._notes + notes
+        warn(notes)
+        return notes
 
     def _ask(
         self, command: str, algorithm: str, options: Mapping[str, object]
@@ -49,7 +59,9 @@ class Questions:
         with reporting(self._progress) as report:
             reply = self._native.ask(command, _keywords(algorithm, options), report)
         stats = json.loads(reply["stats"], object_hook=Stats)
-        return Answer(reply["rows"], reply["summary"], stats, reply["notes"])
+        return Answer(
+            reply["rows"], reply["summary"], stats, self._noted(reply["notes"])
+        )
 
     def _follow(
         self,
@@ -59,9 +71,15 @@ class Questions:
         state: Path | None,
     ) -> Live:
         with reporting(self._progress) as report:
-            return Live(
-                self._native.live(command, _keywords(algorithm, options), state, report)
+            live = self._native.live(
+                command, _keywords(algorithm, options), state, report
             )
+        try:
+            return Live(live, self._noted(live.notes))
+        except BaseException:
+            # A warning that is raised must not leave the state folder locked.
+            live.close()
+            raise
 
     def connected_components(
         self, algorithm: str = "auto", **options: Option

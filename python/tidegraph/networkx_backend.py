@@ -7,9 +7,9 @@ open. It declines what it cannot give exactly.
 
 import inspect
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
 
 import networkx as nx
 
@@ -17,17 +17,37 @@ from ._backend_info import FUNCTIONS
 from ._graph import Graph
 
 Nodes = set[Hashable]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class Converted:
-    """A NetworkX graph, with its nodes numbered in their order."""
+    """A NetworkX graph, with its nodes numbered in their order once they are needed.
+
+    NetworkX keeps it in the graph's cache, which it clears when that graph changes.
+    """
 
     __networkx_backend__ = "tidegraph"
 
     def __init__(self, original: Any) -> None:
         self.original = original
-        self.nodes: list[Hashable] = list(original)
-        self.numbers = {node: number for number, node in enumerate(self.nodes)}
+
+    def __reduce__(self) -> tuple[type["Converted"], tuple[Any]]:
+        """A copy or a pickle of the graph takes the cache along, but not the work in it."""
+        return Converted, (self.original,)
+
+    def current(self) -> "Converted":
+        """A view changes with another graph, and a subclass may not clear its cache."""
+        kinds = (nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph)
+        is_plain = type(self.original) in kinds and not hasattr(self.original, "_graph")
+        return self if is_plain else Converted(self.original)
+
+    @cached_property
+    def nodes(self) -> list[Hashable]:
+        return list(self.original)
+
+    @cached_property
+    def numbers(self) -> dict[Hashable, int]:
+        return {node: number for number, node in enumerate(self.nodes)}
 
     def is_directed(self) -> bool:
         return bool(self.original.is_directed())
@@ -58,6 +78,16 @@ class Converted:
             )
 
 
+def _current(function: _Function) -> _Function:
+    """Gives the function its graph as that is now."""
+
+    @wraps(function)
+    def call(G: Converted, *args: Any, **kwargs: Any) -> Any:
+        return function(G.current(), *args, **kwargs)
+
+    return cast(_Function, call)
+
+
 def convert_from_nx(graph: Any, *_: object, **__: object) -> Converted:
     """Attributes stay with the original, so all of them are preserved."""
     return Converted(graph)
@@ -77,19 +107,23 @@ def can_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> bool |
     return True
 
 
+@_current
 def connected_components(G: Converted) -> Iterator[Nodes]:
     return G.grouped(G.graph.connected_components())
 
 
+@_current
 def number_connected_components(G: Converted) -> int:
     return len(G.graph.connected_components(sizes=True))
 
 
+@_current
 def is_connected(G: Converted) -> bool:
     G.refuse_null()
     return number_connected_components(G) == 1
 
 
+@_current
 def node_connected_component(G: Converted, n: Hashable) -> Nodes:
     number = G.numbers[n]
     labels = G.graph.connected_components()["label"]
@@ -102,6 +136,7 @@ number_weakly_connected_components = number_connected_components
 is_weakly_connected = is_connected
 
 
+@_current
 def strongly_connected_components(G: Converted) -> Iterator[Nodes]:
     """Each comes after all that it leads to, as in NetworkX."""
     layers: dict[int, int] = dict(G.graph.topological_layers().rows)
@@ -109,30 +144,36 @@ def strongly_connected_components(G: Converted) -> Iterator[Nodes]:
     return G.grouped(sorted(members, key=lambda member: -layers[member[1]]))
 
 
+@_current
 def number_strongly_connected_components(G: Converted) -> int:
     return len(G.graph.strongly_connected_components(sizes=True))
 
 
+@_current
 def is_strongly_connected(G: Converted) -> bool:
     G.refuse_null()
     return number_strongly_connected_components(G) == 1
 
 
+@_current
 def biconnected_components(G: Converted) -> Iterator[Nodes]:
     return G.grouped(
         (number, (a, b)) for number, a, b in G.graph.biconnected_components()
     )
 
 
+@_current
 def is_biconnected(G: Converted) -> bool:
     return bool(G.graph.block_sizes()["size"] == [len(G.nodes)])
 
 
+@_current
 def articulation_points(G: Converted) -> Iterator[Hashable]:
     for (number,) in G.graph.cut_vertices():
         yield G.nodes[number]
 
 
+@_current
 def bridges(G: Converted, root: Hashable | None = None) -> Iterator[tuple[Any, Any]]:
     if root is not None and root not in G.numbers:
         raise nx.NodeNotFound(f"Root node {root} is not in graph")
@@ -143,6 +184,7 @@ def bridges(G: Converted, root: Hashable | None = None) -> Iterator[tuple[Any, A
             yield G.nodes[u], G.nodes[v]
 
 
+@_current
 def has_bridges(G: Converted, root: Hashable | None = None) -> bool:
     return next(bridges(G, root), None) is not None
 
@@ -162,6 +204,8 @@ def _forest(G: Converted, weight: str, ignore_nan: bool, *, maximum: bool) -> li
     ranked = [
         (G.numbers[u], G.numbers[v], rank) for rank, (u, v, *_) in enumerate(edges)
     ]
+    if not ranked:
+        return []
     taken = Graph(ranked).minimum_spanning_forest()["weight"]
     return [edges[int(rank)] for rank in sorted(taken)]
 
@@ -181,6 +225,7 @@ def _tree(G: Converted, edges: list[Any]) -> Any:
     return tree
 
 
+@_current
 def minimum_spanning_edges(
     G: Converted,
     algorithm: str = "kruskal",
@@ -194,6 +239,7 @@ def minimum_spanning_edges(
     )
 
 
+@_current
 def maximum_spanning_edges(
     G: Converted,
     algorithm: str = "kruskal",
@@ -207,6 +253,7 @@ def maximum_spanning_edges(
     )
 
 
+@_current
 def minimum_spanning_tree(
     G: Converted,
     weight: str = "weight",
@@ -216,6 +263,7 @@ def minimum_spanning_tree(
     return _tree(G, _forest(G, weight, ignore_nan, maximum=False))
 
 
+@_current
 def maximum_spanning_tree(
     G: Converted,
     weight: str = "weight",
