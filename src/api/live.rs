@@ -11,7 +11,7 @@ use tidegraph_io::updates::{Sign, UpdateRules};
 use super::columns::RowAt;
 use crate::run::Setup;
 use crate::run::stream::{self, Client, Reply, Request, Stream};
-use crate::{Cancel, ColumnKind, Datum, Error, Graph, Phrase, Question, Result, Vertex};
+use crate::{Cancel, ColumnKind, Datum, Error, Graph, IdRange, Phrase, Question, Result, Vertex};
 
 /// How long either side polls for the other before it sleeps. Waking a thread takes longer than most batches.
 const POLLING: Duration = Duration::from_micros(200);
@@ -44,6 +44,7 @@ struct Heading {
     kinds: Vec<ColumnKind>,
     notes: Vec<String>,
     update_rules: Option<UpdateRules>,
+    id_range: IdRange,
 }
 
 /// One cell of a row.
@@ -152,8 +153,15 @@ impl<R> Live<R> {
             let mut caller =
                 caller.lock().unwrap_or_else(PoisonError::into_inner).take().expect("one first worker");
             let (columns, kinds) = stream.question.problem.columns.iter().copied().unzip();
-            let update_rules = Some(stream.update_rules.clone());
-            let _ = tell_heading.send(Heading { columns, kinds, notes: stream.notes.clone(), update_rules });
+            let (update_rules, id_range) =
+                (Some(stream.update_rules.clone().for_programs()), stream.id_range);
+            let _ = tell_heading.send(Heading {
+                columns,
+                kinds,
+                notes: stream.notes.clone(),
+                update_rules,
+                id_range,
+            });
             // The leader's first reply comes from the stream; the other processes wait for one too.
             if !mesh.is_leader() {
                 caller.reply(Reply::Exhausted)?;
@@ -266,10 +274,7 @@ impl<R> Live<R> {
     /// The updates in rows of cells, which are read as the graph's own were, and notes on what was guessed. A row that is
     /// skipped gives `None`.
     #[doc(hidden)]
-    pub fn read_updates(
-        &mut self,
-        rows: &[(Sign, Vec<Datum>)],
-    ) -> Result<(Vec<Option<Update>>, Vec<Phrase>)> {
+    pub fn read_updates(&mut self, rows: &[(Sign, &[Datum])]) -> Result<(Vec<Option<Update>>, Vec<Phrase>)> {
         let rules = self.heading.update_rules.as_mut().expect("it comes before the first reply");
         Ok((rules.read_rows(rows)?, rules.take_notes()))
     }
@@ -298,6 +303,12 @@ impl<R> Live<R> {
     /// What was guessed about the files, such as a header.
     pub fn notes(&self) -> &[String] {
         &self.heading.notes
+    }
+
+    /// The ids that the graph had at the start, in the rows or not.
+    #[doc(hidden)]
+    pub fn id_range(&self) -> IdRange {
+        self.heading.id_range
     }
 
     /// All rows, sorted.

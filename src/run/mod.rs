@@ -2,6 +2,7 @@
 
 mod agreement;
 mod follow;
+pub(crate) mod id_range;
 mod interruptible;
 mod on_disk;
 pub(crate) mod once;

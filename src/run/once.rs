@@ -78,6 +78,7 @@ impl Plan {
             caution = (problem.caution)(mesh, &edges);
             solver(mesh, edges, names)
         })?;
+        progress.doubts(mesh, caution.as_slice());
         solved.notes.extend(caution.map(|caution| progress.spell(&caution)));
         solved.stats.thresholds = std::mem::take(&mut solved.result.thresholds);
         problem.algorithm.clone_into(&mut solved.stats.algorithm);

@@ -19,7 +19,7 @@ use crate::problems::Question;
 use crate::problems::catalog::Command;
 use crate::problems::settings::Given;
 use crate::report::Stats;
-use crate::{Error, Result};
+use crate::{Error, IdRange, Result};
 
 /// Opens the state, if there is to be one, and takes what it says into `question` and `input`.
 fn open_state(
@@ -149,6 +149,8 @@ impl<'a> Stream<'a> {
         let mut stats = Stats::of_loaded(mesh, &loaded, started);
         problem.algorithm.clone_into(&mut stats.algorithm);
         let Loaded { edges, declared, names, mut facts } = loaded;
+        // Loading has told its own doubts.
+        let told = if input.resumes { 0 } else { facts.notes.len() };
         if input.hints.expects_updates && !input.resumes {
             for vertex in &maintenance.awaited {
                 if names.find(mesh, vertex).is_none() {
@@ -159,12 +161,22 @@ impl<'a> Stream<'a> {
             }
         }
         facts.notes.extend((problem.caution)(mesh, &edges));
+        setup.progress.doubts(mesh, &facts.notes[told..]);
         let id_rules = match &state {
             Some(state) if input.resumes => state.settings.id_rules.clone(),
             _ => id_rules(mesh, &input, &names, &facts),
         };
         let update_rules = UpdateRules::new(&input, needs, id_rules.clone());
         let lines = lines.map(|lines| lines.follow(&facts, update_rules.clone()));
+
+        let names: Vec<_> = edges.layout.slots().map(move |slot| names.vertex(slot)).collect();
+        let own = if input.hints.bipartite {
+            IdRange::Texts
+        } else {
+            let logged = updates.iter().filter(|update| update.adds()).flat_map(|update| update.ends());
+            IdRange::of(names.iter().chain(logged))
+        };
+        let id_range = mesh.all_reduce(own, IdRange::union);
 
         setup.progress.follow(mesh);
         let rules = Rules {
@@ -175,7 +187,6 @@ impl<'a> Stream<'a> {
             multigraph: input.hints.multigraph,
             has_line_weights: weights && state.as_ref().is_none_or(|state| state.settings.has_line_weights),
         };
-        let names = edges.layout.slots().map(move |slot| names.vertex(slot)).collect();
         let shares_memory = setup.cluster.process_count() == 1;
         let start = Start { edges, declared, names, shares_memory, tuning: setup.tuning };
         let session = Session::start(mesh, start, rules, &maintenance.start);
@@ -187,6 +198,7 @@ impl<'a> Stream<'a> {
             setup,
             question,
             kept: input.kept,
+            id_range,
             is_bipartite: input.hints.bipartite,
             update_rules,
             session,

@@ -10,10 +10,9 @@ use tidegraph_io::durable;
 use tidegraph_io::files::{Compression, Destination, is_written_through, refuse_overwriting, touched_parts};
 use tidegraph_io::output::{GUARDED_NAMES, RowFormat, Rows, SharedFile, Sink};
 
-use super::Setup;
 use super::once::{Computed, Plan};
 use super::salvage::Salvage;
-use super::stream;
+use super::{Setup, stream};
 use crate::problems::Question;
 use crate::report::{Page, Stats, Words};
 use crate::{Error, Result};

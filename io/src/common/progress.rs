@@ -128,7 +128,7 @@ impl Progress {
     }
 
     /// Tells the notes that are not routine, on the leader alone.
-    pub(crate) fn doubts(&self, mesh: &Mesh, notes: &[Phrase]) {
+    pub fn doubts(&self, mesh: &Mesh, notes: &[Phrase]) {
         for note in notes.iter().filter(|note| mesh.is_leader() && !note.is_routine()) {
             self.tell(Event::Doubt(&self.spell(note)));
         }

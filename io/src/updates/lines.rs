@@ -2,14 +2,12 @@
 
 use std::path::Path;
 
+use super::rules::MOST_SAMPLED;
 use super::{Batch, Batches, Sign, UpdateRules};
 use crate::input::table::Cells;
 use crate::input::text::{self, Delimiter, Fault, LONGEST_ROW, Row};
 use crate::input::{Datum, Facts, IdRules, Input, TextReader, name_of};
 use crate::{Error, Result, excerpt, phrase};
-
-/// The most rows that are held to learn from, when the graph has no vertex to go by.
-const MOST_SAMPLED: usize = 1 << 16;
 
 /// The batches in some update lines.
 pub struct UpdateBatches {

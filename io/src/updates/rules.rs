@@ -2,7 +2,7 @@
 
 use tidegraph_engine::rows::{Update, Vertex};
 
-use crate::input::table::{Cells, Remarks, Table, WeightRules, whole_number};
+use crate::input::table::{Cells, Hints, Remarks, Table, WeightRules, whole_number};
 use crate::input::text::Row;
 use crate::input::{Datum, IdRules, Ids, Input, Needs, Side, sides};
 use crate::{Error, Phrase, Result};
@@ -22,6 +22,8 @@ pub struct UpdateRules {
     weights: Option<WeightRules>,
     is_multigraph: bool,
     is_bipartite: bool,
+    /// The workers add the letters of the sides to a program's edges.
+    adds_sides_to_edges: bool,
     remarks: Remarks,
     /// The remarks that have been told.
     told: Remarks,
@@ -36,6 +38,8 @@ enum Layout {
     Edge([usize; 2]),
 }
 
+/// The most rows that are held to learn from, when the graph has no vertex to go by.
+pub(super) const MOST_SAMPLED: usize = 1 << 16;
 /// Enough for two ends of the most columns.
 const COLUMNS: [usize; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
@@ -58,9 +62,19 @@ impl UpdateRules {
             weights: hints.weights.then(|| WeightRules::new(&hints)),
             is_multigraph: hints.multigraph,
             is_bipartite: hints.bipartite,
+            adds_sides_to_edges: hints.bipartite,
             remarks: Remarks::default(),
             told: Remarks::default(),
         }
+    }
+
+    /// A program gives each end in one cell, and a weight only where it means one.
+    pub fn for_programs(mut self) -> Self {
+        for parts in self.ids.ends.iter_mut().filter(|parts| parts.len() > 1) {
+            parts.clear();
+        }
+        self.weights.get_or_insert_with(|| WeightRules::new(&Hints::default()));
+        Self { adds_sides_to_edges: false, ..self }
     }
 
     pub fn takes_infinite_weights(&self) -> bool {
@@ -110,25 +124,22 @@ impl UpdateRules {
     }
 
     /// The updates in a program's rows, with `None` for each that is skipped.
-    pub fn read_rows(&mut self, rows: &[(Sign, Vec<Datum>)]) -> Result<Vec<Option<Update>>> {
-        let mut rules = self.clone();
-        if rules.ids.is_open {
+    pub fn read_rows(&mut self, rows: &[(Sign, &[Datum])]) -> Result<Vec<Option<Update>>> {
+        // A batch that is refused settles nothing.
+        let unsettled = self.ids.is_open.then(|| self.ids.clone());
+        if self.ids.is_open {
             let spelled = |cells: &[Datum]| Row {
                 cells: cells.iter().map(|cell| cell.spelled().into()).collect(),
                 ..Row::default()
             };
-            rules.settle(&Vec::from_iter(rows.iter().map(|row| spelled(&row.1))));
+            self.settle(&Vec::from_iter(rows.iter().take(MOST_SAMPLED).map(|row| spelled(row.1))));
         }
-        // The workers add the letters of the sides to what a program gives them.
-        rules.is_bipartite = false;
-        let updates = rows
-            .iter()
-            .map(|(sign, cells)| rules.update(*sign, &&cells[..], cells.len()))
-            .collect::<Result<_>>()?;
-        // A batch that is refused settles nothing.
-        self.ids = rules.ids;
-        self.remarks = rules.remarks;
-        Ok(updates)
+        let updates: Result<Vec<_>> =
+            rows.iter().map(|(sign, cells)| self.update(*sign, cells, cells.len())).collect();
+        if let (Err(_), Some(ids)) = (&updates, unsettled) {
+            self.ids = ids;
+        }
+        updates
     }
 
     /// The update in a row of so many cells, or `None` if it is skipped.
@@ -162,7 +173,7 @@ impl UpdateRules {
         };
         let mut ends =
             [end(Side::Source, &COLUMNS[..first])?, end(Side::Target, &COLUMNS[first..first + second])?];
-        if self.is_bipartite {
+        if self.adds_sides_to_edges || self.is_bipartite && ends.contains(&None) {
             ends = [0, 1].map(|at| ends[at].as_ref().map(|end| Side::BOTH[at].vertex(end)));
         }
         let [Some(source), Some(target)] = ends else {

@@ -43,7 +43,9 @@ pub fn schema<V: AsDatum>(
     };
     let mut rows = Vec::new();
     let seen = if chosen.is_some() { 0 } else { header.len().min(SAMPLED_COLUMNS) };
-    for column in 0..seen {
+    let may_say_direction =
+        |column: usize| ["type", "direction"].contains(&header[column].to_lowercase().as_str());
+    for column in (0..header.len()).filter(|&column| column < seen || seen > 0 && may_say_direction(column)) {
         look_at(column, &mut rows);
     }
     let chosen = chosen.map_or_else(|| Table { header, rows: &rows }.choose(role, hints), Ok)?;
