@@ -142,6 +142,7 @@ fn notes_are_given_where_a_column_may_be_meant() {
         ("0 70 80\n1 80 90\n2 90 70\n", "", ["not read", "column 3"]),
         ("1 a@x p1\n2 b@x p1\n", "", ["not read", "column 3"]),
         ("id,mail,tel\n1,a@x,p1\n", "--columns id,mail,tel", ["\"tel\"", "links nothing"]),
+        ("1 2\n3 -1\n", "", ["-1 is taken for a name", "--missing-values"]),
         ("src,dst,op\n1,2,c\n1,2,d\n", "", ["\"op\"", "--updates"]),
     ] {
         run(text, &format!("cc g.txt {flags}")).says(&words).rows();

@@ -11,9 +11,11 @@ use super::collect::{Collected, floats};
 use super::plan::plan;
 use super::ranges::{self, Stop};
 use super::spill::Spill;
+use super::table::Remarks;
 use super::text::Delimiter;
 use super::{
-    Access, Collector, Convention, Format, Hints, Ids, Input, Needs, Parser, Part, Source, streams, tide,
+    Access, Collector, Convention, Format, Hints, Ids, Input, Missing, Needs, Parser, Part, Source, streams,
+    tide,
 };
 use crate::names::Names;
 use crate::names::numbering::{self, Renumbering};
@@ -78,7 +80,17 @@ pub fn load(mesh: &mut Mesh, input: &Input, needs: Needs, progress: &Progress) -
         return shares.copy(mesh, input, needs);
     }
     let (collected, names, facts) = read(mesh, input, needs, None, progress)?;
-    let loaded = assemble(mesh, collected, names, needs, facts)?;
+    let mut loaded = assemble(mesh, collected, names, needs, facts)?;
+    let (names, integers) = (&loaded.names, loaded.names.integer_count());
+    // Searches for neighbors pad their lists with it, and it would join all that they pad.
+    let has_one_text = integers > 0 && integers + 1 == names.layout().vertices();
+    if has_one_text
+        && input.hints.missing != Some(Missing::Name)
+        && input.edges.is_empty()
+        && names.find(mesh, &"-1".into()).is_some()
+    {
+        loaded.facts.notes.extend(Remarks { mark: Some("-1".to_owned()), ..Remarks::default() }.notes());
+    }
     progress.doubts(mesh, &loaded.facts.notes);
     Ok(loaded)
 }

@@ -82,6 +82,20 @@ impl<'a> Datum<'a> {
         }
     }
 
+    /// The weight, if no rule has a say in it.
+    #[inline(always)]
+    pub(super) fn plain_weight(self) -> Option<f64> {
+        match self {
+            // The conversion from 128 bits is a call, and that from 64 one instruction.
+            Self::Integer(value) => {
+                Some(i64::try_from(value).map_or_else(|_| value as f64, |value| value as f64))
+            }
+            // Adding zero turns -0 into 0, so that equal weights tie.
+            Self::Float(value) if value.is_finite() => Some(value + 0.0),
+            _ => None,
+        }
+    }
+
     /// The time, and whether it is a date.
     pub(super) fn time(self, order: Option<DateOrder>) -> Result<(Time, bool)> {
         match (self, self.text()) {
@@ -114,8 +128,8 @@ impl WeightRules {
             Datum::Half(value) => f16::from_f64(threshold).to_f32() == value,
             _ => false,
         };
-        match (cell, cell.text(), cell.float()) {
-            (Datum::Integer(value), ..) => Ok(value as f64),
+        match (cell.plain_weight(), cell.text(), cell.float()) {
+            (Some(weight), ..) => Ok(weight),
             (_, Some(text), _) if !text.is_empty() => self.parse(text),
             (.., Some(value)) if value.is_finite() || self.may_be_infinite && !value.is_nan() => {
                 Ok(self.thresholds.iter().copied().find(is_nearest).unwrap_or(value) + 0.0)

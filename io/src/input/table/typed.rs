@@ -83,7 +83,8 @@ impl<V: AsDatum> Block<'_, V> {
         let skips_bad_rows = parser.input.skip_bad_lines;
         let (collector, tally) = parser.collector_and_tally(self.index);
         let [sources, targets] = schema.chosen.firsts().map(|column| &self.columns[column]);
-        let is_plain = schema.is_plain() && schema.chosen.weight.is_none();
+        let (is_plain, weights) =
+            (schema.is_plain(), schema.chosen.weight.map(|column| &self.columns[column]));
         if schema.role == Role::Edges && schema.chosen.direction.is_none() {
             collector.set_undirected(false);
         }
@@ -93,8 +94,9 @@ impl<V: AsDatum> Block<'_, V> {
             if is_plain
                 && let (Datum::Integer(from), Datum::Integer(to)) = (sources[at].datum(), targets[at].datum())
                 && let (Ok(from), Ok(to)) = (u64::try_from(from), u64::try_from(to))
+                && let Some(weight) = weights.map_or(Some(1.0), |weights| weights[at].datum().plain_weight())
             {
-                reader.collector.integers(from, to, 1.0);
+                reader.collector.integers(from, to, weight);
                 continue;
             }
             match reader.take(&RowOf(self.columns, at), row) {

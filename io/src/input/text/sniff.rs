@@ -251,16 +251,19 @@ fn follow_model(model: &Model, file: &Listed, sample: &Sample, own: Heading) -> 
 fn header_note(line: &str, heading: &Heading, table: Table, role: Role) -> Option<Phrase> {
     if let Some(at) = heading.row {
         let titles = if at == 0 { "" } else { ", and the rows above it for titles" };
-        let note = overruled(format!("took {} for a header{titles}", excerpt(line)), "${header=false}");
+        let guess = format!("took {} for a header{titles}", excerpt(line));
+        let note = if role == Role::Edges { overruled(guess, "${header=false}") } else { guess.into() };
         let is_sure = at == 0
             && (is_named_header(&heading.names, role, &Hints::default()) || table.holds_whole_numbers(0));
         return Some(if is_sure { note.routine() } else { note });
     }
     let first = table.rows.first()?;
     let may_be_header = heading.names.is_empty() && !first.cells.iter().any(|cell| is_number(cell));
-    let what = if role == Role::Edges { "an edge" } else { "a vertex" };
-    let guess = format!("took {} for {what}", excerpt(line));
-    may_be_header.then(|| phrase![guess, "; if it is a header, say ${header=true}"])
+    let (what, mend) = match role {
+        Role::Edges => ("an edge", "say ${header=true}"),
+        Role::Vertices => ("a vertex", "give its heading to ${vertex_column}"),
+    };
+    may_be_header.then(|| phrase![format!("took {} for {what}; if it is a header, ", excerpt(line)), mend])
 }
 
 /// Whether the first column rises from row to row, as that of an adjacency list does.

@@ -6,6 +6,7 @@ mod values;
 use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use parquet::basic::Type;
 use parquet::errors::{ParquetError, Result as Parsed};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
@@ -117,6 +118,14 @@ impl Parquet {
         matches!(self.origins[column], Origin::Stored(index) if schema.column(index).max_rep_level() > 0)
     }
 
+    fn may_hold_texts(&self, column: usize) -> bool {
+        let schema = self.reader.metadata().file_metadata().schema_descr();
+        let is_text = |index| {
+            matches!(schema.column(index).physical_type(), Type::BYTE_ARRAY | Type::FIXED_LEN_BYTE_ARRAY)
+        };
+        matches!(self.origins[column], Origin::Stored(index) if is_text(index))
+    }
+
     /// Reads a column of a row group. It is told which of the file's rows come next.
     fn column(&self, group: usize, column: usize) -> Parsed<impl FnMut(u64, usize) -> Parsed<Vec<Value>>> {
         let group = self.reader.get_row_group(group)?;
@@ -215,7 +224,9 @@ pub(in crate::input) fn read(source: &Source, file: File, part: Part, parser: &m
                         .map_err(in_file)?;
                     let is_long =
                         |value: &Value| matches!(value, Value::Text(text) if text.len() > LONGEST_TEXT);
-                    if let Some(at) = columns[column].iter().position(is_long) {
+                    if file.may_hold_texts(column)
+                        && let Some(at) = columns[column].iter().position(is_long)
+                    {
                         let cause = format!(
                             "{} has a text of over {} KiB",
                             excerpt(&file.header[column]),
