@@ -287,3 +287,13 @@ fn what_format_version_2_stored_still_opens() {
     let rows = sandbox.pipe("msf --state s --updates -", "- x 1 x 1 2\n+ x 3 x 3 6\n").brief();
     assert_eq!(rows, "+|cx/1|rx/1|2 commit|1 -|cx/1|rx/1|2 +|cx/1|rx/1|3 commit|2");
 }
+
+#[test]
+fn what_format_version_3_stored_still_opens() {
+    let sandbox = Sandbox::new()
+        .with("s/graph.snapshot", include_bytes!("../fixtures/version-3/state/graph.snapshot"))
+        .with("s/updates.log", include_bytes!("../fixtures/version-3/state/updates.log"));
+    // -1 is its mark for a missing end. Its lines weigh infinity, 0.25 and 7, against a threshold of 0.5.
+    let rows = sandbox.pipe("cc --state s --updates - --final", "-,c,4,a,1,6\n+,d,5.0,d,-1\n").brief();
+    assert_eq!(rows, "a/1|a/1 b/2|a/1 b/3|b/3 c/4|a/1 d/5|d/5");
+}
