@@ -56,19 +56,22 @@ def test_a_missing_end_of_an_update_removes_nothing():
         assert changes.added == [("c3", "r1")]
 
 
+@pytest.mark.filterwarnings("ignore::tidegraph.GuessWarning")
 def test_vertices_may_be_a_table():
     people = {"name": ["Ann", "Cy"], "person_id": [1, 3]}
     for vertices, keywords in [
         (pd.DataFrame(people), {"vertex_column": "person_id"}),
         (pl.DataFrame(people), {"vertex_column": 1}),
+        (pa.table(people), {}),
         (pa.table({"tag": ["x"], "id": [3]}), {}),
         (pd.DataFrame({"tag": ["x"]}, pd.Index([3], name="id")), {}),
         (pd.Series([3, None]), {"missing": "skip"}),
     ]:
         graph = Graph([(1, 2)], vertices=vertices, **keywords)
         assert graph.connected_components() == [(1, 1), (2, 1), (3, 3)]
+    ages = pd.DataFrame({"age": [30, 40]}, [1, 3])
     with pytest.raises(InputError, match="vertex_column"):
-        Graph([(1, 2)], vertices=pd.DataFrame(people)).connected_components()
+        Graph([(1, 2)], vertices=ages).connected_components()
 
 
 def test_only_a_guess_that_could_be_wrong_is_a_warning(tmp_path):

@@ -79,6 +79,8 @@ def _vertex_table(vertices: Any, settings: dict[str, Any]) -> Table | None:
         raise NoGraphError("`vertices` is bytes; give a list of vertices, or a path")
     if _is_path(vertices) or isinstance(vertices, range):
         return None
+    if is_of(vertices, "pandas", "DataFrame"):
+        vertices = _pandas.with_unnamed_index(vertices)
     if hasattr(vertices, "columns") or is_of(vertices, "pyarrow", "RecordBatchReader"):
         return _tables.table(vertices)
     if "vertex_column" in settings:

@@ -1,5 +1,6 @@
 """Finds the edges in a pandas frame or series, whose ends may be in the index."""
 
+import re
 import sys
 from collections.abc import Iterable
 from typing import Any
@@ -11,6 +12,8 @@ from ._native import Table
 from ._reading import HEADINGS, Reading
 
 _DIRECTIONS = ("directed", "undirected", "mutual")
+# Words in the heading of a column that refers to the index.
+_REFERENCES = {"parent", "manager", "boss", "reports", "next", "prev", "ref", "reply"}
 # The rows by which the library tells what a column holds.
 _SAMPLE = 200
 
@@ -92,11 +95,21 @@ def with_saved_index(table: Any, reading: Reading) -> Any:
     )
 
 
+def with_unnamed_index(frame: Any) -> Any:
+    """A table of vertices with an index that may hold their ids as its last column."""
+    index = frame.index
+    if index.nlevels > 1 or index.name is not None or _numbers_rows(index):
+        return frame
+    return frame if "index" in frame else frame.assign(index=index)
+
+
 def _names_rows(frame: Any) -> bool:
     """Whether a single index with a name stands beside two columns that may be the ends."""
     index = frame.index
     is_own = index.nlevels == 1 and index.name is not None and index.name not in frame
-    return is_own and _has_ends(frame)
+    if not is_own or not _has_ends(frame):
+        return False
+    return not set(re.findall("[a-z]+", str(frame.columns[0]).lower())) & _REFERENCES
 
 
 def _numbers_rows(index: Any) -> bool:

@@ -112,12 +112,24 @@ fn ends_that_are_in_doubt_are_refused() {
         ("group,members\n1,\"[5, 6]\"\n", &["column 2", "list"]),
         ("{\"a\":1,\"b\":2}\n{\"a\":1,\"b\":[3]}\n", &["line 2", "list"]),
         ("+ a b\n- a b\n", &["--updates"]),
+        ("shop_a,sku_a,shop_b,sku_b\nx,1,y,2\nx,3,y,4\n", &["shop_a", "sku_a"]),
+        ("group,members\n1,\"{5,6}\"\n2,\"{7}\"\n", &["column 2", "list"]),
+        ("1,2\n3,undefined\n", &["line 2", "--missing"]),
         ("target,weight\na,2\nb,3\n", &["line 2", "not an edge"]),
     ] {
         run(text, "cc g.txt").refuses(words);
     }
     let apart = "source_dataset_l,source_dataset_r,unique_id_l,unique_id_r\nerp,web,4,5\n";
     assert_eq!(run(apart, "cc g.txt").says(&["source_dataset_l+unique_id_l"]).brief(), "4|4 5|4");
+    for text in [
+        "name_l,name_r,user_id_l,user_id_r\nAl,Bo,1,2\nBo,Al,2,1\n",
+        "user_id,pal_id,valid_from,valid_to\n1,2,2001,2002\n",
+        "mz_timestamp,mz_diff,a,b\n9,1,1,2\n",
+        "from_city,from_user_id,to_city,to_user_id\nRome,1,Oslo,2\n",
+    ] {
+        assert_eq!(run(text, "bridges g.txt").brief(), "1|2", "{text}");
+    }
+    assert_eq!(run("score,unique_id_l,unique_id_r\n", "cc g.txt").brief(), "");
     assert_eq!(run("city_l,city_r,user_id_l,user_id_r\nRome,Rome,1,2\n", "cc g.txt").brief(), "1|1 2|1");
     assert_eq!(run("{\"a\":[0,0],\"b\":[0,1]}\n", "bridges g.txt").brief(), "[0,0]|[0,1]");
 }
@@ -127,7 +139,10 @@ fn a_comment_that_names_the_columns_is_heeded() {
     let text = "# i j shared score\n1 2 40 0.1\n";
     run(text, "cc g.txt --min-weight 0.5").refuses(&["\"shared\", \"score\"", "--columns"]);
     assert_eq!(run(text, "cc g.txt --min-weight 0.5 --columns i,j,score").brief(), "1|1 2|2");
-    for comment in ["# src dst cost time", "# made on a Monday"] {
+    for comment in ["# a b count jaccard", "# a b n sim\n# made by hand", "# Columns: a b n sim"] {
+        run(&format!("{comment}\n1 2 40 0.1\n"), "cc g.txt --min-weight 0.5").refuses(&["--columns"]);
+    }
+    for comment in ["# src dst cost time", "# src dst length capacity", "# made on a Monday"] {
         assert_eq!(run(&format!("{comment}\n1 2 40 7\n"), "msf g.txt").brief(), "1|2|40");
     }
 }
@@ -164,14 +179,21 @@ fn vertices_come_from_any_table() {
         ("```csv\nid\n3\n```\n", ""),
         ("user_id,name\n3,Bo\n", "--vertex-column user_id"),
         ("Bo 3\n", "--vertex-column 2"),
+        ("user_no,name\n3,Bo\n", ""),
+        ("home_id,user_id\n7,1\n7,3\n", ""),
+        ("row,user\n0,1\n1,3\n", ""),
+        (",0\n0,1\n1,3\n", ""),
         ("id,tag\n3,x\n,y\nNULL,z\n", "--missing skip"),
     ] {
         assert_eq!(with(vertices, flags).brief(), "1|1 2|1 3|3", "{vertices}");
     }
     assert_eq!(with("user_id\nu3\n", "").brief(), "1|1 2|1 u3|u3");
     assert_eq!(with("a,b\nx,3\n", "--vertex-column a+b").brief(), "1|1 2|1 x/3|x/3");
-    with("user_id,name\n3,Bo\n", "").refuses(&["\"user_id\"", "--vertex-column"]);
-    with("home_id,user_id\n7,1\n7,3\n", "").refuses(&["--vertex-column"]);
+    with("tax_id,user_id\n7,3\n7,4\n", "").refuses(&["\"user_id\"", "--vertex-column"]);
+    let named =
+        Sandbox::with_graph("Al Bo\n").with("v", "name,tax_id\nCy,7\n").with("w", "login,name\ncy,Cy\n");
+    assert_eq!(named.run("cc g.txt --vertices v").brief(), "Al|Al Bo|Al Cy|Cy");
+    named.run("cc g.txt --vertices w").refuses(&["\"login\"", "--vertex-column"]);
     with("[\n1,\n3\n]\n", "").refuses(&["no table"]);
     let joined = Sandbox::with_graph("a,1,b,2\n").with("v", "set,id\na,3\n");
     joined.run("cc g.txt --columns 1+2,3+4 --vertices v").refuses(&["--vertex-column"]);

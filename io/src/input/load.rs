@@ -14,8 +14,8 @@ use super::spill::Spill;
 use super::table::Remarks;
 use super::text::Delimiter;
 use super::{
-    Access, Collector, Convention, Format, Hints, Ids, Input, Missing, Needs, Parser, Part, Source, streams,
-    tide,
+    Access, Collector, Convention, Format, Hints, Ids, Input, Missing, Needs, Parser, Part, Source, parts,
+    streams, tide,
 };
 use crate::names::Names;
 use crate::names::numbering::{self, Renumbering};
@@ -81,15 +81,11 @@ pub fn load(mesh: &mut Mesh, input: &Input, needs: Needs, progress: &Progress) -
     }
     let (collected, names, facts) = read(mesh, input, needs, None, progress)?;
     let mut loaded = assemble(mesh, collected, names, needs, facts)?;
-    let (names, integers) = (&loaded.names, loaded.names.integer_count());
-    // Searches for neighbors pad their lists with it, and it would join all that they pad.
-    let has_one_text = integers > 0 && integers + 1 == names.layout().vertices();
-    if has_one_text
-        && input.hints.missing != Some(Missing::Name)
-        && input.edges.is_empty()
-        && names.find(mesh, &"-1".into()).is_some()
-    {
-        loaded.facts.notes.extend(Remarks { mark: Some("-1".to_owned()), ..Remarks::default() }.notes());
+    // One text among integers, such as -1, may stand for none of them, and would join all that it is paired with.
+    if input.hints.missing != Some(Missing::Name) && input.edges.is_empty() {
+        let mark = loaded.names.only_text(mesh).map(|mark| mark.chars().take(60).collect());
+        let notes = Remarks { mark, ..Remarks::default() }.notes();
+        loaded.facts.notes.extend(notes);
     }
     progress.doubts(mesh, &loaded.facts.notes);
     Ok(loaded)
@@ -122,6 +118,9 @@ pub(super) fn read(
     }
     let mut input = input.clone();
     input.hints = input.hints_for(needs);
+    if input.hints.vertex.is_none() && (input.vertex_file.is_some() || input.vertex_table.is_some()) {
+        input.hints.first_ids = parts::first_ids(&input);
+    }
     let input = &input;
     let mut unpacked = Vec::new();
     let mut sources = plan(mesh, input, &mut unpacked)?;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::decode::open_bytes;
+use super::files::list;
 use super::formats::{self, Lists, parquet};
 use super::table::{Chosen, Table};
 use super::text::{self, Dialect, Sample};
@@ -22,6 +23,8 @@ pub(super) struct Model {
     /// Of its first rows: the most cells, and whether each end is a whole number.
     pub width: usize,
     pub is_numbered: [bool; 2],
+    /// The ends of those rows.
+    pub first_ids: Vec<String>,
     pub lists: Option<Lists>,
     /// A Parquet file's columns, and those that are read.
     pub columns: Option<(Vec<String>, Chosen)>,
@@ -66,6 +69,18 @@ pub(super) fn find_models(files: &mut [Listed], input: &Input) {
     }
 }
 
+/// The ends of the first edges, if they can be seen before the input is read.
+pub(super) fn first_ids(input: &Input) -> Vec<String> {
+    let of_file = || {
+        let mut file =
+            list(input, None).ok()?.into_iter().find(|file| file.role == Role::Edges && !file.is_pipe)?;
+        file.is_sibling = true;
+        Some(model_of(&[file], input)?.1.first_ids)
+    };
+    let ids = input.table.as_ref().map_or_else(of_file, |table| table.first_ids(&input.hints));
+    ids.into_iter().flatten().filter(|id| !id.is_empty()).collect()
+}
+
 /// A file's first whole lines, and whether they are all.
 fn head(file: &Listed, input: &Input) -> Option<(String, bool)> {
     let mut text = String::new();
@@ -81,8 +96,7 @@ fn model_of(parts: &[Listed], input: &Input) -> Option<(usize, Model)> {
     let first = readable.find(|&at| parts[at].is_sibling)?;
     let magic = open_bytes(parts[first].path()).ok()?.1;
     if Format::binary(input.format, &magic) == Some(Format::Parquet) {
-        let columns = Some(parquet::columns_of(&parts[first], &input.hints)?);
-        return Some((first, Model { name: parts[first].name(), columns, ..Model::default() }));
+        return Some((first, parquet::model(&parts[first], &input.hints)?));
     }
     let has_rows = |text: &str, rows: usize| formats::content(text, &['#', '%']).nth(rows - 1).is_some();
     let mut heads = Vec::new();
@@ -114,6 +128,8 @@ fn model_of(parts: &[Listed], input: &Input) -> Option<(usize, Model)> {
             model.width = table.width();
             model.is_numbered =
                 dialect.schema.chosen.firsts().map(|column| table.holds_whole_numbers(column));
+            let ends = dialect.schema.chosen.firsts().into_iter().flat_map(|column| table.values(column));
+            model.first_ids = ends.map(String::from).collect();
             model.dialect = Some(*dialect);
         }
         _ => return None,

@@ -73,6 +73,14 @@ impl Names {
         mesh.all_reduce(own.map(String::from), Option::or)
     }
 
+    /// The text, if all other names are integers, and there are some. Takes one superstep then.
+    pub(crate) fn only_text(&self, mesh: &mut Mesh) -> Option<String> {
+        if self.first_text.0 < 2 || self.first_text.0 + 1 != self.layout.vertices() {
+            return None;
+        }
+        mesh.all_reduce(self.texts.iter().next().map(String::from), Option::or)
+    }
+
     /// The memory that they take.
     pub(crate) fn bytes(&self) -> usize {
         size_of_val(&self.integers[..]) + self.texts.bytes()

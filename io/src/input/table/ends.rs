@@ -79,44 +79,56 @@ impl Table<'_> {
         let mut pairs = headings::pairs(self.header);
         pairs.retain(|pair| pair.ends.iter().all(|&column| self.may_hold_ends(column)));
         let in_front = |pair: &Pair| pair.ends.iter().filter(|column| first_two.contains(column)).count();
-        let is_split = pairs.iter().any(|pair| in_front(pair) == 1);
         let is_own_id = |pair: &Pair| headings::is_own_id(&pair.stem.concat());
         let rank = |pair: &&Pair| {
-            (
-                !is_own_id(pair),
-                !pair.names_ids,
-                pair.names_scope(),
-                in_front(pair) < 2,
-                !pair.has_direction,
-                pair.ends,
-            )
+            let is_scope = pair.names_scope() && !pair.has_direction;
+            (!is_own_id(pair), !pair.names_ids, is_scope, in_front(pair) < 2, !pair.has_direction, pair.ends)
         };
         let Some(best) = pairs.iter().min_by_key(rank) else { return Ok(first_two) };
-        // Linked records often agree in an attribute, and hardly ever in their ids.
-        let loops = |Pair { ends: [one, other], .. }: &Pair| {
-            self.rows
-                .iter()
-                .filter(|row| row.cell(*one).is_some() && row.cell(*one) == row.cell(*other))
-                .count()
-        };
-        let are_attributes =
-            |pair: &Pair| in_front(pair) == 2 && (pair.names_scope() || loops(pair) > loops(best));
-        let follow_attributes = pairs.iter().any(are_attributes);
-        // Two columns that share their values are the ends of a graph, whatever stands after them.
-
-        let is_graph = self.overlap(first_two) && !self.counts_rows(first_two[0]) && !follow_attributes;
-        let labels_rows = self.distinct(first_two[0]).len() == self.rows.len() && self.overlap(best.ends);
-        let says_ends = best.names_ids || best.has_direction || labels_rows || follow_attributes;
-        if in_front(best) < 2 && !is_split && (is_graph || !says_ends) {
+        let is_split = pairs.iter().any(|pair| in_front(pair) == 1);
+        let front = pairs.iter().find(|pair| in_front(pair) == 2);
+        if in_front(best) < 2 && !is_split && !self.gives_way(first_two, front, best) {
             return Ok(first_two);
         }
+        // An attribute follows from the id, so it has no more values, and is no less often the same at both ends.
         let is_rival = |pair: &&Pair| {
+            let is_finer = self.loops(pair) < self.loops(best)
+                || self.values_of(pair) > self.values_of(best) && (is_split || !best.has_direction);
+            let is_as_fine =
+                self.loops(pair) == self.loops(best) && self.values_of(pair) == self.values_of(best);
             let is_as_likely = !is_own_id(best) && (pair.has_direction || !best.has_direction);
-            pair.competes_with(best) && is_as_likely && (loops(pair), pair.ends) < (loops(best), best.ends)
+            pair.competes_with(best) && is_as_likely && (is_finer || is_as_fine && in_front(pair) == 2)
         };
         let Some(rival) = pairs.iter().find(is_rival) else { return Ok(best.ends) };
         let [one, other] = [rival, best].map(|pair| pair.ends.map(|column| self.name(column)).join(" and "));
         Err(Error::input(format!("the ends may be {one}, or {other}")).mend("pick them with ${columns}"))
+    }
+
+    /// The rows that have the same value at both ends.
+    fn loops(&self, Pair { ends: [one, other], .. }: &Pair) -> usize {
+        self.rows.iter().filter(|row| row.cell(*one).is_some() && row.cell(*one) == row.cell(*other)).count()
+    }
+
+    fn values_of(&self, pair: &Pair) -> usize {
+        (&self.distinct(pair.ends[0]) | &self.distinct(pair.ends[1])).len()
+    }
+
+    /// Whether the first two columns, which may be the pair `front`, are less likely to be the ends than a later pair.
+    fn gives_way(&self, first_two: [usize; 2], front: Option<&Pair>, later: &Pair) -> bool {
+        let names = first_two.map(|column| self.heading(column));
+        let describes = |front: &Pair| {
+            front.names_scope()
+                || front.names_label() && later.names_ids
+                || self.loops(front) > self.loops(later)
+        };
+        let is_no_end = |name: &str| headings::is_attribute(name) || headings::is_operation(name);
+        if front.is_some_and(describes) || names.into_iter().all(is_no_end) {
+            return true;
+        }
+        // Two columns that share their values are the ends of a graph, whatever stands after them.
+        let is_graph = self.overlap(first_two) && !self.counts_rows(first_two[0]);
+        let labels_rows = self.distinct(first_two[0]).len() == self.rows.len() && self.overlap(later.ends);
+        !is_graph && (later.names_ids || later.has_direction || labels_rows)
     }
 
     fn refuse_other_layouts(&self) -> Result<()> {
@@ -144,7 +156,7 @@ impl Table<'_> {
     /// rows show that two records would become one.
     pub(super) fn check_scopes(&self, ends: [usize; 2], hints: &Hints) -> Result<Option<Phrase>> {
         let is_scope = |pair: &Pair| (pair.names_scope() || pair.names_kind()) && pair.ends != ends;
-        let varies = |pair: &Pair| (&self.distinct(pair.ends[0]) | &self.distinct(pair.ends[1])).len() > 1;
+        let varies = |pair: &Pair| self.values_of(pair) > 1;
         let Some(pair) = headings::pairs(self.header).into_iter().filter(is_scope).find(varies) else {
             return Ok(None);
         };
@@ -170,13 +182,16 @@ impl Table<'_> {
     /// Whether the ends are tuples, such as the coordinates in a grid. Fails if one is a list of several vertices.
     pub(super) fn has_tuples(&self, ends: [usize; 2], hints: &Hints) -> Result<bool> {
         let are_lists = |column: usize| {
-            let lists = self.values(column).filter(|cell| cell.starts_with('[') && cell.ends_with(']'));
+            let lists =
+                self.values(column).filter(|cell| cell.starts_with(['[', '{']) && cell.ends_with([']', '}']));
             2 * lists.clone().count() >= self.values(column).count()
-                && lists.clone().any(|cell| cell.contains(','))
+                && lists.clone().any(|cell| cell.contains([',', ' ']))
         };
         let Some(column) = ends.into_iter().find(|&column| are_lists(column)) else { return Ok(false) };
-        let mut lengths =
-            ends.into_iter().flat_map(|end| self.values(end)).map(|cell| cell.matches(',').count());
+        let mut lengths = ends
+            .into_iter()
+            .flat_map(|end| self.values(end))
+            .map(|cell| cell.split([',', ' ']).filter(|part| !part.is_empty()).count());
         let first = lengths.next();
         if hints.ids == Ids::Text
             || ends.into_iter().all(are_lists) && lengths.all(|length| Some(length) == first)
@@ -185,33 +200,5 @@ impl Table<'_> {
         }
         Err(Error::input(format!("{} holds lists, and a list is no vertex", self.name(column)))
             .mend("give each member a row of its own, or take the lists for names with ${ids=text}"))
-    }
-
-    /// The column of a table of vertices.
-    pub(super) fn guess_vertex(&self, hints: &Hints) -> Result<usize> {
-        let first = usize::from(self.header.len() > 1 && headings::is_index(self.heading(0)));
-        let column = headings::usual_vertex(self.header).unwrap_or(first);
-        let refusal = |cause: String| {
-            Err(Error::input(cause).mend("say what names the vertices with ${vertex_column}"))
-        };
-        if hints.end_widths() != [1, 1]
-            && self.width() > 1
-            && !self.values(column).all(|cell| cell.contains('/'))
-        {
-            return refusal(format!(
-                "the graph's ends are made of several columns, and {} is one",
-                self.name(column)
-            ));
-        }
-        let is_unique = |column: usize| self.distinct(column).len() == self.values(column).count();
-        let is_id = |column: usize| headings::ends_in_id(self.heading(column));
-        let is_rival =
-            |&other: &usize| is_id(other) && is_unique(other) && !(is_id(column) && is_unique(column));
-        match (0..self.header.len()).find(is_rival) {
-            Some(rival) if !headings::is_own_id(self.heading(column)) => {
-                refusal(format!("the vertices may be {} or {}", self.name(column), self.name(rival)))
-            }
-            _ => Ok(column),
-        }
     }
 }

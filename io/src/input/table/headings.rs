@@ -19,6 +19,10 @@ const END_NAMES: &[[&str; 2]] = &[
     ["sender", "receiver"],
     ["sender", "recipient"],
     ["subject", "object"],
+    ["caller", "callee"],
+    ["follower", "followee"],
+    ["citing", "cited"],
+    ["payer", "payee"],
 ];
 /// Words that tell two columns of one kind apart.
 const SIDES: &[[&str; 2]] = &[
@@ -50,10 +54,24 @@ const WEIGHT_WORDS: &[&str] = &[
     "similarity",
     "probability",
 ];
-const OTHER_ATTRIBUTES: &[&str] =
-    &["time", "timestamp", "date", "year", "age", "depth", "level", "pos", "position", "port", "lat", "lon"];
+const OTHER_ATTRIBUTES: &[&str] = &[
+    "time",
+    "timestamp",
+    "date",
+    "year",
+    "age",
+    "depth",
+    "level",
+    "pos",
+    "position",
+    "port",
+    "valid",
+    "lat",
+    "lon",
+];
 /// Words for the set of records within which an id is unique.
-const SCOPE_WORDS: &[&str] = &["dataset", "source", "system", "table", "database", "db", "namespace", "fid"];
+const SCOPE_WORDS: &[&str] =
+    &["dataset", "source", "system", "table", "database", "db", "namespace", "tenant", "fid"];
 /// Headings that can mean nothing but the record's own id.
 const OWN_IDS: &[&str] =
     &["id", "uniqueid", "iid", "recordid", "recid", "nodeid", "vertexid", "node", "vertex"];
@@ -97,6 +115,11 @@ pub fn usual_vertex(header: &[String]) -> Option<usize> {
 
 pub fn is_own_id(heading: &str) -> bool {
     OWN_IDS.contains(&simplified(heading).as_str())
+}
+
+/// As `customer_no` does.
+pub fn names_key(heading: &str) -> bool {
+    ends_in_id(heading) || has_any(&words(heading), &["key", "pk", "no", "nr", "number", "code"])
 }
 
 /// As `customer_id` does.
@@ -143,11 +166,14 @@ impl Pair {
         has_any(&self.stem, &["type", "kind"])
     }
 
+    pub fn names_label(&self) -> bool {
+        has_any(&self.stem, &["name", "label", "title"])
+    }
+
     /// Whether it may name other vertices than `other` does, and not just describe the same ones.
     pub fn competes_with(&self, other: &Self) -> bool {
         let is_shared = |word: &String| other.stem.contains(word) && !ID_WORDS.contains(&word.as_str());
-        let describes =
-            has_any(&self.stem, &["name", "label", "title"]) || self.names_scope() || self.names_kind();
+        let describes = self.names_label() || self.names_scope() || self.names_kind();
         self.ends != other.ends && !self.stem.iter().any(is_shared) && !describes
     }
 }
@@ -191,6 +217,12 @@ pub fn is_attribute(heading: &str) -> bool {
 pub fn may_be_weight(heading: &str) -> bool {
     let words = words(heading);
     has_any(&words, WEIGHT_WORDS) || has_any(&words, &["w", "wt", "dist", "len", "sim", "capacity"])
+}
+
+/// Whether it heads a column that says what each row of a table of changes does.
+pub fn is_operation(heading: &str) -> bool {
+    ["op", "operation", "action", "changetype", "deleted", "diff", "mzdiff"]
+        .contains(&simplified(heading).as_str())
 }
 
 pub fn is_relation(heading: &str) -> bool {

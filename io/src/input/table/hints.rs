@@ -46,6 +46,8 @@ pub struct Hints {
     pub time: Option<Column>,
     /// The column of a table of vertices.
     pub vertex: Option<Column>,
+    /// Some ids of the edges, to guess that column by.
+    pub first_ids: Vec<String>,
     pub date_order: Option<DateOrder>,
     pub missing: Option<Missing>,
     pub missing_values: Vec<String>,
@@ -91,11 +93,11 @@ impl Hints {
 
     /// The hints for a table with such rows. Those about the edges' layout do not hold for a list of vertices.
     pub(in crate::input) fn of(&self, role: Role) -> Self {
-        let Self { missing, missing_values, ids, marked_rows, vertex, ends, .. } = self.clone();
+        let Self { missing, missing_values, ids, marked_rows, vertex, first_ids, ends, .. } = self.clone();
         match role {
             Role::Edges => Self { vertex: None, ..self.clone() },
             Role::Vertices => {
-                Self { missing, missing_values, ids, marked_rows, vertex, ends, ..Self::default() }
+                Self { missing, missing_values, ids, marked_rows, vertex, first_ids, ends, ..Self::default() }
             }
         }
     }

@@ -63,11 +63,11 @@ pub struct IdRules {
 
 #[inline]
 pub(crate) fn is_missing_mark(cell: &str) -> bool {
-    const MARKS: [&str; 15] = [
-        "NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "Null", "(null)", "\\N", "nan", "NaN", "NAN",
-        "None", "nil",
-    ];
-    cell.len() <= 6 && cell.starts_with(['N', 'n', '#', '<', '(', '\\']) && MARKS.contains(&cell)
+    matches!(cell, "NA" | "N/A" | "n/a" | "#N/A" | "<NA>" | "nan" | "NaN" | "NAN" | "NaT" | "\\N")
+        || matches!(
+            cell,
+            "NULL" | "null" | "Null" | "(null)" | "<null>" | "None" | "nil" | "<nil>" | "undefined"
+        )
 }
 
 impl IdRules {

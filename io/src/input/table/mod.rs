@@ -13,6 +13,7 @@ mod notes;
 mod schema;
 pub mod sides;
 pub(super) mod typed;
+mod vertices;
 
 pub(crate) use columns::{Chosen, Table};
 pub use datum::Datum;

@@ -6,9 +6,7 @@ use super::{Chosen, Hints, Role, Table, headings};
 use crate::input::text::is_number;
 use crate::{Phrase, counted, excerpt, overruled, phrase};
 
-/// Headings of a column that says what each row of a table of changes does, and the words in such a column.
-const OPERATION_COLUMNS: [&str; 8] =
-    ["op", "__op", "operation", "action", "_change_type", "__deleted", "diff", "mz_diff"];
+/// What a row of a table of changes may be said to do.
 const OPERATIONS: &str =
     "+ - c r u d add insert update remove delete update_preimage update_postimage true false";
 
@@ -104,7 +102,7 @@ impl Table<'_> {
             cell.parse::<i8>().is_ok() || OPERATIONS.split(' ').any(|word| word.eq_ignore_ascii_case(cell))
         };
         let says_what_to_do = |&column: &usize| {
-            OPERATION_COLUMNS.contains(&self.heading(column).to_lowercase().as_str())
+            headings::is_operation(self.heading(column))
                 && self.holds(column, is_operation)
                 && !chosen.all().any(|used| used == column)
         };

@@ -152,6 +152,14 @@ impl InMemory {
             .map_err(|error| error.in_file(role.name_in_memory()))
     }
 
+    pub(in crate::input) fn first_ids(&self, hints: &Hints) -> Option<Vec<String>> {
+        let mut cells = Vec::new();
+        for column in self.schema(Role::Edges, hints).ok()?.0.chosen.firsts() {
+            self.0.read(column, 0..self.0.rows().min(SAMPLED_ROWS), &mut cells);
+        }
+        Some(cells.into_iter().map(Datum::spelled).collect())
+    }
+
     pub fn end_columns(&self, hints: &Hints) -> Result<[Vec<usize>; 2]> {
         Ok(self.schema(Role::Edges, hints)?.0.chosen.ends)
     }

@@ -265,8 +265,14 @@ impl Cells for Written<'_> {
 
     fn lacks_end(&self) -> Error {
         let Dialect { syntax, schema, .. } = self.dialect;
-        let Some(empty) =
-            schema.chosen.ends.iter().flatten().find(|&&column| self.row.cell(column).is_none())
+        // Only cells between delimiters can be miscounted.
+        let is_delimited = syntax.json_keys.is_none() && self.dialect.constants.is_empty();
+        let Some(empty) = schema
+            .chosen
+            .ends
+            .iter()
+            .flatten()
+            .find(|&&column| is_delimited && self.row.cell(column).is_none())
         else {
             return missing_end(&self.describe());
         };

@@ -114,7 +114,8 @@ impl<'a> Sample<'a> {
     fn differs_from_rows_below(&self, at: usize, role: Role, hints: &Hints) -> bool {
         let header = self.headings(at);
         let below = Table { header: &header, rows: &self.rows[at + 1..] };
-        let is_indexed = header.len() > 2 && header[0].is_empty() && below.counts_rows(0);
+        let ends = if role == Role::Edges { 2 } else { 1 };
+        let is_indexed = header.len() > ends && header[0].is_empty() && below.counts_rows(0);
         if !has_no_number(&header) {
             // pandas numbers the columns that have no names.
             return is_indexed && header[1..].iter().zip(0..).all(|(heading, at)| heading.parse() == Ok(at));
@@ -127,7 +128,7 @@ impl<'a> Sample<'a> {
             chosen.firsts().into_iter().all(|column| column < header.len() && below.holds(column, is_number))
         });
         // Names, then a score: a first row with a word for its score is no edge.
-        let ends = if role == Role::Edges { 2 } else { 1 };
+
         let numeric_attribute = below.rows.len() >= ends
             && (0..header.len()).any(|column| {
                 heads_numbers(column)
@@ -143,7 +144,15 @@ impl<'a> Sample<'a> {
         let heads_ids = |column: usize| {
             headings::ends_in_id(&header[column]) && below.holds(column, |cell| !headings::ends_in_id(cell))
         };
+        // With no row below it, only its names can tell.
+        let has_ids = || {
+            let is_unnumbered =
+                !header.iter().any(|name| name.contains(|letter: char| letter.is_ascii_digit()));
+            is_unnumbered && headings::pairs(&header).iter().any(|pair| pair.names_ids)
+                || header.iter().filter(|name| headings::ends_in_id(name)).count() >= ends
+        };
         match role {
+            _ if self.rows.len() == 1 && has_ids() => true,
             _ if numeric_ends || numeric_attribute || is_indexed => true,
             Role::Edges => is_paired,
             Role::Vertices => (0..header.len()).any(heads_ids),

@@ -67,10 +67,12 @@ pub(in crate::input) fn sniff(
     let table = Table { header: &heading.names, rows: &sample.rows };
     let mut chosen = heading.chosen.take().map_or_else(|| table.choose(role, hints), Ok).map_err(fault)?;
     let is_open_ended = heading.names.is_empty() || heading.is_comment;
+    let mut doubt = None;
     if weight_key.is_some() {
         chosen.weight = hints.weights.then(|| table.width().saturating_sub(1));
     } else if is_open_ended && hints.weights && hints.weight.is_none() && file.model.is_none() {
-        weigh_below_comment(&mut chosen, text, first, table, sample.syntax.delimiter).map_err(fault)?;
+        doubt = weigh_below_comment(&mut chosen, text, first, table, sample.syntax.delimiter, hints)
+            .map_err(fault)?;
     }
     let is_weighted = |row: &&Row| {
         let cell = chosen.weight.and_then(|column| row.cell(column));
@@ -94,6 +96,7 @@ pub(in crate::input) fn sniff(
     } else if hints.header.is_none() {
         notes.extend(header_note(line(text, start), &heading, table, role));
     }
+    notes.extend(doubt);
     if schema.weight_is_optional && (1..table.rows.len()).contains(&weighted_rows) {
         notes.push("some rows have no weight, so they weigh 1".into());
     }
@@ -148,11 +151,13 @@ fn find_heading(text: &str, sample: &Sample, role: Role, hints: &Hints) -> Headi
     let is_promised = hints.header == Some(true) && !has_no_number(&sample.rows[0].headings());
     let has_ids = |names: &[String]| headings::pairs(names).iter().any(|pair| pair.names_ids);
     let may_guess_ends = role == Role::Edges && hints.named_columns(role).next().is_none();
-    let comment =
-        commented_header(text, sample.rows[0].start, sample.rows[0].cells.len(), sample.syntax.delimiter)
-            .filter(|names| {
-                is_promised || is_named_header(names, role, hints) || may_guess_ends && has_ids(names)
-            });
+    let first = &sample.rows[0];
+    let comment = content(&text[..first.start], &[]).last();
+    let comment = comment
+        .and_then(|(_, comment)| words_of(comment, first.cells.len(), sample.syntax.delimiter))
+        .filter(|names| {
+            is_promised || is_named_header(names, role, hints) || may_guess_ends && has_ids(names)
+        });
     match comment {
         Some(names) => Heading { names, is_comment: true, ..Heading::default() },
         // Failing all evidence, the first row is the header if one was promised or a column is asked for by name.
@@ -161,9 +166,11 @@ fn find_heading(text: &str, sample: &Sample, role: Role, hints: &Hints) -> Headi
     }
 }
 
-/// The comment above the row that begins at `first`, if it has a word for each of so many columns.
-fn commented_header(text: &str, first: usize, width: usize, delimiter: Delimiter) -> Option<Vec<String>> {
-    let comment = content(&text[..first], &[]).last()?.1.trim_start_matches(['#', '%']).trim_start();
+/// The words of a comment, if it has one for each of so many columns, perhaps after a `Columns:`.
+fn words_of(comment: &str, width: usize, delimiter: Delimiter) -> Option<Vec<String>> {
+    let comment = comment.trim_start_matches(['#', '%']).trim_start();
+    let is_lead = |word: &str| ["columns", "fields", "format"].contains(&word.to_lowercase().as_str());
+    let comment = comment.split_once(':').filter(|split| is_lead(split.0)).map_or(comment, |split| split.1);
     let split = |delimiter| Some(Row::of_cells(comment, 0, delimiter).ok()?.headings());
     let fits = |names: &Vec<String>| names.len() == width && has_no_number(names);
     split(delimiter).filter(fits).or_else(|| split(Delimiter::Blanks).filter(fits))
@@ -176,27 +183,44 @@ fn weigh_below_comment(
     first: usize,
     table: Table,
     delimiter: Delimiter,
-) -> Result<()> {
+    hints: &Hints,
+) -> Result<Option<Phrase>> {
     let is_headed = !table.header.is_empty();
     if is_headed && (chosen.weight.is_some() || chosen.firsts() != [0, 1]) {
-        return Ok(());
+        return Ok(None);
     }
     if is_headed && !chosen.all().any(|column| column == 2) {
         chosen.weight = Some(2);
     }
-    let Some(names) = commented_header(text, first, table.width(), delimiter) else { return Ok(()) };
-    // A sentence may have as many words by chance.
-    let is_heading = is_headed
-        || !headings::pairs(&names).is_empty()
-        || names.iter().any(|name| headings::may_be_weight(name))
-        || matches!(delimiter, Delimiter::Byte(byte) if text[..first].trim_end().lines().last().is_some_and(|line| line.contains(char::from(byte))));
-    let named = Table { header: &names, ..table };
-    let numeric = named.numeric_columns(chosen);
-    let likely = numeric.iter().copied().filter(|&column| headings::may_be_weight(&names[column]));
-    if is_heading && numeric.len() > 1 && !likely.eq(chosen.weight) {
-        return Err(named.no_weights(chosen, "this question"));
+    for (_, comment) in content(&text[..first], &[]).take(200) {
+        let Some(names) = words_of(comment, table.width(), delimiter) else { continue };
+        // A sentence may have as many words by chance.
+        let is_heading = is_headed
+            || !headings::pairs(&names).is_empty()
+            || names.iter().any(|name| headings::may_be_weight(name))
+            || matches!(delimiter, Delimiter::Byte(byte) if comment.contains(char::from(byte)));
+        let named = Table { header: &names, ..table };
+        // A time or a place is no weight.
+        let mut others = named.numeric_columns(chosen);
+        others.retain(|&column| {
+            Some(column) != chosen.weight
+                && (headings::may_be_weight(&names[column]) || !headings::is_attribute(&names[column]))
+        });
+        let Some(weight) = chosen.weight.filter(|&column| column < names.len() && is_heading) else {
+            continue;
+        };
+        let is_likely = headings::may_be_weight(&names[weight]);
+        if !others.is_empty() && (!is_likely || !hints.thresholds.is_empty()) {
+            return Err(named.no_weights(chosen, "this question"));
+        }
+        if !is_likely || !others.is_empty() {
+            return Ok(Some(overruled(
+                format!("the weights are {}", excerpt(&names[weight])),
+                "${weight_column}",
+            )));
+        }
     }
-    Ok(())
+    Ok(None)
 }
 
 /// Reads a part as the model of its table is read.

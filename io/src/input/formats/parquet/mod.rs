@@ -11,8 +11,9 @@ use parquet::errors::{ParquetError, Result as Parsed};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
 use self::values::{Value, next_values};
-use crate::input::table::typed::{self, Block, SAMPLED_ROWS};
-use crate::input::table::{Chosen, Schema, headings};
+use crate::input::parts::Model;
+use crate::input::table::typed::{self, AsDatum, Block, SAMPLED_ROWS};
+use crate::input::table::{Schema, headings};
 use crate::input::{Hints, Listed, Parser, Part, Source};
 use crate::{Error, MOVE_IT_OUT, Phrase, Place, Result, excerpt, phrase};
 
@@ -105,10 +106,16 @@ impl Parquet {
                 && indexes.iter().any(|index| index == name || index["name"] == *name)
         };
         let (index, others): (Vec<_>, Vec<_>) = (0..self.header.len()).partition(is_index);
-        // One index beside two other columns only names the rows.
+        // One index beside two other columns only names the rows, unless the first of those refers to one.
         let ends = others.iter().filter(|&&column| !self.header[column].eq_ignore_ascii_case("weight"));
-        let order =
-            if index.len() == 1 && ends.count() > 1 { [others, index] } else { [index, others] }.concat();
+        let is_referred_to =
+            others.first().is_some_and(|&column| headings::refers_to_a_row(&self.header[column]));
+        let order = if index.len() == 1 && ends.count() > 1 && !is_referred_to {
+            [others, index]
+        } else {
+            [index, others]
+        }
+        .concat();
         self.header = order.iter().map(|&column| self.header[column].clone()).collect();
         self.origins = order.iter().map(|&column| self.origins[column].clone()).collect();
     }
@@ -187,12 +194,19 @@ impl Parquet {
     }
 }
 
-/// A file's columns, and those that would be read.
-pub(in crate::input) fn columns_of(file: &Listed, hints: &Hints) -> Option<(Vec<String>, Chosen)> {
+/// A file as the model of its table.
+pub(in crate::input) fn model(file: &Listed, hints: &Hints) -> Option<Model> {
     let look = || {
         let parquet = Parquet::open(File::open(file.path()).ok()?, file, hints).ok()?;
         let chosen = parquet.schema(file).ok()?.0.chosen;
-        Some((parquet.header, chosen))
+        let ends = chosen.firsts().into_iter().flat_map(|column| parquet.sample(column));
+        let first_ids = ends.map(|value| value.datum().spelled()).collect();
+        Some(Model {
+            name: file.name(),
+            first_ids,
+            columns: Some((parquet.header, chosen)),
+            ..Model::default()
+        })
     };
     catch_unwind(AssertUnwindSafe(look)).ok()?
 }
