@@ -15,10 +15,10 @@ enum Likeness {
 impl Table<'_> {
     fn likeness(&self, column: usize, ids: &[String]) -> Likeness {
         let is_whole = |id: &str| whole_number(id).is_some();
-        let own = self.distinct(column);
+        let (own, has_numbers) = (self.distinct(column), self.holds_whole_numbers(column));
         if ids.iter().any(|id| own.contains(id.as_str())) {
             Likeness::Shares
-        } else if ids.is_empty() || ids.iter().any(|id| is_whole(id) == self.holds_whole_numbers(column)) {
+        } else if ids.is_empty() || ids.iter().any(|id| is_whole(id) == has_numbers) {
             Likeness::SameKind
         } else {
             Likeness::OtherKind
