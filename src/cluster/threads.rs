@@ -13,7 +13,7 @@ use crate::{Error, Result};
 
 thread_local!(static IS_OURS: Cell<bool> = const { Cell::new(false) });
 
-/// Keeps timely's panics on this thread [quiet](quiet_hooks).
+/// Has [`quiet_expected_panics`] apply to this thread.
 pub(super) fn mark_as_ours() {
     IS_OURS.set(true);
 }
@@ -26,6 +26,7 @@ pub(super) fn start(
     count: usize,
     work: Arc<dyn Fn(Allocator) + Send + Sync>,
 ) -> Result<(Waiting, Vec<JoinHandle<()>>)> {
+    quiet_expected_panics();
     let (mut senders, mut handles) = (Vec::new(), Vec::new());
     for index in 0..count {
         let (work, (sender, builder)) = (Arc::clone(&work), mpsc::channel());
@@ -53,25 +54,28 @@ impl Waiting {
     }
 }
 
-/// timely's hooks for a run whose messages are serialized.
+/// Keeps from the program's panic hook the panics that a run reports as errors. The hook gets all others as before.
 ///
-/// Its queues of bytes pass a failure on by panicking, and the run reports the failure itself. So those panics are
-/// kept from the program's panic hook, which gets all others as before.
-pub(super) fn quiet_hooks() -> Hooks {
+/// timely's queues of bytes pass a failure on by panicking, and the parquet crate panics on some damaged files.
+fn quiet_expected_panics() {
     static INSTALLED: Once = Once::new();
     // A thread that is unwinding may not change the hook.
     if !thread::panicking() {
         INSTALLED.call_once(|| {
             let usual = std::panic::take_hook();
             std::panic::set_hook(Box::new(move |panic| {
-                let is_timelys =
-                    panic.location().is_some_and(|place| place.file().contains("timely_communication"));
-                if !(is_timelys && IS_OURS.get()) {
+                let file = panic.location().map_or("", |place| place.file());
+                let is_expected = file.contains("timely_communication") || file.contains("parquet-");
+                if !(is_expected && IS_OURS.get()) {
                     usual(panic);
                 }
             }));
         });
     }
+}
+
+/// timely's hooks for a run whose messages are serialized.
+pub(super) fn quiet_hooks() -> Hooks {
     // It is the first thing that a network thread calls.
     let log_fn = Arc::new(|_| {
         mark_as_ours();

@@ -279,3 +279,17 @@ fn parquet_has_limits() {
     });
     long.run("cc g").refuses(&["row 1", "64 KiB"]);
 }
+
+#[test]
+fn damage_that_the_parquet_crate_panics_on_is_a_plain_refusal() {
+    let sandbox = parquet("optional int64 src; optional int64 dst;", "", |group| {
+        for value in 1..=2 {
+            write_column::<Int64Type>(group, vec![Some(value)]);
+        }
+    });
+    // The first page holds a dictionary. As a page of another kind it is skipped, and then missed.
+    let mut bytes = std::fs::read(sandbox.path("g")).unwrap();
+    assert_eq!(std::mem::replace(&mut bytes[5], 2), 4);
+    let run = sandbox.with("bad", bytes);
+    Outcome::of(run.command("cc bad").env("RUST_BACKTRACE", "1").spawn().unwrap()).refuses(&["malformed"]);
+}
