@@ -10,7 +10,8 @@ use tidegraph_io::updates::{Sign, UpdateRules};
 
 use super::columns::RowAt;
 use crate::run::Setup;
-use crate::run::stream::{self, Client, Reply, Request, Stream};
+use crate::run::client::{Client, Reply, Request};
+use crate::run::stream::{self, Stream};
 use crate::{Cancel, ColumnKind, Datum, Error, Graph, IdRange, Phrase, Question, Result, Vertex};
 
 /// How long either side polls for the other before it sleeps. Waking a thread takes longer than most batches.

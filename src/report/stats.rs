@@ -42,13 +42,16 @@ pub struct Stats {
     /// from the start to the first result.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub batch_seconds: Vec<f64>,
+    /// With updates: each batch's span, reading and printing included. The first is that of all before the first result.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub batch_span: Vec<f64>,
     /// With updates: how often the batches took each path.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub paths: Option<Paths>,
     /// For a differential dataflow that was counted: the most records that its arrangements held after any batch.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub arranged: Option<u64>,
-    /// For the same: its counts for each batch, the first result's first.
+    /// For the same, and with updates: the counts of each batch, the first result's first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub batch_counts: Vec<BatchCounts>,
     /// With several thresholds: the components at each, in the order given.

@@ -2,14 +2,15 @@
 
 use std::time::Instant;
 
-use tidegraph_dataflows::live::Applied;
-use tidegraph_dataflows::pregel::Mesh;
+use tidegraph_dataflows::live::{Changes, Delivery};
+use tidegraph_dataflows::pregel::{BatchCounts, Mesh};
 use tidegraph_io::common::{Hold, agree, counted};
 use tidegraph_io::files::Destination;
-use tidegraph_io::output::{ColumnKind, RowWriter, Rows, write_changes};
+use tidegraph_io::output::{ChangeText, ColumnKind, RowWriter, Rows, write_changes};
 
+use super::client::{Client, Commit, Part, Reply, Request};
 use super::salvage::{Owed, Salvage};
-use super::stream::{Client, Reply, Request, Stream};
+use super::stream::Stream;
 use super::write::{Outcome, Writing, asked};
 use crate::{Error, Result};
 
@@ -32,29 +33,43 @@ impl Writing<'_> {
             stream.commit_first(mesh)?;
         }
         stream.announce(mesh);
+        stream.session.deliver(printer.delivery());
         self.write_first_rows(mesh, &mut stream, &mut destination)?;
-        printer.destination = destination;
+        let ended = destination.as_mut().map(|destination| printer.print(destination, stream.batch, &[]));
+        agree(mesh, ended.transpose())?;
         if is_hidden {
             let _hold = self.salvage.map(|_| Hold::take());
             let mut owed = agree(mesh, self.salvage.map(Salvage::enter).transpose())?;
-            let mut marked = Ok(());
-            if let Some((owed, mut destination)) = owed.as_mut().zip(printer.destination.take()) {
-                marked = printer.print(&mut destination, stream.batch, &Applied::default());
-                marked = marked.and_then(|()| destination.checkpoint());
-                **owed = Owed::Changes(destination);
-            }
-            agree(mesh, marked)?;
+            let mut mark = || match owed.as_mut().and_then(|owed| Some((owed, destination.take()?))) {
+                Some((owed, mut destination)) => {
+                    let marked = destination.checkpoint();
+                    **owed = Owed::Changes(destination);
+                    marked
+                }
+                None => Ok(()),
+            };
+            // The leader can tell later whether the first result was committed. The other writers cannot.
+            agree(mesh, if mesh.is_leader() { mark() } else { Ok(()) })?;
             stream.commit_first(mesh)?;
+            agree(mesh, mark())?;
         }
+        printer.destination = destination;
         let first = stream.batch;
         self.serve(mesh, &mut stream, &mut printer, started)?;
         stream.notes.append(&mut printer.notes);
 
-        let named = match self.salvage {
-            Some(salvage) => salvage.commit_changes(),
-            None => printer.destination.map_or(Ok(()), Destination::commit),
-        };
-        agree(mesh, named).map(|()| self.outcome(mesh, stream, first))
+        if self.sink.shard_size.is_some() {
+            let _hold = self.salvage.map(|_| Hold::take());
+            let part = agree(mesh, self.salvage.map_or(Ok(printer.destination), Salvage::take_changes))?;
+            self.sink.commit(mesh, part)?;
+        } else {
+            let named = match self.salvage {
+                Some(salvage) => salvage.commit_changes(),
+                None => printer.destination.map_or(Ok(()), Destination::commit),
+            };
+            agree(mesh, named)?;
+        }
+        Ok(self.outcome(mesh, stream, first))
     }
 
     fn last_result(&self, mesh: &mut Mesh, mut destination: Option<Destination>) -> Result<Outcome> {
@@ -107,9 +122,21 @@ impl Writing<'_> {
     ) -> Result<()> {
         stream.stats.batch_seconds.push(started.elapsed().as_secs_f64());
         stream.keeps_times = self.output.keeps_times();
+        mesh.fold_span();
+        stream.span = mesh.span_so_far();
+        stream.stats.batch_span.push(stream.span);
         stream.serve(mesh, printer)?;
         stream.stats.take_counts(mesh);
-        stream.stats.paths = Some(stream.session.paths(mesh));
+        if stream.keeps_times && !stream.is_differential() {
+            let mut first = BatchCounts::default();
+            for phase in stream.stats.phases.iter().filter(|phase| phase.name != "updates") {
+                first.supersteps += phase.supersteps;
+                first.messages += phase.messages;
+                first.bytes += phase.bytes;
+            }
+            stream.stats.batch_counts = [first].into_iter().chain(stream.batch_counts.drain(..)).collect();
+        }
+        stream.stats.paths = Some(stream.session.all_paths(mesh));
         Ok(())
     }
 
@@ -152,9 +179,11 @@ impl Writing<'_> {
 /// Asks for batches until the feed has no more, and prints their changes.
 struct Printer<'a> {
     writing: &'a Writing<'a>,
-    /// None if no changes are printed, or if the file is the salvage's.
+    /// None if this worker prints no changes, or if its file is the salvage's.
     destination: Option<Destination>,
     writer: RowWriter,
+    /// In a sharded output, this worker's part of the batch until that is committed.
+    held: Option<ChangeText>,
     notes: Vec<String>,
     is_exhausted: bool,
 }
@@ -162,11 +191,11 @@ struct Printer<'a> {
 impl<'a> Printer<'a> {
     fn new(writing: &'a Writing, stream: &Stream) -> Self {
         let writer = RowWriter::new(writing.sink.format, &stream.question.problem.columns);
-        Self { writing, destination: None, writer, notes: Vec::new(), is_exhausted: false }
+        Self { writing, destination: None, writer, held: None, notes: Vec::new(), is_exhausted: false }
     }
 
-    fn print(&mut self, destination: &mut Destination, batch: u64, applied: &Applied) -> Result<()> {
-        write_changes(destination, &mut self.writer, batch, [&applied.removed, &applied.added])?;
+    fn print(&mut self, destination: &mut Destination, batch: u64, texts: &[ChangeText]) -> Result<()> {
+        write_changes(destination, &mut self.writer, batch, texts)?;
         if self.notes.is_empty() {
             self.writing.note_guarded_names(Some(destination), &mut self.notes);
         }
@@ -175,30 +204,51 @@ impl<'a> Printer<'a> {
 }
 
 impl Client for Printer<'_> {
+    fn delivery(&self) -> Delivery {
+        match self.writing.sink.shard_size {
+            _ if self.writing.output.is_final => Delivery::Dropped,
+            Some(threads) => Delivery::Shards(threads as usize),
+            None => Delivery::Ranges,
+        }
+    }
+
+    fn wants_positions(&self) -> bool {
+        false
+    }
+
     fn request(&mut self) -> Request {
         if self.is_exhausted { Request::End } else { Request::Advance }
     }
 
-    fn commit(&mut self, batch: u64, applied: Applied, log: &mut dyn FnMut() -> Result<()>) -> Result<()> {
+    fn format(&mut self, batch: u64, changes: &Changes) -> Option<Part> {
+        let text = ChangeText::new(&mut self.writer, batch, changes.removed(), changes.added());
+        if self.writing.sink.shard_size.is_none() {
+            return Some(Part::Text(text));
+        }
+        self.held = Some(text);
+        None
+    }
+
+    fn commit(&mut self, Commit { batch, parts, log, .. }: Commit) -> Result<()> {
+        let texts =
+            parts.into_iter().filter_map(|part| if let Part::Text(text) = part { Some(text) } else { None });
+        let texts = Vec::from_iter(texts.chain(self.held.take()));
         let Some(salvage) = self.writing.salvage.filter(|_| !self.writing.output.is_final) else {
             log()?;
-            return self.reply(Reply::Changed { batch, applied });
+            let Some(mut destination) = self.destination.take() else { return Ok(()) };
+            self.print(&mut destination, batch, &texts)?;
+            self.destination = Some(destination);
+            return Ok(());
         };
         let _hold = Hold::take();
         let Owed::Changes(destination) = &mut *salvage.enter()? else { return Err(Error::cancelled()) };
-        self.print(destination, batch, &applied)?;
+        self.print(destination, batch, &texts)?;
         log()?;
         destination.checkpoint()
     }
 
     fn reply(&mut self, reply: Reply) -> Result<()> {
-        let Reply::Changed { batch, applied } = reply else {
-            self.is_exhausted = true;
-            return Ok(());
-        };
-        let Some(mut destination) = self.destination.take() else { return Ok(()) };
-        self.print(&mut destination, batch, &applied)?;
-        self.destination = Some(destination);
+        self.is_exhausted |= matches!(reply, Reply::Exhausted);
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use tidegraph_io::common::{Cancel, is_shutting_down, start_thread};
-use tidegraph_io::input::{Facts, IdRules};
+use tidegraph_io::input::IdRules;
 use tidegraph_io::updates::{Batch, Batches};
 
 use crate::{Error, Result};
@@ -68,9 +68,5 @@ impl<B: Batches + Send + 'static> Batches for Interruptible<B> {
 
     fn take_new_rules(&mut self) -> Option<IdRules> {
         self.source.as_mut()?.take_new_rules()
-    }
-
-    fn take_facts(&mut self) -> Option<Facts> {
-        self.source.as_mut()?.take_facts()
     }
 }

@@ -1,6 +1,8 @@
 //! The drivers: [`once`] takes a question from the input to its rows, and [`stream`] keeps them current.
 
 mod agreement;
+mod batch;
+pub(crate) mod client;
 mod follow;
 pub(crate) mod id_range;
 mod interruptible;

@@ -16,10 +16,10 @@ use super::write::{Output, execute};
 use crate::problems::Question;
 use crate::{Cluster, Error, Result};
 
-/// What the leader shares with the thread that waits for the run, which a failure may leave on its own.
+/// What a writer shares with the thread that waits for the run, which a failure may leave on its own.
 #[derive(Default)]
 pub(super) struct Salvage {
-    /// Cancelled once the run has returned. The leader then commits nothing more.
+    /// Cancelled once the run has returned. The writer then commits nothing more.
     pub stop: Cancel,
     owed: Mutex<Owed>,
 }
@@ -39,7 +39,7 @@ impl Salvage {
         self.owed.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// For the leader, which commits only while it has this.
+    /// For the writer, which commits only while it has this.
     pub fn enter(&self) -> Result<MutexGuard<'_, Owed>> {
         let owed = self.owed();
         if self.stop.is_cancelled() { Err(Error::cancelled()) } else { Ok(owed) }
@@ -54,13 +54,19 @@ impl Salvage {
         destination.commit()
     }
 
+    /// Takes the file of changes back, for a run that went well and names its parts together.
+    pub fn take_changes(&self) -> Result<Option<Destination>> {
+        let Owed::Changes(destination) = std::mem::take(&mut *self.enter()?) else { return Ok(None) };
+        Ok(Some(destination))
+    }
+
     /// Writes what is still owed, which only a failure leaves. That is the run's error, so one in here is a warning.
     pub fn finish(&self, setup: &Setup, question: &Question, output: &Output) {
         self.stop.cancel();
         let owed = std::mem::take(&mut *self.owed());
         let written = match owed {
             // The first snapshot has failed, so nothing was committed.
-            _ if !setup.state.as_deref().is_some_and(has_snapshot) => Ok(()),
+            _ if setup.cluster.process == 0 && !setup.state.as_deref().is_some_and(has_snapshot) => Ok(()),
             Owed::Nothing => Ok(()),
             Owed::Changes(destination) => {
                 let _hold = Hold::take();

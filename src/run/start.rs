@@ -13,8 +13,9 @@ use tidegraph_io::names::Names;
 use tidegraph_io::updates::{Batches, Feed, UpdateLines, UpdateRules, WindowBatches};
 
 use super::Setup;
+use super::client::Nobody;
 use super::interruptible::Interruptible;
-use super::stream::Stream;
+use super::stream::{Channels, Stream};
 use crate::problems::Question;
 use crate::problems::catalog::Command;
 use crate::problems::settings::Given;
@@ -167,7 +168,7 @@ impl<'a> Stream<'a> {
             _ => id_rules(mesh, &input, &names, &facts),
         };
         let update_rules = UpdateRules::new(&input, needs, id_rules.clone());
-        let lines = lines.map(|lines| lines.follow(&facts, update_rules.clone()));
+        let lines = lines.map(|lines| lines.follow(&facts, update_rules.clone(), setup.tuning.least_piece));
 
         let names: Vec<_> = edges.layout.slots().map(move |slot| names.vertex(slot)).collect();
         let own = if input.hints.bipartite {
@@ -202,6 +203,7 @@ impl<'a> Stream<'a> {
             is_bipartite: input.hints.bipartite,
             update_rules,
             session,
+            channels: Channels::new(mesh),
             state,
             batches,
             batch,
@@ -209,16 +211,16 @@ impl<'a> Stream<'a> {
             notes: setup.progress.spell_all(&facts.notes),
             keeps_times: false,
             is_in_doubt: false,
+            batch_counts: Vec::new(),
+            span: 0.0,
         };
-        stream.lead(mesh, |stream, mesh| {
+        stream.lead(mesh, &mut Nobody, |stream, mesh, client| {
             if let Some(mut window) = window {
                 updates = window.next_batch()?.unwrap_or_default().updates;
                 stream.batches = Some(Box::new(window));
                 stream.take_facts();
             }
-            stream.session.apply(mesh, &updates);
-            stream.take_dataflow_counts(mesh);
-            Ok(())
+            stream.catch_up(mesh, updates, client)
         })?;
         if input.resumes {
             // What was loaded is the snapshot, which the log has changed since.

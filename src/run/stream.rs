@@ -1,67 +1,61 @@
 //! Keeps a result current: the one loop that takes batches, whether from a file, a window or a program.
 //!
-//! The leader talks to the client. The other workers serve the leader until it calls them to a step that
-//! takes them all.
-
-use std::time::Instant;
+//! The leader talks to the client, and starts the supersteps of each [batch](super::batch). The other workers sleep until
+//! one of those needs them.
 
 use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::Vertex;
-use tidegraph_dataflows::live::{Applied, Session};
-use tidegraph_dataflows::pregel::{BatchCounts, Mesh};
-use tidegraph_dataflows::rows::{Table, Update, WeightRange};
-use tidegraph_io::common::Event;
+use tidegraph_dataflows::live::{Session, Stage};
+use tidegraph_dataflows::pregel::{BatchCounts, Channel, Mesh, WorkerIndex};
+use tidegraph_dataflows::rows::{Update, WeightRange};
 use tidegraph_io::durable::State;
-use tidegraph_io::input::{Facts, Side, is_stdin, name_of, sides};
-use tidegraph_io::updates::{Batch, Batches, Feed, UpdateRules};
+use tidegraph_io::input::{Facts, IdRules, Side, is_stdin, sides};
+use tidegraph_io::updates::{Batch, Batches, Feed, Piece, UpdateRules};
 
 use super::Setup;
+use super::batch::Parsed;
+use super::client::{Applied, Client, Part, Reply, Request};
 use crate::problems::{Question, Storage};
 use crate::report::Stats;
 use crate::{Error, Result, verify};
 
-/// What a client asks for.
-pub(crate) enum Request {
-    Apply(Vec<Update>),
-    /// The feed's next batch.
-    Advance,
-    AllRows,
-    RowsOf(Vertex),
-    End,
-}
-
-pub(crate) enum Reply {
-    /// The first reply has the number of the first result, and no changes.
-    Changed {
-        batch: u64,
-        applied: Applied,
-    },
-    Rows(Table<Vertex>),
-    /// The batch was not applied, and the stream goes on.
-    Refused(Error),
-    /// The feed has no more batches.
-    Exhausted,
-}
-
-/// Whoever wants the result. Only the leader's client is asked anything.
-pub(crate) trait Client {
-    fn request(&mut self) -> Request;
-
-    /// Takes a batch's changes, and calls `log` to make the batch durable before anyone can see them.
-    fn commit(&mut self, batch: u64, applied: Applied, log: &mut dyn FnMut() -> Result<()>) -> Result<()> {
-        log()?;
-        self.reply(Reply::Changed { batch, applied })
-    }
-
-    fn reply(&mut self, reply: Reply) -> Result<()>;
-}
-
-/// A step that the leader calls all workers to take together.
+/// What the leader calls all workers to do together.
 #[derive(Clone, Serialize, Deserialize)]
-enum Collective {
-    Snapshot { batch: u64 },
+enum Together {
+    Snapshot {
+        batch: u64,
+    },
+    /// The first vertices of a graph have shown how ids are read.
+    NewRules(IdRules),
     AllRows,
-    End { batch: u64, outcome: Result<()> },
+    End {
+        batch: u64,
+        outcome: Result<()>,
+    },
+}
+
+/// The driver's own messages between supersteps.
+pub(super) struct Channels {
+    together: Channel<Together>,
+    pub pieces: Channel<Piece>,
+    /// To the writers of a sharded output: the number of a batch that is committed.
+    pub committed: Channel<u64>,
+    /// The rest go to the leader. A failure has the first line of its piece, by which the earliest is found.
+    pub parsed: Channel<Parsed>,
+    pub failures: Channel<(u64, Error)>,
+    pub parts: Channel<(WorkerIndex, Part)>,
+}
+
+impl Channels {
+    pub fn new(mesh: &mut Mesh) -> Self {
+        Self {
+            together: Channel::new(mesh),
+            pieces: Channel::new(mesh),
+            committed: Channel::new(mesh),
+            parsed: Channel::new(mesh),
+            failures: Channel::new(mesh),
+            parts: Channel::new(mesh),
+        }
+    }
 }
 
 /// One worker's part in a live result.
@@ -73,9 +67,10 @@ pub(crate) struct Stream<'a> {
     /// The ids at the start.
     pub id_range: crate::IdRange,
     pub(super) is_bipartite: bool,
-    /// How a program's cells become updates.
+    /// How pieces of lines and a program's cells become updates.
     pub update_rules: UpdateRules,
     pub session: Session,
+    pub(super) channels: Channels,
     pub(super) state: Option<State>,
     /// Only the leader has any.
     pub(super) batches: Option<Box<dyn Batches>>,
@@ -87,6 +82,9 @@ pub(crate) struct Stream<'a> {
     pub(super) keeps_times: bool,
     /// Whether the result has a batch that is not committed, or has failed its check. Only the leader knows.
     pub(super) is_in_doubt: bool,
+    /// If times are kept: the counts of `auto` for each batch after the first, and the span up to the last.
+    pub(super) batch_counts: Vec<BatchCounts>,
+    pub(super) span: f64,
 }
 
 /// Refuses what cannot go with updates.
@@ -118,76 +116,119 @@ impl Stream<'_> {
     /// Does what the client asks until it ends. Every worker calls this.
     pub fn serve(&mut self, mesh: &mut Mesh, client: &mut dyn Client) -> Result<()> {
         let first = self.batch;
-        self.lead(mesh, |stream, mesh| stream.answer(mesh, client))?;
+        self.lead(mesh, client, Self::answer)?;
         if self.batch > first { self.verify(mesh) } else { Ok(()) }
     }
 
-    /// Runs `work` on the leader, while the others serve it. All get its outcome.
+    /// Runs `work` on the leader, while the others take part in the supersteps that need them. All get its outcome.
     pub(super) fn lead(
         &mut self,
         mesh: &mut Mesh,
-        work: impl FnOnce(&mut Self, &mut Mesh) -> Result<()>,
+        client: &mut dyn Client,
+        work: impl FnOnce(&mut Self, &mut Mesh, &mut dyn Client) -> Result<()>,
     ) -> Result<()> {
+        mesh.phase("updates");
+        self.session.deliver(client.delivery());
         if mesh.is_leader() {
-            let outcome = work(self, mesh);
-            self.session.broadcast(mesh, Collective::End { batch: self.batch, outcome: outcome.clone() });
-            return outcome;
+            let outcome = work(self, mesh, client);
+            return self.call_together(mesh, Together::End { batch: self.batch, outcome }, client);
         }
+        // The leader numbers its batches in step with the timestamps.
+        let (first, first_time) = (self.batch, mesh.now().batch);
         loop {
-            match self.session.serve(mesh) {
-                Collective::Snapshot { batch } => {
-                    self.batch = batch;
-                    // The leader gets the same error, and ends the stream with it.
-                    let _ = self.snapshot(mesh);
-                }
-                Collective::AllRows => drop(self.session.gather_rows(mesh)),
-                Collective::End { batch, outcome } => {
-                    self.batch = batch;
-                    return outcome;
-                }
+            let stage = Stage::next(mesh).expect("only the leader runs out of work");
+            if stage != Stage::Together {
+                self.take_part(mesh, stage, first + mesh.now().batch - first_time, client);
+                continue;
+            }
+            // After any other failure the leader has the same error, and ends the stream with it.
+            if let (true, outcome) = self.do_together(mesh, client) {
+                return outcome;
             }
         }
+    }
+
+    /// Only the leader calls this, between supersteps.
+    fn call_together(&mut self, mesh: &mut Mesh, step: Together, client: &mut dyn Client) -> Result<()> {
+        for worker in mesh.workers() {
+            self.channels.together.push(worker, step.clone());
+        }
+        self.channels.together.send(mesh, Stage::Together);
+        assert_eq!(Stage::next(mesh), Some(Stage::Together), "it is the first stage");
+        self.do_together(mesh, client).1
+    }
+
+    /// Tells whether the stream has ended, and how the step went.
+    fn do_together(&mut self, mesh: &mut Mesh, client: &mut dyn Client) -> (bool, Result<()>) {
+        let step = self.channels.together.receive(mesh).pop().expect("the leader has sent one");
+        let is_end = matches!(step, Together::End { .. });
+        let outcome = match step {
+            Together::Snapshot { batch } => {
+                self.batch = batch;
+                self.snapshot(mesh)
+            }
+            Together::NewRules(rules) => {
+                if let Some(state) = &mut self.state {
+                    state.settings.id_rules.clone_from(&rules);
+                }
+                self.update_rules.ids = rules;
+                Ok(())
+            }
+            Together::AllRows => {
+                let rows = self.session.gather_rows(mesh);
+                if mesh.is_leader() { client.reply(Reply::Rows(rows)) } else { Ok(()) }
+            }
+            Together::End { batch, outcome } => {
+                self.batch = batch;
+                outcome
+            }
+        };
+        mesh.end_superstep();
+        (is_end, outcome)
     }
 
     fn answer(&mut self, mesh: &mut Mesh, client: &mut dyn Client) -> Result<()> {
         client.reply(Reply::Changed { batch: self.batch, applied: Applied::default() })?;
         loop {
             if self.state.as_ref().is_some_and(State::is_snapshot_due) {
-                self.session.broadcast(mesh, Collective::Snapshot { batch: self.batch });
-                self.snapshot(mesh)?;
+                self.call_together(mesh, Together::Snapshot { batch: self.batch }, client)?;
             }
             match client.request() {
                 Request::Apply(mut updates) => match self.take_sides(&mut updates) {
-                    Ok(()) => self.apply(mesh, Batch { updates, lines: Vec::new() }, client)?,
+                    Ok(()) => self.apply(mesh, Batch { updates, ..Batch::default() }, client)?,
                     Err(error) => client.reply(Reply::Refused(error))?,
                 },
-                Request::Advance => match self.next_batch(mesh)? {
+                Request::Advance => match self.next_batch(mesh, client)? {
                     Some(batch) => self.apply(mesh, batch, client)?,
                     None => client.reply(Reply::Exhausted)?,
                 },
-                Request::AllRows => {
-                    self.session.broadcast(mesh, Collective::AllRows);
-                    client.reply(Reply::Rows(self.session.gather_rows(mesh)))?;
+                Request::AllRows => self.call_together(mesh, Together::AllRows, client)?,
+                Request::RowsOf(vertex) => {
+                    self.session.look_up(mesh, vertex);
+                    let parts = self.run_stages(mesh, self.batch, client)?;
+                    client.reply(Reply::Rows(Applied::of(parts, Vec::new()).added))?;
                 }
-                Request::RowsOf(vertex) => client.reply(Reply::Rows(self.session.rows_of(mesh, vertex)))?,
                 Request::End => return Ok(()),
             }
         }
     }
 
-    fn next_batch(&mut self, mesh: &mut Mesh) -> Result<Option<Batch>> {
+    fn next_batch(&mut self, mesh: &mut Mesh, client: &mut dyn Client) -> Result<Option<Batch>> {
         let Some(batches) = &mut self.batches else { return Ok(None) };
         let batch = batches.next_batch()?;
-        if let (Some(rules), Some(state)) = (batches.take_new_rules(), &mut self.state) {
+        if let Some(rules) = batches.take_new_rules() {
+            self.call_together(mesh, Together::NewRules(rules), client)?;
             // Only a snapshot stores them. The graph has no vertex yet, so that costs nothing.
-            state.settings.id_rules = rules;
-            self.session.broadcast(mesh, Collective::Snapshot { batch: self.batch });
-            self.snapshot(mesh)?;
+            self.call_together(mesh, Together::Snapshot { batch: self.batch }, client)?;
         }
         let told = self.notes.len();
         self.take_facts();
         self.setup.progress.notes(mesh, &self.notes[told..]);
         Ok(batch)
+    }
+
+    pub(super) fn is_differential(&self) -> bool {
+        self.question.problem.algorithm == "differential"
     }
 
     /// A program names the ends of a bipartite graph's edges as its files do.
@@ -204,44 +245,6 @@ impl Stream<'_> {
             }
         }
         Ok(())
-    }
-
-    fn apply(&mut self, mesh: &mut Mesh, batch: Batch, client: &mut dyn Client) -> Result<()> {
-        let received = Instant::now();
-        let applied = self.session.apply(mesh, &batch.updates);
-        self.take_dataflow_counts(mesh);
-        self.batch += 1;
-        if let Some(path) = self.setup.feed.as_ref().and_then(Feed::path) {
-            for line in applied.absent.iter().filter_map(|&at| batch.lines.get(at)) {
-                let warning =
-                    format!("{}, line {line}: what this removes is not in the graph", name_of(path));
-                self.setup.progress.tell(Event::Warning(&warning));
-            }
-        }
-        self.is_in_doubt = true;
-        let mut log = || self.state.as_mut().map_or(Ok(()), |state| state.append(self.batch, &batch.updates));
-        client.commit(self.batch, applied, &mut log)?;
-        self.is_in_doubt = false;
-        let seconds = received.elapsed().as_secs_f64();
-        self.stats.seconds.compute += seconds;
-        if self.keeps_times {
-            self.stats.batch_seconds.push(seconds);
-        }
-        Ok(())
-    }
-
-    /// Makes one entry of all that a dataflow did for a batch, which may be nothing.
-    pub(super) fn take_dataflow_counts(&mut self, mesh: &mut Mesh) {
-        let runs = mesh.dataflow_counts.as_mut().map(std::mem::take).unwrap_or_default();
-        let Some(last) = runs.last().or(self.stats.batch_counts.last()) else { return };
-        let mut counts = BatchCounts::default();
-        counts.arranged = last.arranged;
-        for run in runs {
-            counts.supersteps += run.supersteps;
-            counts.messages += run.messages;
-            counts.bytes += run.bytes;
-        }
-        self.stats.batch_counts.push(counts);
     }
 
     /// Takes in what has become known of the files that the batches come from.

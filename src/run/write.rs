@@ -117,17 +117,11 @@ impl Output {
     }
 
     fn refuse_for_changes(&self) -> Result<()> {
-        if self.is_final {
-            Ok(())
-        } else if RowFormat::of(self.path.as_deref()) == RowFormat::Parquet {
-            Err(Error::input("changes are not written as Parquet")
-                .mend("add ${final}, or end the name in .tsv, .csv or .jsonl"))
-        } else if self.is_sharded {
-            Err(Error::input("changes are written only by process 0")
-                .mend("add ${final}, or drop ${shard_output}"))
-        } else {
-            Ok(())
+        if !self.is_final && RowFormat::of(self.path.as_deref()) == RowFormat::Parquet {
+            return Err(Error::input("changes are not written as Parquet")
+                .mend("add ${final}, or end the name in .tsv, .csv or .jsonl"));
         }
+        Ok(())
     }
 }
 
@@ -160,8 +154,9 @@ pub(crate) fn write(setup: &Setup, question: &Question, output: &Output) -> Resu
     let memory = question.memory.map(|budget| budget.setting_aside(output.memory()));
     let plan = Plan::new("write", &setup, &Question { memory, ..question.clone() })?;
     let is_file = output.path.as_deref().is_some_and(|path| !is_written_through(path));
-    // Only process 0 knows what is committed. The others follow it, wherever their own rows would go.
-    let is_salvaged = setup.state.is_some() && is_file && setup.cluster.process == 0;
+    // Only process 0 has the state, from which a last result can be written again.
+    let has_own_file = setup.cluster.process == 0 || output.is_sharded && !output.is_final;
+    let is_salvaged = setup.state.is_some() && is_file && has_own_file;
     let salvage = is_salvaged.then(Arc::<Salvage>::default);
     let outcome = execute(plan, output, salvage.clone());
     if let Some(salvage) = salvage {
@@ -174,7 +169,7 @@ pub(super) fn execute(mut plan: Plan, output: &Output, salvage: Option<Arc<Salva
     plan.setup = plan.setup.requiring("what it writes (${output})", output.form());
     let (output, sink) = (output.clone(), output.sink(plan.setup.cluster.threads));
     plan.execute(move |mesh, plan| {
-        let salvage = salvage.as_deref().filter(|_| mesh.is_leader());
+        let salvage = salvage.as_deref().filter(|_| sink.writer_for(mesh.me()) == mesh.me());
         Writing { plan, output: &output, sink: &sink, salvage }.run(mesh)
     })
 }
@@ -183,7 +178,7 @@ pub(super) struct Writing<'a> {
     pub plan: &'a Plan,
     pub output: &'a Output,
     pub sink: &'a Sink,
-    /// The leader's, if the run has a state and its rows go to a file.
+    /// A writer's, if the run has a state and its rows go to a file.
     pub salvage: Option<&'a Salvage>,
 }
 

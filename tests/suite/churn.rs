@@ -9,8 +9,15 @@ use crate::graphs::{self, Edge, name};
 use crate::sandbox::Sandbox;
 
 /// Makes a small graph index its lists, renumber its trees, live on several homes and restart its dataflow.
-pub const SMALL: Tuning =
-    Tuning { longest_scan: 2, least_work: 0, level_gap: 2, few_vertices: 4, batches_per_dataflow: 3 };
+pub const SMALL: Tuning = Tuning {
+    longest_scan: 2,
+    least_work: 0,
+    level_gap: 2,
+    few_vertices: 4,
+    superstep_work: 24,
+    least_piece: 16,
+    batches_per_dataflow: 3,
+};
 
 #[derive(Clone, Copy)]
 pub struct Churn {

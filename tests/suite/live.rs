@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use tidegraph::differential::{Edges, Rows, Vertices};
-use tidegraph::{Cluster, Graph, Output, Question, Update, Vertex, bcc, coloring, matching, msf, scc};
+use tidegraph::{Cluster, Graph, Output, Question, Update, Vertex, bcc, bfs, coloring, matching, msf, scc};
 
 use crate::churn::{Churn, SMALL, as_lines};
 use crate::graphs::{self, Edge, changed};
@@ -30,6 +30,22 @@ fn strong_components_follow_the_oracle() {
     for (churn, threads, algorithm) in streams(true, scc::Algorithm::Auto, scc::Algorithm::Differential) {
         let start = |graph: &Graph| graph.live_strongly_connected_components(algorithm);
         churn.through_library(threads, start, equals(oracle::strong_components));
+    }
+}
+
+/// Each edge between new vertices has to find its place in the order of the components.
+#[test]
+fn cycles_among_new_vertices_are_all_found() {
+    for seed in 0..40 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let edges = graphs::unweighted((0..14).map(|_| (random.u64(..9), random.u64(..9))));
+        let graph = Graph::from_edges([(99, 99)]).on(Cluster::threads(1));
+        let mut live = graph.live_strongly_connected_components(scc::Algorithm::Auto).unwrap();
+        live.apply([Update::RemoveVertex(99.into())]).unwrap();
+        for (done, (a, b, _)) in edges.iter().enumerate() {
+            live.apply([Update::add(a, b)]).unwrap();
+            assert_eq!(live.rows().unwrap(), oracle::strong_components(&edges[..=done]), "seed {seed}");
+        }
     }
 }
 
@@ -74,6 +90,21 @@ fn colorings_stay_greedy() {
 }
 
 #[test]
+fn distances_follow_the_oracle() {
+    for (churn, threads, ()) in streams(true, (), ()).take(6) {
+        let source = graphs::name(3, churn.seed);
+        let reached = |edges: &[Edge]| {
+            let adjacency = oracle::directed(edges);
+            let found = adjacency.contains_key(&source).then(|| oracle::distances(&adjacency, &source));
+            let row = |(vertex, hops): (Vertex, u32)| (vertex, u64::from(hops));
+            found.into_iter().flatten().map(row).collect()
+        };
+        let start = |graph: &Graph| graph.live_distances_from([source.clone()], bfs::Algorithm::Auto);
+        churn.through_library(threads, start, equals(reached));
+    }
+}
+
+#[test]
 fn small_thresholds_take_a_small_graph_down_every_path() {
     for command in ["cc", "scc", "bcc", "msf", "match", "color", "mis", "bfs --source 3"] {
         let churn = Churn { vertices: 25, edges: 30, batches: 60, directed: command == "scc", seed: 1 };
@@ -85,7 +116,9 @@ fn small_thresholds_take_a_small_graph_down_every_path() {
             let question = Question::parse(command.split(' ')).unwrap();
             graph.write(&question, &Output::file(sandbox.path("o.txt"))).unwrap().stats.paths.unwrap()
         });
-        assert!(small.shared_batches > 0 && small.moved_vertices > 0, "{command}: {small:?}");
+        let is_whole = ["scc", "bcc", "msf"].contains(&command);
+        assert_eq!([small.moved_vertices > 0, small.repair_messages == 0], [is_whole; 2], "{command}: {small:?}");
+        assert!(small.shared_batches > 0 && small.parsed_side_by_side > 0, "{command}: {small:?}");
         assert!(small.solved_afresh < 20, "{command}: {small:?}");
         assert!(small.solved_afresh < impatient.solved_afresh, "{command}: {small:?}");
     }

@@ -2,10 +2,12 @@
 
 mod agreement;
 mod archives;
+mod batches;
 mod bcc;
 mod cc;
 mod churn;
 mod claims;
+mod cliffs;
 mod disk;
 mod docs;
 mod documents;

@@ -9,7 +9,7 @@ use crate::graphs::{self, Edge};
 use crate::oracle;
 use crate::sandbox::Sandbox;
 
-const BATCHES: [usize; 9] = [1, 1, 1, 6, 60, 1, 900, 25, 2];
+const BATCHES: [usize; 9] = [1, 1, 1, 6, 60, 1, 1100, 25, 2];
 
 /// A graph, its updates, and the graph after each batch.
 struct Stream {
@@ -62,12 +62,16 @@ impl Stream {
     /// The rows after each batch, which must be the same on all workers. Asserts that every path was taken.
     fn follow(&self, command: &str) -> Vec<BTreeSet<String>> {
         let mut printed = None;
+        let is_whole = ["scc", "bcc", "bridges", "cut-vertices", "msf"].contains(&command);
+        let shared = ["shared_batches", "parsed_side_by_side", if is_whole { "moved_vertices" } else { "repair_messages" }];
+        let crowded = if is_whole { &["spread_workers", "fetch_rounds"][..] } else { &shared };
         for (workers, paths) in [
             ("-w 1", &["local_batches"][..]),
-            ("-w 2", &["local_batches", "shared_batches", "moved_vertices"]),
-            ("-w 5", &["shared_batches", "moved_vertices"]),
-            ("-w 3 --serial-threshold 400", &["spread_workers", "fetch_rounds"]),
-            ("-n 2 --spawn --serial-threshold 900", &["shared_batches", "spread_workers", "fetch_rounds"]),
+            ("-w 2", &shared),
+            ("-w 5", &shared),
+            ("-w 16", &shared),
+            ("-w 3 --serial-threshold 400", crowded),
+            ("-n 2 --spawn --serial-threshold 900", crowded),
         ] {
             let rows =
                 self.sandbox.run(&format!("{command} g.txt --updates u.txt --stats s.json {workers}")).rows();
@@ -171,28 +175,27 @@ fn independent_sets() {
     }
 }
 
-/// Each cut of a ring of triangles, and each mending, reaches half the graph.
+/// The batch puts a hub in place of most edges of a ring of triangles.
 #[test]
 fn a_batch_whose_repairs_reach_too_far_is_solved_afresh() {
-    let mut edges = graphs::rings(500);
-    edges.push((1500.into(), 0.into(), 1.0));
-    let link = |at: u64| format!("{} {}", 3 * at + 2, 3 * at + 3);
-    let cuts = (200..260)
-        .map(|at| format!("- {}\n- {}\n+ {} 1\n+ {} 1\n", link(at), link(499), link(at), link(499)));
-    let hub = (1..1500).map(|at| format!("+ 0 {at} 0.5\n+ {at} 1 {at}\n- 0 {at}\n- {at} 1\n"));
-    let restored = edges.iter().map(|(a, b, _)| format!("+ {a} {b} 1\n"));
-    let sandbox = Sandbox::with_graph(graphs::as_text(&edges))
-        .with("u.txt", cuts.chain(hub).chain(restored).collect::<String>() + "- 2 3\n");
-    edges.retain(|edge| *edge != (2.into(), 3.into(), 1.0));
-    let sandbox = sandbox.with("last.txt", graphs::as_text(&edges));
-    for command in ["cc", "scc", "bcc", "msf", "match", "color"] {
-        let fresh = sandbox.pipe(&format!("{command} last.txt --updates - --final --verify"), "").rows();
-        for workers in ["-w 2", "-n 2 --spawn --serial-threshold 500"] {
-            let line = format!("{command} g.txt --updates u.txt --final --verify --stats s.json {workers}");
-            assert!(sandbox.run(&line).rows() == fresh, "{line}");
-            // A coloring settles each vertex once, however many changes reach it.
-            let expected = u64::from(command != "color");
-            assert_eq!(sandbox.json("s.json")["paths"]["solved_afresh"], expected, "{line}");
+    let mut edges = graphs::rings(3000);
+    edges.push((9000.into(), 0.into(), 1.0));
+    let first = graphs::as_text(&edges);
+    let mut lines = String::new();
+    for (a, b, _) in edges.extract_if(.., |edge| edge.0.as_integer().unwrap() % 7 != 0) {
+        lines += &format!("- {a} {b}\n");
+    }
+    for at in 1..9000 {
+        edges.extend([(9001.into(), at.into(), f64::from(at % 5)), (at.into(), 9002.into(), 0.5)]);
+        lines += &format!("+ 9001 {at} {}\n+ {at} 9002 0.5\n", at % 5);
+    }
+    let sandbox = Sandbox::with_graph(first).with("u.txt", lines).with("last.txt", graphs::as_text(&edges));
+    for command in ["cc", "cc --min-size 2", "bfs --source 9001", "scc", "bcc", "msf", "match", "color"] {
+        let fresh = sandbox.pipe(&format!("{command} last.txt --updates -"), "").rows();
+        for workers in ["-w 2", "-n 2 --spawn --serial-threshold 5000"] {
+            let line = format!("{command} g.txt --updates u.txt --stats s.json {workers}");
+            assert!(replay(&sandbox.run(&line).rows()).pop() == replay(&fresh).pop(), "{line}");
+            assert_eq!(sandbox.json("s.json")["paths"]["solved_afresh"], 1, "{line}");
         }
     }
 }

@@ -113,7 +113,6 @@ fn options_that_cannot_apply_are_refused() {
         ("--consecutive", "--consecutive"),
         ("--algorithm sv", "differential"),
         ("-o out.parquet", "--final"),
-        ("--shard-output", "--final"),
     ] {
         after("1 2\n", "", flags).refuses(&[word]);
     }

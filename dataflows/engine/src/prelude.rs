@@ -15,7 +15,7 @@ pub use crate::local::{
     prefetch, scramble,
 };
 pub use crate::pregel::{
-    Combiner, Context, Data, Edge, EdgeList, IdSet, Layout, Mesh, Next, Outbox, Partition, Program, Slot,
-    VertexId, WorkerIndex, keep_least, run,
+    Channel, Combiner, Context, Data, Edge, EdgeList, IdSet, Layout, Mesh, Next, Outbox, Partition, Program,
+    Slot, VertexId, WorkerIndex, keep_least, run,
 };
 pub use crate::rows::{Repeats, Row, RowChange, Table, Token, Update, Vertex, Weight, WeightRange};

@@ -1,27 +1,32 @@
 //! Results that are kept current: the live graph, and the path of a batch. Only `problems` knows a problem.
 //!
-//! Each component has one home, a worker that holds all its vertices and repairs it alone. The leader turns a
-//! batch's names into slots, sends each update to its home, and gathers the changed rows:
+//! Each name has an owner, who knows its place. Each vertex has a home, which holds its edges and its state. A batch
+//! goes through [stages](Stage), in supersteps that wake only the workers that have something to do:
 //!
 //! ```text
-//! updates ─▶ directory ─▶ steps ─▶ home: graph, maintainer ─▶ row changes ─▶ leader
+//! updates ─▶ owners of their names ─▶ homes of their ends ─▶ repair ─▶ changed rows, by range
 //! ```
 //!
-//! An edge between two homes first moves the smaller component. A home with more edges than it has room for stores
-//! them on the other workers. When repairs would cost more than solving afresh, all workers do that.
+//! `cc`, `bfs`, `match`, `color` and `mis` repair by messages between homes. For `scc`, `bcc` and `msf` a component has
+//! one home, which stores its edges on the other workers if it lacks room. When repairs would cost more than solving
+//! afresh, all workers do that.
 
 mod batch;
+mod context;
 mod graph;
 mod prelude;
 mod problems;
 pub mod pure;
 mod repair;
+mod selection;
 mod tuning;
 
-pub use batch::home::Maintainer;
-pub use batch::session::{Applied, Paths, Session};
-pub use graph::Rules;
+pub use batch::changes::{Changes, Delivery};
+pub use batch::session::{Paths, Session};
+pub use batch::stage::Stage;
 pub use graph::build::Start;
-pub use problems::selection::Selection;
+pub use graph::rules::Rules;
 pub use problems::*;
+pub use repair::Maintainer;
+pub use selection::Selection;
 pub use tuning::Tuning;

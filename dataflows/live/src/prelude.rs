@@ -2,12 +2,16 @@
 
 pub(crate) use tidegraph_engine::prelude::*;
 
-pub(crate) use crate::batch::home::{Listing, Maintain, Maintainer, View, apply_change};
-pub(crate) use crate::graph::Direction::{self, Backward, Forward};
-pub(crate) use crate::graph::context::{Attempt, Context, OverBudget};
+pub(crate) use crate::context::{Attempt, Context, OverBudget};
+pub(crate) use crate::graph::address::{Address, Addressing, Division, NO_SLOT, Place};
 pub(crate) use crate::graph::lists::Lists;
-pub(crate) use crate::graph::{EdgeChange, Kind, Link, LiveGraph, Marks, NO_SLOT, Rules};
+pub(crate) use crate::graph::rules::Direction::{self, Backward, Forward};
+pub(crate) use crate::graph::rules::{Kind, Link};
+pub(crate) use crate::graph::{EdgeChange, LiveGraph, Marks};
+pub(crate) use crate::repair::journal::Journal;
+pub(crate) use crate::repair::partitioned::{Superstep, VertexRepair};
 pub(crate) use crate::repair::region::Region;
 pub(crate) use crate::repair::search::{Control, ScannedEdge, Search, SlotSet, Turn, sides};
-pub(crate) use crate::repair::{Cost, Repair, Role};
-pub(crate) use crate::{Selection, Tuning, pure};
+pub(crate) use crate::repair::whole::{Repair, Role};
+pub(crate) use crate::repair::{Cost, Listing, Maintain};
+pub(crate) use crate::{Maintainer, Rules, Selection, Stage, Tuning, pure};

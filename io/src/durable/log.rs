@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use tidegraph_engine::rows::Update;
 
-use super::record::{self, FRAME_BYTES, Record};
+use super::record::{FRAME_BYTES, Record, Records};
 use super::torn::is_torn;
 use super::{VERSION, damaged};
 use crate::files::{Damage, Decoder, Destination, Encoder, Frames, HEAD, has_magic, head};
@@ -69,16 +69,16 @@ impl Log {
         self.length - HEAD
     }
 
-    pub fn append(&mut self, batch: u64, updates: &[Update]) -> Result<()> {
+    pub fn append(&mut self, batch: u64, records: &Records) -> Result<()> {
         let mut encoder = Encoder::default();
         let mut bytes = Vec::new();
         encoder.u64(batch);
-        for update in updates {
+        for run in &records.0 {
             if encoder.0.len() >= FRAME_BYTES {
                 bytes.extend(encoder.frame(PART));
                 encoder.u64(batch);
             }
-            record::encode(update, &mut encoder);
+            encoder.0.extend_from_slice(run);
         }
         bytes.extend(encoder.frame(LAST_PART));
         if let Err(cause) = self.file.write_all(&bytes).and_then(|()| self.file.sync_data()) {

@@ -18,6 +18,7 @@ use tidegraph_engine::rows::{Update, WeightRange};
 
 pub use self::head::{Head, is_state};
 use self::log::Log;
+pub use self::record::Records;
 use crate::files::{Damage, create_folder, remove_leftovers};
 use crate::input::text::Delimiter;
 use crate::input::{Convention, IdRules, Loaded, Needs};
@@ -254,8 +255,8 @@ impl State {
     }
 
     /// Logs a batch, and returns once it would survive a crash. Only the leader does anything.
-    pub fn append(&mut self, batch: u64, updates: &[Update]) -> Result<()> {
-        self.log.as_mut().map_or(Ok(()), |log| log.append(batch, updates))
+    pub fn append(&mut self, batch: u64, records: &Records) -> Result<()> {
+        self.log.as_mut().map_or(Ok(()), |log| log.append(batch, records))
     }
 
     /// Whether the log has reached its limit. Only the leader knows.

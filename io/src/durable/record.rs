@@ -1,11 +1,29 @@
 //! Updates as bytes. A snapshot is the updates that build its graph from nothing.
 
+use serde::{Deserialize, Serialize};
 use tidegraph_engine::rows::{Token, Update, Vertex};
 
 use crate::files::{Decoder, Encoder};
 
 /// The bytes after which a frame of records ends.
 pub(super) const FRAME_BYTES: usize = 1 << 20;
+
+/// Updates as they are logged, in runs that are much shorter than a frame.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Records(pub(super) Vec<Vec<u8>>);
+
+impl Records {
+    #[inline]
+    pub fn push(&mut self, update: &Update) {
+        let mut run = Encoder(self.0.pop_if(|run| run.len() < FRAME_BYTES / 16).unwrap_or_default());
+        encode(update, &mut run);
+        self.0.push(run.0);
+    }
+
+    pub fn append(&mut self, mut later: Self) {
+        self.0.append(&mut later.0);
+    }
+}
 
 /// A stored update, with its names borrowed from the bytes.
 pub(super) enum Record<'a> {

@@ -78,11 +78,11 @@ impl RowWriter {
     pub fn begin_changes(&mut self, batch: u64, sign: char) {
         self.lead.clear();
         match self.format {
+            RowFormat::Rows => return self.lead.extend([sign as u8, b'\t']),
             RowFormat::Quoted { delimiter, .. } => {
                 write!(self.lead, "{batch}{0}{sign}{0}", char::from(delimiter))
             }
-            RowFormat::JsonLines => write!(self.lead, "{{\"batch\":{batch},\"sign\":\"{sign}\""),
-            _ => write!(self.lead, "{sign}\t"),
+            _ => write!(self.lead, "{{\"batch\":{batch},\"sign\":\"{sign}\""),
         }
         .expect("a Vec takes any bytes");
     }

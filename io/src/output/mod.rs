@@ -1,19 +1,20 @@
 //! From rows to bytes. Every worker formats its own rows, and one writes them in order.
 
+mod changes;
 mod format;
 mod parquet;
 mod relay;
 mod shared;
 mod table;
 
-use std::io::{self, Write};
+use std::io;
 use std::path::PathBuf;
 
+pub use changes::{ChangeText, write_changes};
 pub use format::{RowFormat, RowWriter};
 pub use shared::SharedFile;
 pub use table::{Cell, ColumnKind, EDGE_HEADINGS, Heading, Rows};
 use tidegraph_engine::pregel::{Mesh, WorkerIndex};
-use tidegraph_engine::rows::{Table, Vertex};
 
 use self::relay::Relay;
 use crate::files::{Destination, SetAside, is_written_through};
@@ -42,7 +43,7 @@ impl Sink {
     }
 
     /// The worker that writes a worker's rows.
-    fn writer_for(&self, worker: WorkerIndex) -> WorkerIndex {
+    pub fn writer_for(&self, worker: WorkerIndex) -> WorkerIndex {
         self.shard_size.map_or(WorkerIndex::LEADER, |size| WorkerIndex(worker.0 / size * size))
     }
 
@@ -149,38 +150,6 @@ impl Sink {
         let written = relay.finish(self, mesh, bytes);
         settle(mesh, destination, written)
     }
-}
-
-/// Prints what a batch removed and added, and flushes.
-pub fn write_changes(
-    destination: &mut Destination,
-    writer: &mut RowWriter,
-    batch: u64,
-    [removed, added]: [&Table<Vertex>; 2],
-) -> Result<()> {
-    let mut written = Ok(());
-    for (sign, table) in [('-', removed), ('+', added)] {
-        if table.is_empty() {
-            continue;
-        }
-        writer.begin_changes(batch, sign);
-        Rows::Named(table).visit_while(|row| {
-            writer.row(row);
-            if writer.bytes.len() >= 1 << 16 {
-                written = destination.write_all(&writer.bytes);
-                writer.bytes.clear();
-            }
-            written.is_ok()
-        });
-        if written.is_err() {
-            return destination.settle(written);
-        }
-    }
-    writer.end_batch(batch);
-    destination.has_guarded_name |= writer.has_guarded_name;
-    let written = destination.write_all(&writer.bytes);
-    writer.bytes.clear();
-    destination.settle(written)
 }
 
 fn settle(mesh: &mut Mesh, destination: &mut Option<Destination>, written: io::Result<()>) -> Result<()> {

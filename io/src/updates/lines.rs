@@ -1,13 +1,19 @@
 //! Reads batches of updates from a file or a pipe, as they come.
+//!
+//! Only the first lines of a batch are parsed here. The others are cut into [pieces](super::Piece).
 
 use std::path::Path;
 
+use super::pieces::plain_lines;
 use super::rules::MOST_SAMPLED;
-use super::{Batch, Batches, Sign, UpdateRules};
+use super::{Batch, Batches, Piece, Sign, UpdateRules};
 use crate::input::table::Cells;
 use crate::input::text::{self, Delimiter, Fault, LONGEST_ROW, Row};
 use crate::input::{Datum, Facts, IdRules, Input, TextReader, name_of};
-use crate::{Error, Result, excerpt, phrase};
+use crate::{Error, Result, excerpt};
+
+/// The lines of a batch that are parsed as they come, so that one who types them hears of a bad one at once.
+const FIRST_LINES: usize = 8;
 
 /// The batches in some update lines.
 pub struct UpdateBatches {
@@ -15,6 +21,7 @@ pub struct UpdateBatches {
     rules: UpdateRules,
     /// Whether the rules were settled by the last batch.
     has_new_rules: bool,
+    piece_bytes: usize,
 }
 
 /// Splits update lines into cells.
@@ -33,7 +40,7 @@ pub struct UpdateLines {
     delimiter: Option<Delimiter>,
 }
 
-enum Line<'a> {
+pub(super) enum Line<'a> {
     Empty,
     /// Excel's `sep=;`.
     Delimiter(Delimiter),
@@ -42,9 +49,9 @@ enum Line<'a> {
 }
 
 /// An update's cells, and the text that they stand in.
-struct Written<'a> {
-    sign: Sign,
-    row: Row<'a>,
+pub(super) struct Written<'a> {
+    pub sign: Sign,
+    pub row: Row<'a>,
     text: &'a str,
 }
 
@@ -57,6 +64,13 @@ impl Cells for Written<'_> {
     fn describe(&self) -> String {
         excerpt(self.text)
     }
+}
+
+/// An update as the file has it, with its line end.
+struct Spelled<'a> {
+    text: &'a str,
+    line: u64,
+    delimiter: Option<Delimiter>,
 }
 
 /// What ended the reading of lines.
@@ -83,18 +97,58 @@ impl UpdateLines {
         })
     }
 
-    /// Takes up the delimiter and the rules that the graph turned out to have.
-    pub fn follow(mut self, facts: &Facts, rules: UpdateRules) -> UpdateBatches {
+    /// Takes up the delimiter and the rules that the graph turned out to have. Pieces have about so many bytes.
+    pub fn follow(mut self, facts: &Facts, rules: UpdateRules, piece_bytes: usize) -> UpdateBatches {
         self.delimiter = self.delimiter.or(facts.delimiter);
-        UpdateBatches { lines: self, rules, has_new_rules: false }
+        UpdateBatches { lines: self, rules, has_new_rules: false, piece_bytes }
     }
 
-    /// Gives `take` up to so many updates of the present batch, each with the number of its line.
-    fn read(&mut self, mut most: usize, mut take: impl FnMut(Written, u64) -> Result<()>) -> Result<Stop> {
-        while most > 0 {
-            if self.parsed < self.text.len() && std::mem::take(&mut self.after_return) {
-                self.parsed += usize::from(self.text[self.parsed..].starts_with('\n'));
+    fn skip_split_line_end(&mut self) {
+        if self.parsed < self.text.len() && std::mem::take(&mut self.after_return) {
+            self.parsed += usize::from(self.text[self.parsed..].starts_with('\n'));
+        }
+    }
+
+    /// Cuts the rest of the present batch into pieces of about so many bytes.
+    fn cut(&mut self, pieces: &mut Vec<Piece>, bytes: usize) -> Result<()> {
+        // The line that could go on the last piece.
+        let mut next_line = 0;
+        let mut add = |text: &str, first_line: u64, lines: u64, delimiter: Option<Delimiter>| {
+            let goes_on = std::mem::replace(&mut next_line, first_line + lines) == first_line;
+            match pieces.last_mut() {
+                Some(last) if goes_on && last.text.len() + text.len() <= bytes + bytes / 2 => {
+                    last.text.push_str(text)
+                }
+                _ => pieces.push(Piece { text: text.to_owned(), first_line, delimiter }),
             }
+        };
+        loop {
+            self.skip_split_line_end();
+            let (length, lines) = plain_lines(&self.text.as_bytes()[self.parsed..], bytes);
+            if length > 0 {
+                add(&self.text[self.parsed..][..length], self.line, lines, self.delimiter);
+                self.parsed += length;
+                self.line += lines;
+                continue;
+            }
+            let stop = self.read(1, |_, Spelled { text, line, delimiter }| {
+                add(text, line, text::count_line_ends(text.as_bytes()), delimiter);
+                Ok(())
+            })?;
+            if stop != Stop::Enough {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Gives `take` up to so many updates of the present batch.
+    fn read(
+        &mut self,
+        mut most: usize,
+        mut take: impl FnMut(Written, Spelled) -> Result<()>,
+    ) -> Result<Stop> {
+        while most > 0 {
+            self.skip_split_line_end();
             let rest = &self.text[self.parsed..];
             let whole =
                 if self.more { rest.rfind(['\n', '\r']).map_or(0, |end| end + 1) } else { rest.len() };
@@ -109,7 +163,9 @@ impl UpdateLines {
                         Line::Delimiter(delimiter) => self.delimiter = Some(delimiter),
                         Line::Commit => return Ok(Stop::Commit),
                         Line::Update(update) => {
-                            take(update, number).map_err(|error| error.at_line(&self.name, number))?;
+                            let spelled =
+                                Spelled { text: &rest[..length], line: number, delimiter: self.delimiter };
+                            take(update, spelled).map_err(|error| error.at_line(&self.name, number))?;
                             most -= 1;
                         }
                     }
@@ -141,11 +197,11 @@ impl UpdateLines {
 
 impl Batches for UpdateBatches {
     fn next_batch(&mut self) -> Result<Option<Batch>> {
-        let Self { lines, rules, has_new_rules } = self;
+        let Self { lines, rules, has_new_rules, piece_bytes } = self;
         let (mut rows, mut rest) = (Vec::new(), Vec::new());
         let mut stop = Stop::Enough;
         if rules.ids.is_open {
-            stop = lines.read(MOST_SAMPLED, |Written { sign, row, text }, line| {
+            stop = lines.read(MOST_SAMPLED, |Written { sign, row, text }, Spelled { line, .. }| {
                 rows.push(row.to_owned());
                 rest.push((sign, text.to_owned(), line));
                 Ok(())
@@ -157,9 +213,7 @@ impl Batches for UpdateBatches {
         let mut has_lines = false;
         let mut take = |written: Written, line: u64| {
             has_lines = true;
-            // A spreadsheet pads each row to the longest, but an empty cell within an update is a missing value.
-            let count = written.row.width.min(rules.width()).max(written.row.cells.len());
-            if let Some(update) = rules.update(written.sign, &written, count)? {
+            if let Some(update) = rules.written_update(&written)? {
                 batch.updates.push(update);
                 batch.lines.push(line);
             }
@@ -170,16 +224,13 @@ impl Batches for UpdateBatches {
                 .map_err(|error: Error| error.at_line(&lines.name, line))?;
         }
         if stop == Stop::Enough {
-            stop = lines.read(usize::MAX, take)?;
+            stop = lines.read(FIRST_LINES, |written, spelled| take(written, spelled.line))?;
         }
+        if stop == Stop::Enough {
+            batch.fault = lines.cut(&mut batch.pieces, *piece_bytes).err();
+        }
+        batch.remarks = rules.take_remarks();
         Ok((stop == Stop::Commit || has_lines).then_some(batch))
-    }
-
-    fn take_facts(&mut self) -> Option<Facts> {
-        let notes =
-            self.rules.take_notes().into_iter().map(|note| phrase![self.lines.name.clone(), ": ", note]);
-        let facts = Facts { notes: notes.collect(), ..Facts::default() };
-        (!facts.notes.is_empty()).then_some(facts)
     }
 
     fn take_new_rules(&mut self) -> Option<IdRules> {
@@ -188,7 +239,7 @@ impl Batches for UpdateBatches {
 }
 
 /// The first row of some whole lines, and its length. `delimiter` is the graph's, or the one that was named.
-fn parse(text: &str, delimiter: Option<Delimiter>) -> Result<(Line<'_>, usize), Fault> {
+pub(super) fn parse(text: &str, delimiter: Option<Delimiter>) -> Result<(Line<'_>, usize), Fault> {
     let start = text.len() - text.trim_start_matches([' ', '\t']).len();
     let first = text::line(text, start);
     let fault = |mend: &'static str| {

@@ -2,6 +2,7 @@
 
 mod lines;
 mod outliers;
+mod pieces;
 mod rules;
 mod timeline;
 mod window;
@@ -9,12 +10,14 @@ mod window;
 use std::path::{Path, PathBuf};
 
 pub use lines::UpdateLines;
+pub use pieces::Piece;
 pub use rules::{Sign, UpdateRules};
 use tidegraph_engine::rows::Update;
 pub use window::{Lateness, Span, TimeUnit, Window, WindowBatches};
 
-use crate::Result;
+pub use crate::input::table::Remarks;
 use crate::input::{Facts, IdRules};
+use crate::{Error, Result};
 
 /// A source of batches, before it is opened.
 #[derive(Clone, Debug)]
@@ -39,6 +42,12 @@ pub struct Batch {
     pub updates: Vec<Update>,
     /// The line of each, if they came from a file.
     pub lines: Vec<u64>,
+    /// What was guessed of them.
+    pub remarks: Option<Remarks>,
+    /// The lines after those, which are yet to be parsed.
+    pub pieces: Vec<Piece>,
+    /// What is wrong after the pieces. A bad line in one of them comes first.
+    pub fault: Option<Error>,
 }
 
 /// A source of batches, read by the leader.

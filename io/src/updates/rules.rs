@@ -2,6 +2,7 @@
 
 use tidegraph_engine::rows::{Update, Vertex};
 
+use super::lines::Written;
 use crate::input::table::{Cells, Hints, Remarks, Table, WeightRules, whole_number};
 use crate::input::text::Row;
 use crate::input::{Datum, IdRules, Ids, Input, Needs, Side, sides};
@@ -12,6 +13,18 @@ use crate::{Error, Phrase, Result};
 pub enum Sign {
     Add,
     Remove,
+}
+
+impl Sign {
+    /// The update of an edge, with its weight if one was read.
+    #[inline]
+    pub(super) fn update(self, [source, target]: [Vertex; 2], weight: Option<f64>) -> Update {
+        match (self, weight) {
+            (Self::Add, weight) => Update::AddEdge(source, target, weight.unwrap_or(1.0)),
+            (Self::Remove, Some(weight)) => Update::RemoveWeightedEdge(source, target, weight),
+            (Self::Remove, None) => Update::RemoveEdge(source, target),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -81,11 +94,6 @@ impl UpdateRules {
         self.weights.as_ref().is_some_and(|weights| weights.may_be_infinite)
     }
 
-    /// The most cells that a row has.
-    pub(super) fn width(&self) -> usize {
-        self.ids.widths().iter().sum::<usize>() + 1
-    }
-
     /// An end of several columns may stand in as many cells, or in one as it is printed.
     fn layout(&self, row: &impl Cells, count: usize) -> Option<Layout> {
         let [first, second] = self.ids.widths();
@@ -144,7 +152,7 @@ impl UpdateRules {
 
     /// The update in a row of so many cells, or `None` if it is skipped.
     #[inline]
-    pub(super) fn update(&mut self, sign: Sign, row: &impl Cells, count: usize) -> Result<Option<Update>> {
+    fn update(&mut self, sign: Sign, row: &impl Cells, count: usize) -> Result<Option<Update>> {
         let Some(layout) = self.layout(row, count) else {
             return Err(Error::input(format!("{} is not an update", row.describe()))
                 .mend("give one vertex, or two and perhaps a weight; quote a name that has blanks in it"));
@@ -183,17 +191,37 @@ impl UpdateRules {
             let lone = ends.into_iter().flatten().next();
             return Ok(if declares { lone.map(Update::AddVertex) } else { None });
         };
-        let weight = match (&self.weights, row.get(first + second)) {
-            (Some(rules), Some(cell)) if sign == Sign::Add || self.is_multigraph => {
-                Some(rules.read(cell, row)?)
-            }
-            _ => None,
-        };
-        Ok(Some(match (sign, weight) {
-            (Sign::Add, weight) => Update::AddEdge(source, target, weight.unwrap_or(1.0)),
-            (Sign::Remove, Some(weight)) => Update::RemoveWeightedEdge(source, target, weight),
-            (Sign::Remove, None) => Update::RemoveEdge(source, target),
-        }))
+        let weight = self.weights_for(sign).zip(row.get(first + second));
+        let weight = weight.map(|(rules, cell)| rules.read(cell, row)).transpose()?;
+        Ok(Some(sign.update([source, target], weight)))
+    }
+
+    /// The same for a line.
+    #[inline]
+    pub(super) fn written_update(&mut self, written: &Written) -> Result<Option<Update>> {
+        // A spreadsheet pads each row to the longest, but an empty cell within an update is a missing value.
+        let most = self.ids.widths().iter().sum::<usize>() + 1;
+        self.update(written.sign, written, written.row.width.min(most).max(written.row.cells.len()))
+    }
+
+    /// The rules for the weight of such an update, if it is read.
+    #[inline]
+    pub(super) fn weights_for(&self, sign: Sign) -> Option<&WeightRules> {
+        self.weights.as_ref().filter(|_| sign == Sign::Add || self.is_multigraph)
+    }
+
+    /// Whether two integers are an edge between the vertices that they spell.
+    pub(super) fn has_plain_integers(&self) -> bool {
+        self.ids.takes_all_integers() && self.ids.widths() == [1, 1] && !self.is_bipartite
+    }
+
+    /// What was guessed since the last call, for the rules that tell of it.
+    pub fn take_remarks(&mut self) -> Option<Remarks> {
+        Some(std::mem::take(&mut self.remarks)).filter(|remarks| *remarks != Remarks::default())
+    }
+
+    pub fn add_remarks(&mut self, remarks: Remarks) {
+        self.remarks.merge(remarks);
     }
 
     /// What was guessed since the last call. Each kind of guess is told once.

@@ -284,7 +284,7 @@ impl Batches for WindowBatches {
         }
         let updates = self.updates(&entering, &leaving);
         self.inside.extend(entering);
-        Ok(Some(Batch { updates, lines: Vec::new() }))
+        Ok(Some(Batch { updates, ..Batch::default() }))
     }
 
     fn take_facts(&mut self) -> Option<Facts> {

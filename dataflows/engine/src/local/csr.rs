@@ -130,6 +130,9 @@ impl<T> Csr<T> {
 
 /// A graph whose edges lie in one array, with those of each vertex side by side.
 pub trait Adjacency {
+    /// Whether some positions hold no edge. Their target is `u32::MAX`.
+    const HAS_HOLES: bool = false;
+
     /// The number of vertices.
     fn rows(&self) -> u32;
     /// The positions of a vertex's edges.

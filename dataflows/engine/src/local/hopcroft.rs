@@ -25,7 +25,7 @@ impl LocalBlocks {
 
     /// Finds the blocks of a graph that has each edge in both directions. A component is rooted at the first of `roots`
     /// in it, or else at its smallest vertex.
-    pub fn new(graph: &impl Adjacency, roots: impl Iterator<Item = u32>) -> Self {
+    pub fn new<G: Adjacency>(graph: &G, roots: impl Iterator<Item = u32>) -> Self {
         let mut blocks = Self { of: vec![Self::ROOT; graph.rows() as usize], heads: Vec::new() };
         // When each vertex was entered, from 1; 0 for the unseen.
         let mut entered = vec![0; graph.rows() as usize];
@@ -44,6 +44,9 @@ impl LocalBlocks {
                 let Visit { vertex, mut low, .. } = *visit;
                 for at in visit.next_edge..graph.span(vertex).end {
                     let next = graph.target(at);
+                    if G::HAS_HOLES && next == u32::MAX {
+                        continue;
+                    }
                     if entered[next as usize] == 0 {
                         clock += 1;
                         entered[next as usize] = clock;

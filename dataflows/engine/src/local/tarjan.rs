@@ -27,7 +27,7 @@ impl StrongComponents {
     }
 
     /// Finds the components of a graph.
-    pub fn new(graph: &impl Adjacency) -> Self {
+    pub fn new<G: Adjacency>(graph: &G) -> Self {
         // 0 for the unseen. Open vertices count up from 1, and closed components down from the top.
         // An open vertex's mark falls to the lowest that it is known to reach. A closed one's is above all
         // of those, so an edge into a closed component lowers nothing and needs no test.
@@ -49,6 +49,9 @@ impl StrongComponents {
                 let mut low = marks[vertex];
                 for at in visit.next_edge..graph.span(visit.vertex).end {
                     let next = graph.target(at);
+                    if G::HAS_HOLES && next == u32::MAX {
+                        continue;
+                    }
                     if marks[next as usize] == 0 {
                         clock += 1;
                         marks[vertex] = low;

@@ -37,17 +37,13 @@ pub(super) struct Circuit {
 impl Circuit {
     pub fn new(worker: &mut Worker) -> Self {
         let shared = Rc::new(RefCell::new(Shared { sending: Some(0), ..Shared::default() }));
-        let state = Rc::clone(&shared);
-        let (activator, mailbox) = worker.dataflow_named::<u64, _, _>("Supersteps", |scope| {
+        let (state, mailbox) = (Rc::clone(&shared), Mailbox::new(worker));
+        let activator = worker.dataflow_named::<u64, _, _>("Supersteps", |scope| {
             let (feedback, returning) = scope.feedback::<Envelope>(1);
             let mut builder = OperatorBuilder::new("Superstep".to_owned(), scope);
             let mut input = builder.new_input(returning, DistributorPact(|_| ByAddress));
             let (mut output, sent) = builder.new_output::<Envelope>();
-            let address = builder.operator_info().address;
-            // A message activates the operator for no other reason than to end the worker's sleep.
-            let (pushers, puller) =
-                scope.worker().allocate(scope.worker().new_identifier(), Rc::clone(&address));
-            let activator = scope.activator_for(address);
+            let activator = scope.activator_for(builder.operator_info().address);
             builder.build(|mut capabilities| {
                 move |frontiers| {
                     let state = &mut *state.borrow_mut();
@@ -70,7 +66,7 @@ impl Circuit {
                 }
             });
             sent.connect_loop(feedback);
-            (activator, Mailbox::new(pushers, puller))
+            activator
         });
         Self { shared, activator, superstep: 0, mailbox }
     }

@@ -1,29 +1,46 @@
-//! Point-to-point messages and requests, outside any superstep.
+//! Packets that wake only their receiver: those of [sparse supersteps](super::sparse), and requests.
 //!
-//! They use a timely channel without timestamps, so a message wakes only its receiver. Those from one sender arrive in
-//! order.
+//! They use a timely channel that no operator reads, so timely tells no other worker of them. Those from one sender
+//! arrive in order.
 
 use std::collections::VecDeque;
 use std::io::Write;
+use std::time::Instant;
 
 use timely::bytes::arc::Bytes;
 use timely::communication::{Bytesable, Pull, Push};
 use timely::dataflow::channels::ContainerBytes;
+use timely::worker::Worker;
 
+use super::sparse::Timestamp;
 use super::wire::{Batch, Envelope, Packet, Tag};
 use super::{Data, Mesh, WorkerIndex};
 
-impl Bytesable for Envelope {
-    fn from_bytes(bytes: Bytes) -> Self {
-        ContainerBytes::from_bytes(bytes)
+/// The channel of the packets that start and end supersteps, and of requests.
+pub(super) const CONTROL: u64 = u64::MAX;
+
+/// A packet, with its channel and the superstep that sent it.
+pub(super) struct Stamped {
+    pub channel: u64,
+    pub sent_in: Timestamp,
+    pub envelope: Envelope,
+}
+
+const STAMP_BYTES: usize = 24;
+
+impl Bytesable for Stamped {
+    fn from_bytes(mut bytes: Bytes) -> Self {
+        let (channel, sent_in) = bincode::deserialize(&bytes.extract_to(STAMP_BYTES)).expect("a whole stamp");
+        Self { channel, sent_in, envelope: ContainerBytes::from_bytes(bytes) }
     }
 
     fn length_in_bytes(&self) -> usize {
-        ContainerBytes::length_in_bytes(self)
+        STAMP_BYTES + self.envelope.length_in_bytes()
     }
 
     fn into_bytes<W: Write>(&self, writer: &mut W) {
-        ContainerBytes::into_bytes(self, writer);
+        bincode::serialize_into(&mut *writer, &(self.channel, self.sent_in)).expect("timely reserved room");
+        self.envelope.into_bytes(writer);
     }
 }
 
@@ -32,76 +49,74 @@ type RequestHandler = Box<dyn FnMut(Packet) -> Option<Packet>>;
 
 /// One worker's end of the channel, with what has arrived and not been read.
 pub(super) struct Mailbox {
-    pushers: Vec<Box<dyn Push<Envelope>>>,
-    puller: Box<dyn Pull<Envelope>>,
-    messages: VecDeque<Packet>,
+    pushers: Vec<Box<dyn Push<Stamped>>>,
+    puller: Box<dyn Pull<Stamped>>,
+    pub messages: VecDeque<Stamped>,
+    pub control: VecDeque<Packet>,
     responses: VecDeque<Packet>,
     handler: Option<RequestHandler>,
+    /// The number of packets that have come.
+    arrivals: u64,
 }
 
 impl Mailbox {
-    pub fn new(pushers: Vec<Box<dyn Push<Envelope>>>, puller: Box<dyn Pull<Envelope>>) -> Self {
-        Self { pushers, puller, messages: VecDeque::new(), responses: VecDeque::new(), handler: None }
+    pub fn new(worker: &Worker) -> Self {
+        // No dataflow has this address, so a packet ends the worker's sleep and runs no operator.
+        let (pushers, puller) = worker.allocate(worker.new_identifier(), [usize::MAX].into());
+        let (messages, control, responses) = Default::default();
+        Self { pushers, puller, messages, control, responses, handler: None, arrivals: 0 }
     }
 
-    fn push(&mut self, packet: Packet) {
+    /// Sends a packet. One to another process leaves when the worker next steps.
+    pub fn push(&mut self, channel: u64, sent_in: Timestamp, packet: Packet) {
         let pusher = &mut self.pushers[packet.to];
-        pusher.send(Envelope(Some(packet)));
+        pusher.send(Stamped { channel, sent_in, envelope: Envelope(Some(packet)) });
         pusher.done();
     }
 
-    /// Queues the messages and responses that have arrived, and handles the requests. Tells whether there were any.
+    /// Queues the packets that have arrived, and handles the requests. Tells whether there were any.
     pub fn collect(&mut self) -> bool {
-        let mut has_arrivals = false;
-        while let Some(Envelope(Some(packet))) = self.puller.recv() {
-            has_arrivals = true;
+        let before = self.arrivals;
+        while let Some(stamped) = self.puller.recv() {
+            self.arrivals += 1;
+            if stamped.channel != CONTROL {
+                self.messages.push_back(stamped);
+                continue;
+            }
+            let packet = stamped.envelope.0.expect("a packet");
             match packet.tag {
-                Tag::Messages => self.messages.push_back(packet),
+                Tag::Messages => self.control.push_back(packet),
                 Tag::Reports => self.responses.push_back(packet),
                 Tag::Requests => {
                     let handler = self.handler.as_mut().expect("a request handler");
                     if let Some(response) = handler(packet) {
-                        self.push(response);
+                        self.push(CONTROL, Timestamp::default(), response);
                     }
                 }
             }
         }
-        has_arrivals
+        self.arrivals > before
     }
 }
 
 #[doc(hidden)]
 impl Mesh {
-    fn send_now(&mut self, to: WorkerIndex, tag: Tag, batch: Box<dyn Batch>) {
-        let packet = self.pack(to, tag, batch);
-        self.counts().messages += 1;
-        self.circuit.mailbox.push(packet);
-        // A channel to another process sends only when the worker steps.
-        self.worker().step();
-    }
-
-    fn wait_for(&mut self, take: fn(&mut Mailbox) -> Option<Packet>) -> Packet {
-        let since = std::time::Instant::now();
+    /// Waits until `take` finds something. The wait is no part of the span.
+    pub(super) fn wait_for<T>(&mut self, mut take: impl FnMut(&mut Self) -> Option<T>) -> T {
+        let (mut since, mut arrivals) = (None, self.circuit.mailbox.arrivals);
         self.circuit.mailbox.collect();
         loop {
-            if let Some(packet) = take(&mut self.circuit.mailbox) {
+            if let Some(found) = take(self) {
                 self.span.resume();
-                return packet;
+                return found;
             }
             self.span.pause();
-            self.step_or_park(since);
+            // More tends to follow a packet, and waking a worker for each would cost their senders.
+            if std::mem::replace(&mut arrivals, self.circuit.mailbox.arrivals) != arrivals {
+                since = None;
+            }
+            self.step_or_park(*since.get_or_insert_with(Instant::now));
         }
-    }
-
-    /// Sends a message to one worker, at once.
-    pub fn send_message<T: Data>(&mut self, to: WorkerIndex, message: T) {
-        self.send_now(to, Tag::Messages, Box::new(vec![message]));
-    }
-
-    /// Waits for the next message from anyone.
-    pub fn receive_message<T: Data>(&mut self) -> (WorkerIndex, T) {
-        let packet = self.wait_for(|mailbox| mailbox.messages.pop_front());
-        (packet.from, packet.open_one())
     }
 
     /// Installs the handler of requests. It runs whenever this worker waits, at a barrier too.
@@ -117,13 +132,20 @@ impl Mesh {
         }));
     }
 
-    /// Sends a request to another worker's handler.
+    /// Sends a request to another worker's handler, at once.
     pub fn send_request<Q: Data>(&mut self, to: WorkerIndex, request: Q) {
-        self.send_now(to, Tag::Requests, Box::new(vec![request]));
+        self.send_erased_request(to, Box::new(vec![request]));
+    }
+
+    fn send_erased_request(&mut self, to: WorkerIndex, request: Box<dyn Batch>) {
+        let packet = self.pack(to, Tag::Requests, request);
+        self.counts().messages += 1;
+        self.circuit.mailbox.push(CONTROL, Timestamp::default(), packet);
+        self.worker().step();
     }
 
     /// Waits for the next response from any handler.
     pub fn receive_response<A: Data>(&mut self) -> A {
-        self.wait_for(|mailbox| mailbox.responses.pop_front()).open_one()
+        self.wait_for(|mesh| mesh.circuit.mailbox.responses.pop_front()).open_one()
     }
 }

@@ -9,6 +9,7 @@ use timely::worker::Worker;
 use super::circuit::Circuit;
 use super::meter::Meter;
 use super::span::SpanClock;
+use super::sparse::Sparse;
 use super::trace::{Trace, Tracer};
 use super::wire::{Batch, Packet, Tag};
 use super::{Data, Layout, Phase, Wire, WorkerIndex};
@@ -49,6 +50,7 @@ type Observer = Box<dyn Fn(&Phase)>;
 pub struct Mesh {
     worker: Worker,
     pub(super) circuit: Circuit,
+    pub(super) sparse: Sparse,
     pub(super) wire: Wire,
     me: WorkerIndex,
     workers: usize,
@@ -68,6 +70,7 @@ impl Mesh {
     pub fn new(worker: &mut Worker, wire: Wire) -> Self {
         Self {
             circuit: Circuit::new(worker),
+            sparse: Sparse::new(worker.peers()),
             wire,
             me: WorkerIndex(worker.index() as u32),
             workers: worker.peers(),
@@ -142,7 +145,9 @@ impl Mesh {
         })
     }
 
-    fn fold_span(&mut self) {
+    /// Adds the stretches between barriers to the span. Takes one superstep, which is not counted.
+    #[doc(hidden)]
+    pub fn fold_span(&mut self) {
         let own = std::mem::take(&mut self.span.stretches);
         let busiest = self.uncounted(|mesh| {
             mesh.all_reduce(own, |all, more| all.into_iter().zip(more).map(|(a, b)| f64::max(a, b)).collect())
@@ -275,9 +280,9 @@ impl Mesh {
     /// The seconds that the run so far would have taken with a core for each worker. Takes two supersteps, which
     /// are not counted.
     pub fn span(&mut self) -> f64 {
-        self.uncounted(|mesh| mesh.sum(0));
+        let sparse = self.uncounted(|mesh| mesh.all_reduce(mesh.span.sparse, |leaders, _| leaders));
         self.fold_span();
-        self.span.folded
+        self.span.folded + sparse
     }
 
     /// Sets the leader's limit on every worker. Takes one superstep.

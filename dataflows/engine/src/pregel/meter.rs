@@ -44,17 +44,17 @@ impl Phase {
     }
 }
 
-/// What a differential dataflow did in one batch.
+/// What one batch cost.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct BatchCounts {
-    /// The rounds of all its loops.
+    /// Its supersteps, or the rounds of all loops of a differential dataflow.
     pub supersteps: u64,
-    /// The records that went from one worker to another.
+    /// Its messages, or the records of a differential dataflow that went from one worker to another.
     pub messages: u64,
-    /// Their size in memory, with that of a text left out.
+    /// The bytes that went from one worker to another. For records that is their size in memory, without any text.
     pub bytes: u64,
-    /// The records in all its arrangements afterwards.
+    /// The records in all of a differential dataflow's arrangements afterwards.
     pub arranged: u64,
 }
 

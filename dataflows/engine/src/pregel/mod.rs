@@ -52,6 +52,7 @@ mod partition;
 mod plain;
 mod program;
 mod span;
+mod sparse;
 mod trace;
 mod wire;
 
@@ -69,5 +70,7 @@ pub use meter::{BatchCounts, Phase};
 pub use partition::{Edge, adjacency, both_ways};
 pub use partition::{EdgeList, Partition};
 pub use program::{Block, Combiner, Context, Next, Program, keep_least};
+#[doc(hidden)]
+pub use sparse::{Channel, Timestamp, Totals};
 pub use trace::{Trace, WorstVertex};
 pub use wire::{Data, Wire};

@@ -27,11 +27,19 @@ pub(super) struct SpanClock {
     pub stretches: Vec<f64>,
     /// The span of the stretches that were folded.
     pub folded: f64,
+    /// On the leader, the span of the sparse supersteps.
+    pub sparse: f64,
 }
 
 impl SpanClock {
     pub fn new() -> Self {
-        Self { busy_since: Some(thread_seconds()), stretch: 0.0, stretches: Vec::new(), folded: 0.0 }
+        Self {
+            busy_since: Some(thread_seconds()),
+            stretch: 0.0,
+            stretches: Vec::new(),
+            folded: 0.0,
+            sparse: 0.0,
+        }
     }
 
     /// Stops counting: polling for other workers is no work.
@@ -45,10 +53,21 @@ impl SpanClock {
         self.busy_since.get_or_insert_with(thread_seconds);
     }
 
-    pub fn end_stretch(&mut self) {
+    /// Returns the time of the current stretch, and begins another.
+    pub fn take_stretch(&mut self) -> f64 {
         let now = thread_seconds();
         let running = self.busy_since.replace(now).map_or(0.0, |since| now - since);
-        self.stretches.push(std::mem::take(&mut self.stretch) + running);
+        std::mem::take(&mut self.stretch) + running
+    }
+
+    /// The same right after a wait, which spares reading the clock. If there was no wait, the time goes to the next.
+    pub fn take_waited_stretch(&mut self) -> f64 {
+        std::mem::take(&mut self.stretch)
+    }
+
+    pub fn end_stretch(&mut self) {
+        let stretch = self.take_stretch();
+        self.stretches.push(stretch);
     }
 
     /// Whether it is time to fold. All workers agree, since all pass the same barriers.

@@ -1,229 +1,181 @@
-//! The leader's map from each vertex's name to its home and slot. This is the only place where a name is looked up.
+//! One worker's part of the map from names to places. Each name has one owner, and is looked up only there.
+//!
+//! An owner also gives its new names their slots. For that it has every w-th new slot of each home, and gets back the
+//! slots of its names that go. So a new vertex has its place without a word from its home.
 
-use crate::batch::home::{Request, Requests};
-use crate::batch::step::{Action, Step};
 use crate::prelude::*;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Place {
-    pub home: WorkerIndex,
-    pub slot: Slot,
-}
-
 const NOWHERE: Place = Place { home: WorkerIndex(u32::MAX), slot: NO_SLOT };
+/// The consecutive small integers that have one owner.
+const BLOCK: u64 = 8;
 
-/// The slots of one home.
-#[derive(Clone, Default)]
-struct Slots {
-    count: u32,
+/// The slots of one home that this owner gives out.
+struct Lease {
+    next: u32,
     free: Vec<Slot>,
-    /// The slots that this batch has freed. The home may still need their names for rows that it removes.
-    retired: Vec<Slot>,
-}
-
-impl Slots {
-    fn in_use(&self) -> u64 {
-        u64::from(self.count) - (self.free.len() + self.retired.len()) as u64
-    }
+    /// This owner's names that live there. Owners go by hash, so that is a fair sample of the home's load.
+    names: u64,
 }
 
 pub(crate) struct Directory {
-    /// The places of the integers that were dense at the start, by value.
+    me: WorkerIndex,
+    workers: usize,
+    division: Division,
+    /// The integers below this were dense at the start. Their places are in `small`, by value.
+    small_bound: u64,
     small: Vec<Place>,
     integers: HashMap<u64, Place>,
     texts: HashMap<Vertex, Place>,
-    homes: Vec<Slots>,
-    /// The vertices up to which the leader takes all new components.
+    leases: Vec<Lease>,
+    names: u64,
+    /// This owner's share of the vertices up to which the leader takes all.
     few: u64,
 }
 
-/// A batch, sorted by home.
-pub(crate) struct Routed {
-    pub requests: Requests,
-    /// The positions of the removals whose ends are unknown or have different homes.
-    pub absent: Vec<usize>,
-}
-
 impl Directory {
-    /// Makes the directory from each home's vertices, by slot.
-    pub fn new(names: Vec<Vec<Vertex>>, few: u64) -> Self {
-        let count: usize = names.iter().map(Vec::len).sum();
-        let integers = names.iter().flatten().filter_map(Vertex::as_integer);
-        let bound =
-            integers.clone().filter(|&value| value < 4 * count as u64).max().map_or(0, |most| most + 1);
-        let sparse = integers.clone().filter(|&value| value >= bound).count();
+    /// Makes the directory from each home's names, by slot. Every worker calls this.
+    pub fn new(mesh: &mut Mesh, names: &[Vertex], division: Division, few: u64) -> Self {
+        let (me, workers) = (mesh.me(), mesh.workers().len());
+        let integers = names.iter().filter_map(Vertex::as_integer);
+        let count = mesh.sum(integers.clone().count() as u64);
+        let most = integers.clone().filter(|&value| value < 4 * count).max();
+        let small_bound = mesh.all_reduce(most, Ord::max).map_or(0, |most| most + 1);
+        // An owner gets about its share of each kind.
+        let mut share = |own: usize| mesh.sum(own as u64) as usize / workers;
+        let sparse = share(integers.clone().filter(|&value| value >= small_bound).count());
+        let texts = share(names.len() - integers.count());
+        let lease = |slots: u32| Lease { next: slots + me.0, free: Vec::new(), names: 0 };
         let mut directory = Self {
-            small: vec![NOWHERE; bound as usize],
+            me,
+            workers,
+            division,
+            small_bound,
+            small: vec![NOWHERE; (small_bound.div_ceil(BLOCK * workers as u64) * BLOCK) as usize],
             integers: HashMap::with_capacity_and_hasher(sparse, Default::default()),
-            texts: HashMap::with_capacity_and_hasher(count - integers.count(), Default::default()),
-            homes: names.iter().map(|own| Slots { count: own.len() as u32, ..Slots::default() }).collect(),
-            few,
+            texts: HashMap::with_capacity_and_hasher(texts, Default::default()),
+            leases: mesh.all_gather(names.len() as u32).into_iter().map(lease).collect(),
+            names: 0,
+            few: few / workers as u64,
         };
-        for (own, home) in names.iter().zip((0..).map(WorkerIndex)) {
-            for (name, slot) in own.iter().zip((0..).map(Slot)) {
-                directory.enter(name, Place { home, slot });
+        let owners = Owners { workers, small_bound };
+        let entry = |(name, slot): (&Vertex, u32)| {
+            (owners.of(name), (name.clone(), Place { home: me, slot: Slot(slot) }))
+        };
+        mesh.scatter(names.iter().zip(0..).map(entry), |batch| {
+            for (name, place) in batch {
+                directory.enter(&name, place);
             }
-        }
+        });
         directory
     }
 
     #[inline]
-    fn place(&self, name: &Vertex) -> Place {
-        let found = match name.token() {
-            Token::Integer(value) if value < self.small.len() as u64 => Some(&self.small[value as usize]),
-            Token::Integer(value) => self.integers.get(&value),
-            Token::Text(_) => self.texts.get(name),
-        };
-        found.copied().unwrap_or(NOWHERE)
+    pub fn owner(&self, name: &Vertex) -> WorkerIndex {
+        Owners { workers: self.workers, small_bound: self.small_bound }.of(name)
     }
 
+    #[inline]
+    pub fn owns(&self, name: &Vertex) -> bool {
+        self.owner(name) == self.me
+    }
+
+    #[inline]
+    fn index_of_small(&self, value: u64) -> usize {
+        if self.workers == 1 {
+            value as usize
+        } else {
+            (value / BLOCK / self.workers as u64 * BLOCK + value % BLOCK) as usize
+        }
+    }
+
+    /// The place of a name that this worker owns.
+    #[inline]
     pub fn find(&self, name: &Vertex) -> Option<Place> {
-        Some(self.place(name)).filter(|&place| place != NOWHERE)
+        match name.token() {
+            Token::Integer(value) if value < self.small_bound => {
+                Some(self.small[self.index_of_small(value)]).filter(|&place| place != NOWHERE)
+            }
+            Token::Integer(value) => self.integers.get(&value).copied(),
+            Token::Text(_) => self.texts.get(name).copied(),
+        }
     }
 
     fn enter(&mut self, name: &Vertex, place: Place) {
         match name.token() {
-            Token::Integer(value) if value < self.small.len() as u64 => self.small[value as usize] = place,
+            Token::Integer(value) if value < self.small_bound => {
+                let index = self.index_of_small(value);
+                self.small[index] = place;
+            }
             Token::Integer(value) => drop(self.integers.insert(value, place)),
             Token::Text(_) => drop(self.texts.insert(name.clone(), place)),
         }
+        self.leases[place.home].names += 1;
+        self.names += 1;
     }
 
-    /// Forgets a removed vertex. Its slot is free from the next batch on.
-    pub fn retire(&mut self, name: &Vertex) {
-        let place = match name.token() {
-            Token::Integer(value) if value < self.small.len() as u64 => {
-                Some(std::mem::replace(&mut self.small[value as usize], NOWHERE))
-            }
-            Token::Integer(value) => self.integers.remove(&value),
-            Token::Text(_) => self.texts.remove(name),
-        };
-        let Place { home, slot } = place.expect("a vertex that was there");
-        self.homes[home].retired.push(slot);
+    /// Gives a name a new slot in a home. If it had a place, that is [retired](Self::retire) later.
+    pub fn settle(&mut self, name: &Vertex, home: WorkerIndex) -> Place {
+        let lease = &mut self.leases[home];
+        let slot = lease.free.pop().unwrap_or_else(|| {
+            let slot = Slot(lease.next);
+            lease.next = lease.next.checked_add(self.workers as u32).expect("at most 4 billion vertices");
+            slot
+        });
+        self.enter(name, Place { home, slot });
+        Place { home, slot }
     }
 
-    pub fn end_batch(&mut self) {
-        for slots in &mut self.homes {
-            slots.free.append(&mut slots.retired);
-        }
-    }
-
-    /// Gives the new vertices slots beside their neighbors, and turns the updates into steps. If edges would join
-    /// components of different homes, it changes nothing, and fails with a vertex of each such component.
-    pub fn route<'a>(
-        &mut self,
-        updates: impl Iterator<Item = &'a Update> + Clone,
-    ) -> Result<Routed, Vec<Place>> {
-        let mut places: Vec<[Place; 2]> =
-            updates.clone().map(|update| update.ends().map(|end| self.place(end))).collect();
-        let mut new_vertices = NewVertices::default();
-        for (update, &ends) in updates.clone().zip(&places) {
-            if update.adds() && (ends[0].home != ends[1].home || ends[0] == NOWHERE) {
-                new_vertices.meet(update.ends(), ends);
+    /// Chooses the home of a new vertex, given that of its neighbor if that has one.
+    pub fn home_for(&self, beside: Option<WorkerIndex>) -> WorkerIndex {
+        // A graph that grows from one vertex would otherwise stay on one worker.
+        let fair = self.names / self.workers as u64;
+        let has_room = |home: WorkerIndex| self.leases[home].names <= fair + fair / 8 + self.few;
+        match beside {
+            Some(home) if self.division == Division::ByComponent || has_room(home) => home,
+            None if self.names < self.few => WorkerIndex::LEADER,
+            _ => {
+                // Owners break ties differently, so that they do not all choose the same home.
+                let homes = (0..self.workers as u32)
+                    .map(|step| WorkerIndex((self.me.0 + step) % self.workers as u32));
+                homes.min_by_key(|&home| self.leases[home].names).expect("a worker")
             }
         }
-        let names = self.admit(&mut new_vertices)?;
-        if !new_vertices.names.is_empty() {
-            for (update, ends) in updates.clone().zip(&mut places) {
-                if ends.contains(&NOWHERE) {
-                    *ends = update.ends().map(|end| self.place(end));
+    }
+
+    /// Takes back the slot of a vertex that has gone or moved.
+    pub fn retire(&mut self, name: &Vertex, place: Place) {
+        if self.find(name) == Some(place) {
+            match name.token() {
+                Token::Integer(value) if value < self.small_bound => {
+                    let index = self.index_of_small(value);
+                    self.small[index] = NOWHERE;
                 }
+                Token::Integer(value) => drop(self.integers.remove(&value)),
+                Token::Text(_) => drop(self.texts.remove(name)),
             }
         }
-        let mut steps = vec![Vec::new(); self.homes.len()];
-        let mut absent = Vec::new();
-        for (position, (update, [a, b])) in updates.zip(places).enumerate() {
-            if a.home == b.home && a != NOWHERE {
-                steps[a.home].push(Step { action: Action::of(update), ends: [a.slot, b.slot], position });
-            } else {
-                absent.push(position);
-            }
-        }
-        let mut requests = Vec::new();
-        for (home, (names, steps)) in (0..).map(WorkerIndex).zip(names.into_iter().zip(steps)) {
-            if !steps.is_empty() {
-                requests.push((home, Request::Apply(names, steps)));
-            }
-        }
-        Ok(Routed { requests, absent })
-    }
-
-    /// Gives each new vertex a slot, and returns them by home. Fails as [`route`](Self::route) does.
-    fn admit(&mut self, new_vertices: &mut NewVertices) -> Result<Vec<Vec<(Slot, Vertex)>>, Vec<Place>> {
-        let mut anchors = new_vertices.anchors()?;
-        let mut names = vec![Vec::new(); self.homes.len()];
-        for (&name, number) in new_vertices.names.iter().zip(0..) {
-            let anchor = &mut anchors[new_vertices.groups.find(number) as usize];
-            if *anchor == NOWHERE {
-                anchor.home = self.emptiest();
-            }
-            let home = anchor.home;
-            let slots = &mut self.homes[home];
-            let slot = slots.free.pop().unwrap_or(Slot(slots.count));
-            slots.count = slots.count.max(slot.0 + 1);
-            self.enter(name, Place { home, slot });
-            names[home].push((slot, name.clone()));
-        }
-        Ok(names)
-    }
-
-    fn emptiest(&self) -> WorkerIndex {
-        if self.homes[WorkerIndex::LEADER].in_use() < self.few {
-            return WorkerIndex::LEADER;
-        }
-        let emptiest = (0..self.homes.len()).min_by_key(|&home| self.homes[home].in_use());
-        WorkerIndex(emptiest.unwrap_or(0) as u32)
+        self.leases[place.home].free.push(place.slot);
+        self.leases[place.home].names -= 1;
+        self.names -= 1;
     }
 }
 
-/// The vertices that a batch brings, in the groups that its edges make of them.
-#[derive(Default)]
-struct NewVertices<'a> {
-    numbers: HashMap<&'a Vertex, u32>,
-    names: Vec<&'a Vertex>,
-    groups: UnionFind,
-    /// The edges from a new vertex to one that has a place.
-    ties: Vec<(u32, Place)>,
-    /// The ends of the edges that would join different homes.
-    conflicts: Vec<Place>,
+/// The rule by which names have owners.
+#[derive(Clone, Copy)]
+struct Owners {
+    workers: usize,
+    small_bound: u64,
 }
 
-impl<'a> NewVertices<'a> {
-    fn number(&mut self, name: &'a Vertex) -> u32 {
-        *self.numbers.entry(name).or_insert_with(|| {
-            self.names.push(name);
-            self.groups.grow(self.names.len());
-            self.names.len() as u32 - 1
-        })
-    }
-
-    /// Takes an edge whose ends do not share a home yet.
-    fn meet(&mut self, names: [&'a Vertex; 2], places: [Place; 2]) {
-        match places.map(|place| place == NOWHERE) {
-            [false, false] => self.conflicts.extend(places),
-            [true, true] => {
-                let [a, b] = names.map(|name| self.number(name));
-                self.groups.union(a, b);
+impl Owners {
+    #[inline]
+    fn of(self, name: &Vertex) -> WorkerIndex {
+        match name.token() {
+            _ if self.workers == 1 => WorkerIndex::LEADER,
+            Token::Integer(value) if value < self.small_bound => {
+                WorkerIndex((value / BLOCK % self.workers as u64) as u32)
             }
-            [is_first_new, _] => {
-                let new = usize::from(!is_first_new);
-                let number = self.number(names[new]);
-                self.ties.push((number, places[1 - new]));
-            }
+            _ => worker_by_hash(name, self.workers),
         }
-    }
-
-    /// Finds for each group a placed neighbor, if it has any. Fails with the conflicts if there are any.
-    fn anchors(&mut self) -> Result<Vec<Place>, Vec<Place>> {
-        let mut anchors = vec![NOWHERE; self.names.len()];
-        for &(number, place) in &self.ties {
-            let anchor = &mut anchors[self.groups.find(number) as usize];
-            if *anchor == NOWHERE {
-                *anchor = place;
-            } else if anchor.home != place.home {
-                self.conflicts.extend([*anchor, place]);
-            }
-        }
-        if self.conflicts.is_empty() { Ok(anchors) } else { Err(std::mem::take(&mut self.conflicts)) }
     }
 }

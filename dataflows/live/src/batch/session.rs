@@ -1,15 +1,19 @@
-//! The path of a batch, from the leader to the homes and back.
+//! One worker's part in a live result: what it does in each stage of a batch, and between batches.
 
-use crate::batch::directory::Directory;
-use crate::batch::home::{Home, Request, Requests, Response};
+use tidegraph_engine::pregel::{BatchCounts, Totals};
+
+use crate::batch::changes::{ChangeSender, Changes, Delivery};
+use crate::batch::moves::Moves;
+use crate::batch::router::Router;
+use crate::context::Home;
 use crate::graph::build::{self, Start};
+use crate::graph::describe;
+use crate::graph::edit::{self, Delta, Step};
 use crate::prelude::*;
+use crate::selection::Selected;
 
-/// The most edges of a component that moves in the first round of a batch. Each further round allows eight times as
-/// many.
-const FIRST_RELEASE: usize = 32;
-/// The updates that a worker describes at a time.
-const DESCRIBED: usize = 1 << 17;
+/// The fewest updates after which the names are divided into ranges again.
+const FEWEST_BETWEEN_SAMPLES: u64 = 4096;
 
 /// Gives the next part of something large, or `None` at the end. Every worker calls it, in step.
 pub type Parts<'a, T> = Box<dyn FnMut(&mut Mesh) -> Option<T> + 'a>;
@@ -17,186 +21,285 @@ pub type Parts<'a, T> = Box<dyn FnMut(&mut Mesh) -> Option<T> + 'a>;
 /// Makes a worker's maintainer. Every worker calls it, in step.
 type NewMaintainer<'a> = &'a dyn Fn(&mut Mesh) -> Maintainer;
 
-/// One worker's part of a live result.
-///
-/// The leader calls [`apply`](Self::apply), [`rows_of`](Self::rows_of) and [`broadcast`](Self::broadcast) while the
-/// others are in [`serve`](Self::serve). Every worker calls the other methods that take the mesh, in step.
-pub struct Session {
-    home: Home,
-    /// Empty but on the leader.
-    directory: Directory,
-    view: Option<Box<dyn View>>,
-    paths: Paths,
-}
-
-/// What a batch did.
-#[derive(Default)]
-pub struct Applied {
-    /// The rows that no longer hold, sorted.
-    pub removed: Table<Vertex>,
-    /// The rows that now hold, sorted.
-    pub added: Table<Vertex>,
-    /// The positions of the updates that removed what was absent.
-    pub absent: Vec<usize>,
-}
-
 /// How often the batches of a live result took each path.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Paths {
-    /// Batches that the leader finished without a message to any other worker.
+    /// Batches that the leader finished without waking any other worker.
     pub local_batches: u64,
     /// Batches that other workers had a share in.
     pub shared_batches: u64,
+    /// For each batch the other workers that had a share in it, added up.
+    pub woken_workers: u64,
+    /// Batches that several workers parsed side by side.
+    pub parsed_side_by_side: u64,
+    /// Messages that the repairs of a partitioned result sent from one worker to another.
+    pub repair_messages: u64,
     /// Batches that ended with all workers solving afresh, or with `differential` running its dataflow.
     pub solved_afresh: u64,
-    /// Vertices that moved to another home, since an edge joined their component to one there.
+    /// Vertices that moved to another home, since an edge joined their whole component to one there.
     pub moved_vertices: u64,
-    /// Workers whose components outgrew them, so that their edges lie on all workers.
+    /// Workers whose whole components outgrew them, so that their edges lie on all workers.
     pub spread_workers: u64,
     /// Rounds in which those fetched edges.
     pub fetch_rounds: u64,
 }
 
+/// A search for the rows that begin with a vertex, as each worker on its way gets it.
+#[derive(Clone, Serialize, Deserialize)]
+enum Query {
+    ToOwner(Vertex),
+    ToHome(Vertex, Slot),
+    /// With the tag of its component.
+    ToComponent(Vertex, Vertex),
+}
+
+/// One worker's part of a live result.
+///
+/// A driver asks for [the next stage](Stage::next) on every worker, does the stages that are its own, and passes the
+/// others to [`run`](Self::run). Every worker calls the methods that say so, in step.
+pub struct Session {
+    home: Home,
+    maintainer: Box<dyn Maintain>,
+    router: Router,
+    moves: Moves,
+    queries: Channel<Query>,
+    /// This batch's steps, until they are applied, and what they changed.
+    steps: Vec<Step>,
+    delta: Delta,
+    /// The rest counts only on the leader.
+    pub paths: Paths,
+    before_batch: Totals,
+    updates_until_sample: u64,
+}
+
 impl Session {
-    /// Finds the first result. Every worker calls this with its share of the graph, and a maintainer of its own.
-    pub fn start(mesh: &mut Mesh, start: Start, rules: Rules, maintainer: NewMaintainer) -> Self {
-        let (graph, directory) = mesh.task("find homes", |mesh| build::graph(mesh, start, rules));
-        let Maintainer { rows, mut view } = maintainer(mesh);
-        let home = mesh.task("first answer", |mesh| {
-            let home = Home::new(mesh, graph, rows);
-            if let Some(view) = &mut view {
-                let rows = mesh.gather(home.maintainer.listing(&home.graph).map(|row| (row, 1)).collect());
-                view.apply(rows, mesh.gather(home.short_cycles()));
-            }
-            home
-        });
-        mesh.phase("updates");
-        Self { home, directory, view, paths: Paths::default() }
-    }
-
-    /// Applies the updates in order.
-    pub fn apply(&mut self, mesh: &mut Mesh, batch: &[Update]) -> Applied {
-        mesh.phase("updates");
-        let (mut total, mut is_shared) = (Response::default(), false);
-        // A component that its home gives up comes back as updates before the batch's own, and its vertices, now
-        // new, settle beside their neighbors. Only the large ones stay, and at last none that conflict.
-        let mut most_edges = FIRST_RELEASE;
-        let routed = loop {
-            let conflicts = match self.directory.route(total.released.iter().chain(batch)) {
-                Ok(routed) => break routed,
-                Err(conflicts) => conflicts,
-            };
-            let release = |home| {
-                let slots: Vec<Slot> =
-                    conflicts.iter().filter(|place| place.home == home).map(|place| place.slot).collect();
-                (!slots.is_empty()).then_some((home, Request::Release { slots, most_edges }))
-            };
-            is_shared |= self.dispatch(mesh, mesh.workers().filter_map(release).collect(), &mut total);
-            most_edges = most_edges.saturating_mul(8);
+    /// Finds the first result. Every worker calls this with its share of the graph.
+    pub fn start(mesh: &mut Mesh, start: Start, mut rules: Rules, maintainer: NewMaintainer) -> Self {
+        let Maintainer { rows: maintainer, division, hashed_order, selection } = maintainer(mesh);
+        rules.directed |= hashed_order.is_some();
+        let (graph, directory) =
+            mesh.task("find homes", |mesh| build::graph(mesh, start, rules, division, hashed_order));
+        let selected = selection.map(|(selection, tags)| Selected::new(mesh, selection, tags));
+        let mut session = Self {
+            home: Home { graph, directory, changes: ChangeSender::new(mesh), selected, rows: Vec::new() },
+            maintainer,
+            router: Router::new(mesh, division, hashed_order),
+            moves: Moves::new(mesh),
+            queries: Channel::new(mesh),
+            steps: Vec::new(),
+            delta: Delta::default(),
+            paths: Paths::default(),
+            before_batch: Totals::default(),
+            updates_until_sample: 0,
         };
-        self.paths.moved_vertices += total.gone.len() as u64;
-        total.absent = routed.absent;
-        is_shared |= self.dispatch(mesh, routed.requests, &mut total);
-        if total.needs_all_workers {
-            let requests = mesh.workers().map(|home| (home, Request::FinishTogether)).collect();
-            is_shared |= self.dispatch(mesh, requests, &mut total);
-            self.paths.solved_afresh += 1;
-        }
-        self.directory.end_batch();
-        self.paths.shared_batches += u64::from(is_shared);
-        self.paths.local_batches += u64::from(!is_shared);
-
-        let Response { mut changes, mut short_cycles, absent, released, .. } = total;
-        let absent = absent.into_iter().map(|at| at - released.len()).collect();
-        let mut applied = Applied { absent, ..Applied::default() };
-        applied.absent.sort_unstable();
-        net(&mut changes);
-        if let Some(view) = &mut self.view {
-            net(&mut short_cycles);
-            changes = view.apply(changes, short_cycles);
-            net(&mut changes);
-        }
-        for (row, sign) in changes {
-            let rows = if sign > 0 { &mut applied.added } else { &mut applied.removed };
-            rows.push(row);
-        }
-        applied
-    }
-
-    /// Has some homes handle a request each, in parallel, and adds their responses to `total`. Tells whether any other
-    /// worker took part.
-    fn dispatch(&mut self, mesh: &mut Mesh, requests: Requests, total: &mut Response) -> bool {
-        let (mut own, mut awaited) = (None, 0);
-        for (home, request) in requests {
-            if home == mesh.me() {
-                own = Some(request);
-            } else {
-                mesh.send_message(home, Some(request));
-                awaited += 1;
-            }
-        }
-        mesh.counts().supersteps += u64::from(awaited > 0);
-        let own = own.map(|request| self.home.handle(mesh, request));
-        for response in own.into_iter().chain((0..awaited).map(|_| mesh.receive_message::<Response>().1)) {
-            for name in &response.gone {
-                self.directory.retire(name);
-            }
-            total.append(response);
-        }
-        awaited > 0
-    }
-
-    /// The rows that begin with a vertex, sorted.
-    pub fn rows_of(&mut self, mesh: &mut Mesh, name: Vertex) -> Table<Vertex> {
-        let Some(place) = self.directory.find(&name) else { return Table::default() };
-        let owner = self.home.maintainer.owner_of_rows(&name, mesh).unwrap_or(place.home);
-        let mut total = Response::default();
-        self.dispatch(mesh, vec![(owner, Request::RowsOf(name.clone(), place.slot))], &mut total);
-        net(&mut total.changes);
-        let rows = total.changes.into_iter().map(|change| change.0).collect();
-        Table::from(match &self.view {
-            Some(view) => view.rows_of(&name, rows),
-            None => rows,
-        })
-    }
-
-    /// Makes the others' [`serve`](Self::serve) return `request`.
-    pub fn broadcast<T: Data>(&mut self, mesh: &mut Mesh, request: T) {
-        for worker in mesh.workers().skip(1) {
-            mesh.send_message(worker, None::<Request>);
-            mesh.send_message(worker, request.clone());
-        }
-    }
-
-    /// Handles the leader's requests until it [broadcasts](Self::broadcast) one, and returns that.
-    pub fn serve<T: Data>(&mut self, mesh: &mut Mesh) -> T {
+        mesh.task("first answer", |mesh| session.find_first_result(mesh));
         mesh.phase("updates");
-        while let (leader, Some(request)) = mesh.receive_message() {
-            let response = self.home.handle(mesh, request);
-            mesh.send_message(leader, response);
-        }
-        mesh.receive_message().1
+        session.paths = Paths::default();
+        session
     }
 
-    /// All rows, sorted, on the leader. The others get none.
+    fn find_first_result(&mut self, mesh: &mut Mesh) {
+        if mesh.is_leader() {
+            mesh.begin_batch();
+            mesh.schedule_everyone(Stage::Solve);
+            mesh.schedule_everyone(Stage::Sample);
+        }
+        // Sampling is the last stage, and all take part in it.
+        while let Some(stage) = Stage::next(mesh) {
+            self.run(mesh, stage);
+            if stage == Stage::Sample {
+                return mesh.end_superstep();
+            }
+        }
+    }
+
+    /// Says where the changed rows go from now on. At first they are dropped. Every worker calls this.
+    pub fn deliver(&mut self, delivery: Delivery) {
+        self.home.changes.delivery = delivery;
+    }
+
+    /// Begins a batch of about so many updates. Only the leader calls this.
+    pub fn begin_batch(&mut self, mesh: &mut Mesh, updates: u64) {
+        mesh.begin_batch();
+        self.before_batch = mesh.totals();
+        self.updates_until_sample = self.updates_until_sample.saturating_sub(updates);
+        if self.updates_until_sample == 0 && mesh.workers().len() > 1 {
+            mesh.schedule_everyone(Stage::Sample);
+        }
+    }
+
+    /// Ends a batch whose stages have run, and returns what it cost. Only the leader calls this.
+    pub fn end_batch(&mut self, mesh: &mut Mesh) -> BatchCounts {
+        let (before, now, mut counts) = (self.before_batch, mesh.totals(), BatchCounts::default());
+        self.paths.woken_workers += now.woken - before.woken;
+        self.paths.shared_batches += u64::from(now.woken > before.woken);
+        self.paths.local_batches += u64::from(now.woken == before.woken);
+        counts.supersteps = now.supersteps - before.supersteps;
+        counts.messages = now.messages - before.messages;
+        counts.bytes = now.bytes - before.bytes;
+        counts
+    }
+
+    /// Takes an update that this worker has read. The updates of a batch apply in the order of their positions, which
+    /// count from 1.
+    #[inline]
+    pub fn push(&mut self, update: Update, position: u64) {
+        self.router.push(update, position);
+    }
+
+    /// Starts a search for the rows that begin with a vertex. They come as rows that are added. Only the leader calls
+    /// this, between batches.
+    pub fn look_up(&mut self, mesh: &mut Mesh, name: Vertex) {
+        self.queries.push(self.home.directory.owner(&name), Query::ToOwner(name));
+        self.queries.send(mesh, Stage::Query);
+    }
+
+    /// This worker's share of the changes, in [`Stage::Format`].
+    pub fn take_changes(&mut self, mesh: &mut Mesh) -> Changes {
+        self.home.changes.receive(mesh)
+    }
+
+    /// The positions of the updates that removed what was absent, ascending. The leader has them once no work is left.
+    pub fn take_absent(&mut self, mesh: &mut Mesh) -> Vec<u64> {
+        let mut absent = self.router.absent.receive(mesh);
+        absent.sort_unstable();
+        absent
+    }
+
+    /// Takes this worker's part in a superstep. [`Stage::Resolve`] also sends the updates that were pushed on their way.
+    pub fn run(&mut self, mesh: &mut Mesh, stage: Stage) {
+        if matches!(stage, Stage::Measure | Stage::Move | Stage::Expand | Stage::Apply) {
+            self.receive_steps(mesh);
+        }
+        let context = &mut self.home.open(mesh);
+        match stage {
+            Stage::Resolve => {
+                self.router.resolve(context.mesh, context.directory);
+                self.moves.report(context.mesh, &mut self.router.conflicts);
+            }
+            Stage::Measure => self.moves.measure(context, &self.steps),
+            Stage::Plan => self.moves.plan(context.mesh),
+            Stage::Move => self.moves.give_up(context, &mut self.router, &mut self.steps),
+            Stage::Retry => self.router.retry(context.mesh, context.directory),
+            Stage::Expand => {
+                let addressing = context.graph.addressing;
+                self.steps.sort_by_key(|step| step.position);
+                edit::remote_removals(context, &self.steps, |far, step| {
+                    self.router.steps.push(addressing.place(far).home, step);
+                });
+                self.router.steps.send(context.mesh, Stage::Apply);
+                context.mesh.schedule(Stage::Apply);
+            }
+            Stage::Apply => self.apply(mesh),
+            Stage::Solve => {
+                self.paths.solved_afresh += 1;
+                context.as_one_task(|context| self.maintainer.solve(context));
+                context.mesh.fold_span();
+            }
+            Stage::FirstRepair | Stage::SecondRepair | Stage::ThirdRepair | Stage::FourthRepair => {
+                self.maintainer.repair(context, stage.phase());
+            }
+            Stage::Collect => {
+                self.maintainer.collect(context);
+                if let Some(selected) = context.selected {
+                    selected.sum_up(context.mesh, context.graph);
+                }
+            }
+            Stage::Sum | Stage::Rank | Stage::Decide | Stage::Show => {
+                let selected = context.selected.as_mut().expect("only a selection has these stages");
+                selected.run(context.mesh, context.graph, context.changes, stage);
+            }
+            Stage::Query => self.answer_queries(mesh),
+            Stage::Sample => {
+                let vertices = mesh.uncounted(|mesh| self.home.changes.sample(mesh, &self.home.graph));
+                self.updates_until_sample = (vertices / 2).max(FEWEST_BETWEEN_SAMPLES);
+            }
+            _ => unreachable!("{stage:?} is the driver's"),
+        }
+        self.home.changes.send(mesh);
+    }
+
+    fn receive_steps(&mut self, mesh: &mut Mesh) {
+        for (name, place) in self.router.names.receive(mesh) {
+            self.home.graph.name(place.slot, name);
+            self.delta.vacant.push(place.slot);
+        }
+        let mut steps = self.router.steps.receive(mesh);
+        if self.steps.is_empty() { self.steps = steps } else { self.steps.append(&mut steps) }
+    }
+
+    fn apply(&mut self, mesh: &mut Mesh) {
+        let (context, delta) = (&mut self.home.open(mesh), &mut self.delta);
+        // The stable sort merges the senders' runs.
+        let mut steps = std::mem::take(&mut self.steps);
+        steps.sort_by_key(|step| step.position);
+        edit::apply(context, &steps, delta);
+        drop(steps);
+        if let Some(selected) = context.selected {
+            selected.note_loops(context.mesh, &delta.loops);
+        }
+        self.maintainer.apply(context, delta);
+        context.evict_if_full();
+
+        self.router.absent.append(WorkerIndex::LEADER, std::mem::take(&mut delta.absent));
+        self.router.absent.send_quietly(context.mesh);
+        for &slot in &delta.vacant {
+            let (name, place) = (context.graph.names[slot].clone(), Place { home: context.mesh.me(), slot });
+            self.router.retired.push(context.directory.owner(&name), (name, place));
+        }
+        self.router.retired.send_quietly(context.mesh);
+        self.moves.clear();
+        delta.clear();
+    }
+
+    fn answer_queries(&mut self, mesh: &mut Mesh) {
+        let context = &mut self.home.open(mesh);
+        self.router.refresh(context.mesh, context.directory);
+        for query in self.queries.receive(context.mesh) {
+            let rows = match (query, &*context.selected) {
+                (Query::ToOwner(name), selected) => {
+                    let Some(Place { home, slot }) = context.directory.find(&name) else { continue };
+                    let holder =
+                        self.maintainer.holder_of_rows(&name, context.mesh).filter(|_| selected.is_none());
+                    self.queries.push(holder.unwrap_or(home), Query::ToHome(name, slot));
+                    continue;
+                }
+                (Query::ToHome(name, slot), None) => self.maintainer.rows_of(context, &name, slot),
+                (Query::ToHome(name, slot), Some(selected)) => {
+                    let tag = selected.tag_of(slot).clone();
+                    self.queries.push(selected.owner(&tag), Query::ToComponent(name, tag));
+                    continue;
+                }
+                (Query::ToComponent(name, tag), selected) => {
+                    Vec::from_iter(selected.as_ref().and_then(|selected| selected.row_of(name, &tag)))
+                }
+            };
+            for row in rows {
+                context.changes.push(row, 1);
+            }
+        }
+        self.queries.send(context.mesh, Stage::Query);
+    }
+
+    fn listing(&self) -> Listing<'_> {
+        match &self.home.selected {
+            Some(selected) => selected.listing(&self.home.graph),
+            None => self.maintainer.listing(&self.home.graph),
+        }
+    }
+
+    /// All rows, sorted, on the leader. The others get none. Every worker calls this.
     pub fn gather_rows(&self, mesh: &mut Mesh) -> Table<Vertex> {
-        mesh.unmetered();
-        let mut rows = mesh.gather(self.listing().collect());
+        let mut rows = mesh.uncounted(|mesh| mesh.gather(self.listing().collect()));
         // The stable sort merges the workers' runs.
         rows.sort();
         rows.into()
     }
 
-    fn listing(&self) -> Listing<'_> {
-        match &self.view {
-            Some(view) => view.listing(),
-            None => self.home.maintainer.listing(&self.home.graph),
-        }
-    }
-
-    /// Yields this worker's run of each of so many slices of the sorted rows. All at once would take more memory than a
-    /// sparse graph does.
+    /// Yields this worker's share of each of so many slices of the sorted rows. All at once would take more memory than
+    /// a sparse graph does. They go where changes do, or else in ranges.
     pub fn rows_in_slices(&self, mesh: &mut Mesh, slices: usize) -> Parts<'_, Table<Vertex>> {
         mesh.unmetered();
         let graph = &self.home.graph;
@@ -209,7 +312,14 @@ impl Session {
         Box::new(move |mesh| {
             let bound = sample.get(sample.len() * numbers.next()? / slices);
             let is_inside = |row: &Row| bound.is_none_or(|bound| row.first() < bound);
-            Some(sort_across(mesh, std::iter::from_fn(|| listing.next_if(is_inside)).collect()).into())
+            let own = std::iter::from_fn(|| listing.next_if(is_inside));
+            let Delivery::Shards(threads) = self.home.changes.delivery else {
+                return Some(sort_across(mesh, own.collect()).into());
+            };
+            let workers = mesh.workers().len();
+            let mut rows = mesh.route(own.map(|row| (Delivery::shard_of(&row, threads, workers), row)));
+            rows.sort();
+            Some(rows.into())
         })
     }
 
@@ -218,35 +328,30 @@ impl Session {
         let mut slots = (0..self.home.graph.capacity() as u32).map(Slot);
         let mut is_first = true;
         Box::new(move |mesh| {
-            if !is_first && !mesh.any(slots.len() > 0) {
-                return None;
-            }
-            is_first = false;
-            let (mut context, _) = self.home.open(mesh);
-            let mut updates = Vec::new();
-            while updates.len() < DESCRIBED
-                && let Some(slot) = slots.next()
-            {
-                context.describe(slot, &mut updates);
-            }
-            Some(updates)
+            let goes_on = std::mem::take(&mut is_first) || mesh.any(slots.len() > 0);
+            goes_on.then(|| describe::next_part(&mut self.home.open(mesh), &mut slots))
         })
     }
 
     /// The vertices and the active edges that the graph has now. Takes one superstep.
     pub fn size(&self, mesh: &mut Mesh) -> (u64, u64) {
-        mesh.all_reduce((self.home.graph.vertices, self.home.graph.edges), |a, b| (a.0 + b.0, a.1 + b.1))
+        let LiveGraph { vertices, entries, .. } = self.home.graph;
+        let (vertices, entries) = mesh.all_reduce((vertices, entries), |a, b| (a.0 + b.0, a.1 + b.1));
+        (vertices, entries / 2)
     }
 
     /// The counts of all workers' paths. Takes one superstep.
-    pub fn paths(&self, mesh: &mut Mesh) -> Paths {
-        let graph = &self.home.graph;
+    pub fn all_paths(&self, mesh: &mut Mesh) -> Paths {
         let own = Paths {
-            spread_workers: graph.is_spread().into(),
-            fetch_rounds: graph.lists.fetches,
+            repair_messages: self.maintainer.messages_sent(),
+            moved_vertices: self.moves.moved_vertices,
+            spread_workers: self.home.graph.is_spread().into(),
+            fetch_rounds: self.home.graph.lists.fetches,
             ..self.paths
         };
         mesh.all_reduce(own, |all, more| Paths {
+            repair_messages: all.repair_messages + more.repair_messages,
+            moved_vertices: all.moved_vertices + more.moved_vertices,
             spread_workers: all.spread_workers + more.spread_workers,
             fetch_rounds: all.fetch_rounds + more.fetch_rounds,
             ..all

@@ -1,14 +1,19 @@
-//! Gives each component of a loaded graph a home, ready for updates.
+//! Takes each vertex of a loaded graph to its home, ready for updates.
 
-use tidegraph_engine::distributed::placement::most_frequent;
+use tidegraph_differential::coloring::hashed_priority;
 
 use crate::batch::directory::Directory;
 use crate::graph::parallel::Parallels;
+use crate::graph::placement;
 use crate::graph::remote::{self, Striping};
 use crate::prelude::*;
 
 /// What a home needs for an edge at the worst moment, with a weight and room to grow.
 const BYTES_PER_EDGE: u64 = 64;
+/// The lines that a worker sends in one superstep. A home that gets them from all workers thus holds few in flight.
+const LINES_AT_A_TIME: usize = 1 << 16;
+/// What it costs to wait for a thread and for a process, in edge visits.
+const ROUND_TRIPS: [usize; 2] = [1000, 10_000];
 
 /// One worker's share of the graph before the first batch.
 pub struct Start {
@@ -24,201 +29,285 @@ pub struct Start {
     pub tuning: Tuning,
 }
 
-/// Edges between the slots of one home.
-#[derive(Default)]
+/// A numbering of all vertices in which each home has a range, in the order of its slots.
+struct ByHome {
+    /// The first number of each home, and then the number of vertices.
+    starts: Vec<u32>,
+}
+
+impl ByHome {
+    #[inline]
+    fn place(&self, id: VertexId) -> Place {
+        let home = self.starts[1..].partition_point(|&start| start <= id.0);
+        Place { home: WorkerIndex(home as u32), slot: Slot(id.0 - self.starts[home]) }
+    }
+
+    fn slots_of(&self, home: WorkerIndex) -> usize {
+        (self.starts[home.0 as usize + 1] - self.starts[home]) as usize
+    }
+}
+
+/// The lines of one worker, on their way into lists.
 struct Lines {
-    ends: Vec<[u32; 2]>,
-    /// Their weights, or nothing if the rules look at none.
-    weights: Vec<f64>,
-}
-
-/// Builds this worker's graph and the leader's directory. Every worker calls this.
-pub(crate) fn graph(mesh: &mut Mesh, start: Start, rules: Rules) -> (LiveGraph, Directory) {
-    let Start { edges, declared, names, shares_memory, tuning } = start;
-    let limit = mesh.serial_limit();
-    let workers = mesh.workers().len();
-    let by_memory = if shares_memory { u64::MAX } else { limit.bytes / BYTES_PER_EDGE };
-    let room = if workers == 1 { u64::MAX } else { limit.edges.min(by_memory) };
-    let few = tuning.few_vertices.min(room);
-
-    let homes = choose_homes(mesh, &edges, few);
-    let places = number_in_homes(mesh, &homes);
-    let mut outgoing = vec![Vec::new(); workers];
-    for (name, &home) in names.into_iter().zip(&homes) {
-        outgoing[home].push(name);
-    }
-    let names = concatenate(mesh.exchange(outgoing));
-    let directory = Directory::new(mesh.exchange(vec![names.clone()]), few);
-
-    let mut marks = vec![Marks::default(); names.len()];
-    let (mut lines, parallels) = sort_by_home(mesh, edges, rules, &declared, &places, &mut marks);
-    let counts: Vec<u64> = lines.iter().map(|lines| lines.ends.len() as u64).collect();
-    let counts = mesh.all_reduce(counts, |all, more| all.iter().zip(more).map(|(a, b)| a + b).collect());
-    let capacities = mesh.all_gather(names.len());
-
-    let (mut stores, mut spread_lists) = (HashMap::default(), None);
-    for home in mesh.workers().filter(|&home| counts[home] > room) {
-        let store = build_store(mesh, std::mem::take(&mut lines[home]), rules, capacities[home]);
-        let mut lengths = vec![Vec::new(); workers];
-        lengths[home] = (0..store.count()).map(|place| store.len(place) as u32).collect();
-        let lengths = mesh.exchange(lengths);
-        if home == mesh.me() {
-            spread_lists = Some(with_own_store(mesh, &store, &lengths, rules, names.len()));
-        } else {
-            stores.insert(home, store);
-        }
-    }
-    remote::open(mesh, rules, stores);
-    let (ends, weights) = lines.into_iter().map(|lines| (lines.ends, lines.weights)).unzip();
-    let own = Lines { ends: concatenate(mesh.exchange(ends)), weights: concatenate(mesh.exchange(weights)) };
-    let spread_at = spread_lists.as_ref().map(|lists| lists.held);
-    let count = names.len() * rules.lists_per_slot();
-    let mut lists = spread_lists.unwrap_or_else(|| lists_of(own, rules, count, names.len(), |list| list));
-
-    lists.longest_scan = tuning.longest_scan;
-    let entries = |slot| lists.len(rules.list(Slot(slot), Forward, Kind::Active)) as u64;
-    let entries: u64 = (0..names.len() as u32).map(entries).sum();
-    let edges = if rules.directed { entries } else { entries / 2 };
-    let room = usize::try_from(room.saturating_mul(2)).unwrap_or(usize::MAX);
-    let vertices = names.len() as u64;
-    (LiveGraph { rules, tuning, names, marks, lists, parallels, room, spread_at, vertices, edges }, directory)
-}
-
-/// Chooses the home of each slot of the layout. The largest component goes to the leader, whose updates need no
-/// message.
-fn choose_homes(mesh: &mut Mesh, edges: &EdgeList, few: u64) -> Vec<WorkerIndex> {
-    let (layout, workers) = (edges.layout, mesh.workers().len());
-    if workers == 1 || u64::from(layout.vertices()) <= few {
-        return vec![WorkerIndex::LEADER; layout.owned()];
-    }
-    let labels = components::labels_of(mesh, layout, components::spanning(layout, &edges.ends));
-    let largest = most_frequent(mesh, &labels);
-    let home =
-        |label| if Some(label) == largest { WorkerIndex::LEADER } else { worker_by_hash(&label, workers) };
-    labels.into_iter().map(home).collect()
-}
-
-/// Each vertex's home and its slot there. A home's slots start out in vertex order.
-fn number_in_homes(mesh: &mut Mesh, homes: &[WorkerIndex]) -> Vec<[u32; 2]> {
-    let mut counts = vec![0_u32; mesh.workers().len()];
-    for &home in homes {
-        counts[home] += 1;
-    }
-    let on_lower_workers = &mesh.all_gather(counts)[..mesh.me().0 as usize];
-    let mut next: Vec<u32> =
-        mesh.workers().map(|home| on_lower_workers.iter().map(|counts| counts[home]).sum()).collect();
-    let place = |&home: &WorkerIndex| {
-        next[home] += 1;
-        [home.0, next[home] - 1]
-    };
-    homes.iter().map(place).collect()
-}
-
-/// Groups this worker's lines by home, and finds its own parallel edges. Loops and declarations go straight to their
-/// homes' `marks`.
-fn sort_by_home(
-    mesh: &mut Mesh,
     edges: EdgeList,
+    numbering: ByHome,
     rules: Rules,
-    declared: &[VertexId],
-    places: &[[u32; 2]],
-    marks: &mut [Marks],
-) -> (Vec<Lines>, Parallels) {
+    addressing: Addressing,
+}
+
+/// Builds this worker's graph and its part of the directory. With the seed of a `hashed_order`, each edge leads from its
+/// earlier end to its later one. Every worker calls this.
+pub(crate) fn graph(
+    mesh: &mut Mesh,
+    start: Start,
+    rules: Rules,
+    division: Division,
+    hashed_order: Option<u64>,
+) -> (LiveGraph, Directory) {
+    let Start { mut edges, mut declared, mut names, shares_memory, tuning } = start;
+    let limit = mesh.serial_limit();
+    let by_memory = if shares_memory { u64::MAX } else { limit.bytes / BYTES_PER_EDGE };
+    let may_spread = mesh.workers().len() > 1 && division == Division::ByComponent;
+    let room = if may_spread { limit.edges.min(by_memory) } else { u64::MAX };
+    let few = tuning.few_vertices.min(limit.edges);
+
+    if let Some(seed) = hashed_order {
+        let priorities: Vec<u32> = names.iter().map(|name| hashed_priority(seed, name)).collect();
+        rewrite_ends(
+            mesh,
+            &mut edges,
+            &priorities,
+            |[a, b], [of_a, of_b]| {
+                if (of_a, a) > (of_b, b) { [a, b] } else { [b, a] }
+            },
+        );
+    }
     let layout = edges.layout;
-    let elsewhere =
-        edges.ends.as_flattened().iter().chain(declared).copied().filter(|&id| layout.local(id).is_none());
-    let fetched = mesh.fetch(&layout, elsewhere, |slot| places[slot]);
-    let place = |id| layout.local(id).map_or_else(|| fetched[id], |slot| places[slot]);
-
-    let mut parallels = Parallels::default();
-    if rules.multigraph {
-        let weights = edges.weights.iter().flatten().copied().chain(std::iter::repeat(1.0));
-        let placed = |(ends, weight): (&[VertexId; 2], f64)| {
-            (WorkerIndex(place(ends[0])[0]), ends.map(|end| Slot(place(end)[1])), weight)
-        };
-        parallels = Parallels::find(mesh, rules, edges.ends.iter().zip(weights).map(placed));
-    }
-
-    let mut lines: Vec<Lines> = mesh.workers().map(|_| Lines::default()).collect();
-    let mut loops = Vec::new();
-    let has_weights = edges.weights.is_some();
-    // The iterator is a chain of flattened ones, which `for` would run more slowly.
-    edges.into_weighted().for_each(|(ends, weight)| {
-        let ([home, a], [_, b]) = (place(ends[0]), place(ends[1]));
-        if a == b {
-            return loops.push((WorkerIndex(home), (a, rules.kept.admits(weight))));
+    let numbering = match placement::homes(mesh, &edges, division, few) {
+        None => {
+            let starts = mesh.workers().map(|worker| layout.range_of(worker).start);
+            ByHome { starts: starts.chain([layout.vertices()]).collect() }
         }
-        lines[home as usize].ends.push([a, b]);
-        if has_weights {
-            lines[home as usize].weights.push(weight);
+        Some(homes) => {
+            let (numbering, numbers) = number_by_home(mesh, &homes);
+            rewrite_ends(mesh, &mut edges, &numbers, |_, numbers| numbers);
+            declared = look_up(mesh, layout, &declared, &numbers);
+            let mut outgoing = vec![Vec::new(); mesh.workers().len()];
+            for (name, home) in names.into_iter().zip(homes) {
+                outgoing[home].push(name);
+            }
+            names = concatenate(mesh.exchange(outgoing));
+            numbering
         }
-    });
-    for (slot, is_active) in mesh.route(loops) {
-        let kind = marks[slot as usize].own_loop.get_or_insert(Kind::Dormant);
-        if is_active {
-            *kind = Kind::Active;
-        }
-    }
-    for slot in mesh.route(declared.iter().map(|&id| (WorkerIndex(place(id)[0]), place(id)[1]))) {
-        marks[slot as usize].is_declared = true;
-    }
-    (lines, parallels)
-}
-
-/// Builds `count` lists, without repeats, for a home of so many `slots`. `place` says where each of its lists goes.
-fn lists_of(lines: Lines, rules: Rules, count: usize, slots: usize, place: impl Fn(usize) -> usize) -> Lists {
-    let entries = |line: usize| {
-        let [a, b] = lines.ends[line].map(Slot);
-        let kind = lines.weights.get(line).map_or(Kind::Active, |&weight| rules.kind(weight));
-        [(place(rules.list(a, Forward, kind)), b), (place(rules.list(b, Backward, kind)), a)]
     };
-    let mut lists =
-        Lists::of_lines(count, lines.ends.len(), entries, rules.weights.map(|_| &lines.weights[..]));
-    drop(lines);
-    let keep = rules.weights.unwrap_or(Repeats::Heaviest);
-    let mut places = vec![0; slots];
-    for list in 0..count {
-        lists.drop_repeats(list, rules.active_twin(list), &mut places, keep);
+
+    let addressing = Addressing::new(mesh, division);
+    assert!(names.len() <= addressing.most_slots(), "at most 4 billion vertices");
+    let lines = Lines { edges, numbering, rules, addressing };
+    let (marks, parallels) = (lines.marks(mesh, declared), lines.parallels(mesh));
+    let (lists, is_spread) = lines.into_lists(mesh, room, tuning.longest_scan);
+    let directory = Directory::new(mesh, &names, division, few);
+    let active = (0..lists.count()).filter(|&list| rules.active_twin(list).is_none());
+    let graph = LiveGraph {
+        entries: active.map(|list| lists.len(list) as u64).sum(),
+        vertices: names.len() as u64,
+        room: usize::try_from(room.saturating_mul(2)).unwrap_or(usize::MAX),
+        spread_at: is_spread.then_some(lists.held),
+        round_trip: ROUND_TRIPS[usize::from(!shares_memory)],
+        rules,
+        tuning,
+        addressing,
+        names,
+        marks,
+        lists,
+        parallels,
+    };
+    (graph, directory)
+}
+
+/// Replaces the ends of each edge, given their values among `values` by slot on their owners. Takes two supersteps.
+fn rewrite_ends<T: Data + Copy>(
+    mesh: &mut Mesh,
+    edges: &mut EdgeList,
+    values: &[T],
+    rewrite: impl Fn(Ends, [T; 2]) -> Ends,
+) {
+    let layout = edges.layout;
+    let elsewhere = edges.ends.as_flattened().iter().copied().filter(|&id| layout.local(id).is_none());
+    let fetched = mesh.fetch(&layout, elsewhere, |slot| values[slot]);
+    for ends in &mut edges.ends {
+        *ends =
+            rewrite(*ends, ends.map(|id| layout.local(id).map_or_else(|| fetched[id], |slot| values[slot])));
     }
-    lists
 }
 
-/// Builds this worker's store of a spread home's lists, from every worker's lines for that home.
-fn build_store(mesh: &mut Mesh, lines: Lines, rules: Rules, slots: usize) -> Lists {
-    let striping = Striping::new(mesh, rules);
-    let worker_of = |slot| striping.worker(rules.list(Slot(slot), Forward, Kind::Active));
-    let has_weights = rules.weights.is_some() || rules.kept.is_bounded();
-    let weights = drain_releasing(lines.weights).chain(std::iter::repeat(1.0));
-    let copies = drain_releasing(lines.ends).zip(weights).flat_map(|(ends, weight)| {
-        let workers = ends.map(worker_of);
-        let distinct = 1 + usize::from(workers[0] != workers[1]);
-        workers.into_iter().take(distinct).map(move |worker| (worker, (ends.map(VertexId), weight)))
-    });
-    let mut own = Lines::default();
-    mesh.scatter(copies, |batch| {
-        own.ends.extend(batch.iter().map(|(ends, _)| ends.map(|end| end.0)));
-        if has_weights {
-            own.weights.extend(batch.iter().map(|line| line.1));
-        }
-    });
-    let me = mesh.me();
-    let place = |list| if striping.worker(list) == me { striping.place(list) } else { usize::MAX };
-    lists_of(own, rules, slots.div_ceil(mesh.workers().len()) * rules.lists_per_slot(), slots, place)
+/// The numbering, and the number of each of this worker's slots. A home's slots start out in vertex order.
+fn number_by_home(mesh: &mut Mesh, homes: &[WorkerIndex]) -> (ByHome, Vec<VertexId>) {
+    let mut own = vec![0_u32; mesh.workers().len()];
+    for &home in homes {
+        own[home] += 1;
+    }
+    let counts = mesh.all_gather(own);
+    let (mut starts, mut next) = (vec![0], Vec::new());
+    for home in mesh.workers() {
+        let sum = |counts: &[Vec<u32>]| starts[home] + counts.iter().map(|counts| counts[home]).sum::<u32>();
+        next.push(sum(&counts[..mesh.me().0 as usize]));
+        starts.push(sum(&counts));
+    }
+    let number = |&home: &WorkerIndex| {
+        next[home] += 1;
+        VertexId(next[home] - 1)
+    };
+    (ByHome { starts }, homes.iter().map(number).collect())
 }
 
-/// Builds a spread home's lists, from its own store and the lengths in all stores.
-fn with_own_store(mesh: &Mesh, store: &Lists, lengths: &[Vec<u32>], rules: Rules, slots: usize) -> Lists {
-    let (striping, mut lists) = (Striping::new(mesh, rules), Lists::new(rules.weights));
-    lists.grow(slots * rules.lists_per_slot());
-    for worker in mesh.workers() {
-        for (place, &len) in lengths[worker].iter().enumerate().filter(|&(_, &len)| len > 0) {
-            let list = striping.list(worker, place);
-            if worker == mesh.me() {
-                lists.put(list, store.others(place), store.weights(place));
-            } else {
-                lists.mark_remote(list, len as usize);
+impl Lines {
+    #[inline]
+    fn weight(&self, line: usize) -> f64 {
+        self.edges.weights.as_ref().map_or(1.0, |weights| weights[line])
+    }
+
+    #[inline]
+    fn kind(&self, line: usize) -> Kind {
+        self.edges.weights.as_ref().map_or(Kind::Active, |weights| self.rules.kind(weights[line]))
+    }
+
+    /// The loops and declarations of this worker's vertices.
+    fn marks(&self, mesh: &mut Mesh, declared: Vec<VertexId>) -> Vec<Marks> {
+        let mut marks =
+            vec![Marks { is_present: true, ..Marks::default() }; self.numbering.slots_of(mesh.me())];
+        let loops = self.edges.ends.iter().enumerate().filter(|(_, [a, b])| a == b).map(|(line, ends)| {
+            let Place { home, slot } = self.numbering.place(ends[0]);
+            (home, (slot, self.kind(line) == Kind::Active))
+        });
+        for (slot, is_active) in mesh.route(loops) {
+            let kind = marks[slot].own_loop.get_or_insert(Kind::Dormant);
+            if is_active {
+                *kind = Kind::Active;
             }
         }
+        let places = declared.into_iter().map(|id| self.numbering.place(id));
+        for slot in mesh.route(places.map(|place| (place.home, place.slot))) {
+            marks[slot].is_declared = true;
+        }
+        marks
     }
-    lists
+
+    fn parallels(&self, mesh: &mut Mesh) -> Parallels {
+        if !self.rules.multigraph {
+            return Parallels::default();
+        }
+        let placed =
+            |(line, ends): (usize, &Ends)| (ends.map(|id| self.numbering.place(id)), self.weight(line));
+        Parallels::find(mesh, self.rules, self.addressing, self.edges.ends.iter().enumerate().map(placed))
+    }
+
+    /// This worker's lists, and whether they are spread, as those of each home with more than `room` lines are.
+    fn into_lists(self, mesh: &mut Mesh, room: u64, longest_scan: usize) -> (Lists, bool) {
+        let (me, rules) = (mesh.me(), self.rules);
+        let mut counts = vec![0_u64; mesh.workers().len()];
+        if room < u64::MAX {
+            for ends in &self.edges.ends {
+                counts[self.numbering.place(ends[0]).home] += 1;
+            }
+        }
+        let counts = mesh.all_reduce(counts, |all, more| all.iter().zip(more).map(|(a, b)| a + b).collect());
+        let slots = self.numbering.slots_of(me);
+        let mut lists =
+            self.lists(mesh, slots, longest_scan, &|place| (counts[place.home] <= room).then_some(place));
+
+        let (striping, mut stores) = (Striping::new(mesh, rules), HashMap::default());
+        for home in mesh.workers().filter(|&home| counts[home] > room) {
+            let slots = self.numbering.slots_of(home).div_ceil(mesh.workers().len());
+            let store_of = |place: Place| (place.home == home).then(|| striping.store_of(place.slot));
+            let store = self.lists(mesh, slots, usize::MAX, &store_of);
+            let mut lengths = vec![Vec::new(); mesh.workers().len()];
+            lengths[home] = (0..store.count()).map(|at| store.len(at) as u32).collect();
+            for (worker, lengths) in mesh.workers().zip(mesh.exchange(lengths)) {
+                for (at, len) in lengths.into_iter().enumerate().filter(|&(_, len)| len > 0) {
+                    if worker == me {
+                        lists.put(striping.list(worker, at), len as usize, store.links(at));
+                    } else {
+                        lists.mark_remote(striping.list(worker, at), len as usize);
+                    }
+                }
+            }
+            if home != me {
+                stores.insert(home, store);
+            }
+        }
+        remote::open(mesh, rules, stores);
+        (lists, counts[me] > room)
+    }
+
+    /// Builds this worker's lists for so many slots. `holder` says where the lists of a vertex go, if anywhere.
+    fn lists(
+        &self,
+        mesh: &mut Mesh,
+        slots: usize,
+        longest_scan: usize,
+        holder: &impl Fn(Place) -> Option<Place>,
+    ) -> Lists {
+        let rules = self.rules;
+        let rounds = mesh.all_reduce(self.edges.ends.len().div_ceil(LINES_AT_A_TIME), Ord::max);
+        let mut parts = Vec::new();
+        for &kind in rules.kinds() {
+            for direction in [Forward, Backward] {
+                parts.extend((0..rounds).map(|round| (kind, direction, round * LINES_AT_A_TIME)));
+            }
+        }
+        // Each entry as its holder, its slot there and its neighbor, and its line.
+        let entries = |(kind, direction, first): (Kind, Direction, usize)| {
+            let lines = first..self.edges.ends.len().min(first + LINES_AT_A_TIME);
+            lines.filter_map(move |line| {
+                let [a, b] = self.edges.ends[line];
+                let [near, far] = if direction == Forward { [a, b] } else { [b, a] };
+                let place =
+                    holder(self.numbering.place(near)).filter(|_| a != b && self.kind(line) == kind)?;
+                let other = self.addressing.of(self.numbering.place(far));
+                Some((place.home, [place.slot.0, other.0].map(VertexId), line))
+            })
+        };
+
+        let mut lengths = vec![0; slots * rules.lists_per_slot()];
+        for &part @ (kind, direction, _) in &parts {
+            mesh.scatter(entries(part).map(|(to, [slot, _], _)| (to, slot.0)), |batch| {
+                for slot in batch {
+                    lengths[rules.list(Slot(slot), direction, kind)] += 1;
+                }
+            });
+        }
+        let mut lists = Lists::new(rules.weights, longest_scan).with_lengths(&lengths);
+        drop(lengths);
+        for &part @ (kind, direction, _) in &parts {
+            let list = |slot: VertexId| rules.list(Slot(slot.0), direction, kind);
+            if rules.weights.is_some() {
+                let weighted = entries(part).map(|(to, entry, line)| (to, (entry, self.weight(line))));
+                mesh.scatter(weighted, |batch| load(&mut lists, &batch, list, |entry| entry.1));
+            } else {
+                let plain = entries(part).map(|(to, entry, _)| (to, entry));
+                mesh.scatter(plain, |batch| load(&mut lists, &batch, list, |_| 1.0));
+            }
+        }
+        for list in 0..lists.count() {
+            lists.finish_loading(list, rules.active_twin(list), rules.weights.unwrap_or(Repeats::Heaviest));
+        }
+        lists
+    }
+}
+
+#[inline]
+fn load<E: Edge>(
+    lists: &mut Lists,
+    batch: &[E],
+    list: impl Fn(VertexId) -> usize,
+    weight: impl Fn(&E) -> f64,
+) {
+    for (at, entry) in batch.iter().enumerate() {
+        if let Some(later) = batch.get(at + 16) {
+            lists.prefetch_extent(list(later.ends()[0]));
+        }
+        let [slot, other] = entry.ends();
+        lists.load(list(slot), Address(other.0), weight(entry));
+    }
 }

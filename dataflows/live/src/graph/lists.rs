@@ -1,7 +1,7 @@
 //! Dynamic adjacency lists, in one array.
 //!
-//! A list is unordered, so an insertion takes O(1). An entry is found by a scan, which is quick enough up to thousands
-//! of entries; a longer list gets a hash index.
+//! A short list is unordered, and is searched by a scan. A long one is a hash table with linear probing, in the same
+//! array. So an entry is found, added or removed with one cache miss beyond that of the list's extent, even at a hub.
 
 use std::ops::Range;
 
@@ -9,6 +9,8 @@ use crate::prelude::*;
 
 /// The room of a list whose entries are on another worker.
 const REMOTE: u32 = u32::MAX;
+/// An empty position in a hash table.
+const HOLE: Address = Address::NONE;
 
 #[derive(Clone, Copy, Default)]
 struct Extent {
@@ -17,102 +19,92 @@ struct Extent {
     room: u32,
 }
 
-#[derive(Default)]
+impl Extent {
+    /// The position in a hash table at which the search for an entry begins.
+    #[inline]
+    fn first_probe(self, other: Address) -> usize {
+        let hash = u64::from(other.0).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        ((hash * u64::from(self.room)) >> 32) as usize
+    }
+
+    #[inline]
+    fn after(self, position: usize) -> usize {
+        if position + 1 == self.room as usize { 0 } else { position + 1 }
+    }
+}
+
 pub(crate) struct Lists {
     extents: Vec<Extent>,
-    others: Vec<Slot>,
+    others: Vec<Address>,
     /// As `others`, if weights are kept.
     weights: Option<Vec<f64>>,
     /// The number of entries in the lists that are local.
     pub held: usize,
-    /// For each long list that has been searched, where its entries are.
-    indexes: HashMap<usize, HashMap<Slot, u32>>,
-    /// The length above which a list is searched by its index.
-    pub longest_scan: usize,
+    /// The room above which a list is a hash table.
+    longest_scan: usize,
     /// The number of rounds in which remote lists were fetched.
     pub fetches: u64,
+    /// The entries of a list that is being rebuilt.
+    spare: Vec<(Address, f64)>,
 }
 
 impl Lists {
-    pub fn new(weights: Option<Repeats>) -> Self {
-        Self { weights: weights.map(|_| Vec::new()), ..Self::default() }
+    pub fn new(weights: Option<Repeats>, longest_scan: usize) -> Self {
+        let (extents, others, spare) = Default::default();
+        Self {
+            extents,
+            others,
+            weights: weights.map(|_| Vec::new()),
+            held: 0,
+            longest_scan,
+            fetches: 0,
+            spare,
+        }
     }
 
-    /// Builds `count` lists from the two entries of each line, each a list and a neighbor. A list that is out of range
-    /// gets nothing.
-    pub fn of_lines(
-        count: usize,
-        lines: usize,
-        entries: impl Fn(usize) -> [(usize, Slot); 2],
-        weights: Option<&[f64]>,
-    ) -> Self {
-        let mut extents = vec![Extent::default(); count];
-        for line in 0..lines {
-            for (list, _) in entries(line) {
-                if let Some(extent) = extents.get_mut(list) {
-                    extent.room += 1;
-                }
-            }
+    /// Makes room for lists of these lengths. They get their entries by [`load`](Self::load), and are of use once
+    /// [`finish_loading`](Self::finish_loading) has been called for each.
+    pub fn with_lengths(mut self, lengths: &[u32]) -> Self {
+        let mut end = 0;
+        self.extents.reserve_exact(lengths.len());
+        for &len in lengths {
+            let room = if len as usize > self.longest_scan { len + len / 3 + 1 } else { len };
+            self.extents.push(Extent { start: end, len: 0, room });
+            end += room as usize;
         }
-        let mut held = 0;
-        for extent in &mut extents {
-            extent.start = held;
-            held += extent.room as usize;
-        }
-        let mut others = vec![Slot(0); held];
-        let mut kept_weights = weights.map(|_| vec![0.0; held]);
-        for line in 0..lines {
-            if line + 16 < lines {
-                for (list, _) in entries(line + 16) {
-                    prefetch(&extents, list);
-                }
-            }
-            for (list, other) in entries(line) {
-                let Some(extent) = extents.get_mut(list) else { continue };
-                let at = extent.start + extent.len as usize;
-                others[at] = other;
-                if let Some((kept, weights)) = kept_weights.as_mut().zip(weights) {
-                    kept[at] = weights[line];
-                }
-                extent.len += 1;
-            }
-        }
-        Self { extents, others, weights: kept_weights, held, ..Self::default() }
+        self.others = vec![Address(0); end];
+        self.weights = self.weights.map(|_| vec![0.0; end]);
+        self
     }
 
-    /// Drops each entry whose neighbor is already in this list or in the `active` list, which has no repeats. Of
-    /// repeats in this list, `keep` chooses the weight. `places` has room for every neighbor, and may hold anything.
-    pub fn drop_repeats(&mut self, list: usize, active: Option<usize>, places: &mut [u32], keep: Repeats) {
-        let pick = if keep == Repeats::Lightest { f64::min } else { f64::max };
-        let span = self.span(list);
-        if span.is_empty() {
-            return;
-        }
-        let active = active.map_or(0..0, |active| self.span(active));
-        for (place, &other) in self.others[active.clone()].iter().enumerate() {
-            places[other] = place as u32;
-        }
-        // A place counts only if the entry there is that neighbor, so nothing need be cleared.
-        let mut end = span.start;
-        for at in span.clone() {
-            let other = self.others[at];
-            let place = places[other] as usize;
-            if place < active.len() && self.others[active.start + place] == other {
+    #[inline]
+    pub fn load(&mut self, list: usize, other: Address, weight: f64) {
+        let extent = &mut self.extents[list];
+        let at = extent.start + extent.len as usize;
+        extent.len += 1;
+        self.write(at, other, weight);
+    }
+
+    /// Drops the entries whose neighbor is in the `active` list, and the repeats, among which `keep` chooses the weight.
+    pub fn finish_loading(&mut self, list: usize, active: Option<usize>, keep: Repeats) {
+        let Extent { start, len, room } = self.extents[list];
+        let mut loaded = std::mem::take(&mut self.spare);
+        loaded.extend((start..start + len as usize).map(|at| (self.others[at], self.weight_at(at))));
+        self.clear(list, start, room as usize);
+        for (other, weight) in loaded.drain(..) {
+            if active.is_some_and(|active| self.get(active, other).is_some()) {
                 continue;
             }
-            let is_repeat = span.start + place < end && self.others[span.start + place] == other;
-            if let Some(weights) = &mut self.weights {
-                let to = if is_repeat { span.start + place } else { end };
-                weights[to] = if is_repeat { pick(weights[to], weights[at]) } else { weights[at] };
-            }
-            if !is_repeat {
-                self.others[end] = other;
-                places[other] = (end - span.start) as u32;
-                end += 1;
+            match self.find(list, other) {
+                Ok(at) if (keep == Repeats::Lightest) == (weight < self.weight_at(at)) => {
+                    self.write(at, other, weight)
+                }
+                Ok(_) => {}
+                Err(at) => self.fill(list, at, other, weight),
             }
         }
-        self.held -= span.end - end;
-        self.extents[list].len = (end - span.start) as u32;
+        self.spare = loaded;
+        self.shrink_if_sparse(list);
     }
 
     pub fn count(&self) -> usize {
@@ -136,28 +128,47 @@ impl Lists {
         self.extents[list].room == REMOTE
     }
 
-    /// Where a local list lies among the entries of all lists.
     #[inline]
-    pub fn span(&self, list: usize) -> Range<usize> {
-        let Extent { start, len, room } = self.extents[list];
-        debug_assert!(room != REMOTE, "the list was not fetched");
-        start..start + len as usize
+    fn is_hashed(&self, extent: Extent) -> bool {
+        extent.room as usize > self.longest_scan
     }
 
+    /// Where a local list lies among the positions of all lists.
     #[inline]
-    pub fn all(&self) -> &[Slot] {
+    pub fn span(&self, list: usize) -> Range<usize> {
+        let extent = self.extents[list];
+        debug_assert!(extent.room != REMOTE, "the list was not fetched");
+        extent.start..extent.start + (if self.is_hashed(extent) { extent.room } else { extent.len }) as usize
+    }
+
+    /// The positions of all lists. One without an entry holds [`Address::NONE`].
+    #[inline]
+    pub fn positions(&self) -> &[Address] {
         &self.others
     }
 
     #[inline]
-    pub fn others(&self, list: usize) -> &[Slot] {
-        &self.others[self.span(list)]
+    pub fn others(&self, list: usize) -> impl Iterator<Item = Address> + Clone {
+        self.others[self.span(list)].iter().copied().filter(|&other| other != HOLE)
     }
 
-    /// The weights of a list, or nothing if weights are not kept.
+    /// The entries of a list with their weights, which are 1 if none are kept.
     #[inline]
-    pub fn weights(&self, list: usize) -> &[f64] {
-        self.weights.as_ref().map_or(&[], |weights| &weights[self.span(list)])
+    pub fn links(&self, list: usize) -> impl Iterator<Item = (Address, f64)> + Clone {
+        self.span(list).map(|at| (self.others[at], self.weight_at(at))).filter(|link| link.0 != HOLE)
+    }
+
+    #[inline]
+    fn weight_at(&self, at: usize) -> f64 {
+        self.weights.as_ref().map_or(1.0, |weights| weights[at])
+    }
+
+    #[inline]
+    fn write(&mut self, at: usize, other: Address, weight: f64) {
+        self.others[at] = other;
+        if let Some(weights) = &mut self.weights {
+            weights[at] = weight;
+        }
     }
 
     #[inline]
@@ -165,103 +176,191 @@ impl Lists {
         prefetch(&self.extents, list);
     }
 
+    /// Prefetches the position at which the search for an entry begins.
     #[inline]
-    pub fn prefetch_entries(&self, list: usize) {
+    pub fn prefetch_entry(&self, list: usize, other: Address) {
+        let extent = self.extents[list];
+        let at = extent.start + if self.is_hashed(extent) { extent.first_probe(other) } else { 0 };
+        prefetch(&self.others, at);
+        if let Some(weights) = &self.weights {
+            prefetch(weights, at);
+        }
+    }
+
+    #[inline]
+    pub fn prefetch_start(&self, list: usize) {
         prefetch(&self.others, self.extents[list].start);
     }
 
+    /// The position of an entry, or else the one that it would take if the list has room.
     #[inline]
-    pub fn position(&mut self, list: usize, other: Slot) -> Option<usize> {
-        let others = &self.others[self.span(list)];
-        if others.len() > self.longest_scan {
-            let index = self.indexes.entry(list).or_insert_with(|| others.iter().copied().zip(0..).collect());
-            return index.get(&other).map(|&at| at as usize);
+    fn find(&self, list: usize, other: Address) -> Result<usize, usize> {
+        let extent = self.extents[list];
+        if !self.is_hashed(extent) {
+            let entries = &self.others[extent.start..][..extent.len as usize];
+            let found = entries.iter().position(|&known| known == other);
+            return found.map(|at| extent.start + at).ok_or(extent.start + entries.len());
         }
-        // Whole chunks are compared without a branch, which the compiler turns into vector instructions.
-        let (chunks, _) = others.as_chunks::<16>();
-        let has_it = |chunk: &[Slot; 16]| chunk.iter().fold(false, |has, &known| has | (known == other));
-        let skipped = 16 * chunks.iter().position(has_it).unwrap_or(chunks.len());
-        others[skipped..].iter().position(|&known| known == other).map(|at| skipped + at)
+        let mut probe = extent.first_probe(other);
+        loop {
+            match self.others[extent.start + probe] {
+                HOLE => return Err(extent.start + probe),
+                known if known == other => return Ok(extent.start + probe),
+                _ => probe = extent.after(probe),
+            }
+        }
     }
 
-    pub fn set_weight(&mut self, list: usize, at: usize, weight: f64) {
-        if let Some(weights) = &mut self.weights {
-            weights[self.extents[list].start + at] = weight;
-        }
+    /// The weight of an entry, if the list has it.
+    #[inline]
+    pub fn get(&self, list: usize, other: Address) -> Option<f64> {
+        self.find(list, other).ok().map(|at| self.weight_at(at))
     }
 
     #[inline]
-    pub fn push(&mut self, list: usize, other: Slot, weight: f64) {
-        if self.extents[list].len == self.extents[list].room {
-            self.make_room(list);
-        }
-        let at = self.len(list);
-        self.others[self.extents[list].start + at] = other;
-        self.set_weight(list, at, weight);
+    fn fill(&mut self, list: usize, at: usize, other: Address, weight: f64) {
+        self.write(at, other, weight);
         self.extents[list].len += 1;
         self.held += 1;
-        if at >= self.longest_scan
-            && let Some(index) = self.indexes.get_mut(&list)
-        {
-            index.insert(other, at as u32);
-        }
     }
 
-    /// Removes an entry, and moves the last one into its place.
+    /// Adds an entry or sets its weight, and returns the weight that it had.
     #[inline]
-    pub fn remove(&mut self, list: usize, at: usize) {
-        let span = self.span(list);
-        let (gone, moved) = (self.others[span.start + at], self.others[span.end - 1]);
-        self.others[span.start + at] = moved;
-        if let Some(weights) = &mut self.weights {
-            weights[span.start + at] = weights[span.end - 1];
+    pub fn insert(&mut self, list: usize, other: Address, weight: f64) -> Option<f64> {
+        let mut at = match self.find(list, other) {
+            Ok(at) => {
+                let before = self.weight_at(at);
+                self.write(at, other, weight);
+                return Some(before);
+            }
+            Err(at) => at,
+        };
+        let extent = self.extents[list];
+        let holes = if self.is_hashed(extent) { extent.room / 8 + 1 } else { 0 };
+        if extent.len + holes >= extent.room {
+            self.compact_if_sparse();
+            self.rebuild(list, self.room_for(extent.len as usize));
+            at = self.find(list, other).unwrap_or_else(|free| free);
         }
+        self.fill(list, at, other, weight);
+        None
+    }
+
+    /// Removes an entry, and returns its weight.
+    #[inline]
+    pub fn remove(&mut self, list: usize, other: Address) -> Option<f64> {
+        let at = self.find(list, other).ok()?;
+        let (weight, extent) = (self.weight_at(at), self.extents[list]);
         self.extents[list].len -= 1;
         self.held -= 1;
-        // An index is kept up only while its list is long.
-        if span.len() == self.longest_scan + 1 {
-            self.indexes.remove(&list);
-        } else if span.len() > self.longest_scan
-            && let Some(index) = self.indexes.get_mut(&list)
-        {
-            index.insert(moved, at as u32);
-            index.remove(&gone);
+        if self.is_hashed(extent) {
+            self.close_gap(extent, at - extent.start);
+            self.shrink_if_sparse(list);
+        } else {
+            let last = extent.start + extent.len as usize - 1;
+            self.write(at, self.others[last], self.weight_at(last));
+        }
+        Some(weight)
+    }
+
+    /// Empties a position of a hash table. No hole may lie between an entry and its first probe, so later entries move
+    /// back into it as far as they may.
+    #[inline]
+    fn close_gap(&mut self, extent: Extent, mut gap: usize) {
+        let room = extent.room as usize;
+        let distance = |from: usize, to: usize| if to >= from { to - from } else { to + room - from };
+        let mut probe = extent.after(gap);
+        while self.others[extent.start + probe] != HOLE {
+            let other = self.others[extent.start + probe];
+            if distance(extent.first_probe(other), probe) >= distance(gap, probe) {
+                self.write(extent.start + gap, other, self.weight_at(extent.start + probe));
+                gap = probe;
+            }
+            probe = extent.after(probe);
+        }
+        self.others[extent.start + gap] = HOLE;
+    }
+
+    /// The room in which a list of this length can grow for a while.
+    fn room_for(&self, len: usize) -> usize {
+        let short = len + len / 4 + 2;
+        if short > self.longest_scan { len + len / 2 + 3 } else { short }
+    }
+
+    /// Keeps the cost of visiting a list in proportion to its length.
+    #[inline]
+    fn shrink_if_sparse(&mut self, list: usize) {
+        let extent = self.extents[list];
+        if self.is_hashed(extent) && extent.room as usize > 3 * extent.len as usize + 3 {
+            self.rebuild(list, self.room_for(extent.len as usize));
         }
     }
 
-    /// Moves a full list to the end of the array.
-    fn make_room(&mut self, list: usize) {
-        self.compact_if_sparse();
-        let span = self.span(list);
-        let room = span.len() + span.len() / 4 + 2;
+    /// Makes a list empty, at this place and with this room.
+    #[inline]
+    fn clear(&mut self, list: usize, start: usize, room: usize) {
+        self.extents[list] = Extent { start, len: 0, room: room as u32 };
+        if room > self.longest_scan {
+            self.others[start..start + room].fill(HOLE);
+        }
+    }
+
+    /// Gives a list other room. If that is more, it moves to the end of the array.
+    fn rebuild(&mut self, list: usize, room: usize) {
+        let mut entries = std::mem::take(&mut self.spare);
+        entries.extend(self.links(list));
+        self.held -= entries.len();
+        let old = self.extents[list];
+        let start = if room <= old.room as usize { old.start } else { self.allocate(room) };
+        self.clear(list, start, room);
+        self.extend(list, entries.drain(..));
+        self.spare = entries;
+    }
+
+    fn allocate(&mut self, room: usize) -> usize {
         let start = self.others.len();
-        self.others.extend_from_within(span.clone());
-        self.others.resize(start + room, Slot(0));
+        self.others.resize(start + room, HOLE);
         if let Some(weights) = &mut self.weights {
-            weights.extend_from_within(span.clone());
             weights.resize(start + room, 0.0);
         }
-        self.extents[list] = Extent { start, len: span.len() as u32, room: room as u32 };
+        start
+    }
+
+    /// Adds distinct entries to an empty list that has room for them.
+    #[inline]
+    fn extend(&mut self, list: usize, entries: impl Iterator<Item = (Address, f64)>) {
+        let extent = self.extents[list];
+        for (next, (other, weight)) in (extent.start..).zip(entries) {
+            let at = if self.is_hashed(extent) {
+                self.find(list, other).unwrap_or_else(|free| free)
+            } else {
+                next
+            };
+            self.fill(list, at, other, weight);
+        }
     }
 
     /// Compacts the array if most of it is unused. The changes that made it so pay for the pass.
+    #[inline]
     pub fn compact_if_sparse(&mut self) {
-        if self.others.len() <= 3 * self.held + 2 * self.extents.len() {
-            return;
+        if self.others.len() > 4 * self.held + 4 * self.extents.len() {
+            self.compact();
         }
+    }
+
+    fn compact(&mut self) {
         let mut others = Vec::with_capacity(self.held);
         let mut weights = self.weights.as_ref().map(|_| Vec::with_capacity(self.held));
         for list in 0..self.extents.len() {
             if self.is_remote(list) {
                 continue;
             }
-            let start = others.len();
-            others.extend_from_slice(self.others(list));
-            if let Some(weights) = &mut weights {
-                weights.extend_from_slice(self.weights(list));
+            let (span, start) = (self.span(list), others.len());
+            others.extend_from_slice(&self.others[span.clone()]);
+            if let Some((new, old)) = weights.as_mut().zip(self.weights.as_ref()) {
+                new.extend_from_slice(&old[span.clone()]);
             }
-            let extent = &mut self.extents[list];
-            *extent = Extent { start, len: extent.len, room: extent.len };
+            self.extents[list] = Extent { start, room: span.len() as u32, ..self.extents[list] };
         }
         self.others = others;
         self.weights = weights;
@@ -272,74 +371,69 @@ impl Lists {
         if !self.is_remote(list) {
             self.held -= self.len(list);
         }
-        self.indexes.remove(&list);
         self.extents[list] = Extent { start: 0, len: len as u32, room: if len == 0 { 0 } else { REMOTE } };
     }
 
-    /// Fills a list that is remote or empty.
-    pub fn put(&mut self, list: usize, others: &[Slot], weights: &[f64]) {
-        let len = others.len() as u32;
-        self.extents[list] = Extent { start: self.others.len(), len, room: len };
-        self.others.extend_from_slice(others);
-        if let Some(kept) = &mut self.weights {
-            kept.extend_from_slice(weights);
-        }
-        self.held += others.len();
+    /// Gives so many entries to a list that is remote or empty.
+    pub fn put(&mut self, list: usize, len: usize, entries: impl Iterator<Item = (Address, f64)>) {
+        let room = if len > self.longest_scan { self.room_for(len) } else { len };
+        let start = self.allocate(room);
+        self.clear(list, start, room);
+        self.extend(list, entries);
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeMap;
+
     use super::*;
 
     #[test]
-    fn lists_agree_with_vectors() {
-        let mut random = fastrand::Rng::with_seed(1);
-        let mut model = vec![Vec::<(Slot, f64)>::new(); 3];
-        let mut lists = Lists { longest_scan: 36, ..Lists::new(Some(Repeats::Lightest)) };
-        lists.grow(model.len());
-        for step in 0..20_000 {
-            let (list, other, weight) = (random.usize(..3), Slot(random.u32(..64)), random.f64());
-            // The lists grow past the longest scan and shrink to nothing by turns.
-            let removes = random.u8(..16) < [1, 8, 16][step / 1000 % 3];
-            let found = model[list].iter().position(|entry| entry.0 == other);
-            assert_eq!(lists.position(list, other), found);
-            match found {
-                Some(at) if removes => {
-                    lists.remove(list, at);
-                    model[list].swap_remove(at);
+    fn lists_agree_with_maps() {
+        for longest_scan in [0, 2, 36] {
+            let mut random = fastrand::Rng::with_seed(1);
+            let mut model = vec![BTreeMap::new(); 3];
+            let mut lists = Lists::new(Some(Repeats::Lightest), longest_scan);
+            lists.grow(model.len());
+            for step in 0..10_000 {
+                let (list, other, weight) = (random.usize(..3), Address(random.u32(..64)), random.f64());
+                assert_eq!(lists.get(list, other), model[list].get(&other).copied());
+                // The lists grow past the longest scan and shrink to nothing by turns.
+                if random.u8(..16) < [1, 8, 16][step / 1000 % 3] {
+                    assert_eq!(lists.remove(list, other), model[list].remove(&other));
+                } else {
+                    assert_eq!(lists.insert(list, other, weight), model[list].insert(other, weight));
                 }
-                Some(at) => {
-                    lists.set_weight(list, at, weight);
-                    model[list][at].1 = weight;
+                assert_eq!(BTreeMap::from_iter(lists.links(list)), model[list]);
+                assert_eq!(lists.held, model.iter().map(BTreeMap::len).sum());
+                assert!(lists.span(list).len() <= 3 * lists.len(list) + 3);
+                if random.u8(..50) == 0 {
+                    let len = model[list].len();
+                    lists.mark_remote(list, len);
+                    lists.compact_if_sparse();
+                    assert_eq!((lists.is_remote(list), lists.len(list)), (len > 0, len));
+                    assert!(lists.positions().len() <= 4 * lists.held + 12);
+                    lists.put(list, len, model[list].clone().into_iter());
                 }
-                None if removes => {}
-                None => {
-                    lists.push(list, other, weight);
-                    model[list].push((other, weight));
-                }
-            }
-            let (others, weights): (Vec<_>, Vec<_>) = model[list].iter().copied().unzip();
-            assert_eq!((lists.others(list), lists.weights(list)), (&others[..], &weights[..]));
-            assert_eq!(lists.held, model.iter().map(Vec::len).sum());
-            if random.u8(..50) == 0 {
-                lists.mark_remote(list, others.len());
-                lists.compact_if_sparse();
-                assert_eq!((lists.is_remote(list), lists.len(list)), (!others.is_empty(), others.len()));
-                lists.put(list, &others, &weights);
-                assert!(lists.all().len() <= 4 * lists.held + 6);
             }
         }
     }
 
     #[test]
     fn a_repeat_leaves_the_picked_weight_and_yields_to_an_active_edge() {
-        let lines = [(0, 5), (1, 5), (1, 6), (0, 5), (1, 7), (1, 6)];
-        let entries = |line: usize| [(lines[line].0, Slot(lines[line].1)), (usize::MAX, Slot(0))];
-        let mut lists = Lists::of_lines(2, lines.len(), entries, Some(&[4.0, 1.0, 2.0, 3.0, 8.0, 9.0]));
-        lists.drop_repeats(0, None, &mut [0; 8], Repeats::Lightest);
-        lists.drop_repeats(1, Some(0), &mut [0; 8], Repeats::Lightest);
-        assert_eq!([lists.weights(0), lists.weights(1)], [&[3.0][..], &[2.0, 8.0]]);
-        assert_eq!((lists.others(1), lists.held), (&[Slot(6), Slot(7)][..], 3));
+        for longest_scan in [1, 32] {
+            let mut lists = Lists::new(Some(Repeats::Lightest), longest_scan).with_lengths(&[2, 4]);
+            for (list, other, weight) in
+                [(0, 5, 4.0), (1, 5, 1.0), (1, 6, 2.0), (0, 5, 3.0), (1, 7, 8.0), (1, 6, 9.0)]
+            {
+                lists.load(list, Address(other), weight);
+            }
+            lists.finish_loading(0, None, Repeats::Lightest);
+            lists.finish_loading(1, Some(0), Repeats::Lightest);
+            let weights =
+                [(0, 5), (1, 5), (1, 6), (1, 7)].map(|(list, other)| lists.get(list, Address(other)));
+            assert_eq!((weights, lists.held), ([Some(3.0), None, Some(2.0), Some(8.0)], 3));
+        }
     }
 }

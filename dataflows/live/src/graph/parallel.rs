@@ -13,10 +13,12 @@ pub(crate) struct Lines {
 
 /// The weights of each edge that has several lines, or one whose weight the lists do not keep.
 #[derive(Default)]
-pub(crate) struct Parallels(HashMap<[Slot; 2], Vec<f64>>);
+pub(crate) struct Parallels(HashMap<[Address; 2], Vec<f64>>);
 
 impl Rules {
-    fn key(&self, [a, b]: [Slot; 2]) -> [Slot; 2] {
+    /// The ends in the one order that stands for an edge.
+    #[inline]
+    pub(crate) fn key(&self, [a, b]: [Address; 2]) -> [Address; 2] {
         if self.directed { [a, b] } else { [a.min(b), a.max(b)] }
     }
 
@@ -33,7 +35,7 @@ impl Rules {
 }
 
 impl Lines {
-    fn none(rules: Rules, [a, b]: [Slot; 2]) -> Self {
+    fn none(rules: Rules, [a, b]: [Address; 2]) -> Self {
         Self { rules, is_loop: a == b, weights: Vec::new() }
     }
 
@@ -89,41 +91,48 @@ fn is_doubled(rules: &Rules, weights: &[f64]) -> bool {
 }
 
 impl Parallels {
-    /// Finds this home's parallel edges among all workers' lines, each given with its home. Every worker calls this.
-    /// Takes two supersteps.
+    /// Finds this home's parallel edges among all workers' lines. Every worker calls this. Takes two supersteps.
     pub fn find(
         mesh: &mut Mesh,
         rules: Rules,
-        lines: impl Iterator<Item = (WorkerIndex, [Slot; 2], f64)>,
+        addressing: Addressing,
+        lines: impl Iterator<Item = ([Place; 2], f64)>,
     ) -> Self {
         let workers = mesh.workers().len();
-        let mut own = mesh.route(lines.map(|(home, ends, weight)| {
-            let edge = (home, rules.key(ends));
+        let mut own = mesh.route(lines.map(|([a, b], weight)| {
+            let edge =
+                ([a.home.min(b.home), a.home.max(b.home)], rules.key([a, b].map(|end| addressing.of(end))));
             (worker_by_hash(&edge, workers), (edge, weight))
         }));
         own.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(rules.by_precedence(a.1, b.1)));
-        let several = own.chunk_by(|a, b| a.0 == b.0).filter_map(|group| {
-            let (home, ends) = group[0].0;
+        let mut several = Vec::new();
+        for group in own.chunk_by(|a, b| a.0 == b.0) {
+            let ([first, second], ends) = group[0].0;
             let mut lines = Lines::none(rules, ends);
             lines.weights = group.iter().map(|line| lines.as_kept(line.1)).collect();
-            (!lines.are_implied()).then_some((home, (ends, lines.weights)))
-        });
+            if !lines.are_implied() {
+                if first != second {
+                    several.push((first, (ends, lines.weights.clone())));
+                }
+                several.push((second, (ends, lines.weights)));
+            }
+        }
         Self(mesh.route(several).into_iter().collect())
     }
 
     /// The weights of an edge, unless the lists have them.
     #[inline]
-    pub fn lines(&self, rules: &Rules, ends: [Slot; 2]) -> Option<&[f64]> {
+    pub fn lines(&self, rules: &Rules, ends: [Address; 2]) -> Option<&[f64]> {
         self.0.get(&rules.key(ends)).map(Vec::as_slice)
     }
 
-    pub fn doubled(&self, rules: Rules) -> impl Iterator<Item = [Slot; 2]> {
+    pub fn doubled(&self, rules: Rules) -> impl Iterator<Item = [Address; 2]> {
         let doubled = self.0.iter().filter(move |([a, b], weights)| a != b && is_doubled(&rules, weights));
         doubled.map(|edge| *edge.0)
     }
 
     /// Takes out the lines of an edge that is in the lists as `link`. They are [`put`](Self::put) back once edited.
-    pub fn take(&mut self, rules: Rules, ends: [Slot; 2], link: Option<Link>) -> Lines {
+    pub fn take(&mut self, rules: Rules, ends: [Address; 2], link: Option<Link>) -> Lines {
         let mut lines = Lines::none(rules, ends);
         let only =
             |link: Link| if lines.is_loop { rules.weight_of_loop(link.kind) } else { rules.weight_of(link) };
@@ -131,7 +140,7 @@ impl Parallels {
         lines
     }
 
-    pub fn put(&mut self, ends: [Slot; 2], lines: Lines) {
+    pub fn put(&mut self, ends: [Address; 2], lines: Lines) {
         if !lines.are_implied() {
             self.0.insert(lines.rules.key(ends), lines.weights);
         }

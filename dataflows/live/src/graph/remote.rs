@@ -22,6 +22,11 @@ impl Striping {
         WorkerIndex((list / self.lists_per_slot % self.workers) as u32)
     }
 
+    /// The worker that stores a vertex's lists, and the vertex's slot in that store.
+    pub fn store_of(self, slot: Slot) -> Place {
+        Place { home: WorkerIndex(slot.0 % self.workers as u32), slot: Slot(slot.0 / self.workers as u32) }
+    }
+
     /// The index of a list in its worker's store.
     #[inline]
     pub fn place(self, list: usize) -> usize {
@@ -40,23 +45,20 @@ impl Striping {
 struct PackedLists {
     /// Each list, and its length.
     lists: Vec<[usize; 2]>,
-    others: Vec<Slot>,
-    weights: Vec<f64>,
+    links: Vec<(Address, f64)>,
 }
 
 impl PackedLists {
     fn add(&mut self, list: usize, from: &Lists, place: usize) {
         self.lists.push([list, from.len(place)]);
-        self.others.extend_from_slice(from.others(place));
-        self.weights.extend_from_slice(from.weights(place));
+        self.links.extend(from.links(place));
     }
 
     fn unpack(&self, into: &mut Lists, place_of: impl Fn(usize) -> usize) {
         let mut start = 0;
         for &[list, len] in &self.lists {
-            let span = start..start + len;
             into.grow(place_of(list) + 1);
-            into.put(place_of(list), &self.others[span.clone()], self.weights.get(span).unwrap_or_default());
+            into.put(place_of(list), len, self.links[start..start + len].iter().copied());
             start += len;
         }
     }
@@ -72,7 +74,7 @@ enum Request {
 pub(crate) fn open(mesh: &mut Mesh, rules: Rules, mut stores: HashMap<WorkerIndex, Lists>) {
     let striping = Striping::new(mesh, rules);
     mesh.handle_requests(move |home, request| {
-        let store = stores.entry(home).or_insert_with(|| Lists::new(rules.weights));
+        let store = stores.entry(home).or_insert_with(|| Lists::new(rules.weights, usize::MAX));
         match request {
             Request::Store(packed) => {
                 store.compact_if_sparse();

@@ -1,187 +1,239 @@
 //! A greedy coloring, repaired round each change.
 //!
 //! The order is a hash of the names, not the degree, so that a change moves no vertex in it and the colors do not
-//! depend on the graph's history. A changed edge only puts its later end on a worklist. That is worked off in order of
-//! priority at the end of the batch, so a vertex is colored once however many changes reach it.
+//! depend on the graph's history. A vertex counts the colors of its earlier neighbors, and tells its later ones when its
+//! own changes. So it finds its color without a look at its edges, and a change passes only to later vertices, in chains
+//! that are short under a random order (Blelloch, Fineman and Shun, "Greedy Sequential Maximal Independent Set and
+//! Matching are Parallel on Average"). Afresh, a vertex waits for all its earlier neighbors, as in Jones and Plassmann,
+//! "A Parallel Graph Coloring Heuristic".
 //!
 //! An independent set is the vertices of color 0, and for it all other colors are one.
 
 use std::collections::BinaryHeap;
+use std::collections::hash_map::Entry;
 
-use tidegraph_algorithms::coloring::{Algorithm, Options, Palette};
+use tidegraph_algorithms::coloring::{Algorithm, Options};
 pub use tidegraph_differential::coloring::Shown;
 use tidegraph_differential::coloring::{self as differential, hashed_priority};
 
+use crate::graph::edit::Delta;
 use crate::prelude::*;
 
 /// Keeps the rows current: by the differential form if that is the algorithm, else by repairs. Both are greedy
 /// in the same hashed order.
 pub fn maintainer(mesh: &mut Mesh, options: &Options, shown: Shown) -> Maintainer {
     let seed = options.seed;
-    match options.algorithm {
-        Algorithm::Differential => pure::maintainer(mesh, move |mesh| differential::live(mesh, seed, shown)),
-        _ => Colors {
-            seed,
-            shown,
-            states: Vec::new(),
-            worklist: BinaryHeap::new(),
-            palette: Palette::default(),
-        }
-        .into_maintainer(),
+    if options.algorithm == Algorithm::Differential {
+        return pure::maintainer(mesh, move |mesh| differential::live(mesh, seed, shown));
     }
+    let last = if shown == Shown::IndependentSet { 1 } else { NO_COLOR };
+    let (states, high_counts, stale, ready, notices, before) = Default::default();
+    let colors = Colors { seed, shown, last, states, high_counts, stale, ready, notices, before };
+    Maintainer { hashed_order: Some(seed), ..colors.into_maintainer(mesh) }
 }
 
 const NO_COLOR: u32 = u32::MAX;
+/// The colors that are counted in a vertex's own state.
+const LOW_COLORS: usize = 4;
 
 #[derive(Clone, Copy)]
 struct State {
     priority: u32,
     color: u32,
+    /// An earlier neighbor has each color below this.
+    first_free: u32,
+    /// The earlier neighbors that have no color yet, while all are colored afresh.
+    awaited: u32,
+    counts: [u32; LOW_COLORS],
 }
 
-const ABSENT: State = State { priority: 0, color: NO_COLOR };
+const ABSENT: State =
+    State { priority: 0, color: NO_COLOR, first_free: 0, awaited: 0, counts: [0; LOW_COLORS] };
 
-/// An entry of the worklist: an earlier neighbor of this vertex has taken this color, or has left it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Recheck {
-    priority: u32,
-    slot: Slot,
-    color: u32,
-}
+/// A vertex's address, and the colors that an earlier neighbor of it has left and has taken. Either may be none.
+type Notice = [u32; 3];
 
 struct Colors {
     seed: u64,
     shown: Shown,
+    /// The color that stands for all higher ones too, and that neighbors may share.
+    last: u32,
     states: Vec<State>,
-    worklist: BinaryHeap<Recheck>,
-    palette: Palette,
-}
-
-/// Whether one vertex is colored before another: by higher priority, and then by larger name.
-#[inline]
-fn is_earlier(states: &[State], graph: &LiveGraph, one: Slot, other: Slot) -> bool {
-    let [own, theirs] = [one, other].map(|slot| states[slot].priority);
-    own > theirs || own == theirs && graph.names[one] > graph.names[other]
+    /// The counts of the other colors, where they are not zero.
+    high_counts: HashMap<(Slot, u32), u32>,
+    /// The vertices whose color may be wrong, the earliest first. So each is colored once for all that reaches it here.
+    stale: BinaryHeap<(u32, Slot)>,
+    /// The vertices without a color that have heard from all their earlier neighbors.
+    ready: Vec<Slot>,
+    /// The notices for this worker's own vertices.
+    notices: Vec<Notice>,
+    before: Journal<u32>,
 }
 
 impl Colors {
-    fn most(&self) -> u32 {
-        if self.shown == Shown::IndependentSet { 1 } else { NO_COLOR }
-    }
-
-    /// Whether an entry leaves its vertex's color as it is: it is about a higher color, or about a lower one that an
-    /// earlier neighbor still has. A hub mostly finds such a neighbor among its first.
-    fn is_idle(&self, context: &mut Context, Recheck { slot, color, .. }: Recheck) -> bool {
-        if color >= self.states[slot].color {
-            return color > self.states[slot].color;
+    #[inline]
+    fn set(&mut self, turn: &Superstep<Self>, slot: Slot, color: u32) {
+        let old = std::mem::replace(&mut self.states[slot].color, color);
+        if turn.keeps_changes {
+            self.before.note(slot, || old);
         }
-        let (neighbors, _, graph) = context.links(slot);
-        let has_it =
-            |&other: &Slot| self.states[other].color == color && is_earlier(&self.states, graph, other, slot);
-        let found = neighbors.iter().position(has_it);
-        let looks = found.unwrap_or(neighbors.len());
-        context.charge(2 + looks / 2);
-        found.is_some()
     }
 
-    fn recolor(&mut self, context: &mut Context, slot: Slot) -> Attempt {
-        let (neighbors, _, graph) = context.links(slot);
-        let earlier = neighbors.iter().filter(|&&other| is_earlier(&self.states, graph, other, slot));
-        let new = self.palette.first_free(neighbors.len(), earlier.map(|&other| self.states[other].color));
-        let new = new.min(self.most());
-        let old = std::mem::replace(&mut self.states[slot].color, new);
-        let work = 4 + neighbors.len();
-        if new != old {
-            for &other in neighbors {
-                let State { priority, color } = self.states[other];
-                let conflicts = color == new && new < self.most();
-                if (conflicts || color > old) && is_earlier(&self.states, graph, slot, other) {
-                    let color = if conflicts { new } else { old };
-                    self.worklist.push(Recheck { priority, slot: other, color });
-                }
+    #[inline]
+    fn notify(&mut self, turn: &mut Superstep<Self>, to: Address, old: u32, new: u32) {
+        if turn.graph.local(to).is_some() {
+            self.notices.push([to.0, old, new]);
+        } else {
+            turn.send(to, [to.0, old, new]);
+        }
+    }
+
+    /// Adds one to a count or takes one from it, and returns what it is then.
+    #[inline]
+    fn count(&mut self, slot: Slot, color: u32, change: i32) -> u32 {
+        if let Some(count) = self.states[slot].counts.get_mut(color as usize) {
+            *count = count.wrapping_add_signed(change);
+            return *count;
+        }
+        match self.high_counts.entry((slot, color)) {
+            Entry::Occupied(count) if *count.get() == 1 && change < 0 => count.remove() - 1,
+            entry => *entry.and_modify(|count| *count = count.wrapping_add_signed(change)).or_insert(1),
+        }
+    }
+
+    fn take_notices(&mut self, turn: &mut Superstep<Self>) {
+        let mut notices = std::mem::take(&mut self.notices);
+        let slot_of = |notice: &Notice| turn.graph.addressing.slot(Address(notice[0]));
+        for (at, notice @ &[_, old, new]) in notices.iter().enumerate() {
+            if let Some(later) = notices.get(at + 8) {
+                prefetch(&self.states, slot_of(later).0 as usize);
             }
-            context.replace_row(self.shown.row(slot, old), self.row(slot));
+            let slot = slot_of(notice);
+            let is_freed = old < self.last && self.count(slot, old, -1) == 0;
+            let is_taken = new < self.last && self.count(slot, new, 1) == 1;
+            let state = &mut self.states[slot];
+            if is_freed {
+                state.first_free = state.first_free.min(old);
+            }
+            if state.awaited > 0 {
+                state.awaited -= 1;
+                if state.awaited == 0 {
+                    self.ready.push(slot);
+                }
+            } else if state.color != NO_COLOR
+                && (is_freed && old < state.color || is_taken && new == state.color)
+            {
+                self.stale.push((state.priority, slot));
+            }
         }
-        context.spend(work)
+        turn.work += 2 * notices.len();
+        notices.clear();
+        self.notices = notices;
+    }
+
+    /// Gives a vertex the first color that no earlier neighbor has.
+    fn recolor(&mut self, turn: &mut Superstep<Self>, slot: Slot) {
+        let state = &mut self.states[slot];
+        let is_taken = |color: u32| match state.counts.get(color as usize) {
+            Some(&count) => count > 0,
+            None => self.high_counts.contains_key(&(slot, color)),
+        };
+        let new = (state.first_free..self.last).find(|&color| !is_taken(color)).unwrap_or(self.last);
+        turn.work += 4 + (new - state.first_free) as usize;
+        state.first_free = new;
+        let old = state.color;
+        if new != old {
+            self.set(turn, slot, new);
+            for later in turn.graph.neighbors(slot, Forward) {
+                self.notify(turn, later, old, new);
+            }
+            self.take_notices(turn);
+        }
+    }
+
+    fn settle(&mut self, turn: &mut Superstep<Self>) {
+        self.take_notices(turn);
+        while !(self.ready.is_empty() && self.stale.is_empty() || turn.is_full()) {
+            let next = self.ready.pop().or_else(|| Some(self.stale.pop()?.1));
+            self.recolor(turn, next.expect("one of them has a vertex"));
+        }
+    }
+
+    fn priority(&self, graph: &LiveGraph, slot: Slot) -> u32 {
+        hashed_priority(self.seed, &graph.names[slot])
+    }
+
+    #[inline]
+    fn row_with(&self, graph: &LiveGraph, slot: Slot, color: u32) -> Option<Row> {
+        if color == NO_COLOR { None } else { self.shown.row(graph.names[slot].clone(), color) }
     }
 }
 
-impl Repair for Colors {
-    const COST: Cost = Cost { per_vertex: 16, per_edge: 2 };
+impl VertexRepair for Colors {
+    type Message = Notice;
+    type Phase = ();
+    const PHASES: &[()] = &[()];
+    const COST: Cost = Cost { per_vertex: 16, per_edge: 4 };
 
     fn grow(&mut self, slots: usize) {
         self.states.resize(slots, ABSENT);
     }
 
-    fn vertex_added(&mut self, context: &mut Context, slot: Slot) {
-        self.states[slot] =
-            State { priority: hashed_priority(self.seed, &context.graph.names[slot]), color: 0 };
-        context.replace_row(None, self.row(slot));
-    }
-
-    fn vertex_removed(&mut self, context: &mut Context, slot: Slot) {
-        context.replace_row(self.row(slot), None);
-        self.states[slot] = ABSENT;
-    }
-
-    fn repair(&mut self, context: &mut Context, change: EdgeChange) -> Attempt {
-        let [a, b] = change.ends;
-        let [earlier, later] = if is_earlier(&self.states, context.graph, a, b) { [a, b] } else { [b, a] };
-        let (taken, own) = (self.states[earlier].color, self.states[later]);
-        let may_change = if change.after.is_some() {
-            taken == own.color && taken < self.most()
-        } else {
-            taken < own.color
-        };
-        if may_change {
-            self.worklist.push(Recheck { priority: own.priority, slot: later, color: taken });
+    fn apply(&mut self, turn: &mut Superstep<Self>, delta: &Delta) {
+        let graph = turn.graph;
+        for &slot in &delta.added {
+            self.states[slot] = State { priority: self.priority(graph, slot), ..ABSENT };
+            self.set(turn, slot, 0);
         }
-        Ok(())
-    }
-
-    fn settle(&mut self, context: &mut Context) -> Attempt {
-        // The vertex whose color was last found from all its neighbors. Its other entries come right after, and are
-        // settled by that.
-        let mut settled = None;
-        while let Some(recheck) = self.worklist.pop() {
-            if settled == Some(recheck.slot) || self.states[recheck.slot].color == NO_COLOR {
-                continue;
+        for &EdgeChange { ends: [earlier, later], after, .. } in &delta.edges {
+            let Some(slot) = graph.local(earlier) else { continue };
+            match self.states[slot].color {
+                color if color == self.last => {}
+                color if after.is_some() => self.notify(turn, later, NO_COLOR, color),
+                color => self.notify(turn, later, color, NO_COLOR),
             }
-            context.fetch_ahead(Forward, recheck.slot, self.worklist.iter().map(|recheck| recheck.slot));
-            if !self.is_idle(context, recheck) {
-                self.recolor(context, recheck.slot)?;
-                settled = Some(recheck.slot);
+        }
+        for &slot in &delta.removed {
+            self.set(turn, slot, NO_COLOR);
+        }
+        self.settle(turn);
+    }
+
+    fn superstep(&mut self, turn: &mut Superstep<Self>, messages: Vec<Notice>) {
+        self.notices.extend(messages);
+        self.settle(turn);
+    }
+
+    fn restart(&mut self, turn: &mut Superstep<Self>) {
+        let graph = turn.graph;
+        self.high_counts.clear();
+        self.stale.clear();
+        for slot in (0..graph.capacity() as u32).map(Slot) {
+            self.set(turn, slot, NO_COLOR);
+            let awaited = graph.degree(slot, Backward) as u32;
+            self.states[slot] = State { priority: self.priority(graph, slot), awaited, ..ABSENT };
+            if awaited == 0 && graph.marks[slot].is_present {
+                self.ready.push(slot);
             }
-            context.spend(4)?;
         }
-        Ok(())
+        self.settle(turn);
     }
 
-    fn solve(&mut self, context: &mut Context, role: Role) {
-        if role == Role::Help {
-            return;
-        }
-        self.worklist = BinaryHeap::new();
-        self.states.fill(ABSENT);
-        let names = &context.graph.names;
-        let mut order: Vec<(u32, Slot)> =
-            context.graph.slots().map(|slot| (hashed_priority(self.seed, &names[slot]), slot)).collect();
-        order.sort_unstable_by_key(|&(priority, _)| !priority);
-        for ties in order.chunk_by_mut(|a, b| a.0 == b.0) {
-            ties.sort_unstable_by(|a, b| names[b.1].cmp(&names[a.1]));
-        }
-        for (at, &(priority, slot)) in order.iter().enumerate() {
-            context.fetch_ahead(Forward, slot, order[at..].iter().map(|later| later.1));
-            context.prefetch(order.get(at + 16).map(|later| later.1), order.get(at + 8).map(|later| later.1));
-            let neighbors = context.neighbors(slot, Forward);
-            let taken = neighbors.iter().map(|&other| self.states[other].color);
-            let color = self.palette.first_free(neighbors.len(), taken);
-            self.states[slot] = State { priority, color: color.min(self.most()) };
+    fn has_changes(&self) -> bool {
+        !self.before.is_empty()
+    }
+
+    fn collect(&mut self, context: &mut Context) {
+        for (slot, old) in self.before.drain() {
+            if old != self.states[slot].color {
+                context
+                    .changes
+                    .replace(self.row_with(context.graph, slot, old), self.row(context.graph, slot));
+            }
         }
     }
 
-    fn row(&self, slot: Slot) -> Option<Row<Slot>> {
-        let color = self.states[slot].color;
-        if color == NO_COLOR { None } else { self.shown.row(slot, color) }
+    fn row(&self, graph: &LiveGraph, slot: Slot) -> Option<Row> {
+        self.row_with(graph, slot, self.states[slot].color)
     }
 }

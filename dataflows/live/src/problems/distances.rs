@@ -1,14 +1,16 @@
 //! Distances, repaired round each change.
 //!
 //! Ramalingam and Reps, "An Incremental Algorithm for a Generalization of the Shortest-Path Problem", with edges of
-//! length 1. The work follows the edges at the vertices whose distance changes, and at their children.
+//! length 1 and as a vertex program. A vertex counts its *parents*: the neighbors before it that are one nearer. New edges
+//! lower distances first. Then the vertices that have lost all their parents are voided, and are searched again from
+//! round them. The work follows the edges at the vertices whose distance changes in one of these phases.
 
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::BTreeMap;
 
 use tidegraph_algorithms::distances::Algorithm;
 use tidegraph_differential::distances as differential;
 
+use crate::graph::edit::Delta;
 use crate::prelude::*;
 
 /// Keeps the distances current: by the differential form if that is the algorithm, else by repairs. A source
@@ -19,21 +21,50 @@ pub fn maintainer(mesh: &mut Mesh, mut sources: Vec<Vertex>, algorithm: Algorith
         Algorithm::Differential => {
             pure::maintainer(mesh, move |mesh| differential::live(mesh, sources.clone()))
         }
-        _ => Distances { sources, ..Distances::default() }.into_maintainer(),
+        _ => Distances { sources, ..Distances::default() }.into_maintainer(mesh),
     }
 }
 
 const UNREACHED: u32 = u32::MAX;
 
+#[derive(Clone, Copy)]
+struct State {
+    distance: u32,
+    parents: u32,
+}
+
+const ABSENT: State = State { distance: UNREACHED, parents: 0 };
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    Lower,
+    Void,
+    Refill,
+}
+
+/// Each has the address of its receiver. Along one edge each distance is offered at most once, so the counts are exact.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+enum Message {
+    /// An edge gives the vertex this distance.
+    Offer(Address, u32),
+    /// It no longer does.
+    Withdraw(Address, u32),
+    /// The second vertex was voided, and wants an offer from the first.
+    Ask(Address, Address),
+}
+
 #[derive(Default)]
 struct Distances {
     /// The sources, sorted.
     sources: Vec<Vertex>,
-    distances: Vec<u32>,
-    /// After a removal: the vertices that may have lost their last shortest path, and those that have.
-    candidates: SlotSet,
-    affected: SlotSet,
-    offers: BinaryHeap<Reverse<(u32, Slot)>>,
+    states: Vec<State>,
+    /// The vertices that have not yet offered their new distance, by that distance.
+    lowered: BTreeMap<u32, Vec<Slot>>,
+    /// The vertices that have had no parent left, those that were voided, and those of them that have yet to ask.
+    orphans: Vec<Slot>,
+    voided: Journal<()>,
+    asking: Vec<Slot>,
+    before: Journal<u32>,
 }
 
 impl Distances {
@@ -41,118 +72,176 @@ impl Distances {
         self.sources.binary_search(&graph.names[slot]).is_ok()
     }
 
-    fn set(&mut self, context: &mut Context, slot: Slot, distance: u32) {
-        let old = self.row(slot);
-        self.distances[slot] = distance;
-        context.replace_row(old, self.row(slot));
-    }
-
-    /// Runs Dijkstra's algorithm from the offers.
-    fn spread(&mut self, context: &mut Context) -> Attempt {
-        while let Some(Reverse((distance, slot))) = self.offers.pop() {
-            if distance < self.distances[slot] {
-                self.set(context, slot, distance);
-                context.fetch_ahead(Forward, slot, self.offers.iter().map(|offer| offer.0.1));
-                let neighbors = context.neighbors(slot, Forward);
-                let farther = neighbors.iter().filter(|&&next| self.distances[next] > distance + 1);
-                self.offers.extend(farther.map(|&next| Reverse((distance + 1, next))));
-                let work = 8 + neighbors.len();
-                context.spend(work)?;
-            }
+    #[inline]
+    fn set(&mut self, turn: &Superstep<Self>, slot: Slot, distance: u32) {
+        let old = std::mem::replace(&mut self.states[slot], State { distance, parents: 1 });
+        if turn.keeps_changes {
+            self.before.note(slot, || old.distance);
         }
-        Ok(())
     }
 
-    /// Finds the vertices that have lost their last shortest path. They come up by distance, so a vertex's possible
-    /// parents are settled before it.
-    fn find_affected(&mut self, context: &mut Context, first: Slot) -> Attempt {
-        self.candidates.clear(self.distances.len());
-        self.affected.clear(self.distances.len());
-        self.candidates.insert(first);
-        let mut next = 0;
-        while let Some(&slot) = self.candidates.slots.get(next) {
-            next += 1;
-            let distance = self.distances[slot];
-            let parents = context.neighbors(slot, Backward);
-            let kept = parents.iter().position(|&parent| {
-                self.distances[parent] == distance - 1 && !self.affected.contains(parent)
-            });
-            let mut work = 4 + kept.unwrap_or(parents.len());
-            if kept.is_none() {
-                self.affected.insert(slot);
-                for &child in context.neighbors(slot, Forward) {
-                    work += 1;
-                    if self.distances[child] == distance + 1 {
-                        self.candidates.insert(child);
+    #[inline]
+    fn deliver(&mut self, turn: &mut Superstep<Self>, message: Message) {
+        let (Message::Offer(to, _) | Message::Withdraw(to, _) | Message::Ask(to, _)) = message;
+        let Some(slot) = turn.graph.local(to) else { return turn.send(to, message) };
+        turn.work += 1;
+        let state = &mut self.states[slot];
+        match message {
+            Message::Offer(_, distance) if distance < state.distance => {
+                self.set(turn, slot, distance);
+                self.lowered.entry(distance).or_default().push(slot);
+            }
+            Message::Offer(_, distance) => state.parents += u32::from(distance == state.distance),
+            Message::Withdraw(_, distance) if distance == state.distance => {
+                state.parents -= 1;
+                if state.parents == 0 {
+                    self.orphans.push(slot);
+                }
+            }
+            // One that was voided makes its offers when it has a distance again.
+            Message::Ask(_, from) if state.distance != UNREACHED && !self.voided.has(slot) => {
+                let offer = Message::Offer(from, state.distance + 1);
+                self.answer(turn, offer);
+            }
+            _ => {}
+        }
+    }
+
+    /// As [`deliver`](Self::deliver), which could not be inlined if it called itself.
+    #[inline(never)]
+    fn answer(&mut self, turn: &mut Superstep<Self>, offer: Message) {
+        self.deliver(turn, offer);
+    }
+
+    /// Has the vertices with new distances offer them, the nearest first.
+    fn offer(&mut self, turn: &mut Superstep<Self>) {
+        while let Some((distance, mut slots)) = self.lowered.pop_first() {
+            while let Some(&slot) = slots.last() {
+                if turn.is_full() {
+                    self.lowered.insert(distance, slots);
+                    return;
+                }
+                slots.pop();
+                if self.states[slot].distance == distance {
+                    turn.work += 8;
+                    for next in turn.graph.neighbors(slot, Forward) {
+                        self.deliver(turn, Message::Offer(next, distance + 1));
                     }
                 }
             }
-            context.spend(work)?;
         }
-        Ok(())
+    }
+
+    fn void(&mut self, turn: &mut Superstep<Self>) {
+        while !self.orphans.is_empty() && !turn.is_full() {
+            let slot = self.orphans.pop().expect("there is one");
+            let State { distance, parents } = self.states[slot];
+            if parents > 0 || distance == UNREACHED {
+                continue;
+            }
+            self.set(turn, slot, UNREACHED);
+            self.voided.note(slot, || ());
+            self.asking.push(slot);
+            turn.work += 8;
+            for next in turn.graph.neighbors(slot, Forward) {
+                self.deliver(turn, Message::Withdraw(next, distance + 1));
+            }
+        }
+    }
+
+    fn refill(&mut self, turn: &mut Superstep<Self>) {
+        while let Some(&slot) = self.asking.last() {
+            if turn.is_full() {
+                return;
+            }
+            self.asking.pop();
+            for before in turn.graph.neighbors(slot, Backward) {
+                self.deliver(turn, Message::Ask(before, turn.graph.address(slot)));
+            }
+        }
+        self.offer(turn);
+    }
+
+    fn schedule_later_phases(&self, turn: &mut Superstep<Self>) {
+        if !self.orphans.is_empty() {
+            turn.schedule(Phase::Void);
+        }
+        if !self.asking.is_empty() {
+            turn.schedule(Phase::Refill);
+        }
     }
 }
 
-impl Repair for Distances {
-    const COST: Cost = Cost { per_vertex: 24, per_edge: 2 };
+fn row_with(graph: &LiveGraph, slot: Slot, distance: u32) -> Option<Row> {
+    (distance != UNREACHED).then(|| Row::Counted(graph.names[slot].clone(), distance))
+}
+
+impl VertexRepair for Distances {
+    type Message = Message;
+    type Phase = Phase;
+    const PHASES: &[Phase] = &[Phase::Lower, Phase::Void, Phase::Refill];
+    const COST: Cost = Cost { per_vertex: 12, per_edge: 2 };
 
     fn grow(&mut self, slots: usize) {
-        self.distances.resize(slots, UNREACHED);
+        self.states.resize(slots, ABSENT);
     }
 
-    fn vertex_added(&mut self, context: &mut Context, slot: Slot) {
-        if self.is_source(context.graph, slot) {
-            self.set(context, slot, 0);
-        }
-    }
-
-    fn vertex_removed(&mut self, context: &mut Context, slot: Slot) {
-        self.set(context, slot, UNREACHED);
-    }
-
-    fn repair(&mut self, context: &mut Context, change: EdgeChange) -> Attempt {
-        let [from, to] = change.ends;
-        self.offers.clear();
-        let Some(offer) = self.distances[from].checked_add(1) else { return Ok(()) };
-        if change.after.is_some() {
-            self.offers.push(Reverse((offer, to)));
-        } else if offer == self.distances[to] {
-            self.find_affected(context, to)?;
-            let affected = self.affected.slots.clone();
-            for &slot in &affected {
-                self.set(context, slot, UNREACHED);
-            }
-            for slot in affected {
-                let nearest =
-                    context.neighbors(slot, Backward).iter().map(|&parent| self.distances[parent]).min();
-                self.offers.push(Reverse((nearest.unwrap_or(UNREACHED).saturating_add(1), slot)));
+    fn apply(&mut self, turn: &mut Superstep<Self>, delta: &Delta) {
+        for &slot in &delta.added {
+            if self.is_source(turn.graph, slot) {
+                self.set(turn, slot, 0);
             }
         }
-        self.spread(context)
+        // All go by the distances that the neighbors have counted, so none is delivered before the last is made.
+        let message = |&EdgeChange { ends: [from, to], after, .. }: &EdgeChange<Address>| {
+            let distance = self.states[turn.graph.local(from)?].distance.checked_add(1)?;
+            Some(if after.is_some() { Message::Offer(to, distance) } else { Message::Withdraw(to, distance) })
+        };
+        let messages: Vec<Message> = delta.edges.iter().filter_map(message).collect();
+        for &slot in &delta.removed {
+            self.set(turn, slot, UNREACHED);
+        }
+        self.superstep(turn, messages);
     }
 
-    fn solve(&mut self, context: &mut Context, role: Role) {
-        if role == Role::Help {
-            return;
+    fn superstep(&mut self, turn: &mut Superstep<Self>, messages: Vec<Message>) {
+        for message in messages {
+            self.deliver(turn, message);
         }
-        self.distances.fill(UNREACHED);
-        let mut queue: VecDeque<Slot> =
-            context.graph.slots().filter(|&slot| self.is_source(context.graph, slot)).collect();
-        for &slot in &queue {
-            self.distances[slot] = 0;
+        match turn.phase {
+            Phase::Lower => self.offer(turn),
+            Phase::Void => self.void(turn),
+            Phase::Refill => self.refill(turn),
         }
-        while let Some(slot) = queue.pop_front() {
-            context.fetch_ahead(Forward, slot, queue.iter().copied());
-            for &next in context.neighbors(slot, Forward) {
-                if self.distances[next] == UNREACHED {
-                    self.distances[next] = self.distances[slot] + 1;
-                    queue.push_back(next);
-                }
+        self.schedule_later_phases(turn);
+    }
+
+    fn restart(&mut self, turn: &mut Superstep<Self>) {
+        (self.lowered, self.orphans, self.asking) = Default::default();
+        for slot in (0..turn.graph.capacity() as u32).map(Slot) {
+            let is_source = turn.graph.marks[slot].is_present && self.is_source(turn.graph, slot);
+            self.set(turn, slot, if is_source { 0 } else { UNREACHED });
+            if is_source {
+                self.lowered.entry(0).or_default().push(slot);
+            }
+        }
+        self.offer(turn);
+    }
+
+    fn has_changes(&self) -> bool {
+        !(self.before.is_empty() && self.voided.is_empty())
+    }
+
+    fn collect(&mut self, context: &mut Context) {
+        self.voided.drain();
+        for (slot, old) in self.before.drain() {
+            if old != self.states[slot].distance {
+                context.changes.replace(row_with(context.graph, slot, old), self.row(context.graph, slot));
             }
         }
     }
 
-    fn row(&self, slot: Slot) -> Option<Row<Slot>> {
-        (self.distances[slot] != UNREACHED).then(|| Row::Counted(slot, self.distances[slot]))
+    fn row(&self, graph: &LiveGraph, slot: Slot) -> Option<Row> {
+        row_with(graph, slot, self.states[slot].distance)
     }
 }

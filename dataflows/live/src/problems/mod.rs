@@ -7,4 +7,3 @@ pub mod distances;
 pub mod matching;
 pub mod msf;
 pub mod scc;
-pub(crate) mod selection;

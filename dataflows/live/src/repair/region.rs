@@ -41,12 +41,13 @@ impl Region {
                 while ends.len() < DEAL
                     && let Some(&slot) = sources.next()
                 {
-                    context.edges_from(slot, Kind::Active, |other, weight| {
-                        ends.push([ids[slot], ids[other]]);
+                    context.fetch_in_order(context.graph.list(slot, Forward));
+                    for (other, weight) in context.graph.edges_from(slot, Kind::Active) {
+                        ends.push([ids[slot], ids[Slot(other.0)]]);
                         if has_weights {
                             weights.push(weight);
                         }
-                    });
+                    }
                 }
             }
             ends.append(&mut concatenate(context.mesh.exchange(dealt_ends)));

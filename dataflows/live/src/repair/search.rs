@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use crate::prelude::*;
 
 /// The most edges of one vertex that a search scans in a turn, so that a hub holds up no other vertex.
-const TURN: usize = 16;
+pub(crate) const TURN: usize = 16;
 
 /// A sparse set of slots, numbered from 0 in order of insertion.
 #[derive(Default)]
@@ -73,7 +73,7 @@ pub(crate) struct ScannedEdge {
 
 pub(crate) enum Turn {
     Taken,
-    Stopped(ScannedEdge),
+    Stopped,
     /// The queue is empty.
     Exhausted,
 }
@@ -108,11 +108,6 @@ impl Search {
         self.queue.iter().map(|&[number, _]| self.found.slots[number as usize])
     }
 
-    /// The path from a vertex back to the start, if each tag is a parent.
-    pub fn path_from(&self, slot: Slot) -> impl Iterator<Item = Slot> {
-        std::iter::successors(Some(slot), |&slot| self.tag(slot).filter(|&before| before != slot))
-    }
-
     #[inline]
     pub fn turn(
         &mut self,
@@ -123,19 +118,19 @@ impl Search {
         let Some([number, scanned]) = self.queue.pop_front() else { return Ok(Turn::Exhausted) };
         let (from, tag) = (self.found.slots[number as usize], self.tags[number as usize]);
         context.fetch_ahead(direction, from, self.open());
-        let rest = &context.neighbors(from, direction)[scanned as usize..];
+        let rest = &context.graph.positions(from, direction)[scanned as usize..];
         if rest.len() > TURN {
             self.queue.push_back([number, scanned + TURN as u32]);
         }
         let edges = rest.len().min(TURN);
-        for &to in &rest[..edges] {
+        for to in rest[..edges].iter().filter(|&&to| to != Address::NONE).map(|to| Slot(to.0)) {
             let edge = ScannedEdge { from, tag, to };
             match visit(edge) {
                 Control::Follow(tag) if self.found.insert(to) => {
                     self.queue.push_back([self.tags.len() as u32, 0]);
                     self.tags.push(tag);
                 }
-                Control::Stop => return Ok(Turn::Stopped(edge)),
+                Control::Stop => return Ok(Turn::Stopped),
                 _ => {}
             }
         }

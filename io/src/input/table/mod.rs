@@ -21,7 +21,7 @@ pub(crate) use datum::{Cells, WeightRules, missing_end};
 pub use hints::{Column, Hints, MarkedRows};
 pub use ids::{Convention, IdRules, Ids, Missing};
 pub(crate) use ids::{is_missing_mark, whole_number};
-pub(crate) use notes::Remarks;
+pub use notes::Remarks;
 pub(super) use schema::{RowReader, Schema};
 pub use typed::{EdgeTable, InMemory};
 

@@ -11,8 +11,8 @@ const OPERATIONS: &str =
     "+ - c r u d add insert update remove delete update_preimage update_postimage true false";
 
 /// What some rows held that their reader may not have meant.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Remarks {
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Remarks {
     /// A word such as `NA` that was taken for a name.
     pub mark: Option<String>,
     /// An id that was spelled as a float, and taken for an integer.

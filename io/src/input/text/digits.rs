@@ -4,7 +4,7 @@ const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 const POWERS: [u64; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
 /// The bytes that must follow the start of an integer for [`integer`] to look at it.
-pub(super) const REACH: usize = 24;
+pub(crate) const REACH: usize = 24;
 
 /// The value and the number of the leading digits of eight bytes.
 #[inline(always)]
@@ -24,7 +24,7 @@ fn up_to_eight(bytes: &[u8; 8]) -> (u64, usize) {
 /// The integer that the bytes begin with, and its length. `None` if there is none, if it has a leading
 /// zero, or if it does not fit.
 #[inline(always)]
-pub(super) fn integer(bytes: &[u8; REACH]) -> Option<(u64, usize)> {
+pub(crate) fn integer(bytes: &[u8; REACH]) -> Option<(u64, usize)> {
     let (words, _) = bytes.as_chunks::<8>();
     let (mut value, mut length) = up_to_eight(&words[0]);
     if length == 0 || bytes[0] == b'0' && length > 1 {

@@ -3,7 +3,7 @@
 mod cells;
 
 mod dialect;
-mod digits;
+pub(crate) mod digits;
 
 pub(super) mod json;
 mod number;

@@ -313,6 +313,8 @@ mod tests {
     use tidegraph_engine::pregel::{EdgeList, Mesh};
 
     use super::*;
+    use crate::batch::changes::ChangeSender;
+    use crate::context::Home;
     use crate::graph::build;
     use crate::{Rules, Start, Tuning};
 
@@ -357,11 +359,14 @@ mod tests {
                 (EdgeList::new(mesh.layout(16), Vec::new()), (0..16).rev().map(Into::into).collect());
             let start =
                 Start { edges, declared: Vec::new(), names, shares_memory: true, tuning: Tuning::default() };
-            let (mut graph, _) = build::graph(mesh, start, Rules::default());
+            let (graph, directory) = build::graph(mesh, start, Rules::default(), Division::ByComponent, None);
+            let changes = ChangeSender::new(mesh);
+            let mut home = Home { graph, directory, changes, selected: None, rows: Vec::new() };
             let mut random = fastrand::Rng::with_seed(1);
             for shown in [Shown::Members, Shown::Bridges, Shown::CutVertices].repeat(10) {
                 let (mut forest, mut model) = (BlockForest::new(shown), Vec::new());
-                let context = &mut Context { mesh, graph: &mut graph, rows: &mut Vec::new(), work: 0 };
+                let context = &mut home.open(mesh);
+                context.rows.clear();
                 forest.grow(16);
                 for _ in 0..100 {
                     let a = random.u32(..16);

@@ -5,7 +5,6 @@
 //! go on until they have found two separate paths, or until what lies beyond them can make no difference.
 
 mod block_forest;
-mod single;
 
 use tidegraph_algorithms::bcc::{Algorithm, Options};
 use tidegraph_differential::bcc as differential;
@@ -13,19 +12,24 @@ pub use tidegraph_differential::bcc::Shown;
 
 use self::block_forest::{BlockForest, BlockId, NO_BLOCK};
 use crate::prelude::*;
+use crate::repair::single_bridges::SingleBridges;
 
 /// Keeps the rows current: by the differential form if that is the algorithm, else by repairs.
 pub fn maintainer(mesh: &mut Mesh, options: &Options, shown: Shown) -> Maintainer {
-    if options.algorithm == Algorithm::Differential {
-        return pure::maintainer(mesh, move |mesh| differential::live(mesh, shown));
-    }
-    let (forest, searches, climbs) = (BlockForest::new(shown), Default::default(), Default::default());
-    LiveBlocks { options: *options, forest, searches, climbs, seen_edges: Vec::new() }.into_maintainer()
+    filtered(mesh, options, shown, None)
 }
 
 /// Keeps the bridges of a multigraph current.
 pub fn single_bridge_maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
-    maintainer(mesh, options, Shown::Bridges).with_view(single::SingleBridges::default())
+    filtered(mesh, options, Shown::Bridges, Some(SingleBridges::default()))
+}
+
+fn filtered(mesh: &mut Mesh, options: &Options, shown: Shown, filter: Option<SingleBridges>) -> Maintainer {
+    if options.algorithm == Algorithm::Differential {
+        return pure::filtered(mesh, Box::new(move |mesh| differential::live(mesh, shown)), filter);
+    }
+    let (forest, searches, climbs) = (BlockForest::new(shown), Default::default(), Default::default());
+    LiveBlocks { options: *options, forest, searches, climbs, seen_edges: Vec::new() }.into_maintainer(filter)
 }
 
 struct LiveBlocks {
@@ -99,8 +103,8 @@ impl Repair for LiveBlocks {
     }
 
     fn rows_of(&self, context: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
-        let (neighbors, _, graph) = context.links(slot);
-        self.forest.rows_of(graph, slot, neighbors)
+        let neighbors: Vec<Slot> = context.neighbors(slot, Forward).collect();
+        self.forest.rows_of(context.graph, slot, &neighbors)
     }
 }
 
@@ -176,7 +180,7 @@ impl LiveBlocks {
                     if paths.add(branches) { Control::Stop } else { Control::Skip }
                 };
                 match search.turn(context, Forward, visit)? {
-                    Turn::Stopped(_) => return Ok(()),
+                    Turn::Stopped => return Ok(()),
                     Turn::Taken => is_exhausted = false,
                     Turn::Exhausted => {}
                 }

@@ -1,270 +1,244 @@
 //! Connected components, repaired round each change in O(m) at worst.
 //!
 //! Each component has a spanning tree in which a vertex's level is above its parent's. An edge that comes inside a
-//! component, or goes from outside the tree, costs O(1). A vertex that loses its parent searches for any vertex of a
-//! lower level: that is none of its descendants, so it leads to the root. A second search from the parent ends the
-//! first if the parent's side is the smaller. Vertices are visited otherwise only if their label changes, or
-//! where only sizes are shown, if they are on the smaller side of a join or a split.
+//! component, or goes from outside the tree, costs O(1). Otherwise a batch has three phases:
+//!
+//! 1. Where new edges join components, the better label floods the others, and builds their trees anew.
+//! 2. A vertex that has lost its parent [searches](search) for any vertex of a lower level. That is none of its
+//!    descendants, so it leads to the root.
+//! 3. A search that finds none has seen a whole component that was cut off, which a new label floods.
+//!
+//! A label is the component's smallest vertex, which is its root. So a vertex is flooded only if its row changes. Under
+//! a selection it is a tag instead. The larger component's is then the better one, and the root is a random vertex, so
+//! that the side which is cut off from it is mostly the smaller.
 
-mod sizes;
+mod forest;
+mod roots;
+mod search;
 
 use tidegraph_algorithms::cc::{Algorithm, Options};
 use tidegraph_differential::cc as differential;
 
-use self::sizes::{Group, Sizes};
+use self::forest::{Flood, Forest, Offer};
+use self::search::{Ball, Searches};
+use crate::graph::edit::Delta;
 use crate::prelude::*;
+use crate::selection::Tags;
 
 /// Keeps the labels current: by the differential form if that is the algorithm, else by repairs.
 pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> Maintainer {
-    let labels = match options.algorithm {
-        Algorithm::Differential => pure::maintainer(mesh, differential::live),
-        _ if selection.sizes => {
-            let sizes = Some(Sizes::new(selection.min_size));
-            let sizes = Components { sizes, ..Components::default() }.into_maintainer();
-            return if selection.largest { selection.of(sizes) } else { sizes };
-        }
-        _ => Components::default().into_maintainer(),
-    };
-    selection.of(labels)
+    if options.algorithm == Algorithm::Differential {
+        return pure::maintainer(mesh, differential::live).showing(selection, Tags::Labels);
+    }
+    let forest =
+        Forest::new(mesh, if selection == Selection::default() { Tags::Labels } else { Tags::Numbers });
+    let components = Components { forest, searches: Searches::default(), new_edges: Vec::new() };
+    components.into_maintainer(mesh).showing(selection, Tags::Numbers)
 }
 
-#[derive(Clone, Copy)]
-struct Member {
-    /// The component's smallest vertex, or where sizes are shown, its group.
-    label: Slot,
-    parent: Slot,
-    level: u64,
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    /// Under a selection, homes learn the sizes of the components that may join.
+    Weigh,
+    Join,
+    Search,
+    Split,
 }
 
-const ABSENT: Member = Member { label: NO_SLOT, parent: NO_SLOT, level: 0 };
+#[derive(Clone, Serialize, Deserialize)]
+enum Message {
+    /// To the owner of a tag, from a home.
+    AskSize(Vertex, WorkerIndex),
+    Size(Vertex, u32),
+    Offer(Offer),
+    /// An offer along a new edge, whose receiver makes one in return if its own label is better.
+    Compare(Offer),
+    /// Asks for the lists round a vertex, up to so many entries.
+    Fetch {
+        around: Address,
+        entries: u32,
+        by: WorkerIndex,
+    },
+    Ball(Box<Ball>),
+    /// A vertex is on the path that a search has found.
+    Lower {
+        vertex: Address,
+        parent: Address,
+        level: u64,
+    },
+    /// A vertex is the root of a component that was cut off.
+    Root(Address),
+}
 
-#[derive(Default)]
 struct Components {
-    members: Vec<Member>,
-    searches: [Search; 2],
-    path: Vec<Slot>,
-    sizes: Option<Sizes>,
-}
-
-impl Repair for Components {
-    const COST: Cost = Cost { per_vertex: 24, per_edge: 2 };
-
-    fn grow(&mut self, slots: usize) {
-        self.members.resize(slots, ABSENT);
-    }
-
-    fn vertex_added(&mut self, context: &mut Context, slot: Slot) {
-        let mut label = slot;
-        match &mut self.sizes {
-            Some(sizes) => label = sizes.add(context, Group { least: slot, size: 1 }),
-            None => context.add_row(Row::Pair([slot, slot])),
-        }
-        self.members[slot] = Member { label, ..ABSENT };
-    }
-
-    fn vertex_removed(&mut self, context: &mut Context, slot: Slot) {
-        match &mut self.sizes {
-            Some(sizes) => sizes.remove(context, self.members[slot].label),
-            None => context.remove_row(Row::Pair([slot, slot])),
-        }
-        self.members[slot] = ABSENT;
-    }
-
-    fn repair(&mut self, context: &mut Context, change: EdgeChange) -> Attempt {
-        let [a, b] = change.ends;
-        if change.after.is_some() {
-            self.join(context, [a, b])
-        } else if self.members[a].parent == b {
-            self.reconnect(context, [a, b])
-        } else if self.members[b].parent == a {
-            self.reconnect(context, [b, a])
-        } else {
-            Ok(())
-        }
-    }
-
-    fn solve(&mut self, context: &mut Context, role: Role) {
-        if role == Role::Help {
-            return;
-        }
-        self.members.fill(ABSENT);
-        self.sizes = self.sizes.as_ref().map(|old| Sizes::new(old.min_size));
-        let mut queue = Vec::new();
-        for root in context.graph.slots_by_name() {
-            if self.members[root].label != NO_SLOT {
-                continue;
-            }
-            let label = self.sizes.as_ref().map_or(root, Sizes::next_id);
-            self.members[root].label = label;
-            queue.clear();
-            queue.push(root);
-            let mut next = 0;
-            while let Some(&parent) = queue.get(next) {
-                next += 1;
-                context.fetch_ahead(Forward, parent, queue[next..].iter().copied());
-                let level = self.members[parent].level + context.graph.tuning.level_gap;
-                for &child in context.neighbors(parent, Forward) {
-                    if self.members[child].label == NO_SLOT {
-                        self.members[child] = Member { label, parent, level };
-                        queue.push(child);
-                    }
-                }
-            }
-            if let Some(sizes) = &mut self.sizes {
-                sizes.add_silently(Group { least: root, size: queue.len() as u32 });
-            }
-        }
-    }
-
-    fn rows(&self, _: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
-        if let Some(sizes) = &self.sizes {
-            return rows.extend(sizes.rows());
-        }
-        let present = (0..).map(Slot).zip(&self.members).filter(|(_, member)| member.label != NO_SLOT);
-        rows.extend(present.map(|(slot, member)| Row::Pair([slot, member.label])));
-    }
-
-    fn rows_of(&self, _: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
-        let label = self.members[slot].label;
-        match &self.sizes {
-            Some(sizes) => Vec::from_iter(sizes.row(sizes.group(label)).filter(|row| *row.first() == slot)),
-            None => vec![Row::Pair([slot, label])],
-        }
-    }
+    forest: Forest,
+    searches: Searches,
+    /// The new edges that may join components, each from its end here.
+    new_edges: Vec<(Slot, Address)>,
 }
 
 impl Components {
-    /// Repairs after an edge is added, by hanging one tree under the other. That is the side with the larger label,
-    /// which must be visited for its rows anyway, or where only sizes are shown the smaller side.
-    fn join(&mut self, context: &mut Context, ends: [Slot; 2]) -> Attempt {
-        let labels = ends.map(|end| self.members[end].label);
-        if labels[0] == labels[1] {
-            return Ok(());
-        }
-        let first_stays = match &self.sizes {
-            Some(sizes) => sizes.group(labels[0]).size >= sizes.group(labels[1]).size,
-            None => context.graph.in_order(labels) == labels,
-        };
-        let [parent, child] = if first_stays { ends } else { [ends[1], ends[0]] };
-        let Member { label, level, .. } = self.members[parent];
-        if level > u64::MAX / 2 {
-            return Err(OverBudget);
-        }
-        self.searches[0].flood(context, child, |slot| self.members[slot].label != label)?;
-        self.build_tree(context, parent, level + context.graph.tuning.level_gap);
-        if let Some(sizes) = &mut self.sizes {
-            sizes.merge(context, [self.members[child].label, label], &self.searches[0].found.slots);
-        }
-        self.relabel(context, 0, label);
-        Ok(())
-    }
-
-    /// Makes a tree of what the first search has found, under a parent or as a root.
-    fn build_tree(&mut self, context: &Context, parent: Slot, level: u64) {
-        let (search, gap) = (&self.searches[0], context.graph.tuning.level_gap);
-        let start = search.found.slots[0];
-        self.members[start] = Member { parent, level, ..self.members[start] };
-        for &slot in &search.found.slots[1..] {
-            let parent = search.tag(slot).expect("it was found");
-            self.members[slot] =
-                Member { parent, level: self.members[parent].level + gap, ..self.members[slot] };
-        }
-    }
-
-    fn relabel(&mut self, context: &mut Context, side: usize, label: Slot) {
-        for &slot in &self.searches[side].found.slots {
-            if self.sizes.is_none() {
-                context.remove_row(Row::Pair([slot, self.members[slot].label]));
-                context.add_row(Row::Pair([slot, label]));
+    fn join(&mut self, turn: &mut Superstep<Self>) {
+        for (slot, other) in self.new_edges.drain(..) {
+            let offer = self.forest.offer_from(turn.graph, slot, other);
+            if turn.graph.local(other).is_some() {
+                self.forest.compare(turn, offer);
+            } else {
+                turn.send(other, Message::Compare(offer));
             }
-            self.members[slot].label = label;
         }
+        self.forest.flood(turn, Flood::Join);
     }
 
-    /// Repairs after a tree edge is removed: finds a replacement path, or splits the component.
-    fn reconnect(&mut self, context: &mut Context, ends @ [child, parent]: [Slot; 2]) -> Attempt {
-        self.members[child].parent = NO_SLOT;
-        let level = self.members[child].level;
-        self.searches[0].start(context, child);
-        self.searches[1].start(context, parent);
-        let mut side = 0;
-        let meeting = loop {
-            let (search, other) = sides(&mut self.searches, side);
-            let visit = |edge: ScannedEdge| {
-                let is_way_up = side == 0 && self.members[edge.to].level < level;
-                let has_met = is_way_up || other.found.contains(edge.to);
-                if has_met { Control::Stop } else { Control::Follow(edge.from) }
-            };
-            match search.turn(context, Forward, visit)? {
-                Turn::Taken => side = 1 - side,
-                Turn::Stopped(edge) if side == 0 => break [edge.from, edge.to],
-                Turn::Stopped(edge) => break [edge.to, edge.from],
-                Turn::Exhausted => return self.split(context, side, ends[1 - side]),
+    /// Asks for the size of a vertex's component, once for each.
+    fn weigh(&mut self, turn: &mut Superstep<Self>, slot: Slot) {
+        let (tag, Some(selected)) = (&self.forest.members[slot].label, turn.selected) else { return };
+        if self.forest.sizes.contains_key(tag) {
+            return;
+        }
+        let owner = selected.owner(tag);
+        if owner != turn.mesh.me() {
+            turn.send_to_worker(owner, Message::AskSize(tag.clone(), turn.mesh.me()));
+        }
+        self.forest.sizes.insert(tag.clone(), selected.size_of(tag));
+    }
+}
+
+impl VertexRepair for Components {
+    type Message = Message;
+    type Phase = Phase;
+    const PHASES: &[Phase] = &[Phase::Weigh, Phase::Join, Phase::Search, Phase::Split];
+    const COST: Cost = Cost { per_vertex: 24, per_edge: 4 };
+
+    fn grow(&mut self, slots: usize) {
+        self.forest.grow(slots);
+    }
+
+    fn apply(&mut self, turn: &mut Superstep<Self>, delta: &Delta) {
+        let graph = turn.graph;
+        self.forest.begin_batch(turn);
+        self.searches.begin_batch(turn.mesh.now().batch);
+        for &slot in &delta.added {
+            self.forest.add(turn, slot);
+        }
+        for &slot in &delta.removed {
+            self.forest.remove(turn, slot);
+        }
+        for (at, &EdgeChange { ends: ends @ [a, b], after, .. }) in delta.edges.iter().enumerate() {
+            for later in delta.edges.get(at + 8).into_iter().flat_map(|later| later.ends) {
+                prefetch(&self.forest.members, graph.local(later).map_or(0, |slot| slot.0 as usize));
             }
-        };
-
-        // The path from the child ends at its first vertex of a lower level, which is the parent at the latest.
-        self.path.clear();
-        self.path.extend(self.searches[0].path_from(meeting[0]));
-        self.path.reverse();
-        let mut above = NO_SLOT;
-        for slot in self.searches[1].path_from(meeting[1]) {
-            above = slot;
-            if self.members[slot].level < level {
-                break;
+            let members = &mut self.forest.members;
+            let slots = ends.map(|end| graph.local(end));
+            if after.is_none() {
+                for (slot, far) in slots.into_iter().zip([b, a]) {
+                    if let Some(slot) = slot.filter(|&slot| members[slot].parent == far) {
+                        members[slot].parent = Address::NONE;
+                        self.searches.orphans.push((slot, far));
+                    }
+                }
+            } else if !matches!(slots, [Some(a), Some(b)] if members[a].label == members[b].label) {
+                self.new_edges.extend(turn.starts(ends));
+                for slot in slots.into_iter().flatten() {
+                    self.weigh(turn, slot);
+                }
             }
-            self.path.push(slot);
         }
-        // Its vertices get levels up to the child's own. None rises, so each stays below its children.
-        let step = (level - self.members[above].level) / self.path.len() as u64;
-        if step == 0 {
-            self.searches[0].flood(context, child, |_| true)?;
-            self.build_tree(context, NO_SLOT, 0);
-            return Ok(());
+        if turn.selected.is_none() {
+            turn.phase = Phase::Join;
+            self.join(turn);
+        } else if !self.new_edges.is_empty() {
+            turn.schedule(Phase::Join);
         }
-        for &slot in self.path.iter().rev() {
-            self.members[slot] =
-                Member { parent: above, level: self.members[above].level + step, ..self.members[slot] };
-            above = slot;
+        if !self.searches.orphans.is_empty() {
+            turn.schedule(Phase::Search);
         }
-        Ok(())
     }
 
-    /// Splits a component of which the search on one side has found a whole part. The part without the old label gets
-    /// its own.
-    fn split(&mut self, context: &mut Context, mut side: usize, other_end: Slot) -> Attempt {
-        if self.sizes.is_some() {
-            return self.split_group(context, side, other_end);
+    fn superstep(&mut self, turn: &mut Superstep<Self>, messages: Vec<Message>) {
+        self.forest.begin_batch(turn);
+        self.searches.begin_batch(turn.mesh.now().batch);
+        let flood = if turn.phase == Phase::Join { Flood::Join } else { Flood::Split };
+        let mut messages = messages.into_iter();
+        while let Some(message) = messages.next() {
+            if let Some(Message::Offer(later) | Message::Compare(later)) = messages.as_slice().get(8) {
+                prefetch(&self.forest.members, turn.graph.addressing.slot(later.to).0 as usize);
+            }
+            turn.work += 2;
+            match message {
+                Message::AskSize(tag, home) => {
+                    let size = turn.selected.map_or(0, |selected| selected.size_of(&tag));
+                    turn.send_to_worker(home, Message::Size(tag, size));
+                }
+                Message::Size(tag, size) => drop(self.forest.sizes.insert(tag, size)),
+                Message::Offer(offer) => self.forest.take(turn, flood, offer),
+                Message::Compare(offer) => self.forest.compare(turn, offer),
+                Message::Fetch { around, entries, by } => {
+                    let ball = self.searches.ball(turn, &self.forest, around, entries as usize);
+                    turn.send_to_worker(by, Message::Ball(Box::new(ball)));
+                }
+                Message::Ball(ball) => self.searches.keep(turn, *ball),
+                Message::Lower { vertex, parent, level } => {
+                    self.forest.lower(turn.graph, vertex, parent, level)
+                }
+                Message::Root(vertex) => self.forest.make_root(turn, turn.graph.addressing.slot(vertex)),
+            }
         }
-        if self.searches[side].found.contains(self.members[other_end].label) {
-            side = 1 - side;
-            self.searches[side].flood(context, other_end, |_| true)?;
+        match turn.phase {
+            Phase::Weigh => {}
+            Phase::Join => self.join(turn),
+            Phase::Search => {
+                self.searches.run(turn, &mut self.forest);
+                if !self.searches.roots.is_empty() {
+                    turn.schedule(Phase::Split);
+                }
+            }
+            Phase::Split => {
+                for root in self.searches.roots.drain(..) {
+                    match turn.graph.local(root) {
+                        Some(slot) => self.forest.make_root(turn, slot),
+                        None => turn.send(root, Message::Root(root)),
+                    }
+                }
+                self.forest.flood(turn, Flood::Split);
+            }
         }
-        let label = context.graph.least(self.searches[side].found.slots.iter().copied());
-        self.relabel(context, side, label);
-        Ok(())
     }
 
-    /// As [`split`](Self::split). The part that was found becomes a new group, whichever has the smallest vertex.
-    fn split_group(&mut self, context: &mut Context, side: usize, other_end: Slot) -> Attempt {
-        let sizes = self.sizes.as_mut().expect("sizes are shown");
-        let id = self.members[other_end].label;
-        let (other, found) = sides(&mut self.searches, 1 - side);
-        let whole = sizes.group(id);
-        let mut least = Some(whole.least).filter(|&least| !found.found.contains(least));
-        if least.is_none() && !sizes.is_large(context.graph, id) {
-            other.flood(context, other_end, |_| true)?;
-            least = Some(context.graph.least(other.found.slots.iter().copied()));
+    fn restart(&mut self, turn: &mut Superstep<Self>) {
+        (self.searches, self.new_edges) = Default::default();
+        self.forest.clear(turn);
+        for slot in
+            roots::one_of_each_component(turn.mesh, turn.graph, |slot| self.forest.key(turn.graph, slot))
+        {
+            self.forest.make_root(turn, slot);
         }
-        let leaving = &found.found.slots;
-        let part = Group { least: context.graph.least(leaving.iter().copied()), size: leaving.len() as u32 };
-        let new_id = sizes.add(context, part);
-        for &slot in leaving {
-            self.members[slot].label = new_id;
+        turn.phase = Phase::Split;
+        self.forest.flood(turn, Flood::Split);
+    }
+
+    fn has_changes(&self) -> bool {
+        !self.forest.before.is_empty()
+    }
+
+    fn collect(&mut self, context: &mut Context) {
+        let graph = &*context.graph;
+        for (slot, old) in self.forest.before.drain() {
+            let new = self.forest.label(slot);
+            if new == old.as_ref() {
+                continue;
+            }
+            match context.selected {
+                Some(selected) => selected.assign(graph, slot, new),
+                None => {
+                    let old = old.map(|label| Row::Pair([graph.names[slot].clone(), label]));
+                    context.changes.replace(old, self.row(graph, slot));
+                }
+            }
         }
-        let least =
-            least.unwrap_or_else(|| sizes.least_of(context.graph, id, |slot| self.members[slot].label == id));
-        sizes.set(context, id, Group { least, size: whole.size - part.size });
-        Ok(())
+    }
+
+    fn row(&self, graph: &LiveGraph, slot: Slot) -> Option<Row> {
+        self.forest.label(slot).map(|label| Row::Pair([graph.names[slot].clone(), label.clone()]))
     }
 }

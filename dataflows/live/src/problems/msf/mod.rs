@@ -6,7 +6,8 @@
 //! When a forest edge goes, Prim's algorithm runs from both its ends in turn. It takes only edges of the new forest,
 //! so the first that is not in the old one is the replacement. A side comes to that when it has taken what lighter
 //! edges connect to its end, which is mostly a small part of its tree. A bridge has no replacement, and is known
-//! without a search: its ends are in different `CycleGroups`.
+//! without a search: its ends are in different `CycleGroups`. Where few edges are outside the forest, as in a ring, a
+//! search that lasts gives way to testing each of those.
 
 mod link_cut;
 
@@ -21,9 +22,14 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options) -> Maintainer {
     let sign = options.signed(1.0);
     match options.algorithm {
         Algorithm::Differential => pure::maintainer(mesh, move |mesh| differential::live(mesh, sign)),
-        _ => Forest { options: *options, ..Forest::default() }.into_maintainer(),
+        _ => Forest { options: *options, ..Forest::default() }.into_maintainer(None),
     }
 }
+
+/// The edges outside the forest are listed while they are fewer than one for so many vertices.
+const VERTICES_PER_SPARE_EDGE: usize = 8;
+/// What it costs to test one of them, in steps of Prim's algorithm.
+const TEST_WORK: usize = 16;
 
 /// Groups of vertices, each connected in the forest, such that every cycle lies inside one. A group is split only
 /// when it falls apart, so it may hold bridges too.
@@ -112,6 +118,8 @@ struct Forest {
     forest: LinkCutForest,
     cycle_groups: CycleGroups,
     searches: [Prim; 2],
+    /// The edges outside the forest with their costs, while they are few.
+    spare: Option<HashMap<[Slot; 2], f64>>,
 }
 
 impl Repair for Forest {
@@ -128,6 +136,12 @@ impl Repair for Forest {
     fn repair(&mut self, context: &mut Context, EdgeChange { ends, before, after }: EdgeChange) -> Attempt {
         let edge = after
             .map(|weight| Edge { ends: context.graph.in_order(ends), cost: self.options.signed(weight) });
+        if let Some(spare) = &mut self.spare {
+            spare.remove(&context.graph.in_order(ends));
+        }
+        if let Some(edge) = edge {
+            self.set_aside(context.graph, edge);
+        }
         let old = before.and_then(|_| self.forest.cut(&context.graph.names, ends));
         match (old, edge) {
             (None, None) => return Ok(()),
@@ -166,8 +180,7 @@ impl Repair for Forest {
     }
 
     fn rows_of(&self, context: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
-        let edges =
-            context.neighbors(slot, Forward).iter().filter_map(|&other| self.forest.find([slot, other]));
+        let edges = context.neighbors(slot, Forward).filter_map(|other| self.forest.find([slot, other]));
         edges.filter(|edge| edge.ends[0] == slot).map(|edge| self.row(edge)).collect()
     }
 }
@@ -180,6 +193,34 @@ impl Forest {
     fn link(&mut self, context: &mut Context, child: Slot, edge: Edge) {
         self.forest.link(&context.graph.names, child, edge);
         context.add_row(self.row(&edge));
+        if let Some(spare) = &mut self.spare {
+            spare.remove(&edge.ends);
+        }
+    }
+
+    /// Notes an edge that is not in the forest.
+    #[inline]
+    fn set_aside(&mut self, graph: &LiveGraph, edge: Edge) {
+        let Some(spare) = &mut self.spare else { return };
+        spare.insert(edge.ends, edge.cost);
+        if spare.len() > graph.capacity() / VERTICES_PER_SPARE_EDGE + 2 {
+            self.spare = None;
+        }
+    }
+
+    /// The lightest edge outside the forest whose ends are in two trees, after a cut inside this group.
+    fn lightest_spare(&mut self, names: &[Vertex], group: u32) -> Option<Edge> {
+        let mut lightest: Option<Edge> = None;
+        for (&ends, &cost) in self.spare.iter().flatten() {
+            let edge = Edge { ends, cost };
+            if lightest.is_none_or(|lightest| edge.is_lighter(&lightest, names))
+                && self.cycle_groups.of(ends[0]) == group
+                && self.forest.heaviest_between(names, ends).is_none()
+            {
+                lightest = Some(edge);
+            }
+        }
+        lightest
     }
 
     fn offer(&mut self, context: &mut Context, edge: Edge) {
@@ -200,6 +241,7 @@ impl Forest {
         if edge.is_lighter(&heaviest, &context.graph.names) {
             self.forest.cut(&context.graph.names, heaviest.ends);
             context.remove_row(self.row(&heaviest));
+            self.set_aside(context.graph, heaviest);
             self.link(context, a, edge);
         }
     }
@@ -214,7 +256,16 @@ impl Forest {
             search.next = end;
             search.work = 0;
         }
+        let mut test_at = self.spare.as_ref().map(|spare| TEST_WORK * spare.len());
         loop {
+            let work = self.searches[0].work + self.searches[1].work;
+            // If none of them will do, the search goes on to find the smaller side.
+            if test_at.take_if(|test_at| work > *test_at).is_some()
+                && let Some(edge) = self.lightest_spare(&context.graph.names, group)
+            {
+                self.link(context, edge.ends[0], edge);
+                return Ok(());
+            }
             // The side goes on that will then have done less, so a leaf is never held up by a hub.
             let with_next = |side: &Prim| side.work + 1 + context.graph.degree(side.next, Forward);
             let work_after = self.searches.each_ref().map(with_next);
@@ -224,8 +275,9 @@ impl Forest {
             search.work = work_after[side];
             let near = search.next;
             context.fetch_ahead(Forward, near, search.frontier.iter().map(|entry| entry.1));
-            let (neighbors, weights, graph) = context.links(near);
-            for (&far, &weight) in neighbors.iter().zip(weights) {
+            let graph = &*context.graph;
+            for (far, weight) in graph.lists.links(graph.list(near, Forward)) {
+                let far = Slot(far.0);
                 if !search.taken.contains(far) && self.cycle_groups.of(far) == group {
                     let edge = Edge { ends: graph.in_order([near, far]), cost: self.options.signed(weight) };
                     search.push(&graph.names, (edge, far));
@@ -280,10 +332,15 @@ impl Forest {
 
         // A set goes by its least rank, which is its top. Of two tops the later is never above the other.
         let mut sets = UnionFind::new(slots);
-        context.all_edges(|ends, _| {
+        let is_sparse = context.graph.entries as usize / 2 - edges.len() <= slots / VERTICES_PER_SPARE_EDGE;
+        let mut spare = Vec::new();
+        context.all_edges(|ends, weight| {
             let [a, b] = ends.map(|end| ranks[end]);
             if parents[a.max(b) as usize] == a.min(b) {
                 return;
+            }
+            if is_sparse {
+                spare.push((ends, self.options.signed(weight)));
             }
             let mut tops = [sets.find(a), sets.find(b)];
             while tops[0] != tops[1] {
@@ -292,6 +349,8 @@ impl Forest {
                 tops = tops.map(|top| sets.find(top));
             }
         });
+        let in_order = |(ends, cost)| (context.graph.in_order(ends), cost);
+        self.spare = is_sparse.then(|| spare.into_iter().map(in_order).collect());
         self.cycle_groups = CycleGroups { items: ranks, sets, used: slots as u32 };
     }
 }

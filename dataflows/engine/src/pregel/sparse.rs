@@ -1,0 +1,407 @@
+//! Sparse supersteps, in which only the workers with something to do take part.
+//!
+//! The work of a batch is a list of *stages*. Each superstep runs the earliest stage that any worker has messages or
+//! work for, on just those workers. Its timestamp is the batch and its own number in that batch. Messages go straight
+//! from worker to worker with that timestamp, and none is read before all of its superstep have arrived.
+//!
+//! timely finds a frontier by telling every worker of every change, which would wake them all in each superstep. Here
+//! the leader alone adds up the counts of packets, as in the central form of the protocol of Murray and others,
+//! "Naiad: A Timely Dataflow System". A superstep that the leader takes alone sends nothing.
+
+use super::mailbox::CONTROL;
+use super::wire::{Batch, Packet, Tag};
+use crate::prelude::*;
+
+/// When a sparse superstep takes place.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Timestamp {
+    /// The number of batches that have begun.
+    pub batch: u64,
+    /// The number of supersteps that have begun in that batch.
+    pub superstep: u64,
+}
+
+/// A set of stages, with a bit for each.
+type Stages = u32;
+
+/// The leader's word that a worker takes part in a superstep.
+#[derive(Clone, Serialize, Deserialize)]
+struct Start {
+    time: Timestamp,
+    stage: u8,
+    /// The packets that all earlier supersteps have sent to this worker.
+    packets: u64,
+}
+
+/// What a worker did in a superstep.
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Report {
+    /// The receiver of each packet, and the stage that reads it.
+    packets: Vec<(WorkerIndex, Stages)>,
+    /// The stages that this worker has work for, and those that it calls all workers to.
+    own: Stages,
+    everyone: Stages,
+    messages: u64,
+    bytes: u64,
+    seconds: f64,
+}
+
+/// The leader's account of one worker.
+#[derive(Clone, Copy, Default)]
+struct Account {
+    waiting: Stages,
+    packets: u64,
+    /// The last batch that it took part in.
+    batch: u64,
+}
+
+/// What the sparse supersteps have cost so far, as the leader knows it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Totals {
+    /// The supersteps, sparse or not.
+    pub supersteps: u64,
+    /// The messages of all workers.
+    pub messages: u64,
+    /// The bytes that went from one worker to another.
+    pub bytes: u64,
+    /// For each batch the other workers that took part in it, added up.
+    pub woken: u64,
+}
+
+/// One worker's state of the loop.
+#[derive(Default)]
+pub(super) struct Sparse {
+    now: Timestamp,
+    /// Whether this worker is inside a superstep.
+    is_open: bool,
+    report: Report,
+    /// The messages and bytes that the phase had when the superstep began.
+    counted: [u64; 2],
+    /// The packets that may be read, by channel, and the number of all that ever could.
+    inboxes: Vec<Vec<Packet>>,
+    delivered: u64,
+    /// The rest is the leader's. It awaits so many reports.
+    awaited: usize,
+    accounts: Vec<Account>,
+    /// The counts that the others have reported.
+    reported: Totals,
+}
+
+impl Sparse {
+    pub fn new(workers: usize) -> Self {
+        Self { accounts: vec![Account::default(); workers], ..Self::default() }
+    }
+
+    fn enter(&mut self, from: WorkerIndex, report: &mut Report) {
+        for (to, stages) in report.packets.drain(..) {
+            self.accounts[to].packets += 1;
+            self.accounts[to].waiting |= stages;
+        }
+        self.accounts[from].waiting |= std::mem::take(&mut report.own);
+        if report.everyone != 0 {
+            for account in &mut self.accounts {
+                account.waiting |= report.everyone;
+            }
+            report.everyone = 0;
+        }
+    }
+}
+
+/// Messages of one type between sparse supersteps. Every worker makes the same channels, in the same order.
+pub struct Channel<T> {
+    number: usize,
+    outgoing: Vec<Vec<T>>,
+    queued: usize,
+    /// What this worker has sent to itself.
+    own: Vec<T>,
+}
+
+impl<T: Data> Channel<T> {
+    /// Opens a channel.
+    pub fn new(mesh: &mut Mesh) -> Self {
+        let number = mesh.sparse.inboxes.len();
+        mesh.sparse.inboxes.push(Vec::new());
+        Self { number, outgoing: mesh.workers().map(|_| Vec::new()).collect(), queued: 0, own: Vec::new() }
+    }
+
+    /// Queues a message.
+    #[inline]
+    pub fn push(&mut self, to: WorkerIndex, message: T) {
+        self.outgoing[to].push(message);
+        self.queued += 1;
+    }
+
+    /// Queues several messages for one worker.
+    pub fn append(&mut self, to: WorkerIndex, mut messages: Vec<T>) {
+        self.queued += messages.len();
+        join(&mut self.outgoing[to], &mut messages);
+    }
+
+    /// The number of messages that are queued.
+    pub fn queued(&self) -> usize {
+        self.queued
+    }
+
+    /// Sends what is queued, and has its receivers take part in `stage`.
+    #[inline]
+    pub fn send(&mut self, mesh: &mut Mesh, stage: impl Into<u8>) {
+        if self.queued > 0 {
+            self.send_for(mesh, 1 << stage.into());
+        }
+    }
+
+    /// Sends what is queued, for its receivers to read whenever they next take part.
+    pub fn send_quietly(&mut self, mesh: &mut Mesh) {
+        if self.queued > 0 {
+            self.send_for(mesh, 0);
+        }
+    }
+
+    fn send_for(&mut self, mesh: &mut Mesh, stages: Stages) {
+        mesh.counts().messages += std::mem::take(&mut self.queued) as u64;
+        for (to, messages) in mesh.workers().zip(&mut self.outgoing).filter(|entry| !entry.1.is_empty()) {
+            if to == mesh.me() {
+                join(&mut self.own, messages);
+                mesh.sparse.report.own |= stages;
+            } else {
+                mesh.send_packet(self.number, to, stages, Box::new(std::mem::take(messages)));
+            }
+        }
+    }
+
+    /// Takes the messages of earlier supersteps. Each sender's are in the order in which it sent them.
+    #[inline]
+    pub fn receive(&mut self, mesh: &mut Mesh) -> Vec<T> {
+        let mut messages = std::mem::take(&mut self.own);
+        let packets = &mut mesh.sparse.inboxes[self.number];
+        if !packets.is_empty() {
+            // So that a run does not depend on which packet was quicker.
+            packets.sort_by_key(|packet| packet.from);
+            for packet in packets.drain(..) {
+                join(&mut messages, &mut packet.open());
+            }
+        }
+        messages
+    }
+}
+
+/// Appends, without a copy where there is nothing to append to.
+#[inline]
+fn join<T>(all: &mut Vec<T>, more: &mut Vec<T>) {
+    if all.is_empty() { std::mem::swap(all, more) } else { all.append(more) }
+}
+
+#[doc(hidden)]
+impl Mesh {
+    /// The timestamp of the current sparse superstep.
+    pub fn now(&self) -> Timestamp {
+        self.sparse.now
+    }
+
+    /// Begins the next batch. Only the leader calls this, between supersteps.
+    pub fn begin_batch(&mut self) {
+        self.sparse.now = Timestamp { batch: self.sparse.now.batch + 1, superstep: 0 };
+    }
+
+    /// Has this worker take part in a stage.
+    pub fn schedule(&mut self, stage: impl Into<u8>) {
+        self.sparse.report.own |= 1 << stage.into();
+    }
+
+    /// Has every worker take part in a stage, which may then take supersteps with barriers.
+    pub fn schedule_everyone(&mut self, stage: impl Into<u8>) {
+        self.sparse.report.everyone |= 1 << stage.into();
+    }
+
+    /// Forgets the work that earlier supersteps have left for a stage. Every worker calls this, in one superstep.
+    pub fn cancel(&mut self, stage: impl Into<u8>) {
+        let others = !(1 << stage.into());
+        for account in &mut self.sparse.accounts {
+            account.waiting &= others;
+        }
+    }
+
+    /// Ends the current superstep, and returns the stage of the next that this worker takes part in. The leader gets
+    /// `None` when no work is left, and can then read all that it was sent. The others wait until there is some.
+    pub fn next_stage(&mut self) -> Option<u8> {
+        self.end_superstep();
+        let start = if self.is_leader() {
+            self.start_supersteps()?
+        } else {
+            self.wait_for(|mesh| mesh.circuit.mailbox.control.pop_front()).open_one()
+        };
+        self.sparse.now = start.time;
+        self.sparse.is_open = true;
+        if self.sparse.delivered < start.packets {
+            self.wait_for(|mesh| (mesh.deliver_packets(start.time) == start.packets).then_some(()));
+        }
+        if !self.is_leader() {
+            self.sparse.counted = [self.counts().messages, self.counts().bytes];
+        }
+        Some(start.stage)
+    }
+
+    /// Ends the current superstep, if this worker is in one.
+    pub fn end_superstep(&mut self) {
+        if !std::mem::take(&mut self.sparse.is_open) {
+            return;
+        }
+        if self.is_leader() {
+            return self.await_reports();
+        }
+        let [messages, bytes] = self.sparse.counted;
+        let report = Report {
+            messages: self.counts().messages.saturating_sub(messages),
+            bytes: self.counts().bytes.saturating_sub(bytes),
+            seconds: self.span.take_stretch(),
+            ..std::mem::take(&mut self.sparse.report)
+        };
+        self.send_control(WorkerIndex::LEADER, Box::new(vec![report]));
+        self.worker().step();
+    }
+
+    /// The leader's counts in the current phase, with all that the others have reported.
+    pub fn totals(&mut self) -> Totals {
+        let (reported, own) = (self.sparse.reported, self.counts());
+        let (messages, bytes) = (reported.messages + own.messages, reported.bytes + own.bytes);
+        Totals { supersteps: own.supersteps, messages, bytes, ..reported }
+    }
+
+    /// The span so far, as the leader knows it between supersteps.
+    pub fn span_so_far(&mut self) -> f64 {
+        self.span.sparse += self.span.take_stretch();
+        self.span.sparse + self.span.folded
+    }
+
+    /// Starts supersteps until there is one that the leader takes part in.
+    fn start_supersteps(&mut self) -> Option<Start> {
+        loop {
+            let mut own = std::mem::take(&mut self.sparse.report);
+            self.sparse.enter(WorkerIndex::LEADER, &mut own);
+            self.sparse.report = own;
+            let waiting = self.sparse.accounts.iter().fold(0, |all, account| all | account.waiting);
+            if waiting == 0 {
+                // Packets come before their sender's report, so the leader's are all here.
+                self.deliver_packets(Timestamp { superstep: u64::MAX, ..self.sparse.now });
+                return None;
+            }
+            let stage = waiting.trailing_zeros() as u8;
+            self.sparse.now.superstep += 1;
+            self.counts().supersteps += 1;
+            let (time, mut leaders) = (self.sparse.now, None);
+            for worker in self.workers() {
+                let account = &mut self.sparse.accounts[worker];
+                if account.waiting & 1 << stage == 0 {
+                    continue;
+                }
+                account.waiting &= !(1 << stage);
+                let start = Start { time, stage, packets: account.packets };
+                if worker == WorkerIndex::LEADER {
+                    leaders = Some(start);
+                    continue;
+                }
+                self.sparse.reported.woken += u64::from(account.batch != time.batch);
+                account.batch = time.batch;
+                self.sparse.awaited += 1;
+                self.send_control(worker, Box::new(vec![start]));
+            }
+            if self.sparse.awaited > 0 {
+                self.worker().step();
+                // Up to here the leader was alone.
+                self.span.sparse += self.span.take_stretch();
+            }
+            if leaders.is_some() {
+                return leaders;
+            }
+            self.await_reports();
+        }
+    }
+
+    fn await_reports(&mut self) {
+        let awaited = std::mem::take(&mut self.sparse.awaited);
+        if awaited == 0 {
+            return;
+        }
+        // The leader's own packets must not wait for the slowest report.
+        self.worker().step();
+        self.wait_for(|mesh| (mesh.circuit.mailbox.control.len() == awaited).then_some(()));
+        let mut busiest = self.span.take_waited_stretch();
+        while let Some(packet) = self.circuit.mailbox.control.pop_front() {
+            let (from, mut report) = (packet.from, packet.open_one::<Report>());
+            self.sparse.enter(from, &mut report);
+            self.sparse.reported.messages += report.messages;
+            self.sparse.reported.bytes += report.bytes;
+            busiest = busiest.max(report.seconds);
+        }
+        self.span.sparse += busiest;
+    }
+
+    /// Moves the packets that were sent before a time to their inboxes, and returns the number of all that ever were.
+    fn deliver_packets(&mut self, time: Timestamp) -> u64 {
+        let arrived = &mut self.circuit.mailbox.messages;
+        for _ in 0..arrived.len() {
+            let stamped = arrived.pop_front().expect("it was counted");
+            if stamped.sent_in < time {
+                self.sparse.inboxes[stamped.channel as usize].extend(stamped.envelope.0);
+                self.sparse.delivered += 1;
+            } else {
+                arrived.push_back(stamped);
+            }
+        }
+        self.sparse.delivered
+    }
+
+    fn send_packet(&mut self, channel: usize, to: WorkerIndex, stages: Stages, batch: Box<dyn Batch>) {
+        let packet = self.pack(to, Tag::Messages, batch);
+        self.sparse.report.packets.push((to, stages));
+        self.circuit.mailbox.push(channel as u64, self.sparse.now, packet);
+    }
+
+    fn send_control(&mut self, to: WorkerIndex, batch: Box<dyn Batch>) {
+        let packet = Packet::new(self.me(), to, Tag::Messages, batch, self.wire);
+        self.circuit.mailbox.push(CONTROL, self.sparse.now, packet);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pregel::Wire;
+
+    const STOP: u8 = 0;
+    const RELAY: u8 = 1;
+    const LATER: u8 = 2;
+
+    /// A count goes to and fro between workers 1 and 2, while worker 3 has nothing to do.
+    #[test]
+    fn stages_run_in_order_and_only_where_there_is_work() {
+        let logs = timely::execute(timely::Config::process(4), |worker| {
+            let mesh = &mut Mesh::new(worker, Wire::Auto);
+            let (mut counts, mut notes) = (Channel::<u32>::new(mesh), Channel::<u32>::new(mesh));
+            if mesh.is_leader() {
+                mesh.begin_batch();
+                notes.push(WorkerIndex(1), 7);
+                notes.send(mesh, LATER);
+                counts.push(WorkerIndex(1), 2);
+                counts.send(mesh, RELAY);
+                assert_eq!(mesh.next_stage(), None);
+                let Totals { supersteps, messages, woken, .. } = mesh.totals();
+                assert_eq!((supersteps, messages, woken), (4, 4, 2));
+                mesh.schedule_everyone(STOP);
+            }
+            let mut log = Vec::new();
+            while let Some(stage @ (RELAY | LATER)) = mesh.next_stage() {
+                let received = if stage == RELAY { counts.receive(mesh) } else { notes.receive(mesh) };
+                if stage == RELAY && received[0] > 0 {
+                    counts.push(WorkerIndex(3 - mesh.me().0), received[0] - 1);
+                    counts.send(mesh, RELAY);
+                }
+                log.push((mesh.now().superstep, received[0]));
+            }
+            mesh.end_superstep();
+            log
+        });
+        let logs: Vec<_> = logs.unwrap().join().into_iter().map(Result::unwrap).collect();
+        assert_eq!(logs, [vec![], vec![(1, 2), (3, 0), (4, 7)], vec![(2, 1)], vec![]]);
+    }
+}

@@ -1,0 +1,278 @@
+//! One home's part of the spanning forest, and the floods that give a tree a new label.
+
+use std::cmp::Reverse;
+use std::collections::VecDeque;
+
+use tidegraph_engine::local::stable_hash;
+
+use super::{Components, Message};
+use crate::prelude::*;
+use crate::selection::{Tags, numbered_tag};
+
+/// The least level of a vertex that a flood hangs under another. Roots have 0, so there is always room above a root.
+const FIRST_LEVEL: u64 = 1 << 62;
+/// The level of a vertex that is in no tree.
+const NO_LEVEL: u64 = u64::MAX;
+
+#[derive(Clone)]
+pub(super) struct Member {
+    pub label: Vertex,
+    pub level: u64,
+    /// A root is its own parent, and a vertex that has lost its parent has none.
+    pub parent: Address,
+    is_present: bool,
+    /// Whether it has yet to offer its label to its neighbors.
+    is_waiting: bool,
+}
+
+/// A vertex's label, as it offers it to a neighbor that would become its child.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Offer {
+    pub to: Address,
+    from: Address,
+    label: Vertex,
+    level: u64,
+    /// Under a selection, the size of the label's component before the batch.
+    size: u32,
+}
+
+/// Which offers a vertex takes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Flood {
+    /// Those of a better label.
+    Join,
+    /// That of any other label, of which each component has only one going round.
+    Split,
+}
+
+pub(super) struct Forest {
+    pub members: Vec<Member>,
+    pub before: Journal<Option<Vertex>>,
+    tags: Tags,
+    /// The tags that this worker has made, and what makes the roots of this batch a new draw.
+    made_tags: u64,
+    batch: u64,
+    workers: usize,
+    /// Under a selection, the sizes of the components that new edges join. A label that is missing has lost already.
+    pub sizes: HashMap<Vertex, u32>,
+    /// The vertices that have yet to offer their label: those that have just got it, those of labels that wait their
+    /// turn, and those of the label that goes round. The best label goes first, so that few vertices take two.
+    arrived: Vec<Slot>,
+    seeds: Vec<Slot>,
+    queue: VecDeque<Slot>,
+}
+
+impl Forest {
+    pub fn new(mesh: &Mesh, tags: Tags) -> Self {
+        let (members, before, sizes, arrived, seeds, queue) = Default::default();
+        let workers = mesh.workers().len();
+        Self { members, before, tags, made_tags: 0, batch: 0, workers, sizes, arrived, seeds, queue }
+    }
+
+    pub fn grow(&mut self, slots: usize) {
+        let absent = Member {
+            label: 0.into(),
+            level: NO_LEVEL,
+            parent: Address::NONE,
+            is_present: false,
+            is_waiting: false,
+        };
+        self.members.resize(slots, absent);
+    }
+
+    /// Forgets the last batch, if this is another.
+    #[inline]
+    pub fn begin_batch(&mut self, turn: &Superstep<Components>) {
+        let batch = turn.mesh.now().batch;
+        if std::mem::replace(&mut self.batch, batch) != batch && !self.sizes.is_empty() {
+            self.sizes = HashMap::default();
+        }
+    }
+
+    #[inline]
+    pub fn label(&self, slot: Slot) -> Option<&Vertex> {
+        self.members[slot].is_present.then_some(&self.members[slot].label)
+    }
+
+    /// A component's root is its vertex with the least key.
+    #[inline]
+    pub fn key(&self, graph: &LiveGraph, slot: Slot) -> Vertex {
+        let name = &graph.names[slot];
+        if self.tags == Tags::Labels { name.clone() } else { stable_hash(self.batch, name).into() }
+    }
+
+    #[inline]
+    fn note(&mut self, turn: &Superstep<Components>, slot: Slot) {
+        if turn.keeps_changes || self.tags == Tags::Numbers {
+            let member = &self.members[slot];
+            self.before.note(slot, || member.is_present.then(|| member.label.clone()));
+        }
+    }
+
+    #[inline]
+    fn hang(
+        &mut self,
+        turn: &Superstep<Components>,
+        slot: Slot,
+        label: &Vertex,
+        parent: Address,
+        level: u64,
+    ) {
+        if self.label(slot) != Some(label) {
+            self.note(turn, slot);
+        }
+        self.members[slot] =
+            Member { label: label.clone(), level, parent, is_present: true, is_waiting: true };
+    }
+
+    /// Makes a vertex a component of its own.
+    pub fn add(&mut self, turn: &Superstep<Components>, slot: Slot) {
+        let label = match self.tags {
+            Tags::Labels => turn.graph.names[slot].clone(),
+            Tags::Numbers => {
+                self.made_tags += 1;
+                numbered_tag(self.workers, turn.mesh.me(), self.made_tags)
+            }
+        };
+        self.hang(turn, slot, &label, turn.graph.address(slot), 0);
+        self.members[slot].is_waiting = false;
+    }
+
+    pub fn remove(&mut self, turn: &Superstep<Components>, slot: Slot) {
+        self.note(turn, slot);
+        let member = &mut self.members[slot];
+        (member.is_present, member.parent) = (false, Address::NONE);
+    }
+
+    /// Gives a vertex a label of its own to flood its component with.
+    pub fn make_root(&mut self, turn: &Superstep<Components>, slot: Slot) {
+        self.add(turn, slot);
+        self.members[slot].is_waiting = true;
+        self.seeds.push(slot);
+    }
+
+    /// Takes all vertices out of their trees.
+    pub fn clear(&mut self, turn: &Superstep<Components>) {
+        self.begin_batch(turn);
+        (self.arrived, self.seeds, self.queue) = Default::default();
+        for slot in (0..self.members.len() as u32).map(Slot) {
+            self.members[slot].level = NO_LEVEL;
+            if self.members[slot].is_present && !turn.graph.marks[slot].is_present {
+                self.remove(turn, slot);
+            }
+        }
+    }
+
+    /// Puts a vertex on a path that a search has found. Levels only fall, so every vertex stays below its children
+    /// however the paths of a batch cross.
+    #[inline]
+    pub fn lower(&mut self, graph: &LiveGraph, vertex: Address, parent: Address, level: u64) {
+        let member = &mut self.members[graph.addressing.slot(vertex)];
+        if level < member.level || level == member.level && member.parent == Address::NONE {
+            (member.parent, member.level) = (parent, level);
+        }
+    }
+
+    #[inline]
+    fn size_of(&self, label: &Vertex) -> u32 {
+        if self.tags == Tags::Labels { 0 } else { self.sizes.get(label).copied().unwrap_or(0) }
+    }
+
+    #[inline]
+    pub fn offer_from(&self, graph: &LiveGraph, slot: Slot, to: Address) -> Offer {
+        let Member { label, level, .. } = &self.members[slot];
+        Offer {
+            to,
+            from: graph.address(slot),
+            label: label.clone(),
+            level: *level,
+            size: self.size_of(label),
+        }
+    }
+
+    /// Has a vertex take an offer if it should, and tells whether it did.
+    #[inline]
+    fn accept(&mut self, turn: &mut Superstep<Components>, flood: Flood, slot: Slot, offer: &Offer) -> bool {
+        let own = &self.members[slot];
+        let is_wanted = match flood {
+            Flood::Split => own.level == NO_LEVEL || own.label != offer.label,
+            Flood::Join => {
+                own.label != offer.label
+                    && (Reverse(offer.size), &offer.label) < (Reverse(self.size_of(&own.label)), &own.label)
+            }
+        };
+        if is_wanted {
+            // Siblings get different levels, so that one can take another for its parent.
+            let gap = turn.graph.tuning.level_gap;
+            let level = offer.level.max(FIRST_LEVEL) + gap + (scramble(0, offer.to.0.into()) & (gap - 1));
+            turn.is_stuck |= level > 3 * FIRST_LEVEL;
+            self.hang(turn, slot, &offer.label, offer.from, level);
+        }
+        is_wanted
+    }
+
+    #[inline]
+    pub fn take(&mut self, turn: &mut Superstep<Components>, flood: Flood, offer: Offer) {
+        let slot = turn.graph.addressing.slot(offer.to);
+        if self.accept(turn, flood, slot, &offer) {
+            self.arrived.push(slot);
+            if self.tags == Tags::Numbers && flood == Flood::Join {
+                self.sizes.insert(offer.label, offer.size);
+            }
+        }
+    }
+
+    /// Takes the offer along a new edge, or makes one in return.
+    #[inline]
+    pub fn compare(&mut self, turn: &mut Superstep<Components>, offer: Offer) {
+        let (slot, other) = (turn.graph.addressing.slot(offer.to), offer.from);
+        if self.members[slot].label == offer.label {
+            return;
+        }
+        let label = offer.label.clone();
+        self.take(turn, Flood::Join, offer);
+        if self.members[slot].label != label {
+            let back = self.offer_from(turn.graph, slot, other);
+            match turn.graph.local(other) {
+                Some(_) => self.take(turn, Flood::Join, back),
+                None => turn.send(other, Message::Offer(back)),
+            }
+        }
+    }
+
+    /// Has the vertices with new labels offer them, breadth first.
+    pub fn flood(&mut self, turn: &mut Superstep<Components>, flood: Flood) {
+        let graph = turn.graph;
+        let mut arrived = std::mem::take(&mut self.arrived);
+        if flood == Flood::Join {
+            let label = |&slot: &Slot| &self.members[slot].label;
+            arrived.sort_by_cached_key(|slot| (self.size_of(label(slot)), Reverse(label(slot).clone())));
+            self.seeds.append(&mut arrived);
+        }
+        self.queue.extend(arrived.drain(..));
+        self.arrived = arrived;
+        while !(self.queue.is_empty() && self.seeds.is_empty() || turn.is_full()) {
+            if let Some(&soon) = self.queue.get(4).or(self.seeds.iter().nth_back(2)) {
+                graph.lists.prefetch_start(graph.list(soon, Forward));
+            }
+            if let Some(&later) = self.queue.get(8).or(self.seeds.iter().nth_back(4)) {
+                graph.lists.prefetch_extent(graph.list(later, Forward));
+            }
+            let slot = self.queue.pop_front().or_else(|| self.seeds.pop()).expect("one of them has a vertex");
+            if !std::mem::take(&mut self.members[slot].is_waiting) {
+                continue;
+            }
+            let (mut offer, parent) =
+                (self.offer_from(graph, slot, Address::NONE), self.members[slot].parent);
+            turn.work += 8 + graph.degree(slot, Forward);
+            for to in graph.neighbors(slot, Forward).filter(|&to| to != parent) {
+                offer.to = to;
+                match graph.local(to) {
+                    Some(child) if self.accept(turn, flood, child, &offer) => self.queue.push_back(child),
+                    Some(_) => {}
+                    None => turn.send(to, Message::Offer(offer.clone())),
+                }
+            }
+        }
+    }
+}

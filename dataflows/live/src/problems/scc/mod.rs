@@ -1,0 +1,224 @@
+//! Strongly connected components, repaired round each change.
+//!
+//! The components are kept in a topological order. An edge that comes inside a component or along that order, or goes
+//! between two components, changes nothing. Otherwise searches from both ends take turns, so the work follows the smaller
+//! side: to [restore the order](merge) after a new edge, or to [peel off](split) what a lost one has cut.
+
+mod merge;
+mod split;
+
+use std::collections::VecDeque;
+
+use tidegraph_algorithms::scc::{Algorithm, Options};
+use tidegraph_differential::scc as differential;
+
+use self::merge::Merging;
+use crate::prelude::*;
+use crate::selection::Tags;
+
+/// Keeps the labels current: by the differential form if that is the algorithm, else by repairs.
+pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> Maintainer {
+    if options.algorithm == Algorithm::Differential {
+        return pure::maintainer(mesh, differential::live).showing(selection, Tags::Labels);
+    }
+    let components = Components { shows_numbers: selection != Selection::default(), ..Components::default() };
+    let labels = Labels { options: *options, components, ..Labels::default() };
+    labels.into_maintainer(None).showing(selection, Tags::Numbers)
+}
+
+const DIRECTIONS: [Direction; 2] = [Forward, Backward];
+/// The number of no component.
+const NONE: u32 = u32::MAX;
+/// The orders start out between this and twice this, which leaves room at both ends.
+const FIRST_ORDER: u64 = 1 << 62;
+
+#[derive(Clone, Copy)]
+struct Component {
+    /// Every edge between components leads to a higher order.
+    order: u64,
+    size: u32,
+    /// Its smallest vertex. Where numbers are shown, it is not kept.
+    least: Slot,
+}
+
+#[derive(Default)]
+struct Components {
+    /// Whether a row has the number of a vertex's component, and not its label.
+    shows_numbers: bool,
+    /// The number of each slot's component.
+    of: Vec<u32>,
+    all: Vec<Component>,
+    free: Vec<u32>,
+}
+
+impl Components {
+    #[inline]
+    fn row(&self, slot: Slot) -> Option<Row<Slot>> {
+        let least = self.all.get(self.of[slot] as usize)?.least;
+        Some(if self.shows_numbers { Row::Counted(slot, self.of[slot]) } else { Row::Pair([slot, least]) })
+    }
+
+    #[inline]
+    fn order(&self, number: u32) -> u64 {
+        self.all[number as usize].order
+    }
+
+    /// Makes a component that has no members yet.
+    fn open(&mut self, order: u64, least: Slot) -> u32 {
+        let (number, component) =
+            (self.free.pop().unwrap_or(self.all.len() as u32), Component { order, size: 0, least });
+        match self.all.get_mut(number as usize) {
+            Some(place) => *place = component,
+            None => self.all.push(component),
+        }
+        number
+    }
+
+    /// Moves a vertex to another component, or to none, and records its rows.
+    #[inline]
+    fn assign(&mut self, context: &mut Context, slot: Slot, number: u32) {
+        let (old, before) = (self.of[slot], self.row(slot));
+        if let Some(component) = self.all.get_mut(old as usize) {
+            component.size -= 1;
+            if component.size == 0 {
+                self.free.push(old);
+            }
+        }
+        self.of[slot] = number;
+        if let Some(component) = self.all.get_mut(number as usize) {
+            component.size += 1;
+        }
+        let after = self.row(slot);
+        if before != after {
+            context.rows.extend(before.map(|row| (row, -1)));
+            context.rows.extend(after.map(|row| (row, 1)));
+        }
+    }
+}
+
+/// So many orders strictly between two bounds, ascending. Without a bound, they go on from the other. Fails if there is
+/// no room, since solving afresh makes some.
+fn orders_between(
+    context: &Context,
+    low: Option<u64>,
+    high: Option<u64>,
+    count: usize,
+) -> Attempt<impl Iterator<Item = u64> + use<>> {
+    let width = context.graph.tuning.level_gap.saturating_mul(count as u64 + 1);
+    let low = low.unwrap_or_else(|| high.unwrap_or(FIRST_ORDER).saturating_sub(width));
+    let step = high.unwrap_or(low.saturating_add(width)).saturating_sub(low) / (count as u64 + 1);
+    if step == 0 { Err(OverBudget) } else { Ok((1..=count as u64).map(move |place| low + place * step)) }
+}
+
+#[derive(Default)]
+struct Labels {
+    options: Options,
+    components: Components,
+    searches: [Search; 2],
+    merging: Merging,
+}
+
+impl Labels {
+    /// Replaces the components, given each slot's among so many. They are numbered so that no edge leads to a higher one.
+    fn reset(&mut self, graph: &LiveGraph, found: &[u32], count: u32) {
+        let gap = (FIRST_ORDER / (u64::from(count) + 1)).min(graph.tuning.level_gap.saturating_pow(2));
+        let components = &mut self.components;
+        components.of.fill(NONE);
+        components.all.clear();
+        components.free.clear();
+        let mut numbers = vec![NONE; count as usize];
+        for slot in graph.slots_by_name() {
+            let number = &mut numbers[found[slot] as usize];
+            if *number == NONE {
+                *number = components.open(FIRST_ORDER + u64::from(count - found[slot]) * gap, slot);
+            }
+            components.of[slot] = *number;
+            components.all[*number as usize].size += 1;
+        }
+    }
+}
+
+/// Numbers the components with these labels so that no edge leads to a higher one. It holds only a few lists at a time.
+fn sort_topologically(context: &mut Context, labels: &[Slot]) -> Vec<u32> {
+    let mut edges_in = vec![0_u64; labels.len()];
+    context.all_edges(|[a, b], _| edges_in[labels[b]] += u64::from(labels[a] != labels[b]));
+    let slots = (0..labels.len() as u32).map(Slot);
+    let members = Csr::group(labels.len(), &Vec::from_iter(slots.clone()), |&slot| [(labels[slot].0, slot)]);
+    let mut queue: VecDeque<Slot> = slots.clone().filter(|&slot| edges_in[labels[slot]] == 0).collect();
+    let (mut numbers, mut left) = (vec![NONE; labels.len()], labels.len() as u32);
+    while let Some(slot) = queue.pop_front() {
+        // A component enters the queue after every one before it has left.
+        if numbers[labels[slot]] == NONE {
+            left -= 1;
+            numbers[labels[slot]] = left;
+        }
+        let nearby = slots.clone().skip(slot.0 as usize).take(256);
+        context.fetch_ahead(Forward, slot, queue.iter().copied().chain(nearby));
+        for next in context.neighbors(slot, Forward).filter(|&next| labels[next] != labels[slot]) {
+            edges_in[labels[next]] -= 1;
+            if edges_in[labels[next]] == 0 {
+                queue.extend(members.row(labels[next].0));
+            }
+        }
+    }
+    labels.iter().map(|&label| numbers[label]).collect()
+}
+
+impl Repair for Labels {
+    const COST: Cost = Cost { per_vertex: 12, per_edge: 2 };
+
+    fn grow(&mut self, slots: usize) {
+        self.components.of.resize(slots, NONE);
+    }
+
+    fn vertex_added(&mut self, context: &mut Context, slot: Slot) {
+        // Two components of one order leave no room for an edge between them, so each gets a random one.
+        let order = FIRST_ORDER + scramble(context.mesh.now().batch, slot.0.into()) % FIRST_ORDER;
+        let number = self.components.open(order, slot);
+        self.components.assign(context, slot, number);
+    }
+
+    fn vertex_removed(&mut self, context: &mut Context, slot: Slot) {
+        self.components.assign(context, slot, NONE);
+    }
+
+    fn repair(&mut self, context: &mut Context, change: EdgeChange) -> Attempt {
+        let [from, to] = change.ends.map(|end| self.components.of[end]);
+        match change.after {
+            None if from == to => self.split(context, change.ends),
+            Some(_) if from != to && self.components.order(from) >= self.components.order(to) => {
+                self.merge(context, change.ends)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn solve(&mut self, context: &mut Context, role: Role) {
+        let is_here = role == Role::Solve && !context.graph.is_spread();
+        if is_here {
+            let found = StrongComponents::new(context.graph);
+            self.reset(context.graph, &found.of, found.count);
+        }
+        let role = if is_here { Role::Help } else { role };
+        let Some((region, edges)) = Region::export(context, role) else { return };
+        let ids = edges.layout.ids();
+        let found = tidegraph_algorithms::scc::labels(context.mesh, edges, &self.options);
+        let found = region.bring_home(context.mesh, ids.zip(found), |row| row.0);
+        if role == Role::Solve {
+            let mut labels: Vec<Slot> = (0..context.graph.capacity() as u32).map(Slot).collect();
+            for (id, label) in found {
+                labels[region.slot(id)] = region.slot(label);
+            }
+            let numbers = sort_topologically(context, &labels);
+            self.reset(context.graph, &numbers, labels.len() as u32);
+        }
+    }
+
+    fn rows(&self, graph: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
+        rows.extend((0..graph.capacity() as u32).filter_map(|slot| self.components.row(Slot(slot))));
+    }
+
+    fn rows_of(&self, _: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
+        Vec::from_iter(self.components.row(slot))
+    }
+}

@@ -1,0 +1,49 @@
+//! What the vertices that a batch has changed were before it.
+
+use crate::prelude::*;
+
+/// Keeps the first value that is noted for each slot. A state that changes and changes back thus gives no row.
+pub(crate) struct Journal<T> {
+    before: Vec<(Slot, T)>,
+    /// A bit for each slot.
+    noted: Vec<u64>,
+}
+
+impl<T> Default for Journal<T> {
+    fn default() -> Self {
+        Self { before: Vec::new(), noted: Vec::new() }
+    }
+}
+
+impl<T> Journal<T> {
+    pub fn is_empty(&self) -> bool {
+        self.before.is_empty()
+    }
+
+    #[inline]
+    pub fn has(&self, slot: Slot) -> bool {
+        self.noted.get(slot.0 as usize / 64).is_some_and(|word| word >> (slot.0 % 64) & 1 == 1)
+    }
+
+    /// Notes what a slot has before a change.
+    #[inline]
+    pub fn note(&mut self, slot: Slot, before: impl FnOnce() -> T) {
+        if self.has(slot) {
+            return;
+        }
+        let word = slot.0 as usize / 64;
+        if word >= self.noted.len() {
+            self.noted.resize(word + 1, 0);
+        }
+        self.noted[word] |= 1 << (slot.0 % 64);
+        self.before.push((slot, before()));
+    }
+
+    /// Makes it empty, and returns what it had.
+    pub fn drain(&mut self) -> Vec<(Slot, T)> {
+        for (slot, _) in &self.before {
+            self.noted[slot.0 as usize / 64] = 0;
+        }
+        std::mem::take(&mut self.before)
+    }
+}
