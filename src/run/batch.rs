@@ -37,7 +37,7 @@ impl Stream<'_> {
         if !updates.is_empty() {
             self.session.begin_batch(mesh, updates.len() as u64);
             for (update, position) in updates.into_iter().zip(1..) {
-                self.session.push(update, position);
+                self.session.push(mesh, update, position);
             }
             mesh.schedule(Stage::Resolve);
             self.run_stages(mesh, self.batch, client)?;
@@ -60,7 +60,7 @@ impl Stream<'_> {
             if self.state.is_some() {
                 parsed.records.push(&update);
             }
-            self.session.push(update, lines.get(at).copied().unwrap_or(at as u64 + 1));
+            self.session.push(mesh, update, lines.get(at).copied().unwrap_or(at as u64 + 1));
         }
         let is_from_file = !(lines.is_empty() && pieces.is_empty());
         parsed.lines = lines;
@@ -174,7 +174,7 @@ impl Stream<'_> {
                 if keeps_lines {
                     parsed.lines.push(line);
                 }
-                self.session.push(update, line);
+                self.session.push(mesh, update, line);
             });
             if let Err(error) = read {
                 self.channels.failures.push(WorkerIndex::LEADER, (piece.first_line, error));

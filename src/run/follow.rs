@@ -97,7 +97,7 @@ impl Writing<'_> {
 
         let (started, columns) = (Instant::now(), stream.question.problem.columns.clone());
         // A footer or a part must be written in one go.
-        let rows = stream.session.rows_in_slices(mesh, 1)(mesh).unwrap_or_default();
+        let rows = stream.session.rows_in_slices(mesh, u64::MAX)(mesh).unwrap_or_default();
         let written = self.sink.write(mesh, &mut destination, &columns, Rows::Named(&rows)).and_then(|()| {
             self.note_guarded_names(destination.as_ref(), &mut stream.notes);
             self.sink.commit(mesh, destination)
@@ -164,7 +164,7 @@ impl Writing<'_> {
         let mut header = RowWriter::new(self.sink.format, &[&of_changes[..], columns].concat());
         header.header();
         let mut start = if destination.is_some() { header.bytes } else { Vec::new() };
-        let mut next_slice = stream.session.rows_in_slices(mesh, 8);
+        let mut next_slice = stream.session.rows_in_slices(mesh, 1 << 14);
         while let Some(rows) = next_slice(mesh) {
             let mut writer = RowWriter::new(self.sink.format, columns);
             writer.bytes = std::mem::take(&mut start);

@@ -21,7 +21,10 @@ fn lines_of_every_spelling_mean_the_same_in_pieces() {
             let add = |weight: f64| Update::AddEdge(a.into(), b.into(), weight);
             let (line, update) = match random.u16(..oddness) {
                 0 => (format!("# commit{line_end}{line_end}+ {a} {b}"), add(1.0)),
-                1 => (format!("+ \"x\ncommit\ny\" {b} 2"), Update::AddEdge("x\ncommit\ny".into(), b.into(), 2.0)),
+                1 => (
+                    format!("+ \"x\ncommit\ny\" {b} 2"),
+                    Update::AddEdge("x\ncommit\ny".into(), b.into(), 2.0),
+                ),
                 2 => (format!("+,{a},{b},{weight}.5"), add(weight + 0.5)),
                 3 => (format!("  +\t{a}\t{b}\t{weight}e1"), add(weight * 10.0)),
                 4 => (format!("+ 0{a} {b} 007"), Update::AddEdge(format!("0{a}").into(), b.into(), 7.0)),
@@ -40,7 +43,9 @@ fn lines_of_every_spelling_mean_the_same_in_pieces() {
     let graph = Graph::from_edges([("one", "two")]);
     for (threads, tuning) in [(1, Tuning::default()), (5, Tuning::default()), (3, SMALL)] {
         let start = |graph: Graph| graph.live_minimum_spanning_forest(msf::Algorithm::Auto).unwrap();
-        let mut read = start(graph.clone().on(Cluster::threads(threads)).tuned(tuning).updates_from(sandbox.path("u.txt")));
+        let mut read = start(
+            graph.clone().on(Cluster::threads(threads)).tuned(tuning).updates_from(sandbox.path("u.txt")),
+        );
         let mut given = start(graph.clone().on(Cluster::threads(1)));
         for batch in &batches {
             let changes = given.apply(batch.clone()).unwrap();
@@ -83,7 +88,8 @@ fn a_guess_in_another_workers_piece_is_told_once() {
 fn a_state_of_large_batches_resumes_on_other_workers() {
     let grown = graphs::shuffled(&graphs::roads(45, 1));
     let lines = |sign: &str, edges: &[graphs::Edge]| -> String {
-        edges.iter().map(|(a, b, weight)| format!("{sign} {a} {b} {weight}\n")).collect::<String>() + "commit\n"
+        edges.iter().map(|(a, b, weight)| format!("{sign} {a} {b} {weight}\n")).collect::<String>()
+            + "commit\n"
     };
     let sandbox = Sandbox::with_graph(as_text(&grown[..1200]))
         .with("u.txt", lines("+", &grown[1200..]) + &lines("-", &grown[..300]))
@@ -101,7 +107,8 @@ fn a_state_of_large_batches_resumes_on_other_workers() {
 
 #[test]
 fn an_update_wakes_only_the_workers_that_it_concerns() {
-    let toggles: String = (0..100).map(|at| format!("- {0} {1}\ncommit\n+ {0} {1}\ncommit\n", 60 * at, 60 * at + 1)).collect();
+    let toggles: String =
+        (0..100).map(|at| format!("- {0} {1}\ncommit\n+ {0} {1}\ncommit\n", 60 * at, 60 * at + 1)).collect();
     let triangles = (0..6000).map(|at| (at, at / 3 * 3 + (at + 1) % 3));
     let sandbox = Sandbox::with_graph(as_text(&graphs::unweighted(triangles))).with("u.txt", toggles);
     for command in ["cc", "color", "bridges"] {
@@ -121,8 +128,11 @@ fn an_update_wakes_only_the_workers_that_it_concerns() {
 
 #[test]
 fn what_a_batch_takes_back_reaches_no_repair() {
-    let lines: String = (1..40).map(|at| format!("- {0} {1}\n+ 0 {0}\n+ {0} {1} 1\n- 0 {0}\n", 100 * at, 100 * at + 1)).collect();
-    let sandbox = Sandbox::with_graph(as_text(&graphs::shuffled(&graphs::path(4000))) + &as_text(&graphs::path(4000)));
+    let lines: String = (1..40)
+        .map(|at| format!("- {0} {1}\n+ 0 {0}\n+ {0} {1} 1\n- 0 {0}\n", 100 * at, 100 * at + 1))
+        .collect();
+    let sandbox =
+        Sandbox::with_graph(as_text(&graphs::shuffled(&graphs::path(4000))) + &as_text(&graphs::path(4000)));
     let sandbox = sandbox.with("u.txt", lines);
     for command in ["cc", "bfs --source 0", "match", "color", "mis"] {
         let printed = sandbox.run(&format!("{command} g.txt --updates u.txt -w 5 --stats s.json")).rows();
@@ -133,7 +143,8 @@ fn what_a_batch_takes_back_reaches_no_repair() {
 
 #[test]
 fn a_graph_that_grows_from_one_vertex_comes_to_span_the_workers() {
-    let lines: String = (1..6000).map(|at| format!("+ {at} {}\n{}", at + 1, ["commit\n", ""][(at % 50).min(1)])).collect();
+    let lines: String =
+        (1..6000).map(|at| format!("+ {at} {}\n{}", at + 1, ["commit\n", ""][(at % 50).min(1)])).collect();
     let sandbox = Sandbox::with_graph("1 2\n").with("u.txt", lines + "commit\n+ 0 1\n");
     let rows = sandbox.run("cc g.txt --updates u.txt --final -w 4 --stats s.json").rows();
     assert!(rows == (0..=6000).map(|at| format!("{at}\t0\n")).collect::<String>());
@@ -157,10 +168,15 @@ fn each_shard_of_the_changes_is_a_stream_of_its_own() {
         let whole = replay(&sandbox.run(&format!("{command} g.txt --updates u.txt")).rows());
         let sharded = format!("{command} g.txt -n 3 -w 2 --spawn --shard-output");
         sandbox.run(&format!("{sharded} --updates u.txt -o good.tsv")).rows();
-        sandbox.run(&format!("{sharded} --updates bad.txt -o bad.tsv --state {state}")).fails(2, &["nonsense"]);
+        sandbox
+            .run(&format!("{sharded} --updates bad.txt -o bad.tsv --state {state}"))
+            .fails(2, &["nonsense"]);
         for name in ["good", "bad"] {
             let parts = [0, 1, 2].map(|part| replay(&sandbox.read(&format!("{name}.part-0000{part}.tsv"))));
-            assert!(parts.iter().all(|part| part.len() == whole.len() && !part[0].is_empty()), "{command} {name}");
+            assert!(
+                parts.iter().all(|part| part.len() == whole.len() && !part[0].is_empty()),
+                "{command} {name}"
+            );
             for (batch, rows) in whole.iter().enumerate() {
                 let held: Vec<&String> = parts.iter().flat_map(|part| &part[batch]).collect();
                 assert_eq!((held.len(), BTreeSet::from_iter(held)), (rows.len(), rows.iter().collect()));

@@ -10,11 +10,13 @@ use crate::sandbox::Sandbox;
 const SIZE: u64 = 6000;
 
 fn is_cheap(command: &str, edges: Vec<Edge>, batches: impl IntoIterator<Item = String>) {
-    let sandbox = Sandbox::new().with("u.txt", batches.into_iter().map(|batch| batch + "\ncommit\n").collect::<String>());
+    let sandbox = Sandbox::new()
+        .with("u.txt", batches.into_iter().map(|batch| batch + "\ncommit\n").collect::<String>());
     let graph = Graph::from_weighted_edges(edges).on(Cluster::threads(1)).verified();
     let graph = graph.tuned(Tuning { least_work: -10 * SIZE as i64, ..Tuning::default() });
     let question = Question::parse(command.split(' ')).unwrap();
-    let outcome = graph.updates_from(sandbox.path("u.txt")).write(&question, &Output::file(sandbox.path("o.txt")));
+    let outcome =
+        graph.updates_from(sandbox.path("u.txt")).write(&question, &Output::file(sandbox.path("o.txt")));
     assert_eq!(outcome.unwrap().stats.paths.unwrap().solved_afresh, 0, "{command}");
 }
 

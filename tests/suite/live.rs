@@ -117,7 +117,11 @@ fn small_thresholds_take_a_small_graph_down_every_path() {
             graph.write(&question, &Output::file(sandbox.path("o.txt"))).unwrap().stats.paths.unwrap()
         });
         let is_whole = ["scc", "bcc", "msf"].contains(&command);
-        assert_eq!([small.moved_vertices > 0, small.repair_messages == 0], [is_whole; 2], "{command}: {small:?}");
+        assert_eq!(
+            [small.moved_vertices > 0, small.repair_messages == 0],
+            [is_whole; 2],
+            "{command}: {small:?}"
+        );
         assert!(small.shared_batches > 0 && small.parsed_side_by_side > 0, "{command}: {small:?}");
         assert!(small.solved_afresh < 20, "{command}: {small:?}");
         assert!(small.solved_afresh < impatient.solved_afresh, "{command}: {small:?}");

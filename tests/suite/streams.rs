@@ -63,7 +63,11 @@ impl Stream {
     fn follow(&self, command: &str) -> Vec<BTreeSet<String>> {
         let mut printed = None;
         let is_whole = ["scc", "bcc", "bridges", "cut-vertices", "msf"].contains(&command);
-        let shared = ["shared_batches", "parsed_side_by_side", if is_whole { "moved_vertices" } else { "repair_messages" }];
+        let shared = [
+            "shared_batches",
+            "parsed_side_by_side",
+            if is_whole { "moved_vertices" } else { "repair_messages" },
+        ];
         let crowded = if is_whole { &["spread_workers", "fetch_rounds"][..] } else { &shared };
         for (workers, paths) in [
             ("-w 1", &["local_batches"][..]),

@@ -166,13 +166,13 @@ impl Context<'_> {
     }
 
     /// Gives an edge that is no loop a new state at those of its ends that are here, and returns the one that it had.
-    /// `is_bare` is told of an end whose list was empty or has become so.
+    /// `bare` gets an end whose list was empty or has become so.
     #[inline]
     pub fn set_link(
         &mut self,
         [a, b]: [Address; 2],
         link: Option<Link>,
-        mut is_bare: impl FnMut(Slot),
+        bare: &mut Vec<Slot>,
     ) -> Option<Link> {
         let mut before = None;
         for (near, direction, far) in [(a, Forward, b), (b, Backward, a)] {
@@ -190,7 +190,7 @@ impl Context<'_> {
                     graph.entries = graph.entries + graph.lists.len(list) as u64 - len as u64;
                 }
                 if len + graph.lists.len(list) == 1 {
-                    is_bare(slot);
+                    bare.push(slot);
                 }
             }
         }

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 use std::io::Write;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use timely::bytes::arc::Bytes;
 use timely::communication::{Bytesable, Pull, Push};
@@ -18,6 +18,9 @@ use super::{Data, Mesh, WorkerIndex};
 
 /// The channel of the packets that start and end supersteps, and of requests.
 pub(super) const CONTROL: u64 = u64::MAX;
+
+/// How long a worker with a core of its own waits without yielding it, which takes longer than a short superstep.
+const SPINNING: Duration = Duration::from_micros(15);
 
 /// A packet, with its channel and the superstep that sent it.
 pub(super) struct Stamped {
@@ -57,6 +60,7 @@ pub(super) struct Mailbox {
     handler: Option<RequestHandler>,
     /// The number of packets that have come.
     arrivals: u64,
+    spins: bool,
 }
 
 impl Mailbox {
@@ -64,7 +68,7 @@ impl Mailbox {
         // No dataflow has this address, so a packet ends the worker's sleep and runs no operator.
         let (pushers, puller) = worker.allocate(worker.new_identifier(), [usize::MAX].into());
         let (messages, control, responses) = Default::default();
-        Self { pushers, puller, messages, control, responses, handler: None, arrivals: 0 }
+        Self { pushers, puller, messages, control, responses, handler: None, arrivals: 0, spins: false }
     }
 
     /// Sends a packet. One to another process leaves when the worker next steps.
@@ -115,8 +119,21 @@ impl Mesh {
             if std::mem::replace(&mut arrivals, self.circuit.mailbox.arrivals) != arrivals {
                 since = None;
             }
-            self.step_or_park(*since.get_or_insert_with(Instant::now));
+            let since = *since.get_or_insert_with(Instant::now);
+            while self.circuit.mailbox.spins && since.elapsed() < SPINNING && !self.circuit.mailbox.collect()
+            {
+                std::hint::spin_loop();
+            }
+            if self.circuit.mailbox.arrivals == arrivals {
+                self.step_or_park(since);
+            }
         }
+    }
+
+    /// Has short waits spin, if all workers are threads of this process and each can have a core.
+    pub fn spin_if_cores_allow(&mut self, is_one_process: bool) {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        self.circuit.mailbox.spins = is_one_process && self.workers().len() <= cores;
     }
 
     /// Installs the handler of requests. It runs whenever this worker waits, at a barrier too.

@@ -325,7 +325,7 @@ impl Mesh {
         // The leader's own packets must not wait for the slowest report.
         self.worker().step();
         self.wait_for(|mesh| (mesh.circuit.mailbox.control.len() == awaited).then_some(()));
-        let mut busiest = self.span.take_waited_stretch();
+        let mut busiest = self.span.take_stretch();
         while let Some(packet) = self.circuit.mailbox.control.pop_front() {
             let (from, mut report) = (packet.from, packet.open_one::<Report>());
             self.sparse.enter(from, &mut report);

@@ -3,6 +3,8 @@
 //! An owner also gives its new names their slots. For that it has every w-th new slot of each home, and gets back the
 //! slots of its names that go. So a new vertex has its place without a word from its home.
 
+use crate::graph::flat_map::FlatMap;
+use crate::graph::in_rounds;
 use crate::prelude::*;
 
 const NOWHERE: Place = Place { home: WorkerIndex(u32::MAX), slot: NO_SLOT };
@@ -24,7 +26,7 @@ pub(crate) struct Directory {
     /// The integers below this were dense at the start. Their places are in `small`, by value.
     small_bound: u64,
     small: Vec<Place>,
-    integers: HashMap<u64, Place>,
+    integers: FlatMap<Place>,
     texts: HashMap<Vertex, Place>,
     leases: Vec<Lease>,
     names: u64,
@@ -33,8 +35,15 @@ pub(crate) struct Directory {
 }
 
 impl Directory {
-    /// Makes the directory from each home's names, by slot. Every worker calls this.
-    pub fn new(mesh: &mut Mesh, names: &[Vertex], division: Division, few: u64) -> Self {
+    /// Makes the directory from all workers' names, and the number of slots of each as a home. Every worker calls this.
+    pub fn new(
+        mesh: &mut Mesh,
+        names: &[Vertex],
+        place_of: impl Fn(usize) -> Place,
+        slots: usize,
+        division: Division,
+        few: u64,
+    ) -> Self {
         let (me, workers) = (mesh.me(), mesh.workers().len());
         let integers = names.iter().filter_map(Vertex::as_integer);
         let count = mesh.sum(integers.clone().count() as u64);
@@ -51,21 +60,26 @@ impl Directory {
             division,
             small_bound,
             small: vec![NOWHERE; (small_bound.div_ceil(BLOCK * workers as u64) * BLOCK) as usize],
-            integers: HashMap::with_capacity_and_hasher(sparse, Default::default()),
+            integers: FlatMap::new(sparse, NOWHERE),
             texts: HashMap::with_capacity_and_hasher(texts, Default::default()),
-            leases: mesh.all_gather(names.len() as u32).into_iter().map(lease).collect(),
+            leases: mesh.all_gather(slots as u32).into_iter().map(lease).collect(),
             names: 0,
             few: few / workers as u64,
         };
         let owners = Owners { workers, small_bound };
-        let entry = |(name, slot): (&Vertex, u32)| {
-            (owners.of(name), (name.clone(), Place { home: me, slot: Slot(slot) }))
-        };
-        mesh.scatter(names.iter().zip(0..).map(entry), |batch| {
-            for (name, place) in batch {
-                directory.enter(&name, place);
-            }
-        });
+        for part in in_rounds(mesh, names.len()) {
+            mesh.scatter(
+                part.map(|at| (owners.of(&names[at]), (names[at].clone(), place_of(at)))),
+                |batch| {
+                    for (at, (name, place)) in batch.iter().enumerate() {
+                        if let Some((later, _)) = batch.get(at + 12) {
+                            directory.prefetch(later);
+                        }
+                        directory.enter(name, *place);
+                    }
+                },
+            );
+        }
         directory
     }
 
@@ -95,20 +109,35 @@ impl Directory {
             Token::Integer(value) if value < self.small_bound => {
                 Some(self.small[self.index_of_small(value)]).filter(|&place| place != NOWHERE)
             }
-            Token::Integer(value) => self.integers.get(&value).copied(),
+            Token::Integer(value) => self.integers.get(value),
             Token::Text(_) => self.texts.get(name).copied(),
         }
     }
 
-    fn enter(&mut self, name: &Vertex, place: Place) {
-        match name.token() {
-            Token::Integer(value) if value < self.small_bound => {
-                let index = self.index_of_small(value);
-                self.small[index] = place;
-            }
-            Token::Integer(value) => drop(self.integers.insert(value, place)),
-            Token::Text(_) => drop(self.texts.insert(name.clone(), place)),
+    /// Hints that a name that this worker owns will be looked up soon.
+    #[inline]
+    pub fn prefetch(&self, name: &Vertex) {
+        match name.as_integer() {
+            Some(value) if value < self.small_bound => prefetch(&self.small, self.index_of_small(value)),
+            Some(value) => self.integers.prefetch(value),
+            None => {}
         }
+    }
+
+    fn set(&mut self, name: &Vertex, place: Option<Place>) {
+        match (name.token(), place) {
+            (Token::Integer(value), _) if value < self.small_bound => {
+                let index = self.index_of_small(value);
+                self.small[index] = place.unwrap_or(NOWHERE);
+            }
+            (Token::Integer(value), _) => drop(self.integers.update(value, |_| place)),
+            (Token::Text(_), Some(place)) => drop(self.texts.insert(name.clone(), place)),
+            (Token::Text(_), None) => drop(self.texts.remove(name)),
+        }
+    }
+
+    fn enter(&mut self, name: &Vertex, place: Place) {
+        self.set(name, Some(place));
         self.leases[place.home].names += 1;
         self.names += 1;
     }
@@ -145,14 +174,7 @@ impl Directory {
     /// Takes back the slot of a vertex that has gone or moved.
     pub fn retire(&mut self, name: &Vertex, place: Place) {
         if self.find(name) == Some(place) {
-            match name.token() {
-                Token::Integer(value) if value < self.small_bound => {
-                    let index = self.index_of_small(value);
-                    self.small[index] = NOWHERE;
-                }
-                Token::Integer(value) => drop(self.integers.remove(&value)),
-                Token::Text(_) => drop(self.texts.remove(name)),
-            }
+            self.set(name, None);
         }
         self.leases[place.home].free.push(place.slot);
         self.leases[place.home].names -= 1;

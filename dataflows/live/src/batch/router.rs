@@ -13,6 +13,10 @@ use crate::prelude::*;
 const UNSEEN: Place = Place { home: WorkerIndex(u32::MAX), slot: Slot(0) };
 const UNKNOWN: Place = Place { home: WorkerIndex(u32::MAX), slot: Slot(1) };
 
+/// The updates whose lookups overlap, and those that a worker reads before it passes them on.
+const RUN: usize = 32;
+const HELD: usize = 8 * RUN;
+
 /// An update on its way.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Routed {
@@ -41,6 +45,8 @@ pub(crate) struct Router {
     hashed_order: Option<u64>,
     /// The updates that this worker has read.
     own: Vec<Routed>,
+    /// Whether a step that is yet to be sent removes a vertex.
+    removes_vertex: bool,
     pub updates: Channel<Routed>,
     /// To homes: the names of their new slots, and their steps.
     pub names: Channel<Entry>,
@@ -62,6 +68,7 @@ impl Router {
             division,
             hashed_order,
             own: Vec::new(),
+            removes_vertex: false,
             updates: Channel::new(mesh),
             names: Channel::new(mesh),
             steps: Channel::new(mesh),
@@ -75,7 +82,7 @@ impl Router {
 
     /// Takes an update that this worker has read. It sets out with the next [`resolve`](Self::resolve).
     #[inline]
-    pub fn push(&mut self, update: Update, position: u64) {
+    pub fn push(&mut self, mesh: &mut Mesh, directory: &mut Directory, update: Update, position: u64) {
         let (action, mut names) = Action::split(update);
         if let Some(seed) = self.hashed_order {
             let [a, b] = names.each_ref().map(|name| (hashed_priority(seed, name), name));
@@ -84,12 +91,21 @@ impl Router {
             }
         }
         self.own.push(Routed::new(action, names, position));
+        // They go on while they are in the cache.
+        if self.own.len() == HELD {
+            self.refresh(mesh, directory);
+            self.pass_on(directory);
+        }
     }
 
     /// Takes back the slots that earlier batches have freed. This comes before any lookup.
     pub fn refresh(&mut self, mesh: &mut Mesh, directory: &mut Directory) {
-        for (name, place) in self.retired.receive(mesh) {
-            directory.retire(&name, place);
+        let retired = self.retired.receive(mesh);
+        for (at, (name, place)) in retired.iter().enumerate() {
+            if let Some((later, _)) = retired.get(at + 12) {
+                directory.prefetch(later);
+            }
+            directory.retire(name, *place);
         }
     }
 
@@ -100,39 +116,57 @@ impl Router {
             let place = directory.settle(&name, home);
             self.names.push(home, (name, place));
         }
-        let mut updates = std::mem::take(&mut self.own);
-        let mut arrived = self.updates.receive(mesh);
-        let mut removes_vertex = false;
-        for updates in [&mut updates, &mut arrived] {
-            // The lookups have a loop of their own, in which their cache misses overlap.
-            for Routed { names, places, .. } in updates.iter_mut() {
-                for (name, place) in names.iter().zip(places) {
-                    if *place == UNSEEN && directory.owns(name) {
-                        *place = directory.find(name).unwrap_or(UNKNOWN);
-                    }
-                }
-            }
-            for mut update in updates.drain(..) {
-                match self.next_owner(directory, &mut update) {
-                    Some(owner) => self.updates.push(owner, update),
-                    None => {
-                        removes_vertex |= update.action == Action::RemoveVertex;
-                        self.dispatch(update);
-                    }
-                }
-            }
+        let arrived = self.updates.receive(mesh);
+        if self.own.is_empty() && !arrived.is_empty() {
+            self.own = arrived;
+        } else {
+            self.own.extend(arrived);
         }
-        updates.shrink_to(1 << 14);
-        self.own = updates;
+        self.pass_on(directory);
 
         let has_remote_edges = self.division != Division::ByComponent && mesh.workers().len() > 1;
         self.updates.send(mesh, Stage::Resolve);
         self.names.send(mesh, Stage::Apply);
-        self.steps.send(mesh, if removes_vertex && has_remote_edges { Stage::Expand } else { Stage::Apply });
+        self.steps.send(
+            mesh,
+            if std::mem::take(&mut self.removes_vertex) && has_remote_edges {
+                Stage::Expand
+            } else {
+                Stage::Apply
+            },
+        );
         self.absent.send_quietly(mesh);
         if !self.held.is_empty() {
             mesh.schedule(Stage::Retry);
         }
+    }
+
+    fn pass_on(&mut self, directory: &mut Directory) {
+        let mut updates = std::mem::take(&mut self.own);
+        for run in updates.chunks_mut(RUN) {
+            let mut is_own = [[false; 2]; RUN];
+            for (Routed { names, places, .. }, is_own) in run.iter().zip(&mut is_own) {
+                for end in (0..2).filter(|&end| places[end].home == UNSEEN.home) {
+                    is_own[end] = directory.owns(&names[end]);
+                    if is_own[end] {
+                        directory.prefetch(&names[end]);
+                    }
+                }
+            }
+            for (Routed { names, places, .. }, is_own) in run.iter_mut().zip(is_own) {
+                for end in (0..2).filter(|&end| is_own[end]) {
+                    places[end] = directory.find(&names[end]).unwrap_or(UNKNOWN);
+                }
+            }
+        }
+        for mut update in updates.drain(..) {
+            match self.next_owner(directory, &mut update) {
+                Some(owner) => self.updates.push(owner, update),
+                None => self.dispatch(update),
+            }
+        }
+        updates.shrink_to(HELD);
+        self.own = updates;
     }
 
     /// Places the new names that this worker owns, once both ends have been looked up. Returns the owner that the
@@ -165,6 +199,7 @@ impl Router {
         let Routed { places: places @ [a, b], action, position, .. } = update;
         if a.home == b.home || self.division != Division::ByComponent {
             let step = Step { action, ends: places.map(|place| self.addressing.of(place)), position };
+            self.removes_vertex |= action == Action::RemoveVertex;
             self.steps.push(a.home, step);
             if b.home != a.home {
                 self.steps.push(b.home, step);

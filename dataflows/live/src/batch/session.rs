@@ -78,6 +78,7 @@ impl Session {
     /// Finds the first result. Every worker calls this with its share of the graph.
     pub fn start(mesh: &mut Mesh, start: Start, mut rules: Rules, maintainer: NewMaintainer) -> Self {
         let Maintainer { rows: maintainer, division, hashed_order, selection } = maintainer(mesh);
+        mesh.spin_if_cores_allow(start.shares_memory);
         rules.directed |= hashed_order.is_some();
         let (graph, directory) =
             mesh.task("find homes", |mesh| build::graph(mesh, start, rules, division, hashed_order));
@@ -145,8 +146,8 @@ impl Session {
     /// Takes an update that this worker has read. The updates of a batch apply in the order of their positions, which
     /// count from 1.
     #[inline]
-    pub fn push(&mut self, update: Update, position: u64) {
-        self.router.push(update, position);
+    pub fn push(&mut self, mesh: &mut Mesh, update: Update, position: u64) {
+        self.router.push(mesh, &mut self.home.directory, update, position);
     }
 
     /// Starts a search for the rows that begin with a vertex. They come as rows that are added. Only the leader calls
@@ -298,11 +299,12 @@ impl Session {
         rows.into()
     }
 
-    /// Yields this worker's share of each of so many slices of the sorted rows. All at once would take more memory than
-    /// a sparse graph does. They go where changes do, or else in ranges.
-    pub fn rows_in_slices(&self, mesh: &mut Mesh, slices: usize) -> Parts<'_, Table<Vertex>> {
+    /// Yields this worker's share of each slice of the sorted rows, which has those of about so many vertices from one
+    /// home. All at once would take more memory than a sparse graph does. They go where changes do, or else in ranges.
+    pub fn rows_in_slices(&self, mesh: &mut Mesh, vertices: u64) -> Parts<'_, Table<Vertex>> {
         mesh.unmetered();
         let graph = &self.home.graph;
+        let slices = mesh.all_reduce(graph.vertices, Ord::max).div_ceil(vertices).clamp(1, 1024) as usize;
         let stride = mesh.sum(graph.vertices) as usize / (64 * slices) + 1;
         let sample: Vec<Vertex> =
             graph.slots().step_by(stride).map(|slot| graph.names[slot].clone()).collect();

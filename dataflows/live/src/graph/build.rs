@@ -1,17 +1,17 @@
 //! Takes each vertex of a loaded graph to its home, ready for updates.
 
+use std::ops::Range;
+
 use tidegraph_differential::coloring::hashed_priority;
 
 use crate::batch::directory::Directory;
 use crate::graph::parallel::Parallels;
-use crate::graph::placement;
 use crate::graph::remote::{self, Striping};
+use crate::graph::{in_rounds, placement};
 use crate::prelude::*;
 
 /// What a home needs for an edge at the worst moment, with a weight and room to grow.
 const BYTES_PER_EDGE: u64 = 64;
-/// The lines that a worker sends in one superstep. A home that gets them from all workers thus holds few in flight.
-const LINES_AT_A_TIME: usize = 1 << 16;
 /// What it costs to wait for a thread and for a process, in edge visits.
 const ROUND_TRIPS: [usize; 2] = [1000, 10_000];
 
@@ -83,30 +83,38 @@ pub(crate) fn graph(
         );
     }
     let layout = edges.layout;
-    let numbering = match placement::homes(mesh, &edges, division, few) {
+    let (numbering, numbers) = match placement::homes(mesh, &edges, division, few) {
+        Some(homes) => number_by_home(mesh, &homes),
         None => {
             let starts = mesh.workers().map(|worker| layout.range_of(worker).start);
-            ByHome { starts: starts.chain([layout.vertices()]).collect() }
-        }
-        Some(homes) => {
-            let (numbering, numbers) = number_by_home(mesh, &homes);
-            rewrite_ends(mesh, &mut edges, &numbers, |_, numbers| numbers);
-            declared = look_up(mesh, layout, &declared, &numbers);
-            let mut outgoing = vec![Vec::new(); mesh.workers().len()];
-            for (name, home) in names.into_iter().zip(homes) {
-                outgoing[home].push(name);
-            }
-            names = concatenate(mesh.exchange(outgoing));
-            numbering
+            (ByHome { starts: starts.chain([layout.vertices()]).collect() }, None)
         }
     };
+    let place_of = |at: usize| {
+        numbering.place(numbers.as_ref().map_or(layout.id(Slot(at as u32)), |numbers| numbers[at]))
+    };
+    let slots = numbering.slots_of(mesh.me());
+    let directory = Directory::new(mesh, &names, place_of, slots, division, few);
+    if let Some(numbers) = &numbers {
+        rewrite_ends(mesh, &mut edges, numbers, |_, numbers| numbers);
+        declared = look_up(mesh, layout, &declared, numbers);
+        let loaded = std::mem::replace(&mut names, vec![0.into(); slots]);
+        for part in in_rounds(mesh, loaded.len()) {
+            let addressed = part.map(|at| (place_of(at).home, (place_of(at).slot, loaded[at].clone())));
+            mesh.scatter(addressed, |batch| {
+                for (slot, name) in batch {
+                    names[slot] = name;
+                }
+            });
+        }
+    }
+    drop(numbers);
 
     let addressing = Addressing::new(mesh, division);
     assert!(names.len() <= addressing.most_slots(), "at most 4 billion vertices");
     let lines = Lines { edges, numbering, rules, addressing };
     let (marks, parallels) = (lines.marks(mesh, declared), lines.parallels(mesh));
     let (lists, is_spread) = lines.into_lists(mesh, room, tuning.longest_scan);
-    let directory = Directory::new(mesh, &names, division, few);
     let active = (0..lists.count()).filter(|&list| rules.active_twin(list).is_none());
     let graph = LiveGraph {
         entries: active.map(|list| lists.len(list) as u64).sum(),
@@ -142,7 +150,7 @@ fn rewrite_ends<T: Data + Copy>(
 }
 
 /// The numbering, and the number of each of this worker's slots. A home's slots start out in vertex order.
-fn number_by_home(mesh: &mut Mesh, homes: &[WorkerIndex]) -> (ByHome, Vec<VertexId>) {
+fn number_by_home(mesh: &mut Mesh, homes: &[WorkerIndex]) -> (ByHome, Option<Vec<VertexId>>) {
     let mut own = vec![0_u32; mesh.workers().len()];
     for &home in homes {
         own[home] += 1;
@@ -158,7 +166,7 @@ fn number_by_home(mesh: &mut Mesh, homes: &[WorkerIndex]) -> (ByHome, Vec<Vertex
         next[home] += 1;
         VertexId(next[home] - 1)
     };
-    (ByHome { starts }, homes.iter().map(number).collect())
+    (ByHome { starts }, Some(homes.iter().map(number).collect()))
 }
 
 impl Lines {
@@ -249,17 +257,16 @@ impl Lines {
         holder: &impl Fn(Place) -> Option<Place>,
     ) -> Lists {
         let rules = self.rules;
-        let rounds = mesh.all_reduce(self.edges.ends.len().div_ceil(LINES_AT_A_TIME), Ord::max);
+        let rounds = in_rounds(mesh, self.edges.ends.len());
         let mut parts = Vec::new();
         for &kind in rules.kinds() {
             for direction in [Forward, Backward] {
-                parts.extend((0..rounds).map(|round| (kind, direction, round * LINES_AT_A_TIME)));
+                parts.extend(rounds.clone().map(|lines| (kind, direction, lines)));
             }
         }
         // Each entry as its holder, its slot there and its neighbor, and its line.
-        let entries = |(kind, direction, first): (Kind, Direction, usize)| {
-            let lines = first..self.edges.ends.len().min(first + LINES_AT_A_TIME);
-            lines.filter_map(move |line| {
+        let entries = |&(kind, direction, ref lines): &(Kind, Direction, Range<usize>)| {
+            lines.clone().filter_map(move |line| {
                 let [a, b] = self.edges.ends[line];
                 let [near, far] = if direction == Forward { [a, b] } else { [b, a] };
                 let place =
@@ -270,7 +277,7 @@ impl Lines {
         };
 
         let mut lengths = vec![0; slots * rules.lists_per_slot()];
-        for &part @ (kind, direction, _) in &parts {
+        for part @ &(kind, direction, _) in &parts {
             mesh.scatter(entries(part).map(|(to, [slot, _], _)| (to, slot.0)), |batch| {
                 for slot in batch {
                     lengths[rules.list(Slot(slot), direction, kind)] += 1;
@@ -279,7 +286,7 @@ impl Lines {
         }
         let mut lists = Lists::new(rules.weights, longest_scan).with_lengths(&lengths);
         drop(lengths);
-        for &part @ (kind, direction, _) in &parts {
+        for part @ &(kind, direction, _) in &parts {
             let list = |slot: VertexId| rules.list(Slot(slot.0), direction, kind);
             if rules.weights.is_some() {
                 let weighted = entries(part).map(|(to, entry, line)| (to, (entry, self.weight(line))));

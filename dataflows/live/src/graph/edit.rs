@@ -123,7 +123,7 @@ pub(crate) fn apply(context: &mut Context, steps: &[Step], delta: &mut Delta) {
     }
     let mut editor = Editor { context, delta };
     for (at, step) in steps.iter().enumerate() {
-        editor.prefetch(steps.get(at + 12), steps.get(at + 6));
+        editor.prefetch(steps.get(at + 16), steps.get(at + 8));
         let is_absent = !editor.take(step);
         if is_absent
             && step.position != BEFORE_THE_BATCH
@@ -137,6 +137,11 @@ pub(crate) fn apply(context: &mut Context, steps: &[Step], delta: &mut Delta) {
     delta.vacant.sort_unstable();
     delta.vacant.dedup();
     let graph = &mut *context.graph;
+    // A loop without branches, in which the cache misses overlap.
+    for &slot in delta.vacant.iter().take(1 << 12) {
+        prefetch(&graph.marks, slot.0 as usize);
+        graph.lists.prefetch_extent(graph.list(slot, Forward));
+    }
     delta.vacant.retain(|&slot| {
         let exists = graph.exists(slot);
         match (std::mem::replace(&mut graph.marks[slot].is_present, exists), exists) {
@@ -274,8 +279,7 @@ impl Editor<'_, '_> {
             let own_loop = &mut self.marks(ends[0]).own_loop;
             return std::mem::replace(own_loop, link.map(|link| link.kind)).is_some();
         }
-        let vacant = &mut self.delta.vacant;
-        let old = self.context.set_link(ends, link, |slot| vacant.push(slot));
+        let old = self.context.set_link(ends, link, &mut self.delta.vacant);
         let active =
             |link: Option<Link>| link.filter(|link| link.kind == Kind::Active).map(|link| link.weight);
         if active(old) != active(link) {

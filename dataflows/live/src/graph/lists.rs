@@ -182,6 +182,7 @@ impl Lists {
         let extent = self.extents[list];
         let at = extent.start + if self.is_hashed(extent) { extent.first_probe(other) } else { 0 };
         prefetch(&self.others, at);
+        prefetch(&self.others, at + (extent.len as usize).min(12));
         if let Some(weights) = &self.weights {
             prefetch(weights, at);
         }
@@ -190,6 +191,9 @@ impl Lists {
     #[inline]
     pub fn prefetch_start(&self, list: usize) {
         prefetch(&self.others, self.extents[list].start);
+        if let Some(weights) = &self.weights {
+            prefetch(weights, self.extents[list].start);
+        }
     }
 
     /// The position of an entry, or else the one that it would take if the list has room.

@@ -4,6 +4,7 @@ pub(crate) mod address;
 pub(crate) mod build;
 pub(crate) mod describe;
 pub(crate) mod edit;
+pub(crate) mod flat_map;
 pub(crate) mod lists;
 pub(crate) mod parallel;
 pub(crate) mod placement;
@@ -16,6 +17,14 @@ use tidegraph_engine::local::Adjacency;
 
 use crate::graph::parallel::Parallels;
 use crate::prelude::*;
+
+/// Cuts this worker's items into as many parts as any worker's take, for a superstep each. A worker that gets items from
+/// all then holds few in flight. Takes one superstep.
+pub(crate) fn in_rounds(mesh: &mut Mesh, items: usize) -> impl Iterator<Item = Range<usize>> + Clone + use<> {
+    const AT_A_TIME: usize = 1 << 16;
+    let rounds = mesh.all_reduce(items.div_ceil(AT_A_TIME), Ord::max);
+    (0..rounds).map(move |round| round * AT_A_TIME..items.min((round + 1) * AT_A_TIME))
+}
 
 /// An active edge that has come, gone or got another weight. Weights that are not kept are 1.
 #[derive(Clone, Copy)]
@@ -128,6 +137,27 @@ impl LiveGraph {
         let own = self.address(slot);
         let links = self.lists.links(self.rules.list(slot, Forward, kind));
         links.filter(move |&(other, _)| self.rules.directed || own < other)
+    }
+
+    /// Prefetches in three stages for a stack of vertices whose neighbors' states will be read: the extent of a list,
+    /// its first entries, and the first few states.
+    #[inline]
+    pub fn prefetch_stack<T, S>(&self, stack: &[T], slot: impl Fn(&T) -> Slot, states: &[S]) {
+        let list = |depth: usize| stack.iter().nth_back(depth).map(|item| self.list(slot(item), Forward));
+        if let Some(later) = stack.iter().nth_back(9).map(&slot) {
+            self.lists.prefetch_extent(self.list(later, Forward));
+            prefetch(states, later.0 as usize);
+            prefetch(&self.names, later.0 as usize);
+        }
+        if let Some(list) = list(6) {
+            self.lists.prefetch_start(list);
+        }
+        for neighbor in list(3).into_iter().flat_map(|list| self.lists.others(list).take(4)) {
+            if let Some(far) = self.local(neighbor) {
+                prefetch(states, far.0 as usize);
+                self.lists.prefetch_extent(self.list(far, Forward));
+            }
+        }
     }
 
     /// The two slots in vertex order.

@@ -8,6 +8,8 @@ use crate::prelude::*;
 
 /// The clusters that a worker gets at least, so that dealing them out at random is about even.
 const CLUSTERS_PER_WORKER: usize = 256;
+/// The same for whole components, which are worth some unevenness.
+const COMPONENTS_PER_WORKER: usize = 12;
 /// The inverse of the share of the edges that may stay between clusters.
 const FEW_CUT: u64 = 4096;
 
@@ -48,12 +50,12 @@ pub(super) fn homes(
 /// small cuts is at once.
 fn clusters(mesh: &mut Mesh, graph: &EdgeList, components: Vec<VertexId>) -> Vec<VertexId> {
     let layout = graph.layout;
-    let most = (layout.vertices() as usize / (CLUSTERS_PER_WORKER * mesh.workers().len())).max(8) as u32;
-    let is_small = |mesh: &mut Mesh, labels: &[VertexId]| -> Vec<bool> {
+    let is_small = |mesh: &mut Mesh, labels: &[VertexId], per_worker: usize| -> Vec<bool> {
+        let most = (layout.vertices() as usize / (per_worker * mesh.workers().len())).max(8) as u32;
         let sizes = sizes(mesh, layout, labels);
         look_up(mesh, layout, labels, &sizes).into_iter().map(|size| size <= most).collect()
     };
-    let is_whole = is_small(mesh, &components);
+    let is_whole = is_small(mesh, &components, COMPONENTS_PER_WORKER);
     let cut_vertices = mesh.sum(is_whole.iter().filter(|&&is_whole| !is_whole).count() as u64);
     // So few vertices cannot make a worker's share much larger.
     if 16 * cut_vertices * mesh.workers().len() as u64 <= u64::from(layout.vertices()) {
@@ -72,7 +74,7 @@ fn clusters(mesh: &mut Mesh, graph: &EdgeList, components: Vec<VertexId>) -> Vec
         let labels = components::labels_of(mesh, layout, picked.map(<[VertexId; 2]>::from));
         merged = look_up(mesh, layout, &merged, &labels);
         let mut is_growing = false;
-        for (slot, is_small) in is_small(mesh, &merged).into_iter().enumerate() {
+        for (slot, is_small) in is_small(mesh, &merged, CLUSTERS_PER_WORKER).into_iter().enumerate() {
             if is_small {
                 kept[slot] = merged[slot];
                 is_growing |= !is_whole[slot];

@@ -10,13 +10,13 @@
 //! An independent set is the vertices of color 0, and for it all other colors are one.
 
 use std::collections::BinaryHeap;
-use std::collections::hash_map::Entry;
 
 use tidegraph_algorithms::coloring::{Algorithm, Options};
 pub use tidegraph_differential::coloring::Shown;
 use tidegraph_differential::coloring::{self as differential, hashed_priority};
 
 use crate::graph::edit::Delta;
+use crate::graph::flat_map::FlatMap;
 use crate::prelude::*;
 
 /// Keeps the rows current: by the differential form if that is the algorithm, else by repairs. Both are greedy
@@ -27,7 +27,8 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options, shown: Shown) -> Maintaine
         return pure::maintainer(mesh, move |mesh| differential::live(mesh, seed, shown));
     }
     let last = if shown == Shown::IndependentSet { 1 } else { NO_COLOR };
-    let (states, high_counts, stale, ready, notices, before) = Default::default();
+    let (states, stale, ready, notices, before) = Default::default();
+    let high_counts = FlatMap::new(0, 0);
     let colors = Colors { seed, shown, last, states, high_counts, stale, ready, notices, before };
     Maintainer { hashed_order: Some(seed), ..colors.into_maintainer(mesh) }
 }
@@ -35,6 +36,8 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options, shown: Shown) -> Maintaine
 const NO_COLOR: u32 = u32::MAX;
 /// The colors that are counted in a vertex's own state.
 const LOW_COLORS: usize = 4;
+/// The notices whose cache misses overlap.
+const AHEAD: usize = 10;
 
 #[derive(Clone, Copy)]
 struct State {
@@ -60,7 +63,7 @@ struct Colors {
     last: u32,
     states: Vec<State>,
     /// The counts of the other colors, where they are not zero.
-    high_counts: HashMap<(Slot, u32), u32>,
+    high_counts: FlatMap<u32>,
     /// The vertices whose color may be wrong, the earliest first. So each is colored once for all that reaches it here.
     stale: BinaryHeap<(u32, Slot)>,
     /// The vertices without a color that have heard from all their earlier neighbors.
@@ -68,6 +71,11 @@ struct Colors {
     /// The notices for this worker's own vertices.
     notices: Vec<Notice>,
     before: Journal<u32>,
+}
+
+#[inline]
+fn count_key(slot: Slot, color: u32) -> u64 {
+    u64::from(slot.0) << 32 | u64::from(color)
 }
 
 impl Colors {
@@ -95,9 +103,17 @@ impl Colors {
             *count = count.wrapping_add_signed(change);
             return *count;
         }
-        match self.high_counts.entry((slot, color)) {
-            Entry::Occupied(count) if *count.get() == 1 && change < 0 => count.remove() - 1,
-            entry => *entry.and_modify(|count| *count = count.wrapping_add_signed(change)).or_insert(1),
+        let changed = |count: Option<u32>| {
+            Some(count.unwrap_or(0).wrapping_add_signed(change)).filter(|&count| count > 0)
+        };
+        self.high_counts.update(count_key(slot, color), changed).unwrap_or(0)
+    }
+
+    #[inline]
+    fn prefetch(&self, slot: Slot, colors: [u32; 2]) {
+        prefetch(&self.states, slot.0 as usize);
+        for color in colors.into_iter().filter(|color| (LOW_COLORS as u32..self.last).contains(color)) {
+            self.high_counts.prefetch(count_key(slot, color));
         }
     }
 
@@ -105,8 +121,9 @@ impl Colors {
         let mut notices = std::mem::take(&mut self.notices);
         let slot_of = |notice: &Notice| turn.graph.addressing.slot(Address(notice[0]));
         for (at, notice @ &[_, old, new]) in notices.iter().enumerate() {
-            if let Some(later) = notices.get(at + 8) {
-                prefetch(&self.states, slot_of(later).0 as usize);
+            // The first few are asked for together, and the later ones each in its turn.
+            for later in notices.iter().take(at + AHEAD).skip(if at == 0 { 0 } else { at + AHEAD - 1 }) {
+                self.prefetch(slot_of(later), [later[1], later[2]]);
             }
             let slot = slot_of(notice);
             let is_freed = old < self.last && self.count(slot, old, -1) == 0;
@@ -124,6 +141,7 @@ impl Colors {
                 && (is_freed && old < state.color || is_taken && new == state.color)
             {
                 self.stale.push((state.priority, slot));
+                turn.graph.lists.prefetch_extent(turn.graph.list(slot, Forward));
             }
         }
         turn.work += 2 * notices.len();
@@ -136,7 +154,7 @@ impl Colors {
         let state = &mut self.states[slot];
         let is_taken = |color: u32| match state.counts.get(color as usize) {
             Some(&count) => count > 0,
-            None => self.high_counts.contains_key(&(slot, color)),
+            None => self.high_counts.get(count_key(slot, color)).is_some(),
         };
         let new = (state.first_free..self.last).find(|&color| !is_taken(color)).unwrap_or(self.last);
         turn.work += 4 + (new - state.first_free) as usize;
@@ -153,8 +171,17 @@ impl Colors {
 
     fn settle(&mut self, turn: &mut Superstep<Self>) {
         self.take_notices(turn);
+        // Workers that send little in a superstep go down the order side by side. One that ran ahead would color a hub
+        // again for each change that reaches it late, and tell all its neighbors each time.
+        let most_sent = turn.sent() + 2 * turn.graph.round_trip;
         while !(self.ready.is_empty() && self.stale.is_empty() || turn.is_full()) {
+            if self.ready.is_empty() && turn.sent() > most_sent {
+                return turn.schedule(());
+            }
             let next = self.ready.pop().or_else(|| Some(self.stale.pop()?.1));
+            if let Some(&(_, soon)) = self.stale.peek() {
+                turn.graph.lists.prefetch_start(turn.graph.list(soon, Forward));
+            }
             self.recolor(turn, next.expect("one of them has a vertex"));
         }
     }
@@ -185,7 +212,10 @@ impl VertexRepair for Colors {
             self.states[slot] = State { priority: self.priority(graph, slot), ..ABSENT };
             self.set(turn, slot, 0);
         }
-        for &EdgeChange { ends: [earlier, later], after, .. } in &delta.edges {
+        for (at, &EdgeChange { ends: [earlier, later], after, .. }) in delta.edges.iter().enumerate() {
+            if let Some(slot) = delta.edges.get(at + AHEAD).and_then(|change| graph.local(change.ends[0])) {
+                prefetch(&self.states, slot.0 as usize);
+            }
             let Some(slot) = graph.local(earlier) else { continue };
             match self.states[slot].color {
                 color if color == self.last => {}
@@ -224,7 +254,7 @@ impl VertexRepair for Colors {
     }
 
     fn collect(&mut self, context: &mut Context) {
-        for (slot, old) in self.before.drain() {
+        for (slot, old) in self.before.drain_prefetching(&self.states, context.graph) {
             if old != self.states[slot].color {
                 context
                     .changes

@@ -234,7 +234,7 @@ impl VertexRepair for Distances {
 
     fn collect(&mut self, context: &mut Context) {
         self.voided.drain();
-        for (slot, old) in self.before.drain() {
+        for (slot, old) in self.before.drain_prefetching(&self.states, context.graph) {
             if old != self.states[slot].distance {
                 context.changes.replace(row_with(context.graph, slot, old), self.row(context.graph, slot));
             }

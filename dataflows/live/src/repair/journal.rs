@@ -39,6 +39,22 @@ impl<T> Journal<T> {
         self.before.push((slot, before()));
     }
 
+    /// As [`drain`](Self::drain), for a caller who looks at the state and the name of each slot.
+    pub fn drain_prefetching<'a, S>(
+        &mut self,
+        states: &'a [S],
+        graph: &'a LiveGraph,
+    ) -> impl Iterator<Item = (Slot, T)> + use<'a, S, T> {
+        let mut before = self.drain().into_iter();
+        std::iter::from_fn(move || {
+            if let Some((later, _)) = before.as_slice().get(12) {
+                prefetch(states, later.0 as usize);
+                prefetch(&graph.names, later.0 as usize);
+            }
+            before.next()
+        })
+    }
+
     /// Makes it empty, and returns what it had.
     pub fn drain(&mut self) -> Vec<(Slot, T)> {
         for (slot, _) in &self.before {

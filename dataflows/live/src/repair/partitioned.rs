@@ -80,6 +80,11 @@ impl<P: VertexRepair> Superstep<'_, P> {
         self.channel.push(to, message);
     }
 
+    /// The messages that it has sent in this superstep.
+    pub fn sent(&self) -> usize {
+        self.channel.queued()
+    }
+
     /// Has this worker take part in a phase, whether or not it gets a message.
     pub fn schedule(&mut self, phase: P::Phase) {
         self.mesh.schedule(stage_of::<P>(phase));

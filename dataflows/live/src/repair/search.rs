@@ -123,12 +123,16 @@ impl Search {
             self.queue.push_back([number, scanned + TURN as u32]);
         }
         let edges = rest.len().min(TURN);
+        if let Some(next) = self.open().next() {
+            context.graph.lists.prefetch_start(context.graph.list(next, direction));
+        }
         for to in rest[..edges].iter().filter(|&&to| to != Address::NONE).map(|to| Slot(to.0)) {
             let edge = ScannedEdge { from, tag, to };
             match visit(edge) {
                 Control::Follow(tag) if self.found.insert(to) => {
                     self.queue.push_back([self.tags.len() as u32, 0]);
                     self.tags.push(tag);
+                    context.graph.lists.prefetch_extent(context.graph.list(to, direction));
                 }
                 Control::Stop => return Ok(Turn::Stopped),
                 _ => {}

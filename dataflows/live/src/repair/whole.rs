@@ -25,6 +25,12 @@ pub(crate) trait Repair: Sized + 'static {
     /// Makes room for so many slots.
     fn grow(&mut self, slots: usize);
 
+    /// Builds what repairs need and solving has left out. The graph is as it was solved, but for new vertices.
+    fn prepare(&mut self, _: &mut Context) {}
+
+    /// Hints that a change of this edge will be repaired soon.
+    fn prefetch(&self, _: [Slot; 2]) {}
+
     /// Takes a new vertex, before its first edge.
     fn vertex_added(&mut self, _: &mut Context, _: Slot) {}
 
@@ -44,8 +50,14 @@ pub(crate) trait Repair: Sized + 'static {
     fn rows_of(&self, context: &mut Context, slot: Slot) -> Vec<Row<Slot>>;
 
     fn into_maintainer(self, filter: Option<SingleBridges>) -> Maintainer {
-        let rows =
-            Repairing { problem: self, role: Role::Solve, is_started: false, filter, doubled: Vec::new() };
+        let rows = Repairing {
+            problem: self,
+            role: Role::Solve,
+            is_started: false,
+            backoff: Backoff::default(),
+            filter,
+            doubled: Vec::new(),
+        };
         Maintainer::new(rows, Division::ByComponent)
     }
 }
@@ -55,6 +67,7 @@ struct Repairing<R> {
     /// [`Role::Solve`] once a repair has failed. The rest of the batch then changes only the graph.
     role: Role,
     is_started: bool,
+    backoff: Backoff,
     filter: Option<SingleBridges>,
     /// This batch's changes to the edges with two lines, if there is a filter.
     doubled: Vec<([Address; 2], isize)>,
@@ -68,20 +81,49 @@ struct Budget {
 }
 
 impl Budget {
-    /// The work that the next repair may take, unless those that are `done` show that the rest would cost more than
-    /// solving afresh.
+    /// The repairs from which the cost of the others is judged.
+    const SAMPLE: usize = 16;
+
+    /// Whether the repairs that are `done` show that the rest would cost more than solving afresh. A batch that is
+    /// hopeless shows it in its first sixteenth. What is spent is spent, so one that is nearly through goes on.
     #[inline]
-    fn allowance(&self, done: usize) -> Option<i64> {
-        // A batch that is hopeless shows it in its first sixteenth. What is spent is spent, so one that is nearly
-        // through goes on, and only a late surprise makes it pay for both in full.
-        if self.spent > self.afresh / 16 && done >= 16 {
-            let rest = self.spent as f64 / done as f64 * (self.changes - done) as f64;
-            if rest > self.afresh as f64 {
-                return None;
-            }
+    fn is_hopeless(&self, done: usize) -> bool {
+        done >= Self::SAMPLE
+            && self.spent > self.afresh / 16
+            && self.spent as f64 / done as f64 * (self.changes - done) as f64 > self.afresh as f64
+    }
+
+    /// The work that the next repair may take. Only a late surprise makes a batch pay for both ways in full.
+    #[inline]
+    fn allowance(&self, done: usize) -> i64 {
+        let most = if done >= Self::SAMPLE { self.afresh * 3 / 2 } else { self.afresh / 2 };
+        if self.is_hopeless(done) { 0 } else { (most - self.spent).min(self.afresh / 2) }
+    }
+}
+
+/// Remembers that batches of some size were hopeless, so that the next few of that size are not even begun.
+#[derive(Default)]
+struct Backoff {
+    changes: usize,
+    /// The batches to skip still, and after the next that is hopeless.
+    left: u32,
+    length: u32,
+}
+
+impl Backoff {
+    fn skips(&mut self, changes: usize) -> bool {
+        let skips = self.left > 0 && 4 * changes > 3 * self.changes;
+        self.left -= u32::from(skips);
+        skips
+    }
+
+    fn note(&mut self, changes: usize, was_hopeless: bool) {
+        if was_hopeless {
+            // The first may be one of a kind.
+            *self = Self { changes, left: self.length, length: (4 * self.length).clamp(4, 64) };
+        } else if 4 * changes > 3 * self.changes {
+            *self = Self::default();
         }
-        let most = if done >= 16 { self.afresh * 3 / 2 } else { self.afresh / 2 };
-        Some((most - self.spent).min(self.afresh / 2)).filter(|&work| work > 0)
     }
 }
 
@@ -93,27 +135,52 @@ impl<R: Repair> Repairing<R> {
         rows
     }
 
-    /// Repairs after each change in turn. A repair needs the graph as it was right after its own change, so the later
-    /// ones are taken back until their turn.
+    /// Repairs after each change in turn. A repair needs the graph as it was right after its own change, so all
+    /// are taken back until their turn.
     fn repair_each(&mut self, context: &mut Context, changes: &[EdgeChange<Address>]) {
-        let mut budget = Budget { afresh: R::COST.of(context.graph), spent: 0, changes: changes.len() };
-        for change in changes.iter().skip(1) {
+        if self.backoff.skips(changes.len()) {
+            self.role = Role::Solve;
+            return;
+        }
+        for change in changes {
             set_active(context, change.ends, change.before);
         }
+        self.problem.prepare(context);
+        let mut budget = Budget { afresh: R::COST.of(context.graph), spent: 0, changes: changes.len() };
+        let mut was_hopeless = false;
         for (done, &EdgeChange { ends, before, after }) in changes.iter().enumerate() {
-            if done > 0 {
-                set_active(context, ends, after);
-            }
+            self.prefetch(context.graph, &changes[done..]);
+            set_active(context, ends, after);
             if self.role == Role::Solve {
                 continue;
             }
-            let change = EdgeChange { ends: ends.map(|end| Slot(end.0)), before, after };
             let allowed = budget.allowance(done);
-            context.work = allowed.unwrap_or(0);
-            if allowed.is_none() || self.problem.repair(context, change).is_err() {
+            context.work = allowed;
+            let change = EdgeChange { ends: ends.map(|end| Slot(end.0)), before, after };
+            if allowed <= 0 || self.problem.repair(context, change).is_err() {
                 self.role = Role::Solve;
+                was_hopeless = budget.is_hopeless(done);
             }
-            budget.spent += allowed.unwrap_or(0) - context.work;
+            budget.spent += allowed - context.work;
+        }
+        self.backoff.note(changes.len(), was_hopeless);
+    }
+
+    #[inline]
+    fn prefetch(&self, graph: &LiveGraph, coming: &[EdgeChange<Address>]) {
+        for (side, direction) in [(0, Forward), (1, Backward)] {
+            let list = |change: &EdgeChange<Address>| graph.list(Slot(change.ends[side].0), direction);
+            if let Some(later) = coming.get(4) {
+                graph.lists.prefetch_extent(list(later));
+                prefetch(&graph.names, later.ends[side].0 as usize);
+            }
+            if let Some(soon) = coming.get(2) {
+                graph.lists.prefetch_entry(list(soon), soon.ends[1 - side]);
+                graph.lists.prefetch_start(list(soon));
+            }
+        }
+        if let Some(soon) = coming.get(2) {
+            self.problem.prefetch(soon.ends.map(|end| Slot(end.0)));
         }
     }
 }
@@ -155,7 +222,8 @@ impl<R: Repair> Maintain for Repairing<R> {
 
     fn solve(&mut self, context: &mut Context) {
         let role = std::mem::replace(&mut self.role, Role::Help);
-        if !std::mem::replace(&mut self.is_started, true) {
+        let is_first = !std::mem::replace(&mut self.is_started, true);
+        if is_first {
             self.problem.grow(context.graph.capacity());
             if self.filter.is_some() {
                 self.doubled
@@ -166,6 +234,10 @@ impl<R: Repair> Maintain for Repairing<R> {
         let needs_rows = needs_rows && role == Role::Solve;
         let old = if needs_rows { self.sorted_rows(context.graph) } else { Vec::new() };
         self.problem.solve(context, role);
+        // The next batch may be solved afresh too, and would have no use for it.
+        if is_first || self.backoff.left == 0 {
+            self.problem.prepare(context);
+        }
         if needs_rows {
             add_difference(context.rows, old, self.sorted_rows(context.graph));
         }
@@ -174,7 +246,7 @@ impl<R: Repair> Maintain for Repairing<R> {
 
     fn collect(&mut self, context: &mut Context) {
         let Context { mesh, graph, changes, selected, rows, .. } = context;
-        if selected.is_some() || self.filter.is_some() || rows.len() > 1 << 12 {
+        if selected.is_some() || self.filter.is_some() {
             net(rows);
         }
         if let Some(selected) = selected {
@@ -216,6 +288,7 @@ impl<R: Repair> Maintain for Repairing<R> {
     }
 
     fn rows_of(&mut self, context: &mut Context, _: &Vertex, slot: Slot) -> Vec<Row> {
+        self.problem.prepare(context);
         let rows = self.problem.rows_of(context, slot);
         let rows = rows.iter().map(|row| named(context.graph, row));
         rows.filter(|row| SingleBridges::passes(&self.filter, row)).collect()

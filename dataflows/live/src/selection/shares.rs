@@ -6,6 +6,10 @@ use std::collections::BinaryHeap;
 use crate::prelude::*;
 
 const NO_SHARE: u32 = u32::MAX;
+/// The most members that are passed over to find the smallest.
+const FEW: u32 = 64;
+/// The inverse of the part of a share that its queue begins with, and of the changes that pay for a new one.
+const QUEUED: u32 = 16;
 
 /// A vertex's share, and its neighbors in the ring of that share's members.
 #[derive(Clone, Copy)]
@@ -27,8 +31,12 @@ pub(super) struct Share {
     pub shown_as: Option<Vertex>,
 }
 
-/// All members of a share, and some that have left it. The names are copies, since a slot may be given to another.
-type Queue = BinaryHeap<Reverse<(Vertex, Slot)>>;
+/// The members of a large share up to a bound, and some that have left it. The names are copies, since a slot may be
+/// given to another.
+struct Queue {
+    smallest: BinaryHeap<Reverse<(Vertex, Slot)>>,
+    bound: Vertex,
+}
 
 #[derive(Default)]
 pub(super) struct Shares {
@@ -37,7 +45,7 @@ pub(super) struct Shares {
     free: Vec<u32>,
     numbers: HashMap<Vertex, u32>,
     changed: Vec<u32>,
-    /// The queues of the large shares that have lost their smallest member before.
+    /// The queues of the large shares.
     queues: HashMap<u32, Queue>,
 }
 
@@ -115,8 +123,8 @@ impl Shares {
         }
         share.any_member = next;
         share.size += 1;
-        if let Some(queue) = self.queues.get_mut(&number) {
-            queue.push(Reverse((graph.names[slot].clone(), slot)));
+        if let Some(queue) = self.queues.get_mut(&number).filter(|queue| graph.names[slot] <= queue.bound) {
+            queue.smallest.push(Reverse((graph.names[slot].clone(), slot)));
         }
         self.count_change(number);
     }
@@ -143,14 +151,14 @@ impl Shares {
     pub fn take_changed(&mut self, graph: &LiveGraph, mut visit: impl FnMut(&Share)) {
         for number in std::mem::take(&mut self.changed) {
             let Share { size, least, changes, .. } = self.shares[number as usize];
-            // A pass over the members is paid for by the changes, or is short.
-            let is_pass_cheap = u64::from(size) <= 16 * u64::from(changes) + 64;
-            if is_pass_cheap || self.queues.get(&number).is_some_and(|queue| queue.len() > 2 * size as usize)
-            {
+            let is_outdated = |queue: &Queue| queue.smallest.len() > size as usize;
+            if size <= FEW {
                 self.queues.remove(&number);
+            } else if changes >= size / QUEUED || self.queues.get(&number).is_some_and(is_outdated) {
+                self.fill_queue(graph, number);
             }
             if least == NO_SLOT {
-                self.shares[number as usize].least = if is_pass_cheap {
+                self.shares[number as usize].least = if size <= FEW {
                     graph.least(self.ring(number))
                 } else {
                     self.least_by_queue(graph, number)
@@ -166,19 +174,27 @@ impl Shares {
         }
     }
 
-    /// The smallest member of a share, in O(log n) but for the first time.
+    fn fill_queue(&mut self, graph: &LiveGraph, number: u32) {
+        let mut members: Vec<Slot> = self.ring(number).collect();
+        let count = members.len() / QUEUED as usize;
+        let last = *members.select_nth_unstable_by_key(count, |&slot| &graph.names[slot]).1;
+        let smallest =
+            members[..=count].iter().map(|&slot| Reverse((graph.names[slot].clone(), slot))).collect();
+        self.queues.insert(number, Queue { smallest, bound: graph.names[last].clone() });
+    }
+
+    /// The smallest member of a large share, in amortized O(log n).
     fn least_by_queue(&mut self, graph: &LiveGraph, number: u32) -> Slot {
-        if !self.queues.contains_key(&number) {
-            let queue = self.ring(number).map(|slot| Reverse((graph.names[slot].clone(), slot))).collect();
-            self.queues.insert(number, queue);
-        }
-        let queue = self.queues.get_mut(&number).expect("it was just made");
         loop {
-            let Reverse((name, slot)) = queue.peek().expect("every member is in the queue");
+            let Some(queue) = self.queues.get_mut(&number).filter(|queue| !queue.smallest.is_empty()) else {
+                self.fill_queue(graph, number);
+                continue;
+            };
+            let Reverse((name, slot)) = queue.smallest.peek().expect("it is not empty");
             if self.members[*slot].share == number && graph.names[*slot] == *name {
                 return *slot;
             }
-            queue.pop();
+            queue.smallest.pop();
         }
     }
 }

@@ -76,6 +76,13 @@ impl BlockForest {
         self.nodes[slot].block
     }
 
+    #[inline]
+    pub fn prefetch(&self, ends: [Slot; 2]) {
+        for end in ends {
+            prefetch(&self.nodes, end.0 as usize);
+        }
+    }
+
     /// The head of the block that a vertex is a member of.
     #[inline]
     pub fn above(&self, slot: Slot) -> Option<Slot> {
@@ -258,7 +265,10 @@ impl BlockForest {
                 let members =
                     nodes.filter_map(|(slot, node)| Some((slot, self.blocks.get(node.block as usize)?)));
                 rows.extend(members.map(|(slot, block)| block.row_of(slot)));
-                rows.extend(in_use.map(|block| block.row_of(block.head)));
+                // These and the members' rows are then two runs, which a stable sort merges.
+                let mut heads: Vec<&Block> = in_use.collect();
+                heads.sort_unstable_by_key(|block| (block.head, block.name));
+                rows.extend(heads.into_iter().map(|block| block.row_of(block.head)));
             }
             Shown::Bridges => {
                 let bridges = in_use.filter(|block| block.members == 1);

@@ -68,6 +68,10 @@ impl Repair for LiveBlocks {
         self.forest.grow(slots);
     }
 
+    fn prefetch(&self, ends: [Slot; 2]) {
+        self.forest.prefetch(ends);
+    }
+
     fn repair(&mut self, context: &mut Context, EdgeChange { ends, after, .. }: EdgeChange) -> Attempt {
         match (after, self.forest.common_block(ends)) {
             (Some(_), Some(_)) => Ok(()),

@@ -252,10 +252,13 @@ impl Forest {
         self.queue.extend(arrived.drain(..));
         self.arrived = arrived;
         while !(self.queue.is_empty() && self.seeds.is_empty() || turn.is_full()) {
-            if let Some(&soon) = self.queue.get(4).or(self.seeds.iter().nth_back(2)) {
+            if self.queue.is_empty() {
+                graph.prefetch_stack(&self.seeds, |&slot| slot, &self.members);
+            }
+            if let Some(&soon) = self.queue.get(4) {
                 graph.lists.prefetch_start(graph.list(soon, Forward));
             }
-            if let Some(&later) = self.queue.get(8).or(self.seeds.iter().nth_back(4)) {
+            if let Some(&later) = self.queue.get(8) {
                 graph.lists.prefetch_extent(graph.list(later, Forward));
             }
             let slot = self.queue.pop_front().or_else(|| self.seeds.pop()).expect("one of them has a vertex");

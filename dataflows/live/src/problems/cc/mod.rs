@@ -223,7 +223,7 @@ impl VertexRepair for Components {
 
     fn collect(&mut self, context: &mut Context) {
         let graph = &*context.graph;
-        for (slot, old) in self.forest.before.drain() {
+        for (slot, old) in self.forest.before.drain_prefetching(&self.forest.members, graph) {
             let new = self.forest.label(slot);
             if new == old.as_ref() {
                 continue;

@@ -351,9 +351,7 @@ impl Searches {
         }
         let mut search = std::mem::take(&mut self.spare);
         while !self.orphans.is_empty() && !turn.is_full() {
-            if let Some(&(soon, _)) = self.orphans.iter().nth_back(2) {
-                graph.lists.prefetch_start(graph.list(soon, Forward));
-            }
+            graph.prefetch_stack(&self.orphans, |orphan| orphan.0, &forest.members);
             let (slot, lost_parent) = self.orphans.pop().expect("there is one");
             if forest.members[slot].parent != Address::NONE || forest.label(slot).is_none() {
                 continue;

@@ -117,6 +117,13 @@ impl Mates {
         self.freed.push(slot);
     }
 
+    #[inline]
+    fn prefetch(&self, graph: &LiveGraph, message: &Message) {
+        let slot = graph.addressing.slot(message.to).0 as usize;
+        prefetch(&self.choices, slot);
+        prefetch(&graph.names, slot);
+    }
+
     fn take(&mut self, turn: &mut Superstep<Self>, Message { to, word, edge }: Message) {
         let slot = turn.graph.addressing.slot(to);
         let own = &self.choices[slot];
@@ -195,6 +202,9 @@ impl Mates {
     fn settle(&mut self, turn: &mut Superstep<Self>) {
         loop {
             while let Some(message) = self.messages.pop_front() {
+                if let Some(later) = self.messages.get(8) {
+                    self.prefetch(turn.graph, later);
+                }
                 self.take(turn, message);
             }
             if !self.offers.is_empty() {
@@ -202,6 +212,7 @@ impl Mates {
             } else if self.freed.is_empty() || turn.is_full() {
                 break;
             } else if let Some(slot) = self.freed.pop() {
+                turn.graph.prefetch_stack(&self.freed, |&slot| slot, &self.choices);
                 self.seek(turn, slot);
             }
         }
@@ -238,6 +249,7 @@ impl VertexRepair for Mates {
                 .filter_map(|end| graph.local(end))
             {
                 prefetch(&self.choices, slot.0 as usize);
+                prefetch(&graph.names, slot.0 as usize);
             }
             let mut was_matched = false;
             for (near, far) in [(a, b), (b, a)] {
@@ -264,7 +276,7 @@ impl VertexRepair for Mates {
     fn superstep(&mut self, turn: &mut Superstep<Self>, messages: Vec<Message>) {
         for (at, message) in messages.iter().enumerate() {
             if let Some(later) = messages.get(at + 8) {
-                prefetch(&self.choices, turn.graph.addressing.slot(later.to).0 as usize);
+                self.prefetch(turn.graph, later);
             }
             self.take(turn, message.clone());
         }
@@ -289,7 +301,7 @@ impl VertexRepair for Mates {
     }
 
     fn collect(&mut self, context: &mut Context) {
-        for (slot, old) in self.before.drain() {
+        for (slot, old) in self.before.drain_prefetching(&self.choices, context.graph) {
             if (old.other, old.weight) != (self.choices[slot].other, self.choices[slot].weight) {
                 context.changes.replace(row_with(context.graph, slot, &old), self.row(context.graph, slot));
             }

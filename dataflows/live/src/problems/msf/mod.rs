@@ -115,6 +115,8 @@ impl Prim {
 #[derive(Default)]
 struct Forest {
     options: Options,
+    /// The edges of the forest, from when it is solved until the rest is built from them.
+    unbuilt: Option<Vec<Edge>>,
     forest: LinkCutForest,
     cycle_groups: CycleGroups,
     searches: [Prim; 2],
@@ -156,7 +158,9 @@ impl Repair for Forest {
                 }
             }
         }
-        context.spend(3 * std::mem::take(&mut self.forest.work))
+        // The repair is done, and a long splay makes the next ones short. Solving afresh would undo that.
+        context.charge(3 * std::mem::take(&mut self.forest.work));
+        Ok(())
     }
 
     fn solve(&mut self, context: &mut Context, role: Role) {
@@ -171,12 +175,23 @@ impl Repair for Forest {
             edges = own.map(edge).collect();
         }
         if role == Role::Solve {
+            // In the order of their rows, which are then soon sorted, and of their slots, which suits the cache.
+            edges.sort_by_key(|edge: &Edge| edge.ends);
+            self.unbuilt = Some(edges);
+        }
+    }
+
+    fn prepare(&mut self, context: &mut Context) {
+        if let Some(edges) = self.unbuilt.take() {
             self.build_tree(context, &edges);
         }
     }
 
     fn rows(&self, _: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
-        rows.extend(self.forest.edges().map(|edge| self.row(edge)));
+        match &self.unbuilt {
+            Some(edges) => rows.extend(edges.iter().map(|edge| self.row(edge))),
+            None => rows.extend(self.forest.edges().map(|edge| self.row(edge))),
+        }
     }
 
     fn rows_of(&self, context: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
@@ -332,7 +347,8 @@ impl Forest {
 
         // A set goes by its least rank, which is its top. Of two tops the later is never above the other.
         let mut sets = UnionFind::new(slots);
-        let is_sparse = context.graph.entries as usize / 2 - edges.len() <= slots / VERTICES_PER_SPARE_EDGE;
+        let entries: usize = (0..slots as u32).map(|slot| context.graph.degree(Slot(slot), Forward)).sum();
+        let is_sparse = entries / 2 - edges.len() <= slots / VERTICES_PER_SPARE_EDGE;
         let mut spare = Vec::new();
         context.all_edges(|ends, weight| {
             let [a, b] = ends.map(|end| ranks[end]);

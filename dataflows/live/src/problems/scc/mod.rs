@@ -104,10 +104,17 @@ fn orders_between(
     high: Option<u64>,
     count: usize,
 ) -> Attempt<impl Iterator<Item = u64> + use<>> {
-    let width = context.graph.tuning.level_gap.saturating_mul(count as u64 + 1);
+    let width =
+        context.graph.tuning.level_gap.saturating_pow(2).min(1 << 40).saturating_mul(count as u64 + 1);
     let low = low.unwrap_or_else(|| high.unwrap_or(FIRST_ORDER).saturating_sub(width));
     let step = high.unwrap_or(low.saturating_add(width)).saturating_sub(low) / (count as u64 + 1);
-    if step == 0 { Err(OverBudget) } else { Ok((1..=count as u64).map(move |place| low + place * step)) }
+    if step == 0 {
+        return Err(OverBudget);
+    }
+    // Components that come to lie between the same two must not get one order.
+    let shift =
+        scramble(context.mesh.now().batch, context.work as u64 ^ context.rows.len() as u64) % (step / 4 + 1);
+    Ok((1..=count as u64).map(move |place| low + place * step - shift))
 }
 
 #[derive(Default)]
@@ -169,6 +176,12 @@ impl Repair for Labels {
 
     fn grow(&mut self, slots: usize) {
         self.components.of.resize(slots, NONE);
+    }
+
+    fn prefetch(&self, ends: [Slot; 2]) {
+        for end in ends {
+            prefetch(&self.components.of, end.0 as usize);
+        }
     }
 
     fn vertex_added(&mut self, context: &mut Context, slot: Slot) {
