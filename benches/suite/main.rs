@@ -54,7 +54,7 @@ impl Flags {
 
 type Part = (&'static str, fn(&Flags));
 
-const PARTS: [Part; 19] = [
+const PARTS: [Part; 20] = [
     ("libraries", solving::against_libraries),
     ("cc", components::against_baseline),
     ("sequential", solving::against_one_thread),
@@ -71,6 +71,7 @@ const PARTS: [Part; 19] = [
     ("disk", solving::on_disk),
     ("cc-updates", updates::components),
     ("updates", updates::every_problem),
+    ("live-workers", updates::on_workers),
     ("differential", updates::against_differential),
     ("churn", updates::churn),
     ("state", updates::state),

@@ -15,8 +15,12 @@ pub struct Stream {
 impl Flags {
     /// In `churn`, removals of loaded edges alternate with additions of the other tenth. `grow` only adds.
     pub fn stream(&self, command: &str, name: &str, kind: &str, batch: usize) -> Stream {
-        let source = self.workload("cc", name, 0.125);
-        let sense = if command == "scc" { "directed" } else { "undirected" };
+        self.stream_at(0.125, command, name, kind, batch)
+    }
+
+    pub fn stream_at(&self, scale: f64, command: &str, name: &str, kind: &str, batch: usize) -> Stream {
+        let source = self.workload("cc", name, scale);
+        let sense = if ["scc", "bfs"].contains(&command) { "directed" } else { "undirected" };
         let graph = format!("{source}.{sense}");
         let updates = format!("{graph}.{kind}-{batch}");
         // In a process of its own, since those that are measured inherit this one's peak memory.

@@ -1,5 +1,7 @@
 //! Results under updates.
 
+use std::fs::File;
+use std::io::{BufRead, BufReader};
 use std::time::Instant;
 
 use crate::Flags;
@@ -27,6 +29,12 @@ impl Run {
 
     fn total(&self) -> f64 {
         self.batches().1.iter().sum()
+    }
+
+    /// The span of all batches but the first answer.
+    fn span(&self) -> f64 {
+        let spans = self.stats["batch_span"].as_array().expect("batch spans");
+        spans[1..].iter().filter_map(serde_json::Value::as_f64).sum()
     }
 
     fn mean(&self) -> f64 {
@@ -89,6 +97,29 @@ pub fn every_problem(flags: &Flags) {
                 "| `{command}` | {batch} | {mean:.1} µs | {median:.1} µs | {p99:.0} µs | {rerun:.1} | {gain:.2} | {first:.1} |"
             );
         }
+    }
+}
+
+/// Batches of 10,000: the memory of the largest of four processes over that of one, and the span of one worker over that
+/// of sixteen.
+pub fn on_workers(flags: &Flags) {
+    heading("memory; span | social | road | records");
+    let commands = ["cc", "bfs", "match", "color", "mis", "scc", "bcc", "msf"];
+    for command in commands.into_iter().filter(|command| flags.wants(command)) {
+        let cells = GRAPHS.map(|name| {
+            let Stream { graph, updates, .. } = flags.stream_at(0.5, command, name, &flags.stream, 10_000);
+            let mut words = command.to_owned();
+            if command == "bfs" {
+                let mut first = String::new();
+                BufReader::new(File::open(&graph).expect("the graph")).read_line(&mut first).expect("a line");
+                words += &format!(" --source {}", first.split(' ').next().expect("a source"));
+            }
+            let [one, four, sixteen] = ["-w 1", "-w 1 -n 4 --spawn", "-w 16"]
+                .map(|workers| flags.follow(&format!("{words} {workers}"), &graph, &updates));
+            let memory = four.count("/peak_memory") / one.count("/peak_memory");
+            format!("{memory:.2} of {:.0} MB; {:.1}", one.megabytes, one.span() / sixteen.span())
+        });
+        println!("| `{command}` | {} |", cells.join(" | "));
     }
 }
 
@@ -165,7 +196,7 @@ pub fn state(flags: &Flags) {
 
 fn median_sync(folder: &std::path::Path) -> f64 {
     use std::io::Write;
-    let mut file = std::fs::File::create(folder.join("synced")).expect("room");
+    let mut file = File::create(folder.join("synced")).expect("room");
     let mut times = [(); 501].map(|()| {
         let started = Instant::now();
         file.write_all(&[1; 32]).and_then(|()| file.sync_data()).expect("room");

@@ -7,7 +7,7 @@ pub(crate) use crate::graph::address::{Address, Addressing, Division, NO_SLOT, P
 pub(crate) use crate::graph::lists::Lists;
 pub(crate) use crate::graph::rules::Direction::{self, Backward, Forward};
 pub(crate) use crate::graph::rules::{Kind, Link};
-pub(crate) use crate::graph::{EdgeChange, LiveGraph, Marks};
+pub(crate) use crate::graph::{EdgeChange, LiveGraph, Marks, grow_to};
 pub(crate) use crate::repair::journal::Journal;
 pub(crate) use crate::repair::partitioned::{Superstep, VertexRepair};
 pub(crate) use crate::repair::region::Region;

@@ -21,6 +21,9 @@ pub struct Timestamp {
     pub superstep: u64,
 }
 
+/// The most messages that a packet has room for before it gets any.
+const MOST_EXPECTED: usize = 1 << 13;
+
 /// A set of stages, with a bit for each.
 type Stages = u32;
 
@@ -112,6 +115,8 @@ pub struct Channel<T> {
     number: usize,
     outgoing: Vec<Vec<T>>,
     queued: usize,
+    /// The room that a new packet gets, going by the last few. Growing from nothing would cost more than sending it.
+    expected: usize,
     /// What this worker has sent to itself.
     own: Vec<T>,
 }
@@ -121,13 +126,23 @@ impl<T: Data> Channel<T> {
     pub fn new(mesh: &mut Mesh) -> Self {
         let number = mesh.sparse.inboxes.len();
         mesh.sparse.inboxes.push(Vec::new());
-        Self { number, outgoing: mesh.workers().map(|_| Vec::new()).collect(), queued: 0, own: Vec::new() }
+        Self {
+            number,
+            outgoing: mesh.workers().map(|_| Vec::new()).collect(),
+            queued: 0,
+            expected: 0,
+            own: Vec::new(),
+        }
     }
 
     /// Queues a message.
     #[inline]
     pub fn push(&mut self, to: WorkerIndex, message: T) {
-        self.outgoing[to].push(message);
+        let outgoing = &mut self.outgoing[to];
+        if outgoing.capacity() == 0 {
+            outgoing.reserve_exact(self.expected);
+        }
+        outgoing.push(message);
         self.queued += 1;
     }
 
@@ -159,6 +174,8 @@ impl<T: Data> Channel<T> {
 
     fn send_for(&mut self, mesh: &mut Mesh, stages: Stages) {
         mesh.counts().messages += std::mem::take(&mut self.queued) as u64;
+        let longest = self.outgoing.iter().map(Vec::len).max().unwrap_or(0);
+        self.expected = (longest + longest / 8).max(self.expected - self.expected / 4).min(MOST_EXPECTED);
         for (to, messages) in mesh.workers().zip(&mut self.outgoing).filter(|entry| !entry.1.is_empty()) {
             if to == mesh.me() {
                 join(&mut self.own, messages);
@@ -177,18 +194,22 @@ impl<T: Data> Channel<T> {
         if !packets.is_empty() {
             // So that a run does not depend on which packet was quicker.
             packets.sort_by_key(|packet| packet.from);
-            for packet in packets.drain(..) {
-                join(&mut messages, &mut packet.open());
+            let mut opened: Vec<Vec<T>> = packets.drain(..).map(Packet::open).collect();
+            if opened.len() > 1 {
+                messages.reserve(opened.iter().map(Vec::len).sum());
+            }
+            for more in &mut opened {
+                join(&mut messages, more);
             }
         }
         messages
     }
 }
 
-/// Appends, without a copy where there is nothing to append to.
+/// Appends, without a copy where there is neither anything to append to nor room.
 #[inline]
 fn join<T>(all: &mut Vec<T>, more: &mut Vec<T>) {
-    if all.is_empty() { std::mem::swap(all, more) } else { all.append(more) }
+    if all.is_empty() && all.capacity() < more.len() { std::mem::swap(all, more) } else { all.append(more) }
 }
 
 #[doc(hidden)]

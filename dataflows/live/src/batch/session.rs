@@ -233,11 +233,7 @@ impl Session {
 
     fn apply(&mut self, mesh: &mut Mesh) {
         let (context, delta) = (&mut self.home.open(mesh), &mut self.delta);
-        // The stable sort merges the senders' runs.
-        let mut steps = std::mem::take(&mut self.steps);
-        steps.sort_by_key(|step| step.position);
-        edit::apply(context, &steps, delta);
-        drop(steps);
+        edit::apply(context, &mut std::mem::take(&mut self.steps), delta);
         if let Some(selected) = context.selected {
             selected.note_loops(context.mesh, &delta.loops);
         }

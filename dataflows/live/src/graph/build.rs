@@ -109,6 +109,7 @@ pub(crate) fn graph(
         }
     }
     drop(numbers);
+    grow_to(&mut names, slots, 0.into());
 
     let addressing = Addressing::new(mesh, division);
     assert!(names.len() <= addressing.most_slots(), "at most 4 billion vertices");
@@ -124,6 +125,7 @@ pub(crate) fn graph(
         round_trip: ROUND_TRIPS[usize::from(!shares_memory)],
         rules,
         tuning,
+        division,
         addressing,
         names,
         marks,

@@ -4,6 +4,7 @@
 
 use std::collections::hash_map::Entry;
 
+use crate::graph::flat_map::FlatMap;
 use crate::graph::parallel::Lines;
 use crate::prelude::*;
 
@@ -66,8 +67,6 @@ pub(crate) struct Delta {
     pub absent: Vec<u64>,
     /// The slots whose vertex may have come or gone. Afterwards, those that hold none.
     pub vacant: Vec<Slot>,
-    /// Where `edges` has each edge.
-    numbers: HashMap<[Address; 2], u32>,
 }
 
 impl Delta {
@@ -88,17 +87,12 @@ impl Delta {
 
     /// Makes one change of all that an edge has had, or none.
     fn net_edges(&mut self) {
-        if self.edges.len() < 2 {
-            return;
-        }
-        // Emptying a map takes time in proportion to its room.
-        self.numbers.clear();
-        self.numbers.shrink_to(4 * self.edges.len());
-        self.numbers.reserve(self.edges.len());
+        let mut numbers: HashMap<[Address; 2], u32> =
+            HashMap::with_capacity_and_hasher(self.edges.len(), Default::default());
         let mut distinct = 0;
         for at in 0..self.edges.len() {
             let change = self.edges[at];
-            match self.numbers.entry(change.ends) {
+            match numbers.entry(change.ends) {
                 Entry::Occupied(first) => self.edges[*first.get() as usize].after = change.after,
                 Entry::Vacant(place) => {
                     place.insert(distinct as u32);
@@ -114,8 +108,30 @@ impl Delta {
     }
 }
 
-/// Applies steps that are in order, and adds their changes to `delta`.
-pub(crate) fn apply(context: &mut Context, steps: &[Step], delta: &mut Delta) {
+/// Whether no two steps are about one edge, so that their order makes no difference and they need no netting.
+fn are_independent(steps: &[Step]) -> bool {
+    if steps.len() < 2 {
+        return true;
+    }
+    let mut edges = FlatMap::new(2 * steps.len(), ());
+    steps.iter().all(|&Step { action, ends: [a, b], .. }| {
+        let mut is_new = false;
+        edges.update(u64::from(a.min(b).0) << 32 | u64::from(a.max(b).0), |known| {
+            is_new = known.is_none();
+            Some(())
+        });
+        is_new && action != Action::RemoveVertex
+    })
+}
+
+/// Applies steps as if in the order of their positions, and adds their changes to `delta`.
+pub(crate) fn apply(context: &mut Context, steps: &mut [Step], delta: &mut Delta) {
+    let are_independent = are_independent(steps);
+    // Whole components are repaired after each change, and the user's order mostly has the fewest detours.
+    if !are_independent || context.graph.division == Division::ByComponent {
+        // The stable sort merges the senders' runs.
+        steps.sort_by_key(|step| step.position);
+    }
     if context.graph.is_spread() {
         let ends = steps.iter().flat_map(|step| step.ends);
         let lists: Vec<usize> = ends.flat_map(|end| context.graph.lists_of(Slot(end.0))).collect();
@@ -132,7 +148,9 @@ pub(crate) fn apply(context: &mut Context, steps: &[Step], delta: &mut Delta) {
             editor.delta.absent.push(step.position);
         }
     }
-    delta.net_edges();
+    if !are_independent {
+        delta.net_edges();
+    }
     net(&mut delta.doubled);
     delta.vacant.sort_unstable();
     delta.vacant.dedup();

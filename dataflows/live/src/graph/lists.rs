@@ -66,14 +66,16 @@ impl Lists {
     /// [`finish_loading`](Self::finish_loading) has been called for each.
     pub fn with_lengths(mut self, lengths: &[u32]) -> Self {
         let mut end = 0;
-        self.extents.reserve_exact(lengths.len());
+        self.extents.reserve_exact(lengths.len() + lengths.len() / 4);
         for &len in lengths {
             let room = if len as usize > self.longest_scan { len + len / 3 + 1 } else { len };
             self.extents.push(Extent { start: end, len: 0, room });
             end += room as usize;
         }
-        self.others = vec![Address(0); end];
-        self.weights = self.weights.map(|_| vec![0.0; end]);
+        grow_to(&mut self.others, end, HOLE);
+        if let Some(weights) = &mut self.weights {
+            grow_to(weights, end, 0.0);
+        }
         self
     }
 

@@ -26,6 +26,15 @@ pub(crate) fn in_rounds(mesh: &mut Mesh, items: usize) -> impl Iterator<Item = R
     (0..rounds).map(move |round| round * AT_A_TIME..items.min((round + 1) * AT_A_TIME))
 }
 
+/// Lengthens an array that has an item for each slot. It gets room to spare, so that the first new vertices do not move it.
+#[inline]
+pub(crate) fn grow_to<T: Clone>(items: &mut Vec<T>, len: usize, filler: T) {
+    if items.capacity() <= len {
+        items.reserve_exact(len + len / 4 + 16 - items.len());
+    }
+    items.resize(len, filler);
+}
+
 /// An active edge that has come, gone or got another weight. Weights that are not kept are 1.
 #[derive(Clone, Copy)]
 pub(crate) struct EdgeChange<V = Slot> {
@@ -46,6 +55,7 @@ pub(crate) struct Marks {
 pub(crate) struct LiveGraph {
     pub rules: Rules,
     pub tuning: Tuning,
+    pub division: Division,
     pub addressing: Addressing,
     /// The name of each slot. That of a removed vertex stays until the slot is used again.
     pub names: Vec<Vertex>,

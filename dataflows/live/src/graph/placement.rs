@@ -38,9 +38,16 @@ pub(super) fn homes(
     }
     // The largest component goes to the leader, whose repairs need no message.
     let largest = most_frequent(mesh, &labels);
-    let home =
-        |label| if Some(label) == largest { WorkerIndex::LEADER } else { worker_by_hash(&label, workers) };
-    Some(labels.into_iter().map(home).collect())
+    let size = mesh.sum(labels.iter().filter(|&&label| Some(label) == largest).count() as u64);
+    // If that is its share already, it gets no other.
+    let first = u32::from(size * workers as u64 >= u64::from(layout.vertices()));
+    let other = |label| WorkerIndex(first + worker_by_hash(&label, workers - first as usize).0);
+    Some(
+        labels
+            .into_iter()
+            .map(|label| if Some(label) == largest { WorkerIndex::LEADER } else { other(label) })
+            .collect(),
+    )
 }
 
 /// Cuts the large components into connected clusters, and leaves the others whole.

@@ -200,10 +200,10 @@ impl VertexRepair for Colors {
     type Message = Notice;
     type Phase = ();
     const PHASES: &[()] = &[()];
-    const COST: Cost = Cost { per_vertex: 16, per_edge: 4 };
+    const COST: Cost = Cost { per_vertex: 16, per_edge: 10 };
 
     fn grow(&mut self, slots: usize) {
-        self.states.resize(slots, ABSENT);
+        grow_to(&mut self.states, slots, ABSENT);
     }
 
     fn apply(&mut self, turn: &mut Superstep<Self>, delta: &Delta) {

@@ -183,7 +183,7 @@ impl VertexRepair for Distances {
     const COST: Cost = Cost { per_vertex: 12, per_edge: 2 };
 
     fn grow(&mut self, slots: usize) {
-        self.states.resize(slots, ABSENT);
+        grow_to(&mut self.states, slots, ABSENT);
     }
 
     fn apply(&mut self, turn: &mut Superstep<Self>, delta: &Delta) {

@@ -52,7 +52,7 @@ impl BlockForest {
     }
 
     pub fn grow(&mut self, slots: usize) {
-        self.nodes.resize(slots, ALONE);
+        grow_to(&mut self.nodes, slots, ALONE);
     }
 
     /// Replaces all blocks, and records no rows.

@@ -77,7 +77,7 @@ impl Forest {
             is_present: false,
             is_waiting: false,
         };
-        self.members.resize(slots, absent);
+        grow_to(&mut self.members, slots, absent);
     }
 
     /// Forgets the last batch, if this is another.

@@ -80,6 +80,8 @@ struct Mates {
     offers: Vec<(Slot, Choice)>,
     /// The best offers of own vertices, which wait for the superstep in which the other workers' answers come.
     held: VecDeque<(u64, Slot, Choice)>,
+    /// The last vertex that asked, and the best edge on which one here would take it, until that is sent.
+    best_answer: Option<(Address, Choice)>,
     before: Journal<Choice>,
 }
 
@@ -134,8 +136,28 @@ impl Mates {
             Word::Propose if own.yields_to(edge.weight, &edge.name) => self.choose(turn, slot, edge),
             Word::Propose => self.tell(turn, slot, Word::Leave, edge.other, edge.weight),
             _ if !own.yields_to(edge.weight, &edge.name) => {}
-            Word::Ask => self.tell(turn, slot, Word::Willing, edge.other, edge.weight),
+            Word::Ask => self.answer(turn, slot, edge),
             _ => self.offers.push((slot, edge)),
+        }
+    }
+
+    /// Has a vertex be willing to take an edge. A hub asks many in a row, and needs to hear only from the best.
+    fn answer(&mut self, turn: &mut Superstep<Self>, slot: Slot, edge: Choice) {
+        match &self.best_answer {
+            Some((asker, best))
+                if *asker == edge.other && !best.yields_to(edge.weight, &turn.graph.names[slot]) =>
+            {
+                return;
+            }
+            Some((asker, _)) if *asker != edge.other => self.send_answer(turn),
+            _ => {}
+        }
+        self.best_answer = Some((edge.other, Choice::of(turn.graph, slot, edge.weight)));
+    }
+
+    fn send_answer(&mut self, turn: &mut Superstep<Self>) {
+        if let Some((asker, Choice { other, weight, .. })) = self.best_answer.take() {
+            self.tell(turn, turn.graph.addressing.slot(other), Word::Willing, asker, weight);
         }
     }
 
@@ -207,7 +229,9 @@ impl Mates {
                 }
                 self.take(turn, message);
             }
-            if !self.offers.is_empty() {
+            if self.best_answer.is_some() {
+                self.send_answer(turn);
+            } else if !self.offers.is_empty() {
                 self.take_offers(turn);
             } else if self.freed.is_empty() || turn.is_full() {
                 break;
@@ -235,7 +259,7 @@ impl VertexRepair for Mates {
     const COST: Cost = Cost { per_vertex: 24, per_edge: 12 };
 
     fn grow(&mut self, slots: usize) {
-        self.choices.resize(slots, Choice::single());
+        grow_to(&mut self.choices, slots, Choice::single());
     }
 
     fn apply(&mut self, turn: &mut Superstep<Self>, delta: &Delta) {

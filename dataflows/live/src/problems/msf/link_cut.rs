@@ -57,7 +57,7 @@ fn key([a, b]: [Slot; 2]) -> [Slot; 2] {
 impl LinkCutForest {
     /// Makes room for so many vertices, and for the edges of a forest on them.
     pub fn grow(&mut self, slots: usize) {
-        self.nodes.resize(2 * slots, ALONE);
+        grow_to(&mut self.nodes, 2 * slots, ALONE);
     }
 
     /// Replaces the forest with one in which each vertex may have a parent, over an edge.

@@ -175,7 +175,7 @@ impl Repair for Labels {
     const COST: Cost = Cost { per_vertex: 12, per_edge: 2 };
 
     fn grow(&mut self, slots: usize) {
-        self.components.of.resize(slots, NONE);
+        grow_to(&mut self.components.of, slots, NONE);
     }
 
     fn prefetch(&self, ends: [Slot; 2]) {
