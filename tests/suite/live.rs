@@ -106,7 +106,8 @@ fn distances_follow_the_oracle() {
 
 #[test]
 fn small_thresholds_take_a_small_graph_down_every_path() {
-    for command in ["cc", "scc", "bcc", "msf", "match", "color", "mis", "bfs --source 3"] {
+    let bfs = format!("bfs --source {}", graphs::name(3, 1));
+    for command in ["cc", "scc", "bcc", "msf", "match", "color", "mis", &bfs] {
         let churn = Churn { vertices: 25, edges: 30, batches: 60, directed: command == "scc", seed: 1 };
         let steps = churn.steps();
         let sandbox = Sandbox::new().with("u.txt", as_lines(&steps[1..]));

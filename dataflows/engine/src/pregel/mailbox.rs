@@ -3,47 +3,85 @@
 //! They use a timely channel that no operator reads, so timely tells no other worker of them. Those from one sender
 //! arrive in order.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::io::Write;
 use std::time::{Duration, Instant};
 
+use serde::{Deserialize, Serialize};
 use timely::bytes::arc::Bytes;
 use timely::communication::{Bytesable, Pull, Push};
 use timely::dataflow::channels::ContainerBytes;
 use timely::worker::Worker;
 
-use super::sparse::Timestamp;
+use super::sparse::{Control, Timestamp};
 use super::wire::{Batch, Envelope, Packet, Tag};
 use super::{Data, Mesh, WorkerIndex};
-
-/// The channel of the packets that start and end supersteps, and of requests.
-pub(super) const CONTROL: u64 = u64::MAX;
 
 /// How long a worker with a core of its own waits without yielding it, which takes longer than a short superstep.
 const SPINNING: Duration = Duration::from_micros(15);
 
-/// A packet, with its channel and the superstep that sent it.
-pub(super) struct Stamped {
-    pub channel: u64,
-    pub sent_in: Timestamp,
-    pub envelope: Envelope,
+/// What travels on the channel.
+pub(super) enum Mail {
+    /// A word that starts or ends a sparse superstep. There are many, so it has no packet to be packed in.
+    Control(Control),
+    Messages(Stamp, Envelope),
+    /// A request or a response, as its tag says.
+    Call(Envelope),
 }
 
-const STAMP_BYTES: usize = 24;
+/// The channel of some messages, and the superstep that sent them.
+pub(super) type Stamp = (usize, Timestamp);
 
-impl Bytesable for Stamped {
+/// What comes before the packet of a mail between processes, if it has one.
+#[derive(Serialize, Deserialize)]
+enum Head<'a> {
+    Control(Cow<'a, Control>),
+    Messages(Stamp),
+    Call,
+}
+
+impl Mail {
+    fn parts(&self) -> (Head<'_>, Option<&Envelope>) {
+        match self {
+            Self::Control(control) => (Head::Control(Cow::Borrowed(control)), None),
+            Self::Messages(stamp, envelope) => (Head::Messages(*stamp), Some(envelope)),
+            Self::Call(envelope) => (Head::Call, Some(envelope)),
+        }
+    }
+}
+
+impl Head<'_> {
+    fn size(&self) -> usize {
+        bincode::serialized_size(self).expect("plain data") as usize
+    }
+}
+
+/// A head is padded to whole words, as timely wants every message to be.
+impl Bytesable for Mail {
     fn from_bytes(mut bytes: Bytes) -> Self {
-        let (channel, sent_in) = bincode::deserialize(&bytes.extract_to(STAMP_BYTES)).expect("a whole stamp");
-        Self { channel, sent_in, envelope: ContainerBytes::from_bytes(bytes) }
+        let head: Head = bincode::deserialize(&bytes).expect("a whole head");
+        bytes.extract_to(head.size().next_multiple_of(8));
+        match head {
+            Head::Control(control) => Self::Control(control.into_owned()),
+            Head::Messages(stamp) => Self::Messages(stamp, ContainerBytes::from_bytes(bytes)),
+            Head::Call => Self::Call(ContainerBytes::from_bytes(bytes)),
+        }
     }
 
     fn length_in_bytes(&self) -> usize {
-        STAMP_BYTES + self.envelope.length_in_bytes()
+        let (head, envelope) = self.parts();
+        head.size().next_multiple_of(8) + envelope.map_or(0, Envelope::length_in_bytes)
     }
 
     fn into_bytes<W: Write>(&self, writer: &mut W) {
-        bincode::serialize_into(&mut *writer, &(self.channel, self.sent_in)).expect("timely reserved room");
-        self.envelope.into_bytes(writer);
+        const RESERVED: &str = "timely reserved `length_in_bytes`";
+        let (head, envelope) = self.parts();
+        bincode::serialize_into(&mut *writer, &head).expect(RESERVED);
+        writer.write_all(&[0; 8][..head.size().next_multiple_of(8) - head.size()]).expect(RESERVED);
+        if let Some(envelope) = envelope {
+            envelope.into_bytes(writer);
+        }
     }
 }
 
@@ -52,10 +90,10 @@ type RequestHandler = Box<dyn FnMut(Packet) -> Option<Packet>>;
 
 /// One worker's end of the channel, with what has arrived and not been read.
 pub(super) struct Mailbox {
-    pushers: Vec<Box<dyn Push<Stamped>>>,
-    puller: Box<dyn Pull<Stamped>>,
-    pub messages: VecDeque<Stamped>,
-    pub control: VecDeque<Packet>,
+    pushers: Vec<Box<dyn Push<Mail>>>,
+    puller: Box<dyn Pull<Mail>>,
+    pub messages: VecDeque<(Stamp, Envelope)>,
+    pub control: VecDeque<Control>,
     responses: VecDeque<Packet>,
     handler: Option<RequestHandler>,
     /// The number of packets that have come.
@@ -71,32 +109,27 @@ impl Mailbox {
         Self { pushers, puller, messages, control, responses, handler: None, arrivals: 0, spins: false }
     }
 
-    /// Sends a packet. One to another process leaves when the worker next steps.
-    pub fn push(&mut self, channel: u64, sent_in: Timestamp, packet: Packet) {
-        let pusher = &mut self.pushers[packet.to];
-        pusher.send(Stamped { channel, sent_in, envelope: Envelope(Some(packet)) });
-        pusher.done();
+    /// Sends a mail. One to another process leaves when the worker next steps.
+    pub fn push(&mut self, to: WorkerIndex, mail: Mail) {
+        self.pushers[to].send(mail);
+        self.pushers[to].done();
     }
 
-    /// Queues the packets that have arrived, and handles the requests. Tells whether there were any.
+    /// Queues the mail that has arrived, and handles the requests. Tells whether there was any.
     pub fn collect(&mut self) -> bool {
         let before = self.arrivals;
-        while let Some(stamped) = self.puller.recv() {
+        while let Some(mail) = self.puller.recv() {
             self.arrivals += 1;
-            if stamped.channel != CONTROL {
-                self.messages.push_back(stamped);
-                continue;
-            }
-            let packet = stamped.envelope.0.expect("a packet");
-            match packet.tag {
-                Tag::Messages => self.control.push_back(packet),
-                Tag::Reports => self.responses.push_back(packet),
-                Tag::Requests => {
+            match mail {
+                Mail::Control(control) => self.control.push_back(control),
+                Mail::Messages(stamp, envelope) => self.messages.push_back((stamp, envelope)),
+                Mail::Call(Envelope(Some(request))) if request.tag == Tag::Requests => {
                     let handler = self.handler.as_mut().expect("a request handler");
-                    if let Some(response) = handler(packet) {
-                        self.push(CONTROL, Timestamp::default(), response);
+                    if let Some(response) = handler(request) {
+                        self.push(response.to, Mail::Call(Envelope(Some(response))));
                     }
                 }
+                Mail::Call(response) => self.responses.extend(response.0),
             }
         }
         self.arrivals > before
@@ -157,7 +190,7 @@ impl Mesh {
     fn send_erased_request(&mut self, to: WorkerIndex, request: Box<dyn Batch>) {
         let packet = self.pack(to, Tag::Requests, request);
         self.counts().messages += 1;
-        self.circuit.mailbox.push(CONTROL, Timestamp::default(), packet);
+        self.circuit.mailbox.push(to, Mail::Call(Envelope(Some(packet))));
         self.worker().step();
     }
 

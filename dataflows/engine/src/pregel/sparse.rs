@@ -8,8 +8,8 @@
 //! the leader alone adds up the counts of packets, as in the central form of the protocol of Murray and others,
 //! "Naiad: A Timely Dataflow System". A superstep that the leader takes alone sends nothing.
 
-use super::mailbox::CONTROL;
-use super::wire::{Batch, Packet, Tag};
+use super::mailbox::Mail;
+use super::wire::{Batch, Envelope, Packet, Tag};
 use crate::prelude::*;
 
 /// When a sparse superstep takes place.
@@ -29,7 +29,7 @@ type Stages = u32;
 
 /// The leader's word that a worker takes part in a superstep.
 #[derive(Clone, Serialize, Deserialize)]
-struct Start {
+pub(super) struct Start {
     time: Timestamp,
     stage: u8,
     /// The packets that all earlier supersteps have sent to this worker.
@@ -38,7 +38,7 @@ struct Start {
 
 /// What a worker did in a superstep.
 #[derive(Clone, Default, Serialize, Deserialize)]
-struct Report {
+pub(super) struct Report {
     /// The receiver of each packet, and the stage that reads it.
     packets: Vec<(WorkerIndex, Stages)>,
     /// The stages that this worker has work for, and those that it calls all workers to.
@@ -47,6 +47,13 @@ struct Report {
     messages: u64,
     bytes: u64,
     seconds: f64,
+}
+
+/// From the leader, or to it.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) enum Control {
+    Start(Start),
+    Report(WorkerIndex, Report),
 }
 
 /// The leader's account of one worker.
@@ -249,7 +256,9 @@ impl Mesh {
         let start = if self.is_leader() {
             self.start_supersteps()?
         } else {
-            self.wait_for(|mesh| mesh.circuit.mailbox.control.pop_front()).open_one()
+            let control = self.wait_for(|mesh| mesh.circuit.mailbox.control.pop_front());
+            let Control::Start(start) = control else { unreachable!("only the leader gets reports") };
+            start
         };
         self.sparse.now = start.time;
         self.sparse.is_open = true;
@@ -277,7 +286,8 @@ impl Mesh {
             seconds: self.span.take_stretch(),
             ..std::mem::take(&mut self.sparse.report)
         };
-        self.send_control(WorkerIndex::LEADER, Box::new(vec![report]));
+        let report = Control::Report(self.me(), report);
+        self.circuit.mailbox.push(WorkerIndex::LEADER, Mail::Control(report));
         self.worker().step();
     }
 
@@ -324,7 +334,7 @@ impl Mesh {
                 self.sparse.reported.woken += u64::from(account.batch != time.batch);
                 account.batch = time.batch;
                 self.sparse.awaited += 1;
-                self.send_control(worker, Box::new(vec![start]));
+                self.circuit.mailbox.push(worker, Mail::Control(Control::Start(start)));
             }
             if self.sparse.awaited > 0 {
                 self.worker().step();
@@ -347,8 +357,7 @@ impl Mesh {
         self.worker().step();
         self.wait_for(|mesh| (mesh.circuit.mailbox.control.len() == awaited).then_some(()));
         let mut busiest = self.span.take_stretch();
-        while let Some(packet) = self.circuit.mailbox.control.pop_front() {
-            let (from, mut report) = (packet.from, packet.open_one::<Report>());
+        while let Some(Control::Report(from, mut report)) = self.circuit.mailbox.control.pop_front() {
             self.sparse.enter(from, &mut report);
             self.sparse.reported.messages += report.messages;
             self.sparse.reported.bytes += report.bytes;
@@ -361,12 +370,12 @@ impl Mesh {
     fn deliver_packets(&mut self, time: Timestamp) -> u64 {
         let arrived = &mut self.circuit.mailbox.messages;
         for _ in 0..arrived.len() {
-            let stamped = arrived.pop_front().expect("it was counted");
-            if stamped.sent_in < time {
-                self.sparse.inboxes[stamped.channel as usize].extend(stamped.envelope.0);
+            let ((channel, sent_in), envelope) = arrived.pop_front().expect("it was counted");
+            if sent_in < time {
+                self.sparse.inboxes[channel].extend(envelope.0);
                 self.sparse.delivered += 1;
             } else {
-                arrived.push_back(stamped);
+                arrived.push_back(((channel, sent_in), envelope));
             }
         }
         self.sparse.delivered
@@ -374,13 +383,12 @@ impl Mesh {
 
     fn send_packet(&mut self, channel: usize, to: WorkerIndex, stages: Stages, batch: Box<dyn Batch>) {
         let packet = self.pack(to, Tag::Messages, batch);
-        self.sparse.report.packets.push((to, stages));
-        self.circuit.mailbox.push(channel as u64, self.sparse.now, packet);
-    }
-
-    fn send_control(&mut self, to: WorkerIndex, batch: Box<dyn Batch>) {
-        let packet = Packet::new(self.me(), to, Tag::Messages, batch, self.wire);
-        self.circuit.mailbox.push(CONTROL, self.sparse.now, packet);
+        let packets = &mut self.sparse.report.packets;
+        if packets.capacity() == 0 {
+            packets.reserve(2 * self.sparse.accounts.len());
+        }
+        packets.push((to, stages));
+        self.circuit.mailbox.push(to, Mail::Messages((channel, self.sparse.now), Envelope(Some(packet))));
     }
 }
 

@@ -84,19 +84,21 @@ impl Budget {
     /// The repairs from which the cost of the others is judged.
     const SAMPLE: usize = 16;
 
-    /// Whether the repairs that are `done` show that the rest would cost more than solving afresh. A batch that is
-    /// hopeless shows it in its first sixteenth. What is spent is spent, so one that is nearly through goes on.
+    /// Whether the repairs that are `done` show that all would cost more than solving afresh. A batch that is hopeless
+    /// shows it in its first sixteenth. What is spent is spent, so one that is nearly through goes on.
     #[inline]
     fn is_hopeless(&self, done: usize) -> bool {
-        done >= Self::SAMPLE
-            && self.spent > self.afresh / 16
-            && self.spent as f64 / done as f64 * (self.changes - done) as f64 > self.afresh as f64
+        if done < Self::SAMPLE || self.spent <= self.afresh / 16 {
+            return false;
+        }
+        let rest = (self.spent as f64 / done as f64 * (self.changes - done) as f64) as i64;
+        rest > (self.afresh - self.spent).max(self.afresh / 2)
     }
 
     /// The work that the next repair may take. Only a late surprise makes a batch pay for both ways in full.
     #[inline]
     fn allowance(&self, done: usize) -> i64 {
-        let most = if done >= Self::SAMPLE { self.afresh * 3 / 2 } else { self.afresh / 2 };
+        let most = if done >= Self::SAMPLE { self.afresh } else { self.afresh / 2 };
         if self.is_hopeless(done) { 0 } else { (most - self.spent).min(self.afresh / 2) }
     }
 }
@@ -159,7 +161,9 @@ impl<R: Repair> Repairing<R> {
             let change = EdgeChange { ends: ends.map(|end| Slot(end.0)), before, after };
             if allowed <= 0 || self.problem.repair(context, change).is_err() {
                 self.role = Role::Solve;
-                was_hopeless = budget.is_hopeless(done);
+                // One change that reaches far says nothing of the next batch.
+                was_hopeless =
+                    budget.is_hopeless(done) || done >= Budget::SAMPLE && budget.spent > budget.afresh / 2;
             }
             budget.spent += allowed - context.work;
         }

@@ -62,7 +62,7 @@ impl Paths {
 }
 
 impl Repair for LiveBlocks {
-    const COST: Cost = Cost { per_vertex: 10, per_edge: 4 };
+    const COST: Cost = Cost { per_vertex: 7, per_edge: 4 };
 
     fn grow(&mut self, slots: usize) {
         self.forest.grow(slots);
