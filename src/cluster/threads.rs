@@ -81,5 +81,8 @@ pub(super) fn quiet_hooks() -> Hooks {
         mark_as_ours();
         None
     });
-    Hooks { log_fn, ..Hooks::default() }
+    let mut hooks = Hooks { log_fn, ..Hooks::default() };
+    // timely would keep as many buffers for each peer as it has ever had in flight.
+    hooks.refill.limit = Some(1);
+    hooks
 }

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use tidegraph_dataflows::live::{Rules, Session, Start};
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_io::common::{Cancel, Event, Setting, agree};
+use tidegraph_io::common::{Cancel, Event, Setting, agree, release_freed_memory};
 use tidegraph_io::durable::{Mode, Omitted, Resumed, Settings, State};
 use tidegraph_io::input::text::Delimiter;
 use tidegraph_io::input::{Facts, IdRules, Ids, Input, Loaded, Needs, load};
@@ -189,8 +189,12 @@ impl<'a> Stream<'a> {
             has_line_weights: weights && state.as_ref().is_none_or(|state| state.settings.has_line_weights),
         };
         let shares_memory = setup.cluster.process_count() == 1;
-        let start = Start { edges, declared, names, shares_memory, tuning: setup.tuning };
+        // It takes the locks of all threads, so one does it for its process.
+        let is_first_thread = mesh.me().0.is_multiple_of(setup.cluster.threads as u32);
+        let release_memory = if is_first_thread { release_freed_memory } else { || () };
+        let start = Start { edges, declared, names, shares_memory, tuning: setup.tuning, release_memory };
         let session = Session::start(mesh, start, rules, &maintenance.start);
+        release_memory();
         let batches = lines.map(|lines| match stop {
             Some(stop) => Box::new(Interruptible::new(lines, stop.clone())) as Box<dyn Batches>,
             None => Box::new(lines),

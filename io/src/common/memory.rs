@@ -2,6 +2,17 @@
 
 use std::path::Path;
 
+/// Gives the system back the small blocks that were freed, which glibc would keep. Loading leaves many, and a long run
+/// would never use them again.
+#[allow(unsafe_code)]
+pub fn release_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it touches only blocks that are free, under the allocator's own locks.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 /// The files in which one version of control groups tells of memory.
 struct Controller {
     /// As `/proc/self/cgroup` lists it.

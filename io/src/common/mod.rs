@@ -12,7 +12,7 @@ mod words;
 pub use cancel::{CalledOffFlag, Cancel, Hook};
 pub(crate) use error::from_leader;
 pub use error::{Error, ErrorKind, Place, Result, agree, start_thread};
-pub use memory::free_memory;
+pub use memory::{free_memory, release_freed_memory};
 pub use phrase::{Phrase, Setting, Spelling, setting};
 pub use progress::{Event, Progress};
 pub use shutdown::{Hold, is_shutting_down, shut_down};

@@ -49,10 +49,12 @@ pub struct Paths {
 /// A search for the rows that begin with a vertex, as each worker on its way gets it.
 #[derive(Clone, Serialize, Deserialize)]
 enum Query {
-    ToOwner(Vertex),
-    ToHome(Vertex, Slot),
-    /// With the tag of its component.
-    ToComponent(Vertex, Vertex),
+    /// For the owner of the name.
+    Name(Vertex),
+    /// For the worker that has its rows.
+    Placed(Vertex, Slot),
+    /// For the owner of its component, with that one's tag.
+    Tagged(Vertex, Vertex),
 }
 
 /// One worker's part of a live result.
@@ -153,7 +155,7 @@ impl Session {
     /// Starts a search for the rows that begin with a vertex. They come as rows that are added. Only the leader calls
     /// this, between batches.
     pub fn look_up(&mut self, mesh: &mut Mesh, name: Vertex) {
-        self.queries.push(self.home.directory.owner(&name), Query::ToOwner(name));
+        self.queries.push(self.home.directory.owner(&name), Query::Name(name));
         self.queries.send(mesh, Stage::Query);
     }
 
@@ -256,20 +258,20 @@ impl Session {
         self.router.refresh(context.mesh, context.directory);
         for query in self.queries.receive(context.mesh) {
             let rows = match (query, &*context.selected) {
-                (Query::ToOwner(name), selected) => {
+                (Query::Name(name), selected) => {
                     let Some(Place { home, slot }) = context.directory.find(&name) else { continue };
                     let holder =
                         self.maintainer.holder_of_rows(&name, context.mesh).filter(|_| selected.is_none());
-                    self.queries.push(holder.unwrap_or(home), Query::ToHome(name, slot));
+                    self.queries.push(holder.unwrap_or(home), Query::Placed(name, slot));
                     continue;
                 }
-                (Query::ToHome(name, slot), None) => self.maintainer.rows_of(context, &name, slot),
-                (Query::ToHome(name, slot), Some(selected)) => {
+                (Query::Placed(name, slot), None) => self.maintainer.rows_of(context, &name, slot),
+                (Query::Placed(name, slot), Some(selected)) => {
                     let tag = selected.tag_of(slot).clone();
-                    self.queries.push(selected.owner(&tag), Query::ToComponent(name, tag));
+                    self.queries.push(selected.owner(&tag), Query::Tagged(name, tag));
                     continue;
                 }
-                (Query::ToComponent(name, tag), selected) => {
+                (Query::Tagged(name, tag), selected) => {
                     Vec::from_iter(selected.as_ref().and_then(|selected| selected.row_of(name, &tag)))
                 }
             };

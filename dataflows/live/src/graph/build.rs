@@ -27,6 +27,8 @@ pub struct Start {
     pub shares_memory: bool,
     /// The thresholds, which are the same on every worker.
     pub tuning: Tuning,
+    /// Called when much memory has just been freed for good.
+    pub release_memory: fn(),
 }
 
 /// A numbering of all vertices in which each home has a range, in the order of its slots.
@@ -64,7 +66,7 @@ pub(crate) fn graph(
     division: Division,
     hashed_order: Option<u64>,
 ) -> (LiveGraph, Directory) {
-    let Start { mut edges, mut declared, mut names, shares_memory, tuning } = start;
+    let Start { mut edges, mut declared, mut names, shares_memory, tuning, release_memory } = start;
     let limit = mesh.serial_limit();
     let by_memory = if shares_memory { u64::MAX } else { limit.bytes / BYTES_PER_EDGE };
     let may_spread = mesh.workers().len() > 1 && division == Division::ByComponent;
@@ -111,11 +113,13 @@ pub(crate) fn graph(
     drop(numbers);
     grow_to(&mut names, slots, 0.into());
 
+    release_memory();
     let addressing = Addressing::new(mesh, division);
     assert!(names.len() <= addressing.most_slots(), "at most 4 billion vertices");
     let lines = Lines { edges, numbering, rules, addressing };
     let (marks, parallels) = (lines.marks(mesh, declared), lines.parallels(mesh));
     let (lists, is_spread) = lines.into_lists(mesh, room, tuning.longest_scan);
+    release_memory();
     let active = (0..lists.count()).filter(|&list| rules.active_twin(list).is_none());
     let graph = LiveGraph {
         entries: active.map(|list| lists.len(list) as u64).sum(),

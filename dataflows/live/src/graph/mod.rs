@@ -21,7 +21,7 @@ use crate::prelude::*;
 /// Cuts this worker's items into as many parts as any worker's take, for a superstep each. A worker that gets items from
 /// all then holds few in flight. Takes one superstep.
 pub(crate) fn in_rounds(mesh: &mut Mesh, items: usize) -> impl Iterator<Item = Range<usize>> + Clone + use<> {
-    const AT_A_TIME: usize = 1 << 16;
+    const AT_A_TIME: usize = 1 << 15;
     let rounds = mesh.all_reduce(items.div_ceil(AT_A_TIME), Ord::max);
     (0..rounds).map(move |round| round * AT_A_TIME..items.min((round + 1) * AT_A_TIME))
 }

@@ -367,8 +367,14 @@ mod tests {
         Mesh::alone(|mesh| {
             let (edges, names) =
                 (EdgeList::new(mesh.layout(16), Vec::new()), (0..16).rev().map(Into::into).collect());
-            let start =
-                Start { edges, declared: Vec::new(), names, shares_memory: true, tuning: Tuning::default() };
+            let start = Start {
+                edges,
+                declared: Vec::new(),
+                names,
+                shares_memory: true,
+                tuning: Tuning::default(),
+                release_memory: || (),
+            };
             let (graph, directory) = build::graph(mesh, start, Rules::default(), Division::ByComponent, None);
             let changes = ChangeSender::new(mesh);
             let mut home = Home { graph, directory, changes, selected: None, rows: Vec::new() };
