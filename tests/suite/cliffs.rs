@@ -75,3 +75,32 @@ fn the_edges_of_a_root_in_a_corner() {
     edges.extend(graphs::unweighted([(0, 1), (0, 2)]));
     is_cheap("cc", edges, by_turns(["+ 0 1\n- 0 2", "+ 0 2\n- 0 1"]));
 }
+
+#[test]
+fn a_pair_that_moves_from_one_component_to_another() {
+    for command in ["cc", "cc --sizes", "bfs --source 0"] {
+        let edges = [two_way_tree(), graphs::unweighted([(0, 7000), (7000, 7001)])].concat();
+        is_cheap(command, edges, by_turns(["- 0 7000\n+ 7001 50", "- 7001 50\n+ 0 7000"]));
+    }
+}
+
+#[test]
+fn a_vertex_that_takes_the_place_of_another() {
+    for command in ["cc", "bfs --source 0"] {
+        let edges = [two_way_tree(), graphs::unweighted([(0, 7000), (7000, 10)])].concat();
+        is_cheap(command, edges, by_turns(["- 7000\n+ 0 7001\n+ 7001 10", "- 7001\n+ 0 7000\n+ 7000 10"]));
+    }
+}
+
+#[test]
+fn a_source_that_changes_its_gateway() {
+    let edges = [two_way_tree(), graphs::unweighted([(0, 1), (1, 10), (2, 10)])].concat();
+    is_cheap("bfs --source 0", edges, by_turns(["- 0 1\n+ 0 2", "- 0 2\n+ 0 1"]));
+}
+
+#[test]
+fn vertices_put_in_at_one_place_of_an_order() {
+    let path = graphs::unweighted((0..SIZE).map(|at| (at, at + 1)));
+    let last = |new: u64| if new == 7000 { 3000 } else { new - 1 };
+    is_cheap("scc", path, (7000..7200).map(|new| format!("+ {} {new}\n+ {new} 3001", last(new))));
+}

@@ -8,7 +8,7 @@ pub struct Tuning {
     /// The fixed part of the estimated cost of solving afresh, in edge visits. Below zero it favors that.
     pub least_work: i64,
     /// The room that a new vertex leaves between its neighbor's level and its own: in a tree of `cc`, or in the order of
-    /// `scc`. A repair that finds none left solves afresh.
+    /// `scc`. Where none is left, `cc` solves afresh and `scc` spreads its orders out.
     pub level_gap: u64,
     /// The most vertices that the leader keeps to itself, since a message would cost more than a repair.
     pub few_vertices: u64,

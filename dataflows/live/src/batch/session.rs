@@ -201,7 +201,11 @@ impl Session {
                 context.as_one_task(|context| self.maintainer.solve(context));
                 context.mesh.fold_span();
             }
-            Stage::FirstRepair | Stage::SecondRepair | Stage::ThirdRepair | Stage::FourthRepair => {
+            Stage::FirstRepair
+            | Stage::SecondRepair
+            | Stage::ThirdRepair
+            | Stage::FourthRepair
+            | Stage::FifthRepair => {
                 self.maintainer.repair(context, stage.phase());
             }
             Stage::Collect => {

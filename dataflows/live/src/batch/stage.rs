@@ -46,6 +46,8 @@ stages! {
     ThirdRepair,
     /// Its fourth phase.
     FourthRepair,
+    /// Its fifth phase.
+    FifthRepair,
     /// Homes turn changed states into changed rows.
     Collect,
     /// The owners of components add up their parts.
@@ -76,7 +78,8 @@ impl Stage {
 
     /// The stage of a partitioned repair's phase, counted from 0.
     pub(crate) fn of_phase(phase: usize) -> Self {
-        [Self::FirstRepair, Self::SecondRepair, Self::ThirdRepair, Self::FourthRepair][phase]
+        [Self::FirstRepair, Self::SecondRepair, Self::ThirdRepair, Self::FourthRepair, Self::FifthRepair]
+            [phase]
     }
 
     /// The phase of a stage of a repair.

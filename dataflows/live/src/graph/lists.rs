@@ -20,10 +20,11 @@ struct Extent {
 }
 
 impl Extent {
-    /// The position in a hash table at which the search for an entry begins.
+    /// The position in a hash table at which the search for an entry begins. Each room has its own order, or
+    /// else entries that come or go in the order of one table would pile up in another.
     #[inline]
     fn first_probe(self, other: Address) -> usize {
-        let hash = u64::from(other.0).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        let hash = scramble(self.room.into(), other.0.into()) >> 32;
         ((hash * u64::from(self.room)) >> 32) as usize
     }
 
@@ -424,6 +425,20 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn entries_that_go_in_the_order_of_their_table_leave_no_long_runs() {
+        let mut lists = Lists::new(None, 32);
+        lists.grow(1);
+        for other in 0..30_000 {
+            lists.insert(0, Address(other), 1.0);
+        }
+        for other in Vec::from_iter(lists.others(0).take(20_000)) {
+            lists.remove(0, other);
+        }
+        let runs = lists.positions()[lists.span(0)].split(|&other| other == HOLE);
+        assert!(runs.map(<[Address]>::len).max() < Some(500));
     }
 
     #[test]

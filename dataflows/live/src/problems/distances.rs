@@ -1,11 +1,14 @@
 //! Distances, repaired round each change.
 //!
 //! Ramalingam and Reps, "An Incremental Algorithm for a Generalization of the Shortest-Path Problem", with edges of
-//! length 1 and as a vertex program. A vertex counts its *parents*: the neighbors before it that are one nearer. New edges
-//! lower distances first. Then the vertices that have lost all their parents are voided, and are searched again from
-//! round them. The work follows the edges at the vertices whose distance changes in one of these phases.
+//! length 1 and as a vertex program. A vertex counts its *parents*: the neighbors before it that are one nearer. The
+//! vertices that have lost all their parents are voided, and are then searched again from round them.
+//!
+//! Their order by distance would take a superstep for each. Without it, a new edge may carry a distance that is about to
+//! be voided, or save a region from that. So there are two rounds: the first voids only near the lost edges, and then lets
+//! the new ones lower distances; the second voids and refills the rest.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use tidegraph_algorithms::distances::Algorithm;
 use tidegraph_differential::distances as differential;
@@ -37,6 +40,7 @@ const ABSENT: State = State { distance: UNREACHED, parents: 0 };
 
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
+    VoidNearby,
     Lower,
     Void,
     Refill,
@@ -60,11 +64,22 @@ struct Distances {
     states: Vec<State>,
     /// The vertices that have not yet offered their new distance, by that distance.
     lowered: BTreeMap<u32, Vec<Slot>>,
-    /// The vertices that have had no parent left, those that were voided, and those of them that have yet to ask.
-    orphans: Vec<Slot>,
-    voided: Journal<()>,
+    /// The vertices that have had no parent left, and the voided ones that have yet to ask.
+    orphans: VecDeque<Slot>,
     asking: Vec<Slot>,
+    /// For each round, the vertices that it has given another distance. They make their offers unasked.
+    moved: [Journal<()>; 2],
+    /// The number of new edges that offer a vertex a distance below its own, until the first round has voided.
+    held: HashMap<(Slot, u32), u32>,
+    /// The work that the first round may still spend on voiding.
+    nearby_work: Option<usize>,
     before: Journal<u32>,
+}
+
+impl Phase {
+    fn round(self) -> usize {
+        usize::from(matches!(self, Self::Void | Self::Refill))
+    }
 }
 
 impl Distances {
@@ -88,6 +103,11 @@ impl Distances {
         let state = &mut self.states[slot];
         match message {
             Message::Offer(_, distance) if distance < state.distance => {
+                match turn.phase {
+                    Phase::VoidNearby => return *self.held.entry((slot, distance)).or_default() += 1,
+                    Phase::Lower => self.moved[0].note(slot, || ()),
+                    _ => {}
+                }
                 self.set(turn, slot, distance);
                 self.lowered.entry(distance).or_default().push(slot);
             }
@@ -95,11 +115,15 @@ impl Distances {
             Message::Withdraw(_, distance) if distance == state.distance => {
                 state.parents -= 1;
                 if state.parents == 0 {
-                    self.orphans.push(slot);
+                    self.orphans.push_back(slot);
                 }
             }
-            // One that was voided makes its offers when it has a distance again.
-            Message::Ask(_, from) if state.distance != UNREACHED && !self.voided.has(slot) => {
+            Message::Withdraw(_, distance) if distance < state.distance && !self.held.is_empty() => {
+                self.held.entry((slot, distance)).and_modify(|count| *count = count.saturating_sub(1));
+            }
+            Message::Ask(_, from)
+                if state.distance != UNREACHED && !self.moved[turn.phase.round()].has(slot) =>
+            {
                 let offer = Message::Offer(from, state.distance + 1);
                 self.answer(turn, offer);
             }
@@ -132,19 +156,31 @@ impl Distances {
         }
     }
 
-    fn void(&mut self, turn: &mut Superstep<Self>) {
-        while !self.orphans.is_empty() && !turn.is_full() {
-            let slot = self.orphans.pop().expect("there is one");
+    /// Voids the orphans, breadth first, until the superstep has done so much work.
+    fn void(&mut self, turn: &mut Superstep<Self>, most_work: usize) {
+        while !self.orphans.is_empty() && turn.work < most_work && !turn.is_full() {
+            let slot = self.orphans.pop_front().expect("there is one");
             let State { distance, parents } = self.states[slot];
             if parents > 0 || distance == UNREACHED {
                 continue;
             }
             self.set(turn, slot, UNREACHED);
-            self.voided.note(slot, || ());
+            self.moved[turn.phase.round()].note(slot, || ());
             self.asking.push(slot);
             turn.work += 8;
             for next in turn.graph.neighbors(slot, Forward) {
                 self.deliver(turn, Message::Withdraw(next, distance + 1));
+            }
+        }
+    }
+
+    /// Delivers the offers that were held, except to voided vertices, which ask for theirs.
+    fn release(&mut self, turn: &mut Superstep<Self>) {
+        let mut held = Vec::from_iter(std::mem::take(&mut self.held));
+        held.retain(|&((slot, _), _)| !self.moved[0].has(slot));
+        for ((slot, distance), count) in held {
+            for _ in 0..count {
+                self.deliver(turn, Message::Offer(turn.graph.address(slot), distance));
             }
         }
     }
@@ -161,15 +197,10 @@ impl Distances {
         }
         self.offer(turn);
     }
+}
 
-    fn schedule_later_phases(&self, turn: &mut Superstep<Self>) {
-        if !self.orphans.is_empty() {
-            turn.schedule(Phase::Void);
-        }
-        if !self.asking.is_empty() {
-            turn.schedule(Phase::Refill);
-        }
-    }
+fn least_nearby_work(turn: &Superstep<Distances>) -> usize {
+    turn.graph.tuning.superstep_work / 64
 }
 
 fn row_with(graph: &LiveGraph, slot: Slot, distance: u32) -> Option<Row> {
@@ -179,7 +210,7 @@ fn row_with(graph: &LiveGraph, slot: Slot, distance: u32) -> Option<Row> {
 impl VertexRepair for Distances {
     type Message = Message;
     type Phase = Phase;
-    const PHASES: &[Phase] = &[Phase::Lower, Phase::Void, Phase::Refill];
+    const PHASES: &[Phase] = &[Phase::VoidNearby, Phase::Lower, Phase::Void, Phase::Refill];
     const COST: Cost = Cost { per_vertex: 12, per_edge: 2 };
 
     fn grow(&mut self, slots: usize) {
@@ -201,23 +232,47 @@ impl VertexRepair for Distances {
         for &slot in &delta.removed {
             self.set(turn, slot, UNREACHED);
         }
-        self.superstep(turn, messages);
+        for message in messages {
+            self.deliver(turn, message);
+        }
+        if !self.orphans.is_empty() {
+            self.nearby_work = Some(least_nearby_work(turn) + 64 * self.orphans.len());
+            // Other workers' offers come first, since they may give an orphan a parent.
+            turn.schedule(Phase::VoidNearby);
+        }
+        if !self.held.is_empty() {
+            turn.schedule(Phase::Lower);
+        }
     }
 
     fn superstep(&mut self, turn: &mut Superstep<Self>, messages: Vec<Message>) {
+        if turn.phase == Phase::Lower && !self.held.is_empty() {
+            self.release(turn);
+        }
         for message in messages {
             self.deliver(turn, message);
         }
         match turn.phase {
-            Phase::Lower => self.offer(turn),
-            Phase::Void => self.void(turn),
-            Phase::Refill => self.refill(turn),
+            Phase::VoidNearby if !self.orphans.is_empty() => {
+                let most_work = turn.work + self.nearby_work.unwrap_or(least_nearby_work(turn));
+                self.void(turn, most_work);
+                self.nearby_work = Some(most_work.saturating_sub(turn.work));
+            }
+            Phase::VoidNearby => {}
+            Phase::Void => self.void(turn, usize::MAX),
+            Phase::Lower | Phase::Refill => self.refill(turn),
         }
-        self.schedule_later_phases(turn);
+        if !self.orphans.is_empty() {
+            turn.schedule(Phase::Void);
+        }
+        if !(self.asking.is_empty() && self.held.is_empty()) {
+            turn.schedule([Phase::Lower, Phase::Refill][turn.phase.round()]);
+        }
     }
 
     fn restart(&mut self, turn: &mut Superstep<Self>) {
-        (self.lowered, self.orphans, self.asking) = Default::default();
+        (self.lowered, self.orphans, self.asking, self.held) = Default::default();
+        turn.phase = Phase::Refill;
         for slot in (0..turn.graph.capacity() as u32).map(Slot) {
             let is_source = turn.graph.marks[slot].is_present && self.is_source(turn.graph, slot);
             self.set(turn, slot, if is_source { 0 } else { UNREACHED });
@@ -229,11 +284,14 @@ impl VertexRepair for Distances {
     }
 
     fn has_changes(&self) -> bool {
-        !(self.before.is_empty() && self.voided.is_empty())
+        !(self.before.is_empty() && self.moved.iter().all(Journal::is_empty) && self.nearby_work.is_none())
     }
 
     fn collect(&mut self, context: &mut Context) {
-        self.voided.drain();
+        self.nearby_work = None;
+        for moved in &mut self.moved {
+            moved.drain();
+        }
         for (slot, old) in self.before.drain_prefetching(&self.states, context.graph) {
             if old != self.states[slot].distance {
                 context.changes.replace(row_with(context.graph, slot, old), self.row(context.graph, slot));

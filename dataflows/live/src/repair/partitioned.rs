@@ -15,7 +15,7 @@ const SUPERSTEPS_AFRESH: u64 = 100;
 pub(crate) trait VertexRepair: Sized + 'static {
     type Message: Data;
     type Phase: Copy + PartialEq;
-    /// At most four, in their order.
+    /// At most five, in their order.
     const PHASES: &[Self::Phase];
     const COST: Cost;
 

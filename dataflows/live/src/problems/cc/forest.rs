@@ -36,13 +36,33 @@ pub(super) struct Offer {
     size: u32,
 }
 
+/// A vertex's place in the tree of a component that was cut off.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Graft {
+    pub vertex: Address,
+    pub parent: Address,
+    pub label: Vertex,
+    pub level: u64,
+}
+
 /// Which offers a vertex takes.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Flood {
+    /// Those of a better label, if it is new in this batch.
+    Adopt,
     /// Those of a better label.
     Join,
-    /// That of any other label, of which each component has only one going round.
-    Split,
+    /// The first, if it is in no tree. Each component has only one label going round.
+    Fill,
+}
+
+/// The level of a new child. Siblings get different ones, so that one can take another for its parent.
+#[inline]
+pub(super) fn level_below(turn: &mut Superstep<Components>, parent: u64, child: Address) -> u64 {
+    let gap = turn.graph.tuning.level_gap;
+    let level = parent.max(FIRST_LEVEL) + gap + (scramble(0, child.0.into()) & (gap - 1));
+    turn.is_stuck |= level > 3 * FIRST_LEVEL;
+    level
 }
 
 pub(super) struct Forest {
@@ -55,6 +75,10 @@ pub(super) struct Forest {
     workers: usize,
     /// Under a selection, the sizes of the components that new edges join. A label that is missing has lost already.
     pub sizes: HashMap<Vertex, u32>,
+    /// For the first two floods, the new edges whose ends have yet to compare their labels, each from its end here.
+    pub new_edges: [Vec<(Slot, Address)>; 2],
+    /// The vertices that this batch has added.
+    newcomers: Journal<()>,
     /// The vertices that have yet to offer their label: those that have just got it, those of labels that wait their
     /// turn, and those of the label that goes round. The best label goes first, so that few vertices take two.
     arrived: Vec<Slot>,
@@ -64,9 +88,22 @@ pub(super) struct Forest {
 
 impl Forest {
     pub fn new(mesh: &Mesh, tags: Tags) -> Self {
-        let (members, before, sizes, arrived, seeds, queue) = Default::default();
+        let (members, before, sizes, new_edges, newcomers, arrived, seeds, queue) = Default::default();
         let workers = mesh.workers().len();
-        Self { members, before, tags, made_tags: 0, batch: 0, workers, sizes, arrived, seeds, queue }
+        Self {
+            members,
+            before,
+            tags,
+            made_tags: 0,
+            batch: 0,
+            workers,
+            sizes,
+            new_edges,
+            newcomers,
+            arrived,
+            seeds,
+            queue,
+        }
     }
 
     pub fn grow(&mut self, slots: usize) {
@@ -84,8 +121,11 @@ impl Forest {
     #[inline]
     pub fn begin_batch(&mut self, turn: &Superstep<Components>) {
         let batch = turn.mesh.now().batch;
-        if std::mem::replace(&mut self.batch, batch) != batch && !self.sizes.is_empty() {
-            self.sizes = HashMap::default();
+        if std::mem::replace(&mut self.batch, batch) != batch {
+            self.newcomers.drain();
+            if !self.sizes.is_empty() {
+                self.sizes = HashMap::default();
+            }
         }
     }
 
@@ -127,14 +167,29 @@ impl Forest {
 
     /// Makes a vertex a component of its own.
     pub fn add(&mut self, turn: &Superstep<Components>, slot: Slot) {
-        let label = match self.tags {
-            Tags::Labels => turn.graph.names[slot].clone(),
-            Tags::Numbers => {
-                self.made_tags += 1;
-                numbered_tag(self.workers, turn.mesh.me(), self.made_tags)
-            }
-        };
+        self.newcomers.note(slot, || ());
+        self.plant(turn, slot);
+        self.members[slot].is_waiting = false;
+    }
+
+    fn plant(&mut self, turn: &Superstep<Components>, slot: Slot) {
+        let label = self.label_for(turn, &turn.graph.names[slot]);
         self.hang(turn, slot, &label, turn.graph.address(slot), 0);
+    }
+
+    /// The label of a new component whose root has this key.
+    pub fn label_for(&mut self, turn: &Superstep<Components>, key: &Vertex) -> Vertex {
+        if self.tags == Tags::Labels {
+            return key.clone();
+        }
+        self.made_tags += 1;
+        numbered_tag(self.workers, turn.mesh.me(), self.made_tags)
+    }
+
+    pub fn regraft(&mut self, turn: &mut Superstep<Components>, graft: Graft) {
+        let slot = turn.graph.addressing.slot(graft.vertex);
+        turn.work += 4;
+        self.hang(turn, slot, &graft.label, graft.parent, graft.level);
         self.members[slot].is_waiting = false;
     }
 
@@ -146,15 +201,14 @@ impl Forest {
 
     /// Gives a vertex a label of its own to flood its component with.
     pub fn make_root(&mut self, turn: &Superstep<Components>, slot: Slot) {
-        self.add(turn, slot);
-        self.members[slot].is_waiting = true;
+        self.plant(turn, slot);
         self.seeds.push(slot);
     }
 
     /// Takes all vertices out of their trees.
     pub fn clear(&mut self, turn: &Superstep<Components>) {
         self.begin_batch(turn);
-        (self.arrived, self.seeds, self.queue) = Default::default();
+        (self.arrived, self.seeds, self.queue, self.new_edges) = Default::default();
         for slot in (0..self.members.len() as u32).map(Slot) {
             self.members[slot].level = NO_LEVEL;
             if self.members[slot].is_present && !turn.graph.marks[slot].is_present {
@@ -195,17 +249,16 @@ impl Forest {
     fn accept(&mut self, turn: &mut Superstep<Components>, flood: Flood, slot: Slot, offer: &Offer) -> bool {
         let own = &self.members[slot];
         let is_wanted = match flood {
-            Flood::Split => own.level == NO_LEVEL || own.label != offer.label,
-            Flood::Join => {
-                own.label != offer.label
-                    && (Reverse(offer.size), &offer.label) < (Reverse(self.size_of(&own.label)), &own.label)
+            Flood::Fill => own.level == NO_LEVEL,
+            _ if own.label == offer.label => false,
+            Flood::Adopt if !self.newcomers.has(slot) => {
+                self.new_edges[Flood::Join as usize].push((slot, offer.from));
+                false
             }
+            _ => (Reverse(offer.size), &offer.label) < (Reverse(self.size_of(&own.label)), &own.label),
         };
         if is_wanted {
-            // Siblings get different levels, so that one can take another for its parent.
-            let gap = turn.graph.tuning.level_gap;
-            let level = offer.level.max(FIRST_LEVEL) + gap + (scramble(0, offer.to.0.into()) & (gap - 1));
-            turn.is_stuck |= level > 3 * FIRST_LEVEL;
+            let level = level_below(turn, offer.level, offer.to);
             self.hang(turn, slot, &offer.label, offer.from, level);
         }
         is_wanted
@@ -216,7 +269,7 @@ impl Forest {
         let slot = turn.graph.addressing.slot(offer.to);
         if self.accept(turn, flood, slot, &offer) {
             self.arrived.push(slot);
-            if self.tags == Tags::Numbers && flood == Flood::Join {
+            if self.tags == Tags::Numbers && flood != Flood::Fill {
                 self.sizes.insert(offer.label, offer.size);
             }
         }
@@ -224,17 +277,17 @@ impl Forest {
 
     /// Takes the offer along a new edge, or makes one in return.
     #[inline]
-    pub fn compare(&mut self, turn: &mut Superstep<Components>, offer: Offer) {
+    pub fn compare(&mut self, turn: &mut Superstep<Components>, flood: Flood, offer: Offer) {
         let (slot, other) = (turn.graph.addressing.slot(offer.to), offer.from);
         if self.members[slot].label == offer.label {
             return;
         }
         let label = offer.label.clone();
-        self.take(turn, Flood::Join, offer);
+        self.take(turn, flood, offer);
         if self.members[slot].label != label {
             let back = self.offer_from(turn.graph, slot, other);
             match turn.graph.local(other) {
-                Some(_) => self.take(turn, Flood::Join, back),
+                Some(_) => self.take(turn, flood, back),
                 None => turn.send(other, Message::Offer(back)),
             }
         }
@@ -244,7 +297,7 @@ impl Forest {
     pub fn flood(&mut self, turn: &mut Superstep<Components>, flood: Flood) {
         let graph = turn.graph;
         let mut arrived = std::mem::take(&mut self.arrived);
-        if flood == Flood::Join {
+        if flood != Flood::Fill {
             let label = |&slot: &Slot| &self.members[slot].label;
             arrived.sort_by_cached_key(|slot| (self.size_of(label(slot)), Reverse(label(slot).clone())));
             self.seeds.append(&mut arrived);

@@ -1,17 +1,20 @@
 //! Connected components, repaired round each change in O(m) at worst.
 //!
 //! Each component has a spanning tree in which a vertex's level is above its parent's. An edge that comes inside a
-//! component, or goes from outside the tree, costs O(1). Otherwise a batch has three phases:
+//! component, or goes from outside the tree, costs O(1). Otherwise a batch has these phases:
 //!
-//! 1. Where new edges join components, the better label floods the others, and builds their trees anew.
-//! 2. A vertex that has lost its parent [searches](search) for any vertex of a lower level. That is none of its
-//!    descendants, so it leads to the root.
-//! 3. A search that finds none has seen a whole component that was cut off, which a new label floods.
+//! 1. New vertices take their neighbors' best label, so that a way round a lost edge can lead through them.
+//! 2. A vertex that has lost its parent [searches](search) among those of its label for any of a lower level. That is none
+//!    of its descendants, so it leads to the root.
+//! 3. A search that finds none has seen all that was cut off, which gets a new label.
+//! 4. Where new edges join components, the better label floods the others, and builds their trees anew. It comes last, so
+//!    that no label goes round which its vertex is about to lose.
 //!
 //! A label is the component's smallest vertex, which is its root. So a vertex is flooded only if its row changes. Under
 //! a selection it is a tag instead. The larger component's is then the better one, and the root is a random vertex, so
 //! that the side which is cut off from it is mostly the smaller.
 
+mod copies;
 mod forest;
 mod roots;
 mod search;
@@ -19,8 +22,9 @@ mod search;
 use tidegraph_algorithms::cc::{Algorithm, Options};
 use tidegraph_differential::cc as differential;
 
-use self::forest::{Flood, Forest, Offer};
-use self::search::{Ball, Searches};
+use self::copies::Ball;
+use self::forest::{Flood, Forest, Graft, Offer};
+use self::search::Searches;
 use crate::graph::edit::Delta;
 use crate::prelude::*;
 use crate::selection::Tags;
@@ -32,7 +36,7 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> M
     }
     let forest =
         Forest::new(mesh, if selection == Selection::default() { Tags::Labels } else { Tags::Numbers });
-    let components = Components { forest, searches: Searches::default(), new_edges: Vec::new() };
+    let components = Components { forest, searches: Searches::default() };
     components.into_maintainer(mesh).showing(selection, Tags::Numbers)
 }
 
@@ -40,9 +44,10 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> M
 enum Phase {
     /// Under a selection, homes learn the sizes of the components that may join.
     Weigh,
-    Join,
+    Adopt,
     Search,
     Split,
+    Join,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -66,28 +71,29 @@ enum Message {
         parent: Address,
         level: u64,
     },
-    /// A vertex is the root of a component that was cut off.
-    Root(Address),
+    /// A vertex is in a component that was cut off.
+    Regraft(Graft),
 }
 
 struct Components {
     forest: Forest,
     searches: Searches,
-    /// The new edges that may join components, each from its end here.
-    new_edges: Vec<(Slot, Address)>,
 }
 
 impl Components {
-    fn join(&mut self, turn: &mut Superstep<Self>) {
-        for (slot, other) in self.new_edges.drain(..) {
+    fn join(&mut self, turn: &mut Superstep<Self>, flood: Flood) {
+        for (slot, other) in std::mem::take(&mut self.forest.new_edges[flood as usize]) {
             let offer = self.forest.offer_from(turn.graph, slot, other);
             if turn.graph.local(other).is_some() {
-                self.forest.compare(turn, offer);
+                self.forest.compare(turn, flood, offer);
             } else {
                 turn.send(other, Message::Compare(offer));
             }
         }
-        self.forest.flood(turn, Flood::Join);
+        self.forest.flood(turn, flood);
+        if !self.forest.new_edges[Flood::Join as usize].is_empty() {
+            turn.schedule(Phase::Join);
+        }
     }
 
     /// Asks for the size of a vertex's component, once for each.
@@ -107,7 +113,7 @@ impl Components {
 impl VertexRepair for Components {
     type Message = Message;
     type Phase = Phase;
-    const PHASES: &[Phase] = &[Phase::Weigh, Phase::Join, Phase::Search, Phase::Split];
+    const PHASES: &[Phase] = &[Phase::Weigh, Phase::Adopt, Phase::Search, Phase::Split, Phase::Join];
     const COST: Cost = Cost { per_vertex: 24, per_edge: 4 };
 
     fn grow(&mut self, slots: usize) {
@@ -117,7 +123,7 @@ impl VertexRepair for Components {
     fn apply(&mut self, turn: &mut Superstep<Self>, delta: &Delta) {
         let graph = turn.graph;
         self.forest.begin_batch(turn);
-        self.searches.begin_batch(turn.mesh.now().batch);
+        self.searches.copies.begin_batch(turn.mesh.now().batch);
         for &slot in &delta.added {
             self.forest.add(turn, slot);
         }
@@ -138,17 +144,17 @@ impl VertexRepair for Components {
                     }
                 }
             } else if !matches!(slots, [Some(a), Some(b)] if members[a].label == members[b].label) {
-                self.new_edges.extend(turn.starts(ends));
+                self.forest.new_edges[Flood::Adopt as usize].extend(turn.starts(ends));
                 for slot in slots.into_iter().flatten() {
                     self.weigh(turn, slot);
                 }
             }
         }
         if turn.selected.is_none() {
-            turn.phase = Phase::Join;
-            self.join(turn);
-        } else if !self.new_edges.is_empty() {
-            turn.schedule(Phase::Join);
+            turn.phase = Phase::Adopt;
+            self.join(turn, Flood::Adopt);
+        } else if !self.forest.new_edges[Flood::Adopt as usize].is_empty() {
+            turn.schedule(Phase::Adopt);
         }
         if !self.searches.orphans.is_empty() {
             turn.schedule(Phase::Search);
@@ -157,8 +163,12 @@ impl VertexRepair for Components {
 
     fn superstep(&mut self, turn: &mut Superstep<Self>, messages: Vec<Message>) {
         self.forest.begin_batch(turn);
-        self.searches.begin_batch(turn.mesh.now().batch);
-        let flood = if turn.phase == Phase::Join { Flood::Join } else { Flood::Split };
+        self.searches.copies.begin_batch(turn.mesh.now().batch);
+        let flood = match turn.phase {
+            Phase::Adopt => Flood::Adopt,
+            Phase::Join => Flood::Join,
+            _ => Flood::Fill,
+        };
         let mut messages = messages.into_iter();
         while let Some(message) = messages.next() {
             if let Some(Message::Offer(later) | Message::Compare(later)) = messages.as_slice().get(8) {
@@ -172,41 +182,41 @@ impl VertexRepair for Components {
                 }
                 Message::Size(tag, size) => drop(self.forest.sizes.insert(tag, size)),
                 Message::Offer(offer) => self.forest.take(turn, flood, offer),
-                Message::Compare(offer) => self.forest.compare(turn, offer),
+                Message::Compare(offer) => self.forest.compare(turn, flood, offer),
                 Message::Fetch { around, entries, by } => {
-                    let ball = self.searches.ball(turn, &self.forest, around, entries as usize);
+                    let ball = self.searches.copies.ball(turn, &self.forest, around, entries as usize);
                     turn.send_to_worker(by, Message::Ball(Box::new(ball)));
                 }
-                Message::Ball(ball) => self.searches.keep(turn, *ball),
+                Message::Ball(ball) => self.searches.copies.keep(turn, *ball),
                 Message::Lower { vertex, parent, level } => {
                     self.forest.lower(turn.graph, vertex, parent, level)
                 }
-                Message::Root(vertex) => self.forest.make_root(turn, turn.graph.addressing.slot(vertex)),
+                Message::Regraft(graft) => self.forest.regraft(turn, graft),
             }
         }
         match turn.phase {
             Phase::Weigh => {}
-            Phase::Join => self.join(turn),
+            Phase::Adopt | Phase::Join => self.join(turn, flood),
             Phase::Search => {
                 self.searches.run(turn, &mut self.forest);
-                if !self.searches.roots.is_empty() {
+                if !self.searches.cut_off.is_empty() {
                     turn.schedule(Phase::Split);
                 }
             }
             Phase::Split => {
-                for root in self.searches.roots.drain(..) {
-                    match turn.graph.local(root) {
-                        Some(slot) => self.forest.make_root(turn, slot),
-                        None => turn.send(root, Message::Root(root)),
+                for graft in std::mem::take(&mut self.searches.cut_off) {
+                    match turn.graph.local(graft.vertex) {
+                        Some(_) => self.forest.regraft(turn, graft),
+                        None => turn.send(graft.vertex, Message::Regraft(graft)),
                     }
                 }
-                self.forest.flood(turn, Flood::Split);
+                self.forest.flood(turn, Flood::Fill);
             }
         }
     }
 
     fn restart(&mut self, turn: &mut Superstep<Self>) {
-        (self.searches, self.new_edges) = Default::default();
+        self.searches = Searches::default();
         self.forest.clear(turn);
         for slot in
             roots::one_of_each_component(turn.mesh, turn.graph, |slot| self.forest.key(turn.graph, slot))
@@ -214,7 +224,7 @@ impl VertexRepair for Components {
             self.forest.make_root(turn, slot);
         }
         turn.phase = Phase::Split;
-        self.forest.flood(turn, Flood::Split);
+        self.forest.flood(turn, Flood::Fill);
     }
 
     fn has_changes(&self) -> bool {

@@ -4,12 +4,15 @@
 //! fetches copies of the lists round those of other workers, four times as many in each round. A search that lasts gets a
 //! second one from the lost parent, so that a root in a corner of its component is soon found.
 //!
+//! A search stays among the vertices of its label, and so leaves the new edges between components aside.
+//!
 //! A copied level may be higher than the true one, which only hides a way up. The vertex of the least level in a
 //! component keeps that level through a batch, so it is the only one whose search can find no lower.
 
 use std::collections::VecDeque;
 
-use super::forest::Forest;
+use super::copies::{Copies, View};
+use super::forest::{Forest, Graft, level_below};
 use super::{Components, Message};
 use crate::prelude::*;
 use crate::repair::search::TURN;
@@ -18,24 +21,6 @@ use crate::repair::search::TURN;
 const ALONE: usize = 256;
 /// The vertices that a search asks for in its first round.
 const FIRST_FETCH: usize = 3;
-
-/// A vertex of another worker, with the first entries of its list.
-#[derive(Clone, Serialize, Deserialize)]
-struct Copied {
-    level: u64,
-    key: Vertex,
-    /// Where those lie among the copied entries.
-    start: u32,
-    len: u32,
-    is_whole: bool,
-}
-
-/// The vertices round one that was asked for.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Ball {
-    vertices: Vec<(Address, Copied)>,
-    entries: Vec<Address>,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Side {
@@ -89,56 +74,12 @@ enum Outcome {
 pub(super) struct Searches {
     /// The vertices that have lost their parent, each with that parent.
     pub orphans: Vec<(Slot, Address)>,
-    /// The roots of the components that were cut off.
-    pub roots: Vec<Address>,
+    /// The trees of the components that were cut off.
+    pub cut_off: Vec<Graft>,
     paused: VecDeque<Search>,
     /// A finished search, whose room the next one takes.
     spare: Search,
-    batch: u64,
-    copies: Copies,
-    seen: SlotSet,
-}
-
-/// What this worker has fetched in one batch.
-#[derive(Default)]
-struct Copies {
-    vertices: HashMap<Address, Copied>,
-    entries: Vec<Address>,
-}
-
-/// The graph as a search sees it.
-#[derive(Clone, Copy)]
-struct View<'a> {
-    graph: &'a LiveGraph,
-    forest: &'a Forest,
-    copies: &'a Copies,
-}
-
-impl<'a> View<'a> {
-    #[inline]
-    fn level(self, address: Address) -> Option<u64> {
-        match self.graph.local(address) {
-            Some(slot) => Some(self.forest.members[slot].level),
-            None => self.copies.vertices.get(&address).map(|copy| copy.level),
-        }
-    }
-
-    /// The positions of a vertex's list that are here, and whether they are all.
-    #[inline]
-    fn positions(self, address: Address) -> Option<(&'a [Address], bool)> {
-        let Some(slot) = self.graph.local(address) else {
-            let Copied { start, len, is_whole, .. } = *self.copies.vertices.get(&address)?;
-            return Some((&self.copies.entries[start as usize..][..len as usize], is_whole));
-        };
-        Some((self.graph.positions(slot, Forward), true))
-    }
-
-    fn key(self, address: Address) -> Vertex {
-        match self.graph.local(address) {
-            Some(slot) => self.forest.key(self.graph, slot),
-            None => self.copies.vertices[&address].key.clone(),
-        }
-    }
+    pub copies: Copies,
 }
 
 impl Search {
@@ -203,6 +144,9 @@ impl Search {
     fn turn(&mut self, view: View, side: Side) -> Option<Outcome> {
         let open @ Open { node, scanned } = self.open[side as usize].pop_front()?;
         let address = self.nodes[node as usize].address;
+        if view.is_foreign(address) {
+            return None;
+        }
         let is_copy = view.graph.local(address).is_none();
         if is_copy
             && side == Side::Orphan
@@ -228,8 +172,16 @@ impl Search {
                 (Side::Orphan, Side::Orphan) if found == count && view.graph.local(other).is_some() => {
                     self.path_if_lower(view, found)
                 }
+                // The sides meet only at a vertex that is known to have their label.
+                (Side::Orphan, Side::Parent) if view.level(other).is_none() => {
+                    self.numbers.remove(&other);
+                    self.find(other, node, side);
+                    None
+                }
                 (Side::Orphan, Side::Parent) => self.path(view, node, Some(found)),
-                (Side::Parent, Side::Orphan) => self.path(view, found, Some(node)),
+                (Side::Parent, Side::Orphan) if view.level(other).is_some() => {
+                    self.path(view, found, Some(node))
+                }
                 _ => None,
             };
             if path.is_some() {
@@ -268,6 +220,36 @@ impl Search {
         }
     }
 
+    /// Lists the tree in which an exhausted search has found its members, turned so that it hangs from `root`.
+    fn tree(
+        &self,
+        turn: &mut Superstep<Components>,
+        members: &[usize],
+        root: usize,
+        label: &Vertex,
+        grafts: &mut Vec<Graft>,
+    ) {
+        let mut levels = vec![None; self.nodes.len()];
+        let up_to_orphan = std::iter::successors(Some([root; 2]), |&[node, _]| {
+            (node > 0).then(|| [self.nodes[node].before as usize, node])
+        });
+        // Each of the others was found after its parent.
+        let others = members.iter().map(|&node| [node, self.nodes[node].before as usize]);
+        for [node, parent] in up_to_orphan.chain(others) {
+            if levels[node].is_none() {
+                let vertex = self.nodes[node].address;
+                let level = levels[parent].map_or(0, |level| level_below(turn, level, vertex));
+                levels[node] = Some(level);
+                grafts.push(Graft {
+                    vertex,
+                    parent: self.nodes[parent].address,
+                    label: label.clone(),
+                    level,
+                });
+            }
+        }
+    }
+
     /// Asks for up to `reach` vertices on each side. The fewer they are, the more is wanted round each.
     fn fetch(&mut self, turn: &mut Superstep<Components>, reach: usize) {
         for (remote, open) in self.remote.iter_mut().zip(&mut self.open) {
@@ -285,61 +267,6 @@ impl Search {
 }
 
 impl Searches {
-    /// Forgets the copies of the last batch, if this is another.
-    #[inline]
-    pub fn begin_batch(&mut self, batch: u64) {
-        if std::mem::replace(&mut self.batch, batch) != batch && !self.copies.vertices.is_empty() {
-            self.copies = Copies::default();
-        }
-    }
-
-    /// Copies the lists of the own vertices nearest to one, up to so many entries.
-    pub fn ball(
-        &mut self,
-        turn: &mut Superstep<Components>,
-        forest: &Forest,
-        around: Address,
-        most: usize,
-    ) -> Ball {
-        let (graph, mut ball) = (turn.graph, Ball::default());
-        self.seen.clear(graph.capacity());
-        self.seen.insert(graph.addressing.slot(around));
-        while let Some(&slot) = self.seen.slots.get(ball.vertices.len()).filter(|_| ball.entries.len() < most)
-        {
-            let start = ball.entries.len();
-            ball.entries.extend(graph.neighbors(slot, Forward).take(most - start));
-            for other in ball.entries[start..].iter().filter_map(|&other| graph.local(other)) {
-                self.seen.insert(other);
-            }
-            let len = ball.entries.len() - start;
-            let copy = Copied {
-                level: forest.members[slot].level,
-                key: forest.key(graph, slot),
-                start: start as u32,
-                len: len as u32,
-                is_whole: len == graph.degree(slot, Forward),
-            };
-            ball.vertices.push((graph.address(slot), copy));
-        }
-        turn.work += 4 * ball.vertices.len() + ball.entries.len();
-        ball
-    }
-
-    pub fn keep(&mut self, turn: &mut Superstep<Components>, mut ball: Ball) {
-        turn.work += 4 * ball.vertices.len() + ball.entries.len();
-        let offset = self.copies.entries.len();
-        turn.is_stuck |= offset + ball.entries.len() > u32::MAX as usize;
-        self.copies.entries.append(&mut ball.entries);
-        for (address, copy) in ball.vertices {
-            // A search may have scanned all of the copy that is here, so only a longer one replaces it.
-            if self.copies.vertices.get(&address).is_none_or(|known| known.len < copy.len) {
-                self.copies
-                    .vertices
-                    .insert(address, Copied { start: copy.start.wrapping_add(offset as u32), ..copy });
-            }
-        }
-    }
-
     /// Goes on with the searches that have what they asked for, and starts those of the orphans.
     pub fn run(&mut self, turn: &mut Superstep<Components>, forest: &mut Forest) {
         let graph = turn.graph;
@@ -357,9 +284,11 @@ impl Searches {
                 continue;
             }
             // Most have a lower neighbor, and need no search.
-            let level = forest.members[slot].level;
-            let is_lower =
-                |&other: &Address| graph.local(other).is_some_and(|far| forest.members[far].level < level);
+            let (level, label) = (forest.members[slot].level, &forest.members[slot].label);
+            let is_lower = |&other: &Address| {
+                let far = graph.local(other).map(|far| &forest.members[far]);
+                far.is_some_and(|far| far.level < level && far.label == *label)
+            };
             turn.work += 8;
             if let Some(parent) = graph.neighbors(slot, Forward).take(TURN).find(is_lower) {
                 forest.members[slot].parent = parent;
@@ -381,16 +310,22 @@ impl Searches {
         search: &mut Search,
     ) -> bool {
         let graph = turn.graph;
-        if forest.members[graph.addressing.slot(search.nodes[0].address)].parent != Address::NONE {
+        let orphan = &forest.members[graph.addressing.slot(search.nodes[0].address)];
+        if orphan.parent != Address::NONE {
             return true;
         }
-        let view = View { graph, forest, copies: &self.copies };
+        let view = View { graph, forest, copies: &self.copies, label: &orphan.label };
         match search.advance(turn, view) {
             Outcome::Paused => return false,
             Outcome::Exhausted if search.is_cramped => turn.is_stuck = true,
             Outcome::Exhausted => {
-                let members = search.nodes.iter().filter(|node| node.side == Side::Orphan);
-                self.roots.extend(members.map(|node| node.address).min_by_key(|&address| view.key(address)));
+                let is_member = |node: &Node| node.side == Side::Orphan && !view.is_foreign(node.address);
+                let members =
+                    Vec::from_iter((0..search.nodes.len()).filter(|&node| is_member(&search.nodes[node])));
+                let keys = members.iter().map(|&node| (view.key(search.nodes[node].address), node));
+                let (key, root) = keys.min().expect("the orphan is a member");
+                let label = forest.label_for(turn, &key);
+                search.tree(turn, &members, root, &label, &mut self.cut_off);
             }
             Outcome::Path(path, lowest) => {
                 // The path falls no further than it must, which leaves room for later ones.

@@ -7,7 +7,8 @@
 
 use std::collections::BinaryHeap;
 
-use super::{Components, DIRECTIONS, Labels, orders_between};
+use super::order::{Crowd, orders_between};
+use super::{Components, DIRECTIONS, Labels};
 use crate::prelude::*;
 use crate::repair::search::TURN;
 
@@ -125,7 +126,8 @@ struct Side {
 }
 
 impl Labels {
-    pub(super) fn merge(&mut self, context: &mut Context, ends: [Slot; 2]) -> Attempt {
+    /// Changes nothing if it finds no room in the order.
+    pub(super) fn merge(&mut self, context: &mut Context, ends: [Slot; 2]) -> Attempt<Result<(), Crowd>> {
         let Self { merging, components, .. } = self;
         merging.search(context, components, ends)?;
         let has_cycle = merging.seen.iter().any(|seen| seen.by_side == [true; 2]);
@@ -163,17 +165,22 @@ impl Labels {
         let [mut later, mut earlier] = sides;
         later.passed.sort_unstable();
         earlier.passed.sort_unstable();
-        let orders: Vec<u64> = match next {
+        let orders: Result<Vec<u64>, Crowd> = match next {
             [Some(meeting), Some(other)] if meeting == other => {
-                let before = orders_between(context, earlier.bound, Some(meeting.0), earlier.passed.len())?;
-                let after = orders_between(context, Some(meeting.0), later.bound, later.passed.len())?;
-                before.chain([meeting.0]).chain(after).collect()
+                let before = orders_between(context, earlier.bound, Some(meeting.0), earlier.passed.len());
+                let after = orders_between(context, Some(meeting.0), later.bound, later.passed.len());
+                before.and_then(|before| Ok(before.chain([meeting.0]).chain(after?).collect()))
             }
             _ => {
                 let low = earlier.bound.max(farthest[0].map(|rank| rank.0));
                 let high = later.bound.into_iter().chain(farthest[1].map(|rank| rank.0)).min();
-                orders_between(context, low, high, earlier.passed.len() + 1 + later.passed.len())?.collect()
+                orders_between(context, low, high, earlier.passed.len() + 1 + later.passed.len())
+                    .map(Vec::from_iter)
             }
+        };
+        let orders = match orders {
+            Ok(orders) => orders,
+            Err(crowd) => return Ok(Err(crowd)),
         };
         let whole = self.unite(context, &united)?;
         let numbers = earlier.passed.iter().map(|rank| Some(rank.1)).chain([whole]);
@@ -182,7 +189,7 @@ impl Labels {
                 self.components.all[number as usize].order = order;
             }
         }
-        Ok(())
+        Ok(Ok(()))
     }
 
     /// Unites components, each given with a member, and returns the number of the whole. The one whose rows stay takes in

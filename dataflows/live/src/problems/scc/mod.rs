@@ -5,6 +5,7 @@
 //! side: to [restore the order](merge) after a new edge, or to [peel off](split) what a lost one has cut.
 
 mod merge;
+mod order;
 mod split;
 
 use std::collections::VecDeque;
@@ -13,6 +14,7 @@ use tidegraph_algorithms::scc::{Algorithm, Options};
 use tidegraph_differential::scc as differential;
 
 use self::merge::Merging;
+use self::order::FIRST_ORDER;
 use crate::prelude::*;
 use crate::selection::Tags;
 
@@ -29,8 +31,6 @@ pub fn maintainer(mesh: &mut Mesh, options: &Options, selection: Selection) -> M
 const DIRECTIONS: [Direction; 2] = [Forward, Backward];
 /// The number of no component.
 const NONE: u32 = u32::MAX;
-/// The orders start out between this and twice this, which leaves room at both ends.
-const FIRST_ORDER: u64 = 1 << 62;
 
 #[derive(Clone, Copy)]
 struct Component {
@@ -94,27 +94,6 @@ impl Components {
             context.rows.extend(after.map(|row| (row, 1)));
         }
     }
-}
-
-/// So many orders strictly between two bounds, ascending. Without a bound, they go on from the other. Fails if there is
-/// no room, since solving afresh makes some.
-fn orders_between(
-    context: &Context,
-    low: Option<u64>,
-    high: Option<u64>,
-    count: usize,
-) -> Attempt<impl Iterator<Item = u64> + use<>> {
-    let width =
-        context.graph.tuning.level_gap.saturating_pow(2).min(1 << 40).saturating_mul(count as u64 + 1);
-    let low = low.unwrap_or_else(|| high.unwrap_or(FIRST_ORDER).saturating_sub(width));
-    let step = high.unwrap_or(low.saturating_add(width)).saturating_sub(low) / (count as u64 + 1);
-    if step == 0 {
-        return Err(OverBudget);
-    }
-    // Components that come to lie between the same two must not get one order.
-    let shift =
-        scramble(context.mesh.now().batch, context.work as u64 ^ context.rows.len() as u64) % (step / 4 + 1);
-    Ok((1..=count as u64).map(move |place| low + place * step - shift))
 }
 
 #[derive(Default)]
@@ -197,13 +176,16 @@ impl Repair for Labels {
 
     fn repair(&mut self, context: &mut Context, change: EdgeChange) -> Attempt {
         let [from, to] = change.ends.map(|end| self.components.of[end]);
-        match change.after {
-            None if from == to => self.split(context, change.ends),
-            Some(_) if from != to && self.components.order(from) >= self.components.order(to) => {
-                self.merge(context, change.ends)
-            }
-            _ => Ok(()),
+        if change.after.is_none() {
+            return if from == to { self.split(context, change.ends) } else { Ok(()) };
         }
+        while from != to && self.components.order(from) >= self.components.order(to) {
+            match self.merge(context, change.ends)? {
+                Ok(()) => break,
+                Err(crowd) => self.components.respace(context, crowd)?,
+            }
+        }
+        Ok(())
     }
 
     fn solve(&mut self, context: &mut Context, role: Role) {

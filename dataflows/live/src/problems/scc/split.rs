@@ -1,6 +1,7 @@
 //! Peels off what the loss of an edge cuts from its component.
 
-use super::{DIRECTIONS, Labels, orders_between};
+use super::order::orders_between;
+use super::{DIRECTIONS, Labels};
 use crate::prelude::*;
 
 impl Labels {
@@ -63,8 +64,7 @@ impl Labels {
     /// was searched, and their neighbors join the border.
     fn peel(&mut self, context: &mut Context, side: usize, number: u32, border: &mut Vec<Slot>) -> Attempt {
         let (closed, components) = (&self.searches[side].found, &mut self.components);
-        let (mut edges, mut bound) = (Vec::new(), None);
-        let nearer = if side == 0 { u64::min } else { u64::max };
+        let (mut edges, mut beyond) = (Vec::new(), Vec::new());
         for (&slot, place) in closed.slots.iter().zip(0..) {
             for direction in DIRECTIONS {
                 context.charge(1 + context.graph.degree(slot, direction));
@@ -72,19 +72,22 @@ impl Labels {
                     match closed.number_of(other) {
                         Some(other) if direction == Forward => edges.push([place, other]),
                         None if components.of[other] == number => border.push(other),
-                        None if direction == DIRECTIONS[side] => {
-                            let order = components.order(components.of[other]);
-                            bound = Some(nearer(bound.unwrap_or(order), order));
-                        }
+                        None if direction == DIRECTIONS[side] => beyond.push(components.of[other]),
                         _ => {}
                     }
                 }
             }
         }
         let found = StrongComponents::of_edges(closed.slots.len(), &edges);
-        let rest = Some(components.order(number));
-        let [low, high] = if side == 0 { [rest, bound] } else { [bound, rest] };
-        let orders = orders_between(context, low, high, found.count as usize)?;
+        let orders = loop {
+            let (rest, beyond) =
+                (Some(components.order(number)), beyond.iter().map(|&other| components.order(other)));
+            let [low, high] = if side == 0 { [rest, beyond.min()] } else { [beyond.max(), rest] };
+            match orders_between(context, low, high, found.count as usize) {
+                Ok(orders) => break orders,
+                Err(crowd) => components.respace(context, crowd)?,
+            }
+        };
         let mut members: Vec<(u32, Slot)> = found.of.into_iter().zip(closed.slots.iter().copied()).collect();
         members.sort_unstable();
         for (members, order) in members.chunk_by(|a, b| a.0 == b.0).rev().zip(orders) {
