@@ -42,7 +42,7 @@ pub use run::write::{Outcome, Output};
 pub use tidegraph_dataflows::live::Paths;
 #[doc(hidden)]
 pub use tidegraph_dataflows::live::Tuning;
-pub use tidegraph_dataflows::rows::Update;
+pub use tidegraph_dataflows::rows::{IdEvent, IdEventKind, Update};
 pub use tidegraph_dataflows::{Vertex, pregel, tree};
 pub use tidegraph_io::common::{Cancel, Error, ErrorKind, Event, Phrase, Place, Result, Setting, Spelling};
 pub use tidegraph_io::convert::{Converted, Info};
@@ -51,9 +51,9 @@ pub use tidegraph_io::input::{
 };
 pub use tidegraph_io::names::Names;
 pub use tidegraph_io::output::ColumnKind;
-#[doc(hidden)]
-pub use tidegraph_io::updates::Sign;
 pub use tidegraph_io::updates::{Lateness, Span, TimeUnit, Window};
+#[doc(hidden)]
+pub use tidegraph_io::updates::{Sign, TableUpdates};
 pub use tools::synthetic::{Kind, Synthetic};
 pub use verify::view::View;
 

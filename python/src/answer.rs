@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
-use arrow_array::{ArrayRef, Float64Array, Int64Array, RecordBatch, RecordBatchIterator};
+use arrow_array::{ArrayRef, Float64Array, Int64Array, RecordBatch, RecordBatchIterator, StringArray};
 use arrow_schema::DataType;
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyCapsule, PyType};
-use tidegraph::{ColumnKind, Columns, Value, Values, Vertex};
+use tidegraph::{ColumnKind, Columns, IdEvent, Value, Values, Vertex};
 
 use crate::ids::{IdType, Names};
 use crate::objects::{object, vertex};
@@ -30,6 +30,11 @@ impl Saved<'_> {
         if kind.parse::<DataType>().is_ok_and(|kind| kind == DataType::Float64) {
             let all = memory::collect(cells, |cell| cell.extract::<Option<f64>>())?;
             return Ok(weights(all.into_iter().map(|weight| weight.unwrap_or(f64::INFINITY))));
+        }
+        if cells.contains(cells.py().None())? {
+            return Ok(Arc::new(Int64Array::from(memory::collect(cells, |cell| {
+                cell.extract::<Option<i64>>()
+            })?)));
         }
         // Counts are integers, as ids can be.
         let vertices = memory::collect(cells, vertex)?;
@@ -68,6 +73,7 @@ impl Rows {
                 Values::Counts(counts) => {
                     Arc::new(Int64Array::from_iter_values(counts.iter().map(|&count| count.into())))
                 }
+                Values::Ids(ids) => Arc::new(Int64Array::from_iter_values(ids.iter().map(|&id| id as i64))),
                 Values::Weights(all) => weights(all.iter().copied()),
                 _ => unreachable!("the library is of this package's version"),
             }
@@ -85,6 +91,23 @@ impl Rows {
             started.into_iter().map(finish).collect()
         });
         Self::new(columns.iter().map(|column| column.0), arrays)
+    }
+
+    /// As a file of events has them.
+    pub fn of_events(batch: u64, events: &[IdEvent]) -> Self {
+        let numbers = |number: &dyn Fn(&IdEvent) -> Option<u64>| -> ArrayRef {
+            Arc::new(Int64Array::from_iter(
+                events.iter().map(|event| number(event).map(|number| number as i64)),
+            ))
+        };
+        let arrays = vec![
+            numbers(&|_| Some(batch)),
+            Arc::new(StringArray::from_iter_values(events.iter().map(|event| event.kind.name()))),
+            numbers(&|event| event.from),
+            numbers(&|event| event.to),
+            numbers(&|event| Some(event.members)),
+        ];
+        Self::new(["batch", "event", "from", "to", "members"].into_iter(), arrays)
     }
 
     /// Lists of rows of a live result. They get one type of ids.
@@ -114,17 +137,16 @@ impl Rows {
                 }
             }
             let array = |(column, heading): (usize, &(&str, ColumnKind))| -> ArrayRef {
-                let values = rows.iter().map(|row| match row[column] {
-                    Value::Count(count) => count as f64,
-                    Value::Weight(weight) => weight,
-                    _ => 0.0,
-                });
+                let count =
+                    |row: &Vec<Value>| if let Value::Count(count) = row[column] { count as i64 } else { 0 };
+                let weight =
+                    |row: &Vec<Value>| if let Value::Weight(weight) = row[column] { weight } else { 0.0 };
                 match heading.1 {
                     ColumnKind::Vertices => names.column(&kind, numbers[column].iter().copied()),
-                    ColumnKind::Counts => {
-                        Arc::new(Int64Array::from_iter_values(values.map(|count| count as i64)))
+                    ColumnKind::Counts | ColumnKind::Ids => {
+                        Arc::new(Int64Array::from_iter_values(rows.iter().map(count)))
                     }
-                    _ => weights(values),
+                    _ => weights(rows.iter().map(weight)),
                 }
             };
             Self::new(

@@ -6,7 +6,7 @@ use arrow_schema::DataType;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat};
-use tidegraph::{Cluster, Given, Output, Question, Vertex};
+use tidegraph::{Cluster, Given, Output, Question, Values, Vertex};
 
 use crate::answer::Rows;
 use crate::errors::{InputError, exception, keyword};
@@ -75,6 +75,13 @@ fn with_setting(graph: tidegraph::Graph, name: &str, value: &Bound<PyAny>) -> Py
         "multigraph" => graph.multigraph(),
         "bipartite" => graph.bipartite(),
         "skip_bad_lines" => graph.skip_bad_lines(),
+        "keep_vertices" => graph.keep_vertices(),
+        "keep_batches" => match value.extract() {
+            Ok(batches) => graph.keep_batches(batches),
+            Err(_) => return Err(InputError::new_err("keep_batches must be a whole number from 0")),
+        },
+        "previous_file" => graph.previous_file(value.extract::<PathBuf>()?),
+        "previous_table" => graph.previous_table(value.cast::<Table>()?.get().clone()),
         "verified" => graph.verified(),
         "audited" => graph.audited(),
         "header" => graph.header(value.extract()?),
@@ -125,6 +132,8 @@ fn question(command: &str, keywords: &Keywords) -> PyResult<Question> {
 #[derive(IntoPyObject)]
 pub struct Reply {
     rows: Rows,
+    /// If it has lasting ids.
+    events: Option<Rows>,
     summary: String,
     stats: String,
     notes: Vec<String>,
@@ -155,6 +164,11 @@ impl Graph {
         Ok(Self { ids: table.id_type(&graph.graph.end_columns().map_err(exception)?), ..graph })
     }
 
+    /// The same graph with further settings.
+    fn with_settings(&self, settings: &Bound<PyDict>) -> PyResult<Self> {
+        Ok(Self { graph: with_settings(self.graph.clone(), settings)?, ..self.clone() })
+    }
+
     /// The loaded graph, and the doubtful notes.
     fn load(&self, py: Python, weights: bool, report: &Bound<PyAny>) -> PyResult<(Self, Vec<String>)> {
         let graph = if weights { self.graph.clone() } else { self.graph.clone().without_weights() };
@@ -168,7 +182,16 @@ impl Graph {
             let columns = graph.ask(&question).map_err(exception)?;
             let stats = serde_json::to_string(&columns.stats).expect("plain data");
             let rows = Rows::of_columns(&columns, &ids);
-            Ok(Reply { rows, summary: columns.summary, stats, notes: columns.notes, doubts: Vec::new() })
+            let has_ids = columns.iter().any(|column| matches!(column.1, Values::Ids(_)));
+            let events = has_ids.then(|| Rows::of_events(0, &columns.events));
+            Ok(Reply {
+                rows,
+                events,
+                summary: columns.summary,
+                stats,
+                notes: columns.notes,
+                doubts: Vec::new(),
+            })
         })?;
         Ok(Reply { doubts: ran.doubts, ..ran.value })
     }

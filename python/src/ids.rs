@@ -73,7 +73,7 @@ impl IdType {
             .unwrap_or(Self::Exactly(DataType::LargeUtf8))
     }
 
-    fn is_text(&self) -> bool {
+    pub fn is_text(&self) -> bool {
         matches!(self, Self::Exactly(DataType::Utf8 | DataType::LargeUtf8))
     }
 

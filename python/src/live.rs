@@ -7,12 +7,13 @@ use std::thread::{self, ThreadId};
 
 use arrow_schema::DataType;
 use pyo3::prelude::*;
-use tidegraph::{ColumnKind, ErrorKind, IdRange, Value};
+use tidegraph::{ColumnKind, ErrorKind, IdEvent, IdRange, Value};
 
 use crate::answer::Rows;
 use crate::errors::{Error, exception};
 use crate::ids::IdType;
 use crate::objects::vertex;
+use crate::table::Table;
 use crate::updates::{self, Batch};
 use crate::waiting::{briefly, go_on};
 use crate::{memory, saved_ids};
@@ -171,6 +172,35 @@ impl Live {
         let [rows] = Rows::of_values(&self.headings, [rows], ids);
         rows
     }
+
+    /// `None` unless it has lasting ids.
+    fn events(&self, batch: u64, events: &[IdEvent]) -> Option<Rows> {
+        self.headings
+            .iter()
+            .any(|heading| heading.1 == ColumnKind::Ids)
+            .then(|| Rows::of_events(batch, events))
+    }
+
+    fn changes(&self, changes: tidegraph::Changes<Vec<Value>>, ids: &IdType) -> Changes {
+        let [removed, added] = Rows::of_values(&self.headings, [&changes.removed, &changes.added], ids);
+        let (batch, events) = (changes.batch, self.events(changes.batch, &changes.events));
+        Changes {
+            removed,
+            added,
+            absent: changes.absent,
+            batch,
+            token: changes.token,
+            events,
+            doubts: Vec::new(),
+        }
+    }
+
+    fn commit(&self, open: &mut Open, batch: Batch, token: Option<&str>) -> tidegraph::Result<Changes> {
+        open.admit(&batch)?;
+        let mut changes = open.handle.apply_with_token(batch.updates, token)?;
+        changes.absent = changes.absent.iter().map(|&at| batch.positions[at]).collect();
+        Ok(Changes { doubts: batch.doubts, ..self.changes(changes, &open.ids) })
+    }
 }
 
 /// What a batch changed.
@@ -179,6 +209,9 @@ pub struct Changes {
     removed: Rows,
     added: Rows,
     absent: Vec<usize>,
+    batch: u64,
+    token: Option<String>,
+    events: Option<Rows>,
     doubts: Vec<String>,
 }
 
@@ -190,16 +223,23 @@ impl Live {
     }
 
     /// A bad update refuses the whole batch.
-    fn apply(&self, py: Python, updates: &Bound<PyAny>) -> PyResult<Changes> {
+    fn apply(&self, py: Python, updates: &Bound<PyAny>, token: Option<&str>) -> PyResult<Changes> {
         let rows = updates::rows(updates)?;
         self.with(py, |open| {
-            let batch = Batch::read(&rows, &mut open.handle)?;
-            open.admit(&batch)?;
-            let changes = open.handle.apply(batch.updates)?;
-            let [removed, added] =
-                Rows::of_values(&self.headings, [&changes.removed, &changes.added], &open.ids);
-            let absent = changes.absent.iter().map(|&at| batch.positions[at]).collect();
-            Ok(Changes { removed, added, absent, doubts: batch.doubts })
+            Batch::read(&rows, &mut open.handle).and_then(|batch| self.commit(open, batch, token))
+        })
+    }
+
+    fn apply_table(
+        &self,
+        py: Python,
+        table: &Table,
+        token: Option<&str>,
+        op_column: Option<&str>,
+    ) -> PyResult<Changes> {
+        self.with(py, |open| {
+            Batch::of_table(table, op_column, &mut open.handle)
+                .and_then(|batch| self.commit(open, batch, token))
         })
     }
 
@@ -214,6 +254,32 @@ impl Live {
 
     fn batch(&self, py: Python) -> PyResult<u64> {
         self.with(py, |open| Ok(open.handle.batch()))
+    }
+
+    fn token(&self, py: Python) -> PyResult<Option<String>> {
+        self.with(py, |open| Ok(open.handle.token().map(String::from)))
+    }
+
+    fn first_events(&self, py: Python) -> PyResult<Option<Rows>> {
+        self.with(py, |open| Ok(self.events(0, open.handle.first_events())))
+    }
+
+    fn changes_since(&self, py: Python, batch: u64) -> PyResult<Vec<Changes>> {
+        self.with(py, |open| {
+            let batches = open.handle.changes_since(batch)?;
+            Ok(batches.into_iter().map(|changes| self.changes(changes, &open.ids)).collect())
+        })
+    }
+
+    fn members(&self, py: Python, name: &Bound<PyAny>) -> PyResult<Rows> {
+        let name = vertex(name)?;
+        self.with(py, |open| {
+            let rows = Vec::from_iter(
+                open.handle.members(name)?.into_iter().map(|member| vec![Value::Vertex(member)]),
+            );
+            let [rows] = Rows::of_values(&[("vertex", ColumnKind::Vertices)], [&rows], &open.ids);
+            Ok(rows)
+        })
     }
 
     fn close(&self, py: Python) -> PyResult<()> {

@@ -1,12 +1,13 @@
-//! A batch of updates, from tuples.
+//! A batch of updates, from tuples or from a table.
 
 use pyo3::prelude::*;
-use tidegraph::{Datum, Sign, Update, Vertex};
+use tidegraph::{Datum, Sign, TableUpdates, Update, Vertex};
 
 use crate::errors::InputError;
 use crate::live::Handle;
 use crate::memory;
 use crate::objects::Cell;
+use crate::table::Table;
 
 /// One tuple: a vertex, or two and perhaps a weight.
 pub struct Row {
@@ -56,6 +57,14 @@ impl Batch {
             has_texts: rows.iter().any(|row| row.cells.iter().take(2).any(is_text)),
             doubts: notes.iter().map(|note| note.spelled(crate::errors::keyword)).collect(),
         })
+    }
+
+    pub fn of_table(table: &Table, op_column: Option<&str>, handle: &mut Handle) -> tidegraph::Result<Self> {
+        let TableUpdates { updates, rows, ends, doubts } =
+            handle.read_table(table, op_column.map(Into::into))?;
+        let doubts = doubts.iter().map(|note| note.spelled(crate::errors::keyword)).collect();
+        let has_texts = updates.iter().any(Update::adds) && table.id_type(&ends).is_text();
+        Ok(Self { updates, positions: rows, has_texts, doubts })
     }
 
     /// The vertices that it may add.

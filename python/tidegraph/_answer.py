@@ -55,6 +55,8 @@ class Answer:
     """What it cost. It is empty for the rows of a live result."""
     notes: list[str]
     """What was guessed about the input, such as its columns."""
+    events: "Answer | None" = None
+    """With `stable_ids`: rows of `batch, event, from, to, members`, after `previous`."""
 
     def __init__(
         self,

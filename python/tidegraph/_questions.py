@@ -3,8 +3,9 @@
 import json
 import os
 from collections.abc import Iterable, Mapping
+from typing import Any
 
-from . import _native
+from . import _changes, _native
 from ._answer import Answer, Stats, Vertex, vertex_name
 from ._errors import warn
 from ._live import Live
@@ -13,6 +14,8 @@ from ._progress import Progress, reporting
 Path = str | os.PathLike[str]
 Option = bool | int | float | Path | None
 
+_OF_THE_GRAPH = ("previous", "keep_vertices", "keep_batches")
+
 
 def _keywords(
     algorithm: str, options: Mapping[str, object]
@@ -20,6 +23,8 @@ def _keywords(
     """The settings that are given. A list stands for each of its values."""
     keywords: list[tuple[str, object]] = [("algorithm", algorithm)]
     for name, value in options.items():
+        if name in _OF_THE_GRAPH:
+            continue
         if isinstance(value, list):
             keywords.extend((name, item) for item in value)
         elif value is not False and value is not None:
@@ -40,7 +45,9 @@ class Questions:
     that command's own settings: `min_size=2` for `--min-size 2`, `trim=True` for `--trim`.
 
     A live result takes the algorithm `auto` or `differential`. With `state`, a new
-    folder, it is durable, and `Graph.from_state` resumes it.
+    folder, it is durable, and `Graph.from_state` resumes it. `keep_batches` says how
+    far back `Live.changes_since` reaches, and with `keep_vertices` a vertex outlasts its
+    last edge.
     """
 
     _native: _native.Graph
@@ -51,15 +58,30 @@ class Questions:
         """Warns of the graph's own guesses, and of a run's that could be wrong."""
         warn(self._notes + doubts)
 
+    def _native_for(self, options: Mapping[str, object]) -> _native.Graph:
+        """The graph with those of the options that are no part of a question."""
+        settings: dict[str, Any] = {}
+        if options.get("previous") is not None:
+            settings |= _changes.previous(options["previous"])
+        if options.get("keep_vertices"):
+            settings["keep_vertices"] = True
+        if options.get("keep_batches") is not None:
+            settings["keep_batches"] = options["keep_batches"]
+        return self._native.with_settings(settings) if settings else self._native
+
     def _ask(
         self, command: str, algorithm: str, options: Mapping[str, object]
     ) -> Answer:
+        graph = self._native_for(options)
         with reporting(self._progress) as report:
-            reply = self._native.ask(command, _keywords(algorithm, options), report)
+            reply = graph.ask(command, _keywords(algorithm, options), report)
         stats = json.loads(reply["stats"], object_hook=Stats)
         self._warn(reply["doubts"])
         notes = self._notes + reply["notes"]
-        return Answer(reply["rows"], reply["summary"], stats, notes)
+        answer = Answer(reply["rows"], reply["summary"], stats, notes)
+        if reply["events"] is not None:
+            answer.events = Answer(reply["events"])
+        return answer
 
     def _follow(
         self,
@@ -68,10 +90,9 @@ class Questions:
         options: Mapping[str, object],
         state: Path | None,
     ) -> Live:
+        graph = self._native_for(options)
         with reporting(self._progress) as report:
-            live = self._native.live(
-                command, _keywords(algorithm, options), state, report
-            )
+            live = graph.live(command, _keywords(algorithm, options), state, report)
         try:
             self._warn(live.doubts)
             return Live(live, self._notes + live.notes)
@@ -81,13 +102,15 @@ class Questions:
             raise
 
     def connected_components(
-        self, algorithm: str = "auto", **options: Option
+        self, algorithm: str = "auto", *, previous: Any = None, **options: Option
     ) -> Answer:
         """Rows of `vertex, label`: the smallest vertex of its component.
 
-        Options: `sizes`, `min_size`, `largest`, `consecutive`, `beta`, `memory`.
+        Options: `sizes`, `min_size`, `largest`, `consecutive`, `beta`, `memory`. With
+        `stable_ids`, labels are integers that go on from those of `previous`: an earlier
+        answer, a table, a path, or a dict from vertices to ids.
         """
-        return self._ask("cc", algorithm, options)
+        return self._ask("cc", algorithm, {**options, "previous": previous})
 
     def component_profiles(self, algorithm: str = "auto", **options: Option) -> Answer:
         """Rows of `label, size, edges, bridges, weakest` for each connected component.
@@ -98,13 +121,13 @@ class Questions:
         return self._ask("cc", algorithm, {**options, "profile": True})
 
     def strongly_connected_components(
-        self, algorithm: str = "auto", **options: Option
+        self, algorithm: str = "auto", *, previous: Any = None, **options: Option
     ) -> Answer:
         """Rows of `vertex, label`, following the edges' direction.
 
         Options: those of `connected_components`, `cyclic`, and the algorithm's own.
         """
-        return self._ask("scc", algorithm, options)
+        return self._ask("scc", algorithm, {**options, "previous": previous})
 
     def cyclic_components(self, algorithm: str = "auto", **options: Option) -> Answer:
         """The rows of `strongly_connected_components` for the vertices on a cycle."""
@@ -188,16 +211,16 @@ class Questions:
         return self._ask("bfs", algorithm, _from_sources(sources))
 
     def live_connected_components(
-        self, algorithm: str = "auto", *, state: Path | None = None, **options: Option
+        self, algorithm: str = "auto", *, state: Path | None = None, previous: Any = None, **options: Option
     ) -> Live:
         """The rows of `connected_components`, kept current."""
-        return self._follow("cc", algorithm, options, state)
+        return self._follow("cc", algorithm, {**options, "previous": previous}, state)
 
     def live_strongly_connected_components(
-        self, algorithm: str = "auto", *, state: Path | None = None, **options: Option
+        self, algorithm: str = "auto", *, state: Path | None = None, previous: Any = None, **options: Option
     ) -> Live:
         """The rows of `strongly_connected_components`, kept current."""
-        return self._follow("scc", algorithm, options, state)
+        return self._follow("scc", algorithm, {**options, "previous": previous}, state)
 
     def live_biconnected_components(
         self, algorithm: str = "auto", *, state: Path | None = None, **options: Option
@@ -247,6 +270,7 @@ class Questions:
         algorithm: str = "auto",
         *,
         state: Path | None = None,
+        **options: Option,
     ) -> Live:
         """The rows of `distances_from`, kept current."""
-        return self._follow("bfs", algorithm, _from_sources(sources), state)
+        return self._follow("bfs", algorithm, {**options, **_from_sources(sources)}, state)

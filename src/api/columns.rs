@@ -9,7 +9,7 @@ use tidegraph_io::names::Dictionary;
 
 use crate::differential::Record;
 use crate::run::once::{Computed, Plan};
-use crate::{Answer, Graph, Outcome, Output, Question, Result, Stats, Value, Vertex, run};
+use crate::{Answer, Graph, IdEvent, Outcome, Output, Question, Result, Stats, Value, Vertex, run};
 
 /// A result, as the columns of the rows that the command would print.
 ///
@@ -23,6 +23,8 @@ pub struct Columns {
     pub stats: Stats,
     /// What was guessed about the files, such as a header.
     pub notes: Vec<String>,
+    /// With [lasting ids](crate::View::stable_ids) after [previous](Graph::previous) ones: what became of those.
+    pub events: Vec<IdEvent>,
     headings: Vec<&'static str>,
     table: Table,
     dictionary: Dictionary,
@@ -34,6 +36,8 @@ pub struct Columns {
 pub enum Values<'a> {
     /// Vertices, by their rank in vertex order. [`Columns::vertex`] gives their names.
     Vertices(&'a [VertexId]),
+    /// [Lasting ids](crate::View::stable_ids).
+    Ids(&'a [u64]),
     /// Sizes, colors, distances and the like.
     Counts(&'a [u32]),
     /// Edges' weights. That of no edge, such as the weakest link of a lone vertex, is infinite.
@@ -54,9 +58,10 @@ impl Columns {
     /// Each column with its heading, from left to right.
     pub fn iter(&self) -> impl Iterator<Item = (&'static str, Values<'_>)> {
         let vertices = self.table.vertices.iter().map(|column| Values::Vertices(column));
+        let ids = self.table.ids.iter().map(|column| Values::Ids(column));
         let counts = self.table.counts.iter().map(|column| Values::Counts(column));
         let weights = self.table.weights.iter().map(|column| Values::Weights(column));
-        self.headings.iter().copied().zip(vertices.chain(counts).chain(weights))
+        self.headings.iter().copied().zip(vertices.chain(ids).chain(counts).chain(weights))
     }
 
     /// The column under a heading, such as `label`.
@@ -178,7 +183,15 @@ impl Graph {
             stats.seconds.write = started.elapsed().as_secs_f64();
             stats.span = mesh.span();
             let headings = plan.question.problem.columns.iter().map(|heading| heading.0).collect();
-            Ok(Columns { summary: result.summary, stats, notes, headings, table, dictionary })
+            Ok(Columns {
+                summary: result.summary,
+                stats,
+                notes,
+                events: result.events,
+                headings,
+                table,
+                dictionary,
+            })
         })
     }
 

@@ -11,7 +11,7 @@ use tidegraph_io::updates::Feed;
 use crate::run::Setup;
 use crate::{
     Cancel, Cluster, Column, DecimalMark, Delimiter, Encoding, Error, Event, Format, Ids, MarkedRows,
-    Missing, Result, Vertex, Window,
+    Missing, Result, Vertex,
 };
 
 /// Where a graph comes from, how to read it, and which workers work on it.
@@ -160,7 +160,7 @@ impl Graph {
     pub(super) fn refuse_changes(&self) -> Result<()> {
         self.refuse_resuming()?;
         let name = match &self.0.feed {
-            Some(Feed::Lines(_)) => "updates",
+            Some(Feed::Files(_)) => "updates",
             Some(Feed::Window(_)) => "window",
             None if self.0.state.is_some() => "state",
             None => return Ok(()),
@@ -175,7 +175,7 @@ impl Graph {
     }
 
     /// For a setting that changes what is read, or by whom.
-    fn reading(mut self, change: impl FnOnce(&mut Input)) -> Self {
+    pub(super) fn reading(mut self, change: impl FnOnce(&mut Input)) -> Self {
         self.0.input.shares = None;
         change(&mut self.0.input);
         self
@@ -234,40 +234,6 @@ impl Graph {
     /// ```
     pub fn cancelled_by(mut self, cancel: Cancel) -> Self {
         self.0.progress.cancel = Some(cancel);
-        self
-    }
-
-    /// Takes batches from the update lines in a file, or with `-` from standard input. See
-    /// [`write`](Self::write) and [`Live::advance`](crate::Live::advance).
-    pub fn updates_from(mut self, path: impl Into<PathBuf>) -> Self {
-        self.0.feed = Some(Feed::Lines(path.into()));
-        self
-    }
-
-    /// Takes the files for a temporal edge list, and replays it as batches, in place of any update lines.
-    pub fn window(mut self, window: Window) -> Self {
-        self.0.feed = Some(Feed::Window(window));
-        self.reading(|_| {})
-    }
-
-    /// Makes a live result durable in a new folder: a batch whose changes were given out survives a crash.
-    /// [`from_state`](Self::from_state) resumes it.
-    pub fn state(mut self, folder: impl Into<PathBuf>) -> Self {
-        self.0.state = Some(folder.into());
-        self
-    }
-
-    /// Takes a snapshot whenever the state's log has so many bytes. The default is an eighth of the last
-    /// snapshot, and at least 1 MiB.
-    pub fn log_limit(mut self, bytes: u64) -> Self {
-        self.0.log_limit = Some(bytes);
-        self
-    }
-
-    /// Replaces the thresholds of its live results, for tests.
-    #[doc(hidden)]
-    pub fn tuned(mut self, tuning: crate::Tuning) -> Self {
-        self.0.tuning = tuning;
         self
     }
 

@@ -4,15 +4,20 @@ use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use tidegraph_dataflows::live::Wanted;
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_dataflows::rows::{Cell, Table, Update};
-use tidegraph_io::updates::{Sign, UpdateRules};
+use tidegraph_dataflows::rows::{Table, Update};
+use tidegraph_io::updates::{Sign, TableUpdates, UpdateRules};
 
+use super::changes::{Changes, Value};
 use super::columns::RowAt;
 use crate::run::Setup;
-use crate::run::client::{Client, Reply, Request};
+use crate::run::client::{Applied, Client, Reply, Request};
 use crate::run::stream::{self, Stream};
-use crate::{Cancel, ColumnKind, Datum, Error, Graph, IdRange, Phrase, Question, Result, Vertex};
+use crate::{
+    Cancel, Column, ColumnKind, Datum, EdgeTable, Error, Graph, IdEvent, IdRange, Phrase, Question, Result,
+    Vertex,
+};
 
 /// How long either side polls for the other before it sleeps. Waking a thread takes longer than most batches.
 const POLLING: Duration = Duration::from_micros(200);
@@ -34,6 +39,9 @@ pub struct Live<R> {
     while_waiting: fn() -> bool,
     cancel: Cancel,
     batch: u64,
+    token: Option<String>,
+    first_events: Vec<IdEvent>,
+    op_column: Option<Column>,
     /// Whether the last result is to be verified, and the caller has heard of no failure.
     is_unchecked: bool,
 }
@@ -46,40 +54,7 @@ struct Heading {
     notes: Vec<String>,
     update_rules: Option<UpdateRules>,
     id_range: IdRange,
-}
-
-/// One cell of a row.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Value {
-    /// A vertex, a label, or half of a block's name.
-    Vertex(Vertex),
-    /// A size, a color, a distance or the like.
-    Count(u64),
-    /// An edge's weight.
-    Weight(f64),
-}
-
-impl Value {
-    pub(super) fn of(cell: Cell<Vertex>) -> Self {
-        match cell {
-            Cell::Vertex(vertex) => Self::Vertex(vertex),
-            Cell::Count(count) => Self::Count(count),
-            Cell::Weight(weight) => Self::Weight(weight),
-        }
-    }
-}
-
-/// What one batch changed. No row is in both lists.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Changes<R> {
-    /// The rows that no longer hold, sorted.
-    pub removed: Vec<R>,
-    /// The rows that now hold, sorted.
-    pub added: Vec<R>,
-    /// The positions in the batch of the updates that removed what was absent, and so did nothing.
-    pub absent: Vec<usize>,
+    has_components: bool,
 }
 
 /// The leader's end of a handle.
@@ -138,7 +113,7 @@ impl<R> Live<R> {
         stream::check(&setup, &question)?;
         let cancel = setup.progress.cancel.get_or_insert_default().clone();
         let setup = setup.begin_for("live", &question);
-        let is_unchecked = setup.input.verify;
+        let (is_unchecked, op_column) = (setup.input.verify, setup.update_options.columns.operation.clone());
         let (tell_heading, heading) = mpsc::channel();
         let (cluster, is_first) = (setup.cluster.clone(), setup.cluster.process == 0);
         let (requests, incoming) = mpsc::channel();
@@ -162,6 +137,7 @@ impl<R> Live<R> {
                 notes: stream.notes.clone(),
                 update_rules,
                 id_range,
+                has_components: ["cc", "scc"].contains(&stream.question.problem.command),
             });
             // The leader's first reply comes from the stream; the other processes wait for one too.
             if !mesh.is_leader() {
@@ -187,9 +163,14 @@ impl<R> Live<R> {
             while_waiting: || true,
             cancel,
             batch: 0,
+            token: None,
+            first_events: Vec::new(),
+            op_column,
             is_unchecked,
         };
-        live.reply()?;
+        if let Reply::Changed(first) = live.reply()? {
+            live.first_events = first.events;
+        }
         live.heading = heading.recv().expect("it is sent before the first reply");
         Ok(live)
     }
@@ -218,46 +199,59 @@ impl<R> Live<R> {
 
     fn reply(&mut self) -> Result<Reply> {
         let reply = poll(&self.replies).unwrap_or_else(|| self.wait());
-        match reply {
-            Ok(Reply::Changed { batch, .. }) => self.batch = batch,
+        match &reply {
+            Ok(Reply::Changed(applied)) => (self.batch, self.token) = (applied.batch, applied.token.clone()),
             Ok(_) => {}
             Err(_) => (self.requests, self.is_unchecked) = (None, false),
         }
         reply
     }
 
-    /// A listing comes as rows that are added.
-    fn ask(&mut self, request: Request) -> Result<Option<Changes<R>>> {
+    fn ask(&mut self, request: Request) -> Result<Reply> {
         let Some(requests) = &self.requests else {
             return Err(Error::other("only process 0 can use a live result, and only until it fails"));
         };
         // If the workers have ended, their error is the reply.
         let _ = requests.send(request);
-        let reply = self.reply()?;
-        let typed = |table: Table<Vertex>| {
-            (0..table.len()).map(|at| (self.typed)(RowAt::Named(&table, at))).collect()
-        };
-        Ok(match reply {
-            Reply::Refused(error) => return Err(error),
-            Reply::Changed { applied, .. } => Some(Changes {
-                removed: typed(applied.removed),
-                added: typed(applied.added),
-                absent: applied.absent,
-            }),
-            Reply::Rows(rows) => {
-                Some(Changes { removed: Vec::new(), added: typed(rows), absent: Vec::new() })
-            }
-            Reply::Exhausted => None,
-        })
+        match self.reply()? {
+            Reply::Refused(error) => Err(error),
+            reply => Ok(reply),
+        }
     }
 
-    fn answer_to(&mut self, request: Request) -> Result<Changes<R>> {
-        self.ask(request)?.ok_or_else(|| Error::other("the workers gave no answer"))
+    fn table(&mut self, request: Request) -> Result<Table<Vertex>> {
+        if let Reply::Rows(rows) = self.ask(request)? { Ok(rows) } else { Err(no_answer()) }
+    }
+
+    fn typed_rows(&self, table: Table<Vertex>) -> Vec<R> {
+        let table = table.with_ids_in(self.heading.kinds.iter().position(|&kind| kind == ColumnKind::Ids));
+        (0..table.len()).map(|at| (self.typed)(RowAt::Named(&table, at))).collect()
+    }
+
+    fn changes(&self, Applied { batch, token, events, removed, added, absent }: Applied) -> Changes<R> {
+        Changes {
+            removed: self.typed_rows(removed),
+            added: self.typed_rows(added),
+            absent,
+            batch,
+            token,
+            events,
+        }
     }
 
     /// Applies the updates in order, as one batch. A weight that is not finite refuses the whole batch, unless it is
     /// infinite and only a threshold reads it.
     pub fn apply(&mut self, batch: impl IntoIterator<Item = Update>) -> Result<Changes<R>> {
+        self.apply_with_token(batch, None)
+    }
+
+    /// The same with a token of the sender's, such as its offset. A state keeps it with the batch, so that after a crash
+    /// [`token`](Self::token) tells where to go on.
+    pub fn apply_with_token(
+        &mut self,
+        batch: impl IntoIterator<Item = Update>,
+        token: Option<&str>,
+    ) -> Result<Changes<R>> {
         let batch: Vec<Update> = batch.into_iter().collect();
         for update in &batch {
             if let Update::AddEdge(.., weight) | Update::RemoveWeightedEdge(.., weight) = update
@@ -269,7 +263,30 @@ impl<R> Live<R> {
                 return Err(Error::input(cause).mend("give it a finite one"));
             }
         }
-        self.answer_to(Request::Apply(batch))
+        match self.ask(Request::Apply(batch, token.filter(|token| !token.is_empty()).map(String::from)))? {
+            Reply::Changed(applied) => Ok(self.changes(applied)),
+            _ => Err(no_answer()),
+        }
+    }
+
+    /// Applies a table of changes as one batch, which is read as one in a [file](Graph::updates_from) would be. A bad row
+    /// refuses all of it. [`Changes::absent`] has rows of the table, from 0.
+    pub fn apply_table(&mut self, table: &dyn EdgeTable, token: Option<&str>) -> Result<Changes<R>> {
+        let TableUpdates { updates, rows, doubts, .. } = self.read_table(table, None)?;
+        let mut changes = self.apply_with_token(updates, token)?;
+        changes.absent = changes.absent.iter().map(|&at| rows[at]).collect();
+        for doubt in doubts.iter().map(Phrase::to_string) {
+            if !self.heading.notes.contains(&doubt) {
+                self.heading.notes.push(doubt);
+            }
+        }
+        Ok(changes)
+    }
+
+    #[doc(hidden)]
+    pub fn read_table(&mut self, table: &dyn EdgeTable, op_column: Option<Column>) -> Result<TableUpdates> {
+        let rules = self.heading.update_rules.as_mut().expect("it comes before the first reply");
+        rules.read_table(table, op_column.or(self.op_column.clone()))
     }
 
     /// The updates in rows of cells, which are read as the graph's own were, and notes on what was guessed. A row that is
@@ -280,15 +297,36 @@ impl<R> Live<R> {
         Ok((rules.read_rows(rows)?, rules.take_notes()))
     }
 
-    /// Waits for the next batch of the graph's [update lines](Graph::updates_from) or [window](Graph::window), and
+    /// Waits for the next batch of the graph's [updates](Graph::updates_from) or [window](Graph::window), and
     /// applies it. `None` if there are no more.
     pub fn advance(&mut self) -> Result<Option<Changes<R>>> {
-        self.ask(Request::Advance)
+        Ok(if let Reply::Changed(applied) = self.ask(Request::Advance)? {
+            Some(self.changes(applied))
+        } else {
+            None
+        })
     }
 
     /// The number of the last batch: 0 at first, or that of the last durable one of a resumed state.
     pub fn batch(&self) -> u64 {
         self.batch
+    }
+
+    /// The token of that batch, if it had one.
+    pub fn token(&self) -> Option<&str> {
+        self.token.as_deref()
+    }
+
+    /// What became of the [previous](Graph::previous) ids in the first result.
+    pub fn first_events(&self) -> &[IdEvent] {
+        &self.first_events
+    }
+
+    /// What each batch after this one changed, for a reader who has missed them. It needs a [state](Graph::state), which
+    /// keeps [so many](Graph::keep_batches), and not their `absent`.
+    pub fn changes_since(&mut self, batch: u64) -> Result<Vec<Changes<R>>> {
+        let Reply::Past(batches) = self.ask(Request::Since(batch))? else { return Err(no_answer()) };
+        Ok(batches.into_iter().map(|applied| self.changes(applied)).collect())
     }
 
     /// The headings of the rows' cells.
@@ -314,12 +352,31 @@ impl<R> Live<R> {
 
     /// All rows, sorted.
     pub fn rows(&mut self) -> Result<Vec<R>> {
-        Ok(self.answer_to(Request::AllRows)?.added)
+        self.table(Request::AllRows).map(|rows| self.typed_rows(rows))
     }
 
     /// The rows that begin with this vertex, at a cost that follows its degree, not the graph's size.
     pub fn rows_of(&mut self, vertex: impl Into<Vertex>) -> Result<Vec<R>> {
-        Ok(self.answer_to(Request::RowsOf(vertex.into()))?.added)
+        self.table(Request::LookUp(Wanted::Rows, vertex.into())).map(|rows| self.typed_rows(rows))
+    }
+
+    /// The vertices of this one's connected or strong component, sorted, whether or not the rows show them. There are none
+    /// if it is not in the graph. The cost follows the component, and not the graph.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, Vertex, cc};
+    ///
+    /// let mut live = Graph::from_edges([(3, 2), (2, 1), (8, 9)]).live_connected_components(cc::Algorithm::Auto)?;
+    /// assert_eq!(live.members(2)?, [1, 2, 3].map(Vertex::from));
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn members(&mut self, vertex: impl Into<Vertex>) -> Result<Vec<Vertex>> {
+        if !self.heading.has_components {
+            return Err(
+                Error::input("only connected and strong components have members").mend("ask for its rows")
+            );
+        }
+        Ok(self.table(Request::LookUp(Wanted::Members, vertex.into()))?.vertices.pop().unwrap_or_default())
     }
 
     /// Ends the workers, and tells whether they had failed.
@@ -333,6 +390,10 @@ impl<R> Live<R> {
             workers.join().unwrap_or_else(|_| Err(Error::other("the workers failed")))
         })
     }
+}
+
+fn no_answer() -> Error {
+    Error::other("the workers gave no answer")
 }
 
 impl<Value> Live<(Vertex, Value)> {

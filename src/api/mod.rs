@@ -1,6 +1,8 @@
 //! All that a program sees: a [`Graph`], the questions to ask of it, and their answers.
 
 mod answer;
+mod changes;
+mod changing;
 mod columns;
 mod graph;
 mod live;
@@ -9,9 +11,10 @@ mod question;
 mod tools;
 
 pub use answer::Answer;
+pub use changes::{Changes, Value};
 pub use columns::{Columns, Values};
 pub use graph::{Graph, LoadedGraph};
-pub use live::{Changes, Live, Value};
+pub use live::Live;
 
 pub(crate) use crate::problems::catalog::{COMMANDS, Command};
 pub(crate) use crate::problems::own::{NO_WEIGHTS, parameter};

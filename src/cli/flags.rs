@@ -22,7 +22,7 @@ pub(super) struct InputFlags {
     #[arg(long, value_name = "A[+B]", requires = "vertices")]
     vertex_column: Option<String>,
     /// The columns to read, by header name or by position from 1; A+B makes an end of several, joined by /
-    #[arg(long, value_name = "SRC,DST[,WEIGHT]", value_parser = columns, requires = "graph")]
+    #[arg(long, value_name = "SRC,DST[,WEIGHT]", value_parser = columns)]
     columns: Option<([Column; 2], Option<Column>)>,
     /// Drop lighter edges, and keep their vertices
     #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = finite)]
@@ -43,7 +43,7 @@ pub(super) struct InputFlags {
     #[arg(long, requires = "graph")]
     skip_bad_lines: bool,
     /// The first row is a header
-    #[arg(long, conflicts_with = "no_header", requires = "graph")]
+    #[arg(long, conflicts_with = "no_header")]
     header: bool,
     /// The first row is an edge
     #[arg(long, requires = "graph")]

@@ -27,6 +27,12 @@ pub(super) struct SolveFlags {
     /// Let each process write its own rows; with -o rows.csv, to rows.part-00000.csv and so on
     #[arg(long, help_heading = "Output")]
     shard_output: bool,
+    /// With --stable-ids: go on from the ids in these rows of an earlier run
+    #[arg(long, value_name = "FILE", help_heading = "Rows")]
+    previous: Option<PathBuf>,
+    /// With --stable-ids: write rows of batch, event, from, to and members here
+    #[arg(long, value_name = "FILE", help_heading = "Rows")]
+    events: Option<PathBuf>,
     /// Write the run's times and counts here, as JSON
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     stats: Option<PathBuf>,
@@ -52,6 +58,10 @@ const HEADINGS: [&str; 8] =
 
 /// Orders a command's help. clap shows the groups in the order of their first flags.
 pub(super) fn grouped(mut command: clap::Command) -> clap::Command {
+    let has_ids = command.get_arguments().any(|flag| flag.get_id() == "stable_ids");
+    for id in ["previous", "events"] {
+        command = command.mut_arg(id, |flag| flag.hide(!has_ids));
+    }
     let mut ranked = Vec::new();
     for flag in command.get_arguments() {
         let group = HEADINGS.iter().position(|&heading| flag.get_help_heading() == Some(heading));
@@ -75,6 +85,8 @@ impl SolveFlags {
             .when(self.no_formula_guard, Output::without_formula_guard)
             .when(self.shard_output, Output::sharded)
             .when(self.live.only_final, Output::only_final)
+            .with(self.live.since, Output::since)
+            .with(self.events.as_ref(), Output::events)
             .with(self.stats.as_ref(), Output::stats)
             .with(self.report.as_ref(), Output::report)
             .0
@@ -90,6 +102,7 @@ impl SolveFlags {
             return Err(Error::input(cause).mend("add -o FILE"));
         }
         let graph = Building(self.live.graph(&self.input))
+            .with(self.previous.as_ref(), Graph::previous_file)
             .when(self.verify, Graph::verified)
             .when(self.audit, Graph::audited)
             .0;

@@ -11,17 +11,41 @@ use crate::{Column, DateOrder, Graph, Lateness, Span, TimeUnit, Window};
 #[derive(Args)]
 #[command(next_help_heading = "Updates", group = ArgGroup::new("changes").multiple(true))]
 pub(super) struct LiveFlags {
-    /// Keep the result current under the batches in this file, or - for standard input
+    /// Keep the result current under the update lines or tables of changes in this file or folder, or - for standard input
     #[arg(long, value_name = "FILE", group = "changes")]
     pub updates: Option<PathBuf>,
+    /// Remove the edges of this plain table, in one batch with --add
+    #[arg(long, value_name = "FILE", group = "changes")]
+    remove: Option<PathBuf>,
+    /// Add the edges of this plain table, after those of --remove
+    #[arg(long, value_name = "FILE", group = "changes")]
+    add: Option<PathBuf>,
+    /// The column that says what each row of a table of changes does [default: one headed op, _change_type, diff or the like]
+    #[arg(long, value_name = "NAME", requires = "updates")]
+    op_column: Option<Column>,
+    /// Make each run of equal values in this column one batch, with that value for its token [default: a file is one batch]
+    #[arg(long, value_name = "NAME", requires = "updates")]
+    batch_column: Option<Column>,
+    /// Drop the updates that no commit follows, and exit 2
+    #[arg(long, requires = "changes")]
+    require_commit: bool,
+    /// Let a vertex outlast its last edge, until it is removed itself
+    #[arg(long, requires = "changes")]
+    keep_vertices: bool,
     /// Keep each batch safe in this folder before it is acknowledged; without GRAPH, resume from it
     #[arg(long, value_name = "DIR", group = "changes")]
     pub state: Option<PathBuf>,
-    /// Take a snapshot whenever the state's log is this long [default: an eighth of the snapshot, at least 1M]
+    /// Take a snapshot whenever the state's log is this long [default: when its updates are a sixteenth of the snapshot, and 1M]
     #[arg(long, value_name = "SIZE", requires = "state")]
     pub log_limit: Option<Size>,
+    /// On resuming, print the changes of the batches after K in place of the result
+    #[arg(long, value_name = "K", requires = "state")]
+    pub since: Option<u64>,
+    /// How many of the last batches --since reaches [default: as the state was last told, or 1000]
+    #[arg(long, value_name = "COUNT", requires = "state")]
+    keep_batches: Option<u64>,
     /// Replay a temporal edge list through a window this long: a number, or 90s, 15m, 12h, 7d, 2w
-    #[arg(long, value_name = "SPAN", group = "changes", conflicts_with_all = ["updates", "state"], requires_all = ["step", "time_column"])]
+    #[arg(long, value_name = "SPAN", group = "changes", conflicts_with_all = ["updates", "add", "remove", "state"], requires_all = ["step", "time_column"])]
     pub window: Option<Span>,
     /// How far the window moves in each batch
     #[arg(long, value_name = "SPAN", requires = "window")]
@@ -51,6 +75,13 @@ impl LiveFlags {
         };
         Building(graph)
             .with(self.updates.as_ref(), Graph::updates_from)
+            .with(self.remove.as_ref(), Graph::removing)
+            .with(self.add.as_ref(), Graph::adding)
+            .with(self.op_column.clone(), Graph::op_column)
+            .with(self.batch_column.clone(), Graph::batch_column)
+            .when(self.require_commit, Graph::require_commit)
+            .when(self.keep_vertices, Graph::keep_vertices)
+            .with(self.keep_batches, Graph::keep_batches)
             .with(self.window(), Graph::window)
             .with(self.log_limit.map(|limit| limit.0), Graph::log_limit)
             .0

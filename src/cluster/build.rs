@@ -17,6 +17,11 @@ pub(super) fn description() -> &'static str {
     })
 }
 
+/// The same, if it tells this build from all others.
+pub(crate) fn identity() -> Option<&'static str> {
+    Some(description()).filter(|description| !description.ends_with("unknown"))
+}
+
 /// The first eight bytes of a digest.
 pub(super) fn hex(digest: &[u8]) -> String {
     digest.iter().take(8).map(|byte| format!("{byte:02x}")).collect()

@@ -1,7 +1,7 @@
 //! Where the workers run: threads of this process, and other processes.
 
 mod alarm;
-mod build;
+pub(crate) mod build;
 mod connect;
 mod execute;
 mod handshake;

@@ -4,8 +4,9 @@ use tidegraph_dataflows::distributed::relabel::{look_up, ranks_by_size, sizes};
 use tidegraph_dataflows::live::{Maintainer, Selection};
 use tidegraph_dataflows::pregel::{Layout, VertexId};
 
+use super::lasting::Labeling;
 use super::*;
-use crate::{Error, Result, View};
+use crate::{Error, Result, View, verify};
 
 pub(super) fn view_fields(view: &mut View) -> impl Iterator<Item = Field<'_>> {
     let fields = [
@@ -14,12 +15,17 @@ pub(super) fn view_fields(view: &mut View) -> impl Iterator<Item = Field<'_>> {
         field("largest", &mut view.largest)
             .help("Print only the largest component; of equals, the one with the smallest label"),
         field("consecutive", &mut view.consecutive).help("Label the components 0, 1, … by falling size"),
+        field("stable_ids", &mut view.stable_ids)
+            .help("Label the components with integers from 1 that outlast changes: an id stays with most of its members")
+            .excluding(&["consecutive", "thresholds", "profile", "condensation", "topological", "memory"]),
     ];
     fields.into_iter().map(|field| field.group(Group::Rows))
 }
 
 pub(super) fn columns(view: View) -> &'static [Heading] {
     match (view.sizes, view.consecutive) {
+        (false, _) if view.stable_ids => &[("vertex", Vertices), ("label", Ids)],
+        (true, _) if view.stable_ids => &[("label", Ids), ("size", Counts)],
         (false, false) => &[("vertex", Vertices), ("label", Vertices)],
         (false, true) => &[("vertex", Vertices), ("label", Counts)],
         (true, false) => &[("label", Vertices), ("size", Counts)],
@@ -32,18 +38,27 @@ pub(super) fn maintenance(
     view: View,
     start: impl Fn(&mut Mesh, Selection) -> Maintainer + Send + Sync + 'static,
 ) -> Result<Maintenance> {
-    let View { sizes, min_size, largest, consecutive, cyclic } = view;
+    let View { sizes, min_size, largest, consecutive, stable_ids, cyclic } = view;
     if consecutive {
         let cause = "${consecutive} does not apply to updates, since one change may renumber all components";
         return Err(Error::input(cause).mend("drop it"));
     }
-    let selection = Selection { sizes, min_size: min_size.unwrap_or(0), cyclic, largest };
-    let switches = [("sizes", sizes), ("largest", largest), ("cyclic", cyclic)];
+    let selection = Selection { sizes, min_size: min_size.unwrap_or(0), cyclic, largest, stable_ids };
+    let switches = [("sizes", sizes), ("largest", largest), ("cyclic", cyclic), ("stable_ids", stable_ids)];
     let mut stored: Vec<_> =
         switches.into_iter().filter(|switch| switch.1).map(|switch| setting(switch.0)).collect();
     stored.extend(min_size.map(|size| setting("min_size").to(size)));
     let maintenance = Maintenance::new(move |mesh| start(mesh, selection));
     Ok(Maintenance { stored, adopts_stored: true, ..maintenance })
+}
+
+/// The rows that a view should have, given those that were `found` and a way to those of any view without lasting ids.
+pub(super) fn expected(
+    view: View,
+    found: &[verify::Row],
+    plain: impl Fn(View) -> Vec<verify::Row>,
+) -> Vec<verify::Row> {
+    if view.stable_ids { verify::components::with_ids(view, found, plain) } else { plain(view) }
 }
 
 /// The rows for these labels, each its component's smallest vertex.
@@ -70,6 +85,14 @@ pub(super) fn show_sized(
         if view.cyclic { " with a cycle" } else { "" },
         counted(largest.into(), "vertex", "vertices")
     );
+    if view.stable_ids {
+        let labeling = Some(Labeling { view, labels, sizes: sizes.to_vec() });
+        return Solution {
+            sizes: histogram(mesh, sizes),
+            labeling,
+            ..Solution::new(Table::default(), summary)
+        };
+    }
     let table = if view == View::default() {
         Table::default().vertices(layout.ids()).vertices(labels)
     } else {

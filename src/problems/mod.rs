@@ -7,6 +7,7 @@ pub(crate) mod cc;
 pub(crate) mod coloring;
 pub(crate) mod distances;
 pub(crate) mod labels;
+mod lasting;
 pub(crate) mod matching;
 pub(crate) mod msf;
 pub(crate) mod own;
@@ -22,7 +23,7 @@ use tidegraph_dataflows::pregel::{EdgeList, Mesh};
 use tidegraph_dataflows::rows::{Repeats, Table};
 use tidegraph_io::common::{Setting, counted, setting};
 use tidegraph_io::input::{Budget, Input, Needs};
-use tidegraph_io::output::ColumnKind::{Counts, Vertices};
+use tidegraph_io::output::ColumnKind::{Counts, Ids, Vertices};
 use tidegraph_io::output::Heading;
 
 use self::catalog::{Command, Listed, Named, listed};

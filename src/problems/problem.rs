@@ -11,9 +11,11 @@ use tidegraph_dataflows::scc::disk;
 use tidegraph_io::common::setting;
 use tidegraph_io::input::Needs;
 use tidegraph_io::output::Heading;
+use tidegraph_io::phrase;
 
+use super::lasting::Labeling;
 use crate::verify::{Row, Whole};
-use crate::{AtThreshold, Error, Names, Phrase, Result, Setting, Vertex, View};
+use crate::{AtThreshold, ColumnKind, Error, IdEvent, Names, Phrase, Result, Setting, Vertex, View};
 
 type Solver = dyn Fn(&mut Mesh, EdgeList, &Names) -> Result<Solution> + Send + Sync;
 type Checker = dyn Fn(&Whole, &[Row]) -> Result<Vec<Row>, String> + Send + Sync;
@@ -85,11 +87,19 @@ impl Problem {
         self.with_values(name, (value != default).then_some(value))
     }
 
-    pub(super) fn with_view(self, View { sizes, min_size, largest, consecutive, cyclic }: View) -> Self {
+    pub(super) fn with_view(
+        mut self,
+        View { sizes, min_size, largest, consecutive, stable_ids, cyclic }: View,
+    ) -> Self {
+        if stable_ids && (consecutive || self.id_column().is_none()) {
+            let error = Error::input("${stable_ids} cannot be used with ${consecutive} or ${profile}");
+            self.validity = Err(error.mend("drop one of them"));
+        }
         self.with_switches([
             ("sizes", sizes),
             ("largest", largest),
             ("consecutive", consecutive),
+            ("stable_ids", stable_ids),
             ("cyclic", cyclic),
         ])
         .with_values("min_size", min_size)
@@ -119,6 +129,20 @@ impl Problem {
             maintenance = Err(error.mend("use the algorithm auto or differential"));
         }
         Self { maintenance, ..self }
+    }
+
+    /// The column of its lasting ids, if it has any.
+    pub fn id_column(&self) -> Option<usize> {
+        self.columns.iter().position(|heading| heading.1 == ColumnKind::Ids)
+    }
+
+    /// Refuses a setting that is given, unless it has lasting ids.
+    pub fn require_ids_for(&self, name: &str, is_given: bool) -> Result<()> {
+        if !is_given || self.id_column().is_some() {
+            return Ok(());
+        }
+        let error = Error::input(phrase![setting(name), " applies only to cc and scc with ${stable_ids}"]);
+        Err(error.mend("add that, or drop it"))
     }
 
     pub fn maintenance(&self) -> Result<&Maintenance> {
@@ -169,11 +193,14 @@ pub(crate) struct Solution {
     /// In a traced run that finds components, how many there are of each size.
     pub sizes: Vec<(u64, u64)>,
     pub thresholds: Vec<AtThreshold>,
+    /// In place of the rows, until they [have their lasting ids](Self::give_ids). The leader then has the events.
+    pub(super) labeling: Option<Labeling>,
+    pub events: Vec<IdEvent>,
 }
 
 impl Solution {
     pub(super) fn new(table: Table, summary: String) -> Self {
-        Self { table, summary, sizes: Vec::new(), thresholds: Vec::new() }
+        Self { table, summary, sizes: Vec::new(), thresholds: Vec::new(), labeling: None, events: Vec::new() }
     }
 }
 

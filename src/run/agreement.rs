@@ -37,14 +37,14 @@ pub(super) fn on_question(setup: Setup, question: &Question) -> Setup {
 }
 
 pub(super) fn on_input(mut setup: Setup) -> Setup {
-    let Setup { input, cluster, feed, state, tuning, .. } = &setup;
+    let Setup { input, cluster, feed, state, tuning, keeps_vertices, keep_batches, previous, .. } = &setup;
     if !cluster.may_read_other_files() {
         return setup;
     }
     // Only process 0 opens the updates and the state, so their paths may differ.
     let feed = match feed {
         Some(Feed::Window(window)) => format!("{window:?}"),
-        Some(Feed::Lines(_)) => "a file".to_owned(),
+        Some(Feed::Files(_)) => "a file".to_owned(),
         None => "none".to_owned(),
     };
     let state = state.as_ref().map_or("none", |_| if input.resumes { "resumed" } else { "new" });
@@ -54,6 +54,9 @@ pub(super) fn on_input(mut setup: Setup) -> Setup {
         .requiring("${verify}", input.verify)
         .requiring("${updates} or ${window}", feed)
         .requiring("${state}", state)
+        .requiring("${keep_vertices}", keeps_vertices)
+        .requiring("${keep_batches}", format!("{keep_batches:?}"))
+        .requiring("${previous}", previous.is_some())
         .requiring("how the input is read", options(input))
         .requiring("the input", input.fingerprint(cluster.process_count() * cluster.threads))
         .requiring("the input in memory", in_memory(input))

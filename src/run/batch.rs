@@ -1,19 +1,29 @@
-//! The driver's stages of a batch: parsing its lines, and formatting, logging and printing its changes.
+//! The driver's stages of a batch, from dealing out its updates to its [commit](super::commit).
 
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::live::{Delivery, Stage};
+use tidegraph_dataflows::live::Stage;
 use tidegraph_dataflows::pregel::{BatchCounts, Mesh, WorkerIndex};
 use tidegraph_dataflows::rows::Update;
 use tidegraph_io::common::Event;
-use tidegraph_io::durable::Records;
-use tidegraph_io::input::name_of;
-use tidegraph_io::updates::{Batch, Feed, Piece, Remarks};
+use tidegraph_io::durable::{Records, State};
+use tidegraph_io::updates::{Batch, Origin, Piece, Remarks};
 
-use super::client::{Client, Commit, Part};
+use super::client::{Client, Part};
 use super::stream::Stream;
 use crate::{Phrase, Result};
+
+/// What an update weighs against the bytes of lines, where work is dealt out.
+const UPDATE_BYTES: usize = 16;
+
+/// Some of a batch's updates, for one worker to send on their way.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) enum Share {
+    Lines(Piece),
+    /// With the position of the first.
+    Updates(u64, Vec<Update>),
+}
 
 /// What the leader needs of one worker's pieces, apart from their updates.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -36,10 +46,7 @@ impl Stream<'_> {
     ) -> Result<()> {
         if !updates.is_empty() {
             self.session.begin_batch(mesh, updates.len() as u64);
-            for (update, position) in updates.into_iter().zip(1..) {
-                self.session.push(mesh, update, position);
-            }
-            mesh.schedule(Stage::Resolve);
+            self.deal_updates(mesh, updates);
             self.run_stages(mesh, self.batch, client)?;
             self.session.take_absent(mesh);
         }
@@ -49,25 +56,28 @@ impl Stream<'_> {
 
     /// Takes a batch through all its stages. Only the leader calls this.
     pub(super) fn apply(&mut self, mesh: &mut Mesh, batch: Batch, client: &mut dyn Client) -> Result<()> {
+        self.snapshot_if(mesh, State::is_outdated, client)?;
         let (received, number) = (Instant::now(), self.batch + 1);
-        let Batch { updates, lines, remarks, pieces, fault } = batch;
+        let Batch { updates, mut origin, token, remarks, notes, pieces, fault } = batch;
+        self.tell(mesh, &notes);
         let unparsed =
             pieces.first().zip(pieces.last()).map_or(0, |(first, last)| last.first_line - first.first_line);
         self.session.begin_batch(mesh, updates.len() as u64 + unparsed);
         let mut parsed = Parsed { remarks, ..Parsed::default() };
-        // An update's position is its line, if it has one.
-        for (at, update) in updates.into_iter().enumerate() {
-            if self.state.is_some() {
-                parsed.records.push(&update);
+        if let Origin::Lines { lines, .. } = &mut origin {
+            for (update, &line) in updates.into_iter().zip(&*lines) {
+                self.take(mesh, update, line, &mut parsed);
             }
-            self.session.push(mesh, update, lines.get(at).copied().unwrap_or(at as u64 + 1));
-        }
-        let is_from_file = !(lines.is_empty() && pieces.is_empty());
-        parsed.lines = lines;
-        if pieces.is_empty() {
+            parsed.lines = std::mem::take(lines);
+            self.deal_lines(mesh, pieces);
+        } else if self.sharers(mesh, UPDATE_BYTES * updates.len()) > 1 {
+            self.deal_updates(mesh, updates);
+        } else {
+            for (update, position) in updates.into_iter().zip(1..) {
+                self.take(mesh, update, position, &mut parsed);
+            }
             mesh.schedule(Stage::Resolve);
         }
-        self.deal(mesh, pieces);
         if let Some(fault) = fault {
             self.channels.failures.push(WorkerIndex::LEADER, (u64::MAX, fault));
             self.channels.failures.send(mesh, Stage::Fail);
@@ -75,19 +85,10 @@ impl Stream<'_> {
         let parts = self.run_stages(mesh, number, client)?;
 
         self.is_in_doubt = true;
-        self.batch = number;
-        let Parsed { records, lines, .. } = self.gather_parsed(mesh, parsed);
-        let absent = self.take_absent(mesh, is_from_file.then_some(&lines[..]));
-        let log = &mut || self.state.as_mut().map_or(Ok(()), |state| state.append(number, &records));
-        client.commit(Commit { batch: number, parts, absent, log })?;
-        self.is_in_doubt = false;
-        if let Delivery::Shards(threads) = client.delivery() {
-            for writer in mesh.workers().step_by(threads).skip(1) {
-                self.channels.committed.push(writer, number);
-            }
-            self.channels.committed.send(mesh, Stage::Publish);
-            self.run_stages(mesh, number, client)?;
-        }
+        (self.batch, self.token) = (number, token);
+        let Parsed { records, lines, .. } = self.gather_parsed(mesh, parsed, origin.file());
+        let absent = self.take_absent(mesh, &origin, &lines);
+        self.commit(mesh, records, (parts, absent), client)?;
 
         let seconds = received.elapsed().as_secs_f64();
         let counts = self.session.end_batch(mesh);
@@ -102,18 +103,44 @@ impl Stream<'_> {
         Ok(())
     }
 
-    /// Gives each of as many workers as are worth waking a run of the pieces. The leader's is the first.
-    fn deal(&mut self, mesh: &mut Mesh, pieces: Vec<Piece>) {
+    /// Sends an update on its way, and keeps its record if it will be logged.
+    #[inline]
+    fn take(&mut self, mesh: &mut Mesh, update: Update, position: u64, parsed: &mut Parsed) {
+        if self.is_logging {
+            parsed.records.push(&update);
+        }
+        self.session.push(mesh, update, position);
+    }
+
+    /// The workers that are worth waking for so many bytes of lines.
+    fn sharers(&self, mesh: &Mesh, bytes: usize) -> usize {
+        (bytes / self.setup.tuning.least_piece).clamp(1, mesh.workers().len())
+    }
+
+    /// Gives each of those a run of the pieces. The leader's is the first.
+    fn deal_lines(&mut self, mesh: &mut Mesh, pieces: Vec<Piece>) {
+        if pieces.is_empty() {
+            return mesh.schedule(Stage::Resolve);
+        }
         let bytes: usize = pieces.iter().map(|piece| piece.text.len()).sum();
-        let parsers = (bytes / self.setup.tuning.least_piece).clamp(1, mesh.workers().len());
-        let mut dealt = 0;
+        let (parsers, mut dealt) = (self.sharers(mesh, bytes), 0);
         for piece in pieces {
             let parser = WorkerIndex((dealt * parsers / bytes) as u32);
             dealt += piece.text.len();
-            self.channels.pieces.push(parser, piece);
+            self.channels.shares.push(parser, Share::Lines(piece));
         }
         self.session.paths.parsed_side_by_side += u64::from(parsers > 1);
-        self.channels.pieces.send(mesh, Stage::Parse);
+        self.channels.shares.send(mesh, Stage::Parse);
+    }
+
+    fn deal_updates(&mut self, mesh: &mut Mesh, mut updates: Vec<Update>) {
+        let (count, sharers) = (updates.len(), self.sharers(mesh, UPDATE_BYTES * updates.len()));
+        for sharer in (0..sharers).rev() {
+            let first = count * sharer / sharers;
+            let share = if first == 0 { std::mem::take(&mut updates) } else { updates.split_off(first) };
+            self.channels.shares.push(WorkerIndex(sharer as u32), Share::Updates(first as u64 + 1, share));
+        }
+        self.channels.shares.send(mesh, Stage::Parse);
     }
 
     /// Starts supersteps until no work is left, and returns the parts of the changes in order. Only the leader calls this.
@@ -139,36 +166,29 @@ impl Stream<'_> {
     pub(super) fn take_part(&mut self, mesh: &mut Mesh, stage: Stage, batch: u64, client: &mut dyn Client) {
         match stage {
             Stage::Parse => self.parse(mesh, client.wants_positions()),
-            Stage::Format => {
-                if let Some(part) = client.format(batch, &self.session.take_changes(mesh)) {
-                    self.channels.parts.push(WorkerIndex::LEADER, (mesh.me(), part));
-                    self.channels.parts.send_quietly(mesh);
-                }
-            }
-            Stage::Publish => {
-                for batch in self.channels.committed.receive(mesh) {
-                    let commit = Commit { batch, parts: Vec::new(), absent: Vec::new(), log: &mut || Ok(()) };
-                    if let Err(error) = client.commit(commit) {
-                        self.channels.failures.push(WorkerIndex::LEADER, (0, error));
-                    }
-                }
-                self.channels.failures.send(mesh, Stage::Fail);
-            }
+            Stage::Format => self.format(mesh, batch, client),
+            Stage::Publish => self.print_own_part(mesh, client),
             _ => self.session.run(mesh, stage),
         }
     }
 
-    fn name_of_feed(&self) -> Option<String> {
-        self.setup.feed.as_ref().and_then(Feed::path).map(name_of)
-    }
-
-    /// Parses this worker's pieces, and sends their updates on their way. None is applied before all pieces are parsed.
+    /// Parses this worker's share, and sends its updates on their way. None is applied before all shares are parsed.
     fn parse(&mut self, mesh: &mut Mesh, keeps_lines: bool) {
-        let (name, pieces) = (self.name_of_feed().unwrap_or_default(), self.channels.pieces.receive(mesh));
-        let mut parsed = Parsed { first_line: pieces[0].first_line, ..Parsed::default() };
-        for piece in &pieces {
-            let read = self.update_rules.read_piece(piece, &name, |update, line| {
-                if self.state.is_some() {
+        let mut parsed = Parsed { first_line: u64::MAX, ..Parsed::default() };
+        for share in self.channels.shares.receive(mesh) {
+            let piece = match share {
+                Share::Lines(piece) => piece,
+                Share::Updates(first, updates) => {
+                    parsed.first_line = first;
+                    for (update, position) in updates.into_iter().zip(first..) {
+                        self.take(mesh, update, position, &mut parsed);
+                    }
+                    continue;
+                }
+            };
+            parsed.first_line = parsed.first_line.min(piece.first_line);
+            let read = self.update_rules.read_piece(&piece, |update, line| {
+                if self.is_logging {
                     parsed.records.push(&update);
                 }
                 if keeps_lines {
@@ -182,15 +202,15 @@ impl Stream<'_> {
             }
         }
         parsed.remarks = self.update_rules.take_remarks();
-        if self.state.is_some() || keeps_lines || parsed.remarks.is_some() {
+        if self.is_logging || !parsed.lines.is_empty() || parsed.remarks.is_some() {
             self.channels.parsed.push(WorkerIndex::LEADER, parsed);
             self.channels.parsed.send_quietly(mesh);
         }
         self.session.run(mesh, Stage::Resolve);
     }
 
-    /// Adds what the workers have parsed to what the leader has, in order, and tells what was guessed.
-    fn gather_parsed(&mut self, mesh: &mut Mesh, mut all: Parsed) -> Parsed {
+    /// Adds what the workers have parsed to what the leader has, in order, and tells what was guessed of this file.
+    fn gather_parsed(&mut self, mesh: &mut Mesh, mut all: Parsed, file: &str) -> Parsed {
         let mut parts = self.channels.parsed.receive(mesh);
         parts.sort_by_key(|part| part.first_line);
         let mut remarks = Vec::from_iter(all.remarks.take());
@@ -201,28 +221,33 @@ impl Stream<'_> {
         }
         for remarks in remarks {
             self.update_rules.add_remarks(remarks);
-            let name = self.name_of_feed().unwrap_or_default();
-            let in_file = |note: Phrase| tidegraph_io::phrase![name.clone(), ": ", note];
+            let in_file = |note: Phrase| tidegraph_io::phrase![file.to_owned(), ": ", note];
             let notes = Vec::from_iter(self.update_rules.take_notes().into_iter().map(in_file));
-            let notes = self.setup.progress.spell_all(&notes);
-            self.setup.progress.notes(mesh, &notes);
-            self.notes.extend(notes);
+            self.tell(mesh, &notes);
         }
         all
     }
 
-    /// The places in the batch of the updates that removed what was absent. Those from a file get a warning.
-    fn take_absent(&mut self, mesh: &mut Mesh, lines: Option<&[u64]>) -> Vec<usize> {
+    fn tell(&mut self, mesh: &Mesh, notes: &[Phrase]) {
+        let notes = self.setup.progress.spell_all(notes);
+        self.setup.progress.notes(mesh, &notes);
+        self.notes.extend(notes);
+    }
+
+    /// The places in the batch of the updates that removed what was absent. Those from a file get a warning. `lines` are
+    /// those of all updates, if they were kept.
+    fn take_absent(&mut self, mesh: &mut Mesh, origin: &Origin, lines: &[u64]) -> Vec<usize> {
         let positions = self.session.take_absent(mesh);
-        let Some(lines) = lines.filter(|_| !positions.is_empty()) else {
-            return positions.into_iter().map(|position| position as usize - 1).collect();
-        };
-        let name = self.name_of_feed().unwrap_or_default();
-        for line in &positions {
-            let warning = format!("{name}, line {line}: what this removes is not in the graph");
-            self.setup.progress.tell(Event::Warning(&warning));
+        for place in positions.iter().filter_map(|&position| origin.place(position)) {
+            self.setup
+                .progress
+                .tell(Event::Warning(&format!("{place}: what this removes is not in the graph")));
         }
-        positions.iter().filter_map(|line| lines.binary_search(line).ok()).collect()
+        let index = |position: u64| match origin {
+            Origin::Lines { .. } => lines.binary_search(&position).ok(),
+            _ => Some(position as usize - 1),
+        };
+        positions.into_iter().filter_map(index).collect()
     }
 
     /// Makes one entry of all that a dataflow did for a batch, which may be nothing.

@@ -1,28 +1,30 @@
 //! Whoever wants a live result: a program, or the printer of its changes.
 
 use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::live::{Changes, Delivery};
+use tidegraph_dataflows::live::{Changes, Delivery, Wanted};
 use tidegraph_dataflows::rows::{Row, Table, Update};
+use tidegraph_io::durable::PastBatch;
 use tidegraph_io::output::ChangeText;
 
-use crate::{Error, Result, Vertex};
+use crate::{Error, IdEvent, Result, Vertex};
 
 /// What a client asks for.
 pub(crate) enum Request {
-    Apply(Vec<Update>),
+    /// With their token.
+    Apply(Vec<Update>, Option<String>),
     /// The feed's next batch.
     Advance,
     AllRows,
-    RowsOf(Vertex),
+    LookUp(Wanted, Vertex),
+    /// The changes of the batches after this one.
+    Since(u64),
     End,
 }
 
 pub(crate) enum Reply {
-    /// The first reply has the number of the first result, and no changes.
-    Changed {
-        batch: u64,
-        applied: Applied,
-    },
+    /// The first reply is of the first result, and has no rows.
+    Changed(Applied),
+    Past(Vec<Applied>),
     Rows(Table<Vertex>),
     /// The batch was not applied, and the stream goes on.
     Refused(Error),
@@ -40,6 +42,9 @@ pub(crate) enum Part {
 /// What a batch did.
 #[derive(Default)]
 pub(crate) struct Applied {
+    pub batch: u64,
+    pub token: Option<String>,
+    pub events: Vec<IdEvent>,
     /// The rows that no longer hold, sorted.
     pub removed: Table<Vertex>,
     /// The rows that now hold, sorted.
@@ -49,8 +54,18 @@ pub(crate) struct Applied {
 }
 
 impl Applied {
-    pub fn of(parts: Vec<Part>, absent: Vec<usize>) -> Self {
-        let mut applied = Self { absent, ..Self::default() };
+    pub fn of_past(PastBatch { batch, token, mut changes, events }: PastBatch) -> Self {
+        // The stable sort merges the workers' runs.
+        changes.sort();
+        let mut applied = Self { batch, token, events, ..Self::default() };
+        for (row, sign) in changes {
+            if sign < 0 { &mut applied.removed } else { &mut applied.added }.push(row);
+        }
+        applied
+    }
+
+    pub fn of(parts: Vec<Part>) -> Self {
+        let mut applied = Self::default();
         for part in parts {
             let Part::Rows { removed, added } = part else { continue };
             for row in removed {
@@ -67,6 +82,8 @@ impl Applied {
 /// A batch whose changes are known.
 pub(crate) struct Commit<'a> {
     pub batch: u64,
+    pub token: Option<String>,
+    pub events: Vec<IdEvent>,
     /// In the order of their rows.
     pub parts: Vec<Part>,
     pub absent: Vec<usize>,
@@ -85,6 +102,11 @@ pub(crate) trait Client {
         true
     }
 
+    /// Whether it reads a commit's `events`.
+    fn wants_events(&self) -> bool {
+        true
+    }
+
     fn request(&mut self) -> Request;
 
     /// Takes this worker's share of a batch's changes, and returns what the leader needs of them.
@@ -96,9 +118,9 @@ pub(crate) trait Client {
     }
 
     /// Ends a batch on the leader, and then on the other writers of a sharded output.
-    fn commit(&mut self, Commit { batch, parts, absent, log }: Commit) -> Result<()> {
+    fn commit(&mut self, Commit { batch, token, events, parts, absent, log }: Commit) -> Result<()> {
         log()?;
-        self.reply(Reply::Changed { batch, applied: Applied::of(parts, absent) })
+        self.reply(Reply::Changed(Applied { batch, token, events, absent, ..Applied::of(parts) }))
     }
 
     fn reply(&mut self, reply: Reply) -> Result<()>;

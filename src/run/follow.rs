@@ -2,41 +2,81 @@
 
 use std::time::Instant;
 
-use tidegraph_dataflows::live::{Changes, Delivery};
 use tidegraph_dataflows::pregel::{BatchCounts, Mesh};
 use tidegraph_io::common::{Hold, agree, counted};
 use tidegraph_io::files::Destination;
-use tidegraph_io::output::{ChangeText, ColumnKind, RowWriter, Rows, write_changes};
+use tidegraph_io::output::{ColumnKind, EventFile, RowWriter, Rows};
 
-use super::client::{Client, Commit, Part, Reply, Request};
+use super::client::Client;
+use super::printer::Printer;
 use super::salvage::{Owed, Salvage};
 use super::stream::Stream;
 use super::write::{Outcome, Writing, asked};
-use crate::{Error, Result};
+use crate::Result;
 
 impl Writing<'_> {
-    pub(super) fn follow(&self, mesh: &mut Mesh, destination: Option<Destination>) -> Result<Outcome> {
+    pub(super) fn follow(
+        &self,
+        mesh: &mut Mesh,
+        destination: Option<Destination>,
+        events: Option<EventFile>,
+    ) -> Result<Outcome> {
         if self.output.is_final {
-            self.last_result(mesh, destination)
+            self.last_result(mesh, destination, events)
         } else {
-            self.changes(mesh, destination)
+            self.changes(mesh, destination, events)
         }
     }
 
-    fn changes(&self, mesh: &mut Mesh, mut destination: Option<Destination>) -> Result<Outcome> {
+    /// The printer of a stream that has its first result, with the events of that written.
+    fn printer(
+        &self,
+        mesh: &mut Mesh,
+        stream: &Stream,
+        mut events: Option<EventFile>,
+    ) -> Result<Printer<'_>> {
+        stream.question.problem.require_ids_for("events", events.is_some())?;
+        if let Some(file) = &mut events {
+            file.begin(mesh, &stream.first_events)?;
+        }
+        Ok(Printer::new(self, stream, events))
+    }
+
+    /// Makes a first result durable, and only then lets its events be seen.
+    fn commit_first(mesh: &mut Mesh, stream: &mut Stream, printer: &mut Printer) -> Result<()> {
+        stream.commit_first(mesh)?;
+        agree(mesh, printer.events.as_mut().map_or(Ok(()), EventFile::publish))
+    }
+
+    fn changes(
+        &self,
+        mesh: &mut Mesh,
+        mut destination: Option<Destination>,
+        events: Option<EventFile>,
+    ) -> Result<Outcome> {
         let started = Instant::now();
         let mut stream = Stream::open(mesh, &self.plan.setup, &self.plan.question, None)?;
-        let mut printer = Printer::new(self, &stream);
+        let since = self.output.since;
+        let history =
+            agree(mesh, since.filter(|_| mesh.is_leader()).map(|since| stream.history(since)).transpose())?;
+        let mut printer = self.printer(mesh, &stream, events)?;
         // Rows that can be seen at once must be durable first. Those in a hidden file must be there first.
         let is_hidden = self.plan.setup.state.is_some() && mesh.any(self.salvage.is_some());
         if !is_hidden {
-            stream.commit_first(mesh)?;
+            Self::commit_first(mesh, &mut stream, &mut printer)?;
         }
         stream.announce(mesh);
         stream.session.deliver(printer.delivery());
-        self.write_first_rows(mesh, &mut stream, &mut destination)?;
-        let ended = destination.as_mut().map(|destination| printer.print(destination, stream.batch, &[]));
-        agree(mesh, ended.transpose())?;
+        let header = destination.is_some().then(|| self.header_of_changes(&stream));
+        self.sink.write_bytes(mesh, &mut destination, header)?;
+        if since.is_none() {
+            self.write_first_rows(mesh, &mut stream, &mut destination)?;
+            let batch = (stream.batch, stream.token.as_deref());
+            agree(
+                mesh,
+                destination.as_mut().map(|destination| printer.print(destination, batch, &[])).transpose(),
+            )?;
+        }
         if is_hidden {
             let _hold = self.salvage.map(|_| Hold::take());
             let mut owed = agree(mesh, self.salvage.map(Salvage::enter).transpose())?;
@@ -50,10 +90,13 @@ impl Writing<'_> {
             };
             // The leader can tell later whether the first result was committed. The other writers cannot.
             agree(mesh, if mesh.is_leader() { mark() } else { Ok(()) })?;
-            stream.commit_first(mesh)?;
+            Self::commit_first(mesh, &mut stream, &mut printer)?;
             agree(mesh, mark())?;
         }
         printer.destination = destination;
+        if let Some(since) = since {
+            stream.replay(mesh, since, history, &mut printer)?;
+        }
         let first = stream.batch;
         self.serve(mesh, &mut stream, &mut printer, started)?;
         stream.notes.append(&mut printer.notes);
@@ -72,12 +115,18 @@ impl Writing<'_> {
         Ok(self.outcome(mesh, stream, first))
     }
 
-    fn last_result(&self, mesh: &mut Mesh, mut destination: Option<Destination>) -> Result<Outcome> {
+    fn last_result(
+        &self,
+        mesh: &mut Mesh,
+        mut destination: Option<Destination>,
+        events: Option<EventFile>,
+    ) -> Result<Outcome> {
         let started = Instant::now();
         // Declared before the stream, so that the state is unlocked by the time that another thread gets this.
         let mut owed = None;
         let stop = self.salvage.map(|salvage| &salvage.stop);
         let mut stream = Stream::open(mesh, &self.plan.setup, &self.plan.question, stop)?;
+        let mut printer = self.printer(mesh, &stream, events)?;
         let is_owed = self.plan.setup.state.is_some() && mesh.any(self.salvage.is_some());
         if is_owed {
             owed = agree(mesh, self.salvage.map(Salvage::enter).transpose())?;
@@ -85,9 +134,9 @@ impl Writing<'_> {
         if let Some(owed) = &mut owed {
             **owed = Owed::LastResult(Hold::take());
         }
-        stream.commit_first(mesh)?;
+        Self::commit_first(mesh, &mut stream, &mut printer)?;
         stream.announce(mesh);
-        let (first, mut printer) = (stream.batch, Printer::new(self, &stream));
+        let first = stream.batch;
         let served = self.serve(mesh, &mut stream, &mut printer, started);
         if let Err(error) = &served
             && (!is_owed || mesh.any(stream.is_in_doubt))
@@ -152,6 +201,14 @@ impl Writing<'_> {
         Outcome { summary, stats: stream.stats, notes: stream.notes, sizes: Vec::new(), asked }
     }
 
+    fn header_of_changes(&self, stream: &Stream) -> Vec<u8> {
+        let of_changes = [("batch", ColumnKind::Counts), ("sign", ColumnKind::Vertices)];
+        let mut header =
+            RowWriter::new(self.sink.format, &[&of_changes[..], &stream.question.problem.columns].concat());
+        header.header();
+        header.bytes
+    }
+
     /// The first result, as changes.
     fn write_first_rows(
         &self,
@@ -160,95 +217,13 @@ impl Writing<'_> {
         destination: &mut Option<Destination>,
     ) -> Result<()> {
         let (started, columns) = (Instant::now(), &stream.question.problem.columns);
-        let of_changes = [("batch", ColumnKind::Counts), ("sign", ColumnKind::Vertices)];
-        let mut header = RowWriter::new(self.sink.format, &[&of_changes[..], columns].concat());
-        header.header();
-        let mut start = if destination.is_some() { header.bytes } else { Vec::new() };
         let mut next_slice = stream.session.rows_in_slices(mesh, 1 << 14);
         while let Some(rows) = next_slice(mesh) {
             let mut writer = RowWriter::new(self.sink.format, columns);
-            writer.bytes = std::mem::take(&mut start);
             writer.begin_changes(stream.batch, '+');
             self.sink.write_with(mesh, destination, writer, Rows::Named(&rows))?;
         }
         stream.stats.seconds.write += started.elapsed().as_secs_f64();
-        Ok(())
-    }
-}
-
-/// Asks for batches until the feed has no more, and prints their changes.
-struct Printer<'a> {
-    writing: &'a Writing<'a>,
-    /// None if this worker prints no changes, or if its file is the salvage's.
-    destination: Option<Destination>,
-    writer: RowWriter,
-    /// In a sharded output, this worker's part of the batch until that is committed.
-    held: Option<ChangeText>,
-    notes: Vec<String>,
-    is_exhausted: bool,
-}
-
-impl<'a> Printer<'a> {
-    fn new(writing: &'a Writing, stream: &Stream) -> Self {
-        let writer = RowWriter::new(writing.sink.format, &stream.question.problem.columns);
-        Self { writing, destination: None, writer, held: None, notes: Vec::new(), is_exhausted: false }
-    }
-
-    fn print(&mut self, destination: &mut Destination, batch: u64, texts: &[ChangeText]) -> Result<()> {
-        write_changes(destination, &mut self.writer, batch, texts)?;
-        if self.notes.is_empty() {
-            self.writing.note_guarded_names(Some(destination), &mut self.notes);
-        }
-        Ok(())
-    }
-}
-
-impl Client for Printer<'_> {
-    fn delivery(&self) -> Delivery {
-        match self.writing.sink.shard_size {
-            _ if self.writing.output.is_final => Delivery::Dropped,
-            Some(threads) => Delivery::Shards(threads as usize),
-            None => Delivery::Ranges,
-        }
-    }
-
-    fn wants_positions(&self) -> bool {
-        false
-    }
-
-    fn request(&mut self) -> Request {
-        if self.is_exhausted { Request::End } else { Request::Advance }
-    }
-
-    fn format(&mut self, batch: u64, changes: &Changes) -> Option<Part> {
-        let text = ChangeText::new(&mut self.writer, batch, changes.removed(), changes.added());
-        if self.writing.sink.shard_size.is_none() {
-            return Some(Part::Text(text));
-        }
-        self.held = Some(text);
-        None
-    }
-
-    fn commit(&mut self, Commit { batch, parts, log, .. }: Commit) -> Result<()> {
-        let texts =
-            parts.into_iter().filter_map(|part| if let Part::Text(text) = part { Some(text) } else { None });
-        let texts = Vec::from_iter(texts.chain(self.held.take()));
-        let Some(salvage) = self.writing.salvage.filter(|_| !self.writing.output.is_final) else {
-            log()?;
-            let Some(mut destination) = self.destination.take() else { return Ok(()) };
-            self.print(&mut destination, batch, &texts)?;
-            self.destination = Some(destination);
-            return Ok(());
-        };
-        let _hold = Hold::take();
-        let Owed::Changes(destination) = &mut *salvage.enter()? else { return Err(Error::cancelled()) };
-        self.print(destination, batch, &texts)?;
-        log()?;
-        destination.checkpoint()
-    }
-
-    fn reply(&mut self, reply: Reply) -> Result<()> {
-        self.is_exhausted |= matches!(reply, Reply::Exhausted);
         Ok(())
     }
 }

@@ -13,7 +13,7 @@ use super::once::Computed;
 use crate::problems::{Solution, labels, scc};
 use crate::report::Stats;
 use crate::verify::view::View;
-use crate::{Error, Result, verify};
+use crate::{Error, Result, Vertex, verify};
 
 pub(super) struct OnDisk {
     pub options: disk::Options,
@@ -23,7 +23,12 @@ pub(super) struct OnDisk {
 }
 
 impl OnDisk {
-    pub fn solve(&self, mesh: &mut Mesh, setup: &Setup) -> Result<Computed<Solution>> {
+    pub fn solve(
+        &self,
+        mesh: &mut Mesh,
+        setup: &Setup,
+        previous: Option<Vec<(Vertex, u64)>>,
+    ) -> Result<Computed<Solution>> {
         let Setup { input, progress, .. } = setup;
         let problem = scc::on_disk(self.options, self.view);
         if input.verify && input.has_pipe() {
@@ -59,7 +64,8 @@ impl OnDisk {
         stats.blocks = Some(first_copy + moved.sum::<u64>());
         stats.scans = Some(stats.by_scan.len() as u64);
         problem.algorithm.clone_into(&mut stats.algorithm);
-        let result = labels::show(mesh, self.view, names.layout(), labels);
+        let mut result = labels::show(mesh, self.view, names.layout(), labels);
+        result.give_ids(mesh, &names, previous);
         stats.seconds.compute = started.elapsed().as_secs_f64() - stats.seconds.load;
         if input.verify {
             let edges = load(mesh, input, Needs { direction: true, ..Needs::default() }, progress)?.edges;

@@ -43,7 +43,9 @@ impl Plan {
     /// Refuses what cannot work, and chooses between memory and disk.
     pub fn new(call: &str, setup: &Setup, question: &Question) -> Result<Self> {
         question.problem.validity.clone()?;
+        question.problem.require_ids_for("previous", setup.previous.is_some() && !setup.input.resumes)?;
         setup.refuse_state_as_graph()?;
+        setup.refuse_sharing_stdin()?;
         let method = choose(setup, question)?;
         let mut setup = setup.begin_for(call, question);
         // A memory budget holds for a single worker.
@@ -65,8 +67,9 @@ impl Plan {
     /// Runs on every worker. It may fail only on all of them together.
     pub fn solve(&self, mesh: &mut Mesh) -> Result<Computed<Solution>> {
         let (Setup { input, progress, .. }, problem) = (&self.setup, &self.question.problem);
+        let previous = self.setup.read_previous(mesh)?;
         let mut needs = match &self.method {
-            Method::OnDisk(on_disk) => return on_disk.solve(mesh, &self.setup),
+            Method::OnDisk(on_disk) => return on_disk.solve(mesh, &self.setup, previous),
             Method::InMemory(needs) => *needs,
         };
         needs.forest_only &= !input.verify;
@@ -76,7 +79,9 @@ impl Plan {
         let mut solved = load_and_compute(mesh, &self.setup, needs, |mesh, edges, names| {
             copy = input.verify.then(|| edges.clone());
             caution = (problem.caution)(mesh, &edges);
-            solver(mesh, edges, names)
+            let mut solution = solver(mesh, edges, names)?;
+            solution.give_ids(mesh, names, previous);
+            Ok(solution)
         })?;
         progress.doubts(mesh, caution.as_slice());
         solved.notes.extend(caution.map(|caution| progress.spell(&caution)));
@@ -95,6 +100,9 @@ fn choose(setup: &Setup, question: &Question) -> Result<Method> {
     let (storage, needs) = (question.problem.storage, question.problem.needs);
     if question.memory.is_some() || matches!(storage, Storage::Disk(..)) {
         refuse_processes(&setup.cluster)?;
+    }
+    if question.memory.is_some() && question.problem.id_column().is_some() {
+        return Err(Error::input("${stable_ids} cannot be used with ${memory}").mend("drop one of them"));
     }
     let memory = question.memory.map(|budget| budget.verifying(setup.input.verify));
     let on_disk = |options: disk::Options, view| {

@@ -3,23 +3,22 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use tidegraph_dataflows::live::{Rules, Session, Start};
 use tidegraph_dataflows::pregel::Mesh;
-use tidegraph_io::common::{Cancel, Event, Setting, agree, release_freed_memory};
-use tidegraph_io::durable::{Mode, Omitted, Resumed, Settings, State};
+use tidegraph_io::common::{Cancel, Event, Setting, agree};
+use tidegraph_io::durable::{Mode, Omitted, Settings, State};
 use tidegraph_io::input::text::Delimiter;
-use tidegraph_io::input::{Facts, IdRules, Ids, Input, Loaded, Needs, load};
-use tidegraph_io::names::Names;
-use tidegraph_io::updates::{Batches, Feed, UpdateLines, UpdateRules, WindowBatches};
+use tidegraph_io::input::{Facts, IdRules, Ids, Input, Needs};
+use tidegraph_io::updates::{Batches, Feed, UpdateRules, WindowBatches};
 
 use super::Setup;
+use super::begin::{Beginning, Begun, Log, release_memory};
 use super::client::Nobody;
 use super::interruptible::Interruptible;
 use super::stream::{Channels, Stream};
+use crate::cluster::build;
 use crate::problems::Question;
 use crate::problems::catalog::Command;
 use crate::problems::settings::Given;
-use crate::report::Stats;
 use crate::{Error, IdRange, Result};
 
 /// Opens the state, if there is to be one, and takes what it says into `question` and `input`.
@@ -47,11 +46,15 @@ fn open_state(
         has_line_weights: true,
         keeps_spellings: input.hints.ids == Ids::Text,
         id_rules: IdRules::new(&input.hints),
+        keeps_vertices: setup.keeps_vertices,
+        headings: None,
+        keep_batches: setup.keep_batches,
     };
     let adopts = maintenance.adopts_stored && !setup.is_typed;
     let omitted = if adopts { Omitted::Inherited } else { Omitted::Defaults };
     let mode = if input.resumes { Mode::Resume(omitted) } else { Mode::Create };
-    let state = State::open(mesh, folder, asked, mode, setup.log_limit)?;
+    let mut state = State::open(mesh, folder, asked, mode, setup.log_limit)?;
+    state.writer = build::identity().map(|build| format!("{build}, {}", problem.algorithm));
     let saved = &state.settings;
     if input.resumes && input.hints.ids == Ids::Text && saved.id_rules.floats_are_integers {
         let error = Error::input("it was made without ${ids=text}");
@@ -71,15 +74,6 @@ fn open_state(
     input.hints.multigraph = saved.multigraph;
     input.hints.bipartite = saved.bipartite;
     Ok(Some(state))
-}
-
-/// Update lines name vertices as the graph does.
-fn id_rules(mesh: &mut Mesh, input: &Input, names: &Names, facts: &Facts) -> IdRules {
-    let mut rules = IdRules::new(&input.hints);
-    rules.ends = facts.conventions.clone().unwrap_or(rules.ends);
-    rules.follow_integers(names.are_integers(mesh, input.hints.bipartite), input.hints.ids);
-    rules.is_open = names.layout().vertices() == 0;
-    rules
 }
 
 impl<'a> Stream<'a> {
@@ -126,12 +120,11 @@ impl<'a> Stream<'a> {
         let Needs { direction, weights, .. } = problem.needs;
         let (only_compares, weights) = (!weights, weights || input.kept.is_bounded());
         let needs = Needs { direction, weights, only_compares, every_line: true, ..Needs::default() };
-        let lines = match &setup.feed {
-            Some(Feed::Lines(path)) if mesh.is_leader() => {
-                agree(mesh, UpdateLines::open(path, &input).map(Some))
-            }
+        let files = match &setup.feed {
+            Some(Feed::Files(paths)) if mesh.is_leader() => agree(mesh, paths.open().map(Some)),
             _ => agree(mesh, Ok(None)),
         }?;
+        let previous = setup.read_previous(mesh)?;
         let mut window = None;
         if let Some(Feed::Window(shape)) = &setup.feed {
             // The files are the window's to read, and the graph begins with no more than the declared vertices.
@@ -141,76 +134,45 @@ impl<'a> Stream<'a> {
                 .is_leader()
                 .then(|| WindowBatches::new(shape, timed, needs, maintenance.repeats, &setup.progress));
         }
-        let Resumed { loaded, mut updates, batch } = match &mut state {
-            Some(state) if input.resumes => state.resume(mesh, needs)?,
-            _ => {
-                Resumed { loaded: load(mesh, &input, needs, &setup.progress)?, updates: Vec::new(), batch: 0 }
-            }
+        let beginning = Beginning { setup, input: &input, problem: &problem, needs, started };
+        let Begun { session, stats, facts, id_rules, log } = match &mut state {
+            Some(state) if input.resumes => beginning.resume(mesh, state)?,
+            _ => beginning.load(mesh)?,
         };
-        let mut stats = Stats::of_loaded(mesh, &loaded, started);
-        problem.algorithm.clone_into(&mut stats.algorithm);
-        let Loaded { edges, declared, names, mut facts } = loaded;
-        // Loading has told its own doubts.
-        let told = if input.resumes { 0 } else { facts.notes.len() };
-        if input.hints.expects_updates && !input.resumes {
-            for vertex in &maintenance.awaited {
-                if names.find(mesh, vertex).is_none() {
-                    facts
-                        .notes
-                        .push(format!("{vertex:?} is not in the graph yet; check its spelling").into());
-                }
-            }
-        }
-        facts.notes.extend((problem.caution)(mesh, &edges));
-        setup.progress.doubts(mesh, &facts.notes[told..]);
-        let id_rules = match &state {
-            Some(state) if input.resumes => state.settings.id_rules.clone(),
-            _ => id_rules(mesh, &input, &names, &facts),
-        };
-        let update_rules = UpdateRules::new(&input, needs, id_rules.clone());
-        let lines = lines.map(|lines| lines.follow(&facts, update_rules.clone(), setup.tuning.least_piece));
-
-        let names: Vec<_> = edges.layout.slots().map(move |slot| names.vertex(slot)).collect();
+        let Log { mut updates, witnesses, position } = log;
+        release_memory(mesh, setup)();
         let own = if input.hints.bipartite {
             IdRange::Texts
         } else {
             let logged = updates.iter().filter(|update| update.adds()).flat_map(|update| update.ends());
-            IdRange::of(names.iter().chain(logged))
+            IdRange::of(session.names().chain(logged))
         };
-        let id_range = mesh.all_reduce(own, IdRange::union);
-
-        setup.progress.follow(mesh);
-        let rules = Rules {
-            directed: direction,
-            mirrored: direction && facts.undirected,
-            weights: maintenance.repeats,
-            kept: input.kept,
-            multigraph: input.hints.multigraph,
-            has_line_weights: weights && state.as_ref().is_none_or(|state| state.settings.has_line_weights),
-        };
-        let shares_memory = setup.cluster.process_count() == 1;
-        // It takes the locks of all threads, so one does it for its process.
-        let is_first_thread = mesh.me().0.is_multiple_of(setup.cluster.threads as u32);
-        let release_memory = if is_first_thread { release_freed_memory } else { || () };
-        let start = Start { edges, declared, names, shares_memory, tuning: setup.tuning, release_memory };
-        let session = Session::start(mesh, start, rules, &maintenance.start);
-        release_memory();
-        let batches = lines.map(|lines| match stop {
-            Some(stop) => Box::new(Interruptible::new(lines, stop.clone())) as Box<dyn Batches>,
-            None => Box::new(lines),
+        let update_rules = UpdateRules::new(&input, needs, id_rules.clone(), facts.headings.clone());
+        let batches = files.map(|files| {
+            let reading = (&input, &setup.update_options);
+            let batches =
+                files.follow(reading, facts.delimiter, update_rules.clone(), setup.tuning.least_piece);
+            match stop {
+                Some(stop) => Box::new(Interruptible::new(batches, stop.clone())) as Box<dyn Batches>,
+                None => Box::new(batches),
+            }
         });
         let mut stream = Self {
             setup,
             question,
             kept: input.kept,
-            id_range,
+            id_range: mesh.all_reduce(own, IdRange::union),
             is_bipartite: input.hints.bipartite,
             update_rules,
             session,
             channels: Channels::new(mesh),
             state,
             batches,
-            batch,
+            batch: position.batch,
+            token: position.token,
+            first_events: Vec::new(),
+            is_logging: false,
+            keeps_changes: false,
             stats,
             notes: setup.progress.spell_all(&facts.notes),
             keeps_times: false,
@@ -227,18 +189,30 @@ impl<'a> Stream<'a> {
             stream.catch_up(mesh, updates, client)
         })?;
         if input.resumes {
-            // What was loaded is the snapshot, which the log has changed since.
+            // The log's batches were applied as one, which gives other ids than one after another did.
+            if mesh.any(!witnesses.is_empty()) {
+                stream.session.restore_ids(mesh, witnesses, position.next_id.unwrap_or(1));
+            }
             (stream.stats.vertices, stream.stats.edges) = stream.session.size(mesh);
-        } else if let Some(state) = &mut stream.state {
-            state.settings.undirected = facts.undirected;
-            state.settings.end_columns = Some(id_rules.widths()).filter(|&widths| widths != [1, 1]);
-            state.settings.id_rules = id_rules;
-            if let Some(Delimiter::Byte(byte)) = facts.delimiter {
-                state.settings.delimiter = Some(byte);
+        } else {
+            stream.first_events = stream.session.number(mesh, previous);
+            if let Some(state) = &mut stream.state {
+                keep_reading(&mut state.settings, facts, id_rules);
             }
         }
         stream.stats.seconds.compute = started.elapsed().as_secs_f64() - stream.stats.seconds.load;
         stream.verify(mesh)?;
         Ok(stream)
+    }
+}
+
+/// Has a new state keep what its graph turned out to be like.
+fn keep_reading(settings: &mut Settings, facts: Facts, id_rules: IdRules) {
+    settings.undirected = facts.undirected;
+    settings.end_columns = Some(id_rules.widths()).filter(|&widths| widths != [1, 1]);
+    settings.id_rules = id_rules;
+    settings.headings = facts.headings;
+    if let Some(Delimiter::Byte(byte)) = facts.delimiter {
+        settings.delimiter = Some(byte);
     }
 }

@@ -4,19 +4,19 @@
 //! one of those needs them.
 
 use serde::{Deserialize, Serialize};
-use tidegraph_dataflows::live::{Session, Stage};
+use tidegraph_dataflows::live::{Delivery, Reporting, Session, Stage};
 use tidegraph_dataflows::pregel::{BatchCounts, Channel, Mesh, WorkerIndex};
 use tidegraph_dataflows::rows::{Update, WeightRange};
-use tidegraph_io::durable::State;
-use tidegraph_io::input::{Facts, IdRules, Side, is_stdin, sides};
-use tidegraph_io::updates::{Batch, Batches, Feed, Piece, UpdateRules};
+use tidegraph_io::durable::{Records, State};
+use tidegraph_io::input::{Facts, IdRules, Side, sides};
+use tidegraph_io::updates::{Batch, Batches, Feed, UpdateRules};
 
 use super::Setup;
-use super::batch::Parsed;
+use super::batch::{Parsed, Share};
 use super::client::{Applied, Client, Part, Reply, Request};
 use crate::problems::{Question, Storage};
 use crate::report::Stats;
-use crate::{Error, Result, verify};
+use crate::{Error, IdEvent, Result, verify};
 
 /// What the leader calls all workers to do together.
 #[derive(Clone, Serialize, Deserialize)]
@@ -36,24 +36,27 @@ enum Together {
 /// The driver's own messages between supersteps.
 pub(super) struct Channels {
     together: Channel<Together>,
-    pub pieces: Channel<Piece>,
-    /// To the writers of a sharded output: the number of a batch that is committed.
-    pub committed: Channel<u64>,
+    pub shares: Channel<Share>,
+    /// To the writers of a sharded output: the number and the token of a batch that is committed.
+    pub committed: Channel<(u64, Option<String>)>,
     /// The rest go to the leader. A failure has the first line of its piece, by which the earliest is found.
     pub parsed: Channel<Parsed>,
     pub failures: Channel<(u64, Error)>,
     pub parts: Channel<(WorkerIndex, Part)>,
+    /// A worker's changes, for the log.
+    pub printed: Channel<Records>,
 }
 
 impl Channels {
     pub fn new(mesh: &mut Mesh) -> Self {
         Self {
             together: Channel::new(mesh),
-            pieces: Channel::new(mesh),
+            shares: Channel::new(mesh),
             committed: Channel::new(mesh),
             parsed: Channel::new(mesh),
             failures: Channel::new(mesh),
             parts: Channel::new(mesh),
+            printed: Channel::new(mesh),
         }
     }
 }
@@ -76,6 +79,12 @@ pub(crate) struct Stream<'a> {
     pub(super) batches: Option<Box<dyn Batches>>,
     /// The number of the last batch.
     pub batch: u64,
+    /// Its token, and the events of the first result. Only the leader has them.
+    pub(super) token: Option<String>,
+    pub(super) first_events: Vec<IdEvent>,
+    /// Whether the batches that now come are logged, and whether their changes are.
+    pub(super) is_logging: bool,
+    pub(super) keeps_changes: bool,
     pub stats: Stats,
     pub notes: Vec<String>,
     /// The list of times would grow without end in a run that nobody asked it of.
@@ -99,12 +108,12 @@ pub(crate) fn check(setup: &Setup, question: &Question) -> Result<()> {
     if setup.input.verify && question.problem.checker.is_none() {
         return Err(Error::input("tidegraph has no check for a dataflow of your own").mend("drop ${verify}"));
     }
-    let graph_is_piped = setup.input.paths.iter().chain(&setup.input.vertex_file).any(|path| is_stdin(path));
+    setup.refuse_sharing_stdin()?;
+    if setup.previous.is_some() && setup.input.resumes {
+        return Err(Error::input("a state has its own ids, so ${previous} does not apply").mend("drop it"));
+    }
+    question.problem.require_ids_for("previous", setup.previous.is_some())?;
     match &setup.feed {
-        Some(Feed::Lines(path)) if graph_is_piped && is_stdin(path) => {
-            Err(Error::input("standard input cannot carry both the graph and its updates")
-                .mend("give a file for one"))
-        }
         Some(Feed::Window(_)) if setup.state.is_some() => {
             Err(Error::input("a window cannot be resumed, so it keeps no state").mend("drop one of them"))
         }
@@ -116,6 +125,10 @@ impl Stream<'_> {
     /// Does what the client asks until it ends. Every worker calls this.
     pub fn serve(&mut self, mesh: &mut Mesh, client: &mut dyn Client) -> Result<()> {
         let first = self.batch;
+        self.is_logging = self.state.is_some();
+        self.keeps_changes = self.state.as_ref().is_some_and(|state| state.kept_batches() > 0);
+        let events = client.wants_events() || self.keeps_changes;
+        self.session.report_ids(Reporting { events, witnesses: self.is_logging });
         self.lead(mesh, client, Self::answer)?;
         if self.batch > first { self.verify(mesh) } else { Ok(()) }
     }
@@ -128,7 +141,10 @@ impl Stream<'_> {
         work: impl FnOnce(&mut Self, &mut Mesh, &mut dyn Client) -> Result<()>,
     ) -> Result<()> {
         mesh.phase("updates");
-        self.session.deliver(client.delivery());
+        self.session.deliver(match client.delivery() {
+            Delivery::Dropped if self.keeps_changes => Delivery::Ranges,
+            delivery => delivery,
+        });
         if mesh.is_leader() {
             let outcome = work(self, mesh, client);
             return self.call_together(mesh, Together::End { batch: self.batch, outcome }, client);
@@ -188,14 +204,13 @@ impl Stream<'_> {
     }
 
     fn answer(&mut self, mesh: &mut Mesh, client: &mut dyn Client) -> Result<()> {
-        client.reply(Reply::Changed { batch: self.batch, applied: Applied::default() })?;
+        let (batch, token, events) = (self.batch, self.token.clone(), std::mem::take(&mut self.first_events));
+        client.reply(Reply::Changed(Applied { batch, token, events, ..Applied::default() }))?;
         loop {
-            if self.state.as_ref().is_some_and(State::is_snapshot_due) {
-                self.call_together(mesh, Together::Snapshot { batch: self.batch }, client)?;
-            }
+            self.snapshot_if(mesh, State::is_snapshot_due, client)?;
             match client.request() {
-                Request::Apply(mut updates) => match self.take_sides(&mut updates) {
-                    Ok(()) => self.apply(mesh, Batch { updates, ..Batch::default() }, client)?,
+                Request::Apply(mut updates, token) => match self.take_sides(&mut updates) {
+                    Ok(()) => self.apply(mesh, Batch { updates, token, ..Batch::default() }, client)?,
                     Err(error) => client.reply(Reply::Refused(error))?,
                 },
                 Request::Advance => match self.next_batch(mesh, client)? {
@@ -203,14 +218,38 @@ impl Stream<'_> {
                     None => client.reply(Reply::Exhausted)?,
                 },
                 Request::AllRows => self.call_together(mesh, Together::AllRows, client)?,
-                Request::RowsOf(vertex) => {
-                    self.session.look_up(mesh, vertex);
+                Request::LookUp(wanted, vertex) => {
+                    self.session.look_up(mesh, wanted, vertex);
                     let parts = self.run_stages(mesh, self.batch, client)?;
-                    client.reply(Reply::Rows(Applied::of(parts, Vec::new()).added))?;
+                    // They came as changes, and are none.
+                    self.channels.printed.receive(mesh);
+                    client.reply(Reply::Rows(Applied::of(parts).added))?;
                 }
-                Request::End => return Ok(()),
+                Request::Since(since) => {
+                    let past = self.history(since).and_then(|mut history| {
+                        std::iter::from_fn(|| history.next_batch().transpose())
+                            .map(|past| past.map(Applied::of_past))
+                            .collect()
+                    });
+                    client.reply(past.map_or_else(Reply::Refused, Reply::Past))?;
+                }
+                Request::End if self.batch == batch => return Ok(()),
+                Request::End => return self.snapshot_if(mesh, State::is_last_snapshot_due, client),
             }
         }
+    }
+
+    /// Only the leader calls this, between batches.
+    pub(super) fn snapshot_if(
+        &mut self,
+        mesh: &mut Mesh,
+        is_due: fn(&State) -> bool,
+        client: &mut dyn Client,
+    ) -> Result<()> {
+        if !self.state.as_ref().is_some_and(is_due) {
+            return Ok(());
+        }
+        self.call_together(mesh, Together::Snapshot { batch: self.batch }, client)
     }
 
     fn next_batch(&mut self, mesh: &mut Mesh, client: &mut dyn Client) -> Result<Option<Batch>> {
@@ -219,7 +258,7 @@ impl Stream<'_> {
         if let Some(rules) = batches.take_new_rules() {
             self.call_together(mesh, Together::NewRules(rules), client)?;
             // Only a snapshot stores them. The graph has no vertex yet, so that costs nothing.
-            self.call_together(mesh, Together::Snapshot { batch: self.batch }, client)?;
+            self.snapshot_if(mesh, |_| true, client)?;
         }
         let told = self.notes.len();
         self.take_facts();
@@ -259,8 +298,12 @@ impl Stream<'_> {
     }
 
     pub(super) fn snapshot(&mut self, mesh: &mut Mesh) -> Result<()> {
+        let position = self.position();
         let Some(state) = &mut self.state else { return Ok(()) };
-        mesh.task("snapshot", |mesh| state.snapshot(mesh, &mut self.session.describe(), self.batch))
+        mesh.task("snapshot", |mesh| {
+            let (shape, mut sections) = self.session.save(mesh);
+            state.snapshot(mesh, position, shape, &mut sections)
+        })
     }
 
     pub(super) fn verify(&mut self, mesh: &mut Mesh) -> Result<()> {
@@ -268,7 +311,13 @@ impl Stream<'_> {
             return Ok(());
         }
         let problem = &self.question.problem;
-        verify::live(mesh, &|graph, rows| problem.expected(graph, rows), &mut self.session, self.kept)
-            .inspect_err(|_| self.is_in_doubt = true)
+        verify::live(
+            mesh,
+            &|graph, rows| problem.expected(graph, rows),
+            &mut self.session,
+            self.kept,
+            problem.id_column(),
+        )
+        .inspect_err(|_| self.is_in_doubt = true)
     }
 }

@@ -8,7 +8,9 @@ use tidegraph_dataflows::pregel::Mesh;
 use tidegraph_io::common::{Event, agree};
 use tidegraph_io::durable;
 use tidegraph_io::files::{Compression, Destination, is_written_through, refuse_overwriting, touched_parts};
-use tidegraph_io::output::{GUARDED_NAMES, RowFormat, Rows, SharedFile, Sink};
+use tidegraph_io::input::Previous;
+use tidegraph_io::output::{EventFile, GUARDED_NAMES, RowFormat, Rows, SharedFile, Sink};
+use tidegraph_io::updates::Feed;
 
 use super::once::{Computed, Plan};
 use super::salvage::Salvage;
@@ -25,6 +27,8 @@ pub struct Output {
     pub(crate) is_unguarded: bool,
     is_sharded: bool,
     pub(super) is_final: bool,
+    pub(super) since: Option<u64>,
+    events: Option<PathBuf>,
     stats: Option<PathBuf>,
     report: Option<PathBuf>,
     /// Flags that the report shows, beyond those that it finds for itself.
@@ -57,6 +61,17 @@ impl Output {
         Self { is_final: true, ..self }
     }
 
+    /// When it resumes a state, writes the changes of the batches after this one in place of the result, as they were first
+    /// written. [`Graph::keep_batches`](crate::Graph::keep_batches) says how far back that reaches.
+    pub fn since(self, batch: u64) -> Self {
+        Self { since: Some(batch), ..self }
+    }
+
+    /// Also writes the [events](crate::IdEvent) of lasting ids there. With updates the file grows with each batch.
+    pub fn events(self, path: impl Into<PathBuf>) -> Self {
+        Self { events: Some(path.into()), ..self }
+    }
+
     /// Also writes the [`Stats`] there, as JSON.
     pub fn stats(self, path: impl Into<PathBuf>) -> Self {
         Self { stats: Some(path.into()), ..self }
@@ -83,7 +98,7 @@ impl Output {
 
     /// The same file of rows, and nothing else.
     pub(super) fn rows_alone(&self) -> Self {
-        Self { stats: None, report: None, ..self.clone() }
+        Self { events: None, stats: None, report: None, ..self.clone() }
     }
 
     /// All that decides what a worker does with its rows.
@@ -93,20 +108,34 @@ impl Output {
             (true, Some(_)) => "in parts",
             (true, None) => "in parts on standard output",
         };
-        format!("{} as {:?} {parts}", if self.is_final { "rows" } else { "changes" }, self.sink(1).format)
+        let what = if self.is_final { "rows" } else { "changes" };
+        let since = self.since.map_or(String::new(), |batch| format!(" since batch {batch}"));
+        let events = self
+            .events
+            .as_deref()
+            .map_or(String::new(), |path| format!(", and events as {:?}", RowFormat::of(Some(path))));
+        format!("{what}{since} as {:?} {parts}{events}", self.sink(1).format)
     }
 
     fn refuse_clashes(&self, setup: &Setup) -> Result<()> {
         let mut read = setup.input.files();
         read.extend(setup.state.iter().flat_map(|folder| durable::files(folder)));
-        read.extend(setup.feed.as_ref().and_then(|feed| feed.path()).map(Path::to_owned));
+        read.extend(setup.feed.iter().flat_map(Feed::paths).map(Path::to_owned));
+        // The rows may take the place of the previous ones, which are read before.
+        let previous = setup.previous.as_ref().and_then(Previous::path);
+        read.extend(
+            previous.filter(|&path| !self.is_final || Some(path) != self.path.as_deref()).map(Path::to_owned),
+        );
         let rows = match &self.path {
             Some(whole) if self.is_sharded && !is_written_through(whole) => {
                 touched_parts(whole, setup.cluster.process_count() as u32)
             }
             path => Vec::from_iter(path.clone()),
         };
-        refuse_overwriting(read.iter(), rows.iter().chain(&self.stats).chain(&self.report))
+        refuse_overwriting(
+            read.iter(),
+            rows.iter().chain(&self.events).chain(&self.stats).chain(&self.report),
+        )
     }
 
     /// The memory that writing takes, beyond that of plain rows.
@@ -117,6 +146,10 @@ impl Output {
     }
 
     fn refuse_for_changes(&self) -> Result<()> {
+        if RowFormat::of(self.events.as_deref()) == RowFormat::Parquet {
+            return Err(Error::input("the events of updates are not written as Parquet")
+                .mend("end the name in .tsv, .csv or .jsonl"));
+        }
         if !self.is_final && RowFormat::of(self.path.as_deref()) == RowFormat::Parquet {
             return Err(Error::input("changes are not written as Parquet")
                 .mend("add ${final}, or end the name in .tsv, .csv or .jsonl"));
@@ -142,11 +175,16 @@ pub struct Outcome {
 }
 
 pub(crate) fn write(setup: &Setup, question: &Question, output: &Output) -> Result<Outcome> {
+    let output = &Output { is_final: output.is_final || !setup.is_live(), ..output.clone() };
     output.refuse_clashes(setup)?;
+    if output.since.is_some() && (output.is_final || !setup.input.resumes) {
+        let error = Error::input("${since} applies only to the changes of a state that is resumed");
+        return Err(error.mend("give ${state} with no graph, and drop ${final}"));
+    }
+    question.problem.require_ids_for("events", output.events.is_some() && !setup.input.resumes)?;
     let mut setup = setup.clone();
     setup.cluster.traced |= output.report.is_some();
     setup.cluster.counts_dataflows = output.stats.is_some();
-    let output = &Output { is_final: output.is_final || !setup.is_live(), ..output.clone() };
     if setup.is_live() || question.problem.solver.is_none() {
         stream::check(&setup, question)?;
         output.refuse_for_changes()?;
@@ -189,12 +227,13 @@ impl Writing<'_> {
         if self.plan.setup.state.is_some() {
             destination = destination.map(Destination::durable);
         }
+        let events = self.output.events.as_deref().map(|path| EventFile::open(mesh, path)).transpose()?;
         let stats_file = open_on_leader(mesh, self.output.stats.as_deref())?;
         let page_file = open_on_leader(mesh, self.output.report.as_deref())?;
         let mut outcome = if self.plan.setup.is_live() || self.plan.question.problem.solver.is_none() {
-            self.follow(mesh, destination)
+            self.follow(mesh, destination, events)
         } else {
-            self.once(mesh, destination)
+            self.once(mesh, destination, events)
         }?;
         outcome.stats.span = mesh.span();
         outcome.stats.take_peak_memory(mesh);
@@ -215,10 +254,15 @@ impl Writing<'_> {
 
     /// The question with its input and its workers, for a page that may be shared.
     fn command_line(&self, mut words: Words) -> Words {
-        let Setup { input, cluster, feed, state, .. } = &self.plan.setup;
+        let Setup { input, cluster, feed, state, previous, keeps_vertices, .. } = &self.plan.setup;
         words.files(&input.paths);
         words.file_after("--vertices", input.vertex_file.as_deref());
-        words.file_after("--updates", feed.as_ref().and_then(|feed| feed.path()));
+        if let Some(Feed::Files(paths)) = feed {
+            words.file_after("--remove", paths.removed.as_deref());
+            words.file_after("--add", paths.added.as_deref());
+            words.file_after("--updates", paths.updates.as_deref());
+        }
+        words.file_after("--previous", previous.as_ref().and_then(Previous::path));
         words.extend(state.as_ref().map(|_| "--state …".to_owned()));
         words.extend(input.kept.least.map(|weight| format!("--min-weight {weight}")));
         words.extend(input.kept.most.map(|weight| format!("--max-weight {weight}")));
@@ -226,6 +270,7 @@ impl Writing<'_> {
             ("--undirected", input.undirected),
             ("--multigraph", input.hints.multigraph),
             ("--bipartite", input.hints.bipartite),
+            ("--keep-vertices", *keeps_vertices),
             ("--verify", input.verify),
         ] {
             words.extend(is_on.then(|| flag.to_owned()));
@@ -235,7 +280,12 @@ impl Writing<'_> {
         words
     }
 
-    fn once(&self, mesh: &mut Mesh, mut destination: Option<Destination>) -> Result<Outcome> {
+    fn once(
+        &self,
+        mesh: &mut Mesh,
+        mut destination: Option<Destination>,
+        mut events: Option<EventFile>,
+    ) -> Result<Outcome> {
         let Computed { result, names, mut stats, mut notes } = self.plan.solve(mesh)?;
         let progress = &self.plan.setup.progress;
         progress.tell(if self.sink.path.is_some() { Event::Stage("writing") } else { Event::Printing });
@@ -244,6 +294,11 @@ impl Writing<'_> {
         let rows = Rows::numbered(mesh, &result.table, &names);
         self.sink.write(mesh, &mut destination, &self.plan.question.problem.columns, rows)?;
         self.note_guarded_names(destination.as_ref(), &mut notes);
+        if let Some(file) = &mut events {
+            file.begin(mesh, &result.events)?;
+            // The rows come last, since they may replace those that the events follow from.
+            agree(mesh, file.publish())?;
+        }
         self.sink.commit(mesh, destination)?;
         stats.seconds.write = started.elapsed().as_secs_f64();
         Ok(Outcome {

@@ -1,7 +1,7 @@
 //! Components by plain searches, and strong ones by Kosaraju's two.
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use tidegraph_dataflows::rows::Cell;
 
@@ -127,6 +127,55 @@ pub(crate) fn shown(graph: &Whole, labels: &[u32], view: View) -> Vec<Row> {
     kept.into_iter()
         .filter_map(|label| Some(vec![names[label as usize]?, Cell::Count(sizes[label as usize])]))
         .collect()
+}
+
+/// The rows that a view with lasting ids should have, with the ids of those that were `found` as far as they fit: each
+/// component has one, and no two the same. `plain` gives the rows of a view without ids.
+pub(crate) fn with_ids(view: View, found: &[Row], plain: impl Fn(View) -> Vec<Row>) -> Vec<Row> {
+    let number = |cell: Option<&Cell<u32>>| match cell {
+        Some(&Cell::Vertex(id)) => u64::from(id),
+        Some(&Cell::Count(count)) => count,
+        _ => 0,
+    };
+    let pairs = |rows: &[Row]| Vec::from_iter(rows.iter().map(|row| [0, 1].map(|at| number(row.get(at)))));
+    let (found, mut members) =
+        (pairs(found), pairs(&plain(View { sizes: false, largest: false, stable_ids: false, ..view })));
+    let mut sizes = BTreeMap::<u64, u64>::new();
+    for &[_, label] in &members {
+        *sizes.entry(label).or_default() += 1;
+    }
+    if view.largest {
+        // The ids break a tie, so any of the largest will do.
+        let found_label = members
+            .iter()
+            .find(|member| Some(member[0]) == found.first().map(|row| row[0]))
+            .map(|member| member[1]);
+        let largest = sizes.keys().copied().max_by_key(|label| (sizes[label], Some(*label) == found_label));
+        sizes.retain(|label, _| Some(*label) == largest);
+        members.retain(|member| Some(member[1]) == largest);
+    }
+    if view.sizes {
+        let mut left = BTreeMap::<u64, usize>::new();
+        for &size in sizes.values() {
+            *left.entry(size).or_default() += 1;
+        }
+        let (mut rows, mut last) = (Vec::new(), 0);
+        for [id, size] in found {
+            if let Some(count) = left.get_mut(&size).filter(|count| **count > 0 && id > last) {
+                (*count, last) = (*count - 1, id);
+                rows.push([id, size]);
+            }
+        }
+        rows.extend(left.into_iter().flat_map(|(size, count)| vec![[last + 1, size]; count]));
+        return rows.into_iter().map(|row| row.map(Cell::Count).into()).collect();
+    }
+    let found = BTreeMap::from_iter(found.into_iter().map(|[vertex, id]| (vertex, id)));
+    let (mut ids, mut used) = (BTreeMap::new(), BTreeSet::from([0]));
+    let row = |[vertex, label]: [u64; 2]| {
+        let own = || found.get(&vertex).copied().filter(|&id| used.insert(id)).unwrap_or(u64::MAX);
+        vec![Cell::Vertex(vertex as u32), Cell::Count(*ids.entry(label).or_insert_with(own))]
+    };
+    members.into_iter().map(row).collect()
 }
 
 /// The connected components that a view shows.

@@ -133,6 +133,7 @@ pub(crate) fn live(
     expected: Expected,
     session: &mut Session,
     kept: WeightRange,
+    id_column: Option<usize>,
 ) -> Result<()> {
     let mut updates = Vec::new();
     let mut describe = session.describe();
@@ -156,7 +157,7 @@ pub(crate) fn live(
     graph.names.dedup();
     edges.retain(|edge| kept.admits(edge.1));
     graph.edges = edges.into_iter().map(|(ends, weight)| (ends.map(|end| graph.id(&end)), weight)).collect();
-    let table = session.gather_rows(mesh);
+    let table = session.gather_rows(mesh).with_ids_in(id_column);
     let numbered = |at| table.row(at).map(|cell| cell.map(|name| graph.id(name))).collect();
     graph.judge(mesh, expected, &(0..table.len()).map(numbered).collect::<Vec<Row>>())
 }
@@ -183,6 +184,25 @@ pub(crate) mod tests {
             _ => Cell::Weight(cell.parse().unwrap()),
         };
         text.split(", ").map(|row| kinds.chars().zip(row.split(' ')).map(entry).collect()).collect()
+    }
+
+    #[test]
+    fn lasting_ids_pass_only_if_each_component_has_its_own() {
+        let ids = View::default().stable_ids();
+        for (view, kinds, text, is_right) in [
+            (ids, "vc", "0 7, 1 7, 2 7, 3 7, 4 2", true),
+            (ids, "vc", "0 7, 1 7, 2 7, 3 7, 4 7", false),
+            (ids, "vc", "0 7, 1 7, 2 3, 3 7, 4 2", false),
+            (ids.largest(), "vc", "0 7, 1 7, 2 7, 3 7", true),
+            (ids.largest(), "vc", "4 2", false),
+            (ids.sizes(), "cc", "2 1, 7 4", true),
+            (ids.sizes(), "cc", "2 1, 2 4", false),
+            (ids.sizes(), "cc", "2 4", false),
+        ] {
+            let expected: Expected =
+                &|graph, found| Ok(components::with_ids(view, found, |view| components::rows(graph, view)));
+            assert_eq!(graph().check(expected, &rows(kinds, text)).is_ok(), is_right, "{text}");
+        }
     }
 
     #[test]

@@ -8,6 +8,7 @@ pub struct View {
     pub(crate) min_size: Option<u64>,
     pub(crate) largest: bool,
     pub(crate) consecutive: bool,
+    pub(crate) stable_ids: bool,
     /// Only strong components have this.
     pub(crate) cyclic: bool,
 }
@@ -31,6 +32,23 @@ impl View {
     /// Labels the components 0, 1, … by falling size. Labels are then counts, and not vertices.
     pub fn consecutive(self) -> Self {
         Self { consecutive: true, ..self }
+    }
+
+    /// Labels the components with integers from 1 that outlast changes: an id stays with most of its members. Labels are
+    /// then counts, and not vertices.
+    ///
+    /// ```
+    /// use tidegraph::{Graph, IdEventKind, Question, Update, Value, View, cc};
+    ///
+    /// let question = Question::connected_components(cc::Algorithm::Auto, View::default().stable_ids());
+    /// let mut live = Graph::from_edges([(1, 2), (5, 6), (6, 7)]).live(&question)?;
+    /// let changes = live.apply([Update::add(2, 5)])?;
+    /// assert_eq!(changes.added[0], [Value::Vertex(1.into()), Value::Count(2)]);
+    /// assert_eq!((changes.events[0].kind, changes.events[0].from), (IdEventKind::Merged, Some(1)));
+    /// # Ok::<(), tidegraph::Error>(())
+    /// ```
+    pub fn stable_ids(self) -> Self {
+        Self { stable_ids: true, ..self }
     }
 }
 

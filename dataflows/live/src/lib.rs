@@ -22,11 +22,13 @@ mod selection;
 mod tuning;
 
 pub use batch::changes::{Changes, Delivery};
+pub use batch::queries::Wanted;
+pub use batch::resume::Saved;
 pub use batch::session::{Paths, Session};
 pub use batch::stage::Stage;
-pub use graph::build::Start;
+pub use graph::build::{Start, Surroundings};
 pub use graph::rules::Rules;
 pub use problems::*;
 pub use repair::Maintainer;
-pub use selection::Selection;
+pub use selection::{IdReport, Reporting, Selection};
 pub use tuning::Tuning;

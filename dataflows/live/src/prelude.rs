@@ -2,6 +2,8 @@
 
 pub(crate) use tidegraph_engine::prelude::*;
 
+pub(crate) use crate::batch::queries::{Lead, Members};
+pub(crate) use crate::batch::resume::{restore, save};
 pub(crate) use crate::context::{Attempt, Context, OverBudget};
 pub(crate) use crate::graph::address::{Address, Addressing, Division, NO_SLOT, Place};
 pub(crate) use crate::graph::lists::Lists;

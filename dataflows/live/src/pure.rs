@@ -29,6 +29,8 @@ struct Pure {
     /// The rows whose first vertex hashes to this worker. Under a selection there are none.
     rows: BTreeSet<Row>,
     filter: Option<SingleBridges>,
+    /// Once members have been asked for: the same rows with their cells swapped, which are then labels and vertices.
+    by_label: Option<BTreeSet<[Vertex; 2]>>,
 }
 
 /// A maintainer of the dataflow that `start` builds. Every worker calls this.
@@ -38,7 +40,17 @@ pub fn maintainer(mesh: &mut Mesh, start: impl Fn(&mut Mesh) -> Box<dyn Dataflow
 
 pub(crate) fn filtered(mesh: &mut Mesh, start: StartDataflow, filter: Option<SingleBridges>) -> Maintainer {
     let (vertices, edges, doubled, rows) = Default::default();
-    let pure = Pure { dataflow: start(mesh), start, batches: 0, vertices, edges, doubled, rows, filter };
+    let pure = Pure {
+        dataflow: start(mesh),
+        start,
+        batches: 0,
+        vertices,
+        edges,
+        doubled,
+        rows,
+        filter,
+        by_label: None,
+    };
     Maintainer::new(pure, Division::AsLoaded)
 }
 
@@ -93,6 +105,9 @@ impl Pure {
         let mut changes = to_holders(context.mesh, changes);
         for (row, change) in &changes {
             apply_change(&mut self.rows, row.clone(), *change);
+            if let Some(by_label) = &mut self.by_label {
+                apply_change(by_label, label_first(row), *change);
+            }
         }
         if let Some(filter) = &mut self.filter {
             let mut doubled = Vec::new();
@@ -124,7 +139,7 @@ fn run(
 
 /// Gives the selection the labels that have changed, each on the home of its vertex. Takes two supersteps.
 fn assign_labels(context: &mut Context, changes: Vec<RowChange>) {
-    let Context { mesh, graph, directory, selected: Some(selected), .. } = context else { return };
+    let Context { mesh, directory, selected: Some(selected), .. } = context else { return };
     let mut own = mesh.route(changes.into_iter().map(|change| (directory.owner(change.0.first()), change)));
     net(&mut own);
     let mut labels = mesh.route(own.into_iter().map(|(row, change)| {
@@ -134,9 +149,13 @@ fn assign_labels(context: &mut Context, changes: Vec<RowChange>) {
     }));
     labels.sort_by_key(|(_, label)| label.is_some());
     for (slot, label) in labels {
-        selected.assign(graph, slot, label.as_ref());
+        selected.assign(slot, label);
     }
     mesh.schedule(Stage::Collect);
+}
+
+fn label_first(row: &Row) -> [Vertex; 2] {
+    [1, 0].map(|cell| row.vertices()[cell].clone())
 }
 
 impl Maintain for Pure {
@@ -189,6 +208,21 @@ impl Maintain for Pure {
 
     fn holder_of_rows(&self, name: &Vertex, mesh: &Mesh) -> Option<WorkerIndex> {
         Some(worker_by_hash(name, mesh.workers().len()))
+    }
+
+    fn members_of(&mut self, context: &mut Context, name: &Vertex, slot: Slot, members: &mut Members) {
+        for [label, _] in self.rows_of(context, name, slot).iter().map(label_first) {
+            for worker in context.mesh.workers() {
+                members.ask(worker, Lead::Tag(label.clone()));
+            }
+        }
+    }
+
+    fn follow(&mut self, _: &LiveGraph, lead: Lead, members: &mut Members) {
+        let Lead::Tag(label) = lead else { return };
+        let by_label = self.by_label.get_or_insert_with(|| self.rows.iter().map(label_first).collect());
+        let own = by_label.range([label.clone(), 0.into()]..).take_while(|row| row[0] == label);
+        members.found.extend(own.map(|row| row[1].clone()));
     }
 
     fn rows_of(&mut self, _: &mut Context, name: &Vertex, _: Slot) -> Vec<Row> {

@@ -3,16 +3,18 @@
 use std::path::Path;
 
 use super::log::{self, Log};
+use super::snapshot::Opening;
 use super::{LOCK, LOG, SNAPSHOT, damaged, has_snapshot, snapshot};
 use crate::files::{Damage, is_unfinished};
 use crate::{Error, Result, Setting};
 
-/// The question of a state, and its last batch.
+/// The question of a state, and its last batch with its token.
 pub struct Head {
     pub command: String,
     /// The question's settings that change its rows.
     pub question: Vec<Setting>,
     pub batch: u64,
+    pub token: Option<String>,
 }
 
 /// Whether a path is the folder of a state, be that whole, damaged or only begun.
@@ -40,9 +42,14 @@ impl Head {
         }
         // The log is opened first. A writer replaces it last, so it never begins after the snapshot's end.
         let in_log = |damage: Damage| damaged(&log_path, damage);
-        let frames = log::frames(&log_path).map_err(in_log)?;
-        let (settings, batch) = snapshot::settings(&snapshot_path)?;
-        let batch = log::last_batch(frames, batch).map_err(in_log)?;
-        Ok(Self { command: settings.command, question: settings.question, batch })
+        let mut frames = log::frames(&log_path).map_err(in_log)?;
+        let Opening { settings, mut position, .. } = snapshot::opening(&snapshot_path)?;
+        log::walk(&mut frames, &mut position, |_| {}).map_err(in_log)?;
+        Ok(Self {
+            command: settings.command,
+            question: settings.question,
+            batch: position.batch,
+            token: position.token,
+        })
     }
 }

@@ -4,137 +4,37 @@
 //! crash between the two, the log's batches are known by their numbers to be in the snapshot already.
 
 mod head;
+mod history;
 mod log;
 pub mod question;
 mod record;
+mod sections;
+mod settings;
 mod snapshot;
 mod torn;
 
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-use tidegraph_engine::rows::{Update, WeightRange};
+use tidegraph_engine::rows::{SavedShape, Update, Witness};
 
 pub use self::head::{Head, is_state};
-use self::log::Log;
+pub use self::history::{History, PastBatch};
+use self::log::{Log, Tail};
 pub use self::record::Records;
+pub use self::settings::{Omitted, Settings};
+use self::snapshot::Opening;
+pub use self::snapshot::{Position, SavedGraph, Sections};
 use crate::files::{Damage, create_folder, remove_leftovers};
-use crate::input::text::Delimiter;
-use crate::input::{Convention, IdRules, Loaded, Needs};
-use crate::{Error, Mesh, Phrase, Result, Setting, agree, from_leader, phrase, setting};
+use crate::input::{Convention, Needs};
+use crate::{Error, Mesh, Phrase, Result, agree, from_leader};
 
 const SNAPSHOT: &str = "graph.snapshot";
 const LOG: &str = "updates.log";
 const LOCK: &str = "lock";
-/// The latest version of the format. See [`Settings::version`].
-const VERSION: u32 = 3;
-
-/// All that decides what the stored graph means. It is stored as JSON, so a new field needs a default.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Settings {
-    pub command: String,
-    /// The question's settings that change its rows.
-    #[serde(rename = "flags", with = "question")]
-    pub question: Vec<Setting>,
-    /// The bits of the float, which JSON might round.
-    pub min_weight: Option<u64>,
-    pub undirected: bool,
-    /// The byte between the cells of the graph's rows, which updates may use too.
-    pub delimiter: Option<u8>,
-    /// How update lines name vertices.
-    #[serde(default)]
-    pub id_rules: IdRules,
-    /// As `min_weight`.
-    #[serde(default)]
-    pub max_weight: Option<u64>,
-    #[serde(default)]
-    pub multigraph: bool,
-    #[serde(default)]
-    pub bipartite: bool,
-    /// The columns that each end of an update line may be made of.
-    #[serde(default)]
-    pub end_columns: Option<[usize; 2]>,
-    /// Whether each line of a multigraph has its own weight. An older release kept only its side of a threshold.
-    #[serde(default)]
-    pub has_line_weights: bool,
-    /// For rules of ids that are still open: whether `2.0` stays a text in any case.
-    #[serde(default)]
-    pub keeps_spellings: bool,
-}
-
-impl Settings {
-    /// Versions 2 and 3 have the layout of version 1, and settings that an older release would pass over in silence. A
-    /// state without them keeps the older version.
-    fn version(&self) -> u32 {
-        let has_other_edges = self.multigraph || self.bipartite || self.end_columns.is_some();
-        match () {
-            () if !self.id_rules.missing_values.is_empty() => 3,
-            () if self.max_weight.is_some() || has_other_edges => 2,
-            () => 1,
-        }
-    }
-
-    pub fn kept(&self) -> WeightRange {
-        WeightRange { least: self.min_weight.map(f64::from_bits), most: self.max_weight.map(f64::from_bits) }
-    }
-
-    pub(crate) fn delimiter(&self) -> Option<Delimiter> {
-        self.delimiter.map(Delimiter::Byte)
-    }
-
-    /// The first way in which a run that resumes differs from the state. What the run leaves open is no difference.
-    fn difference(&self, asked: &Self, omitted: Omitted) -> Option<Phrase> {
-        if asked.command != self.command {
-            return Some(format!("it was made by {}, not by {}", self.command, asked.command).into());
-        }
-        let inherits = omitted == Omitted::Inherited && asked.question.is_empty();
-        if !inherits && question::write(&asked.question) != question::write(&self.question) {
-            let (own, asked) = (listed(&self.question), listed(&asked.question));
-            return Some(phrase!["it was made with ", own, ", and this run has ", asked]);
-        }
-        for (name, asked, own) in [
-            ("min_weight", asked.min_weight, self.min_weight),
-            ("max_weight", asked.max_weight, self.max_weight),
-        ] {
-            if asked.is_some() && asked != own {
-                return Some(match own {
-                    Some(bits) => phrase!["it was made with ", setting(name).to(f64::from_bits(bits))],
-                    None => phrase!["it was made with no ", setting(name)],
-                });
-            }
-        }
-        for (name, asked, own) in [
-            ("undirected", asked.undirected, self.undirected),
-            ("multigraph", asked.multigraph, self.multigraph),
-            ("bipartite", asked.bipartite, self.bipartite),
-        ] {
-            if asked && !own {
-                return Some(phrase!["it was made without ", setting(name)]);
-            }
-        }
-        let marks = &asked.id_rules.missing_values;
-        if !marks.is_empty() && *marks != self.id_rules.missing_values {
-            return Some("it was made with other ${missing_values}".into());
-        }
-        let differs = asked.id_rules.missing.is_some() && asked.id_rules.missing != self.id_rules.missing;
-        differs.then(|| "it was made with another rule for ${missing}".into())
-    }
-}
-
-fn listed(question: &[Setting]) -> Phrase {
-    let settings = question.iter().cloned().map(Phrase::from);
-    settings.reduce(|list, next| phrase![list, " ", next]).unwrap_or_else(|| "no such flag".into())
-}
-
-/// What a question without settings means to a run that resumes.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Omitted {
-    /// The state's settings.
-    Inherited,
-    /// The defaults, which the state must have too.
-    Defaults,
-}
+/// The version of the format that is written.
+const VERSION: u32 = 4;
+const KEPT_BATCHES: u64 = 1000;
 
 /// Whether a run starts a state or goes on from one.
 #[derive(Clone, Copy, PartialEq)]
@@ -150,26 +50,33 @@ pub struct State {
     /// The log's length at which a snapshot is due, if users have set it.
     log_limit: Option<u64>,
     snapshot_bytes: u64,
+    /// The build and the algorithm that seal a snapshot, and whose states it then has. `None` if they cannot be told.
+    pub writer: Option<String>,
+    /// What the snapshot began with, until it is resumed.
+    opening: Option<Opening>,
+    /// Whether the snapshot lacks a setting, or is of an earlier version.
+    is_outdated: bool,
     /// The leader's. The lock lasts while the file is open.
     lock: Option<File>,
     log: Option<Log>,
 }
 
-/// Gives the next part of the updates that would build this worker's share of the graph, or `None` at the end. Every
-/// worker calls it, in step.
-pub type Describe<'a> = &'a mut dyn FnMut(&mut Mesh) -> Option<Vec<Update>>;
-
 /// What a state held.
 pub struct Resumed {
-    pub loaded: Loaded,
-    /// The updates since the snapshot. Only the leader has them.
+    pub graph: SavedGraph,
+    /// The first lasting id that the snapshot had not given.
+    pub saved_next_id: Option<u64>,
+    /// The updates since the snapshot, and the witnesses with their batches. Only the leader has them.
     pub updates: Vec<Update>,
-    pub batch: u64,
+    pub witnesses: Vec<(Witness, u64)>,
+    pub position: Position,
+    pub notes: Vec<Phrase>,
 }
 
 /// The files that hold a state.
-pub fn files(folder: &Path) -> [PathBuf; 2] {
-    [SNAPSHOT, LOG].map(|name| folder.join(name))
+pub fn files(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    let older = history::files(folder).into_iter().map(|file| file.1);
+    [SNAPSHOT, LOG].map(|name| folder.join(name)).into_iter().chain(older)
 }
 
 /// Whether the folder holds a first result.
@@ -196,16 +103,29 @@ impl State {
     ) -> Result<Self> {
         let locked = mesh.is_leader().then(|| lock(folder, mode)).transpose();
         let lock = agree(mesh, locked.map_err(|error| error.in_file(folder.display())))?;
-        let mut state =
-            Self { folder: folder.into(), settings: asked, log_limit, snapshot_bytes: 0, lock, log: None };
+        let mut state = Self {
+            folder: folder.into(),
+            settings: asked,
+            log_limit,
+            snapshot_bytes: 0,
+            writer: None,
+            opening: None,
+            is_outdated: false,
+            lock,
+            log: None,
+        };
         if let Mode::Resume(omitted) = mode {
-            let saved = mesh.is_leader().then(|| snapshot::settings(&folder.join(SNAPSHOT)));
-            let (saved, _) = from_leader(mesh, saved)?;
+            let opening = mesh.is_leader().then(|| snapshot::opening(&folder.join(SNAPSHOT)));
+            let opening: Opening = from_leader(mesh, opening)?;
+            let mut saved = opening.settings.clone();
             if let Some(difference) = saved.difference(&state.settings, omitted) {
                 let mend = "resume it as it was made, or name another folder";
                 return Err(Error::input(difference).mend(mend).in_file(folder.display()));
             }
-            state.settings = saved;
+            saved.keep_batches = state.settings.keep_batches.or(saved.keep_batches);
+            state.is_outdated =
+                opening.shape.is_none() || saved.keep_batches != opening.settings.keep_batches;
+            (state.settings, state.opening) = (saved, Some(opening));
             // Version 2 counted the columns of each end, and kept no more of them.
             for (parts, count) in
                 state.settings.id_rules.ends.iter_mut().zip(state.settings.end_columns.unwrap_or([1, 1]))
@@ -218,51 +138,109 @@ impl State {
 
     /// Loads the snapshot and the log. It changes no file until it has read both.
     pub fn resume(&mut self, mesh: &mut Mesh, needs: Needs) -> Result<Resumed> {
-        let (mut loaded, batch) = snapshot::read(mesh, &self.folder.join(SNAPSHOT), needs)?;
-        let opened = self.lock.is_some().then(|| Log::open(&self.folder.join(LOG), batch)).transpose();
-        let mut updates = Vec::new();
-        let mut end = None;
-        if let Some((log, tail)) = agree(mesh, opened)? {
+        let opening = self.opening.take().expect("it was opened to be resumed");
+        let graph =
+            snapshot::read(mesh, &self.folder.join(SNAPSHOT), &opening, needs, self.writer.as_deref())?;
+        let (path, mut position) = (self.folder.join(LOG), opening.position.clone());
+        let opened =
+            self.lock.is_some().then(|| Log::open(&path, &mut position, self.kept_batches())).transpose();
+        let (log, tail) = agree(mesh, opened)?.unzip();
+        if let Some(log) = &log {
             remove_leftovers(&self.folder);
-            self.log = Some(log);
-            self.snapshot_bytes = loaded.facts.bytes;
-            updates = tail.updates;
-            end = Some((tail.batch, tail.was_torn));
+            self.is_outdated |= log.version < VERSION;
         }
-        let (batch, was_torn) = from_leader(mesh, end);
-        if was_torn {
-            let path = self.folder.join(LOG);
-            let note = format!("{}: dropped a batch that was not written whole", path.display());
-            loaded.facts.notes.push(note.into());
-        }
-        loaded.facts.undirected = self.settings.undirected;
-        loaded.facts.delimiter = self.settings.delimiter();
-
-        Ok(Resumed { loaded, updates, batch })
+        (self.log, self.snapshot_bytes) = (log, opening.bytes);
+        let Tail { updates, witnesses, was_torn } = tail.unwrap_or_default();
+        let (position, was_torn) = from_leader(mesh, mesh.is_leader().then_some((position, was_torn)));
+        let torn = || format!("{}: dropped a batch that was not written whole", path.display()).into();
+        let notes = Vec::from_iter(was_torn.then(torn));
+        Ok(Resumed { graph, saved_next_id: opening.position.next_id, updates, witnesses, position, notes })
     }
 
-    /// Makes the graph as it is after this batch the whole state.
-    pub fn snapshot(&mut self, mesh: &mut Mesh, describe: Describe, batch: u64) -> Result<()> {
-        let (path, log_path) = (self.folder.join(SNAPSHOT), self.folder.join(LOG));
-        // A snapshot never stands without a log, so a missing log is known to be damage.
-        let is_first = self.lock.is_some() && self.log.is_none();
-        let create_log = || Log::create(&log_path, self.settings.version());
-        agree(mesh, is_first.then(create_log).transpose())?;
-        snapshot::write(mesh, &path, &self.settings, describe, batch)?;
-        self.log = agree(mesh, self.lock.is_some().then(create_log).transpose())?;
-        self.snapshot_bytes = path.metadata().map_or(0, |metadata| metadata.len());
+    /// The error for a snapshot whose checksums hold, and whose sections do not fit together.
+    pub fn misfit(&self) -> Error {
+        damaged(&self.folder.join(SNAPSHOT), Damage::Misfit)
+    }
+
+    /// How many of the last batches have their changes kept.
+    pub fn kept_batches(&self) -> u64 {
+        self.settings.keep_batches.unwrap_or(KEPT_BATCHES)
+    }
+
+    /// Makes the graph as it is at this position the whole state. The position counts on the leader.
+    pub fn snapshot(
+        &mut self,
+        mesh: &mut Mesh,
+        position: Position,
+        shape: SavedShape,
+        sections: Sections,
+    ) -> Result<()> {
+        let (path, log_path, batch) = (self.folder.join(SNAPSHOT), self.folder.join(LOG), position.batch);
+        let (is_leader, kept) = (self.lock.is_some(), self.kept_batches());
+        let create_log = || Log::create(&log_path, kept);
+        let prepared = match &self.log {
+            Some(log) if log.version >= 4 => log.copy_last_batches(&self.folder),
+            // A snapshot never stands without a log, so a missing log is known to be damage.
+            None if is_leader => create_log().map(drop),
+            _ => Ok(()),
+        };
+        agree(mesh, prepared)?;
+        snapshot::write(mesh, &path, (&self.settings, position, self.writer.as_deref()), shape, sections)?;
+        self.log = agree(mesh, is_leader.then(create_log).transpose())?;
+        (self.snapshot_bytes, self.is_outdated) =
+            (path.metadata().map_or(0, |metadata| metadata.len()), false);
+        if is_leader {
+            for (_, path) in
+                history::files(&self.folder).iter().filter(|file| file.0.end().saturating_add(kept) <= batch)
+            {
+                // One that stays does no harm, and is tried again.
+                let _ = std::fs::remove_file(path);
+            }
+        }
         Ok(())
     }
 
-    /// Logs a batch, and returns once it would survive a crash. Only the leader does anything.
-    pub fn append(&mut self, batch: u64, records: &Records) -> Result<()> {
-        self.log.as_mut().map_or(Ok(()), |log| log.append(batch, records))
+    /// Logs a batch's updates and what came of them, and returns once it would survive a crash. Only the leader does
+    /// anything.
+    pub fn append(&mut self, position: &Position, mut updates: Records, outcome: Records) -> Result<()> {
+        let Some(log) = &mut self.log else { return Ok(()) };
+        log.update_bytes += updates.bytes();
+        updates.append(outcome);
+        updates.push_position(position.token.as_deref(), position.next_id);
+        log.append(position.batch, &updates)
+    }
+
+    /// Whether a snapshot must come before the next batch. Only the leader knows.
+    pub fn is_outdated(&self) -> bool {
+        self.is_outdated
     }
 
     /// Whether the log has reached its limit. Only the leader knows.
     pub fn is_snapshot_due(&self) -> bool {
-        let limit = self.log_limit.unwrap_or((self.snapshot_bytes / 8).max(1 << 20));
-        self.log.as_ref().is_some_and(|log| log.bytes() >= limit)
+        let Some(log) = &self.log else { return false };
+        // Resuming applies the updates again, and only passes over the rest.
+        let is_slow_to_resume =
+            log.update_bytes + log.bytes() / 16 >= (self.snapshot_bytes / 16).max(1 << 20);
+        self.log_limit.map_or(is_slow_to_resume, |limit| log.bytes() >= limit)
+    }
+
+    /// Whether a run that ends now should spare the next one its log. Only the leader knows.
+    pub fn is_last_snapshot_due(&self) -> bool {
+        let limit = (self.snapshot_bytes / 512).max(1 << 14);
+        self.log_limit.is_none() && self.log.as_ref().is_some_and(|log| log.update_bytes >= limit)
+    }
+
+    /// The batches after `since`, up to the last one. Only the leader calls this.
+    pub fn history(&self, since: u64, last: u64) -> Result<History> {
+        let error = if since > last {
+            Error::input(format!("it has no batch {since}, only those up to {last}"))
+                .mend("give ${since} the last batch that the reader has whole, or check the folder")
+        } else if last - since > self.kept_batches() {
+            history::not_kept(since + 1)
+        } else {
+            return Ok(History::new(&self.folder, since + 1..=last));
+        };
+        Err(error.in_file(self.folder.display()))
     }
 }
 

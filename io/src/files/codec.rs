@@ -21,6 +21,12 @@ impl Encoder {
         self.0.extend_from_slice(text.as_bytes());
     }
 
+    /// The number of items, and the bytes of each.
+    pub fn array<T, const N: usize>(&mut self, items: &[T], bytes: impl Fn(&T) -> [u8; N]) {
+        self.u64(items.len() as u64);
+        self.0.extend(items.iter().flat_map(bytes));
+    }
+
     /// A byte with the width of an integer, or 0 before a text.
     #[inline]
     pub fn token(&mut self, token: Token) {
@@ -67,6 +73,16 @@ impl<'a> Decoder<'a> {
     #[inline]
     pub fn weight(&mut self) -> Option<f64> {
         self.u64().map(f64::from_bits).filter(|weight| !weight.is_nan())
+    }
+
+    /// A lasting id.
+    pub fn id(&mut self) -> Option<u64> {
+        self.u64().filter(|id| (1..1 << 63).contains(id))
+    }
+
+    pub fn array<T, const N: usize>(&mut self, item: impl Fn([u8; N]) -> T) -> Option<Vec<T>> {
+        let length = usize::try_from(self.u64()?).ok()?.checked_mul(N)?;
+        Some(self.bytes(length)?.as_chunks().0.iter().map(|&bytes| item(bytes)).collect())
     }
 
     pub fn text(&mut self) -> Option<&'a str> {

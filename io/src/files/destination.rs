@@ -154,6 +154,12 @@ impl Destination {
         rename().map_err(|cause| Error::writing(&self.name, &cause))
     }
 
+    /// Gives the file its name now. What is written afterwards shows at once.
+    pub fn publish(&mut self) -> Result<()> {
+        let pending = self.pending.take();
+        Self { name: self.name.clone(), pending, is_durable: self.is_durable, ..Self::default() }.commit()
+    }
+
     /// Writes a small file in one go.
     pub fn finish_with(mut self, contents: &[u8]) -> Result<()> {
         let written = self.write_all(contents);

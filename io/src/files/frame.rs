@@ -3,7 +3,7 @@
 //! The header has a checksum of its own, so that a damaged length is not mistaken for a file that ends early.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, BufReader, Read, Seek};
 use std::path::Path;
 
 use super::{Decoder, Encoder};
@@ -19,14 +19,9 @@ pub(crate) fn head(magic: &[u8; 12], version: u32) -> Vec<u8> {
 impl Encoder {
     /// Makes a frame of what has been encoded, and starts afresh.
     pub fn frame(&mut self, kind: u32) -> Vec<u8> {
-        let mut frame = Self(Vec::with_capacity(HEADER + self.0.len()));
-        let length = u32::try_from(self.0.len()).expect("payloads are cut into pieces");
-        frame.u32(kind);
-        frame.u32(length);
-        frame.u32(crc32fast::hash(&self.0));
-        frame.u32(crc32fast::hash(&frame.0));
-        frame.0.append(&mut self.0);
-        frame.0
+        let frame = Frame::round(&self.0, kind);
+        self.0.clear();
+        frame
     }
 }
 
@@ -39,6 +34,8 @@ pub(crate) enum Damage {
     CutShort,
     #[error("it is damaged at byte {0}")]
     At(u64),
+    #[error("it is damaged: its parts do not fit together")]
+    Misfit,
     #[error("it has format version {0}, which only a later release of tidegraph reads")]
     Version(u32),
 }
@@ -49,10 +46,21 @@ pub(crate) struct Frame {
     /// Where its header is.
     pub start: u64,
     pub length: u32,
-    checksum: u32,
+    pub checksum: u32,
 }
 
 impl Frame {
+    /// The bytes of a frame with this payload.
+    pub fn round(payload: &[u8], kind: u32) -> Vec<u8> {
+        let mut frame = Encoder(Vec::with_capacity(HEADER + payload.len()));
+        frame.u32(kind);
+        frame.u32(u32::try_from(payload.len()).expect("payloads are cut into pieces"));
+        frame.u32(crc32fast::hash(payload));
+        frame.u32(crc32fast::hash(&frame.0));
+        frame.0.extend_from_slice(payload);
+        frame.0
+    }
+
     /// The frame at `start`, if the bytes from there begin with a sound header.
     pub fn parse(bytes: &[u8], start: u64) -> Option<Self> {
         let mut words = Decoder(bytes);
@@ -75,7 +83,10 @@ impl Frame {
 }
 
 pub(crate) struct Frames {
-    file: File,
+    file: BufReader<File>,
+    /// Where `file` is.
+    offset: u64,
+    pub version: u32,
     pub size: u64,
     /// Where the next frame begins.
     pub position: u64,
@@ -95,7 +106,14 @@ impl Frames {
         match head.strip_prefix(magic).and_then(|rest| Decoder(rest).u32()) {
             None | Some(0) => Err(Damage::At(0)),
             Some(version) if version > latest => Err(Damage::Version(version)),
-            Some(_) => Ok(Self { file, size, position: HEAD, payload: Vec::new() }),
+            Some(version) => Ok(Self {
+                file: BufReader::new(file),
+                offset: HEAD,
+                version,
+                size,
+                position: HEAD,
+                payload: Vec::new(),
+            }),
         }
     }
 
@@ -105,10 +123,10 @@ impl Frames {
         match self.size - start {
             0 => return Ok(None),
             rest if rest < HEADER as u64 => return Err(Damage::CutShort),
-            _ => self.file.seek(SeekFrom::Start(start))?,
+            _ => {}
         };
         let mut header = [0; HEADER];
-        self.file.read_exact(&mut header)?;
+        self.read_at(start, &mut header)?;
         let frame = Frame::parse(&header, start).ok_or(Damage::At(start))?;
         if frame.end() > self.size {
             return Err(Damage::CutShort);
@@ -118,17 +136,30 @@ impl Frames {
     }
 
     pub fn payload(&mut self, frame: &Frame) -> Result<&[u8], Damage> {
-        self.payload.resize(frame.length as usize, 0);
-        self.file.seek(SeekFrom::Start(frame.start + HEADER as u64))?;
-        self.file.read_exact(&mut self.payload)?;
-        if frame.holds(&self.payload) { Ok(&self.payload) } else { Err(frame.damage()) }
+        let mut payload = std::mem::take(&mut self.payload);
+        payload.clear();
+        self.append_payload(frame, &mut payload)?;
+        self.payload = payload;
+        Ok(&self.payload)
+    }
+
+    pub fn append_payload(&mut self, frame: &Frame, bytes: &mut Vec<u8>) -> Result<(), Damage> {
+        let start = bytes.len();
+        bytes.resize(start + frame.length as usize, 0);
+        self.read_at(frame.start + HEADER as u64, &mut bytes[start..])?;
+        if frame.holds(&bytes[start..]) { Ok(()) } else { Err(frame.damage()) }
+    }
+
+    fn read_at(&mut self, start: u64, bytes: &mut [u8]) -> io::Result<()> {
+        self.file.seek_relative(start as i64 - self.offset as i64)?;
+        self.offset = start + bytes.len() as u64;
+        self.file.read_exact(bytes)
     }
 
     /// The bytes from `start` to where the file ended when it was opened.
     pub fn rest(&mut self, start: u64) -> io::Result<Vec<u8>> {
         let mut bytes = vec![0; (self.size - start) as usize];
-        self.file.seek(SeekFrom::Start(start))?;
-        self.file.read_exact(&mut bytes)?;
+        self.read_at(start, &mut bytes)?;
         Ok(bytes)
     }
 

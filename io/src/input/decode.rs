@@ -82,14 +82,10 @@ pub(crate) struct TextReader {
 }
 
 impl TextReader {
-    /// Opens a file or a pipe, and never waits for more than a pipe has. That rules out guessing: a pipe is
-    /// not compressed, and is UTF-8 unless it is marked or said to be otherwise.
-    pub fn open_live(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self> {
-        if path.is_file() && path != Path::new("-") {
-            return Ok(Self::new(open_bytes(path)?.0, encoding));
-        }
+    /// Never waits for more than a pipe has, and so guesses no encoding.
+    pub(super) fn eager(reader: Bytes, encoding: Option<&'static Encoding>) -> Self {
         let decoder = Some(encoding.unwrap_or(UTF_8).new_decoder());
-        Ok(Self { decoder, eager: true, ..Self::new(open(path)?, None) })
+        Self { decoder, eager: true, ..Self::new(reader, None) }
     }
 
     pub(super) fn new(reader: Bytes, encoding: Option<&'static Encoding>) -> Self {

@@ -14,8 +14,8 @@ use super::spill::Spill;
 use super::table::Remarks;
 use super::text::Delimiter;
 use super::{
-    Access, Collector, Convention, Format, Hints, Ids, Input, Missing, Needs, Parser, Part, Source, parts,
-    streams, tide,
+    Access, Collector, Convention, EdgeHeadings, Format, Hints, Ids, Input, Missing, Needs, Parser, Part,
+    Source, parts, streams, tide,
 };
 use crate::names::Names;
 use crate::names::numbering::{self, Renumbering};
@@ -44,6 +44,7 @@ pub struct Facts {
     pub unweighted: Option<String>,
     /// Those of the columns that each end of a table's rows is made of.
     pub conventions: Option<[Vec<Convention>; 2]>,
+    pub headings: Option<EdgeHeadings>,
     /// What separates the cells of the edge lists, if there are any.
     pub delimiter: Option<Delimiter>,
     pub formats: BTreeSet<Format>,

@@ -22,7 +22,9 @@ mod on_disk;
 mod parser;
 mod parts;
 mod plan;
+mod previous;
 mod ranges;
+pub(crate) mod rowwise;
 mod shares;
 mod spelling;
 mod spill;
@@ -49,10 +51,13 @@ pub use needs::Needs;
 pub use on_disk::OnDisk;
 use parser::Parser;
 use plan::{Access, Part, Source};
+pub use previous::Previous;
 pub use shares::Shares;
 pub use spelling::{Delimiter, Encoding};
 pub use table::sides::{self, Side};
-pub use table::{Column, Convention, Datum, EdgeTable, IdRules, Ids, InMemory, MarkedRows, Missing};
+pub use table::{
+    Column, Convention, Datum, EdgeHeadings, EdgeTable, IdRules, Ids, InMemory, MarkedRows, Missing,
+};
 use table::{Hints, Role};
 pub use text::DecimalMark;
 use text::Fault;

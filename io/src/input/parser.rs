@@ -9,8 +9,8 @@ use super::formats::{parquet, tide};
 use super::table::Schema;
 use super::text::{Delimiter, count_line_ends};
 use super::{
-    Collector, Convention, Facts, Fault, Format, Grammar, Hints, Input, Opening, Part, Promise, Role, Source,
-    Tally, TimedLines,
+    Collector, Convention, EdgeHeadings, Facts, Fault, Format, Grammar, Hints, Input, Opening, Part, Promise,
+    Role, Source, Tally, TimedLines,
 };
 use crate::{Error, MOVE_IT_OUT, Mesh, Phrase, Place, Progress, Result, phrase};
 
@@ -38,6 +38,7 @@ struct Findings {
     notes: Vec<Phrase>,
     delimiter: Option<Delimiter>,
     conventions: Option<[Vec<Convention>; 2]>,
+    headings: Option<EdgeHeadings>,
     saw_weights: bool,
 }
 
@@ -59,6 +60,9 @@ impl<'a> Parser<'a> {
     pub fn follow(&mut self, schema: &Schema) {
         if schema.role == Role::Edges {
             self.findings.conventions.get_or_insert_with(|| schema.ids.ends.clone());
+            if self.findings.headings.is_none() {
+                self.findings.headings.clone_from(&schema.headings);
+            }
         }
     }
 
@@ -185,6 +189,7 @@ impl<'a> Parser<'a> {
             saw_weights |= findings.saw_weights;
             facts.delimiter = facts.delimiter.or(findings.delimiter);
             facts.conventions = facts.conventions.or(findings.conventions);
+            facts.headings = facts.headings.or(findings.headings);
         }
         for (tally, role) in tallies.split_off(sources.len()).into_iter().zip(IN_MEMORY) {
             facts.skipped_lines += tally.bad_lines;

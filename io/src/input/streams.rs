@@ -239,7 +239,7 @@ fn is_live(source: &Source, parser: &Parser) -> bool {
 }
 
 /// Copies a stream into a temporary file, since the binary formats need to seek.
-fn copy_to_disk(mut bytes: Bytes, name: &str) -> Result<std::fs::File> {
+pub(super) fn copy_to_disk(mut bytes: Bytes, name: &str) -> Result<std::fs::File> {
     let no_room = |cause| Error::writing(format!("a temporary copy of {name}"), &cause);
     let mut copy = tempfile::tempfile().map_err(no_room)?;
     let mut buffer = vec![0; 1 << 16];

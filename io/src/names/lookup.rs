@@ -1,7 +1,7 @@
 //! From ids back to the names that users gave.
 
-use tidegraph_engine::local::{BitSet, RankedSet};
-use tidegraph_engine::pregel::{Fetched, Layout, Mesh, Slot, VertexId};
+use tidegraph_engine::local::{BitSet, RankedSet, drain_releasing};
+use tidegraph_engine::pregel::{Data, Fetched, Layout, Mesh, Slot, VertexId};
 
 use super::Texts;
 use crate::{Token, Vertex};
@@ -35,6 +35,26 @@ impl Names {
 
     /// The id of a vertex, if the graph has it. Every worker asks for the same one. Takes one superstep.
     pub fn find(&self, mesh: &mut Mesh, vertex: &Vertex) -> Option<VertexId> {
+        mesh.all_reduce(self.slot_of(vertex).map(|slot| self.layout.id(slot)), Option::or)
+    }
+
+    /// Takes each value to the worker whose range of names has its vertex, which finds its slot if it is there. Takes two
+    /// supersteps.
+    #[doc(hidden)]
+    pub fn locate<T: Data>(&self, mesh: &mut Mesh, values: Vec<(Vertex, T)>) -> Vec<(Option<Slot>, T)> {
+        let first = self.layout.slots().next().map(|slot| (self.vertex(slot), mesh.me()));
+        let firsts = Vec::from_iter(mesh.all_gather(first).into_iter().flatten());
+        let me = mesh.me();
+        let owner = |name: &Vertex| {
+            firsts[..firsts.partition_point(|first| first.0 <= *name)].last().map_or(me, |first| first.1)
+        };
+        let mut own = mesh.route(drain_releasing(values).map(|value| (owner(&value.0), value)));
+        // In order, the searches stay in the cache.
+        own.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        own.into_iter().map(|(name, value)| (self.slot_of(&name), value)).collect()
+    }
+
+    fn slot_of(&self, vertex: &Vertex) -> Option<Slot> {
         let slot = match (vertex.token(), self.consecutive_from) {
             (Token::Integer(value), Some(first)) => {
                 let id = value.checked_sub(first).and_then(|id| u32::try_from(id).ok());
@@ -43,7 +63,7 @@ impl Names {
             (Token::Integer(value), None) => self.integers.binary_search(&value).ok(),
             (Token::Text(text), _) => self.texts.find(text).map(|at| self.integers.len() + at),
         };
-        mesh.all_reduce(slot.map(|slot| self.layout.id(Slot(slot as u32))), Option::or)
+        slot.map(|slot| Slot(slot as u32))
     }
 
     /// Forgets the names if all workers' together are consecutive integers. Takes one superstep.

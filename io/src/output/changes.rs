@@ -62,7 +62,7 @@ fn write_row(writer: &mut RowWriter, row: &Row) {
 pub fn write_changes(
     destination: &mut Destination,
     writer: &mut RowWriter,
-    batch: u64,
+    (batch, token): (u64, Option<&str>),
     texts: &[ChangeText],
 ) -> Result<()> {
     let removed = texts.iter().map(|part| &part.text[..part.removed_bytes]);
@@ -79,7 +79,7 @@ pub fn write_changes(
                 writer.bytes.extend_from_slice(text.as_bytes());
             }
         }
-        writer.end_batch(batch);
+        writer.end_batch(batch, token);
         destination.write_all(&writer.bytes)
     };
     let written = write(destination, writer);

@@ -88,10 +88,14 @@ impl RowWriter {
     }
 
     /// Rows that do not name their batch have a line after it.
-    pub(crate) fn end_batch(&mut self, batch: u64) {
+    pub(crate) fn end_batch(&mut self, batch: u64, token: Option<&str>) {
         if self.format == RowFormat::Rows {
             self.raw("commit\t");
             push_integer(&mut self.bytes, batch);
+            if let Some(token) = token {
+                self.raw("\t");
+                self.text(token);
+            }
             self.raw("\n");
         }
     }
@@ -212,7 +216,7 @@ impl RowWriter {
 }
 
 /// Whether a spreadsheet would run it.
-fn is_formula(text: &str) -> bool {
+pub(crate) fn is_formula(text: &str) -> bool {
     let is_negative_number = text
         .strip_prefix('-')
         .is_some_and(|rest| !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit()));

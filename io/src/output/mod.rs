@@ -1,6 +1,7 @@
 //! From rows to bytes. Every worker formats its own rows, and one writes them in order.
 
 mod changes;
+mod events;
 mod format;
 mod parquet;
 mod relay;
@@ -11,6 +12,8 @@ use std::io;
 use std::path::PathBuf;
 
 pub use changes::{ChangeText, write_changes};
+pub use events::EventFile;
+pub(crate) use format::is_formula;
 pub use format::{RowFormat, RowWriter};
 pub use shared::SharedFile;
 pub use table::{Cell, ColumnKind, EDGE_HEADINGS, Heading, Rows};

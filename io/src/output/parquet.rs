@@ -19,6 +19,7 @@ use crate::files::{Decoder, Destination, Encoder};
 use crate::{Mesh, Token};
 
 const GROUP_ROWS: usize = 1 << 17;
+const NO_COUNT: i64 = -1;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 enum Kind {
@@ -29,6 +30,10 @@ enum Kind {
     Weight,
     /// One that may be absent, which an infinity stands for.
     OptionalWeight,
+    /// The same for a count.
+    OptionalCount,
+    /// A lasting id, which a live result gives as a vertex.
+    Id,
 }
 
 /// The type of each column, which all workers agree on in one superstep.
@@ -36,6 +41,8 @@ fn kinds(mesh: &mut Mesh, columns: &[Heading], rows: &Rows) -> Vec<Kind> {
     let narrowest = |heading: &Heading| match heading.1 {
         ColumnKind::Weights => Kind::Weight,
         ColumnKind::OptionalWeights => Kind::OptionalWeight,
+        ColumnKind::OptionalCounts => Kind::OptionalCount,
+        ColumnKind::Ids => Kind::Id,
         ColumnKind::Vertices | ColumnKind::Counts => Kind::Count,
     };
     let mut kinds: Vec<_> = columns.iter().map(narrowest).collect();
@@ -77,6 +84,7 @@ pub(super) fn write(
                 Cell::Vertex(Token::Text(text)) => encoder.text(text),
                 Cell::Vertex(Token::Integer(value)) if kind == Kind::Text => encoder.text(&value.to_string()),
                 Cell::Vertex(Token::Integer(value)) | Cell::Count(value) => encoder.u64(value),
+                Cell::Weight(_) if kind == Kind::OptionalCount => encoder.u64(NO_COUNT as u64),
                 Cell::Weight(weight) => encoder.u64(weight.to_bits()),
             }
         }
@@ -105,7 +113,8 @@ struct Groups<'a> {
 impl<'a> Groups<'a> {
     fn new(destination: &'a mut Destination, columns: &[Heading], kinds: &[Kind]) -> Result<Self> {
         let field = |((name, _), kind): (&Heading, &Kind)| match kind {
-            Kind::Count | Kind::Signed => format!("required int64 {name};"),
+            Kind::Count | Kind::Signed | Kind::Id => format!("required int64 {name};"),
+            Kind::OptionalCount => format!("optional int64 {name};"),
             Kind::Unsigned => format!("required int64 {name} (integer(64, false));"),
             Kind::Text => format!("required binary {name} (string);"),
             Kind::Weight => format!("required double {name};"),
@@ -134,6 +143,11 @@ impl<'a> Groups<'a> {
                     weights.retain(|weight| weight.is_finite());
                     let levels = (*kind == Kind::OptionalWeight).then_some(&levels[..]);
                     column.typed::<DoubleType>().write_batch(&weights, levels, None)
+                }
+                Kind::OptionalCount => {
+                    let levels: Vec<i16> = numbers.iter().map(|&count| (count != NO_COUNT).into()).collect();
+                    numbers.retain(|&count| count != NO_COUNT);
+                    column.typed::<Int64Type>().write_batch(numbers, Some(&levels), None)
                 }
                 _ => column.typed::<Int64Type>().write_batch(numbers, None, None),
             }?;

@@ -21,6 +21,11 @@ pub enum ColumnKind {
     Weights,
     /// Weights, with an infinity where there is no edge.
     OptionalWeights,
+    /// Counts, with an infinite weight where there is none.
+    #[doc(hidden)]
+    OptionalCounts,
+    /// Lasting ids, which are given as counts.
+    Ids,
 }
 
 /// A column's name, and what it holds.
@@ -81,7 +86,7 @@ impl<'a> Rows<'a> {
 
 /// Such rows mostly repeat a vertex from one column to the next, as labels at several thresholds do.
 fn is_wide(table: &Table) -> bool {
-    table.vertices.len() > 4 && table.counts.is_empty() && table.weights.is_empty()
+    table.vertices.len() > 4 && table.ids.is_empty() && table.counts.is_empty() && table.weights.is_empty()
 }
 
 /// Cells side by side that hold one vertex.
@@ -141,7 +146,7 @@ fn visit_table<'a, V>(
 ) {
     // Names are looked up a run at a time, so that the cache misses overlap.
     const RUN: usize = 256;
-    let first_count = table.vertices.len();
+    let first_count = table.vertices.len() + table.ids.len();
     let first_weight = first_count + table.counts.len();
     let width = (first_weight + table.weights.len()).max(1);
     let mut cells = vec![Cell::Count(0); RUN.min(table.len()) * width];
@@ -150,6 +155,11 @@ fn visit_table<'a, V>(
         for (column, vertices) in table.vertices.iter().enumerate() {
             for (row, vertex) in cells.chunks_exact_mut(width).zip(&vertices[start..]) {
                 row[column] = Cell::Vertex(name(vertex));
+            }
+        }
+        for (ids, column) in table.ids.iter().zip(table.vertices.len()..) {
+            for (row, &id) in cells.chunks_exact_mut(width).zip(&ids[start..]) {
+                row[column] = Cell::Count(id);
             }
         }
         for (counts, column) in table.counts.iter().zip(first_count..) {

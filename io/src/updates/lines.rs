@@ -2,41 +2,25 @@
 //!
 //! Only the first lines of a batch are parsed here. The others are cut into [pieces](super::Piece).
 
-use std::path::Path;
+use std::sync::Arc;
 
+use super::commit::{self, Commits};
 use super::pieces::plain_lines;
 use super::rules::MOST_SAMPLED;
-use super::{Batch, Batches, Piece, Sign, UpdateRules};
+use super::{Batch, Origin, Piece, Sign, UpdateRules};
+use crate::input::Datum;
+use crate::input::rowwise::ArrivingText;
 use crate::input::table::Cells;
-use crate::input::text::{self, Delimiter, Fault, LONGEST_ROW, Row};
-use crate::input::{Datum, Facts, IdRules, Input, TextReader, name_of};
+use crate::input::text::{self, Delimiter, Fault, Row};
 use crate::{Error, Result, excerpt};
 
 /// The lines of a batch that are parsed as they come, so that one who types them hears of a bad one at once.
 const FIRST_LINES: usize = 8;
 
-/// The batches in some update lines.
-pub struct UpdateBatches {
-    lines: UpdateLines,
-    rules: UpdateRules,
-    /// Whether the rules were settled by the last batch.
-    has_new_rules: bool,
-    piece_bytes: usize,
-}
-
 /// Splits update lines into cells.
-pub struct UpdateLines {
-    name: String,
-    reader: TextReader,
-    more: bool,
-    /// A fault in the bytes after `text`. The batches before it still count.
-    unreadable: Option<Error>,
-    /// Decoded text; the part before `parsed` is done with, and the rest starts on `line`.
-    text: String,
-    parsed: usize,
-    line: u64,
-    /// Whether the last line ended in a CR whose LF may be yet to come.
-    after_return: bool,
+pub(super) struct UpdateLines {
+    text: ArrivingText,
+    name: Arc<str>,
     delimiter: Option<Delimiter>,
 }
 
@@ -44,7 +28,8 @@ pub(super) enum Line<'a> {
     Empty,
     /// Excel's `sep=;`.
     Delimiter(Delimiter),
-    Commit,
+    /// With its token.
+    Commit(Option<String>),
     Update(Written<'a>),
 }
 
@@ -76,67 +61,56 @@ struct Spelled<'a> {
 /// What ended the reading of lines.
 #[derive(PartialEq)]
 enum Stop {
-    Commit,
+    Commit(Option<String>),
     End,
     Enough,
 }
 
 impl UpdateLines {
-    /// Opens a file or a pipe of updates.
-    pub fn open(path: &Path, input: &Input) -> Result<Self> {
-        Ok(Self {
-            name: name_of(path),
-            reader: TextReader::open_live(path, input.encoding)?,
-            more: true,
-            unreadable: None,
-            text: String::new(),
-            parsed: 0,
-            line: 1,
-            after_return: false,
-            delimiter: input.hints.delimiter,
-        })
+    /// `delimiter` is the graph's, or the one that was named.
+    pub fn new(text: ArrivingText, delimiter: Option<Delimiter>) -> Self {
+        Self { name: text.name.as_str().into(), text, delimiter }
     }
 
-    /// Takes up the delimiter and the rules that the graph turned out to have. Pieces have about so many bytes.
-    pub fn follow(mut self, facts: &Facts, rules: UpdateRules, piece_bytes: usize) -> UpdateBatches {
-        self.delimiter = self.delimiter.or(facts.delimiter);
-        UpdateBatches { lines: self, rules, has_new_rules: false, piece_bytes }
-    }
-
-    fn skip_split_line_end(&mut self) {
-        if self.parsed < self.text.len() && std::mem::take(&mut self.after_return) {
-            self.parsed += usize::from(self.text[self.parsed..].starts_with('\n'));
-        }
+    /// Whether a first line is better taken for an update, right or wrong, than for the header of a table.
+    pub fn may_begin_with(line: &str) -> bool {
+        let words = line.split([' ', '\t', ',', ';', '|']);
+        let are_headings =
+            words.clone().count() > 1 && !words.take(2).any(|word| word.parse::<u64>().is_ok());
+        line.starts_with(['+', '-']) || parse(line, None).is_ok() || !are_headings
     }
 
     /// Cuts the rest of the present batch into pieces of about so many bytes.
-    fn cut(&mut self, pieces: &mut Vec<Piece>, bytes: usize) -> Result<()> {
+    fn cut(&mut self, commits: &mut Commits, pieces: &mut Vec<Piece>, bytes: usize) -> Result<Stop> {
         // The line that could go on the last piece.
-        let mut next_line = 0;
+        let (mut next_line, file) = (0, Arc::clone(&self.name));
         let mut add = |text: &str, first_line: u64, lines: u64, delimiter: Option<Delimiter>| {
             let goes_on = std::mem::replace(&mut next_line, first_line + lines) == first_line;
             match pieces.last_mut() {
                 Some(last) if goes_on && last.text.len() + text.len() <= bytes + bytes / 2 => {
                     last.text.push_str(text)
                 }
-                _ => pieces.push(Piece { text: text.to_owned(), first_line, delimiter }),
+                _ => pieces.push(Piece {
+                    text: text.to_owned(),
+                    file: Arc::clone(&file),
+                    first_line,
+                    delimiter,
+                }),
             }
         };
         loop {
-            self.skip_split_line_end();
-            let (length, lines) = plain_lines(&self.text.as_bytes()[self.parsed..], bytes);
+            let (length, lines) = plain_lines(self.text.lines().as_bytes(), bytes);
             if length > 0 {
-                add(&self.text[self.parsed..][..length], self.line, lines, self.delimiter);
-                self.parsed += length;
-                self.line += lines;
+                add(&self.text.lines()[..length], self.text.line, lines, self.delimiter);
+                self.text.advance_by_lines(length, lines);
                 continue;
             }
-            let stop = self.read(1, |_, Spelled { text, line, delimiter }| {
+            let stop = self.read(commits, 1, |_, Spelled { text, line, delimiter }| {
                 add(text, line, text::count_line_ends(text.as_bytes()), delimiter);
                 Ok(())
             })?;
             if stop != Stop::Enough {
-                return Ok(());
+                return Ok(stop);
             }
         }
     }
@@ -144,97 +118,90 @@ impl UpdateLines {
     /// Gives `take` up to so many updates of the present batch.
     fn read(
         &mut self,
+        commits: &mut Commits,
         mut most: usize,
         mut take: impl FnMut(Written, Spelled) -> Result<()>,
     ) -> Result<Stop> {
         while most > 0 {
-            self.skip_split_line_end();
-            let rest = &self.text[self.parsed..];
-            let whole =
-                if self.more { rest.rfind(['\n', '\r']).map_or(0, |end| end + 1) } else { rest.len() };
-            match (whole > 0).then(|| parse(&rest[..whole], self.delimiter)) {
-                Some(Ok((line, length))) => {
-                    let number = self.line;
-                    self.line += text::count_line_ends(&rest.as_bytes()[..length]);
-                    self.after_return = rest[..length].ends_with('\r');
-                    self.parsed += length;
-                    match line {
-                        Line::Empty => {}
-                        Line::Delimiter(delimiter) => self.delimiter = Some(delimiter),
-                        Line::Commit => return Ok(Stop::Commit),
-                        Line::Update(update) => {
-                            let spelled =
-                                Spelled { text: &rest[..length], line: number, delimiter: self.delimiter };
-                            take(update, spelled).map_err(|error| error.at_line(&self.name, number))?;
-                            most -= 1;
-                        }
-                    }
-                    continue;
+            let lines = self.text.lines();
+            let (line, length) = match (!lines.is_empty()).then(|| parse(lines, self.delimiter)) {
+                Some(Ok(parsed)) => parsed,
+                Some(Err(fault)) if !(fault.may_be_split && self.text.more) => {
+                    return Err(self.text.here(fault.error));
                 }
-                Some(Err(fault)) if !(fault.may_be_split && self.more) => {
-                    return Err(fault.error.at_line(&self.name, self.line));
+                _ => match self.text.fill()? {
+                    true => continue,
+                    false => return Ok(Stop::End),
+                },
+            };
+            match line {
+                Line::Empty => {}
+                Line::Delimiter(delimiter) => self.delimiter = Some(delimiter),
+                Line::Commit(token) => {
+                    let token =
+                        commits.admit(token, &lines[..length]).map_err(|error| self.text.here(error))?;
+                    self.text.advance(length);
+                    return Ok(Stop::Commit(token));
                 }
-                _ => {}
+                Line::Update(update) => {
+                    let spelled =
+                        Spelled { text: &lines[..length], line: self.text.line, delimiter: self.delimiter };
+                    take(update, spelled).map_err(|error| self.text.here(error))?;
+                    most -= 1;
+                }
             }
-            if let Some(error) = self.unreadable.take() {
-                return Err(error);
-            }
-            if rest.len() > LONGEST_ROW {
-                return Err(Fault::too_long().error.at_line(&self.name, self.line));
-            }
-            if !self.more {
-                return Ok(Stop::End);
-            }
-            self.text.drain(..std::mem::take(&mut self.parsed));
-            match self.reader.read_into(&mut self.text) {
-                Ok(more) => self.more = more,
-                Err(error) => self.unreadable = Some(error.at(&self.name, &self.text, self.line)),
-            }
+            self.text.advance(length);
         }
         Ok(Stop::Enough)
     }
-}
 
-impl Batches for UpdateBatches {
-    fn next_batch(&mut self) -> Result<Option<Batch>> {
-        let Self { lines, rules, has_new_rules, piece_bytes } = self;
+    /// Waits for the next batch, whose pieces have about so many bytes.
+    pub fn next_batch(
+        &mut self,
+        rules: &mut UpdateRules,
+        commits: &mut Commits,
+        piece_bytes: usize,
+    ) -> Result<Option<Batch>> {
         let (mut rows, mut rest) = (Vec::new(), Vec::new());
         let mut stop = Stop::Enough;
         if rules.ids.is_open {
-            stop = lines.read(MOST_SAMPLED, |Written { sign, row, text }, Spelled { line, .. }| {
-                rows.push(row.to_owned());
-                rest.push((sign, text.to_owned(), line));
-                Ok(())
-            })?;
+            stop =
+                self.read(commits, MOST_SAMPLED, |Written { sign, row, text }, Spelled { line, .. }| {
+                    rows.push(row.to_owned());
+                    rest.push((sign, text.to_owned(), line));
+                    Ok(())
+                })?;
             rules.settle(&rows);
-            *has_new_rules = !rules.ids.is_open;
         }
-        let mut batch = Batch::default();
-        let mut has_lines = false;
+        let (mut batch, mut lines, mut first_line) = (Batch::default(), Vec::new(), None);
         let mut take = |written: Written, line: u64| {
-            has_lines = true;
+            first_line.get_or_insert(line);
             if let Some(update) = rules.written_update(&written)? {
                 batch.updates.push(update);
-                batch.lines.push(line);
+                lines.push(line);
             }
             Ok(())
         };
         for (row, (sign, text, line)) in rows.into_iter().zip(rest) {
             take(Written { sign, row, text: &text }, line)
-                .map_err(|error: Error| error.at_line(&lines.name, line))?;
+                .map_err(|error: Error| error.at_line(&self.name, line))?;
         }
         if stop == Stop::Enough {
-            stop = lines.read(FIRST_LINES, |written, spelled| take(written, spelled.line))?;
+            stop = self.read(commits, FIRST_LINES, |written, spelled| take(written, spelled.line))?;
         }
-        if stop == Stop::Enough {
-            batch.fault = lines.cut(&mut batch.pieces, *piece_bytes).err();
+        let stop =
+            if stop == Stop::Enough { self.cut(commits, &mut batch.pieces, piece_bytes) } else { Ok(stop) };
+        match (stop, first_line) {
+            (Ok(Stop::Commit(token)), _) => batch.token = token,
+            (Ok(_), None) => return Ok(None),
+            (Ok(_), Some(line)) if commits.are_required => {
+                return Err(commit::uncommitted().at_line(&self.name, line));
+            }
+            (Ok(_), Some(_)) => {}
+            (Err(fault), _) => batch.fault = Some(fault),
         }
         batch.remarks = rules.take_remarks();
-        Ok((stop == Stop::Commit || has_lines).then_some(batch))
-    }
-
-    fn take_new_rules(&mut self) -> Option<IdRules> {
-        std::mem::take(&mut self.has_new_rules).then(|| self.rules.ids.clone())
+        Ok(Some(Batch { origin: Origin::Lines { file: Arc::clone(&self.name), lines }, ..batch }))
     }
 }
 
@@ -253,8 +220,10 @@ pub(super) fn parse(text: &str, delimiter: Option<Delimiter>) -> Result<(Line<'_
             let line = match Delimiter::declared_by(first) {
                 Some(delimiter) => Line::Delimiter(delimiter),
                 _ if word.is_empty() || word.starts_with(['#', '%']) => Line::Empty,
-                _ if word.eq_ignore_ascii_case("commit") => Line::Commit,
-                _ => return Err(fault("begin the line with + or -, or write commit")),
+                _ => match commit::token_of(first) {
+                    Some(token) => Line::Commit(token.map_err(|error| Fault::new(0, error))?),
+                    None => return Err(fault("begin the line with + or -, or write commit")),
+                },
             };
             return Ok((line, (start + first.len() + 1).min(text.len())));
         }

@@ -1,5 +1,7 @@
 //! Pieces of a batch's lines, which any worker can parse.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 use tidegraph_engine::rows::Update;
 
@@ -13,6 +15,7 @@ use crate::input::text::{self, Delimiter};
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Piece {
     pub text: String,
+    pub(super) file: Arc<str>,
     pub first_line: u64,
     /// The graph's delimiter, or the one that was named.
     pub(super) delimiter: Option<Delimiter>,
@@ -47,9 +50,10 @@ pub(super) fn plain_lines(text: &[u8], most: usize) -> (usize, u64) {
 }
 
 impl UpdateRules {
-    /// Gives `take` each update of a piece with its line. An error has the file's `name`.
+    /// Gives `take` each update of a piece with its line.
     #[inline]
-    pub fn read_piece(&mut self, piece: &Piece, name: &str, mut take: impl FnMut(Update, u64)) -> Result<()> {
+    pub fn read_piece(&mut self, piece: &Piece, mut take: impl FnMut(Update, u64)) -> Result<()> {
+        let name = &piece.file;
         let may_be_digit = matches!(piece.delimiter, Some(Delimiter::Byte(b'.' | b'0'..=b'9')));
         let has_plain_integers = self.has_plain_integers() && !may_be_digit;
         let (mut rest, mut line) = (piece.text.as_str(), piece.first_line);

@@ -3,9 +3,9 @@
 use tidegraph_engine::rows::{Update, Vertex};
 
 use super::lines::Written;
-use crate::input::table::{Cells, Hints, Remarks, Table, WeightRules, whole_number};
+use crate::input::table::{Cells, EdgeHeadings, Hints, Remarks, Table, WeightRules, whole_number};
 use crate::input::text::Row;
-use crate::input::{Datum, IdRules, Ids, Input, Needs, Side, sides};
+use crate::input::{Datum, IdRules, Input, Needs, Side, sides};
 use crate::{Error, Phrase, Result};
 
 /// What a row of changes does.
@@ -30,16 +30,24 @@ impl Sign {
 #[derive(Clone)]
 pub struct UpdateRules {
     pub ids: IdRules,
-    spellings: Ids,
+    /// What users have said of the graph's files, and the headings that its edges had there.
+    pub(super) hints: Hints,
+    pub(super) headings: Option<EdgeHeadings>,
     /// If weights are read.
     weights: Option<WeightRules>,
-    is_multigraph: bool,
-    is_bipartite: bool,
     /// The workers add the letters of the sides to a program's edges.
     adds_sides_to_edges: bool,
     remarks: Remarks,
     /// The remarks that have been told.
     told: Remarks,
+}
+
+/// What the ends of a row's edge come to, under the rule for missing values.
+pub(super) enum Ends {
+    Both([Vertex; 2]),
+    /// The one that is there is declared.
+    Lone(Vertex),
+    Skipped,
 }
 
 /// Where a row has its ends.
@@ -67,17 +75,16 @@ impl Cells for &[Datum<'_>] {
 }
 
 impl UpdateRules {
-    pub fn new(input: &Input, needs: Needs, ids: IdRules) -> Self {
+    pub fn new(input: &Input, needs: Needs, ids: IdRules, headings: Option<EdgeHeadings>) -> Self {
         let hints = input.hints_for(needs);
         Self {
             ids,
-            spellings: hints.ids,
+            headings,
             weights: hints.weights.then(|| WeightRules::new(&hints)),
-            is_multigraph: hints.multigraph,
-            is_bipartite: hints.bipartite,
             adds_sides_to_edges: hints.bipartite,
             remarks: Remarks::default(),
             told: Remarks::default(),
+            hints,
         }
     }
 
@@ -122,13 +129,13 @@ impl UpdateRules {
         let [first, second] = self.ids.widths();
         let ends = [COLUMNS[..first].to_vec(), COLUMNS[first..first + second].to_vec()];
         let table = Table { header: &[], rows };
-        self.ids.learn(table, &ends, self.spellings);
+        self.ids.learn(table, &ends, self.hints.ids);
         let mut ids = (0..first + second).flat_map(|column| table.values(column)).peekable();
         self.ids.is_open = ids.peek().is_none();
         let is_whole =
             |id: &str| whole_number(id).is_some() || self.ids.missing_values.iter().any(|mark| mark == id);
         let are_integers = !self.ids.is_open && ids.all(is_whole);
-        self.ids.follow_integers(are_integers, self.spellings);
+        self.ids.follow_integers(are_integers, self.hints.ids);
     }
 
     /// The updates in a program's rows, with `None` for each that is skipped.
@@ -157,19 +164,13 @@ impl UpdateRules {
             return Err(Error::input(format!("{} is not an update", row.describe()))
                 .mend("give one vertex, or two and perhaps a weight; quote a name that has blanks in it"));
         };
-        let mut name = String::new();
-        let mut end = |side: Side, columns: &[usize]| {
-            Ok::<_, Error>(
-                self.ids.end(row, (side, columns), &mut name, &mut self.remarks)?.map(Vertex::from),
-            )
-        };
         let [first, second] = match layout {
             Layout::Edge(widths) => widths,
             Layout::Vertex(side, cells) => {
-                let Some(vertex) = end(side, &COLUMNS[..cells])? else {
+                let Some(vertex) = self.end(row, side, &COLUMNS[..cells])? else {
                     return self.ids.declares_lone(&mut self.remarks, || row.lacks_end()).map(|_| None);
                 };
-                if self.is_bipartite {
+                if self.hints.bipartite {
                     sides::check_lone(vertex.token())?;
                 }
                 return Ok(Some(if sign == Sign::Add {
@@ -179,21 +180,42 @@ impl UpdateRules {
                 }));
             }
         };
-        let mut ends =
-            [end(Side::Source, &COLUMNS[..first])?, end(Side::Target, &COLUMNS[first..first + second])?];
-        if self.adds_sides_to_edges || self.is_bipartite && ends.contains(&None) {
+        let columns = [&COLUMNS[..first], &COLUMNS[first..first + second]];
+        let ends = match self.ends(sign, row, columns, || row.lacks_end())? {
+            Ends::Both(ends) => ends,
+            Ends::Lone(vertex) => return Ok(Some(Update::AddVertex(vertex))),
+            Ends::Skipped => return Ok(None),
+        };
+        let weight = self.weights_for(sign).zip(row.get(first + second));
+        let weight = weight.map(|(rules, cell)| rules.read(cell, row)).transpose()?;
+        Ok(Some(sign.update(ends, weight)))
+    }
+
+    #[inline(always)]
+    fn end(&mut self, row: &impl Cells, side: Side, columns: &[usize]) -> Result<Option<Vertex>> {
+        Ok(self.ids.end(row, (side, columns), &mut String::new(), &mut self.remarks)?.map(Vertex::from))
+    }
+
+    /// The ends that these columns of a row make. `refusal` is the error if one is missing and no rule says what to do.
+    #[inline(always)]
+    pub(super) fn ends(
+        &mut self,
+        sign: Sign,
+        row: &impl Cells,
+        columns: [&[usize]; 2],
+        refusal: impl FnOnce() -> Error,
+    ) -> Result<Ends> {
+        let mut ends = [self.end(row, Side::Source, columns[0])?, self.end(row, Side::Target, columns[1])?];
+        if self.adds_sides_to_edges || self.hints.bipartite && ends.contains(&None) {
             ends = [0, 1].map(|at| ends[at].as_ref().map(|end| Side::BOTH[at].vertex(end)));
         }
         let [Some(source), Some(target)] = ends else {
             // A removal that lacks an end must not take the other with it.
-            let declares =
-                self.ids.declares_lone(&mut self.remarks, || row.lacks_end())? && sign == Sign::Add;
-            let lone = ends.into_iter().flatten().next();
-            return Ok(if declares { lone.map(Update::AddVertex) } else { None });
+            let declares = self.ids.declares_lone(&mut self.remarks, refusal)? && sign == Sign::Add;
+            let lone = ends.into_iter().flatten().next().filter(|_| declares);
+            return Ok(lone.map_or(Ends::Skipped, Ends::Lone));
         };
-        let weight = self.weights_for(sign).zip(row.get(first + second));
-        let weight = weight.map(|(rules, cell)| rules.read(cell, row)).transpose()?;
-        Ok(Some(sign.update([source, target], weight)))
+        Ok(Ends::Both([source, target]))
     }
 
     /// The same for a line.
@@ -207,12 +229,18 @@ impl UpdateRules {
     /// The rules for the weight of such an update, if it is read.
     #[inline]
     pub(super) fn weights_for(&self, sign: Sign) -> Option<&WeightRules> {
-        self.weights.as_ref().filter(|_| sign == Sign::Add || self.is_multigraph)
+        self.weights.as_ref().filter(|_| sign == Sign::Add || self.hints.multigraph)
+    }
+
+    /// Whether the weight of such an update in a table is read.
+    #[inline]
+    pub(super) fn reads_weight_of(&self, sign: Sign) -> bool {
+        self.hints.weights && (sign == Sign::Add || self.hints.multigraph)
     }
 
     /// Whether two integers are an edge between the vertices that they spell.
     pub(super) fn has_plain_integers(&self) -> bool {
-        self.ids.takes_all_integers() && self.ids.widths() == [1, 1] && !self.is_bipartite
+        self.ids.takes_all_integers() && self.ids.widths() == [1, 1] && !self.hints.bipartite
     }
 
     /// What was guessed since the last call, for the rules that tell of it.

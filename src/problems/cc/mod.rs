@@ -110,7 +110,9 @@ impl Question {
                 let labels = cc::labels(mesh, edges, &options);
                 Ok(labels::show(mesh, view, layout, labels))
             })
-            .checked_by(move |graph, _| Ok(verify::components::rows(graph, view)))
+            .checked_by(move |graph, found| {
+                Ok(labels::expected(view, found, |view| verify::components::rows(graph, view)))
+            })
             .maintained_by(labels::maintenance(view, move |mesh, shown| {
                 cc::maintainer(mesh, &options, shown)
             }));

@@ -49,7 +49,11 @@ fn in_memory(options: Options, rows: StrongRows) -> Problem {
         .with_changed("seed", options.seed, 0)
         .needing(Needs { direction: true, true_loops, ..Needs::default() })
         .solved_by(move |mesh, edges, _| Ok(solve(mesh, edges, &options, rows)))
-        .checked_by(move |graph, _| Ok(verify::components::strong_rows(graph, rows)))
+        .checked_by(move |graph, found| {
+            let plain = |rows| verify::components::strong_rows(graph, rows);
+            let StrongRows::Labels(view) = rows else { return Ok(plain(rows)) };
+            Ok(labels::expected(view, found, |view| plain(StrongRows::Labels(view))))
+        })
         .maintained_by(maintenance);
     problem.storage = match (options.algorithm, rows) {
         (Algorithm::Auto, StrongRows::Labels(view)) if !view.cyclic => Storage::Either(Some(view)),

@@ -3,6 +3,7 @@
 
 pub mod components;
 pub mod incremental;
+pub mod lasting;
 pub mod placement;
 pub mod relabel;
 pub mod serial;

@@ -3,7 +3,7 @@
 use super::{BitSet, prefetch};
 
 /// Disjoint sets in which the smallest item stands for its set.
-#[derive(Default)]
+#[derive(Default, serde::Serialize, serde::Deserialize)]
 pub struct UnionFind {
     parents: Vec<u32>,
 }

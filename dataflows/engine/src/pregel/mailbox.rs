@@ -21,6 +21,28 @@ use super::{Data, Mesh, WorkerIndex};
 /// How long a worker with a core of its own waits without yielding it, which takes longer than a short superstep.
 const SPINNING: Duration = Duration::from_micros(15);
 
+/// Decides which waits spin. One that spins in vain may hold the very core that its peer needs, since the scheduler can
+/// put both on one. So the next few do not, and twice as many after each further failure.
+#[derive(Default)]
+struct Spinning {
+    is_allowed: bool,
+    skips: u32,
+    backoff: u32,
+}
+
+impl Spinning {
+    fn begins(&mut self) -> bool {
+        let begins = self.is_allowed && self.skips == 0;
+        self.skips = self.skips.saturating_sub(1);
+        begins
+    }
+
+    fn note(&mut self, was_in_vain: bool) {
+        self.skips = if was_in_vain { self.backoff } else { 0 };
+        self.backoff = if was_in_vain { (2 * self.backoff + 1).min(255) } else { self.backoff / 2 };
+    }
+}
+
 /// What travels on the channel.
 pub(super) enum Mail {
     /// A word that starts or ends a sparse superstep. There are many, so it has no packet to be packed in.
@@ -98,7 +120,7 @@ pub(super) struct Mailbox {
     handler: Option<RequestHandler>,
     /// The number of packets that have come.
     arrivals: u64,
-    spins: bool,
+    spinning: Spinning,
 }
 
 impl Mailbox {
@@ -106,7 +128,16 @@ impl Mailbox {
         // No dataflow has this address, so a packet ends the worker's sleep and runs no operator.
         let (pushers, puller) = worker.allocate(worker.new_identifier(), [usize::MAX].into());
         let (messages, control, responses) = Default::default();
-        Self { pushers, puller, messages, control, responses, handler: None, arrivals: 0, spins: false }
+        Self {
+            pushers,
+            puller,
+            messages,
+            control,
+            responses,
+            handler: None,
+            arrivals: 0,
+            spinning: Spinning::default(),
+        }
     }
 
     /// Sends a mail. One to another process leaves when the worker next steps.
@@ -152,10 +183,14 @@ impl Mesh {
             if std::mem::replace(&mut arrivals, self.circuit.mailbox.arrivals) != arrivals {
                 since = None;
             }
+            let mailbox = &mut self.circuit.mailbox;
+            let spins = since.is_none() && mailbox.spinning.begins();
             let since = *since.get_or_insert_with(Instant::now);
-            while self.circuit.mailbox.spins && since.elapsed() < SPINNING && !self.circuit.mailbox.collect()
-            {
-                std::hint::spin_loop();
+            if spins {
+                while since.elapsed() < SPINNING && !mailbox.collect() {
+                    std::hint::spin_loop();
+                }
+                mailbox.spinning.note(mailbox.arrivals == arrivals);
             }
             if self.circuit.mailbox.arrivals == arrivals {
                 self.step_or_park(since);
@@ -166,7 +201,7 @@ impl Mesh {
     /// Has short waits spin, if all workers are threads of this process and each can have a core.
     pub fn spin_if_cores_allow(&mut self, is_one_process: bool) {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        self.circuit.mailbox.spins = is_one_process && self.workers().len() <= cores;
+        self.circuit.mailbox.spinning.is_allowed = is_one_process && self.workers().len() <= cores;
     }
 
     /// Installs the handler of requests. It runs whenever this worker waits, at a barrier too.

@@ -6,7 +6,8 @@
 //!
 //! timely finds a frontier by telling every worker of every change, which would wake them all in each superstep. Here
 //! the leader alone adds up the counts of packets, as in the central form of the protocol of Murray and others,
-//! "Naiad: A Timely Dataflow System". A superstep that the leader takes alone sends nothing.
+//! "Naiad: A Timely Dataflow System". A superstep that the leader takes alone sends nothing, and a worker that is the only one
+//! with work goes from stage to stage by itself, until it gives another some.
 
 use super::mailbox::Mail;
 use super::wire::{Batch, Envelope, Packet, Tag};
@@ -34,6 +35,8 @@ pub(super) struct Start {
     stage: u8,
     /// The packets that all earlier supersteps have sent to this worker.
     packets: u64,
+    /// If no other worker has work: the later stages that this one has some for.
+    alone_for: Option<Stages>,
 }
 
 /// What a worker did in a superstep.
@@ -44,6 +47,8 @@ pub(super) struct Report {
     /// The stages that this worker has work for, and those that it calls all workers to.
     own: Stages,
     everyone: Stages,
+    /// The further supersteps that it has taken by itself.
+    supersteps: u64,
     messages: u64,
     bytes: u64,
     seconds: f64,
@@ -84,6 +89,8 @@ pub(super) struct Sparse {
     now: Timestamp,
     /// Whether this worker is inside a superstep.
     is_open: bool,
+    /// Whether no other worker has had work since then.
+    is_alone: bool,
     report: Report,
     /// The messages and bytes that the phase had when the superstep began.
     counted: [u64; 2],
@@ -100,6 +107,23 @@ pub(super) struct Sparse {
 impl Sparse {
     pub fn new(workers: usize) -> Self {
         Self { accounts: vec![Account::default(); workers], ..Self::default() }
+    }
+
+    /// The next stage, if this worker may take it without a word from the leader.
+    fn next_alone(&mut self) -> Option<u8> {
+        let Report { packets, own, everyone, supersteps, .. } = &mut self.report;
+        if !(self.is_open && self.is_alone)
+            || *own == 0
+            || *everyone != 0
+            || packets.iter().any(|packet| packet.1 != 0)
+        {
+            return None;
+        }
+        let stage = own.trailing_zeros() as u8;
+        *own &= !(1 << stage);
+        *supersteps += 1;
+        self.now.superstep += 1;
+        Some(stage)
     }
 
     fn enter(&mut self, from: WorkerIndex, report: &mut Report) {
@@ -252,6 +276,9 @@ impl Mesh {
     /// Ends the current superstep, and returns the stage of the next that this worker takes part in. The leader gets
     /// `None` when no work is left, and can then read all that it was sent. The others wait until there is some.
     pub fn next_stage(&mut self) -> Option<u8> {
+        if let Some(stage) = self.sparse.next_alone() {
+            return Some(stage);
+        }
         self.end_superstep();
         let start = if self.is_leader() {
             self.start_supersteps()?
@@ -261,7 +288,8 @@ impl Mesh {
             start
         };
         self.sparse.now = start.time;
-        self.sparse.is_open = true;
+        (self.sparse.is_open, self.sparse.is_alone) = (true, start.alone_for.is_some());
+        self.sparse.report.own |= start.alone_for.unwrap_or(0);
         if self.sparse.delivered < start.packets {
             self.wait_for(|mesh| (mesh.deliver_packets(start.time) == start.packets).then_some(()));
         }
@@ -320,13 +348,16 @@ impl Mesh {
             self.sparse.now.superstep += 1;
             self.counts().supersteps += 1;
             let (time, mut leaders) = (self.sparse.now, None);
+            let is_alone = self.sparse.accounts.iter().filter(|account| account.waiting != 0).count() == 1;
             for worker in self.workers() {
                 let account = &mut self.sparse.accounts[worker];
                 if account.waiting & 1 << stage == 0 {
                     continue;
                 }
                 account.waiting &= !(1 << stage);
-                let start = Start { time, stage, packets: account.packets };
+                let alone_for =
+                    (is_alone && worker != WorkerIndex::LEADER).then(|| std::mem::take(&mut account.waiting));
+                let start = Start { time, stage, packets: account.packets, alone_for };
                 if worker == WorkerIndex::LEADER {
                     leaders = Some(start);
                     continue;
@@ -359,6 +390,8 @@ impl Mesh {
         let mut busiest = self.span.take_stretch();
         while let Some(Control::Report(from, mut report)) = self.circuit.mailbox.control.pop_front() {
             self.sparse.enter(from, &mut report);
+            self.sparse.now.superstep += report.supersteps;
+            self.counts().supersteps += report.supersteps;
             self.sparse.reported.messages += report.messages;
             self.sparse.reported.bytes += report.bytes;
             busiest = busiest.max(report.seconds);

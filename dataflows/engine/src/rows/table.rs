@@ -25,12 +25,14 @@ impl<V> Cell<V> {
     }
 }
 
-/// Sorted rows, by column: first the vertices, then the counts, then the weights. The vertices of a graph at rest
+/// Sorted rows, by column: first the vertices, then the lasting ids, then the counts, then the weights. The vertices of a graph at rest
 /// are ids, and those of a live result are names. A table without rows may have no columns either.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Table<V = VertexId> {
     /// The columns of vertices and labels.
     pub vertices: Vec<Vec<V>>,
+    /// The columns of lasting ids. A live result has those among its vertices.
+    pub ids: Vec<Vec<u64>>,
     /// The columns of sizes, colors, distances and the like.
     pub counts: Vec<Vec<u32>>,
     /// The columns of weights.
@@ -41,14 +43,25 @@ pub struct Table<V = VertexId> {
 
 impl<V> Default for Table<V> {
     fn default() -> Self {
-        Self { vertices: Vec::new(), counts: Vec::new(), weights: Vec::new(), records: Vec::new() }
+        Self {
+            vertices: Vec::new(),
+            ids: Vec::new(),
+            counts: Vec::new(),
+            weights: Vec::new(),
+            records: Vec::new(),
+        }
     }
 }
 
 impl<V> Table<V> {
     /// The number of rows.
     pub fn len(&self) -> usize {
-        self.vertices.first().map(Vec::len).or(self.counts.first().map(Vec::len)).unwrap_or(0)
+        self.vertices
+            .first()
+            .map(Vec::len)
+            .or(self.ids.first().map(Vec::len))
+            .or(self.counts.first().map(Vec::len))
+            .unwrap_or(0)
     }
 
     /// Whether there are no rows.
@@ -60,7 +73,11 @@ impl<V> Table<V> {
     pub fn row(&self, at: usize) -> impl Iterator<Item = Cell<&V>> {
         let vertices = self.vertices.iter().map(move |column| Cell::Vertex(&column[at]));
         let counts = self.counts.iter().map(move |column| Cell::Count(column[at].into()));
-        vertices.chain(counts).chain(self.weights.iter().map(move |column| Cell::Weight(column[at])))
+        let ids = self.ids.iter().map(move |column| Cell::Count(column[at]));
+        vertices
+            .chain(ids)
+            .chain(counts)
+            .chain(self.weights.iter().map(move |column| Cell::Weight(column[at])))
     }
 }
 
@@ -93,6 +110,7 @@ impl Table {
     pub fn gather(self, mesh: &mut Mesh) -> Self {
         Self {
             vertices: self.vertices.into_iter().map(|column| mesh.gather(column)).collect(),
+            ids: self.ids.into_iter().map(|column| mesh.gather(column)).collect(),
             counts: self.counts.into_iter().map(|column| mesh.gather(column)).collect(),
             weights: self.weights.into_iter().map(|column| mesh.gather(column)).collect(),
             ..self
@@ -101,6 +119,14 @@ impl Table {
 }
 
 impl Table<Vertex> {
+    /// Takes this column of vertices for one of lasting ids, if it is given.
+    pub fn with_ids_in(mut self, column: Option<usize>) -> Self {
+        if let Some(column) = column.filter(|&column| column < self.vertices.len()) {
+            self.ids.push(self.vertices.remove(column).iter().filter_map(Vertex::as_integer).collect());
+        }
+        self
+    }
+
     /// Appends a row, which must be of the same variant as the others.
     #[inline]
     pub fn push(&mut self, row: Row) {

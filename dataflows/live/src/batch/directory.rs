@@ -35,11 +35,27 @@ pub(crate) struct Directory {
 }
 
 impl Directory {
-    /// Makes the directory from all workers' names, and the number of slots of each as a home. Every worker calls this.
+    /// The directory of graphs that have their vertices already. Every worker calls this.
+    pub fn of_homes(mesh: &mut Mesh, graph: &LiveGraph, few: u64) -> Self {
+        let (home, workers) = (mesh.me(), mesh.workers().len() as u32);
+        let place_of =
+            |at: usize| graph.marks[at].is_present.then_some(Place { home, slot: Slot(at as u32) });
+        let mut directory = Self::new(mesh, &graph.names, place_of, graph.capacity(), graph.division, few);
+        let vacant = (0..graph.capacity() as u32).filter(|&slot| !graph.marks[Slot(slot)].is_present);
+        for Place { home, slot } in
+            mesh.route(vacant.map(|slot| (WorkerIndex(slot % workers), Place { home, slot: Slot(slot) })))
+        {
+            directory.leases[home].free.push(slot);
+        }
+        directory
+    }
+
+    /// Makes the directory from all workers' names that have a place, and the number of slots of each as a home. Every
+    /// worker calls this.
     pub fn new(
         mesh: &mut Mesh,
         names: &[Vertex],
-        place_of: impl Fn(usize) -> Place,
+        place_of: impl Fn(usize) -> Option<Place>,
         slots: usize,
         division: Division,
         few: u64,
@@ -69,7 +85,7 @@ impl Directory {
         let owners = Owners { workers, small_bound };
         for part in in_rounds(mesh, names.len()) {
             mesh.scatter(
-                part.map(|at| (owners.of(&names[at]), (names[at].clone(), place_of(at)))),
+                part.filter_map(|at| Some((owners.of(&names[at]), (names[at].clone(), place_of(at)?)))),
                 |batch| {
                     for (at, (name, place)) in batch.iter().enumerate() {
                         if let Some((later, _)) = batch.get(at + 12) {

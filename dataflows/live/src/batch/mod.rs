@@ -4,6 +4,8 @@
 pub(crate) mod changes;
 pub(crate) mod directory;
 pub(crate) mod moves;
+pub(crate) mod queries;
+pub(crate) mod resume;
 pub(crate) mod router;
 pub(crate) mod session;
 pub(crate) mod stage;

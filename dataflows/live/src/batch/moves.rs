@@ -185,6 +185,9 @@ impl Moves {
                 self.seen.insert(slot);
                 let (own, name) = (context.graph.address(slot), context.graph.names[slot].clone());
                 router.relocations.push(context.directory.owner(&name), (name, home));
+                if let Some(selected) = context.selected {
+                    selected.hand_over(context.graph, slot, home);
+                }
                 let before = |action, other| Step { action, ends: [own, other], position: BEFORE_THE_BATCH };
                 if context.graph.marks[slot].is_declared {
                     leaving.push(before(Action::AddVertex, own));
@@ -210,6 +213,9 @@ impl Moves {
             Step { action: Action::RemoveVertex, ends, position: BEFORE_THE_BATCH }
         }));
         self.moved_vertices += self.seen.slots.len() as u64;
+        if let Some(selected) = context.selected {
+            selected.end_handing_over(context.mesh);
+        }
         router.relocations.send(context.mesh, Stage::Resolve);
         router.updates.send(context.mesh, Stage::Resolve);
     }

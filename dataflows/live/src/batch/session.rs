@@ -1,16 +1,19 @@
 //! One worker's part in a live result: what it does in each stage of a batch, and between batches.
 
 use tidegraph_engine::pregel::{BatchCounts, Totals};
+use tidegraph_engine::rows::{IdEvent, Witness};
 
 use crate::batch::changes::{ChangeSender, Changes, Delivery};
+use crate::batch::directory::Directory;
 use crate::batch::moves::Moves;
+use crate::batch::queries::{Queries, Wanted};
 use crate::batch::router::Router;
 use crate::context::Home;
-use crate::graph::build::{self, Start};
+use crate::graph::build::{self, Start, Surroundings};
 use crate::graph::describe;
 use crate::graph::edit::{self, Delta, Step};
 use crate::prelude::*;
-use crate::selection::Selected;
+use crate::selection::{IdReport, Reporting, Selected};
 
 /// The fewest updates after which the names are divided into ranges again.
 const FEWEST_BETWEEN_SAMPLES: u64 = 4096;
@@ -19,7 +22,7 @@ const FEWEST_BETWEEN_SAMPLES: u64 = 4096;
 pub type Parts<'a, T> = Box<dyn FnMut(&mut Mesh) -> Option<T> + 'a>;
 
 /// Makes a worker's maintainer. Every worker calls it, in step.
-type NewMaintainer<'a> = &'a dyn Fn(&mut Mesh) -> Maintainer;
+pub(super) type NewMaintainer<'a> = &'a dyn Fn(&mut Mesh) -> Maintainer;
 
 /// How often the batches of a live result took each path.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -46,27 +49,16 @@ pub struct Paths {
     pub fetch_rounds: u64,
 }
 
-/// A search for the rows that begin with a vertex, as each worker on its way gets it.
-#[derive(Clone, Serialize, Deserialize)]
-enum Query {
-    /// For the owner of the name.
-    Name(Vertex),
-    /// For the worker that has its rows.
-    Placed(Vertex, Slot),
-    /// For the owner of its component, with that one's tag.
-    Tagged(Vertex, Vertex),
-}
-
 /// One worker's part of a live result.
 ///
 /// A driver asks for [the next stage](Stage::next) on every worker, does the stages that are its own, and passes the
 /// others to [`run`](Self::run). Every worker calls the methods that say so, in step.
 pub struct Session {
-    home: Home,
-    maintainer: Box<dyn Maintain>,
+    pub(super) home: Home,
+    pub(super) maintainer: Box<dyn Maintain>,
     router: Router,
     moves: Moves,
-    queries: Channel<Query>,
+    queries: Queries,
     /// This batch's steps, until they are applied, and what they changed.
     steps: Vec<Step>,
     delta: Delta,
@@ -78,35 +70,52 @@ pub struct Session {
 
 impl Session {
     /// Finds the first result. Every worker calls this with its share of the graph.
-    pub fn start(mesh: &mut Mesh, start: Start, mut rules: Rules, maintainer: NewMaintainer) -> Self {
-        let Maintainer { rows: maintainer, division, hashed_order, selection } = maintainer(mesh);
-        mesh.spin_if_cores_allow(start.shares_memory);
-        rules.directed |= hashed_order.is_some();
-        let (graph, directory) =
-            mesh.task("find homes", |mesh| build::graph(mesh, start, rules, division, hashed_order));
-        let selected = selection.map(|(selection, tags)| Selected::new(mesh, selection, tags));
-        let mut session = Self {
-            home: Home { graph, directory, changes: ChangeSender::new(mesh), selected, rows: Vec::new() },
-            maintainer,
-            router: Router::new(mesh, division, hashed_order),
-            moves: Moves::new(mesh),
-            queries: Channel::new(mesh),
-            steps: Vec::new(),
-            delta: Delta::default(),
-            paths: Paths::default(),
-            before_batch: Totals::default(),
-            updates_until_sample: 0,
-        };
-        mesh.task("first answer", |mesh| session.find_first_result(mesh));
+    pub fn start(mesh: &mut Mesh, start: Start, rules: Rules, maintainer: NewMaintainer) -> Self {
+        let maintainer = maintainer(mesh);
+        Self::of_edges(mesh, start, rules, maintainer)
+    }
+
+    pub(super) fn of_edges(mesh: &mut Mesh, start: Start, rules: Rules, maintainer: Maintainer) -> Self {
+        let (rules, surroundings) = (maintainer.rules(rules), start.surroundings);
+        let (graph, directory) = mesh.task("find homes", |mesh| {
+            build::graph(mesh, start, rules, maintainer.division, maintainer.hashed_order)
+        });
+        let mut session = Self::assemble(mesh, &surroundings, graph, directory, maintainer);
+        mesh.task("first answer", |mesh| session.run_together(mesh, Stage::Solve));
         mesh.phase("updates");
         session.paths = Paths::default();
         session
     }
 
-    fn find_first_result(&mut self, mesh: &mut Mesh) {
+    /// A session whose maintainer has no states yet.
+    pub(super) fn assemble(
+        mesh: &mut Mesh,
+        surroundings: &Surroundings,
+        graph: LiveGraph,
+        directory: Directory,
+        Maintainer { rows: maintainer, division, hashed_order, selection }: Maintainer,
+    ) -> Self {
+        mesh.spin_if_cores_allow(surroundings.shares_memory);
+        let selected = selection.map(|(selection, tags)| Selected::new(mesh, selection, tags));
+        Self {
+            home: Home { graph, directory, changes: ChangeSender::new(mesh), selected, rows: Vec::new() },
+            maintainer,
+            router: Router::new(mesh, division, hashed_order),
+            moves: Moves::new(mesh),
+            queries: Queries::new(mesh),
+            steps: Vec::new(),
+            delta: Delta::default(),
+            paths: Paths::default(),
+            before_batch: Totals::default(),
+            updates_until_sample: 0,
+        }
+    }
+
+    /// Has all workers take a stage, and those that follow from it, while the changed rows are dropped.
+    pub(super) fn run_together(&mut self, mesh: &mut Mesh, first: Stage) {
         if mesh.is_leader() {
             mesh.begin_batch();
-            mesh.schedule_everyone(Stage::Solve);
+            mesh.schedule_everyone(first);
             mesh.schedule_everyone(Stage::Sample);
         }
         // Sampling is the last stage, and all take part in it.
@@ -116,6 +125,56 @@ impl Session {
                 return mesh.end_superstep();
             }
         }
+    }
+
+    /// Has `number` give the components their lasting ids, if they are to have any, and shows those.
+    fn give_ids<T: Default>(
+        &mut self,
+        mesh: &mut Mesh,
+        number: impl FnOnce(&mut Selected, &mut Mesh, &Directory) -> T,
+    ) -> T {
+        let Some(selected) = self.home.selected.as_mut().filter(|selected| selected.has_stable_ids()) else {
+            return T::default();
+        };
+        self.router.refresh(mesh, &mut self.home.directory);
+        let outcome = mesh.uncounted(|mesh| number(selected, mesh, &self.home.directory));
+        self.run_together(mesh, Stage::Name);
+        outcome
+    }
+
+    /// Gives the first result its lasting ids, after this worker's rows of an earlier one if there is one. The leader gets
+    /// the events. Every worker calls this.
+    pub fn number(&mut self, mesh: &mut Mesh, previous: Option<Vec<(Vertex, u64)>>) -> Vec<IdEvent> {
+        let Some(previous) = previous else {
+            self.restore_ids(mesh, Vec::new(), 1);
+            return Vec::new();
+        };
+        self.give_ids(mesh, |selected, mesh, directory| selected.inherit(mesh, directory, previous))
+    }
+
+    /// Gives components the lasting ids of their latest witnesses, each of which comes with its batch. Every worker calls
+    /// this.
+    pub fn restore_ids(&mut self, mesh: &mut Mesh, witnesses: Vec<(Witness, u64)>, next: u64) {
+        self.give_ids(mesh, |selected, mesh, directory| {
+            selected.restore_ids(mesh, directory, witnesses, next)
+        });
+    }
+
+    /// Says what the leader is told of lasting ids from now on. At first it is nothing. Every worker calls this.
+    pub fn report_ids(&mut self, reporting: Reporting) {
+        if let Some(selected) = &mut self.home.selected {
+            selected.reporting = reporting;
+        }
+    }
+
+    /// What became of the lasting ids in a batch. The leader has it once no work is left.
+    pub fn take_id_report(&mut self, mesh: &mut Mesh) -> IdReport {
+        self.home.selected.as_mut().map(|selected| selected.take_report(mesh)).unwrap_or_default()
+    }
+
+    /// The first lasting id that has not been given, if there are any. Only the leader knows.
+    pub fn next_id(&self) -> Option<u64> {
+        self.home.selected.as_ref()?.next_id()
     }
 
     /// Says where the changed rows go from now on. At first they are dropped. Every worker calls this.
@@ -152,11 +211,19 @@ impl Session {
         self.router.push(mesh, &mut self.home.directory, update, position);
     }
 
-    /// Starts a search for the rows that begin with a vertex. They come as rows that are added. Only the leader calls
-    /// this, between batches.
-    pub fn look_up(&mut self, mesh: &mut Mesh, name: Vertex) {
-        self.queries.push(self.home.directory.owner(&name), Query::Name(name));
-        self.queries.send(mesh, Stage::Query);
+    /// Starts a search for something of a vertex, which comes as rows that are added. Only the leader calls this, between
+    /// batches.
+    pub fn look_up(&mut self, mesh: &mut Mesh, wanted: Wanted, name: Vertex) {
+        self.queries.start(&mut self.home.open(mesh), wanted, name);
+    }
+
+    /// Begins a batch that only delivers changes of an earlier one again. Only the leader calls this.
+    pub fn redeliver(&mut self, mesh: &mut Mesh, changes: Vec<RowChange>) {
+        mesh.begin_batch();
+        for (row, sign) in changes {
+            self.home.changes.push(row, sign);
+        }
+        self.home.changes.send(mesh);
     }
 
     /// This worker's share of the changes, in [`Stage::Format`].
@@ -214,11 +281,20 @@ impl Session {
                     selected.sum_up(context.mesh, context.graph);
                 }
             }
-            Stage::Sum | Stage::Rank | Stage::Decide | Stage::Show => {
+            Stage::Sum
+            | Stage::Take
+            | Stage::Number
+            | Stage::Name
+            | Stage::Rank
+            | Stage::Decide
+            | Stage::Show => {
                 let selected = context.selected.as_mut().expect("only a selection has these stages");
                 selected.run(context.mesh, context.graph, context.changes, stage);
             }
-            Stage::Query => self.answer_queries(mesh),
+            Stage::Query => {
+                self.router.refresh(context.mesh, context.directory);
+                self.queries.answer(context, &mut *self.maintainer);
+            }
             Stage::Sample => {
                 let vertices = mesh.uncounted(|mesh| self.home.changes.sample(mesh, &self.home.graph));
                 self.updates_until_sample = (vertices / 2).max(FEWEST_BETWEEN_SAMPLES);
@@ -255,35 +331,6 @@ impl Session {
         self.router.retired.send_quietly(context.mesh);
         self.moves.clear();
         delta.clear();
-    }
-
-    fn answer_queries(&mut self, mesh: &mut Mesh) {
-        let context = &mut self.home.open(mesh);
-        self.router.refresh(context.mesh, context.directory);
-        for query in self.queries.receive(context.mesh) {
-            let rows = match (query, &*context.selected) {
-                (Query::Name(name), selected) => {
-                    let Some(Place { home, slot }) = context.directory.find(&name) else { continue };
-                    let holder =
-                        self.maintainer.holder_of_rows(&name, context.mesh).filter(|_| selected.is_none());
-                    self.queries.push(holder.unwrap_or(home), Query::Placed(name, slot));
-                    continue;
-                }
-                (Query::Placed(name, slot), None) => self.maintainer.rows_of(context, &name, slot),
-                (Query::Placed(name, slot), Some(selected)) => {
-                    let tag = selected.tag_of(slot).clone();
-                    self.queries.push(selected.owner(&tag), Query::Tagged(name, tag));
-                    continue;
-                }
-                (Query::Tagged(name, tag), selected) => {
-                    Vec::from_iter(selected.as_ref().and_then(|selected| selected.row_of(name, &tag)))
-                }
-            };
-            for row in rows {
-                context.changes.push(row, 1);
-            }
-        }
-        self.queries.send(context.mesh, Stage::Query);
     }
 
     fn listing(&self) -> Listing<'_> {
@@ -335,6 +382,11 @@ impl Session {
             let goes_on = std::mem::take(&mut is_first) || mesh.any(slots.len() > 0);
             goes_on.then(|| describe::next_part(&mut self.home.open(mesh), &mut slots))
         })
+    }
+
+    /// The names of this worker's vertices.
+    pub fn names(&self) -> impl Iterator<Item = &Vertex> {
+        self.home.graph.slots().map(|slot| &self.home.graph.names[slot])
     }
 
     /// The vertices and the active edges that the graph has now. Takes one superstep.

@@ -52,13 +52,19 @@ stages! {
     Collect,
     /// The owners of components add up their parts.
     Sum,
+    /// They take the lasting ids that are offered to them.
+    Take,
+    /// The leader gives new ids to the others.
+    Number,
+    /// Their owners take those.
+    Name,
     /// The leader finds the largest component.
     Rank,
     /// The owners of components decide which are shown.
     Decide,
     /// Homes show and hide the members of those.
     Show,
-    /// Workers look up the rows of one vertex.
+    /// Workers look up the rows of one vertex, or the members of its component.
     Query,
     /// The driver's: workers sort and format their range of the changed rows.
     Format,

@@ -54,6 +54,11 @@ impl Addressing {
         Self { ranges, stride, first: own.start, count: own.end - own.start }
     }
 
+    /// The distance between the first addresses of two workers.
+    pub fn stride(&self) -> u32 {
+        self.stride
+    }
+
     /// The slots that this worker can have.
     pub fn most_slots(&self) -> usize {
         self.count as usize

@@ -23,12 +23,62 @@ pub struct Start {
     pub declared: Vec<VertexId>,
     /// The names of this worker's vertices.
     pub names: Vec<Vertex>,
+    /// What it runs in.
+    pub surroundings: Surroundings,
+}
+
+/// What a live result runs in.
+#[derive(Clone, Copy)]
+pub struct Surroundings {
     /// Whether all workers are threads of one process. Storing edges on the others then saves no memory.
     pub shares_memory: bool,
     /// The thresholds, which are the same on every worker.
     pub tuning: Tuning,
     /// Called when much memory has just been freed for good.
     pub release_memory: fn(),
+}
+
+/// The most edges that a home may hold, and the most vertices that the leader keeps to itself.
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    pub room: u64,
+    pub few: u64,
+}
+
+impl Limits {
+    pub fn new(mesh: &Mesh, surroundings: &Surroundings, division: Division) -> Self {
+        let limit = mesh.serial_limit();
+        let by_memory = if surroundings.shares_memory { u64::MAX } else { limit.bytes / BYTES_PER_EDGE };
+        let may_spread = mesh.workers().len() > 1 && division == Division::ByComponent;
+        let room = if may_spread { limit.edges.min(by_memory) } else { u64::MAX };
+        Self { room, few: surroundings.tuning.few_vertices.min(limit.edges) }
+    }
+}
+
+impl LiveGraph {
+    pub fn empty(
+        mesh: &Mesh,
+        surroundings: &Surroundings,
+        limits: Limits,
+        rules: Rules,
+        division: Division,
+    ) -> Self {
+        Self {
+            rules,
+            tuning: surroundings.tuning,
+            division,
+            addressing: Addressing::new(mesh, division),
+            names: Vec::new(),
+            marks: Vec::new(),
+            lists: Lists::new(rules.weights, surroundings.tuning.longest_scan),
+            parallels: Parallels::default(),
+            room: usize::try_from(limits.room.saturating_mul(2)).unwrap_or(usize::MAX),
+            spread_at: None,
+            round_trip: ROUND_TRIPS[usize::from(!surroundings.shares_memory)],
+            vertices: 0,
+            entries: 0,
+        }
+    }
 }
 
 /// A numbering of all vertices in which each home has a range, in the order of its slots.
@@ -66,12 +116,9 @@ pub(crate) fn graph(
     division: Division,
     hashed_order: Option<u64>,
 ) -> (LiveGraph, Directory) {
-    let Start { mut edges, mut declared, mut names, shares_memory, tuning, release_memory } = start;
-    let limit = mesh.serial_limit();
-    let by_memory = if shares_memory { u64::MAX } else { limit.bytes / BYTES_PER_EDGE };
-    let may_spread = mesh.workers().len() > 1 && division == Division::ByComponent;
-    let room = if may_spread { limit.edges.min(by_memory) } else { u64::MAX };
-    let few = tuning.few_vertices.min(limit.edges);
+    let Start { mut edges, mut declared, mut names, surroundings } = start;
+    let Surroundings { tuning, release_memory, .. } = surroundings;
+    let limits @ Limits { room, few } = Limits::new(mesh, &surroundings, division);
 
     if let Some(seed) = hashed_order {
         let priorities: Vec<u32> = names.iter().map(|name| hashed_priority(seed, name)).collect();
@@ -96,7 +143,7 @@ pub(crate) fn graph(
         numbering.place(numbers.as_ref().map_or(layout.id(Slot(at as u32)), |numbers| numbers[at]))
     };
     let slots = numbering.slots_of(mesh.me());
-    let directory = Directory::new(mesh, &names, place_of, slots, division, few);
+    let directory = Directory::new(mesh, &names, |at| Some(place_of(at)), slots, division, few);
     if let Some(numbers) = &numbers {
         rewrite_ends(mesh, &mut edges, numbers, |_, numbers| numbers);
         declared = look_up(mesh, layout, &declared, numbers);
@@ -120,22 +167,10 @@ pub(crate) fn graph(
     let (marks, parallels) = (lines.marks(mesh, declared), lines.parallels(mesh));
     let (lists, is_spread) = lines.into_lists(mesh, room, tuning.longest_scan);
     release_memory();
-    let active = (0..lists.count()).filter(|&list| rules.active_twin(list).is_none());
-    let graph = LiveGraph {
-        entries: active.map(|list| lists.len(list) as u64).sum(),
-        vertices: names.len() as u64,
-        room: usize::try_from(room.saturating_mul(2)).unwrap_or(usize::MAX),
-        spread_at: is_spread.then_some(lists.held),
-        round_trip: ROUND_TRIPS[usize::from(!shares_memory)],
-        rules,
-        tuning,
-        division,
-        addressing,
-        names,
-        marks,
-        lists,
-        parallels,
-    };
+    let (vertices, spread_at) = (names.len() as u64, is_spread.then_some(lists.held));
+    let empty = LiveGraph::empty(mesh, &surroundings, limits, rules, division);
+    let mut graph = LiveGraph { vertices, spread_at, names, marks, lists, parallels, ..empty };
+    graph.count_entries();
     (graph, directory)
 }
 
@@ -189,7 +224,10 @@ impl Lines {
     /// The loops and declarations of this worker's vertices.
     fn marks(&self, mesh: &mut Mesh, declared: Vec<VertexId>) -> Vec<Marks> {
         let mut marks =
-            vec![Marks { is_present: true, ..Marks::default() }; self.numbering.slots_of(mesh.me())];
+            vec![
+                Marks { is_present: true, is_declared: self.rules.keeps_vertices, own_loop: None };
+                self.numbering.slots_of(mesh.me())
+            ];
         let loops = self.edges.ends.iter().enumerate().filter(|(_, [a, b])| a == b).map(|(line, ends)| {
             let Place { home, slot } = self.numbering.place(ends[0]);
             (home, (slot, self.kind(line) == Kind::Active))

@@ -227,6 +227,11 @@ impl Editor<'_, '_> {
             Action::AddVertex => self.marks(a).is_declared = true,
             Action::RemoveVertex => return self.remove_vertex(a),
             action => {
+                if self.context.graph.rules.keeps_vertices && action.adds_edge() {
+                    for slot in step.ends.map(|end| self.context.graph.local(end)).into_iter().flatten() {
+                        self.context.graph.marks[slot].is_declared = true;
+                    }
+                }
                 let was_there = self.change_edge([a, b], action);
                 if self.context.graph.rules.mirrored && a != b {
                     self.change_edge([b, a], action);

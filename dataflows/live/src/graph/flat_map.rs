@@ -12,24 +12,32 @@ use crate::prelude::*;
 /// The key of an empty position. Its own value is kept apart.
 const EMPTY: u64 = u64::MAX;
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct FlatMap<V> {
     entries: Vec<(u64, V)>,
     len: usize,
     of_empty_key: Option<V>,
-    hasher: RandomState,
+    /// Random, so that no input can be made to collide.
+    seed: u64,
     filler: V,
+}
+
+impl<V: Copy + Default> Default for FlatMap<V> {
+    fn default() -> Self {
+        Self::new(0, V::default())
+    }
 }
 
 impl<V: Copy> FlatMap<V> {
     /// A map with room for about so many entries. `filler` is any value.
     pub fn new(expected: usize, filler: V) -> Self {
         let entries = vec![(EMPTY, filler); expected + expected / 2 + 8];
-        Self { entries, len: 0, of_empty_key: None, hasher: RandomState::default(), filler }
+        Self { entries, len: 0, of_empty_key: None, seed: RandomState::default().hash_one(0), filler }
     }
 
     #[inline]
     fn first_probe(&self, key: u64) -> usize {
-        let hash = self.hasher.hash_one(key).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let hash = scramble(self.seed, key);
         ((u128::from(hash) * self.entries.len() as u128) >> 64) as usize
     }
 

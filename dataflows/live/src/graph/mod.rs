@@ -10,6 +10,7 @@ pub(crate) mod parallel;
 pub(crate) mod placement;
 pub(crate) mod remote;
 pub(crate) mod rules;
+pub(crate) mod saved;
 
 use std::ops::Range;
 
@@ -77,6 +78,12 @@ impl LiveGraph {
     /// A bound on the slots.
     pub fn capacity(&self) -> usize {
         self.names.len()
+    }
+
+    /// Counts the entries of active edges afresh.
+    pub fn count_entries(&mut self) {
+        let active = (0..self.lists.count()).filter(|&list| self.rules.active_twin(list).is_none());
+        self.entries = active.map(|list| self.lists.len(list) as u64).sum();
     }
 
     /// The slots of the vertices that are present.

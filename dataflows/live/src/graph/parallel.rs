@@ -120,6 +120,11 @@ impl Parallels {
         Self(mesh.route(several).into_iter().collect())
     }
 
+    /// Adds edges as a snapshot has them.
+    pub fn extend(&mut self, saved: Vec<([u32; 2], Vec<f64>)>) {
+        self.0.extend(saved.into_iter().map(|(ends, weights)| (ends.map(Address), weights)));
+    }
+
     /// The weights of an edge, unless the lists have them.
     #[inline]
     pub fn lines(&self, rules: &Rules, ends: [Address; 2]) -> Option<&[f64]> {

@@ -17,6 +17,8 @@ pub struct Rules {
     pub multigraph: bool,
     /// Whether such a line is told from the others by its weight, even where that matters to nothing else.
     pub has_line_weights: bool,
+    /// Whether a vertex that has had an edge counts as declared.
+    pub keeps_vertices: bool,
 }
 
 /// The direction in which edges are followed. In an undirected graph both are the same.

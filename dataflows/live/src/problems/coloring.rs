@@ -39,7 +39,7 @@ const LOW_COLORS: usize = 4;
 /// The notices whose cache misses overlap.
 const AHEAD: usize = 10;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct State {
     priority: u32,
     color: u32,
@@ -261,6 +261,14 @@ impl VertexRepair for Colors {
                     .replace(self.row_with(context.graph, slot, old), self.row(context.graph, slot));
             }
         }
+    }
+
+    fn save(&self, _: &LiveGraph, states: &mut Vec<u8>) {
+        save(states, &(&self.states, &self.high_counts));
+    }
+
+    fn restore(&mut self, _: &LiveGraph, states: &mut &[u8]) {
+        (self.states, self.high_counts) = restore(states);
     }
 
     fn row(&self, graph: &LiveGraph, slot: Slot) -> Option<Row> {

@@ -30,7 +30,7 @@ pub fn maintainer(mesh: &mut Mesh, mut sources: Vec<Vertex>, algorithm: Algorith
 
 const UNREACHED: u32 = u32::MAX;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct State {
     distance: u32,
     parents: u32,
@@ -297,6 +297,14 @@ impl VertexRepair for Distances {
                 context.changes.replace(row_with(context.graph, slot, old), self.row(context.graph, slot));
             }
         }
+    }
+
+    fn save(&self, _: &LiveGraph, states: &mut Vec<u8>) {
+        save(states, &self.states);
+    }
+
+    fn restore(&mut self, _: &LiveGraph, states: &mut &[u8]) {
+        self.states = restore(states);
     }
 
     fn row(&self, graph: &LiveGraph, slot: Slot) -> Option<Row> {

@@ -25,6 +25,10 @@ impl<T> Journal<T> {
         self.noted.get(slot.0 as usize / 64).is_some_and(|word| word >> (slot.0 % 64) & 1 == 1)
     }
 
+    pub fn entries(&self) -> &[(Slot, T)] {
+        &self.before
+    }
+
     /// Notes what a slot has before a change.
     #[inline]
     pub fn note(&mut self, slot: Slot, before: impl FnOnce() -> T) {

@@ -26,6 +26,11 @@ impl Maintainer {
         Self { rows: Box::new(rows), division, hashed_order: None, selection: None }
     }
 
+    /// The rules of its graph, given those of the problem.
+    pub(crate) fn rules(&self, rules: Rules) -> Rules {
+        Rules { directed: rules.directed || self.hashed_order.is_some(), ..rules }
+    }
+
     /// Shows a selection of the components. Unless that is all of them, the maintainer gives tags in place of rows.
     pub(crate) fn showing(self, selection: Selection, tags: Tags) -> Self {
         Self { selection: (selection != Selection::default()).then_some((selection, tags)), ..self }
@@ -72,6 +77,20 @@ pub(crate) trait Maintain {
 
     /// The rows that begin with a vertex, which has this slot in its home.
     fn rows_of(&mut self, context: &mut Context, name: &Vertex, slot: Slot) -> Vec<Row>;
+
+    /// Starts a search for the members of a vertex's component, if its rows are labels.
+    fn members_of(&mut self, _: &mut Context, _name: &Vertex, _: Slot, _: &mut Members) {}
+
+    /// Goes on with a search that another worker has begun.
+    fn follow(&mut self, _: &LiveGraph, _: Lead, _: &mut Members) {}
+
+    /// Appends all that it keeps between batches to a snapshot's states, or tells that it cannot.
+    fn save(&self, _: &LiveGraph, _states: &mut Vec<u8>) -> bool {
+        false
+    }
+
+    /// Takes that back, in place of a first [`solve`](Self::solve).
+    fn restore(&mut self, _: &LiveGraph, _states: &mut &[u8]) {}
 
     /// The messages that its repairs have sent to other workers.
     fn messages_sent(&self) -> u64 {

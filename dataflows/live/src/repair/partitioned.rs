@@ -40,6 +40,14 @@ pub(crate) trait VertexRepair: Sized + 'static {
     /// The row that begins with a vertex, if it has one.
     fn row(&self, graph: &LiveGraph, slot: Slot) -> Option<Row>;
 
+    /// If the rows are labels: finds this home's members of a component, and has other homes find theirs.
+    fn follow(&self, _: &LiveGraph, _: Lead, _: &mut Members) {}
+
+    /// Appends all that it keeps between batches to a snapshot's states.
+    fn save(&self, graph: &LiveGraph, states: &mut Vec<u8>);
+
+    fn restore(&mut self, graph: &LiveGraph, states: &mut &[u8]);
+
     fn into_maintainer(self, mesh: &mut Mesh) -> Maintainer {
         let rows =
             Partitioned { problem: self, channel: Channel::new(mesh), budget: Budget::default(), sent: 0 };
@@ -214,6 +222,30 @@ impl<P: VertexRepair> Maintain for Partitioned<P> {
 
     fn rows_of(&mut self, context: &mut Context, _: &Vertex, slot: Slot) -> Vec<Row> {
         Vec::from_iter(self.problem.row(context.graph, slot))
+    }
+
+    fn members_of(&mut self, context: &mut Context, _: &Vertex, slot: Slot, members: &mut Members) {
+        self.follow(
+            context.graph,
+            Lead::Parent { vertex: context.graph.address(slot), child: Address::NONE },
+            members,
+        );
+    }
+
+    fn follow(&mut self, graph: &LiveGraph, lead: Lead, members: &mut Members) {
+        self.problem.follow(graph, lead, members);
+    }
+
+    fn save(&self, graph: &LiveGraph, states: &mut Vec<u8>) -> bool {
+        save(states, &self.budget.supersteps_afresh);
+        self.problem.save(graph, states);
+        true
+    }
+
+    fn restore(&mut self, graph: &LiveGraph, states: &mut &[u8]) {
+        self.budget.supersteps_afresh = restore(states);
+        self.problem.restore(graph, states);
+        self.problem.grow(graph.capacity());
     }
 
     fn messages_sent(&self) -> u64 {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::prelude::*;
 
 /// A filter on one worker's rows. It knows the edges with two active lines among those that the worker would have.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct SingleBridges {
     bridges: BTreeSet<Row>,
     doubled: BTreeSet<Row>,

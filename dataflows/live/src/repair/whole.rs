@@ -49,6 +49,16 @@ pub(crate) trait Repair: Sized + 'static {
     /// The rows that begin with one vertex.
     fn rows_of(&self, context: &mut Context, slot: Slot) -> Vec<Row<Slot>>;
 
+    /// If the rows are labels: the vertices of one vertex's component.
+    fn members_of(&mut self, _: &mut Context, _: Slot) -> Vec<Slot> {
+        Vec::new()
+    }
+
+    /// Appends all that it keeps between batches to a snapshot's states.
+    fn save(&self, states: &mut Vec<u8>);
+
+    fn restore(&mut self, states: &mut &[u8]);
+
     fn into_maintainer(self, filter: Option<SingleBridges>) -> Maintainer {
         let rows = Repairing {
             problem: self,
@@ -255,12 +265,12 @@ impl<R: Repair> Maintain for Repairing<R> {
         }
         if let Some(selected) = selected {
             for (row, _) in rows.iter().filter(|change| change.1 < 0) {
-                selected.assign(graph, *row.first(), None);
+                selected.assign(*row.first(), None);
             }
             for (row, sign) in rows.iter() {
                 if let (&Row::Counted(slot, number), 1..) = (row, sign) {
                     let tag = numbered_tag(mesh.workers().len(), mesh.me(), number.into());
-                    selected.assign(graph, slot, Some(&tag));
+                    selected.assign(slot, Some(tag));
                 }
             }
         } else if let Some(filter) = &mut self.filter {
@@ -296,6 +306,23 @@ impl<R: Repair> Maintain for Repairing<R> {
         let rows = self.problem.rows_of(context, slot);
         let rows = rows.iter().map(|row| named(context.graph, row));
         rows.filter(|row| SingleBridges::passes(&self.filter, row)).collect()
+    }
+
+    fn members_of(&mut self, context: &mut Context, _: &Vertex, slot: Slot, members: &mut Members) {
+        let slots = self.problem.members_of(context, slot);
+        members.found.extend(slots.into_iter().map(|slot| context.graph.names[slot].clone()));
+    }
+
+    fn save(&self, _: &LiveGraph, states: &mut Vec<u8>) -> bool {
+        save(states, &self.filter);
+        self.problem.save(states);
+        true
+    }
+
+    fn restore(&mut self, graph: &LiveGraph, states: &mut &[u8]) {
+        (self.filter, self.role, self.is_started) = (restore(states), Role::Help, true);
+        self.problem.restore(states);
+        self.problem.grow(graph.capacity());
     }
 }
 

@@ -43,6 +43,27 @@ impl Chosen {
     }
 }
 
+/// The headings of a table's edges, by which its tables of changes are read. A state stores them as JSON.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct EdgeHeadings {
+    pub(crate) ends: [Vec<String>; 2],
+    pub(crate) weight: Option<String>,
+}
+
+impl EdgeHeadings {
+    pub(super) fn of(header: &[String], chosen: &Chosen, hints: &Hints) -> Option<Self> {
+        let names =
+            |parts: &[usize]| parts.iter().map(|&column| header.get(column).cloned()).collect::<Option<_>>();
+        let weight = chosen.weight.or_else(|| hints.weight.as_ref()?.find(header).ok());
+        let weight = weight.and_then(|column| header.get(column).cloned());
+        Some(Self { ends: [names(&chosen.ends[0])?, names(&chosen.ends[1])?], weight })
+    }
+
+    pub(crate) fn contains(&self, heading: &str) -> bool {
+        self.ends.iter().flatten().chain(&self.weight).any(|own| own == heading)
+    }
+}
+
 /// The start of a table. Cells that have types are spelled as a file of text would have them.
 #[derive(Clone, Copy)]
 pub(crate) struct Table<'a> {

@@ -59,7 +59,7 @@ pub(crate) fn missing_end(row: &str) -> Error {
 }
 
 impl<'a> Datum<'a> {
-    pub(super) fn float(self) -> Option<f64> {
+    pub(crate) fn float(self) -> Option<f64> {
         match self {
             Self::Float(value) => Some(value),
             Self::Single(value) | Self::Half(value) => Some(value.into()),

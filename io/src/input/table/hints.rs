@@ -135,18 +135,40 @@ impl Hints {
 }
 
 impl Column {
-    pub(super) fn named(name: &str) -> Self {
+    pub(crate) fn named(name: &str) -> Self {
         Self(name.to_owned())
     }
 
-    pub(super) fn position(&self) -> Option<usize> {
+    pub(crate) fn position(&self) -> Option<usize> {
         self.0.parse().ok()
     }
 
-    pub(in crate::input) fn find_name(&self, header: &[String]) -> Option<usize> {
+    pub(crate) fn find_name(&self, header: &[String]) -> Option<usize> {
         let loosely = |name: &str| name.trim().trim_start_matches('#').to_lowercase();
         let exact = header.iter().position(|heading| *heading == self.0);
         exact.or_else(|| header.iter().position(|heading| loosely(heading) == loosely(&self.0)))
+    }
+
+    /// The same column inside a struct.
+    pub(crate) fn within(&self, parent: &str) -> Self {
+        Self(format!("{parent}.{}", self.0))
+    }
+
+    pub(crate) fn has_only_positions(&self) -> bool {
+        self.parts().all(|part| part.position().is_some())
+    }
+
+    /// Whether a header has it, or all its parts, by name.
+    pub(crate) fn is_named_in(&self, header: &[String]) -> bool {
+        let is_named = |column: &Self| column.position().is_none() && column.find_name(header).is_some();
+        is_named(self) || self.parts().all(|part| is_named(&part))
+    }
+
+    /// As [`find`](Self::find), where a position must be one of the header's too.
+    pub(crate) fn find_within(&self, header: &[String]) -> Result<usize> {
+        let mend = || format!("pick from {}", excerpt(&header.join(", ")));
+        let column = Some(self.find(header)?).filter(|&column| column < header.len());
+        column.ok_or_else(|| Error::input(format!("it has no column {}", self.0)).mend(mend()))
     }
 
     fn parts(&self) -> impl Iterator<Item = Self> {

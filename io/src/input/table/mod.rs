@@ -6,15 +6,16 @@
 mod columns;
 mod datum;
 mod ends;
-pub(super) mod headings;
+pub(crate) mod headings;
 mod hints;
 mod ids;
 mod notes;
 mod schema;
 pub mod sides;
-pub(super) mod typed;
+pub(crate) mod typed;
 mod vertices;
 
+pub use columns::EdgeHeadings;
 pub(crate) use columns::{Chosen, Table};
 pub use datum::Datum;
 pub(crate) use datum::{Cells, WeightRules, missing_end};
@@ -22,7 +23,8 @@ pub use hints::{Column, Hints, MarkedRows};
 pub use ids::{Convention, IdRules, Ids, Missing};
 pub(crate) use ids::{is_missing_mark, whole_number};
 pub use notes::Remarks;
-pub(super) use schema::{RowReader, Schema};
+pub(super) use schema::RowReader;
+pub(crate) use schema::Schema;
 pub use typed::{EdgeTable, InMemory};
 
 /// What a table's rows are.

@@ -2,15 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cells, Chosen, Datum, Hints, IdRules, Ids, Remarks, Role, Table, WeightRules};
+use super::{Cells, Chosen, Datum, EdgeHeadings, Hints, IdRules, Ids, Remarks, Role, Table, WeightRules};
 use crate::input::{Collector, DateOrder, Side};
 use crate::{Error, Phrase, Result};
 
 /// All that decides what a table's rows mean.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(in crate::input) struct Schema {
+pub(crate) struct Schema {
     pub role: Role,
     pub chosen: Chosen,
+    /// If it has a header.
+    pub headings: Option<EdgeHeadings>,
     pub ids: IdRules,
     pub weights: WeightRules,
     /// Whether a row may end before its weight, and then weighs 1.
@@ -41,6 +43,7 @@ impl Schema {
         let shown_order = || table.values(chosen.time?).find_map(DateOrder::shown_by);
         let schema = Self {
             role,
+            headings: EdgeHeadings::of(table.header, &chosen, hints),
             ids,
             weights: WeightRules::new(hints),
             weight_is_optional: false,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Cells, Chosen, Datum, Hints, Role, RowReader, Schema, Table};
 use crate::input::Parser;
+use crate::input::rowwise::{RowTaker, Style};
 use crate::input::text::Row;
 use crate::{Error, Mesh, Phrase, Place, Result, excerpt, phrase};
 
@@ -26,6 +27,50 @@ impl AsDatum for Datum<'_> {
     }
 }
 
+/// Puts values in a column of the first rows, as a file of text would have them.
+fn spell(rows: &mut Vec<Row>, column: usize, values: &[impl AsDatum]) {
+    rows.resize(rows.len().max(values.len()), Row::default());
+    for (row, value) in rows.iter_mut().zip(values) {
+        row.cells.resize(row.cells.len().max(column + 1), "".into());
+        row.cells[column] = value.datum().spelled().into();
+    }
+}
+
+/// The first rows of a table with so many columns. `sample` gives a column's first values.
+pub(in crate::input) fn first_rows<V: AsDatum>(
+    columns: usize,
+    sample: impl Fn(usize) -> Vec<V>,
+) -> Vec<Row<'static>> {
+    let mut rows = Vec::new();
+    for column in 0..columns.min(8 * SAMPLED_COLUMNS) {
+        spell(&mut rows, column, &sample(column));
+    }
+    rows
+}
+
+/// Gives a taker all rows of a table in memory, which has this name in messages.
+pub(crate) fn give_all(table: &dyn EdgeTable, name: &str, taker: &mut impl RowTaker) -> Result<()> {
+    let read = |column: usize, rows: Range<usize>| {
+        let mut cells = Vec::new();
+        table.read(column, rows.clone(), &mut cells);
+        assert_eq!(cells.len(), rows.len(), "an EdgeTable must give a cell for each row");
+        cells
+    };
+    let header = table.headings();
+    let rows = first_rows(header.len(), |column| read(column, 0..table.rows().min(SAMPLED_ROWS)));
+    let wanted = taker.begin(Table { header: &header, rows: &rows }, Style::Typed);
+    let wanted = wanted.map_err(|error| error.in_file(name))?;
+    let mut columns = vec![Vec::new(); header.len()];
+    for start in (0..table.rows()).step_by(BLOCK) {
+        let rows = start..table.rows().min(start + BLOCK);
+        for &column in wanted.iter().filter(|&&column| column < header.len()) {
+            columns[column] = read(column, rows.clone());
+        }
+        Block { name, index: 0, first: start as u64, columns: &columns }.give(rows.len(), taker)?;
+    }
+    Ok(())
+}
+
 /// The schema of a table whose columns are `chosen` already, or not yet. `sample` gives a column's first values.
 pub fn schema<V: AsDatum>(
     header: &[String],
@@ -33,14 +78,7 @@ pub fn schema<V: AsDatum>(
     (role, chosen): (Role, Option<Chosen>),
     hints: &Hints,
 ) -> Result<(Schema, Vec<Phrase>)> {
-    let look_at = |column: usize, rows: &mut Vec<Row>| {
-        let values = sample(column);
-        rows.resize(rows.len().max(values.len()), Row::default());
-        for (row, value) in rows.iter_mut().zip(values) {
-            row.cells.resize(row.cells.len().max(column + 1), "".into());
-            row.cells[column] = value.datum().spelled().into();
-        }
-    };
+    let look_at = |column: usize, rows: &mut Vec<Row>| spell(rows, column, &sample(column));
     let mut rows = Vec::new();
     let seen = if chosen.is_some() { 0 } else { header.len().min(SAMPLED_COLUMNS) };
     let may_say_direction =
@@ -74,12 +112,23 @@ struct RowOf<'a, V>(&'a [Vec<V>], usize);
 impl<V: AsDatum> Cells for RowOf<'_, V> {
     #[inline]
     fn get(&self, column: usize) -> Option<Datum<'_>> {
-        Some(self.0[column][self.1].datum())
+        Some(self.0.get(column)?.get(self.1)?.datum())
     }
 }
 
 impl<V: AsDatum> Block<'_, V> {
-    pub fn read(&self, schema: &Schema, parser: &mut Parser) -> Result<()> {
+    /// Gives a taker its rows, of which it has so many.
+    #[inline]
+    pub(in crate::input) fn give(&self, rows: usize, taker: &mut impl RowTaker) -> Result<()> {
+        for (at, row) in (0..rows).zip(self.first + 1..) {
+            taker
+                .take(&RowOf(self.columns, at), row)
+                .map_err(|error| error.at(Place::row(self.name, row)))?;
+        }
+        Ok(())
+    }
+
+    pub(in crate::input) fn read(&self, schema: &Schema, parser: &mut Parser) -> Result<()> {
         let skips_bad_rows = parser.input.skip_bad_lines;
         let (collector, tally) = parser.collector_and_tally(self.index);
         let [sources, targets] = schema.chosen.firsts().map(|column| &self.columns[column]);

@@ -186,7 +186,7 @@ impl<'a> Row<'a> {
     }
 
     /// Puts further cells after so many of its own.
-    pub(super) fn extend(&mut self, own: usize, further: &[String]) {
+    pub(in crate::input) fn extend(&mut self, own: usize, further: &[String]) {
         self.cells.resize(own, Cow::Borrowed(""));
         self.cells.extend(further.iter().cloned().map(Cow::Owned));
     }

@@ -20,6 +20,7 @@ pub(super) use dialect::Dialect;
 pub use number::DecimalMark;
 pub(super) use number::{infinity, is_number, weight};
 pub(super) use sample::Sample;
+pub(crate) use sniff::guess_decimal_mark;
 pub(super) use sniff::sniff;
 
 use crate::Error;

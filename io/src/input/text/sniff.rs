@@ -301,7 +301,7 @@ fn guess_date_order(text: &str, body: usize, syntax: &Syntax, column: usize) -> 
     sample.rows.iter().find_map(|row| DateOrder::shown_by(row.cell(column)?))
 }
 
-fn guess_decimal_mark(rows: &[Row], column: usize, delimiter: Delimiter) -> Option<DecimalMark> {
+pub(crate) fn guess_decimal_mark(rows: &[Row], column: usize, delimiter: Delimiter) -> Option<DecimalMark> {
     let mut weights = rows.iter().filter_map(|row| row.cell(column));
     // Spreadsheets separate by semicolons just where the comma is the decimal mark.
     let by_custom = delimiter == Delimiter::SEMICOLON && weights.clone().any(|weight| weight.contains(','));

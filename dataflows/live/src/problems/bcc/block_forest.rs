@@ -10,7 +10,7 @@ pub(super) type BlockId = u32;
 
 pub(super) const NO_BLOCK: BlockId = LocalBlocks::ROOT;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct Node {
     /// The block that it is a member of.
     block: BlockId,
@@ -23,7 +23,7 @@ struct Node {
 
 const ALONE: Node = Node { block: NO_BLOCK, next: NO_SLOT, previous: NO_SLOT, shown_in: 0 };
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Block {
     pub head: Slot,
     /// Its two smallest vertices. It is kept only where the rows have it.
@@ -53,6 +53,14 @@ impl BlockForest {
 
     pub fn grow(&mut self, slots: usize) {
         grow_to(&mut self.nodes, slots, ALONE);
+    }
+
+    pub fn save(&self, states: &mut Vec<u8>) {
+        save(states, &(&self.nodes, &self.blocks, &self.free));
+    }
+
+    pub fn restore(&mut self, states: &mut &[u8]) {
+        (self.nodes, self.blocks, self.free) = restore(states);
     }
 
     /// Replaces all blocks, and records no rows.
@@ -367,14 +375,9 @@ mod tests {
         Mesh::alone(|mesh| {
             let (edges, names) =
                 (EdgeList::new(mesh.layout(16), Vec::new()), (0..16).rev().map(Into::into).collect());
-            let start = Start {
-                edges,
-                declared: Vec::new(),
-                names,
-                shares_memory: true,
-                tuning: Tuning::default(),
-                release_memory: || (),
-            };
+            let surroundings =
+                build::Surroundings { shares_memory: true, tuning: Tuning::default(), release_memory: || () };
+            let start = Start { edges, declared: Vec::new(), names, surroundings };
             let (graph, directory) = build::graph(mesh, start, Rules::default(), Division::ByComponent, None);
             let changes = ChangeSender::new(mesh);
             let mut home = Home { graph, directory, changes, selected: None, rows: Vec::new() };

@@ -106,6 +106,14 @@ impl Repair for LiveBlocks {
         self.forest.rows(graph, rows);
     }
 
+    fn save(&self, states: &mut Vec<u8>) {
+        self.forest.save(states);
+    }
+
+    fn restore(&mut self, states: &mut &[u8]) {
+        self.forest.restore(states);
+    }
+
     fn rows_of(&self, context: &mut Context, slot: Slot) -> Vec<Row<Slot>> {
         let neighbors: Vec<Slot> = context.neighbors(slot, Forward).collect();
         self.forest.rows_of(context.graph, slot, &neighbors)

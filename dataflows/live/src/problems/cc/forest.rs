@@ -205,6 +205,67 @@ impl Forest {
         self.seeds.push(slot);
     }
 
+    /// Walks the tree from a vertex, away from where the walk came from. Each edge of the tree is passed once, so no vertex
+    /// needs a mark.
+    pub fn walk(&self, graph: &LiveGraph, lead: Lead, found: &mut Members) {
+        let mut leads = vec![lead];
+        while let Some(lead) = leads.pop() {
+            let (vertex, from) = match lead {
+                Lead::Child { vertex, parent } => (vertex, parent),
+                Lead::Parent { vertex, child } => (vertex, child),
+                Lead::Tag(_) => continue,
+            };
+            let Some(slot) = graph.local(vertex) else {
+                found.ask(graph.addressing.place(vertex).home, lead);
+                continue;
+            };
+            let parent = self.members[slot].parent;
+            if matches!(lead, Lead::Child { .. }) && parent != from {
+                continue;
+            }
+            found.found.push(graph.names[slot].clone());
+            for other in graph.neighbors(slot, Forward).filter(|&other| other != from) {
+                leads.push(match other == parent {
+                    true => Lead::Parent { vertex: other, child: vertex },
+                    false => Lead::Child { vertex: other, parent: vertex },
+                });
+            }
+        }
+    }
+
+    /// Texts are saved once, so that the members of a component share theirs again.
+    pub fn save(&self, states: &mut Vec<u8>) {
+        let (mut texts, mut numbers) = (Vec::new(), HashMap::default());
+        let mut saved = |Member { label, level, parent, is_present, .. }: &Member| {
+            let text = || {
+                *numbers.entry(label.clone()).or_insert_with(|| {
+                    texts.push(label.clone());
+                    texts.len() as u64 - 1
+                })
+            };
+            (
+                label.as_integer().unwrap_or_else(text),
+                label.as_integer().is_none(),
+                *level,
+                *parent,
+                *is_present,
+            )
+        };
+        save(states, &Vec::from_iter(self.members.iter().map(&mut saved)));
+        save(states, &(texts, self.made_tags));
+    }
+
+    pub fn restore(&mut self, states: &mut &[u8]) {
+        let saved: Vec<(u64, bool, u64, Address, bool)> = restore(states);
+        let texts: Vec<Vertex>;
+        (texts, self.made_tags) = restore(states);
+        self.members.reserve_exact(saved.len() + saved.len() / 4 + 16);
+        for (label, is_text, level, parent, is_present) in saved {
+            let label = if is_text { texts[label as usize].clone() } else { label.into() };
+            self.members.push(Member { label, level, parent, is_present, is_waiting: false });
+        }
+    }
+
     /// Takes all vertices out of their trees.
     pub fn clear(&mut self, turn: &Superstep<Components>) {
         self.begin_batch(turn);

@@ -102,7 +102,7 @@ impl Components {
         if self.forest.sizes.contains_key(tag) {
             return;
         }
-        let owner = selected.owner(tag);
+        let owner = selected.owners.of(tag);
         if owner != turn.mesh.me() {
             turn.send_to_worker(owner, Message::AskSize(tag.clone(), turn.mesh.me()));
         }
@@ -239,13 +239,25 @@ impl VertexRepair for Components {
                 continue;
             }
             match context.selected {
-                Some(selected) => selected.assign(graph, slot, new),
+                Some(selected) => selected.assign(slot, new.cloned()),
                 None => {
                     let old = old.map(|label| Row::Pair([graph.names[slot].clone(), label]));
                     context.changes.replace(old, self.row(graph, slot));
                 }
             }
         }
+    }
+
+    fn follow(&self, graph: &LiveGraph, lead: Lead, members: &mut Members) {
+        self.forest.walk(graph, lead, members);
+    }
+
+    fn save(&self, _: &LiveGraph, states: &mut Vec<u8>) {
+        self.forest.save(states);
+    }
+
+    fn restore(&mut self, _: &LiveGraph, states: &mut &[u8]) {
+        self.forest.restore(states);
     }
 
     fn row(&self, graph: &LiveGraph, slot: Slot) -> Option<Row> {

@@ -332,6 +332,30 @@ impl VertexRepair for Mates {
         }
     }
 
+    /// A mate's name is saved only if it is on another home.
+    fn save(&self, graph: &LiveGraph, states: &mut Vec<u8>) {
+        save(states, &Vec::from_iter(self.choices.iter().map(|choice| (choice.other, choice.weight))));
+        let is_elsewhere =
+            |choice: &&Choice| choice.other != Address::NONE && graph.local(choice.other).is_none();
+        save(states, &Vec::from_iter(self.choices.iter().filter(is_elsewhere).map(|choice| &choice.name)));
+    }
+
+    fn restore(&mut self, graph: &LiveGraph, states: &mut &[u8]) {
+        let edges: Vec<(Address, f64)> = restore(states);
+        let mut names = restore::<Vec<Vertex>>(states).into_iter();
+        self.choices.reserve_exact(edges.len() + edges.len() / 4 + 16);
+        for (at, &(other, weight)) in edges.iter().enumerate() {
+            if let Some(later) = edges.get(at + 12).and_then(|later| graph.local(later.0)) {
+                prefetch(&graph.names, later.0 as usize);
+            }
+            self.choices.push(match graph.local(other) {
+                Some(mate) => Choice::of(graph, mate, weight),
+                None if other == Address::NONE => Choice::single(),
+                None => Choice { other, weight, name: names.next().expect("it was saved") },
+            });
+        }
+    }
+
     fn row(&self, graph: &LiveGraph, slot: Slot) -> Option<Row> {
         row_with(graph, slot, &self.choices[slot])
     }

@@ -3,12 +3,13 @@
 //! Sleator and Tarjan, "A Data Structure for Dynamic Trees", with splay trees. Each edge is a node between those of
 //! its ends, so that turning a path round moves no weight.
 
+use crate::graph::flat_map::FlatMap;
 use crate::prelude::*;
 
 const NONE: u32 = u32::MAX;
 
 /// An edge, with its ends in vertex order and a weight by which the lightest is the best.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Edge {
     pub ends: [Slot; 2],
     pub cost: f64,
@@ -24,7 +25,7 @@ impl Edge {
 
 /// A node of a splay tree, which holds one path in order from its top. The vertex in slot s is node 2s, and edge k is
 /// node 2k + 1.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct Node {
     /// Its parent in the splay tree, or for that tree's root the path parent.
     parent: u32,
@@ -38,20 +39,20 @@ struct Node {
 const ALONE: Node = Node { parent: NONE, children: [NONE; 2], heaviest: NONE, is_reversed: false };
 const UNUSED: Edge = Edge { ends: [NO_SLOT; 2], cost: 0.0 };
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct LinkCutForest {
     nodes: Vec<Node>,
     edges: Vec<Edge>,
     free: Vec<u32>,
     /// From an edge's ends, in order of slots, to its number.
-    numbers: HashMap<[Slot; 2], u32>,
+    numbers: FlatMap<u32>,
     stack: Vec<u32>,
     /// The rotations that the caller has not paid for yet.
     pub work: usize,
 }
 
-fn key([a, b]: [Slot; 2]) -> [Slot; 2] {
-    [a.min(b), a.max(b)]
+fn key([a, b]: [Slot; 2]) -> u64 {
+    u64::from(a.min(b).0) << 32 | u64::from(a.max(b).0)
 }
 
 impl LinkCutForest {
@@ -65,8 +66,7 @@ impl LinkCutForest {
         self.nodes.fill(ALONE);
         self.edges.clear();
         self.free.clear();
-        self.numbers.clear();
-        self.numbers.reserve(count);
+        self.numbers = FlatMap::new(count, 0);
         for (child, edge) in children {
             self.hang(child, edge);
         }
@@ -78,7 +78,7 @@ impl LinkCutForest {
 
     #[inline]
     pub fn find(&self, ends: [Slot; 2]) -> Option<&Edge> {
-        self.numbers.get(&key(ends)).map(|&number| &self.edges[number as usize])
+        self.numbers.get(key(ends)).map(|number| &self.edges[number as usize])
     }
 
     /// Hangs a root, which is the root of its splay tree too, under the edge's other end.
@@ -88,7 +88,7 @@ impl LinkCutForest {
             Some(place) => *place = edge,
             None => self.edges.push(edge),
         }
-        self.numbers.insert(key(edge.ends), number);
+        self.numbers.update(key(edge.ends), |_| Some(number));
         let parent = edge.ends[usize::from(edge.ends[0] == child)];
         self.nodes[2 * number as usize + 1] = Node { parent: 2 * parent.0, heaviest: number, ..ALONE };
         self.nodes[2 * child.0 as usize].parent = 2 * number + 1;
@@ -103,7 +103,8 @@ impl LinkCutForest {
 
     /// Removes an edge, if the forest has it.
     pub fn cut(&mut self, names: &[Vertex], ends: [Slot; 2]) -> Option<Edge> {
-        let number = self.numbers.remove(&key(ends))?;
+        let number = self.numbers.get(key(ends))?;
+        self.numbers.update(key(ends), |_| None);
         let node = 2 * number + 1;
         // With the edge at the end of the path from the root, all of that path is to its left, and its lower end
         // hangs from it as the top of another path.
@@ -263,7 +264,7 @@ mod tests {
             let found = forest.heaviest_between(&names, ends).map(|edge| edge.ends);
             let Some(path) = path(&model, ends, NO_SLOT) else {
                 assert!(found.is_none() && forest.cut(&names, ends).is_none());
-                model.push(Edge { ends: key(ends), cost: random.u8(..4).into() });
+                model.push(Edge { ends: [a.min(b), a.max(b)], cost: random.u8(..4).into() });
                 forest.link(&names, a, model[model.len() - 1]);
                 continue;
             };

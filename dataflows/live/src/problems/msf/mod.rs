@@ -33,7 +33,7 @@ const TEST_WORK: usize = 16;
 
 /// Groups of vertices, each connected in the forest, such that every cycle lies inside one. A group is split only
 /// when it falls apart, so it may hold bridges too.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 struct CycleGroups {
     /// Each slot's item in `sets`.
     items: Vec<u32>,
@@ -192,6 +192,14 @@ impl Repair for Forest {
             Some(edges) => rows.extend(edges.iter().map(|edge| self.row(edge))),
             None => rows.extend(self.forest.edges().map(|edge| self.row(edge))),
         }
+    }
+
+    fn save(&self, states: &mut Vec<u8>) {
+        save(states, &(&self.unbuilt, &self.forest, &self.cycle_groups, &self.spare));
+    }
+
+    fn restore(&mut self, states: &mut &[u8]) {
+        (self.unbuilt, self.forest, self.cycle_groups, self.spare) = restore(states);
     }
 
     fn rows_of(&self, context: &mut Context, slot: Slot) -> Vec<Row<Slot>> {

@@ -32,7 +32,7 @@ const DIRECTIONS: [Direction; 2] = [Forward, Backward];
 /// The number of no component.
 const NONE: u32 = u32::MAX;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct Component {
     /// Every edge between components leads to a higher order.
     order: u64,
@@ -41,7 +41,7 @@ struct Component {
     least: Slot,
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 struct Components {
     /// Whether a row has the number of a vertex's component, and not its label.
     shows_numbers: bool,
@@ -211,6 +211,28 @@ impl Repair for Labels {
 
     fn rows(&self, graph: &LiveGraph, rows: &mut Vec<Row<Slot>>) {
         rows.extend((0..graph.capacity() as u32).filter_map(|slot| self.components.row(Slot(slot))));
+    }
+
+    /// The search ends once it has as many as the component has.
+    fn members_of(&mut self, context: &mut Context, slot: Slot) -> Vec<Slot> {
+        let (components, number) = (&self.components, self.components.of[slot]);
+        let search = &mut self.searches[0];
+        search.start(context, slot);
+        let visit = |edge: ScannedEdge| {
+            if components.of[edge.to] == number { Control::Follow(edge.from) } else { Control::Skip }
+        };
+        while search.found.slots.len() < components.all[number as usize].size as usize
+            && matches!(search.turn(context, Forward, visit), Ok(Turn::Taken))
+        {}
+        search.found.slots.clone()
+    }
+
+    fn save(&self, states: &mut Vec<u8>) {
+        save(states, &self.components);
+    }
+
+    fn restore(&mut self, states: &mut &[u8]) {
+        self.components = restore(states);
     }
 
     fn rows_of(&self, _: &mut Context, slot: Slot) -> Vec<Row<Slot>> {

@@ -1,15 +1,20 @@
 //! Reads the edges of a Parquet file. Its columns are chosen as in an edge list with a header.
 
 mod footer;
+mod rows;
 mod values;
 
 use std::fs::File;
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use parquet::basic::Type;
+use parquet::column::reader::ColumnReader;
 use parquet::errors::{ParquetError, Result as Parsed};
 use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::schema::types::ColumnDescPtr;
 
+pub(crate) use self::rows::ParquetRows;
 use self::values::{Value, next_values};
 use crate::input::parts::Model;
 use crate::input::table::typed::{self, AsDatum, Block, SAMPLED_ROWS};
@@ -41,6 +46,23 @@ struct Parquet {
     origins: Vec<Origin>,
     /// The user's, with positions that count in `header`.
     hints: Hints,
+}
+
+/// Reads one column of one row group.
+struct Cursor {
+    column: usize,
+    /// If the file has its values.
+    stored: Option<(ColumnReader, ColumnDescPtr)>,
+}
+
+/// The parquet crate panics on some damaged files.
+fn guarded<T>(name: &str, read: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|panic| {
+        if panic.is::<tidegraph_engine::pregel::CalledOff>() {
+            std::panic::resume_unwind(panic);
+        }
+        Err(damaged("its pages are malformed").in_file(name))
+    })
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
@@ -133,30 +155,50 @@ impl Parquet {
         matches!(self.origins[column], Origin::Stored(index) if is_text(index))
     }
 
-    /// Reads a column of a row group. It is told which of the file's rows come next.
-    fn column(&self, group: usize, column: usize) -> Parsed<impl FnMut(u64, usize) -> Parsed<Vec<Value>>> {
+    fn column(&self, group: usize, column: usize) -> Parsed<Cursor> {
         let group = self.reader.get_row_group(group)?;
-        let origin = &self.origins[column];
-        let mut stored = match *origin {
+        let stored = match self.origins[column] {
             Origin::Stored(index) => {
                 Some((group.get_column_reader(index)?, group.metadata().schema_descr().column(index)))
             }
             _ => None,
         };
-        Ok(move |first: u64, rows: usize| {
-            let values = match (origin, &mut stored) {
-                (_, Some((reader, descriptor))) => next_values(reader, descriptor, rows)?,
-                (Origin::Range { start, step }, _) => {
-                    (i128::from(first)..).take(rows).map(|row| Value::Integer(start + step * row)).collect()
-                }
-                (Origin::Constant(value), _) => vec![value.clone(); rows],
-                (Origin::Stored(_), None) => unreachable!("it has a reader"),
-            };
-            if values.len() != rows {
-                return Err(ParquetError::General("a column has too few rows".to_owned()));
+        Ok(Cursor { column, stored })
+    }
+
+    /// A cursor's next values, which are those of these rows of the file.
+    fn values(&self, cursor: &mut Cursor, rows: Range<u64>) -> Parsed<Vec<Value>> {
+        let count = (rows.end - rows.start) as usize;
+        let values = match (&self.origins[cursor.column], &mut cursor.stored) {
+            (_, Some((reader, descriptor))) => next_values(reader, descriptor, count)?,
+            (Origin::Range { start, step }, _) => {
+                rows.map(|row| Value::Integer(start + step * i128::from(row))).collect()
             }
-            Ok(values)
-        })
+            (Origin::Constant(value), _) => vec![value.clone(); count],
+            (Origin::Stored(_), None) => unreachable!("it has a reader"),
+        };
+        if values.len() != count {
+            return Err(ParquetError::General("a column has too few rows".to_owned()));
+        }
+        Ok(values)
+    }
+
+    /// The same, with errors for the file of this name.
+    fn checked_values(&self, cursor: &mut Cursor, rows: Range<u64>, name: &str) -> Result<Vec<Value>> {
+        let values = self.values(cursor, rows.clone()).map_err(|cause| damaged(cause).in_file(name))?;
+        let is_long = |value: &Value| matches!(value, Value::Text(text) if text.len() > LONGEST_TEXT);
+        if self.may_hold_texts(cursor.column)
+            && let Some(at) = values.iter().position(is_long)
+        {
+            let cause = format!(
+                "{} has a text of over {} KiB",
+                excerpt(&self.header[cursor.column]),
+                LONGEST_TEXT >> 10
+            );
+            let error = Error::input(cause).mend("use shorter ids, or see ${columns}");
+            return Err(error.at(Place::row(name, rows.start + at as u64 + 1)));
+        }
+        Ok(values)
     }
 
     /// A column's first values, or none if it cannot be read.
@@ -164,7 +206,9 @@ impl Parquet {
         let mut groups = self.reader.metadata().row_groups().iter().enumerate();
         let Some((index, group)) = groups.find(|(_, group)| group.num_rows() > 0) else { return Vec::new() };
         let rows = if self.holds_lists(column) { 0 } else { SAMPLED_ROWS.min(group.num_rows() as usize) };
-        self.column(index, column).and_then(|mut next| next(0, rows)).unwrap_or_default()
+        self.column(index, column)
+            .and_then(|mut cursor| self.values(&mut cursor, 0..rows as u64))
+            .unwrap_or_default()
     }
 
     /// A part of a table is read as its model is, and has no notes of its own.
@@ -232,23 +276,9 @@ pub(in crate::input) fn read(source: &Source, file: File, part: Part, parser: &m
                 schema.chosen.all().map(|column| file.column(index, column)).collect();
             let mut readers = readers.map_err(damaged).map_err(in_file)?;
             for first in rows.clone().step_by(ROWS) {
-                for (column, next) in schema.chosen.all().zip(&mut readers) {
-                    columns[column] = next(first, (rows.end - first).min(ROWS as u64) as usize)
-                        .map_err(damaged)
-                        .map_err(in_file)?;
-                    let is_long =
-                        |value: &Value| matches!(value, Value::Text(text) if text.len() > LONGEST_TEXT);
-                    if file.may_hold_texts(column)
-                        && let Some(at) = columns[column].iter().position(is_long)
-                    {
-                        let cause = format!(
-                            "{} has a text of over {} KiB",
-                            excerpt(&file.header[column]),
-                            LONGEST_TEXT >> 10
-                        );
-                        let error = Error::input(cause).mend("use shorter ids, or see ${columns}");
-                        return Err(error.at(Place::row(&name, first + at as u64 + 1)));
-                    }
+                for cursor in &mut readers {
+                    let rows = first..rows.end.min(first.saturating_add(ROWS as u64));
+                    columns[cursor.column] = file.checked_values(cursor, rows, &name)?;
                 }
                 Block { name: &name, index: source.index, first, columns: &columns }.read(&schema, parser)?;
                 parser.progress.read_bytes(0);
@@ -256,11 +286,5 @@ pub(in crate::input) fn read(source: &Source, file: File, part: Part, parser: &m
         }
         Ok(())
     };
-    // The parquet crate panics on some damaged files.
-    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|panic| {
-        if panic.is::<tidegraph_engine::pregel::CalledOff>() {
-            std::panic::resume_unwind(panic);
-        }
-        Err(in_file(damaged("its pages are malformed")))
-    })
+    guarded(&name, read)
 }
