@@ -20,6 +20,7 @@ pub fn run(words: &[String]) {
         [name, source, sense, kind, batch] if name == "stream" => {
             crate::streams::write(source, sense, kind, batch.parse().expect("a count"));
         }
+        [name, updates] if name == "tables" => crate::feeds::write_tables(updates),
         [name, file, updates] if name == "dndtree" => crate::streams::through_dndtree(file, updates),
         [name, file, updates] if name == "library" => crate::streams::through_library(file, updates),
         [name, file, updates] => crate::differential::follow(name == "strong", file.clone(), updates.clone()),

@@ -3,6 +3,7 @@
 mod baseline;
 mod components;
 mod differential;
+mod feeds;
 mod measure;
 mod picture;
 mod sequential;
@@ -54,7 +55,7 @@ impl Flags {
 
 type Part = (&'static str, fn(&Flags));
 
-const PARTS: [Part; 20] = [
+const PARTS: [Part; 23] = [
     ("libraries", solving::against_libraries),
     ("cc", components::against_baseline),
     ("sequential", solving::against_one_thread),
@@ -75,6 +76,9 @@ const PARTS: [Part; 20] = [
     ("differential", updates::against_differential),
     ("churn", updates::churn),
     ("state", updates::state),
+    ("resume", feeds::resume),
+    ("tables", feeds::tables),
+    ("lasting-ids", feeds::lasting_ids),
 ];
 
 fn main() {

@@ -10,6 +10,7 @@ use crate::Flags;
 
 pub struct Run {
     pub seconds: f64,
+    pub cpu_seconds: f64,
     pub megabytes: f64,
     /// What `--stats` wrote, or what a baseline printed on standard error.
     pub stats: Value,
@@ -47,7 +48,30 @@ fn finish(mut child: Child, started: Instant) -> Run {
     let unit = if cfg!(target_os = "macos") { 1e6 } else { 1e6 / 1024.0 };
     let stats =
         printed.find('{').and_then(|start| serde_json::from_str(&printed[start..]).ok()).unwrap_or_default();
-    Run { seconds: started.elapsed().as_secs_f64(), megabytes: usage.ru_maxrss as f64 / unit, stats }
+    let cpu_seconds = [usage.ru_utime, usage.ru_stime]
+        .iter()
+        .map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6)
+        .sum();
+    Run {
+        seconds: started.elapsed().as_secs_f64(),
+        cpu_seconds,
+        megabytes: usage.ru_maxrss as f64 / unit,
+        stats,
+    }
+}
+
+/// The seconds from a run's first `commit` to the last that it prints.
+pub fn after_first_result(mut command: Command) -> f64 {
+    let mut child = command.stdout(Stdio::piped()).spawn().expect("the command starts");
+    let (mut output, mut bytes) = (child.stdout.take().expect("piped"), vec![0; 1 << 16]);
+    let (mut first, mut last) = (None, Instant::now());
+    while let length @ 1.. = output.read(&mut bytes).expect("a pipe") {
+        last = Instant::now();
+        // No row of the workloads has a letter.
+        first = first.or_else(|| bytes[..length].contains(&b'c').then_some(last));
+    }
+    assert!(child.wait().expect("it was started").success());
+    (last - first.expect("a first result")).as_secs_f64()
 }
 
 /// `words` are split at blanks, and `paths` are not.

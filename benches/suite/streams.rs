@@ -58,7 +58,7 @@ pub fn write(source: &str, sense: &str, kind: &str, batch: usize) {
 }
 
 /// The updates of each batch: whether it adds, the ends, and the weight.
-fn batches(updates: &str) -> Vec<Vec<(bool, [u64; 2], f64)>> {
+pub fn batches(updates: &str) -> Vec<Vec<(bool, [u64; 2], f64)>> {
     let update = |line: &str| {
         let cells: Vec<u64> = line[2..].split(' ').map(|cell| cell.parse().expect("an integer")).collect();
         (line.starts_with('+'), [cells[0], cells[1]], cells[2] as f64)

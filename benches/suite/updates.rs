@@ -9,7 +9,7 @@ use crate::measure::{Run, binary, heading};
 use crate::streams::Stream;
 
 const COMMANDS: [&str; 8] = ["cc", "scc", "bcc", "bridges", "cut-vertices", "msf", "match", "color"];
-const GRAPHS: [&str; 3] = ["social", "road", "records"];
+pub const GRAPHS: [&str; 3] = ["social", "road", "records"];
 const BATCHES: [usize; 3] = [1, 100, 10_000];
 
 impl Run {
@@ -189,8 +189,6 @@ pub fn state(flags: &Flags) {
     );
     let paths = [&workload.graph[..], "--updates", &workload.updates, "--state", &state];
     println!("| with `--state` | {} |", flags.once().tidegraph("cc -w 2", &paths).latency_cells());
-    let resumed = flags.tidegraph("cc -w 2", &["--state", &state]);
-    println!("| resumed | {:.2} s | | | | {:.0} MB |", resumed.batches().0, resumed.megabytes);
     println!("| the disk's own append and sync | | | {:.1} µs | | |", median_sync(folder.path()) * 1e6);
 }
 

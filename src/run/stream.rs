@@ -199,6 +199,8 @@ impl Stream<'_> {
                 outcome
             }
         };
+        // A batch's counts are differences within this phase.
+        mesh.phase("updates");
         mesh.end_superstep();
         (is_end, outcome)
     }

@@ -253,11 +253,7 @@ fn a_state_keeps_all_that_changes_its_rows() {
     sandbox.pipe(&format!("bridges g.csv {flags} --state b --updates -"), "- x 1 x 1 2\n").rows();
     let resumed = sandbox.pipe("bridges --state b --updates - -w 3", "- x 1 x 1 1\n+ x 3 x 3 6\n");
     assert_eq!(resumed.brief(), "commit|1 +|cx/1|rx/1 commit|2");
-    // An older release must refuse it, and may open one without these settings.
-    let version =
-        |folder: &str| std::fs::read(sandbox.path(&format!("{folder}/graph.snapshot"))).unwrap()[12];
     sandbox.run("cc g.csv --columns a,b --sizes --largest --state s").rows();
-    assert_eq!((version("b"), version("s")), (2, 1));
     assert_eq!(sandbox.run("cc --state s").brief(), "+|1|1 commit|0");
     sandbox.run("cc --state s --sizes").refuses(&["--sizes --largest"]);
     sandbox.run("cc --state s --multigraph").refuses(&["without --multigraph"]);

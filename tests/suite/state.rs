@@ -80,7 +80,8 @@ fn kills_at_seeded_moments_lose_no_acknowledged_batch() {
                 [expected.lines().map(String::from).collect()],
                 "seed {seed}, kill {kill}"
             );
-            assert_eq!(sandbox.path("s").read_dir().unwrap().count(), 3);
+            let files = sandbox.path("s").read_dir().unwrap().map(|entry| entry.unwrap().file_name());
+            assert_eq!(files.filter(|name| !name.to_str().unwrap().starts_with("batches-")).count(), 3);
             saved = Some(batch);
         }
     }
@@ -182,7 +183,10 @@ fn a_resumed_runs_summary_counts_the_logged_batches() {
 #[test]
 fn any_other_damage_is_refused_and_nothing_is_overwritten() {
     let sandbox = with_two_batches();
-    for (name, spared) in [("s/graph.snapshot", 0), ("s/updates.log", 30)] {
+    // Damage to the last batch cannot be told from a tear. It follows the file's head and the first frame.
+    let log = std::fs::read(sandbox.path("s/updates.log")).unwrap();
+    let last_batch = log.len() - (16 + 16 + usize::from(log[20]));
+    for (name, spared) in [("s/graph.snapshot", 0), ("s/updates.log", last_batch)] {
         let whole = std::fs::read(sandbox.path(name)).unwrap();
         let flipped = (0..whole.len() - spared)
             .step_by(5)

@@ -16,5 +16,5 @@ pub use memory::{free_memory, release_freed_memory};
 pub use phrase::{Phrase, Setting, Spelling, setting};
 pub use progress::{Event, Progress};
 pub use shutdown::{Hold, is_shutting_down, shut_down};
-pub(crate) use words::{MOVE_IT_OUT, either_format, or_another_format, or_edge_list, overruled};
+pub(crate) use words::{MOVE_IT_OUT, either_format, is_formula, or_another_format, or_edge_list, overruled};
 pub use words::{counted, excerpt, say};

@@ -23,6 +23,15 @@ pub fn excerpt(text: &str) -> String {
     }
 }
 
+/// Whether a spreadsheet would run it.
+pub(crate) fn is_formula(text: &str) -> bool {
+    let is_negative_number = text
+        .strip_prefix('-')
+        .is_some_and(|rest| !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit()));
+    text.starts_with(['\t', '\r'])
+        || text.trim_start().starts_with(['=', '+', '-', '@']) && !is_negative_number
+}
+
 /// A note of what was guessed, and of the setting that decides it instead.
 pub(crate) fn overruled(guess: impl Into<Phrase>, by: &'static str) -> Phrase {
     phrase![guess, "; ", by, " overrules that"]

@@ -10,8 +10,8 @@ use super::rowwise::{ArrivingText, Contents, DelimitedRows, JsonRows, RowTaker, 
 use super::table::{Cells, Hints, Remarks, Table, headings, typed, whole_number};
 use super::text::{Delimiter, line};
 use super::{Column, Convention, Datum, IdRules, InMemory, MarkedRows, Missing};
+use crate::common::is_formula;
 use crate::files::inner_ending;
-use crate::output::is_formula;
 use crate::{Error, Mesh, Result, Vertex, agree, excerpt};
 
 /// It leaves room for all later ones in a signed 64-bit column.

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::table::Run;
 use super::{Cell, Heading};
 use crate::Token;
+use crate::common::is_formula;
 use crate::files::inner_ending;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -213,15 +214,6 @@ impl RowWriter {
             _ => serde_json::to_writer(bytes, text).expect("a Vec takes any bytes"),
         }
     }
-}
-
-/// Whether a spreadsheet would run it.
-pub(crate) fn is_formula(text: &str) -> bool {
-    let is_negative_number = text
-        .strip_prefix('-')
-        .is_some_and(|rest| !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit()));
-    text.starts_with(['\t', '\r'])
-        || text.trim_start().starts_with(['=', '+', '-', '@']) && !is_negative_number
 }
 
 fn push_csv_text(bytes: &mut Vec<u8>, guard: &str, text: &str) {

@@ -13,7 +13,6 @@ use std::path::PathBuf;
 
 pub use changes::{ChangeText, write_changes};
 pub use events::EventFile;
-pub(crate) use format::is_formula;
 pub use format::{RowFormat, RowWriter};
 pub use shared::SharedFile;
 pub use table::{Cell, ColumnKind, EDGE_HEADINGS, Heading, Rows};
