@@ -90,7 +90,7 @@ print([name for name in ("numpy", "pandas", "pyarrow", "networkx") if name in sy
     assert child.communicate(timeout=60) == ("[]\n", "")
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/recipes.md"])
 def test_the_docs_show_what_happens(page, monkeypatch, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)

@@ -226,8 +226,9 @@ impl State {
 
     /// Whether a run that ends now should spare the next one its log. Only the leader knows.
     pub fn is_last_snapshot_due(&self) -> bool {
+        // The changes count too, since few updates that change many rows take long to apply again.
         let limit = (self.snapshot_bytes / 512).max(1 << 14);
-        self.log_limit.is_none() && self.log.as_ref().is_some_and(|log| log.update_bytes >= limit)
+        self.log_limit.is_none() && self.log.as_ref().is_some_and(|log| log.bytes() >= limit)
     }
 
     /// The batches after `since`, up to the last one. Only the leader calls this.

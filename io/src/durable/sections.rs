@@ -50,8 +50,8 @@ fn weights(bytes: &mut Decoder) -> Option<Vec<f64>> {
     bytes.array(f64::from_le_bytes).filter(|weights| !weights.iter().any(|weight| weight.is_nan()))
 }
 
-/// A section with its home, or `None` if it is malformed.
-pub(super) fn decode(kind: u32, payload: &[u8]) -> Option<(u32, Section)> {
+/// Adds a section with its home, or gives `None` if it is malformed. A home's states are joined.
+pub(super) fn decode(kind: u32, payload: &[u8], sections: &mut Vec<(u32, Section)>) -> Option<()> {
     let bytes = &mut Decoder(payload);
     let home = bytes.u32()?;
     let section = match kind {
@@ -83,7 +83,14 @@ pub(super) fn decode(kind: u32, payload: &[u8]) -> Option<(u32, Section)> {
             }
             Section::Witnesses(witnesses)
         }
-        _ => Section::States(bytes.0.to_vec()),
+        _ => match sections.pop_if(|last| last.0 == home && matches!(last.1, Section::States(_))) {
+            Some((_, Section::States(mut states))) => {
+                states.extend_from_slice(bytes.0);
+                Section::States(states)
+            }
+            _ => Section::States(bytes.0.to_vec()),
+        },
     };
-    Some((home, section))
+    sections.push((home, section));
+    Some(())
 }

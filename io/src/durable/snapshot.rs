@@ -270,7 +270,7 @@ pub(super) fn read(
     };
     let (mut sections, by_home) = (Vec::new(), shape.slots.len() == mesh.workers().len());
     let is_own = deal_out(mesh, path, (by_home, writer), |kind, payload| {
-        sections::decode(kind, payload).map(|section| sections.push(section))
+        sections::decode(kind, payload, &mut sections)
     })?;
     Ok(SavedGraph::Sections { shape, sections, is_own })
 }

@@ -178,8 +178,8 @@ impl Frames {
 }
 
 /// Whether a path is a file that begins with these magic bytes.
-pub(crate) fn has_magic(path: &Path, magic: &[u8; 12]) -> bool {
-    let mut first = [0; 12];
+pub(crate) fn has_magic<const N: usize>(path: &Path, magic: &[u8; N]) -> bool {
+    let mut first = [0; N];
     path.is_file()
         && File::open(path).and_then(|mut file| file.read_exact(&mut first)).is_ok()
         && first == *magic

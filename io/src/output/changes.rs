@@ -3,9 +3,10 @@
 use std::io::Write;
 
 use serde::{Deserialize, Serialize};
-use tidegraph_engine::rows::{Row, Vertex};
+use tidegraph_engine::rows::Row;
 
-use super::{Cell, RowWriter};
+use super::RowWriter;
+use super::table::with_cells;
 use crate::Result;
 use crate::files::Destination;
 
@@ -29,32 +30,17 @@ impl ChangeText {
     ) -> Self {
         writer.begin_changes(batch, '-');
         for row in removed {
-            write_row(writer, row);
+            with_cells(row, |cells| writer.row(cells));
         }
         let removed_bytes = writer.bytes.len();
         writer.begin_changes(batch, '+');
         for row in added {
-            write_row(writer, row);
+            with_cells(row, |cells| writer.row(cells));
         }
         let text = str::from_utf8(&writer.bytes).expect("rows are text").to_owned();
         writer.bytes.clear();
         writer.bytes.shrink_to(16 * GATHERED);
         Self { text, removed_bytes, has_guarded_name: writer.has_guarded_name }
-    }
-}
-
-#[inline]
-fn write_row(writer: &mut RowWriter, row: &Row) {
-    fn cell(vertex: &Vertex) -> Cell<'_> {
-        Cell::Vertex(vertex.token())
-    }
-    match row {
-        Row::Single(vertex) => writer.row(&[cell(vertex)]),
-        Row::Pair(vertices) => writer.row(&vertices.each_ref().map(cell)),
-        Row::Triple(vertices) => writer.row(&vertices.each_ref().map(cell)),
-        Row::Counted(vertex, count) => writer.row(&[cell(vertex), Cell::Count((*count).into())]),
-        Row::Weighted([a, b], weight) => writer.row(&[cell(a), cell(b), Cell::Weight(weight.0)]),
-        Row::Record(record) => writer.row(&Vec::from_iter(record.cells.iter().map(cell))),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Rows that are ready to be written, and their headings.
 
 use tidegraph_engine::local::BitSet;
-use tidegraph_engine::rows::{self, Table, Token, Vertex};
+use tidegraph_engine::rows::{self, Row, Table, Token, Vertex};
 
 use crate::names::{Names, Resolver};
 use crate::{Mesh, VertexId};
@@ -43,7 +43,7 @@ pub enum Rows<'a> {
     /// Of a graph at rest.
     Numbered(NamedTable<'a>),
     /// Of a live result.
-    Named(&'a Table<Vertex>),
+    Named(&'a [Row]),
     /// Made as they are visited.
     Made(MakeRows<'a>),
 }
@@ -70,7 +70,7 @@ impl<'a> Rows<'a> {
             Self::Numbered(NamedTable { table, resolver }) => {
                 visit_table(table, |&id| resolver.token(id), visit)
             }
-            Self::Named(table) => visit_table(table, Vertex::token, visit),
+            Self::Named(rows) => _ = rows.iter().all(|row| with_cells(row, &mut visit)),
             Self::Made(make) => make(&mut visit),
         }
     }
@@ -81,6 +81,22 @@ impl<'a> Rows<'a> {
             Self::Numbered(named) if is_wide(named.table) => Some(named),
             _ => None,
         }
+    }
+}
+
+/// Shows a row's cells to `visit`.
+#[inline]
+pub(super) fn with_cells<T>(row: &Row, visit: impl FnOnce(&[Cell]) -> T) -> T {
+    fn cell(vertex: &Vertex) -> Cell<'_> {
+        Cell::Vertex(vertex.token())
+    }
+    match row {
+        Row::Single(vertex) => visit(&[cell(vertex)]),
+        Row::Pair(vertices) => visit(&vertices.each_ref().map(cell)),
+        Row::Triple(vertices) => visit(&vertices.each_ref().map(cell)),
+        Row::Counted(vertex, count) => visit(&[cell(vertex), Cell::Count((*count).into())]),
+        Row::Weighted([a, b], weight) => visit(&[cell(a), cell(b), Cell::Weight(weight.0)]),
+        Row::Record(record) => visit(&Vec::from_iter(record.cells.iter().map(cell))),
     }
 }
 

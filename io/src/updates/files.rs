@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::commit::{Commits, uncommitted};
 use super::lines::UpdateLines;
 use super::tables::ChangeTables;
-use super::{Batch, Batches, ChangeColumns, Sign, UpdateRules};
+use super::{Batch, Batches, ChangeColumns, ReadAhead, Sign, UpdateRules};
 use crate::input::rowwise::{Contents, DelimitedRows, JsonRows, Rows, TableFile};
 use crate::input::text::Delimiter;
 use crate::input::{IdRules, Input};
@@ -38,7 +38,7 @@ enum Reading {
     Table { rows: Rows, file: String, sign: Option<Sign>, is_pipe: bool },
 }
 
-pub struct FileBatches {
+pub(super) struct FileBatches {
     files: VecDeque<(TableFile, Option<Sign>)>,
     current: Option<Reading>,
     tables: ChangeTables,
@@ -98,12 +98,12 @@ impl UpdateFiles {
         delimiter: Option<Delimiter>,
         rules: UpdateRules,
         piece_bytes: usize,
-    ) -> FileBatches {
+    ) -> ReadAhead {
         let were_rules_open = rules.ids.is_open;
         let mut tables =
             ChangeTables::new(rules, options.columns.clone(), Commits::new(options.requires_commit));
         tables.notes = self.notes;
-        FileBatches {
+        ReadAhead::new(FileBatches {
             files: self.files,
             current: None,
             tables,
@@ -112,11 +112,20 @@ impl UpdateFiles {
             encoding: input.encoding,
             delimiter: input.hints.delimiter.or(delimiter),
             piece_bytes,
-        }
+        })
     }
 }
 
 impl FileBatches {
+    /// Whether a table comes next, and reading on can neither wait for a sender nor settle the rules for ids.
+    pub fn has_table_at_hand(&self) -> bool {
+        let is_table = match &self.current {
+            Some(current) => matches!(current, Reading::Table { is_pipe: false, .. }),
+            None => self.files.front().is_some_and(|file| self.tables.has_begun() || file.0.is_parquet()),
+        };
+        is_table && !self.were_rules_open && self.files.iter().all(|file| !file.0.is_pipe())
+    }
+
     /// Tells by a file's first line what it has. A plain table may be empty, and gives `None` then.
     fn open(&mut self, mut file: TableFile, sign: Option<Sign>) -> Result<Option<Reading>> {
         let is_pipe = file.is_pipe();

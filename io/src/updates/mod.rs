@@ -1,5 +1,6 @@
 //! Where batches come from: update lines, tables of changes, or a sliding window.
 
+mod ahead;
 mod commit;
 mod files;
 mod lines;
@@ -13,6 +14,7 @@ mod window;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use ahead::ReadAhead;
 pub use files::{UpdateOptions, UpdatePaths};
 pub use pieces::Piece;
 pub use rules::{Sign, UpdateRules};

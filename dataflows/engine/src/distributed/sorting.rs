@@ -9,6 +9,11 @@ pub const MOST_VERTICES: u64 = 4_000_000_000;
 pub fn sort_across<T: Data + Ord>(mesh: &mut Mesh, mut items: Vec<T>) -> Vec<T> {
     // The stable sort makes use of runs, and what is sorted here mostly has long ones.
     items.sort();
+    merge_across(mesh, items)
+}
+
+/// The same for items that each worker has sorted.
+pub fn merge_across<T: Data + Ord>(mesh: &mut Mesh, items: Vec<T>) -> Vec<T> {
     let outgoing = split_by_sample(mesh, items);
     let mut own = concatenate(mesh.exchange(outgoing));
     own.sort();

@@ -3,6 +3,7 @@
 mod bits;
 mod csr;
 mod hopcroft;
+mod nearly_sorted;
 mod tarjan;
 mod union_find;
 
@@ -12,6 +13,7 @@ pub(crate) use bits::ones;
 pub use bits::{BitSet, RankedSet};
 pub use csr::{Adjacency, Csr};
 pub use hopcroft::LocalBlocks;
+pub use nearly_sorted::sort_nearly_sorted;
 pub use tarjan::StrongComponents;
 pub use union_find::UnionFind;
 

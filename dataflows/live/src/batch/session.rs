@@ -1,5 +1,6 @@
 //! One worker's part in a live result: what it does in each stage of a batch, and between batches.
 
+use tidegraph_engine::distributed::sorting::merge_across;
 use tidegraph_engine::pregel::{BatchCounts, Totals};
 use tidegraph_engine::rows::{IdEvent, Witness};
 
@@ -350,7 +351,7 @@ impl Session {
 
     /// Yields this worker's share of each slice of the sorted rows, which has those of about so many vertices from one
     /// home. All at once would take more memory than a sparse graph does. They go where changes do, or else in ranges.
-    pub fn rows_in_slices(&self, mesh: &mut Mesh, vertices: u64) -> Parts<'_, Table<Vertex>> {
+    pub fn rows_in_slices(&self, mesh: &mut Mesh, vertices: u64) -> Parts<'_, Vec<Row>> {
         mesh.unmetered();
         let graph = &self.home.graph;
         let slices = mesh.all_reduce(graph.vertices, Ord::max).div_ceil(vertices).clamp(1, 1024) as usize;
@@ -365,12 +366,12 @@ impl Session {
             let is_inside = |row: &Row| bound.is_none_or(|bound| row.first() < bound);
             let own = std::iter::from_fn(|| listing.next_if(is_inside));
             let Delivery::Shards(threads) = self.home.changes.delivery else {
-                return Some(sort_across(mesh, own.collect()).into());
+                return Some(merge_across(mesh, own.collect()));
             };
             let workers = mesh.workers().len();
             let mut rows = mesh.route(own.map(|row| (Delivery::shard_of(&row, threads, workers), row)));
             rows.sort();
-            Some(rows.into())
+            Some(rows)
         })
     }
 

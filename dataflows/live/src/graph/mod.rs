@@ -18,6 +18,7 @@ use tidegraph_engine::local::Adjacency;
 
 use crate::graph::parallel::Parallels;
 use crate::prelude::*;
+use tidegraph_engine::local::sort_nearly_sorted;
 
 /// Cuts this worker's items into as many parts as any worker's take, for a superstep each. A worker that gets items from
 /// all then holds few in flight. Takes one superstep.
@@ -93,10 +94,8 @@ impl LiveGraph {
 
     /// The same in vertex order.
     pub fn slots_by_name(&self) -> Vec<Slot> {
-        let mut slots: Vec<Slot> = self.slots().collect();
-        // The stable sort makes use of runs, and slots start out in vertex order.
-        slots.sort_by(|&a, &b| self.names[a].cmp(&self.names[b]));
-        slots
+        // Slots start out in vertex order.
+        sort_nearly_sorted(self.slots().collect(), |&a, &b| self.names[a].cmp(&self.names[b]))
     }
 
     #[inline]

@@ -6,6 +6,7 @@ use crate::graph::edit::Delta;
 use crate::prelude::*;
 use crate::repair::single_bridges::SingleBridges;
 use crate::selection::numbered_tag;
+use tidegraph_engine::local::sort_nearly_sorted;
 
 /// A worker's part in solving afresh: it replaces its own states, or only helps the others.
 #[derive(Clone, Copy, PartialEq)]
@@ -292,10 +293,12 @@ impl<R: Repair> Maintain for Repairing<R> {
 
     fn listing<'a>(&'a self, graph: &'a LiveGraph) -> Listing<'a> {
         let mut rows = self.sorted_rows(graph);
-        // Slots start out in vertex order, so this mostly finds one long run.
+        // Slots start out in vertex order.
         let name = |&slot: &Slot| &graph.names[slot];
         if !graph.names.is_sorted() {
-            rows.sort_by(|a, b| a.vertices().iter().map(name).cmp(b.vertices().iter().map(name)));
+            rows = sort_nearly_sorted(rows, |a, b| {
+                a.vertices().iter().map(name).cmp(b.vertices().iter().map(name))
+            });
         }
         let rows = rows.into_iter().map(|row| named(graph, &row));
         Box::new(rows.filter(|row| SingleBridges::passes(&self.filter, row)))

@@ -18,7 +18,7 @@ use super::streams::copy_to_disk;
 use super::table::{Cells, Table};
 use super::text::Delimiter;
 use super::{Format, TextReader, files, is_stdin, name_of};
-use crate::files::{Bytes, descriptor_of, is_regular};
+use crate::files::{Bytes, descriptor_of, has_magic, is_regular};
 use crate::{Error, Phrase, Place, Result, phrase};
 
 /// How a table's cells are written.
@@ -106,6 +106,11 @@ impl TableFile {
 
     pub fn is_pipe(&self) -> bool {
         self.pipe.is_some()
+    }
+
+    /// Whether it is a file that begins as Parquet does.
+    pub fn is_parquet(&self) -> bool {
+        !self.is_pipe() && has_magic(&self.path, b"PAR1")
     }
 
     /// Tells Parquet from text. A pipe is not compressed, and is UTF-8 unless it is marked or said to be otherwise: a

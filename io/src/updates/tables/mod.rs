@@ -6,7 +6,7 @@ mod operation;
 
 use std::collections::VecDeque;
 
-use tidegraph_engine::rows::Update;
+use tidegraph_engine::rows::{Token, Update};
 
 pub(super) use self::columns::EdgeColumns;
 use self::columns::{Expected, Layout, Shape, only_a_key};
@@ -38,6 +38,7 @@ pub(super) struct ChangeTables {
     sign: Option<Sign>,
     layout: Option<Box<Layout>>,
     pub had_commits: bool,
+    has_plain_integers: bool,
     open: OpenBatch,
     /// Whether a row has come since the last batch, and its value in the batch column.
     pub has_rows: bool,
@@ -80,6 +81,7 @@ impl ChangeTables {
             sign: None,
             layout: None,
             had_commits: false,
+            has_plain_integers: false,
             open,
             has_rows: false,
             value,
@@ -92,6 +94,11 @@ impl ChangeTables {
     /// Goes on to another table.
     pub fn enter(&mut self, name: String, sign: Option<Sign>) {
         (self.name, self.sign, self.layout, self.had_commits) = (name, sign, None, false);
+    }
+
+    /// Whether the last file was a table.
+    pub fn has_begun(&self) -> bool {
+        self.layout.is_some()
     }
 
     pub fn has_batch_column(&self) -> bool {
@@ -188,8 +195,28 @@ impl ChangeTables {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn ends(&mut self, sign: Sign, edge: &EdgeColumns, row: &impl Cells) -> Result<Ends> {
+        let integer = |columns: &[usize]| match row.get(*columns.first().filter(|_| columns.len() == 1)?)? {
+            Datum::Integer(value) => u64::try_from(value).ok(),
+            Datum::Bare(text) => {
+                if let Token::Integer(value) = Token::parse(text) {
+                    Some(value)
+                } else {
+                    None
+                }
+            }
+            _ => None,
+        };
+        if self.has_plain_integers
+            && let (Some(source), Some(target)) = (integer(&edge.ends[0]), integer(&edge.ends[1]))
+        {
+            return Ok(Ends::Both([source.into(), target.into()]));
+        }
+        self.any_ends(sign, edge, row)
+    }
+
+    fn any_ends(&mut self, sign: Sign, edge: &EdgeColumns, row: &impl Cells) -> Result<Ends> {
         let columns = [&edge.ends[0][..], &edge.ends[1][..]];
         if sign == Sign::Add {
             return self.rules.ends(sign, row, columns, || row.lacks_end());
@@ -204,7 +231,7 @@ impl ChangeTables {
     }
 
     /// The weight of an edge, if it is read. A removal without one takes any line of a multigraph.
-    #[inline]
+    #[inline(always)]
     fn weight(
         &self,
         sign: Sign,
@@ -222,7 +249,7 @@ impl ChangeTables {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_edge(
         &mut self,
         sign: Sign,
@@ -281,6 +308,7 @@ impl RowTaker for ChangeTables {
             }
         }
         self.open.enter(&self.name, style);
+        self.has_plain_integers = self.rules.has_plain_integers();
         let may_count = layout
             .operation
             .is_some_and(|(column, _)| table.values(column).all(|cell| cell.parse::<f64>().is_ok()));

@@ -236,32 +236,27 @@ impl Forest {
     /// Texts are saved once, so that the members of a component share theirs again.
     pub fn save(&self, states: &mut Vec<u8>) {
         let (mut texts, mut numbers) = (Vec::new(), HashMap::default());
-        let mut saved = |Member { label, level, parent, is_present, .. }: &Member| {
-            let text = || {
-                *numbers.entry(label.clone()).or_insert_with(|| {
-                    texts.push(label.clone());
-                    texts.len() as u64 - 1
-                })
-            };
-            (
-                label.as_integer().unwrap_or_else(text),
-                label.as_integer().is_none(),
-                *level,
-                *parent,
-                *is_present,
-            )
-        };
-        save(states, &Vec::from_iter(self.members.iter().map(&mut saved)));
-        save(states, &(texts, self.made_tags));
+        for Member { label, .. } in self.members.iter().filter(|member| member.label.as_integer().is_none()) {
+            numbers.entry(label).or_insert_with(|| {
+                texts.push(label);
+                texts.len() as u64 - 1
+            });
+        }
+        save(states, &(self.members.len(), texts, self.made_tags));
+        for Member { label, level, parent, is_present, .. } in self.members.iter() {
+            let (number, is_text) =
+                label.as_integer().map_or_else(|| (numbers[label], true), |own| (own, false));
+            save(states, &(number, is_text, level, parent, is_present));
+        }
     }
 
     pub fn restore(&mut self, states: &mut &[u8]) {
-        let saved: Vec<(u64, bool, u64, Address, bool)> = restore(states);
-        let texts: Vec<Vertex>;
-        (texts, self.made_tags) = restore(states);
-        self.members.reserve_exact(saved.len() + saved.len() / 4 + 16);
-        for (label, is_text, level, parent, is_present) in saved {
-            let label = if is_text { texts[label as usize].clone() } else { label.into() };
+        let (count, texts): (usize, Vec<Vertex>);
+        (count, texts, self.made_tags) = restore(states);
+        self.members.reserve_exact(count + count / 4 + 16);
+        for _ in 0..count {
+            let (number, is_text, level, parent, is_present): (u64, bool, _, _, _) = restore(states);
+            let label = if is_text { texts[number as usize].clone() } else { number.into() };
             self.members.push(Member { label, level, parent, is_present, is_waiting: false });
         }
     }

@@ -74,6 +74,48 @@ impl Components {
         number
     }
 
+    /// Empties all components, and returns the number that each of so many new ones keeps, if it keeps one. That is the
+    /// number of most of its members, unless a larger one has that too. Only the vertices whose number changes cost more work.
+    fn hand_down(&mut self, graph: &LiveGraph, found: &[u32], count: u32) -> Vec<u32> {
+        /// Boyer and Moore's vote for a majority.
+        #[derive(Clone, Copy)]
+        struct Vote {
+            number: u32,
+            lead: u32,
+            size: u32,
+        }
+        let mut numbers = vec![NONE; count as usize];
+        self.free.clear();
+        if self.all.is_empty() {
+            return numbers;
+        }
+        let mut votes = vec![Vote { number: NONE, lead: 0, size: 0 }; count as usize];
+        for slot in graph.slots() {
+            let vote = &mut votes[found[slot] as usize];
+            if vote.lead == 0 {
+                vote.number = self.of[slot];
+            }
+            vote.lead = if vote.number == self.of[slot] { vote.lead + 1 } else { vote.lead - 1 };
+            vote.size += 1;
+        }
+        let mut heirs = vec![NONE; self.all.len()];
+        for (at, vote) in (0..).zip(&votes) {
+            if let Some(heir) = heirs.get_mut(vote.number as usize)
+                && votes.get(*heir as usize).is_none_or(|rival| rival.size < vote.size)
+            {
+                *heir = at;
+            }
+        }
+        for (number, heir) in (0..).zip(heirs) {
+            self.all[number as usize].size = 0;
+            match numbers.get_mut(heir as usize) {
+                Some(kept) => *kept = number,
+                None => self.free.push(number),
+            }
+        }
+        numbers
+    }
+
     /// Moves a vertex to another component, or to none, and records its rows.
     #[inline]
     fn assign(&mut self, context: &mut Context, slot: Slot, number: u32) {
@@ -109,17 +151,20 @@ impl Labels {
     fn reset(&mut self, graph: &LiveGraph, found: &[u32], count: u32) {
         let gap = (FIRST_ORDER / (u64::from(count) + 1)).min(graph.tuning.level_gap.saturating_pow(2));
         let components = &mut self.components;
+        if !components.shows_numbers {
+            components.all.clear();
+        }
+        let mut numbers = components.hand_down(graph, found, count);
         components.of.fill(NONE);
-        components.all.clear();
-        components.free.clear();
-        let mut numbers = vec![NONE; count as usize];
         for slot in graph.slots_by_name() {
-            let number = &mut numbers[found[slot] as usize];
+            let (number, order) =
+                (&mut numbers[found[slot] as usize], FIRST_ORDER + u64::from(count - found[slot]) * gap);
             if *number == NONE {
-                *number = components.open(FIRST_ORDER + u64::from(count - found[slot]) * gap, slot);
+                *number = components.open(order, slot);
             }
             components.of[slot] = *number;
-            components.all[*number as usize].size += 1;
+            let component = &mut components.all[*number as usize];
+            (component.order, component.size) = (order, component.size + 1);
         }
     }
 }
