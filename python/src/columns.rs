@@ -4,9 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::builder::LargeStringBuilder;
+use arrow_array::cast::AsArray;
 use arrow_array::types::{ArrowPrimitiveType, Float16Type, Float32Type, Float64Type, Int64Type, UInt64Type};
 use arrow_array::{ArrayRef, PrimitiveArray};
-use arrow_schema::DataType;
+use arrow_schema::{DataType, Field};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
@@ -16,7 +17,7 @@ use crate::errors::InputError;
 use crate::ids::IdType;
 use crate::objects::{Cell, object};
 use crate::table::Table;
-use crate::{cells, memory};
+use crate::{cells, extensions, memory};
 
 /// Some rows of a column.
 pub enum Chunk {
@@ -114,6 +115,26 @@ impl Column {
         for (start, chunk) in self.chunks[first..].iter().take_while(|chunk| chunk.0 < rows.end) {
             chunk.read(rows.start.saturating_sub(*start)..chunk.len().min(rows.end - start), cells);
         }
+    }
+
+    /// A column for each field, headed `heading.field`, if this is one of Arrow structs.
+    pub fn fields(&self) -> PyResult<Option<Vec<Self>>> {
+        let mut columns = Vec::new();
+        for (_, chunk) in &self.chunks {
+            let Chunk::Arrow(parent) = &**chunk else { return Ok(None) };
+            let Some(structs) = parent.as_struct_opt() else { return Ok(None) };
+            let named = |field: &Field| {
+                Self::empty(format!("{}.{}", self.heading, field.name()), extensions::id_type(field))
+            };
+            columns.extend(structs.fields().iter().skip(columns.len()).map(|field| named(field)));
+            for ((column, field), values) in columns.iter_mut().zip(structs.fields()).zip(structs.columns()) {
+                column.push(match extensions::chunk(field, values)? {
+                    Chunk::Arrow(values) => Chunk::Field { values, parent: Arc::clone(parent) },
+                    chunk => chunk,
+                });
+            }
+        }
+        Ok(Some(columns))
     }
 
     /// For a pickle: its cells as objects, and for each a letter for what the object leaves out.

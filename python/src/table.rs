@@ -96,6 +96,17 @@ impl Table {
         self.headings()
     }
 
+    /// The same with the old and the new row of change events as columns such as `before.id`, where they are structs.
+    fn with_flat_events(&self) -> PyResult<Self> {
+        let mut columns = Vec::new();
+        for column in self.columns.iter() {
+            let fields =
+                if ["before", "after"].contains(&&*column.heading) { column.fields()? } else { None };
+            columns.extend(fields.unwrap_or_else(|| vec![column.clone()]));
+        }
+        Ok(Self { columns: Arc::new(columns), rows: self.rows })
+    }
+
     fn __len__(&self) -> usize {
         self.rows
     }

@@ -25,7 +25,9 @@ def path():
 
 
 def event(before, after):
-    rows = [ends and {"id": 1, "src": ends[0], "dst": ends[1]} for ends in (before, after)]
+    rows = [
+        ends and {"id": 1, "src": ends[0], "dst": ends[1]} for ends in (before, after)
+    ]
     op = "c" if before is None else "d" if after is None else "u"
     return {"before": rows[0], "after": rows[1], "op": op, "source": {"txId": 5}}
 
@@ -42,10 +44,14 @@ EVENTS = [event((2, 3), None), event(None, (3, 4)), event((8, 9), None)]
         pa.table(COLUMNS),
         pd.DataFrame(COLUMNS).to_dict("records"),
         pl.DataFrame({"src": [2, 3, 8], "dst": [3, 4, 9], "diff": [-1, 1, -1]}),
-        pd.DataFrame({"src": [2, 3, 8], "dst": [3, 4, 9], "__deleted": [True, False, True]}),
+        pd.DataFrame(
+            {"src": [2, 3, 8], "dst": [3, 4, 9], "__deleted": [True, False, True]}
+        ),
         EVENTS,
         [{"schema": {}, "payload": one} for one in EVENTS] + [None],
         pa.Table.from_pylist(EVENTS),
+        pl.DataFrame(EVENTS),
+        pd.DataFrame(EVENTS),
     ],
 )
 def test_a_table_does_what_its_tuples_do(table):
@@ -100,12 +106,26 @@ def test_ids_go_on_from_an_earlier_answer(tmp_path):
     old = tidegraph.Graph([("a", "b"), ("x", "y"), ("y", "z"), ("p", "q")])
     old = old.connected_components(stable_ids=True)
     old.to_pandas().to_parquet(tmp_path / "old.parquet")
-    graph = tidegraph.Graph([("a", "b"), ("b", "x"), ("x", "y"), ("y", "z"), ("m", "n")])
-    events = [(0, "created", None, 4, 2), (0, "merged", 1, 3, 2), (0, "removed", 2, None, 2)]
-    for previous in [old, old.to_polars(), dict(old.rows), old.rows, tmp_path / "old.parquet"]:
+    graph = tidegraph.Graph(
+        [("a", "b"), ("b", "x"), ("x", "y"), ("y", "z"), ("m", "n")]
+    )
+    events = [
+        (0, "created", None, 4, 2),
+        (0, "merged", 1, 3, 2),
+        (0, "removed", 2, None, 2),
+    ]
+    for previous in [
+        old,
+        old.to_polars(),
+        dict(old.rows),
+        old.rows,
+        tmp_path / "old.parquet",
+    ]:
         answer = graph.connected_components(stable_ids=True, previous=previous)
         assert (answer["label"], answer.events.rows) == ([3, 3, 4, 4, 3, 3, 3], events)
-        with graph.live_connected_components(stable_ids=True, previous=previous) as live:
+        with graph.live_connected_components(
+            stable_ids=True, previous=previous
+        ) as live:
             assert (live.rows().rows, live.first_events.rows) == (answer.rows, events)
     assert answer.events.to_arrow()["from"].to_pylist() == [None, 1, 2]
     with pytest.raises(tidegraph.InputError, match="stable_ids"):
@@ -129,7 +149,9 @@ def test_the_recipes_table_survives_kills(tmp_path):
     def run(name, kills):
         command = [sys.executable, RECIPE, "pairs.csv", "feed", name, f"{name}.db"]
         for _ in range(kills):
-            with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=tmp_path) as child:
+            with subprocess.Popen(
+                command, stdout=subprocess.PIPE, cwd=tmp_path
+            ) as child:
                 child.stdout.readline()
                 time.sleep(seeded.random() / 50)
                 child.kill()
@@ -143,4 +165,6 @@ def test_the_recipes_table_survives_kills(tmp_path):
     rows = run("killed", kills=10)
     assert rows == run("whole", kills=0)
     clusters = {frozenset(r for r in rows if rows[r] == id_) for id_ in rows.values()}
-    assert clusters == {frozenset(c) for c in nx.connected_components(graph) if len(c) > 1}
+    assert clusters == {
+        frozenset(c) for c in nx.connected_components(graph) if len(c) > 1
+    }

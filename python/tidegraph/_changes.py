@@ -17,7 +17,7 @@ def _flat(event: Mapping[str, Any]) -> dict[str, Any]:
         image = event.get(part)
         if isinstance(image, Mapping):
             row |= {f"{part}.{key}": cell for key, cell in image.items()}
-        elif image is not None:
+        elif isinstance(image, str | int):
             row[part] = image
     return row
 
@@ -36,10 +36,20 @@ def _of_dicts(events: Iterable[Any]) -> Table | None:
     return _tables.table({key: [row.get(key) for row in rows] for key in headings})
 
 
+def _has_dicts(frame: Any) -> bool:
+    parts = [frame[part] for part in ("before", "after", "payload") if part in frame]
+    return any(isinstance(cell, Mapping) for cells in parts for cell in cells)
+
+
 def changes(updates: Any) -> Table | Iterable[object]:
     """A table, or else the updates as they are."""
+    rows: Iterable[object] = updates
     if is_of(updates, "numpy", "ndarray"):
-        return iter(updates)
+        return iter(rows)
+    if is_of(updates, "pandas", "DataFrame") and _has_dicts(updates):
+        updates = updates.to_dict("records")
+    if is_of(updates, "polars", "DataFrame") and _has_dicts(updates):
+        updates = updates.to_dicts()
     if isinstance(updates, list | tuple) and not all(
         isinstance(update, tuple) for update in updates[:1]
     ):
@@ -47,7 +57,7 @@ def changes(updates: Any) -> Table | Iterable[object]:
         table = _of_dicts(updates) if has_dicts else None
     else:
         table = _tables.table(updates)
-    return updates if table is None else table
+    return rows if table is None else table.with_flat_events()
 
 
 def previous(rows: Any) -> dict[str, Any]:

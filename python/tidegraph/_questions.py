@@ -9,6 +9,7 @@ from . import _changes, _native
 from ._answer import Answer, Stats, Vertex, vertex_name
 from ._errors import warn
 from ._live import Live
+from ._native import Graph as NativeGraph
 from ._progress import Progress, reporting
 
 Path = str | os.PathLike[str]
@@ -58,7 +59,7 @@ class Questions:
         """Warns of the graph's own guesses, and of a run's that could be wrong."""
         warn(self._notes + doubts)
 
-    def _native_for(self, options: Mapping[str, object]) -> _native.Graph:
+    def _native_for(self, options: Mapping[str, object]) -> NativeGraph:
         """The graph with those of the options that are no part of a question."""
         settings: dict[str, Any] = {}
         if options.get("previous") is not None:
@@ -211,13 +212,23 @@ class Questions:
         return self._ask("bfs", algorithm, _from_sources(sources))
 
     def live_connected_components(
-        self, algorithm: str = "auto", *, state: Path | None = None, previous: Any = None, **options: Option
+        self,
+        algorithm: str = "auto",
+        *,
+        state: Path | None = None,
+        previous: Any = None,
+        **options: Option,
     ) -> Live:
         """The rows of `connected_components`, kept current."""
         return self._follow("cc", algorithm, {**options, "previous": previous}, state)
 
     def live_strongly_connected_components(
-        self, algorithm: str = "auto", *, state: Path | None = None, previous: Any = None, **options: Option
+        self,
+        algorithm: str = "auto",
+        *,
+        state: Path | None = None,
+        previous: Any = None,
+        **options: Option,
     ) -> Live:
         """The rows of `strongly_connected_components`, kept current."""
         return self._follow("scc", algorithm, {**options, "previous": previous}, state)
@@ -273,4 +284,6 @@ class Questions:
         **options: Option,
     ) -> Live:
         """The rows of `distances_from`, kept current."""
-        return self._follow("bfs", algorithm, {**options, **_from_sources(sources)}, state)
+        return self._follow(
+            "bfs", algorithm, {**options, **_from_sources(sources)}, state
+        )

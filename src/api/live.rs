@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use tidegraph_dataflows::live::Wanted;
 use tidegraph_dataflows::pregel::Mesh;
 use tidegraph_dataflows::rows::{Table, Update};
-use tidegraph_io::updates::{Sign, TableUpdates, UpdateRules};
+use tidegraph_io::updates::{Sign, TableUpdates, UpdateRules, adds_zero_loop};
 
 use super::changes::{Changes, Value};
 use super::columns::RowAt;
@@ -262,6 +262,9 @@ impl<R> Live<R> {
                 let cause = format!("{update:?} has a weight that is not finite");
                 return Err(Error::input(cause).mend("give it a finite one"));
             }
+        }
+        if let Some(rules) = &mut self.heading.update_rules {
+            rules.may_have_zero_loop |= batch.iter().any(adds_zero_loop);
         }
         match self.ask(Request::Apply(batch, token.filter(|token| !token.is_empty()).map(String::from)))? {
             Reply::Changed(applied) => Ok(self.changes(applied)),

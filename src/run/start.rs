@@ -8,7 +8,7 @@ use tidegraph_io::common::{Cancel, Event, Setting, agree};
 use tidegraph_io::durable::{Mode, Omitted, Settings, State};
 use tidegraph_io::input::text::Delimiter;
 use tidegraph_io::input::{Facts, IdRules, Ids, Input, Needs};
-use tidegraph_io::updates::{Batches, Feed, UpdateRules, WindowBatches};
+use tidegraph_io::updates::{Batches, Feed, UpdateRules, WindowBatches, adds_zero_loop};
 
 use super::Setup;
 use super::begin::{Beginning, Begun, Log, release_memory};
@@ -147,7 +147,9 @@ impl<'a> Stream<'a> {
             let logged = updates.iter().filter(|update| update.adds()).flat_map(|update| update.ends());
             IdRange::of(session.names().chain(logged))
         };
-        let update_rules = UpdateRules::new(&input, needs, id_rules.clone(), facts.headings.clone());
+        let mut update_rules = UpdateRules::new(&input, needs, id_rules.clone(), facts.headings.clone());
+        let has_zero_loop = session.has_loop(&0.into()) || updates.iter().any(adds_zero_loop);
+        update_rules.may_have_zero_loop = mesh.uncounted(|mesh| mesh.any(has_zero_loop));
         let batches = files.map(|files| {
             let reading = (&input, &setup.update_options);
             let batches =

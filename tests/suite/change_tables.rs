@@ -3,7 +3,7 @@
 use std::io::{BufReader, Write};
 use std::ops::Range;
 
-use parquet::data_type::{ByteArrayType, DoubleType, Int64Type};
+use parquet::data_type::{ByteArrayType, DoubleType, Int32Type, Int64Type};
 use serde_json::json;
 use tidegraph::{Datum, EdgeTable, Graph, Vertex, cc};
 
@@ -11,6 +11,8 @@ use crate::sandbox::{Outcome, Sandbox, gzip, read_through};
 use crate::sources::{parquet_writer, write_column};
 
 const GRAPH: &str = "left,right,score\n1,2,0.5\n2,3,0.5\n";
+/// What Debezium has for an old row whose key alone was sent, if the ends cannot be null.
+const ZEROS: &str = r#"{"id": 1, "left": 0, "right": 0}"#;
 
 /// A row of a source's table that goes or comes.
 #[derive(Clone, Copy)]
@@ -126,6 +128,30 @@ fn every_spelling_of_a_feed_prints_what_its_lines_do() {
     assert!(sandbox.pipe(&format!("{line} -"), std::fs::read(sandbox.path("u")).unwrap()).rows() == expected);
 }
 
+#[test]
+fn parquet_columns_of_every_form_mean_the_same() {
+    let run = |fields: &str, lefts: [Option<i64>; 4], words: [Option<&str>; 4]| {
+        let sandbox = Sandbox::new().with("g.csv", GRAPH);
+        let fields =
+            format!("optional int64 left {fields}; optional int32 right; optional binary op (UTF8);");
+        let mut writer = parquet_writer(&sandbox.path("u"), &fields);
+        let mut group = writer.next_row_group().unwrap();
+        write_column::<Int64Type>(&mut group, lefts.into());
+        write_column::<Int32Type>(&mut group, [2, 7, 8, 9].map(Some).into());
+        write_column::<ByteArrayType>(&mut group, words.map(|word| word.map(Into::into)).into());
+        group.close().and_then(|_| writer.close()).unwrap();
+        sandbox.run("bridges g.csv --updates u --final")
+    };
+    let (lefts, words) = ([1, 3, -1, 4].map(Some), ["d", "c", "c", "d"].map(Some));
+    assert_eq!(run("", lefts, words).says(&["u, row 4"]).brief(), "2|3 3|7 8|-1");
+    assert_eq!(run("(UINT_64)", lefts, words).brief(), "2|3 3|7 8|18446744073709551615");
+    assert_eq!(run("", lefts, ["-1", "1", "0", "2"].map(Some)).brief(), "2|3 3|7 4|9");
+    run("", [Some(1), Some(3), None, Some(4)], words).refuses(&["u, row 3", "missing"]);
+    let lefts = [1, 3, 5, 4].map(Some);
+    run("", lefts, [Some("d"), Some("c"), None, Some("c")]).refuses(&["u, row 3", "operation is missing"]);
+    run("", lefts, ["d", "c", "c", "?"].map(Some)).refuses(&["u, row 4", "no operation"]);
+}
+
 #[track_caller]
 fn bridges_after(flags: &str, table: &str) -> Outcome {
     Sandbox::new()
@@ -158,6 +184,29 @@ fn counts_are_summed_and_other_rows_apply_in_order() {
 }
 
 #[test]
+fn a_loop_at_zero_can_be_removed() {
+    let (added, removed) = (
+        format!("{{\"after\": {ZEROS}, \"op\": \"c\"}}\n"),
+        format!("{{\"before\": {ZEROS}, \"op\": \"d\"}}\n"),
+    );
+    let sandbox = Sandbox::new().with("g.csv", GRAPH).with("loop.csv", "left,right\n0,0\n1,2\n");
+    assert_eq!(sandbox.pipe("cc loop.csv --updates - --final -w 3", removed.clone()).brief(), "1|1 2|1");
+    sandbox.pipe("cc g.csv --updates - --state s", format!("{added}{removed}{added}")).rows();
+    assert_eq!(sandbox.pipe("cc --state s --since 1 --updates -", removed).brief(), "-|0|0 commit|2");
+}
+
+#[test]
+fn versions_that_go_down_get_a_note() {
+    let table = "left,right,_change_type,_commit_version\n3,4,insert,3\n3,4,delete,2\n";
+    for flags in ["", "--batch-column _commit_version"] {
+        bridges_after(flags, table).says(&["changes of 2 are applied after those of 3"]).rows();
+    }
+    let sandbox = Sandbox::new().with("g.csv", GRAPH);
+    let sorted = sandbox.pipe("bridges g.csv --updates -", table.replace(",2\n", ",4\n"));
+    assert!(!sorted.stderr.contains("sort") && sorted.stdout.ends_with("commit\t0\ncommit\t1\n"));
+}
+
+#[test]
 fn a_bad_row_refuses_its_whole_batch() {
     let event = |before: &str, op: &str| {
         format!(
@@ -171,6 +220,8 @@ fn a_bad_row_refuses_its_whole_batch() {
         ("op,left,right\nadd,3,4\nremove,1,\n".into(), &["u, line 3", "missing"]),
         ("op,id,left,right\nc,1,3,4\nd,1,,\n".into(), &["u, line 3", "REPLICA IDENTITY FULL"]),
         ("diff,left,right\n1,3,4\n0.5,4,5\n".into(), &["u, line 3", "\"0.5\""]),
+        ("__op,id,left,right\nc,1,3,4\nd,1,0,0\n".into(), &["u, line 3", "REPLICA IDENTITY FULL"]),
+        (event("null", "c") + &event(ZEROS, "d"), &["u, line 2", "are 0", "REPLICA IDENTITY FULL"]),
         (event("null", "c") + &event("null", "u"), &["u, line 2", "REPLICA IDENTITY FULL"]),
         (event("null", "c") + &event("{\"id\": 1}", "u"), &["u, line 2", "REPLICA IDENTITY FULL"]),
         (

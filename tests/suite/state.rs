@@ -301,3 +301,25 @@ fn what_format_version_3_stored_still_opens() {
     let rows = sandbox.pipe("cc --state s --updates - --final", "-,c,4,a,1,6\n+,d,5.0,d,-1\n").brief();
     assert_eq!(rows, "a/1|a/1 b/2|a/1 b/3|b/3 c/4|a/1 d/5|d/5");
 }
+
+/// Each was written on two workers by another build.
+#[test]
+fn what_format_version_4_stored_still_opens() {
+    let mut sandbox = Sandbox::new();
+    let fixtures = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/version-4");
+    for state in ["components", "cycles", "forest"] {
+        for file in fixtures.join(state).read_dir().unwrap().map(Result::unwrap) {
+            let name = format!("{state}/{}", file.file_name().display());
+            sandbox = sandbox.with(&name, std::fs::read(file.path()).unwrap());
+        }
+    }
+    let missed = sandbox.run("cc --state components --since 1 --events e.csv -w 2").brief();
+    assert_eq!(missed, "-|x|5 +|lone|6 commit|2|t2 -|1|1 -|2|1 +|1|7 +|2|7 +|p|8 +|q|8 commit|3|t3");
+    assert!(sandbox.read("e.csv").ends_with("2,removed,5,,1\n3,created,,8,2\n3,split,1,7,2\n"));
+    let rows = sandbox.pipe("cc --state components --updates - --final -w 3", "- a b\n+ 9\n").brief();
+    assert_eq!(rows, "1|7 2|7 3|1 7|1 8|1 9|9 b|3 c|4 lone|6 p|8 q|8");
+    let rows = sandbox.pipe("scc --state cycles --updates - --final -w 2", "+ 3 1 1\n+ c a 1\n").brief();
+    assert_eq!(rows, "1|1 2|1 3|1 7|7 8|7 a|a b|b c|c x|x");
+    let rows = sandbox.pipe("msf --state forest --updates - --final -w 2", "- 7 8 1\n- 1 2 1\n").brief();
+    assert_eq!(rows, "1|2|5 2|3|1 7|8|2 a|b|1 b|c|0.1");
+}

@@ -150,6 +150,7 @@ impl FileBatches {
         let rows = if JsonRows::begin_with(first) {
             Rows::Json(JsonRows::new(text, &file.constants))
         } else if sign.is_none() && UpdateLines::may_begin_with(first) && !self.tables.names_columns() {
+            self.tables.rules.may_have_zero_loop = true;
             return Ok(Some(Reading::Lines(UpdateLines::new(text, self.delimiter))));
         } else if sign.is_none() && first.starts_with(['+', '-']) {
             let error = Error::input("${op_column} and ${batch_column} do not apply to update lines");

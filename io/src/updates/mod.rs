@@ -17,7 +17,7 @@ use std::sync::Arc;
 pub use ahead::ReadAhead;
 pub use files::{UpdateOptions, UpdatePaths};
 pub use pieces::Piece;
-pub use rules::{Sign, UpdateRules};
+pub use rules::{Sign, UpdateRules, adds_zero_loop};
 pub use tables::{ChangeColumns, RowPlaces, TableUpdates};
 use tidegraph_engine::rows::Update;
 pub use window::{Lateness, Span, TimeUnit, Window, WindowBatches};

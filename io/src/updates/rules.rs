@@ -30,6 +30,8 @@ impl Sign {
 #[derive(Clone)]
 pub struct UpdateRules {
     pub ids: IdRules,
+    /// Whether the graph has had an edge from 0 to 0. Else a change feed means something other by removing it.
+    pub may_have_zero_loop: bool,
     /// What users have said of the graph's files, and the headings that its edges had there.
     pub(super) hints: Hints,
     pub(super) headings: Option<EdgeHeadings>,
@@ -40,6 +42,11 @@ pub struct UpdateRules {
     remarks: Remarks,
     /// The remarks that have been told.
     told: Remarks,
+}
+
+/// See [`UpdateRules::may_have_zero_loop`].
+pub fn adds_zero_loop(update: &Update) -> bool {
+    matches!(update, Update::AddEdge(a, b, _) if [a, b].iter().all(|end| end.as_integer() == Some(0)))
 }
 
 /// What the ends of a row's edge come to, under the rule for missing values.
@@ -79,6 +86,7 @@ impl UpdateRules {
         let hints = input.hints_for(needs);
         Self {
             ids,
+            may_have_zero_loop: false,
             headings,
             weights: hints.weights.then(|| WeightRules::new(&hints)),
             adds_sides_to_edges: hints.bipartite,

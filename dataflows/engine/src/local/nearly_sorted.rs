@@ -1,5 +1,4 @@
-//! Sorts what is in order but for a few items, as in Levcopoulos and Petersson, "Splitsort: An Adaptive Sorting
-//! Algorithm". The library's sort needs long runs, which scattered strays cut up.
+//! Sorts what is in order but for a few items. The library's sort needs long runs, which scattered strays cut up.
 
 use std::cmp::Ordering;
 

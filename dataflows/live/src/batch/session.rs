@@ -390,6 +390,12 @@ impl Session {
         self.home.graph.slots().map(|slot| &self.home.graph.names[slot])
     }
 
+    /// Whether this worker has the vertex, and that a loop. It looks at all of its vertices.
+    pub fn has_loop(&self, name: &Vertex) -> bool {
+        let graph = &self.home.graph;
+        graph.slots().any(|slot| graph.marks[slot].own_loop.is_some() && graph.names[slot] == *name)
+    }
+
     /// The vertices and the active edges that the graph has now. Takes one superstep.
     pub fn size(&self, mesh: &mut Mesh) -> (u64, u64) {
         let LiveGraph { vertices, entries, .. } = self.home.graph;

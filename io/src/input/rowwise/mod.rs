@@ -3,14 +3,17 @@
 mod arriving;
 mod delimited;
 mod json;
+pub(in crate::input) mod runs;
 
 use std::fs::File;
 use std::io::{Cursor, Read};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 pub(crate) use self::arriving::ArrivingText;
 pub(crate) use self::delimited::DelimitedRows;
 pub(crate) use self::json::JsonRows;
+pub(crate) use self::runs::{RowIn, Run};
 use super::decode::open_bytes;
 use super::folders::{Part, parts_of};
 pub(crate) use super::formats::parquet::ParquetRows;
@@ -45,6 +48,12 @@ pub(crate) trait RowTaker {
 
     /// Takes a row with its line, or in a typed table with its number from 1.
     fn take(&mut self, row: &impl Cells, number: u64) -> Result<()>;
+
+    /// Takes the first of these rows of a typed table for as long as they need no closer look, and returns where it has
+    /// stopped. It has just taken the row before them. The runs have `before` rows before them.
+    fn take_plain(&mut self, _columns: &[Run], rows: Range<usize>, _before: u64) -> usize {
+        rows.start
+    }
 
     /// Offers a line that is no row, with its line end, and tells whether it was taken.
     fn take_other(&mut self, _line: &str) -> Result<bool> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Cells, Chosen, Datum, Hints, Role, RowReader, Schema, Table};
 use crate::input::Parser;
-use crate::input::rowwise::{RowTaker, Style};
+use crate::input::rowwise::{RowTaker, Run, Style, runs};
 use crate::input::text::Row;
 use crate::{Error, Mesh, Phrase, Place, Result, excerpt, phrase};
 
@@ -60,13 +60,13 @@ pub(crate) fn give_all(table: &dyn EdgeTable, name: &str, taker: &mut impl RowTa
     let rows = first_rows(header.len(), |column| read(column, 0..table.rows().min(SAMPLED_ROWS)));
     let wanted = taker.begin(Table { header: &header, rows: &rows }, Style::Typed);
     let wanted = wanted.map_err(|error| error.in_file(name))?;
-    let mut columns = vec![Vec::new(); header.len()];
+    let mut columns = Vec::from_iter(header.iter().map(|_| Run::Cells(Vec::new())));
     for start in (0..table.rows()).step_by(BLOCK) {
         let rows = start..table.rows().min(start + BLOCK);
         for &column in wanted.iter().filter(|&&column| column < header.len()) {
-            columns[column] = read(column, rows.clone());
+            columns[column] = Run::Cells(read(column, rows.clone()));
         }
-        Block { name, index: 0, first: start as u64, columns: &columns }.give(rows.len(), taker)?;
+        runs::give(&columns, rows.len(), (name, start as u64), taker)?;
     }
     Ok(())
 }
@@ -117,17 +117,6 @@ impl<V: AsDatum> Cells for RowOf<'_, V> {
 }
 
 impl<V: AsDatum> Block<'_, V> {
-    /// Gives a taker its rows, of which it has so many.
-    #[inline]
-    pub(in crate::input) fn give(&self, rows: usize, taker: &mut impl RowTaker) -> Result<()> {
-        for (at, row) in (0..rows).zip(self.first + 1..) {
-            taker
-                .take(&RowOf(self.columns, at), row)
-                .map_err(|error| error.at(Place::row(self.name, row)))?;
-        }
-        Ok(())
-    }
-
     pub(in crate::input) fn read(&self, schema: &Schema, parser: &mut Parser) -> Result<()> {
         let skips_bad_rows = parser.input.skip_bad_lines;
         let (collector, tally) = parser.collector_and_tally(self.index);

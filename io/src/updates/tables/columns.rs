@@ -29,7 +29,10 @@ pub(super) enum Shape {
 pub(super) struct Layout {
     pub shape: Shape,
     pub operation: Option<(usize, Vocabulary)>,
-    pub batch: Option<usize>,
+    /// Whether it is Debezium's, as events or flattened.
+    pub fills_in_zeros: bool,
+    /// The batch column, or else the versions of a Delta table, which should ascend.
+    pub order: Option<usize>,
     /// Materialize's mark of a row that only says how far time has come.
     pub progress: Option<usize>,
     pub weights: WeightRules,
@@ -58,11 +61,24 @@ fn is_metadata(heading: &str) -> bool {
     operation::is_own_heading(&heading) || starts.iter().any(|start| heading.starts_with(start))
 }
 
-pub(super) fn only_a_key(row: &str) -> Error {
+/// Whether Debezium gives this heading to the operations of flattened events.
+fn is_debeziums(heading: &str) -> bool {
+    ["__op", "__deleted"].contains(&heading)
+}
+
+pub(super) fn only_a_key() -> Error {
+    no_old_edge("an end of the old edge is missing")
+}
+
+/// Debezium has 0 for a column of integers that cannot be null, and that the source has left out.
+pub(super) fn only_zeros() -> Error {
+    no_old_edge("both ends of the old edge are 0, which stands for missing ones")
+}
+
+fn no_old_edge(cause: &str) -> Error {
     let mend = "have the source send the whole old row: REPLICA IDENTITY FULL in PostgreSQL, binlog_row_image=FULL in \
         MySQL, supplemental logging of all columns in Oracle";
-    Error::input(format!("an end of the old edge is missing in {row}, so it names no edge to remove"))
-        .mend(mend)
+    Error::input(format!("{cause}, so this names no edge to remove")).mend(mend)
 }
 
 impl Expected<'_> {
@@ -161,7 +177,7 @@ impl Expected<'_> {
             if has_ends { Ok(Chosen { direction: None, ..chosen }) } else { Err(no_ends()) }
         });
         let has_no_new_row = has_events && sources.iter().all(|source| source[1] == ABSENT);
-        let chosen = chosen.map_err(|error| if has_no_new_row { only_a_key("this event") } else { error })?;
+        let chosen = chosen.map_err(|error| if has_no_new_row { only_a_key() } else { error })?;
         if let Style::Delimited(delimiter) = style {
             hints.decimal_mark =
                 hints.decimal_mark.or_else(|| guess_decimal_mark(&rows, chosen.weight?, delimiter));
@@ -195,7 +211,9 @@ impl Expected<'_> {
             operation: operation
                 .filter(|_| self.sign.is_none())
                 .map(|at| (at, Vocabulary::under(&header[at]))),
-            batch,
+            fills_in_zeros: has_events || operation.is_some_and(|at| is_debeziums(&header[at])),
+            order: batch
+                .or(Column::named("_commit_version").find_name(header).filter(|_| self.sign.is_none())),
             progress: Column::named("mz_progressed").find_name(header),
             no_weight: self.no_weight(own, &chosen, style),
             weights: schema.weights,
@@ -227,7 +245,12 @@ impl Expected<'_> {
         match (self.sign, column) {
             (Some(_), heading) => Some(phrase![passed_over(heading?), "; changes go to ${updates}"]),
             (None, Some(heading)) => {
-                Some(Phrase::from(format!("{} says what each row does", excerpt(heading))).routine())
+                let caveat = if is_debeziums(heading) {
+                    "; an update that changes an end leaves the old edge"
+                } else {
+                    ""
+                };
+                Some(Phrase::from(format!("{} says what each row does{caveat}", excerpt(heading))).routine())
             }
             _ if has_events => None,
             _ => {
@@ -264,7 +287,7 @@ impl Layout {
             Shape::Events { before, after, .. } => vec![before, after],
         };
         let mut wanted = Vec::from_iter(
-            self.operation.map(|operation| operation.0).into_iter().chain(self.batch).chain(self.progress),
+            self.operation.map(|operation| operation.0).into_iter().chain(self.order).chain(self.progress),
         );
         for edge in edges {
             wanted.extend(edge.ends.iter().flatten().copied().chain(edge.weight.filter(|_| reads_weights)));

@@ -3,20 +3,22 @@
 mod columns;
 mod open_batch;
 mod operation;
+mod plain;
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
-use tidegraph_engine::rows::{Token, Update};
+use tidegraph_engine::rows::{Token, Update, Vertex};
 
 pub(super) use self::columns::EdgeColumns;
-use self::columns::{Expected, Layout, Shape, only_a_key};
+use self::columns::{Expected, Layout, Shape, only_a_key, only_zeros};
 use self::open_batch::OpenBatch;
 pub use self::open_batch::RowPlaces;
 use self::operation::Operation;
 use super::commit::Commits;
 use super::rules::Ends;
 use super::{Batch, Origin, Sign, UpdateRules};
-use crate::input::rowwise::{RowTaker, Style};
+use crate::input::rowwise::{RowTaker, Run, Style};
 use crate::input::table::{Cells, EdgeHeadings, Hints, Table, typed};
 use crate::input::{Column, Datum, EdgeTable};
 use crate::{Error, Phrase, Result, phrase};
@@ -43,6 +45,8 @@ pub(super) struct ChangeTables {
     /// Whether a row has come since the last batch, and its value in the batch column.
     pub has_rows: bool,
     value: BatchValue,
+    last_number: Option<i128>,
+    was_out_of_order: bool,
     pub ready: VecDeque<Batch>,
     /// The notes for the next batch, and all that there have been.
     pub notes: Vec<Phrase>,
@@ -85,6 +89,8 @@ impl ChangeTables {
             open,
             has_rows: false,
             value,
+            last_number: None,
+            was_out_of_order: false,
             ready,
             notes,
             told,
@@ -129,7 +135,7 @@ impl ChangeTables {
         };
         let batch = self.open.close(rules.hints.multigraph, update)?;
         let (remarks, notes) = (self.rules.take_remarks(), std::mem::take(&mut self.notes));
-        let token = token.or(std::mem::take(&mut self.value).token);
+        let token = token.or(std::mem::take(&mut self.value).token.filter(|_| self.has_batch_column()));
         self.ready.push_back(Batch { token, remarks, notes, ..batch });
         self.has_rows = false;
         Ok(())
@@ -144,18 +150,32 @@ impl ChangeTables {
         {
             return Ok(());
         }
-        let token = Some(token_of(cell)?);
-        if self.has_rows && token != self.value.token {
+        let token = if self.has_batch_column() { token_of(cell)? } else { cell.spelled() };
+        if self.has_batch_column() && self.has_rows && Some(&token) != self.value.token.as_ref() {
             self.close(None)?;
         }
-        self.value = BatchValue { token, integer };
+        self.watch_order(&token);
+        self.value = BatchValue { token: Some(token), integer };
         Ok(())
+    }
+
+    /// Tells once of numbers that go down. A query of a change feed need not give its rows in order.
+    fn watch_order(&mut self, token: &str) {
+        let Ok(number) = token.parse() else { return };
+        if let Some(last) = self.last_number.replace(number).filter(|&last| last > number)
+            && !std::mem::replace(&mut self.was_out_of_order, true)
+        {
+            let note = format!(
+                "the changes of {number} are applied after those of {last}; sort the rows if that is wrong"
+            );
+            self.notes.push(phrase![self.name.clone(), ": ", note]);
+        }
     }
 
     #[inline]
     fn take_changes(&mut self, layout: &Layout, row: &impl Cells, number: u64) -> Result<()> {
         let cell = |column: usize| row.get(column).unwrap_or(Datum::Null);
-        if let Some(column) = layout.batch {
+        if let Some(column) = layout.order {
             self.follow_batch_column(cell(column))?;
         }
         if layout.progress.is_some_and(|column| {
@@ -221,11 +241,11 @@ impl ChangeTables {
         if sign == Sign::Add {
             return self.rules.ends(sign, row, columns, || row.lacks_end());
         }
-        let ends = self.rules.ends(sign, row, columns, || only_a_key(&row.describe()))?;
+        let ends = self.rules.ends(sign, row, columns, only_a_key)?;
         // A rule for missing values is about a row's own, and not about those that the source has left out.
         let is_left_out = |&column: &usize| row.get(column).is_none();
         if !matches!(ends, Ends::Both(_)) && edge.ends.iter().flatten().all(is_left_out) {
-            return Err(only_a_key(&row.describe()));
+            return Err(only_a_key());
         }
         Ok(ends)
     }
@@ -259,7 +279,15 @@ impl ChangeTables {
         number: u64,
     ) -> Result<()> {
         let update = match self.ends(sign, edge, row)? {
-            Ends::Both(ends) => sign.update(ends, self.weight(sign, layout, edge, row)?),
+            Ends::Both(ends) => {
+                if ends.iter().all(|end| end.as_integer() == Some(0)) {
+                    self.rules.may_have_zero_loop |= sign == Sign::Add;
+                    if layout.fills_in_zeros && !self.rules.may_have_zero_loop {
+                        return Err(only_zeros());
+                    }
+                }
+                sign.update(ends, self.weight(sign, layout, edge, row)?)
+            }
             Ends::Lone(vertex) => Update::AddVertex(vertex),
             Ends::Skipped => return Ok(()),
         };
@@ -278,14 +306,26 @@ impl ChangeTables {
     ) -> Result<()> {
         let sign = if count > 0 { Sign::Add } else { Sign::Remove };
         match self.ends(sign, edge, row)? {
-            Ends::Both(ends) => {
-                // Weights tell counts apart even where nothing else reads them.
-                let unread = || layout.weights.read(row.get(edge.weight?)?, row).ok();
-                self.open.count(ends, self.weight(sign, layout, edge, row)?.or_else(unread), count, number);
-            }
+            Ends::Both(ends) => self.count_edge((ends, count), layout, edge, row, number)?,
             Ends::Lone(vertex) => self.open.push(Update::AddVertex(vertex), number),
             Ends::Skipped => {}
         }
+        Ok(())
+    }
+
+    #[inline]
+    fn count_edge(
+        &mut self,
+        (ends, count): ([Vertex; 2], i64),
+        layout: &Layout,
+        edge: &EdgeColumns,
+        row: &impl Cells,
+        number: u64,
+    ) -> Result<()> {
+        let sign = if count > 0 { Sign::Add } else { Sign::Remove };
+        // Weights tell counts apart even where nothing else reads them.
+        let unread = || layout.weights.read(row.get(edge.weight?)?, row).ok();
+        self.open.count(ends, self.weight(sign, layout, edge, row)?.or_else(unread), count, number);
         Ok(())
     }
 }
@@ -321,6 +361,14 @@ impl RowTaker for ChangeTables {
         let taken = self.take_changes(&layout, row, number);
         self.layout = Some(layout);
         taken
+    }
+
+    #[inline]
+    fn take_plain(&mut self, columns: &[Run], rows: Range<usize>, before: u64) -> usize {
+        let layout = self.layout.take().expect("the table has begun");
+        let next = self.take_integer_rows(&layout, columns, rows.clone(), before).unwrap_or(rows.start);
+        self.layout = Some(layout);
+        next
     }
 
     fn take_other(&mut self, line: &str) -> Result<bool> {

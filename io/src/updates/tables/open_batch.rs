@@ -14,10 +14,11 @@ const MOST_COPIES: u128 = 1 << 24;
 #[derive(Default)]
 pub struct RowPlaces {
     files: Vec<(String, Style)>,
-    rows: Vec<RowPlace>,
+    /// The first update of each run that came from consecutive rows, with its row.
+    runs: Vec<(usize, RowPlace)>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct RowPlace {
     file: u32,
     number: u64,
@@ -26,12 +27,27 @@ struct RowPlace {
 impl RowPlaces {
     /// The place of the update with this index.
     pub fn place(&self, update: usize) -> Place {
-        self.of(self.rows[update])
+        self.of(self.row(update))
     }
 
     /// Its row or line, from 1.
     pub(super) fn number(&self, update: usize) -> u64 {
-        self.rows[update].number
+        self.row(update).number
+    }
+
+    fn row(&self, update: usize) -> RowPlace {
+        let (first, place) = self.runs[self.runs.partition_point(|run| run.0 <= update) - 1];
+        RowPlace { number: place.number + (update - first) as u64, ..place }
+    }
+
+    #[inline]
+    fn push(&mut self, update: usize, place: RowPlace) {
+        let goes_on = |&(first, start): &(usize, RowPlace)| {
+            RowPlace { number: start.number + (update - first) as u64, ..start } == place
+        };
+        if !self.runs.last().is_some_and(goes_on) {
+            self.runs.push((update, place));
+        }
     }
 
     fn of(&self, RowPlace { file, number }: RowPlace) -> Place {
@@ -76,8 +92,8 @@ impl OpenBatch {
 
     #[inline]
     pub fn push(&mut self, update: Update, number: u64) {
+        self.places.push(self.updates.len(), self.place(number));
         self.updates.push(update);
-        self.places.rows.push(self.place(number));
     }
 
     #[inline]
@@ -113,15 +129,15 @@ impl OpenBatch {
                         .at(self.places.of(counted.first_row)));
                 }
                 for _ in 0..copies {
+                    self.places.push(self.updates.len(), counted.first_row);
                     self.updates.push(update(sign, counted.ends.clone(), counted.weight));
-                    self.places.rows.push(counted.first_row);
                 }
             }
         }
         let room = self.updates.len().min(1 << 16);
         let files = Vec::from_iter(self.places.files.last().cloned());
         let numbers = HashMap::with_capacity_and_hasher(self.counted.len().min(room), Default::default());
-        let places = RowPlaces { files, rows: Vec::with_capacity(room) };
+        let places = RowPlaces { files, runs: Vec::new() };
         let next = Self { updates: Vec::with_capacity(room), places, counted: Vec::new(), numbers };
         let Self { updates, places, .. } = std::mem::replace(self, next);
         Ok(Batch { updates, origin: Origin::Rows(places), ..Batch::default() })

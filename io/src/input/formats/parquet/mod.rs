@@ -3,6 +3,7 @@
 mod footer;
 mod rows;
 mod values;
+mod words;
 
 use std::fs::File;
 use std::ops::Range;

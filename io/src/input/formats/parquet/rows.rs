@@ -1,15 +1,68 @@
 //! A Parquet file that one worker reads row by row.
 
 use std::fs::File;
+use std::ops::Range;
 
 use parquet::file::reader::FileReader;
 
-use super::{Cursor, Parquet, ROWS, damaged, guarded};
-use crate::input::rowwise::{RowTaker, Style};
+use super::values::{Decoded, next_integers};
+use super::words::WordColumn;
+use super::{Cursor, Origin, Parquet, ROWS, damaged, guarded};
+use crate::input::rowwise::{RowTaker, Run, Style, runs};
 use crate::input::table::Table;
-use crate::input::table::typed::{Block, first_rows};
-use crate::input::{Hints, Listed};
+use crate::input::table::typed::{AsDatum, first_rows};
+use crate::input::{Datum, Hints, Listed};
 use crate::{Error, Result, excerpt};
+
+enum ColumnCursor {
+    Words(Box<WordColumn>),
+    Any(Box<Cursor>),
+}
+
+impl ColumnCursor {
+    fn new(file: &Parquet, group: usize, column: usize) -> parquet::errors::Result<Self> {
+        if let Origin::Stored(index) = file.origins[column]
+            && let Some(words) = WordColumn::open(&*file.reader.get_row_group(group)?, index)
+        {
+            return Ok(Self::Words(Box::new(words)));
+        }
+        Ok(Self::Any(Box::new(file.column(group, column)?)))
+    }
+
+    /// These rows of the file, which has this name.
+    fn read(&mut self, file: &Parquet, rows: Range<u64>, name: &str) -> Result<Decoded> {
+        let count = (rows.end - rows.start) as usize;
+        let decoded = match self {
+            Self::Words(words) => words.next_codes(count).map(Decoded::Codes),
+            Self::Any(cursor) => {
+                match cursor.stored.as_mut().and_then(|(reader, column)| next_integers(reader, column, count))
+                {
+                    Some(decoded) => decoded,
+                    None => return file.checked_values(cursor, rows, name).map(Decoded::Values),
+                }
+            }
+        };
+        let decoded = decoded.map_err(|cause| damaged(cause).in_file(name))?;
+        let length = match &decoded {
+            Decoded::Integers(values) => values.len(),
+            Decoded::Codes(codes) => codes.len(),
+            Decoded::Values(values) => values.len(),
+        };
+        if length == count { Ok(decoded) } else { Err(damaged("a column has too few rows").in_file(name)) }
+    }
+
+    fn run<'a>(&'a self, decoded: &'a Decoded) -> Run<'a> {
+        match (decoded, self) {
+            (Decoded::Integers(values), _) => Run::Integers(values),
+            (Decoded::Values(values), _) => Run::Cells(values.iter().map(AsDatum::datum).collect()),
+            (Decoded::Codes(codes), Self::Words(column)) => {
+                let words = column.words.iter().map(|word| Datum::Text(word));
+                Run::Coded { words: words.chain([Datum::Null]).collect(), codes }
+            }
+            (Decoded::Codes(_), Self::Any(_)) => unreachable!("only words have codes"),
+        }
+    }
+}
 
 pub(crate) struct ParquetRows {
     file: Box<Parquet>,
@@ -17,7 +70,7 @@ pub(crate) struct ParquetRows {
     /// The columns that are read, once the taker has said which.
     wanted: Option<Vec<usize>>,
     /// Their cursors in the current row group, and the rows that it has left.
-    cursors: Vec<Cursor>,
+    cursors: Vec<ColumnCursor>,
     left: u64,
     next_group: usize,
     next_row: u64,
@@ -59,17 +112,20 @@ impl ParquetRows {
             let Some(group) = self.file.reader.metadata().row_groups().get(self.next_group) else {
                 return Ok(false);
             };
-            let cursors = wanted.iter().map(|&column| self.file.column(self.next_group, column));
+            let cursors = wanted.iter().map(|&column| ColumnCursor::new(&self.file, self.next_group, column));
             self.cursors = cursors.collect::<Result<_, _>>().map_err(damaged).map_err(in_file)?;
             self.left = group.num_rows().max(0) as u64;
             self.next_group += 1;
         }
         let (first, rows) = (self.next_row, self.left.min(ROWS as u64));
-        let mut columns = vec![Vec::new(); self.file.header.len()];
-        for (&column, cursor) in wanted.iter().zip(&mut self.cursors) {
-            columns[column] = self.file.checked_values(cursor, first..first + rows, &self.name)?;
+        let decoded =
+            self.cursors.iter_mut().map(|cursor| cursor.read(&self.file, first..first + rows, &self.name));
+        let decoded: Vec<Decoded> = decoded.collect::<Result<_>>()?;
+        let mut columns = Vec::from_iter(self.file.header.iter().map(|_| Run::Cells(Vec::new())));
+        for ((&column, cursor), decoded) in wanted.iter().zip(&self.cursors).zip(&decoded) {
+            columns[column] = cursor.run(decoded);
         }
-        Block { name: &self.name, index: 0, first, columns: &columns }.give(rows as usize, taker)?;
+        runs::give(&columns, rows as usize, (&self.name, first), taker)?;
         self.left -= rows;
         self.next_row += rows;
         Ok(true)

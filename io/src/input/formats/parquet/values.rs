@@ -115,6 +115,67 @@ fn of_bytes(column: &ColumnDescriptor, bytes: ByteArray) -> Value {
     }
 }
 
+/// Whether a column of this type holds the integers that it stores, as far as they are not negative.
+fn is_of_integers(column: &ColumnDescriptor) -> bool {
+    use ConvertedType::*;
+    matches!(column.converted_type(), INT_8 | INT_16 | INT_32 | INT_64 | UINT_8 | UINT_16 | UINT_32 | UINT_64)
+        || column.converted_type() == NONE && column.logical_type_ref().is_none()
+}
+
+/// The next values of a column of integers, up to so many rows: as they are stored if all are there and mean that. `None` for
+/// another column.
+pub(super) fn next_integers(
+    reader: &mut ColumnReader,
+    column: &ColumnDescriptor,
+    rows: usize,
+) -> Option<Result<Decoded>> {
+    fn read<T: DataType<T: Into<i64>>>(
+        reader: &mut ColumnReaderImpl<T>,
+        column: &ColumnDescriptor,
+        rows: usize,
+    ) -> Result<Decoded> {
+        let (mut levels, mut values) = (Vec::new(), Vec::with_capacity(rows));
+        let (rows, ..) = reader.read_records(rows, Some(&mut levels), None, &mut values)?;
+        let values: Vec<i64> = values.into_iter().map(Into::into).collect();
+        let unsigned = |value: i64| value as u64 & u64::MAX >> (64 - 8 * size_of::<T::T>());
+        let is_signed = || matches!(meaning(column, -1, 0), Value::Integer(-1));
+        if values.len() == rows && (is_signed() || values.iter().all(|&value| value >= 0)) {
+            return Ok(Decoded::Integers(values));
+        }
+        let values = values.into_iter().map(|value| meaning(column, value.into(), unsigned(value)));
+        Ok(Decoded::Values(with_nulls(values, &levels, (rows, column.max_def_level()))))
+    }
+    match reader {
+        ColumnReader::Int32ColumnReader(reader) if is_of_integers(column) => Some(read(reader, column, rows)),
+        ColumnReader::Int64ColumnReader(reader) if is_of_integers(column) => Some(read(reader, column, rows)),
+        _ => None,
+    }
+}
+
+/// Some rows of a column.
+pub(super) enum Decoded {
+    Integers(Vec<i64>),
+    /// Those of a [`WordColumn`](super::words::WordColumn).
+    Codes(Vec<u8>),
+    Values(Vec<Value>),
+}
+
+/// Nulls have a level below `present`, and no value. A required column has no levels.
+#[inline]
+fn with_nulls(
+    mut values: impl ExactSizeIterator<Item = Value>,
+    levels: &[i16],
+    (rows, present): (usize, i16),
+) -> Vec<Value> {
+    if values.len() == rows {
+        return values.collect();
+    }
+    let is_there = |row: usize| levels.get(row).is_none_or(|&level| level == present);
+    (0..rows)
+        .map(|row| if is_there(row) { values.next().unwrap_or(Value::Null) } else { Value::Null })
+        .collect()
+}
+
 /// The column's next values, up to so many rows.
 pub(super) fn next_values(
     reader: &mut ColumnReader,
@@ -129,14 +190,7 @@ pub(super) fn next_values(
         let mut levels = Vec::new();
         let mut values = Vec::new();
         let (rows, ..) = reader.read_records(rows, Some(&mut levels), None, &mut values)?;
-        let mut values = values.into_iter().map(convert);
-        if values.len() == rows {
-            return Ok(values.collect());
-        }
-        // Nulls have a level and no value. A required column has no levels.
-        let is_there = |row: usize| levels.get(row).is_none_or(|&level| level == present);
-        let value = |row| if is_there(row) { values.next().unwrap_or(Value::Null) } else { Value::Null };
-        Ok((0..rows).map(value).collect())
+        Ok(with_nulls(values.into_iter().map(convert), &levels, (rows, present)))
     }
     // A value is there only if each struct round it is, too.
     let wanted = (rows, column.max_def_level());
