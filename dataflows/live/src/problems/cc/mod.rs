@@ -4,7 +4,7 @@
 //! component, or goes from outside the tree, costs O(1). Otherwise a batch has these phases:
 //!
 //! 1. New vertices take their neighbors' best label, so that a way round a lost edge can lead through them.
-//! 2. A vertex that has lost its parent [searches](search) among those of its label for any of a lower level. That is none
+//! 2. A vertex that has lost its parent searches among those of its label for any of a lower level. That is none
 //!    of its descendants, so it leads to the root.
 //! 3. A search that finds none has seen all that was cut off, which gets a new label.
 //! 4. Where new edges join components, the better label floods the others, and builds their trees anew. It comes last, so

@@ -2,7 +2,7 @@
 //!
 //! The components are kept in a topological order. An edge that comes inside a component or along that order, or goes
 //! between two components, changes nothing. Otherwise searches from both ends take turns, so the work follows the smaller
-//! side: to [restore the order](merge) after a new edge, or to [peel off](split) what a lost one has cut.
+//! side: to restore the order after a new edge, or to peel off what a lost one has cut.
 
 mod merge;
 mod order;
