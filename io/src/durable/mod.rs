@@ -226,8 +226,10 @@ impl State {
 
     /// Whether a run that ends now should spare the next one its log. Only the leader knows.
     pub fn is_last_snapshot_due(&self) -> bool {
-        // The changes count too, since few updates that change many rows take long to apply again.
-        let limit = (self.snapshot_bytes / 512).max(1 << 14);
+        // The changes count too, since few updates that change many rows take long to apply again. A small graph
+        // resumes at once in any case.
+        let limit =
+            if self.snapshot_bytes < 1 << 20 { 1 << 18 } else { (self.snapshot_bytes / 512).max(1 << 14) };
         self.log_limit.is_none() && self.log.as_ref().is_some_and(|log| log.bytes() >= limit)
     }
 
